@@ -1,1 +1,35 @@
-//! regimes-data
+//! Reads delimited text, as people save it, into a typed table.
+//!
+//! [`Table`] reads a whole file and [`Table::select`] turns some of its columns into [`Data`]: numbers in time
+//! order, grouped by sequence. [`Rows`] does the same one row at a time. Whatever is guessed is told in a
+//! notice, and what cannot be guessed safely is an [`Error`] that names the line, the column and the fix.
+//!
+//! ```
+//! use regimes_data::{ReadOptions, Selection, Table};
+//!
+//! let file = "Date;Level\n14.01.2024;2,5\n13.01.2024;1,25\n";
+//! let data = Table::read(file.as_bytes(), &ReadOptions::default())?.select(&Selection::default())?;
+//! assert_eq!(data.names, ["Level"]);
+//! assert_eq!(data.values, [1.25, 2.5]);
+//! assert_eq!(data.time.unwrap().labels.get(0), "13.01.2024");
+//! # Ok::<(), regimes_data::Error>(())
+//! ```
+
+mod cell;
+mod data;
+mod error;
+mod names;
+mod options;
+mod role;
+mod stream;
+mod table;
+mod text;
+mod texts;
+
+pub use data::{Data, Labels};
+pub use error::{Error, Result};
+pub use options::{ReadOptions, Selection};
+pub use stream::{Row, Rows};
+pub use table::Table;
+pub use text::decode::decode;
+pub use texts::Texts;

@@ -1,0 +1,141 @@
+//! Dates, months, quarters and weeks.
+
+use jiff::civil::{Date, ISOWeekDate, Weekday};
+
+use super::time::Moment;
+
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+
+#[derive(Clone, Copy)]
+enum Token {
+    /// One or two digits.
+    Short(i16),
+    /// Four digits.
+    Year(i16),
+    /// Eight digits.
+    Packed(i16, i16, i16),
+    Month(i16),
+    /// A single letter, in upper case.
+    Letter(u8),
+}
+
+/// The start of the day, week, month or quarter that `text` names.
+pub(super) fn parse(text: &str) -> Option<Moment> {
+    use Token::{Letter, Month, Packed, Short, Year};
+    let (tokens, count) = tokenize(text)?;
+    // Bare numbers with only spaces or commas between them are cells, not a date.
+    let is_joined = || text.contains(['-', '/', '.', '年', '년']);
+    let moment = match tokens[..count] {
+        [Year(year), Short(month), Short(day)] if is_joined() => [midnight(year, month, day); 3],
+        [Short(first), Short(second), Year(year)] if is_joined() => {
+            either_way(text, first, second, year, f64::NAN)
+        }
+        [Short(first), Short(second), Short(third)] if is_joined() => {
+            either_way(text, first, second, widen(third), midnight(widen(first), second, third))
+        }
+        [Year(year), Short(month)] | [Short(month), Year(year)] if text.contains(['-', '/', '年']) => {
+            [midnight(year, month, 1); 3]
+        }
+        [Packed(year, month, day)]
+        | [Year(year), Month(month), Short(day)]
+        | [Short(day), Month(month), Year(year)]
+        | [Month(month), Short(day), Year(year)] => [midnight(year, month, day); 3],
+        [Short(day), Month(month), Short(year)] | [Month(month), Short(day), Short(year)] => {
+            [midnight(widen(year), month, day); 3]
+        }
+        [Year(year), Month(month)]
+        | [Month(month), Year(year)]
+        | [Year(year), Letter(b'M'), Short(month)] => [midnight(year, month, 1); 3],
+        [Month(month), Short(year)] => [midnight(widen(year), month, 1); 3],
+        [Year(year), Letter(b'Q'), Short(quarter)]
+        | [Letter(b'Q'), Short(quarter), Year(year)]
+        | [Short(quarter), Letter(b'Q'), Year(year)] => [midnight(year, 3 * quarter - 2, 1); 3],
+        [Year(year), Letter(b'W'), Short(week)] => {
+            [seconds(ISOWeekDate::new(year, week as i8, Weekday::Monday).ok()?.date()); 3]
+        }
+        _ => return None,
+    };
+    moment.iter().any(|time| !time.is_nan()).then_some(moment)
+}
+
+/// Where dates are written with dots, the day comes before the month.
+fn either_way(text: &str, first: i16, second: i16, year: i16, year_first: f64) -> Moment {
+    let month_first = if text.contains('.') { f64::NAN } else { midnight(year, first, second) };
+    [midnight(year, second, first), month_first, year_first]
+}
+
+/// A year of two digits, as POSIX reads it.
+fn widen(year: i16) -> i16 {
+    year + if year < 69 { 2000 } else { 1900 }
+}
+
+fn midnight(year: i16, month: i16, day: i16) -> f64 {
+    let date = || Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok();
+    date().map_or(f64::NAN, seconds)
+}
+
+fn seconds(date: Date) -> f64 {
+    date.duration_since(Date::constant(1970, 1, 1)).as_secs() as f64
+}
+
+fn tokenize(text: &str) -> Option<([Token; 3], usize)> {
+    let (mut tokens, mut count, mut rest) = ([Token::Short(0); 3], 0, text);
+    // A leading sign makes a number, not a date.
+    text.chars().next().filter(char::is_ascii_alphanumeric)?;
+    loop {
+        rest = rest.trim_start_matches([' ', '-', '/', '.', ',', '年', '月', '日', '년', '월', '일']);
+        let Some(first) = rest.bytes().next() else {
+            return Some((tokens, count));
+        };
+        let same_class = if first.is_ascii_digit() { u8::is_ascii_digit } else { u8::is_ascii_alphabetic };
+        let run;
+        (run, rest) = rest.split_at(rest.bytes().take_while(same_class).count());
+        if first.is_ascii_digit() || !is_ornament(run) {
+            *tokens.get_mut(count)? = if first.is_ascii_digit() { digits(run)? } else { word(run)? };
+            count += 1;
+        }
+    }
+}
+
+fn digits(run: &str) -> Option<Token> {
+    match run.len() {
+        1 | 2 => run.parse().ok().map(Token::Short),
+        4 => run.parse().ok().map(Token::Year),
+        8 => Some(Token::Packed(run[..4].parse().ok()?, run[4..6].parse().ok()?, run[6..].parse().ok()?)),
+        _ => None,
+    }
+}
+
+fn word(run: &str) -> Option<Token> {
+    match run.as_bytes() {
+        [letter] => Some(Token::Letter(letter.to_ascii_uppercase())),
+        _ => MONTHS
+            .iter()
+            .zip(1..)
+            .find(|(name, _)| abbreviates(run, name))
+            .map(|(_, month)| Token::Month(month)),
+    }
+}
+
+/// A weekday or the ending of an ordinal, which adds nothing to the date.
+fn is_ornament(run: &str) -> bool {
+    ["st", "nd", "rd", "th"].contains(&run) || WEEKDAYS.iter().any(|name| abbreviates(run, name))
+}
+
+fn abbreviates(run: &str, name: &str) -> bool {
+    run.len() >= 3 && name.get(..run.len()).is_some_and(|start| start.eq_ignore_ascii_case(run))
+}

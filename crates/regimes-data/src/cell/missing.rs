@@ -1,0 +1,68 @@
+//! The spellings of a missing value.
+
+use super::number::{self, Mark};
+use crate::error::Result;
+use crate::names::Names;
+
+/// Missing in any column.
+const ALWAYS: &[&str] = &["", "NA", "N/A", "NaN", "null", "<NA>", "#N/A", "\\N"];
+/// Missing among numbers and times, but possible as symbols: `-` is a gap in an alignment, `none` a category.
+const AMONG_VALUES: &[&str] = &[
+    ".", "..", "...", "-", "--", "---", "–", "—", "?", "none", "nil", "missing", "NaT", "-nan", "n.a.", "#NA",
+];
+
+fn is_listed(list: &[&str], cell: &str) -> bool {
+    list.iter().any(|spelling| spelling.eq_ignore_ascii_case(cell))
+}
+
+pub(crate) fn is_usual(cell: &str) -> bool {
+    is_listed(ALWAYS, cell) || is_listed(AMONG_VALUES, cell)
+}
+
+/// What stands for a missing value in one column.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Missing {
+    words: Vec<String>,
+    numbers: Vec<f64>,
+}
+
+impl Missing {
+    /// One for each column, from entries `X` and `COLUMN=X`.
+    pub fn for_columns(entries: &[String], names: &Names) -> Result<Vec<Self>> {
+        let mut columns = vec![Self::default(); names.len()];
+        for entry in entries {
+            match entry.rsplit_once('=').filter(|(name, _)| !name.is_empty()) {
+                Some((name, spelling)) => columns[names.find(name, "--missing")?].add(spelling),
+                None => columns.iter_mut().for_each(|column| column.add(entry)),
+            }
+        }
+        Ok(columns)
+    }
+
+    fn add(&mut self, spelling: &str) {
+        self.words.push(spelling.trim().into());
+        self.numbers.extend(parse_either(spelling.trim()));
+    }
+
+    pub fn has_number(&self, number: f64) -> bool {
+        self.numbers.contains(&number)
+    }
+
+    /// Whether a cell of a column of numbers or times is missing.
+    pub fn has(&self, cell: &str) -> bool {
+        is_usual(cell) || self.is_declared(cell)
+    }
+
+    pub fn has_symbol(&self, cell: &str) -> bool {
+        is_listed(ALWAYS, cell) || self.is_declared(cell)
+    }
+
+    fn is_declared(&self, cell: &str) -> bool {
+        self.words.iter().any(|word| word.eq_ignore_ascii_case(cell))
+            || (!self.numbers.is_empty() && parse_either(cell).is_some_and(|number| self.has_number(number)))
+    }
+}
+
+fn parse_either(text: &str) -> Option<f64> {
+    number::parse(text, Mark::Point).or_else(|| number::parse(text, Mark::Comma))
+}

@@ -1,0 +1,135 @@
+//! Finding the column that a user names.
+
+use crate::error::{Error, Result, quote};
+use crate::options::Selection;
+
+/// The columns' names, in file order.
+#[derive(Clone, Debug)]
+pub(crate) struct Names {
+    names: Vec<String>,
+    has_header: bool,
+}
+
+/// The positions of the columns that a selection names.
+pub(crate) struct Named {
+    pub columns: Vec<usize>,
+    pub time: Option<usize>,
+    pub sequence: Option<usize>,
+}
+
+impl Names {
+    pub fn from_header<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
+        let name =
+            |(column, cell): (usize, &str)| if cell.is_empty() { format!("#{column}") } else { cell.into() };
+        Self { names: cells.enumerate().map(name).collect(), has_header: true }
+    }
+
+    pub fn positional(width: usize) -> Self {
+        Self { has_header: false, ..Self::from_header(std::iter::repeat_n("", width)) }
+    }
+
+    pub fn len(&self) -> usize {
+        self.names.len()
+    }
+
+    pub fn get(&self, column: usize) -> &str {
+        &self.names[column]
+    }
+
+    pub fn of(&self, columns: &[usize]) -> Vec<String> {
+        columns.iter().map(|&column| self.names[column].clone()).collect()
+    }
+
+    pub fn is_unnamed(&self, column: usize) -> bool {
+        position(self.get(column)) == Some(column)
+    }
+
+    /// Whether the column holds R's row names or pandas' index, which pandas renames when it reads it back.
+    pub fn is_index(&self, column: usize) -> bool {
+        let unnamed_first = self.has_header && column == 0 && self.is_unnamed(0) && self.len() > 1;
+        unnamed_first || self.get(column) == "Unnamed: 0"
+    }
+
+    pub fn contains(&self, name: &str) -> bool {
+        !self.matches(name).is_empty()
+    }
+
+    pub fn split(&self, argument: &str) -> Vec<String> {
+        if self.contains(argument) {
+            return vec![argument.into()];
+        }
+        argument.split(',').map(str::trim).filter(|name| !name.is_empty()).map(String::from).collect()
+    }
+
+    /// The one column called `name`, which was given with `flag`.
+    pub fn find(&self, name: &str, flag: &str) -> Result<usize> {
+        match self.matches(name)[..] {
+            [column] => Ok(column),
+            [] => Err(Error::new(format!(
+                "there is no column {}; give {flag} one of {}",
+                quote(name),
+                self.list()
+            ))),
+            [first, second, ..] => Err(Error::new(format!(
+                "more than one column is called {}; give {flag} a position, such as `#{first}` or `#{second}`",
+                quote(name)
+            ))),
+        }
+    }
+
+    pub fn resolve(&self, selection: &Selection) -> Result<Named> {
+        let find = |name: &Option<String>, flag| name.as_ref().map(|name| self.find(name, flag)).transpose();
+        let mut columns = Vec::new();
+        for name in selection.columns.iter().flat_map(|argument| self.split(argument)) {
+            let column = self.find(&name, "--columns")?;
+            if columns.contains(&column) {
+                return Err(Error::new(format!(
+                    "--columns names {} twice; name it once",
+                    quote(self.get(column))
+                )));
+            }
+            columns.push(column);
+        }
+        Ok(Named {
+            columns,
+            time: find(&selection.time, "--time")?,
+            sequence: find(&selection.sequence, "--sequence")?,
+        })
+    }
+
+    /// An exact match wins, so that `x` and `X` can be told apart.
+    fn matches(&self, name: &str) -> Vec<usize> {
+        let all = |test: &dyn Fn(&str) -> bool| {
+            (0..self.len()).filter(|&at| test(self.get(at))).collect::<Vec<_>>()
+        };
+        let exact = all(&|header| header == name);
+        if !exact.is_empty() {
+            return exact;
+        }
+        if let Some(column) = position(name.trim()).filter(|&column| column < self.len()) {
+            return vec![column];
+        }
+        let folded = fold(name);
+        all(&|header| fold(header) == folded)
+    }
+
+    fn list(&self) -> String {
+        const MOST: usize = 30;
+        let shown: Vec<_> = self.names.iter().take(MOST).map(|name| quote(name)).collect();
+        let rest = if self.len() > MOST { ", …" } else { "" };
+        format!(
+            "{}{rest}{}",
+            shown.join(", "),
+            if self.has_header { "" } else { " (the file has no header)" }
+        )
+    }
+}
+
+fn position(name: &str) -> Option<usize> {
+    name.strip_prefix('#')?.parse().ok()
+}
+
+/// A name without its case, its stray spaces or the comment mark that NumPy puts before a header.
+pub(crate) fn fold(name: &str) -> String {
+    name.trim_start_matches("# ").split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+}

@@ -1,0 +1,98 @@
+//! What a column's name says about its role, and why a column is left out of the data.
+
+use crate::error::{Error, quote};
+use crate::names::fold;
+
+/// Names that mean a time axis whatever the cells hold.
+const AXES: &[&str] = &["date", "datetime", "timestamp", "year", "yr", "yyyy", "index", "row", "step"];
+/// Names that mean a time axis only if the cells run one way: `time` may be a duration and `t` a temperature.
+const LIKELY_AXES: &[&str] =
+    &["time", "t", "days", "hours", "minutes", "seconds", "period", "epoch", "frame", "sample", "record"];
+/// Parts of a date, which start again and so cannot order the rows alone.
+const CALENDAR: &[&str] = &["quarter", "month", "week", "day", "hour", "minute", "second", "dd", "hh"];
+
+pub(crate) fn names_an_axis(name: &str) -> bool {
+    AXES.contains(&fold(name).as_str())
+}
+
+pub(crate) fn names_a_date_part(name: &str) -> bool {
+    let name = fold(name);
+    CALENDAR.contains(&name.as_str()) || ["year", "yr", "yyyy"].contains(&name.as_str())
+}
+
+/// Whether the name starts with a word for time, as in `time_s` or `days.since.start`.
+pub(crate) fn suggests_time(name: &str) -> bool {
+    let name = fold(name);
+    let word = name.split(|character: char| !character.is_alphanumeric()).find(|word| !word.is_empty());
+    let is_listed = |word| [AXES, LIKELY_AXES, CALENDAR].iter().any(|list| list.contains(&word));
+    word.is_some_and(|word| is_listed(word) && (word != "t" || name == "t" || name.contains("(s)")))
+}
+
+/// Why a column is not chosen when the user names none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unused {
+    Time,
+    Index,
+    Counter,
+    Identifier,
+    KnownRegimes,
+    Constant,
+    Empty,
+    Text,
+    Numbers,
+}
+
+impl Unused {
+    pub fn from_name(name: &str) -> Option<Self> {
+        match fold(name).as_str() {
+            "sequence" | "id" => Some(Self::Identifier),
+            "label" | "regime" => Some(Self::KnownRegimes),
+            _ => None,
+        }
+    }
+
+    /// Whether the column serves as data after all when nothing better is there.
+    pub fn is_last_resort(self) -> bool {
+        matches!(self, Self::Counter | Self::Identifier | Self::KnownRegimes | Self::Constant | Self::Numbers)
+    }
+
+    fn describe(self) -> &'static str {
+        match self {
+            Self::Time => "time",
+            Self::Index => "row names",
+            Self::Counter => "counts the rows",
+            Self::Identifier => "an identifier; see --sequence",
+            Self::KnownRegimes => "known regimes",
+            Self::Constant => "constant",
+            Self::Empty => "empty",
+            Self::Text => "text",
+            Self::Numbers => "numbers",
+        }
+    }
+}
+
+/// Keeps the columns that have no reason against them, and tells of the others.
+pub(crate) fn choose(
+    candidates: &[(usize, &str, Option<Unused>)],
+    notices: &mut Vec<String>,
+) -> Result<Vec<usize>, Error> {
+    let any_usable = candidates.iter().any(|(_, _, unused)| unused.is_none());
+    let (mut chosen, mut left_out) = (Vec::new(), Vec::new());
+    for &(column, name, unused) in candidates {
+        match unused.filter(|unused| any_usable || !unused.is_last_resort()) {
+            Some(unused) => left_out.push(format!("{} ({})", quote(name), unused.describe())),
+            None => chosen.push(column),
+        }
+    }
+    let list = left_out.join(", ");
+    if chosen.is_empty() {
+        let found = if list.is_empty() { String::new() } else { format!(", only {list}") };
+        return Err(Error::new(format!(
+            "there is no column of numbers to use{found}; name the data with --columns"
+        )));
+    }
+    if !left_out.is_empty() {
+        notices.push(format!("left out of the data: {list}; --columns chooses otherwise"));
+    }
+    Ok(chosen)
+}

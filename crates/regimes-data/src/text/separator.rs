@@ -1,0 +1,114 @@
+//! Telling what divides the cells.
+
+use super::grid::{Grid, Record};
+use crate::cell::{Content, number};
+
+/// What divides the cells of a record.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Separator {
+    /// One ASCII character.
+    Byte(u8),
+    /// A run of spaces and tabs.
+    Spaces,
+    /// Nothing: the file has one column.
+    None,
+}
+
+impl Separator {
+    pub const COMMA: Self = Self::Byte(b',');
+    pub const SEMICOLON: Self = Self::Byte(b';');
+    /// The comma is last because it also turns up inside numbers and names.
+    pub const MARKS: [Self; 4] = [Self::Byte(b'\t'), Self::SEMICOLON, Self::Byte(b'|'), Self::COMMA];
+
+    pub fn divides(self, byte: u8) -> bool {
+        match self {
+            Self::Byte(separator) => byte == separator,
+            Self::Spaces => matches!(byte, b' ' | b'\t'),
+            Self::None => false,
+        }
+    }
+
+    pub fn is_padding(self, byte: u8) -> bool {
+        matches!(byte, b' ' | b'\t') && self != Self::Byte(byte)
+    }
+
+    /// The separator that a line such as `sep=;` declares for spreadsheets.
+    pub fn declared(line: &str) -> Option<Self> {
+        match line.trim_matches(['"', ' ']).strip_prefix("sep=")?.as_bytes() {
+            &[byte] => Some(Self::Byte(byte)),
+            _ => None,
+        }
+    }
+
+    pub fn detect(text: &str) -> Self {
+        let marks = Self::MARKS.map(|separator| Trial::new(text, separator));
+        let (comma, spaces, whole) =
+            (&marks[3], Trial::new(text, Self::Spaces), Trial::new(text, Self::None));
+        let first =
+            |test: fn(&Trial) -> bool| marks.iter().find(|trial| test(trial)).map(|trial| trial.separator);
+        let spaced = spaces.splits_head() && spaces.splits_most();
+        if spaced && spaces.holds_only_numbers() && !marks.iter().any(Trial::holds_only_numbers) {
+            return Self::Spaces;
+        }
+        first(|trial| trial.splits_head() && trial.splits_most())
+            .or_else(|| first(|trial| trial.head_len() > 1 && trial.body().any(|record| record.len() > 1)))
+            .or_else(|| {
+                (whole.holds_mostly_values() && !spaced && !comma.has_row_names() && !spaces.has_row_names())
+                    .then_some(Self::None)
+            })
+            .or_else(|| first(Trial::splits_most))
+            .or_else(|| (spaced || spaces.has_row_names()).then_some(Self::Spaces))
+            .or_else(|| first(|trial| trial.head_len() > 1))
+            .unwrap_or(Self::None)
+    }
+}
+
+/// The first records as one separator would split them.
+struct Trial {
+    separator: Separator,
+    grid: Grid,
+}
+
+impl Trial {
+    fn new(text: &str, separator: Separator) -> Self {
+        Self { separator, grid: Grid::sample(text, separator, 1) }
+    }
+
+    fn head_len(&self) -> usize {
+        self.grid.filled().next().map_or(0, Record::len)
+    }
+
+    /// The records after the first, or the first if it is alone.
+    fn body(&self) -> impl Iterator<Item = Record<'_>> {
+        self.grid.filled().skip(usize::from(self.grid.filled().nth(1).is_some()))
+    }
+
+    fn most(&self, test: impl Fn(Record) -> bool) -> bool {
+        2 * self.body().filter(|&record| test(record)).count() > self.body().count()
+    }
+
+    fn splits_head(&self) -> bool {
+        self.grid.filled().next().is_some_and(|record| record.used_len() > 1)
+    }
+
+    fn splits_most(&self) -> bool {
+        self.most(|record| record.len() > 1)
+    }
+
+    fn holds_only_numbers(&self) -> bool {
+        let is_numeric = |cell| number::is_number(cell) || Content::of(cell) == Content::Missing;
+        self.splits_most() && self.body().flat_map(Record::cells).all(is_numeric)
+    }
+
+    fn holds_mostly_values(&self) -> bool {
+        self.most(|record| Content::of(record.get(0)) != Content::Word)
+    }
+
+    /// Whether this is one column as R writes it, with a row name before each value.
+    fn has_row_names(&self) -> bool {
+        let counts = self.body().count() > 2
+            && self.body().zip(1..).all(|(record, row)| record.get(0).parse() == Ok(row));
+        self.splits_most()
+            && self.body().all(|record| record.len() == 2 && (counts || record.starts_quoted()))
+    }
+}
