@@ -1,31 +1,56 @@
 //! What a column's name says about its role, and why a column is left out of the data.
 
 use crate::error::{Error, quote};
-use crate::names::fold;
+use crate::names::{Names, fold};
 
-/// Names that mean a time axis whatever the cells hold.
-const AXES: &[&str] = &["date", "datetime", "timestamp", "year", "yr", "yyyy", "index", "row", "step"];
-/// Names that mean a time axis only if the cells run one way: `time` may be a duration and `t` a temperature.
+/// Names of a time axis.
+const AXES: &[&str] = &["date", "datetime", "timestamp", "year", "yr", "yyyy"];
+/// Names of a time axis only if the cells rise: `time` may be a duration and `t` a temperature.
 const LIKELY_AXES: &[&str] =
-    &["time", "t", "days", "hours", "minutes", "seconds", "period", "epoch", "frame", "sample", "record"];
-/// Parts of a date, which start again and so cannot order the rows alone.
-const CALENDAR: &[&str] = &["quarter", "month", "week", "day", "hour", "minute", "second", "dd", "hh"];
+    &["time", "days", "hours", "minutes", "seconds", "period", "epoch", "step", "frame"];
+/// The parts of a date from the largest to the smallest. The second `mm` of a header is the minute.
+const PARTS: &[&[&str]] = &[
+    &["year", "yr", "yyyy", "yy"],
+    &["quarter"],
+    &["month", "mm"],
+    &["week"],
+    &["day", "dd"],
+    &["hour", "hh"],
+    &["minute", "mm"],
+    &["second", "ss"],
+];
 
 pub(crate) fn names_an_axis(name: &str) -> bool {
     AXES.contains(&fold(name).as_str())
 }
 
-pub(crate) fn names_a_date_part(name: &str) -> bool {
+/// Whether falling numbers under this name are times, newest first, rather than a countdown.
+pub(crate) fn may_run_backwards(name: &str) -> bool {
     let name = fold(name);
-    CALENDAR.contains(&name.as_str()) || ["year", "yr", "yyyy"].contains(&name.as_str())
+    let bare = name.split(['(', '[']).next().unwrap_or_default().trim();
+    AXES.contains(&bare) || bare == "time"
 }
 
 /// Whether the name starts with a word for time, as in `time_s` or `days.since.start`.
 pub(crate) fn suggests_time(name: &str) -> bool {
     let name = fold(name);
     let word = name.split(|character: char| !character.is_alphanumeric()).find(|word| !word.is_empty());
-    let is_listed = |word| [AXES, LIKELY_AXES, CALENDAR].iter().any(|list| list.contains(&word));
-    word.is_some_and(|word| is_listed(word) && (word != "t" || name == "t" || name.contains("(s)")))
+    let is_listed = |word| AXES.contains(&word) || LIKELY_AXES.contains(&word);
+    word.is_some_and(is_listed)
+        || ["t", "t (s)", "quarter", "month", "week", "day", "hour"].contains(&name.as_str())
+}
+
+/// The columns that spell one date between them, the largest unit first; none unless there are several.
+pub(crate) fn date_parts(names: &Names) -> Vec<usize> {
+    let folded: Vec<_> = (0..names.len()).map(|column| fold(names.get(column))).collect();
+    // Alone, `mm` is as likely to be rainfall.
+    let is_abbreviated = folded.iter().any(|name| name == "dd" || name == "hh");
+    let mut parts = Vec::new();
+    for spellings in PARTS {
+        let fits = |name: &str| spellings.contains(&name) && (name != "mm" || is_abbreviated);
+        parts.extend((0..names.len()).find(|column| fits(&folded[*column]) && !parts.contains(column)));
+    }
+    if parts.len() > 1 { parts } else { Vec::new() }
 }
 
 /// Why a column is not chosen when the user names none.

@@ -37,8 +37,7 @@ enum Token {
 pub(super) fn parse(text: &str) -> Option<Moment> {
     use Token::{Letter, Month, Packed, Short, Year};
     let (tokens, count) = tokenize(text)?;
-    // Bare numbers with only spaces or commas between them are cells, not a date.
-    let is_joined = || text.contains(['-', '/', '.', '年', '년']);
+    let is_joined = || joins(text) + 1 >= count;
     let moment = match tokens[..count] {
         [Year(year), Short(month), Short(day)] if is_joined() => [midnight(year, month, day); 3],
         [Short(first), Short(second), Year(year)] if is_joined() => {
@@ -47,7 +46,7 @@ pub(super) fn parse(text: &str) -> Option<Moment> {
         [Short(first), Short(second), Short(third)] if is_joined() => {
             either_way(text, first, second, widen(third), midnight(widen(first), second, third))
         }
-        [Year(year), Short(month)] | [Short(month), Year(year)] if text.contains(['-', '/', '年']) => {
+        [Year(year), Short(month)] | [Short(month), Year(year)] if is_joined() && !text.contains('.') => {
             [midnight(year, month, 1); 3]
         }
         [Packed(year, month, day)]
@@ -70,6 +69,12 @@ pub(super) fn parse(text: &str) -> Option<Moment> {
         _ => return None,
     };
     moment.iter().any(|time| !time.is_nan()).then_some(moment)
+}
+
+/// The signs that join the numbers of a date. `1.5,2` and `1990 -5` are cells side by side, and have none.
+fn joins(text: &str) -> usize {
+    let is_cells = text.trim_end_matches([',', ' ']).contains(',') || text.contains(" -");
+    if is_cells { 0 } else { text.matches(['-', '/', '.', '年', '月', '년', '월']).count() }
 }
 
 /// Where dates are written with dots, the day comes before the month.

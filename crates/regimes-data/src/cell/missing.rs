@@ -16,7 +16,9 @@ fn is_listed(list: &[&str], cell: &str) -> bool {
 }
 
 pub(crate) fn is_usual(cell: &str) -> bool {
-    is_listed(ALWAYS, cell) || is_listed(AMONG_VALUES, cell)
+    // Most cells end in a digit and no spelling does.
+    !cell.ends_with(|last: char| last.is_ascii_digit())
+        && (is_listed(ALWAYS, cell) || is_listed(AMONG_VALUES, cell))
 }
 
 /// What stands for a missing value in one column.

@@ -39,6 +39,11 @@ pub(crate) fn is_ambiguous(cell: &str) -> bool {
     has_mark(cell) && parse(cell, Mark::Point).is_some() && parse(cell, Mark::Comma).is_some()
 }
 
+pub(crate) fn guess_notice(column: &str, cell: &str, mark: Mark) -> String {
+    let value = parse(cell, mark).unwrap_or(f64::NAN);
+    format!("column {} is read with a decimal {}, so {} is {value}", quote(column), mark.name(), quote(cell))
+}
+
 pub(crate) fn ambiguity(cell: &str) -> String {
     format!(
         "{} may have a decimal mark or a thousands separator; save the file with decimal points and no thousands separators",

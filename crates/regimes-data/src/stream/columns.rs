@@ -12,6 +12,7 @@ pub(super) struct FirstRow<'a> {
     pub names: &'a Names,
     pub missing: &'a [Missing],
     pub record: Option<Record<'a>>,
+    pub date_parts: Vec<usize>,
 }
 
 impl FirstRow<'_> {
@@ -56,17 +57,19 @@ impl FirstRow<'_> {
         match self.content(column) {
             Content::Time => Some(u8::from(time::is_time_of_day(self.cell(column)))),
             Content::Word => None,
-            _ if self.names.len() == 1 => None,
-            _ if role::names_an_axis(name) || leads => Some(2),
+            _ if role::names_an_axis(name) || (leads && self.names.len() > 1) => Some(2),
             _ => (self.names.is_index(column) && ["0", "1"].contains(&self.cell(column))).then_some(3),
         }
     }
 
     fn judge(&self, column: usize, symbols: bool) -> Option<Unused> {
         let name = self.names.get(column);
-        let is_date_part = self.names.len() > 1 && role::names_a_date_part(name);
+        let is_named_as_time = self.names.len() > 1 && role::suggests_time(name);
+        let is_date_part = self.date_parts.contains(&column);
         match self.content(column) {
-            _ if self.rank_as_time(column).is_some() || is_date_part => Some(Unused::Time),
+            _ if self.rank_as_time(column).is_some() || is_named_as_time || is_date_part => {
+                Some(Unused::Time)
+            }
             _ if self.names.is_index(column) => Some(Unused::Index),
             _ if column > 0
                 && column + 1 == self.names.len()

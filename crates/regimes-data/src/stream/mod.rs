@@ -11,6 +11,7 @@ use std::ops::Range;
 
 use crate::cell::missing::Missing;
 use crate::error::Result;
+use crate::role::date_parts;
 use crate::text::grid::Grid;
 use crate::text::layout::Layout;
 use crate::{ReadOptions, Selection};
@@ -75,7 +76,12 @@ impl<R: BufRead> Rows<R> {
             (0..grid.len()).take_while(|&index| grid.record(index).line() <= layout.header_line).count();
         let missing = Missing::for_columns(&options.missing, &layout.names)?;
         let record = grid.filled().find(|record| record.line() > layout.header_line);
-        let first = FirstRow { names: &layout.names, missing: &missing, record };
+        let first = FirstRow {
+            names: &layout.names,
+            missing: &missing,
+            record,
+            date_parts: date_parts(&layout.names),
+        };
         let named = first.complete(layout.names.resolve(selection)?, selection.symbols, &mut notices)?;
         let names = layout.names.of(&named.columns);
         let parser = Parser::new(layout, named, missing, selection.symbols);
@@ -128,7 +134,7 @@ impl<R: BufRead> Rows<R> {
             }
             self.waiting.start += 1;
             self.blanks = (self.parser.layout.names.len() == 1).then_some(NO_BLANKS);
-            return self.parser.parse(record).map(Some);
+            return self.parser.parse(record, &mut self.notices).map(Some);
         }
         Ok(None)
     }

@@ -1,5 +1,7 @@
 //! From one record to one row.
 
+use std::collections::HashSet;
+
 use super::Row;
 use super::progress::Progress;
 use crate::cell;
@@ -19,6 +21,7 @@ pub(super) struct Parser {
     /// Each column's decimal mark, once a cell has depended on it.
     marks: Vec<Option<Mark>>,
     progress: Progress,
+    told: HashSet<&'static str>,
 }
 
 impl Parser {
@@ -30,12 +33,25 @@ impl Parser {
             missing,
             symbols,
             progress: Progress::default(),
+            told: HashSet::new(),
         }
     }
 
     /// Whether a record is only separators where a row needs a time or a sequence.
     pub fn skips(&self, record: Record) -> bool {
         record.used_len() == 0 && (self.named.time.is_some() || self.named.sequence.is_some())
+    }
+
+    /// What is odd about a record, told for the first such record only, since a stream may never end.
+    fn notice(&mut self, record: Record) -> Option<String> {
+        let is_short = record.len() < self.layout.names.len();
+        let lacks_time = self.named.time.is_some_and(|column| self.missing[column].has(record.get(column)));
+        let oddity = match (is_short, lacks_time) {
+            (true, _) => "the last cells of a short row are read as missing",
+            (_, true) => "a row without a time keeps its place",
+            _ => return None,
+        };
+        self.told.insert(oddity).then(|| format!("{oddity} (line {})", record.line()))
     }
 
     pub fn missing_row(&self, line: usize) -> Row {
@@ -45,7 +61,8 @@ impl Parser {
         Row { values, symbols, time: None, sequence: None, line }
     }
 
-    pub fn parse(&mut self, record: Record) -> Result<Row> {
+    pub fn parse(&mut self, record: Record, notices: &mut Vec<String>) -> Result<Row> {
+        notices.extend(self.notice(record));
         record.fit(self.layout.names.len())?;
         self.check_place(record)?;
         let mut row = self.missing_row(record.line());
@@ -57,8 +74,9 @@ impl Parser {
             if self.symbols {
                 row.symbols[offset] = (!self.missing[column].has_symbol(cell)).then(|| cell.into());
             } else {
-                row.values[offset] =
-                    self.number(record, column).map_err(|message| self.error(record, column, message))?;
+                row.values[offset] = self
+                    .number(record, column, notices)
+                    .map_err(|message| self.error(record, column, message))?;
             }
         }
         Ok(row)
@@ -78,15 +96,22 @@ impl Parser {
             .map_err(|message| self.error(record, column, message))
     }
 
-    fn number(&mut self, record: Record, column: usize) -> std::result::Result<f64, String> {
+    fn number(
+        &mut self,
+        record: Record,
+        column: usize,
+        notices: &mut Vec<String>,
+    ) -> std::result::Result<f64, String> {
         let cell = record.get(column);
-        if self.marks[column].is_none() {
-            self.marks[column] = if number::is_ambiguous(cell) {
-                Some(self.guess_mark(record, cell)?)
-            } else {
-                Mark::proved_by(cell)
-            };
+        if self.marks[column].is_none() && number::is_ambiguous(cell) {
+            let mark = self.guess_mark(record, cell)?;
+            let is_plain =
+                mark == Mark::Point && !cell.contains(',') && self.layout.separator != Separator::SEMICOLON;
+            notices
+                .extend((!is_plain).then(|| number::guess_notice(self.layout.names.get(column), cell, mark)));
+            self.marks[column] = Some(mark);
         }
+        self.marks[column] = self.marks[column].or_else(|| Mark::proved_by(cell));
         cell::value(cell, self.marks[column].unwrap_or(Mark::Point), &self.missing[column])
     }
 

@@ -2,7 +2,7 @@
 
 use super::column::Column;
 use crate::cell::number::{self, Mark};
-use crate::error::{Error, Result, quote};
+use crate::error::Result;
 use crate::text::separator::Separator;
 
 /// Asks the column's own cells, then the other columns, then the separator.
@@ -13,27 +13,23 @@ pub(super) fn decide(column: Column, notices: &mut Vec<String>) -> Result<Mark> 
     let Some((row, cell)) = column.present().find(|(_, cell)| number::is_ambiguous(cell)) else {
         return Ok(Mark::Point);
     };
-    let separator = column.table.layout.separator;
-    if separator == Separator::COMMA && !cell.contains(',') && vote_of_table(column) != Some(Mark::Comma) {
-        return Ok(Mark::Point);
-    }
-    let refusal = || -> Error { column.error(row, number::ambiguity(cell)) };
+    let (separator, has_point) = (column.table.layout.separator, !cell.contains(','));
     let mark = match vote_of_table(column) {
-        Some(Mark::Point) if !cell.contains(',') => return Ok(Mark::Point),
+        Some(Mark::Point) if has_point => return Ok(Mark::Point),
         Some(mark) => mark,
-        None if crosses_a_thousand(column) => return Err(refusal()),
-        None if !cell.contains(',') && separator != Separator::SEMICOLON => return Ok(Mark::Point),
-        None if !cell.contains(',') => Mark::Point,
-        None if separator == Separator::SEMICOLON => Mark::Comma,
-        None => return Err(refusal()),
+        None if has_point && separator == Separator::COMMA => return Ok(Mark::Point),
+        None if crosses_a_thousand(column) => return Err(column.error(row, number::ambiguity(cell))),
+        None if separator == Separator::SEMICOLON => {
+            if has_point {
+                Mark::Point
+            } else {
+                Mark::Comma
+            }
+        }
+        None if has_point => return Ok(Mark::Point),
+        None => return Err(column.error(row, number::ambiguity(cell))),
     };
-    let value = number::parse(cell, mark).unwrap_or(f64::NAN);
-    notices.push(format!(
-        "column {} is read with a decimal {}, so {} is {value}",
-        quote(column.name()),
-        mark.name(),
-        quote(cell)
-    ));
+    notices.push(number::guess_notice(column.name(), cell, mark));
     Ok(mark)
 }
 
@@ -45,7 +41,7 @@ pub(super) fn vote<'a>(cells: impl Iterator<Item = &'a str>) -> Option<Mark> {
 }
 
 fn vote_of_table(column: Column) -> Option<Mark> {
-    vote(column.table.rows.iter().take(1000).flat_map(|&row| column.table.grid.record(row).cells()))
+    vote(column.table.rows.iter().flat_map(|&row| column.table.grid.record(row).cells()).take(20_000))
 }
 
 /// Whether cells such as `963` stand beside cells such as `1.120`, as they do when thousands are grouped.

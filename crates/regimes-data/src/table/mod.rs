@@ -7,6 +7,8 @@ mod decimal;
 mod order;
 mod select;
 mod sequences;
+mod steps;
+mod times;
 
 use crate::cell::missing::Missing;
 use crate::error::Result;

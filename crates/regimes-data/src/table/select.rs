@@ -18,7 +18,7 @@ pub(super) fn select(table: &Table, selection: &Selection) -> Result<Data> {
     let claims = axis::survey(table, &groups);
     let time =
         named.time.or_else(|| axis::best(&claims, named.sequence)).map(|position| table.column(position));
-    put_in_order(table, time, &mut groups, &mut notices)?;
+    put_in_order(table, time, &claims, &mut groups, &mut notices)?;
 
     let mut columns = named.columns;
     if columns.is_empty() {
@@ -46,12 +46,13 @@ pub(super) fn select(table: &Table, selection: &Selection) -> Result<Data> {
 fn put_in_order(
     table: &Table,
     time: Option<Column>,
+    claims: &[Option<Axis>],
     groups: &mut [Vec<usize>],
     notices: &mut Vec<String>,
 ) -> Result<()> {
     if let Some(time) = time {
         groups.iter_mut().for_each(|rows| skip_bare_rows(table, rows, notices));
-        order::arrange(time, groups, notices)?;
+        order::arrange(time, &axis::finer(claims, time.position), groups, notices)?;
     } else {
         let unread = table
             .columns()

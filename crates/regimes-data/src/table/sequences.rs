@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::Table;
 use super::column::Column;
-use crate::error::{Result, quote};
+use crate::error::{NO_SEQUENCE, Result, quote};
 
 /// The rows of each sequence, in order of first appearance.
 pub(super) fn group(
@@ -20,7 +20,7 @@ pub(super) fn group(
     for &row in table.rows.iter().filter(|&&row| !table.is_bare(row)) {
         let label = column.cell(row);
         if label.is_empty() {
-            return Err(column.error(row, crate::error::NO_SEQUENCE.into()));
+            return Err(column.error(row, NO_SEQUENCE.into()));
         }
         if label != previous {
             (previous, current) = (label, *positions.entry(label).or_insert(groups.len()));

@@ -72,10 +72,15 @@ impl Opening<'_> {
 
     /// Refuses a line of names or units below the first, since the columns would get the wrong names.
     pub fn refuse_second_header(&self) -> Result<()> {
-        let has_no_value = |record: &&Record| !record.cells().any(|cell| self.content(cell).is_value());
-        let Some(record) =
-            self.body.iter().filter(has_no_value).find(|&&record| self.words_over_values(record) > 1)
-        else {
+        let is_set_apart = self.head.get(0).starts_with("# ")
+            || self.body.first().is_some_and(|next| next.line() > self.head.line() + 1);
+        let is_header = |&(index, &record): &(usize, &Record)| {
+            // One word may be a stray in the data, unless it follows what looks like a title or a comment.
+            let fewest_words = if index == 0 && is_set_apart { 1 } else { 2 };
+            !record.cells().any(|cell| self.content(cell).is_value())
+                && self.words_over_values(record) >= fewest_words
+        };
+        let Some((_, record)) = self.body.iter().enumerate().find(is_header) else {
             return Ok(());
         };
         let advice = "keep one line of column names, and remove titles, comments and units";

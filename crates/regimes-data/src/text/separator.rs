@@ -50,12 +50,13 @@ impl Separator {
         if spaced && spaces.holds_only_numbers() && !marks.iter().any(Trial::holds_only_numbers) {
             return Self::Spaces;
         }
+        // `Heat, kW` may be one name, but `a,b` is two even above short rows.
+        let is_one_name = !marks.iter().any(Trial::splits_head) || whole.head_contains(", ");
+        let is_one_column = is_one_name && whole.holds_mostly_values() && !spaced;
+        let has_row_names = comma.has_row_names() || spaces.has_row_names();
         first(|trial| trial.splits_head() && trial.splits_most())
             .or_else(|| first(|trial| trial.head_len() > 1 && trial.body().any(|record| record.len() > 1)))
-            .or_else(|| {
-                (whole.holds_mostly_values() && !spaced && !comma.has_row_names() && !spaces.has_row_names())
-                    .then_some(Self::None)
-            })
+            .or_else(|| (is_one_column && !has_row_names).then_some(Self::None))
             .or_else(|| first(Trial::splits_most))
             .or_else(|| (spaced || spaces.has_row_names()).then_some(Self::Spaces))
             .or_else(|| first(|trial| trial.head_len() > 1))
@@ -76,6 +77,10 @@ impl Trial {
 
     fn head_len(&self) -> usize {
         self.grid.filled().next().map_or(0, Record::len)
+    }
+
+    fn head_contains(&self, text: &str) -> bool {
+        self.grid.filled().next().is_some_and(|record| record.get(0).contains(text))
     }
 
     /// The records after the first, or the first if it is alone.

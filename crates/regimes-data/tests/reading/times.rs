@@ -1,0 +1,98 @@
+//! Time columns and the order of rows.
+
+use crate::*;
+
+fn file(name: &str, times: &[&str]) -> String {
+    times
+        .iter()
+        .zip([5, 3, 8, 1, 9, 4])
+        .fold(format!("{name};y\n"), |file, (time, value)| format!("{file}{time};{value}\n"))
+}
+
+#[test]
+fn spellings_of_time_order_the_rows() {
+    for [earlier, later] in [
+        ["2019-12-31", "2020-01-01"],
+        ["2019/12/31 23:59", "2020/1/1 0:00"],
+        ["31.12.2019", "01.01.2020"],
+        ["12/31/99", "1/1/00"],
+        ["31-Dec-19", "1-Jan-20"],
+        ["Dec 31, 2019", "Wednesday, January 1st 2020"],
+        ["1/13/2020 12:30 AM", "1/13/2020 1:00 AM"],
+        ["2020-10-25T02:30:00+02:00", "2020-10-25T02:10:00+0100"],
+        ["2020-10-25 02:30 CEST", "2020-10-25 02:10 CET"],
+        ["2020-01-01T00:00:00.25Z", "2020-01-01T00:00:00.5Z"],
+        ["2019Q4", "2020-Q1"],
+        ["Q4 2019", "Q1 2020"],
+        ["2019-12", "2020-01"],
+        ["2019M12", "Jan 2020"],
+        ["2020-W53", "2021-W01"],
+        ["2019年12月31日", "2020年1月1日"],
+        ["9:59:59", "10:00:00"],
+    ] {
+        assert_reads(file("when", &[earlier, later]), &[5.0, 3.0]);
+        let data = read(file("when", &[later, earlier]));
+        assert_notice(&data, "newest first");
+        assert_eq!(data.values, [3.0, 5.0]);
+        assert_eq!(data.time.unwrap().labels.iter().collect::<Vec<_>>(), [earlier, later]);
+    }
+}
+
+#[test]
+fn day_or_month_first_is_decided_by_the_whole_column() {
+    assert_eq!(read(file("when", &["13/02/2020", "01/02/2020", "02/01/2020"])).values, [8.0, 3.0, 5.0]);
+    assert_notice(&read(file("when", &["11/01/2020", "12/01/2020", "01/01/2021"])), "read month first");
+    assert_notice(&read(file("when", &["01/11/2020", "01/12/2020", "01/01/2021"])), "read day first");
+    assert_refused(file("when", &["01/02/2020", "02/01/2020"]), "YYYY-MM-DD");
+    assert_refused(file("when", &["13/01/2020", "01/14/2020"]), "line 3, column `when`");
+    assert_refused(file("when", &["2021-02-27", "2021-02-28", "2021-02-29"]), "line 4, column `when`");
+}
+
+#[test]
+fn years_and_packed_dates_are_time_under_any_name() {
+    for times in [
+        ["1994", "1993", "1992", "1991", "1990"],
+        ["20200302", "20200301", "20200229", "20200228", "20200225"],
+    ] {
+        assert_eq!(read(file("Jahr", &times)).values, [9.0, 1.0, 8.0, 3.0, 5.0]);
+    }
+}
+
+#[test]
+fn falling_data_is_not_taken_for_time() {
+    for name in ["T", "index", "days_left", "time_to_failure"] {
+        let data = read(file(name, &["90", "71", "60", "52", "47"]));
+        assert_eq!((data.names.len(), data.lines), (2, vec![2, 3, 4, 5, 6]));
+    }
+}
+
+#[test]
+fn a_time_may_be_spread_over_columns() {
+    for file in [
+        "month,year,y\n3,2020,3\n2,2020,2\n1,2020,1\n",
+        "date,clock,y\n2020-01-01,12:00,3\n2020-01-01,11:00,2\n2020-01-01,9:00,1\n",
+    ] {
+        assert_eq!(read(file).values, [1.0, 2.0, 3.0]);
+    }
+    assert_reads("YYYY MM DD hh mm y\n2020 1 31 23 50 4\n2020 2 1 0 0 6\n", &[4.0, 6.0]);
+    assert_reads("year,mm\n1990,700\n1991,650\n", &[700.0, 650.0]);
+}
+
+#[test]
+fn disorder_is_reported_and_kept() {
+    let data = read(file("when", &["2020-01-01", "2020-01-03", "2020-01-02", "2020-01-02", "NA"]));
+    assert_eq!(data.values, [5.0, 3.0, 8.0, 1.0, 9.0]);
+    ["goes backwards (line 4)", "repeats a time (line 5)", "is missing (line 6)"]
+        .iter()
+        .for_each(|part| assert_notice(&data, part));
+}
+
+#[test]
+fn a_named_time_column_may_hold_anything() {
+    let mut selection = Selection::default();
+    selection.time = Some("#0".into());
+    assert_eq!(select(file("depth", &["7", "2"]), &selection).unwrap().values, [3.0, 5.0]);
+    let data = select(file("stage", &["egg", "larva"]), &selection).unwrap();
+    assert_notice(&data, "does not order the rows");
+    assert_eq!(data.time.unwrap().labels.get(1), "larva");
+}
