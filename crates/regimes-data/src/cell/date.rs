@@ -35,6 +35,24 @@ enum Token {
 
 /// The start of the day, week, month or quarter that `text` names.
 pub(super) fn parse(text: &str) -> Option<Moment> {
+    parse_iso(text).or_else(|| parse_tokens(text))
+}
+
+/// `YYYY-MM-DD`, which long files nearly always use, without the cost of tokens.
+fn parse_iso(text: &str) -> Option<Moment> {
+    let bytes @ [_, _, _, _, b'-', _, _, b'-', _, _] = text.as_bytes().trim_ascii_end() else {
+        return None;
+    };
+    let number = |digits: &[u8]| {
+        digits
+            .iter()
+            .try_fold(0, |sum, digit| digit.is_ascii_digit().then(|| 10 * sum + i16::from(digit - b'0')))
+    };
+    let time = midnight(number(&bytes[..4])?, number(&bytes[5..7])?, number(&bytes[8..])?);
+    (!time.is_nan()).then_some([time; 3])
+}
+
+fn parse_tokens(text: &str) -> Option<Moment> {
     use Token::{Letter, Month, Packed, Short, Year};
     let (tokens, count) = tokenize(text)?;
     let is_joined = || joins(text) + 1 >= count;
