@@ -1,1 +1,56 @@
-//! regimes
+//! Finds the regimes in a time series: when its behaviour changed, to what, and how sure that is.
+//!
+//! A [`Model`] is a hidden [`Chain`] of regimes plus an observation [`Family`]. [`fit`] learns one
+//! from a [`Series`], and the model then answers questions about any series.
+//!
+//! ```
+//! use regimes::{FitOptions, Options, Random, Series};
+//!
+//! let mut random = Random::new(1, 0);
+//! let values: Vec<f64> = (0..200).map(|row| random.normal() + if row < 120 { 0.0 } else { 8.0 }).collect();
+//! let series = Series::new(values, 1)?;
+//!
+//! let fit = regimes::fit(&series, &FitOptions::default())?;
+//! let found = fit.model.segment(&series, &Options::default())?;
+//! let starts: Vec<_> = found.segments.iter().map(|segment| (segment.start, segment.regime)).collect();
+//! assert_eq!(starts, [(0, 0), (120, 1)]);
+//! # Ok::<(), regimes::Error>(())
+//! ```
+//!
+//! # Notation
+//!
+//! There are T rows, V columns and S regimes, and D is the longest duration. Rows and regimes count
+//! from 0, and rows run on through all the sequences of a series. An array of shape T × S is a flat
+//! vector that holds row `t`, regime `s` at `t * S + s`. NaN marks a missing cell.
+
+mod answers;
+mod chain;
+mod error;
+mod file;
+mod inference;
+mod learning;
+mod math;
+mod memory;
+mod model;
+mod observations;
+mod random;
+mod series;
+mod validate;
+mod workers;
+
+pub use answers::{CountPosterior, Posterior, Score, Segmentation, Simulation};
+pub use chain::{Chain, Duration, Durations, End, Segment, Start};
+pub use error::{Error, ErrorKind, Result};
+pub use inference::{Counts, Options, Smoother};
+pub use learning::{Fit, FitOptions, Progress, Stopped, fit, fit_watched};
+pub use math::level::vector_instructions;
+pub use model::{Model, Names};
+pub use observations::Family;
+pub use random::Random;
+pub use series::Series;
+
+/// What it takes to write a [`Family`] of your own.
+pub mod family {
+    pub use crate::learning::{Profile, Update};
+    pub use crate::observations::{Block, Likelihood, RowLikelihood};
+}

@@ -1,0 +1,87 @@
+//! One result type per question that a model answers.
+
+use crate::math::largest;
+use crate::{Segment, Series};
+
+/// How well a model explains a series.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Score {
+    /// The log-likelihood of all sequences; minus infinity if the model rules the data out.
+    pub log_likelihood: f64,
+    /// The log-likelihood of each sequence.
+    pub sequences: Vec<f64>,
+}
+
+/// The probability of each regime at each row, filtered or smoothed.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Posterior {
+    /// The number of regimes, S.
+    pub regimes: usize,
+    /// T × S. Each row sums to one.
+    pub probabilities: Vec<f64>,
+    /// The probability that a segment starts at each row; 1 at a sequence's first. A filter gives none.
+    pub change: Option<Vec<f64>>,
+    /// The log-likelihood of the series. A filter takes the end of each sequence to be open.
+    pub log_likelihood: f64,
+}
+
+impl Posterior {
+    /// The most probable regime of each row on its own. Together they need not be a possible path.
+    pub fn most_probable(&self) -> Vec<usize> {
+        self.probabilities.chunks(self.regimes).map(|row| largest(row.iter().copied()).0).collect()
+    }
+}
+
+/// The smoothed probability of each regime together with a count of rows: an age, or a time left.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CountPosterior {
+    /// The number of regimes, S.
+    pub regimes: usize,
+    /// The number of counts told apart. The last stands for that many rows or more.
+    pub longest: usize,
+    /// T × S × `longest`, for the counts 1, 2, …, which include the row itself.
+    pub probabilities: Vec<f64>,
+}
+
+/// The most likely segments.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Segmentation {
+    /// In order. None crosses from one sequence into the next.
+    pub segments: Vec<Segment>,
+    /// The log-probability of these segments jointly with the data.
+    pub log_probability: f64,
+}
+
+impl Segmentation {
+    /// The regime of each row.
+    pub fn path(&self) -> Vec<usize> {
+        path_of(&self.segments)
+    }
+}
+
+/// A series drawn from a model, with the regimes that made it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// The observations, with the model's column names and symbols.
+    pub series: Series<'static>,
+    /// The true segments.
+    pub segments: Vec<Segment>,
+}
+
+impl Simulation {
+    /// The regime of each row.
+    pub fn path(&self) -> Vec<usize> {
+        path_of(&self.segments)
+    }
+}
+
+pub(crate) fn path_of(segments: &[Segment]) -> Vec<usize> {
+    let mut path = Vec::with_capacity(segments.iter().map(|segment| segment.length).sum());
+    segments.iter().for_each(|segment| path.extend(std::iter::repeat_n(segment.regime, segment.length)));
+    path
+}

@@ -1,0 +1,136 @@
+//! A block's densities, in the forms that the recursions read.
+//!
+//! Each row is divided by its largest density, whose logarithm is set aside. Rows are laid out one
+//! after another, each padded to [`stride`] regimes.
+
+use std::ops::Range;
+
+use fearless_simd::{f64x8, prelude::*};
+
+use crate::math::elementary::{exp, exp_parts};
+use crate::math::level::vectorised;
+use crate::math::vector::{LANES, load, sum, vectors, vectors_mut};
+use crate::math::wide::Wide;
+use crate::observations::block::BLOCK;
+use crate::observations::{Block, RowLikelihood};
+use crate::{Error, ErrorKind, Result, Series};
+
+/// The room that a row of `regimes` numbers takes: a whole number of vectors.
+pub(super) fn stride(regimes: usize) -> usize {
+    if regimes <= 4 { 4 } else { regimes.next_multiple_of(LANES) }
+}
+
+pub(super) struct Densities<'a> {
+    likelihood: &'a dyn RowLikelihood,
+    series: &'a Series<'a>,
+    regimes: usize,
+    block: Block,
+    /// The family's answer, regime by regime, and the largest of each row.
+    logs: Vec<f64>,
+    tops: [f64; BLOCK],
+    rows: Vec<f64>,
+    wide: Vec<Wide>,
+}
+
+impl<'a> Densities<'a> {
+    pub fn new(likelihood: &'a dyn RowLikelihood, regimes: usize, series: &'a Series<'a>) -> Self {
+        let (block, room) = (
+            Block::new(series.columns(), likelihood.history()),
+            BLOCK.min(series.rows().next_multiple_of(2 * LANES)),
+        );
+        Self {
+            likelihood,
+            series,
+            regimes,
+            block,
+            logs: vec![0.0; regimes * room],
+            tops: [0.0; BLOCK],
+            rows: vec![0.0; stride(regimes) * room],
+            wide: Vec::new(),
+        }
+    }
+
+    /// Evaluates `rows`, of the sequence that begins at `first`. Returns the logarithm set aside.
+    pub fn load(&mut self, first: usize, rows: Range<usize>) -> Result<f64> {
+        self.block.load(self.series, first, rows.clone());
+        let width = self.block.width();
+        let (logs, tops) = (&mut self.logs[..self.regimes * width], &mut self.tops[..width]);
+        self.likelihood.log_densities(&self.block, logs);
+        logs.chunks_mut(width).for_each(|logs| logs[rows.len()..].fill(0.0));
+        tops.fill(f64::MIN);
+        let all_below_infinity = vectorised!(simd => {
+            let mut sound = f64x8::splat(simd, 0.0).simd_lt(1.0);
+            for logs in logs.chunks(width) {
+                for (top, log) in vectors_mut(tops).iter_mut().zip(vectors(logs)) {
+                    sound &= load(simd, log).simd_lt(f64::INFINITY);
+                    load(simd, top).max(load(simd, log)).store_array(top);
+                }
+            }
+            sound.all_true()
+        });
+        if all_below_infinity { Ok(sum(tops)) } else { Err(self.fault()) }
+    }
+
+    fn fault(&self) -> Error {
+        let cell = self.logs.iter().position(|log| log.is_nan() || *log == f64::INFINITY).unwrap_or(0);
+        let (regime, row) = (cell / self.block.width(), self.block.rows().start + cell % self.block.width());
+        let message = format!(
+            "the log density under regime {regime} is {}; check the model's parameters and the data's scale",
+            self.logs[cell]
+        );
+        Error::new(ErrorKind::Data, self.series.row_name(row), message).at_row(row)
+    }
+
+    /// The densities, with zero for any below about 2^-1000.
+    pub fn linear(&mut self) -> &[f64] {
+        vectorised!(simd => self.by_row(simd, #[inline(always)] |log| exp(log)))
+    }
+
+    pub fn logs(&mut self) -> &[f64] {
+        vectorised!(simd => self.by_row(simd, #[inline(always)] |log| log))
+    }
+
+    #[inline(always)]
+    fn by_row<S: Simd>(&mut self, simd: S, form: impl Fn(f64x8<S>) -> f64x8<S>) -> &[f64] {
+        let (width, stride, mut formed) = (self.block.width(), stride(self.regimes), [0.0; BLOCK]);
+        for (regime, logs) in self.logs.chunks(width).take(self.regimes).enumerate() {
+            for ((out, log), top) in
+                vectors_mut(&mut formed).iter_mut().zip(vectors(logs)).zip(vectors(&self.tops))
+            {
+                form(load(simd, log) - load(simd, top)).store_array(out);
+            }
+            for (rows, values) in self.rows.chunks_exact_mut(LANES * stride).zip(vectors(&formed[..width])) {
+                for (lane, &value) in values.iter().enumerate() {
+                    rows[lane * stride + regime] = value;
+                }
+            }
+        }
+        &self.rows[..self.block.rows().len() * stride]
+    }
+
+    /// The densities however small, with no padding.
+    pub fn wide(&mut self) -> &[Wide] {
+        let (width, regimes) = (self.block.width(), self.regimes);
+        self.wide.resize(self.wide.len().max(width * regimes), Wide::ZERO);
+        vectorised!(simd => for (regime, logs) in self.logs.chunks(width).take(regimes).enumerate() {
+            for ((rows, log), top) in self.wide.chunks_exact_mut(LANES * regimes).zip(vectors(logs)).zip(vectors(&self.tops)) {
+                let (mantissas, powers) = exp_parts((load(simd, log) - load(simd, top)).max(Wide::LOWEST_LOG));
+                for lane in 0..LANES {
+                    rows[lane * regimes + regime] = Wide { mantissa: mantissas[lane], exponent: powers[lane] as i64 };
+                }
+            }
+        });
+        &self.wide[..self.block.rows().len() * regimes]
+    }
+
+    /// The log densities of one row, loading its block if need be, and the logarithm set aside for it.
+    pub fn of_row(&mut self, sequence: &Range<usize>, row: usize) -> Result<(&[f64], f64)> {
+        if !self.block.rows().contains(&row) {
+            let first = row - (row - sequence.start) % BLOCK;
+            self.load(sequence.start, first..sequence.end.min(first + BLOCK))?;
+            self.logs();
+        }
+        let at = row - self.block.rows().start;
+        Ok((&self.rows[at * stride(self.regimes)..][..self.regimes], self.tops[at]))
+    }
+}

@@ -1,0 +1,144 @@
+//! The smoother: filter, then correct.
+//!
+//! Going back, the probability that a segment ends at a row is shared among the rows where it may have
+//! started, and the probability that one starts is shared among the regimes that may have ended. A row's
+//! probability is the sum of what lies on the starts up to it. All terms are positive, so unlike a
+//! running difference of starts and ends this keeps its digits.
+
+use fearless_simd::Simd;
+
+use super::window::{LEAD, Tally};
+use super::{Recursion, Regime};
+use crate::chain::counts::ChainCounts;
+use crate::inference::Smoothing;
+use crate::math::vector::{LANES, sum_with};
+use crate::math::wide::Wide;
+use crate::math::{add_to, normalise};
+
+/// The posterior of one regime's segments that end at the current row or later.
+struct Pending {
+    /// By the row where they start, in line with the history; the first segment's is at `LEAD - 1`.
+    masses: Vec<f64>,
+    /// Lengths of segments with no open side, with an open end, and of first segments of each kind.
+    closed: Tally,
+    open: Vec<f64>,
+    first: [Vec<f64>; 2],
+}
+
+impl Pending {
+    fn new(regime: &Regime, rows: usize) -> Self {
+        let lengths = || vec![0.0; regime.first[0].len()];
+        Self {
+            masses: vec![0.0; LEAD + rows],
+            closed: regime.windows[0].tally(),
+            open: lengths(),
+            first: [lengths(), lengths()],
+        }
+    }
+
+    /// Gives the first segment its part of `probability`, and returns the rest.
+    #[inline(always)]
+    fn serve_first(&mut self, regime: &Regime, open: bool, row: usize, probability: f64) -> f64 {
+        if row >= self.open.len() {
+            return probability;
+        }
+        let first = regime.as_first(open, row);
+        let later =
+            if open { regime.windows[1].exact_sum(regime.history.as_slice()) } else { regime.rivals[row] };
+        let share = probability * first.share_of(first + later);
+        self.masses[LEAD - 1] += share;
+        self.first[usize::from(open)][row] += share;
+        probability * later.share_of(first + later)
+    }
+
+    #[inline(always)]
+    fn covering<S: Simd>(&self, simd: S, row: usize) -> f64 {
+        let span = self.open.len().min(row + 1).next_multiple_of(LANES);
+        sum_with(simd, &self.masses[LEAD + row - span..LEAD + row])
+    }
+}
+
+impl Recursion<'_> {
+    /// Follows [`Recursion::finish`], which returned `total`.
+    #[inline(always)]
+    pub(super) fn backward<S: Simd>(&mut self, simd: S, total: Wide, smoothing: &mut Smoothing) {
+        let (count, rows) = (self.regimes.len(), self.ends.len() / self.regimes.len());
+        let mut pending: Vec<Pending> =
+            self.regimes.iter().map(|regime| Pending::new(regime, rows)).collect();
+        let mut ending: Vec<f64> = self.row.iter().map(|weight| weight.share_of(total)).collect();
+        if self.chain.open_end() {
+            for ((regime, pending), ending) in self.regimes.iter().zip(&mut pending).zip(&mut ending) {
+                let rest = pending.serve_first(regime, true, rows - 1, std::mem::take(ending));
+                regime.windows[1].exact_spread(
+                    regime.history.as_slice(),
+                    rest,
+                    &mut pending.masses,
+                    &mut pending.open,
+                );
+            }
+        }
+        for (row, out) in smoothing.probabilities.chunks_exact_mut(count).enumerate().rev() {
+            for (((regime, pending), ending), out) in
+                self.regimes.iter_mut().zip(&mut pending).zip(&mut ending).zip(&mut *out)
+            {
+                let rest = pending.serve_first(regime, false, row, std::mem::take(ending));
+                let history = &regime.history.as_slice()[..LEAD + row];
+                regime.windows[0].slide_back(history);
+                if rest > 0.0 {
+                    regime.windows[0].spread(simd, history, rest, &mut pending.masses, &mut pending.closed);
+                }
+                *out = pending.covering(simd, row);
+            }
+            normalise(out);
+            let starting = pending.iter().map(|pending| pending.masses[LEAD - 1 + row]);
+            if let Some(change) = &mut smoothing.change {
+                change[row] = if row == 0 { 1.0 } else { starting.clone().sum::<f64>().min(1.0) };
+            }
+            if row > 0 {
+                self.switch_back(row, starting, &mut ending, smoothing.counts.as_deref_mut());
+            }
+        }
+        if let Some(counts) = &mut smoothing.counts {
+            self.count_lengths(pending, counts);
+        }
+    }
+
+    /// From the probabilities of `starting` at `row` to those of `ending` just before it.
+    #[inline(always)]
+    fn switch_back(
+        &self,
+        row: usize,
+        starting: impl Iterator<Item = f64>,
+        ending: &mut [f64],
+        mut counts: Option<&mut ChainCounts>,
+    ) {
+        let count = ending.len();
+        let ends = &self.ends[(row - 1) * count..][..count];
+        for (to, (starting, arrivals)) in
+            starting.zip(&self.arrivals).enumerate().filter(|(_, (starting, _))| *starting > 0.0)
+        {
+            let all = Wide::dot(ends, arrivals);
+            let scale = starting / all.mantissa;
+            for from in 0..count {
+                let pair = scale * (ends[from] * arrivals[from]).in_units(all.exponent);
+                ending[from] += pair;
+                if let Some(counts) = &mut counts {
+                    counts.transitions[from * count + to] += pair;
+                }
+            }
+        }
+    }
+
+    fn count_lengths(&self, pending: Vec<Pending>, counts: &mut ChainCounts) {
+        let start = usize::from(self.chain.open_start());
+        for ((pending, lengths), initial) in
+            pending.into_iter().zip(&mut counts.lengths).zip(&mut counts.initial)
+        {
+            *initial += pending.masses[LEAD - 1];
+            add_to(&mut lengths.tables[start], &pending.first[0]);
+            add_to(&mut lengths.tables[start + 1], &pending.first[1]);
+            add_to(&mut lengths.tables[1], &pending.open);
+            add_to(&mut lengths.tables[0], &pending.closed.into_lengths());
+        }
+    }
+}

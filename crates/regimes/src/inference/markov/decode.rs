@@ -1,0 +1,86 @@
+//! Viterbi's recursion, on the log scale.
+
+use std::ops::Range;
+
+use super::shape::{Shape, each, with_shape};
+use crate::inference::Decoder;
+use crate::inference::densities::Densities;
+use crate::math::largest;
+use crate::math::level::vectorised;
+use crate::observations::block::blocks;
+use crate::{Chain, Result, Segment};
+
+pub(in crate::inference) fn decoder<'a>(chain: &'a Chain, densities: Densities<'a>) -> Box<dyn Decoder + 'a> {
+    with_shape!(chain.regimes(), shape => {
+        let log_transitions = shape.matrix(f64::NEG_INFINITY, |from, to| chain.transitions()[from][to].ln());
+        let log_initial = chain.initial().iter().map(|chance| chance.ln()).collect();
+        Box::new(Viterbi { shape, densities, log_initial, log_transitions, sources: Vec::new() })
+    })
+}
+
+struct Viterbi<'a, H: Shape> {
+    shape: H,
+    densities: Densities<'a>,
+    log_initial: Vec<f64>,
+    log_transitions: Vec<f64>,
+    /// For each row and each regime at the next row, the best regime to come from.
+    sources: Vec<u16>,
+}
+
+impl<H: Shape> Decoder for Viterbi<'_, H> {
+    fn decode(&mut self, rows: Range<usize>, segments: &mut Vec<Segment>) -> Result<f64> {
+        let (shape, mut log_probability, mut last) = (self.shape, 0.0, 0);
+        let mut carried = shape.row(f64::NEG_INFINITY);
+        carried[..shape.regimes()].copy_from_slice(&self.log_initial);
+        self.sources.resize(self.sources.len().max(rows.len() * shape.stride()), 0);
+        for block in blocks(rows.clone()) {
+            log_probability += self.densities.load(rows.start, block.clone())?;
+            let sources = &mut self.sources[(block.start - rows.start) * shape.stride()..];
+            let reached = advance(shape, &self.log_transitions, self.densities.logs(), &mut carried, sources);
+            let top;
+            (last, top) = largest(reached.iter().copied());
+            if top == f64::NEG_INFINITY {
+                return Ok(top);
+            }
+            // Scores near zero keep the digits that decide between close paths.
+            carried.iter_mut().for_each(|score| *score -= top);
+            log_probability += top;
+        }
+        self.trace_back(rows, last, segments);
+        Ok(log_probability)
+    }
+}
+
+impl<H: Shape> Viterbi<'_, H> {
+    fn trace_back(&self, rows: Range<usize>, mut regime: usize, segments: &mut Vec<Segment>) {
+        let (stride, mut end) = (self.shape.stride(), rows.len());
+        while end > 0 {
+            let before = self.sources[..(end - 1) * stride]
+                .chunks_exact(stride)
+                .rposition(|sources| usize::from(sources[regime]) != regime);
+            let start = before.map_or(0, |row| row + 1);
+            segments.push(Segment { start: rows.start + start, length: end - start, regime });
+            (end, regime) = (start, before.map_or(0, |row| self.sources[row * stride + regime].into()));
+        }
+    }
+}
+
+/// Moves the best scores into the first row of a block on to the row after it. Returns those at its last.
+fn advance<H: Shape>(
+    shape: H,
+    log_transitions: &[f64],
+    logs: &[f64],
+    carried: &mut [f64],
+    sources: &mut [u16],
+) -> H::Row {
+    vectorised!(simd => {
+        let (mut entering, mut reached) = (shape.row(0.0), shape.row(0.0));
+        entering.copy_from_slice(carried);
+        for (logs, sources) in logs.chunks_exact(shape.stride()).zip(sources.chunks_exact_mut(shape.stride())) {
+            each(simd, &mut reached, &entering, logs, #[inline(always)] |score, log| score + log);
+            shape.best(simd, &reached, log_transitions, &mut entering, sources);
+        }
+        carried.copy_from_slice(&entering);
+        reached
+    })
+}

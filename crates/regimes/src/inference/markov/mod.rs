@@ -1,0 +1,124 @@
+//! The Markov chain, in T·S² steps.
+//!
+//! The forward pass works in plain doubles, which drop whatever falls below 2^-1000. That loses nothing
+//! as long as every predicted weight stays far above it. A block in which one does not is redone with
+//! wide exponents, so the cost of exactness falls only on the rows that need it. The smoother corrects
+//! the filter in place, and never reads the data.
+
+mod decode;
+mod scaled;
+mod shape;
+mod wide;
+
+use std::ops::Range;
+
+pub(super) use decode::decoder;
+use scaled::Scaled;
+use shape::{Shape, with_shape};
+use wide::Exact;
+
+use super::densities::Densities;
+use super::{Fast, Smoothing, Task};
+use crate::math::wide::Wide;
+use crate::math::{add_to, normalise};
+use crate::observations::block::{BLOCK, blocks};
+use crate::{Chain, Result};
+
+pub(super) fn engine<'a>(chain: &'a Chain, densities: Densities<'a>) -> Box<dyn Fast + 'a> {
+    with_shape!(chain.regimes(), shape => {
+        let initial = chain.initial().iter().map(|&chance| Wide::new(chance)).collect();
+        let (scaled, exact) = (Scaled::new(shape, chain), Exact::new(chain));
+        Box::new(Markov { densities, scaled, exact, initial, predicted: Vec::new(), spare: Vec::new(), redone: Vec::new(), history: Vec::new() })
+    })
+}
+
+struct Markov<'a, H: Shape> {
+    densities: Densities<'a>,
+    scaled: Scaled<H>,
+    exact: Exact<'a>,
+    initial: Vec<Wide>,
+    /// The joint weight of the rows so far and of each regime at the next.
+    predicted: Vec<Wide>,
+    /// Takes a block's filtered weights when nobody wants them.
+    spare: Vec<f64>,
+    /// Whether each block was redone, and the filtered weights of those that were.
+    redone: Vec<bool>,
+    history: Vec<Wide>,
+}
+
+impl<H: Shape> Fast for Markov<'_, H> {
+    fn run(&mut self, rows: Range<usize>, task: &mut Task) -> Result<Option<f64>> {
+        let regimes = self.initial.len();
+        let log_likelihood = self.forward(rows, task)?;
+        match task {
+            Task::Filter(out) if log_likelihood.is_some() => out.chunks_mut(regimes).for_each(normalise),
+            Task::Smooth(smoothing) if log_likelihood.is_some() => self.backward(smoothing),
+            _ => {}
+        }
+        Ok(log_likelihood)
+    }
+}
+
+impl<H: Shape> Markov<'_, H> {
+    /// Leaves each row's filtered weights in the task's array, on any scale.
+    fn forward(&mut self, rows: Range<usize>, task: &mut Task) -> Result<Option<f64>> {
+        let (regimes, keep_history, mut set_aside, mut total) =
+            (self.initial.len(), matches!(task, Task::Smooth(_)), 0.0, Wide::ONE);
+        self.predicted.clone_from(&self.initial);
+        self.spare.resize(BLOCK * regimes, 0.0);
+        self.redone.clear();
+        self.history.clear();
+        for block in blocks(rows.clone()) {
+            set_aside += self.densities.load(rows.start, block.clone())?;
+            let out = match task {
+                Task::Score => &mut self.spare[..],
+                Task::Filter(out) | Task::Smooth(Smoothing { probabilities: out, .. }) => {
+                    &mut out[(block.start - rows.start) * regimes..]
+                }
+            };
+            let out = &mut out[..block.len() * regimes];
+            let scaled = self.scaled.forward(&mut self.predicted, self.densities.linear(), out);
+            total = scaled.unwrap_or_else(|| {
+                self.exact.forward(&mut self.predicted, self.densities.wide(), out, &mut self.history)
+            });
+            if keep_history {
+                self.redone.push(scaled.is_none())
+            } else {
+                self.history.clear()
+            }
+            if !total.is_sound() {
+                return Ok(None);
+            }
+        }
+        Ok(Some(set_aside + total.ln()))
+    }
+
+    fn backward(&mut self, smoothing: &mut Smoothing) {
+        let (regimes, rows) = (self.initial.len(), smoothing.probabilities.len() / self.initial.len());
+        for (block, &redone) in blocks(0..rows).zip(&self.redone).rev() {
+            // The last row of all is smoothed already; any other follows from the one after it.
+            let after = block.end.min(rows - 1);
+            let (weights, next) = smoothing.probabilities[block.start * regimes..(after + 1) * regimes]
+                .split_at_mut((after - block.start) * regimes);
+            normalise(next);
+            let change =
+                smoothing.change.as_deref_mut().map_or(&mut self.spare[..after - block.start], |change| {
+                    &mut change[block.start + 1..=after]
+                });
+            let transitions = smoothing.counts.as_deref_mut().map(|counts| &mut counts.transitions[..]);
+            if redone {
+                let first = self.history.len() - block.len() * regimes;
+                self.exact.backward(&self.history[first..], weights, next, change, transitions);
+                self.history.truncate(first);
+            } else {
+                self.scaled.backward(weights, next, change, transitions);
+            }
+        }
+        if let Some(change) = &mut smoothing.change {
+            change[0] = 1.0;
+        }
+        if let Some(counts) = &mut smoothing.counts {
+            add_to(&mut counts.initial, smoothing.probabilities);
+        }
+    }
+}

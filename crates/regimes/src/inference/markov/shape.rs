@@ -1,0 +1,212 @@
+//! Products of a row with an S × S matrix. With up to four regimes a row is one vector in a register;
+//! with more it lives in memory. The recursions are written once, for either shape.
+
+use std::ops::{Deref, DerefMut};
+
+use fearless_simd::{f64x4, f64x8, prelude::*, u64x4, u64x8};
+
+use crate::inference::densities::stride;
+use crate::math::vector::{LANES, load, vectors, vectors_mut};
+
+pub(super) trait Shape: Copy + 'static {
+    /// One number per regime, padded to the stride.
+    type Row: DerefMut<Target = [f64]>;
+
+    fn regimes(self) -> usize;
+
+    fn row(self, value: f64) -> Self::Row;
+
+    /// `out[j] = Σ row[i] · matrix[i][j]`.
+    fn times<S: Simd>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64]);
+
+    /// `out[j]` is the largest `row[i] + matrix[i][j]`, and `from[j]` the first `i` that gives it.
+    fn best<S: Simd>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64], from: &mut [u16]);
+
+    #[inline(always)]
+    fn stride(self) -> usize {
+        stride(self.regimes())
+    }
+
+    /// The matrix with these entries, each row padded with `padding`.
+    fn matrix(self, padding: f64, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+        let cells = (0..self.regimes()).flat_map(|i| (0..self.stride()).map(move |j| (i, j)));
+        cells.map(|(i, j)| if j < self.regimes() { entry(i, j) } else { padding }).collect()
+    }
+}
+
+/// Evaluates `$body` with `$shape` bound to the shape for `$regimes`.
+macro_rules! with_shape {
+    ($regimes:expr, $shape:ident => $body:expr) => {{
+        use $crate::inference::markov::shape::{Few, Many};
+        match $regimes {
+            1 => with_shape!(@ Few::<1>, $shape => $body),
+            2 => with_shape!(@ Few::<2>, $shape => $body),
+            3 => with_shape!(@ Few::<3>, $shape => $body),
+            4 => with_shape!(@ Few::<4>, $shape => $body),
+            regimes => with_shape!(@ Many(regimes), $shape => $body),
+        }
+    }};
+    (@ $value:expr, $shape:ident => $body:expr) => {{
+        let $shape = $value;
+        $body
+    }};
+}
+pub(super) use with_shape;
+
+/// `out = operation(a, b)`, four numbers at a time.
+#[inline(always)]
+pub(super) fn each<S: Simd>(
+    simd: S,
+    out: &mut [f64],
+    a: &[f64],
+    b: &[f64],
+    mut operation: impl FnMut(f64x4<S>, f64x4<S>) -> f64x4<S>,
+) {
+    for ((out, a), b) in out.as_chunks_mut().0.iter_mut().zip(a.as_chunks().0).zip(b.as_chunks().0) {
+        operation(f64x4::load_array_ref(simd, a), f64x4::load_array_ref(simd, b)).store_array(out);
+    }
+}
+
+/// `out = operation(out, other)`, four numbers at a time.
+#[inline(always)]
+pub(super) fn update<S: Simd>(
+    simd: S,
+    out: &mut [f64],
+    other: &[f64],
+    mut operation: impl FnMut(f64x4<S>, f64x4<S>) -> f64x4<S>,
+) {
+    for (out, other) in out.as_chunks_mut().0.iter_mut().zip(other.as_chunks().0) {
+        operation(f64x4::load_array_ref(simd, out), f64x4::load_array_ref(simd, other)).store_array(out);
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Few<const REGIMES: usize>;
+
+pub(super) struct Four([f64; 4]);
+
+impl Deref for Four {
+    type Target = [f64];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        &self.0
+    }
+}
+
+impl DerefMut for Four {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.0
+    }
+}
+
+impl<const REGIMES: usize> Shape for Few<REGIMES> {
+    type Row = Four;
+
+    #[inline(always)]
+    fn regimes(self) -> usize {
+        REGIMES
+    }
+
+    #[inline(always)]
+    fn row(self, value: f64) -> Four {
+        Four([value; 4])
+    }
+
+    #[inline(always)]
+    fn times<S: Simd>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64]) {
+        let matrix = &matrix.as_chunks::<4>().0[..REGIMES];
+        let mut sum = f64x4::load_array_ref(simd, &matrix[0]) * row[0];
+        for i in 1..REGIMES {
+            sum = f64x4::load_array_ref(simd, &matrix[i]).mul_add(row[i], sum);
+        }
+        sum.store_slice(&mut out[..4]);
+    }
+
+    #[inline(always)]
+    fn best<S: Simd>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64], from: &mut [u16]) {
+        let matrix = &matrix.as_chunks::<4>().0[..REGIMES];
+        let (mut best, mut source) =
+            (f64x4::load_array_ref(simd, &matrix[0]) + row[0], u64x4::splat(simd, 0));
+        for i in 1..REGIMES {
+            let rival = f64x4::load_array_ref(simd, &matrix[i]) + row[i];
+            source = rival.simd_gt(best).select(u64x4::splat(simd, i as u64), source);
+            best = best.max(rival);
+        }
+        best.store_slice(&mut out[..4]);
+        for (lane, from) in from[..4].iter_mut().enumerate() {
+            *from = source[lane] as u16;
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Many(pub usize);
+
+impl Many {
+    /// The product for `N` vectors of columns at once, whose sums do not wait for each other.
+    #[inline(always)]
+    fn times_part<S: Simd, const N: usize>(
+        self,
+        simd: S,
+        row: &[f64],
+        matrix: &[f64],
+        first: usize,
+        out: &mut [[f64; LANES]; N],
+    ) {
+        let mut sums = [f64x8::splat(simd, 0.0); N];
+        for (&weight, entries) in row.iter().zip(matrix.chunks_exact(self.stride())) {
+            for (sum, entries) in sums.iter_mut().zip(&vectors(entries)[first..first + N]) {
+                *sum = load(simd, entries).mul_add(weight, *sum);
+            }
+        }
+        for (sum, out) in sums.into_iter().zip(out) {
+            sum.store_array(out);
+        }
+    }
+}
+
+impl Shape for Many {
+    type Row = Vec<f64>;
+
+    #[inline(always)]
+    fn regimes(self) -> usize {
+        self.0
+    }
+
+    #[inline(always)]
+    fn row(self, value: f64) -> Vec<f64> {
+        vec![value; self.stride()]
+    }
+
+    #[inline(always)]
+    fn times<S: Simd>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64]) {
+        let (fours, rest) = vectors_mut(out).as_chunks_mut::<4>();
+        for (index, out) in fours.iter_mut().enumerate() {
+            self.times_part(simd, row, matrix, 4 * index, out);
+        }
+        for (index, out) in rest.iter_mut().enumerate() {
+            self.times_part(simd, row, matrix, 4 * fours.len() + index, std::array::from_mut(out));
+        }
+    }
+
+    #[inline(always)]
+    fn best<S: Simd>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64], from: &mut [u16]) {
+        for (index, (out, from)) in
+            vectors_mut(out).iter_mut().zip(from.as_chunks_mut::<LANES>().0).enumerate()
+        {
+            let (mut best, [mut source, mut i]) =
+                (f64x8::splat(simd, f64::NEG_INFINITY), [u64x8::splat(simd, 0); 2]);
+            for (&weight, entries) in row.iter().zip(matrix.chunks_exact(self.stride())) {
+                let rival = load(simd, &vectors(entries)[index]) + weight;
+                source = rival.simd_gt(best).select(i, source);
+                (best, i) = (best.max(rival), i + 1);
+            }
+            best.store_array(out);
+            for (lane, from) in from.iter_mut().enumerate() {
+                *from = source[lane] as u16;
+            }
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! The filter and the smoother over one block, with wide exponents: the plain twin of `scaled`.
+
+use std::cell::OnceCell;
+
+use crate::Chain;
+use crate::math::wide::Wide;
+
+pub(super) struct Exact<'a> {
+    chain: &'a Chain,
+    /// Most series never need these.
+    arrivals: OnceCell<Vec<Vec<Wide>>>,
+}
+
+impl<'a> Exact<'a> {
+    pub fn new(chain: &'a Chain) -> Self {
+        Self { chain, arrivals: OnceCell::new() }
+    }
+
+    fn arrivals(&self) -> &[Vec<Wide>] {
+        self.arrivals.get_or_init(|| self.chain.arrivals())
+    }
+
+    /// Also appends the filtered weights to `history`, since doubles cannot hold them.
+    pub fn forward(
+        &self,
+        predicted: &mut [Wide],
+        densities: &[Wide],
+        out: &mut [f64],
+        history: &mut Vec<Wide>,
+    ) -> Wide {
+        let (regimes, arrivals, mut total) = (predicted.len(), self.arrivals(), Wide::ONE);
+        for (densities, out) in densities.chunks(regimes).zip(out.chunks_mut(regimes)) {
+            history.extend(
+                predicted.iter().zip(densities).map(|(&weight, &density)| (weight * density).floored()),
+            );
+            let filtered = &history[history.len() - regimes..];
+            total = Wide::shares(filtered, out);
+            predicted
+                .iter_mut()
+                .zip(arrivals)
+                .for_each(|(weight, arrivals)| *weight = Wide::dot(filtered, arrivals));
+        }
+        predicted.iter_mut().for_each(|weight| *weight = weight.tidy());
+        total
+    }
+
+    pub fn backward(
+        &self,
+        history: &[Wide],
+        out: &mut [f64],
+        next: &[f64],
+        change: &mut [f64],
+        mut transitions: Option<&mut [f64]>,
+    ) {
+        let (regimes, mut next) = (next.len(), next);
+        for ((smoothed, filtered), change) in
+            out.chunks_mut(regimes).zip(history.chunks(regimes)).zip(change).rev()
+        {
+            let mut changed = 0.0;
+            smoothed.fill(0.0);
+            for (to, arrivals) in self.arrivals().iter().enumerate().filter(|&(to, _)| next[to] > 0.0) {
+                let predicted = Wide::dot(filtered, arrivals);
+                for from in 0..regimes {
+                    let pair = next[to] * (filtered[from] * arrivals[from]).share_of(predicted);
+                    smoothed[from] = (smoothed[from] + pair).min(1.0);
+                    changed += if from == to { 0.0 } else { pair };
+                    if let Some(counts) = &mut transitions {
+                        counts[from * regimes + to] += pair;
+                    }
+                }
+            }
+            (*change, next) = (changed.min(1.0), smoothed);
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! Expectation-maximisation from one start. A climb can be paused, compared with others and resumed.
+
+use std::sync::Arc;
+
+use super::statistics::Statistics;
+use super::update::Flaw;
+use super::{Job, Stopped, Update, durations};
+use crate::chain::counts::ChainCounts;
+use crate::math::normalised;
+use crate::{Chain, Model, Result};
+
+const MOST_ITERATIONS: usize = 1000;
+const TOLERANCE: f64 = 1e-9;
+/// A fall of less than this, per row and relative to the objective, is rounding.
+const ROUNDING: f64 = 1e-11;
+
+#[derive(Clone)]
+pub(super) struct Climb {
+    pub model: Model,
+    /// The E-step of `model`, and what the M-step that made it reported.
+    pub statistics: Statistics,
+    pub flaws: Vec<Flaw>,
+    pub trace: Vec<f64>,
+    pub stopped: Option<Stopped>,
+    /// Counted at the start, where only the zeros that are meant are zero.
+    pub parameters: usize,
+}
+
+impl Climb {
+    pub fn new(model: Model, job: &Job) -> Result<Self> {
+        let (statistics, parameters) = (job.data.expect(&model)?, job.fixed.parameters(&model));
+        Ok(Self { model, statistics, flaws: Vec::new(), trace: Vec::new(), stopped: None, parameters })
+    }
+
+    pub fn log_likelihood(&self) -> f64 {
+        self.statistics.log_likelihood
+    }
+
+    /// Runs until it stops or has made `iterations` in all.
+    pub fn advanced(mut self, iterations: usize, job: &Job) -> Result<Self> {
+        while self.stopped.is_none() {
+            if self.trace.len() >= job.options.max_iterations.unwrap_or(MOST_ITERATIONS) {
+                self.stopped = Some(Stopped::IterationLimit);
+            } else if job.watch.is_interrupted() {
+                self.stopped = Some(Stopped::Interrupted);
+            } else if self.trace.len() < iterations {
+                self.stopped = self.iterate(job)?;
+                job.watch.iterated(self.log_likelihood());
+            } else {
+                break;
+            }
+        }
+        Ok(self)
+    }
+
+    fn iterate(&mut self, job: &Job) -> Result<Option<Stopped>> {
+        let mut update = Update::new(&job.fixed, &job.data.profile);
+        let family = self
+            .model
+            .family
+            .maximise(&self.statistics.family, &mut update)?
+            .map_or_else(|| self.model.family.clone(), Arc::from);
+        let model = Model {
+            chain: maximised(&self.model.chain, &self.statistics.chain, job)?,
+            family,
+            names: self.model.names.clone(),
+        };
+        let (statistics, rows) = (job.data.expect(&model)?, job.data.profile.rows as f64);
+        let gain = statistics.log_likelihood - self.log_likelihood();
+        if gain < -ROUNDING * (rows + self.log_likelihood().abs()) - self.resolution(job) {
+            self.flaws = update.flaws;
+            return Ok(Some(Stopped::Decreased));
+        }
+        self.trace.push(statistics.log_likelihood);
+        (self.model, self.statistics, self.flaws) = (model, statistics, update.flaws);
+        let tolerance = job.options.tolerance.unwrap_or(TOLERANCE);
+        Ok((tolerance > 0.0 && gain < tolerance * rows).then_some(Stopped::Converged))
+    }
+
+    /// How far the log-likelihood is blurred when values are so far from zero that a prediction is
+    /// rounded by a noticeable share of a typical step.
+    fn resolution(&self, job: &Job) -> f64 {
+        let profile = &job.data.profile;
+        (0..job.data.series.columns()).map(|column| profile.rounding(column)).sum::<f64>()
+            * (profile.rows as f64).sqrt()
+    }
+}
+
+/// A row that was never left keeps its probabilities, and so stays a distribution.
+fn maximised(chain: &Chain, counts: &ChainCounts, job: &Job) -> Result<Chain> {
+    let learned = |part: &str, counts: &[f64], old: &[f64]| {
+        normalised(counts).filter(|_| !job.fixed.holds(part)).unwrap_or_else(|| old.to_vec())
+    };
+    let transitions = counts
+        .transitions
+        .chunks(chain.regimes())
+        .zip(chain.transitions())
+        .map(|(counts, old)| learned("transitions", counts, old));
+    chain.rebuilt(learned("initial", &counts.initial, chain.initial()), transitions.collect(), |old| {
+        let ongoing = |regime: usize| if chain.open_start() { counts.initial[regime] } else { 0.0 };
+        let learned = (0..old.len())
+            .map(|regime| durations::maximised(&old[regime], &counts.lengths[regime], ongoing(regime)));
+        if job.fixed.holds("durations") { old.to_vec() } else { learned.collect() }
+    })
+}

@@ -1,0 +1,96 @@
+//! What is wrong with a fit, for the search and for the user.
+
+use super::climb::Climb;
+use super::update::Flaw;
+use super::{Job, Stopped};
+use crate::Duration;
+
+/// A regime that holds fewer rows than these is empty, or too thin to trust.
+pub(super) const EMPTY: f64 = 0.01;
+const THIN: f64 = 2.5;
+/// A collapse is real if it takes in most of its regime and this many rows, in stretches of this mean length.
+const REAL_ROWS: f64 = 10.0;
+const REAL_STRETCH: f64 = 5.0;
+
+/// Whether the likelihood is inflated by a regime that has shrunk onto a few rows or scattered ties.
+pub(super) fn is_spurious(climb: &Climb) -> bool {
+    let (occupancy, counts) = (&climb.statistics.occupancy, &climb.statistics.chain);
+    let is_real = |regime: usize, rows: f64| {
+        rows >= REAL_ROWS.max(REAL_STRETCH * counts.visits(regime)).max(0.5 * occupancy[regime])
+    };
+    climb.flaws.iter().any(|flaw| matches!(*flaw, Flaw::Collapsed { regime, rows } if !is_real(regime, rows)))
+}
+
+pub(super) fn is_degenerate(climb: &Climb) -> bool {
+    !climb.flaws.is_empty() || climb.statistics.occupancy.iter().any(|&rows| rows < EMPTY)
+}
+
+/// The regimes whose segments press against their longest duration, each with that duration. `excess`
+/// is how crowded that length must be, compared with an even spread over the allowed lengths.
+pub(super) fn capped(climb: &Climb, job: &Job, excess: f64) -> Vec<(usize, usize)> {
+    let durations = climb
+        .model
+        .chain
+        .durations()
+        .filter(|_| !job.fixed.holds("durations"))
+        .map_or(&[][..], |durations| &durations.regimes);
+    let binds = |(regime, duration): (usize, &Duration)| {
+        let (max, tables) = (
+            duration.max().filter(|&max| max > duration.min() && max < job.longest())?,
+            &climb.statistics.chain.lengths[regime].tables,
+        );
+        let (at_cap, all) =
+            (tables.iter().map(|table| table[max - 1]).sum::<f64>(), tables.iter().flatten().sum::<f64>());
+        let excess = if matches!(duration, Duration::Uniform { .. }) { 3.0 } else { excess };
+        (all > EMPTY && at_cap * (max - duration.min() + 1) as f64 >= excess * all).then_some((regime, max))
+    };
+    durations.iter().enumerate().filter_map(binds).collect()
+}
+
+/// `place[regime]` is the number that a regime of the climb has in the final model.
+pub(super) fn warnings(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String> {
+    let (occupancy, mut warnings) = (&climb.statistics.occupancy, Vec::new());
+    for (&rows, &regime) in occupancy.iter().zip(place).filter(|(rows, _)| **rows < THIN) {
+        let fault = if rows < EMPTY {
+            "is empty".into()
+        } else {
+            format!("holds only {rows:.1} rows, which may be outliers")
+        };
+        warnings.push(format!("regime {regime} {fault}, so its parameters mean little; try fewer `regimes`"));
+    }
+    warnings.extend(climb.flaws.iter().filter_map(|flaw| match flaw {
+        Flaw::Collapsed { regime, .. } => Some(format!(
+            "regime {} has collapsed onto the variance floor: its rows are too few, constant or exactly predictable, and the likelihood is inflated; if that is not real, try fewer `regimes`",
+            place[*regime]
+        )),
+        Flaw::Empty { regime, part } => (occupancy[*regime] >= EMPTY).then(|| format!("{part} of regime {} is empty; try fewer", place[*regime])),
+    }));
+    if job.options.init.is_some() || job.options.max_duration.is_some() {
+        let advice = |(regime, max): (usize, usize)| {
+            format!(
+                "the longest duration, {max}, binds in regime {}; raise `max_duration` to {} or more, or leave it out",
+                place[regime],
+                2 * max
+            )
+        };
+        warnings.extend(capped(climb, job, 0.5).into_iter().map(advice));
+    }
+    warnings.extend(stop_warning(climb, job));
+    warnings.dedup();
+    warnings
+}
+
+fn stop_warning(climb: &Climb, job: &Job) -> Option<String> {
+    match climb.stopped? {
+        Stopped::Converged => None,
+        Stopped::IterationLimit if job.options.tolerance == Some(0.0) => None,
+        Stopped::IterationLimit => Some(format!(
+            "EM had not converged after {} iterations; raise `max_iterations`",
+            climb.trace.len()
+        )),
+        Stopped::Decreased => {
+            Some("an EM iteration lowered the likelihood and was undone, so this may not be a maximum".into())
+        }
+        Stopped::Interrupted => Some("the fit was interrupted; this is the best model so far".into()),
+    }
+}

@@ -1,0 +1,94 @@
+//! Guesses at which rows belong together. A family turns one into parameters by its own M-step, so they
+//! serve every family.
+
+use crate::learning::Profile;
+use crate::math::largest;
+use crate::{Random, Segment, Series};
+
+/// Centres are found on at most this many rows.
+const SAMPLE: usize = 2000;
+const CLUSTER_ROUNDS: usize = 8;
+
+/// Rows with like values, after a moving average of `width` rows. Finds regimes that differ in level.
+pub(super) fn clusters(
+    series: &Series,
+    profile: &Profile,
+    regimes: usize,
+    width: usize,
+    random: &mut Random,
+) -> Vec<Segment> {
+    let (points, columns) = (averaged(series, profile, width), series.columns());
+    let sample: Vec<&[f64]> = points.chunks(columns).step_by(series.rows().div_ceil(SAMPLE)).collect();
+    let mut centres = vec![sample[random.below(sample.len())].to_vec()];
+    while centres.len() < regimes {
+        let distances: Vec<f64> = sample.iter().map(|point| nearest(&centres, point).1.sqrt()).collect();
+        centres.push(sample[random.choose(&distances)].to_vec());
+    }
+    for _ in 0..random.below(CLUSTER_ROUNDS) {
+        centres = recentred(&centres, &sample);
+    }
+    runs(points.chunks(columns).map(|point| nearest(&centres, point).0))
+}
+
+/// One stretch of time for each regime. Finds regimes that differ in anything that lasts.
+pub(super) fn windows(rows: usize, regimes: usize, shortest: usize, random: &mut Random) -> Vec<Segment> {
+    let length = log_uniform(shortest, rows / regimes, random).min(rows);
+    (0..regimes).map(|regime| Segment { start: random.below(rows - length + 1), length, regime }).collect()
+}
+
+/// Equal stretches in turn. Finds regimes that follow each other and never return.
+pub(super) fn stages(rows: usize, regimes: usize) -> Vec<Segment> {
+    runs((0..rows).map(|row| row * regimes / rows))
+}
+
+pub(super) fn log_uniform(low: usize, high: usize, random: &mut Random) -> usize {
+    (low as f64 * (high.max(low) as f64 / low as f64).powf(random.uniform())) as usize
+}
+
+pub(super) fn runs(path: impl Iterator<Item = usize>) -> Vec<Segment> {
+    let mut segments: Vec<Segment> = Vec::new();
+    for (start, regime) in path.enumerate() {
+        match segments.last_mut() {
+            Some(last) if last.regime == regime => last.length += 1,
+            _ => segments.push(Segment { start, length: 1, regime }),
+        }
+    }
+    segments
+}
+
+/// Standardised, with missing cells at the mean.
+fn averaged(series: &Series, profile: &Profile, width: usize) -> Vec<f64> {
+    let (rows, columns) = (series.rows(), series.columns());
+    let mut sums = vec![0.0; columns];
+    for (cell, value) in series.values().iter().enumerate() {
+        let standard = (value - profile.mean(cell % columns)) / profile.deviation(cell % columns);
+        sums.push(sums[cell] + if standard.is_finite() { standard } else { 0.0 });
+    }
+    let average = |cell: usize| {
+        let (row, column) = (cell / columns, cell % columns);
+        let (first, end) = (row.saturating_sub(width / 2), rows.min(row + width.div_ceil(2)));
+        (sums[end * columns + column] - sums[first * columns + column]) / (end - first) as f64
+    };
+    (0..rows * columns).map(average).collect()
+}
+
+/// The nearest centre, and the square of its distance.
+fn nearest(centres: &[Vec<f64>], point: &[f64]) -> (usize, f64) {
+    let (index, negated) = largest(
+        centres.iter().map(|centre| -centre.iter().zip(point).map(|(a, b)| (a - b).powi(2)).sum::<f64>()),
+    );
+    (index, -negated)
+}
+
+fn recentred(centres: &[Vec<f64>], points: &[&[f64]]) -> Vec<Vec<f64>> {
+    let (mut means, mut counts) = (centres.to_vec(), vec![0.0; centres.len()]);
+    for point in points {
+        let index = nearest(centres, point).0;
+        counts[index] += 1.0;
+        means[index]
+            .iter_mut()
+            .zip(*point)
+            .for_each(|(mean, value)| *mean += (value - *mean) / counts[index]);
+    }
+    means
+}

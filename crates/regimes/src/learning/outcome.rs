@@ -1,0 +1,73 @@
+//! What a fit reports.
+
+use std::fmt;
+
+use crate::Model;
+
+/// A fitted model, and how the fit went.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Fit {
+    /// The model. Unless the fit began from `init`, its regimes are in rising order of the mean of the
+    /// first column over their rows, with empty regimes last.
+    pub model: Model,
+    /// The model's log-likelihood on the data.
+    pub log_likelihood: f64,
+    /// The number of free parameters. Fixed parts and probabilities that start at zero do not count.
+    pub parameters: usize,
+    /// Akaike's criterion; lower is better.
+    pub aic: f64,
+    /// Schwarz's criterion, counting the rows that are not wholly missing; lower is better.
+    pub bic: f64,
+    /// The number of EM iterations that led to the model from its start.
+    pub iterations: usize,
+    /// The objective after each of them.
+    pub trace: Vec<f64>,
+    /// Why they stopped.
+    pub stopped: Stopped,
+    /// Whether a regime is empty or has collapsed onto the variance floor. The warnings say which.
+    pub degenerate: bool,
+    /// What a user should know before trusting the model. Options are named between backticks.
+    pub warnings: Vec<String>,
+    /// The expected share of the rows that each regime holds.
+    pub shares: Vec<f64>,
+}
+
+/// Why EM stopped. It prints as `converged`, `iteration-limit`, `decreased` or `interrupted`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stopped {
+    /// An iteration gained less than the tolerance.
+    Converged,
+    /// It ran `max_iterations`.
+    IterationLimit,
+    /// An iteration lowered the objective, and was undone.
+    Decreased,
+    /// The watcher asked it to stop.
+    Interrupted,
+}
+
+impl fmt::Display for Stopped {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Converged => "converged",
+            Self::IterationLimit => "iteration-limit",
+            Self::Decreased => "decreased",
+            Self::Interrupted => "interrupted",
+        })
+    }
+}
+
+/// How far a fit has come, as told to the watcher of [`fit_watched`](crate::fit_watched).
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The EM iterations so far, over all starts.
+    pub iterations: usize,
+    /// The starts that the current search began with.
+    pub starts: usize,
+    /// Those of them that have neither been dropped nor finished.
+    pub running: usize,
+    /// The highest log-likelihood seen so far.
+    pub log_likelihood: f64,
+}

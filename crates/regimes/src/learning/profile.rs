@@ -1,0 +1,144 @@
+//! The location and scale of each column, which starting guesses and floors are relative to.
+
+use crate::math::matrix::Matrix;
+use crate::math::wide::Wide;
+use crate::{Error, Result, Series};
+
+/// The floor of a deviation, as a share of the column's typical step from row to row. Unlike the
+/// column's own deviation, that step is not inflated by a few outliers or by distant regimes.
+const FLOOR: f64 = 1e-4;
+
+/// A summary of the data that is being fitted. Its methods panic if there is no such column.
+#[derive(Clone, Debug)]
+pub struct Profile {
+    columns: Vec<Column>,
+    /// The rows that are not wholly missing.
+    pub(crate) rows: usize,
+}
+
+#[derive(Clone, Debug)]
+struct Column {
+    present: usize,
+    mean: f64,
+    deviation: f64,
+    /// The geometric mean of the changes that are not zero; none for a constant column.
+    step: Option<f64>,
+}
+
+impl Column {
+    fn new(cells: impl Iterator<Item = f64>) -> Self {
+        let mut cells = cells.filter(|cell| !cell.is_nan());
+        let Some(origin) = cells.next() else {
+            return Self { present: 0, mean: 0.0, deviation: 0.0, step: None };
+        };
+        let (mut present, mut sum, mut squares, mut previous, mut steps, mut product) =
+            (1, 0.0, 0.0, origin, 0usize, Wide::ONE);
+        for cell in cells {
+            (present, sum, squares) = (present + 1, sum + (cell - origin), squares + (cell - origin).powi(2));
+            let step = (cell - std::mem::replace(&mut previous, cell)).abs();
+            if step >= f64::MIN_POSITIVE {
+                (steps, product) = (steps + 1, (product * Wide { mantissa: step, exponent: 0 }).tidy());
+            }
+        }
+        let shift = sum / present as f64;
+        let deviation = (squares / present as f64 - shift * shift).max(0.0).sqrt();
+        Self {
+            present,
+            mean: origin + shift,
+            deviation,
+            step: (steps > 0).then(|| (product.ln() / steps as f64).exp()),
+        }
+    }
+}
+
+impl Profile {
+    pub(crate) fn new(series: &Series) -> Result<Self> {
+        let column = |column: usize| {
+            Column::new(series.values().iter().skip(column).step_by(series.columns()).copied())
+        };
+        let has_cell = |row: &usize| series.row(*row).iter().any(|cell| !cell.is_nan());
+        match if series.has_gaps() { (0..series.rows()).filter(has_cell).count() } else { series.rows() } {
+            0 => Err(Error::data(
+                "the data have no values to fit; check the columns and what is marked as missing",
+            )),
+            rows => Ok(Self { columns: (0..series.columns()).map(column).collect(), rows }),
+        }
+    }
+
+    /// The mean of a column's present cells.
+    pub fn mean(&self, column: usize) -> f64 {
+        self.columns[column].mean
+    }
+
+    /// Their standard deviation.
+    pub fn deviation(&self, column: usize) -> f64 {
+        self.columns[column].deviation
+    }
+
+    /// The least deviation that a regime may have in a column: 1e-4 of its typical step between rows.
+    pub fn least_deviation(&self, column: usize) -> f64 {
+        let column = &self.columns[column];
+        FLOOR * column.step.unwrap_or(if column.mean == 0.0 { 1.0 } else { column.mean.abs() })
+    }
+
+    /// The spacing of doubles around a column's values, in typical steps.
+    pub(crate) fn rounding(&self, column: usize) -> f64 {
+        4.0 * f64::EPSILON * self.mean(column).abs() * FLOOR / self.least_deviation(column)
+    }
+
+    /// Refuses data from which no covariance can be learned, given `order` lags.
+    pub(crate) fn check_spread(&self, series: &Series, correlated: bool, order: usize) -> Result<()> {
+        let columns = series.columns();
+        let (usable, needed) = (
+            series.sequences().map(|rows| rows.len().saturating_sub(order)).sum::<usize>().min(self.rows),
+            1 + order * columns + if correlated { columns } else { 1 },
+        );
+        if usable < needed {
+            let advice = if order > 0 {
+                "a lower `order`"
+            } else if correlated && columns > 1 {
+                "fewer columns or `diagonal`"
+            } else {
+                "another `family`"
+            };
+            return Err(Error::data(format!(
+                "there are {usable} usable rows, but this model of {columns} column(s) needs at least {needed}; give more rows, or {advice}"
+            )));
+        }
+        if let Some(column) = self.columns.iter().position(|column| column.step.is_none()) {
+            let fault = if self.columns[column].present == 0 { "has no values" } else { "is constant" };
+            return Err(Error::data(format!(
+                "{} {fault}, so it has no variance to learn; leave it out",
+                series.column_name(column)
+            )));
+        }
+        match self.dependent_column(series).filter(|_| correlated) {
+            Some(column) => Err(Error::data(format!(
+                "{} is a copy or a linear combination of the columns before it; leave it out, or give `diagonal`",
+                series.column_name(column)
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// Judged on changes between complete rows, so that distant regimes do not pass for collinearity.
+    fn dependent_column(&self, series: &Series) -> Option<usize> {
+        let columns = series.columns();
+        let is_complete = |row: &&[f64]| !row.iter().any(|cell| cell.is_nan());
+        let rows: Vec<_> = series
+            .values()
+            .chunks(columns)
+            .step_by(1 + series.rows() / 4096.max(8 * columns))
+            .filter(is_complete)
+            .collect();
+        if columns == 1 || rows.len() <= columns {
+            return None;
+        }
+        let changes = Matrix::from_fn(rows.len() - 1, columns, |row, column| {
+            (rows[row + 1][column] - rows[row][column]) / self.least_deviation(column)
+        });
+        let (sizes, triangle): (Vec<f64>, _) =
+            (changes.column_iter().map(|column| column.norm()).collect(), changes.qr().unpack_r());
+        (1..columns).find(|&column| triangle[(column, column)].abs() < 1e-11 * sizes[column])
+    }
+}

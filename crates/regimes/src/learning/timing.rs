@@ -1,0 +1,156 @@
+//! From fitted Markov models to one with explicit durations.
+
+use super::climb::Climb;
+use super::diagnosis::capped;
+use super::search::search;
+use super::{Job, Stopped};
+use crate::chain::duration::LONGEST_DURATION;
+use crate::math::normalise;
+use crate::{Chain, Duration, Error, Model, Result};
+
+const FAMILIES: [&str; 5] = ["table", "uniform", "geometric", "poisson", "negative-binomial"];
+/// A default cap doubles while its length is at least this crowded; see [`capped`].
+const CROWDED: f64 = 0.02;
+
+pub(super) fn check_family(family: &str) -> Result<()> {
+    if FAMILIES.contains(&family) {
+        Ok(())
+    } else {
+        Err(Error::options(format!("`durations` is {family:?}; give one of {}", FAMILIES.join(", "))))
+    }
+}
+
+pub(super) fn search_durations(family: &str, mut markov: Vec<Climb>, job: &Job) -> Result<Climb> {
+    let rows = job.data.profile.rows as f64;
+    markov.dedup_by(|a, b| (a.log_likelihood() - b.log_likelihood()).abs() < 1e-6 * rows);
+    let learns_limits = family == "uniform"
+        && !job.fixed.holds("durations")
+        && (job.options.min_duration.is_none() || job.options.max_duration.is_none());
+    let climb = with_growing_cap(if learns_limits { "negative-binomial" } else { family }, &markov, job)?;
+    if learns_limits { with_learned_limits(&climb, job) } else { Ok(climb) }
+}
+
+fn with_growing_cap(family: &str, markov: &[Climb], job: &Job) -> Result<Climb> {
+    let min = job.options.min_duration.unwrap_or(1);
+    let limit = job.longest().clamp(min, LONGEST_DURATION);
+    let longest_run = job.segments(&markov[0].model)?.iter().map(|segment| segment.length).max().unwrap_or(1);
+    let mut max = job.options.max_duration.unwrap_or((2 * longest_run.max(min).max(10)).min(limit));
+    loop {
+        // Each Markov model is tried with lengths as loose as its own, and with tighter ones.
+        let start = |index: usize| timed(&markov[index / 2], family, min, max, [1.0, 6.0][index % 2], job);
+        let best = search(2 * markov.len(), start, job)?.swap_remove(0);
+        if job.options.max_duration.is_some()
+            || max >= limit
+            || job.watch.is_interrupted()
+            || capped(&best, job, CROWDED).is_empty()
+        {
+            return Ok(best);
+        }
+        max = (2 * max).min(limit);
+    }
+}
+
+fn timed(markov: &Climb, family: &str, min: usize, max: usize, successes: f64, job: &Job) -> Result<Model> {
+    let (statistics, regimes) = (&markov.statistics, markov.model.regimes());
+    let duration = |regime: usize| {
+        let mean = statistics.occupancy[regime] / statistics.chain.visits(regime).max(1.0);
+        let count = (mean.min(max as f64) - min as f64).max(0.5);
+        let spread =
+            Duration::NegativeBinomial { min, max, successes, probability: successes / (successes + count) };
+        match family {
+            "table" => {
+                let lengths = spread.lengths();
+                Duration::Table {
+                    min,
+                    probabilities: (min..=max)
+                        .map(|rows| lengths.log_table(0, rows).exp().max(f64::MIN_POSITIVE))
+                        .collect(),
+                }
+            }
+            "uniform" => Duration::Uniform { min, max },
+            "geometric" => Duration::Geometric { min, probability: 1.0 / (1.0 + count) },
+            "poisson" => Duration::Poisson { min, max, rate: count },
+            _ => spread,
+        }
+    };
+    // Every other regime stays within reach, whatever the Markov fit has ruled out.
+    let mut switches = markov.model.chain.switches();
+    for (from, row) in switches.iter_mut().enumerate() {
+        row.iter_mut()
+            .enumerate()
+            .filter(|(to, _)| *to != from || regimes == 1)
+            .for_each(|(_, chance)| *chance += 0.05);
+        normalise(row);
+    }
+    let (start, end) = (job.options.start.unwrap_or_default(), job.options.end.unwrap_or_default());
+    let chain = Chain::new(vec![1.0 / regimes as f64; regimes], switches)?.with_durations(
+        (0..regimes).map(duration).collect(),
+        start,
+        end,
+    )?;
+    Ok(Model { chain, ..markov.model.clone() })
+}
+
+/// EM cannot move the limits of a uniform. They start at the lengths that a smooth duration finds, and
+/// then move one at a time for as long as that raises the likelihood.
+fn with_learned_limits(smooth: &Climb, job: &Job) -> Result<Climb> {
+    let (given, segments) =
+        ([job.options.min_duration, job.options.max_duration], job.segments(&smooth.model)?);
+    let seen = |regime: usize| {
+        let lengths =
+            segments.iter().filter(|segment| segment.regime == regime).map(|segment| segment.length);
+        let min = given[0].unwrap_or(lengths.clone().min().unwrap_or(1));
+        [min, given[1].unwrap_or(lengths.max().unwrap_or(min))]
+    };
+    let limited = |model: &Model, limits: &[[usize; 2]]| {
+        let uniforms =
+            |_: &[Duration]| limits.iter().map(|&[min, max]| Duration::Uniform { min, max }).collect();
+        Ok(Model {
+            chain: model.chain.rebuilt(
+                model.chain.initial().to_vec(),
+                model.chain.transitions().to_vec(),
+                uniforms,
+            )?,
+            ..model.clone()
+        })
+    };
+    let mut limits: Vec<[usize; 2]> = (0..smooth.model.regimes()).map(seen).collect();
+    let free: Vec<_> = (0..limits.len())
+        .flat_map(|regime| [(regime, 0), (regime, 1)])
+        .filter(|&(_, side)| given[side].is_none())
+        .collect();
+    let mut climb = Climb::new(limited(&smooth.model, &limits)?, job)?.advanced(usize::MAX, job)?;
+    while climb.stopped != Some(Stopped::Interrupted) {
+        let score = |limits: &[[usize; 2]]| {
+            limited(&climb.model, limits).and_then(|model| job.score(&model)).unwrap_or(f64::NEG_INFINITY)
+        };
+        let better = nudged(limits.clone(), &free, job, score);
+        if better == limits {
+            break;
+        }
+        limits = better;
+        climb = Climb::new(limited(&climb.model, &limits)?, job)?.advanced(usize::MAX, job)?;
+    }
+    Ok(Climb { parameters: smooth.parameters - 2 * limits.len() + free.len(), ..climb })
+}
+
+fn nudged(
+    mut limits: Vec<[usize; 2]>,
+    free: &[(usize, usize)],
+    job: &Job,
+    score: impl Fn(&[[usize; 2]]) -> f64,
+) -> Vec<[usize; 2]> {
+    let mut best = score(&limits);
+    for &(regime, side) in free {
+        for step in (0..=limits[regime][1].ilog2()).rev().flat_map(|power| [1isize << power, -(1 << power)]) {
+            let mut trial = limits.clone();
+            trial[regime][side] =
+                trial[regime][side].saturating_add_signed(step).min(job.longest().max(limits[regime][side]));
+            let value = score(&trial);
+            if value > best + 1e-6 {
+                (best, limits) = (value, trial);
+            }
+        }
+    }
+    limits
+}

@@ -1,0 +1,208 @@
+//! Kernels on slices. Unless one says otherwise, lengths are equal and a multiple of [`LANES`].
+
+use fearless_simd::{f64x8, prelude::*};
+
+use super::elementary::{exp, ln};
+use super::level::vectorised;
+
+/// The lanes of one vector.
+pub(crate) const LANES: usize = 8;
+/// The rows that [`combine`] and [`subtract_half_square`] take at once; their lengths are multiples of it.
+pub(crate) const GROUP: usize = 2 * LANES;
+
+#[inline(always)]
+pub(crate) fn vectors(values: &[f64]) -> &[[f64; LANES]] {
+    values.as_chunks().0
+}
+
+#[inline(always)]
+pub(crate) fn vectors_mut(values: &mut [f64]) -> &mut [[f64; LANES]] {
+    values.as_chunks_mut().0
+}
+
+#[inline(always)]
+pub(crate) fn load<S: Simd>(simd: S, values: &[f64; LANES]) -> f64x8<S> {
+    f64x8::load_array_ref(simd, values)
+}
+
+/// A weight, and the column that it multiplies.
+pub(crate) type Term<'a> = (f64, &'a [f64]);
+
+#[inline(always)]
+fn weighted_sum<S: Simd>(simd: S, constant: f64, terms: &[Term], at: usize) -> [f64x8<S>; 2] {
+    let mut sums = [f64x8::splat(simd, constant); 2];
+    for &(weight, column) in terms {
+        let group = vectors(&column[at..at + GROUP]);
+        sums =
+            [load(simd, &group[0]).mul_add(weight, sums[0]), load(simd, &group[1]).mul_add(weight, sums[1])];
+    }
+    sums
+}
+
+/// `out = constant + Σ weight · column`, added in the order of the terms.
+pub(crate) fn combine(out: &mut [f64], constant: f64, terms: &[Term]) {
+    vectorised!(simd => for (index, group) in out.chunks_exact_mut(GROUP).enumerate() {
+        for (sum, out) in weighted_sum(simd, constant, terms, index * GROUP).into_iter().zip(vectors_mut(group)) {
+            sum.store_array(out);
+        }
+    });
+}
+
+/// `out -= (Σ weight · column)² / 2`.
+pub(crate) fn subtract_half_square(out: &mut [f64], terms: &[Term]) {
+    vectorised!(simd => for (index, group) in out.chunks_exact_mut(GROUP).enumerate() {
+        for (sum, out) in weighted_sum(simd, 0.0, terms, index * GROUP).into_iter().zip(vectors_mut(group)) {
+            (sum * -0.5).mul_add(sum, load(simd, out)).store_array(out);
+        }
+    });
+}
+
+/// `out = a · b`; returns the sum of `out`.
+pub(crate) fn multiply(out: &mut [f64], a: &[f64], b: &[f64]) -> f64 {
+    vectorised!(simd => {
+        let mut total = f64x8::splat(simd, 0.0);
+        for ((out, a), b) in vectors_mut(out).iter_mut().zip(vectors(a)).zip(vectors(b)) {
+            let product = load(simd, a) * load(simd, b);
+            product.store_array(out);
+            total += product;
+        }
+        total.reduce_sum()
+    })
+}
+
+/// `Σ a · b`.
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    vectorised!(simd => dot_with(simd, a, b))
+}
+
+#[inline(always)]
+pub(crate) fn dot_with<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
+    let (a, b) = (vectors(a).as_chunks::<2>(), vectors(b).as_chunks::<2>());
+    let [mut even, mut odd] = [f64x8::splat(simd, 0.0); 2];
+    for (a, b) in a.0.iter().zip(b.0) {
+        even = load(simd, &a[0]).mul_add(load(simd, &b[0]), even);
+        odd = load(simd, &a[1]).mul_add(load(simd, &b[1]), odd);
+    }
+    if let ([a], [b]) = (a.1, b.1) {
+        even = load(simd, a).mul_add(load(simd, b), even);
+    }
+    (even + odd).reduce_sum()
+}
+
+/// `Σ values`.
+pub(crate) fn sum(values: &[f64]) -> f64 {
+    vectorised!(simd => sum_with(simd, values))
+}
+
+#[inline(always)]
+pub(crate) fn sum_with<S: Simd>(simd: S, values: &[f64]) -> f64 {
+    let (pairs, rest) = vectors(values).as_chunks::<2>();
+    let [mut even, mut odd] = [f64x8::splat(simd, 0.0); 2];
+    for pair in pairs {
+        even += load(simd, &pair[0]);
+        odd += load(simd, &pair[1]);
+    }
+    if let [last] = rest {
+        even += load(simd, last);
+    }
+    (even + odd).reduce_sum()
+}
+
+/// The largest `a + b`.
+#[inline(always)]
+pub(crate) fn largest_sum_with<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
+    let mut best = f64x8::splat(simd, f64::NEG_INFINITY);
+    for (a, b) in vectors(a).iter().zip(vectors(b)) {
+        best = best.max(load(simd, a) + load(simd, b));
+    }
+    best.reduce_max()
+}
+
+/// `ln Σ exp(a + b)`.
+pub(crate) fn log_dot(a: &[f64], b: &[f64]) -> f64 {
+    vectorised!(simd => {
+        let top = largest_sum_with(simd, a, b).max(f64::MIN);
+        let mut total = f64x8::splat(simd, 0.0);
+        for (a, b) in vectors(a).iter().zip(vectors(b)) {
+            total += exp(load(simd, a) + load(simd, b) - top);
+        }
+        top + total.reduce_sum().ln()
+    })
+}
+
+/// `out = ln(exp(out) + exp(shift + other))`.
+pub(crate) fn log_add_to(out: &mut [f64], shift: f64, other: &[f64]) {
+    vectorised!(simd => for (out, other) in vectors_mut(out).iter_mut().zip(vectors(other)) {
+        let (a, b) = (load(simd, out), load(simd, other) + shift);
+        let high = a.max(b);
+        (high + ln(exp(a.min(b) - high.max(f64::MIN)) + 1.0)).store_array(out);
+    });
+}
+
+/// `part = weight · exp(part - whole)`, and zero where the whole is minus infinity.
+pub(crate) fn share_out(part: &mut [f64], whole: &[f64], weight: &[f64]) {
+    vectorised!(simd => for ((part, whole), weight) in vectors_mut(part).iter_mut().zip(vectors(whole)).zip(vectors(weight)) {
+        (exp(load(simd, part) - load(simd, whole).max(f64::MIN)) * load(simd, weight)).store_array(part);
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Random;
+    use crate::math::{level::Instructions, log_add};
+
+    fn assert_close(got: &[f64], want: impl IntoIterator<Item = f64>) {
+        for (got, want) in got.iter().zip(want) {
+            assert!(*got == want || (got - want).abs() <= 1e-13 * want.abs().max(1.0), "{got} is not {want}");
+        }
+    }
+
+    fn at_every_level_and_length(step: usize, test: impl Fn(&[f64], &[f64])) {
+        let mut random = Random::new(3, 0);
+        for length in (step..=96).step_by(step) {
+            let [a, b] = [(); 2].map(|()| (0..length).map(|_| 3.0 * random.normal()).collect::<Vec<_>>());
+            Instructions::available().into_iter().for_each(|level| level.force(|| test(&a, &b)));
+        }
+    }
+
+    #[test]
+    fn linear_kernels_match_plain_loops() {
+        at_every_level_and_length(GROUP, |a, b| {
+            let (mut out, pairs) = (vec![0.0; a.len()], || a.iter().zip(b));
+            combine(&mut out, 1.5, &[(2.0, a), (-0.25, b)]);
+            assert_close(&out, pairs().map(|(a, b)| 1.5 + 2.0 * a - 0.25 * b));
+            out.fill(1.0);
+            subtract_half_square(&mut out, &[(2.0, a), (1.0, b)]);
+            assert_close(&out, pairs().map(|(a, b)| 1.0 - 0.5 * (2.0 * a + b).powi(2)));
+        });
+    }
+
+    #[test]
+    fn sums_match_plain_loops() {
+        at_every_level_and_length(LANES, |a, b| {
+            let (mut out, products) = (vec![0.0; a.len()], || a.iter().zip(b).map(|(a, b)| a * b));
+            let totals = [dot(a, b), multiply(&mut out, a, b), sum(a)];
+            assert_close(&totals, [products().sum(), products().sum(), a.iter().sum()]);
+            assert_close(&out, products());
+        });
+    }
+
+    #[test]
+    fn log_kernels_match_plain_loops_and_keep_zeros() {
+        at_every_level_and_length(LANES, |a, b| {
+            let (mut a, mut b, nothing) = (a.to_vec(), b.to_vec(), f64::NEG_INFINITY);
+            (a[1], a[2], b[2]) = (nothing, nothing, nothing);
+            let plain: f64 = a.iter().zip(&b).map(|(a, b)| (a + b).exp()).sum();
+            assert_close(&[log_dot(&a, &b), log_dot(&a, &vec![nothing; a.len()])], [plain.ln(), nothing]);
+            let (mut whole, mut part) = (a.clone(), a.clone());
+            log_add_to(&mut whole, 0.5, &b);
+            assert_close(&whole, a.iter().zip(&b).map(|(&a, b)| log_add(a, b + 0.5)));
+            share_out(&mut part, &whole, &vec![2.0; a.len()]);
+            assert_close(
+                &part,
+                a.iter().zip(&whole).map(|(&a, w)| if a == nothing { 0.0 } else { 2.0 * (a - w).exp() }),
+            );
+        });
+    }
+}

@@ -1,0 +1,133 @@
+//! The traits of an observation model.
+
+use std::fmt::Debug;
+
+use serde_json::Value;
+
+use super::Block;
+use crate::family::{Profile, Update};
+use crate::{Error, Random, Result, Segment, Series};
+
+/// What the regimes emit. The first four methods are enough for inference and for learning the chain;
+/// the others add saving, simulation and learning of the family's own parameters.
+///
+/// ```
+/// use regimes::family::{Block, Likelihood, RowLikelihood};
+/// use regimes::{Chain, Family, Model, Options, Series};
+///
+/// /// Exponential waiting times, with one rate per regime.
+/// #[derive(Debug)]
+/// struct Waits(Vec<f64>);
+///
+/// impl Family for Waits {
+///     fn name(&self) -> &str { "waits" }
+///     fn regimes(&self) -> usize { self.0.len() }
+///     fn columns(&self) -> usize { 1 }
+///     fn likelihood(&self) -> Likelihood<'_> { Likelihood::Rows(self) }
+/// }
+///
+/// impl RowLikelihood for Waits {
+///     fn log_densities(&self, block: &Block, out: &mut [f64]) {
+///         for (rate, out) in self.0.iter().zip(out.chunks_mut(block.width())) {
+///             for (wait, out) in block.column(0, 0).iter().zip(out) {
+///                 *out = if wait.is_nan() { 0.0 } else { rate.ln() - rate * wait };
+///             }
+///         }
+///     }
+/// }
+///
+/// let chain = Chain::new(vec![0.5, 0.5], vec![vec![0.9, 0.1], vec![0.1, 0.9]])?;
+/// let model = Model::new(chain, Waits(vec![10.0, 0.1]))?;
+/// let series = Series::new(vec![0.1, 0.05, 0.2, 12.0, 7.0], 1)?;
+/// assert_eq!(model.segment(&series, &Options::default())?.path(), [0, 0, 0, 1, 1]);
+/// # Ok::<(), regimes::Error>(())
+/// ```
+pub trait Family: Debug + Send + Sync {
+    /// Its name in a model file.
+    fn name(&self) -> &str;
+
+    /// The number of regimes.
+    fn regimes(&self) -> usize;
+
+    /// The number of columns.
+    fn columns(&self) -> usize;
+
+    /// The form in which it gives its likelihood, which decides the engines that can run it.
+    fn likelihood(&self) -> Likelihood<'_>;
+
+    /// The symbols, if it reads symbols. Its cells then hold indices into them.
+    fn symbols(&self) -> Option<&[String]> {
+        None
+    }
+
+    /// Refuses values that have no meaning for it.
+    ///
+    /// # Errors
+    /// One from [`Series::error_at`].
+    fn check(&self, _series: &Series) -> Result<()> {
+        Ok(())
+    }
+
+    /// Its parameters, as the `observations` of a model file.
+    ///
+    /// # Errors
+    /// If it cannot be saved.
+    fn to_json(&self) -> Result<Value> {
+        Err(Error::model("observations", format!("the family {:?} cannot be saved", self.name())))
+    }
+
+    /// One regime's parameters, each under a label for people.
+    fn describe(&self, _regime: usize, _columns: &[String]) -> Vec<(String, f64)> {
+        Vec::new()
+    }
+
+    /// Draws the rows of one sequence that has these segments.
+    ///
+    /// # Errors
+    /// If it cannot draw.
+    fn simulate(&self, _segments: &[Segment], _random: &mut Random) -> Result<Vec<f64>> {
+        Err(Error::model("observations", format!("the family {:?} cannot be simulated", self.name())))
+    }
+
+    /// The parts that can be fixed, each with its number of free parameters over all regimes.
+    fn parts(&self) -> Vec<(&'static str, usize)> {
+        Vec::new()
+    }
+
+    /// The number of sums that it accumulates in an E-step, over all regimes.
+    fn statistics(&self) -> usize {
+        0
+    }
+
+    /// The M-step: the family that the accumulated `sums` favour, or `None` to stay as it is.
+    ///
+    /// # Errors
+    /// If the sums give no valid parameters.
+    fn maximise(&self, _sums: &[f64], _update: &mut Update) -> Result<Option<Box<dyn Family>>> {
+        Ok(None)
+    }
+}
+
+/// The forms in which a [`Family`] can give its likelihood.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub enum Likelihood<'a> {
+    /// A row depends on its regime and on earlier rows only.
+    Rows(&'a dyn RowLikelihood),
+}
+
+/// A likelihood with one factor per row. Its arrays hold [`Block::width`] numbers for each regime in turn.
+pub trait RowLikelihood: Sync {
+    /// How many earlier rows a row depends on.
+    fn history(&self) -> usize {
+        0
+    }
+
+    /// Writes the log density of each row under each regime: 0 where a row has no term, and minus
+    /// infinity where it is impossible.
+    fn log_densities(&self, block: &Block, out: &mut [f64]);
+
+    /// Adds the block's share to the `sums` for [`Family::maximise`], given the probability of each
+    /// regime at each row.
+    fn accumulate(&self, _block: &Block, _weights: &[f64], _profile: &Profile, _sums: &mut [f64]) {}
+}

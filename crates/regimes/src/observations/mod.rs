@@ -1,0 +1,96 @@
+//! The observation families, one to a file.
+
+mod autoregressive;
+pub(crate) mod block;
+mod categorical;
+mod family;
+mod gaussian;
+mod mixture;
+mod normal;
+mod poisson;
+mod regression;
+
+use std::sync::Arc;
+
+pub use block::Block;
+pub use family::{Family, Likelihood, RowLikelihood};
+use serde_json::Value;
+
+use crate::family::Profile;
+use crate::{Error, FitOptions, Random, Result, Series};
+
+const FAMILIES: &[Registration] =
+    &[categorical::FAMILY, poisson::FAMILY, gaussian::FAMILY, mixture::FAMILY, autoregressive::FAMILY];
+
+/// How a built-in family is read from a file, and begun from data.
+pub(crate) struct Registration {
+    name: &'static str,
+    /// The options of shape that it takes.
+    options: &'static [&'static str],
+    /// Takes the `observations` of a model file, less their `family`.
+    read: fn(Value) -> Result<Box<dyn Family>>,
+    /// A family of the wanted shape whose regimes are all alike and cover the data. Any randomness
+    /// goes into what a guess at the regimes does not settle.
+    pub blank: fn(&Blank, &mut Random) -> Result<Box<dyn Family>>,
+}
+
+/// What a family needs to know to begin.
+pub(crate) struct Blank<'a> {
+    pub regimes: usize,
+    pub options: &'a FitOptions,
+    pub series: &'a Series<'a>,
+    pub profile: &'a Profile,
+}
+
+fn find(name: &str) -> Result<&'static Registration, String> {
+    let names: Vec<_> = FAMILIES.iter().map(|family| family.name).collect();
+    FAMILIES
+        .iter()
+        .find(|family| family.name == name)
+        .ok_or_else(|| format!("is {name:?}; give one of {}", names.join(", ")))
+}
+
+/// The family that the options ask for.
+pub(crate) fn wanted_by(options: &FitOptions) -> Result<&'static Registration> {
+    let family = find(options.family.as_deref().unwrap_or("gaussian"))
+        .map_err(|fault| Error::options(format!("`family` {fault}")))?;
+    let Some(option) = options.family_shape().into_iter().find(|option| !family.options.contains(option))
+    else {
+        return Ok(family);
+    };
+    let takers: Vec<_> =
+        FAMILIES.iter().filter(|other| other.options.contains(&option)).map(|other| other.name).collect();
+    Err(Error::options(format!(
+        "`{option}` does not apply to the {} family; leave it out, or set `family` to {}",
+        family.name,
+        takers.join(" or ")
+    )))
+}
+
+pub(crate) fn read(mut observations: Value) -> Result<Arc<dyn Family>> {
+    let name = crate::file::take_family(&mut observations)?;
+    (find(&name).map_err(|fault| Error::model("family", fault))?.read)(observations).map(Arc::from)
+}
+
+/// Regime `i` of the result is regime `order[i]` of a built-in family.
+pub(crate) fn reordered(family: &dyn Family, order: &[usize]) -> Result<Arc<dyn Family>> {
+    let mut json = family.to_json()?;
+    json["regimes"] = order.iter().map(|&regime| json["regimes"][regime].clone()).collect();
+    read(json)
+}
+
+/// The `observations` of a model file.
+fn written(name: &str, fields: impl serde::Serialize) -> Result<Value> {
+    let mut json = serde_json::Map::from_iter([("family".into(), name.into())]);
+    if let Value::Object(fields) =
+        serde_json::to_value(fields).map_err(|error| Error::model("observations", error))?
+    {
+        json.extend(fields);
+    }
+    Ok(json.into())
+}
+
+/// A parameter's label, which names its column only if there are several.
+fn label(parameter: &str, columns: &[String], column: usize) -> String {
+    if columns.len() > 1 { format!("{parameter} {}", columns[column]) } else { parameter.into() }
+}

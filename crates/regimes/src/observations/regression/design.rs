@@ -1,0 +1,42 @@
+//! A block seen as a regression problem: what is predicted, from what, and where cells are missing.
+
+use std::collections::BTreeMap;
+
+use crate::observations::Block;
+
+pub(in crate::observations) struct Design<'a> {
+    pub width: usize,
+    pub targets: Vec<&'a [f64]>,
+    /// Every column at lag 1, then every column at lag 2, and so on.
+    pub regressors: Vec<&'a [f64]>,
+    /// Rows with no term: a regressor is missing, or every target is.
+    pub silent: Vec<usize>,
+    /// The other rows with a gap, under the targets that they do have.
+    pub partial: BTreeMap<Vec<usize>, Vec<usize>>,
+}
+
+impl<'a> Design<'a> {
+    pub fn new(block: &'a Block, columns: usize, order: usize) -> Self {
+        let at_lag = |lag| (0..columns).map(move |column| block.column(column, lag));
+        let (targets, regressors): (Vec<_>, Vec<_>) =
+            (at_lag(0).collect(), (1..=order).flat_map(at_lag).collect());
+        let (mut silent, mut partial) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
+        for &row in block.gaps() {
+            let is_missing = |column: &&[f64]| column[row].is_nan();
+            if regressors.iter().any(is_missing) || targets.iter().all(is_missing) {
+                silent.push(row);
+            } else if targets.iter().any(is_missing) {
+                partial
+                    .entry((0..columns).filter(|&column| !is_missing(&targets[column])).collect())
+                    .or_default()
+                    .push(row);
+            }
+        }
+        Self { width: block.width(), targets, regressors, silent, partial }
+    }
+
+    /// Sets the silent rows of each column in `cells` to zero.
+    pub fn mute(&self, cells: &mut [f64]) {
+        cells.chunks_mut(self.width).for_each(|column| self.silent.iter().for_each(|&row| column[row] = 0.0));
+    }
+}

@@ -1,0 +1,53 @@
+//! Seeded random numbers.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::{Poisson, StandardNormal};
+
+/// One stream of random numbers. Each job gets a stream of its own, so threads change nothing.
+///
+/// ```
+/// let (mut a, mut b) = (regimes::Random::new(7, 0), regimes::Random::new(7, 0));
+/// assert_eq!(a.normal(), b.normal());
+/// ```
+#[derive(Clone, Debug)]
+pub struct Random(ChaCha8Rng);
+
+impl Random {
+    /// Stream number `stream` of `seed`.
+    pub fn new(seed: u64, stream: u64) -> Self {
+        let mut generator = ChaCha8Rng::seed_from_u64(seed);
+        generator.set_stream(stream);
+        Self(generator)
+    }
+
+    /// A draw from [0, 1).
+    pub fn uniform(&mut self) -> f64 {
+        self.0.random()
+    }
+
+    /// A standard normal draw.
+    pub fn normal(&mut self) -> f64 {
+        self.0.sample(StandardNormal)
+    }
+
+    /// An index drawn in proportion to `weights`. One of weight zero is drawn only if all are zero.
+    pub fn choose(&mut self, weights: &[f64]) -> usize {
+        let mut left = self.uniform() * weights.iter().sum::<f64>();
+        let reached = weights.iter().position(|weight| {
+            left -= weight;
+            left < 0.0
+        });
+        reached.or_else(|| weights.iter().rposition(|&weight| weight > 0.0)).unwrap_or(0)
+    }
+
+    /// A draw from `0..count`, which must not be empty.
+    pub(crate) fn below(&mut self, count: usize) -> usize {
+        self.0.random_range(0..count)
+    }
+
+    pub(crate) fn poisson(&mut self, rate: f64) -> f64 {
+        // The only valid rate that the sampler refuses is zero.
+        Poisson::new(rate).map_or(0.0, |poisson| self.0.sample(poisson))
+    }
+}

@@ -1,0 +1,261 @@
+//! The data that a model reads.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::fmt::Display;
+use std::ops::Range;
+
+use crate::{Error, ErrorKind, Result};
+
+/// Beyond this, sums of squares overflow.
+const LARGEST_VALUE: f64 = 1e150;
+/// The fewest rows worth handing to a thread, and the most pieces that a series is cut into.
+const BATCH_ROWS: usize = 2048;
+const MOST_BATCHES: usize = 64;
+
+/// One or more independent sequences of rows, end to end. NaN marks a missing cell.
+///
+/// ```
+/// use regimes::Series;
+///
+/// let values = [1.0, 10.0, 2.0, f64::NAN, 3.0, 30.0];
+/// let series = Series::new(&values[..], 2)?.with_lengths(&[2, 1])?.with_names(["level", "flow"])?;
+/// assert_eq!((series.rows(), series.columns()), (3, 2));
+/// assert_eq!(series.sequences().collect::<Vec<_>>(), [0..2, 2..3]);
+/// # Ok::<(), regimes::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Series<'a> {
+    values: Cow<'a, [f64]>,
+    columns: usize,
+    /// The first row of each sequence, then the number of rows.
+    bounds: Cow<'a, [usize]>,
+    names: Option<Vec<String>>,
+    symbols: Option<Vec<String>>,
+    has_gaps: bool,
+}
+
+impl<'a> Series<'a> {
+    /// One sequence, from its values row by row. A borrowed slice is not copied.
+    ///
+    /// # Errors
+    /// If the values do not fill whole rows, or one is infinite or above 1e150 in size.
+    pub fn new(values: impl Into<Cow<'a, [f64]>>, columns: usize) -> Result<Self> {
+        let values = values.into();
+        if columns == 0 || !values.len().is_multiple_of(columns) {
+            return Err(Error::data(format!(
+                "{} values do not make rows of {columns} columns",
+                values.len()
+            )));
+        }
+        let all_ordinary = values.iter().fold(true, |all, value| all & (value.abs() <= LARGEST_VALUE));
+        let bounds = vec![0, values.len() / columns].into();
+        let series = Self { values, columns, bounds, names: None, symbols: None, has_gaps: !all_ordinary };
+        if !all_ordinary {
+            series.check_cells(
+                |value| value.abs() <= LARGEST_VALUE,
+                "is infinite or above 1e150; rescale the column or mark the cell as missing",
+            )?;
+        }
+        Ok(series)
+    }
+
+    /// Cuts the rows into independent sequences of these lengths.
+    ///
+    /// # Errors
+    /// If the lengths do not sum to the number of rows.
+    pub fn with_lengths(self, lengths: &[usize]) -> Result<Self> {
+        let mut bounds = vec![0usize];
+        lengths.iter().for_each(|&length| bounds.push(bounds[bounds.len() - 1].saturating_add(length)));
+        match bounds[lengths.len()] {
+            total if total == self.rows() => Ok(Self { bounds: bounds.into(), ..self }),
+            total => Err(Error::data(format!(
+                "the lengths sum to {total}, but the data have {} rows; give one length per sequence",
+                self.rows()
+            ))),
+        }
+    }
+
+    /// Names the columns. A model that has column names too then finds its columns by name.
+    ///
+    /// # Errors
+    /// Unless there is one name per column, and all differ.
+    pub fn with_names(self, names: impl IntoIterator<Item = impl Into<String>>) -> Result<Self> {
+        let names: Vec<String> = names.into_iter().map(Into::into).collect();
+        crate::validate::length("the list of column names", names.len(), self.columns, "column")
+            .map_err(Error::data)?;
+        crate::validate::distinct("the list of column names", &names).map_err(Error::data)?;
+        Ok(Self { names: Some(names), ..self })
+    }
+
+    /// Declares each value to be an index into `symbols`, for the categorical family. Without this, that
+    /// family takes the numbers themselves as its symbols.
+    ///
+    /// # Errors
+    /// If a value is not such an index, or a symbol is repeated.
+    pub fn with_symbols(self, symbols: impl IntoIterator<Item = impl Into<String>>) -> Result<Self> {
+        let symbols: Vec<String> = symbols.into_iter().map(Into::into).collect();
+        crate::validate::distinct("the list of symbols", &symbols).map_err(Error::data)?;
+        let is_index = |value: f64| (value as usize) < symbols.len() && value as usize as f64 == value;
+        self.check_cells(is_index, &format!("is not an index into the {} symbols", symbols.len()))?;
+        Ok(Self { symbols: Some(symbols), ..self })
+    }
+
+    /// The number of rows, over all sequences.
+    pub fn rows(&self) -> usize {
+        self.values.len() / self.columns
+    }
+
+    /// The number of columns.
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// The cells, row by row.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The rows of each sequence.
+    pub fn sequences(&self) -> impl ExactSizeIterator<Item = Range<usize>> + '_ {
+        self.bounds.windows(2).map(|pair| pair[0]..pair[1])
+    }
+
+    /// The columns' names, if they have any.
+    pub fn names(&self) -> Option<&[String]> {
+        self.names.as_deref()
+    }
+
+    /// The symbols that the values index, if they do.
+    pub fn symbols(&self) -> Option<&[String]> {
+        self.symbols.as_deref()
+    }
+
+    /// An error that names a cell by its sequence, row and column.
+    pub fn error_at(&self, row: usize, column: usize, message: impl Display) -> Error {
+        Error::new(ErrorKind::Data, format!("{}, {}", self.row_name(row), self.column_name(column)), message)
+            .at_row(row)
+    }
+
+    pub(crate) fn row_name(&self, row: usize) -> String {
+        let sequence = self.bounds.partition_point(|&first| first <= row) - 1;
+        if self.bounds.len() > 2 {
+            format!("sequence {sequence}, row {}", row - self.bounds[sequence])
+        } else {
+            format!("row {row}")
+        }
+    }
+
+    pub(crate) fn column_name(&self, column: usize) -> String {
+        self.names().map_or(format!("column {column}"), |names| format!("column {:?}", names[column]))
+    }
+
+    /// Fails on the first present value that is not `allowed`, with the value and then `complaint`.
+    pub(crate) fn check_cells(&self, allowed: impl Fn(f64) -> bool, complaint: &str) -> Result<()> {
+        match self.values.iter().position(|&value| !value.is_nan() && !allowed(value)) {
+            Some(cell) => Err(self.error_at(
+                cell / self.columns,
+                cell % self.columns,
+                format!("{:?} {complaint}", self.values[cell]),
+            )),
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn has_gaps(&self) -> bool {
+        self.has_gaps
+    }
+
+    pub(crate) fn row(&self, row: usize) -> &[f64] {
+        &self.values[row * self.columns..][..self.columns]
+    }
+
+    /// The same series, without a copy of its values.
+    pub(crate) fn borrowed(&self) -> Series<'_> {
+        let (values, bounds) = (Cow::Borrowed(&*self.values), Cow::Borrowed(&*self.bounds));
+        Series { values, bounds, names: self.names.clone(), symbols: self.symbols.clone(), ..*self }
+    }
+
+    /// The same rows with each present value replaced by an index into `wanted`. Symbols match by their
+    /// text or, failing that, as numbers.
+    pub(crate) fn coded_by(self, wanted: &[String]) -> Result<Self> {
+        if self.symbols() == Some(wanted) {
+            return Ok(self);
+        }
+        let key = |number: f64| (number + 0.0).to_bits();
+        let by_text: HashMap<&str, usize> = wanted.iter().map(String::as_str).zip(0..).collect();
+        let by_number: HashMap<u64, usize> =
+            wanted.iter().zip(0..).filter_map(|(text, code)| Some((key(text.parse().ok()?), code))).collect();
+        let find =
+            |text: &String| by_text.get(text.as_str()).or_else(|| by_number.get(&key(text.parse().ok()?)));
+        let codes: Option<Vec<_>> = self.symbols().map(|symbols| symbols.iter().map(find).collect());
+        let code = |(cell, &value): (usize, &f64)| {
+            if value.is_nan() {
+                return Ok(value);
+            }
+            let found =
+                codes.as_ref().map_or_else(|| by_number.get(&key(value)), |codes| codes[value as usize]);
+            found.map(|&code| code as f64).ok_or_else(|| {
+                let text =
+                    self.symbols().map_or(value.to_string(), |symbols| symbols[value as usize].clone());
+                let advice = "mark it as missing, or fit to data that include it";
+                self.error_at(
+                    cell / self.columns,
+                    cell % self.columns,
+                    format!("{text:?} is not one of the model's symbols; {advice}"),
+                )
+            })
+        };
+        let values = self.values.iter().enumerate().map(code).collect::<Result<Vec<_>>>()?;
+        Ok(Self { values: values.into(), symbols: Some(wanted.to_vec()), ..self })
+    }
+
+    /// The columns with these names, in this order. Columns without names are taken as they stand.
+    pub(crate) fn select(self, wanted: &[String]) -> Result<Self> {
+        let Some(names) = self.names().filter(|&names| names != wanted) else { return Ok(self) };
+        let absent = |name| {
+            Error::data(format!(
+                "the model needs column {name:?}, but the data have {names:?}; rename the columns"
+            ))
+        };
+        let find = |name| names.iter().position(|other| other == name).ok_or_else(|| absent(name));
+        let positions = wanted.iter().map(find).collect::<Result<Vec<_>>>()?;
+        let values: Vec<f64> = self
+            .values
+            .chunks(self.columns)
+            .flat_map(|row| positions.iter().map(|&column| row[column]))
+            .collect();
+        Ok(Self { values: values.into(), columns: wanted.len(), names: Some(wanted.to_vec()), ..self })
+    }
+
+    /// The sequences, shared out into jobs.
+    pub(crate) fn batches(&self) -> Vec<Batch<'_>> {
+        let size = BATCH_ROWS.max(self.rows() / MOST_BATCHES);
+        let (mut rest, mut batches) = (&*self.bounds, Vec::new());
+        while rest.len() > 1 {
+            let last = rest.partition_point(|&row| row < rest[0] + size).min(rest.len() - 1);
+            batches.push(Batch(&rest[..=last]));
+            rest = &rest[last..];
+        }
+        batches
+    }
+}
+
+/// A run of whole sequences: the first row of each, and then the end of the last.
+#[derive(Clone, Copy)]
+pub(crate) struct Batch<'a>(&'a [usize]);
+
+impl Batch<'_> {
+    pub fn rows(self) -> Range<usize> {
+        self.0[0]..self.0[self.0.len() - 1]
+    }
+
+    pub fn sequences(self) -> impl Iterator<Item = Range<usize>> {
+        self.0.windows(2).map(|pair| pair[0]..pair[1])
+    }
+
+    /// One sequence's part of an array that has `width` numbers for each row of the batch.
+    pub fn part<'a, T>(self, array: &'a mut [T], rows: &Range<usize>, width: usize) -> &'a mut [T] {
+        &mut array[(rows.start - self.0[0]) * width..][..rows.len() * width]
+    }
+}

@@ -1,0 +1,68 @@
+//! Checks on parameters. Each names the field it is given, so a file and a constructor fail alike.
+
+use crate::math::matrix::Matrix;
+use crate::{Error, Result};
+
+/// Leaves room for probabilities typed to eight digits. They are kept as given, not rescaled.
+const SUM_TOLERANCE: f64 = 1e-7;
+
+/// Runs `check` on each item of the list `field`.
+pub(crate) fn each<T, U>(
+    field: &str,
+    items: impl IntoIterator<Item = T>,
+    mut check: impl FnMut(T) -> Result<U>,
+) -> Result<Vec<U>> {
+    let located = |(index, item)| check(item).map_err(|error| error.within(format!("{field}[{index}]")));
+    items.into_iter().enumerate().map(located).collect()
+}
+
+/// `per` says what there is one entry for.
+pub(crate) fn length(field: &str, found: usize, wanted: usize, per: &str) -> Result<()> {
+    if found == wanted {
+        return Ok(());
+    }
+    Err(Error::model(field, format!("has length {found}; give {wanted}, one per {per}")))
+}
+
+pub(crate) fn not_empty(field: &str, found: usize) -> Result<()> {
+    if found == 0 { Err(Error::model(field, "is empty; give at least one entry")) } else { Ok(()) }
+}
+
+/// `rule` describes the finite values that `allowed` accepts.
+pub(crate) fn number(field: &str, value: f64, rule: &str, allowed: impl Fn(f64) -> bool) -> Result<()> {
+    if value.is_finite() && allowed(value) {
+        return Ok(());
+    }
+    Err(Error::model(field, format!("is {value:?}; give {rule}")))
+}
+
+pub(crate) fn vector(field: &str, values: &[f64], columns: usize) -> Result<()> {
+    length(field, values.len(), columns, "column")?;
+    each(field, values, |&value| number("", value, "a finite number", |_| true)).map(drop)
+}
+
+pub(crate) fn square(field: &str, rows: &[Vec<f64>], columns: usize) -> Result<Matrix> {
+    length(field, rows.len(), columns, "column")?;
+    each(field, rows, |row| vector("", row, columns))?;
+    Ok(Matrix::from_fn(columns, columns, |i, j| rows[i][j]))
+}
+
+pub(crate) fn distribution(field: &str, values: &[f64]) -> Result<()> {
+    not_empty(field, values.len())?;
+    each(field, values, |&value| {
+        number("", value, "a probability from 0 to 1", |p| (0.0..=1.0 + SUM_TOLERANCE).contains(&p))
+    })?;
+    let total: f64 = values.iter().sum();
+    if (total - 1.0).abs() > SUM_TOLERANCE {
+        return Err(Error::model(field, format!("sums to {total}; make the probabilities sum to 1")));
+    }
+    Ok(())
+}
+
+pub(crate) fn distinct(field: &str, names: &[String]) -> Result<()> {
+    let mut seen = std::collections::HashSet::new();
+    match names.iter().find(|name| !seen.insert(*name)) {
+        Some(name) => Err(Error::model(field, format!("has {name:?} twice; give each once"))),
+        None => Ok(()),
+    }
+}
