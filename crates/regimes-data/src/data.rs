@@ -9,7 +9,7 @@ use crate::Texts;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Data {
-    /// The columns' names as in the header, or `#N` where there is none.
+    /// The columns' names as in the header, or `#N` where there is none or it is repeated.
     pub names: Vec<String>,
     /// One row after another, each of `names.len()` values. NaN is a missing value; all others are finite.
     pub values: Vec<f64>,

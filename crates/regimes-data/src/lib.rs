@@ -26,8 +26,10 @@ mod table;
 mod text;
 mod texts;
 
+pub use cell::formula::is_formula;
 pub use data::{Data, Labels};
 pub use error::{Error, Result};
+pub use names::same_name;
 pub use options::{ReadOptions, Selection};
 pub use stream::{Row, Rows};
 pub use table::Table;

@@ -1,5 +1,6 @@
 //! Finding the column that a user names.
 
+use crate::cell::formula::unguarded;
 use crate::error::{Error, Result, quote};
 use crate::options::Selection;
 
@@ -19,8 +20,9 @@ pub(crate) struct Named {
 
 impl Names {
     pub fn from_header<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
-        let name =
-            |(column, cell): (usize, &str)| if cell.is_empty() { format!("#{column}") } else { cell.into() };
+        let name = |(column, cell): (usize, &str)| {
+            if cell.is_empty() { format!("#{column}") } else { unguarded(cell).into() }
+        };
         Self { names: cells.enumerate().map(name).collect(), has_header: true }
     }
 
@@ -37,7 +39,16 @@ impl Names {
     }
 
     pub fn of(&self, columns: &[usize]) -> Vec<String> {
-        columns.iter().map(|&column| self.names[column].clone()).collect()
+        columns.iter().map(|&column| self.unique(column)).collect()
+    }
+
+    /// A name that finds this column and no other: its header, or its position if the header is repeated.
+    pub fn unique(&self, column: usize) -> String {
+        if self.matches(self.get(column)).len() > 1 { format!("#{column}") } else { self.get(column).into() }
+    }
+
+    pub fn first(&self, name: &str) -> Option<usize> {
+        self.matches(name).first().copied()
     }
 
     pub fn is_unnamed(&self, column: usize) -> bool {
@@ -51,7 +62,7 @@ impl Names {
     }
 
     pub fn contains(&self, name: &str) -> bool {
-        !self.matches(name).is_empty()
+        self.first(name).is_some()
     }
 
     pub fn split(&self, argument: &str) -> Vec<String> {
@@ -127,6 +138,15 @@ impl Names {
 
 fn position(name: &str) -> Option<usize> {
     name.strip_prefix('#')?.parse().ok()
+}
+
+/// Whether two column names differ only in case and stray spaces.
+///
+/// ```
+/// assert!(regimes_data::same_name("Flow  rate ", "flow rate"));
+/// ```
+pub fn same_name(one: &str, other: &str) -> bool {
+    fold(one) == fold(other)
 }
 
 /// A name without its case, its stray spaces or the comment mark that NumPy puts before a header.

@@ -11,6 +11,8 @@
 pub struct ReadOptions {
     /// More spellings of a missing value, each `X` or `COLUMN=X`. Numbers are compared as numbers.
     pub missing: Vec<String>,
+    /// Whether a `COLUMN=X` whose column is absent draws a notice instead of an error.
+    pub skip_absent: bool,
 }
 
 /// Which columns to take, each named by its header (despite case and stray spaces) or position (`#4`, from 0).

@@ -1,7 +1,8 @@
 //! The spellings of a missing value.
 
 use super::number::{self, Mark};
-use crate::error::Result;
+use crate::ReadOptions;
+use crate::error::{Result, quote};
 use crate::names::Names;
 
 /// Missing in any column.
@@ -30,10 +31,17 @@ pub(crate) struct Missing {
 
 impl Missing {
     /// One for each column, from entries `X` and `COLUMN=X`.
-    pub fn for_columns(entries: &[String], names: &Names) -> Result<Vec<Self>> {
+    pub fn for_columns(options: &ReadOptions, names: &Names, notices: &mut Vec<String>) -> Result<Vec<Self>> {
         let mut columns = vec![Self::default(); names.len()];
-        for entry in entries {
+        for entry in &options.missing {
             match entry.rsplit_once('=').filter(|(name, _)| !name.is_empty()) {
+                Some((name, spelling)) if options.skip_absent && !names.contains(name) => {
+                    notices.push(format!(
+                        "there is no column {}, so {} is not read as missing; --missing says where it is",
+                        quote(name),
+                        quote(spelling)
+                    ))
+                }
                 Some((name, spelling)) => columns[names.find(name, "--missing")?].add(spelling),
                 None => columns.iter_mut().for_each(|column| column.add(entry)),
             }

@@ -2,6 +2,7 @@
 
 mod clock;
 mod date;
+pub(crate) mod formula;
 pub(crate) mod missing;
 pub(crate) mod number;
 pub(crate) mod time;

@@ -74,7 +74,7 @@ impl<R: BufRead> Rows<R> {
         let grid = Grid::read(&text, layout.separator, 1)?;
         let start =
             (0..grid.len()).take_while(|&index| grid.record(index).line() <= layout.header_line).count();
-        let missing = Missing::for_columns(&options.missing, &layout.names)?;
+        let missing = Missing::for_columns(options, &layout.names, &mut notices)?;
         let record = grid.filled().find(|record| record.line() > layout.header_line);
         let first = FirstRow {
             names: &layout.names,

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::Row;
 use super::progress::Progress;
 use crate::cell;
+use crate::cell::formula::unguarded;
 use crate::cell::missing::Missing;
 use crate::cell::number::{self, Mark};
 use crate::error::{Error, NO_SEQUENCE, Result};
@@ -72,7 +73,8 @@ impl Parser {
             let column = self.named.columns[offset];
             let cell = record.get(column);
             if self.symbols {
-                row.symbols[offset] = (!self.missing[column].has_symbol(cell)).then(|| cell.into());
+                row.symbols[offset] =
+                    (!self.missing[column].has_symbol(cell)).then(|| unguarded(cell).into());
             } else {
                 row.values[offset] = self
                     .number(record, column, notices)

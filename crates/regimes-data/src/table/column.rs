@@ -1,6 +1,7 @@
 //! One column of a table and its kind.
 
 use super::Table;
+use crate::cell::formula::unguarded;
 use crate::cell::missing::Missing;
 use crate::cell::{self, Content};
 use crate::error::{Error, Result};
@@ -45,7 +46,7 @@ impl<'a> Column<'a> {
     }
 
     pub fn symbol(self, row: usize) -> Option<&'a str> {
-        Some(self.cell(row)).filter(|cell| !self.missing().has_symbol(cell))
+        Some(self.cell(row)).filter(|cell| !self.missing().has_symbol(cell)).map(unguarded)
     }
 
     pub fn error(self, row: usize, message: String) -> Error {

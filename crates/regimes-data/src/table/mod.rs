@@ -50,13 +50,18 @@ impl Table {
         let layout = Layout::decide(&text, options, &mut notices)?;
         let grid = Grid::read(&text, layout.separator, 1)?;
         let rows = body::find_rows(&grid, &layout, &mut notices)?;
-        let missing = Missing::for_columns(&options.missing, &layout.names)?;
+        let missing = Missing::for_columns(options, &layout.names, &mut notices)?;
         Ok(Self { grid, layout, rows, missing, notices })
     }
 
     /// Whether `name` is a header (despite case and stray spaces) or a position such as `#4`.
     pub fn has_column(&self, name: &str) -> bool {
         self.layout.names.contains(name)
+    }
+
+    /// What [`Data`] would call the column that `name` finds, if it finds one.
+    pub fn column_name(&self, name: &str) -> Option<String> {
+        self.layout.names.first(name).map(|column| self.layout.names.unique(column))
     }
 
     /// The names in a `--columns` argument: all of it if that is a header, else its parts between commas.

@@ -144,5 +144,8 @@ fn read_symbols(table: &Table, columns: &[usize], rows: &[usize]) -> (Vec<f64>, 
 }
 
 fn labels(column: Column, rows: impl Iterator<Item = usize>) -> Labels {
-    Labels { name: column.name().into(), labels: rows.map(|row| column.cell(row)).collect() }
+    Labels {
+        name: column.table.layout.names.unique(column.position),
+        labels: rows.map(|row| column.cell(row)).collect(),
+    }
 }
