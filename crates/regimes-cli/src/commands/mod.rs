@@ -1,0 +1,55 @@
+//! The commands, one to a file.
+
+mod filter;
+mod fit;
+mod question;
+mod score;
+mod segment;
+mod simulate;
+mod smooth;
+
+use clap::Parser;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use serde::de::DeserializeOwned;
+
+use crate::failure::Result;
+
+const EXAMPLES: &str = "\
+Example:
+  regimes fit gnp.csv --columns growth --regimes 2 -o model.json
+  regimes smooth gnp.csv --model model.json
+
+Exit status: 0 done, 1 bad data or model, 2 bad usage.";
+
+/// Finds the regimes in a time series: when its behaviour changed, to what, and how sure that is
+#[derive(Parser)]
+#[command(name = "regimes", bin_name = "regimes", version, max_term_width = 110, after_help = EXAMPLES)]
+pub enum Command {
+    Fit(Box<fit::Fit>),
+    Segment(segment::Segment),
+    Smooth(smooth::Smooth),
+    Filter(filter::Filter),
+    Score(score::Score),
+    Simulate(simulate::Simulate),
+}
+
+impl Command {
+    pub fn run(self) -> Result<()> {
+        match self {
+            Self::Fit(command) => command.run(),
+            Self::Segment(command) => command.run(),
+            Self::Smooth(command) => command.run(),
+            Self::Filter(command) => command.run(),
+            Self::Score(command) => command.run(),
+            Self::Simulate(command) => command.run(),
+        }
+    }
+}
+
+/// Parses a flag into one of the library's enums, by the names that its variants have in JSON.
+fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+where
+    T: DeserializeOwned + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names).try_map(|name| serde_json::from_value(name.into()))
+}

@@ -1,0 +1,66 @@
+//! What the commands that put a question to a model have in common.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use regimes::{Counts, Model, Options, Series, Smoother};
+
+use super::one_of;
+use crate::failure::Result;
+use crate::input::{DataFlags, Input, read_model};
+use crate::output::Destination;
+
+#[derive(Args)]
+pub struct Question {
+    /// The model, as saved by `fit -o` or written by hand
+    #[arg(long, value_name = "FILE")]
+    model: PathBuf,
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    data: DataFlags,
+    #[command(flatten)]
+    engine: Engine,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Computation (changes no answer beyond rounding)")]
+struct Engine {
+    /// The number of threads [default: every core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// Carry durations as a segment's age or as its time left [default: the cheapest engine]
+    #[arg(long, value_name = "FORM", value_parser = one_of::<Counts>(&["increasing", "decreasing"]))]
+    counts: Option<Counts>,
+    /// Smooth by forward-backward, or by filtering and then correcting
+    #[arg(long, value_name = "FORM", value_parser = one_of::<Smoother>(&["parallel", "sequential"]))]
+    smoother: Option<Smoother>,
+}
+
+/// A question whose files have been read and checked.
+pub struct Setting {
+    pub model: Model,
+    pub input: Input,
+    pub destination: Destination,
+    options: Options,
+}
+
+impl Question {
+    pub fn open(self) -> Result<Setting> {
+        let destination = Destination::new(self.output.as_deref(), &[self.data.path(), &self.model])?;
+        let (input, model) = self.data.read_for(read_model(&self.model)?)?;
+        let (Engine { threads, counts, smoother }, mut options) = (self.engine, Options::default());
+        (options.threads, options.counts, options.smoother) = (threads, counts, smoother);
+        Ok(Setting { model, input, destination, options })
+    }
+}
+
+impl Setting {
+    pub fn ask<T>(
+        &self,
+        question: impl FnOnce(&Model, &Series, &Options) -> regimes::Result<T>,
+    ) -> Result<T> {
+        self.input.with_series(|series| question(&self.model, series, &self.options))
+    }
+}

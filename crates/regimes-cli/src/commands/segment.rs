@@ -1,0 +1,48 @@
+//! `regimes segment`.
+
+use clap::Args;
+use regimes::Model;
+use serde::Serialize;
+
+use super::question::Question;
+use crate::failure::Result;
+use crate::output::{Cell, Table, segment_table};
+
+const EXAMPLE: &str = "\
+Writes CSV, one line per segment: start (its first row, from 0), length and regime, and where the data have \
+them, sequence, start_time and end_time.
+
+Example:
+  regimes segment gnp.csv --model model.json";
+
+/// Cut a series into its most likely segments
+#[derive(Args)]
+#[command(after_help = EXAMPLE)]
+pub struct Segment {
+    /// Write JSON, with the segments' log-probability, instead of CSV
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    question: Question,
+}
+
+#[derive(Serialize)]
+struct Answer<'a> {
+    log_probability: Cell<'a>,
+    segments: Table<'a>,
+}
+
+impl Segment {
+    pub fn run(self) -> Result<()> {
+        let setting = self.question.open()?;
+        let found = setting.ask(Model::segment)?;
+        let segments = segment_table(&setting.model, &setting.input, &found.segments);
+        if self.json {
+            setting
+                .destination
+                .json(&Answer { log_probability: Cell::Number(found.log_probability), segments })
+        } else {
+            setting.destination.csv(&segments)
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! `regimes smooth`.
+
+use clap::Args;
+use regimes::{CountPosterior, Model};
+
+use super::question::Question;
+use crate::failure::Result;
+use crate::output::{Cell, Column, posterior_columns, write_rows};
+
+const EXAMPLE: &str = "\
+Writes CSV, one line per row: its sequence and time, regime (the most probable), p_0, p_1, ..., and change \
+(the probability that a segment starts there).
+
+Example:
+  regimes smooth gnp.csv --model model.json -o probabilities.csv";
+
+/// Give each regime's probability at each row, from all rows
+#[derive(Args)]
+#[command(after_help = EXAMPLE)]
+pub struct Smooth {
+    /// Add age_1 to age_N: the probability that the row's segment has lasted 1, 2, ..., N or more rows
+    #[arg(long, value_name = "N")]
+    age: Option<usize>,
+    /// Add time_left_1 to time_left_N: the same for the rows that it will still last, this one included
+    #[arg(long, value_name = "N")]
+    time_left: Option<usize>,
+    #[command(flatten)]
+    question: Question,
+}
+
+impl Smooth {
+    pub fn run(self) -> Result<()> {
+        let setting = self.question.open()?;
+        let posterior = setting.ask(Model::smooth)?;
+        let age = self.age.map(|bins| setting.ask(|model, series, options| model.age(series, bins, options)));
+        let age = age.transpose()?;
+        let time_left = self
+            .time_left
+            .map(|bins| setting.ask(|model, series, options| model.time_left(series, bins, options)))
+            .transpose()?;
+
+        let path = posterior.most_probable();
+        let mut columns = posterior_columns(&setting.model, &posterior, &path);
+        columns.extend(age.iter().flat_map(|age| count_columns("age", age)));
+        columns.extend(time_left.iter().flat_map(|time_left| count_columns("time_left", time_left)));
+        write_rows(&setting.destination, &setting.input, columns)
+    }
+}
+
+/// One column per count, summed over the regimes.
+fn count_columns<'a>(prefix: &'a str, counts: &'a CountPosterior) -> impl Iterator<Item = Column<'a>> {
+    let width = counts.regimes * counts.longest;
+    (0..counts.longest).map(move |bin| {
+        Column::new(format!("{prefix}_{}", bin + 1), move |row| {
+            Cell::Number(counts.probabilities[row * width..][bin..width].iter().step_by(counts.longest).sum())
+        })
+    })
+}

@@ -1,0 +1,50 @@
+//! Why a command ended early, and the exit status that says so.
+
+use std::fmt::Display;
+
+use regimes::ErrorKind;
+
+use crate::messages;
+
+const BAD_INPUT: u8 = 1;
+pub const BAD_USAGE: u8 = 2;
+
+pub type Result<T> = std::result::Result<T, Failure>;
+
+#[derive(Debug)]
+pub enum Failure {
+    /// The data, the model or a file is at fault.
+    Input(String),
+    /// The flags are at fault.
+    Usage(String),
+    /// Whoever was reading the output has seen enough.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub fn in_file(file: impl Display, fault: impl Display) -> Self {
+        Self::Input(format!("{file}: {fault}"))
+    }
+
+    /// Tells the user, and returns the exit status.
+    pub fn report(self) -> u8 {
+        let (status, message) = match self {
+            Self::Input(message) => (BAD_INPUT, message),
+            Self::Usage(message) => (BAD_USAGE, message),
+            Self::ClosedPipe => return 0,
+        };
+        messages::error(message);
+        status
+    }
+}
+
+impl From<regimes::Error> for Failure {
+    fn from(error: regimes::Error) -> Self {
+        match error.kind() {
+            ErrorKind::Options => Self::Usage(messages::with_flags(&error.to_string())),
+            // Here the names between backticks are fields of the file.
+            ErrorKind::Model => Self::Input(error.to_string()),
+            _ => Self::Input(messages::with_flags(&error.to_string())),
+        }
+    }
+}

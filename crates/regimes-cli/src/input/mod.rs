@@ -1,0 +1,103 @@
+//! Reading the data and the model.
+
+mod files;
+mod flags;
+mod recorded;
+
+pub use files::{is_dash, read_model};
+pub use flags::DataFlags;
+pub use recorded::simulated_names;
+use regimes::{Model, Series};
+use regimes_data::{Data, Labels};
+
+use crate::failure::{Failure, Result};
+use crate::messages::{counted, quoted};
+
+/// The data, and how they were read.
+pub struct Input {
+    /// What to call the file in a message.
+    source: String,
+    data: Data,
+    missing: Vec<String>,
+    /// The row after the last of each sequence.
+    ends: Vec<usize>,
+}
+
+impl Input {
+    fn new(source: String, data: Data, missing: Vec<String>) -> Self {
+        let ends = data.lengths.iter().scan(0, |end, length| {
+            *end += length;
+            Some(*end)
+        });
+        Self { source, ends: ends.collect(), data, missing }
+    }
+
+    pub fn source(&self) -> &str {
+        &self.source
+    }
+
+    pub fn data(&self) -> &Data {
+        &self.data
+    }
+
+    pub fn rows(&self) -> usize {
+        self.data.lines.len()
+    }
+
+    /// The sequence that a row belongs to, by its index.
+    pub fn sequence_of(&self, row: usize) -> usize {
+        self.ends.partition_point(|&end| end <= row)
+    }
+
+    /// Hands the data to the library, and points its errors back into the file.
+    pub fn with_series<T>(&self, work: impl FnOnce(&Series) -> regimes::Result<T>) -> Result<T> {
+        self.series().and_then(|series| work(&series)).map_err(|error| {
+            match (error.row().filter(|&row| row < self.rows()), error.into()) {
+                (Some(row), Failure::Input(message)) => Failure::in_file(self.place(row), message),
+                (_, failure) => failure,
+            }
+        })
+    }
+
+    /// The model, with all that it takes to read the same kind of file again.
+    pub fn record_in(&self, model: Model) -> Result<Model> {
+        let name = |column: &Option<Labels>| column.as_ref().map(|column| column.name.clone());
+        let mut names = model.names().clone();
+        (names.time, names.sequence) = (name(&self.data.time), name(&self.data.sequence));
+        names.missing.clone_from(&self.missing);
+        Ok(model.with_names(names)?)
+    }
+
+    fn series(&self) -> regimes::Result<Series<'_>> {
+        let Data { names, values, symbols, lengths, .. } = &self.data;
+        let series = Series::new(&values[..], names.len())?.with_lengths(lengths)?.with_names(names)?;
+        match symbols {
+            Some(symbols) => series.with_symbols(symbols),
+            None => Ok(series),
+        }
+    }
+
+    /// As in `bees.csv, line 14 (hive A, year 1990)`.
+    fn place(&self, row: usize) -> String {
+        let labels: Vec<_> = [(&self.data.sequence, self.sequence_of(row)), (&self.data.time, row)]
+            .into_iter()
+            .filter_map(|(column, index)| {
+                column.as_ref().map(|it| format!("{} {}", it.name, it.labels.get(index)))
+            })
+            .collect();
+        let labels = if labels.is_empty() { String::new() } else { format!(" ({})", labels.join(", ")) };
+        format!("{}, line {}{labels}", self.source, self.data.lines[row])
+    }
+
+    /// The columns used, and for what.
+    fn statement(&self) -> String {
+        let mut text = format!("using {} of {}", counted(self.rows(), "row"), quoted(&self.data.names));
+        if let Some(time) = &self.data.time {
+            text += &format!(", with time `{}`", time.name);
+        }
+        if let Some(sequence) = &self.data.sequence {
+            text += &format!(", in {} by `{}`", counted(self.ends.len(), "sequence"), sequence.name);
+        }
+        text
+    }
+}

@@ -1,0 +1,89 @@
+//! Carrying the column names that a model records over to other data.
+
+use regimes::Model;
+use regimes_data::{Selection, Table};
+
+use crate::failure::{Failure, Result};
+use crate::messages::{self, counted, quoted};
+
+/// What `simulate` calls the columns of a model that names none.
+pub fn simulated_names(columns: usize) -> Vec<String> {
+    if columns == 1 {
+        vec!["value".into()]
+    } else {
+        (0..columns).map(|index| format!("value_{index}")).collect()
+    }
+}
+
+/// Fills in what the flags left open.
+pub fn complete(selection: &mut Selection, model: &Model, table: &Table) -> std::result::Result<(), String> {
+    let names = model.names();
+    if selection.columns.is_empty() {
+        selection.columns = columns(model, table)?;
+    }
+    if selection.time.is_none() {
+        selection.time = names.time.clone().filter(|name| is_present(name, table));
+    }
+    if let (None, Some(name)) = (&selection.sequence, &names.sequence) {
+        if is_present(name, table) {
+            selection.sequence = Some(name.clone());
+        } else {
+            messages::notice(format!(
+                "the model's sequence column `{name}` is absent, so the rows are one sequence; --sequence names another"
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// A recorded position, such as `#0`, stood for a column without a header, and must not claim one that has one.
+fn is_present(name: &str, table: &Table) -> bool {
+    table.column_name(name).is_some_and(|found| found == name || !name.starts_with('#'))
+}
+
+/// None leaves the choice to the reader.
+fn columns(model: &Model, table: &Table) -> std::result::Result<Vec<String>, String> {
+    let Some(columns) = &model.names().columns else {
+        let simulated = simulated_names(model.family().columns());
+        let is_simulated = table.has_column("regime") && simulated.iter().all(|name| table.has_column(name));
+        return Ok(if is_simulated { simulated } else { Vec::new() });
+    };
+    match columns.iter().find(|name| !table.has_column(name)) {
+        Some(name) => Err(format!(
+            "there is no column `{name}`; the model reads {}, so name what stands for that with --columns",
+            quoted(columns)
+        )),
+        None => Ok(columns.clone()),
+    }
+}
+
+/// The model with its columns called as in the data: paired by name if all can be, and otherwise by position.
+pub fn matched(model: Model, found: &[String]) -> Result<Model> {
+    let (wanted, mut names) = (model.family().columns(), model.names().clone());
+    if found.len() != wanted {
+        return Err(Failure::Input(format!(
+            "the model reads {}{}, but the data give {}; choose {wanted} with --columns",
+            counted(wanted, "column"),
+            names.columns.map_or(String::new(), |columns| format!(" ({})", quoted(&columns))),
+            quoted(found)
+        )));
+    }
+    let paired = names.columns.as_deref().and_then(|own| {
+        by_name(own, found).or_else(|| {
+            messages::notice(format!("taking {} for the model's {}", quoted(found), quoted(own)));
+            None
+        })
+    });
+    names.columns = Some(paired.unwrap_or_else(|| found.to_vec()));
+    Ok(model.with_names(names)?)
+}
+
+fn by_name(own: &[String], found: &[String]) -> Option<Vec<String>> {
+    let mut free = found.to_vec();
+    let take = |name: &String| {
+        let exact = free.iter().position(|other| other == name);
+        let index = exact.or_else(|| free.iter().position(|other| regimes_data::same_name(other, name)))?;
+        Some(free.remove(index))
+    };
+    own.iter().map(take).collect()
+}

@@ -1,0 +1,50 @@
+//! What is said to the user on standard error.
+
+use std::fmt::Display;
+use std::io::Write;
+
+use clap::CommandFactory;
+
+use crate::commands::Command;
+
+pub fn notice(message: impl Display) {
+    tell("note", message);
+}
+
+pub fn warning(message: impl Display) {
+    tell("warning", message);
+}
+
+pub fn error(message: impl Display) {
+    tell("error", message);
+}
+
+fn tell(kind: &str, message: impl Display) {
+    // A closed standard error is no reason to lose the result.
+    let _ = writeln!(std::io::stderr(), "{kind}: {}", printable(&message.to_string()));
+}
+
+/// Text from a file, without the characters that would steer a terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// A message of the library, with each option that it names between backticks turned into its flag.
+pub fn with_flags(message: &str) -> String {
+    let program = Command::command();
+    let flags =
+        program.get_subcommands().flat_map(clap::Command::get_arguments).filter_map(clap::Arg::get_long);
+    flags.fold(message.into(), |message, flag| {
+        message.replace(&format!("`{}`", flag.replace('-', "_")), &format!("--{flag}"))
+    })
+}
+
+/// As in `1 row` and `2 rows`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Column names between backticks, as the reader writes them.
+pub fn quoted(names: &[String]) -> String {
+    format!("`{}`", names.join("`, `"))
+}

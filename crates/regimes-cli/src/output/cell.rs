@@ -1,0 +1,39 @@
+//! One value of a result.
+
+use std::fmt;
+
+use serde::{Serialize, Serializer};
+
+#[derive(Clone, Copy)]
+pub enum Cell<'a> {
+    Count(usize),
+    Number(f64),
+    /// The user's own text.
+    Text(&'a str),
+}
+
+/// A number has the fewest digits that read back as the same bits.
+impl fmt::Display for Cell<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Self::Count(count) => count.fmt(formatter),
+            Self::Number(number) => {
+                let mut buffer = zmij::Buffer::new();
+                let text = buffer.format(number);
+                formatter.write_str(text.strip_suffix(".0").unwrap_or(text))
+            }
+            Self::Text(text) => formatter.write_str(text),
+        }
+    }
+}
+
+/// JSON has no infinities, so they become strings.
+impl Serialize for Cell<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match *self {
+            Self::Count(count) => count.serialize(serializer),
+            Self::Number(number) if number.is_finite() => number.serialize(serializer),
+            _ => serializer.collect_str(self),
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! Where a result goes. A file is replaced whole or not at all.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use same_file::Handle;
+use serde::Serialize;
+use tempfile::NamedTempFile;
+
+use super::Table;
+use crate::failure::{Failure, Result};
+use crate::input::is_dash;
+
+pub enum Destination {
+    StandardOutput,
+    StandardError,
+    /// A pipe or a device, which is written in place.
+    Stream(PathBuf),
+    File(PathBuf),
+}
+
+type Content<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
+
+impl Destination {
+    /// Finds out before any work is done whether `path` can be written, and is none of the `inputs`.
+    pub fn new(path: Option<&Path>, inputs: &[&Path]) -> Result<Self> {
+        let Some(path) = path.filter(|&path| !is_dash(path) && path != Path::new("/dev/stdout")) else {
+            return Ok(Self::StandardOutput);
+        };
+        if inputs.iter().any(|input| is_same_file(path, input)) {
+            return Err(Failure::Usage(format!(
+                "the output would overwrite {}, which is an input; give -o another file",
+                path.display()
+            )));
+        }
+        if is_stream(path) {
+            return Ok(Self::Stream(path.into()));
+        }
+        let destination = Self::File(path.into());
+        check_writable(path).map_err(|error| destination.failure(&error))?;
+        Ok(destination)
+    }
+
+    pub fn text(&self, text: &str) -> Result<()> {
+        self.write(&|out| out.write_all(text.as_bytes()))
+    }
+
+    pub fn csv(&self, table: &Table) -> Result<()> {
+        self.write(&|out| table.write_csv(out))
+    }
+
+    pub fn json(&self, value: &impl Serialize) -> Result<()> {
+        self.write(&|out| {
+            serde_json::to_writer_pretty(&mut *out, value)?;
+            writeln!(out)
+        })
+    }
+
+    fn write(&self, content: Content) -> Result<()> {
+        let written = match self {
+            Self::StandardOutput => buffered(io::stdout().lock(), content),
+            Self::StandardError => buffered(io::stderr().lock(), content),
+            Self::Stream(path) => {
+                OpenOptions::new().append(true).open(path).and_then(|stream| buffered(stream, content))
+            }
+            Self::File(path) => replace(&followed(path), content),
+        };
+        written.map_err(|error| self.failure(&error))
+    }
+
+    fn failure(&self, error: &io::Error) -> Failure {
+        match self {
+            _ if error.kind() == io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+            Self::Stream(path) | Self::File(path) => {
+                Failure::Input(format!("cannot write {}: {error}", path.display()))
+            }
+            _ => Failure::Input(format!("cannot write the output: {error}")),
+        }
+    }
+}
+
+/// Only ordinary files are opened to be compared: opening a named pipe would wait for its other end.
+fn is_same_file(output: &Path, input: &Path) -> bool {
+    let handle = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
+    let input = if is_dash(input) { Handle::stdin().ok() } else { handle(input) };
+    input.is_some() && input == handle(output)
+}
+
+/// The name of an open descriptor counts as a stream even when a file is behind it.
+fn is_stream(path: &Path) -> bool {
+    ["/dev/fd", "/dev/stderr", "/proc/self/fd"].iter().any(|descriptors| path.starts_with(descriptors))
+        || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+/// Where a symbolic link leads, whether or not that exists yet.
+fn followed(path: &Path) -> PathBuf {
+    const MOST_LINKS: usize = 40;
+    let next = |link: &PathBuf| Some(folder(link).join(fs::read_link(link).ok()?));
+    std::iter::successors(Some(path.into()), next).take(MOST_LINKS).last().unwrap_or_default()
+}
+
+fn folder(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn check_writable(path: &Path) -> io::Result<()> {
+    if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
+        return Err(io::Error::other("it is a folder; give -o the name of a file"));
+    }
+    let path = followed(path);
+    if !folder(&path).is_dir() {
+        return Err(io::Error::other(format!(
+            "there is no folder {}; create it first",
+            folder(&path).display()
+        )));
+    }
+    // A rename would replace even a file that its owner has protected.
+    match OpenOptions::new().write(true).open(&path) {
+        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
+        _ => temporary_beside(&path).map(drop),
+    }
+}
+
+/// Unlike the crate's default, it gets the permissions of any new file.
+fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
+    tempfile::Builder::new().prefix(".regimes-").make_in(folder(path), |path| File::create_new(path))
+}
+
+fn replace(path: &Path, content: Content) -> io::Result<()> {
+    let temporary = temporary_beside(path)?;
+    if let Ok(old) = fs::metadata(path) {
+        temporary.as_file().set_permissions(old.permissions())?;
+    }
+    buffered(temporary.as_file(), content)?;
+    temporary.as_file().sync_all()?;
+    temporary.persist(path)?;
+    Ok(())
+}
+
+fn buffered(out: impl Write, content: Content) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, out);
+    content(&mut out)?;
+    out.flush()
+}

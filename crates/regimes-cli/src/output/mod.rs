@@ -1,0 +1,11 @@
+//! Writing results.
+
+mod answers;
+mod cell;
+mod destination;
+mod table;
+
+pub use answers::{posterior_columns, regime_columns, segment_table, write_rows};
+pub use cell::Cell;
+pub use destination::Destination;
+pub use table::{Column, Table, make_way};

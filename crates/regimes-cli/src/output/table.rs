@@ -1,0 +1,84 @@
+//! A result with rows and columns, as CSV or as a JSON list of objects.
+
+use std::fmt::Write as _;
+use std::io::{self, Write};
+
+use serde::{Serialize, Serializer};
+
+use super::Cell;
+use crate::messages;
+
+/// A name, and a way to get the cell of any row, so that no result is copied to be written.
+pub struct Column<'a> {
+    pub name: String,
+    pub cell: Box<dyn Fn(usize) -> Cell<'a> + 'a>,
+}
+
+impl<'a> Column<'a> {
+    pub fn new(name: impl Into<String>, cell: impl Fn(usize) -> Cell<'a> + 'a) -> Self {
+        Self { name: name.into(), cell: Box::new(cell) }
+    }
+}
+
+/// Puts `prefix` before the name of any of `columns` that would repeat another's, and says so.
+pub fn make_way<'a>(columns: &mut [Column<'a>], others: &[Column<'a>], prefix: &str) {
+    for index in 0..columns.len() {
+        let mut name = columns[index].name.clone();
+        while others.iter().chain(&columns[..index]).any(|other| other.name == name) {
+            name.insert_str(0, prefix);
+        }
+        if name != columns[index].name {
+            let old = std::mem::replace(&mut columns[index].name, name.clone());
+            messages::notice(format!(
+                "two columns of the output would be called `{old}`, so one is `{name}`"
+            ));
+        }
+    }
+}
+
+pub struct Table<'a> {
+    pub rows: usize,
+    pub columns: Vec<Column<'a>>,
+}
+
+impl Table<'_> {
+    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let (mut writer, mut text) = (csv::Writer::from_writer(out), String::new());
+        let mut line = |cells: &mut dyn Iterator<Item = Cell>| {
+            for cell in cells {
+                text.clear();
+                if matches!(cell, Cell::Text(cell) if regimes_data::is_formula(cell)) {
+                    text.push('\'');
+                }
+                write!(text, "{cell}").map_err(io::Error::other)?;
+                writer.write_field(&text).map_err(unwrapped)?;
+            }
+            writer.write_record(None::<&[u8]>).map_err(unwrapped)
+        };
+        line(&mut self.columns.iter().map(|column| Cell::Text(&column.name)))?;
+        (0..self.rows).try_for_each(|row| line(&mut self.columns.iter().map(|column| (column.cell)(row))))?;
+        writer.flush()
+    }
+}
+
+/// The crate's own conversion hides a closed pipe.
+fn unwrapped(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    }
+}
+
+impl Serialize for Table<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq((0..self.rows).map(|row| Row(&self.columns, row)))
+    }
+}
+
+struct Row<'a, 'b>(&'a [Column<'b>], usize);
+
+impl Serialize for Row<'_, '_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|column| (&column.name, (column.cell)(self.1))))
+    }
+}

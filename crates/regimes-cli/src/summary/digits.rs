@@ -1,0 +1,65 @@
+//! Numbers rounded for reading.
+
+const USUAL: i32 = 4;
+const MOST: i32 = 15;
+
+/// Four significant digits.
+pub fn rounded(value: f64) -> String {
+    with_digits(value, USUAL)
+}
+
+/// With as many more digits as it takes to see a hundredth of `spread`, so that levels near 1e9 can be told apart.
+pub fn rounded_within(value: f64, spread: f64) -> String {
+    let needed = value.abs().log10().floor() - spread.log10().floor() + 3.0;
+    with_digits(value, (needed as i32).clamp(USUAL, MOST))
+}
+
+fn with_digits(value: f64, digits: i32) -> String {
+    if value == 0.0 {
+        return "0".into();
+    }
+    let scientific = format!("{value:.*e}", digits as usize - 1);
+    match scientific.split_once('e').and_then(|(_, exponent)| exponent.parse::<i32>().ok()) {
+        Some(exponent @ -3..12) => format!("{value:.*}", (digits - 1 - exponent).max(0) as usize),
+        _ => scientific,
+    }
+}
+
+/// Only an exact 0 or 1 is shown as 0% or 100%.
+pub fn percent(share: f64) -> String {
+    match 100.0 * share {
+        0.0 => "0%".into(),
+        100.0.. => "100%".into(),
+        ..0.001 => "<0.001%".into(),
+        99.999.. => ">99.999%".into(),
+        near_end @ (..0.1 | 99.9..) => format!("{near_end:.3}%"),
+        ordinary => format!("{ordinary:.1}%"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_keep_four_digits_at_any_scale() {
+        let values = [1.23456, -0.0123456, 9.99996, 1234567.8, 1.23456e-6, 1.5e20, -0.0];
+        assert_eq!(
+            values.map(rounded),
+            ["1.235", "-0.01235", "10.00", "1234568", "1.235e-6", "1.500e20", "0"]
+        );
+    }
+
+    #[test]
+    fn a_level_keeps_the_digits_that_its_spread_can_resolve() {
+        assert_eq!(rounded_within(1e9 + 5.126, 1.0), "1000000005.13");
+        assert_eq!(rounded_within(5.1264, 2.0), "5.126");
+        assert_eq!(rounded_within(0.0, 0.0), "0");
+    }
+
+    #[test]
+    fn a_rare_event_is_not_shown_as_impossible() {
+        let shares = [0.0, 1e-9, 0.0002, 0.25, 0.9998, 1.0 - 1e-9, 1.0];
+        assert_eq!(shares.map(percent), ["0%", "<0.001%", "0.020%", "25.0%", "99.980%", ">99.999%", "100%"]);
+    }
+}
