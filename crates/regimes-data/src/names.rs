@@ -1,5 +1,7 @@
 //! Finding the column that a user names.
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::cell::formula::unguarded;
 use crate::error::{Error, Result, quote};
 use crate::options::Selection;
@@ -140,7 +142,7 @@ fn position(name: &str) -> Option<usize> {
     name.strip_prefix('#')?.parse().ok()
 }
 
-/// Whether two column names differ only in case and stray spaces.
+/// Whether two column names differ only in case, stray spaces and the encoding of accents.
 ///
 /// ```
 /// assert!(regimes_data::same_name("Flow  rate ", "flow rate"));
@@ -149,7 +151,9 @@ pub fn same_name(one: &str, other: &str) -> bool {
     fold(one) == fold(other)
 }
 
-/// A name without its case, its stray spaces or the comment mark that NumPy puts before a header.
+/// A name without its case, its stray spaces or the comment mark that NumPy puts before a header, and
+/// with its accents composed.
 pub(crate) fn fold(name: &str) -> String {
-    name.trim_start_matches("# ").split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+    let words: Vec<_> = name.trim_start_matches("# ").split_whitespace().collect();
+    words.join(" ").to_lowercase().nfc().collect()
 }

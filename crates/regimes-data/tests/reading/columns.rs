@@ -64,3 +64,12 @@ fn the_examples_need_no_flags() {
         assert_eq!(data.time.map(|time| time.name).as_deref(), time);
     }
 }
+
+#[test]
+fn a_reported_name_finds_its_column_again() {
+    let file = "a,a,'=b,de\u{301}bit\n1,2,3,4\n";
+    let data = select(file, &selection(&["#1", "=b", "d\u{e9}bit"])).unwrap();
+    assert_eq!(data.names, ["#1", "=b", "de\u{301}bit"]);
+    let names: Vec<_> = data.names.iter().map(String::as_str).collect();
+    assert_eq!(select(file, &selection(&names)).unwrap().values, [2.0, 3.0, 4.0]);
+}
