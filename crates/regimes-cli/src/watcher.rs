@@ -2,10 +2,10 @@
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock};
-use std::time::Duration;
+use std::sync::{Arc, LazyLock, Mutex};
+use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use console::Term;
 use regimes::Progress;
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
@@ -24,45 +24,59 @@ static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
     stop
 });
 
+const BAR_WIDTH: usize = 12;
+const REDRAW_AFTER: Duration = Duration::from_millis(100);
+
 /// While it lives, a first Ctrl-C only asks the fit to stop. It draws only on a terminal.
-pub struct Watcher(ProgressBar);
+pub struct Watcher {
+    terminal: Option<Term>,
+    began: Instant,
+    drawn: Mutex<Instant>,
+}
 
 impl Watcher {
     pub fn start() -> Self {
         STOP.store(false, Ordering::SeqCst);
-        let style = ProgressStyle::with_template("{spinner} {elapsed:>3} [{bar:12}] {wide_msg}")
-            .map_or_else(|_| ProgressStyle::default_spinner(), |style| style.progress_chars("=> "));
-        let bar = ProgressBar::new(1).with_style(style).with_message("starting");
-        if !bar.is_hidden() {
-            bar.enable_steady_tick(Duration::from_millis(100));
-        }
-        Self(bar)
+        let terminal = Some(Term::stderr()).filter(|terminal| terminal.is_term() && !console::is_dumb());
+        let watcher = Self { terminal, began: Instant::now(), drawn: Mutex::new(Instant::now()) };
+        watcher.draw("starting");
+        watcher
     }
 
     pub fn observe(&self, progress: Progress) -> ControlFlow<()> {
-        let stop = STOP.load(Ordering::SeqCst);
-        if !self.0.is_hidden() {
-            self.draw(progress, stop);
+        if STOP.load(Ordering::SeqCst) {
+            self.draw("keeping the best model so far; Ctrl-C again quits");
+            return ControlFlow::Break(());
         }
-        if stop { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if let (Some(_), Ok(mut drawn)) = (&self.terminal, self.drawn.try_lock())
+            && drawn.elapsed() >= REDRAW_AFTER
+        {
+            *drawn = Instant::now();
+            self.draw(&format!("{:>3}s {}", self.began.elapsed().as_secs(), describe(progress)));
+        }
+        ControlFlow::Continue(())
     }
 
-    /// The bar fills as starts are dropped, since nobody knows how many iterations are to come.
-    fn draw(&self, Progress { iterations, starts, running, log_likelihood, .. }: Progress, stop: bool) {
-        self.0.set_length(starts as u64);
-        self.0.set_position(starts.saturating_sub(running) as u64);
-        self.0.set_message(match stop {
-            true => "keeping the best model so far; Ctrl-C again quits".into(),
-            false => {
-                format!("{running}/{starts} starts left, {iterations} iterations, best {log_likelihood:.2}")
-            }
-        });
+    /// The line stops short of the edge, or an echoed `^C` would wrap and leave it on the screen.
+    fn draw(&self, line: &str) {
+        let Some(terminal) = &self.terminal else { return };
+        let line: String = line.chars().take(usize::from(terminal.size().1).saturating_sub(5)).collect();
+        // A fit is worth more than its progress line.
+        let _ = terminal.clear_line().and_then(|()| terminal.write_str(&line));
     }
 }
 
 impl Drop for Watcher {
     fn drop(&mut self) {
-        self.0.finish_and_clear();
+        self.draw("");
         STOP.store(true, Ordering::SeqCst);
     }
+}
+
+/// The bar fills as starts are dropped, since nobody knows how many iterations are to come.
+fn describe(Progress { iterations, starts, running, log_likelihood, .. }: Progress) -> String {
+    let bar = "=".repeat(BAR_WIDTH * starts.saturating_sub(running) / starts.max(1));
+    format!(
+        "[{bar:BAR_WIDTH$}] {running}/{starts} starts left, {iterations} iterations, best {log_likelihood:.2}"
+    )
 }

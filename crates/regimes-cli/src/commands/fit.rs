@@ -18,7 +18,7 @@ Ctrl-C ends the search and keeps the best model so far; a second one quits.
 
 Examples:
   regimes fit gnp.csv --columns growth --regimes 2 -o model.json
-  regimes fit dance.csv --sequence bee --regimes 3 --family autoregressive --order 2 --durations poisson
+  regimes fit dance.csv --sequence bee --family autoregressive --order 2 --durations poisson
   regimes fit gnp.csv --init model.json --fix transitions";
 
 /// Learn the regimes of a series, and describe them
@@ -134,7 +134,7 @@ impl Fit {
         if let Some(saved) = &saved {
             saved.text(&fit.model.to_json()?)?;
         }
-        let printed = match saved {
+        let printed = match &saved {
             Some(Destination::StandardOutput) => Destination::StandardError,
             _ => Destination::StandardOutput,
         };
@@ -145,7 +145,12 @@ impl Fit {
         let mut options = Options::default();
         options.threads = self.search.threads;
         let found = input.with_series(|series| fit.model.segment(series, &options))?;
-        printed.text(&summary::describe(&fit, &input, &found.segments, self.output.as_deref()))
+        printed.text(&summary::describe(
+            &fit,
+            &input,
+            &found.segments,
+            saved.as_ref().and_then(Destination::file),
+        ))
     }
 
     fn read(&self) -> Result<(Input, Option<Model>)> {

@@ -41,8 +41,14 @@ impl Simulate {
         let drawn = model.simulate(self.steps.get(), self.seed)?;
         let path = drawn.path();
         let (mut columns, observed) = (regime_columns(&model, |row| path[row]), observations(&drawn.series));
-        // The observations keep their names, so that the model finds them again.
-        make_way(&mut columns, &observed, "true_");
+        // Read back, the truth must not pass for a column that the model looks for.
+        let recorded =
+            model.names().time.iter().chain(&model.names().sequence).map(|name| name.to_lowercase());
+        make_way(
+            &mut columns,
+            observed.iter().map(|column| column.name.clone()).chain(recorded).collect(),
+            "true_",
+        );
         columns.extend(observed);
         destination.csv(&Table { rows: path.len(), columns })
     }

@@ -1,5 +1,7 @@
 //! `regimes smooth`.
 
+use std::num::NonZeroUsize;
+
 use clap::Args;
 use regimes::{CountPosterior, Model};
 
@@ -20,10 +22,10 @@ Example:
 pub struct Smooth {
     /// Add age_1 to age_N: the probability that the row's segment has lasted 1, 2, ..., N or more rows
     #[arg(long, value_name = "N")]
-    age: Option<usize>,
+    age: Option<NonZeroUsize>,
     /// Add time_left_1 to time_left_N: the same for the rows that it will still last, this one included
     #[arg(long, value_name = "N")]
-    time_left: Option<usize>,
+    time_left: Option<NonZeroUsize>,
     #[command(flatten)]
     question: Question,
 }
@@ -32,11 +34,12 @@ impl Smooth {
     pub fn run(self) -> Result<()> {
         let setting = self.question.open()?;
         let posterior = setting.ask(Model::smooth)?;
-        let age = self.age.map(|bins| setting.ask(|model, series, options| model.age(series, bins, options)));
+        let age =
+            self.age.map(|bins| setting.ask(|model, series, options| model.age(series, bins.get(), options)));
         let age = age.transpose()?;
         let time_left = self
             .time_left
-            .map(|bins| setting.ask(|model, series, options| model.time_left(series, bins, options)))
+            .map(|bins| setting.ask(|model, series, options| model.time_left(series, bins.get(), options)))
             .transpose()?;
 
         let path = posterior.most_probable();

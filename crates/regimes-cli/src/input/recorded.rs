@@ -45,7 +45,8 @@ fn is_present(name: &str, table: &Table) -> bool {
 fn columns(model: &Model, table: &Table) -> std::result::Result<Vec<String>, String> {
     let Some(columns) = &model.names().columns else {
         let simulated = simulated_names(model.family().columns());
-        let is_simulated = table.has_column("regime") && simulated.iter().all(|name| table.has_column(name));
+        let has_truth = table.has_column("regime") || table.has_column("true_regime");
+        let is_simulated = has_truth && simulated.iter().all(|name| table.has_column(name));
         return Ok(if is_simulated { simulated } else { Vec::new() });
     };
     match columns.iter().find(|name| !table.has_column(name)) {

@@ -39,7 +39,7 @@ pub fn write_rows<'a>(destination: &Destination, input: &'a Input, answers: Vec<
     if let Some(time) = &input.data().time {
         columns.push(Column::new(&time.name, |row| Cell::Text(time.labels.get(row))));
     }
-    make_way(&mut columns, &answers, "data_");
+    make_way(&mut columns, answers.iter().map(|answer| answer.name.clone()).collect(), "data_");
     columns.extend(answers);
     destination.csv(&Table { rows: input.rows(), columns })
 }

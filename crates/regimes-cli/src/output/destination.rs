@@ -42,6 +42,11 @@ impl Destination {
         Ok(destination)
     }
 
+    /// The path, if the result can be read from it again.
+    pub fn file(&self) -> Option<&Path> {
+        if let Self::File(path) = self { Some(path) } else { None }
+    }
+
     pub fn text(&self, text: &str) -> Result<()> {
         self.write(&|out| out.write_all(text.as_bytes()))
     }

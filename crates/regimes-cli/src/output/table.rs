@@ -20,19 +20,21 @@ impl<'a> Column<'a> {
     }
 }
 
-/// Puts `prefix` before the name of any of `columns` that would repeat another's, and says so.
-pub fn make_way<'a>(columns: &mut [Column<'a>], others: &[Column<'a>], prefix: &str) {
-    for index in 0..columns.len() {
-        let mut name = columns[index].name.clone();
-        while others.iter().chain(&columns[..index]).any(|other| other.name == name) {
+/// Puts `prefix` before the name of any of `columns` that is `taken` or repeated, and says so.
+pub fn make_way(columns: &mut [Column], mut taken: Vec<String>, prefix: &str) {
+    for column in columns {
+        let mut name = column.name.clone();
+        while taken.contains(&name) {
             name.insert_str(0, prefix);
         }
-        if name != columns[index].name {
-            let old = std::mem::replace(&mut columns[index].name, name.clone());
+        if name != column.name {
             messages::notice(format!(
-                "two columns of the output would be called `{old}`, so one is `{name}`"
+                "the name `{}` is taken, so that column is written as `{name}`",
+                column.name
             ));
+            column.name.clone_from(&name);
         }
+        taken.push(name);
     }
 }
 
