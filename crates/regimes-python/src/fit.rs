@@ -1,0 +1,100 @@
+//! Fitting, on a thread of its own, so that the caller's thread can answer signals.
+
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+use std::{panic, thread};
+
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::exceptions::PyBaseException;
+use pyo3::prelude::*;
+use regimes::FitOptions;
+
+use crate::errors::{keywords, raised};
+use crate::model::Model;
+use crate::table::Table;
+
+const BETWEEN_SIGNAL_CHECKS: Duration = Duration::from_millis(50);
+/// As much as a main thread usually has.
+const STACK_BYTES: usize = 8 << 20;
+
+#[derive(IntoPyObject)]
+pub struct Fit<'py> {
+    model: Model,
+    log_likelihood: f64,
+    parameters: usize,
+    aic: f64,
+    bic: f64,
+    iterations: usize,
+    trace: Bound<'py, PyArray1<f64>>,
+    stopped: String,
+    degenerate: bool,
+    warnings: Vec<String>,
+    shares: Bound<'py, PyArray1<f64>>,
+}
+
+/// Returns the fit, and the exception of a signal handler if one cut it short.
+#[pyfunction]
+pub fn fit<'py>(
+    py: Python<'py>,
+    table: Table<'py>,
+    init: Option<&Model>,
+    options: &str,
+) -> PyResult<(Fit<'py>, Option<Py<PyBaseException>>)> {
+    let mut options: FitOptions = keywords(options)?;
+    options.init = init.map(|model| model.0.clone());
+    let series = table.series()?;
+    let (outcome, signal) = until_signal(py, |stop| {
+        let watcher =
+            |_| if stop.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+        regimes::fit_watched(&series, &options, watcher)
+    })?;
+    let found = match outcome {
+        Ok(found) => found,
+        Err(error) => return Err(signal.unwrap_or_else(|| raised(error))),
+    };
+    let fit = Fit {
+        model: Model(found.model),
+        log_likelihood: found.log_likelihood,
+        parameters: found.parameters,
+        aic: found.aic,
+        bic: found.bic,
+        iterations: found.iterations,
+        trace: found.trace.into_pyarray(py),
+        stopped: found.stopped.to_string(),
+        degenerate: found.degenerate,
+        warnings: found.warnings,
+        shares: found.shares.into_pyarray(py),
+    };
+    Ok((fit, signal.map(|signal| signal.into_value(py))))
+}
+
+/// Runs `work` to its end, and sets its flag as soon as a signal handler raises an exception.
+fn until_signal<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce(&AtomicBool) -> T + Send,
+) -> PyResult<(T, Option<PyErr>)> {
+    let stop = &AtomicBool::new(false);
+    // Nothing is ever sent: the channel closes when the work returns or panics.
+    let (working, mut ended) = mpsc::channel::<()>();
+    thread::scope(|scope| {
+        let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || {
+            let _working = working;
+            work(stop)
+        })?;
+        let mut signal = None;
+        loop {
+            let ended = &mut ended;
+            if py.detach(move || ended.recv_timeout(BETWEEN_SIGNAL_CHECKS)) != Err(RecvTimeoutError::Timeout)
+            {
+                break;
+            }
+            if let Err(error) = py.check_signals() {
+                stop.store(true, Ordering::Relaxed);
+                signal.get_or_insert(error);
+            }
+        }
+        Ok((worker.join().unwrap_or_else(|payload| panic::resume_unwind(payload)), signal))
+    })
+}

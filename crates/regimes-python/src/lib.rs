@@ -1,0 +1,36 @@
+//! `regimes._native`, the extension module behind the Python package.
+//!
+//! It only translates. Options and models cross as JSON, so a new option or family needs no code here.
+//! Data are borrowed from NumPy, and each answer is a dictionary whose vectors NumPy takes over.
+
+mod errors;
+mod fit;
+mod model;
+mod table;
+
+use std::ffi::OsString;
+use std::io::{Write, stdout};
+
+use pyo3::prelude::*;
+
+#[pymodule(name = "_native")]
+fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<model::Model>()?;
+    module.add_function(wrap_pyfunction!(fit::fit, module)?)?;
+    module.add_function(wrap_pyfunction!(run_command, module)?)?;
+    module.add_function(wrap_pyfunction!(vector_instructions, module)?)
+}
+
+#[pyfunction]
+fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    let status = py.detach(|| regimes_cli::run(arguments));
+    // A Rust program does this as it exits, and ignores a failure too.
+    let _ = stdout().flush();
+    status
+}
+
+#[pyfunction]
+fn vector_instructions() -> &'static str {
+    regimes::vector_instructions()
+}

@@ -1,0 +1,42 @@
+"""Finds the regimes in a time series: when its behaviour changed, to what, and how sure that is.
+
+>>> import regimes
+>>> flow = [10.2, 9.7, 10.1, 9.9, 10.3, 9.8, 20.1, 19.6, 20.3, 19.9, 20.2, 19.8]
+>>> regimes.fit(flow, regimes=2).model.segment(flow).segments
+[Segment(start=0, length=6, regime=0), Segment(start=6, length=6, regime=1)]
+
+There are T rows, V columns and S regimes. Rows and regimes count from 0, and rows run on through all the
+sequences of the data.
+"""
+
+from ._answers import CountPosterior, Posterior, Segment, Segmentation, Simulation
+from ._errors import DataError, FitWarning, ImpossibleDataError, ModelError, OptionsError, RegimesError
+from ._estimator import Estimator
+from ._fit import Fit, FitInterrupted, fit
+from ._model import Model
+from ._native import __version__
+
+__all__ = [
+    "CountPosterior",
+    "DataError",
+    "Estimator",
+    "Fit",
+    "FitInterrupted",
+    "FitWarning",
+    "ImpossibleDataError",
+    "Model",
+    "ModelError",
+    "OptionsError",
+    "Posterior",
+    "RegimesError",
+    "Segment",
+    "Segmentation",
+    "Simulation",
+    "__version__",
+    "fit",
+]
+
+# Tracebacks and pickles then use the public names, which stay when a private module moves.
+for _name in __all__:
+    if _name != "__version__":
+        globals()[_name].__module__ = __name__

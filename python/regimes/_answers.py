@@ -1,0 +1,161 @@
+"""One result type per question that a model answers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._frames import per_row_frame
+from ._plot import draw
+from ._table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Segment(NamedTuple):
+    """A stretch of rows in one regime. `start` counts from 0 through all sequences."""
+
+    start: int
+    length: int
+    regime: int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Answer:
+    _table: Table
+    # One per regime; None where the model has no names.
+    _names: list[str] | None
+
+    def _regime_columns(self, path: NDArray[np.int64]) -> dict[str, Any]:
+        return {"regime": path} | ({"name": np.array(self._names)[path]} if self._names else {})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Posterior(_Answer):
+    """The probability of each regime at each row, filtered or smoothed.
+
+    Attributes:
+        probabilities: T × S. Each row sums to one.
+        change: The probability that a segment starts at each row; 1 at a sequence's first. A filter
+            gives None.
+        log_likelihood: That of the data. A filter takes the end of each sequence to be open.
+    """
+
+    probabilities: NDArray[np.float64]
+    change: NDArray[np.float64] | None
+    log_likelihood: float
+
+    @cached_property
+    def most_probable(self) -> NDArray[np.int64]:
+        """The most probable regime of each row on its own. Together they need not be a possible path."""
+        return np.asarray(self.probabilities.argmax(axis=1), dtype=np.int64)
+
+    def to_frame(self) -> Any:
+        """Columns `regime`, `name` if regimes have names, `p_0`, `p_1`, … and, if smoothed, `change`."""
+        shares = {f"p_{regime}": column for regime, column in enumerate(self.probabilities.T)}
+        change = {} if self.change is None else {"change": self.change}
+        return per_row_frame(self._regime_columns(self.most_probable) | shares | change, self._table)
+
+    def plot(self) -> Figure:
+        """Draws the series shaded by its most probable regimes, over the probabilities."""
+        return draw(self._table, self.most_probable, self._names, self.probabilities)
+
+    def __repr__(self) -> str:
+        rows, regimes = self.probabilities.shape
+        return f"<Posterior: {rows} rows, {regimes} regimes, log-likelihood {self.log_likelihood:.8g}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CountPosterior(_Answer):
+    """The smoothed probability of each regime together with a count of rows: an age, or a time left.
+
+    Attributes:
+        probabilities: T × S × longest, for the counts 1, 2, …, which include the row itself. The last
+            stands for that many rows or more.
+    """
+
+    probabilities: NDArray[np.float64]
+
+    def to_frame(self) -> Any:
+        """A column `p_REGIME_COUNT` for each regime and count."""
+        pairs = np.ndindex(self.probabilities.shape[1:])
+        columns = {f"p_{regime}_{count + 1}": self.probabilities[:, regime, count] for regime, count in pairs}
+        return per_row_frame(columns, self._table)
+
+    def __repr__(self) -> str:
+        rows, regimes, longest = self.probabilities.shape
+        return f"<CountPosterior: {rows} rows, {regimes} regimes, counts up to {longest}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Segmented(_Answer):
+    # One row of start, length and regime per segment.
+    _segments: NDArray[np.int64]
+
+    @cached_property
+    def path(self) -> NDArray[np.int64]:
+        """The regime of each row."""
+        return np.repeat(self._segments[:, 2], self._segments[:, 1])
+
+    @cached_property
+    def segments(self) -> list[Segment]:
+        """The segments in order. None crosses from one sequence into the next."""
+        return list(map(Segment._make, self._segments.tolist()))
+
+    def plot(self) -> Figure:
+        """Draws the series shaded by regime."""
+        return draw(self._table, self.path, self._names, None)
+
+    def _size(self) -> str:
+        return f"{len(self._table.values)} rows in {len(self._segments)} segments"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Segmentation(_Segmented):
+    """The most likely segments.
+
+    Attributes:
+        log_probability: That of these segments jointly with the data.
+    """
+
+    log_probability: float
+
+    def to_frame(self) -> Any:
+        """Per row: `regime`, `name` if regimes have names, and `segment`, an index into `segments`."""
+        segment = np.repeat(np.arange(len(self._segments)), self._segments[:, 1])
+        return per_row_frame(self._regime_columns(self.path) | {"segment": segment}, self._table)
+
+    def __repr__(self) -> str:
+        return f"<Segmentation: {self._size()}, log-probability {self.log_probability:.8g}>"
+
+
+class Simulation(_Segmented):
+    """A series drawn from a model, with the regimes that made it."""
+
+    @cached_property
+    def values(self) -> NDArray[Any]:
+        """T × V numbers, or T × 1 texts from a categorical model."""
+        values, symbols = self._table.values, self._table.symbols
+        return values if symbols is None else np.array(symbols)[values.astype(np.intp)]
+
+    def to_frame(self) -> Any:
+        """A pandas frame of `regime`, `name` if regimes have names, and the model's columns.
+
+        Unnamed columns are `value_0`, `value_1`, …. If the model has a column `regime` or `name` itself,
+        that keeps its name, and the added one gets an underscore at the end.
+        """
+        names = self._table.names or [f"value_{column}" for column in range(self.values.shape[1])]
+        columns = {}
+        for name, column in self._regime_columns(self.path).items():
+            while name in names:
+                name += "_"
+            columns[name] = column
+        return per_row_frame(columns | dict(zip(names, self.values.T, strict=True)), self._table)
+
+    def __repr__(self) -> str:
+        return f"<Simulation: {self._size()}>"

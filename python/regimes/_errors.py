@@ -1,0 +1,31 @@
+"""The exceptions and the warning."""
+
+from __future__ import annotations
+
+
+class RegimesError(ValueError):
+    """Any fault in what was passed. The message names the place and the fix."""
+
+
+class ModelError(RegimesError):
+    """A fault in a model's parameters or its file."""
+
+
+class OptionsError(RegimesError):
+    """A fault in an option, or in a combination of options."""
+
+
+class DataError(RegimesError):
+    """A fault in the data. `row` counts from 0 through all sequences, and is None if no one row is named."""
+
+    def __init__(self, message: str, row: int | None = None) -> None:
+        super().__init__(message)
+        self.row = row
+
+
+class ImpossibleDataError(DataError):
+    """The data are valid, but the model gives them probability zero."""
+
+
+class FitWarning(UserWarning):
+    """Something to know before trusting a fitted model. `Fit.warnings` holds the same texts."""

@@ -1,0 +1,118 @@
+"""The scikit-learn estimator. It follows that library's protocol without requiring it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._errors import DataError, OptionsError, RegimesError
+from ._fit import Fit, fit_table, read_for_fit
+from ._model import Model
+from ._options import FitOptions, listing
+from ._table import Data, Table
+
+if TYPE_CHECKING:
+    from typing_extensions import Self, Unpack
+
+
+class Estimator:
+    """`regimes.fit` as a scikit-learn estimator. Its parameters are that function's options.
+
+    Rows are in time order, so cross-validate with `TimeSeriesSplit` or unshuffled folds. `y` is ignored.
+
+    Attributes:
+        model_: The fitted `Model`.
+        fit_: The whole `Fit`.
+        n_features_in_: The number of columns that were fitted.
+        feature_names_in_: Their names, if they had any.
+    """
+
+    model_: Model
+    fit_: Fit
+    n_features_in_: int
+    feature_names_in_: NDArray[np.object_]
+
+    @listing(FitOptions)
+    def __init__(self, **options: Unpack[FitOptions]) -> None:
+        vars(self).update(dict.fromkeys(FitOptions.__annotations__))
+        self.set_params(**options)
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Every option; None stands for its default."""
+        return {name: getattr(self, name, None) for name in FitOptions.__annotations__}
+
+    def set_params(self, **options: Unpack[FitOptions]) -> Self:
+        """Changes options, for the next fit."""
+        known = FitOptions.__annotations__
+        if unknown := sorted(options.keys() - known.keys()):
+            raise OptionsError(f"`{unknown[0]}` is not an option; give one of {', '.join(known)}")
+        vars(self).update(options)
+        return self
+
+    def fit(self, X: Data, y: Any = None, *, lengths: ArrayLike | None = None) -> Self:
+        """Fits a model to `X`, which `lengths` splits into independent sequences."""
+        _refuse_lengths_as_target(X, y)
+        table = read_for_fit(X, lengths, self.get_params())
+        self._keep(fit_table(table, self.get_params()), table)
+        return self
+
+    def _keep(self, fit: Fit, table: Table) -> None:
+        self.fit_, self.model_, self.n_features_in_ = fit, fit.model, table.values.shape[1]
+        vars(self).pop("feature_names_in_", None)
+        if table.names:
+            self.feature_names_in_ = np.array(table.names, dtype=object)
+
+    def predict(self, X: Data, lengths: ArrayLike | None = None) -> NDArray[np.int64]:
+        """The most likely path of regimes."""
+        return self._fitted().segment(X, lengths, threads=self._threads()).path
+
+    def predict_proba(self, X: Data, lengths: ArrayLike | None = None) -> NDArray[np.float64]:
+        """The smoothed probability of each regime at each row, T × S."""
+        return self._fitted().smooth(X, lengths, threads=self._threads()).probabilities
+
+    def score(self, X: Data, y: Any = None, *, lengths: ArrayLike | None = None) -> float:
+        """The log-likelihood of all of `X`."""
+        _refuse_lengths_as_target(X, y)
+        return self._fitted().score(X, lengths, threads=self._threads())
+
+    def _threads(self) -> Any:
+        return self.get_params()["threads"]
+
+    def _fitted(self) -> Model:
+        if self.__sklearn_is_fitted__():
+            return self.model_
+        message = "this Estimator is not fitted yet; call `fit` first"
+        try:
+            from sklearn.exceptions import NotFittedError
+        except ImportError:
+            raise RegimesError(message) from None
+        raise NotFittedError(message)
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "model_")
+
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.utils import InputTags, Tags, TargetTags
+
+        inputs = InputTags(one_d_array=True, allow_nan=True, categorical=True, string=True)
+        return Tags(
+            estimator_type="density_estimator", target_tags=TargetTags(required=False), input_tags=inputs
+        )
+
+    def __repr__(self) -> str:
+        given = {name: value for name, value in self.get_params().items() if value is not None}
+        shown = (
+            f"{name}={'<Model>' if isinstance(value, Model) else repr(value)}"
+            for name, value in given.items()
+        )
+        return f"Estimator({', '.join(shown)})"
+
+
+def _refuse_lengths_as_target(X: Any, y: Any) -> None:
+    """hmmlearn takes lengths in the place of `y`, where they would be ignored without a word."""
+    if y is not None and len(y) != len(X):
+        raise DataError(
+            f"`y` has {len(y)} entries for {len(X)} rows; if they are lengths, pass them as `lengths=`"
+        )

@@ -1,0 +1,168 @@
+"""Fitting."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._errors import DataError, FitWarning, OptionsError
+from ._model import Model
+from ._options import FitOptions, encoded, listing
+from ._summary import Summary, summarise
+from ._table import Data, Table, read_table
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+NUMBER = re.compile(r"\s*[-+]?[\d.,]*\d([eE][-+]?\d+)?\s*")
+# Text with more distinct numbers than this is more likely a measurement that was read wrongly.
+MOST_NUMERIC_SYMBOLS = 20
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A fitted model, and how the fit went.
+
+    Attributes:
+        model: Unless the fit began from `init`, its regimes are in rising order of the first column's mean.
+        log_likelihood: The model's, on the data.
+        parameters: The number of free parameters.
+        aic: Akaike's criterion; lower is better.
+        bic: Schwarz's criterion; lower is better.
+        iterations: The number of EM iterations that led to the model from its start.
+        trace: The objective after each of them.
+        stopped: Why they stopped.
+        degenerate: Whether a regime is empty or has collapsed onto the variance floor.
+        warnings: What to know before trusting the model. Each is also issued as a `FitWarning`.
+        shares: The expected share of the rows that each regime holds.
+    """
+
+    model: Model
+    log_likelihood: float
+    parameters: int
+    aic: float
+    bic: float
+    iterations: int
+    trace: NDArray[np.float64]
+    stopped: Literal["converged", "iteration-limit", "decreased", "interrupted"]
+    degenerate: bool
+    warnings: list[str]
+    shares: NDArray[np.float64]
+
+    def _summary(self) -> Summary:
+        notes = [
+            f"log-likelihood {self.log_likelihood:.8g}, {self.parameters} parameters, "
+            f"AIC {self.aic:.8g}, BIC {self.bic:.8g}",
+            f"{self.stopped} after {self.iterations} iteration{'s' * (self.iterations != 1)}",
+            *(f"warning: {warning}" for warning in self.warnings),
+        ]
+        return summarise(
+            f"Fit: {self.model._title()}", self.model._native, {"share": self.shares.tolist()}, notes
+        )
+
+    def __repr__(self) -> str:
+        return self._summary().text()
+
+    def _repr_html_(self) -> str:
+        return self._summary().html()
+
+
+class FitInterrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a fit. Like any `KeyboardInterrupt`, it also ends a loop or search around that fit."""
+
+    def __init__(self, fit: Fit) -> None:
+        super().__init__(fit)
+        self.fit = fit
+        """The best model so far."""
+
+    def __str__(self) -> str:
+        return "the fit was interrupted; this exception's `fit` holds the best model so far"
+
+
+@listing(FitOptions)
+def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptions]) -> Fit:
+    """Fits a model by expectation-maximisation, from many starts unless `init` gives one.
+
+    The same data, options and seed give the same bits on any number of threads. An option that is None
+    takes its default.
+
+    Args:
+        data: Rows × columns, as a NumPy array or a pandas or Polars frame or series, or a list of these for
+            independent sequences. NaN, None, null and masked cells are missing.
+        lengths: Splits one array into independent sequences.
+        regimes: The number of regimes; 2 by default.
+        family: "gaussian", "poisson", "categorical", "mixture" or "autoregressive". The default is
+            categorical for text or categories, and otherwise Gaussian.
+        order: The number of lags of an autoregression; 1 by default.
+        components: The number of components of a mixture; 2 by default.
+        diagonal: Keeps the columns uncorrelated within a regime.
+        durations: "table", "uniform", "geometric", "poisson" or "negative-binomial". Without it the chain
+            is Markov.
+        min_duration: The shortest segment.
+        max_duration: The longest segment. By default it grows until it does not bind.
+        start: Whether the first segment is "ongoing" (the default) or "fresh".
+        end: Whether the last segment is "open" (the default) or "complete".
+        init: Start from this model, with its shape and its order of regimes.
+        fix: Parts held at their start: "initial", "transitions", "durations", "observations", or one of
+            the family's, such as "mean", "coefficients" or "noise".
+        seed: The seed of the starting guesses; 0 by default.
+        restarts: The number of starting guesses. By default it falls as the work grows.
+        max_iterations: The most iterations from one start; 1000 by default.
+        tolerance: Stop when an iteration gains less log-likelihood per row; 1e-9 by default. With 0, run
+            exactly `max_iterations`.
+        threads: Every core by default.
+
+    Raises:
+        DataError: The data are too few, or hold a value that the family cannot read.
+        OptionsError: An option is unknown or invalid, or two do not go together.
+        FitInterrupted: Ctrl-C was pressed. The exception carries the best fit so far.
+    """
+    return fit_table(read_for_fit(data, lengths, options), options)
+
+
+def read_for_fit(data: Data, lengths: ArrayLike | None, options: Mapping[str, Any]) -> Table:
+    """The columns that a fit with these options reads."""
+    return read_table(data, lengths, _start(options))
+
+
+def fit_table(table: Table, options: Mapping[str, Any]) -> Fit:
+    """Warnings point at the line that called this function's caller."""
+    start = _start(options)
+    options = {**options, "init": None}
+    if table.symbols is not None and start is None and options.get("family") is None:
+        _refuse_numbers_as_text(table.symbols)
+        options["family"] = "categorical"
+    fields, signal = _native.fit(table, start, encoded(options))
+    found = Fit(Model(fields.pop("model")), **fields)
+    if signal is not None:
+        raise FitInterrupted(found) if type(signal) is KeyboardInterrupt else signal
+    for warning in found.warnings:
+        warnings.warn(warning, FitWarning, stacklevel=3)
+    return found
+
+
+def _start(options: Mapping[str, Any]) -> _native.Model | None:
+    init = options.get("init")
+    if init is None:
+        return None
+    if not isinstance(init, Model):
+        raise OptionsError(
+            f"`init` is a {type(init).__name__}; give a Model, such as fit.model or Model.load(path)"
+        )
+    return init._native
+
+
+def _refuse_numbers_as_text(symbols: list[str]) -> None:
+    numbers = [symbol for symbol in symbols if NUMBER.fullmatch(symbol)]
+    if len(numbers) > MOST_NUMERIC_SYMBOLS:
+        raise DataError(
+            f"the data are numbers held as text, such as {numbers[0]!r}; convert them to numbers, "
+            "or set `family` to categorical"
+        )

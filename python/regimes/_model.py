@@ -1,0 +1,245 @@
+"""The model, and the questions that it answers."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _hmmlearn, _native, _parameters
+from ._answers import CountPosterior, Posterior, Segmentation, Simulation
+from ._errors import ModelError
+from ._files import write_atomically
+from ._options import Options, encoded, listing, plain, whole
+from ._summary import Summary, summarise
+from ._table import Data, Table, read_table
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Model:
+    """A hidden chain of regimes and what each regime emits. It never changes.
+
+    Get one from `fit`, `load`, `from_json`, `from_arrays` or `from_hmmlearn`.
+
+    Its questions take `data` and `lengths` as `fit` does, and these options, none of which changes the answer
+    beyond rounding:
+
+        threads: Every core unless given.
+        counts: "increasing" or "decreasing" runs the recursion over ages or over times left.
+        smoother: "parallel" (forward-backward) or "sequential" (filter, then correct).
+    """
+
+    def __init__(self, native: _native.Model) -> None:
+        if not isinstance(native, _native.Model):
+            raise TypeError("make a Model with regimes.fit, Model.load or Model.from_arrays")
+        self._native = native
+
+    @classmethod
+    def from_json(cls, text: str) -> Model:
+        """Reads the text of a model file. A `ModelError` names the field at fault."""
+        return cls(_native.Model(text))
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Model:
+        """Reads a model file, whether Python, Rust or the command line wrote it."""
+        try:
+            return cls.from_json(Path(path).read_text(encoding="utf-8-sig"))
+        except UnicodeDecodeError:
+            raise ModelError(f"{os.fspath(path)}: is not UTF-8 text, so it is not a model file") from None
+        except ModelError as error:
+            raise ModelError(f"{os.fspath(path)}: {error}") from None
+
+    @classmethod
+    def from_arrays(
+        cls,
+        initial: ArrayLike,
+        transitions: ArrayLike,
+        *,
+        family: str = "gaussian",
+        durations: Sequence[Mapping[str, Any]] | Mapping[str, Any] | None = None,
+        columns: Sequence[str] | None = None,
+        names: Sequence[str] | None = None,
+        **parameters: Any,
+    ) -> Model:
+        """Builds a model from its parameters.
+
+        Args:
+            initial: The probability of each regime at row 0.
+            transitions: Entry [i, j] is the probability of going from i to j.
+            family: The observation family.
+            durations: One duration per regime, or the whole `durations` object, as in a model file.
+            columns: The names of the data columns.
+            names: The names of the regimes.
+            **parameters: The family's, as `observations` gives them. For one column, axes of length 1 may
+                be left out.
+
+        >>> model = Model.from_arrays([1, 0], [[0.9, 0.1], [0.2, 0.8]], mean=[0, 5], covariance=[1, 2])
+        >>> model.observations["covariance"].shape
+        (2, 1, 1)
+        """
+        file = {
+            "format": "regimes-model",
+            "version": 1,
+            "columns": columns,
+            "names": names,
+            "initial": _parameters.numbers("initial", initial),
+            "transitions": _parameters.numbers("transitions", transitions),
+            "durations": durations if isinstance(durations, Mapping | None) else {"regimes": durations},
+            "observations": _parameters.from_arrays(family, parameters),
+        }
+        try:
+            text = json.dumps(file, default=plain, allow_nan=False)
+        except (TypeError, ValueError) as error:
+            raise ModelError(f"{error}; give finite numbers") from None
+        return cls.from_json(text)
+
+    @classmethod
+    def from_hmmlearn(cls, model: Any) -> Model:
+        """Converts a fitted `GaussianHMM`, `GMMHMM`, `CategoricalHMM` or `PoissonHMM`.
+
+        The answers stay the same. A fit that starts from the result no longer holds covariances tied or
+        spherical.
+        """
+        return cls.from_arrays(**_hmmlearn.arrays_of(model))
+
+    def to_json(self) -> str:
+        """The text of the model file. Reading it back changes no bit."""
+        return self._native.to_json()
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the model file. If that fails, any earlier file at `path` is left as it was."""
+        write_atomically(path, self.to_json())
+
+    @property
+    def regimes(self) -> int:
+        """The number of regimes, S."""
+        return self._native.regimes
+
+    @property
+    def family(self) -> str:
+        """The observation family."""
+        return self._native.family
+
+    @property
+    def columns(self) -> list[str] | None:
+        """The names of the data columns, if it has any."""
+        return self._native.columns
+
+    @property
+    def names(self) -> list[str] | None:
+        """The names of the regimes, if it has any."""
+        return self._native.names
+
+    @property
+    def initial(self) -> NDArray[np.float64]:
+        """The probability of each regime at row 0."""
+        return np.array(self._file()["initial"], dtype=np.float64)
+
+    @property
+    def transitions(self) -> NDArray[np.float64]:
+        """Entry [i, j] is the probability of going from i to j: each row, or with durations each segment."""
+        return np.array(self._file()["transitions"], dtype=np.float64)
+
+    @property
+    def durations(self) -> dict[str, Any] | None:
+        """The explicit durations as the model file has them, or None for a Markov chain."""
+        return self._file().get("durations")
+
+    @property
+    def mean_durations(self) -> NDArray[np.float64]:
+        """The mean length of a segment of each regime; infinite for one that is never left."""
+        return np.array(self._native.mean_durations())
+
+    @property
+    def observations(self) -> dict[str, Any]:
+        """A copy of the family's parameters, named as in the model file, with regimes on the first axis.
+
+        A Gaussian model has `mean` (S × V) and `covariance` (S × V × V). Groups, such as an autoregression's
+        `noise`, are dictionaries of such arrays.
+        """
+        return _parameters.to_arrays(self._file()["observations"])
+
+    @listing(Options)
+    def score(self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[Options]) -> float:
+        """The log-likelihood of the data; minus infinity if the model rules them out."""
+        return self._native.score(self._read(data, lengths), encoded(options))
+
+    @listing(Options)
+    def filter(self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[Options]) -> Posterior:
+        """The probability of each regime at each row, given that row and the ones before it."""
+        table = self._read(data, lengths)
+        return Posterior(table, self.names, **self._native.filter(table, encoded(options)))
+
+    @listing(Options)
+    def smooth(self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[Options]) -> Posterior:
+        """The probability of each regime, and of a change, at each row, given all rows."""
+        table = self._read(data, lengths)
+        return Posterior(table, self.names, **self._native.smooth(table, encoded(options)))
+
+    @listing(Options)
+    def segment(
+        self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[Options]
+    ) -> Segmentation:
+        """The most likely segments. For a Markov chain, their `path` is the Viterbi path."""
+        table = self._read(data, lengths)
+        return Segmentation(table, self.names, *self._native.segment(table, encoded(options)))
+
+    @listing(Options)
+    def age(
+        self, data: Data, lengths: ArrayLike | None = None, *, longest: int, **options: Unpack[Options]
+    ) -> CountPosterior:
+        """How long the segment at each row has lasted, given all rows, up to `longest` rows or more."""
+        table = self._read(data, lengths)
+        return CountPosterior(
+            table, self.names, self._native.age(table, whole("longest", longest), encoded(options))
+        )
+
+    @listing(Options)
+    def time_left(
+        self, data: Data, lengths: ArrayLike | None = None, *, longest: int, **options: Unpack[Options]
+    ) -> CountPosterior:
+        """How long the segment at each row will still last, given all rows, up to `longest` rows or more."""
+        table, longest = self._read(data, lengths), whole("longest", longest)
+        return CountPosterior(table, self.names, self._native.time_left(table, longest, encoded(options)))
+
+    def simulate(self, steps: int, *, seed: int = 0) -> Simulation:
+        """Draws one sequence of `steps` rows. The same seed gives the same draw."""
+        drawn = self._native.simulate(whole("steps", steps), whole("seed", seed))
+        table = Table(drawn["values"], names=self.columns, symbols=drawn["symbols"])
+        return Simulation(table, self.names, drawn["segments"])
+
+    def _read(self, data: Data, lengths: ArrayLike | None) -> Table:
+        return read_table(data, lengths, self._native)
+
+    def _file(self) -> dict[str, Any]:
+        return dict(json.loads(self.to_json()))
+
+    def _title(self) -> str:
+        chain = "Markov chain" if self.durations is None else "explicit durations"
+        columns = f" of {', '.join(self.columns)}" if self.columns and len(self.columns) <= 6 else ""
+        return f"{self.regimes} {self.family} regime{'s' * (self.regimes > 1)}{columns}, {chain}"
+
+    def _summary(self) -> Summary:
+        return summarise(f"Model: {self._title()}", self._native, {}, [])
+
+    def __repr__(self) -> str:
+        return self._summary().text()
+
+    def _repr_html_(self) -> str:
+        return self._summary().html()
+
+    def __eq__(self, other: object) -> bool:
+        return self.to_json() == other.to_json() if isinstance(other, Model) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.to_json())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self).from_json, (self.to_json(),)

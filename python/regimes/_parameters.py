@@ -1,0 +1,100 @@
+"""A model file lists parameters regime by regime. Here each is one array, with regimes on its first axis."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ._errors import ModelError
+
+# The axes of a parameter after that of the regimes. For one column, callers may leave out those of length 1.
+AXES = {
+    "gaussian": {"mean": 1, "covariance": 2},
+    "poisson": {"rate": 1},
+    "mixture": {"mean": 2, "covariance": 3},
+    "autoregressive": {"intercept": 1, "coefficients": 3, "covariance": 2},
+}
+# Lists that belong to the family as a whole. So does every single number, text or truth value.
+SHARED_LISTS = {"symbols"}
+# Fields under which each regime has a list of groups of parameters, rather than one group.
+GROUP_LISTS = {"components"}
+
+
+def to_arrays(observations: Mapping[str, Any]) -> dict[str, Any]:
+    """The `observations` of a model file, with an array per parameter in place of `regimes`."""
+    shared = {name: value for name, value in observations.items() if name != "regimes"}
+    return shared | dict(_stacked(observations["regimes"]))
+
+
+def _stacked(items: list[Any]) -> Any:
+    """One array, or one dictionary of arrays. Items that differ in shape stay a list."""
+    if items and all(isinstance(item, list) and item and isinstance(item[0], dict) for item in items):
+        items = [_stacked(item) for item in items]
+    if items and isinstance(items[0], dict):
+        alike = all(item.keys() == items[0].keys() for item in items)
+        return {name: _stacked([item[name] for item in items]) for name in items[0]} if alike else items
+    if all(isinstance(item, str) for item in items):
+        return items[0] if len(set(items)) == 1 else items
+    try:
+        return np.array(items, dtype=np.float64)
+    except (TypeError, ValueError):
+        return items
+
+
+def from_arrays(family: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """The inverse of `to_arrays`. It also fills in what the arrays' shapes settle."""
+    shared = {name: value for name, value in parameters.items() if name in SHARED_LISTS or np.isscalar(value)}
+    own = _with_axes(
+        {name: parameters[name] for name in parameters if name not in shared}, AXES.get(family, {})
+    )
+    if not own:
+        raise ModelError("observations: give each parameter as an array with one entry per regime")
+    if family == "autoregressive" and np.ndim(own.get("coefficients", 0)) > 1:
+        shared.setdefault("order", own["coefficients"].shape[1])
+    if family == "autoregressive" and isinstance(own.get("noise"), Mapping):
+        own["noise"] = {"family": "gaussian", **own["noise"]}
+    if family == "categorical" and np.ndim(own.get("probabilities", 0)) > 1:
+        shared.setdefault("symbols", range(np.shape(own["probabilities"])[1]))
+    if "symbols" in shared:
+        shared["symbols"] = [str(symbol) for symbol in shared["symbols"]]
+    return {"family": family, **shared, "regimes": _unstacked(own)}
+
+
+def _with_axes(parameters: Mapping[str, Any], axes: Mapping[str, int]) -> dict[str, Any]:
+    widened = dict(parameters)
+    for name, value in parameters.items():
+        if isinstance(value, Mapping):
+            widened[name] = _with_axes(value, axes)
+        elif name in axes or name == "probabilities":
+            array = numbers(name, value)
+            widened[name] = array.reshape(array.shape + (1,) * (axes.get(name, 0) + 1 - array.ndim))
+    return widened
+
+
+def _unstacked(parameters: Mapping[str, Any]) -> list[dict[str, Any]]:
+    lists = {
+        name: _unstacked(value) if isinstance(value, Mapping) else list(value)
+        for name, value in parameters.items()
+        if np.iterable(value) and not np.isscalar(value)
+    }
+    for name in GROUP_LISTS & lists.keys():
+        lists[name] = [_unstacked(item) if isinstance(item, Mapping) else item for item in lists[name]]
+    lengths = {name: len(items) for name, items in lists.items()}
+    if len(set(lengths.values())) != 1:
+        raise ModelError(f"observations: the arrays have lengths {lengths}; give each one entry per regime")
+    return [
+        {**parameters, **dict(zip(lists, items, strict=True))} for items in zip(*lists.values(), strict=True)
+    ]
+
+
+def numbers(name: str, value: Any) -> Any:
+    """A parameter as an array of finite doubles."""
+    try:
+        array = np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise ModelError(f"{name}: is not an array of numbers; give every regime the same shape") from None
+    if not np.isfinite(array).all():
+        raise ModelError(f"{name}: holds NaN or infinity; give finite numbers")
+    return array

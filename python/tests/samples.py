@@ -1,0 +1,56 @@
+"""Shared models. Those in FAMILIES hold exact zeros, 1e-300 and numbers with no short decimal."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from regimes import Model
+
+ROOT = Path(__file__).parents[2]
+COMMAND = Path(sys.executable).with_name("regimes")
+INITIAL = [1 / 3, 2 / 3, 0]
+TRANSITIONS = [[0.9, 0.1, 1e-300], [0, 6 / 7, 1 / 7], [0.1, 0.05, 0.85]]
+COVARIANCES = np.array([[[1, 0.3], [0.3, 2]], [[1 / 3, 0], [0, 1]], [[2, -1], [-1, np.pi]]])
+MEANS = np.array([[0, 1e-300], [3, -1 / 7], [6, 2]])
+
+
+def two_levels(**more):
+    return Model.from_arrays([0.5, 0.5], [[0.95, 0.05], [0.05, 0.95]], mean=[0, 5], covariance=[1, 1], **more)
+
+
+def three(family, **parameters):
+    return Model.from_arrays(INITIAL, TRANSITIONS, family=family, **parameters)
+
+
+FAMILIES = {
+    "gaussian": lambda: three("gaussian", mean=MEANS, covariance=COVARIANCES, columns=["a", "b"]),
+    "poisson": lambda: three("poisson", rate=[1e-300, 10 / 3, 20]),
+    "categorical": lambda: three(
+        "categorical",
+        symbols=["x", "é", "z"],
+        probabilities=[[0.9, 0.1, 0], [1e-300, 1 / 3, 2 / 3], [0.2, 0.7, 0.1]],
+    ),
+    "mixture": lambda: three(
+        "mixture",
+        weights=[[1, 0], [1 / 3, 2 / 3], [0.5, 0.5]],
+        components={"mean": [[0, 1], [4, 7], [10, 14]], "covariance": np.full((3, 2), 2 / 3)},
+    ),
+    "autoregressive": lambda: three(
+        "autoregressive",
+        intercept=[0, 1 / 3, -2],
+        coefficients=[[0.9, 0], [-0.5, 1e-300], [0.3, 1 / 7]],
+        noise={"covariance": [1, 1 / 3, 2]},
+    ),
+    "durations": lambda: three(
+        "gaussian",
+        mean=MEANS,
+        covariance=COVARIANCES,
+        names=["low", "middle", "high"],
+        durations=[
+            {"family": "poisson", "min": 1, "max": 12, "rate": 10 / 3},
+            {"family": "uniform", "min": 2, "max": 5},
+            {"family": "table", "min": 1, "probabilities": np.array([0, 1e-300, 1 / 3, 2 / 3])},
+        ],
+    ),
+}
