@@ -59,6 +59,8 @@ impl Block {
         } else {
             self.gaps.extend(0..unseen.min(rows.len()));
         }
+        // The padding's history is the last rows, and a weight of zero does not cancel a NaN.
+        self.gaps.extend(rows.len()..clear_from.min(width));
     }
 
     /// Its rows in the series.
@@ -80,7 +82,7 @@ impl Block {
         &self.cells[column * (self.history + BLOCK) + self.history - lag..][..self.width()]
     }
 
-    /// The rows, counted within the block, that have a NaN in their cells or their history.
+    /// The rows, counted within the block and its padding, that have a NaN in their cells or their history.
     pub(crate) fn gaps(&self) -> &[usize] {
         &self.gaps
     }
