@@ -100,7 +100,7 @@ fn with_learned_limits(smooth: &Climb, job: &Job) -> Result<Climb> {
         let lengths =
             segments.iter().filter(|segment| segment.regime == regime).map(|segment| segment.length);
         let min = given[0].unwrap_or(lengths.clone().min().unwrap_or(1));
-        [min, given[1].unwrap_or(lengths.max().unwrap_or(min))]
+        [min, given[1].unwrap_or(lengths.fold(min, usize::max))]
     };
     let limited = |model: &Model, limits: &[[usize; 2]]| {
         let uniforms =
