@@ -83,6 +83,11 @@ impl FitOptions {
         if self.tolerance.is_some_and(|tolerance| !(tolerance >= 0.0 && tolerance.is_finite())) {
             return Err(Error::options("`tolerance` must be a number of 0 or more"));
         }
+        if self.max_duration.is_some() && self.durations.as_deref() == Some("geometric") {
+            return Err(Error::options(
+                "geometric durations have no longest length; leave out `max_duration`, or use negative-binomial",
+            ));
+        }
         match (&self.init, self.duration_shape().first()) {
             (Some(init), _) => self.validate_beside(init),
             (None, Some(option)) if self.durations.is_none() => Err(Error::options(format!(
