@@ -26,9 +26,16 @@ pub(crate) fn typed<T: DeserializeOwned>(json: Value) -> Result<T> {
 
 /// Removes and returns the `family` of an object.
 pub(crate) fn take_family(json: &mut Value) -> Result<String> {
-    match json.as_object_mut().and_then(|fields| fields.shift_remove("family")) {
+    let fields = json.as_object_mut().ok_or_else(|| Error::model("", "expected an object in { }"))?;
+    match fields.shift_remove("family") {
         Some(Value::String(name)) => Ok(name),
-        _ => Err(Error::model("family", "is missing; give the name of a family, such as \"gaussian\"")),
+        other => {
+            let found = other.map_or("missing".into(), |other| other.to_string());
+            Err(Error::model(
+                "family",
+                format!("is {found}; give the name of a family, such as \"gaussian\""),
+            ))
+        }
     }
 }
 
