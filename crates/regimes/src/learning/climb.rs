@@ -13,6 +13,8 @@ const MOST_ITERATIONS: usize = 1000;
 const TOLERANCE: f64 = 1e-9;
 /// A fall of less than this, per row and relative to the objective, is rounding.
 const ROUNDING: f64 = 1e-11;
+/// A fall of more than this per collapsed row is never put down to the floor.
+const MOST_BLUR: f64 = 1e-3;
 
 #[derive(Clone)]
 pub(super) struct Climb {
@@ -67,13 +69,15 @@ impl Climb {
         };
         let (statistics, rows) = (job.data.expect(&model)?, job.data.profile.rows as f64);
         let gain = statistics.log_likelihood - self.log_likelihood();
-        if gain < -ROUNDING * (rows + self.log_likelihood().abs()) - self.resolution(job) {
+        let tolerance = job.options.tolerance.unwrap_or(TOLERANCE);
+        let fall = -gain - ROUNDING * (rows + self.log_likelihood().abs()) - self.resolution(job);
+        let is_real = fall > floor_blur(&update.flaws, job);
+        if is_real || (fall > 0.0 && tolerance > 0.0) {
             self.flaws = update.flaws;
-            return Ok(Some(Stopped::Decreased));
+            return Ok(Some(if is_real { Stopped::Decreased } else { Stopped::Converged }));
         }
         self.trace.push(statistics.log_likelihood);
         (self.model, self.statistics, self.flaws) = (model, statistics, update.flaws);
-        let tolerance = job.options.tolerance.unwrap_or(TOLERANCE);
         Ok((tolerance > 0.0 && gain < tolerance * rows).then_some(Stopped::Converged))
     }
 
@@ -84,6 +88,16 @@ impl Climb {
         (0..job.data.series.columns()).map(|column| profile.rounding(column)).sum::<f64>()
             * (profile.rows as f64).sqrt()
     }
+}
+
+/// How far the log-likelihood is blurred by covariances that lie on the floor in some direction. Their
+/// entries hold that variance only to the rounding of the largest, and the likelihood is not flat there.
+fn floor_blur(flaws: &[Flaw], job: &Job) -> f64 {
+    let (profile, columns) = (&job.data.profile, job.data.series.columns());
+    let range = |column: usize| (profile.deviation(column) / profile.least_deviation(column)).powi(2);
+    let per_row = if columns > 1 { 4.0 * f64::EPSILON * (0..columns).map(range).sum::<f64>() } else { 0.0 };
+    let rows = |flaw: &Flaw| if let Flaw::Collapsed { rows, .. } = flaw { *rows } else { 0.0 };
+    per_row.min(MOST_BLUR) * flaws.iter().map(rows).sum::<f64>()
 }
 
 /// A row that was never left keeps its probabilities, and so stays a distribution.
