@@ -49,7 +49,10 @@ pub(super) fn capped(climb: &Climb, job: &Job, excess: f64) -> Vec<(usize, usize
 
 /// `place[regime]` is the number that a regime of the climb has in the final model.
 pub(super) fn warnings(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String> {
-    let (occupancy, mut warnings) = (&climb.statistics.occupancy, Vec::new());
+    let (mut occupancy, mut warnings) = (climb.statistics.occupancy.clone(), Vec::new());
+    for (regime, rows) in occupancy.iter_mut().enumerate() {
+        *rows = if climb.flaws.contains(&Flaw::Idle { regime }) { 0.0 } else { *rows };
+    }
     for (&rows, &regime) in occupancy.iter().zip(place).filter(|(rows, _)| **rows < THIN) {
         let fault = if rows < EMPTY {
             "is empty".into()
@@ -64,6 +67,7 @@ pub(super) fn warnings(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String>
             place[*regime]
         )),
         Flaw::Empty { regime, part } => (occupancy[*regime] >= EMPTY).then(|| format!("{part} of regime {} is empty; try fewer", place[*regime])),
+        Flaw::Idle { .. } => None,
     }));
     if job.options.init.is_some() || job.options.max_duration.is_some() {
         let advice = |(regime, max): (usize, usize)| {

@@ -67,6 +67,7 @@ impl Fixed {
 pub(super) enum Flaw {
     Collapsed { regime: usize, rows: f64 },
     Empty { regime: usize, part: String },
+    Idle { regime: usize },
 }
 
 /// The setting of one M-step, for [`Family::maximise`](crate::Family::maximise).
@@ -95,6 +96,14 @@ impl<'a> Update<'a> {
     /// [`Profile::least_deviation`].
     pub fn report_collapse(&mut self, regime: usize, rows: f64) {
         self.flaws.push(Flaw::Collapsed { regime, rows });
+    }
+
+    /// Reports the weight of a regime's rows that have a likelihood term. A regime that explains nothing
+    /// can still hold gaps and first rows, so its share does not show that it is empty.
+    pub(crate) fn report_evidence(&mut self, regime: usize, rows: f64) {
+        if rows < super::diagnosis::EMPTY {
+            self.flaws.push(Flaw::Idle { regime });
+        }
     }
 
     /// Reports that some `part` of a regime, such as a component, explains no rows.

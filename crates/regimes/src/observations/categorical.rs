@@ -114,6 +114,7 @@ impl Family for Categorical {
 
     fn maximise(&self, sums: &[f64], update: &mut Update) -> Result<Option<Box<dyn Family>>> {
         let learned = |(regime, counts): (usize, &[f64])| {
+            update.report_evidence(regime, counts.iter().sum());
             normalised(counts)
                 .filter(|_| update.is_free("probabilities", regime))
                 .map_or_else(|| self.regimes[regime].clone(), Regime::new)

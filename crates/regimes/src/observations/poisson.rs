@@ -107,6 +107,9 @@ impl Family for Poisson {
     }
 
     fn maximise(&self, sums: &[f64], update: &mut Update) -> Result<Option<Box<dyn Family>>> {
+        for (regime, sums) in sums.chunks(2 * self.columns()).enumerate() {
+            update.report_evidence(regime, sums.iter().step_by(2).sum());
+        }
         let mut next = self.clone();
         let rates = next.regimes.iter_mut().flat_map(|regime| &mut regime.rate);
         for (index, (rate, &[weight, total])) in rates.zip(sums.as_chunks().0).enumerate() {

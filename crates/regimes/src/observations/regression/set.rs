@@ -41,6 +41,9 @@ impl Regressions {
 
     /// Each regime owns `per_regime` regressions in a row.
     pub fn maximised(&self, sums: &[f64], per_regime: usize, update: &mut Update) -> Result<Self> {
+        for (regime, sums) in sums.chunks(per_regime * self[0].statistics()).enumerate() {
+            update.report_evidence(regime, sums.iter().step_by(self[0].statistics()).sum());
+        }
         let each = self.iter().zip(sums.chunks(self[0].statistics())).enumerate();
         each.map(|(index, (regression, sums))| regression.maximised(sums, index / per_regime, update))
             .collect::<Result<_>>()
