@@ -1,0 +1,82 @@
+//! Peak memory, counted by the allocator. It is one test in a binary of its own, so nothing else allocates.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use regimes::{Chain, Duration, End, FitOptions, Model, Options, Series, Start};
+use serde_json::json;
+
+struct Counting;
+
+static LIVE: AtomicUsize = AtomicUsize::new(0);
+static PEAK: AtomicUsize = AtomicUsize::new(0);
+
+// SAFETY: every call goes to the system allocator unchanged; the counters touch no allocated memory.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        PEAK.fetch_max(LIVE.fetch_add(layout.size(), Relaxed) + layout.size(), Relaxed);
+        // SAFETY: the caller upholds the contract of `alloc`.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        LIVE.fetch_sub(layout.size(), Relaxed);
+        // SAFETY: the pointer came from `System.alloc` with this layout.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+/// The most that `work` holds at once, its answer included, in tables of T × S doubles.
+fn tables<T>(model: &Model, series: &Series, work: impl FnOnce() -> regimes::Result<T>) -> f64 {
+    let before = LIVE.load(Relaxed);
+    PEAK.store(before, Relaxed);
+    work().unwrap();
+    (PEAK.load(Relaxed) - before) as f64 / (8 * series.rows() * model.regimes()) as f64
+}
+
+fn model(regimes: usize, spacing: f64, duration: Option<Duration>) -> Model {
+    let row =
+        |from| (0..regimes).map(|to| 0.1 / regimes as f64 + if from == to { 0.9 } else { 0.0 }).collect();
+    let mut chain = Chain::new(vec![1.0 / regimes as f64; regimes], (0..regimes).map(row).collect()).unwrap();
+    if let Some(duration) = duration {
+        chain = chain.with_durations(vec![duration; regimes], Start::Ongoing, End::Open).unwrap();
+    }
+    let levels: Vec<_> =
+        (0..regimes).map(|regime| json!({"mean": [spacing * regime as f64], "covariance": [[1]]})).collect();
+    Model::with_observations(chain, json!({"family": "gaussian", "regimes": levels})).unwrap()
+}
+
+/// `smoothing` is the number of tables that the engine may hold while it smooths.
+fn check(name: &str, model: &Model, rows: usize, smoothing: f64) {
+    let (series, options) = (&model.simulate(rows, 1).unwrap().series, &Options::default());
+    let fitted = |iterations: usize| {
+        let mut options = FitOptions::default();
+        (options.init, options.max_iterations, options.tolerance) =
+            (Some(model.clone()), Some(iterations), Some(0.0));
+        tables(model, series, || regimes::fit(series, &options))
+    };
+    let short = fitted(1);
+    let peaks = [
+        ("score", tables(model, series, || model.score(series, options)), 0.25),
+        ("filter", tables(model, series, || model.filter(series, options)), 1.25),
+        ("smooth", tables(model, series, || model.smooth(series, options)), smoothing),
+        ("segment", tables(model, series, || model.segment(series, options)), 3.0),
+        ("one iteration", short, smoothing),
+        ("four iterations", fitted(4), 1.02 * short),
+    ];
+    assert!(short >= 1.0, "the allocator missed the posterior itself");
+    for (task, peak, limit) in peaks {
+        assert!(peak <= limit, "{name}: {task} holds {peak:.2} tables, above {limit:.2}; all: {peaks:?}");
+    }
+}
+
+#[test]
+fn memory_is_a_few_tables_of_rows_by_regimes_and_flat_over_iterations() {
+    check("Markov", &model(50, 3.0, None), 200_000, 1.25);
+    // Ends and starts are wide numbers, two tables each. A table over durations too would be 400.
+    check("bounded", &model(8, 3.0, Some(Duration::Poisson { min: 1, max: 400, rate: 150.0 })), 200_000, 8.0);
+    check("geometric", &model(8, 3.0, Some(Duration::Geometric { min: 20, probability: 0.01 })), 50_000, 2.0);
+}

@@ -1,0 +1,27 @@
+use serde_json::json;
+
+use super::{Family, Needs};
+use crate::support::number;
+
+pub const FAMILY: Family = Family {
+    random: |draw, regimes| {
+        let symbols = &["A", "C", "G", "T"][..draw.whole(1, 4)];
+        let regimes =
+            draw.several(regimes, |draw| json!({"probabilities": draw.distribution(symbols.len())}));
+        json!({"family": "categorical", "symbols": symbols, "regimes": regimes})
+    },
+    example: || {
+        json!({"family": "categorical", "symbols": ["low", "middle", "high"],
+            "regimes": [{"probabilities": [0.8, 0.15, 0.05]}, {"probabilities": [0.05, 0.25, 0.7]}]})
+    },
+    options: || json!({"family": "categorical"}),
+    parts: &[("probabilities", &["probabilities"], 4)],
+    log_likelihood: |piece| {
+        piece.sum(|row| match piece.rows[row][0] {
+            symbol if symbol.is_nan() => 0.0,
+            symbol => number(&piece.parameters()["probabilities"][symbol as usize]).ln(),
+        })
+    },
+    needs: Needs::Nothing,
+    is_continuous: false,
+};

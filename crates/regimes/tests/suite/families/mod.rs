@@ -1,0 +1,105 @@
+//! What the tests know of each observation family.
+//!
+//! A family joins with a [`Family`] in a file of its own and one line in the list at the end of this one.
+//! It also needs a saved model among the fixtures. If it has a new kind of bounded parameter, name that in
+//! `support/parameters.rs`.
+
+pub mod autoregressive;
+pub mod categorical;
+pub mod gaussian;
+pub mod mixture;
+pub mod poisson;
+
+use serde_json::{Value, json};
+
+use crate::support::draw::Draw;
+use crate::support::{chains, file, merged};
+
+pub struct Family {
+    /// Random `observations` for this many regimes, in any shape and with the odd edge case.
+    pub random: fn(&mut Draw, usize) -> Value,
+    /// The `observations` of two regimes that are easy to tell apart, in rising order of the first column.
+    pub example: fn() -> Value,
+    /// The options of a fit that has the shape of the example.
+    pub options: fn() -> Value,
+    /// Each part that `fix` can hold: its name, its fields, and its free parameters in the example.
+    pub parts: &'static [(&'static str, &'static [&'static str], usize)],
+    /// The oracle's density: the log-likelihood of a segment's rows, given all that comes before them.
+    pub log_likelihood: fn(&Piece) -> f64,
+    pub needs: Needs,
+    /// Whether a cell may be any real number.
+    pub is_continuous: bool,
+}
+
+/// What a density reads besides the rows and the segment's start. The oracle varies only that.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Needs {
+    Nothing,
+    /// [`Piece::before`] and [`Piece::whole`]. Such a family is only given chains with durations.
+    Placement,
+    /// [`Piece::earlier_regimes`].
+    EarlierRegimes,
+}
+
+/// A segment, as far as it lies within the data.
+pub struct Piece<'a> {
+    pub observations: &'a Value,
+    pub regime: usize,
+    /// The sequence, from its first row to the segment's last.
+    pub rows: &'a [Vec<f64>],
+    pub start: usize,
+    /// The segment's steps before the data, and its length with the unseen steps on both sides.
+    pub before: usize,
+    pub whole: usize,
+    /// The regime of each row before `start`.
+    pub earlier_regimes: &'a [usize],
+}
+
+impl Piece<'_> {
+    pub fn parameters(&self) -> &Value {
+        &self.observations["regimes"][self.regime]
+    }
+
+    /// The sum of a term for each of the segment's rows, which it takes by index.
+    pub fn sum(&self, term: impl Fn(usize) -> f64) -> f64 {
+        (self.start..self.rows.len()).map(term).sum()
+    }
+}
+
+impl Family {
+    pub fn takes_markov_chains(&self) -> bool {
+        self.needs != Needs::Placement
+    }
+
+    /// The example, with segments of about 20 rows.
+    pub fn example_model(&self) -> Value {
+        let uniform = json!({"family": "uniform", "min": 10, "max": 30});
+        let chain = match self.takes_markov_chains() {
+            true => chains::sticky(2, 0.95),
+            false => chains::alternating("fresh", json!([uniform, uniform])),
+        };
+        file(chain, (self.example)())
+    }
+
+    pub fn options_with(&self, others: Value) -> regimes::FitOptions {
+        crate::support::fit_options(merged(&(self.options)(), others))
+    }
+}
+
+pub fn named(name: &str) -> &'static Family {
+    ALL.iter().find(|entry| entry.0 == name).unwrap().1
+}
+
+pub fn continuous() -> impl Iterator<Item = &'static Family> {
+    ALL.iter().map(|entry| entry.1).filter(|family| family.is_continuous)
+}
+
+crate::kit::families! {
+    categorical: categorical::FAMILY,
+    poisson: poisson::FAMILY,
+    gaussian: gaussian::FULL,
+    diagonal_gaussian: gaussian::DIAGONAL,
+    mixture: mixture::FAMILY,
+    autoregressive: autoregressive::SCALAR,
+    vector_autoregressive: autoregressive::VECTOR,
+}

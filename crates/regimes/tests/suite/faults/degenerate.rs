@@ -1,0 +1,230 @@
+//! Regimes that empty or collapse, and data from which no covariance can be learned.
+
+use regimes::ErrorKind;
+use serde_json::{Value, json};
+
+use super::two_levels;
+use crate::families::autoregressive::normal;
+use crate::families::continuous;
+use crate::families::gaussian::levels;
+use crate::support::chains::sticky;
+use crate::support::draw::Draw;
+use crate::support::parameters::{at, field, parameters};
+use crate::support::*;
+
+/// Models of one column with a regime at each level: Gaussian, mixture and autoregressive, on both kinds of chain.
+fn starts_at(means: &[f64]) -> Vec<Value> {
+    let each = |regime: fn(f64) -> Value| means.iter().copied().map(regime).collect::<Vec<_>>();
+    let mixture = each(
+        |mean| json!({"weights": [0.5, 0.5], "components": levels(&[mean - 0.5, mean + 0.5])["regimes"]}),
+    );
+    let lagged =
+        each(|mean| json!({"intercept": [mean], "coefficients": [[[0.0]]], "noise": normal(json!([[1.0]]))}));
+    let families = [
+        levels(means),
+        json!({"family": "mixture", "regimes": mixture}),
+        json!({"family": "autoregressive", "order": 1, "regimes": lagged}),
+    ];
+    on_both_chains(means.len(), &families)
+}
+
+fn on_both_chains(regimes: usize, families: &[Value]) -> Vec<Value> {
+    let lengths = vec![
+        json!({"family": "negative-binomial", "min": 1, "max": 60, "successes": 1.0, "probability": 0.1});
+        regimes
+    ];
+    let timed = merged(&sticky(regimes, 0.5), json!({"durations": {"regimes": lengths}}));
+    let chains = [sticky(regimes, 0.9), timed];
+    families.iter().flat_map(|family| chains.clone().map(|chain| file(chain, family.clone()))).collect()
+}
+
+fn rates(rates: &[f64]) -> Value {
+    json!({"family": "poisson", "regimes": rates.iter().map(|rate| json!({"rate": [rate]})).collect::<Vec<_>>()})
+}
+
+#[test]
+fn a_regime_seen_only_on_the_last_row_keeps_a_distribution_and_is_named() {
+    let draw = &mut Draw::new(1);
+    let numbers = column(draw.normals(200).into_iter().chain([1000.0]));
+    let counts = column(draw.several(200, |draw| draw.whole(0, 3) as f64).into_iter().chain([1000.0]));
+    let symbols = json!({"family": "categorical", "symbols": ["0", "1", "2", "3", "1000"],
+        "regimes": [{"probabilities": [0.25, 0.25, 0.25, 0.25, 0.0]}, {"probabilities": [0.0, 0.0, 0.0, 0.0, 1.0]}]});
+    for (rows, starts) in
+        [(numbers, starts_at(&[0.0, 1000.0])), (counts, on_both_chains(2, &[rates(&[1.0, 1000.0]), symbols]))]
+    {
+        for start in starts {
+            let fit = sound_fit(&series(&rows), &starting_at(&start, json!({"max_iterations": 50})));
+            assert_close(fit.model.chain().transitions()[1].iter().sum(), 1.0, 1e-12, &start);
+            assert_warns(&fit, &["regime 1"]);
+        }
+    }
+}
+
+#[test]
+fn a_regime_that_starts_far_away_is_reported_empty_and_harms_no_other() {
+    let (rows, truth) = two_levels(1);
+    let counts = column(rows.iter().map(|row| (3.0 * row[0] + 4.0).round().max(0.0)));
+    for (rows, starts) in
+        [(rows, starts_at(&[1.0, 4.0, 1e6])), (counts, on_both_chains(3, &[rates(&[6.0, 15.0, 1e6])]))]
+    {
+        for start in starts {
+            let fit = sound_fit(&series(&rows), &starting_at(&start, json!({"max_iterations": 50})));
+            assert!(agreement(&path(&fit.model, &series(&rows)), &truth) > 0.97, "{start}");
+            assert!(fit.degenerate && fit.shares[2] < 0.01, "{start}");
+            assert_warns(&fit, &["regime 2", "empty"]);
+        }
+    }
+}
+
+#[test]
+fn a_regime_that_holds_only_a_gap_is_reported_empty() {
+    let rows = column((0..200).map(|row| if row < 50 { f64::NAN } else { f64::from(row * row % 7 % 3) }));
+    let symbols = json!({"family": "categorical", "symbols": ["0", "1", "2", "3"],
+        "regimes": [{"probabilities": [0.3, 0.3, 0.4, 0.0]}, {"probabilities": [0.0, 0.0, 0.0, 1.0]}]});
+    for start in [starts_at(&[1.0, 1e6]), on_both_chains(2, &[rates(&[1.0, 1e6]), symbols])].concat() {
+        let options = json!({"max_iterations": 3, "fix": ["initial", "transitions"]});
+        let fit = sound_fit(&series(&rows), &starting_at(&start, options));
+        assert!(fit.degenerate && fit.shares[1] > 0.02, "{:?}: {start}", fit.shares);
+        assert_warns(&fit, &["regime 1 is empty"]);
+    }
+}
+
+#[test]
+fn a_component_that_starts_far_away_is_reported_empty_and_harms_no_other() {
+    let regime = |means: [f64; 2]| json!({"weights": [0.5, 0.5], "components": levels(&means)["regimes"]});
+    let start = file(
+        sticky(2, 0.9),
+        json!({"family": "mixture", "regimes": [regime([0.5, 1.0]), regime([4.0, 1e6])]}),
+    );
+    let fit = sound_fit(&series(&two_levels(1).0), &starting_at(&start, json!({"max_iterations": 50})));
+    assert_close(
+        at(&saved(&fit.model), "/observations/regimes/1/components/0/mean/0"),
+        5.0,
+        0.04,
+        "the mean",
+    );
+    assert!(fit.degenerate);
+    assert_warns(&fit, &["component 1 of regime 1", "empty"]);
+}
+
+fn zeros_then_noise(scale: f64) -> Rows {
+    column(
+        vec![0.0; 100]
+            .into_iter()
+            .chain(Draw::new(3).normals(400).into_iter().map(|noise| scale * (3.0 + noise))),
+    )
+}
+
+fn least_variance(model: &regimes::Model) -> f64 {
+    let model = saved(model);
+    let all = crate::support::parameters::pointers(&model)
+        .into_iter()
+        .filter(|pointer| pointer.ends_with("covariance/0/0"));
+    all.map(|pointer| at(&model, &pointer)).reduce(f64::min).unwrap()
+}
+
+#[test]
+fn the_variance_floor_holds_after_every_iteration() {
+    let series = series(&zeros_then_noise(1.0));
+    for start in starts_at(&[0.0, 3.0]) {
+        let after = |iterations| {
+            sound_fit(&series, &starting_at(&start, json!({"max_iterations": iterations, "tolerance": 0})))
+        };
+        let last = after(30);
+        let floor = least_variance(&last.model);
+        assert!((1e-10..1e-6).contains(&floor) && last.degenerate, "{floor}: {start}");
+        assert_warns(&last, &["regime 0", "floor"]);
+        (1..10).for_each(|iterations| {
+            assert!(least_variance(&after(iterations).model) >= floor * (1.0 - 1e-12), "{start}")
+        });
+    }
+}
+
+#[test]
+fn a_real_constant_stretch_is_found_with_a_floor_that_follows_the_scale() {
+    for family in continuous() {
+        let floors = [1.0, 1e-6, 1e6].map(|scale| {
+            let series = series(&zeros_then_noise(scale));
+            let fit = sound_fit(&series, &family.options_with(json!({"restarts": 12})));
+            let truth = crate::oracle::path_of(&[(0, 100), (1, 400)]);
+            assert!(
+                fit.degenerate && agreement(&path(&fit.model, &series), &truth) > 0.99,
+                "{}",
+                saved(&fit.model)
+            );
+            least_variance(&fit.model) / (scale * scale)
+        });
+        assert_all_close(&floors.map(|floor| floor / floors[0]), &[1.0; 3], 1e-6, (family.options)());
+    }
+}
+
+#[test]
+fn a_sound_fit_beats_one_that_collapses_onto_scattered_ties() {
+    let (mut rows, _) = two_levels(2);
+    rows.iter_mut().step_by(25).for_each(|row| row[0] = 2.5);
+    let mut spike = levels(&[0.0, 2.5, 5.0]);
+    spike["regimes"][1]["covariance"] = json!([[1e-4]]);
+    let collapsed = sound_fit(&series(&rows), &starting_at(&file(sticky(3, 0.5), spike), json!({})));
+    let searched = sound_fit(&series(&rows), &fit_options(json!({"regimes": 3})));
+    assert!(collapsed.degenerate && collapsed.log_likelihood > searched.log_likelihood);
+    assert!(!searched.degenerate, "{:?}", searched.warnings);
+}
+
+#[test]
+fn a_frozen_stretch_of_an_autoregression_gives_finite_parameters_and_a_warning() {
+    let (draw, mut rows) = (&mut Draw::new(4), vec![vec![0.0; 3]]);
+    for row in 1..600 {
+        let next = |cell: &f64| if (200..400).contains(&row) { *cell } else { 0.6 * cell + draw.normal() };
+        rows.push(rows[row - 1].iter().map(next).collect());
+    }
+    for (regimes, diagonal) in [(2, false), (2, true), (12, false)] {
+        let options =
+            json!({"family": "autoregressive", "regimes": regimes, "diagonal": diagonal, "restarts": 8});
+        let fit = sound_fit(&series(&rows), &fit_options(options));
+        let model = saved(&fit.model);
+        assert!(
+            fit.degenerate && parameters(&model, "").iter().any(|pointer| field(pointer) == "coefficients")
+        );
+        assert_warns(&fit, &["regime", "floor"]);
+    }
+}
+
+fn with_second_column(cell: fn(f64) -> f64) -> regimes::Series<'static> {
+    let rows: Rows = two_levels(1).0.iter().map(|row| vec![row[0], cell(row[0])]).collect();
+    series(&rows).with_names(["level", "extra"]).unwrap()
+}
+
+#[test]
+fn a_constant_or_empty_column_is_named() {
+    for family in continuous() {
+        let fit = |cell| regimes::fit(&with_second_column(cell), &family.options_with(json!({})));
+        assert_refused(fit(|_| 7.0), ErrorKind::Data, &["\"extra\"", "constant"]);
+        assert_refused(fit(|_| f64::NAN), ErrorKind::Data, &["\"extra\"", "no values"]);
+    }
+}
+
+#[test]
+fn a_copied_column_is_named_unless_the_columns_are_independent() {
+    for family in continuous() {
+        for copy in [|cell| cell, |cell| 1.8 * cell + 32.0] {
+            let (series, options) = (with_second_column(copy), family.options_with(json!({"restarts": 8})));
+            if options.diagonal {
+                assert!(
+                    agreement(&path(&sound_fit(&series, &options).model, &series), &two_levels(1).1) > 0.98
+                );
+            } else {
+                assert_refused(regimes::fit(&series, &options), ErrorKind::Data, &["\"extra\"", "copy"]);
+            }
+        }
+    }
+}
+
+#[test]
+fn too_few_rows_for_the_columns_is_an_error_that_counts_them() {
+    let series = series(&Draw::new(5).several(4, |draw| draw.normals(50)));
+    for options in
+        continuous().map(|family| family.options_with(json!({}))).filter(|options| !options.diagonal)
+    {
+        assert_refused(regimes::fit(&series, &options), ErrorKind::Data, &["rows", "50 column"]);
+    }
+}

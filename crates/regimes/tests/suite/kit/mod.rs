@@ -1,0 +1,120 @@
+//! The checks that every family goes through.
+
+pub mod answers;
+pub mod chain;
+pub mod learning;
+pub mod saving;
+pub mod simulation;
+
+use std::fmt;
+
+use regimes::{Model, Series};
+use serde_json::Value;
+
+use crate::families::Family;
+use crate::oracle::{self, Exact};
+use crate::support::chains::{self, Timing};
+use crate::support::draw::Draw;
+use crate::support::{Rows, file, load, seeds, series_for};
+
+/// Defines `ALL`, the families by name, and a test of each check on each, such as `kit::poisson::…`.
+macro_rules! families {
+    ($($name:ident: $family:expr,)*) => {
+        pub const ALL: &[(&str, &Family)] = &[$((stringify!($name), &$family)),*];
+
+        mod kit {
+            $(mod $name {
+                $crate::kit::families!(@ $name:
+                    kit::answers::every_engine_gives_the_enumerated_answers,
+                    kit::answers::the_filter_meets_the_smoother_at_an_open_end,
+                    kit::learning::em_never_falls,
+                    kit::learning::one_step_gives_the_expected_counts,
+                    kit::learning::parameters_are_recovered_at_a_stationary_point,
+                    kit::learning::the_default_search_finds_the_regimes,
+                    kit::saving::saving_keeps_every_bit,
+                    kit::simulation::draws_follow_the_density,
+                    faults::fixing::a_fixed_part_keeps_its_bits_and_the_rest_is_best_given_it,
+                    faults::fixing::zero_transitions_stay_zero,
+                    faults::gaps::gaps_are_summed_out_wherever_they_lie,
+                    faults::sequences::each_sequence_gets_the_answer_that_it_gets_alone,
+                    faults::sequences::threads_change_no_bit_and_order_only_rounding,
+                    faults::sequences::tiny_data_give_a_fit_or_an_ordinary_error,
+                    faults::durations::geometric_lengths_give_the_answers_of_the_markov_chain,
+                    long::ordinary::engines_agree_on_long_series,
+                    model_file::a_bad_value_anywhere_is_named_by_its_field,
+                    model_file::mutated_files_never_panic
+                );
+            })*
+        }
+    };
+    (@ $name:ident: $($($step:ident)::+),*) => {
+        $($crate::kit::families!(@@ $name, crate; $($step)+);)*
+    };
+    (@@ $name:ident, $($module:ident)::+; $check:ident) => {
+        #[test]
+        fn $check() {
+            $($module)::+::$check($crate::families::named(stringify!($name)));
+        }
+    };
+    (@@ $name:ident, $($module:ident)::+; $next:ident $($rest:ident)+) => {
+        $crate::kit::families!(@@ $name, $($module)::+::$next; $($rest)+);
+    };
+}
+pub(crate) use families;
+
+/// A model with data for it. It prints as all that is needed to repeat a failure.
+pub struct Case {
+    pub file: Value,
+    pub model: Model,
+    pub sequences: Vec<Rows>,
+    pub series: Series<'static>,
+}
+
+impl Case {
+    pub fn new(file: Value, sequences: Vec<Rows>) -> Self {
+        let model = load(&file);
+        Self { series: series_for(&model, &sequences), file, model, sequences }
+    }
+
+    /// Sequences of these lengths that the model draws, with this share of their cells missing.
+    pub fn simulated(file: Value, lengths: &[usize], missing: f64, draw: &mut Draw) -> Self {
+        let open = load(&chains::opened(&file));
+        Self::new(file, lengths.iter().map(|&rows| draw.sequence(&open, rows, missing)).collect())
+    }
+
+    pub fn exact(&self, family: &Family) -> Vec<Exact> {
+        self.sequences.iter().map(|rows| oracle::exact(family, &self.file, rows)).collect()
+    }
+}
+
+impl fmt::Display for Case {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self.series.rows() {
+            0..=60 => write!(formatter, "{} on {:?}", self.file, self.sequences),
+            rows => write!(formatter, "{} on {rows} rows", self.file),
+        }
+    }
+}
+
+/// Every kind of chain that a family takes. `None` is a Markov chain, which gets four turns.
+pub fn kinds_of_chain(family: &Family) -> Vec<Option<Timing>> {
+    let markov = vec![None; if family.takes_markov_chains() { 4 } else { 0 }];
+    markov.into_iter().chain(chains::timings().into_iter().map(Some)).collect()
+}
+
+/// For each kind of chain, `count` random models with up to three sequences that are short enough to
+/// enumerate. Some sequences are reversed, so that their model may rule them out.
+pub fn tiny_cases(family: &Family, count: u64) -> impl Iterator<Item = Case> {
+    let kinds = kinds_of_chain(family);
+    seeds(count * kinds.len() as u64).map(move |seed| {
+        let draw = &mut Draw::new(seed);
+        let (regimes, longest) = draw.pick(&[(1, 9), (2, 7), (2, 7), (3, 6), (3, 6), (5, 4)]);
+        let chain = chains::random(draw, regimes, kinds[seed as usize % kinds.len()], 3);
+        let (sequences, missing) = (draw.whole(0, 2), draw.pick(&[0.0, 0.1, 0.3]));
+        let mut lengths = draw.several(sequences, |draw| draw.whole(0, longest));
+        lengths.insert(draw.whole(0, sequences), longest);
+        let mut case = Case::simulated(file(chain, (family.random)(draw, regimes)), &lengths, missing, draw);
+        case.sequences.iter_mut().filter(|_| draw.chance(0.25)).for_each(|rows| rows.reverse());
+        Case::new(case.file, case.sequences)
+    })
+}

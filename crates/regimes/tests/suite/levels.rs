@@ -1,0 +1,92 @@
+//! Each level of vector instructions against the plain one, on whole answers.
+//!
+//! A process chooses its level once, so this binary runs itself again for each.
+
+use std::process::Command;
+
+use regimes::Options;
+use serde_json::json;
+
+use crate::families::{ALL, gaussian};
+use crate::kit::Case;
+use crate::support::chains::{self, Timing};
+use crate::support::draw::Draw;
+use crate::support::parameters::{at, pointers};
+use crate::support::{assert_all_close, column, engines, file, saved, sound_fit, starting_at};
+
+/// Set in a child, which prints its answers instead of judging them.
+const CHILD: &str = "REGIMES_TEST_PRINT_ANSWERS";
+
+#[test]
+fn every_available_level_gives_the_answers_of_the_plain_one() {
+    if std::env::var_os(CHILD).is_some() {
+        println!("\nlevel {}", regimes::vector_instructions());
+        return cases().iter().for_each(|case| println!("answers {}", json!(answers(case))));
+    }
+    let (plain, mut compared) = (answers_at("plain").unwrap(), vec!["plain"]);
+    assert_eq!(plain.len(), cases().len());
+    for level in ["avx2", "avx512", "neon"] {
+        let Some(found) = answers_at(level) else { continue };
+        assert_eq!(found.len(), plain.len());
+        for (index, (found, plain)) in found.iter().zip(&plain).enumerate() {
+            assert_all_close(found, plain, 1e-9, format_args!("case {index} with {level}"));
+        }
+        compared.push(level);
+    }
+    assert!(compared.contains(&regimes::vector_instructions()), "only {compared:?} ran");
+}
+
+/// `None` if the processor lacks the level.
+fn answers_at(level: &str) -> Option<Vec<Vec<f64>>> {
+    let output = Command::new(std::env::current_exe().unwrap())
+        .args(["--exact", "levels::every_available_level_gives_the_answers_of_the_plain_one", "--nocapture"])
+        .envs([(CHILD, "1"), ("REGIMES_SIMD", level)])
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{level}: {}", String::from_utf8_lossy(&output.stderr));
+    let text = String::from_utf8(output.stdout).unwrap();
+    let answers = text.lines().filter_map(|line| line.strip_prefix("answers "));
+    let ran = text.lines().any(|line| line.strip_prefix("level ") == Some(level));
+    ran.then(|| answers.map(|json| serde_json::from_str(json).unwrap()).collect())
+}
+
+fn cases() -> Vec<Case> {
+    let timing = |family| Some(Timing { family, start: "ongoing", end: "open" });
+    let (draw, mut cases) = (&mut Draw::new(1), Vec::new());
+    let mut sizes = [1, 2, 3, 4, 5, 8, 9, 17].into_iter().cycle();
+    for timing in [None, timing(Some("negative-binomial")), timing(None)] {
+        for (_, family) in ALL.iter().filter(|entry| timing.is_some() || entry.1.takes_markov_chains()) {
+            let regimes = sizes.next().unwrap();
+            let file = file(chains::random(draw, regimes, timing, 6), (family.random)(draw, regimes));
+            cases.push(Case::simulated(file, &[260, 13], 0.03, draw));
+        }
+        // Far enough from every regime to leave the range of doubles.
+        let hostile = column((0..500).map(|row| draw.normal() + f64::from(row / 70 % 3) * 45.0));
+        cases.push(Case::new(
+            file(chains::random(draw, 3, timing, 6), gaussian::levels(&[0.0, 40.0, 80.0])),
+            vec![hostile],
+        ));
+    }
+    cases
+}
+
+fn answers(case: &Case) -> Vec<f64> {
+    let (Case { model, series, .. }, mut answers) = (case, Vec::new());
+    for options in engines().iter().step_by(4) {
+        let smoothed = model.smooth(series, options).unwrap();
+        answers.extend(model.score(series, options).unwrap().sequences);
+        answers.extend(model.filter(series, options).unwrap().probabilities);
+        answers.extend(smoothed.probabilities.into_iter().chain(smoothed.change.unwrap()));
+    }
+    answers.push(model.segment(series, &Options::default()).unwrap().log_probability);
+    // Durations are left out: their numerical M-step is only good to the square root of rounding.
+    let held = if model.chain().durations().is_some() { vec!["durations"] } else { Vec::new() };
+    let fit = sound_fit(
+        series,
+        &starting_at(&case.file, json!({"max_iterations": 2, "tolerance": 0, "fix": held})),
+    );
+    let fitted = saved(&fit.model);
+    let numbers =
+        pointers(&fitted).into_iter().filter(|pointer| fitted.pointer(pointer).unwrap().is_number());
+    answers.into_iter().chain(fit.trace).chain(numbers.map(|pointer| at(&fitted, &pointer))).collect()
+}

@@ -1,0 +1,15 @@
+//! The library's tests through its public interface, as one binary so that it links once.
+//!
+//! To put a new family through all of them, see [`families`]. Set `REGIMES_TEST_EFFORT` to a whole number
+//! to try that many times as many random cases.
+
+mod families;
+mod faults;
+mod fixtures;
+mod kit;
+mod levels;
+mod long;
+mod model_file;
+mod options;
+mod oracle;
+mod support;

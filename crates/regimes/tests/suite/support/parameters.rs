@@ -1,0 +1,93 @@
+//! The continuous parameters of any model file, and moves of them that keep it valid.
+
+use serde_json::{Value, json};
+
+use super::draw::normalised;
+use super::{number, vector};
+
+/// Fields whose innermost lists sum to one.
+const DISTRIBUTIONS: [&str; 4] = ["initial", "transitions", "probabilities", "weights"];
+/// Fields that must stay above zero.
+const POSITIVE: [&str; 2] = ["rate", "successes"];
+
+/// The JSON pointer of every value in `json`, itself included, parents first.
+pub fn pointers(json: &Value) -> Vec<String> {
+    let children: Vec<(String, &Value)> = match json {
+        Value::Array(items) => {
+            items.iter().enumerate().map(|(index, item)| (index.to_string(), item)).collect()
+        }
+        Value::Object(fields) => fields.iter().map(|(name, field)| (name.clone(), field)).collect(),
+        _ => Vec::new(),
+    };
+    let below = children
+        .into_iter()
+        .flat_map(|(name, child)| pointers(child).into_iter().map(move |rest| format!("/{name}{rest}")));
+    std::iter::once(String::new()).chain(below).collect()
+}
+
+/// Those under `prefix` that are written with a decimal point. Exact zeros are part of the shape.
+pub fn parameters(model: &Value, prefix: &str) -> Vec<String> {
+    let is_parameter = |pointer: &String| {
+        pointer.starts_with(prefix)
+            && model.pointer(pointer).is_some_and(Value::is_f64)
+            && at(model, pointer) != 0.0
+    };
+    pointers(model).into_iter().filter(is_parameter).collect()
+}
+
+pub fn at(model: &Value, pointer: &str) -> f64 {
+    number(model.pointer(pointer).unwrap_or_else(|| panic!("no {pointer} in {model}")))
+}
+
+/// The name of the innermost field on the way to a value.
+pub fn field(pointer: &str) -> &str {
+    pointer.rsplit('/').find(|step| step.parse::<usize>().is_err()).unwrap()
+}
+
+/// Moves one parameter, on the log or log-odds scale if it is bounded.
+pub fn moved(model: &Value, pointer: &str, step: f64) -> Value {
+    let (mut model, old) = (model.clone(), at(model, pointer));
+    let ((parent, last), grown) = (pointer.rsplit_once('/').unwrap(), old * step.exp());
+    let mut set = |pointer: &str, value: Value| *model.pointer_mut(pointer).unwrap() = value;
+    match field(pointer) {
+        "probability" => set(pointer, json!(grown / (grown + 1.0 - old))),
+        "covariance" => {
+            let (matrix, row) = parent.rsplit_once('/').unwrap();
+            let new = if row == last { grown } else { old + 0.1 * step };
+            set(pointer, json!(new));
+            set(&format!("{matrix}/{last}/{row}"), json!(new));
+        }
+        "coefficients" => set(pointer, json!(old + 0.25 * step)),
+        name if DISTRIBUTIONS.contains(&name) => {
+            set(pointer, json!(grown));
+            let weights = model.pointer_mut(parent).unwrap();
+            *weights = json!(normalised(&vector(weights)));
+        }
+        name if POSITIVE.contains(&name) => set(pointer, json!(grown)),
+        _ => set(pointer, json!(old + step)),
+    }
+    model
+}
+
+/// Moves every parameter under `prefix`, up and down by turns.
+pub fn displaced(model: &Value, prefix: &str, step: f64) -> Value {
+    let steps = [step, -step].into_iter().cycle();
+    parameters(model, prefix)
+        .iter()
+        .zip(steps)
+        .fold(model.clone(), |model, (pointer, step)| moved(&model, pointer, step))
+}
+
+/// The slope of each value of `function` along [`moved`].
+pub fn slopes(model: &Value, pointer: &str, function: impl Fn(&Value) -> Vec<f64>) -> Vec<f64> {
+    let [above, below] = [1e-4, -1e-4].map(|step| function(&moved(model, pointer, step)));
+    above.iter().zip(below).map(|(above, below)| (above - below) / 2e-4).collect()
+}
+
+/// The largest error among the parameters under `prefix`: absolute up to 1, and relative above.
+pub fn distance(found: &Value, truth: &Value, prefix: &str) -> f64 {
+    let error = |pointer: &String| {
+        (at(found, pointer) - at(truth, pointer)).abs() / at(truth, pointer).abs().max(1.0)
+    };
+    parameters(truth, prefix).iter().map(error).reduce(f64::max).unwrap()
+}
