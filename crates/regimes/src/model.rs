@@ -115,7 +115,9 @@ impl Model {
     pub fn simulate(&self, steps: usize, seed: u64) -> Result<Simulation> {
         memory::check("this simulation", &[steps, self.family.columns() + 3])?;
         let segments = self.chain.simulate(steps, &mut Random::new(seed, 0))?;
-        let values = self.family.simulate(&segments, &mut Random::new(seed, 1))?;
+        let mut values = self.family.simulate(&segments, &mut Random::new(seed, 1))?;
+        // An overflow can give NaN, which would pass for a missing cell.
+        values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = f64::INFINITY);
         let exploded = |error: Error| {
             let row = error.row().unwrap_or(0);
             Error::model(

@@ -3,7 +3,7 @@
 use regimes::{ErrorKind, Options, Series};
 use serde_json::json;
 
-use crate::families::{categorical, gaussian, poisson};
+use crate::families::{autoregressive, categorical, gaussian, poisson};
 use crate::kit::Case;
 use crate::support::chains::{alternating, sticky};
 use crate::support::*;
@@ -69,6 +69,21 @@ fn a_fractional_or_negative_count_is_named_with_its_row() {
             &["row 2", "column 1", text],
         );
         assert_refused(regimes::fit(&series, &options), ErrorKind::Data, &["row 2", "column 1", text]);
+    }
+}
+
+#[test]
+fn draws_that_overflow_are_an_error_and_not_gaps() {
+    let explosive = (json!([1.0, 1.0]), json!([[[3.0, 0.0], [0.0, 3.0]]]));
+    let cancelling = (json!([f64::MAX, f64::MAX]), json!([[[0.5, -0.1], [-0.1, 0.5]]]));
+    for (intercept, coefficients) in [explosive, cancelling] {
+        let mut model = autoregressive::VECTOR.example_model();
+        let regime = merged(
+            &model["observations"]["regimes"][0],
+            json!({"intercept": intercept, "coefficients": coefficients}),
+        );
+        model["observations"]["regimes"] = json!([regime, regime]);
+        assert_refused(load(&model).simulate(1000, 0), ErrorKind::Model, &["1e150", "stable"]);
     }
 }
 
