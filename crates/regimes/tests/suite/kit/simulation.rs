@@ -13,7 +13,7 @@ pub fn draws_follow_the_density(family: &Family) {
     let mut chain = chains::alternating("fresh", chains::example_durations("uniform"));
     chain["durations"]["end"] = "complete".into();
     let truth = file(chain, (family.example)());
-    let drawn: Vec<Simulation> = (0..100).map(|seed| load(&truth).simulate(40, seed).unwrap()).collect();
+    let drawn: Vec<Simulation> = (0..300).map(|seed| load(&truth).simulate(40, seed).unwrap()).collect();
     let (right, wrong) =
         (surprise(family, &truth, &drawn), surprise(family, &displaced(&truth, "", 0.25), &drawn));
     assert!(right < 4.0 && wrong > 6.0, "{right} standard errors for the truth, {wrong} for another model");
