@@ -11,6 +11,9 @@ pub struct Score {
     pub log_likelihood: f64,
     /// The log-likelihood of each sequence.
     pub sequences: Vec<f64>,
+    /// 0 if the answer is exact. On long sequences, a segment model with no longest duration merges
+    /// neighbouring starts of the current segment; this is the most probability moved at any one row.
+    pub merged: f64,
 }
 
 /// The probability of each regime at each row, filtered or smoothed.
@@ -25,6 +28,8 @@ pub struct Posterior {
     pub change: Option<Vec<f64>>,
     /// The log-likelihood of the series. A filter takes the end of each sequence to be open.
     pub log_likelihood: f64,
+    /// See [`Score::merged`].
+    pub merged: f64,
 }
 
 impl Posterior {
@@ -44,6 +49,35 @@ pub struct CountPosterior {
     pub longest: usize,
     /// T × S × `longest`, for the counts 1, 2, …, which include the row itself.
     pub probabilities: Vec<f64>,
+    /// See [`Score::merged`].
+    pub merged: f64,
+}
+
+/// The smoothed probability that a segment of each regime starts, or ends, at each row. One that began
+/// before a sequence has no start in it, and one that goes on after it has no end.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Boundaries {
+    /// The number of regimes, S.
+    pub regimes: usize,
+    /// T × S: the row is the first of its segment.
+    pub starts: Vec<f64>,
+    /// T × S: the row is the last of its segment.
+    pub ends: Vec<f64>,
+    /// See [`Score::merged`].
+    pub merged: f64,
+}
+
+/// Whole paths of regimes, drawn from the posterior.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Draws {
+    /// The number of paths.
+    pub draws: usize,
+    /// T × `draws`: the regime of each row in each path.
+    pub paths: Vec<usize>,
+    /// See [`Score::merged`].
+    pub merged: f64,
 }
 
 /// The most likely segments.
@@ -54,6 +88,8 @@ pub struct Segmentation {
     pub segments: Vec<Segment>,
     /// The log-probability of these segments jointly with the data.
     pub log_probability: f64,
+    /// See [`Score::merged`].
+    pub merged: f64,
 }
 
 impl Segmentation {

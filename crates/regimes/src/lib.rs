@@ -38,7 +38,7 @@ mod series;
 mod validate;
 mod workers;
 
-pub use answers::{CountPosterior, Posterior, Score, Segmentation, Simulation};
+pub use answers::{Boundaries, CountPosterior, Draws, Posterior, Score, Segmentation, Simulation};
 pub use chain::{Chain, Duration, Durations, End, Segment, Start};
 pub use error::{Error, ErrorKind, Result};
 pub use inference::{Counts, Options, Smoother};
@@ -52,5 +52,5 @@ pub use series::Series;
 /// What it takes to write a [`Family`] of your own.
 pub mod family {
     pub use crate::learning::{Profile, Update};
-    pub use crate::observations::{Block, Likelihood, RowLikelihood};
+    pub use crate::observations::{Block, Likelihood, RowLikelihood, SegmentLikelihood, Span, SpanWeights};
 }

@@ -15,7 +15,7 @@ pub(crate) fn check(purpose: &str, shape: &[usize]) -> Result<()> {
 }
 
 /// An array of zeros of this shape.
-pub(crate) fn zeros(purpose: &str, shape: &[usize]) -> Result<Vec<f64>> {
+pub(crate) fn zeros<T: Clone + Default>(purpose: &str, shape: &[usize]) -> Result<Vec<T>> {
     check(purpose, shape)?;
-    Ok(vec![0.0; shape.iter().product()])
+    Ok(vec![T::default(); shape.iter().product()])
 }

@@ -62,6 +62,7 @@ impl Model {
 
     pub(crate) fn joined(chain: Chain, family: Arc<dyn Family>) -> Result<Self> {
         validate::length("observations.regimes", family.regimes(), chain.regimes(), "regime")?;
+        family.likelihood().check_beside(&chain)?;
         Ok(Self { chain, family, names: Names::default() })
     }
 

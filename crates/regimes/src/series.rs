@@ -137,6 +137,12 @@ impl<'a> Series<'a> {
             .at_row(row)
     }
 
+    /// The rows of the sequence that holds `row`.
+    pub(crate) fn sequence_of(&self, row: usize) -> Range<usize> {
+        let next = self.bounds.partition_point(|&first| first <= row);
+        self.bounds[next - 1]..self.bounds[next]
+    }
+
     pub(crate) fn row_name(&self, row: usize) -> String {
         let sequence = self.bounds.partition_point(|&first| first <= row) - 1;
         if self.bounds.len() > 2 {
@@ -252,10 +258,5 @@ impl Batch<'_> {
 
     pub fn sequences(self) -> impl Iterator<Item = Range<usize>> {
         self.0.windows(2).map(|pair| pair[0]..pair[1])
-    }
-
-    /// One sequence's part of an array that has `width` numbers for each row of the batch.
-    pub fn part<'a, T>(self, array: &'a mut [T], rows: &Range<usize>, width: usize) -> &'a mut [T] {
-        &mut array[(rows.start - self.0[0]) * width..][..rows.len() * width]
     }
 }

@@ -72,6 +72,19 @@ impl Lengths {
         self.log_table(open.sides(), rows) - if open.start { self.log_mean() } else { 0.0 }
     }
 
+    /// Adds `shift` and the log weights of `first`, `first + 1`, … rows to `logs`.
+    #[inline]
+    pub fn add_log_weights(&self, open: Open, first: usize, shift: f64, logs: &mut [f64]) {
+        let (table, shift) =
+            (&self.tables[open.sides()], shift - if open.start { self.log_mean() } else { 0.0 });
+        let listed = table.get(first - 1..).unwrap_or_default();
+        let (within, beyond) = logs.split_at_mut(listed.len().min(logs.len()));
+        within.iter_mut().zip(listed).for_each(|(log, weight)| *log += weight + shift);
+        let next = self.log_table(open.sides(), first + within.len()) + shift;
+        let step = if self.is_unbounded() { self.log_stay } else { 0.0 };
+        beyond.iter_mut().zip(0i32..).for_each(|(log, more)| *log += next + f64::from(more) * step);
+    }
+
     /// The fewest rows that table number `sides` allows.
     pub fn shortest(&self, sides: usize) -> usize {
         self.tables[sides].iter().position(|&log| log > f64::NEG_INFINITY).unwrap_or(0) + 1

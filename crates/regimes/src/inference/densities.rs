@@ -23,7 +23,9 @@ pub(super) fn stride(regimes: usize) -> usize {
 pub(super) struct Densities<'a> {
     likelihood: &'a dyn RowLikelihood,
     series: &'a Series<'a>,
+    /// The regimes times their layers, of which each has `layers`.
     regimes: usize,
+    layers: usize,
     block: Block,
     /// The family's answer, regime by regime, and the largest of each row.
     logs: Vec<f64>,
@@ -33,7 +35,13 @@ pub(super) struct Densities<'a> {
 }
 
 impl<'a> Densities<'a> {
-    pub fn new(likelihood: &'a dyn RowLikelihood, regimes: usize, series: &'a Series<'a>) -> Self {
+    pub fn new(
+        likelihood: &'a dyn RowLikelihood,
+        regimes: usize,
+        layers: usize,
+        series: &'a Series<'a>,
+    ) -> Self {
+        let regimes = regimes * layers;
         let (block, room) = (
             Block::new(series.columns(), likelihood.history()),
             BLOCK.min(series.rows().next_multiple_of(2 * LANES)),
@@ -42,6 +50,7 @@ impl<'a> Densities<'a> {
             likelihood,
             series,
             regimes,
+            layers,
             block,
             logs: vec![0.0; regimes * room],
             tops: [0.0; BLOCK],
@@ -73,7 +82,8 @@ impl<'a> Densities<'a> {
 
     fn fault(&self) -> Error {
         let cell = self.logs.iter().position(|log| log.is_nan() || *log == f64::INFINITY).unwrap_or(0);
-        let (regime, row) = (cell / self.block.width(), self.block.rows().start + cell % self.block.width());
+        let (regime, row) =
+            (cell / self.block.width() / self.layers, self.block.rows().start + cell % self.block.width());
         let message = format!(
             "the log density under regime {regime} is {}; check the model's parameters and the data's scale",
             self.logs[cell]

@@ -6,14 +6,19 @@ mod lattice;
 mod markov;
 mod options;
 mod questions;
+mod segments;
+mod trace;
 
 use std::ops::Range;
 
+use densities::Densities;
 use lattice::Lattice;
 pub use options::{Counts, Options, Smoother};
+use segments::Segments;
+use trace::{Chooser, Tracer};
 
 use crate::chain::counts::ChainCounts;
-use crate::observations::Likelihood;
+use crate::family::{Likelihood, Profile};
 use crate::{Error, ErrorKind, Model, Result, Segment, Series};
 
 /// What to compute for one sequence besides its log-likelihood. Arrays cover that sequence only.
@@ -27,9 +32,19 @@ pub(crate) enum Task<'a> {
 pub(crate) struct Smoothing<'a> {
     /// T × S.
     pub probabilities: &'a mut [f64],
+    /// Zeros to begin with.
     pub change: Option<&'a mut [f64]>,
-    /// Added to.
-    pub counts: Option<&'a mut ChainCounts>,
+    pub expectations: Option<Expectations<'a>>,
+}
+
+/// What an E-step wants besides the probabilities of the regimes.
+pub(crate) struct Expectations<'a> {
+    /// Both are added to. Only what cannot be had from the probabilities goes into the family's sums.
+    pub chain: &'a mut ChainCounts,
+    pub family: &'a mut [f64],
+    pub profile: &'a Profile,
+    /// T × S × layers, if the family has layers; else empty.
+    pub layers: &'a mut [f64],
 }
 
 /// An engine on the linear scale.
@@ -45,6 +60,19 @@ trait Decoder {
     fn decode(&mut self, rows: Range<usize>, segments: &mut Vec<Segment>) -> Result<f64>;
 }
 
+/// An engine on the log scale, which answers every question. Its sequences are never empty.
+trait General: Tracer {
+    fn run(&mut self, rows: Range<usize>, task: Task) -> Result<f64>;
+
+    /// Writes the posterior of (regime, count) over the zeros of `out`, T × S × `longest`.
+    fn count(&mut self, rows: Range<usize>, form: Counts, longest: usize, out: &mut [f64]) -> Result<f64>;
+
+    /// See [`Score::merged`](crate::Score::merged). It covers all sequences so far.
+    fn merged(&self) -> f64 {
+        0.0
+    }
+}
+
 /// One job's means of answering questions on sequences, with the scratch space that they reuse.
 pub(crate) struct Engine<'a> {
     model: &'a Model,
@@ -52,13 +80,14 @@ pub(crate) struct Engine<'a> {
     options: &'a Options,
     fast: Option<Box<dyn Fast + 'a>>,
     decoder: Option<Box<dyn Decoder + 'a>>,
-    lattice: Option<Lattice<'a>>,
+    general: Option<Box<dyn General + 'a>>,
 }
 
 impl<'a> Engine<'a> {
     /// `series` has been through [`Model::prepare`].
-    pub fn new(model: &'a Model, series: &'a Series<'a>, options: &'a Options) -> Self {
-        Self { model, series, options, fast: None, decoder: None, lattice: None }
+    pub fn new(model: &'a Model, series: &'a Series<'a>, options: &'a Options) -> Result<Self> {
+        options.validate(model.family.likelihood())?;
+        Ok(Self { model, series, options, fast: None, decoder: None, general: None })
     }
 
     /// Returns the log-likelihood. Data that the model rules out are an [`ErrorKind::Impossible`] error.
@@ -70,55 +99,73 @@ impl<'a> Engine<'a> {
             Some(fast) => fast.run(rows.clone(), &mut task)?,
             None => None,
         };
-        answer.map_or_else(|| self.lattice().run(rows, task), Ok)
+        answer.map_or_else(|| self.general().run(rows, task), Ok)
     }
 
     /// Appends the most likely segments, and returns their log-probability.
-    pub fn decode(&mut self, rows: Range<usize>, segments: &mut Vec<Segment>) -> Result<f64> {
+    fn decode(&mut self, rows: Range<usize>, segments: &mut Vec<Segment>) -> Result<f64> {
         if rows.is_empty() {
             return Ok(0.0);
         }
-        let (chain, densities, first) =
-            (&self.model.chain, || densities_of(self.model, self.series), segments.len());
-        let build = || {
-            if chain.durations().is_some() {
-                durations::decoder(chain, densities())
-            } else {
-                markov::decoder(chain, densities())
+        let first = segments.len();
+        let found = self.decoder().map(|decoder| decoder.decode(rows.clone(), segments)).transpose()?;
+        let log_probability = match found.filter(|&log| log > f64::MIN) {
+            Some(log) => log,
+            None => {
+                segments.truncate(first);
+                self.general()
+                    .trace(rows, 1, &mut Chooser::Largest, &mut |_, segment| segments.push(segment))?
             }
         };
-        let log_probability = self.decoder.get_or_insert_with(build).decode(rows.clone(), segments)?;
-        if log_probability <= f64::MIN {
-            self.lattice().run(rows.clone(), Task::Score)?;
-            return Err(impossible(self.series, rows.end - 1));
-        }
         segments[first..].reverse();
         Ok(log_probability)
     }
 
+    pub fn merged(&self) -> f64 {
+        self.general.as_ref().map_or(0.0, |general| general.merged())
+    }
+
+    /// Only plain likelihoods of rows have linear engines.
+    fn densities(&self) -> Option<Densities<'a>> {
+        let Likelihood::Rows(likelihood) = self.model.family.likelihood() else { return None };
+        Some(Densities::new(likelihood, self.model.regimes(), 1, self.series))
+    }
+
     /// Geometric durations need only a few cells of the lattice, so they have no engine of their own.
     fn fast(&mut self) -> Option<&mut Box<dyn Fast + 'a>> {
-        let (chain, densities) = (&self.model.chain, || densities_of(self.model, self.series));
+        let chain = &self.model.chain;
         if self.fast.is_none() && self.options.counts.is_none() && self.options.smoother.is_none() {
             self.fast = match chain.durations() {
-                None => Some(markov::engine(chain, densities())),
+                None => Some(markov::engine(chain, self.densities()?)),
                 Some(_) if chain.lengths().iter().any(|lengths| lengths.is_unbounded()) => None,
-                Some(_) => Some(durations::engine(chain, densities())),
+                Some(_) => Some(durations::engine(chain, self.densities()?)),
             };
         }
         self.fast.as_mut()
     }
 
-    fn lattice(&mut self) -> &mut Lattice<'a> {
-        let counts = self.options.counts.unwrap_or(Counts::Increasing);
-        self.lattice
-            .get_or_insert_with(|| Lattice::new(self.model, self.series, counts, self.options.smoother, 1))
+    fn decoder(&mut self) -> Option<&mut Box<dyn Decoder + 'a>> {
+        let chain = &self.model.chain;
+        if self.decoder.is_none() {
+            let build = if chain.durations().is_some() { durations::decoder } else { markov::decoder };
+            self.decoder = Some(build(chain, self.densities()?));
+        }
+        self.decoder.as_mut()
     }
-}
 
-fn densities_of<'a>(model: &'a Model, series: &'a Series<'a>) -> densities::Densities<'a> {
-    let Likelihood::Rows(likelihood) = model.family.likelihood();
-    densities::Densities::new(likelihood, model.regimes(), series)
+    fn general(&mut self) -> &mut Box<dyn General + 'a> {
+        let (chain, series, options) = (&self.model.chain, self.series, self.options);
+        self.general.get_or_insert_with(|| match self.model.family.likelihood() {
+            Likelihood::Rows(rows) => Box::new(Lattice::new(chain, &[], rows, series, options)),
+            Likelihood::Linked(rows, inner) => Box::new(Lattice::new(chain, inner, rows, series, options)),
+            Likelihood::Positions(rows, count) => {
+                Box::new(Segments::of_positions(chain, series, rows, count.max(1)))
+            }
+            Likelihood::Segments(segments) => {
+                Box::new(Segments::of_segments(chain, series, segments, options.candidates))
+            }
+        })
+    }
 }
 
 fn impossible(series: &Series, row: usize) -> Error {

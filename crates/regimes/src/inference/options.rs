@@ -1,6 +1,9 @@
-//! How to compute an answer. No choice here changes it beyond rounding.
+//! How to compute an answer.
 
 use serde::Deserialize;
+
+use crate::family::Likelihood;
+use crate::{Error, Result};
 
 /// The options of scoring, filtering, smoothing and segmenting.
 ///
@@ -22,6 +25,26 @@ pub struct Options {
     pub counts: Option<Counts>,
     /// How the backward pass is made.
     pub smoother: Option<Smoother>,
+    /// The most starts of the current segment that a segment model with no longest duration keeps apart
+    /// in each regime. Unless given, it keeps all of them for 2048 rows and 128 from then on. Only this
+    /// option can change an answer; see [`Score::merged`](crate::Score::merged).
+    pub candidates: Option<usize>,
+}
+
+impl Options {
+    pub(super) fn validate(&self, likelihood: Likelihood) -> Result<()> {
+        if self.candidates == Some(0) {
+            return Err(Error::options("`candidates` is 0; give 1 or more"));
+        }
+        let by_segments = matches!(likelihood, Likelihood::Segments(_) | Likelihood::Positions(..));
+        if by_segments
+            && (self.counts == Some(Counts::Decreasing) || self.smoother == Some(Smoother::Parallel))
+        {
+            let fault = "a family that depends on where its segment starts runs by increasing counts and the sequential smoother";
+            return Err(Error::options(format!("{fault}; leave out `counts` and `smoother`")));
+        }
+        Ok(())
+    }
 }
 
 /// The two ways to carry a duration in a Markov chain.

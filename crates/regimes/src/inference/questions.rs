@@ -2,14 +2,23 @@
 
 use std::ops::Range;
 
-use super::lattice::Lattice;
+use super::trace::Chooser;
 use super::{Counts, Engine, Options, Smoothing, Task};
 use crate::chain::duration::LONGEST_DURATION;
-use crate::series::Batch;
 use crate::workers::Workers;
 use crate::{
-    CountPosterior, Error, ErrorKind, Model, Posterior, Result, Score, Segmentation, Series, memory,
+    Boundaries, CountPosterior, Draws, Error, ErrorKind, Model, Posterior, Random, Result, Score, Segment,
+    Segmentation, Series, memory,
 };
+
+/// What the jobs of one question come to.
+struct Gathered<T> {
+    /// The sum of what each sequence returned.
+    total: f64,
+    merged: f64,
+    /// What they appended, in order.
+    items: Vec<T>,
+}
 
 impl Model {
     /// The log-likelihood of the series.
@@ -17,19 +26,16 @@ impl Model {
     /// # Errors
     /// If the series does not have the model's columns, or holds a value that its family cannot read.
     pub fn score(&self, series: &Series, options: &Options) -> Result<Score> {
-        let series = self.prepare(series)?;
-        let batches = Workers::new(options.threads)?.try_map(series.batches(), |batch| {
-            let mut engine = Engine::new(self, &series, options);
-            let score = |rows| match engine.run(rows, Task::Score) {
-                Err(error) if error.kind() == ErrorKind::Impossible => Ok(f64::NEG_INFINITY),
-                other => other,
-            };
-            batch.sequences().map(score).collect::<Result<Vec<_>>>()
-        })?;
-        Ok(Score {
-            log_likelihood: total(batches.iter().map(|batch| total(batch.iter().copied()))),
-            sequences: batches.concat(),
-        })
+        let Gathered { total, merged, items } =
+            self.each_sequence::<f64, _, 0>(series, options, [], |engine, rows, [], scores| {
+                let score = match engine.run(rows, Task::Score) {
+                    Err(error) if error.kind() == ErrorKind::Impossible => f64::NEG_INFINITY,
+                    other => other?,
+                };
+                scores.push(score);
+                Ok(score)
+            })?;
+        Ok(Score { log_likelihood: total, sequences: items, merged })
     }
 
     /// The probability of each regime at each row, given that row and the ones before it.
@@ -37,16 +43,20 @@ impl Model {
     /// # Errors
     /// As for [`Model::score`], and if the model rules the data out.
     pub fn filter(&self, series: &Series, options: &Options) -> Result<Posterior> {
-        let (series, regimes) = (self.prepare(series)?, self.regimes());
-        let mut probabilities = memory::zeros("filtering", &[series.rows(), regimes])?;
-        let log_likelihood =
-            each_batch(&series, options, [(&mut probabilities, regimes)], |batch, [out]| {
-                let mut engine = Engine::new(self, &series, options);
-                each_sequence(batch, |rows| {
-                    engine.run(rows.clone(), Task::Filter(batch.part(out, &rows, regimes)))
-                })
-            })?;
-        Ok(Posterior { regimes, probabilities, change: None, log_likelihood })
+        let mut probabilities = memory::zeros("filtering", &[series.rows(), self.regimes()])?;
+        let all = self.each_sequence::<_, (), 1>(
+            series,
+            options,
+            [&mut probabilities],
+            |engine, rows, [out], _| engine.run(rows, Task::Filter(out)),
+        )?;
+        Ok(Posterior {
+            regimes: self.regimes(),
+            probabilities,
+            change: None,
+            log_likelihood: all.total,
+            merged: all.merged,
+        })
     }
 
     /// The probability of each regime, and of a change, at each row, given all rows.
@@ -54,43 +64,66 @@ impl Model {
     /// # Errors
     /// As for [`Model::filter`].
     pub fn smooth(&self, series: &Series, options: &Options) -> Result<Posterior> {
-        let (series, regimes) = (self.prepare(series)?, self.regimes());
         let (mut probabilities, mut change) =
-            (memory::zeros("smoothing", &[series.rows(), regimes])?, vec![0.0; series.rows()]);
-        let log_likelihood = each_batch(
-            &series,
+            (memory::zeros("smoothing", &[series.rows(), self.regimes()])?, vec![0.0; series.rows()]);
+        let all = self.each_sequence::<_, (), 2>(
+            series,
             options,
-            [(&mut probabilities, regimes), (&mut change, 1)],
-            |batch, [out, change]| {
-                let mut engine = Engine::new(self, &series, options);
-                each_sequence(batch, |rows| {
-                    let smoothing = Smoothing {
-                        probabilities: batch.part(out, &rows, regimes),
-                        change: Some(batch.part(change, &rows, 1)),
-                        counts: None,
-                    };
-                    engine.run(rows, Task::Smooth(smoothing))
-                })
+            [&mut probabilities, &mut change],
+            |engine, rows, [probabilities, change], _| {
+                engine.run(
+                    rows,
+                    Task::Smooth(Smoothing { probabilities, change: Some(change), expectations: None }),
+                )
             },
         )?;
-        Ok(Posterior { regimes, probabilities, change: Some(change), log_likelihood })
+        Ok(Posterior {
+            regimes: self.regimes(),
+            probabilities,
+            change: Some(change),
+            log_likelihood: all.total,
+            merged: all.merged,
+        })
     }
 
-    /// The most likely list of segments, with the unseen parts of the first and last summed out.
+    /// The most likely list of segments, with the unseen parts of the first and last summed out. For a
+    /// linked mixture, those of the most likely path of regimes and components.
     ///
     /// # Errors
     /// As for [`Model::filter`].
     pub fn segment(&self, series: &Series, options: &Options) -> Result<Segmentation> {
-        let series = self.prepare(series)?;
-        let batches = Workers::new(options.threads)?.try_map(series.batches(), |batch| {
-            let (mut engine, mut segments) = (Engine::new(self, &series, options), Vec::new());
-            Ok((each_sequence(batch, |rows| engine.decode(rows, &mut segments))?, segments))
+        let all = self.each_sequence::<f64, _, 0>(series, options, [], |engine, rows, [], segments| {
+            engine.decode(rows, segments)
         })?;
-        let log_probability = total(batches.iter().map(|batch| batch.0));
-        Ok(Segmentation {
-            segments: batches.into_iter().flat_map(|batch| batch.1).collect(),
-            log_probability,
-        })
+        Ok(Segmentation { segments: all.items, log_probability: all.total, merged: all.merged })
+    }
+
+    /// Draws whole paths of regimes from their posterior.
+    ///
+    /// # Errors
+    /// As for [`Model::filter`], and if `draws` is 0 or the answer would not fit in memory.
+    pub fn sample(&self, series: &Series, draws: usize, seed: u64, options: &Options) -> Result<Draws> {
+        if draws == 0 {
+            return Err(Error::options("`draws` is 0; give 1 or more"));
+        }
+        let mut paths = memory::zeros("this sample", &[series.rows(), draws])?;
+        let all =
+            self.each_sequence::<_, (), 1>(series, options, [&mut paths], |engine, rows, [paths], _| {
+                let mut chooser = Chooser::Random(Box::new(Random::new(seed, rows.start as u64)), Vec::new());
+                let mut write = |draw: usize, segment: Segment| {
+                    paths
+                        .chunks_mut(draws)
+                        .skip(segment.start - rows.start)
+                        .take(segment.length)
+                        .for_each(|row| row[draw] = segment.regime);
+                };
+                if rows.is_empty() {
+                    Ok(0.0)
+                } else {
+                    engine.general().trace(rows.clone(), draws, &mut chooser, &mut write)
+                }
+            })?;
+        Ok(Draws { draws, paths, merged: all.merged })
     }
 
     /// How long the segment at each row has lasted, given all rows. The age of an ongoing first segment
@@ -110,10 +143,20 @@ impl Model {
         self.count(series, Counts::Decreasing, longest, options)
     }
 
+    /// Where the segments of each regime start and end, given all rows.
+    ///
+    /// # Errors
+    /// As for [`Model::filter`].
+    pub fn boundaries(&self, series: &Series, options: &Options) -> Result<Boundaries> {
+        let (age, left) = (self.age(series, 2, options)?, self.time_left(series, 2, options)?);
+        let ones = |counts: &CountPosterior| counts.probabilities.iter().step_by(2).copied().collect();
+        Ok(Boundaries { regimes: self.regimes(), starts: ones(&age), ends: ones(&left), merged: age.merged })
+    }
+
     fn count(
         &self,
         series: &Series,
-        counts: Counts,
+        form: Counts,
         longest: usize,
         options: &Options,
     ) -> Result<CountPosterior> {
@@ -122,41 +165,55 @@ impl Model {
                 "the longest count is {longest}; give a number from 1 to {LONGEST_DURATION}"
             )));
         }
-        let (series, regimes) = (self.prepare(series)?, self.regimes());
         let mut probabilities =
-            memory::zeros("this posterior of counts", &[series.rows(), regimes, longest])?;
-        each_batch(&series, options, [(&mut probabilities, regimes * longest)], |batch, [out]| {
-            let mut lattice = Lattice::new(self, &series, counts, options.smoother, longest);
-            each_sequence(batch, |rows| {
-                lattice.count(rows.clone(), batch.part(out, &rows, regimes * longest))
-            })
+            memory::zeros("this posterior of counts", &[series.rows(), self.regimes(), longest])?;
+        let all = self.each_sequence::<_, (), 1>(
+            series,
+            options,
+            [&mut probabilities],
+            |engine, rows, [out], _| {
+                if rows.is_empty() { Ok(0.0) } else { engine.general().count(rows, form, longest, out) }
+            },
+        )?;
+        Ok(CountPosterior { regimes: self.regimes(), longest, probabilities, merged: all.merged })
+    }
+
+    /// Gives `work` each sequence, with its own rows of the `outputs` and a list to append to.
+    fn each_sequence<O: Send, T: Send, const N: usize>(
+        &self,
+        series: &Series,
+        options: &Options,
+        outputs: [&mut [O]; N],
+        work: impl Fn(&mut Engine, Range<usize>, [&mut [O]; N], &mut Vec<T>) -> Result<f64> + Sync,
+    ) -> Result<Gathered<T>> {
+        let series = self.prepare(series)?;
+        let mut rest = outputs.map(|output| (output.len() / series.rows().max(1), output));
+        let jobs: Vec<_> =
+            series.batches().into_iter().map(|batch| (batch, cut(&mut rest, batch.rows().len()))).collect();
+        let parts = Workers::new(options.threads)?.try_map(jobs, |(batch, mut rest)| {
+            let (mut engine, mut total, mut items) = (Engine::new(self, &series, options)?, 0.0, Vec::new());
+            for rows in batch.sequences() {
+                total += work(
+                    &mut engine,
+                    rows.clone(),
+                    cut(&mut rest, rows.len()).map(|part| part.1),
+                    &mut items,
+                )?;
+            }
+            Ok(Gathered { total, merged: engine.merged(), items })
         })?;
-        Ok(CountPosterior { regimes, longest, probabilities })
+        let join = |mut all: Gathered<T>, part: Gathered<T>| {
+            all.items.extend(part.items);
+            Gathered { total: all.total + part.total, merged: all.merged.max(part.merged), items: all.items }
+        };
+        Ok(parts.into_iter().reduce(join).unwrap_or(Gathered { total: 0.0, merged: 0.0, items: Vec::new() }))
     }
 }
 
-/// Starts from plus zero, unlike `sum`.
-fn total(terms: impl Iterator<Item = f64>) -> f64 {
-    terms.fold(0.0, |total, term| total + term)
-}
-
-fn each_sequence(batch: Batch, mut work: impl FnMut(Range<usize>) -> Result<f64>) -> Result<f64> {
-    batch.sequences().try_fold(0.0, |total, rows| Ok(total + work(rows)?))
-}
-
-/// Hands each batch its own rows of the `outputs`, which come with their widths, and sums the results.
-fn each_batch<const N: usize>(
-    series: &Series,
-    options: &Options,
-    outputs: [(&mut Vec<f64>, usize); N],
-    work: impl Fn(Batch, [&mut [f64]; N]) -> Result<f64> + Sync + Send,
-) -> Result<f64> {
-    let mut rests = outputs.map(|(output, width)| (output.as_mut_slice(), width));
-    let mut cut = |rows: usize| {
-        rests.each_mut().map(|(rest, width)| rest.split_off_mut(..rows * *width).unwrap_or_default())
-    };
-    let jobs: Vec<_> = series.batches().into_iter().map(|batch| (batch, cut(batch.rows().len()))).collect();
-    Ok(total(
-        Workers::new(options.threads)?.try_map(jobs, |(batch, outputs)| work(batch, outputs))?.into_iter(),
-    ))
+/// Takes the first `rows` from each array, which comes with its width.
+fn cut<'a, O, const N: usize>(
+    arrays: &mut [(usize, &'a mut [O]); N],
+    rows: usize,
+) -> [(usize, &'a mut [O]); N] {
+    arrays.each_mut().map(|(width, rest)| (*width, rest.split_off_mut(..rows * *width).unwrap_or_default()))
 }

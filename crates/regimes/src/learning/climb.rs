@@ -30,7 +30,8 @@ pub(super) struct Climb {
 
 impl Climb {
     pub fn new(model: Model, job: &Job) -> Result<Self> {
-        let (statistics, parameters) = (job.data.expect(&model)?, job.fixed.parameters(&model));
+        let (statistics, parameters) =
+            (job.data.expect(&model, &job.inference())?, job.fixed.parameters(&model));
         Ok(Self { model, statistics, flaws: Vec::new(), trace: Vec::new(), stopped: None, parameters })
     }
 
@@ -67,7 +68,7 @@ impl Climb {
             family,
             names: self.model.names.clone(),
         };
-        let (statistics, rows) = (job.data.expect(&model)?, job.data.profile.rows as f64);
+        let (statistics, rows) = (job.data.expect(&model, &job.inference())?, job.data.profile.rows as f64);
         let gain = statistics.log_likelihood - self.log_likelihood();
         let tolerance = job.options.tolerance.unwrap_or(TOLERANCE);
         let fall = -gain - ROUNDING * (rows + self.log_likelihood().abs()) - self.resolution(job);

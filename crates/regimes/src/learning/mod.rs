@@ -10,6 +10,7 @@ mod profile;
 mod search;
 mod starts;
 mod statistics;
+mod suppose;
 mod timing;
 mod update;
 mod watch;
@@ -119,7 +120,7 @@ impl Job<'_> {
     }
 
     fn inference(&self) -> Options {
-        Options { threads: self.options.threads, ..Options::default() }
+        Options { threads: self.options.threads, candidates: self.options.candidates, ..Options::default() }
     }
 
     fn segments(&self, model: &Model) -> Result<Vec<Segment>> {
@@ -178,6 +179,7 @@ impl Job<'_> {
                 .iter()
                 .map(|&regime| climb.statistics.occupancy[regime] / self.data.series.rows() as f64)
                 .collect(),
+            merged: climb.statistics.merged,
             trace: climb.trace,
         })
     }

@@ -25,6 +25,18 @@ pub struct FitOptions {
     pub order: Option<usize>,
     /// The number of components of a mixture; 2 unless given.
     pub components: Option<usize>,
+    /// Makes each row's component depend on the previous row's, in a mixture.
+    pub linked: bool,
+    /// The noise of an autoregression: `gaussian`, `student` or `gamma`; `gaussian` unless given.
+    pub noise: Option<String>,
+    /// The degree of a trend, or the highest degree of the terms in an autoregression's lags; 1 unless given.
+    pub degree: Option<usize>,
+    /// The number of knots of a template; 5 unless given.
+    pub knots: Option<usize>,
+    /// Gives the first rows of each sequence regressions of their own, on the lags that they have.
+    pub opening: bool,
+    /// Cuts an autoregression's dependence on earlier rows at the start of each segment. Implies `opening`.
+    pub reset: bool,
     /// Keeps the columns uncorrelated within a regime.
     pub diagonal: bool,
     /// The family of explicit durations: `table`, `uniform`, `geometric`, `poisson` or
@@ -53,6 +65,8 @@ pub struct FitOptions {
     /// Stop when an iteration gains less log-likelihood per row than this; 1e-9 unless given. With 0,
     /// run exactly `max_iterations`.
     pub tolerance: Option<f64>,
+    /// As in [`Options::candidates`](crate::Options::candidates).
+    pub candidates: Option<usize>,
     /// The number of threads; every core unless given. It never changes the result.
     pub threads: Option<usize>,
 }
@@ -64,6 +78,12 @@ impl FitOptions {
             ("order", self.order.is_some()),
             ("components", self.components.is_some()),
             ("diagonal", self.diagonal),
+            ("linked", self.linked),
+            ("noise", self.noise.is_some()),
+            ("degree", self.degree.is_some()),
+            ("knots", self.knots.is_some()),
+            ("opening", self.opening),
+            ("reset", self.reset),
         ])
     }
 
@@ -77,6 +97,7 @@ impl FitOptions {
         within("regimes", self.regimes, 1, MOST_REGIMES)?;
         within("order", self.order, 0, 1000)?;
         within("components", self.components, 1, 1000)?;
+        within("knots", self.knots, 1, 1000)?;
         within("restarts", self.restarts, 1, 100_000)?;
         within("min_duration", self.min_duration, 1, LONGEST_DURATION)?;
         within("max_duration", self.max_duration, self.min_duration.unwrap_or(1), LONGEST_DURATION)?;

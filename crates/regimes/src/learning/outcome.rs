@@ -31,6 +31,8 @@ pub struct Fit {
     pub warnings: Vec<String>,
     /// The expected share of the rows that each regime holds.
     pub shares: Vec<f64>,
+    /// See [`Score::merged`](crate::Score::merged).
+    pub merged: f64,
 }
 
 /// Why EM stopped. It prints as `converged`, `iteration-limit`, `decreased` or `interrupted`.

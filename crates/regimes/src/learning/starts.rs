@@ -2,6 +2,7 @@
 
 use super::climb::Climb;
 use super::search::search;
+use super::suppose::suppose;
 use super::update::Fixed;
 use super::{Job, Update, guesses};
 use crate::math::normalise;
@@ -66,7 +67,7 @@ fn free_parameters(family: &dyn Family) -> usize {
 fn taught(mut model: Model, guess: &[Segment], background: f64, job: &Job) -> Result<Model> {
     let nothing = Fixed::new(&[], &model, false)?;
     for _ in 0..2 {
-        let sums = job.data.suppose(&model, guess, background)?;
+        let sums = suppose(&job.data, &model, guess, background)?;
         if let Some(family) = model.family.maximise(&sums, &mut Update::new(&nothing, &job.data.profile))? {
             model.family = family.into();
         }

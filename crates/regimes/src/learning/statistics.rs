@@ -7,14 +7,14 @@ use serde::{Deserialize, Serialize};
 
 use super::Profile;
 use crate::chain::counts::ChainCounts;
-use crate::inference::{Engine, Smoothing, Task};
+use crate::inference::{Engine, Expectations, Smoothing, Task};
 use crate::math::add_to;
 use crate::math::vector::sum;
 use crate::observations::block::{BLOCK, blocks};
-use crate::observations::{Block, Likelihood};
+use crate::observations::{Block, Likelihood, RowLikelihood};
 use crate::series::Batch;
 use crate::workers::Workers;
-use crate::{Model, Options, Result, Segment, Series, memory};
+use crate::{Model, Options, Result, Series, memory};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Statistics {
@@ -23,19 +23,22 @@ pub(super) struct Statistics {
     pub family: Vec<f64>,
     /// The expected number of rows in each regime.
     pub occupancy: Vec<f64>,
+    pub merged: f64,
 }
 
 impl Statistics {
-    fn new(model: &Model) -> Self {
+    pub fn new(model: &Model) -> Self {
         Self {
             log_likelihood: 0.0,
             chain: ChainCounts::new(&model.chain),
             family: vec![0.0; model.family.statistics()],
             occupancy: vec![0.0; model.regimes()],
+            merged: 0.0,
         }
     }
 
-    fn merged(mut self, other: Self) -> Self {
+    fn plus(mut self, other: Self) -> Self {
+        self.merged = self.merged.max(other.merged);
         self.log_likelihood += other.log_likelihood;
         self.chain.merge(&other.chain);
         add_to(&mut self.family, &other.family);
@@ -59,103 +62,95 @@ impl<'a> Data<'a> {
         Self { series, profile, workers, spare: Mutex::default() }
     }
 
-    pub fn expect(&self, model: &Model) -> Result<Statistics> {
-        let options = Options::default();
-        self.gather(model, |batch, probabilities, sums| {
-            let mut engine = Engine::new(model, &self.series, &options);
-            for rows in batch.sequences() {
-                let probabilities = &mut probabilities[..rows.len() * model.regimes()];
-                let smoothing =
-                    Smoothing { probabilities, change: None, counts: Some(&mut sums.totals.chain) };
-                sums.totals.log_likelihood += engine.run(rows.clone(), Task::Smooth(smoothing))?;
-                sums.add(rows, probabilities);
+    pub fn expect(&self, model: &Model, options: &Options) -> Result<Statistics> {
+        let parts = self.workers.try_map(self.series.batches(), |batch| {
+            let (longest, layers) =
+                (batch.sequences().map(|rows| rows.len()).max().unwrap_or(0), extra_layers(model));
+            let size = longest * model.regimes() * (1 + layers);
+            let spare =
+                self.spare.lock().ok().and_then(|mut spare| spare.pop()).filter(|spare| spare.len() >= size);
+            let mut scratch = spare.map_or_else(|| memory::zeros("fitting", &[size]), Ok)?;
+            let statistics = self.expect_batch(model, options, batch, &mut scratch);
+            if let Ok(mut spare) = self.spare.lock() {
+                spare.push(scratch);
             }
-            Ok(())
-        })
+            statistics
+        })?;
+        Ok(parts.into_iter().reduce(Statistics::plus).unwrap_or_else(|| Statistics::new(model)))
     }
 
-    /// The family's sums if each regime held exactly its own `segments`, which may overlap or leave
-    /// rows out, and every row besides with a weight of `background`.
-    pub fn suppose(&self, model: &Model, segments: &[Segment], background: f64) -> Result<Vec<f64>> {
-        let regimes = model.regimes();
-        let mut weights = memory::zeros("fitting", &[self.series.rows(), regimes])?;
-        weights.fill(background);
-        for segment in segments {
-            (segment.start..segment.start + segment.length)
-                .for_each(|row| weights[row * regimes + segment.regime] += 1.0);
-        }
-        let mut sums = Sums::new(model, self);
-        self.series
-            .sequences()
-            .for_each(|rows| sums.add(rows.clone(), &weights[rows.start * regimes..rows.end * regimes]));
-        Ok(sums.totals.family)
-    }
-
-    fn gather(
+    fn expect_batch(
         &self,
         model: &Model,
-        work: impl Fn(Batch, &mut [f64], &mut Sums) -> Result<()> + Sync,
+        options: &Options,
+        batch: Batch,
+        scratch: &mut [f64],
     ) -> Result<Statistics> {
-        let parts = self.workers.try_map(self.series.batches(), |batch| {
-            let longest = batch.sequences().map(|rows| rows.len()).max().unwrap_or(0);
-            let spare = self
-                .spare
-                .lock()
-                .ok()
-                .and_then(|mut spare| spare.pop())
-                .filter(|spare| spare.len() >= longest * model.regimes());
-            let mut probabilities =
-                spare.map_or_else(|| memory::zeros("fitting", &[longest, model.regimes()]), Ok)?;
-            let mut sums = Sums::new(model, self);
-            work(batch, &mut probabilities, &mut sums)?;
-            if let Ok(mut spare) = self.spare.lock() {
-                spare.push(probabilities);
+        let (mut engine, mut totals, mut feeder) =
+            (Engine::new(model, &self.series, options)?, Statistics::new(model), Feeder::new(model, self));
+        for rows in batch.sequences() {
+            let (probabilities, rest) = scratch.split_at_mut(rows.len() * model.regimes());
+            let layers = &mut rest[..probabilities.len() * extra_layers(model)];
+            let expectations = Some(Expectations {
+                chain: &mut totals.chain,
+                family: &mut totals.family,
+                profile: &self.profile,
+                layers,
+            });
+            totals.log_likelihood += engine
+                .run(rows.clone(), Task::Smooth(Smoothing { probabilities, change: None, expectations }))?;
+            match &mut feeder {
+                Some(feeder) => {
+                    feeder.add(rows, if layers.is_empty() { probabilities } else { layers }, &mut totals)
+                }
+                None => {
+                    probabilities.chunks(model.regimes()).for_each(|row| add_to(&mut totals.occupancy, row))
+                }
             }
-            Ok(sums.totals)
-        })?;
-        Ok(parts.into_iter().reduce(Statistics::merged).unwrap_or_else(|| Statistics::new(model)))
+        }
+        Ok(Statistics { merged: engine.merged(), ..totals })
     }
 }
 
-/// Feeds a family its rows and their weights, block by block.
-struct Sums<'a> {
-    model: &'a Model,
+/// The layers per regime whose probabilities the family needs besides those of the regimes.
+fn extra_layers(model: &Model) -> usize {
+    match model.family.likelihood() {
+        Likelihood::Rows(_) => 0,
+        other => other.by_rows().map_or(0, |(_, layers)| layers),
+    }
+}
+
+/// Feeds a family of rows its rows and their weights, block by block.
+pub(super) struct Feeder<'a> {
+    likelihood: &'a dyn RowLikelihood,
+    pub layers: usize,
     data: &'a Data<'a>,
     block: Block,
     weights: Vec<f64>,
-    totals: Statistics,
 }
 
-impl<'a> Sums<'a> {
-    fn new(model: &'a Model, data: &'a Data) -> Self {
-        let Likelihood::Rows(likelihood) = model.family.likelihood();
+impl<'a> Feeder<'a> {
+    pub fn new(model: &'a Model, data: &'a Data) -> Option<Self> {
+        let (likelihood, layers) = model.family.likelihood().by_rows()?;
         let block = Block::new(data.series.columns(), likelihood.history());
-        Self {
-            model,
-            data,
-            block,
-            weights: vec![0.0; model.regimes() * BLOCK],
-            totals: Statistics::new(model),
-        }
+        Some(Self { likelihood, layers, data, block, weights: vec![0.0; model.regimes() * layers * BLOCK] })
     }
 
-    /// `probabilities` is T × S, for the sequence that has these `rows`.
-    fn add(&mut self, rows: Range<usize>, probabilities: &[f64]) {
-        let (Likelihood::Rows(likelihood), regimes) = (self.model.family.likelihood(), self.model.regimes());
-        for (block, probabilities) in blocks(rows.clone()).zip(probabilities.chunks(BLOCK * regimes)) {
+    /// `probabilities` is T × S × layers, for the sequence that has these `rows`.
+    pub fn add(&mut self, rows: Range<usize>, probabilities: &[f64], totals: &mut Statistics) {
+        let count = self.weights.len() / BLOCK;
+        for (block, probabilities) in blocks(rows.clone()).zip(probabilities.chunks(BLOCK * count)) {
             self.block.load(&self.data.series, rows.start, block.clone());
-            let weights = &mut self.weights[..regimes * self.block.width()];
-            for (regime, (weights, occupancy)) in
-                weights.chunks_mut(self.block.width()).zip(&mut self.totals.occupancy).enumerate()
-            {
+            let weights = &mut self.weights[..count * self.block.width()];
+            for (layer, weights) in weights.chunks_mut(self.block.width()).enumerate() {
                 weights
                     .iter_mut()
-                    .zip(probabilities.chunks_exact(regimes))
-                    .for_each(|(weight, row)| *weight = row[regime]);
+                    .zip(probabilities.chunks_exact(count))
+                    .for_each(|(weight, row)| *weight = row[layer]);
                 weights[block.len()..].fill(0.0);
-                *occupancy += sum(weights);
+                totals.occupancy[layer / self.layers] += sum(weights);
             }
-            likelihood.accumulate(&self.block, weights, &self.data.profile, &mut self.totals.family);
+            self.likelihood.accumulate(&self.block, weights, &self.data.profile, &mut totals.family);
         }
     }
 }

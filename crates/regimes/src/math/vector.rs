@@ -139,6 +139,59 @@ pub(crate) fn log_add_to(out: &mut [f64], shift: f64, other: &[f64]) {
     });
 }
 
+/// Whether alternatives are summed, for a probability, or the largest is taken, for the best history.
+/// Either way the numbers are logarithms.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Join {
+    Sum,
+    Largest,
+}
+
+impl Join {
+    pub fn two(self, a: f64, b: f64) -> f64 {
+        if self == Self::Sum { super::log_add(a, b) } else { a.max(b) }
+    }
+
+    /// Joins the items of `a + b`.
+    pub fn dot(self, a: &[f64], b: &[f64]) -> f64 {
+        if self == Self::Sum { log_dot(a, b) } else { vectorised!(simd => largest_sum_with(simd, a, b)) }
+    }
+
+    /// Joins `shift + other` into `out`, item by item.
+    pub fn onto(self, out: &mut [f64], shift: f64, other: &[f64]) {
+        match self {
+            Self::Sum => log_add_to(out, shift, other),
+            Self::Largest => out.iter_mut().zip(other).for_each(|(out, other)| *out = out.max(shift + other)),
+        }
+    }
+
+    /// Joins the `rows`, item by item.
+    pub fn all<const N: usize>(self, rows: &[[f64; N]]) -> [f64; N] {
+        let mut out = [f64::NEG_INFINITY; N];
+        vectorised!(simd => for (index, out) in vectors_mut(&mut out).iter_mut().enumerate() {
+            let (mut top, mut total) = (load(simd, out), f64x8::splat(simd, 0.0));
+            for row in rows {
+                top = top.max(load(simd, &vectors(row)[index]));
+            }
+            if self == Self::Sum {
+                for row in rows {
+                    total += exp(load(simd, &vectors(row)[index]) - top.max(f64::MIN));
+                }
+                top += ln(total.max(1.0));
+            }
+            top.store_array(out);
+        });
+        out
+    }
+}
+
+/// The logarithms, with minus infinity after them up to a whole number of vectors.
+pub(crate) fn padded(logs: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut logs: Vec<f64> = logs.collect();
+    logs.resize(logs.len().next_multiple_of(LANES), f64::NEG_INFINITY);
+    logs
+}
+
 /// `part = weight · exp(part - whole)`, and zero where the whole is minus infinity.
 pub(crate) fn share_out(part: &mut [f64], whole: &[f64], weight: &[f64]) {
     vectorised!(simd => for ((part, whole), weight) in vectors_mut(part).iter_mut().zip(vectors(whole)).zip(vectors(weight)) {

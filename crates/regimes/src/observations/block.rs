@@ -24,17 +24,24 @@ pub struct Block {
     cells: Vec<f64>,
     history: usize,
     rows: Range<usize>,
+    position: usize,
     gaps: Vec<usize>,
 }
 
 impl Block {
     pub(crate) fn new(columns: usize, history: usize) -> Self {
-        Self { cells: vec![0.0; columns * (history + BLOCK)], history, rows: 0..0, gaps: Vec::new() }
+        Self {
+            cells: vec![0.0; columns * (history + BLOCK)],
+            history,
+            rows: 0..0,
+            position: 0,
+            gaps: Vec::new(),
+        }
     }
 
     /// Copies in `rows`, of the sequence that begins at `first`.
     pub(crate) fn load(&mut self, series: &Series, first: usize, rows: Range<usize>) {
-        self.rows = rows.clone();
+        (self.rows, self.position) = (rows.clone(), rows.start - first);
         let (history, width, columns) = (self.history, self.width(), series.columns());
         let unseen = history.saturating_sub(rows.start - first);
         let source = &series.values()[(rows.start + unseen - history) * columns..rows.end * columns];
@@ -66,6 +73,11 @@ impl Block {
     /// Its rows in the series.
     pub fn rows(&self) -> Range<usize> {
         self.rows.clone()
+    }
+
+    /// The number of rows of its sequence that come before it.
+    pub fn position(&self) -> usize {
+        self.position
     }
 
     /// The length of its columns, padding included. What a family computes for the padding is ignored.

@@ -1,11 +1,11 @@
-//! The traits of an observation model.
+//! The trait of an observation model.
 
 use std::fmt::Debug;
 
 use serde_json::Value;
 
-use super::Block;
-use crate::family::{Profile, Update};
+use super::Likelihood;
+use crate::family::Update;
 use crate::{Error, Random, Result, Segment, Series};
 
 /// What the regimes emit. The first four methods are enough for inference and for learning the chain;
@@ -106,28 +106,4 @@ pub trait Family: Debug + Send + Sync {
     fn maximise(&self, _sums: &[f64], _update: &mut Update) -> Result<Option<Box<dyn Family>>> {
         Ok(None)
     }
-}
-
-/// The forms in which a [`Family`] can give its likelihood.
-#[derive(Clone, Copy)]
-#[non_exhaustive]
-pub enum Likelihood<'a> {
-    /// A row depends on its regime and on earlier rows only.
-    Rows(&'a dyn RowLikelihood),
-}
-
-/// A likelihood with one factor per row. Its arrays hold [`Block::width`] numbers for each regime in turn.
-pub trait RowLikelihood: Sync {
-    /// How many earlier rows a row depends on.
-    fn history(&self) -> usize {
-        0
-    }
-
-    /// Writes the log density of each row under each regime: 0 where a row has no term, and minus
-    /// infinity where it is impossible.
-    fn log_densities(&self, block: &Block, out: &mut [f64]);
-
-    /// Adds the block's share to the `sums` for [`Family::maximise`], given the probability of each
-    /// regime at each row.
-    fn accumulate(&self, _block: &Block, _weights: &[f64], _profile: &Profile, _sums: &mut [f64]) {}
 }

@@ -5,6 +5,7 @@ pub(crate) mod block;
 mod categorical;
 mod family;
 mod gaussian;
+mod likelihood;
 mod mixture;
 mod normal;
 mod poisson;
@@ -13,7 +14,8 @@ mod regression;
 use std::sync::Arc;
 
 pub use block::Block;
-pub use family::{Family, Likelihood, RowLikelihood};
+pub use family::Family;
+pub use likelihood::{Likelihood, RowLikelihood, SegmentLikelihood, Span, SpanWeights};
 use serde_json::Value;
 
 use crate::family::Profile;

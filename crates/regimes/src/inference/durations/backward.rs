@@ -95,11 +95,16 @@ impl Recursion<'_> {
                 change[row] = if row == 0 { 1.0 } else { starting.clone().sum::<f64>().min(1.0) };
             }
             if row > 0 {
-                self.switch_back(row, starting, &mut ending, smoothing.counts.as_deref_mut());
+                self.switch_back(
+                    row,
+                    starting,
+                    &mut ending,
+                    smoothing.expectations.as_mut().map(|sums| &mut *sums.chain),
+                );
             }
         }
-        if let Some(counts) = &mut smoothing.counts {
-            self.count_lengths(pending, counts);
+        if let Some(sums) = &mut smoothing.expectations {
+            self.count_lengths(pending, sums.chain);
         }
     }
 

@@ -1,17 +1,20 @@
 //! One regime's counts, as a row of cells that a segment climbs one step per row.
 
-use crate::chain::lengths::Lengths;
+use crate::chain::lengths::{Lengths, Open};
 use crate::inference::Counts;
 use crate::math::log_add;
-use crate::math::vector::LANES;
+use crate::math::vector::{Join, LANES};
 
 const NEVER: f64 = f64::NEG_INFINITY;
 
 /// Log weights, one per cell. The vectors are padded with cells that are never reached.
+#[derive(Clone)]
 pub(super) struct Ladder {
     /// Of being in the cell at row 0, and at the first row of a later segment.
     pub initial: Vec<f64>,
     pub enter: Vec<f64>,
+    /// The whole vectors of cells that hold all the ways in.
+    pub entrances: usize,
     /// Of the segment's ending at this row, and of its covering this row whenever it ends.
     pub leave: Vec<f64>,
     pub alive: Vec<f64>,
@@ -73,6 +76,7 @@ impl Ladder {
         };
         Self {
             initial: if open_start { ongoing } else { enter.clone() },
+            entrances: if form == Counts::Increasing { LANES } else { enter.len() },
             enter,
             leave,
             alive,
@@ -83,12 +87,24 @@ impl Ladder {
         }
     }
 
+    /// Moves an ongoing first segment to a ladder of its own, whose count is its rows in the data. Needs
+    /// increasing counts.
+    pub fn split_first(&mut self, lengths: &Lengths) -> Self {
+        let mut first = Self { initial: self.enter.clone(), ..self.clone() };
+        self.initial.fill(NEVER);
+        for (cell, &rows) in self.counts.iter().enumerate() {
+            [first.leave[cell], first.alive[cell]] =
+                [false, true].map(|end| lengths.log_weight(Open { start: true, end }, rows));
+        }
+        first
+    }
+
     /// The cells' weights a row later, for the segments that go on.
-    pub fn climb(&self, cells: &[f64], next: &mut [f64]) {
+    pub fn climb(&self, join: Join, cells: &[f64], next: &mut [f64]) {
         let height = self.counts.len();
         next.fill(NEVER);
         next[1..height].copy_from_slice(&cells[..height - 1]);
-        next[self.top] = log_add(next[self.top], cells[self.top] + self.stay);
+        next[self.top] = join.two(next[self.top], cells[self.top] + self.stay);
         if self.top + 1 < height {
             next[self.top + 1] += self.step;
         }

@@ -2,28 +2,33 @@
 //!
 //! It runs any chain, with either form of count and either smoother, and nothing can underflow. It is
 //! several times slower than the linear engines, so it serves where they cannot: geometric durations,
-//! the posterior of the counts themselves, and data of vanishing probability. The smoother keeps every
-//! √T-th row of the filter and recomputes the rest.
+//! inner states, sampling, the posterior of the counts themselves, and data of vanishing probability.
+//! Going back, it keeps every √T-th row of the filter and recomputes the rest.
 
 mod cells;
 mod ladder;
 mod tally;
+mod trace;
 
 use std::ops::Range;
 
 use cells::Cells;
 
 use super::densities::Densities;
-use super::{Counts, Smoother, Task, cannot_end, densities_of, impossible};
-use crate::math::vector::log_dot;
+use super::{Counts, General, Options, Smoother, Task, cannot_end, impossible};
+use crate::math::vector::Join;
 use crate::math::{log_divide, normalise};
-use crate::{Chain, Model, Result, Series};
+use crate::observations::RowLikelihood;
+use crate::{Chain, Result, Series};
 
 pub(super) struct Lattice<'a> {
     chain: &'a Chain,
+    inner: &'a [Chain],
     series: &'a Series<'a>,
     densities: Densities<'a>,
-    smoother: Smoother,
+    options: &'a Options,
+    /// What `cells` were made for: the form of count, the counts told apart, and how ways are joined.
+    setting: (Counts, usize, Join),
     cells: Cells,
     /// The ladders' weights, over all cells.
     initial: Vec<f64>,
@@ -31,63 +36,72 @@ pub(super) struct Lattice<'a> {
     last: Vec<f64>,
 }
 
-/// What the smoother knows at one row. The vectors are log weights of the cells.
+/// What the smoother knows of one sheet at one row. The vectors are log weights of the cells.
 struct Visit<'a> {
     /// Counted within the sequence.
     row: usize,
+    state: usize,
     filtered: &'a [f64],
     /// Times `filtered`, it gives the posterior.
     behind: &'a [f64],
-    /// Except at the last row: the worth of reaching each cell at the next row, and of ending each regime here.
-    ahead: Option<(&'a [f64], &'a [f64])>,
+    /// None at the last row.
+    ahead: Option<Ahead<'a>>,
+}
+
+/// What the later rows make of each way to go on.
+struct Ahead<'a> {
+    /// Ending a segment of each regime here.
+    ends: &'a [f64],
+    /// Reaching each cell of this sheet at the next row, before the inner state moves.
+    cells: &'a [f64],
+    /// Reaching each cell of every sheet, after it has moved.
+    sheets: &'a [f64],
 }
 
 impl<'a> Lattice<'a> {
+    /// `inner` is empty unless the family has an inner state.
     pub fn new(
-        model: &'a Model,
+        chain: &'a Chain,
+        inner: &'a [Chain],
+        likelihood: &'a dyn RowLikelihood,
         series: &'a Series<'a>,
-        form: Counts,
-        smoother: Option<Smoother>,
-        longest: usize,
+        options: &'a Options,
     ) -> Self {
-        let (chain, cells) = (&model.chain, Cells::new(&model.chain, form, longest));
-        let (mut initial, alive) = (cells.all(|ladder| &ladder.initial), cells.all(|ladder| &ladder.alive));
-        cells.weigh(&mut initial, |regime| chain.initial()[regime].ln());
-        let last = if chain.open_end() { alive.clone() } else { cells.all(|ladder| &ladder.leave) };
+        let setting = (options.counts.unwrap_or(Counts::Increasing), 1, Join::Sum);
+        let cells = Cells::new(chain, inner, setting.0, setting.1, setting.2);
+        let densities = Densities::new(likelihood, chain.regimes(), cells.states, series);
         Self {
             chain,
+            inner,
             series,
-            densities: densities_of(model, series),
-            smoother: smoother.unwrap_or(Smoother::Parallel),
+            densities,
+            options,
+            setting,
             cells,
-            initial,
-            alive,
-            last,
+            initial: Vec::new(),
+            alive: Vec::new(),
+            last: Vec::new(),
         }
     }
 
-    pub fn run(&mut self, rows: Range<usize>, task: Task) -> Result<f64> {
-        let regimes = self.chain.regimes();
-        match task {
-            Task::Score => self.forward(&rows, true, |_, _, _| {}),
-            Task::Filter(out) => self.forward(&rows, false, |cells, row, filtered| {
-                let out = &mut out[row * regimes..][..regimes];
-                out.iter_mut()
-                    .zip(cells.totals(filtered, |ladder| &ladder.alive))
-                    .for_each(|(out, log)| *out = log.exp());
-                normalise(out);
-            }),
-            Task::Smooth(mut smoothing) => {
-                let chain = self.chain;
-                self.smooth(&rows, |cells, visit| tally::regimes(chain, cells, visit, &mut smoothing))
-            }
+    fn set(&mut self, form: Counts, longest: usize, join: Join) {
+        if std::mem::replace(&mut self.setting, (form, longest, join)) != self.setting {
+            self.cells = Cells::new(self.chain, self.inner, form, longest, join);
+        } else if !self.initial.is_empty() {
+            return;
         }
-    }
-
-    /// Writes the posterior of (regime, count), T × S × the number of counts told apart.
-    pub fn count(&mut self, rows: Range<usize>, out: &mut [f64]) -> Result<f64> {
-        let Some(width) = out.len().checked_div(rows.len()) else { return Ok(0.0) };
-        self.smooth(&rows, |cells, visit| tally::counts(cells, visit, &mut out[visit.row * width..][..width]))
+        (self.initial, self.alive) =
+            (self.cells.all(|ladder| &ladder.initial), self.cells.all(|ladder| &ladder.alive));
+        self.last =
+            if self.chain.open_end() { self.alive.clone() } else { self.cells.all(|ladder| &ladder.leave) };
+        let states = |regime: usize| self.inner.get(regime).map_or(&[1.0][..], Chain::initial);
+        let layers = self
+            .chain
+            .initial()
+            .iter()
+            .enumerate()
+            .flat_map(|(regime, chance)| states(regime).iter().map(|state| chance.ln() + state.ln()));
+        self.cells.weigh(&mut self.initial, &layers.collect::<Vec<_>>());
     }
 
     /// Filters one row, given the `previous` one. Returns the log of the row's predictive density.
@@ -104,12 +118,12 @@ impl<'a> Lattice<'a> {
             self.cells.predict(previous, filtered)
         }
         let (logs, set_aside) = self.densities.of_row(rows, rows.start + row)?;
-        self.cells.weigh(filtered, |regime| logs[regime]);
-        let total = log_dot(filtered, &self.alive);
+        self.cells.weigh(filtered, logs);
+        let total = self.cells.join.dot(filtered, &self.alive);
         if total <= f64::MIN {
             return Err(impossible(self.series, rows.start + row));
         }
-        self.cells.weigh(filtered, |_| -total);
+        filtered.iter_mut().for_each(|log| *log -= total);
         Ok(total + set_aside)
     }
 
@@ -126,7 +140,11 @@ impl<'a> Lattice<'a> {
             log_likelihood += self.step(rows, row, &previous, &mut filtered)?;
             visit(&self.cells, row, &filtered);
         }
-        match if to_the_end && !self.chain.open_end() { log_dot(&filtered, &self.last) } else { 0.0 } {
+        match if to_the_end && !self.chain.open_end() {
+            self.cells.join.dot(&filtered, &self.last)
+        } else {
+            0.0
+        } {
             f64::NEG_INFINITY => Err(cannot_end(self.series, rows.end - 1)),
             ending => Ok(log_likelihood + ending),
         }
@@ -140,7 +158,7 @@ impl<'a> Lattice<'a> {
     ) -> Result<f64> {
         let (size, spacing, mut kept) = (self.initial.len(), rows.len().isqrt(), Vec::new());
         let log_likelihood = self.forward(rows, true, |_, row, filtered| {
-            kept.extend(filtered.iter().filter(|_| row % spacing == 0))
+            kept.extend_from_slice(if row % spacing == 0 { filtered } else { &[] })
         })?;
         let mut stretch = vec![0.0; spacing * size];
         for (index, checkpoint) in kept.chunks(size).enumerate().rev() {
@@ -158,38 +176,99 @@ impl<'a> Lattice<'a> {
     }
 
     fn smooth(&mut self, rows: &Range<usize>, mut visit: impl FnMut(&Cells, &Visit)) -> Result<f64> {
-        let (mut behind, mut ahead, mut ends) = (self.last.clone(), self.last.clone(), Vec::new());
-        let (mut smoothed, mut predicted) = (self.last.clone(), self.last.clone());
+        let [mut behind, mut ahead, mut unmoved, mut smoothed] = [(); 4].map(|()| self.last.clone());
         self.reverse(rows, |lattice, row, filtered| {
-            let is_last = row + 1 == rows.len();
-            if !is_last {
-                match lattice.smoother {
-                    Smoother::Parallel => {
-                        let logs = lattice.densities.of_row(rows, rows.start + row + 1)?.0;
-                        ahead.copy_from_slice(&behind);
-                        lattice.cells.weigh(&mut ahead, |regime| logs[regime]);
-                    }
-                    Smoother::Sequential => {
-                        lattice.cells.predict(filtered, &mut predicted);
-                        ahead.iter_mut().zip(&smoothed).zip(&predicted).for_each(
-                            |((ahead, &smoothed), &predicted)| *ahead = log_divide(smoothed, predicted),
-                        );
-                    }
-                }
-                ends = lattice.cells.pull_back(&ahead, &mut behind);
+            let mut ends = Vec::new();
+            if row + 1 < rows.len() {
+                lattice.look_ahead(rows, row, filtered, [&behind, &smoothed], &mut ahead)?;
+                let cells = &lattice.cells;
+                unmoved.copy_from_slice(&ahead);
+                cells.move_states(&mut unmoved, |ladder, to, from| cells.link(ladder, from, to));
+                ends.extend(
+                    unmoved
+                        .chunks(cells.size)
+                        .zip(behind.chunks_mut(cells.size))
+                        .map(|(ahead, behind)| cells.pull_back(ahead, behind)),
+                );
             }
-            let total = log_dot(filtered, &behind);
-            behind.iter_mut().chain(&mut ahead).chain(&mut ends).for_each(|log| *log -= total);
+            let (cells, total) = (&lattice.cells, Join::Sum.dot(filtered, &behind));
+            [&mut behind, &mut ahead, &mut unmoved]
+                .into_iter()
+                .chain(&mut ends)
+                .for_each(|logs| logs.iter_mut().for_each(|log| *log -= total));
             smoothed
                 .iter_mut()
                 .zip(filtered)
                 .zip(&behind)
                 .for_each(|((smoothed, filtered), behind)| *smoothed = filtered + behind);
-            visit(
-                &lattice.cells,
-                &Visit { row, filtered, behind: &behind, ahead: (!is_last).then_some((&ahead, &ends)) },
-            );
+            for state in 0..cells.states {
+                let sheet = state * cells.size..(state + 1) * cells.size;
+                let ahead = ends.get(state).map(|ends| Ahead {
+                    ends,
+                    cells: &unmoved[sheet.clone()],
+                    sheets: &ahead,
+                });
+                visit(
+                    cells,
+                    &Visit { row, state, filtered: &filtered[sheet.clone()], behind: &behind[sheet], ahead },
+                );
+            }
             Ok(())
         })
+    }
+
+    /// What reaching each cell at the next row is worth. This is all that the two smoothers differ in.
+    fn look_ahead(
+        &mut self,
+        rows: &Range<usize>,
+        row: usize,
+        filtered: &[f64],
+        [behind, smoothed]: [&[f64]; 2],
+        ahead: &mut [f64],
+    ) -> Result<()> {
+        match self.options.smoother.unwrap_or(Smoother::Parallel) {
+            Smoother::Parallel => {
+                ahead.copy_from_slice(behind);
+                self.cells.weigh(ahead, self.densities.of_row(rows, rows.start + row + 1)?.0);
+            }
+            Smoother::Sequential => {
+                self.cells.predict(filtered, ahead);
+                ahead
+                    .iter_mut()
+                    .zip(smoothed)
+                    .for_each(|(predicted, &smoothed)| *predicted = log_divide(smoothed, *predicted));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl General for Lattice<'_> {
+    fn run(&mut self, rows: Range<usize>, task: Task) -> Result<f64> {
+        self.set(self.options.counts.unwrap_or(Counts::Increasing), 1, Join::Sum);
+        let (chain, regimes) = (self.chain, self.chain.regimes());
+        match task {
+            Task::Score => self.forward(&rows, true, |_, _, _| {}),
+            Task::Filter(out) => self.forward(&rows, false, |cells, row, filtered| {
+                tally::filtered(cells, filtered, &mut out[row * regimes..][..regimes])
+            }),
+            Task::Smooth(mut smoothing) => {
+                smoothing.probabilities.fill(0.0);
+                let log_likelihood =
+                    self.smooth(&rows, |cells, visit| tally::regimes(chain, cells, visit, &mut smoothing))?;
+                smoothing.probabilities.chunks_mut(regimes).for_each(normalise);
+                Ok(log_likelihood)
+            }
+        }
+    }
+
+    fn count(&mut self, rows: Range<usize>, form: Counts, longest: usize, out: &mut [f64]) -> Result<f64> {
+        self.set(form, longest, Join::Sum);
+        let width = self.chain.regimes() * longest;
+        let log_likelihood = self.smooth(&rows, |cells, visit| {
+            tally::counts(cells, visit, &mut out[visit.row * width..][..width])
+        })?;
+        out.chunks_mut(width).for_each(normalise);
+        Ok(log_likelihood)
     }
 }

@@ -1,45 +1,89 @@
-//! From the smoother's weights at a row to the answers.
+//! From the weights of the cells at a row to the answers.
 
-use super::Visit;
 use super::cells::Cells;
+use super::{Ahead, Visit};
 use crate::Chain;
 use crate::chain::counts::ChainCounts;
 use crate::inference::Smoothing;
+use crate::math::normalise;
 use crate::math::vector::log_dot;
-use crate::math::{add_to, normalise};
 
-pub(super) fn regimes(chain: &Chain, cells: &Cells, visit: &Visit, smoothing: &mut Smoothing) {
-    let out = &mut smoothing.probabilities[visit.row * chain.regimes()..][..chain.regimes()];
-    for (out, span) in out.iter_mut().zip(&cells.spans) {
-        *out = log_dot(&visit.filtered[span.clone()], &visit.behind[span.clone()]).exp();
+pub(super) fn filtered(cells: &Cells, filtered: &[f64], out: &mut [f64]) {
+    out.fill(0.0);
+    for sheet in filtered.chunks(cells.size) {
+        out.iter_mut()
+            .zip(cells.totals(sheet, |ladder| &ladder.alive))
+            .for_each(|(out, log)| *out += log.exp());
     }
     normalise(out);
+}
+
+pub(super) fn regimes(chain: &Chain, cells: &Cells, visit: &Visit, smoothing: &mut Smoothing) {
+    for (regime, span) in cells.spans.iter().enumerate() {
+        let (at, probability) = (
+            visit.row * cells.regimes + regime,
+            log_dot(&visit.filtered[span.clone()], &visit.behind[span.clone()]).exp(),
+        );
+        smoothing.probabilities[at] += probability;
+        let Some(sums) = &mut smoothing.expectations else { continue };
+        sums.chain.initial[regime] += if visit.row == 0 { probability } else { 0.0 };
+        if let Some(layer) = sums.layers.get_mut(at * cells.states + visit.state) {
+            *layer = probability;
+            inner_counts(cells, sums.family, regime)[visit.state] +=
+                if visit.row == 0 { probability } else { 0.0 };
+        }
+    }
     let leaving = cells.totals(visit.filtered, |ladder| &ladder.leave);
     if let Some(change) = &mut smoothing.change {
         change[0] = 1.0;
-        if let Some((_, ends)) = visit.ahead {
-            change[visit.row + 1] =
-                leaving.iter().zip(ends).map(|(leaving, end)| (leaving + end).exp()).sum::<f64>().min(1.0);
+        if let Some(ahead) = &visit.ahead {
+            let changing: f64 =
+                leaving.iter().zip(ahead.ends).map(|(leaving, end)| (leaving + end).exp()).sum();
+            change[visit.row + 1] = (change[visit.row + 1] + changing).min(1.0);
         }
     }
-    if let Some(counts) = &mut smoothing.counts {
-        if visit.row == 0 {
-            add_to(&mut counts.initial, out);
+    let Some(sums) = &mut smoothing.expectations else { return };
+    lengths(chain, cells, visit, sums.chain);
+    if let Some(ahead) = &visit.ahead {
+        switches(chain, cells, visit, ahead, &leaving, sums.chain);
+        if !sums.layers.is_empty() {
+            links(cells, visit, ahead, sums.family);
         }
-        switches(chain, cells, visit, &leaving, counts);
-        lengths(chain, cells, visit, counts);
+    }
+}
+
+/// A regime's counts of first inner states and of their moves, at the end of the family's sums.
+fn inner_counts<'a>(cells: &Cells, sums: &'a mut [f64], regime: usize) -> &'a mut [f64] {
+    let (each, end) = (cells.states * (1 + cells.states), sums.len());
+    &mut sums[end - (cells.regimes - regime) * each..][..each]
+}
+
+fn links(cells: &Cells, visit: &Visit, ahead: &Ahead, sums: &mut [f64]) {
+    let mut moved = vec![0.0; cells.size];
+    cells.move_counts(visit.filtered, &mut moved);
+    for (regime, span) in cells.spans.iter().enumerate() {
+        let counts = &mut inner_counts(cells, sums, regime)[(1 + visit.state) * cells.states..];
+        for (to, (count, sheet)) in counts.iter_mut().zip(ahead.sheets.chunks(cells.size)).enumerate() {
+            *count += (log_dot(&moved[span.clone()], &sheet[span.clone()])
+                + cells.link(regime, visit.state, to))
+            .exp();
+        }
     }
 }
 
 /// Needs increasing counts.
-fn switches(chain: &Chain, cells: &Cells, visit: &Visit, leaving: &[f64], counts: &mut ChainCounts) {
-    let Some((ahead, _)) = visit.ahead else { return };
-    let starts = cells.totals(ahead, |ladder| &ladder.enter);
-    for (from, row) in counts.transitions.chunks_mut(chain.regimes()).enumerate() {
-        row.iter_mut()
-            .zip(&cells.departures[from])
-            .zip(&starts)
-            .for_each(|((count, switch), start)| *count += (leaving[from] + switch + start).exp());
+fn switches(
+    chain: &Chain,
+    cells: &Cells,
+    visit: &Visit,
+    ahead: &Ahead,
+    leaving: &[f64],
+    counts: &mut ChainCounts,
+) {
+    for (from, row) in counts.transitions.chunks_mut(cells.regimes).enumerate() {
+        for ((count, switch), span) in row.iter_mut().zip(&cells.departures[from]).zip(&cells.spans) {
+            *count += (leaving[from] + switch + ahead.cells[span.start]).exp();
+        }
         if chain.durations().is_none() {
             row[from] += staying(cells, visit, from);
         }
@@ -49,16 +93,16 @@ fn switches(chain: &Chain, cells: &Cells, visit: &Visit, leaving: &[f64], counts
 /// The probability of being in a regime's top cell both at this row and at the next.
 fn staying(cells: &Cells, visit: &Visit, regime: usize) -> f64 {
     let (ladder, top) = (&cells.ladders[regime], cells.spans[regime].start + cells.ladders[regime].top);
-    visit.ahead.map_or(0.0, |(ahead, _)| (visit.filtered[top] + ladder.stay + ahead[top]).exp())
+    visit.ahead.as_ref().map_or(0.0, |ahead| (visit.filtered[top] + ladder.stay + ahead.cells[top]).exp())
 }
 
 /// Needs increasing counts. An ongoing first segment is counted with its steps before the data.
 fn lengths(chain: &Chain, cells: &Cells, visit: &Visit, counts: &mut ChainCounts) {
     for (regime, counts) in counts.lengths.iter_mut().enumerate() {
         let (ladder, span) = (&cells.ladders[regime], cells.spans[regime].clone());
-        let (sides, weights, worth) = match visit.ahead {
-            Some((_, ends)) => (0, &ladder.leave, ends[regime]),
-            None => (usize::from(chain.open_end()), &visit.behind[span.clone()].to_vec(), 0.0),
+        let (sides, weights, worth) = match &visit.ahead {
+            Some(ahead) => (0, &ladder.leave[..], ahead.ends[regime]),
+            None => (usize::from(chain.open_end()), &visit.behind[span.clone()], 0.0),
         };
         for ((count, filtered), weight) in
             counts.tables[sides].iter_mut().zip(&visit.filtered[span.clone()]).zip(weights)
@@ -75,11 +119,10 @@ fn lengths(chain: &Chain, cells: &Cells, visit: &Visit, counts: &mut ChainCounts
 }
 
 pub(super) fn counts(cells: &Cells, visit: &Visit, out: &mut [f64]) {
-    let longest = out.len() / cells.ladders.len();
+    let longest = out.len() / cells.regimes;
     for ((ladder, span), out) in cells.ladders.iter().zip(&cells.spans).zip(out.chunks_mut(longest)) {
         for (&count, cell) in ladder.counts.iter().zip(span.clone()) {
             out[count.min(longest) - 1] += (visit.filtered[cell] + visit.behind[cell]).exp();
         }
     }
-    normalise(out);
 }

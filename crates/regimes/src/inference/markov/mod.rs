@@ -105,7 +105,7 @@ impl<H: Shape> Markov<'_, H> {
                 smoothing.change.as_deref_mut().map_or(&mut self.spare[..after - block.start], |change| {
                     &mut change[block.start + 1..=after]
                 });
-            let transitions = smoothing.counts.as_deref_mut().map(|counts| &mut counts.transitions[..]);
+            let transitions = smoothing.expectations.as_mut().map(|sums| &mut sums.chain.transitions[..]);
             if redone {
                 let first = self.history.len() - block.len() * regimes;
                 self.exact.backward(&self.history[first..], weights, next, change, transitions);
@@ -117,8 +117,8 @@ impl<H: Shape> Markov<'_, H> {
         if let Some(change) = &mut smoothing.change {
             change[0] = 1.0;
         }
-        if let Some(counts) = &mut smoothing.counts {
-            add_to(&mut counts.initial, smoothing.probabilities);
+        if let Some(sums) = &mut smoothing.expectations {
+            add_to(&mut sums.chain.initial, smoothing.probabilities);
         }
     }
 }

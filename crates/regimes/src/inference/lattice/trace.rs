@@ -1,0 +1,106 @@
+//! Following single histories back through the filter, by increasing counts.
+
+use std::ops::Range;
+
+use super::Lattice;
+use super::cells::Cells;
+use crate::inference::Counts;
+use crate::inference::trace::{Chooser, Tracer};
+use crate::math::vector::Join;
+use crate::{Result, Segment};
+
+/// The cell that a history is in, and the row before which its segment stops.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    state: usize,
+    ladder: usize,
+    cell: usize,
+    end: usize,
+}
+
+impl Tracer for Lattice<'_> {
+    fn trace(
+        &mut self,
+        rows: Range<usize>,
+        histories: usize,
+        chooser: &mut Chooser,
+        found: &mut dyn FnMut(usize, Segment),
+    ) -> Result<f64> {
+        self.set(
+            Counts::Increasing,
+            1,
+            if matches!(chooser, Chooser::Largest) { Join::Largest } else { Join::Sum },
+        );
+        let (mut places, regimes) = (vec![Place::default(); histories], self.chain.regimes());
+        let segment = |place: &Place, start: usize| Segment {
+            start: rows.start + start,
+            length: place.end - start,
+            regime: place.ladder % regimes,
+        };
+        let total = self.reverse(&rows, |lattice, row, filtered| {
+            let cells = &lattice.cells;
+            let ends: Vec<_> = filtered
+                .chunks(cells.size)
+                .map(|sheet| cells.totals(sheet, |ladder| &ladder.leave))
+                .collect();
+            for (history, place) in places.iter_mut().enumerate() {
+                if row + 1 == rows.len() {
+                    *place = place_of(
+                        cells,
+                        chooser.choose(filtered.iter().zip(&lattice.last).map(|(a, b)| a + b)),
+                        row + 1,
+                    );
+                    continue;
+                }
+                let earlier = step_back(cells, filtered, &ends, *place, row, chooser);
+                if earlier.end != place.end {
+                    found(history, segment(place, row + 1));
+                }
+                *place = earlier;
+            }
+            Ok(())
+        })?;
+        places.iter().enumerate().for_each(|(history, place)| found(history, segment(place, 0)));
+        Ok(total)
+    }
+}
+
+fn place_of(cells: &Cells, index: usize, end: usize) -> Place {
+    let ladder = cells.spans.partition_point(|span| span.end <= index % cells.size);
+    Place { state: index / cells.size, ladder, cell: index % cells.size - cells.spans[ladder].start, end }
+}
+
+/// The place at `row` of a history that is at `next` a row later.
+fn step_back(
+    cells: &Cells,
+    filtered: &[f64],
+    ends: &[Vec<f64>],
+    next: Place,
+    row: usize,
+    chooser: &mut Chooser,
+) -> Place {
+    let (ladder, first) = (&cells.ladders[next.ladder], cells.spans[next.ladder].start);
+    // From each inner state: staying in the top cell, and then climbing or else switching from each ladder.
+    let ways = 1 + if next.cell > 0 { 1 } else { cells.ladders.len() };
+    let weight = |option: usize| {
+        let (state, here) = (option / ways, option / ways * cells.size + first + next.cell);
+        cells.link(next.ladder, state, next.state)
+            + match option % ways {
+                0 if next.cell == ladder.top => filtered[here] + ladder.stay,
+                0 => f64::NEG_INFINITY,
+                _ if next.cell > 0 => filtered[here - 1],
+                way => ends[state][way - 1] + cells.arrivals[next.ladder][way - 1],
+            }
+    };
+    let option = chooser.choose((0..cells.states * ways).map(weight));
+    match (option / ways, option % ways) {
+        (state, 0) => Place { state, ..next },
+        (state, _) if next.cell > 0 => Place { state, cell: next.cell - 1, ..next },
+        (state, way) => {
+            let weights = filtered[state * cells.size + cells.spans[way - 1].start..]
+                .iter()
+                .zip(&cells.ladders[way - 1].leave);
+            Place { state, ladder: way - 1, cell: chooser.choose(weights.map(|(a, b)| a + b)), end: row + 1 }
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! The smoother: filter, then correct. Probability flows back from the ends of segments to their starts,
+//! and where starts were merged it divides among them as their weights did.
+
+use super::forward::Record;
+use super::source::Source;
+use super::{ROWS, Segments};
+use crate::Result;
+use crate::math::vector::{Join, share_out};
+use crate::observations::Span;
+
+/// The posterior of one candidate within one block.
+pub(super) struct Visit<'a> {
+    pub span: Span<'a>,
+    /// The likelihood's state before the span.
+    pub state: &'a mut [f64],
+    /// For each row of the span, the probability that the segment ends there, and that it covers the row.
+    pub ending: &'a mut [f64],
+    pub covering: &'a [f64],
+    /// The probability that it is the last segment of a sequence whose end is open.
+    pub unfinished: f64,
+}
+
+pub(super) trait Visitor {
+    fn visit(&mut self, source: &Source, visit: Visit) -> Result<()>;
+
+    fn switched(&mut self, _from: usize, _to: usize, _probability: f64) {}
+}
+
+/// The probability that flows into a block from the one after it.
+#[derive(Default)]
+struct Flow {
+    /// Through each of that block's old candidates, by regime.
+    through: Vec<Vec<f64>>,
+    /// Through a segment of each regime that starts at its first row.
+    starting: Vec<f64>,
+}
+
+impl Segments<'_> {
+    /// Shows `visitor` every candidate of every block that has any probability.
+    pub(super) fn backward(&mut self, visitor: &mut impl Visitor) -> Result<f64> {
+        let mut flow = Flow::default();
+        self.reverse(|engine, record| engine.flow_back(record, &mut flow, visitor))
+    }
+
+    fn flow_back(&self, record: &mut Record, flow: &mut Flow, visitor: &mut impl Visitor) -> Result<()> {
+        let (regimes, is_last) = (record.sheets.len(), record.rows.end == self.source.sequence.end);
+        let (mut through, mut ending) = (self.leaving(record, flow), vec![[0.0; ROWS]; regimes]);
+        if is_last && !self.source.chain.open_end() {
+            ending.iter_mut().zip(&mut through).for_each(|(ending, through)| {
+                ending[record.rows.len() - 1] = through.iter_mut().map(std::mem::take).sum()
+            });
+        }
+        flow.starting.resize(regimes, 0.0);
+        for at in (0..record.rows.len()).rev() {
+            self.switch_back(record, at, &mut flow.starting, &mut ending, visitor);
+            for regime in 0..regimes {
+                let newest = through[regime].len().checked_sub(1).filter(|&index| {
+                    record.sheets[regime].candidates.starts[index] == record.rows.start + at
+                });
+                if let Some(index) = newest {
+                    let onward = through[regime].swap_remove(index);
+                    flow.starting[regime] =
+                        self.settle(record, (regime, index), onward, &ending[regime], visitor)?;
+                }
+            }
+        }
+        for (regime, through) in through.iter_mut().enumerate() {
+            for (index, through) in through.iter_mut().enumerate() {
+                *through = self.settle(record, (regime, index), *through, &ending[regime], visitor)?;
+            }
+        }
+        flow.through = through;
+        Ok(())
+    }
+
+    /// The probability that each candidate goes on past the block, or closes the sequence.
+    fn leaving(&self, record: &Record, flow: &Flow) -> Vec<Vec<f64>> {
+        if record.rows.end < self.source.sequence.end {
+            let inherited = |heir: &Option<(usize, f64)>, later: &[f64]| {
+                heir.map_or(0.0, |(index, share)| later[index] * share.exp())
+            };
+            return record
+                .sheets
+                .iter()
+                .zip(&flow.through)
+                .map(|(sheet, later)| sheet.heirs.iter().map(|heir| inherited(heir, later)).collect())
+                .collect();
+        }
+        let (total, mut leaving) = (self.total(record), vec![Vec::new(); record.sheets.len()]);
+        self.closing(record).for_each(|(regime, _, log)| leaving[regime].push((log - total).exp()));
+        leaving
+    }
+
+    /// Moves the probability of `starting` after row `at` onto the regimes `ending` at it.
+    fn switch_back(
+        &self,
+        record: &Record,
+        at: usize,
+        starting: &mut [f64],
+        ending: &mut [[f64; ROWS]],
+        visitor: &mut impl Visitor,
+    ) {
+        let ends = record.ends(at);
+        for (to, (starting, arrivals)) in starting
+            .iter_mut()
+            .map(std::mem::take)
+            .zip(&self.arrivals)
+            .enumerate()
+            .filter(|(_, pair)| pair.0 > 0.0)
+        {
+            let all = Join::Sum.dot(&ends, arrivals);
+            for (from, ending) in ending.iter_mut().enumerate() {
+                let pair = starting * (ends[from] + arrivals[from] - all).exp();
+                ending[at] += pair;
+                visitor.switched(from, to, pair);
+            }
+        }
+    }
+
+    /// Gives a candidate its share of the regime's `ends`. Returns its probability at its first row here.
+    fn settle(
+        &self,
+        record: &mut Record,
+        (regime, index): (usize, usize),
+        onward: f64,
+        ends: &[f64; ROWS],
+        visitor: &mut impl Visitor,
+    ) -> Result<f64> {
+        let (sheet, mut covering, mut total) = (&mut record.sheets[regime], [0.0; ROWS], onward);
+        let (span, ending) = (
+            self.source.span(regime, sheet.candidates.starts[index], &record.rows),
+            &mut sheet.closed[index],
+        );
+        let within = span.rows.start - record.rows.start..span.rows.end - record.rows.start;
+        share_out(ending, &sheet.ends, ends);
+        for at in within.clone().rev() {
+            total += ending[at];
+            covering[at] = total;
+        }
+        if total > 0.0 {
+            let state = &mut sheet.candidates.states[index * self.state_size..][..self.state_size];
+            let unfinished = if span.rows.end == self.source.sequence.end { onward } else { 0.0 };
+            visitor.visit(
+                &self.source,
+                Visit {
+                    span,
+                    state,
+                    ending: &mut ending[within.clone()],
+                    covering: &covering[within],
+                    unfinished,
+                },
+            )?;
+        }
+        Ok(total)
+    }
+}

@@ -1,0 +1,184 @@
+//! Segment models: the paper's two sets of variables, for any likelihood of a segment.
+//!
+//! The forward pass keeps a candidate for each possible start of the current segment, and extends all of
+//! them a block at a time. With no longest duration their number is bounded by [`merge`]. Smoothing,
+//! sampling and the most likely segments all go back through the same records of the blocks, which are
+//! recomputed from a few stored frontiers. Everything is on the log scale.
+
+mod backward;
+mod forward;
+mod merge;
+mod source;
+mod tally;
+mod trace;
+
+use std::ops::Range;
+
+use forward::{Frontier, Record};
+use source::{Form, Layers, Source};
+
+use super::densities::Densities;
+use super::{Counts, General, Task, cannot_end, impossible};
+use crate::math::vector::{Join, padded};
+use crate::math::{largest, normalise};
+use crate::observations::{RowLikelihood, SegmentLikelihood};
+use crate::{Chain, Error, Result, Series};
+
+/// The rows of a block. More would share the cost of a call better, but bring more candidates.
+const ROWS: usize = 32;
+
+pub(super) struct Segments<'a> {
+    source: Source<'a>,
+    state_size: usize,
+    /// The log switching matrix by columns, padded.
+    arrivals: Vec<Vec<f64>>,
+    candidates: Option<usize>,
+    /// Ages below this are never merged.
+    told_apart: usize,
+    join: Join,
+    merged: f64,
+}
+
+impl<'a> Segments<'a> {
+    pub fn of_segments(
+        chain: &'a Chain,
+        series: &'a Series<'a>,
+        likelihood: &'a dyn SegmentLikelihood,
+        candidates: Option<usize>,
+    ) -> Self {
+        Self { candidates, ..Self::new(chain, series, Form::Segments(likelihood)) }
+    }
+
+    pub fn of_positions(
+        chain: &'a Chain,
+        series: &'a Series<'a>,
+        likelihood: &'a dyn RowLikelihood,
+        count: usize,
+    ) -> Self {
+        let densities = Densities::new(likelihood, chain.regimes(), count, series);
+        Self::new(
+            chain,
+            series,
+            Form::Positions(Box::new(Layers { densities, count, first: 0, logs: Vec::new() })),
+        )
+    }
+
+    fn new(chain: &'a Chain, series: &'a Series<'a>, form: Form<'a>) -> Self {
+        let (source, switches) = (Source { chain, series, form, sequence: 0..0 }, chain.switches());
+        let arrivals =
+            (0..chain.regimes()).map(|to| padded(switches.iter().map(|row| row[to].ln()))).collect();
+        Self {
+            state_size: source.state_size(),
+            source,
+            arrivals,
+            candidates: None,
+            told_apart: 0,
+            join: Join::Sum,
+            merged: 0.0,
+        }
+    }
+
+    fn blocks(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        let rows = self.source.sequence.clone();
+        rows.clone().step_by(ROWS).map(move |first| first..rows.end.min(first + ROWS))
+    }
+
+    /// The log weight with which each candidate of the last block closes the sequence.
+    fn closing(&self, record: &Record) -> impl Iterator<Item = (usize, usize, f64)> + Clone {
+        let (open, last) = (self.source.chain.open_end(), record.rows.len() - 1);
+        record.sheets.iter().enumerate().flat_map(move |(regime, sheet)| {
+            (0..sheet.alive.len()).map(move |index| {
+                (regime, index, if open { sheet.alive[index] } else { sheet.closed[index][last] })
+            })
+        })
+    }
+
+    fn total(&self, record: &Record) -> f64 {
+        self.closing(record).fold(f64::NEG_INFINITY, |total, closing| self.join.two(total, closing.2))
+    }
+
+    /// Hands the frontier before each block to `visit`.
+    fn forward(&mut self, mut visit: impl FnMut(usize, &Frontier)) -> Result<f64> {
+        let (mut frontier, mut total) = (Frontier::new(self.source.chain.initial()), 0.0);
+        for (index, block) in self.blocks().enumerate() {
+            visit(index, &frontier);
+            let record = self.advance(&mut frontier, block.clone(), false)?;
+            if block.end == self.source.sequence.end {
+                total = self.total(&record) + frontier.set_aside;
+            }
+        }
+        if total > f64::MIN { Ok(total) } else { Err(self.obstacle()) }
+    }
+
+    /// Why the model rules the sequence out.
+    fn obstacle(&mut self) -> Error {
+        self.filter(|_, _| {})
+            .err()
+            .unwrap_or_else(|| cannot_end(self.source.series, self.source.sequence.end - 1))
+    }
+
+    fn filter(&mut self, mut visit: impl FnMut(usize, &[f64])) -> Result<f64> {
+        let (mut frontier, mut log_likelihood) = (Frontier::new(self.source.chain.initial()), 0.0);
+        let mut weights = vec![0.0; self.source.chain.regimes()];
+        for block in self.blocks() {
+            let record = self.advance(&mut frontier, block.clone(), true)?;
+            for (at, row) in block.enumerate() {
+                let top = largest(record.sheets.iter().map(|sheet| sheet.covered[at])).1;
+                if top == f64::NEG_INFINITY {
+                    return Err(impossible(self.source.series, row));
+                }
+                weights
+                    .iter_mut()
+                    .zip(&record.sheets)
+                    .for_each(|(weight, sheet)| *weight = (sheet.covered[at] - top).exp());
+                if row + 1 == self.source.sequence.end {
+                    log_likelihood = frontier.set_aside + top + weights.iter().sum::<f64>().ln();
+                }
+                normalise(&mut weights);
+                visit(row - self.source.sequence.start, &weights);
+            }
+        }
+        Ok(log_likelihood)
+    }
+
+    /// Hands the records of the blocks to `visit`, last first.
+    fn reverse(&mut self, mut visit: impl FnMut(&Self, &mut Record) -> Result<()>) -> Result<f64> {
+        let (blocks, mut kept): (Vec<_>, _) = (self.blocks().collect(), Vec::new());
+        let spacing = blocks.len().isqrt();
+        let total =
+            self.forward(|index, frontier| kept.extend((index % spacing == 0).then(|| frontier.clone())))?;
+        for (mut frontier, stretch) in kept.into_iter().zip(blocks.chunks(spacing)).rev() {
+            let records = stretch
+                .iter()
+                .map(|block| self.advance(&mut frontier, block.clone(), false))
+                .collect::<Result<Vec<_>>>()?;
+            records.into_iter().rev().try_for_each(|mut record| visit(self, &mut record))?;
+        }
+        Ok(total)
+    }
+
+    fn restart(&mut self, rows: Range<usize>, join: Join, told_apart: usize) {
+        (self.source.sequence, self.join, self.told_apart) = (rows, join, told_apart);
+    }
+}
+
+impl General for Segments<'_> {
+    fn run(&mut self, rows: Range<usize>, task: Task) -> Result<f64> {
+        self.restart(rows, Join::Sum, 0);
+        match task {
+            Task::Score => self.forward(|_, _| {}),
+            Task::Filter(out) => self
+                .filter(|row, weights| out[row * weights.len()..][..weights.len()].copy_from_slice(weights)),
+            Task::Smooth(smoothing) => self.smooth(smoothing),
+        }
+    }
+
+    fn count(&mut self, rows: Range<usize>, form: Counts, longest: usize, out: &mut [f64]) -> Result<f64> {
+        self.restart(rows, Join::Sum, longest);
+        self.count_posterior(form, longest, out)
+    }
+
+    fn merged(&self) -> f64 {
+        self.merged
+    }
+}

@@ -1,0 +1,201 @@
+//! The weight of a possible segment: its likelihood, times the prior of its length.
+
+use std::ops::Range;
+
+use crate::chain::lengths::Open;
+use crate::inference::densities::{Densities, stride};
+use crate::math::log_add;
+use crate::observations::{SegmentLikelihood, Span};
+use crate::{Chain, Error, ErrorKind, Result, Series};
+
+pub(super) struct Source<'a> {
+    pub chain: &'a Chain,
+    pub series: &'a Series<'a>,
+    pub form: Form<'a>,
+    pub sequence: Range<usize>,
+}
+
+pub(super) enum Form<'a> {
+    Segments(&'a dyn SegmentLikelihood),
+    Positions(Box<Layers<'a>>),
+}
+
+/// The densities of a block, which all the segments that cross it share.
+pub(super) struct Layers<'a> {
+    pub densities: Densities<'a>,
+    pub count: usize,
+    pub first: usize,
+    pub logs: Vec<f64>,
+}
+
+/// The unseen steps of a segment, and the log weight of the segment that has them.
+pub(super) struct Completion {
+    pub before: usize,
+    pub after: usize,
+    pub log_weight: f64,
+}
+
+impl<'a> Source<'a> {
+    pub fn state_size(&self) -> usize {
+        match &self.form {
+            Form::Segments(likelihood) if likelihood.needs_length() => 0,
+            Form::Segments(likelihood) => likelihood.state_size(),
+            Form::Positions(_) => 1,
+        }
+    }
+
+    /// The age past which a segment's start makes no difference to its future, if there is one.
+    pub fn memory(&self) -> Option<usize> {
+        if let Form::Positions(layers) = &self.form { Some(layers.count) } else { None }
+    }
+
+    pub fn needing_length(&self) -> Option<&'a dyn SegmentLikelihood> {
+        if let Form::Segments(likelihood) = self.form {
+            Some(likelihood).filter(|likelihood| likelihood.needs_length())
+        } else {
+            None
+        }
+    }
+
+    /// Makes ready for spans within `rows`. Returns the logarithm that their weights leave out.
+    pub fn load(&mut self, rows: Range<usize>) -> Result<f64> {
+        let Form::Positions(layers) = &mut self.form else { return Ok(0.0) };
+        let set_aside = layers.densities.load(self.sequence.start, rows.clone())?;
+        layers.logs.clear();
+        layers.logs.extend_from_slice(layers.densities.logs());
+        layers.first = rows.start;
+        Ok(set_aside)
+    }
+
+    /// The part of `block` that a segment from `start` can reach.
+    pub fn span(&self, regime: usize, start: usize, block: &Range<usize>) -> Span<'a> {
+        let lengths = &self.chain.lengths()[regime];
+        let end = if lengths.is_unbounded() { block.end } else { block.end.min(start + lengths.horizon()) };
+        Span {
+            series: self.series,
+            regime,
+            sequence_start: self.sequence.start,
+            start,
+            rows: start.max(block.start)..end,
+            before: 0,
+            length: 0,
+        }
+    }
+
+    pub fn open(&self, span: &Span, end: bool) -> Open {
+        Open { start: span.start == self.sequence.start && self.chain.open_start(), end }
+    }
+
+    /// Writes `shift` plus the log weight of the segment: if it ends at each of the span's rows, and if it
+    /// merely covers each of the last `open.len()` of them.
+    pub fn weigh(
+        &self,
+        span: &Span,
+        shift: f64,
+        state: &mut [f64],
+        closed: &mut [f64],
+        open: &mut [f64],
+    ) -> Result<()> {
+        let (lengths, skipped) = (&self.chain.lengths()[span.regime], closed.len() - open.len());
+        let first = span.rows.start + 1 - span.start;
+        if self.needing_length().is_some() {
+            for (row, out) in span.rows.clone().zip(closed) {
+                let completions = self.completions(&Span { rows: row..row + 1, ..*span }, false, 0)?;
+                *out = shift
+                    + completions
+                        .iter()
+                        .fold(f64::NEG_INFINITY, |total, completion| log_add(total, completion.log_weight));
+            }
+            return self.cover(
+                &Span { rows: span.rows.start + skipped..span.rows.end, ..*span },
+                shift,
+                open,
+            );
+        }
+        self.extend(span, state, closed)?;
+        open.copy_from_slice(&closed[skipped..]);
+        lengths.add_log_weights(self.open(span, false), first, shift, closed);
+        lengths.add_log_weights(self.open(span, true), first + skipped, shift, open);
+        Ok(())
+    }
+
+    fn extend(&self, span: &Span, state: &mut [f64], out: &mut [f64]) -> Result<()> {
+        match &self.form {
+            Form::Segments(likelihood) => likelihood.extend(span, state, out),
+            Form::Positions(layers) => {
+                let rows = layers
+                    .logs
+                    .chunks_exact(stride(self.chain.regimes() * layers.count))
+                    .skip(span.rows.start - layers.first);
+                for ((logs, out), position) in rows.zip(&mut *out).zip(span.rows.start - span.start..) {
+                    state[0] += logs[span.regime * layers.count + position.min(layers.count - 1)];
+                    *out = state[0];
+                }
+            }
+        }
+        if out.iter().fold(true, |sound, &log| sound & (log < f64::INFINITY)) {
+            return Ok(());
+        }
+        let (log, row) = out
+            .iter()
+            .zip(span.rows.clone())
+            .find(|(log, _)| log.is_nan() || **log == f64::INFINITY)
+            .unwrap_or((&f64::NAN, span.start));
+        let message = format!(
+            "the log-likelihood of a segment of regime {} up to here is {log}; check the model's parameters and the data's scale",
+            span.regime
+        );
+        Err(Error::new(ErrorKind::Data, self.series.row_name(row), message).at_row(row))
+    }
+
+    /// The ways to complete a segment whose last row in the data is the span's last. Where durations have
+    /// no longest length, only those with fewer than `limit` steps on either side. Unless the likelihood
+    /// needs the length it is the same for all, and is left out of their weights.
+    pub fn completions(&self, span: &Span, open_end: bool, limit: usize) -> Result<Vec<Completion>> {
+        let (lengths, open, rows) =
+            (&self.chain.lengths()[span.regime], self.open(span, open_end), span.rows.end - span.start);
+        let room = if lengths.is_unbounded() {
+            limit + lengths.horizon()
+        } else {
+            (lengths.horizon() + 1).saturating_sub(rows)
+        };
+        let mut completions = Vec::new();
+        for (before, after) in (0..if open.start { room } else { 1 })
+            .flat_map(|before| (0..if open.end { room } else { 1 }).map(move |after| (before, after)))
+        {
+            let (length, mut log) = (before + rows + after, [0.0]);
+            let prior = lengths.log_table(0, length) - if open.start { lengths.log_mean() } else { 0.0 };
+            if prior > f64::NEG_INFINITY {
+                if self.needing_length().is_some() {
+                    self.extend(
+                        &Span { rows: span.rows.end - 1..span.rows.end, before, length, ..*span },
+                        &mut [],
+                        &mut log,
+                    )?;
+                }
+                completions.push(Completion { before, after, log_weight: prior + log[0] });
+            }
+        }
+        Ok(completions)
+    }
+
+    /// The sum over completions for several rows at once, which share the work of each whole length.
+    fn cover(&self, span: &Span, shift: f64, out: &mut [f64]) -> Result<()> {
+        let (lengths, open, mut logs) =
+            (&self.chain.lengths()[span.regime], self.open(span, true), vec![0.0; out.len()]);
+        out.fill(f64::NEG_INFINITY);
+        for length in (1..=lengths.horizon()).filter(|_| !span.rows.is_empty()) {
+            let prior =
+                shift + lengths.log_table(0, length) - if open.start { lengths.log_mean() } else { 0.0 };
+            for before in (0..if open.start { length } else { 1 }).filter(|_| prior > f64::NEG_INFINITY) {
+                let rows = span.rows.start..span.rows.end.min(span.start + length - before);
+                if !rows.is_empty() {
+                    let logs = &mut logs[..rows.len()];
+                    self.extend(&Span { rows, before, length, ..*span }, &mut [], logs)?;
+                    out.iter_mut().zip(logs).for_each(|(out, log)| *out = log_add(*out, prior + *log));
+                }
+            }
+        }
+        Ok(())
+    }
+}

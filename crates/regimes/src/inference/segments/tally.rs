@@ -1,0 +1,215 @@
+//! From the posterior of the candidates to the answers.
+
+use super::Segments;
+use super::backward::{Visit, Visitor};
+use super::source::{Completion, Form, Source};
+use crate::Result;
+use crate::chain::counts::ChainCounts;
+use crate::inference::{Counts, Expectations, Smoothing};
+use crate::math::{log_add, normalise};
+use crate::observations::{Span, SpanWeights};
+
+/// A segment less likely than this changes no sum by more than rounding, and is not worth evaluating again.
+const IMMATERIAL: f64 = 1e-18;
+
+impl Segments<'_> {
+    pub(super) fn smooth(&mut self, mut smoothing: Smoothing) -> Result<f64> {
+        smoothing.probabilities.fill(0.0);
+        if let Some(expectations) = &mut smoothing.expectations {
+            expectations.layers.fill(0.0);
+        }
+        let log_likelihood = self.backward(&mut smoothing)?;
+        smoothing.probabilities.chunks_mut(self.source.chain.regimes()).for_each(normalise);
+        if let Some(change) = smoothing.change {
+            change[0] = 1.0;
+        }
+        Ok(log_likelihood)
+    }
+
+    pub(super) fn count_posterior(&mut self, form: Counts, longest: usize, out: &mut [f64]) -> Result<f64> {
+        let log_likelihood = self.backward(&mut Counting { form, longest, out })?;
+        for bins in out.chunks_mut(longest) {
+            bins[longest - 1] = (bins[longest - 1] - bins[..longest - 1].iter().sum::<f64>()).max(0.0);
+        }
+        out.chunks_mut(longest * self.source.chain.regimes()).for_each(normalise);
+        Ok(log_likelihood)
+    }
+}
+
+impl Visitor for Smoothing<'_> {
+    fn visit(&mut self, source: &Source, visit: Visit) -> Result<()> {
+        let (span, regimes) = (&visit.span, source.chain.regimes());
+        let first = span.rows.start - span.sequence_start;
+        for (row, covering) in self.probabilities.chunks_mut(regimes).skip(first).zip(visit.covering) {
+            row[span.regime] += covering;
+        }
+        if let Some(change) = self.change.as_mut().filter(|_| span.rows.start == span.start) {
+            change[first] = (change[first] + visit.covering[0]).min(1.0);
+        }
+        let Some(expectations) = &mut self.expectations else { return Ok(()) };
+        count_chain(source, &visit, expectations.chain);
+        accumulate(source, visit, expectations)
+    }
+
+    fn switched(&mut self, from: usize, to: usize, probability: f64) {
+        if let Some(Expectations { chain, .. }) = &mut self.expectations {
+            chain.transitions[from * chain.initial.len() + to] += probability;
+        }
+    }
+}
+
+fn count_chain(source: &Source, visit: &Visit, counts: &mut ChainCounts) {
+    let (span, horizon) = (&visit.span, source.chain.lengths()[visit.span.regime].horizon());
+    let ages = || span.rows.start + 1 - span.start..;
+    let overrun: f64 = visit
+        .covering
+        .iter()
+        .zip(ages())
+        .filter(|&(_, age)| age > horizon)
+        .map(|(covering, _)| covering)
+        .sum();
+    if span.rows.start == span.sequence_start {
+        counts.initial[span.regime] += visit.covering[0];
+    }
+    let Some(lengths) = counts.lengths.get_mut(span.regime) else {
+        counts.transitions[span.regime * (counts.initial.len() + 1)] += overrun;
+        return;
+    };
+    let sides = source.open(span, false).sides();
+    visit
+        .ending
+        .iter()
+        .zip(ages())
+        .for_each(|(ending, age)| lengths.tables[sides][age.min(horizon) - 1] += ending);
+    lengths.tables[sides + 1][(span.rows.end - span.start).min(horizon) - 1] += visit.unfinished;
+    lengths.overrun += overrun;
+}
+
+fn accumulate(source: &Source, visit: Visit, expectations: &mut Expectations) -> Result<()> {
+    let (span, profile) = (&visit.span, expectations.profile);
+    match &source.form {
+        Form::Positions(layers) => {
+            let rows = expectations
+                .layers
+                .chunks_mut(source.chain.regimes() * layers.count)
+                .skip(span.rows.start - span.sequence_start);
+            for ((row, covering), position) in rows.zip(visit.covering).zip(span.rows.start - span.start..) {
+                row[span.regime * layers.count + position.min(layers.count - 1)] += covering;
+            }
+        }
+        Form::Segments(likelihood) if likelihood.needs_length() => {
+            each_whole(source, &visit, 0, IMMATERIAL, |end, completion, probability| {
+                let (rows, length) =
+                    (end - span.start, completion.before + end - span.start + completion.after);
+                let (mut ending, covering) = (vec![0.0; rows], vec![probability; rows]);
+                ending[rows - 1] = probability;
+                let whole = Span { rows: span.start..end, before: completion.before, length, ..*span };
+                likelihood.accumulate(
+                    &whole,
+                    &mut [],
+                    &SpanWeights { ending: &ending, covering: &covering },
+                    profile,
+                    expectations.family,
+                );
+                recount(
+                    source,
+                    &whole,
+                    completion.after > 0 || (end == source.sequence.end && source.chain.open_end()),
+                    probability,
+                    expectations.chain,
+                );
+            })?
+        }
+        Form::Segments(likelihood) if visit.covering[0] > IMMATERIAL => {
+            visit.ending[span.rows.len() - 1] += visit.unfinished;
+            likelihood.accumulate(
+                span,
+                visit.state,
+                &SpanWeights { ending: visit.ending, covering: visit.covering },
+                profile,
+                expectations.family,
+            );
+        }
+        Form::Segments(_) => {}
+    }
+    Ok(())
+}
+
+/// Where the rows say something about the unseen steps, a segment counts at its whole length rather than
+/// as censored.
+fn recount(source: &Source, whole: &Span, open_end: bool, probability: f64, counts: &mut ChainCounts) {
+    let tables = &mut counts.lengths[whole.regime].tables;
+    let censored = &mut tables[source.open(whole, open_end).sides()][whole.rows.len() - 1];
+    *censored = (*censored - probability).max(0.0);
+    tables[0][whole.length - 1] += probability;
+}
+
+/// Calls `work` with the end, the unseen steps and the probability of each segment that ends in the
+/// span with a probability above `least`.
+fn each_whole(
+    source: &Source,
+    visit: &Visit,
+    limit: usize,
+    least: f64,
+    mut work: impl FnMut(usize, &Completion, f64),
+) -> Result<()> {
+    let (span, lengths) = (&visit.span, &source.chain.lengths()[visit.span.regime]);
+    let closed =
+        visit.ending.iter().zip(span.rows.clone()).map(|(&probability, row)| (row + 1, false, probability));
+    for (end, open_end, probability) in
+        closed.chain([(span.rows.end, true, visit.unfinished)]).filter(|way| way.2 > least)
+    {
+        if source.open(span, open_end).sides() == 0 {
+            work(end, &Completion { before: 0, after: 0, log_weight: 0.0 }, probability);
+            continue;
+        }
+        let completions = source.completions(&Span { rows: end - 1..end, ..*span }, open_end, limit)?;
+        let total = match source.needing_length() {
+            Some(_) => completions
+                .iter()
+                .fold(f64::NEG_INFINITY, |total, completion| log_add(total, completion.log_weight)),
+            None => lengths.log_weight(source.open(span, open_end), end - span.start),
+        };
+        completions.iter().for_each(|completion| {
+            work(end, completion, probability * (completion.log_weight - total).exp())
+        });
+    }
+    Ok(())
+}
+
+/// Until the end, the last bin of each row and regime holds the probability of all of them.
+struct Counting<'a> {
+    form: Counts,
+    longest: usize,
+    out: &'a mut [f64],
+}
+
+impl Visitor for Counting<'_> {
+    fn visit(&mut self, source: &Source, visit: Visit) -> Result<()> {
+        let (span, longest, form) = (&visit.span, self.longest, self.form);
+        let mut add = |row: usize, count: usize, probability: f64| {
+            self.out[((row - span.sequence_start) * source.chain.regimes() + span.regime) * longest
+                + count
+                - 1] += probability;
+        };
+        let age_is_seen = form == Counts::Increasing && !source.open(span, false).start;
+        for (row, &covering) in span.rows.clone().zip(visit.covering) {
+            add(row, longest, covering);
+            if age_is_seen && row + 1 - span.start < longest {
+                add(row, row + 1 - span.start, covering);
+            }
+        }
+        if age_is_seen {
+            return Ok(());
+        }
+        each_whole(source, &visit, longest, 0.0, |end, completion, probability| match form {
+            Counts::Increasing => (span.start..end)
+                .zip(completion.before + 1..longest)
+                .for_each(|(row, count)| add(row, count, probability)),
+            Counts::Decreasing => (span.start..end)
+                .rev()
+                .zip(completion.after + 1..longest)
+                .for_each(|(row, count)| add(row, count, probability)),
+        })
+    }
+}

@@ -1,0 +1,34 @@
+//! What the engines that go back through a stored filter have in common.
+
+use crate::math::largest;
+use crate::{Random, Result, Segment};
+
+/// How a history is chosen, going back: at random by weight, or by the largest.
+pub(super) enum Chooser {
+    Random(Box<Random>, Vec<f64>),
+    Largest,
+}
+
+impl Chooser {
+    /// An index among log weights, of which at least one is finite.
+    pub fn choose(&mut self, logs: impl Iterator<Item = f64> + Clone) -> usize {
+        let (index, top) = largest(logs.clone());
+        let Self::Random(random, weights) = self else { return index };
+        weights.clear();
+        weights.extend(logs.map(|log| (log - top).exp()));
+        random.choose(weights)
+    }
+}
+
+/// An engine that can follow whole histories back.
+pub(super) trait Tracer {
+    /// Calls `found` with a history's number and each of its segments, last first. Returns the
+    /// log-likelihood or, if the chooser takes the largest, the log-probability of that history.
+    fn trace(
+        &mut self,
+        rows: std::ops::Range<usize>,
+        histories: usize,
+        chooser: &mut Chooser,
+        found: &mut dyn FnMut(usize, Segment),
+    ) -> Result<f64>;
+}

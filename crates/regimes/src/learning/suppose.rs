@@ -1,0 +1,59 @@
+//! The sums that a guess at the segments would give a family.
+
+use super::statistics::{Data, Feeder, Statistics};
+use crate::observations::{Likelihood, SegmentLikelihood, Span, SpanWeights};
+use crate::{Model, Result, Segment, memory};
+
+/// The family's sums if each regime held exactly its own `segments`, which may overlap or leave rows out.
+/// A family of rows also sees every row in every layer, with a weight of `background`.
+pub(super) fn suppose(data: &Data, model: &Model, segments: &[Segment], background: f64) -> Result<Vec<f64>> {
+    let (mut totals, likelihood) = (Statistics::new(model), model.family.likelihood());
+    if let Likelihood::Segments(likelihood) = likelihood {
+        segments.iter().for_each(|segment| add_segment(data, likelihood, segment, &mut totals.family));
+    }
+    let Some(mut feeder) = Feeder::new(model, data) else { return Ok(totals.family) };
+    let (layers, count) = (feeder.layers, model.regimes() * feeder.layers);
+    let mut weights = memory::zeros("fitting", &[data.series.rows(), count])?;
+    weights.fill(background);
+    // A guess says nothing of the layers, so each of them sees all the rows of its regime.
+    for segment in segments {
+        let rows = weights.chunks_mut(count).skip(segment.start).take(segment.length);
+        rows.for_each(|row| {
+            row[segment.regime * layers..][..layers].iter_mut().for_each(|weight| *weight += 1.0)
+        });
+    }
+    data.series.sequences().for_each(|rows| {
+        feeder.add(rows.clone(), &weights[rows.start * count..rows.end * count], &mut totals)
+    });
+    Ok(totals.family)
+}
+
+/// A segment that crosses from one sequence into another is cut there.
+fn add_segment(data: &Data, likelihood: &dyn SegmentLikelihood, segment: &Segment, sums: &mut [f64]) {
+    let (series, end) = (&data.series, segment.start + segment.length);
+    let mut start = segment.start;
+    while start < end {
+        let sequence = series.sequence_of(start);
+        let rows = start..end.min(sequence.end);
+        let (mut ending, covering) = (vec![0.0; rows.len()], vec![1.0; rows.len()]);
+        ending[rows.len() - 1] = 1.0;
+        let length = if likelihood.needs_length() { rows.len() } else { 0 };
+        let span = Span {
+            series,
+            regime: segment.regime,
+            sequence_start: sequence.start,
+            start,
+            rows,
+            before: 0,
+            length,
+        };
+        likelihood.accumulate(
+            &span,
+            &mut vec![0.0; likelihood.state_size()],
+            &SpanWeights { ending: &ending, covering: &covering },
+            &data.profile,
+            sums,
+        );
+        start = span.rows.end;
+    }
+}
