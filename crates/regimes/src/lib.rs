@@ -25,6 +25,7 @@
 
 mod answers;
 mod chain;
+mod changepoints;
 mod error;
 mod file;
 mod inference;
@@ -40,6 +41,7 @@ mod workers;
 
 pub use answers::{Boundaries, CountPosterior, Draws, Posterior, Score, Segmentation, Simulation};
 pub use chain::{Chain, Duration, Durations, End, Segment, Start};
+pub use changepoints::{Changepoint, ChangepointOptions, Changepoints, Line, changepoints};
 pub use error::{Error, ErrorKind, Result};
 pub use inference::{Counts, Options, Smoother};
 pub use learning::{Fit, FitOptions, Progress, Stopped, fit, fit_watched};

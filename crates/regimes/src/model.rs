@@ -115,8 +115,16 @@ impl Model {
     /// If the family cannot draw, the values explode, or a complete end cannot fall on the last row.
     pub fn simulate(&self, steps: usize, seed: u64) -> Result<Simulation> {
         memory::check("this simulation", &[steps, self.family.columns() + 3])?;
-        let segments = self.chain.simulate(steps, &mut Random::new(seed, 0))?;
-        let mut values = self.family.simulate(&segments, &mut Random::new(seed, 1))?;
+        let (history, columns) =
+            (self.chain.simulate(steps, &mut Random::new(seed, 0))?, self.family.columns());
+        let mut values = if self.family.likelihood().needs_length() {
+            self.family
+                .simulate(&history.whole_segments(), &mut Random::new(seed, 1))?
+                .split_off(history.before * columns)
+        } else {
+            self.family.simulate(&history.segments, &mut Random::new(seed, 1))?
+        };
+        values.truncate(steps * columns);
         // An overflow can give NaN, which would pass for a missing cell.
         values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = f64::INFINITY);
         let exploded = |error: Error| {
@@ -133,7 +141,7 @@ impl Model {
         if let Some(symbols) = self.family.symbols() {
             series = series.with_symbols(symbols)?;
         }
-        Ok(Simulation { series, segments })
+        Ok(Simulation { series, segments: history.segments })
     }
 
     /// The series as the family reads it: its columns, in its order and coding.

@@ -2,7 +2,7 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rand_distr::{Poisson, StandardNormal};
+use rand_distr::{Gamma, Poisson, StandardNormal};
 
 /// One stream of random numbers. Each job gets a stream of its own, so threads change nothing.
 ///
@@ -44,6 +44,16 @@ impl Random {
     /// A draw from `0..count`, which must not be empty.
     pub(crate) fn below(&mut self, count: usize) -> usize {
         self.0.random_range(0..count)
+    }
+
+    /// A whole number from `low`, which must be positive, to `high`, with each doubling as likely as another.
+    pub(crate) fn log_uniform(&mut self, low: usize, high: usize) -> usize {
+        (low as f64 * (high.max(low) as f64 / low as f64).powf(self.uniform())) as usize
+    }
+
+    /// A gamma draw of scale one. `shape` must be positive.
+    pub(crate) fn gamma(&mut self, shape: f64) -> f64 {
+        Gamma::new(shape, 1.0).map_or(0.0, |gamma| self.0.sample(gamma))
     }
 
     pub(crate) fn poisson(&mut self, rate: f64) -> f64 {

@@ -36,6 +36,10 @@ pub(crate) fn number(field: &str, value: f64, rule: &str, allowed: impl Fn(f64) 
     Err(Error::model(field, format!("is {value:?}; give {rule}")))
 }
 
+pub(crate) fn positive(field: &str, value: f64) -> Result<()> {
+    number(field, value, "a number above 0", |value| value > 0.0)
+}
+
 pub(crate) fn vector(field: &str, values: &[f64], columns: usize) -> Result<()> {
     length(field, values.len(), columns, "column")?;
     each(field, values, |&value| number("", value, "a finite number", |_| true)).map(drop)
@@ -57,6 +61,12 @@ pub(crate) fn distribution(field: &str, values: &[f64]) -> Result<()> {
         return Err(Error::model(field, format!("sums to {total}; make the probabilities sum to 1")));
     }
     Ok(())
+}
+
+/// A square matrix whose rows are distributions.
+pub(crate) fn stochastic(field: &str, rows: &[Vec<f64>], size: usize, per: &str) -> Result<()> {
+    length(field, rows.len(), size, per)?;
+    each(field, rows, |row| length("", row.len(), size, per).and_then(|()| distribution("", row))).map(drop)
 }
 
 pub(crate) fn distinct(field: &str, names: &[String]) -> Result<()> {

@@ -43,6 +43,13 @@ impl ChainCounts {
         }
     }
 
+    /// The expected number of segments of `regime`.
+    pub fn segments(&self, regime: usize) -> f64 {
+        let repeats =
+            if self.lengths.is_empty() { 0.0 } else { self.transitions[regime * (self.initial.len() + 1)] };
+        self.visits(regime) + repeats
+    }
+
     /// The expected number of times that `regime` is entered from another, or at a first row.
     pub fn visits(&self, regime: usize) -> f64 {
         let rows = self.transitions.chunks(self.initial.len()).enumerate();

@@ -95,7 +95,7 @@ impl Duration {
                 validate::number("rate", rate, "a number of 0 or more", |rate| rate >= 0.0)?
             }
             Self::NegativeBinomial { successes, probability, .. } => {
-                validate::number("successes", successes, "a number above 0", |successes| successes > 0.0)?;
+                validate::positive("successes", successes)?;
                 chance(probability)?;
             }
         }

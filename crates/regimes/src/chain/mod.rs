@@ -100,11 +100,7 @@ impl Chain {
                 format!("has {} regimes; give at most {MOST_REGIMES}", initial.len()),
             ));
         }
-        validate::length("transitions", transitions.len(), initial.len(), "regime")?;
-        validate::each("transitions", &transitions, |row| {
-            validate::length("", row.len(), initial.len(), "regime")?;
-            validate::distribution("", row)
-        })?;
+        validate::stochastic("transitions", &transitions, initial.len(), "regime")?;
         let implied = |(regime, row): (usize, &Vec<f64>)| {
             Lengths::geometric(1, leaving(row, regime).ln(), row[regime].ln())
         };

@@ -3,16 +3,22 @@
 use super::{Chain, Segment};
 use crate::{Error, Random, Result};
 
+/// Segments that cover the rows, and the unseen steps of the first and of the last.
+pub(crate) struct History {
+    pub segments: Vec<Segment>,
+    pub before: usize,
+    pub after: usize,
+}
+
 impl Chain {
-    /// Segments that cover `steps` rows.
-    pub(crate) fn simulate(&self, steps: usize, random: &mut Random) -> Result<Vec<Segment>> {
+    pub(crate) fn simulate(&self, steps: usize, random: &mut Random) -> Result<History> {
         // A complete end is conditioned on by rejection. About one draw in a mean duration has it.
         let longest_mean = (0..self.regimes()).map(|regime| self.mean_duration(regime)).fold(1.0, f64::max);
         let switches = self.switches();
         for _ in 0..(100.0 * longest_mean).clamp(1e4, 1e7) as usize {
-            let (segments, complete) = self.draw(steps, &switches, random);
-            if complete || self.open_end() {
-                return Ok(segments);
+            let history = self.draw(steps, &switches, random);
+            if history.after == 0 || self.open_end() {
+                return Ok(history);
             }
         }
         let advice = "choose another number of steps, or an open end";
@@ -22,21 +28,34 @@ impl Chain {
         ))
     }
 
-    /// Also says whether the last segment ends on the last row.
-    fn draw(&self, steps: usize, switches: &[Vec<f64>], random: &mut Random) -> (Vec<Segment>, bool) {
-        let (mut segments, mut start, mut next, mut complete) = (Vec::new(), 0, &self.initial, true);
+    fn draw(&self, steps: usize, switches: &[Vec<f64>], random: &mut Random) -> History {
+        let (mut history, mut start, mut next) =
+            (History { segments: Vec::new(), before: 0, after: 0 }, 0, &self.initial);
         while start < steps {
-            let regime = random.choose(next);
-            let never_left = switches[regime].iter().all(|&chance| chance == 0.0);
-            let whole = if never_left {
-                usize::MAX
-            } else {
-                self.lengths[regime].draw(start == 0 && self.open_start(), random.uniform())
-            };
+            let (regime, is_ongoing) = (random.choose(next), start == 0 && self.open_start());
+            let (lengths, never_left) =
+                (&self.lengths[regime], switches[regime].iter().all(|&chance| chance == 0.0));
+            let whole = if never_left { usize::MAX } else { lengths.draw(is_ongoing, random.uniform()) };
+            if is_ongoing && !lengths.is_unbounded() {
+                let chances = (whole..=lengths.horizon())
+                    .map(|length| (lengths.log_table(0, length) - lengths.log_table(1, whole)).exp());
+                history.before = random.choose(&chances.collect::<Vec<_>>());
+            }
             let length = whole.min(steps - start);
-            segments.push(Segment { start, length, regime });
-            (start, next, complete) = (start + length, &switches[regime], length == whole);
+            history.segments.push(Segment { start, length, regime });
+            (start, next, history.after) = (start + length, &switches[regime], whole - length);
         }
-        (segments, complete)
+        history
+    }
+}
+
+impl History {
+    /// The segments with their unseen steps, which durations that have a longest length keep finite.
+    pub fn whole_segments(&self) -> Vec<Segment> {
+        let mut segments = self.segments.clone();
+        segments.iter_mut().skip(1).for_each(|segment| segment.start += self.before);
+        segments.iter_mut().take(1).for_each(|first| first.length += self.before);
+        segments.iter_mut().rev().take(1).for_each(|last| last.length += self.after);
+        segments
     }
 }

@@ -92,6 +92,10 @@ impl<'a> Densities<'a> {
     }
 
     /// The densities, with zero for any below about 2^-1000.
+    #[expect(
+        clippy::redundant_closure,
+        reason = "only a closure can be marked to be inlined with the instructions"
+    )]
     pub fn linear(&mut self) -> &[f64] {
         vectorised!(simd => self.by_row(simd, #[inline(always)] |log| exp(log)))
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::trace::Chooser;
-use super::{Counts, Engine, Options, Smoothing, Task};
+use super::{Counts, Engine, Likelihood, Options, Segments, Smoothing, Task};
 use crate::chain::duration::LONGEST_DURATION;
 use crate::workers::Workers;
 use crate::{
@@ -151,6 +151,28 @@ impl Model {
         let (age, left) = (self.age(series, 2, options)?, self.time_left(series, 2, options)?);
         let ones = |counts: &CountPosterior| counts.probabilities.iter().step_by(2).copied().collect();
         Ok(Boundaries { regimes: self.regimes(), starts: ones(&age), ends: ones(&left), merged: age.merged })
+    }
+
+    /// For a family of segments, the probability that one starts within each of the `windows`. They are in
+    /// order, and neither overlap nor cross sequences.
+    pub(crate) fn any_start(
+        &self,
+        series: &Series,
+        windows: &[Range<usize>],
+        options: &Options,
+    ) -> Result<Vec<f64>> {
+        let all =
+            self.each_sequence::<f64, _, 0>(series, options, [], |engine, rows, [], probabilities| {
+                let [first, end] =
+                    [rows.start, rows.end].map(|row| windows.partition_point(|window| window.start < row));
+                if let (Likelihood::Segments(likelihood), true) = (self.family.likelihood(), first < end) {
+                    let mut segments =
+                        Segments::of_segments(&self.chain, engine.series, likelihood, options.candidates);
+                    probabilities.extend(segments.any_start(rows, &windows[first..end])?);
+                }
+                Ok(0.0)
+            })?;
+        Ok(all.items)
     }
 
     fn count(

@@ -1,16 +1,18 @@
 //! Expectation-maximisation from one start. A climb can be paused, compared with others and resumed.
 
-use std::sync::Arc;
-
 use super::statistics::Statistics;
 use super::update::Flaw;
 use super::{Job, Stopped, Update, durations};
 use crate::chain::counts::ChainCounts;
 use crate::math::normalised;
-use crate::{Chain, Model, Result};
+use crate::{Chain, ErrorKind, Model, Options, Result};
 
 const MOST_ITERATIONS: usize = 1000;
 const TOLERANCE: f64 = 1e-9;
+/// A family of segments learns from few of them, and often creeps toward a spread of zero for ever.
+const SEGMENT_TOLERANCE: f64 = 1e-6;
+/// A tentative step that must be cut to less than this share is not taken at all.
+const LEAST_REACH: f64 = 1e-4;
 /// A fall of less than this, per row and relative to the objective, is rounding.
 const ROUNDING: f64 = 1e-11;
 /// A fall of more than this per collapsed row is never put down to the floor.
@@ -26,13 +28,24 @@ pub(super) struct Climb {
     pub stopped: Option<Stopped>,
     /// Counted at the start, where only the zeros that are meant are zero.
     pub parameters: usize,
+    pub inference: Options,
+    /// See [`Update::reach`].
+    pub reach: f64,
 }
 
 impl Climb {
-    pub fn new(model: Model, job: &Job) -> Result<Self> {
-        let (statistics, parameters) =
-            (job.data.expect(&model, &job.inference())?, job.fixed.parameters(&model));
-        Ok(Self { model, statistics, flaws: Vec::new(), trace: Vec::new(), stopped: None, parameters })
+    pub fn new(model: Model, inference: Options, job: &Job) -> Result<Self> {
+        let (statistics, parameters) = (job.data.expect(&model, &inference)?, job.fixed.parameters(&model));
+        Ok(Self {
+            model,
+            statistics,
+            flaws: Vec::new(),
+            trace: Vec::new(),
+            stopped: None,
+            parameters,
+            inference,
+            reach: 1.0,
+        })
     }
 
     pub fn log_likelihood(&self) -> f64 {
@@ -57,29 +70,45 @@ impl Climb {
     }
 
     fn iterate(&mut self, job: &Job) -> Result<Option<Stopped>> {
-        let mut update = Update::new(&job.fixed, &job.data.profile);
-        let family = self
-            .model
-            .family
-            .maximise(&self.statistics.family, &mut update)?
-            .map_or_else(|| self.model.family.clone(), Arc::from);
-        let model = Model {
-            chain: maximised(&self.model.chain, &self.statistics.chain, job)?,
-            family,
-            names: self.model.names.clone(),
-        };
-        let (statistics, rows) = (job.data.expect(&model, &job.inference())?, job.data.profile.rows as f64);
-        let gain = statistics.log_likelihood - self.log_likelihood();
-        let tolerance = job.options.tolerance.unwrap_or(TOLERANCE);
-        let fall = -gain - ROUNDING * (rows + self.log_likelihood().abs()) - self.resolution(job);
-        let is_real = fall > floor_blur(&update.flaws, job);
+        let (model, statistics, flaws) = self.step(job)?;
+        let (gain, rows) = (statistics.log_likelihood - self.log_likelihood(), job.data.profile.rows as f64);
+        let by_rows = model.family.likelihood().by_rows().is_some();
+        let tolerance = job.options.tolerance.unwrap_or(if by_rows { TOLERANCE } else { SEGMENT_TOLERANCE });
+        let fall = -gain - self.rounding(job);
+        let is_real = fall > floor_blur(&flaws, job);
         if is_real || (fall > 0.0 && tolerance > 0.0) {
-            self.flaws = update.flaws;
+            self.flaws = flaws;
             return Ok(Some(if is_real { Stopped::Decreased } else { Stopped::Converged }));
         }
         self.trace.push(statistics.log_likelihood);
-        (self.model, self.statistics, self.flaws) = (model, statistics, update.flaws);
+        (self.model, self.statistics, self.flaws) = (model, statistics, flaws);
         Ok((tolerance > 0.0 && gain < tolerance * rows).then_some(Stopped::Converged))
+    }
+
+    /// An M-step and the E-step after it. A tentative step is shortened until it does no harm.
+    fn step(&mut self, job: &Job) -> Result<(Model, Statistics, Vec<Flaw>)> {
+        let chain = maximised(&self.model.chain, &self.statistics.chain, job)?;
+        let mut model = Model { chain, ..self.model.clone() };
+        self.reach = (2.0 * self.reach).clamp(LEAST_REACH, 1.0);
+        loop {
+            let mut update = Update::new(&job.fixed, &job.data.profile, self.reach);
+            if let Some(family) = self.model.family.maximise(&self.statistics.family, &mut update)? {
+                model.family = family.into();
+            }
+            let statistics = job.data.expect(&model, &self.inference);
+            let harmed = match &statistics {
+                Ok(statistics) => statistics.log_likelihood < self.log_likelihood() - self.rounding(job),
+                Err(error) => error.kind() == ErrorKind::Impossible,
+            };
+            if !(harmed && update.is_tentative && self.reach > 0.0) {
+                return Ok((model, statistics?, update.flaws));
+            }
+            self.reach = if self.reach > LEAST_REACH { 0.25 * self.reach } else { 0.0 };
+        }
+    }
+
+    fn rounding(&self, job: &Job) -> f64 {
+        ROUNDING * (job.data.profile.rows as f64 + self.log_likelihood().abs()) + self.resolution(job)
     }
 
     /// How far the log-likelihood is blurred when values are so far from zero that a prediction is

@@ -79,9 +79,21 @@ pub(super) fn warnings(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String>
         };
         warnings.extend(capped(climb, job, 0.5).into_iter().map(advice));
     }
+    warnings.extend(thin_durations(climb, job, place));
     warnings.extend(stop_warning(climb, job));
     warnings.dedup();
     warnings
+}
+
+fn thin_durations(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String> {
+    let regimes = (0..climb.statistics.chain.lengths.len()).filter(|_| !job.fixed.holds("durations"));
+    let counted = regimes
+        .filter(|&regime| climb.statistics.occupancy[regime] >= THIN)
+        .map(|regime| (place[regime], climb.statistics.chain.segments(regime)));
+    let warning = |(regime, segments)| {
+        format!("regime {regime} has only {segments:.1} segments, too few to learn its durations from")
+    };
+    counted.filter(|&(_, segments)| segments < THIN).map(warning).collect()
 }
 
 fn stop_warning(climb: &Climb, job: &Job) -> Option<String> {
@@ -92,6 +104,12 @@ fn stop_warning(climb: &Climb, job: &Job) -> Option<String> {
             "EM had not converged after {} iterations; raise `max_iterations`",
             climb.trace.len()
         )),
+        Stopped::Decreased if climb.statistics.merged > 0.0 => {
+            Some("EM stopped where its gains fell below the error of merging starts; raise `candidates` to go further".into())
+        }
+        Stopped::Interrupted if job.options.durations.is_some() && climb.model.chain.durations().is_none() => {
+            Some("the fit was interrupted before it had learned `durations`; this is the best Markov model so far".into())
+        }
         Stopped::Decreased => {
             Some("an EM iteration lowered the likelihood and was undone, so this may not be a maximum".into())
         }

@@ -3,7 +3,7 @@
 
 use crate::learning::Profile;
 use crate::math::largest;
-use crate::{Random, Segment, Series};
+use crate::{Random, Result, Segment, Series, answers::path_of};
 
 /// Centres are found on at most this many rows.
 const SAMPLE: usize = 2000;
@@ -31,9 +31,43 @@ pub(super) fn clusters(
 }
 
 /// One stretch of time for each regime. Finds regimes that differ in anything that lasts.
-pub(super) fn windows(rows: usize, regimes: usize, shortest: usize, random: &mut Random) -> Vec<Segment> {
-    let length = log_uniform(shortest, rows / regimes, random).min(rows);
+pub(super) fn windows(rows: usize, regimes: usize, length: usize, random: &mut Random) -> Vec<Segment> {
+    let length = length.min(rows);
     (0..regimes).map(|regime| Segment { start: random.below(rows - length + 1), length, regime }).collect()
+}
+
+/// The whole series in pieces of one length, grouped by their level, slope or roughness.
+pub(super) fn pieces(
+    series: &Series,
+    regimes: usize,
+    length: usize,
+    random: &mut Random,
+) -> Result<Vec<Segment>> {
+    let (columns, wanted) = (series.columns(), 1 + random.below(7));
+    let of_column = |piece: &[f64], column: usize| {
+        let cells: Vec<f64> =
+            piece[column..].iter().step_by(columns).copied().filter(|cell| !cell.is_nan()).collect();
+        let (mean, half) = (|cells: &[f64]| cells.iter().sum::<f64>() / cells.len() as f64, cells.len() / 2);
+        let steps: Vec<f64> = cells.windows(2).map(|pair| (pair[1] - pair[0]).abs()).collect();
+        let traits = [
+            mean(&cells),
+            0.5 * (mean(&cells[half..]) - mean(&cells[..half])),
+            mean(&steps).max(f64::MIN_POSITIVE).ln(),
+        ];
+        [0, 1, 2].map(|index| if wanted >> index & 1 == 1 { traits[index] } else { 0.0 })
+    };
+    let traits = series
+        .values()
+        .chunks(length * columns)
+        .flat_map(|piece| (0..columns).flat_map(move |column| of_column(piece, column)));
+    let traits = Series::new(traits.collect::<Vec<_>>(), 3 * columns)?;
+    let groups = path_of(&clusters(&traits, &Profile::new(&traits)?, regimes, 1, random));
+    let piece = |(start, regime): (usize, usize)| Segment {
+        start,
+        length: length.min(series.rows() - start),
+        regime,
+    };
+    Ok((0..).step_by(length).zip(groups).map(piece).collect())
 }
 
 /// Equal stretches in turn. Finds regimes that follow each other and never return.
@@ -41,11 +75,7 @@ pub(super) fn stages(rows: usize, regimes: usize) -> Vec<Segment> {
     runs((0..rows).map(|row| row * regimes / rows))
 }
 
-pub(super) fn log_uniform(low: usize, high: usize, random: &mut Random) -> usize {
-    (low as f64 * (high.max(low) as f64 / low as f64).powf(random.uniform())) as usize
-}
-
-pub(super) fn runs(path: impl Iterator<Item = usize>) -> Vec<Segment> {
+fn runs(path: impl Iterator<Item = usize>) -> Vec<Segment> {
     let mut segments: Vec<Segment> = Vec::new();
     for (start, regime) in path.enumerate() {
         match segments.last_mut() {

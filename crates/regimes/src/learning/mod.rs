@@ -7,6 +7,7 @@ mod guesses;
 mod options;
 mod outcome;
 mod profile;
+mod report;
 mod search;
 mod starts;
 mod statistics;
@@ -68,8 +69,7 @@ pub fn fit_watched(
     options: &FitOptions,
     watcher: impl Fn(Progress) -> ControlFlow<()> + Sync,
 ) -> Result<Fit> {
-    options.validate()?;
-    options.durations.as_deref().map(timing::check_family).transpose()?;
+    let options = &options.completed()?;
     let workers = Workers::new(options.threads)?;
     let shape = options.init.clone().map_or_else(|| shape(series, options), Ok)?;
     let fixed =
@@ -79,15 +79,29 @@ pub fn fit_watched(
     let job = Job { data: Data::new(series, profile, workers), options, fixed, watch: Watch::new(&watcher) };
     if options.init.is_some() {
         let order: Vec<usize> = (0..shape.regimes()).collect();
-        return job.report(Climb::new(shape, &job)?.advanced(usize::MAX, &job)?, &order);
+        return report::report(
+            Climb::new(shape, job.inference(), &job)?.advanced(usize::MAX, &job)?,
+            &order,
+            &job,
+        );
     }
-    let mut markov = starts::search_markov(observations::wanted_by(options)?, &shape, &job)?;
-    let best = match &options.durations {
-        Some(family) => timing::search_durations(family, markov, &job)?,
-        None => markov.swap_remove(0),
+    let best = from_scratch(&shape, &job)?;
+    let order = report::rising_order(&best.model, &job)?;
+    report::report(best, &order, &job)
+}
+
+fn from_scratch(shape: &Model, job: &Job) -> Result<Climb> {
+    let mut found = starts::search_starts(observations::wanted_by(job.options)?, shape, job)?;
+    let best = match &job.options.durations {
+        Some(family) => timing::search_durations(family, found, job)?,
+        None => found.swap_remove(0),
     };
-    let order = job.order(&best)?;
-    job.report(best, &order)
+    // The search keeps fewer candidates than scoring will.
+    if best.statistics.merged == 0.0 {
+        return Ok(best);
+    }
+    Climb { parameters: best.parameters, ..Climb::new(best.model, job.inference(), job)? }
+        .advanced(usize::MAX, job)
 }
 
 fn shape(series: &Series, options: &FitOptions) -> Result<Model> {
@@ -129,58 +143,5 @@ impl Job<'_> {
 
     fn score(&self, model: &Model) -> Result<f64> {
         Ok(model.score(&self.data.series, &self.inference())?.log_likelihood)
-    }
-
-    /// The regimes by the mean of the first column over their rows; those that have none come last.
-    fn order(&self, climb: &Climb) -> Result<Vec<usize>> {
-        let (series, regimes, centre) = (&self.data.series, climb.model.regimes(), self.data.profile.mean(0));
-        let (posterior, mut sums) =
-            (climb.model.smooth(series, &self.inference())?, vec![(0.0, 0.0); regimes]);
-        for (row, weights) in series
-            .values()
-            .chunks(series.columns())
-            .zip(posterior.probabilities.chunks(regimes))
-            .filter(|(row, _)| !row[0].is_nan())
-        {
-            sums.iter_mut()
-                .zip(weights)
-                .for_each(|(sum, weight)| *sum = (sum.0 + weight, sum.1 + weight * (row[0] - centre)));
-        }
-        let level = |regime: usize| {
-            if sums[regime].0 < diagnosis::EMPTY { f64::INFINITY } else { sums[regime].1 / sums[regime].0 }
-        };
-        let mut order: Vec<usize> = (0..regimes).collect();
-        order.sort_by(|&a, &b| level(a).total_cmp(&level(b)));
-        Ok(order)
-    }
-
-    /// Regime `i` of the result is regime `order[i]` of the climb.
-    fn report(&self, climb: Climb, order: &[usize]) -> Result<Fit> {
-        let mut model = climb.model.clone();
-        if !order.is_sorted() {
-            (model.chain, model.family) =
-                (model.chain.reordered(order)?, observations::reordered(&*model.family, order)?);
-        }
-        model.names.columns = model.names.columns.or(self.data.series.names().map(<[String]>::to_vec));
-        let mut place = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(new, &old)| place[old] = new);
-        let (log_likelihood, parameters) = (climb.log_likelihood(), climb.parameters);
-        Ok(Fit {
-            model,
-            log_likelihood,
-            parameters,
-            aic: 2.0 * parameters as f64 - 2.0 * log_likelihood,
-            bic: (self.data.profile.rows as f64).ln() * parameters as f64 - 2.0 * log_likelihood,
-            iterations: climb.trace.len(),
-            stopped: climb.stopped.unwrap_or(Stopped::IterationLimit),
-            degenerate: diagnosis::is_degenerate(&climb),
-            warnings: diagnosis::warnings(&climb, self, &place),
-            shares: order
-                .iter()
-                .map(|&regime| climb.statistics.occupancy[regime] / self.data.series.rows() as f64)
-                .collect(),
-            merged: climb.statistics.merged,
-            trace: climb.trace,
-        })
     }
 }

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use crate::chain::{MOST_REGIMES, duration::LONGEST_DURATION};
-use crate::{End, Error, Model, Result, Start};
+use crate::{End, Error, Model, Result, Start, observations};
 
 /// The options of [`fit`](crate::fit). The command line and Python use the same names.
 ///
@@ -40,7 +40,7 @@ pub struct FitOptions {
     /// Keeps the columns uncorrelated within a regime.
     pub diagonal: bool,
     /// The family of explicit durations: `table`, `uniform`, `geometric`, `poisson` or
-    /// `negative-binomial`. Without it the chain is Markov.
+    /// `negative-binomial`. Without it the chain is Markov, except that a template takes the last.
     pub durations: Option<String>,
     /// The shortest segment; 1 unless given, or learned for uniform durations.
     pub min_duration: Option<usize>,
@@ -62,8 +62,8 @@ pub struct FitOptions {
     pub restarts: Option<usize>,
     /// The most EM iterations from one start; 1000 unless given.
     pub max_iterations: Option<usize>,
-    /// Stop when an iteration gains less log-likelihood per row than this; 1e-9 unless given. With 0,
-    /// run exactly `max_iterations`.
+    /// Stop when an iteration gains less log-likelihood per row than this; unless given, 1e-9 or, for
+    /// a family of segments, 1e-6. With 0, run exactly `max_iterations`.
     pub tolerance: Option<f64>,
     /// As in [`Options::candidates`](crate::Options::candidates).
     pub candidates: Option<usize>,
@@ -93,7 +93,27 @@ impl FitOptions {
         [set(&limits), set(&[("start", self.start.is_some()), ("end", self.end.is_some())])].concat()
     }
 
-    pub(super) fn validate(&self) -> Result<()> {
+    /// The options, checked, and with the durations that their family cannot do without.
+    pub(super) fn completed(&self) -> Result<Self> {
+        let mut options = self.clone();
+        if let Some(default) = self
+            .init
+            .is_none()
+            .then(|| observations::wanted_by(self))
+            .transpose()?
+            .and_then(|family| family.durations)
+        {
+            if options.durations.get_or_insert(default.into()) == "geometric" {
+                return Err(Error::options(
+                    "this family needs `durations` that have a longest length; geometric ones have none",
+                ));
+            }
+        }
+        options.durations.as_deref().map(super::timing::check_family).transpose()?;
+        options.validate().map(|()| options)
+    }
+
+    fn validate(&self) -> Result<()> {
         within("regimes", self.regimes, 1, MOST_REGIMES)?;
         within("order", self.order, 0, 1000)?;
         within("components", self.components, 1, 1000)?;

@@ -75,15 +75,20 @@ impl Profile {
         self.columns[column].deviation
     }
 
+    /// The geometric mean of the changes from row to row that are not zero.
+    pub(crate) fn typical_step(&self, column: usize) -> f64 {
+        let column = &self.columns[column];
+        column.step.unwrap_or(if column.mean == 0.0 { 1.0 } else { column.mean.abs() })
+    }
+
     /// The least deviation that a regime may have in a column: 1e-4 of its typical step between rows.
     pub fn least_deviation(&self, column: usize) -> f64 {
-        let column = &self.columns[column];
-        FLOOR * column.step.unwrap_or(if column.mean == 0.0 { 1.0 } else { column.mean.abs() })
+        FLOOR * self.typical_step(column)
     }
 
     /// The spacing of doubles around a column's values, in typical steps.
     pub(crate) fn rounding(&self, column: usize) -> f64 {
-        4.0 * f64::EPSILON * self.mean(column).abs() * FLOOR / self.least_deviation(column)
+        4.0 * f64::EPSILON * self.mean(column).abs() / self.typical_step(column)
     }
 
     /// Refuses data from which no covariance can be learned, given `order` lags.

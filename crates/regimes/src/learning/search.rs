@@ -3,7 +3,7 @@
 use super::climb::Climb;
 use super::diagnosis::is_spurious;
 use super::{Job, Stopped};
-use crate::{Model, Result};
+use crate::{Model, Options, Result};
 
 /// Iterations before the first cut. Each later round has twice as many.
 const FIRST_ROUND: usize = 10;
@@ -16,12 +16,13 @@ const RESERVES: usize = 12;
 pub(super) fn search(
     starts: usize,
     start: impl Fn(usize) -> Result<Model> + Sync,
+    inference: &Options,
     job: &Job,
 ) -> Result<Vec<Climb>> {
     job.watch.narrowed(starts, starts);
     let begin = |index: usize| {
         (index == 0 || !job.watch.is_interrupted())
-            .then(|| Climb::new(start(index)?, job)?.advanced(FIRST_ROUND, job))
+            .then(|| Climb::new(start(index)?, inference.clone(), job)?.advanced(FIRST_ROUND, job))
     };
     let mut running =
         ranked(job.data.workers.map((0..starts).collect(), begin).into_iter().flatten().collect())?;

@@ -1,4 +1,7 @@
-//! The search for a Markov model, from nothing but the data.
+//! The search for a first model, from nothing but the data.
+//!
+//! A family of rows begins with a Markov chain, whatever durations are wanted in the end. A family of
+//! segments that is to have durations begins with simple ones, since it needs to let a regime follow itself.
 
 use super::climb::Climb;
 use super::search::search;
@@ -7,60 +10,109 @@ use super::update::Fixed;
 use super::{Job, Update, guesses};
 use crate::math::normalise;
 use crate::observations::{Blank, Registration};
-use crate::{Chain, Family, Model, Names, Random, Result, Segment};
+use crate::{Chain, Duration, End, FitOptions, Model, Names, Options, Random, Result, Segment, Start};
 
 const FEWEST_STARTS: usize = 8;
 const MOST_STARTS: usize = 96;
 /// The multiply-adds that one iteration of all the starts may cost before their number is cut.
 const BUDGET: f64 = 1e8;
+/// About what a family of segments costs for each row and regime, with the candidates that a search keeps.
+const SEGMENT_WORK: usize = 1500;
+const SEARCH_CANDIDATES: usize = 16;
+/// A shape must be guessed at about its true length, so it gets more starts. Longer ones are tried only if
+/// `max_duration` asks for them.
+const FEWEST_SHAPES: usize = 48;
+const LONGEST_SHAPE: usize = 150;
 /// The chance of staying, where a guess says nothing about it.
 const STAY: f64 = 0.95;
 
 /// A model of the wanted shape that has learned nothing yet.
 pub(super) fn blank_model(family: &Registration, blank: &Blank, random: &mut Random) -> Result<Model> {
     let names = Names { columns: blank.series.names().map(<[String]>::to_vec), ..Names::default() };
-    Model::joined(chain(blank.regimes, &[])?, (family.blank)(blank, random)?.into())?.with_names(names)
+    let family = (family.blank)(blank, random)?;
+    let chain = if family.likelihood().needs_length() {
+        lasting(blank.regimes, 1, true, blank.options)?
+    } else {
+        counted(blank.regimes, &[])?
+    };
+    Model::joined(chain, family.into())?.with_names(names)
 }
 
-pub(super) fn search_markov(family: &Registration, shape: &Model, job: &Job) -> Result<Vec<Climb>> {
-    let (series, regimes) = (&job.data.series, shape.regimes());
-    let work = series.rows() as f64 * (regimes * (regimes + 20) + shape.family.statistics()) as f64;
-    let starts = job.options.restarts.unwrap_or(((BUDGET / work) as usize).clamp(FEWEST_STARTS, MOST_STARTS));
+/// Never empty, and best first.
+pub(super) fn search_starts(family: &Registration, shape: &Model, job: &Job) -> Result<Vec<Climb>> {
+    let (series, regimes, likelihood) = (&job.data.series, shape.regimes(), shape.family.likelihood());
+    let by_rows = likelihood.by_rows().is_some();
+    let work = series.rows() as f64
+        * (regimes * (regimes + if by_rows { 20 } else { SEGMENT_WORK }) + shape.family.statistics()) as f64;
+    let fewest = if likelihood.needs_length() { FEWEST_SHAPES } else { FEWEST_STARTS };
+    let starts = job.options.restarts.unwrap_or(((BUDGET / work) as usize).clamp(fewest, MOST_STARTS));
     let blank = Blank { regimes, options: job.options, series, profile: &job.data.profile };
     let start = |index: usize| {
         let mut random = Random::new(job.options.seed, index as u64);
-        start(index, blank_model(family, &blank, &mut random)?, job, &mut random)
+        let blank = blank_model(family, &blank, &mut random)?;
+        if by_rows {
+            from_rows(index, blank, job, &mut random)
+        } else {
+            from_segments(blank, job, &mut random)
+        }
     };
-    search(starts, start, job)
+    search(starts, start, &Options { candidates: Some(SEARCH_CANDIDATES), ..job.inference() }, job)
 }
 
-fn start(index: usize, blank: Model, job: &Job, random: &mut Random) -> Result<Model> {
+/// The fewest rows from which one regime is worth learning.
+fn shortest_lesson(blank: &Model) -> usize {
+    4 + 2 * blank.family.parts().iter().map(|part| part.1).sum::<usize>()
+        / (blank.regimes() * blank.family.columns())
+}
+
+fn from_rows(index: usize, blank: Model, job: &Job, random: &mut Random) -> Result<Model> {
     let (series, regimes, rows) = (&job.data.series, blank.regimes(), job.data.series.rows());
     let clusters = |width: usize, random: &mut Random| {
         guesses::clusters(series, &job.data.profile, regimes, width, random)
     };
     let (guess, covers_all) = match index % 4 {
         0 => (clusters(1, random), true),
-        1 => (clusters(guesses::log_uniform(3, rows / (4 * regimes), random), random), true),
+        1 => (clusters(random.log_uniform(3, rows / (4 * regimes)), random), true),
         _ if index == 3 => (guesses::stages(rows, regimes), true),
         _ => (
             guesses::windows(
                 rows,
                 regimes,
-                4 + 2 * free_parameters(&*blank.family) / (regimes * series.columns()),
+                random.log_uniform(shortest_lesson(&blank), rows / regimes),
                 random,
             ),
             false,
         ),
     };
-    let chain = chain(regimes, if covers_all && !job.fixed.holds("transitions") { &guess } else { &[] })?;
+    let chain = counted(regimes, if covers_all && !job.fixed.holds("transitions") { &guess } else { &[] })?;
     // Each regime also sees the whole series, with the weight of a row or less, so that none starts
     // collapsed or rules a value out.
     taught(Model { chain, ..blank }, &guess, 1e-3f64.powf(random.uniform()) / rows as f64, job)
 }
 
-fn free_parameters(family: &dyn Family) -> usize {
-    family.parts().iter().map(|part| part.1).sum()
+fn from_segments(blank: Model, job: &Job, random: &mut Random) -> Result<Model> {
+    let (series, regimes, is_shape) =
+        (&job.data.series, blank.regimes(), blank.family.likelihood().needs_length());
+    let longest = job
+        .options
+        .max_duration
+        .unwrap_or(if is_shape { LONGEST_SHAPE } else { usize::MAX })
+        .min(series.rows() / (3 * regimes));
+    let length = random.log_uniform(
+        (shortest_lesson(&blank) / 2).min(longest).max(job.options.min_duration.unwrap_or(1)),
+        longest,
+    );
+    let guess = if is_shape {
+        guesses::windows(series.rows(), regimes, length, random)
+    } else {
+        guesses::pieces(series, regimes, length, random)?
+    };
+    let chain = if job.options.durations.is_some() {
+        lasting(regimes, length, is_shape, job.options)?
+    } else {
+        counted(regimes, &guess)?
+    };
+    taught(Model { chain, ..blank }, &guess, 0.0, job)
 }
 
 /// Twice, because the sums are taken about the family's current prediction, which at first is far off.
@@ -68,15 +120,17 @@ fn taught(mut model: Model, guess: &[Segment], background: f64, job: &Job) -> Re
     let nothing = Fixed::new(&[], &model, false)?;
     for _ in 0..2 {
         let sums = suppose(&job.data, &model, guess, background)?;
-        if let Some(family) = model.family.maximise(&sums, &mut Update::new(&nothing, &job.data.profile))? {
+        if let Some(family) =
+            model.family.maximise(&sums, &mut Update::new(&nothing, &job.data.profile, 1.0))?
+        {
             model.family = family.into();
         }
     }
     Ok(model)
 }
 
-/// The transitions seen in `guess`, plus a few sticky ones.
-fn chain(regimes: usize, guess: &[Segment]) -> Result<Chain> {
+/// A Markov chain with the transitions seen in `guess`, plus a few sticky ones.
+fn counted(regimes: usize, guess: &[Segment]) -> Result<Chain> {
     let prior =
         |from: usize, to: usize| 10.0 * if from == to { STAY } else { (1.0 - STAY) / (regimes - 1) as f64 };
     let mut transitions: Vec<Vec<f64>> =
@@ -87,4 +141,25 @@ fn chain(regimes: usize, guess: &[Segment]) -> Result<Chain> {
     guess.windows(2).for_each(|pair| transitions[pair[0].regime][pair[1].regime] += 1.0);
     transitions.iter_mut().for_each(|row| normalise(row));
     Chain::new(vec![1.0 / regimes as f64; regimes], transitions)
+}
+
+/// A chain whose segments have about this `length`, and are followed by any regime.
+fn lasting(regimes: usize, length: usize, bounded: bool, options: &FitOptions) -> Result<Chain> {
+    let (min, even, successes) =
+        (options.min_duration.unwrap_or(1), vec![1.0 / regimes as f64; regimes], 8.0);
+    let (count, max) = (
+        length.saturating_sub(min).max(1) as f64,
+        (5 * length / 2).min(options.max_duration.unwrap_or(usize::MAX)).max(min),
+    );
+    let duration = match bounded {
+        true => {
+            Duration::NegativeBinomial { min, max, successes, probability: successes / (successes + count) }
+        }
+        false => Duration::Geometric { min, probability: 1.0 / (1.0 + count) },
+    };
+    Chain::new(even.clone(), vec![even; regimes])?.with_durations(
+        vec![duration; regimes],
+        Start::Ongoing,
+        End::Open,
+    )
 }

@@ -1,7 +1,9 @@
 //! The sums that a guess at the segments would give a family.
 
 use super::statistics::{Data, Feeder, Statistics};
-use crate::observations::{Likelihood, SegmentLikelihood, Span, SpanWeights};
+use crate::math::log_add;
+use crate::observations::block::{BLOCK, blocks};
+use crate::observations::{Block, Likelihood, RowLikelihood, SegmentLikelihood, Span, SpanWeights};
 use crate::{Model, Result, Segment, memory};
 
 /// The family's sums if each regime held exactly its own `segments`, which may overlap or leave rows out.
@@ -22,10 +24,33 @@ pub(super) fn suppose(data: &Data, model: &Model, segments: &[Segment], backgrou
             row[segment.regime * layers..][..layers].iter_mut().for_each(|weight| *weight += 1.0)
         });
     }
+    if let Likelihood::Linked(rows, _) = likelihood {
+        apportion(data, rows, layers, &mut weights);
+    }
     data.series.sequences().for_each(|rows| {
         feeder.add(rows.clone(), &weights[rows.start * count..rows.end * count], &mut totals)
     });
     Ok(totals.family)
+}
+
+/// Inner states that all saw the same rows would become alike, so they share each row by their densities.
+fn apportion(data: &Data, likelihood: &dyn RowLikelihood, layers: usize, weights: &mut [f64]) {
+    let (series, count) = (&data.series, weights.len() / data.series.rows());
+    let (mut block, mut logs) =
+        (Block::new(series.columns(), likelihood.history()), vec![0.0; count * BLOCK]);
+    for (first, rows) in
+        series.sequences().flat_map(|rows| blocks(rows.clone()).map(move |block| (rows.start, block)))
+    {
+        block.load(series, first, rows.clone());
+        likelihood.log_densities(&block, &mut logs[..count * block.width()]);
+        for (index, states) in weights[rows.start * count..rows.end * count].chunks_mut(layers).enumerate() {
+            let log = |state: usize| {
+                logs[(index * layers % count + state) * block.width() + index * layers / count]
+            };
+            let total = (0..layers).map(log).fold(f64::MIN, log_add);
+            states.iter_mut().enumerate().for_each(|(state, weight)| *weight *= (log(state) - total).exp());
+        }
+    }
 }
 
 /// A segment that crosses from one sequence into another is cut there.
@@ -35,9 +60,8 @@ fn add_segment(data: &Data, likelihood: &dyn SegmentLikelihood, segment: &Segmen
     while start < end {
         let sequence = series.sequence_of(start);
         let rows = start..end.min(sequence.end);
-        let (mut ending, covering) = (vec![0.0; rows.len()], vec![1.0; rows.len()]);
+        let mut ending = vec![0.0; rows.len()];
         ending[rows.len() - 1] = 1.0;
-        let length = if likelihood.needs_length() { rows.len() } else { 0 };
         let span = Span {
             series,
             regime: segment.regime,
@@ -45,12 +69,12 @@ fn add_segment(data: &Data, likelihood: &dyn SegmentLikelihood, segment: &Segmen
             start,
             rows,
             before: 0,
-            length,
+            length: 0,
         };
         likelihood.accumulate(
             &span,
             &mut vec![0.0; likelihood.state_size()],
-            &SpanWeights { ending: &ending, covering: &covering },
+            &SpanWeights { ending: &ending },
             &data.profile,
             sums,
         );

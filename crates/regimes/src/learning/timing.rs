@@ -1,4 +1,4 @@
-//! From fitted Markov models to one with explicit durations.
+//! From the first models of a search to one with the wanted durations.
 
 use super::climb::Climb;
 use super::diagnosis::capped;
@@ -6,6 +6,7 @@ use super::search::search;
 use super::{Job, Stopped};
 use crate::chain::duration::LONGEST_DURATION;
 use crate::math::normalise;
+use crate::observations::Likelihood;
 use crate::{Chain, Duration, Error, Model, Result};
 
 const FAMILIES: [&str; 5] = ["table", "uniform", "geometric", "poisson", "negative-binomial"];
@@ -20,25 +21,28 @@ pub(super) fn check_family(family: &str) -> Result<()> {
     }
 }
 
-pub(super) fn search_durations(family: &str, mut markov: Vec<Climb>, job: &Job) -> Result<Climb> {
+pub(super) fn search_durations(family: &str, mut first: Vec<Climb>, job: &Job) -> Result<Climb> {
     let rows = job.data.profile.rows as f64;
-    markov.dedup_by(|a, b| (a.log_likelihood() - b.log_likelihood()).abs() < 1e-6 * rows);
+    first.dedup_by(|a, b| (a.log_likelihood() - b.log_likelihood()).abs() < 1e-6 * rows);
     let learns_limits = family == "uniform"
         && !job.fixed.holds("durations")
         && (job.options.min_duration.is_none() || job.options.max_duration.is_none());
-    let climb = with_growing_cap(if learns_limits { "negative-binomial" } else { family }, &markov, job)?;
+    let climb = with_growing_cap(if learns_limits { "negative-binomial" } else { family }, &first, job)?;
+    if job.watch.is_interrupted() && climb.log_likelihood() < first[0].log_likelihood() {
+        return Ok(Climb { stopped: Some(Stopped::Interrupted), ..first.swap_remove(0) });
+    }
     if learns_limits { with_learned_limits(&climb, job) } else { Ok(climb) }
 }
 
-fn with_growing_cap(family: &str, markov: &[Climb], job: &Job) -> Result<Climb> {
+fn with_growing_cap(family: &str, first: &[Climb], job: &Job) -> Result<Climb> {
     let min = job.options.min_duration.unwrap_or(1);
     let limit = job.longest().clamp(min, LONGEST_DURATION);
-    let longest_run = job.segments(&markov[0].model)?.iter().map(|segment| segment.length).max().unwrap_or(1);
+    let longest_run = job.segments(&first[0].model)?.iter().map(|segment| segment.length).max().unwrap_or(1);
     let mut max = job.options.max_duration.unwrap_or((2 * longest_run.max(min).max(10)).min(limit));
     loop {
-        // Each Markov model is tried with lengths as loose as its own, and with tighter ones.
-        let start = |index: usize| timed(&markov[index / 2], family, min, max, [1.0, 6.0][index % 2], job);
-        let best = search(2 * markov.len(), start, job)?.swap_remove(0);
+        // Each model is tried with lengths as loose as a Markov chain's, and with tighter ones.
+        let start = |index: usize| timed(&first[index / 2], family, min, max, [1.0, 6.0][index % 2], job);
+        let best = search(2 * first.len(), start, &first[0].inference, job)?.swap_remove(0);
         if job.options.max_duration.is_some()
             || max >= limit
             || job.watch.is_interrupted()
@@ -50,10 +54,10 @@ fn with_growing_cap(family: &str, markov: &[Climb], job: &Job) -> Result<Climb> 
     }
 }
 
-fn timed(markov: &Climb, family: &str, min: usize, max: usize, successes: f64, job: &Job) -> Result<Model> {
-    let (statistics, regimes) = (&markov.statistics, markov.model.regimes());
+fn timed(first: &Climb, family: &str, min: usize, max: usize, successes: f64, job: &Job) -> Result<Model> {
+    let (statistics, regimes) = (&first.statistics, first.model.regimes());
     let duration = |regime: usize| {
-        let mean = statistics.occupancy[regime] / statistics.chain.visits(regime).max(1.0);
+        let mean = statistics.occupancy[regime] / statistics.chain.segments(regime).max(1.0);
         let count = (mean.min(max as f64) - min as f64).max(0.5);
         let spread =
             Duration::NegativeBinomial { min, max, successes, probability: successes / (successes + count) };
@@ -73,12 +77,15 @@ fn timed(markov: &Climb, family: &str, min: usize, max: usize, successes: f64, j
             _ => spread,
         }
     };
-    // Every other regime stays within reach, whatever the Markov fit has ruled out.
-    let mut switches = markov.model.chain.switches();
+    // Every other regime stays within reach, whatever the first fit has ruled out. A regime may follow
+    // itself only if that means something: to a family of segments, or to one that resets.
+    let repeats = regimes == 1
+        || matches!(first.model.family.likelihood(), Likelihood::Segments(_) | Likelihood::Positions(..));
+    let mut switches = first.model.chain.switches();
     for (from, row) in switches.iter_mut().enumerate() {
         row.iter_mut()
             .enumerate()
-            .filter(|(to, _)| *to != from || regimes == 1)
+            .filter(|(to, _)| *to != from || repeats)
             .for_each(|(_, chance)| *chance += 0.05);
         normalise(row);
     }
@@ -88,7 +95,7 @@ fn timed(markov: &Climb, family: &str, min: usize, max: usize, successes: f64, j
         start,
         end,
     )?;
-    Ok(Model { chain, ..markov.model.clone() })
+    Ok(Model { chain, ..first.model.clone() })
 }
 
 /// EM cannot move the limits of a uniform. They start at the lengths that a smooth duration finds, and
@@ -119,7 +126,8 @@ fn with_learned_limits(smooth: &Climb, job: &Job) -> Result<Climb> {
         .flat_map(|regime| [(regime, 0), (regime, 1)])
         .filter(|&(_, side)| given[side].is_none())
         .collect();
-    let mut climb = Climb::new(limited(&smooth.model, &limits)?, job)?.advanced(usize::MAX, job)?;
+    let mut climb =
+        Climb::new(limited(&smooth.model, &limits)?, job.inference(), job)?.advanced(usize::MAX, job)?;
     while climb.stopped != Some(Stopped::Interrupted) {
         let score = |limits: &[[usize; 2]]| {
             limited(&climb.model, limits).and_then(|model| job.score(&model)).unwrap_or(f64::NEG_INFINITY)
@@ -129,7 +137,8 @@ fn with_learned_limits(smooth: &Climb, job: &Job) -> Result<Climb> {
             break;
         }
         limits = better;
-        climb = Climb::new(limited(&climb.model, &limits)?, job)?.advanced(usize::MAX, job)?;
+        climb =
+            Climb::new(limited(&climb.model, &limits)?, job.inference(), job)?.advanced(usize::MAX, job)?;
     }
     Ok(Climb { parameters: smooth.parameters - 2 * limits.len() + free.len(), ..climb })
 }

@@ -5,8 +5,13 @@ use crate::math::free_in;
 use crate::{Error, Model, Result};
 
 /// Other names for the parts, as they stand in a model file.
-const ALIASES: &[(&str, &str)] =
-    &[("rate", "mean"), ("intercept", "mean"), ("covariance", "noise"), ("variance", "noise")];
+const ALIASES: &[(&str, &str)] = &[
+    ("rate", "mean"),
+    ("intercept", "mean"),
+    ("covariance", "noise"),
+    ("variance", "noise"),
+    ("knots", "mean"),
+];
 
 /// The parts that are held at their start.
 pub(super) struct Fixed(Vec<&'static str>);
@@ -75,16 +80,26 @@ pub struct Update<'a> {
     fixed: &'a Fixed,
     profile: &'a Profile,
     pub(super) flaws: Vec<Flaw>,
+    reach: f64,
+    /// Whether the family has asked for its reach, and so can take a shorter step.
+    pub(super) is_tentative: bool,
 }
 
 impl<'a> Update<'a> {
-    pub(super) fn new(fixed: &'a Fixed, profile: &'a Profile) -> Self {
-        Self { fixed, profile, flaws: Vec::new() }
+    pub(super) fn new(fixed: &'a Fixed, profile: &'a Profile, reach: f64) -> Self {
+        Self { fixed, profile, flaws: Vec::new(), reach, is_tentative: false }
     }
 
     /// Whether one of the family's [parts](crate::Family::parts) may change in a regime.
     pub fn is_free(&self, part: &str, _regime: usize) -> bool {
         !self.fixed.holds(part)
+    }
+
+    /// For a step that is not sure to raise the likelihood: the share of it to take, from 1 down to 0. If
+    /// the likelihood falls, the M-step is made again with less.
+    pub fn reach(&mut self) -> f64 {
+        self.is_tentative = true;
+        self.reach
     }
 
     /// The summary of the data.
@@ -100,7 +115,7 @@ impl<'a> Update<'a> {
 
     /// Reports the weight of a regime's rows that have a likelihood term. A regime that explains nothing
     /// can still hold gaps and first rows, so its share does not show that it is empty.
-    pub(crate) fn report_evidence(&mut self, regime: usize, rows: f64) {
+    pub fn report_evidence(&mut self, regime: usize, rows: f64) {
         if rows < super::diagnosis::EMPTY {
             self.flaws.push(Flaw::Idle { regime });
         }

@@ -4,6 +4,7 @@ pub(crate) mod elementary;
 pub(crate) mod level;
 pub(crate) mod matrix;
 pub(crate) mod optimise;
+pub(crate) mod special;
 pub(crate) mod vector;
 pub(crate) mod wide;
 

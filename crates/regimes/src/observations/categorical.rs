@@ -8,7 +8,8 @@ use crate::family::{Profile, Update};
 use crate::math::{free_in, normalised};
 use crate::{Error, Random, Result, Segment, answers::path_of, file, validate};
 
-pub(super) const FAMILY: Registration = Registration { name: "categorical", options: &[], read, blank };
+pub(super) const FAMILY: Registration =
+    Registration { name: "categorical", options: &[], durations: None, read, blank };
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -81,7 +81,8 @@ pub trait Family: Debug + Send + Sync {
         Vec::new()
     }
 
-    /// Draws the rows of one sequence that has these segments.
+    /// Draws the rows of one sequence that has these segments. If its likelihood needs their length, they
+    /// include the steps before and after the sequence, which are then cut off.
     ///
     /// # Errors
     /// If it cannot draw.

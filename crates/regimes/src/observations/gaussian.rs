@@ -4,14 +4,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::normal::Normal;
-use super::regression::{Design, Regression, Regressions};
+use super::regression::{Basis, Noise, Regression, Regressions};
 use super::{Blank, Block, Family, Likelihood, Registration, RowLikelihood, label, written};
 use crate::family::{Profile, Update};
 use crate::math::matrix::{Matrix, to_rows};
 use crate::{Random, Result, Segment, answers::path_of, file, validate};
 
 pub(super) const FAMILY: Registration =
-    Registration { name: "gaussian", options: &["diagonal"], read, blank };
+    Registration { name: "gaussian", options: &["diagonal"], durations: None, read, blank };
 
 #[derive(Debug)]
 struct Gaussian(Regressions);
@@ -34,14 +34,20 @@ pub(super) struct Moments {
 
 impl Moments {
     pub fn of(gaussian: &Regression) -> Self {
-        Self { mean: gaussian.intercept.clone(), covariance: to_rows(&gaussian.noise.covariance) }
+        let covariance = if let Noise::Normal(normal, _) = &gaussian.noise {
+            to_rows(&normal.covariance)
+        } else {
+            Vec::new()
+        };
+        Self { mean: gaussian.intercept.clone(), covariance }
     }
 
     pub fn read(&self, columns: usize, diagonal: bool) -> Result<Regression> {
         validate::not_empty("mean", self.mean.len())?;
         validate::vector("mean", &self.mean, columns)?;
-        let noise = Normal::read("covariance", &self.covariance, columns, diagonal)?;
+        let noise = Noise::Normal(Normal::read("covariance", &self.covariance, columns, diagonal)?, None);
         Ok(Regression {
+            basis: Basis::linear(columns, 0).into(),
             intercept: self.mean.clone(),
             coefficients: Matrix::zeros(columns, 0),
             noise,
@@ -66,7 +72,13 @@ fn read(json: Value) -> Result<Box<dyn Family>> {
 }
 
 fn blank(blank: &Blank, _: &mut Random) -> Result<Box<dyn Family>> {
-    Ok(Box::new(Gaussian(Regressions(vec![Regression::blank(blank, 0)?; blank.regimes]))))
+    Ok(Box::new(Gaussian(Regressions(vec![
+        Regression::blank(
+            blank,
+            Basis::linear(blank.series.columns(), 0)
+        )?;
+        blank.regimes
+    ]))))
 }
 
 impl Family for Gaussian {
@@ -104,7 +116,7 @@ impl Family for Gaussian {
     }
 
     fn parts(&self) -> Vec<(&'static str, usize)> {
-        self.0[0].parts(self.regimes())
+        Regressions::parts(std::slice::from_ref(&self.0))
     }
 
     fn statistics(&self) -> usize {
@@ -118,10 +130,10 @@ impl Family for Gaussian {
 
 impl RowLikelihood for Gaussian {
     fn log_densities(&self, block: &Block, out: &mut [f64]) {
-        self.0.log_densities(&Design::new(block, self.columns(), 0), out);
+        self.0.log_densities(&self.0.design(block), out);
     }
 
     fn accumulate(&self, block: &Block, weights: &[f64], profile: &Profile, sums: &mut [f64]) {
-        self.0.accumulate(&Design::new(block, self.columns(), 0), weights, profile, sums);
+        self.0.accumulate(&self.0.design(block), weights, profile, sums);
     }
 }

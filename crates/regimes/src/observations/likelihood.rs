@@ -36,10 +36,14 @@ impl<'a> Likelihood<'a> {
         }
     }
 
+    pub(crate) fn needs_length(self) -> bool {
+        matches!(self, Self::Segments(segments) if segments.needs_length())
+    }
+
     /// Refuses a chain that this form of likelihood cannot go with.
     pub(crate) fn check_beside(self, chain: &Chain) -> Result<()> {
         match self {
-            Self::Segments(segments) if segments.needs_length() => {
+            _ if self.needs_length() => {
                 let unbounded = chain
                     .durations()
                     .map(|durations| durations.regimes.iter().position(|duration| duration.max().is_none()));
@@ -168,8 +172,16 @@ pub struct Span<'a> {
     pub rows: Range<usize>,
     /// Its steps before the data, if the likelihood [needs its length](SegmentLikelihood::needs_length); else 0.
     pub before: usize,
-    /// Its whole length, unseen steps included, if the likelihood needs it; else 0.
-    pub length: usize,
+    /// Its whole length, or 0 if it ends at the row in question.
+    pub(crate) length: usize,
+}
+
+impl Span<'_> {
+    /// The whole length, unseen steps included, to suppose when answering for `row`. It is only meaningful
+    /// if the likelihood [needs it](SegmentLikelihood::needs_length).
+    pub fn whole_length(&self, row: usize) -> usize {
+        if self.length == 0 { row + 1 - self.start } else { self.length }
+    }
 }
 
 /// The posterior of a [`Span`], with one number for each of its rows.
@@ -178,6 +190,4 @@ pub struct Span<'a> {
 pub struct SpanWeights<'a> {
     /// The probability that the segment exists and that the row is its last in the data.
     pub ending: &'a [f64],
-    /// The probability that it exists and includes the row.
-    pub covering: &'a [f64],
 }

@@ -1,18 +1,23 @@
-//! A mixture of Gaussians per regime.
+//! A mixture of Gaussians per regime, whose component may depend on that of the row before.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::gaussian::{Moments, describe};
-use super::regression::{Design, Regression, Regressions};
+use super::regression::{Basis, Design, Regression, Regressions};
 use super::{Blank, Block, Family, Likelihood, Registration, RowLikelihood, written};
 use crate::family::{Profile, Update};
 use crate::math::vector::{log_add_to, share_out};
 use crate::math::{free_in, normalised};
-use crate::{Random, Result, Segment, answers::path_of, file, validate};
+use crate::{Chain, Error, Random, Result, Segment, answers::path_of, file, validate};
 
-pub(super) const FAMILY: Registration =
-    Registration { name: "mixture", options: &["components", "diagonal"], read, blank };
+pub(super) const FAMILY: Registration = Registration {
+    name: "mixture",
+    options: &["components", "linked", "diagonal"],
+    durations: None,
+    read,
+    blank,
+};
 
 /// A component that holds fewer rows than this is reported as empty.
 const EMPTY: f64 = 1e-3;
@@ -22,6 +27,8 @@ struct Mixture {
     weights: Vec<Vec<f64>>,
     /// Those of regime 0, then those of regime 1, and so on.
     components: Regressions,
+    /// Each regime's weights and links, as a chain over the components. Empty unless linked.
+    links: Vec<Chain>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -37,6 +44,8 @@ struct Fields {
 struct Regime {
     weights: Vec<f64>,
     components: Vec<Moments>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    links: Option<Vec<Vec<f64>>>,
 }
 
 fn read(json: Value) -> Result<Box<dyn Family>> {
@@ -49,26 +58,47 @@ fn read(json: Value) -> Result<Box<dyn Family>> {
         validate::length("components", regime.components.len(), count, "component of the first regime")?;
         validate::length("weights", regime.weights.len(), count, "component")?;
         validate::distribution("weights", &regime.weights)?;
+        if regime.links.is_some() != regimes[0].links.is_some() {
+            return Err(Error::model("links", "is given in some regimes only; give it in all or none"));
+        }
+        regime
+            .links
+            .as_ref()
+            .map(|links| validate::stochastic("links", links, count, "component"))
+            .transpose()?;
         validate::each("components", &regime.components, |component| component.read(columns, diagonal))
     })?;
-    Ok(Box::new(Mixture {
-        weights: regimes.into_iter().map(|regime| regime.weights).collect(),
-        components: Regressions(components.concat()),
-    }))
+    let (weights, links): (_, Vec<_>) =
+        regimes.into_iter().map(|regime| (regime.weights, regime.links)).unzip();
+    Mixture::boxed(weights, Regressions(components.concat()), links.into_iter().flatten())
 }
 
 /// The components are spread at random, or EM could never tell them apart.
 fn blank(blank: &Blank, random: &mut Random) -> Result<Box<dyn Family>> {
     let count = blank.options.components.unwrap_or(2);
-    let mut components = vec![Regression::blank(blank, 0)?; count * blank.regimes];
+    let mut components =
+        vec![Regression::blank(blank, Basis::linear(blank.series.columns(), 0))?; count * blank.regimes];
     components.iter_mut().for_each(|component| component.noise.perturb(&mut component.intercept, random));
-    Ok(Box::new(Mixture {
-        weights: vec![vec![1.0 / count as f64; count]; blank.regimes],
-        components: Regressions(components),
-    }))
+    let even = vec![1.0 / count as f64; count];
+    let links =
+        std::iter::repeat_n(vec![even.clone(); count], if blank.options.linked { blank.regimes } else { 0 });
+    Mixture::boxed(vec![even; blank.regimes], Regressions(components), links)
 }
 
 impl Mixture {
+    fn boxed(
+        weights: Vec<Vec<f64>>,
+        components: Regressions,
+        links: impl Iterator<Item = Vec<Vec<f64>>>,
+    ) -> Result<Box<dyn Family>> {
+        let links = weights
+            .iter()
+            .zip(links)
+            .map(|(weights, links)| Chain::new(weights.clone(), links))
+            .collect::<Result<_>>()?;
+        Ok(Box::new(Self { weights, components, links }))
+    }
+
     fn count(&self) -> usize {
         self.weights[0].len()
     }
@@ -103,14 +133,14 @@ impl Family for Mixture {
     }
 
     fn likelihood(&self) -> Likelihood<'_> {
-        Likelihood::Rows(self)
+        if self.links.is_empty() { Likelihood::Rows(self) } else { Likelihood::Linked(self, &self.links) }
     }
 
     fn to_json(&self) -> Result<Value> {
-        let regimes = self.weights.iter().zip(self.components.chunks(self.count()));
-        let regimes = regimes.map(|(weights, components)| Regime {
-            weights: weights.clone(),
+        let regimes = self.components.chunks(self.count()).enumerate().map(|(regime, components)| Regime {
+            weights: self.weights[regime].clone(),
             components: components.iter().map(Moments::of).collect(),
+            links: self.links.get(regime).map(|chain| chain.transitions().to_vec()),
         });
         written(FAMILY.name, Fields { diagonal: self.components[0].diagonal, regimes: regimes.collect() })
     }
@@ -118,63 +148,89 @@ impl Family for Mixture {
     fn describe(&self, regime: usize, columns: &[String]) -> Vec<(String, f64)> {
         let component = |index: usize| {
             let own = describe(&self.components[regime * self.count() + index], columns);
-            let all = [("weight".to_string(), self.weights[regime][index])].into_iter().chain(own);
+            let chances = match self.links.get(regime) {
+                Some(chain) => chain.transitions()[index]
+                    .iter()
+                    .enumerate()
+                    .map(|(to, &chance)| (format!("-> {to}"), chance))
+                    .collect(),
+                None => vec![("weight".to_string(), self.weights[regime][index])],
+            };
+            let all = chances.into_iter().chain(own);
             all.map(move |(label, value)| (format!("component {index} {label}"), value))
         };
         (0..self.count()).flat_map(component).collect()
     }
 
     fn simulate(&self, segments: &[Segment], random: &mut Random) -> Result<Vec<f64>> {
-        let mut values = Vec::new();
+        let (mut values, mut previous) = (Vec::new(), None::<usize>);
         for regime in path_of(segments) {
-            self.components[regime * self.count() + random.choose(&self.weights[regime])].draw(
-                &[],
-                random,
-                &mut values,
-            );
+            let chances = self
+                .links
+                .get(regime)
+                .zip(previous)
+                .map_or(&self.weights[regime], |(chain, previous)| &chain.transitions()[previous]);
+            let component = *previous.insert(random.choose(chances));
+            self.components[regime * self.count() + component].draw(&[], random, &mut values);
         }
         Ok(values)
     }
 
     fn parts(&self) -> Vec<(&'static str, usize)> {
-        [
-            vec![("weights", self.weights.iter().map(|weights| free_in(weights)).sum())],
-            self.components[0].parts(self.components.len()),
-        ]
-        .concat()
+        let mut parts = vec![("weights", self.weights.iter().map(|weights| free_in(weights)).sum())];
+        parts.extend((!self.links.is_empty()).then(|| {
+            ("links", self.links.iter().flat_map(Chain::transitions).map(|row| free_in(row)).sum())
+        }));
+        [parts, Regressions::parts(std::slice::from_ref(&self.components))].concat()
     }
 
     fn statistics(&self) -> usize {
-        self.components.statistics()
+        self.components.statistics() + self.links.len() * self.count() * (1 + self.count())
     }
 
     fn maximise(&self, sums: &[f64], update: &mut Update) -> Result<Option<Box<dyn Family>>> {
-        let mut weights = self.weights.clone();
-        let held: Vec<f64> = sums.iter().step_by(self.components[0].statistics()).copied().collect();
-        for (regime, held) in held.chunks(self.count()).enumerate() {
+        let (count, (own, linked)) = (self.count(), sums.split_at(self.components.statistics()));
+        let held: Vec<f64> =
+            self.components.with_sums(own).map(|(component, sums)| component.rows_in(sums)).collect();
+        let (mut weights, mut links) = (Vec::new(), Vec::new());
+        for (regime, held) in held.chunks(count).enumerate() {
             if let Some(component) = held.iter().position(|&rows| rows < EMPTY) {
                 update.report_empty(regime, format!("component {component}"));
             }
-            if let Some(shares) = normalised(held).filter(|_| update.is_free("weights", regime)) {
-                weights[regime] = shares;
-            }
+            let learned = |part: &str, counts: &[f64], old: &Vec<f64>| {
+                normalised(counts).filter(|_| update.is_free(part, regime)).unwrap_or_else(|| old.clone())
+            };
+            let mut counts = linked.chunks(count).skip(regime * (1 + count));
+            weights.push(learned("weights", counts.next().unwrap_or(held), &self.weights[regime]));
+            links.extend(self.links.get(regime).map(|chain| {
+                chain
+                    .transitions()
+                    .iter()
+                    .zip(counts)
+                    .map(|(old, counts)| learned("links", counts, old))
+                    .collect()
+            }));
         }
-        Ok(Some(Box::new(Self {
-            weights,
-            components: self.components.maximised(sums, self.count(), update)?,
-        })))
+        Self::boxed(weights, self.components.maximised(own, count, update)?, links.into_iter()).map(Some)
     }
 }
 
 impl RowLikelihood for Mixture {
     fn log_densities(&self, block: &Block, out: &mut [f64]) {
-        let design = Design::new(block, self.columns(), 0);
+        let design = self.components.design(block);
+        if !self.links.is_empty() {
+            return self.components.log_densities(&design, out);
+        }
         self.weighted_densities(&design, out);
         design.mute(out);
     }
 
     fn accumulate(&self, block: &Block, weights: &[f64], profile: &Profile, sums: &mut [f64]) {
-        let (design, mut wholes) = (Design::new(block, self.columns(), 0), vec![0.0; weights.len()]);
+        let design = self.components.design(block);
+        if !self.links.is_empty() {
+            return self.components.accumulate(&design, weights, profile, sums);
+        }
+        let mut wholes = vec![0.0; weights.len()];
         let mut parts = self.weighted_densities(&design, &mut wholes);
         for (index, part) in parts.chunks_mut(design.width).enumerate() {
             let regime = index / self.count() * design.width;

@@ -10,6 +10,8 @@ mod mixture;
 mod normal;
 mod poisson;
 mod regression;
+mod template;
+mod trend;
 
 use std::sync::Arc;
 
@@ -21,14 +23,23 @@ use serde_json::Value;
 use crate::family::Profile;
 use crate::{Error, FitOptions, Random, Result, Series};
 
-const FAMILIES: &[Registration] =
-    &[categorical::FAMILY, poisson::FAMILY, gaussian::FAMILY, mixture::FAMILY, autoregressive::FAMILY];
+const FAMILIES: &[Registration] = &[
+    categorical::FAMILY,
+    poisson::FAMILY,
+    gaussian::FAMILY,
+    mixture::FAMILY,
+    autoregressive::FAMILY,
+    trend::FAMILY,
+    template::FAMILY,
+];
 
 /// How a built-in family is read from a file, and begun from data.
 pub(crate) struct Registration {
     name: &'static str,
     /// The options of shape that it takes.
     options: &'static [&'static str],
+    /// The durations that it is fitted with unless told otherwise, if it cannot do without.
+    pub durations: Option<&'static str>,
     /// Takes the `observations` of a model file, less their `family`.
     read: fn(Value) -> Result<Box<dyn Family>>,
     /// A family of the wanted shape whose regimes are all alike and cover the data. Any randomness

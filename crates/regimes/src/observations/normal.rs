@@ -3,7 +3,8 @@
 use std::f64::consts::TAU;
 
 use super::label;
-use crate::math::matrix::{Matrix, is_diagonal, mirrored};
+use crate::family::{Profile, Update};
+use crate::math::matrix::{Matrix, is_diagonal, mirrored, raised_to_floor};
 use crate::math::vector::{Term, subtract_half_square};
 use crate::{Error, Random, Result, validate};
 
@@ -14,7 +15,7 @@ pub(super) struct Normal {
     factor: Matrix,
     whitening: Matrix,
     /// The log density at zero.
-    log_peak: f64,
+    pub log_peak: f64,
 }
 
 /// A normal of which only some columns are seen.
@@ -62,6 +63,50 @@ impl Normal {
         Self::new(matrix).ok_or_else(|| Error::model(field, format!("is not positive definite; {advice}")))
     }
 
+    /// Uncorrelated, with the variances of the data.
+    pub fn covering(profile: &Profile, columns: usize) -> Result<Self> {
+        Self::of_data(Matrix::from_fn(columns, columns, |i, j| {
+            if i == j { profile.deviation(i).powi(2) } else { 0.0 }
+        }))
+    }
+
+    /// The likeliest, at or above the floor, for residuals of this covariance on this many `rows`.
+    pub fn learned(
+        covariance: Matrix,
+        diagonal: bool,
+        rows: f64,
+        regime: usize,
+        update: &mut Update,
+    ) -> Result<Self> {
+        let covariance =
+            if diagonal { Matrix::from_diagonal(&covariance.diagonal()) } else { mirrored(covariance) };
+        let floors: Vec<f64> =
+            (0..covariance.nrows()).map(|column| update.profile().least_deviation(column)).collect();
+        let raised = raised_to_floor(&covariance, &floors).inspect(|_| update.report_collapse(regime, rows));
+        Self::of_data(raised.unwrap_or(covariance))
+    }
+
+    fn of_data(covariance: Matrix) -> Result<Self> {
+        Self::new(covariance).ok_or_else(|| {
+            Error::data("a variance is too small or too large to represent; rescale the columns")
+        })
+    }
+
+    pub fn parameters(&self, diagonal: bool) -> usize {
+        if diagonal { self.columns() } else { self.columns() * (self.columns() + 1) / 2 }
+    }
+
+    /// A lower triangle whose product with its transpose is the inverse of the covariance.
+    pub fn precision_factor(&self) -> Matrix {
+        self.whitening.clone().qr().unpack_r().transpose()
+    }
+
+    /// One coordinate of a residual, on axes along which the noise is independent and standard.
+    #[inline]
+    pub fn whitened(&self, axis: usize, residual: impl Fn(usize) -> f64) -> f64 {
+        (0..=axis).map(|column| self.whitening[(axis, column)] * residual(column)).sum()
+    }
+
     pub fn columns(&self) -> usize {
         self.factor.nrows()
     }
@@ -83,10 +128,8 @@ impl Normal {
     }
 
     pub fn log_density(&self, residual: impl Fn(usize) -> f64) -> f64 {
-        let whitened = |row: usize| {
-            (0..=row).map(|column| self.whitening[(row, column)] * residual(column)).sum::<f64>()
-        };
-        self.log_peak - 0.5 * (0..self.columns()).map(|row| whitened(row).powi(2)).sum::<f64>()
+        self.log_peak
+            - 0.5 * (0..self.columns()).map(|axis| self.whitened(axis, &residual).powi(2)).sum::<f64>()
     }
 
     pub fn partial(&self, present: &[usize]) -> Partial {
@@ -106,10 +149,10 @@ impl Normal {
         }
     }
 
-    /// Adds a draw to `values`.
-    pub fn perturb(&self, values: &mut [f64], random: &mut Random) {
+    /// Adds a draw, times `spread`, to `values`.
+    pub fn perturb(&self, values: &mut [f64], spread: f64, random: &mut Random) {
         for (column, factor) in self.factor.column_iter().enumerate() {
-            let draw = random.normal();
+            let draw = spread * random.normal();
             values
                 .iter_mut()
                 .zip(factor.iter())
@@ -118,8 +161,8 @@ impl Normal {
         }
     }
 
-    /// Deviations, then the correlations that are not zero.
-    pub fn describe(&self, columns: &[String]) -> Vec<(String, f64)> {
+    /// Deviations under the label `spread`, then the correlations that are not zero.
+    pub fn describe(&self, spread: &str, columns: &[String]) -> Vec<(String, f64)> {
         let deviation = |column: usize| self.covariance[(column, column)].sqrt();
         let pairs = (0..columns.len())
             .flat_map(|j| (0..j).map(move |i| (i, j)))
@@ -131,7 +174,7 @@ impl Normal {
             )
         });
         (0..columns.len())
-            .map(|column| (label("sd", columns, column), deviation(column)))
+            .map(|column| (label(spread, columns, column), deviation(column)))
             .chain(correlations)
             .collect()
     }

@@ -12,7 +12,8 @@ use crate::math::level::vectorised;
 use crate::math::vector::dot;
 use crate::{Random, Result, Segment, Series, answers::path_of, file, validate};
 
-pub(super) const FAMILY: Registration = Registration { name: "poisson", options: &[], read, blank };
+pub(super) const FAMILY: Registration =
+    Registration { name: "poisson", options: &[], durations: None, read, blank };
 
 /// Not far above this, doubles no longer hold every whole number.
 const LARGEST_COUNT: f64 = 1e15;

@@ -11,6 +11,7 @@ mod merge;
 mod source;
 mod tally;
 mod trace;
+mod windows;
 
 use std::ops::Range;
 

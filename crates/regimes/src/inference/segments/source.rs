@@ -35,6 +35,12 @@ pub(super) struct Completion {
     pub log_weight: f64,
 }
 
+impl Completion {
+    pub fn total(completions: &[Self]) -> f64 {
+        completions.iter().fold(f64::NEG_INFINITY, |total, completion| log_add(total, completion.log_weight))
+    }
+}
+
 impl<'a> Source<'a> {
     pub fn state_size(&self) -> usize {
         match &self.form {
@@ -87,7 +93,7 @@ impl<'a> Source<'a> {
     }
 
     /// Writes `shift` plus the log weight of the segment: if it ends at each of the span's rows, and if it
-    /// merely covers each of the last `open.len()` of them.
+    /// merely covers each of the last `open.len()` of them. Both hold minus infinity to begin with.
     pub fn weigh(
         &self,
         span: &Span,
@@ -99,13 +105,7 @@ impl<'a> Source<'a> {
         let (lengths, skipped) = (&self.chain.lengths()[span.regime], closed.len() - open.len());
         let first = span.rows.start + 1 - span.start;
         if self.needing_length().is_some() {
-            for (row, out) in span.rows.clone().zip(closed) {
-                let completions = self.completions(&Span { rows: row..row + 1, ..*span }, false, 0)?;
-                *out = shift
-                    + completions
-                        .iter()
-                        .fold(f64::NEG_INFINITY, |total, completion| log_add(total, completion.log_weight));
-            }
+            self.close(span, shift, closed)?;
             return self.cover(
                 &Span { rows: span.rows.start + skipped..span.rows.end, ..*span },
                 shift,
@@ -148,35 +148,47 @@ impl<'a> Source<'a> {
         Err(Error::new(ErrorKind::Data, self.series.row_name(row), message).at_row(row))
     }
 
-    /// The ways to complete a segment whose last row in the data is the span's last. Where durations have
-    /// no longest length, only those with fewer than `limit` steps on either side. Unless the likelihood
-    /// needs the length it is the same for all, and is left out of their weights.
-    pub fn completions(&self, span: &Span, open_end: bool, limit: usize) -> Result<Vec<Completion>> {
+    /// For a likelihood that needs the length, the ways to complete a segment whose last row in the data is
+    /// the span's last.
+    pub fn completions(&self, span: &Span, open_end: bool) -> Result<Vec<Completion>> {
         let (lengths, open, rows) =
             (&self.chain.lengths()[span.regime], self.open(span, open_end), span.rows.end - span.start);
-        let room = if lengths.is_unbounded() {
-            limit + lengths.horizon()
-        } else {
-            (lengths.horizon() + 1).saturating_sub(rows)
-        };
         let mut completions = Vec::new();
-        for (before, after) in (0..if open.start { room } else { 1 })
-            .flat_map(|before| (0..if open.end { room } else { 1 }).map(move |after| (before, after)))
+        for length in
+            (rows..=lengths.horizon()).filter(|&length| lengths.log_table(0, length) > f64::NEG_INFINITY)
         {
-            let (length, mut log) = (before + rows + after, [0.0]);
             let prior = lengths.log_table(0, length) - if open.start { lengths.log_mean() } else { 0.0 };
-            if prior > f64::NEG_INFINITY {
-                if self.needing_length().is_some() {
-                    self.extend(
-                        &Span { rows: span.rows.end - 1..span.rows.end, before, length, ..*span },
-                        &mut [],
-                        &mut log,
-                    )?;
-                }
-                completions.push(Completion { before, after, log_weight: prior + log[0] });
+            let unseen = length - rows;
+            for before in if open.end { 0 } else { unseen }..=if open.start { unseen } else { 0 } {
+                let mut log = [0.0];
+                self.extend(
+                    &Span { rows: span.rows.end - 1..span.rows.end, before, length, ..*span },
+                    &mut [],
+                    &mut log,
+                )?;
+                completions.push(Completion { before, after: unseen - before, log_weight: prior + log[0] });
             }
         }
         Ok(completions)
+    }
+
+    /// The weights of a segment's ending at each row, for a likelihood that needs the length.
+    fn close(&self, span: &Span, shift: f64, out: &mut [f64]) -> Result<()> {
+        let (lengths, open) = (&self.chain.lengths()[span.regime], self.open(span, false));
+        if open.start {
+            for (row, out) in span.rows.clone().zip(out) {
+                *out = shift
+                    + Completion::total(&self.completions(&Span { rows: row..row + 1, ..*span }, false)?);
+            }
+            return Ok(());
+        }
+        let rows = span.rows.start.max(span.start + lengths.shortest(0) - 1)..span.rows.end;
+        if !rows.is_empty() {
+            let (first, out) = (rows.start + 1 - span.start, &mut out[rows.start - span.rows.start..]);
+            self.extend(&Span { rows, ..*span }, &mut [], out)?;
+            lengths.add_log_weights(open, first, shift, out);
+        }
+        Ok(())
     }
 
     /// The sum over completions for several rows at once, which share the work of each whole length.

@@ -6,7 +6,7 @@ use super::source::{Completion, Form, Source};
 use crate::Result;
 use crate::chain::counts::ChainCounts;
 use crate::inference::{Counts, Expectations, Smoothing};
-use crate::math::{log_add, normalise};
+use crate::math::normalise;
 use crate::observations::{Span, SpanWeights};
 
 /// A segment less likely than this changes no sum by more than rounding, and is not worth evaluating again.
@@ -98,34 +98,46 @@ fn accumulate(source: &Source, visit: Visit, expectations: &mut Expectations) ->
             }
         }
         Form::Segments(likelihood) if likelihood.needs_length() => {
-            each_whole(source, &visit, 0, IMMATERIAL, |end, completion, probability| {
-                let (rows, length) =
-                    (end - span.start, completion.before + end - span.start + completion.after);
-                let (mut ending, covering) = (vec![0.0; rows], vec![probability; rows]);
-                ending[rows - 1] = probability;
-                let whole = Span { rows: span.start..end, before: completion.before, length, ..*span };
-                likelihood.accumulate(
-                    &whole,
-                    &mut [],
-                    &SpanWeights { ending: &ending, covering: &covering },
-                    profile,
-                    expectations.family,
-                );
-                recount(
-                    source,
-                    &whole,
-                    completion.after > 0 || (end == source.sequence.end && source.chain.open_end()),
-                    probability,
-                    expectations.chain,
-                );
-            })?
+            let mut visit = visit;
+            if !source.open(&visit.span, false).start {
+                if visit.covering[0] > IMMATERIAL {
+                    likelihood.accumulate(
+                        &visit.span,
+                        &mut [],
+                        &SpanWeights { ending: visit.ending },
+                        profile,
+                        expectations.family,
+                    );
+                }
+                visit.ending = &mut [];
+            }
+            for (end, open_end, probability) in ways_to_end(&visit).filter(|way| way.2 > IMMATERIAL) {
+                let last = Span { rows: end - 1..end, ..visit.span };
+                for (Completion { before, after, .. }, share) in shares(source.completions(&last, open_end)?)
+                {
+                    let (whole, ending) = (
+                        Span { before, length: before + end - last.start + after, ..last.clone() },
+                        probability * share,
+                    );
+                    if ending > IMMATERIAL {
+                        likelihood.accumulate(
+                            &whole,
+                            &mut [],
+                            &SpanWeights { ending: &[ending] },
+                            profile,
+                            expectations.family,
+                        );
+                        recount(source, &whole, open_end, ending, expectations.chain);
+                    }
+                }
+            }
         }
         Form::Segments(likelihood) if visit.covering[0] > IMMATERIAL => {
             visit.ending[span.rows.len() - 1] += visit.unfinished;
             likelihood.accumulate(
                 span,
                 visit.state,
-                &SpanWeights { ending: visit.ending, covering: visit.covering },
+                &SpanWeights { ending: visit.ending },
                 profile,
                 expectations.family,
             );
@@ -139,42 +151,50 @@ fn accumulate(source: &Source, visit: Visit, expectations: &mut Expectations) ->
 /// as censored.
 fn recount(source: &Source, whole: &Span, open_end: bool, probability: f64, counts: &mut ChainCounts) {
     let tables = &mut counts.lengths[whole.regime].tables;
-    let censored = &mut tables[source.open(whole, open_end).sides()][whole.rows.len() - 1];
+    let censored = &mut tables[source.open(whole, open_end).sides()][whole.rows.end - whole.start - 1];
     *censored = (*censored - probability).max(0.0);
     tables[0][whole.length - 1] += probability;
 }
 
-/// Calls `work` with the end, the unseen steps and the probability of each segment that ends in the
-/// span with a probability above `least`.
-fn each_whole(
-    source: &Source,
-    visit: &Visit,
-    limit: usize,
-    least: f64,
-    mut work: impl FnMut(usize, &Completion, f64),
-) -> Result<()> {
-    let (span, lengths) = (&visit.span, &source.chain.lengths()[visit.span.regime]);
-    let closed =
-        visit.ending.iter().zip(span.rows.clone()).map(|(&probability, row)| (row + 1, false, probability));
-    for (end, open_end, probability) in
-        closed.chain([(span.rows.end, true, visit.unfinished)]).filter(|way| way.2 > least)
-    {
-        if source.open(span, open_end).sides() == 0 {
-            work(end, &Completion { before: 0, after: 0, log_weight: 0.0 }, probability);
-            continue;
-        }
-        let completions = source.completions(&Span { rows: end - 1..end, ..*span }, open_end, limit)?;
-        let total = match source.needing_length() {
-            Some(_) => completions
-                .iter()
-                .fold(f64::NEG_INFINITY, |total, completion| log_add(total, completion.log_weight)),
-            None => lengths.log_weight(source.open(span, open_end), end - span.start),
-        };
-        completions.iter().for_each(|completion| {
-            work(end, completion, probability * (completion.log_weight - total).exp())
-        });
+/// The row before which the segment's rows stop, whether it goes on unseen, and the probability.
+fn ways_to_end(visit: &Visit) -> impl Iterator<Item = (usize, bool, f64)> {
+    let closed = visit
+        .ending
+        .iter()
+        .zip(visit.span.rows.clone())
+        .map(|(&probability, row)| (row + 1, false, probability));
+    closed.chain([(visit.span.rows.end, true, visit.unfinished)]).filter(|way| way.2 > 0.0)
+}
+
+fn shares(completions: Vec<Completion>) -> impl Iterator<Item = (Completion, f64)> {
+    let total = Completion::total(&completions);
+    completions
+        .into_iter()
+        .map(move |completion| (completion.log_weight - total, completion))
+        .map(|(log, completion)| (completion, log.exp()))
+}
+
+/// The probabilities of 0, 1, … unseen steps on the side that `form` counts, for a segment whose last row
+/// in the data is the span's last.
+fn unseen(source: &Source, last: &Span, open_end: bool, form: Counts, most: usize) -> Result<Vec<f64>> {
+    let (lengths, open, rows) =
+        (&source.chain.lengths()[last.regime], source.open(last, open_end), last.rows.end - last.start);
+    if !(if form == Counts::Increasing { open.start } else { open.end }) {
+        return Ok(vec![1.0]);
     }
-    Ok(())
+    if source.needing_length().is_none() {
+        return Ok((0..most)
+            .map(|steps| {
+                (lengths.log_table(open.sides() - 1, rows + steps) - lengths.log_table(open.sides(), rows))
+                    .exp()
+            })
+            .collect());
+    }
+    let mut probabilities = vec![0.0; lengths.horizon()];
+    for (Completion { before, after, .. }, share) in shares(source.completions(last, open_end)?) {
+        probabilities[if form == Counts::Increasing { before } else { after }] += share;
+    }
+    Ok(probabilities)
 }
 
 /// Until the end, the last bin of each row and regime holds the probability of all of them.
@@ -202,14 +222,21 @@ impl Visitor for Counting<'_> {
         if age_is_seen {
             return Ok(());
         }
-        each_whole(source, &visit, longest, 0.0, |end, completion, probability| match form {
-            Counts::Increasing => (span.start..end)
-                .zip(completion.before + 1..longest)
-                .for_each(|(row, count)| add(row, count, probability)),
-            Counts::Decreasing => (span.start..end)
-                .rev()
-                .zip(completion.after + 1..longest)
-                .for_each(|(row, count)| add(row, count, probability)),
-        })
+        for (end, open_end, probability) in ways_to_end(&visit) {
+            for (steps, share) in
+                unseen(source, &Span { rows: end - 1..end, ..*span }, open_end, form, longest)?
+                    .into_iter()
+                    .enumerate()
+            {
+                for (seen, count) in (0..end - span.start).zip(steps + 1..longest) {
+                    add(
+                        if form == Counts::Increasing { span.start + seen } else { end - 1 - seen },
+                        count,
+                        probability * share,
+                    );
+                }
+            }
+        }
+        Ok(())
     }
 }

@@ -1,14 +1,15 @@
 //! A block seen as a regression problem: what is predicted, from what, and where cells are missing.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use super::Basis;
 use crate::observations::Block;
 
 pub(in crate::observations) struct Design<'a> {
     pub width: usize,
     pub targets: Vec<&'a [f64]>,
-    /// Every column at lag 1, then every column at lag 2, and so on.
-    pub regressors: Vec<&'a [f64]>,
+    pub regressors: Vec<Cow<'a, [f64]>>,
     /// Rows with no term: a regressor is missing, or every target is.
     pub silent: Vec<usize>,
     /// The other rows with a gap, under the targets that they do have.
@@ -16,7 +17,8 @@ pub(in crate::observations) struct Design<'a> {
 }
 
 impl<'a> Design<'a> {
-    pub fn new(block: &'a Block, columns: usize, order: usize) -> Self {
+    pub fn new(block: &'a Block, basis: &Basis) -> Self {
+        let Basis { columns, order, .. } = *basis;
         let at_lag = |lag| (0..columns).map(move |column| block.column(column, lag));
         let (targets, regressors): (Vec<_>, Vec<_>) =
             (at_lag(0).collect(), (1..=order).flat_map(at_lag).collect());
@@ -32,6 +34,14 @@ impl<'a> Design<'a> {
                     .push(row);
             }
         }
+        let product = |index: usize| {
+            (0..block.width()).map(|row| basis.value(index, |lag| regressors[lag][row])).collect()
+        };
+        let regressors = regressors
+            .iter()
+            .map(|&cells| Cow::Borrowed(cells))
+            .chain((basis.lags()..basis.size()).map(product))
+            .collect();
         Self { width: block.width(), targets, regressors, silent, partial }
     }
 

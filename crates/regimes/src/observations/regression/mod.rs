@@ -1,24 +1,32 @@
-//! A linear prediction plus normal noise. With no regressors it is a Gaussian, so the Gaussian, mixture
-//! and autoregressive families are all made of it.
+//! A linear prediction plus noise. With no regressors it is a Gaussian, so the Gaussian, mixture and
+//! autoregressive families are all made of it.
 
+mod basis;
 mod design;
+mod gamma;
 mod learning;
+mod noise;
 mod set;
+mod squares;
 
+use std::sync::Arc;
+
+pub(super) use basis::Basis;
 pub(super) use design::Design;
+pub(super) use noise::{NOISES, Noise};
 pub(super) use set::Regressions;
 
-use super::normal::Normal;
 use crate::Random;
 use crate::math::matrix::Matrix;
 use crate::math::vector::{Term, combine};
 
 #[derive(Clone, Debug)]
 pub(super) struct Regression {
+    pub basis: Arc<Basis>,
     pub intercept: Vec<f64>,
     /// One row per column of the data, one column per regressor.
     pub coefficients: Matrix,
-    pub noise: Normal,
+    pub noise: Noise,
     /// Whether learning keeps the noise uncorrelated.
     pub diagonal: bool,
 }
@@ -39,7 +47,7 @@ impl Regression {
                     .regressors
                     .iter()
                     .enumerate()
-                    .map(|(index, &cells)| (-self.coefficients[(column, index)], cells)),
+                    .map(|(index, cells)| (-self.coefficients[(column, index)], &**cells)),
             );
             combine(out, -self.intercept[column], &terms);
         }
@@ -49,24 +57,17 @@ impl Regression {
     pub fn log_densities(&self, design: &Design, scratch: &mut Vec<f64>, out: &mut [f64]) {
         scratch.resize(self.columns() * design.width, 0.0);
         self.residuals(design, scratch);
-        self.noise.log_densities(scratch, out);
+        self.noise.log_densities(design, scratch, out);
         design.mute(out);
-        for (present, rows) in &design.partial {
-            let seen = self.noise.partial(present).seen;
-            rows.iter().for_each(|&row| {
-                out[row] = seen.log_density(|index| scratch[present[index] * design.width + row])
-            });
-        }
     }
 
-    /// Appends a draw to `values`.
-    pub fn draw(&self, regressors: &[f64], random: &mut Random, values: &mut Vec<f64>) {
-        let (start, rows) = (values.len(), self.coefficients.row_iter());
-        values.extend(
-            rows.zip(&self.intercept).map(|(row, intercept)| {
-                intercept + row.iter().zip(regressors).map(|(a, b)| a * b).sum::<f64>()
-            }),
-        );
+    /// Appends a draw to `values`. `lags` may go further back than this regression does.
+    pub fn draw(&self, lags: &[f64], random: &mut Random, values: &mut Vec<f64>) {
+        let (start, regressor) = (values.len(), |index: usize| self.basis.value(index, |lag| lags[lag]));
+        let rows = self.coefficients.row_iter().zip(&self.intercept);
+        values.extend(rows.map(|(row, intercept)| {
+            intercept + row.iter().enumerate().map(|(index, weight)| weight * regressor(index)).sum::<f64>()
+        }));
         self.noise.perturb(&mut values[start..], random);
     }
 }

@@ -1,10 +1,10 @@
-//! Regressions of one shape, side by side.
+//! Regressions on one basis, side by side.
 
 use std::ops::Deref;
 
 use super::{Design, Regression};
 use crate::Result;
-use crate::family::{Profile, Update};
+use crate::family::{Block, Profile, Update};
 
 /// Never empty. Arrays hold one stretch per regression.
 #[derive(Clone, Debug)]
@@ -19,6 +19,10 @@ impl Deref for Regressions {
 }
 
 impl Regressions {
+    pub fn design<'a>(&self, block: &'a Block) -> Design<'a> {
+        Design::new(block, &self[0].basis)
+    }
+
     pub fn log_densities(&self, design: &Design, out: &mut [f64]) {
         let mut scratch = Vec::new();
         self.iter()
@@ -27,26 +31,51 @@ impl Regressions {
     }
 
     pub fn statistics(&self) -> usize {
-        self.len() * self[0].statistics()
+        self.iter().map(Regression::statistics).sum()
     }
 
-    pub fn accumulate(&self, design: &Design, weights: &[f64], profile: &Profile, sums: &mut [f64]) {
+    /// Each regression with its own part of `sums`.
+    pub fn with_sums<'a>(&'a self, mut sums: &'a [f64]) -> impl Iterator<Item = (&'a Regression, &'a [f64])> {
+        self.iter().map(move |regression| {
+            (regression, sums.split_off(..regression.statistics()).unwrap_or_default())
+        })
+    }
+
+    pub fn accumulate(&self, design: &Design, weights: &[f64], profile: &Profile, mut sums: &mut [f64]) {
         let mut scratch = Vec::new();
-        for ((regression, weights), sums) in
-            self.iter().zip(weights.chunks(design.width)).zip(sums.chunks_mut(self[0].statistics()))
-        {
-            regression.accumulate(design, weights, profile, &mut scratch, sums);
+        for (regression, weights) in self.iter().zip(weights.chunks(design.width)) {
+            regression.accumulate(
+                design,
+                weights,
+                profile,
+                &mut scratch,
+                sums.split_off_mut(..regression.statistics()).unwrap_or_default(),
+            );
         }
     }
 
     /// Each regime owns `per_regime` regressions in a row.
     pub fn maximised(&self, sums: &[f64], per_regime: usize, update: &mut Update) -> Result<Self> {
-        for (regime, sums) in sums.chunks(per_regime * self[0].statistics()).enumerate() {
-            update.report_evidence(regime, sums.iter().step_by(self[0].statistics()).sum());
-        }
-        let each = self.iter().zip(sums.chunks(self[0].statistics())).enumerate();
+        let held: Vec<f64> =
+            self.with_sums(sums).map(|(regression, sums)| regression.rows_in(sums)).collect();
+        held.chunks(per_regime)
+            .enumerate()
+            .for_each(|(regime, held)| update.report_evidence(regime, held.iter().sum()));
+        let each = self.with_sums(sums).enumerate();
         each.map(|(index, (regression, sums))| regression.maximised(sums, index / per_regime, update))
             .collect::<Result<_>>()
             .map(Self)
+    }
+
+    /// The parts of a family that is made of these sets.
+    pub fn parts(sets: &[Self]) -> Vec<(&'static str, usize)> {
+        let count = |part: usize| {
+            sets.iter().flat_map(|set| set.iter()).map(|regression| regression.parameters()[part]).sum()
+        };
+        ["mean", "coefficients", "noise"]
+            .into_iter()
+            .zip((0..3).map(count))
+            .filter(|part| part.1 > 0)
+            .collect()
     }
 }

@@ -51,7 +51,9 @@ impl RowLikelihood for Levels {
     fn log_densities(&self, block: &Block, out: &mut [f64]) {
         for (layer, out) in out.chunks_mut(block.width()).enumerate() {
             let regime = if self.0 == Form::Rows { layer } else { layer / 2 };
-            out.iter_mut().zip(block.column(0, 0)).for_each(|(out, &value)| *out = log_density(regime, value));
+            out.iter_mut()
+                .zip(block.column(0, 0))
+                .for_each(|(out, &value)| *out = log_density(regime, value));
         }
     }
 }
@@ -67,7 +69,8 @@ impl SegmentLikelihood for Levels {
 
     fn extend(&self, span: &Span, state: &mut [f64], out: &mut [f64]) {
         let term = |row: usize| log_density(span.regime, span.series.values()[row]);
-        let mut total = state.first().copied().unwrap_or_else(|| (span.start..span.rows.start).map(term).sum());
+        let mut total =
+            state.first().copied().unwrap_or_else(|| (span.start..span.rows.start).map(term).sum());
         for (row, out) in span.rows.clone().zip(out) {
             total += term(row);
             *out = total;
@@ -89,8 +92,16 @@ fn chains() -> Vec<Chain> {
     let table = Duration::Table { min: 1, probabilities: vec![0.3, 0.0, 0.2, 0.5] };
     let mut chains = vec![markov.clone()];
     for third in [Duration::Uniform { min: 5, max: 12 }, Duration::Geometric { min: 3, probability: 0.07 }] {
-        for (start, end) in [Start::Fresh, Start::Ongoing].into_iter().flat_map(|start| [(start, End::Open), (start, End::Complete)]) {
-            chains.push(markov.clone().with_durations(vec![poisson.clone(), table.clone(), third.clone()], start, end).unwrap());
+        for (start, end) in [Start::Fresh, Start::Ongoing]
+            .into_iter()
+            .flat_map(|start| [(start, End::Open), (start, End::Complete)])
+        {
+            chains.push(
+                markov
+                    .clone()
+                    .with_durations(vec![poisson.clone(), table.clone(), third.clone()], start, end)
+                    .unwrap(),
+            );
         }
     }
     chains
@@ -98,14 +109,23 @@ fn chains() -> Vec<Chain> {
 
 fn series(lengths: &[usize]) -> Series<'static> {
     let mut random = Random::new(5, 0);
-    let cell = |row: usize| if row % 37 == 5 { f64::NAN } else { 1.5 * (row / 17 % 3) as f64 + random.normal() };
-    Series::new((0..lengths.iter().sum()).map(cell).collect::<Vec<_>>(), 1).unwrap().with_lengths(lengths).unwrap()
+    let cell =
+        |row: usize| if row % 37 == 5 { f64::NAN } else { 1.5 * (row / 17 % 3) as f64 + random.normal() };
+    Series::new((0..lengths.iter().sum()).map(cell).collect::<Vec<_>>(), 1)
+        .unwrap()
+        .with_lengths(lengths)
+        .unwrap()
 }
 
 fn each_pair(test: impl Fn(&Model, &Model, &str)) {
     for (index, chain) in chains().iter().enumerate() {
-        let is_bounded = chain.durations().is_some_and(|durations| durations.regimes.iter().all(|duration| duration.max().is_some()));
-        for form in [Form::Positions, Form::Linked, Form::Growing, Form::Stretched].into_iter().filter(|&form| is_bounded || form != Form::Stretched) {
+        let is_bounded = chain
+            .durations()
+            .is_some_and(|durations| durations.regimes.iter().all(|duration| duration.max().is_some()));
+        for form in [Form::Positions, Form::Linked, Form::Growing, Form::Stretched]
+            .into_iter()
+            .filter(|&form| is_bounded || form != Form::Stretched)
+        {
             test(&model(chain, form), &model(chain, Form::Rows), &format!("{form:?} on chain {index}"));
         }
     }
@@ -124,16 +144,34 @@ fn every_form_gives_the_same_answers() {
     let (series, options) = (series(&[1, 32, 0, 7, 33, 150]), Options::default());
     each_pair(|ours, plain, what| {
         let answers = |model: &Model| {
-            let (smoothed, filtered) = (model.smooth(&series, &options).unwrap(), model.filter(&series, &options).unwrap());
+            let (smoothed, filtered) =
+                (model.smooth(&series, &options).unwrap(), model.filter(&series, &options).unwrap());
             assert_eq!(smoothed.merged, 0.0);
-            let totals = vec![smoothed.log_likelihood, filtered.log_likelihood, model.segment(&series, &options).unwrap().log_probability];
-            let (age, left) = (model.age(&series, 9, &options).unwrap(), model.time_left(&series, 9, &options).unwrap());
-            [model.score(&series, &options).unwrap().sequences, totals, filtered.probabilities, smoothed.probabilities, smoothed.change.unwrap(), age.probabilities, left.probabilities]
+            let totals = vec![
+                smoothed.log_likelihood,
+                filtered.log_likelihood,
+                model.segment(&series, &options).unwrap().log_probability,
+            ];
+            let (age, left) =
+                (model.age(&series, 9, &options).unwrap(), model.time_left(&series, 9, &options).unwrap());
+            [
+                model.score(&series, &options).unwrap().sequences,
+                totals,
+                filtered.probabilities,
+                smoothed.probabilities,
+                smoothed.change.unwrap(),
+                age.probabilities,
+                left.probabilities,
+            ]
         };
         for (index, (got, want)) in answers(ours).iter().zip(answers(plain)).enumerate() {
             assert_close(&format!("{what}, answer {index}"), got, &want, 1e-10);
         }
-        assert_eq!(ours.segment(&series, &options).unwrap().path(), plain.segment(&series, &options).unwrap().path(), "{what}");
+        assert_eq!(
+            ours.segment(&series, &options).unwrap().path(),
+            plain.segment(&series, &options).unwrap().path(),
+            "{what}"
+        );
     });
 }
 
@@ -145,12 +183,20 @@ fn every_form_teaches_the_chain_the_same() {
             let mut options = FitOptions::default();
             (options.init, options.max_iterations) = (Some(model.clone()), Some(1));
             let chain = regimes::fit(&series, &options).unwrap().model.chain().clone();
-            [chain.initial().to_vec(), chain.transitions().concat(), (0..3).map(|regime| chain.mean_duration(regime)).collect()]
+            [
+                chain.initial().to_vec(),
+                chain.transitions().concat(),
+                (0..3).map(|regime| chain.mean_duration(regime)).collect(),
+            ]
         };
         let (got, want) = (learned(ours), learned(plain));
         assert_close(what, &got[..2].concat(), &want[..2].concat(), 1e-10);
         // Engines that fill in the unseen steps take another, equally valid, step on the durations.
-        if ours.chain().durations().is_none_or(|durations| durations.start == Start::Fresh && durations.end == End::Complete) {
+        if ours
+            .chain()
+            .durations()
+            .is_none_or(|durations| durations.start == Start::Fresh && durations.end == End::Complete)
+        {
             assert_close(what, &got[2], &want[2], 1e-4);
         }
     });
@@ -161,8 +207,15 @@ fn drawn_paths_have_the_smoothed_probabilities() {
     let (series, options, draws) = (series(&[3, 100]), Options::default(), 2000);
     each_pair(|ours, plain, what| {
         let paths = ours.sample(&series, draws, 1, &options).unwrap().paths;
-        let shares = paths.chunks(draws).flat_map(|row| (0..3).map(|regime| row.iter().filter(|&&drawn| drawn == regime).count() as f64 / draws as f64));
-        assert_close(what, &shares.collect::<Vec<_>>(), &plain.smooth(&series, &options).unwrap().probabilities, 0.05);
+        let shares = paths.chunks(draws).flat_map(|row| {
+            (0..3).map(|regime| row.iter().filter(|&&drawn| drawn == regime).count() as f64 / draws as f64)
+        });
+        assert_close(
+            what,
+            &shares.collect::<Vec<_>>(),
+            &plain.smooth(&series, &options).unwrap().probabilities,
+            0.05,
+        );
     });
 }
 

@@ -1,0 +1,137 @@
+//! Where a series changed, with no model to choose.
+
+mod lines;
+mod peaks;
+mod prior;
+
+use serde::{Deserialize, Serialize};
+
+use crate::family::Profile;
+use crate::{Error, Options, Result, Series};
+
+/// Up to this many rows, no starts are merged.
+const EXACT_ROWS: usize = 2048;
+/// Beyond that, the candidates kept fall with the rows, within these limits.
+const FEWEST_CANDIDATES: usize = 24;
+const MOST_CANDIDATES: usize = 128;
+const CANDIDATE_BUDGET: usize = 10_000_000;
+/// With more changes than this, the series is read again expecting that many.
+const MANY: f64 = 20.0;
+
+/// The options of [`changepoints`].
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ChangepointOptions {
+    /// Above 1 finds more changes, and below 1 fewer; 1 unless given.
+    pub sensitivity: Option<f64>,
+    /// Takes every segment to be flat, so that a drift shows as steps.
+    pub level_only: bool,
+    /// The number of threads; every core unless given. It never changes the result.
+    pub threads: Option<usize>,
+}
+
+/// The changes in a series, and the segments between them.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Changepoints {
+    /// In order. The start of a sequence is no change.
+    pub changepoints: Vec<Changepoint>,
+    /// In order, covering all rows.
+    pub segments: Vec<Line>,
+    /// The probability that a segment starts at each row; 1 at a sequence's first.
+    pub change: Vec<f64>,
+    /// See [`Score::merged`](crate::Score::merged).
+    pub merged: f64,
+}
+
+/// A change that is more likely than not.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Changepoint {
+    /// The first row of the new segment, at its most probable.
+    pub row: usize,
+    /// The probability of at least one change in its neighbourhood.
+    pub probability: f64,
+    /// The first row of a 90% interval for `row`.
+    pub earliest: usize,
+    /// The last row of that interval.
+    pub latest: usize,
+}
+
+/// A segment, with the least-squares line through each column.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Line {
+    /// Its first row.
+    pub start: usize,
+    /// Its number of rows.
+    pub length: usize,
+    /// The line's height at the middle of the segment; `None` for a column with no value in it.
+    pub level: Vec<Option<f64>>,
+    /// Its rise per row; 0 if only levels were asked for, or there is only one value.
+    pub slope: Vec<Option<f64>>,
+}
+
+/// Finds where the level, slope or noise of a series changed.
+///
+/// ```
+/// use regimes::{ChangepointOptions, Random, Series};
+///
+/// let mut random = Random::new(1, 0);
+/// let values: Vec<f64> = (0..300).map(|row| random.normal() + if row < 200 { 0.0 } else { 6.0 }).collect();
+///
+/// let found = regimes::changepoints(&Series::new(values, 1)?, &ChangepointOptions::default())?;
+/// assert_eq!(found.changepoints.iter().map(|change| change.row).collect::<Vec<_>>(), [200]);
+/// assert!(found.changepoints[0].probability > 0.99);
+/// # Ok::<(), regimes::Error>(())
+/// ```
+///
+/// # Errors
+/// If the series is of symbols or has no values, or the sensitivity is not from 0.001 to 1000.
+pub fn changepoints(series: &Series, options: &ChangepointOptions) -> Result<Changepoints> {
+    let sensitivity = options.sensitivity.unwrap_or(1.0);
+    if !(1e-3..=1e3).contains(&sensitivity) {
+        return Err(Error::options(format!(
+            "`sensitivity` is {sensitivity}; give a number from 0.001 to 1000"
+        )));
+    }
+    if series.symbols().is_some() {
+        return Err(Error::data(
+            "change points need numbers, but the data are symbols; fit the categorical family instead",
+        ));
+    }
+    let standard = prior::standardised(series, &Profile::new(series)?)?;
+    let (prior, inference) =
+        (prior::Prior::new(&standard, sensitivity, options.level_only), inference(series, options));
+    let sequences = series.sequences().filter(|rows| !rows.is_empty()).count() as f64;
+    let mut model = prior.model(sequences)?;
+    let mut posterior = model.smooth(&standard, &inference)?;
+    let segments: f64 = posterior.change.iter().flatten().sum();
+    if segments > MANY * sequences {
+        model = prior.model(segments)?;
+        posterior = model.smooth(&standard, &inference)?;
+    }
+    let change = posterior.change.unwrap_or_default();
+    let peaks: Vec<_> = series.sequences().flat_map(|rows| peaks::find(&change, rows)).collect();
+    let probabilities = model.any_start(
+        &standard,
+        &peaks.iter().map(|peak| peak.rows.clone()).collect::<Vec<_>>(),
+        &inference,
+    )?;
+    let likely = peaks.iter().zip(probabilities).filter(|(_, probability)| *probability > 0.5);
+    let changepoints: Vec<_> =
+        likely.map(|(peak, probability)| peak.changepoint(&change, probability)).collect();
+    Ok(Changepoints {
+        segments: lines::between(series, &changepoints, options.level_only),
+        changepoints,
+        change,
+        merged: posterior.merged,
+    })
+}
+
+fn inference(series: &Series, options: &ChangepointOptions) -> Options {
+    let candidates = (CANDIDATE_BUDGET / series.values().len()).clamp(FEWEST_CANDIDATES, MOST_CANDIDATES);
+    let is_small = series.rows() <= EXACT_ROWS;
+    Options { threads: options.threads, candidates: (!is_small).then_some(candidates), ..Options::default() }
+}

@@ -1,0 +1,213 @@
+//! A vector autoregression per regime.
+
+mod fields;
+
+use fields::Fields;
+use nalgebra::DVector;
+use serde_json::Value;
+
+use super::regression::{Basis, NOISES, Noise, Regression, Regressions};
+use super::{Blank, Block, Family, Likelihood, Registration, RowLikelihood, label, written};
+use crate::family::{Profile, Update};
+use crate::math::matrix::Matrix;
+use crate::{Error, Random, Result, Segment, file};
+
+pub(super) const FAMILY: Registration = Registration {
+    name: "autoregressive",
+    options: &["order", "diagonal", "noise", "degree", "opening", "reset"],
+    durations: None,
+    read,
+    blank,
+};
+
+#[derive(Debug)]
+struct Autoregressive {
+    degree: usize,
+    reset: bool,
+    /// The regimes' regressions of order 0, 1, … for the opening rows, if they have any, and then their main ones.
+    layers: Vec<Regressions>,
+}
+
+fn read(json: Value) -> Result<Box<dyn Family>> {
+    Ok(Box::new(file::typed::<Fields>(json)?.read()?))
+}
+
+fn blank(blank: &Blank, _: &mut Random) -> Result<Box<dyn Family>> {
+    let (options, columns) = (blank.options, blank.series.columns());
+    if let Some(noise) = options.noise.as_deref().filter(|noise| !NOISES.contains(noise)) {
+        return Err(Error::options(format!("`noise` is {noise:?}; give one of {}", NOISES.join(", "))));
+    }
+    let (order, degree) = (options.order.unwrap_or(1), options.degree.unwrap_or(1));
+    let set = |order: usize| {
+        let basis = Basis::polynomial(columns, order, degree)
+            .map_err(|fault| Error::options(format!("`degree` {fault}")))?;
+        Ok(Regressions(vec![Regression::blank(blank, basis)?; blank.regimes]))
+    };
+    let layers = (0..if options.opening || options.reset { order } else { 0 })
+        .chain([order])
+        .map(set)
+        .collect::<Result<_>>()?;
+    Ok(Box::new(Autoregressive { degree, reset: options.reset, layers }))
+}
+
+impl Autoregressive {
+    fn main(&self) -> &Regressions {
+        &self.layers[self.layers.len() - 1]
+    }
+
+    fn openings(&self) -> &[Regressions] {
+        &self.layers[..self.layers.len() - 1]
+    }
+
+    /// The row that a regime's linear part would repeat for ever with its noise at its mean, or zeros.
+    fn resting_row(&self, regime: usize) -> Vec<f64> {
+        let (regression, columns) = (&self.main()[regime], self.columns());
+        let lags = (0..self.history()).map(|lag| regression.coefficients.columns(lag * columns, columns));
+        let rest = lags.fold(Matrix::identity(columns, columns), |rest, lag| rest - lag).lu();
+        let noise = |column: usize| {
+            if let Noise::Gamma(gammas) = &regression.noise {
+                gammas[column].shape * gammas[column].scale
+            } else {
+                0.0
+            }
+        };
+        let row =
+            rest.solve(&DVector::from_fn(columns, |column, _| regression.intercept[column] + noise(column)));
+        row.filter(|_| rest.determinant() > 1e-9 && self.degree == 1)
+            .map_or(vec![0.0; columns], |row| row.as_slice().to_vec())
+    }
+
+    /// Where each regime's stretch of a layer lies in the engine's arrays, and the rows of it that the
+    /// layer serves. Without reset, an opening serves one row of the sequence, which the block may lack.
+    fn places(
+        &self,
+        block: &Block,
+        layer: usize,
+    ) -> Option<(impl Iterator<Item = usize> + use<>, std::ops::Range<usize>)> {
+        let (width, step) = (block.width(), if self.reset { self.layers.len() } else { 1 });
+        let rows = match layer.checked_sub(block.position()) {
+            _ if self.reset || layer == self.openings().len() => 0..width,
+            row => row.filter(|&row| row < block.rows().len()).map(|row| row..row + 1)?,
+        };
+        Some(((0..self.regimes()).map(move |regime| (regime * step + layer % step) * width), rows))
+    }
+}
+
+impl Family for Autoregressive {
+    fn name(&self) -> &str {
+        FAMILY.name
+    }
+
+    fn regimes(&self) -> usize {
+        self.main().len()
+    }
+
+    fn columns(&self) -> usize {
+        self.main()[0].columns()
+    }
+
+    fn likelihood(&self) -> Likelihood<'_> {
+        if self.reset { Likelihood::Positions(self, self.layers.len()) } else { Likelihood::Rows(self) }
+    }
+
+    fn to_json(&self) -> Result<Value> {
+        written(FAMILY.name, Fields::of(self)?)
+    }
+
+    fn describe(&self, regime: usize, columns: &[String]) -> Vec<(String, f64)> {
+        let (regression, mut lines) = (&self.main()[regime], Vec::new());
+        for (column, name) in columns.iter().enumerate() {
+            lines.push((label("intercept", columns, column), regression.intercept[column]));
+            let target = if columns.len() > 1 { format!(" -> {name}") } else { String::new() };
+            lines.extend(
+                regression
+                    .coefficients
+                    .row(column)
+                    .iter()
+                    .enumerate()
+                    .map(|(index, &value)| (regression.basis.label(index, columns) + &target, value)),
+            );
+        }
+        [lines, regression.noise.describe(columns)].concat()
+    }
+
+    /// With no opening, the lags before the first row are the resting row of the first regime.
+    fn simulate(&self, segments: &[Segment], random: &mut Random) -> Result<Vec<f64>> {
+        let (mut values, columns) = (Vec::new(), self.columns());
+        let mut lags =
+            self.resting_row(segments.first().map_or(0, |segment| segment.regime)).repeat(self.history());
+        for (segment, position) in
+            segments.iter().flat_map(|segment| (0..segment.length).map(move |position| (segment, position)))
+        {
+            let layer =
+                self.openings().len().min(if self.reset { position } else { segment.start + position });
+            self.layers[layer][segment.regime].draw(&lags, random, &mut values);
+            lags.splice(..0, values[values.len() - columns..].iter().copied());
+            lags.truncate(columns * self.history());
+        }
+        Ok(values)
+    }
+
+    fn parts(&self) -> Vec<(&'static str, usize)> {
+        Regressions::parts(&self.layers)
+    }
+
+    fn statistics(&self) -> usize {
+        self.layers.iter().map(Regressions::statistics).sum()
+    }
+
+    /// An opening is left as it is until it has more rows than it could fit exactly.
+    fn maximise(&self, mut sums: &[f64], update: &mut Update) -> Result<Option<Box<dyn Family>>> {
+        let mut layers = Vec::new();
+        for set in self.openings() {
+            let each = set.with_sums(sums.split_off(..set.statistics()).unwrap_or_default()).enumerate().map(
+                |(regime, (opening, sums))| {
+                    let enough = 2.0 * (1 + opening.basis.size() + opening.columns()) as f64;
+                    if opening.rows_in(sums) < enough {
+                        Ok(opening.clone())
+                    } else {
+                        opening.maximised(sums, regime, update)
+                    }
+                },
+            );
+            layers.push(Regressions(each.collect::<Result<_>>()?));
+        }
+        layers.push(self.main().maximised(sums, 1, update)?);
+        Ok(Some(Box::new(Self { layers, ..*self })))
+    }
+}
+
+impl RowLikelihood for Autoregressive {
+    fn history(&self) -> usize {
+        self.main()[0].basis.order
+    }
+
+    fn log_densities(&self, block: &Block, out: &mut [f64]) {
+        if self.openings().is_empty() {
+            return self.main().log_densities(&self.main().design(block), out);
+        }
+        let mut own = vec![0.0; self.regimes() * block.width()];
+        for (layer, set) in self.layers.iter().enumerate().rev() {
+            let Some((places, rows)) = self.places(block, layer) else { continue };
+            set.log_densities(&set.design(block), &mut own);
+            places
+                .zip(own.chunks(block.width()))
+                .for_each(|(place, own)| out[place..][rows.clone()].copy_from_slice(&own[rows.clone()]));
+        }
+    }
+
+    fn accumulate(&self, block: &Block, weights: &[f64], profile: &Profile, mut sums: &mut [f64]) {
+        if self.openings().is_empty() {
+            return self.main().accumulate(&self.main().design(block), weights, profile, sums);
+        }
+        for (layer, set) in self.layers.iter().enumerate() {
+            let sums = sums.split_off_mut(..set.statistics()).unwrap_or_default();
+            let Some((places, rows)) = self.places(block, layer) else { continue };
+            let mut own = vec![0.0; self.regimes() * block.width()];
+            places
+                .zip(own.chunks_mut(block.width()))
+                .for_each(|(place, own)| own[rows.clone()].copy_from_slice(&weights[place..][rows.clone()]));
+            set.accumulate(&set.design(block), &own, profile, sums);
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! Weighted least squares, for normal noise and for Student's, which is normal with a hidden precision
+//! in each row.
+
+use super::noise::each_normal;
+use super::{Design, Noise, Regression};
+use crate::family::Update;
+use crate::learning::NEGLIGIBLE;
+use crate::math::matrix::{Matrix, mirrored, solve_semidefinite};
+use crate::math::special::{digamma, gamma_shape};
+use crate::math::vector::{dot, multiply, sum};
+use crate::observations::normal::Normal;
+use crate::{Error, Result};
+
+/// Above this, Student's noise cannot be told from normal.
+const MOST_FREEDOM: f64 = 200.0;
+/// Below this, the likelihood grows without bound as the scale shrinks onto a few rows.
+const LEAST_FREEDOM: f64 = 1.0;
+/// The sums before the moments: the weight, and the weighted sum of `precision - ln precision - 1`.
+const HEAD: usize = 2;
+
+/// The moments are those of (1, regressors, residuals), each row weighted by its precision too.
+pub(super) fn statistics(variables: usize) -> usize {
+    HEAD + variables * variables
+}
+
+impl Regression {
+    /// The first column of `variables` is free to use, as is `spare`.
+    pub(super) fn add_squares(
+        &self,
+        design: &Design,
+        (normal, freedom): (&Normal, Option<f64>),
+        weights: &[f64],
+        (variables, spare): (&mut [f64], &mut [f64]),
+        sums: &mut [f64],
+    ) {
+        let (width, inputs, size) = (design.width, 1 + self.basis.size(), variables.len() / design.width);
+        let (head, moments) = sums.split_at_mut(HEAD);
+        let (leading, residuals) = variables.split_at_mut(inputs * width);
+        leading[..width].copy_from_slice(weights);
+        design.mute(&mut leading[..width]);
+        let mut weight = sum(&leading[..width]);
+        head[0] += weight;
+        if let Some(freedom) = freedom {
+            head[1] += weigh_by_precision(design, normal, freedom, residuals, &mut leading[..width], spare);
+            weight = sum(&leading[..width]);
+        }
+        impute(design, normal, weights, residuals, |i, j, left| {
+            moments[(inputs + i) * size + inputs + j] += left
+        });
+        let variable = |index: usize| &variables[index * width..][..width];
+        moments[0] += weight;
+        for i in 1..size {
+            moments[i * size] += multiply(spare, variable(0), variable(i));
+            for j in (1..=i).filter(|&j| !self.diagonal || j < inputs || j == i) {
+                moments[i * size + j] += dot(spare, variable(j));
+            }
+        }
+    }
+
+    /// Moves the coefficients, and returns the new noise.
+    pub(super) fn step_squares(
+        &mut self,
+        (normal, freedom): (&Normal, Option<f64>),
+        sums: &[f64],
+        regime: usize,
+        update: &mut Update,
+    ) -> Result<Noise> {
+        let (columns, inputs, weight) = (self.columns(), 1 + self.basis.size(), sums[0]);
+        if weight < NEGLIGIBLE {
+            return Ok(self.noise.clone());
+        }
+        if !sums.iter().all(|sum| sum.is_finite()) {
+            return Err(Error::data("the squares of the values overflow; rescale the columns"));
+        }
+        let moments =
+            mirrored(Matrix::from_row_slice(inputs + columns, inputs + columns, &sums[HEAD..]) / weight);
+        let mut covariance = moments.view((inputs, inputs), (columns, columns)).into_owned();
+        let (free, directions) = self.free_directions(regime, update);
+        if !free.is_empty() {
+            let cross = &directions * moments.view((0, inputs), (inputs, columns));
+            let step = solve_semidefinite(
+                &(&directions * moments.view((0, 0), (inputs, inputs)) * directions.transpose()),
+                &cross,
+            );
+            covariance -= step.transpose() * cross;
+            step.as_slice()
+                .chunks(free.len())
+                .enumerate()
+                .for_each(|(column, step)| self.advance(column, &free, step, update.profile()));
+        }
+        if !update.is_free("noise", regime) {
+            return Ok(Noise::Normal(normal.clone(), freedom));
+        }
+        let freedom = freedom.map(|old| {
+            2.0 * gamma_shape(sums[1] / weight, 0.5 * LEAST_FREEDOM.min(old), 0.5 * MOST_FREEDOM.max(old))
+        });
+        Ok(Noise::Normal(Normal::learned(covariance, self.diagonal, weight, regime, update)?, freedom))
+    }
+}
+
+/// Multiplies each weight by its row's expected precision, and returns the sum that the freedom needs.
+fn weigh_by_precision(
+    design: &Design,
+    normal: &Normal,
+    freedom: f64,
+    residuals: &[f64],
+    weights: &mut [f64],
+    spare: &mut [f64],
+) -> f64 {
+    let precision = |seen: &Normal| {
+        let (log_peak, shape) = (seen.log_peak, 0.5 * (freedom + seen.columns() as f64));
+        Some(move |log: f64| (shape / (0.5 * freedom + log_peak - log)).max(f64::MIN_POSITIVE))
+    };
+    each_normal(normal, design, residuals, spare, precision);
+    let bias =
+        |columns: usize| (0.5 * (freedom + columns as f64)).ln() - digamma(0.5 * (freedom + columns as f64));
+    let whole = bias(normal.columns());
+    let partial = design.partial.iter().map(|(present, rows)| {
+        (bias(present.len()) - whole) * rows.iter().map(|&row| weights[row]).sum::<f64>()
+    });
+    let mut total: f64 = partial.sum();
+    for (weight, precision) in weights.iter_mut().zip(spare) {
+        total += *weight * (*precision - precision.ln() - 1.0 + whole);
+        *weight *= *precision;
+    }
+    total
+}
+
+/// Replaces missing residuals by their expected values, and hands `add` their weighted covariance.
+fn impute(
+    design: &Design,
+    normal: &Normal,
+    weights: &[f64],
+    residuals: &mut [f64],
+    mut add: impl FnMut(usize, usize, f64),
+) {
+    for (present, rows) in &design.partial {
+        let (partial, weight) = (normal.partial(present), rows.iter().map(|&row| weights[row]).sum::<f64>());
+        let missing: Vec<usize> = (0..normal.columns()).filter(|column| !present.contains(column)).collect();
+        for &i in &missing {
+            for &row in rows {
+                residuals[i * design.width + row] = present
+                    .iter()
+                    .enumerate()
+                    .map(|(index, j)| partial.gain[(i, index)] * residuals[j * design.width + row])
+                    .sum();
+            }
+            missing.iter().for_each(|&j| add(i, j, weight * partial.remaining[(i, j)]));
+        }
+    }
+}

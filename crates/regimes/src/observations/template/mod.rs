@@ -1,0 +1,164 @@
+//! A shape per regime, stretched over the whole length of each of its segments.
+
+mod curve;
+mod moments;
+
+use curve::Curve;
+use moments::Ruler;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::normal::Normal;
+use super::{Blank, Family, Likelihood, Registration, SegmentLikelihood, Span, SpanWeights, label, written};
+use crate::family::{Profile, Update};
+use crate::math::matrix::to_rows;
+use crate::{Random, Result, Segment, file, validate};
+
+pub(super) const FAMILY: Registration = Registration {
+    name: "template",
+    options: &["knots", "diagonal"],
+    durations: Some("negative-binomial"),
+    read,
+    blank,
+};
+
+#[derive(Debug)]
+struct Template {
+    diagonal: bool,
+    curves: Vec<Curve>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Fields {
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    diagonal: bool,
+    regimes: Vec<Regime>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Regime {
+    knots: Vec<Vec<f64>>,
+    covariance: Vec<Vec<f64>>,
+}
+
+fn read(json: Value) -> Result<Box<dyn Family>> {
+    let Fields { diagonal, regimes } = file::typed(json)?;
+    validate::not_empty("regimes", regimes.len())?;
+    let columns = regimes[0].covariance.len();
+    validate::not_empty("regimes[0].covariance", columns)?;
+    let curves = validate::each("regimes", regimes, |Regime { knots, covariance }| {
+        validate::not_empty("knots", knots.len())?;
+        validate::each("knots", &knots, |knot| validate::vector("", knot, columns))?;
+        Ok(Curve::new(knots, Normal::read("covariance", &covariance, columns, diagonal)?))
+    })?;
+    Ok(Box::new(Template { diagonal, curves }))
+}
+
+fn blank(blank: &Blank, _: &mut Random) -> Result<Box<dyn Family>> {
+    let (columns, diagonal) = (blank.series.columns(), blank.options.diagonal);
+    blank.profile.check_spread(blank.series, !diagonal, 0)?;
+    let knots = vec![
+        (0..columns).map(|column| blank.profile.mean(column)).collect();
+        blank.options.knots.unwrap_or(5)
+    ];
+    Ok(Box::new(Template {
+        diagonal,
+        curves: vec![Curve::new(knots, Normal::covering(blank.profile, columns)?); blank.regimes],
+    }))
+}
+
+impl Template {
+    /// Where a regime's sums begin.
+    fn offset(&self, regime: usize) -> usize {
+        self.curves[..regime].iter().map(Curve::statistics).sum()
+    }
+}
+
+impl Family for Template {
+    fn name(&self) -> &str {
+        FAMILY.name
+    }
+
+    fn regimes(&self) -> usize {
+        self.curves.len()
+    }
+
+    fn columns(&self) -> usize {
+        self.curves[0].noise.columns()
+    }
+
+    fn likelihood(&self) -> Likelihood<'_> {
+        Likelihood::Segments(self)
+    }
+
+    fn to_json(&self) -> Result<Value> {
+        let regimes = self
+            .curves
+            .iter()
+            .map(|curve| Regime { knots: curve.knots.clone(), covariance: to_rows(&curve.noise.covariance) });
+        written(FAMILY.name, Fields { diagonal: self.diagonal, regimes: regimes.collect() })
+    }
+
+    fn describe(&self, regime: usize, columns: &[String]) -> Vec<(String, f64)> {
+        let curve = &self.curves[regime];
+        let knots =
+            (0..columns.len()).flat_map(|column| {
+                curve.knots.iter().enumerate().map(move |(index, knot)| {
+                    (label(&format!("knot {index}"), columns, column), knot[column])
+                })
+            });
+        knots.chain(curve.noise.describe("sd", columns)).collect()
+    }
+
+    fn simulate(&self, segments: &[Segment], random: &mut Random) -> Result<Vec<f64>> {
+        let mut values = Vec::new();
+        for segment in segments {
+            let curve = &self.curves[segment.regime];
+            let ruler = Ruler::new(curve.knots.len(), 0, segment.length);
+            for position in 0..segment.length {
+                let start = values.len();
+                values.extend((0..self.columns()).map(|column| curve.at(ruler, position, column)));
+                curve.noise.perturb(&mut values[start..], 1.0, random);
+            }
+        }
+        Ok(values)
+    }
+
+    fn parts(&self) -> Vec<(&'static str, usize)> {
+        let knots: usize = self.curves.iter().map(|curve| curve.knots.len()).sum();
+        vec![
+            ("mean", knots * self.columns()),
+            ("noise", self.regimes() * self.curves[0].noise.parameters(self.diagonal)),
+        ]
+    }
+
+    fn statistics(&self) -> usize {
+        self.offset(self.regimes())
+    }
+
+    fn maximise(&self, sums: &[f64], update: &mut Update) -> Result<Option<Box<dyn Family>>> {
+        let learned = |(regime, curve): (usize, &Curve)| {
+            curve.maximised(&sums[self.offset(regime)..][..curve.statistics()], self.diagonal, regime, update)
+        };
+        Ok(Some(Box::new(Self {
+            diagonal: self.diagonal,
+            curves: self.curves.iter().enumerate().map(learned).collect::<Result<_>>()?,
+        })))
+    }
+}
+
+impl SegmentLikelihood for Template {
+    fn needs_length(&self) -> bool {
+        true
+    }
+
+    fn extend(&self, span: &Span, _: &mut [f64], out: &mut [f64]) {
+        self.curves[span.regime].log_likelihoods(span, out);
+    }
+
+    fn accumulate(&self, span: &Span, _: &mut [f64], weights: &SpanWeights, _: &Profile, sums: &mut [f64]) {
+        self.curves[span.regime].accumulate(span, weights.ending, &mut sums[self.offset(span.regime)..]);
+    }
+}

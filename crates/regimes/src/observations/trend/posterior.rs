@@ -1,0 +1,193 @@
+//! The posterior of one column's polynomial and noise variance, updated a row at a time.
+//!
+//! The precision of the coefficients is kept as UᵀDU with U unit upper triangular, and each row is
+//! rotated in (Gentleman's method). Unlike sums of powers, this keeps its digits on long segments, steep
+//! slopes and distant levels, and a missing cell costs nothing.
+
+use std::f64::consts::TAU;
+
+use fearless_simd::prelude::*;
+
+use super::Prior;
+use crate::math::elementary::ln;
+use crate::math::level::vectorised;
+use crate::math::matrix::Matrix;
+use crate::math::special::digamma;
+use crate::math::vector::{LANES, load, vectors, vectors_mut};
+
+/// The rows whose logarithms are taken together.
+const CHUNK: usize = 32;
+/// The running product is folded into its logarithm when it leaves this range.
+const SAFE: std::ops::Range<f64> = 1e-100..1e100;
+/// An end less likely than this changes the sums by less than rounding.
+const IMMATERIAL: f64 = 1e-15;
+
+/// For a polynomial of `P` terms.
+pub(super) struct Posterior<const P: usize> {
+    /// Row `i` holds D at `i`, and U after it.
+    factor: [[f64; P]; P],
+    /// U times the mean of the coefficients.
+    rotated: [f64; P],
+    shape: f64,
+    /// The scale, over the prior's.
+    growth: f64,
+    /// Γ(shape + ½) / Γ(shape).
+    ratio: f64,
+    /// The log-likelihood is `log + ½ ln product - shape · ln growth`.
+    log: f64,
+    product: f64,
+}
+
+pub(super) fn state_size(terms: usize) -> usize {
+    terms * (terms + 1) + 5
+}
+
+/// The state of a segment that has no rows yet.
+pub(super) fn fresh(precision_factor: &Matrix, mean: &[f64], shape: f64) -> Vec<f64> {
+    let terms = mean.len();
+    let unit = |i: usize, k: usize| precision_factor[(k, i)] / precision_factor[(i, i)];
+    let factor = (0..terms * terms)
+        .map(|at| (at / terms, at % terms))
+        .map(|(i, k)| if i == k { precision_factor[(i, i)].powi(2) } else { unit(i, k) });
+    let rotated = (0..terms).map(|i| (i..terms).map(|k| unit(i, k) * mean[k]).sum());
+    factor
+        .chain(rotated)
+        .chain([shape, 1.0, (libm::lgamma(shape + 0.5) - libm::lgamma(shape)).exp(), 0.0, 1.0])
+        .collect()
+}
+
+/// A column's sums: the weight, Σ τ, Σ ln τ, Σ τ δ, Σ τ δ δᵀ and the rows, for the precision τ of the noise times
+/// the prior's scale, and the coefficients' departure δ from the prior's mean.
+pub(super) fn statistics(terms: usize) -> usize {
+    4 + terms * (terms + 1)
+}
+
+impl<const P: usize> Posterior<P> {
+    pub fn load(state: &[f64]) -> Self {
+        let (state, rest) = (&state[..state_size(P)], P * (P + 1));
+        let (factor, rotated) = (
+            std::array::from_fn(|i| std::array::from_fn(|k| state[i * P + k])),
+            std::array::from_fn(|i| state[P * P + i]),
+        );
+        Self {
+            factor,
+            rotated,
+            shape: state[rest],
+            growth: state[rest + 1],
+            ratio: state[rest + 2],
+            log: state[rest + 3],
+            product: state[rest + 4],
+        }
+    }
+
+    pub fn store(&self, state: &mut [f64]) {
+        state[..P * P].copy_from_slice(self.factor.as_flattened());
+        state[P * P..][..P].copy_from_slice(&self.rotated);
+        state[P * (P + 1)..].copy_from_slice(&[self.shape, self.growth, self.ratio, self.log, self.product]);
+    }
+
+    /// `per_square` and `per_row` come from [`constants`].
+    #[inline(always)]
+    fn observe(&mut self, position: f64, mut value: f64, (per_square, per_row): (f64, f64)) {
+        if value.is_nan() {
+            return;
+        }
+        let (mut powers, mut weight) = ([1.0; P], 1.0);
+        (1..P).for_each(|i| powers[i] = powers[i - 1] * position);
+        for i in 0..P {
+            let (power, before) = (powers[i], self.factor[i][i]);
+            self.factor[i][i] += weight * power * power;
+            let share = weight / self.factor[i][i];
+            for k in i + 1..P {
+                powers[k] -= power * self.factor[i][k];
+                self.factor[i][k] += share * power * powers[k];
+            }
+            value -= power * self.rotated[i];
+            self.rotated[i] += share * power * value;
+            weight = share * before;
+        }
+        self.growth += per_square * weight * value * value;
+        self.product *= self.ratio * self.ratio * weight;
+        (self.ratio, self.shape, self.log) = (self.shape / self.ratio, self.shape + 0.5, self.log + per_row);
+        if !SAFE.contains(&self.product) {
+            self.log += 0.5 * std::mem::replace(&mut self.product, 1.0).ln();
+        }
+    }
+
+    /// Takes in `cells`, the first of which is at `position`, and adds the log-likelihood after each to `out`.
+    pub fn extend(
+        &mut self,
+        prior: &Prior,
+        position: usize,
+        mut cells: impl Iterator<Item = f64>,
+        out: &mut [f64],
+    ) {
+        let mut position = position as f64;
+        for out in out.chunks_mut(CHUNK) {
+            let [mut logs, mut products, mut shapes, mut growths] = [[1.0; CHUNK]; 4];
+            for (at, cell) in cells.by_ref().take(out.len()).enumerate() {
+                self.observe(position, cell, prior.constants);
+                position += 1.0;
+                (logs[at], products[at], shapes[at], growths[at]) =
+                    (self.log, self.product, self.shape, self.growth);
+            }
+            finish(&mut logs[..out.len().next_multiple_of(LANES)], [&products, &shapes, &growths]);
+            out.iter_mut().zip(logs).for_each(|(out, log)| *out += log);
+        }
+    }
+
+    /// Like [`Posterior::extend`], but adds the posterior after each cell to `sums`, with the weights in `ending`.
+    pub fn accumulate(
+        &mut self,
+        prior: &Prior,
+        position: usize,
+        cells: impl Iterator<Item = f64>,
+        ending: &[f64],
+        sums: &mut [f64],
+    ) {
+        for ((cell, &weight), position) in cells.zip(ending).zip(position..) {
+            self.observe(position as f64, cell, prior.constants);
+            if weight > IMMATERIAL {
+                self.add_expectations(prior, weight, sums);
+            }
+        }
+    }
+
+    fn add_expectations(&self, prior: &Prior, weight: f64, sums: &mut [f64]) {
+        // U⁻¹, which gives both the mean and the covariance U⁻¹ D⁻¹ U⁻ᵀ.
+        let mut inverse = [[0.0; P]; P];
+        for i in (0..P).rev() {
+            inverse[i] = std::array::from_fn(|k| {
+                if k == i { 1.0 } else { -(i + 1..P).map(|j| self.factor[i][j] * inverse[j][k]).sum::<f64>() }
+            });
+        }
+        let departure: [f64; P] = std::array::from_fn(|i| {
+            (i..P).map(|k| inverse[i][k] * self.rotated[k]).sum::<f64>() - prior.mean[i]
+        });
+        let precision = self.shape / self.growth;
+        sums[0] += weight;
+        sums[statistics(P) - 1] += weight * 2.0 * (self.shape - prior.shape);
+        sums[1] += weight * precision;
+        sums[2] += weight * (digamma(self.shape) - self.growth.ln());
+        for i in 0..P {
+            sums[3 + i] += weight * precision * departure[i];
+            for j in 0..=i {
+                let spread: f64 = (i..P).map(|k| inverse[i][k] * inverse[j][k] / self.factor[k][k]).sum();
+                sums[3 + P * (1 + i) + j] +=
+                    weight * (precision * departure[i] * departure[j] + prior.scale * spread);
+            }
+        }
+    }
+}
+
+/// What a squared residual adds to the growth, and what a row adds to the logarithm.
+pub(super) fn constants(scale: f64) -> (f64, f64) {
+    (0.5 / scale, -0.5 * (TAU * scale).ln())
+}
+
+fn finish(logs: &mut [f64], [products, shapes, growths]: [&[f64]; 3]) {
+    vectorised!(simd => for (at, log) in vectors_mut(logs).iter_mut().enumerate() {
+        let (product, shape, growth) = (load(simd, &vectors(products)[at]), load(simd, &vectors(shapes)[at]), load(simd, &vectors(growths)[at]));
+        (ln(product).mul_add(0.5, load(simd, log)) - shape * ln(growth)).store_array(log);
+    });
+}
