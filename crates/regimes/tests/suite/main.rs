@@ -6,6 +6,7 @@
 mod families;
 mod faults;
 mod fixtures;
+mod forms;
 mod kit;
 mod levels;
 mod long;
