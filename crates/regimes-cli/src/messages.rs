@@ -11,6 +11,19 @@ pub fn notice(message: impl Display) {
     tell("note", message);
 }
 
+/// Says so if an answer is not exact.
+pub fn approximation(merged: f64) {
+    if merged > 0.0 {
+        notice(format!("{}; a larger --candidates merges less", merging(merged)));
+    }
+}
+
+pub fn merging(merged: f64) -> String {
+    format!(
+        "the answer is approximate: merging segment starts moved up to {merged:.1e} of a row's probability"
+    )
+}
+
 pub fn warning(message: impl Display) {
     tell("warning", message);
 }

@@ -5,6 +5,7 @@ use regimes::Model;
 
 use super::question::Question;
 use crate::failure::Result;
+use crate::messages;
 use crate::output::{posterior_columns, write_rows};
 
 const EXAMPLE: &str = "\
@@ -25,6 +26,7 @@ impl Filter {
     pub fn run(self) -> Result<()> {
         let setting = self.question.open()?;
         let posterior = setting.ask(Model::filter)?;
+        messages::approximation(posterior.merged);
         let path = posterior.most_probable();
         write_rows(&setting.destination, &setting.input, posterior_columns(&setting.model, &posterior, &path))
     }

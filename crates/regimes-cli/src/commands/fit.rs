@@ -19,6 +19,7 @@ Ctrl-C ends the search and keeps the best model so far; a second one quits.
 Examples:
   regimes fit gnp.csv --columns growth --regimes 2 -o model.json
   regimes fit dance.csv --sequence bee --family autoregressive --order 2 --durations poisson
+  regimes fit prices.csv --family trend --regimes 3
   regimes fit gnp.csv --init model.json --fix transitions";
 
 /// Learn the regimes of a series, and describe them
@@ -47,16 +48,34 @@ struct Shape {
     /// The number of regimes [default: 2]
     #[arg(long, value_name = "N")]
     regimes: Option<usize>,
-    /// What a regime emits: gaussian, mixture, autoregressive, poisson (counts) or categorical (symbols)
-    /// [default: gaussian]
+    /// What a regime emits: gaussian, mixture, autoregressive, poisson (counts), categorical (symbols), trend
+    /// (a new line for each segment) or template (one shape, stretched over each segment) [default: gaussian]
     #[arg(long)]
     family: Option<String>,
     /// The number of lags of an autoregression [default: 1]
     #[arg(long, value_name = "N")]
     order: Option<usize>,
+    /// The noise of an autoregression: gaussian, student (heavy tails) or gamma (skewed) [default: gaussian]
+    #[arg(long, value_name = "FAMILY")]
+    noise: Option<String>,
+    /// Give the first rows of each sequence regressions of their own, on the lags that they have
+    #[arg(long)]
+    opening: bool,
+    /// Cut an autoregression's dependence on earlier rows at the start of each segment; implies --opening
+    #[arg(long)]
+    reset: bool,
+    /// The degree of a trend, or of an autoregression's polynomial in its lags [default: 1]
+    #[arg(long, value_name = "N")]
+    degree: Option<usize>,
+    /// The number of knots of a template [default: 5]
+    #[arg(long, value_name = "N")]
+    knots: Option<usize>,
     /// The number of components of a mixture [default: 2]
     #[arg(long, value_name = "N")]
     components: Option<usize>,
+    /// Make each row's component of a mixture depend on the previous row's
+    #[arg(long)]
+    linked: bool,
     /// Keep the columns uncorrelated within a regime
     #[arg(long)]
     diagonal: bool,
@@ -66,7 +85,7 @@ struct Shape {
 #[command(next_help_heading = "Durations")]
 struct Timing {
     /// Learn how long segments last: negative-binomial, poisson, geometric, uniform or table
-    /// [default: a Markov chain]
+    /// [default: a Markov chain; negative-binomial for a template]
     #[arg(long, value_name = "FAMILY")]
     durations: Option<String>,
     /// The shortest segment, in rows [default: 1, or learned for uniform durations]
@@ -90,7 +109,7 @@ struct Search {
     #[arg(long, value_name = "MODEL")]
     init: Option<PathBuf>,
     /// Hold these parts at their start: initial, transitions, durations, observations, or the family's own,
-    /// such as mean, coefficients or noise
+    /// such as mean, coefficients, noise, weights, links, knots, or covariance (of a trend's lines)
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     fix: Vec<String>,
     /// The seed of the starting guesses
@@ -102,9 +121,14 @@ struct Search {
     /// The most EM iterations from one start [default: 1000]
     #[arg(long, value_name = "N")]
     max_iterations: Option<usize>,
-    /// Stop when an iteration gains less log-likelihood per row; 0 runs them all [default: 1e-9]
+    /// Stop when an iteration gains less log-likelihood per row; 0 runs them all [default: 1e-9; 1e-6
+    /// for a trend or template]
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     tolerance: Option<f64>,
+    /// The most starts of a segment that a trend with no longest duration keeps apart; more is slower and
+    /// closer to exact [default: all for 2048 rows, then 128]
+    #[arg(long, value_name = "N")]
+    candidates: Option<usize>,
     /// The number of threads, which never changes the result [default: every core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
@@ -123,6 +147,7 @@ struct Answer<'a> {
     warnings: &'a [String],
     columns: &'a [String],
     shares: &'a [f64],
+    merged: f64,
 }
 
 impl Fit {
@@ -138,12 +163,13 @@ impl Fit {
             Some(Destination::StandardOutput) => Destination::StandardError,
             _ => Destination::StandardOutput,
         };
+        messages::approximation(fit.merged);
         if self.json {
             fit.warnings.iter().for_each(messages::warning);
             return printed.json(&Answer::new(&fit, &input));
         }
         let mut options = Options::default();
-        options.threads = self.search.threads;
+        (options.threads, options.candidates) = (self.search.threads, self.search.candidates);
         let found = input.with_series(|series| fit.model.segment(series, &options))?;
         printed.text(&summary::describe(
             &fit,
@@ -166,6 +192,12 @@ impl Fit {
         options.family = shape.family.clone();
         options.order = shape.order;
         options.components = shape.components;
+        options.linked = shape.linked;
+        options.noise = shape.noise.clone();
+        options.degree = shape.degree;
+        options.knots = shape.knots;
+        options.opening = shape.opening;
+        options.reset = shape.reset;
         options.diagonal = shape.diagonal;
         options.durations = timing.durations.clone();
         options.min_duration = timing.min_duration;
@@ -178,6 +210,7 @@ impl Fit {
         options.restarts = search.restarts;
         options.max_iterations = search.max_iterations;
         options.tolerance = search.tolerance;
+        options.candidates = search.candidates;
         options.threads = search.threads;
         options
     }
@@ -207,6 +240,7 @@ impl<'a> Answer<'a> {
             warnings: &fit.warnings,
             columns: &input.data().names,
             shares: &fit.shares,
+            merged: fit.merged,
         }
     }
 }

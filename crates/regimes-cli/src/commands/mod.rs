@@ -1,8 +1,10 @@
 //! The commands, one to a file.
 
+mod changepoints;
 mod filter;
 mod fit;
 mod question;
+mod sample;
 mod score;
 mod segment;
 mod simulate;
@@ -15,7 +17,8 @@ use serde::de::DeserializeOwned;
 use crate::failure::Result;
 
 const EXAMPLES: &str = "\
-Example:
+Examples:
+  regimes changepoints nile.csv
   regimes fit gnp.csv --columns growth --regimes 2 -o model.json
   regimes smooth gnp.csv --model model.json
 
@@ -26,10 +29,12 @@ Exit status: 0 done, 1 bad data or model, 2 bad usage.";
 #[command(name = "regimes", bin_name = "regimes", version, max_term_width = 110, after_help = EXAMPLES)]
 pub enum Command {
     Fit(Box<fit::Fit>),
+    Changepoints(changepoints::Changepoints),
     Segment(segment::Segment),
     Smooth(smooth::Smooth),
     Filter(filter::Filter),
     Score(score::Score),
+    Sample(sample::Sample),
     Simulate(simulate::Simulate),
 }
 
@@ -37,10 +42,12 @@ impl Command {
     pub fn run(self) -> Result<()> {
         match self {
             Self::Fit(command) => command.run(),
+            Self::Changepoints(command) => command.run(),
             Self::Segment(command) => command.run(),
             Self::Smooth(command) => command.run(),
             Self::Filter(command) => command.run(),
             Self::Score(command) => command.run(),
+            Self::Sample(command) => command.run(),
             Self::Simulate(command) => command.run(),
         }
     }

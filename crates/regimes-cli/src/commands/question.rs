@@ -18,6 +18,10 @@ pub struct Question {
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// The most starts of a segment that a trend with no longest duration keeps apart; more is slower and
+    /// closer to exact [default: all for 2048 rows, then 128]
+    #[arg(long, value_name = "N")]
+    candidates: Option<usize>,
     #[command(flatten)]
     data: DataFlags,
     #[command(flatten)]
@@ -52,6 +56,7 @@ impl Question {
         let (input, model) = self.data.read_for(read_model(&self.model)?)?;
         let (Engine { threads, counts, smoother }, mut options) = (self.engine, Options::default());
         (options.threads, options.counts, options.smoother) = (threads, counts, smoother);
+        options.candidates = self.candidates;
         Ok(Setting { model, input, destination, options })
     }
 }

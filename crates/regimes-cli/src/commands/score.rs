@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::question::Question;
 use crate::failure::Result;
+use crate::messages;
 use crate::output::{Cell, Column, Table};
 
 const EXAMPLE: &str = "\
@@ -28,6 +29,7 @@ pub struct Score {
 #[derive(Serialize)]
 struct Answer<'a> {
     log_likelihood: Cell<'a>,
+    merged: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     sequences: Option<Table<'a>>,
 }
@@ -36,6 +38,7 @@ impl Score {
     pub fn run(self) -> Result<()> {
         let setting = self.question.open()?;
         let (score, data) = (&setting.ask(Model::score)?, setting.input.data());
+        messages::approximation(score.merged);
         let log_likelihood = Cell::Number(score.log_likelihood);
         if !self.json {
             return setting.destination.text(&format!("{log_likelihood}\n"));
@@ -48,6 +51,6 @@ impl Score {
                 Column::new("log_likelihood", |index| Cell::Number(score.sequences[index])),
             ],
         });
-        setting.destination.json(&Answer { log_likelihood, sequences })
+        setting.destination.json(&Answer { log_likelihood, merged: score.merged, sequences })
     }
 }

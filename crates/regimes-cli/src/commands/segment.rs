@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::question::Question;
 use crate::failure::Result;
+use crate::messages;
 use crate::output::{Cell, Table, segment_table};
 
 const EXAMPLE: &str = "\
@@ -29,6 +30,7 @@ pub struct Segment {
 #[derive(Serialize)]
 struct Answer<'a> {
     log_probability: Cell<'a>,
+    merged: f64,
     segments: Table<'a>,
 }
 
@@ -36,11 +38,11 @@ impl Segment {
     pub fn run(self) -> Result<()> {
         let setting = self.question.open()?;
         let found = setting.ask(Model::segment)?;
+        messages::approximation(found.merged);
         let segments = segment_table(&setting.model, &setting.input, &found.segments);
         if self.json {
-            setting
-                .destination
-                .json(&Answer { log_probability: Cell::Number(found.log_probability), segments })
+            let log_probability = Cell::Number(found.log_probability);
+            setting.destination.json(&Answer { log_probability, merged: found.merged, segments })
         } else {
             setting.destination.csv(&segments)
         }

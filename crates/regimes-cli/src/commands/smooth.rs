@@ -7,7 +7,8 @@ use regimes::{CountPosterior, Model};
 
 use super::question::Question;
 use crate::failure::Result;
-use crate::output::{Cell, Column, posterior_columns, write_rows};
+use crate::messages;
+use crate::output::{Cell, Column, per_regime_columns, posterior_columns, write_rows};
 
 const EXAMPLE: &str = "\
 Writes CSV, one line per row: its sequence and time, regime (the most probable), p_0, p_1, ..., and change \
@@ -26,6 +27,10 @@ pub struct Smooth {
     /// Add time_left_1 to time_left_N: the same for the rows that it will still last, this one included
     #[arg(long, value_name = "N")]
     time_left: Option<NonZeroUsize>,
+    /// Add start_0, start_1, ... and end_0, end_1, ...: the probability that the row is the first, or the last,
+    /// of a segment of that regime
+    #[arg(long)]
+    boundaries: bool,
     #[command(flatten)]
     question: Question,
 }
@@ -41,11 +46,17 @@ impl Smooth {
             .time_left
             .map(|bins| setting.ask(|model, series, options| model.time_left(series, bins.get(), options)))
             .transpose()?;
+        let boundaries = self.boundaries.then(|| setting.ask(Model::boundaries)).transpose()?;
+        messages::approximation(posterior.merged);
 
         let path = posterior.most_probable();
         let mut columns = posterior_columns(&setting.model, &posterior, &path);
         columns.extend(age.iter().flat_map(|age| count_columns("age", age)));
         columns.extend(time_left.iter().flat_map(|time_left| count_columns("time_left", time_left)));
+        if let Some(found) = &boundaries {
+            columns.extend(per_regime_columns("start", found.regimes, &found.starts));
+            columns.extend(per_regime_columns("end", found.regimes, &found.ends));
+        }
         write_rows(&setting.destination, &setting.input, columns)
     }
 }

@@ -22,11 +22,17 @@ pub fn posterior_columns<'a>(
 ) -> Vec<Column<'a>> {
     let Posterior { regimes, probabilities, change, .. } = posterior;
     let mut columns = regime_columns(model, |row| path[row]);
-    columns.extend((0..*regimes).map(|regime| {
-        Column::new(format!("p_{regime}"), move |row| Cell::Number(probabilities[row * regimes + regime]))
-    }));
+    columns.extend(per_regime_columns("p", *regimes, probabilities));
     columns.extend(change.iter().map(|change| Column::new("change", |row| Cell::Number(change[row]))));
     columns
+}
+
+/// The columns of a T × S array.
+pub fn per_regime_columns<'a>(prefix: &str, regimes: usize, cells: &'a [f64]) -> Vec<Column<'a>> {
+    let column = |regime: usize| {
+        Column::new(format!("{prefix}_{regime}"), move |row| Cell::Number(cells[row * regimes + regime]))
+    };
+    (0..regimes).map(column).collect()
 }
 
 /// Writes one line per row of the data: its sequence and time, and then the `answers`.
@@ -45,19 +51,39 @@ pub fn write_rows<'a>(destination: &Destination, input: &'a Input, answers: Vec<
 }
 
 pub fn segment_table<'a>(model: &'a Model, input: &'a Input, segments: &'a [Segment]) -> Table<'a> {
-    let mut columns = Vec::new();
-    if let Some(sequence) = &input.data().sequence {
-        let label = |index: usize| Cell::Text(sequence.labels.get(input.sequence_of(segments[index].start)));
-        columns.push(Column::new("sequence", label));
-    }
-    if let Some(time) = &input.data().time {
-        let last = |segment: Segment| segment.start + segment.length - 1;
-        columns.push(Column::new("start_time", |index| Cell::Text(time.labels.get(segments[index].start))));
-        columns
-            .push(Column::new("end_time", move |index| Cell::Text(time.labels.get(last(segments[index])))));
-    }
-    columns.push(Column::new("start", |index| Cell::Count(segments[index].start)));
-    columns.push(Column::new("length", |index| Cell::Count(segments[index].length)));
+    let mut columns = extent_columns(input, |index| (segments[index].start, segments[index].length));
     columns.extend(regime_columns(model, |index| segments[index].regime));
     Table { rows: segments.len(), columns }
+}
+
+/// Where some segments lie, given the start and length of each.
+pub fn extent_columns<'a>(
+    input: &'a Input,
+    extent: impl Fn(usize) -> (usize, usize) + Copy + 'a,
+) -> Vec<Column<'a>> {
+    let (start, length) = (move |index| extent(index).0, move |index| extent(index).1);
+    let columns = [
+        sequence_column(input, start),
+        time_column("start_time", input, start),
+        time_column("end_time", input, move |index| start(index) + length(index) - 1),
+        Some(Column::new("start", move |index| Cell::Count(start(index)))),
+        Some(Column::new("length", move |index| Cell::Count(length(index)))),
+    ];
+    columns.into_iter().flatten().collect()
+}
+
+/// The sequences of some rows, if the data have a column of them.
+pub fn sequence_column<'a>(input: &'a Input, row: impl Fn(usize) -> usize + 'a) -> Option<Column<'a>> {
+    let labels = &input.data().sequence.as_ref()?.labels;
+    Some(Column::new("sequence", move |index| Cell::Text(labels.get(input.sequence_of(row(index))))))
+}
+
+/// The times of some rows, if the data have a column of them.
+pub fn time_column<'a>(
+    name: &str,
+    input: &'a Input,
+    row: impl Fn(usize) -> usize + 'a,
+) -> Option<Column<'a>> {
+    let labels = &input.data().time.as_ref()?.labels;
+    Some(Column::new(name, move |index| Cell::Text(labels.get(row(index)))))
 }

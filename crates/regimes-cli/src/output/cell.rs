@@ -10,6 +10,8 @@ pub enum Cell<'a> {
     Number(f64),
     /// The user's own text.
     Text(&'a str),
+    /// Empty in CSV, and null in JSON.
+    Missing,
 }
 
 /// A number has the fewest digits that read back as the same bits.
@@ -23,6 +25,7 @@ impl fmt::Display for Cell<'_> {
                 formatter.write_str(text.strip_suffix(".0").unwrap_or(text))
             }
             Self::Text(text) => formatter.write_str(text),
+            Self::Missing => Ok(()),
         }
     }
 }
@@ -33,6 +36,7 @@ impl Serialize for Cell<'_> {
         match *self {
             Self::Count(count) => count.serialize(serializer),
             Self::Number(number) if number.is_finite() => number.serialize(serializer),
+            Self::Missing => serializer.serialize_none(),
             _ => serializer.collect_str(self),
         }
     }

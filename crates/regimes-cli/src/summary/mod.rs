@@ -1,13 +1,16 @@
-//! A fit, described for people.
+//! Results, described for people.
 
+mod changes;
 mod digits;
 mod grid;
+mod listing;
 mod parameters;
 mod segments;
 mod transitions;
 
 use std::path::Path;
 
+pub use changes::describe_changes;
 use regimes::{Fit, Model, Segment, Stopped};
 
 use crate::input::Input;
@@ -23,6 +26,10 @@ pub fn describe(fit: &Fit, input: &Input, segments: &[Segment], saved: Option<&P
     if !fit.warnings.is_empty() {
         sections.push(fit.warnings.iter().map(|warning| format!("Warning: {warning}")).collect());
     }
+    joined(&sections)
+}
+
+fn joined(sections: &[Vec<String>]) -> String {
     let text = |lines: &Vec<String>| lines.iter().map(|line| printable(line) + "\n").collect();
     sections.iter().map(text).collect::<Vec<String>>().join("\n")
 }
@@ -33,13 +40,26 @@ fn overview(fit: &Fit, input: &Input, saved: Option<&Path>) -> Vec<String> {
     let saved = saved.map_or(String::new(), |path| format!("; saved to {}", path.display()));
     vec![
         format!("Data    {}", data(input)),
-        format!("Model   {}, {}, {chain}{saved}", counted(model.regimes(), "regime"), model.family().name()),
+        format!("Model   {}, {}, {chain}{saved}", counted(model.regimes(), "regime"), family(model)),
         format!(
             "Fit     log-likelihood {log_likelihood:.2}, {}, AIC {aic:.2}, BIC {bic:.2}",
             counted(fit.parameters, "parameter")
         ),
         format!("        {}", ending(fit)),
     ]
+}
+
+/// Its name, and those choices of shape that the table of parameters does not show.
+fn family(model: &Model) -> String {
+    let (name, fields) = (model.family().name(), model.family().to_json().unwrap_or_default());
+    let first = &fields["regimes"][0];
+    let noise = first["noise"]["family"].as_str().filter(|&noise| noise != "gaussian");
+    let start =
+        if fields["reset"] == true { Some("resets") } else { first.get("opening").map(|_| "an opening") };
+    let links = first.get("links").map(|_| "links");
+    let noise = noise.map(|noise| format!("{noise} noise"));
+    let features: Vec<&str> = [noise.as_deref(), start, links].into_iter().flatten().collect();
+    if features.is_empty() { name.into() } else { format!("{name} with {}", features.join(" and ")) }
 }
 
 fn data(input: &Input) -> String {

@@ -52,9 +52,8 @@ fn side_by_side(regimes: Vec<Facts>) -> Vec<Vec<String>> {
 fn observations(model: &Model, regime: usize) -> Facts {
     let parameters = model.describe(regime);
     let spread = |label: &str| {
-        let level = ["mean", "intercept"].into_iter().filter(|word| label.contains(word));
-        let wanted = label.replacen(level.min_by_key(|word| label.find(word))?, "sd", 1);
-        parameters.iter().find(|(other, _)| *other == wanted).map(|&(_, spread)| spread)
+        let wanted = spread_labels(label);
+        parameters.iter().find(|(other, _)| wanted.contains(other)).map(|&(_, spread)| spread)
     };
     let shown = |(label, value): &(String, f64)| {
         (
@@ -63,6 +62,19 @@ fn observations(model: &Model, regime: usize) -> Facts {
         )
     };
     parameters.iter().map(shown).collect()
+}
+
+/// What the noise about a level may be called; nothing if the label is not that of a level.
+fn spread_labels(label: &str) -> Vec<String> {
+    if let Some(column) = label.strip_prefix("starting level") {
+        return vec![format!("noise sd{column}")];
+    }
+    if let Some(knot) = label.strip_prefix("knot ") {
+        return vec![format!("sd{}", knot.trim_start_matches(|it: char| it.is_ascii_digit()))];
+    }
+    let levels = ["mean", "intercept"].into_iter().filter(|word| label.contains(word));
+    let level = levels.min_by_key(|word| label.find(word));
+    level.iter().flat_map(|level| ["sd", "scale"].map(|spread| label.replacen(level, spread, 1))).collect()
 }
 
 fn timing(fit: &Fit, regime: usize) -> Facts {

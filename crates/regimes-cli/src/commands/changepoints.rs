@@ -1,0 +1,113 @@
+//! `regimes changepoints`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use regimes::{Changepoint, ChangepointOptions, Line};
+use serde::Serialize;
+
+use crate::failure::Result;
+use crate::input::{DataFlags, Input};
+use crate::output::{Cell, Column, Destination, Table, extent_columns, sequence_column, time_column};
+use crate::summary;
+
+const EXAMPLES: &str = "\
+Prints each change with its probability and a 90% interval for its position, and each segment's level (at its \
+middle) and slope (per row). A change is placed at the first row of the new segment.
+
+Examples:
+  regimes changepoints nile.csv
+  regimes changepoints sensor.csv --level-only --sensitivity 3 --csv -o segments.csv";
+
+/// Find where the level, slope or noise of a series changed, with no model to choose
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Changepoints {
+    /// Above 1 finds more changes, and below 1 fewer; from 0.001 to 1000 [default: 1]
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    sensitivity: Option<f64>,
+    /// Take every segment to be flat, so that a drift shows as steps
+    #[arg(long)]
+    level_only: bool,
+    /// Write the changes and the segments as JSON, instead of the summary
+    #[arg(long)]
+    json: bool,
+    /// Write CSV instead, one line per segment, with the change that begins it
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The number of threads, which never changes the result [default: every core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    #[command(flatten)]
+    data: DataFlags,
+}
+
+#[derive(Serialize)]
+struct Answer<'a> {
+    changepoints: Table<'a>,
+    segments: Table<'a>,
+    columns: &'a [String],
+    merged: f64,
+}
+
+impl Changepoints {
+    pub fn run(self) -> Result<()> {
+        let destination = Destination::new(self.output.as_deref(), &[self.data.path()])?;
+        let (input, mut options) = (self.data.read(false)?, ChangepointOptions::default());
+        (options.sensitivity, options.level_only) = (self.sensitivity, self.level_only);
+        options.threads = self.threads;
+        let found = input.with_series(|series| regimes::changepoints(series, &options))?;
+        let (changes, mut segments) = (&found.changepoints, segment_table(&input, &found.segments));
+        if self.json {
+            let (changepoints, columns) = (change_table(&input, changes), &input.data().names);
+            destination.json(&Answer { changepoints, segments, columns, merged: found.merged })
+        } else if self.csv {
+            segments.columns.extend(certainty_columns(&input, changes).into_iter().map(|column| {
+                Column::new(column.name, {
+                    let lines = &found.segments;
+                    move |index| {
+                        let change = changes.binary_search_by_key(&lines[index].start, |change| change.row);
+                        change.map_or(Cell::Missing, &column.cell)
+                    }
+                })
+            }));
+            destination.csv(&segments)
+        } else {
+            destination.text(&summary::describe_changes(&found, &input, self.level_only))
+        }
+    }
+}
+
+fn change_table<'a>(input: &'a Input, changes: &'a [Changepoint]) -> Table<'a> {
+    let row = |index: usize| changes[index].row;
+    let mut columns: Vec<_> =
+        sequence_column(input, row).into_iter().chain(time_column("time", input, row)).collect();
+    columns.push(Column::new("row", move |index| Cell::Count(row(index))));
+    columns.extend(certainty_columns(input, changes));
+    Table { rows: changes.len(), columns }
+}
+
+/// How sure each change is, and where it may lie.
+fn certainty_columns<'a>(input: &'a Input, changes: &'a [Changepoint]) -> Vec<Column<'a>> {
+    let mut columns = vec![
+        Column::new("probability", |index| Cell::Number(changes[index].probability)),
+        Column::new("earliest", |index| Cell::Count(changes[index].earliest)),
+        Column::new("latest", |index| Cell::Count(changes[index].latest)),
+    ];
+    columns.extend(time_column("earliest_time", input, |index| changes[index].earliest));
+    columns.extend(time_column("latest_time", input, |index| changes[index].latest));
+    columns
+}
+
+fn segment_table<'a>(input: &'a Input, lines: &'a [Line]) -> Table<'a> {
+    let mut columns = extent_columns(input, |index| (lines[index].start, lines[index].length));
+    let cell = |value: Option<f64>| value.map_or(Cell::Missing, Cell::Number);
+    for (column, name) in input.data().names.iter().enumerate() {
+        columns.push(Column::new(format!("{name}_level"), move |index| cell(lines[index].level[column])));
+        columns.push(Column::new(format!("{name}_slope"), move |index| cell(lines[index].slope[column])));
+    }
+    Table { rows: lines.len(), columns }
+}

@@ -1,0 +1,42 @@
+//! `regimes sample`.
+
+use std::num::NonZeroUsize;
+
+use clap::Args;
+
+use super::question::Question;
+use crate::failure::Result;
+use crate::messages;
+use crate::output::{Cell, Column, write_rows};
+
+const EXAMPLE: &str = "\
+Writes CSV, one line per row: its sequence and time, and its regime in each path, as draw_0, draw_1, ...
+
+Example:
+  regimes sample gnp.csv --model model.json --draws 100 --seed 1";
+
+/// Draw whole paths of regimes, each as often as the data make it probable
+#[derive(Args)]
+#[command(after_help = EXAMPLE)]
+pub struct Sample {
+    /// The number of paths
+    #[arg(long, value_name = "N", default_value = "1")]
+    draws: NonZeroUsize,
+    /// The same seed gives the same paths
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    #[command(flatten)]
+    question: Question,
+}
+
+impl Sample {
+    pub fn run(self) -> Result<()> {
+        let (setting, draws) = (self.question.open()?, self.draws.get());
+        let found = &setting.ask(|model, series, options| model.sample(series, draws, self.seed, options))?;
+        messages::approximation(found.merged);
+        let column = |draw: usize| {
+            Column::new(format!("draw_{draw}"), move |row| Cell::Count(found.paths[row * draws + draw]))
+        };
+        write_rows(&setting.destination, &setting.input, (0..draws).map(column).collect())
+    }
+}
