@@ -15,7 +15,12 @@ fn chain(regimes: usize, stay: f64) -> Chain {
 }
 
 fn timed(max: usize) -> Chain {
-    let duration = |share: f64| Duration::NegativeBinomial { min: 1, max, successes: 5.0, probability: 5.0 / (4.0 + share * max as f64) };
+    let duration = |share: f64| Duration::NegativeBinomial {
+        min: 1,
+        max,
+        successes: 5.0,
+        probability: 5.0 / (4.0 + share * max as f64),
+    };
     chain(3, 0.0).with_durations([0.3, 0.4, 0.5].map(duration).into(), Start::Ongoing, End::Open).unwrap()
 }
 
@@ -48,7 +53,8 @@ fn operations(criterion: &mut Criterion, name: &str, model: &Model, lengths: &[u
     let drawn = model.simulate(lengths.iter().sum(), 0).unwrap().series.with_lengths(lengths).unwrap();
     let (mut options, mut steps) = (Options::default(), FitOptions::default());
     (options.threads, steps.threads) = (Some(1), Some(1));
-    (steps.init, steps.max_iterations, steps.tolerance) = (Some(model.clone()), Some(EM_ITERATIONS), Some(0.0));
+    (steps.init, steps.max_iterations, steps.tolerance) =
+        (Some(model.clone()), Some(EM_ITERATIONS), Some(0.0));
     let mut group = criterion.benchmark_group(name);
     group.sample_size(10).throughput(Throughput::Elements(drawn.rows() as u64));
     group.bench_function("score", |timer| timer.iter(|| model.score(&drawn, &options).unwrap()));
@@ -82,7 +88,9 @@ fn changepoints(criterion: &mut Criterion) {
     let series = Series::new((0..1_000_000).map(row).collect::<Vec<_>>(), 1).unwrap();
     let mut group = criterion.benchmark_group("changepoints");
     group.sample_size(10).throughput(Throughput::Elements(series.rows() as u64));
-    group.bench_function("million", |timer| timer.iter(|| regimes::changepoints(&series, &ChangepointOptions::default()).unwrap()));
+    group.bench_function("million", |timer| {
+        timer.iter(|| regimes::changepoints(&series, &ChangepointOptions::default()).unwrap())
+    });
 }
 
 criterion_group!(benches, models, changepoints);

@@ -1,4 +1,4 @@
-//! A refusal in place of an abort, when an array cannot be had.
+//! Large arrays: a refusal in place of an abort when one cannot be had, and huge pages when it can.
 
 use crate::{Error, Result};
 
@@ -17,5 +17,38 @@ pub(crate) fn check(purpose: &str, shape: &[usize]) -> Result<()> {
 /// An array of zeros of this shape.
 pub(crate) fn zeros<T: Clone + Default>(purpose: &str, shape: &[usize]) -> Result<Vec<T>> {
     check(purpose, shape)?;
-    Ok(vec![T::default(); shape.iter().product()])
+    let array = vec![T::default(); shape.iter().product()];
+    prefer_huge_pages(&array);
+    Ok(array)
 }
+
+/// Empties `array`, and makes room in it for `length` items.
+pub(crate) fn make_room<T>(array: &mut Vec<T>, length: usize) {
+    array.clear();
+    if array.capacity() < length {
+        *array = Vec::with_capacity(length);
+        prefer_huge_pages(array);
+    }
+}
+
+/// Touching fresh memory a small page at a time can take longer than computing what goes into it.
+#[cfg(target_os = "linux")]
+fn prefer_huge_pages<T>(array: &Vec<T>) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let (start, bytes) = (array.as_ptr().cast::<u8>(), array.capacity() * size_of::<T>());
+    let skipped = start.align_offset(HUGE_PAGE);
+    if let Some(length) = bytes.checked_sub(skipped).filter(|&length| length >= HUGE_PAGE) {
+        // SAFETY: the range lies within the array's own allocation, and this advice changes neither its
+        // contents nor its protection. If the system declines, the pages stay as they are.
+        unsafe {
+            libc::madvise(
+                start.add(skipped).cast_mut().cast(),
+                length / HUGE_PAGE * HUGE_PAGE,
+                libc::MADV_HUGEPAGE,
+            )
+        };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn prefer_huge_pages<T>(_: &[T]) {}

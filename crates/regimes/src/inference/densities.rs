@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use fearless_simd::{f64x8, prelude::*};
 
+use crate::math::aligned::Aligned;
 use crate::math::elementary::{exp, exp_parts};
 use crate::math::level::vectorised;
 use crate::math::vector::{LANES, load, sum, vectors, vectors_mut};
@@ -28,9 +29,9 @@ pub(super) struct Densities<'a> {
     layers: usize,
     block: Block,
     /// The family's answer, regime by regime, and the largest of each row.
-    logs: Vec<f64>,
-    tops: [f64; BLOCK],
-    rows: Vec<f64>,
+    logs: Aligned,
+    tops: Aligned,
+    rows: Aligned,
     wide: Vec<Wide>,
 }
 
@@ -52,9 +53,9 @@ impl<'a> Densities<'a> {
             regimes,
             layers,
             block,
-            logs: vec![0.0; regimes * room],
-            tops: [0.0; BLOCK],
-            rows: vec![0.0; stride(regimes) * room],
+            logs: Aligned::filled(regimes * room, 0.0),
+            tops: Aligned::filled(room, 0.0),
+            rows: Aligned::filled(stride(regimes) * room, 0.0),
             wide: Vec::new(),
         }
     }
@@ -106,16 +107,22 @@ impl<'a> Densities<'a> {
 
     #[inline(always)]
     fn by_row<S: Simd>(&mut self, simd: S, form: impl Fn(f64x8<S>) -> f64x8<S>) -> &[f64] {
-        let (width, stride, mut formed) = (self.block.width(), stride(self.regimes), [0.0; BLOCK]);
-        for (regime, logs) in self.logs.chunks(width).take(self.regimes).enumerate() {
-            for ((out, log), top) in
-                vectors_mut(&mut formed).iter_mut().zip(vectors(logs)).zip(vectors(&self.tops))
+        let (width, stride, tops) = (self.block.width(), stride(self.regimes), vectors(&self.tops));
+        // Four regimes at a time, turned from columns into rows in registers.
+        for (group, logs) in self.logs[..self.regimes * width].chunks(4 * width).enumerate() {
+            for (at, (rows, top)) in
+                self.rows[..width * stride].chunks_exact_mut(LANES * stride).zip(tops).enumerate()
             {
-                form(load(simd, log) - load(simd, top)).store_array(out);
-            }
-            for (rows, values) in self.rows.chunks_exact_mut(LANES * stride).zip(vectors(&formed[..width])) {
-                for (lane, &value) in values.iter().enumerate() {
-                    rows[lane * stride + regime] = value;
+                let mut columns = [f64x8::splat(simd, 0.0); 4];
+                for (regime, column) in columns.iter_mut().enumerate() {
+                    if let Some(logs) = vectors(logs).get(regime * (width / LANES) + at) {
+                        *column = form(load(simd, logs) - load(simd, top));
+                    }
+                }
+                for (pair, rows) in transposed(columns).into_iter().zip(rows.chunks_exact_mut(2 * stride)) {
+                    let (first, second) = pair.split();
+                    first.store_slice(&mut rows[4 * group..][..4]);
+                    second.store_slice(&mut rows[stride + 4 * group..][..4]);
                 }
             }
         }
@@ -147,4 +154,12 @@ impl<'a> Densities<'a> {
         let at = row - self.block.rows().start;
         Ok((&self.rows[at * stride(self.regimes)..][..self.regimes], self.tops[at]))
     }
+}
+
+/// From four columns of eight rows to the rows, two to a vector.
+#[inline(always)]
+fn transposed<S: Simd>([a, b, c, d]: [f64x8<S>; 4]) -> [f64x8<S>; 4] {
+    let ((ac_low, ac_high), (bd_low, bd_high)) = (a.interleave(c), b.interleave(d));
+    let (low, high) = (ac_low.interleave(bd_low), ac_high.interleave(bd_high));
+    [low.0, low.1, high.0, high.1]
 }

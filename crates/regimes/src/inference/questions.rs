@@ -64,8 +64,10 @@ impl Model {
     /// # Errors
     /// As for [`Model::filter`].
     pub fn smooth(&self, series: &Series, options: &Options) -> Result<Posterior> {
-        let (mut probabilities, mut change) =
-            (memory::zeros("smoothing", &[series.rows(), self.regimes()])?, vec![0.0; series.rows()]);
+        let (mut probabilities, mut change) = (
+            memory::zeros("smoothing", &[series.rows(), self.regimes()])?,
+            memory::zeros("smoothing", &[series.rows()])?,
+        );
         let all = self.each_sequence::<_, (), 2>(
             series,
             options,

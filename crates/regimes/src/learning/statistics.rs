@@ -9,6 +9,7 @@ use super::Profile;
 use crate::chain::counts::ChainCounts;
 use crate::inference::{Engine, Expectations, Smoothing, Task};
 use crate::math::add_to;
+use crate::math::aligned::Aligned;
 use crate::math::vector::sum;
 use crate::observations::block::{BLOCK, blocks};
 use crate::observations::{Block, Likelihood, RowLikelihood};
@@ -126,14 +127,20 @@ pub(super) struct Feeder<'a> {
     pub layers: usize,
     data: &'a Data<'a>,
     block: Block,
-    weights: Vec<f64>,
+    weights: Aligned,
 }
 
 impl<'a> Feeder<'a> {
     pub fn new(model: &'a Model, data: &'a Data) -> Option<Self> {
         let (likelihood, layers) = model.family.likelihood().by_rows()?;
         let block = Block::new(data.series.columns(), likelihood.history());
-        Some(Self { likelihood, layers, data, block, weights: vec![0.0; model.regimes() * layers * BLOCK] })
+        Some(Self {
+            likelihood,
+            layers,
+            data,
+            block,
+            weights: Aligned::filled(model.regimes() * layers * BLOCK, 0.0),
+        })
     }
 
     /// `probabilities` is T × S × layers, for the sequence that has these `rows`.

@@ -1,5 +1,6 @@
 //! Numerical building blocks that know nothing of models.
 
+pub(crate) mod aligned;
 pub(crate) mod elementary;
 pub(crate) mod level;
 pub(crate) mod matrix;

@@ -7,7 +7,7 @@ use super::level::vectorised;
 
 /// The lanes of one vector.
 pub(crate) const LANES: usize = 8;
-/// The rows that [`combine`] and [`subtract_half_square`] take at once; their lengths are multiples of it.
+/// The rows that [`combine`] and [`half_squares`] take at once; their lengths are multiples of it.
 pub(crate) const GROUP: usize = 2 * LANES;
 
 #[inline(always)]
@@ -48,12 +48,27 @@ pub(crate) fn combine(out: &mut [f64], constant: f64, terms: &[Term]) {
     });
 }
 
-/// `out -= (Σ weight · column)² / 2`.
-pub(crate) fn subtract_half_square(out: &mut [f64], terms: &[Term]) {
-    vectorised!(simd => for (index, group) in out.chunks_exact_mut(GROUP).enumerate() {
-        for (sum, out) in weighted_sum(simd, 0.0, terms, index * GROUP).into_iter().zip(vectors_mut(group)) {
-            (sum * -0.5).mul_add(sum, load(simd, out)).store_array(out);
+/// `out = constant - |triangle · residual|² / 2`. `residuals` holds one column after another, and each
+/// row of `triangle` its first column that is not zero and its entries from there on.
+pub(crate) fn half_squares(
+    out: &mut [f64],
+    constant: f64,
+    triangle: &[(usize, Vec<f64>)],
+    residuals: &[f64],
+) {
+    let (groups, residuals) = (out.len() / GROUP, vectors(residuals).as_chunks::<2>().0);
+    vectorised!(simd => for (at, out) in vectors_mut(out).as_chunks_mut::<2>().0.iter_mut().enumerate() {
+        let mut squares = [f64x8::splat(simd, 0.0); 2];
+        for (first, weights) in triangle {
+            let (mut sums, mut index) = ([f64x8::splat(simd, 0.0); 2], first * groups + at);
+            for &weight in weights {
+                let [low, high] = &residuals[index];
+                (sums, index) = ([load(simd, low).mul_add(weight, sums[0]), load(simd, high).mul_add(weight, sums[1])], index + groups);
+            }
+            squares = [sums[0].mul_add(sums[0], squares[0]), sums[1].mul_add(sums[1], squares[1])];
         }
+        squares[0].mul_add(-0.5, constant).store_array(&mut out[0]);
+        squares[1].mul_add(-0.5, constant).store_array(&mut out[1]);
     });
 }
 
@@ -225,9 +240,8 @@ mod tests {
             let (mut out, pairs) = (vec![0.0; a.len()], || a.iter().zip(b));
             combine(&mut out, 1.5, &[(2.0, a), (-0.25, b)]);
             assert_close(&out, pairs().map(|(a, b)| 1.5 + 2.0 * a - 0.25 * b));
-            out.fill(1.0);
-            subtract_half_square(&mut out, &[(2.0, a), (1.0, b)]);
-            assert_close(&out, pairs().map(|(a, b)| 1.0 - 0.5 * (2.0 * a + b).powi(2)));
+            half_squares(&mut out, 1.0, &[(1, vec![3.0]), (0, vec![2.0, 1.0])], &[a, b].concat());
+            assert_close(&out, pairs().map(|(a, b)| 1.0 - 0.5 * (9.0 * b * b + (2.0 * a + b).powi(2))));
         });
     }
 

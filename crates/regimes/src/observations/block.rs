@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use crate::Series;
-use crate::math::vector::GROUP;
+use crate::math::aligned::Aligned;
+use crate::math::vector::{GROUP, LANES};
 
 /// The most rows in a block: few enough to stay in cache, and no power of two, whose columns would
 /// compete for the same cache sets.
@@ -18,10 +19,10 @@ pub(crate) fn blocks(
 }
 
 /// Consecutive rows of one sequence, column by column, padded with zeros to a convenient width.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Block {
-    /// For each column, the history and then the rows.
-    cells: Vec<f64>,
+    /// For each column, some padding, the history and then the rows, which begin on a cache line.
+    cells: Aligned,
     history: usize,
     rows: Range<usize>,
     position: usize,
@@ -31,7 +32,7 @@ pub struct Block {
 impl Block {
     pub(crate) fn new(columns: usize, history: usize) -> Self {
         Self {
-            cells: vec![0.0; columns * (history + BLOCK)],
+            cells: Aligned::filled(columns * (history.next_multiple_of(LANES) + BLOCK), 0.0),
             history,
             rows: 0..0,
             position: 0,
@@ -45,7 +46,9 @@ impl Block {
         let (history, width, columns) = (self.history, self.width(), series.columns());
         let unseen = history.saturating_sub(rows.start - first);
         let source = &series.values()[(rows.start + unseen - history) * columns..rows.end * columns];
-        for (column, cells) in self.cells.chunks_mut(history + BLOCK).enumerate() {
+        let lead = history.next_multiple_of(LANES);
+        for (column, cells) in self.cells.chunks_mut(lead + BLOCK).enumerate() {
+            let cells = &mut cells[lead - history..];
             cells[..unseen].fill(f64::NAN);
             cells[history + rows.len()..history + width].fill(0.0);
             match &mut cells[unseen..history + rows.len()] {
@@ -91,7 +94,8 @@ impl Block {
     /// If there is no such column, or `lag` is beyond the family's history.
     pub fn column(&self, column: usize, lag: usize) -> &[f64] {
         assert!(lag <= self.history, "lag {lag} is beyond the family's history of {}", self.history);
-        &self.cells[column * (self.history + BLOCK) + self.history - lag..][..self.width()]
+        let lead = self.history.next_multiple_of(LANES);
+        &self.cells[column * (lead + BLOCK) + lead - lag..][..self.width()]
     }
 
     /// The rows, counted within the block and its padding, that have a NaN in their cells or their history.

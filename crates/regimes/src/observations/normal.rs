@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::label;
 use crate::family::{Profile, Update};
 use crate::math::matrix::{Matrix, is_diagonal, mirrored, raised_to_floor};
-use crate::math::vector::{Term, subtract_half_square};
+use crate::math::vector::half_squares;
 use crate::{Error, Random, Result, validate};
 
 #[derive(Clone, Debug)]
@@ -14,6 +14,8 @@ pub(super) struct Normal {
     /// The lower Cholesky factor, and its inverse.
     factor: Matrix,
     whitening: Matrix,
+    /// The rows of that inverse, each from its first entry that is not zero.
+    triangle: Vec<(usize, Vec<f64>)>,
     /// The log density at zero.
     pub log_peak: f64,
 }
@@ -32,14 +34,19 @@ impl Normal {
     pub fn new(covariance: Matrix) -> Option<Self> {
         let factor = covariance.clone().cholesky()?.unpack();
         let whitening = factor.solve_lower_triangular(&Matrix::identity(factor.nrows(), factor.nrows()))?;
+        let normal = Self::factored(covariance, factor, whitening);
+        (normal.log_peak.is_finite() && normal.whitening.iter().all(|entry| entry.is_finite()))
+            .then_some(normal)
+    }
+
+    fn factored(covariance: Matrix, factor: Matrix, whitening: Matrix) -> Self {
         let log_peak =
-            -factor.diagonal().iter().map(|deviation| deviation.ln() + 0.5 * TAU.ln()).sum::<f64>();
-        (log_peak.is_finite() && whitening.iter().all(|entry| entry.is_finite())).then_some(Self {
-            covariance,
-            factor,
-            whitening,
-            log_peak,
-        })
+            -factor.diagonal().iter().map(|deviation| deviation.abs().ln() + 0.5 * TAU.ln()).sum::<f64>();
+        let row = |row: usize| {
+            let first = (0..row).find(|&column| whitening[(row, column)] != 0.0).unwrap_or(row);
+            (first, (first..=row).map(|column| whitening[(row, column)]).collect())
+        };
+        Self { triangle: (0..factor.nrows()).map(row).collect(), covariance, factor, whitening, log_peak }
     }
 
     pub fn read(field: &str, rows: &[Vec<f64>], columns: usize, diagonal: bool) -> Result<Self> {
@@ -104,7 +111,8 @@ impl Normal {
     /// One coordinate of a residual, on axes along which the noise is independent and standard.
     #[inline]
     pub fn whitened(&self, axis: usize, residual: impl Fn(usize) -> f64) -> f64 {
-        (0..=axis).map(|column| self.whitening[(axis, column)] * residual(column)).sum()
+        let (first, weights) = &self.triangle[axis];
+        weights.iter().zip(*first..).map(|(weight, column)| weight * residual(column)).sum()
     }
 
     pub fn columns(&self) -> usize {
@@ -113,18 +121,7 @@ impl Normal {
 
     /// `residuals` holds one column after another, each as long as `out`.
     pub fn log_densities(&self, residuals: &[f64], out: &mut [f64]) {
-        out.fill(self.log_peak);
-        let mut terms: Vec<Term> = Vec::with_capacity(self.columns());
-        for row in 0..self.columns() {
-            terms.clear();
-            let all = residuals
-                .chunks(out.len())
-                .take(row + 1)
-                .enumerate()
-                .map(|(column, cells)| (self.whitening[(row, column)], cells));
-            terms.extend(all.filter(|term| term.0 != 0.0));
-            subtract_half_square(out, &terms);
-        }
+        half_squares(out, self.log_peak, &self.triangle, residuals);
     }
 
     pub fn log_density(&self, residual: impl Fn(usize) -> f64) -> f64 {
@@ -138,14 +135,12 @@ impl Normal {
         let (basis, factor) = (factors.q(), factors.r().transpose());
         let mut whitening = Matrix::identity(present.len(), present.len());
         factor.solve_lower_triangular_unchecked_mut(&mut whitening);
-        let log_peak =
-            -factor.diagonal().iter().map(|deviation| deviation.abs().ln() + 0.5 * TAU.ln()).sum::<f64>();
         let explained = &self.factor * &basis;
         let unexplained = &self.factor - &explained * basis.transpose();
         Partial {
             gain: explained * &whitening,
             remaining: mirrored(&unexplained * unexplained.transpose()),
-            seen: Self { covariance: &factor * factor.transpose(), factor, whitening, log_peak },
+            seen: Self::factored(&factor * factor.transpose(), factor, whitening),
         }
     }
 

@@ -13,7 +13,7 @@ use crate::math::largest;
 use crate::math::level::vectorised;
 use crate::math::vector::{LANES, largest_sum_with, load, vectors};
 use crate::observations::block::blocks;
-use crate::{Chain, Result, Segment};
+use crate::{Chain, Result, Segment, memory};
 
 /// Once ln g falls below this it is folded into the weights, before it can swamp their digits.
 const FOLD_BELOW: f64 = -4096.0;
@@ -170,8 +170,7 @@ impl Decoder for Search<'_> {
             .zip(chain.initial())
             .for_each(|(regime, &initial)| regime.restart(initial));
         trellis.ends.fill(f64::NEG_INFINITY);
-        trellis.links.clear();
-        trellis.links.reserve(rows.len() * count);
+        memory::make_room(&mut trellis.links, rows.len() * count);
         for block in blocks(rows.clone()) {
             set_aside += self.densities.load(rows.start, block.clone())?;
             let logs = self.densities.logs();

@@ -21,7 +21,7 @@ use crate::chain::lengths::{Lengths, Open};
 use crate::math::level::vectorised;
 use crate::math::wide::Wide;
 use crate::observations::block::blocks;
-use crate::{Chain, Result};
+use crate::{Chain, Result, memory};
 
 pub(super) fn engine<'a>(chain: &'a Chain, densities: Densities<'a>) -> Box<dyn Fast + 'a> {
     let regimes = chain
@@ -127,8 +127,7 @@ impl Fast for Durations<'_> {
 
 impl Recursion<'_> {
     fn restart(&mut self, rows_kept: usize) {
-        self.ends.clear();
-        self.ends.reserve(rows_kept * self.regimes.len());
+        memory::make_room(&mut self.ends, rows_kept * self.regimes.len());
         for regime in &mut self.regimes {
             regime.history.restart(rows_kept);
             regime.windows.iter_mut().for_each(Window::restart);

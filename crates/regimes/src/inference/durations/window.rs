@@ -12,6 +12,7 @@ use fearless_simd::{f64x8, prelude::*};
 use crate::chain::lengths::Lengths;
 use crate::math::vector::{LANES, dot_with, load, vectors, vectors_mut};
 use crate::math::wide::{Wide, power_of_two};
+use crate::memory;
 
 const LARGEST: i64 = 1000;
 const EXACT_ABOVE: i64 = 80;
@@ -27,8 +28,7 @@ pub(super) struct History(Vec<Wide>);
 
 impl History {
     pub fn restart(&mut self, rows: usize) {
-        self.0.clear();
-        self.0.reserve(LEAD + rows);
+        memory::make_room(&mut self.0, LEAD + rows);
         self.0.resize(LEAD, Wide::ZERO);
     }
 

@@ -5,10 +5,11 @@ use std::ops::Range;
 use super::shape::{Shape, each, with_shape};
 use crate::inference::Decoder;
 use crate::inference::densities::Densities;
+use crate::math::aligned::Aligned;
 use crate::math::largest;
 use crate::math::level::vectorised;
 use crate::observations::block::blocks;
-use crate::{Chain, Result, Segment};
+use crate::{Chain, Result, Segment, memory};
 
 pub(in crate::inference) fn decoder<'a>(chain: &'a Chain, densities: Densities<'a>) -> Box<dyn Decoder + 'a> {
     with_shape!(chain.regimes(), shape => {
@@ -22,7 +23,7 @@ struct Viterbi<'a, H: Shape> {
     shape: H,
     densities: Densities<'a>,
     log_initial: Vec<f64>,
-    log_transitions: Vec<f64>,
+    log_transitions: Aligned,
     /// For each row and each regime at the next row, the best regime to come from.
     sources: Vec<u16>,
 }
@@ -32,7 +33,9 @@ impl<H: Shape> Decoder for Viterbi<'_, H> {
         let (shape, mut log_probability, mut last) = (self.shape, 0.0, 0);
         let mut carried = shape.row(f64::NEG_INFINITY);
         carried[..shape.regimes()].copy_from_slice(&self.log_initial);
-        self.sources.resize(self.sources.len().max(rows.len() * shape.stride()), 0);
+        if self.sources.len() < rows.len() * shape.stride() {
+            self.sources = memory::zeros("segmenting", &[rows.len(), shape.stride()])?;
+        }
         for block in blocks(rows.clone()) {
             log_probability += self.densities.load(rows.start, block.clone())?;
             let sources = &mut self.sources[(block.start - rows.start) * shape.stride()..];

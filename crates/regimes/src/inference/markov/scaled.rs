@@ -2,8 +2,9 @@
 
 use fearless_simd::{f64x4, prelude::*};
 
-use super::shape::{Shape, each, update};
+use super::shape::{Shape, each, four, update, views};
 use crate::Chain;
+use crate::math::aligned::Aligned;
 use crate::math::level::vectorised;
 use crate::math::wide::{Wide, exponent_of, power_of_two};
 
@@ -11,16 +12,16 @@ use crate::math::wide::{Wide, exponent_of, power_of_two};
 /// has therefore lost less than 2^-80 of itself.
 const SOUND: i64 = -900;
 /// Rows between rescalings, which are by powers of two and so exact.
-const RESCALE: usize = 8;
+const RESCALE: usize = 16;
 
 pub(super) struct Scaled<H: Shape> {
     shape: H,
-    transitions: Vec<f64>,
+    transitions: Aligned,
     /// The diagonal, and the transpose without it.
     stay: H::Row,
-    moves: Vec<f64>,
+    moves: Aligned,
     /// The expected transitions, less the factor of the transition matrix.
-    pairs: Vec<f64>,
+    pairs: Aligned,
 }
 
 impl<H: Shape> Scaled<H> {
@@ -33,7 +34,7 @@ impl<H: Shape> Scaled<H> {
             transitions: shape.matrix(0.0, |from, to| entries[from][to]),
             stay,
             moves,
-            pairs: Vec::new(),
+            pairs: Aligned::default(),
         }
     }
 
@@ -42,7 +43,8 @@ impl<H: Shape> Scaled<H> {
     pub fn forward(&self, carried: &mut [Wide], densities: &[f64], out: &mut [f64]) -> Option<Wide> {
         vectorised!(simd => {
             let (shape, regimes, stride) = (self.shape, self.shape.regimes(), self.shape.stride());
-            let (mut predicted, mut filtered, mut least) = (shape.row(0.0), shape.row(0.0), shape.row(1.0));
+            let mut rows = [shape.row(0.0), shape.row(0.0), shape.row(0.0), shape.row(1.0)];
+            let ([predicted, next, filtered, least], transitions) = (views(shape, &mut rows), &self.transitions[..]);
             let mut unit = carried.iter().map(|weight| weight.exponent).max().unwrap_or(0);
             (0..regimes).for_each(|regime| predicted[regime] = carried[regime].in_units(unit));
             for (densities, out) in densities.chunks(RESCALE * stride).zip(out.chunks_mut(RESCALE * regimes)) {
@@ -52,10 +54,11 @@ impl<H: Shape> Scaled<H> {
                     *weight *= power_of_two(-power);
                 }
                 for (density, out) in densities.chunks_exact(stride).zip(out.chunks_exact_mut(regimes)) {
-                    each(simd, &mut filtered, &predicted, density, #[inline(always)] |weight, density| weight * density);
+                    each(simd, filtered, predicted, density, #[inline(always)] |weight, density| weight * density);
                     out.copy_from_slice(&filtered[..regimes]);
-                    shape.times(simd, &filtered, &self.transitions, &mut predicted);
-                    update(simd, &mut least, &predicted, #[inline(always)] |least, weight| least.min(weight));
+                    shape.times_product(simd, [predicted, density], filtered, transitions, next);
+                    update(simd, predicted, next, #[inline(always)] |_, next| next);
+                    update(simd, least, next, #[inline(always)] |least, weight| least.min(weight));
                 }
             }
             let in_unit = |weight: f64| Wide { mantissa: weight, exponent: unit }.tidy();
@@ -76,8 +79,7 @@ impl<H: Shape> Scaled<H> {
         transitions: Option<&mut [f64]>,
     ) {
         let Some(transitions) = transitions else { return self.correct::<false>(weights, next, change) };
-        self.pairs.clear();
-        self.pairs.resize(self.transitions.len(), 0.0);
+        self.pairs.room(self.transitions.len()).fill(0.0);
         self.correct::<true>(weights, next, change);
         let rows = self.pairs.chunks(self.shape.stride()).zip(self.transitions.chunks(self.shape.stride()));
         for (counts, (pairs, chances)) in transitions.chunks_mut(self.shape.regimes()).zip(rows) {
@@ -92,27 +94,29 @@ impl<H: Shape> Scaled<H> {
     fn correct<const COUNT: bool>(&mut self, weights: &mut [f64], next: &[f64], change: &mut [f64]) {
         vectorised!(simd => {
             let (shape, regimes, pairs) = (self.shape, self.shape.regimes(), &mut self.pairs[..]);
-            let (mut smoothed, mut filtered, mut ratio, mut moved) = (shape.row(0.0), shape.row(0.0), shape.row(0.0), shape.row(0.0));
+            let (transitions, moves, stay) = (&self.transitions[..], &self.moves[..], &self.stay[..shape.stride()]);
+            let mut rows = [shape.row(0.0), shape.row(0.0), shape.row(0.0), shape.row(0.0), shape.row(0.0)];
+            let [smoothed, filtered, inverse, ratio, moved] = views(shape, &mut rows);
             smoothed[..regimes].copy_from_slice(&next[..regimes]);
             for (row, change) in weights.chunks_exact_mut(regimes).zip(change).rev() {
                 filtered[..regimes].copy_from_slice(row);
-                // The ratio of smoothed to predicted. The division does not wait for the previous row.
-                shape.times(simd, &filtered, &self.transitions, &mut ratio);
-                update(simd, &mut ratio, &smoothed, #[inline(always)] |predicted, smoothed| smoothed * (1.0 / predicted.max(f64::MIN_POSITIVE)));
-                shape.times(simd, &ratio, &self.moves, &mut moved);
+                // One over the prediction, which does not wait for the row after.
+                shape.times(simd, filtered, transitions, ratio);
+                update(simd, inverse, ratio, #[inline(always)] |_, predicted| 1.0 / predicted.max(f64::MIN_POSITIVE));
+                each(simd, ratio, smoothed, inverse, #[inline(always)] |smoothed, inverse| smoothed * inverse);
+                shape.times_product(simd, [smoothed, inverse], ratio, moves, moved);
                 let mut changed = f64x4::splat(simd, 0.0);
-                update(simd, &mut moved, &filtered, #[inline(always)] |moved, filtered| {
-                    changed += moved * filtered;
-                    moved * filtered
-                });
-                each(simd, &mut smoothed, &filtered, &self.stay, #[inline(always)] |filtered, stay| filtered * stay);
-                update(simd, &mut smoothed, &ratio, #[inline(always)] |stayed, ratio| stayed * ratio);
-                update(simd, &mut smoothed, &moved, #[inline(always)] |stayed, moved| stayed + moved);
-                each(simd, &mut moved, &smoothed, &smoothed, #[inline(always)] |smoothed, _| smoothed.min(1.0));
+                for at in (0..shape.stride()).step_by(4) {
+                    let (weight, moving) = (four(simd, filtered, at), four(simd, moved, at));
+                    let probability = weight.mul_add(moving, weight * four(simd, stay, at) * four(simd, ratio, at));
+                    changed = weight.mul_add(moving, changed);
+                    probability.store_slice(&mut smoothed[at..at + 4]);
+                    probability.min(1.0).store_slice(&mut moved[at..at + 4]);
+                }
                 row.copy_from_slice(&moved[..regimes]);
                 if COUNT {
                     for (from, pairs) in pairs[..regimes * shape.stride()].chunks_exact_mut(shape.stride()).enumerate() {
-                        update(simd, pairs, &ratio, #[inline(always)] |pair, ratio| ratio.mul_add(filtered[from], pair));
+                        update(simd, pairs, ratio, #[inline(always)] |pair, ratio| ratio.mul_add(filtered[from], pair));
                     }
                 } else {
                     *change = changed.reduce_sum().min(1.0);

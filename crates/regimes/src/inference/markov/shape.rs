@@ -6,6 +6,7 @@ use std::ops::{Deref, DerefMut};
 use fearless_simd::{f64x4, f64x8, prelude::*, u64x4, u64x8};
 
 use crate::inference::densities::stride;
+use crate::math::aligned::Aligned;
 use crate::math::vector::{LANES, load, vectors, vectors_mut};
 
 pub(super) trait Shape: Copy + 'static {
@@ -19,6 +20,20 @@ pub(super) trait Shape: Copy + 'static {
     /// `out[j] = Σ row[i] · matrix[i][j]`.
     fn times<S: Simd>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64]);
 
+    /// The same for the row `a · b`, which is `product`. A recursion waits for `a` only, so a shape can
+    /// multiply by `b` beforehand.
+    #[inline(always)]
+    fn times_product<S: Simd>(
+        self,
+        simd: S,
+        _factors: [&[f64]; 2],
+        product: &[f64],
+        matrix: &[f64],
+        out: &mut [f64],
+    ) {
+        self.times(simd, product, matrix, out);
+    }
+
     /// `out[j]` is the largest `row[i] + matrix[i][j]`, and `from[j]` the first `i` that gives it.
     fn best<S: Simd>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64], from: &mut [u16]);
 
@@ -28,9 +43,12 @@ pub(super) trait Shape: Copy + 'static {
     }
 
     /// The matrix with these entries, each row padded with `padding`.
-    fn matrix(self, padding: f64, entry: impl Fn(usize, usize) -> f64) -> Vec<f64> {
-        let cells = (0..self.regimes()).flat_map(|i| (0..self.stride()).map(move |j| (i, j)));
-        cells.map(|(i, j)| if j < self.regimes() { entry(i, j) } else { padding }).collect()
+    fn matrix(self, padding: f64, entry: impl Fn(usize, usize) -> f64) -> Aligned {
+        let mut matrix = Aligned::filled(self.regimes() * self.stride(), padding);
+        for (i, row) in matrix.chunks_mut(self.stride()).enumerate() {
+            (0..self.regimes()).for_each(|j| row[j] = entry(i, j));
+        }
+        matrix
     }
 }
 
@@ -52,6 +70,21 @@ macro_rules! with_shape {
     }};
 }
 pub(super) use with_shape;
+
+/// The rows as slices, so that a loop need not look them up each time round.
+#[inline(always)]
+pub(super) fn views<H: Shape, const N: usize>(shape: H, rows: &mut [H::Row; N]) -> [&mut [f64]; N] {
+    let mut views: [&mut [f64]; N] = std::array::from_fn(|_| Default::default());
+    for (view, row) in views.iter_mut().zip(rows) {
+        *view = &mut row[..shape.stride()];
+    }
+    views
+}
+
+#[inline(always)]
+pub(super) fn four<S: Simd>(simd: S, row: &[f64], at: usize) -> f64x4<S> {
+    f64x4::from_slice(simd, &row[at..at + 4])
+}
 
 /// `out = operation(a, b)`, four numbers at a time.
 #[inline(always)]
@@ -125,6 +158,23 @@ impl<const REGIMES: usize> Shape for Few<REGIMES> {
     }
 
     #[inline(always)]
+    fn times_product<S: Simd>(
+        self,
+        simd: S,
+        [a, b]: [&[f64]; 2],
+        _: &[f64],
+        matrix: &[f64],
+        out: &mut [f64],
+    ) {
+        let (matrix, mut sums) = (&matrix.as_chunks::<4>().0[..REGIMES], [f64x4::splat(simd, 0.0); 2]);
+        for i in 0..REGIMES {
+            let entries = f64x4::load_array_ref(simd, &matrix[i]) * b[i];
+            sums[i / 2] = if i % 2 == 0 { entries * a[i] } else { entries.mul_add(a[i], sums[i / 2]) };
+        }
+        (if REGIMES > 2 { sums[0] + sums[1] } else { sums[0] }).store_slice(&mut out[..4]);
+    }
+
+    #[inline(always)]
     fn best<S: Simd>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64], from: &mut [u16]) {
         let matrix = &matrix.as_chunks::<4>().0[..REGIMES];
         let (mut best, mut source) =
@@ -168,7 +218,7 @@ impl Many {
 }
 
 impl Shape for Many {
-    type Row = Vec<f64>;
+    type Row = Aligned;
 
     #[inline(always)]
     fn regimes(self) -> usize {
@@ -176,8 +226,8 @@ impl Shape for Many {
     }
 
     #[inline(always)]
-    fn row(self, value: f64) -> Vec<f64> {
-        vec![value; self.stride()]
+    fn row(self, value: f64) -> Aligned {
+        Aligned::filled(self.stride(), value)
     }
 
     #[inline(always)]

@@ -9,6 +9,7 @@ use super::gamma::{self, Gamma};
 use super::{Basis, Design, Noise, Regression, squares};
 use crate::Result;
 use crate::family::{Profile, Update};
+use crate::math::aligned::Aligned;
 use crate::math::matrix::Matrix;
 use crate::math::vector::combine;
 use crate::observations::{Blank, normal::Normal};
@@ -73,11 +74,11 @@ impl Regression {
         design: &Design,
         weights: &[f64],
         profile: &Profile,
-        scratch: &mut Vec<f64>,
+        scratch: &mut Aligned,
         sums: &mut [f64],
     ) {
         let (width, inputs) = (design.width, 1 + self.basis.size());
-        scratch.resize((inputs + self.columns() + 1) * width, 0.0);
+        let scratch = scratch.room((inputs + self.columns() + 1) * width);
         let (spare, variables) = scratch.split_at_mut(width);
         for (index, (out, cells)) in variables[width..].chunks_mut(width).zip(&design.regressors).enumerate()
         {

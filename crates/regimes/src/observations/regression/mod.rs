@@ -17,6 +17,7 @@ pub(super) use noise::{NOISES, Noise};
 pub(super) use set::Regressions;
 
 use crate::Random;
+use crate::math::aligned::Aligned;
 use crate::math::matrix::Matrix;
 use crate::math::vector::{Term, combine};
 
@@ -38,24 +39,29 @@ impl Regression {
 
     /// Writes one column of residuals after another. They are NaN where a cell is missing.
     fn residuals(&self, design: &Design, out: &mut [f64]) {
-        let mut terms: Vec<Term> = Vec::with_capacity(1 + design.regressors.len());
+        let mut terms: Vec<Term> = Vec::new();
         for (column, out) in out.chunks_mut(design.width).enumerate() {
-            terms.clear();
-            terms.push((1.0, design.targets[column]));
-            terms.extend(
-                design
-                    .regressors
-                    .iter()
-                    .enumerate()
-                    .map(|(index, cells)| (-self.coefficients[(column, index)], &**cells)),
+            let target = (1.0, design.targets[column]);
+            if !design.regressors.is_empty() {
+                let regressors = design.regressors.iter().enumerate();
+                terms.clear();
+                terms.extend(
+                    [target].into_iter().chain(
+                        regressors.map(|(index, cells)| (-self.coefficients[(column, index)], &**cells)),
+                    ),
+                );
+            }
+            combine(
+                out,
+                -self.intercept[column],
+                if terms.is_empty() { std::slice::from_ref(&target) } else { &terms },
             );
-            combine(out, -self.intercept[column], &terms);
         }
     }
 
-    /// `scratch` is any vector; lending one saves an allocation.
-    pub fn log_densities(&self, design: &Design, scratch: &mut Vec<f64>, out: &mut [f64]) {
-        scratch.resize(self.columns() * design.width, 0.0);
+    /// Lending `scratch` saves an allocation.
+    pub fn log_densities(&self, design: &Design, scratch: &mut Aligned, out: &mut [f64]) {
+        let scratch = scratch.room(self.columns() * design.width);
         self.residuals(design, scratch);
         self.noise.log_densities(design, scratch, out);
         design.mute(out);

@@ -5,6 +5,7 @@ use std::ops::Deref;
 use super::{Design, Regression};
 use crate::Result;
 use crate::family::{Block, Profile, Update};
+use crate::math::aligned::Aligned;
 
 /// Never empty. Arrays hold one stretch per regression.
 #[derive(Clone, Debug)]
@@ -24,7 +25,7 @@ impl Regressions {
     }
 
     pub fn log_densities(&self, design: &Design, out: &mut [f64]) {
-        let mut scratch = Vec::new();
+        let mut scratch = Aligned::default();
         self.iter()
             .zip(out.chunks_mut(design.width))
             .for_each(|(regression, out)| regression.log_densities(design, &mut scratch, out));
@@ -42,7 +43,7 @@ impl Regressions {
     }
 
     pub fn accumulate(&self, design: &Design, weights: &[f64], profile: &Profile, mut sums: &mut [f64]) {
-        let mut scratch = Vec::new();
+        let mut scratch = Aligned::default();
         for (regression, weights) in self.iter().zip(weights.chunks(design.width)) {
             regression.accumulate(
                 design,
