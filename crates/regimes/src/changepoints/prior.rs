@@ -12,7 +12,7 @@ use crate::{Chain, Duration, End, Model, Result, Series, Start};
 
 /// The most wander, as a share of the variance, that is taken for noise.
 const MOST_WANDER: f64 = 0.1;
-/// Wander is measured on the means of this many rows.
+/// Wander is measured on the means of at least this many rows.
 const STRETCH: usize = 16;
 /// The noise is never taken to be below this share of the variance, which rounding could reach.
 const LEAST_NOISE: f64 = 1e-20;
@@ -46,9 +46,8 @@ pub(super) fn standardised(series: &Series, profile: &Profile) -> Result<Series<
 impl Prior {
     pub fn new(standard: &Series, sensitivity: f64, level_only: bool) -> Self {
         let noise = |column: usize| {
-            let [from_rows, wander] = [1, STRETCH].map(|width| scatter(standard, column, width));
-            let wander = wander.unwrap_or(MOST_WANDER).min(MOST_WANDER) / sensitivity;
-            from_rows.unwrap_or(1.0).max(wander).clamp(LEAST_NOISE, 1.0)
+            let wander = wander(standard, column).unwrap_or(MOST_WANDER).min(MOST_WANDER) / sensitivity;
+            scatter(standard, column, 1).unwrap_or(1.0).max(wander).clamp(LEAST_NOISE, 1.0)
         };
         Self {
             noises: (0..standard.columns()).map(noise).collect(),
@@ -82,6 +81,19 @@ impl Prior {
             chain,
             json!({"family": "trend", "degree": usize::from(!self.level_only), "regimes": [{"columns": columns}]}),
         )
+    }
+}
+
+/// The scatter of ever longer stretches, once it has stopped growing. `None` if it never does, as for a
+/// smooth curve or a random walk.
+fn wander(series: &Series, column: usize) -> Option<f64> {
+    let (mut width, mut shorter) = (STRETCH, scatter(series, column, STRETCH / 4)?);
+    loop {
+        let longer = scatter(series, column, width)?;
+        if longer <= 2.0 * shorter {
+            return Some(longer);
+        }
+        (width, shorter) = (4 * width, longer);
     }
 }
 
