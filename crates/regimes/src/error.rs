@@ -24,7 +24,7 @@ pub struct Error {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// A model's parameters, or its file.
+    /// A model's parameters or its file, or a belief network.
     Model,
     /// The data.
     Data,

@@ -28,6 +28,7 @@ mod chain;
 mod changepoints;
 mod error;
 mod file;
+pub mod graph;
 mod inference;
 mod learning;
 mod math;

@@ -7,6 +7,7 @@ mod families;
 mod faults;
 mod fixtures;
 mod forms;
+mod graph;
 mod kit;
 mod levels;
 mod long;

@@ -1,0 +1,31 @@
+//! Independence by blocked paths.
+
+use super::question::{Question, Search, Set};
+
+/// A shortest open path from X to Y.
+///
+/// Whether a path may go on from a node depends only on whether it came in along an arrow or against
+/// one, so the search has two places per node. What it finds repeats no node, because an open walk
+/// stays open when a loop is cut out of it.
+pub(super) fn open_path(question: &Question) -> Option<Vec<usize>> {
+    let (network, opens_collider) = (question.network, question.ancestors(Set::Given));
+    let (from_child, from_parent) = (|node: usize| 2 * node, |node: usize| 2 * node + 1);
+    let mut search = Search::new(2 * network.names.len(), question.members(Set::X).map(from_child));
+    while let Some(place) = search.next() {
+        let node = place / 2;
+        if question.holds(Set::Y, node) {
+            let mut path: Vec<usize> = search.back_from(place).map(|place| place / 2).collect();
+            path.reverse();
+            return Some(path);
+        }
+        let passes = !question.holds(Set::Given, node);
+        if passes {
+            network.children[node].iter().for_each(|&child| search.reach(from_parent(child), place));
+        }
+        let goes_up = if place == from_parent(node) { opens_collider.has(node) } else { passes };
+        if goes_up {
+            network.parents[node].iter().for_each(|&parent| search.reach(from_child(parent), place));
+        }
+    }
+    None
+}
