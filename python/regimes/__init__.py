@@ -15,6 +15,7 @@ from ._estimator import Estimator
 from ._fit import Fit, FitInterrupted, fit
 from ._model import Model
 from ._native import __version__
+from ._network import Independence, Network
 
 __all__ = [
     "CountPosterior",
@@ -24,8 +25,10 @@ __all__ = [
     "FitInterrupted",
     "FitWarning",
     "ImpossibleDataError",
+    "Independence",
     "Model",
     "ModelError",
+    "Network",
     "OptionsError",
     "Posterior",
     "RegimesError",

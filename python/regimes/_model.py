@@ -6,7 +6,7 @@ import json
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +15,7 @@ from . import _hmmlearn, _native, _parameters
 from ._answers import CountPosterior, Posterior, Segmentation, Simulation
 from ._errors import ModelError
 from ._files import write_atomically
+from ._network import Network
 from ._options import Options, encoded, listing, plain, whole
 from ._summary import Summary, summarise
 from ._table import Data, Table, read_table
@@ -214,6 +215,17 @@ class Model:
         drawn = self._native.simulate(whole("steps", steps), whole("seed", seed))
         table = Table(drawn["values"], names=self.columns, symbols=drawn["symbols"])
         return Simulation(table, self.names, drawn["segments"])
+
+    def network(self, rows: int, *, counts: Literal["increasing", "decreasing"] | None = None) -> Network:
+        """The model's belief network, unrolled over `rows` rows.
+
+        Row 0 has the nodes `regime_0` and `observation_0` and, as the model needs them, `age_0`,
+        `time_left_0`, `length_0` and `component_0`. With explicit durations, `counts` chooses between ages
+        (the default) and times left.
+        """
+        return Network(
+            _native.Network.of_model(self._native, whole("rows", rows), encoded({"counts": counts}))
+        )
 
     def _read(self, data: Data, lengths: ArrayLike | None) -> Table:
         return read_table(data, lengths, self._native)

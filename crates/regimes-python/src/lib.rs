@@ -6,6 +6,7 @@
 mod errors;
 mod fit;
 mod model;
+mod network;
 mod table;
 
 use std::ffi::OsString;
@@ -17,6 +18,7 @@ use pyo3::prelude::*;
 fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<model::Model>()?;
+    module.add_class::<network::Network>()?;
     module.add_function(wrap_pyfunction!(fit::fit, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
     module.add_function(wrap_pyfunction!(vector_instructions, module)?)

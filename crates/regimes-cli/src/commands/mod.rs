@@ -3,6 +3,8 @@
 mod changepoints;
 mod filter;
 mod fit;
+mod independent;
+mod network;
 mod question;
 mod sample;
 mod score;
@@ -36,6 +38,8 @@ pub enum Command {
     Score(score::Score),
     Sample(sample::Sample),
     Simulate(simulate::Simulate),
+    Independent(independent::Independent),
+    Network(network::Network),
 }
 
 impl Command {
@@ -49,6 +53,8 @@ impl Command {
             Self::Score(command) => command.run(),
             Self::Sample(command) => command.run(),
             Self::Simulate(command) => command.run(),
+            Self::Independent(command) => command.run(),
+            Self::Network(command) => command.run(),
         }
     }
 }

@@ -26,7 +26,11 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
 }
 
 pub fn read_model(path: &Path) -> Result<Model> {
+    read_parsed(path, Model::from_json)
+}
+
+pub fn read_parsed<T>(path: &Path, parse: fn(&str) -> regimes::Result<T>) -> Result<T> {
     let bytes = read(path)?;
     let text = regimes_data::decode(&bytes).map_err(|error| Failure::in_file(name(path), error))?;
-    Model::from_json(&text).map_err(|error| Failure::in_file(name(path), error))
+    parse(&text).map_err(|error| Failure::in_file(name(path), error))
 }

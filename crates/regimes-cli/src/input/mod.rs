@@ -4,7 +4,7 @@ mod files;
 mod flags;
 mod recorded;
 
-pub use files::{is_dash, read_model};
+pub use files::{is_dash, read_model, read_parsed};
 pub use flags::DataFlags;
 pub use recorded::simulated_names;
 use regimes::{Model, Series};

@@ -4,6 +4,7 @@ mod answers;
 mod errors;
 mod fitting;
 mod names;
+mod networks;
 mod outputs;
 
 use std::fs;
