@@ -110,3 +110,30 @@ fn simulated_numbers_keep_every_bit() {
     assert_eq!(written.numbers("value"), drawn.series.values());
     assert!(written.numbers("regime").into_iter().eq(drawn.path().into_iter().map(|regime| regime as f64)));
 }
+
+#[test]
+fn boundaries_are_told_apart_by_regime() {
+    let smoothed = Folder::new().run("smooth data.csv --model model.json --boundaries");
+    assert!(smoothed.header().ends_with("change,start_0,start_1,end_0,end_1"));
+    for row in 1..4 {
+        assert_chance(smoothed.numbers("start_1")[row], 5, |path| path[row - 1..=row] == [0, 1]);
+        assert_chance(smoothed.numbers("end_1")[row], 5, |path| path[row..=row + 1] == [1, 0]);
+    }
+}
+
+#[test]
+fn paths_are_drawn_as_often_as_they_are_probable() {
+    let folder = Folder::new();
+    let draw =
+        |seed: u64| folder.run(&format!("sample data.csv --model model.json --draws 4000 --seed {seed}"));
+    let written = draw(1);
+    assert!(written.header().starts_with("year,draw_0,draw_1,") && written.header().ends_with(",draw_3999"));
+    let rows: Vec<Vec<&str>> = written.out.lines().skip(1).map(|line| line.split(',').collect()).collect();
+    for (path, probability) in paths(5) {
+        let is_it =
+            |draw: &usize| rows.iter().zip(&path).all(|(row, regime)| row[*draw] == regime.to_string());
+        assert_near((1..=4000).filter(is_it).count() as f64 / 4000.0, probability / mass(5, |_| true), 0.03);
+    }
+    assert!(written.out == draw(1).out && written.out != draw(2).out);
+    folder.fails(2, "sample data.csv --model model.json --draws 0", "--draws");
+}

@@ -1,7 +1,9 @@
 //! Tests of the program, run as a user runs it.
 
 mod answers;
+mod changes;
 mod errors;
+mod families;
 mod fitting;
 mod names;
 mod networks;
