@@ -9,8 +9,18 @@ There are T rows, V columns and S regimes. Rows and regimes count from 0, and ro
 sequences of the data.
 """
 
-from ._answers import CountPosterior, Posterior, Segment, Segmentation, Simulation
-from ._errors import DataError, FitWarning, ImpossibleDataError, ModelError, OptionsError, RegimesError
+from ._answers import Boundaries, CountPosterior, Draws, Posterior, Segment, Segmentation, Simulation
+from ._changepoints import Changepoints, changepoints
+from ._custom import CustomModel
+from ._errors import (
+    ApproximationWarning,
+    DataError,
+    FitWarning,
+    ImpossibleDataError,
+    ModelError,
+    OptionsError,
+    RegimesError,
+)
 from ._estimator import Estimator
 from ._fit import Fit, FitInterrupted, fit
 from ._model import Model
@@ -18,8 +28,13 @@ from ._native import __version__
 from ._network import Independence, Network
 
 __all__ = [
+    "ApproximationWarning",
+    "Boundaries",
+    "Changepoints",
     "CountPosterior",
+    "CustomModel",
     "DataError",
+    "Draws",
     "Estimator",
     "Fit",
     "FitInterrupted",
@@ -36,6 +51,7 @@ __all__ = [
     "Segmentation",
     "Simulation",
     "__version__",
+    "changepoints",
     "fit",
 ]
 

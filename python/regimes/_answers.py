@@ -25,6 +25,10 @@ class Segment(NamedTuple):
     regime: int
 
 
+def _numbered(prefix: str, array: NDArray[Any]) -> dict[str, Any]:
+    return {f"{prefix}_{number}": column for number, column in enumerate(array.T)}
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class _Answer:
     _table: Table
@@ -44,11 +48,14 @@ class Posterior(_Answer):
         change: The probability that a segment starts at each row; 1 at a sequence's first. A filter
             gives None.
         log_likelihood: That of the data. A filter takes the end of each sequence to be open.
+        merged: 0 if the answer is exact. On long sequences, a segment model with no longest duration merges
+            neighbouring starts; this is the most probability moved at any one row. See `candidates`.
     """
 
     probabilities: NDArray[np.float64]
     change: NDArray[np.float64] | None
     log_likelihood: float
+    merged: float
 
     @cached_property
     def most_probable(self) -> NDArray[np.int64]:
@@ -57,7 +64,7 @@ class Posterior(_Answer):
 
     def to_frame(self) -> Any:
         """Columns `regime`, `name` if regimes have names, `p_0`, `p_1`, … and, if smoothed, `change`."""
-        shares = {f"p_{regime}": column for regime, column in enumerate(self.probabilities.T)}
+        shares = _numbered("p", self.probabilities)
         change = {} if self.change is None else {"change": self.change}
         return per_row_frame(self._regime_columns(self.most_probable) | shares | change, self._table)
 
@@ -77,9 +84,11 @@ class CountPosterior(_Answer):
     Attributes:
         probabilities: T × S × longest, for the counts 1, 2, …, which include the row itself. The last
             stands for that many rows or more.
+        merged: As for `Posterior`.
     """
 
     probabilities: NDArray[np.float64]
+    merged: float
 
     def to_frame(self) -> Any:
         """A column `p_REGIME_COUNT` for each regime and count."""
@@ -90,6 +99,52 @@ class CountPosterior(_Answer):
     def __repr__(self) -> str:
         rows, regimes, longest = self.probabilities.shape
         return f"<CountPosterior: {rows} rows, {regimes} regimes, counts up to {longest}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Boundaries(_Answer):
+    """The smoothed probability that a segment of each regime starts, or ends, at each row.
+
+    One that began before a sequence has no start in it, and one that goes on after it has no end.
+
+    Attributes:
+        starts: T × S: the row is the first of its segment.
+        ends: T × S: the row is the last of its segment.
+        merged: As for `Posterior`.
+    """
+
+    starts: NDArray[np.float64]
+    ends: NDArray[np.float64]
+    merged: float
+
+    def to_frame(self) -> Any:
+        """Columns `start_0`, `start_1`, … and `end_0`, `end_1`, …."""
+        return per_row_frame(_numbered("start", self.starts) | _numbered("end", self.ends), self._table)
+
+    def __repr__(self) -> str:
+        rows, regimes = self.starts.shape
+        return f"<Boundaries: {rows} rows, {regimes} regimes>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Draws(_Answer):
+    """Whole paths of regimes, drawn from the posterior.
+
+    Attributes:
+        paths: T × draws: the regime of each row in each path.
+        merged: As for `Posterior`.
+    """
+
+    paths: NDArray[np.int64]
+    merged: float
+
+    def to_frame(self) -> Any:
+        """Columns `draw_0`, `draw_1`, …."""
+        return per_row_frame(_numbered("draw", self.paths), self._table)
+
+    def __repr__(self) -> str:
+        rows, draws = self.paths.shape
+        return f"<Draws: {draws} path{'s' * (draws != 1)} of {rows} rows>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -121,9 +176,11 @@ class Segmentation(_Segmented):
 
     Attributes:
         log_probability: That of these segments jointly with the data.
+        merged: As for `Posterior`.
     """
 
     log_probability: float
+    merged: float
 
     def to_frame(self) -> Any:
         """Per row: `regime`, `name` if regimes have names, and `segment`, an index into `segments`."""

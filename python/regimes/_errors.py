@@ -1,6 +1,8 @@
-"""The exceptions and the warning."""
+"""The exceptions and the warnings."""
 
 from __future__ import annotations
+
+import warnings
 
 
 class RegimesError(ValueError):
@@ -29,3 +31,17 @@ class ImpossibleDataError(DataError):
 
 class FitWarning(UserWarning):
     """Something to know before trusting a fitted model. `Fit.warnings` holds the same texts."""
+
+
+class ApproximationWarning(UserWarning):
+    """A bare number or array is not exact. Other results say so in their `merged`."""
+
+
+def warn_if_merged(merged: float) -> None:
+    """The warning points at the line that called this function's caller."""
+    if merged > 0:
+        message = (
+            f"the answer is approximate: merging segment starts moved up to {merged:.1e} of a row's "
+            "probability; a larger `candidates` merges less"
+        )
+        warnings.warn(message, ApproximationWarning, stacklevel=3)

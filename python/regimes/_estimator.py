@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._errors import DataError, OptionsError, RegimesError
+from ._errors import DataError, OptionsError, RegimesError, warn_if_merged
 from ._fit import Fit, fit_table, read_for_fit
 from ._model import Model
-from ._options import FitOptions, listing
+from ._options import FitOptions, Options, listing
 from ._table import Data, Table
 
 if TYPE_CHECKING:
@@ -66,19 +66,24 @@ class Estimator:
 
     def predict(self, X: Data, lengths: ArrayLike | None = None) -> NDArray[np.int64]:
         """The most likely path of regimes."""
-        return self._fitted().segment(X, lengths, threads=self._threads()).path
+        found = self._fitted().segment(X, lengths, **self._options())
+        warn_if_merged(found.merged)
+        return found.path
 
     def predict_proba(self, X: Data, lengths: ArrayLike | None = None) -> NDArray[np.float64]:
         """The smoothed probability of each regime at each row, T × S."""
-        return self._fitted().smooth(X, lengths, threads=self._threads()).probabilities
+        found = self._fitted().smooth(X, lengths, **self._options())
+        warn_if_merged(found.merged)
+        return found.probabilities
 
     def score(self, X: Data, y: Any = None, *, lengths: ArrayLike | None = None) -> float:
         """The log-likelihood of all of `X`."""
         _refuse_lengths_as_target(X, y)
-        return self._fitted().score(X, lengths, threads=self._threads())
+        return self._fitted().score(X, lengths, **self._options())
 
-    def _threads(self) -> Any:
-        return self.get_params()["threads"]
+    def _options(self) -> Options:
+        given = self.get_params()
+        return {"threads": given["threads"], "candidates": given["candidates"]}
 
     def _fitted(self) -> Model:
         if self.__sklearn_is_fitted__():

@@ -42,6 +42,7 @@ class Fit:
         degenerate: Whether a regime is empty or has collapsed onto the variance floor.
         warnings: What to know before trusting the model. Each is also issued as a `FitWarning`.
         shares: The expected share of the rows that each regime holds.
+        merged: As for `Posterior`.
     """
 
     model: Model
@@ -55,12 +56,14 @@ class Fit:
     degenerate: bool
     warnings: list[str]
     shares: NDArray[np.float64]
+    merged: float
 
     def _summary(self) -> Summary:
         notes = [
             f"log-likelihood {self.log_likelihood:.8g}, {self.parameters} parameters, "
             f"AIC {self.aic:.8g}, BIC {self.bic:.8g}",
             f"{self.stopped} after {self.iterations} iteration{'s' * (self.iterations != 1)}",
+            *[f"approximate: merged {self.merged:.1e}; see `candidates`"] * (self.merged > 0),
             *(f"warning: {warning}" for warning in self.warnings),
         ]
         return summarise(
@@ -98,25 +101,32 @@ def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptio
             independent sequences. NaN, None, null and masked cells are missing.
         lengths: Splits one array into independent sequences.
         regimes: The number of regimes; 2 by default.
-        family: "gaussian", "poisson", "categorical", "mixture" or "autoregressive". The default is
-            categorical for text or categories, and otherwise Gaussian.
+        family: "gaussian", "poisson", "categorical", "mixture", "autoregressive", "trend" or "template". The
+            default is categorical for text or categories, and otherwise Gaussian.
         order: The number of lags of an autoregression; 1 by default.
         components: The number of components of a mixture; 2 by default.
+        linked: Makes each row's component of a mixture depend on the previous row's.
+        noise: That of an autoregression: "gaussian" (the default), "student" or "gamma".
+        degree: That of a trend, or of an autoregression's polynomial in its lags; 1 by default.
+        knots: The number of knots of a template; 5 by default.
+        opening: Gives the first rows of each sequence regressions of their own, on the lags that they have.
+        reset: Cuts an autoregression's dependence on earlier rows at each segment's start. Implies `opening`.
         diagonal: Keeps the columns uncorrelated within a regime.
         durations: "table", "uniform", "geometric", "poisson" or "negative-binomial". Without it the chain
-            is Markov.
+            is Markov, except that a template takes the last.
         min_duration: The shortest segment.
         max_duration: The longest segment. By default it grows until it does not bind.
         start: Whether the first segment is "ongoing" (the default) or "fresh".
         end: Whether the last segment is "open" (the default) or "complete".
         init: Start from this model, with its shape and its order of regimes.
         fix: Parts held at their start: "initial", "transitions", "durations", "observations", or one of
-            the family's, such as "mean", "coefficients" or "noise".
+            the family's, such as "mean", "coefficients", "noise", "links", "knots" or "covariance".
         seed: The seed of the starting guesses; 0 by default.
         restarts: The number of starting guesses. By default it falls as the work grows.
         max_iterations: The most iterations from one start; 1000 by default.
-        tolerance: Stop when an iteration gains less log-likelihood per row; 1e-9 by default. With 0, run
-            exactly `max_iterations`.
+        tolerance: Stop when an iteration gains less log-likelihood per row; 1e-9 by default, or 1e-6 for
+            a family of segments. With 0, run exactly `max_iterations`.
+        candidates: As for the questions of a `Model`.
         threads: Every core by default.
 
     Raises:
@@ -129,7 +139,8 @@ def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptio
 
 def read_for_fit(data: Data, lengths: ArrayLike | None, options: Mapping[str, Any]) -> Table:
     """The columns that a fit with these options reads."""
-    return read_table(data, lengths, _start(options))
+    start = _start(options)
+    return read_table(data, lengths, None) if start is None else start._read(data, lengths)
 
 
 def fit_table(table: Table, options: Mapping[str, Any]) -> Fit:
@@ -139,8 +150,11 @@ def fit_table(table: Table, options: Mapping[str, Any]) -> Fit:
     if table.symbols is not None and start is None and options.get("family") is None:
         _refuse_numbers_as_text(table.symbols)
         options["family"] = "categorical"
-    fields, signal = _native.fit(table, start, encoded(options))
-    found = Fit(Model(fields.pop("model")), **fields)
+    if start is None:
+        fields, signal = _native.fit(table, None, encoded(options))
+    else:
+        fields, signal = start._run(table, lambda native: _native.fit(table, native, encoded(options)))
+    found = Fit((Model if start is None else start._refitted)(fields.pop("model")), **fields)
     if signal is not None:
         raise FitInterrupted(found) if type(signal) is KeyboardInterrupt else signal
     for warning in found.warnings:
@@ -148,7 +162,7 @@ def fit_table(table: Table, options: Mapping[str, Any]) -> Fit:
     return found
 
 
-def _start(options: Mapping[str, Any]) -> _native.Model | None:
+def _start(options: Mapping[str, Any]) -> Model | None:
     init = options.get("init")
     if init is None:
         return None
@@ -156,7 +170,7 @@ def _start(options: Mapping[str, Any]) -> _native.Model | None:
         raise OptionsError(
             f"`init` is a {type(init).__name__}; give a Model, such as fit.model or Model.load(path)"
         )
-    return init._native
+    return init
 
 
 def _refuse_numbers_as_text(symbols: list[str]) -> None:

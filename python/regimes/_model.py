@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _hmmlearn, _native, _parameters
-from ._answers import CountPosterior, Posterior, Segmentation, Simulation
-from ._errors import ModelError
+from ._answers import Boundaries, CountPosterior, Draws, Posterior, Segmentation, Simulation
+from ._errors import ModelError, warn_if_merged
 from ._files import write_atomically
 from ._network import Network
 from ._options import Options, encoded, listing, plain, whole
@@ -23,18 +23,22 @@ from ._table import Data, Table, read_table
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+Answer = TypeVar("Answer")
+
 
 class Model:
     """A hidden chain of regimes and what each regime emits. It never changes.
 
     Get one from `fit`, `load`, `from_json`, `from_arrays` or `from_hmmlearn`.
 
-    Its questions take `data` and `lengths` as `fit` does, and these options, none of which changes the answer
-    beyond rounding:
+    Its questions take `data` and `lengths` as `fit` does, and these options, of which only the last changes
+    the answer beyond rounding:
 
         threads: Every core unless given.
         counts: "increasing" or "decreasing" runs the recursion over ages or over times left.
         smoother: "parallel" (forward-backward) or "sequential" (filter, then correct).
+        candidates: The most starts of a segment that a segment model with no longest duration keeps apart.
+            Unless given, all for 2048 rows and then 128. A result's `merged` says what that moved.
     """
 
     def __init__(self, native: _native.Model) -> None:
@@ -169,20 +173,30 @@ class Model:
 
     @listing(Options)
     def score(self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[Options]) -> float:
-        """The log-likelihood of the data; minus infinity if the model rules them out."""
-        return self._native.score(self._read(data, lengths), encoded(options))
+        """The log-likelihood of the data; minus infinity if the model rules them out.
+
+        If it is not exact, an `ApproximationWarning` says by how much.
+        """
+        table = self._read(data, lengths)
+        log_likelihood, merged = self._run(table, lambda native: native.score(table, encoded(options)))
+        warn_if_merged(merged)
+        return log_likelihood
 
     @listing(Options)
     def filter(self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[Options]) -> Posterior:
         """The probability of each regime at each row, given that row and the ones before it."""
         table = self._read(data, lengths)
-        return Posterior(table, self.names, **self._native.filter(table, encoded(options)))
+        return Posterior(
+            table, self.names, **self._run(table, lambda native: native.filter(table, encoded(options)))
+        )
 
     @listing(Options)
     def smooth(self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[Options]) -> Posterior:
         """The probability of each regime, and of a change, at each row, given all rows."""
         table = self._read(data, lengths)
-        return Posterior(table, self.names, **self._native.smooth(table, encoded(options)))
+        return Posterior(
+            table, self.names, **self._run(table, lambda native: native.smooth(table, encoded(options)))
+        )
 
     @listing(Options)
     def segment(
@@ -190,17 +204,18 @@ class Model:
     ) -> Segmentation:
         """The most likely segments. For a Markov chain, their `path` is the Viterbi path."""
         table = self._read(data, lengths)
-        return Segmentation(table, self.names, *self._native.segment(table, encoded(options)))
+        return Segmentation(
+            table, self.names, *self._run(table, lambda native: native.segment(table, encoded(options)))
+        )
 
     @listing(Options)
     def age(
         self, data: Data, lengths: ArrayLike | None = None, *, longest: int, **options: Unpack[Options]
     ) -> CountPosterior:
         """How long the segment at each row has lasted, given all rows, up to `longest` rows or more."""
-        table = self._read(data, lengths)
-        return CountPosterior(
-            table, self.names, self._native.age(table, whole("longest", longest), encoded(options))
-        )
+        table, longest = self._read(data, lengths), whole("longest", longest)
+        found = self._run(table, lambda native: native.age(table, longest, encoded(options)))
+        return CountPosterior(table, self.names, *found)
 
     @listing(Options)
     def time_left(
@@ -208,7 +223,32 @@ class Model:
     ) -> CountPosterior:
         """How long the segment at each row will still last, given all rows, up to `longest` rows or more."""
         table, longest = self._read(data, lengths), whole("longest", longest)
-        return CountPosterior(table, self.names, self._native.time_left(table, longest, encoded(options)))
+        found = self._run(table, lambda native: native.time_left(table, longest, encoded(options)))
+        return CountPosterior(table, self.names, *found)
+
+    @listing(Options)
+    def boundaries(
+        self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[Options]
+    ) -> Boundaries:
+        """Where the segments of each regime start and end, given all rows."""
+        table = self._read(data, lengths)
+        found = self._run(table, lambda native: native.boundaries(table, encoded(options)))
+        return Boundaries(table, self.names, **found)
+
+    @listing(Options)
+    def sample(
+        self,
+        data: Data,
+        lengths: ArrayLike | None = None,
+        *,
+        draws: int = 1,
+        seed: int = 0,
+        **options: Unpack[Options],
+    ) -> Draws:
+        """Draws whole paths of regimes from their posterior. The same seed gives the same paths."""
+        table, draws, seed = self._read(data, lengths), whole("draws", draws), whole("seed", seed)
+        found = self._run(table, lambda native: native.sample(table, draws, seed, encoded(options)))
+        return Draws(table, self.names, *found)
 
     def simulate(self, steps: int, *, seed: int = 0) -> Simulation:
         """Draws one sequence of `steps` rows. The same seed gives the same draw."""
@@ -230,8 +270,16 @@ class Model:
     def _read(self, data: Data, lengths: ArrayLike | None) -> Table:
         return read_table(data, lengths, self._native)
 
+    def _run(self, table: Table, work: Callable[[_native.Model], Answer]) -> Answer:
+        """Gives `work` the native model that reads this table."""
+        return work(self._native)
+
+    def _refitted(self, native: _native.Model) -> Model:
+        """The result of a fit that began here."""
+        return Model(native)
+
     def _file(self) -> dict[str, Any]:
-        return dict(json.loads(self.to_json()))
+        return dict(json.loads(self._native.to_json()))
 
     def _title(self) -> str:
         chain = "Markov chain" if self.durations is None else "explicit durations"

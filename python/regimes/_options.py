@@ -25,6 +25,7 @@ class Options(TypedDict, total=False):
     threads: int | None
     counts: Literal["increasing", "decreasing"] | None
     smoother: Literal["parallel", "sequential"] | None
+    candidates: int | None
 
 
 class FitOptions(TypedDict, total=False):
@@ -34,6 +35,12 @@ class FitOptions(TypedDict, total=False):
     family: str | None
     order: int | None
     components: int | None
+    linked: bool | None
+    noise: Literal["gaussian", "student", "gamma"] | None
+    degree: int | None
+    knots: int | None
+    opening: bool | None
+    reset: bool | None
     diagonal: bool | None
     durations: str | None
     min_duration: int | None
@@ -46,6 +53,7 @@ class FitOptions(TypedDict, total=False):
     restarts: int | None
     max_iterations: int | None
     tolerance: float | None
+    candidates: int | None
     threads: int | None
 
 

@@ -14,18 +14,27 @@ AXES = {
     "gaussian": {"mean": 1, "covariance": 2},
     "poisson": {"rate": 1},
     "mixture": {"mean": 2, "covariance": 3},
-    "autoregressive": {"intercept": 1, "coefficients": 3, "covariance": 2},
+    "autoregressive": {"intercept": 1, "coefficients": 3, "products": 2},
+    "trend": {"mean": 2, "covariance": 3, "shape": 1, "scale": 1},
+    "template": {"knots": 2, "covariance": 2},
 }
+NOISE_AXES = {"gaussian": {"covariance": 2}, "student": {"scale": 2}, "gamma": {"shape": 1, "scale": 1}}
 # Lists that belong to the family as a whole. So does every single number, text or truth value.
 SHARED_LISTS = {"symbols"}
 # Fields under which each regime has a list of groups of parameters, rather than one group.
-GROUP_LISTS = {"components"}
+GROUP_LISTS = {"components", "columns"}
 
 
 def to_arrays(observations: Mapping[str, Any]) -> dict[str, Any]:
     """The `observations` of a model file, with an array per parameter in place of `regimes`."""
     shared = {name: value for name, value in observations.items() if name != "regimes"}
-    return shared | dict(_stacked(observations["regimes"]))
+    regimes = [dict(regime) for regime in observations["regimes"]]
+    # Openings differ in shape from one to the next, but not from regime to regime.
+    openings = list(zip(*(regime.pop("opening", ()) for regime in regimes), strict=True))
+    arrays = dict(_stacked(regimes))
+    if openings:
+        arrays["opening"] = [_stacked(list(opening)) for opening in openings]
+    return shared | dict(arrays["columns"] if shared["family"] == "trend" else arrays)
 
 
 def _stacked(items: list[Any]) -> Any:
@@ -46,20 +55,48 @@ def _stacked(items: list[Any]) -> Any:
 def from_arrays(family: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
     """The inverse of `to_arrays`. It also fills in what the arrays' shapes settle."""
     shared = {name: value for name, value in parameters.items() if name in SHARED_LISTS or np.isscalar(value)}
-    own = _with_axes(
-        {name: parameters[name] for name in parameters if name not in shared}, AXES.get(family, {})
-    )
+    own = {name: parameters[name] for name in parameters if name not in shared}
     if not own:
         raise ModelError("observations: give each parameter as an array with one entry per regime")
-    if family == "autoregressive" and np.ndim(own.get("coefficients", 0)) > 1:
-        shared.setdefault("order", own["coefficients"].shape[1])
-    if family == "autoregressive" and isinstance(own.get("noise"), Mapping):
-        own["noise"] = {"family": "gaussian", **own["noise"]}
+    own = _with_axes(_with_column_axis(own) if family == "trend" else own, AXES.get(family, {}))
+    if family == "autoregressive":
+        own = _regression(own)
+        if "coefficients" in own and np.ndim(own["coefficients"]) > 1:
+            shared.setdefault("order", own["coefficients"].shape[1])
+    if family == "trend":
+        if "mean" in own:
+            shared.setdefault("degree", np.shape(own["mean"])[-1] - 1)
+        own = {"columns": own}
     if family == "categorical" and np.ndim(own.get("probabilities", 0)) > 1:
         shared.setdefault("symbols", range(np.shape(own["probabilities"])[1]))
     if "symbols" in shared:
         shared["symbols"] = [str(symbol) for symbol in shared["symbols"]]
     return {"family": family, **shared, "regimes": _unstacked(own)}
+
+
+def _with_column_axis(trend: dict[str, Any]) -> dict[str, Any]:
+    """A trend's columns come before its terms. One `shape` per regime says that their axis was left out."""
+    if numbers("shape", trend.get("shape", 0)).ndim != 1:
+        return trend
+    return {name: np.atleast_1d(numbers(name, value))[:, None] for name, value in trend.items()}
+
+
+def _regression(arrays: dict[str, Any]) -> dict[str, Any]:
+    """Completes the noise, and turns a list of openings into a list for each regime."""
+    arrays = dict(arrays)
+    if isinstance(arrays.get("noise"), Mapping):
+        noise = {"family": "gaussian", **arrays["noise"]}
+        arrays["noise"] = _with_axes(noise, NOISE_AXES.get(str(noise["family"]), {}))
+    if (openings := arrays.pop("opening", None)) is not None:
+        if not isinstance(openings, list | tuple) or not all(
+            isinstance(opening, Mapping) for opening in openings
+        ):
+            raise ModelError("opening: give a list with one dictionary of arrays for each of the first rows")
+        each = [_unstacked(_regression(_with_axes(opening, AXES["autoregressive"]))) for opening in openings]
+        if len(set(map(len, each))) != 1:
+            raise ModelError("opening: the arrays differ in length; give each one entry per regime")
+        arrays["opening"] = list(zip(*each, strict=True))
+    return arrays
 
 
 def _with_axes(parameters: Mapping[str, Any], axes: Mapping[str, int]) -> dict[str, Any]:

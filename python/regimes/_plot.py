@@ -1,4 +1,4 @@
-"""The picture: each column shaded by regime, over the probabilities."""
+"""The pictures: each column with its regimes or changes, over the probabilities."""
 
 from __future__ import annotations
 
@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from ._changepoints import Changepoints
+
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 COLOURS = ["#0072b2", "#e69f00", "#cc79a7", "#009e73", "#56b4e9", "#d55e00", "#f0e442"]
 MOST_COLUMNS = 8
@@ -23,28 +25,58 @@ SHADE = 0.3
 def draw(
     table: Table, path: NDArray[np.int64], names: list[str] | None, probabilities: NDArray[np.float64] | None
 ) -> Figure:
-    """Makes a pyplot figure, so that notebooks and `pyplot.show` find it."""
+    """The series shaded by its `path`."""
     pyplot = optional("matplotlib.pyplot", "plot")
-    columns = min(table.values.shape[1], MOST_COLUMNS)
-    heights = [2.0] * columns + ([] if probabilities is None else [1.2])
-    figure: Figure = pyplot.figure(figsize=(10, 1 + sum(heights)), layout="constrained")
-    panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
-    times = _times(table, panels[-1])
+    figure, panels, times = _panels(pyplot, table, None if probabilities is None else "probability")
     regimes = int(path.max(initial=0)) + 1 if probabilities is None else probabilities.shape[1]
     colours = _colours(pyplot, len(names) if names else regimes)
-    for column in range(columns):
+    for column in range(min(table.values.shape[1], MOST_COLUMNS)):
         _shade(panels[column], _edges(times), path, colours)
         _draw_column(panels[column], times, table, column)
     if probabilities is not None:
         for regime, colour in enumerate(colours):
             panels[-1].plot(*_broken(times, probabilities[:, regime], table), color=colour, linewidth=1.2)
-        panels[-1].set(ylabel="probability", ylim=(-0.04, 1.04))
-    for panel in panels:
-        panel.margins(x=0)
-    if columns < table.values.shape[1]:
-        panels[0].set_title(f"The first {columns} of {table.values.shape[1]} columns", fontsize="medium")
     _add_legend(pyplot, figure, colours, names)
     return figure
+
+
+def draw_changes(table: Table, found: Changepoints) -> Figure:
+    """The series with its lines, shaded where a change may lie."""
+    figure, panels, times = _panels(optional("matplotlib.pyplot", "plot"), table, "change")
+    doubt = np.ones(len(times), dtype=np.int64)
+    for earliest, latest in zip(found.earliest, found.latest, strict=True):
+        doubt[earliest : latest + 1] = 0
+    for column, panel in enumerate(panels[:-1]):
+        _shade(panel, _edges(times), doubt, COLOURS[1:2])
+        _draw_column(panel, times, table, column)
+        line = (np.insert(values, found.starts[1:], np.nan) for values in (times, found.fitted[:, column]))
+        panel.plot(*line, color=COLOURS[0], linewidth=2)
+        panel.vlines(
+            times[found.rows], 0, 1, transform=panel.get_xaxis_transform(), color=COLOURS[5], linewidth=1
+        )
+    # The first row of a sequence always starts a segment, which is no change.
+    change = found.change.copy()
+    change[np.setdiff1d(found.starts, found.rows)] = np.nan
+    panels[-1].plot(times, change, color=COLOURS[5], linewidth=1.2)
+    return figure
+
+
+def _panels(pyplot: Any, table: Table, strip: str | None) -> tuple[Figure, Any, NDArray[np.float64]]:
+    """A pyplot figure, so that notebooks and `pyplot.show` find it; its panels; and the rows' places in them.
+
+    There is a panel for each column, and one for probabilities if `strip` gives its label.
+    """
+    columns = min(table.values.shape[1], MOST_COLUMNS)
+    heights = [2.0] * columns + ([] if strip is None else [1.2])
+    figure: Figure = pyplot.figure(figsize=(10, 1 + sum(heights)), layout="constrained")
+    panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    for panel in panels:
+        panel.margins(x=0)
+    if strip is not None:
+        panels[-1].set(ylabel=strip, ylim=(-0.04, 1.04))
+    if columns < table.values.shape[1]:
+        panels[0].set_title(f"The first {columns} of {table.values.shape[1]} columns", fontsize="medium")
+    return figure, panels, _times(table, panels[-1])
 
 
 def _colours(pyplot: Any, regimes: int) -> list[Any]:

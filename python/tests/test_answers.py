@@ -127,3 +127,22 @@ def test_every_result_draws_a_panel_per_column(name):
     for figure in figures:
         figure.canvas.draw()
     assert [len(figure.axes) - drawn.values.shape[1] for figure in figures] == [0, 0, 1]
+
+
+def test_draws_and_boundaries_agree_with_enumeration(model):
+    values = pd.Series([0.5, 2.4, 2.7, 4.0, 2.0], index=list("abcde"))
+    paths = np.array(list(itertools.product(range(2), repeat=5)))
+    weights = model.transitions[paths[:, :-1], paths[:, 1:]].prod(axis=1) * norm.pdf(values, 5 * paths).prod(
+        axis=1
+    )
+    weights /= weights.sum()
+    drawn = model.sample(values, draws=4000, seed=1)
+    assert_allclose(
+        np.bincount(2 ** np.arange(5)[::-1] @ drawn.paths, minlength=32) / 4000, weights, atol=0.03
+    )
+    assert_array_equal(drawn.to_frame().loc["c"], drawn.paths[2])
+    assert_array_equal(model.sample(values, draws=4000, seed=1).paths, drawn.paths)
+    assert (model.sample(values, draws=4000, seed=2).paths != drawn.paths).any()
+    found, rises = model.boundaries(values), weights @ (np.diff(paths) == 1)
+    assert_allclose(found.starts[1:, 1], rises, atol=1e-13)
+    assert_allclose(found.to_frame().loc["a":"d", "end_0"], rises, atol=1e-13)

@@ -124,9 +124,13 @@ def test_summaries_show_the_parameters_and_keep_names_as_text():
     assert "<i>" not in page
 
 
-@pytest.mark.parametrize("documented", [regimes, Model.from_arrays])
+@pytest.mark.parametrize(
+    "documented", [regimes, Model.from_arrays, regimes.CustomModel, regimes.changepoints]
+)
 def test_the_examples_in_docstrings(documented):
-    examples = doctest.DocTestParser().get_doctest(documented.__doc__, {"Model": Model}, "docstring", None, 0)
+    examples = doctest.DocTestParser().get_doctest(
+        documented.__doc__, dict(vars(regimes)), "docstring", None, 0
+    )
     outcome = doctest.DocTestRunner().run(examples)
     assert outcome.attempted
     assert not outcome.failed

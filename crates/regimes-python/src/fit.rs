@@ -32,6 +32,7 @@ pub struct Fit<'py> {
     degenerate: bool,
     warnings: Vec<String>,
     shares: Bound<'py, PyArray1<f64>>,
+    merged: f64,
 }
 
 /// Returns the fit, and the exception of a signal handler if one cut it short.
@@ -66,6 +67,7 @@ pub fn fit<'py>(
         degenerate: found.degenerate,
         warnings: found.warnings,
         shares: found.shares.into_pyarray(py),
+        merged: found.merged,
     };
     Ok((fit, signal.map(|signal| signal.into_value(py))))
 }

@@ -3,6 +3,9 @@
 //! It only translates. Options and models cross as JSON, so a new option or family needs no code here.
 //! Data are borrowed from NumPy, and each answer is a dictionary whose vectors NumPy takes over.
 
+mod batches;
+mod changepoints;
+mod custom;
 mod errors;
 mod fit;
 mod model;
@@ -20,6 +23,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<model::Model>()?;
     module.add_class::<network::Network>()?;
     module.add_function(wrap_pyfunction!(fit::fit, module)?)?;
+    module.add_function(wrap_pyfunction!(changepoints::changepoints, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
     module.add_function(wrap_pyfunction!(vector_instructions, module)?)
 }

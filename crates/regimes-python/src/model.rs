@@ -1,9 +1,12 @@
 //! A model and its answers.
 
-use numpy::{IntoPyArray, PyArray1, PyArray2, PyArray3, PyArrayMethods};
+use numpy::{Element, IntoPyArray, PyArray1, PyArray2, PyArray3, PyArrayMethods};
 use pyo3::prelude::*;
+use pyo3::types::PyList;
 use regimes::{Options, Segment, Series};
 
+use crate::batches::Batches;
+use crate::custom::Custom;
 use crate::errors::{keywords, raised};
 use crate::table::Table;
 
@@ -15,6 +18,17 @@ struct Posterior<'py> {
     probabilities: Bound<'py, PyArray2<f64>>,
     change: Option<Bound<'py, PyArray1<f64>>>,
     log_likelihood: f64,
+    merged: f64,
+}
+
+/// The probabilities, and what was merged.
+type Counts<'py> = (Bound<'py, PyArray3<f64>>, f64);
+
+#[derive(IntoPyObject)]
+struct Boundaries<'py> {
+    starts: Bound<'py, PyArray2<f64>>,
+    ends: Bound<'py, PyArray2<f64>>,
+    merged: f64,
 }
 
 /// One row of start, length and regime per segment.
@@ -25,6 +39,17 @@ impl Model {
     #[new]
     fn from_json(text: &str) -> PyResult<Self> {
         regimes::Model::from_json(text).map(Self).map_err(raised)
+    }
+
+    /// The same chain, for data that are the log-likelihoods of the rows.
+    fn with_rows(&self) -> PyResult<Self> {
+        self.with_custom(self.0.regimes(), None)
+    }
+
+    /// The same chain, for this table alone. An exception of the function goes into `failures`.
+    fn with_segments(&self, table: Table<'_>, function: Py<PyAny>, failures: Py<PyList>) -> PyResult<Self> {
+        let series = table.series()?;
+        self.with_custom(series.columns(), Some(Batches::new(function, failures, self.0.chain(), &series)))
     }
 
     fn to_json(&self) -> PyResult<String> {
@@ -64,8 +89,9 @@ impl Model {
         (0..self.0.regimes()).map(|regime| self.0.chain().mean_duration(regime)).collect()
     }
 
-    fn score(&self, py: Python<'_>, table: Table<'_>, options: &str) -> PyResult<f64> {
-        Ok(self.ask(py, &table, options, regimes::Model::score)?.log_likelihood)
+    fn score(&self, py: Python<'_>, table: Table<'_>, options: &str) -> PyResult<(f64, f64)> {
+        let found = self.ask(py, &table, options, regimes::Model::score)?;
+        Ok((found.log_likelihood, found.merged))
     }
 
     fn filter<'py>(&self, py: Python<'py>, table: Table<'py>, options: &str) -> PyResult<Posterior<'py>> {
@@ -81,9 +107,34 @@ impl Model {
         py: Python<'py>,
         table: Table<'py>,
         options: &str,
-    ) -> PyResult<(Segments<'py>, f64)> {
+    ) -> PyResult<(Segments<'py>, f64, f64)> {
         let found = self.ask(py, &table, options, regimes::Model::segment)?;
-        Ok((segments(py, &found.segments)?, found.log_probability))
+        Ok((segments(py, &found.segments)?, found.log_probability, found.merged))
+    }
+
+    fn sample<'py>(
+        &self,
+        py: Python<'py>,
+        table: Table<'py>,
+        draws: usize,
+        seed: u64,
+        options: &str,
+    ) -> PyResult<(Bound<'py, PyArray2<i64>>, f64)> {
+        let found = self
+            .ask(py, &table, options, |model, series, options| model.sample(series, draws, seed, options))?;
+        Ok((by_row(py, found.paths.into_iter().map(|regime| regime as i64).collect(), draws)?, found.merged))
+    }
+
+    fn boundaries<'py>(
+        &self,
+        py: Python<'py>,
+        table: Table<'py>,
+        options: &str,
+    ) -> PyResult<Boundaries<'py>> {
+        let found = self.ask(py, &table, options, regimes::Model::boundaries)?;
+        let (starts, ends) =
+            (by_row(py, found.starts, found.regimes)?, by_row(py, found.ends, found.regimes)?);
+        Ok(Boundaries { starts, ends, merged: found.merged })
     }
 
     fn age<'py>(
@@ -92,7 +143,7 @@ impl Model {
         table: Table<'py>,
         longest: usize,
         options: &str,
-    ) -> PyResult<Bound<'py, PyArray3<f64>>> {
+    ) -> PyResult<Counts<'py>> {
         counts(
             py,
             self.ask(py, &table, options, |model, series, options| model.age(series, longest, options))?,
@@ -105,7 +156,7 @@ impl Model {
         table: Table<'py>,
         longest: usize,
         options: &str,
-    ) -> PyResult<Bound<'py, PyArray3<f64>>> {
+    ) -> PyResult<Counts<'py>> {
         counts(
             py,
             self.ask(py, &table, options, |model, series, options| {
@@ -133,6 +184,12 @@ struct Simulation<'py> {
 }
 
 impl Model {
+    fn with_custom(&self, columns: usize, segments: Option<Batches>) -> PyResult<Self> {
+        let family = Custom { regimes: self.0.regimes(), columns, segments };
+        let model = regimes::Model::new(self.0.chain().clone(), family);
+        model.and_then(|model| model.with_names(self.0.names().clone())).map(Self).map_err(raised)
+    }
+
     /// Puts a question to the model with the interpreter released.
     fn ask<T: Send>(
         &self,
@@ -146,18 +203,23 @@ impl Model {
     }
 }
 
+fn by_row<T: Element>(py: Python<'_>, cells: Vec<T>, width: usize) -> PyResult<Bound<'_, PyArray2<T>>> {
+    let rows = cells.len() / width;
+    cells.into_pyarray(py).reshape([rows, width])
+}
+
 fn posterior(py: Python<'_>, found: regimes::Posterior) -> PyResult<Posterior<'_>> {
-    let shape = [found.probabilities.len() / found.regimes, found.regimes];
     Ok(Posterior {
-        probabilities: found.probabilities.into_pyarray(py).reshape(shape)?,
+        probabilities: by_row(py, found.probabilities, found.regimes)?,
         change: found.change.map(|change| change.into_pyarray(py)),
         log_likelihood: found.log_likelihood,
+        merged: found.merged,
     })
 }
 
-fn counts(py: Python<'_>, found: regimes::CountPosterior) -> PyResult<Bound<'_, PyArray3<f64>>> {
+fn counts(py: Python<'_>, found: regimes::CountPosterior) -> PyResult<Counts<'_>> {
     let shape = [found.probabilities.len() / (found.regimes * found.longest), found.regimes, found.longest];
-    found.probabilities.into_pyarray(py).reshape(shape)
+    Ok((found.probabilities.into_pyarray(py).reshape(shape)?, found.merged))
 }
 
 fn segments<'py>(py: Python<'py>, segments: &[Segment]) -> PyResult<Segments<'py>> {

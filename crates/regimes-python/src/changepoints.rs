@@ -1,0 +1,50 @@
+//! Change points.
+
+use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods};
+use pyo3::prelude::*;
+use regimes::{Changepoint, Line};
+
+use crate::errors::{keywords, raised};
+use crate::table::Table;
+
+type Vector<'py, T> = Bound<'py, PyArray1<T>>;
+
+#[derive(IntoPyObject)]
+pub struct Changepoints<'py> {
+    rows: Vector<'py, i64>,
+    probabilities: Vector<'py, f64>,
+    earliest: Vector<'py, i64>,
+    latest: Vector<'py, i64>,
+    starts: Vector<'py, i64>,
+    lengths: Vector<'py, i64>,
+    levels: Bound<'py, PyArray2<f64>>,
+    slopes: Bound<'py, PyArray2<f64>>,
+    change: Vector<'py, f64>,
+    merged: f64,
+}
+
+#[pyfunction]
+pub fn changepoints<'py>(py: Python<'py>, table: Table<'py>, options: &str) -> PyResult<Changepoints<'py>> {
+    let (options, series) = (keywords(options)?, table.series()?);
+    let found = py.detach(|| regimes::changepoints(&series, &options)).map_err(raised)?;
+    let (changes, lines) = (&found.changepoints, &found.segments);
+    let per_change =
+        |of: fn(&Changepoint) -> usize| PyArray1::from_iter(py, changes.iter().map(|it| of(it) as i64));
+    let per_line = |of: fn(&Line) -> usize| PyArray1::from_iter(py, lines.iter().map(|it| of(it) as i64));
+    let per_column = |of: fn(&Line) -> &[Option<f64>]| {
+        let cells = lines.iter().flat_map(of).map(|cell| cell.unwrap_or(f64::NAN));
+        PyArray1::from_iter(py, cells).reshape([lines.len(), series.columns()])
+    };
+    Ok(Changepoints {
+        rows: per_change(|change| change.row),
+        probabilities: PyArray1::from_iter(py, changes.iter().map(|change| change.probability)),
+        earliest: per_change(|change| change.earliest),
+        latest: per_change(|change| change.latest),
+        starts: per_line(|line| line.start),
+        lengths: per_line(|line| line.length),
+        levels: per_column(|line| &line.level)?,
+        slopes: per_column(|line| &line.slope)?,
+        change: found.change.into_pyarray(py),
+        merged: found.merged,
+    })
+}

@@ -1,0 +1,121 @@
+"""Where a series changed, with no model to choose."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._frames import per_row_frame
+from ._options import encoded
+from ._plot import draw_changes
+from ._summary import MOST_LINES, Summary
+from ._table import Data, Table, read_table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Changepoints:
+    """The changes that are more likely than not, and the segments between them.
+
+    Attributes:
+        rows: The first row after each change. The start of a sequence is no change.
+        probabilities: For each, that of at least one change in its neighbourhood.
+        earliest: The first row of a 90% interval for each.
+        latest: The last row of that interval.
+        starts: The first row of each segment.
+        lengths: Its number of rows.
+        levels: Segments × V: the height of the least-squares line at the segment's middle. NaN where the
+            column has no value in the segment.
+        slopes: Segments × V: that line's rise per row.
+        change: The probability that a segment starts at each row; 1 at a sequence's first.
+        merged: As for `Posterior`.
+    """
+
+    _table: Table
+    rows: NDArray[np.int64]
+    probabilities: NDArray[np.float64]
+    earliest: NDArray[np.int64]
+    latest: NDArray[np.int64]
+    starts: NDArray[np.int64]
+    lengths: NDArray[np.int64]
+    levels: NDArray[np.float64]
+    slopes: NDArray[np.float64]
+    change: NDArray[np.float64]
+    merged: float
+
+    @cached_property
+    def fitted(self) -> NDArray[np.float64]:
+        """T × V: the height of its segment's line at each row."""
+        segment = self._segment_of_rows()
+        offsets = np.arange(len(segment)) - (self.starts + (self.lengths - 1) / 2)[segment]
+        return np.asarray(self.levels[segment] + self.slopes[segment] * offsets[:, None], dtype=np.float64)
+
+    def to_frame(self) -> Any:
+        """Per row: `segment`, an index into `starts`; `change`; and `NAME_fitted` for each column."""
+        names = self._table.names or [f"value_{column}" for column in range(self.levels.shape[1])]
+        fitted = {f"{name}_fitted": column for name, column in zip(names, self.fitted.T, strict=True)}
+        return per_row_frame(
+            {"segment": self._segment_of_rows(), "change": self.change} | fitted, self._table
+        )
+
+    def plot(self) -> Figure:
+        """Draws the series with its lines and each change's interval, over the probability of a change."""
+        return draw_changes(self._table, self)
+
+    def _segment_of_rows(self) -> NDArray[np.int64]:
+        return np.repeat(np.arange(len(self.starts)), self.lengths)
+
+    def _summary(self) -> Summary:
+        count, index = len(self.rows), self._table.index
+        is_labelled = index is not None and not isinstance(index, list)
+        label = (lambda row: str(index[row])) if is_labelled else str
+        lines = [
+            [label(row), f"{probability:.3f}", label(earliest), label(latest)]
+            for _, row, probability, earliest, latest in zip(
+                range(MOST_LINES), self.rows, self.probabilities, self.earliest, self.latest, strict=False
+            )
+        ]
+        notes = ["The table is cut short; `rows` holds every change."] * (count > MOST_LINES)
+        notes += [f"approximate: merged {self.merged:.1e}"] * (self.merged > 0)
+        title = f"Changepoints: {count} change{'s' * (count != 1)} in {len(self.change)} rows"
+        return Summary(
+            title, [["at" if is_labelled else "row", "probability", "earliest", "latest"], *lines], notes
+        )
+
+    def __repr__(self) -> str:
+        return self._summary().text()
+
+    def _repr_html_(self) -> str:
+        return self._summary().html()
+
+
+def changepoints(
+    data: Data,
+    lengths: ArrayLike | None = None,
+    *,
+    sensitivity: float | None = None,
+    level_only: bool = False,
+    threads: int | None = None,
+) -> Changepoints:
+    """Finds where the level, slope or noise of a series changed.
+
+    Args:
+        data: Numbers, in any form that `fit` takes.
+        lengths: Splits one array into independent sequences.
+        sensitivity: Above 1, the default, finds more changes, and below 1 fewer. From 0.001 to 1000.
+        level_only: Takes every segment to be flat, so that a drift shows as steps.
+        threads: Every core by default. It never changes the result.
+
+    >>> changepoints([1.1, 0.9, 1.0, 1.2, 0.8] * 4 + [5.1, 4.9, 5.0, 5.2, 4.8] * 4).rows.tolist()
+    [20]
+    """
+    table = read_table(data, lengths, None)
+    options = encoded({"sensitivity": sensitivity, "level_only": level_only, "threads": threads})
+    return Changepoints(table, **_native.changepoints(table, options))
