@@ -20,6 +20,9 @@ pub(super) const FAMILY: Registration = Registration {
     blank,
 };
 
+/// What is new in the highest power of a lag may be this many times smaller than the rest of it.
+const MOST_REMOTE: f64 = 1e5;
+
 #[derive(Debug)]
 struct Autoregressive {
     degree: usize,
@@ -47,7 +50,21 @@ fn blank(blank: &Blank, _: &mut Random) -> Result<Box<dyn Family>> {
         .chain([order])
         .map(set)
         .collect::<Result<_>>()?;
+    check_powers(blank, if order > 0 { degree } else { 1 })?;
     Ok(Box::new(Autoregressive { degree, reset: options.reset, layers }))
+}
+
+/// Far from zero, the powers of a lag are so nearly in line that least squares would drop the higher ones.
+fn check_powers(blank: &Blank, degree: usize) -> Result<()> {
+    let remoteness = |column: usize| blank.profile.mean(column).abs() / blank.profile.deviation(column);
+    match (0..blank.series.columns()).find(|&column| remoteness(column).powi(degree as i32 - 1) > MOST_REMOTE)
+    {
+        Some(column) => Err(Error::data(format!(
+            "{} lies so far from zero that its powers cannot be told apart; subtract its mean, or lower `degree`",
+            blank.series.column_name(column)
+        ))),
+        None => Ok(()),
+    }
 }
 
 impl Autoregressive {
