@@ -32,6 +32,16 @@ pub(super) fn statistics(inputs: usize) -> usize {
 }
 
 impl Gamma {
+    fn deviation(self) -> f64 {
+        self.shape.sqrt() * self.scale
+    }
+
+    /// With a larger deviation and, as far as the shape allows, the same mean.
+    fn widened(self, deviation: f64) -> Self {
+        let shape = (self.shape * self.scale / deviation).powi(2).max(LEAST_SHAPE.min(self.shape));
+        Self { shape, scale: deviation / shape.sqrt() }
+    }
+
     pub fn add_log_densities(self, residuals: &[f64], out: &mut [f64]) {
         let constant = -libm::lgamma(self.shape) - self.scale.ln();
         for (&residual, out) in residuals.iter().zip(out).filter(|(residual, _)| !residual.is_nan()) {
@@ -100,20 +110,22 @@ impl Regression {
             * mirrored(Matrix::from_row_slice(count, count, &sums[2 + 2 * count..]))
             * directions.transpose()
             / weight;
-        let (noise_is_free, most) = (update.is_free("noise", regime), |mean: f64| {
-            (mean / floor).powi(2).clamp(LEAST_SHAPE, MOST_SHAPE)
-        });
+        let noise_is_free = update.is_free("noise", regime);
         let noise_after = |step: &Matrix| {
             let (mean, mean_log) = (
                 sums[1] / weight - inputs.dot(step),
                 sums[0] / weight - slopes.dot(step) - 0.5 * step.dot(&(&bends * step)),
             );
             let shape =
-                gamma_shape(mean.ln() - mean_log, LEAST_SHAPE.min(old.shape), most(mean).max(old.shape));
+                gamma_shape(mean.ln() - mean_log, LEAST_SHAPE.min(old.shape), MOST_SHAPE.max(old.shape));
             if noise_is_free && mean > 0.0 { Gamma { shape, scale: mean / shape } } else { old }
         };
         let mut step = Matrix::zeros(free.len(), 1);
         let mut noise = noise_after(&step);
+        if noise_is_free && noise.deviation() <= floor {
+            update.report_collapse(regime, weight);
+            return if old.deviation() <= floor * (1.0 + 1e-9) { old } else { noise.widened(floor) };
+        }
         if !free.is_empty() && noise.shape > 1.0 {
             let (pull, push, reach) = (
                 solve_semidefinite(&bends, &inputs),
@@ -134,8 +146,9 @@ impl Regression {
             noise = noise_after(&step);
             self.advance(column, &free, step.as_slice(), update.profile());
         }
-        if noise_is_free && noise.shape >= most(noise.shape * noise.scale) {
+        if noise_is_free && noise.deviation() <= floor {
             update.report_collapse(regime, weight);
+            return noise.widened(floor);
         }
         noise
     }
