@@ -13,6 +13,8 @@ use crate::{Error, Random, Result, validate};
 /// With a larger shape, all segments have the same variance to three digits.
 const MOST_SHAPE: f64 = 1e6;
 const LEAST_SHAPE: f64 = 0.05;
+/// The most that one step shrinks the noise of all segments.
+const LEAST_FACTOR: f64 = 0.01;
 
 #[derive(Clone, Debug)]
 pub(super) struct Prior {
@@ -102,21 +104,21 @@ impl Prior {
         let (mut mean, mut spread, mut shape, mut scale) =
             (self.mean.clone(), self.spread.clone(), self.shape, self.scale);
         let mut squares = mirrored(Matrix::from_row_slice(terms, terms, &sums[3 + terms..][..terms * terms]));
+        let (rows, inflation) = (sums[sums.len() - 1], self.inflation(sums, &squares));
         if update.is_free("mean", regime) {
             let step = Matrix::from_column_slice(terms, 1, &sums[3..3 + terms]) / sums[1];
             squares -= &step * step.transpose() * sums[1];
             mean.iter_mut().zip(&step).for_each(|(mean, step)| *mean += step);
         }
-        if update.is_free("covariance", regime) {
-            // Where rounding leaves the new one singular, keeping the old cannot lower the likelihood.
-            spread = Normal::new(mirrored(squares) / (weight * self.scale)).unwrap_or(spread);
-        }
+        let mut factor = 1.0;
         if update.is_free("noise", regime) {
             let (variance, floor) =
                 (self.scale / precision, update.profile().least_deviation(column).powi(2));
-            if variance <= floor {
-                update.report_collapse(regime, sums[sums.len() - 1]);
+            factor = if update.is_free("covariance", regime) { inflation } else { 1.0 };
+            if variance * factor <= floor * (1.0 + 1e-9) {
+                update.report_collapse(regime, rows);
             }
+            factor = factor.max(floor / variance.max(floor));
             // The typical variance is held at the floor, and the shape is the best for that variance.
             let over = variance.max(floor) / variance;
             shape = gamma_shape(
@@ -126,6 +128,28 @@ impl Prior {
             );
             scale = shape * variance.max(floor);
         }
+        if update.is_free("covariance", regime) {
+            // Where rounding leaves the new one singular, keeping the old cannot lower the likelihood.
+            if let Some(new) = Normal::new(mirrored(squares) / (weight * self.scale * factor)) {
+                (spread, scale) = (new, scale * factor);
+            }
+        }
         Self::new(mean, spread, shape, scale)
+    }
+
+    /// The best factor on the noise of all segments at once, given their coefficients and variances.
+    ///
+    /// The model has no use for it, since the scale can absorb it, but EM has (parameter expansion): without
+    /// it, the noise of segments that are much alike moves by ever smaller steps.
+    fn inflation(&self, sums: &[f64], squares: &Matrix) -> f64 {
+        let (rows, factor) = (sums[sums.len() - 1], self.spread.precision_factor());
+        let departures = (factor.transpose() * squares * &factor).trace() / self.scale;
+        let whole = sums[0] * (2.0 * self.shape + self.mean.len() as f64) + rows;
+        // The difference holds the residuals only to the rounding of its terms.
+        if rows > 1e-7 * whole {
+            ((whole - 2.0 * sums[1] - departures) / rows).max(LEAST_FACTOR)
+        } else {
+            1.0
+        }
     }
 }
