@@ -175,7 +175,7 @@ impl General for Segments<'_> {
     }
 
     fn count(&mut self, rows: Range<usize>, form: Counts, longest: usize, out: &mut [f64]) -> Result<f64> {
-        self.restart(rows, Join::Sum, longest);
+        self.restart(rows, Join::Sum, longest - 1);
         self.count_posterior(form, longest, out)
     }
 
