@@ -119,6 +119,7 @@ impl FitOptions {
         within("components", self.components, 1, 1000)?;
         within("knots", self.knots, 1, 1000)?;
         within("restarts", self.restarts, 1, 100_000)?;
+        within("candidates", self.candidates, 1, LONGEST_DURATION)?;
         within("min_duration", self.min_duration, 1, LONGEST_DURATION)?;
         within("max_duration", self.max_duration, self.min_duration.unwrap_or(1), LONGEST_DURATION)?;
         if self.tolerance.is_some_and(|tolerance| !(tolerance >= 0.0 && tolerance.is_finite())) {
