@@ -1,7 +1,7 @@
 //! The search for a first model, from nothing but the data.
 //!
-//! A family of rows begins with a Markov chain, whatever durations are wanted in the end. A family of
-//! segments that is to have durations begins with simple ones, since it needs to let a regime follow itself.
+//! A family of rows begins with a Markov chain, whatever durations are wanted in the end. One of segments,
+//! or one that resets, begins with simple durations instead, since it needs to let a regime follow itself.
 
 use super::climb::Climb;
 use super::search::search;
@@ -9,7 +9,7 @@ use super::suppose::suppose;
 use super::update::Fixed;
 use super::{Job, Update, guesses};
 use crate::math::normalise;
-use crate::observations::{Blank, Registration};
+use crate::observations::{Blank, Likelihood, Registration};
 use crate::{Chain, Duration, End, FitOptions, Model, Names, Options, Random, Result, Segment, Start};
 
 const FEWEST_STARTS: usize = 8;
@@ -84,7 +84,17 @@ fn from_rows(index: usize, blank: Model, job: &Job, random: &mut Random) -> Resu
             false,
         ),
     };
-    let chain = counted(regimes, if covers_all && !job.fixed.holds("transitions") { &guess } else { &[] })?;
+    let resets = matches!(blank.family.likelihood(), Likelihood::Positions(..));
+    let chain = if resets && job.options.durations.is_some() {
+        lasting(
+            regimes,
+            random.log_uniform(shortest_lesson(&blank), rows / (3 * regimes)),
+            false,
+            job.options,
+        )?
+    } else {
+        counted(regimes, if covers_all && !job.fixed.holds("transitions") { &guess } else { &[] })?
+    };
     // Each regime also sees the whole series, with the weight of a row or less, so that none starts
     // collapsed or rules a value out.
     taught(Model { chain, ..blank }, &guess, 1e-3f64.powf(random.uniform()) / rows as f64, job)
