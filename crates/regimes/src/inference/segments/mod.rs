@@ -2,8 +2,8 @@
 //!
 //! The forward pass keeps a candidate for each possible start of the current segment, and extends all of
 //! them a block at a time. With no longest duration their number is bounded by [`merge`]. Smoothing,
-//! sampling and the most likely segments all go back through the same records of the blocks, which are
-//! recomputed from a few stored frontiers. Everything is on the log scale.
+//! sampling and the most likely segments all go back through the same records of the blocks, which on a
+//! long sequence are recomputed from a few stored frontiers. Everything is on the log scale.
 
 mod backward;
 mod forward;
@@ -27,6 +27,8 @@ use crate::{Chain, Error, Result, Series};
 
 /// The rows of a block. More would share the cost of a call better, but bring more candidates.
 const ROWS: usize = 32;
+/// Records are kept rather than recomputed if they hold at most this many candidates in all: about 10 MB.
+const MOST_RECORDED: usize = 20_000;
 
 pub(super) struct Segments<'a> {
     source: Source<'a>,
@@ -98,8 +100,12 @@ impl<'a> Segments<'a> {
         self.closing(record).fold(f64::NEG_INFINITY, |total, closing| self.join.two(total, closing.2))
     }
 
-    /// Hands the frontier before each block to `visit`.
-    fn forward(&mut self, mut visit: impl FnMut(usize, &Frontier)) -> Result<f64> {
+    /// Hands the frontier before each block to `visit`, and the block's record to `keep`.
+    fn forward(
+        &mut self,
+        mut visit: impl FnMut(usize, &Frontier),
+        mut keep: impl FnMut(Record),
+    ) -> Result<f64> {
         let (mut frontier, mut total) = (Frontier::new(self.source.chain.initial()), 0.0);
         for (index, block) in self.blocks().enumerate() {
             visit(index, &frontier);
@@ -107,6 +113,7 @@ impl<'a> Segments<'a> {
             if block.end == self.source.sequence.end {
                 total = self.total(&record) + frontier.set_aside;
             }
+            keep(record);
         }
         if total > f64::MIN { Ok(total) } else { Err(self.obstacle()) }
     }
@@ -146,8 +153,20 @@ impl<'a> Segments<'a> {
     fn reverse(&mut self, mut visit: impl FnMut(&Self, &mut Record) -> Result<()>) -> Result<f64> {
         let (blocks, mut kept): (Vec<_>, _) = (self.blocks().collect(), Vec::new());
         let spacing = blocks.len().isqrt();
-        let total =
-            self.forward(|index, frontier| kept.extend((index % spacing == 0).then(|| frontier.clone())))?;
+        let (mut records, mut candidates) = (Vec::new(), 0);
+        let keep = |record: Record| {
+            candidates += record.sheets.iter().map(|sheet| 1 + sheet.alive.len()).sum::<usize>();
+            if candidates <= MOST_RECORDED { records.push(record) } else { records.clear() }
+        };
+        let total = self
+            .forward(|index, frontier| kept.extend((index % spacing == 0).then(|| frontier.clone())), keep)?;
+        if !records.is_empty() {
+            return records
+                .into_iter()
+                .rev()
+                .try_for_each(|mut record| visit(self, &mut record))
+                .map(|()| total);
+        }
         for (mut frontier, stretch) in kept.into_iter().zip(blocks.chunks(spacing)).rev() {
             let records = stretch
                 .iter()
@@ -167,7 +186,7 @@ impl General for Segments<'_> {
     fn run(&mut self, rows: Range<usize>, task: Task) -> Result<f64> {
         self.restart(rows, Join::Sum, 0);
         match task {
-            Task::Score => self.forward(|_, _| {}),
+            Task::Score => self.forward(|_, _| {}, drop),
             Task::Filter(out) => self
                 .filter(|row, weights| out[row * weights.len()..][..weights.len()].copy_from_slice(weights)),
             Task::Smooth(smoothing) => self.smooth(smoothing),
