@@ -143,6 +143,14 @@ pub trait SegmentLikelihood: Sync {
     /// including that row. `state` is as the call for the rows before left it, or zeros at the start.
     fn extend(&self, span: &Span, state: &mut [f64], out: &mut [f64]);
 
+    /// For a likelihood that needs the length: writes that of the segment up to the span's one row, for each
+    /// of these pairs of steps before the data and whole length. Provide it if they can share work.
+    fn place(&self, span: &Span, placements: &[(usize, usize)], out: &mut [f64]) {
+        for (&(before, length), out) in placements.iter().zip(out.chunks_mut(1)) {
+            self.extend(&Span { before, length, ..span.clone() }, &mut [], out);
+        }
+    }
+
     /// Adds the span's share to the `sums` for [`Family::maximise`](crate::Family::maximise). `state` is
     /// as for [`SegmentLikelihood::extend`], and must be moved on in the same way.
     fn accumulate(

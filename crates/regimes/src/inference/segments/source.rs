@@ -37,7 +37,9 @@ pub(super) struct Completion {
 
 impl Completion {
     pub fn total(completions: &[Self]) -> f64 {
-        completions.iter().fold(f64::NEG_INFINITY, |total, completion| log_add(total, completion.log_weight))
+        let logs = completions.iter().map(|completion| completion.log_weight);
+        let top = logs.clone().fold(f64::MIN, f64::max);
+        top + logs.map(|log| (log - top).exp()).sum::<f64>().ln()
     }
 }
 
@@ -133,6 +135,10 @@ impl<'a> Source<'a> {
                 }
             }
         }
+        self.check(span, out)
+    }
+
+    fn check(&self, span: &Span, out: &[f64]) -> Result<()> {
         if out.iter().fold(true, |sound, &log| sound & (log < f64::INFINITY)) {
             return Ok(());
         }
@@ -153,23 +159,27 @@ impl<'a> Source<'a> {
     pub fn completions(&self, span: &Span, open_end: bool) -> Result<Vec<Completion>> {
         let (lengths, open, rows) =
             (&self.chain.lengths()[span.regime], self.open(span, open_end), span.rows.end - span.start);
-        let mut completions = Vec::new();
+        let mut placements = Vec::new();
         for length in
             (rows..=lengths.horizon()).filter(|&length| lengths.log_table(0, length) > f64::NEG_INFINITY)
         {
-            let prior = lengths.log_table(0, length) - if open.start { lengths.log_mean() } else { 0.0 };
-            let unseen = length - rows;
-            for before in if open.end { 0 } else { unseen }..=if open.start { unseen } else { 0 } {
-                let mut log = [0.0];
-                self.extend(
-                    &Span { rows: span.rows.end - 1..span.rows.end, before, length, ..*span },
-                    &mut [],
-                    &mut log,
-                )?;
-                completions.push(Completion { before, after: unseen - before, log_weight: prior + log[0] });
-            }
+            let befores =
+                if open.end { 0 } else { length - rows }..=if open.start { length - rows } else { 0 };
+            placements.extend(befores.map(|before| (before, length)));
         }
-        Ok(completions)
+        let (last, mut logs) =
+            (Span { rows: span.rows.end - 1..span.rows.end, ..*span }, vec![0.0; placements.len()]);
+        if let Some(likelihood) = self.needing_length() {
+            likelihood.place(&last, &placements, &mut logs);
+        }
+        logs.chunks(1).try_for_each(|log| self.check(&last, log))?;
+        let divisor = if open.start { lengths.log_mean() } else { 0.0 };
+        let completion = |((before, length), log): ((usize, usize), f64)| Completion {
+            before,
+            after: length - rows - before,
+            log_weight: lengths.log_table(0, length) - divisor + log,
+        };
+        Ok(placements.into_iter().zip(logs).map(completion).collect())
     }
 
     /// The weights of a segment's ending at each row, for a likelihood that needs the length.
@@ -193,6 +203,10 @@ impl<'a> Source<'a> {
 
     /// The sum over completions for several rows at once, which share the work of each whole length.
     fn cover(&self, span: &Span, shift: f64, out: &mut [f64]) -> Result<()> {
+        if let [out] = out {
+            *out = shift + Completion::total(&self.completions(span, true)?);
+            return Ok(());
+        }
         let (lengths, open, mut logs) =
             (&self.chain.lengths()[span.regime], self.open(span, true), vec![0.0; out.len()]);
         out.fill(f64::NEG_INFINITY);

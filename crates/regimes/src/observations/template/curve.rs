@@ -50,13 +50,19 @@ impl Curve {
     }
 
     /// For each row of the span, the number of rows up to it and their place among the knots.
-    fn rulers(&self, span: &Span) -> impl Iterator<Item = (usize, Ruler)> {
+    pub fn rulers(&self, span: &Span) -> impl Iterator<Item = (usize, Ruler)> {
         span.rows.clone().map(move |row| {
             (row + 1 - span.start, Ruler::new(self.knots.len(), span.before, span.whole_length(row)))
         })
     }
 
-    pub fn log_likelihoods(&self, span: &Span, out: &mut [f64]) {
+    /// Writes one for each of the `rulers`, which comes with the number of the segment's rows to count.
+    pub fn log_likelihoods(
+        &self,
+        span: &Span,
+        rulers: impl Iterator<Item = (usize, Ruler)>,
+        out: &mut [f64],
+    ) {
         let mut squares = vec![0.0; span.rows.end - span.start + 1];
         let running = Running::new(span, |position, row, white| {
             white.iter_mut().enumerate().for_each(|(index, white)| {
@@ -66,7 +72,7 @@ impl Curve {
         });
         (1..squares.len()).for_each(|position| squares[position] += squares[position - 1]);
         let gappy = self.gappy(span, &running);
-        for ((rows, ruler), out) in self.rulers(span).zip(out) {
+        for ((rows, ruler), out) in rulers.zip(out) {
             let mut distance = squares[rows];
             for piece in running.pieces(ruler, rows) {
                 for (column, (a, b)) in

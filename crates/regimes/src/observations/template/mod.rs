@@ -155,7 +155,15 @@ impl SegmentLikelihood for Template {
     }
 
     fn extend(&self, span: &Span, _: &mut [f64], out: &mut [f64]) {
-        self.curves[span.regime].log_likelihoods(span, out);
+        let curve = &self.curves[span.regime];
+        curve.log_likelihoods(span, curve.rulers(span), out);
+    }
+
+    fn place(&self, span: &Span, placements: &[(usize, usize)], out: &mut [f64]) {
+        let (curve, rows) = (&self.curves[span.regime], span.rows.end - span.start);
+        let rulers =
+            placements.iter().map(|&(before, length)| (rows, Ruler::new(curve.knots.len(), before, length)));
+        curve.log_likelihoods(span, rulers, out);
     }
 
     fn accumulate(&self, span: &Span, _: &mut [f64], weights: &SpanWeights, _: &Profile, sums: &mut [f64]) {
