@@ -5,8 +5,8 @@ use super::diagnosis::is_spurious;
 use super::{Job, Stopped};
 use crate::{Model, Options, Result};
 
-/// Iterations before the first cut. Each later round has twice as many.
-const FIRST_ROUND: usize = 10;
+/// The usual iterations before the first cut. Each later round has twice as many.
+pub(super) const FIRST_ROUND: usize = 10;
 /// This many are climbed to the top.
 const FINALISTS: usize = 3;
 /// If they all end up spurious, up to this many of those that were dropped get their turn.
@@ -16,17 +16,18 @@ const RESERVES: usize = 12;
 pub(super) fn search(
     starts: usize,
     start: impl Fn(usize) -> Result<Model> + Sync,
+    first_round: usize,
     inference: &Options,
     job: &Job,
 ) -> Result<Vec<Climb>> {
     job.watch.narrowed(starts, starts);
     let begin = |index: usize| {
         (index == 0 || !job.watch.is_interrupted())
-            .then(|| Climb::new(start(index)?, inference.clone(), job)?.advanced(FIRST_ROUND, job))
+            .then(|| Climb::new(start(index)?, inference.clone(), job)?.advanced(first_round, job))
     };
     let mut running =
         ranked(job.data.workers.map((0..starts).collect(), begin).into_iter().flatten().collect())?;
-    let (mut dropped, mut iterations) = (Vec::new(), FIRST_ROUND);
+    let (mut dropped, mut iterations) = (Vec::new(), first_round);
     while iterations < usize::MAX {
         let kept = running.len().min(FINALISTS.max(running.len().div_ceil(2)));
         dropped.splice(..0, running.split_off(kept));

@@ -4,7 +4,8 @@
 //! or one that resets, begins with simple durations instead, since it needs to let a regime follow itself.
 
 use super::climb::Climb;
-use super::search::search;
+use super::search::{FIRST_ROUND, search};
+use super::sketch::coarsely;
 use super::suppose::suppose;
 use super::update::Fixed;
 use super::{Job, Update, guesses};
@@ -23,6 +24,8 @@ const SEARCH_CANDIDATES: usize = 16;
 /// `max_duration` asks for them.
 const FEWEST_SHAPES: usize = 48;
 const LONGEST_SHAPE: usize = 150;
+/// A shape is first learned on data so coarse that it has from this many rows to twice as many.
+const SKETCHED_LENGTH: usize = 10;
 /// The chance of staying, where a guess says nothing about it.
 const STAY: f64 = 0.95;
 
@@ -56,7 +59,15 @@ pub(super) fn search_starts(family: &Registration, shape: &Model, job: &Job) -> 
             from_segments(blank, job, &mut random)
         }
     };
-    search(starts, start, &Options { candidates: Some(SEARCH_CANDIDATES), ..job.inference() }, job)
+    // A shape has had its first round on coarser data.
+    let first_round = if likelihood.needs_length() { 1 } else { FIRST_ROUND };
+    search(
+        starts,
+        start,
+        first_round,
+        &Options { candidates: Some(SEARCH_CANDIDATES), ..job.inference() },
+        job,
+    )
 }
 
 /// The fewest rows from which one regime is worth learning.
@@ -112,17 +123,31 @@ fn from_segments(blank: Model, job: &Job, random: &mut Random) -> Result<Model> 
         (shortest_lesson(&blank) / 2).min(longest).max(job.options.min_duration.unwrap_or(1)),
         longest,
     );
-    let guess = if is_shape {
-        guesses::windows(series.rows(), regimes, length, random)
-    } else {
-        guesses::pieces(series, regimes, length, random)?
-    };
+    if is_shape {
+        return sketched(blank, length, job, random);
+    }
+    let guess = guesses::pieces(series, regimes, length, random)?;
     let chain = if job.options.durations.is_some() {
-        lasting(regimes, length, is_shape, job.options)?
+        lasting(regimes, length, false, job.options)?
     } else {
         counted(regimes, &guess)?
     };
     taught(Model { chain, ..blank }, &guess, 0.0, job)
+}
+
+/// Shapes that begin as stretches of this `length`, and are then climbed on coarser data.
+fn sketched(blank: Model, length: usize, job: &Job, random: &mut Random) -> Result<Model> {
+    let (regimes, width) =
+        (blank.regimes(), (length / (shortest_lesson(&blank) * 2 / 3).max(SKETCHED_LENGTH)).max(1));
+    let sketch = coarsely(width, &blank, job, |job| {
+        let guess = guesses::windows(job.data.series.rows(), regimes, length / width, random);
+        let chain = lasting(regimes, length / width, true, job.options)?;
+        Climb::new(taught(Model { chain, ..blank.clone() }, &guess, 0.0, job)?, job.inference(), job)?
+            .advanced(FIRST_ROUND, job)
+    })?;
+    let segments: f64 = (0..regimes).map(|regime| sketch.statistics.chain.segments(regime)).sum();
+    let length = (job.data.series.rows() as f64 / segments).round() as usize;
+    Ok(Model { chain: lasting(regimes, length, true, job.options)?, ..sketch.model })
 }
 
 /// Twice, because the sums are taken about the family's current prediction, which at first is far off.

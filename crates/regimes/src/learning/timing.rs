@@ -2,7 +2,7 @@
 
 use super::climb::Climb;
 use super::diagnosis::capped;
-use super::search::search;
+use super::search::{FIRST_ROUND, search};
 use super::{Job, Stopped};
 use crate::chain::duration::LONGEST_DURATION;
 use crate::math::normalise;
@@ -42,7 +42,7 @@ fn with_growing_cap(family: &str, first: &[Climb], job: &Job) -> Result<Climb> {
     loop {
         // Each model is tried with lengths as loose as a Markov chain's, and with tighter ones.
         let start = |index: usize| timed(&first[index / 2], family, min, max, [1.0, 6.0][index % 2], job);
-        let best = search(2 * first.len(), start, &first[0].inference, job)?.swap_remove(0);
+        let best = search(2 * first.len(), start, FIRST_ROUND, &first[0].inference, job)?.swap_remove(0);
         if job.options.max_duration.is_some()
             || max >= limit
             || job.watch.is_interrupted()

@@ -1,0 +1,41 @@
+//! A first fit of shapes, on a coarser copy of the data.
+//!
+//! A shape costs in proportion to both the rows and its length, but its parameters do not depend on
+//! either. So a start is first climbed on means of a few rows, where its segments are short.
+
+use std::ops::ControlFlow;
+
+use super::statistics::Data;
+use super::update::Fixed;
+use super::watch::Watch;
+use super::{FitOptions, Job, Profile};
+use crate::workers::Workers;
+use crate::{Model, Result, Series};
+
+/// Does `work` on the means of every `width` rows, on this thread, unwatched, and with no limits on durations.
+pub(super) fn coarsely<T>(
+    width: usize,
+    model: &Model,
+    job: &Job,
+    work: impl FnOnce(&Job) -> Result<T>,
+) -> Result<T> {
+    let (series, options) = (averaged(&job.data.series, width)?, &FitOptions::default());
+    let (profile, unwatched) = (Profile::new(&series)?, |_| ControlFlow::Continue(()));
+    let (data, fixed) = (Data::new(series, profile, Workers::new(Some(1))?), Fixed::new(&[], model, true)?);
+    work(&Job { data, options, fixed, watch: Watch::new(&unwatched) })
+}
+
+/// A mean of no cells is missing.
+fn averaged(series: &Series, width: usize) -> Result<Series<'static>> {
+    let (columns, mut values) = (series.columns(), Vec::new());
+    for rows in series.sequences() {
+        for stretch in series.values()[rows.start * columns..rows.end * columns].chunks(width * columns) {
+            values.extend((0..columns).map(|column| {
+                let cells = stretch[column..].iter().step_by(columns).filter(|cell| !cell.is_nan());
+                cells.clone().sum::<f64>() / cells.count() as f64
+            }));
+        }
+    }
+    let lengths: Vec<usize> = series.sequences().map(|rows| rows.len().div_ceil(width)).collect();
+    Series::new(values, columns)?.with_lengths(&lengths)
+}
