@@ -17,8 +17,8 @@ const FEWEST_STARTS: usize = 8;
 const MOST_STARTS: usize = 96;
 /// The multiply-adds that one iteration of all the starts may cost before their number is cut.
 const BUDGET: f64 = 1e8;
-/// About what a family of segments costs for each row and regime, with the candidates that a search keeps.
-const SEGMENT_WORK: usize = 1500;
+/// About what the engines on the log scale cost for each row and regime, with the candidates of a search.
+const SLOW_WORK: usize = 1500;
 const SEARCH_CANDIDATES: usize = 16;
 /// A shape must be guessed at about its true length, so it gets more starts. Longer ones are tried only if
 /// `max_duration` asks for them.
@@ -45,8 +45,9 @@ pub(super) fn blank_model(family: &Registration, blank: &Blank, random: &mut Ran
 pub(super) fn search_starts(family: &Registration, shape: &Model, job: &Job) -> Result<Vec<Climb>> {
     let (series, regimes, likelihood) = (&job.data.series, shape.regimes(), shape.family.likelihood());
     let by_rows = likelihood.by_rows().is_some();
+    let is_plain = matches!(likelihood, Likelihood::Rows(_));
     let work = series.rows() as f64
-        * (regimes * (regimes + if by_rows { 20 } else { SEGMENT_WORK }) + shape.family.statistics()) as f64;
+        * (regimes * (regimes + if is_plain { 20 } else { SLOW_WORK }) + shape.family.statistics()) as f64;
     let fewest = if likelihood.needs_length() { FEWEST_SHAPES } else { FEWEST_STARTS };
     let starts = job.options.restarts.unwrap_or(((BUDGET / work) as usize).clamp(fewest, MOST_STARTS));
     let blank = Blank { regimes, options: job.options, series, profile: &job.data.profile };
