@@ -119,7 +119,10 @@ pub fn changepoints(series: &Series, options: &ChangepointOptions) -> Result<Cha
         &peaks.iter().map(|peak| peak.rows.clone()).collect::<Vec<_>>(),
         &inference,
     )?;
-    let likely = peaks.iter().zip(probabilities).filter(|(_, probability)| *probability > 0.5);
+    // In a wide neighbourhood the prior alone expects a change. The data must halve the chance of none.
+    let none = |peak: &peaks::Peak| (-(peak.rows.len() as f64) / model.chain().mean_duration(0)).exp();
+    let likely =
+        peaks.iter().zip(probabilities).filter(|(peak, probability)| 1.0 - probability < 0.5 * none(peak));
     let changepoints: Vec<_> =
         likely.map(|(peak, probability)| peak.changepoint(&change, probability)).collect();
     Ok(Changepoints {
