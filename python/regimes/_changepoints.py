@@ -31,7 +31,7 @@ class Changepoints:
         latest: The last row of that interval.
         starts: The first row of each segment.
         lengths: Its number of rows.
-        levels: Segments × V: the height of the least-squares line at the segment's middle. NaN where the
+        levels: Segments × V: the mean of the segment's values. NaN where the
             column has no value in the segment.
         slopes: Segments × V: that line's rise per row.
         change: The probability that a segment starts at each row; 1 at a sequence's first.

@@ -12,8 +12,8 @@ use crate::output::{Cell, Column, Destination, Table, extent_columns, sequence_c
 use crate::summary;
 
 const EXAMPLES: &str = "\
-Prints each change with its probability and a 90% interval for its position, and each segment's level (at its \
-middle) and slope (per row). A change is placed at the first row of the new segment.
+Prints each change with its probability and a 90% interval for its position, and each segment's level (its \
+mean) and slope (per row). A change is placed at the first row of the new segment.
 
 Examples:
   regimes changepoints nile.csv

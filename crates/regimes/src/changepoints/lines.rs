@@ -24,9 +24,7 @@ pub(super) fn between(series: &Series, changepoints: &[Changepoint], level_only:
 }
 
 fn fitted(series: &Series, rows: Range<usize>, column: usize, level_only: bool) -> Option<(f64, f64)> {
-    let middle = 0.5 * (rows.start + rows.end - 1) as f64;
-    let points =
-        rows.map(|row| (row as f64 - middle, series.row(row)[column])).filter(|point| !point.1.is_nan());
+    let points = rows.map(|row| (row as f64, series.row(row)[column])).filter(|point| !point.1.is_nan());
     let (origin, count) = (points.clone().next()?.1, points.clone().count() as f64);
     let mean = |of: &dyn Fn(f64, f64) -> f64| {
         points.clone().map(|(time, value)| of(time, value - origin)).sum::<f64>() / count
@@ -37,5 +35,5 @@ fn fitted(series: &Series, rows: Range<usize>, column: usize, level_only: bool) 
     } else {
         mean(&|time, value| (time - centre) * (value - height)) / mean(&|time, _| (time - centre).powi(2))
     };
-    Some((origin + height - slope * centre, slope))
+    Some((origin + height, slope))
 }

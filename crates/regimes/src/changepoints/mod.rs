@@ -1,6 +1,7 @@
 //! Where a series changed, with no model to choose.
 
 mod lines;
+mod noise;
 mod peaks;
 mod prior;
 
@@ -67,7 +68,7 @@ pub struct Line {
     pub start: usize,
     /// Its number of rows.
     pub length: usize,
-    /// The line's height at the middle of the segment; `None` for a column with no value in it.
+    /// The mean of each column's values, which the line passes through; `None` for one that has none.
     pub level: Vec<Option<f64>>,
     /// Its rise per row; 0 if only levels were asked for, or there is only one value.
     pub slope: Vec<Option<f64>>,

@@ -96,18 +96,13 @@ impl FitOptions {
     /// The options, checked, and with the durations that their family cannot do without.
     pub(super) fn completed(&self) -> Result<Self> {
         let mut options = self.clone();
-        if let Some(default) = self
-            .init
-            .is_none()
-            .then(|| observations::wanted_by(self))
-            .transpose()?
-            .and_then(|family| family.durations)
+        let family = self.init.is_none().then(|| observations::wanted_by(self)).transpose()?;
+        if let Some(default) = family.and_then(|family| family.durations)
+            && options.durations.get_or_insert(default.into()) == "geometric"
         {
-            if options.durations.get_or_insert(default.into()) == "geometric" {
-                return Err(Error::options(
-                    "this family needs `durations` that have a longest length; geometric ones have none",
-                ));
-            }
+            return Err(Error::options(
+                "this family needs `durations` that have a longest length; geometric ones have none",
+            ));
         }
         options.durations.as_deref().map(super::timing::check_family).transpose()?;
         options.validate().map(|()| options)

@@ -98,9 +98,9 @@ impl<const P: usize> Posterior<P> {
             let (power, before) = (powers[i], self.factor[i][i]);
             self.factor[i][i] += weight * power * power;
             let share = weight / self.factor[i][i];
-            for k in i + 1..P {
-                powers[k] -= power * self.factor[i][k];
-                self.factor[i][k] += share * power * powers[k];
+            for (later, entry) in powers.iter_mut().zip(&mut self.factor[i]).skip(i + 1) {
+                *later -= power * *entry;
+                *entry += share * power * *later;
             }
             value -= power * self.rotated[i];
             self.rotated[i] += share * power * value;
