@@ -57,6 +57,11 @@ impl Error {
         Self { row: Some(row), ..self }
     }
 
+    /// A fault in row 0 of a series that stands for this `row`.
+    pub(crate) fn moved_to(self, row: usize) -> Self {
+        Self { place: self.place.replacen("row 0", &format!("row {row}"), 1), ..self.at_row(row) }
+    }
+
     /// The same fault, seen from the field that holds this one.
     pub(crate) fn within(self, parent: impl Display) -> Self {
         let dot = if self.place.is_empty() || self.place.starts_with('[') { "" } else { "." };

@@ -40,11 +40,11 @@ mod series;
 mod validate;
 mod workers;
 
-pub use answers::{Boundaries, CountPosterior, Draws, Posterior, Score, Segmentation, Simulation};
+pub use answers::{Boundaries, CountPosterior, Draws, Posterior, Score, Segmentation, Simulation, State};
 pub use chain::{Chain, Duration, Durations, End, Segment, Start};
 pub use changepoints::{Changepoint, ChangepointOptions, Changepoints, Line, changepoints};
 pub use error::{Error, ErrorKind, Result};
-pub use inference::{Counts, Options, Smoother};
+pub use inference::{Counts, Options, Smoother, Stream};
 pub use learning::{Fit, FitOptions, Progress, Stopped, fit, fit_watched};
 pub use math::level::vector_instructions;
 pub use model::{Model, Names};
@@ -55,5 +55,7 @@ pub use series::Series;
 /// What it takes to write a [`Family`] of your own.
 pub mod family {
     pub use crate::learning::{Profile, Update};
-    pub use crate::observations::{Block, Likelihood, RowLikelihood, SegmentLikelihood, Span, SpanWeights};
+    pub use crate::observations::{
+        Block, Likelihood, LinearGaussian, RowLikelihood, SegmentLikelihood, Span, SpanWeights,
+    };
 }

@@ -22,12 +22,18 @@ pub(crate) fn zeros<T: Clone + Default>(purpose: &str, shape: &[usize]) -> Resul
     Ok(array)
 }
 
+/// An empty array with room for `length` items.
+pub(crate) fn with_room<T>(length: usize) -> Vec<T> {
+    let array = Vec::with_capacity(length);
+    prefer_huge_pages(&array);
+    array
+}
+
 /// Empties `array`, and makes room in it for `length` items.
 pub(crate) fn make_room<T>(array: &mut Vec<T>, length: usize) {
     array.clear();
     if array.capacity() < length {
-        *array = Vec::with_capacity(length);
-        prefer_huge_pages(array);
+        *array = with_room(length);
     }
 }
 

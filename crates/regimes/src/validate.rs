@@ -51,6 +51,19 @@ pub(crate) fn square(field: &str, rows: &[Vec<f64>], columns: usize) -> Result<M
     Ok(Matrix::from_fn(columns, columns, |i, j| rows[i][j]))
 }
 
+pub(crate) fn symmetric(field: &str, matrix: &Matrix) -> Result<()> {
+    let deviation = |i: usize| matrix[(i, i)].abs().sqrt();
+    let is_lopsided = |&(i, j): &(usize, usize)| {
+        (matrix[(i, j)] - matrix[(j, i)]).abs() > 1e-9 * deviation(i) * deviation(j)
+    };
+    match (0..matrix.nrows()).flat_map(|i| (0..i).map(move |j| (i, j))).find(is_lopsided) {
+        Some((i, j)) => {
+            Err(Error::model(field, format!("is not symmetric; make [{i}][{j}] equal to [{j}][{i}]")))
+        }
+        None => Ok(()),
+    }
+}
+
 pub(crate) fn distribution(field: &str, values: &[f64]) -> Result<()> {
     not_empty(field, values.len())?;
     each(field, values, |&value| {

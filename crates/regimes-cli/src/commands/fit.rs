@@ -49,7 +49,8 @@ struct Shape {
     #[arg(long, value_name = "N")]
     regimes: Option<usize>,
     /// What a regime emits: gaussian, mixture, autoregressive, poisson (counts), categorical (symbols), trend
-    /// (a new line for each segment) or template (one shape, stretched over each segment) [default: gaussian]
+    /// (a new line for each segment), template (one shape, stretched over each segment) or state-space (a
+    /// hidden state seen through noise) [default: gaussian]
     #[arg(long)]
     family: Option<String>,
     /// The number of lags of an autoregression [default: 1]
@@ -61,7 +62,8 @@ struct Shape {
     /// Give the first rows of each sequence regressions of their own, on the lags that they have
     #[arg(long)]
     opening: bool,
-    /// Cut an autoregression's dependence on earlier rows at the start of each segment; implies --opening
+    /// Cut all dependence on earlier rows at the start of each segment, in an autoregression (where it
+    /// implies --opening) or a state-space model
     #[arg(long)]
     reset: bool,
     /// The degree of a trend, or of an autoregression's polynomial in its lags [default: 1]
@@ -70,6 +72,13 @@ struct Shape {
     /// The number of knots of a template [default: 5]
     #[arg(long, value_name = "N")]
     knots: Option<usize>,
+    /// The hidden dimensions of a state-space model [default: as many as the columns]
+    #[arg(long, value_name = "N")]
+    states: Option<usize>,
+    /// A ready-made state-space model whose regimes differ in their noise: local-level, local-trend or
+    /// constant-velocity
+    #[arg(long, value_name = "NAME")]
+    structure: Option<String>,
     /// The number of components of a mixture [default: 2]
     #[arg(long, value_name = "N")]
     components: Option<usize>,
@@ -112,6 +121,9 @@ struct Search {
     /// such as mean, coefficients, noise, weights, links, knots, or covariance (of a trend's lines)
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     fix: Vec<String>,
+    /// Give all regimes of a state-space model the same values of these parts, such as loading,noise
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    share: Vec<String>,
     /// The seed of the starting guesses
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -122,13 +134,17 @@ struct Search {
     #[arg(long, value_name = "N")]
     max_iterations: Option<usize>,
     /// Stop when an iteration gains less log-likelihood per row; 0 runs them all [default: 1e-9; 1e-6
-    /// for a trend or template]
+    /// for a trend, template or state-space model]
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     tolerance: Option<f64>,
     /// The most starts of a segment that a trend with no longest duration keeps apart; more is slower and
     /// closer to exact [default: all for 2048 rows, then 128]
     #[arg(long, value_name = "N")]
     candidates: Option<usize>,
+    /// The most Gaussians that a state-space model without reset keeps for each regime and count; more is
+    /// slower and closer to exact [default: 1]
+    #[arg(long, value_name = "N")]
+    gaussians: Option<usize>,
     /// The number of threads, which never changes the result [default: every core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
@@ -170,6 +186,7 @@ impl Fit {
         }
         let mut options = Options::default();
         (options.threads, options.candidates) = (self.search.threads, self.search.candidates);
+        options.gaussians = self.search.gaussians;
         let found = input.with_series(|series| fit.model.segment(series, &options))?;
         printed.text(&summary::describe(
             &fit,
@@ -206,6 +223,10 @@ impl Fit {
         options.end = timing.end;
         options.init = init;
         options.fix = search.fix.iter().map(|part| part.trim().into()).collect();
+        options.share = search.share.clone();
+        options.gaussians = search.gaussians;
+        options.states = shape.states;
+        options.structure = shape.structure.clone();
         options.seed = search.seed;
         options.restarts = search.restarts;
         options.max_iterations = search.max_iterations;

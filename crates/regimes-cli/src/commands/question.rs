@@ -22,6 +22,10 @@ pub struct Question {
     /// closer to exact [default: all for 2048 rows, then 128]
     #[arg(long, value_name = "N")]
     candidates: Option<usize>,
+    /// The most Gaussians that a state-space model without reset keeps for each regime and count; more is
+    /// slower and closer to exact [default: 1]
+    #[arg(long, value_name = "N")]
+    gaussians: Option<usize>,
     #[command(flatten)]
     data: DataFlags,
     #[command(flatten)]
@@ -56,7 +60,7 @@ impl Question {
         let (input, model) = self.data.read_for(read_model(&self.model)?)?;
         let (Engine { threads, counts, smoother }, mut options) = (self.engine, Options::default());
         (options.threads, options.counts, options.smoother) = (threads, counts, smoother);
-        options.candidates = self.candidates;
+        (options.candidates, options.gaussians) = (self.candidates, self.gaussians);
         Ok(Setting { model, input, destination, options })
     }
 }

@@ -8,7 +8,7 @@ use regimes::{CountPosterior, Model};
 use super::question::Question;
 use crate::failure::Result;
 use crate::messages;
-use crate::output::{Cell, Column, per_regime_columns, posterior_columns, write_rows};
+use crate::output::{Cell, Column, numbered_columns, posterior_columns, write_rows};
 
 const EXAMPLE: &str = "\
 Writes CSV, one line per row: its sequence and time, regime (the most probable), p_0, p_1, ..., and change \
@@ -54,8 +54,8 @@ impl Smooth {
         columns.extend(age.iter().flat_map(|age| count_columns("age", age)));
         columns.extend(time_left.iter().flat_map(|time_left| count_columns("time_left", time_left)));
         if let Some(found) = &boundaries {
-            columns.extend(per_regime_columns("start", found.regimes, &found.starts));
-            columns.extend(per_regime_columns("end", found.regimes, &found.ends));
+            columns.extend(numbered_columns("start", found.regimes, &found.starts));
+            columns.extend(numbered_columns("end", found.regimes, &found.ends));
         }
         write_rows(&setting.destination, &setting.input, columns)
     }

@@ -1,6 +1,6 @@
 //! The library's answers, laid out as columns.
 
-use regimes::{Model, Posterior, Segment};
+use regimes::{Model, Posterior, Segment, State};
 
 use super::{Cell, Column, Destination, Table, make_way};
 use crate::failure::Result;
@@ -22,17 +22,31 @@ pub fn posterior_columns<'a>(
 ) -> Vec<Column<'a>> {
     let Posterior { regimes, probabilities, change, .. } = posterior;
     let mut columns = regime_columns(model, |row| path[row]);
-    columns.extend(per_regime_columns("p", *regimes, probabilities));
+    columns.extend(numbered_columns("p", *regimes, probabilities));
     columns.extend(change.iter().map(|change| Column::new("change", |row| Cell::Number(change[row]))));
+    columns.extend(posterior.state.iter().flat_map(|state| state_columns(state, model.family().columns())));
     columns
 }
 
-/// The columns of a T × S array.
-pub fn per_regime_columns<'a>(prefix: &str, regimes: usize, cells: &'a [f64]) -> Vec<Column<'a>> {
-    let column = |regime: usize| {
-        Column::new(format!("{prefix}_{regime}"), move |row| Cell::Number(cells[row * regimes + regime]))
+fn state_columns(state: &State, columns: usize) -> Vec<Column<'_>> {
+    let size = state.dimensions;
+    let deviation = |axis: usize| {
+        let variance = move |row: usize| state.covariance[(row * size + axis) * size + axis];
+        Column::new(format!("state_sd_{axis}"), move |row| Cell::Number(variance(row).sqrt()))
     };
-    (0..regimes).map(column).collect()
+    let mut all = numbered_columns("state", size, &state.mean);
+    all.extend((0..size).map(deviation));
+    all.extend(numbered_columns("signal", columns, &state.signal));
+    all.extend(numbered_columns("signal_sd", columns, &state.signal_sd));
+    all
+}
+
+/// The columns of an array that has `width` numbers per row.
+pub fn numbered_columns<'a>(prefix: &str, width: usize, cells: &'a [f64]) -> Vec<Column<'a>> {
+    let column = |index: usize| {
+        Column::new(format!("{prefix}_{index}"), move |row| Cell::Number(cells[row * width + index]))
+    };
+    (0..width).map(column).collect()
 }
 
 /// Writes one line per row of the data: its sequence and time, and then the `answers`.

@@ -6,7 +6,7 @@ mod destination;
 mod table;
 
 pub use answers::{
-    extent_columns, per_regime_columns, posterior_columns, regime_columns, segment_table, sequence_column,
+    extent_columns, numbered_columns, posterior_columns, regime_columns, segment_table, sequence_column,
     time_column, write_rows,
 };
 pub use cell::Cell;

@@ -12,6 +12,7 @@ const AGE: &str = "age";
 const TIME_LEFT: &str = "time_left";
 const LENGTH: &str = "length";
 const COMPONENT: &str = "component";
+const STATE: &str = "state";
 const OBSERVATION: &str = "observation";
 
 impl Model {
@@ -25,6 +26,7 @@ impl Model {
     /// | `time_left_t` | The rows of the segment still to come | With decreasing counts |
     /// | `length_t` | The segment's whole length | If rows depend on it, or on an age while counts decrease |
     /// | `component_t` | The inner state of a linked family | With such a family |
+    /// | `state_t` | The continuous hidden state | In a state-space model |
     ///
     /// With [`End::Complete`](crate::End::Complete), one more node, `end`, is the event that a segment ends on
     /// the last row. `counts` applies to explicit durations, and is increasing unless given.
@@ -64,6 +66,7 @@ struct Shape {
     reads_position: bool,
     has_length: bool,
     is_linked: bool,
+    has_state: bool,
 }
 
 impl Shape {
@@ -78,6 +81,7 @@ impl Shape {
             Likelihood::Rows(rows) => (rows.history(), false, false),
             Likelihood::Positions(rows, _) => (rows.history(), true, false),
             Likelihood::Linked(rows, _) => (rows.history(), false, true),
+            Likelihood::State(model) => (0, model.reset, false),
             Likelihood::Segments(_) => (usize::MAX, true, false),
         };
         // The time left tells a row's position only together with the length.
@@ -89,6 +93,7 @@ impl Shape {
             reads_position,
             has_length,
             is_linked,
+            has_state: matches!(likelihood, Likelihood::State(_)),
         })
     }
 
@@ -143,6 +148,10 @@ impl Shape {
         if self.is_linked {
             to.add(COMPONENT, &[COMPONENT], &[REGIME]);
             parents.push(COMPONENT);
+        }
+        if self.has_state {
+            to.add(STATE, &[STATE], &parents);
+            parents = vec![REGIME, STATE];
         }
         let observation = to.add(OBSERVATION, &[], &parents);
         (1..=self.history.min(to.row)).for_each(|lag| to.link(&[OBSERVATION], lag, observation));

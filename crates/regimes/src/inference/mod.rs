@@ -7,6 +7,7 @@ mod markov;
 mod options;
 mod questions;
 mod segments;
+mod state;
 mod trace;
 
 use std::ops::Range;
@@ -15,16 +16,19 @@ use densities::Densities;
 use lattice::Lattice;
 pub use options::{Counts, Options, Smoother};
 use segments::Segments;
+use state::Carried;
+pub use state::Stream;
 use trace::{Chooser, Tracer};
 
 use crate::chain::counts::ChainCounts;
 use crate::family::{Likelihood, Profile};
-use crate::{Error, ErrorKind, Model, Result, Segment, Series};
+use crate::{Error, ErrorKind, Model, Random, Result, Segment, Series};
 
 /// What to compute for one sequence besides its log-likelihood. Arrays cover that sequence only.
+/// With a hidden state, each probability is followed by the state's moments in that regime.
 pub(crate) enum Task<'a> {
     Score,
-    /// T × S. The end is taken to be open.
+    /// T × S, zeros to begin with. The end is taken to be open.
     Filter(&'a mut [f64]),
     Smooth(Smoothing<'a>),
 }
@@ -70,6 +74,10 @@ trait General: Tracer {
     /// See [`Score::merged`](crate::Score::merged). It covers all sequences so far.
     fn merged(&self) -> f64 {
         0.0
+    }
+
+    fn is_exact(&self) -> bool {
+        self.merged() == 0.0
     }
 }
 
@@ -121,8 +129,26 @@ impl<'a> Engine<'a> {
         Ok(log_probability)
     }
 
+    /// The segments of each draw, in order.
+    fn draw(&mut self, rows: Range<usize>, draws: usize, seed: u64) -> Result<Vec<Vec<Segment>>> {
+        let (mut chooser, mut drawn) = (
+            Chooser::Random(Box::new(Random::new(seed, rows.start as u64)), Vec::new()),
+            vec![Vec::new(); draws],
+        );
+        if !rows.is_empty() {
+            self.general()
+                .trace(rows, draws, &mut chooser, &mut |draw, segment| drawn[draw].push(segment))?;
+        }
+        drawn.iter_mut().for_each(|segments| segments.reverse());
+        Ok(drawn)
+    }
+
     pub fn merged(&self) -> f64 {
         self.general.as_ref().map_or(0.0, |general| general.merged())
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.general.as_ref().is_none_or(|general| general.is_exact())
     }
 
     /// Only plain likelihoods of rows have linear engines.
@@ -161,6 +187,10 @@ impl<'a> Engine<'a> {
             Likelihood::Positions(rows, count) => {
                 Box::new(Segments::of_positions(chain, series, rows, count.max(1)))
             }
+            Likelihood::State(model) if model.reset => {
+                Box::new(Segments::of_state(chain, series, model, options.candidates))
+            }
+            Likelihood::State(model) => Box::new(Carried::new(chain, model, series, options)),
             Likelihood::Segments(segments) => {
                 Box::new(Segments::of_segments(chain, series, segments, options.candidates))
             }

@@ -5,10 +5,13 @@ use serde::Deserialize;
 use crate::family::Likelihood;
 use crate::{Error, Result};
 
+const MOST_GAUSSIANS: usize = 1_000_000;
+
 /// The options of scoring, filtering, smoothing and segmenting.
 ///
 /// By default the cheapest exact engine runs. Naming a form of counts or a smoother runs that
-/// recursion of the paper instead, on the log scale.
+/// recursion of the paper instead, on the log scale. For a state-space model without reset the defaults are
+/// decreasing counts and the sequential smoother, and other choices are other approximations.
 ///
 /// ```
 /// let mut options = regimes::Options::default();
@@ -26,9 +29,12 @@ pub struct Options {
     /// How the backward pass is made.
     pub smoother: Option<Smoother>,
     /// The most starts of the current segment that a segment model with no longest duration keeps apart
-    /// in each regime. Unless given, it keeps all of them for 2048 rows and 128 from then on. Only this
-    /// option can change an answer; see [`Score::merged`](crate::Score::merged).
+    /// in each regime. Unless given, it keeps all of them for 2048 rows and 128 from then on. See
+    /// [`Score::merged`](crate::Score::merged).
     pub candidates: Option<usize>,
+    /// The most Gaussians that a state-space model without reset keeps for each regime and count; 1 unless
+    /// given. With enough of them and the parallel smoother, every answer is exact.
+    pub gaussians: Option<usize>,
 }
 
 impl Options {
@@ -36,8 +42,18 @@ impl Options {
         if self.candidates == Some(0) {
             return Err(Error::options("`candidates` is 0; give 1 or more"));
         }
-        let by_segments = matches!(likelihood, Likelihood::Segments(_) | Likelihood::Positions(..));
-        if by_segments
+        if self.gaussians.is_some() && !matches!(likelihood, Likelihood::State(model) if !model.reset) {
+            return Err(Error::options(
+                "`gaussians` applies only to a state-space model without reset; leave it out",
+            ));
+        }
+        if let Some(gaussians) = self.gaussians.filter(|gaussians| !(1..=MOST_GAUSSIANS).contains(gaussians))
+        {
+            return Err(Error::options(format!(
+                "`gaussians` is {gaussians}; give a number from 1 to {MOST_GAUSSIANS}"
+            )));
+        }
+        if likelihood.sees_starts()
             && (self.counts == Some(Counts::Decreasing) || self.smoother == Some(Smoother::Parallel))
         {
             let fault = "a family that depends on where its segment starts runs by increasing counts and the sequential smoother";
@@ -63,8 +79,10 @@ pub enum Counts {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Smoother {
-    /// Forward-backward: the backward pass reads the data, and not the forward pass.
+    /// Forward-backward: the backward pass reads the data, and not the forward pass. For a state-space
+    /// model it is the two-filter smoother, which becomes exact as the Gaussians grow in number.
     Parallel,
-    /// Filter, then correct: the backward pass reads the forward pass, and not the data.
+    /// Filter, then correct: the backward pass reads the forward pass, and not the data. For a state-space
+    /// model it is Expectation Correction.
     Sequential,
 }

@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
-use super::trace::Chooser;
+use super::state::draw_states;
 use super::{Counts, Engine, Likelihood, Options, Segments, Smoothing, Task};
+use crate::answers::{path_of, state::unpooled};
 use crate::chain::duration::LONGEST_DURATION;
+use crate::observations::LinearGaussian;
 use crate::workers::Workers;
 use crate::{
-    Boundaries, CountPosterior, Draws, Error, ErrorKind, Model, Posterior, Random, Result, Score, Segment,
+    Boundaries, CountPosterior, Draws, Error, ErrorKind, Model, Posterior, Random, Result, Score,
     Segmentation, Series, memory,
 };
 
@@ -16,6 +18,7 @@ struct Gathered<T> {
     /// The sum of what each sequence returned.
     total: f64,
     merged: f64,
+    exact: bool,
     /// What they appended, in order.
     items: Vec<T>,
 }
@@ -26,7 +29,7 @@ impl Model {
     /// # Errors
     /// If the series does not have the model's columns, or holds a value that its family cannot read.
     pub fn score(&self, series: &Series, options: &Options) -> Result<Score> {
-        let Gathered { total, merged, items } =
+        let Gathered { total, merged, exact, items } =
             self.each_sequence::<f64, _, 0>(series, options, [], |engine, rows, [], scores| {
                 let score = match engine.run(rows, Task::Score) {
                     Err(error) if error.kind() == ErrorKind::Impossible => f64::NEG_INFINITY,
@@ -35,7 +38,7 @@ impl Model {
                 scores.push(score);
                 Ok(score)
             })?;
-        Ok(Score { log_likelihood: total, sequences: items, merged })
+        Ok(Score { log_likelihood: total, sequences: items, merged, exact })
     }
 
     /// The probability of each regime at each row, given that row and the ones before it.
@@ -43,20 +46,11 @@ impl Model {
     /// # Errors
     /// As for [`Model::score`], and if the model rules the data out.
     pub fn filter(&self, series: &Series, options: &Options) -> Result<Posterior> {
-        let mut probabilities = memory::zeros("filtering", &[series.rows(), self.regimes()])?;
-        let all = self.each_sequence::<_, (), 1>(
-            series,
-            options,
-            [&mut probabilities],
-            |engine, rows, [out], _| engine.run(rows, Task::Filter(out)),
-        )?;
-        Ok(Posterior {
-            regimes: self.regimes(),
-            probabilities,
-            change: None,
-            log_likelihood: all.total,
-            merged: all.merged,
-        })
+        let mut answers = self.answers("filtering", series)?;
+        let all = self.each_sequence(series, options, [&mut answers], |engine, rows, [out], _| {
+            engine.run(rows, Task::Filter(out))
+        })?;
+        self.posterior(answers, None, all)
     }
 
     /// The probability of each regime, and of a change, at each row, given all rows.
@@ -64,28 +58,31 @@ impl Model {
     /// # Errors
     /// As for [`Model::filter`].
     pub fn smooth(&self, series: &Series, options: &Options) -> Result<Posterior> {
-        let (mut probabilities, mut change) = (
-            memory::zeros("smoothing", &[series.rows(), self.regimes()])?,
-            memory::zeros("smoothing", &[series.rows()])?,
-        );
-        let all = self.each_sequence::<_, (), 2>(
-            series,
-            options,
-            [&mut probabilities, &mut change],
-            |engine, rows, [probabilities, change], _| {
-                engine.run(
-                    rows,
-                    Task::Smooth(Smoothing { probabilities, change: Some(change), expectations: None }),
-                )
-            },
-        )?;
-        Ok(Posterior {
-            regimes: self.regimes(),
-            probabilities,
-            change: Some(change),
-            log_likelihood: all.total,
-            merged: all.merged,
-        })
+        let (mut answers, mut change) =
+            (self.answers("smoothing", series)?, memory::zeros("smoothing", &[series.rows()])?);
+        let smooth = |engine: &mut Engine, rows, [probabilities, change]: [&mut [f64]; 2], _: &mut _| {
+            engine.run(
+                rows,
+                Task::Smooth(Smoothing { probabilities, change: Some(change), expectations: None }),
+            )
+        };
+        let all = self.each_sequence(series, options, [&mut answers, &mut change], smooth)?;
+        self.posterior(answers, Some(change), all)
+    }
+
+    fn answers(&self, purpose: &str, series: &Series) -> Result<Vec<f64>> {
+        memory::zeros(purpose, &[series.rows(), self.regimes(), self.family.likelihood().answer_length()])
+    }
+
+    fn posterior(&self, answers: Vec<f64>, change: Option<Vec<f64>>, all: Gathered<()>) -> Result<Posterior> {
+        let (probabilities, state) = match self.family.likelihood() {
+            Likelihood::State(model) => {
+                unpooled(model, &answers).map(|(probabilities, state)| (probabilities, Some(state)))?
+            }
+            _ => (answers, None),
+        };
+        let Gathered { total: log_likelihood, merged, exact, .. } = all;
+        Ok(Posterior { regimes: self.regimes(), probabilities, change, state, log_likelihood, merged, exact })
     }
 
     /// The most likely list of segments, with the unseen parts of the first and last summed out. For a
@@ -97,7 +94,12 @@ impl Model {
         let all = self.each_sequence::<f64, _, 0>(series, options, [], |engine, rows, [], segments| {
             engine.decode(rows, segments)
         })?;
-        Ok(Segmentation { segments: all.items, log_probability: all.total, merged: all.merged })
+        Ok(Segmentation {
+            segments: all.items,
+            log_probability: all.total,
+            merged: all.merged,
+            exact: all.exact,
+        })
     }
 
     /// Draws whole paths of regimes from their posterior.
@@ -108,24 +110,36 @@ impl Model {
         if draws == 0 {
             return Err(Error::options("`draws` is 0; give 1 or more"));
         }
+        let hidden = if let Likelihood::State(model) = self.family.likelihood() { Some(model) } else { None };
+        let size = hidden.map_or(0, LinearGaussian::size);
+        memory::check("this sample", &[series.rows(), draws, 1 + 2 * size])?;
         let mut paths = memory::zeros("this sample", &[series.rows(), draws])?;
-        let all =
-            self.each_sequence::<_, (), 1>(series, options, [&mut paths], |engine, rows, [paths], _| {
-                let mut chooser = Chooser::Random(Box::new(Random::new(seed, rows.start as u64)), Vec::new());
-                let mut write = |draw: usize, segment: Segment| {
+        let all = self.each_sequence(
+            series,
+            options,
+            [&mut paths],
+            |engine, rows, [paths], states: &mut Vec<f64>| {
+                let (first, mut random) = (states.len(), Random::new(seed, !(rows.start as u64)));
+                states.resize(first + rows.len() * draws * size, 0.0);
+                for (draw, segments) in engine.draw(rows.clone(), draws, seed)?.iter().enumerate() {
                     paths
-                        .chunks_mut(draws)
-                        .skip(segment.start - rows.start)
-                        .take(segment.length)
-                        .for_each(|row| row[draw] = segment.regime);
-                };
-                if rows.is_empty() {
-                    Ok(0.0)
-                } else {
-                    engine.general().trace(rows.clone(), draws, &mut chooser, &mut write)
+                        .iter_mut()
+                        .skip(draw)
+                        .step_by(draws)
+                        .zip(path_of(segments))
+                        .for_each(|(cell, regime)| *cell = regime);
+                    let write = |row: usize, state: &[f64]| {
+                        states[first + ((row - rows.start) * draws + draw) * size..][..size]
+                            .copy_from_slice(state)
+                    };
+                    if let Some(model) = hidden {
+                        draw_states(model, engine.series, segments, &mut random, write);
+                    }
                 }
-            })?;
-        Ok(Draws { draws, paths, merged: all.merged })
+                Ok(0.0)
+            },
+        )?;
+        Ok(Draws { draws, paths, states: hidden.map(|_| all.items), merged: all.merged, exact: all.exact })
     }
 
     /// How long the segment at each row has lasted, given all rows. The age of an ongoing first segment
@@ -152,7 +166,13 @@ impl Model {
     pub fn boundaries(&self, series: &Series, options: &Options) -> Result<Boundaries> {
         let (age, left) = (self.age(series, 2, options)?, self.time_left(series, 2, options)?);
         let ones = |counts: &CountPosterior| counts.probabilities.iter().step_by(2).copied().collect();
-        Ok(Boundaries { regimes: self.regimes(), starts: ones(&age), ends: ones(&left), merged: age.merged })
+        Ok(Boundaries {
+            regimes: self.regimes(),
+            starts: ones(&age),
+            ends: ones(&left),
+            merged: age.merged,
+            exact: age.exact && left.exact,
+        })
     }
 
     /// For a family of segments, the probability that one starts within each of the `windows`. They are in
@@ -199,7 +219,13 @@ impl Model {
                 if rows.is_empty() { Ok(0.0) } else { engine.general().count(rows, form, longest, out) }
             },
         )?;
-        Ok(CountPosterior { regimes: self.regimes(), longest, probabilities, merged: all.merged })
+        Ok(CountPosterior {
+            regimes: self.regimes(),
+            longest,
+            probabilities,
+            merged: all.merged,
+            exact: all.exact,
+        })
     }
 
     /// Gives `work` each sequence, with its own rows of the `outputs` and a list to append to.
@@ -224,13 +250,23 @@ impl Model {
                     &mut items,
                 )?;
             }
-            Ok(Gathered { total, merged: engine.merged(), items })
+            Ok(Gathered { total, merged: engine.merged(), exact: engine.is_exact(), items })
         })?;
         let join = |mut all: Gathered<T>, part: Gathered<T>| {
             all.items.extend(part.items);
-            Gathered { total: all.total + part.total, merged: all.merged.max(part.merged), items: all.items }
+            Gathered {
+                total: all.total + part.total,
+                merged: all.merged.max(part.merged),
+                exact: all.exact && part.exact,
+                items: all.items,
+            }
         };
-        Ok(parts.into_iter().reduce(join).unwrap_or(Gathered { total: 0.0, merged: 0.0, items: Vec::new() }))
+        Ok(parts.into_iter().reduce(join).unwrap_or(Gathered {
+            total: 0.0,
+            merged: 0.0,
+            exact: true,
+            items: Vec::new(),
+        }))
     }
 }
 

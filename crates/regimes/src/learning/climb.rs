@@ -11,6 +11,8 @@ const MOST_ITERATIONS: usize = 1000;
 const TOLERANCE: f64 = 1e-9;
 /// A family of segments learns from few of them, and often creeps toward a spread of zero for ever.
 const SEGMENT_TOLERANCE: f64 = 1e-6;
+/// Where Gaussians are merged EM may fall and rise again. It is given this many iterations to pass its best.
+const PATIENCE: usize = 5;
 /// A tentative step that must be cut to less than this share is not taken at all.
 const LEAST_REACH: f64 = 1e-4;
 /// A fall of less than this, per row and relative to the objective, is rounding.
@@ -76,6 +78,9 @@ impl Climb {
         let tolerance = job.options.tolerance.unwrap_or(if by_rows { TOLERANCE } else { SEGMENT_TOLERANCE });
         let fall = -gain - self.rounding(job);
         let is_real = fall > floor_blur(&flaws, job);
+        if is_real && !statistics.exact && statistics.merged == 0.0 {
+            return self.recovered(Self { model, statistics, flaws, ..self.clone() }, job);
+        }
         if is_real || (fall > 0.0 && tolerance > 0.0) {
             self.flaws = flaws;
             return Ok(Some(if is_real { Stopped::Decreased } else { Stopped::Converged }));
@@ -83,6 +88,22 @@ impl Climb {
         self.trace.push(statistics.log_likelihood);
         (self.model, self.statistics, self.flaws) = (model, statistics, flaws);
         Ok((tolerance > 0.0 && gain < tolerance * rows).then_some(Stopped::Converged))
+    }
+
+    /// Goes on from an iterate that has `fallen`, and takes its place if it comes to do better.
+    fn recovered(&mut self, mut fallen: Self, job: &Job) -> Result<Option<Stopped>> {
+        fallen.trace.push(fallen.log_likelihood());
+        let left = job.options.max_iterations.unwrap_or(MOST_ITERATIONS) - fallen.trace.len();
+        for _ in (0..PATIENCE.min(left)).take_while(|_| !job.watch.is_interrupted()) {
+            (fallen.model, fallen.statistics, fallen.flaws) = fallen.step(job)?;
+            fallen.trace.push(fallen.log_likelihood());
+            job.watch.iterated(fallen.log_likelihood());
+            if fallen.log_likelihood() > self.log_likelihood() {
+                *self = fallen;
+                return Ok(None);
+            }
+        }
+        Ok(Some(Stopped::Decreased))
     }
 
     /// An M-step and the E-step after it. A tentative step is shortened until it does no harm.

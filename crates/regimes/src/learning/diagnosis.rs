@@ -107,6 +107,9 @@ fn stop_warning(climb: &Climb, job: &Job) -> Option<String> {
         Stopped::Decreased if climb.statistics.merged > 0.0 => {
             Some("EM stopped where its gains fell below the error of merging starts; raise `candidates` to go further".into())
         }
+        Stopped::Decreased if !climb.statistics.exact => {
+            Some("EM is approximate for this model and stopped when the likelihood fell; this is its best iterate".into())
+        }
         Stopped::Interrupted if job.options.durations.is_some() && climb.model.chain.durations().is_none() => {
             Some("the fit was interrupted before it had learned `durations`; this is the best Markov model so far".into())
         }

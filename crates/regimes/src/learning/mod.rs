@@ -73,8 +73,8 @@ pub fn fit_watched(
     let options = &options.completed()?;
     let workers = Workers::new(options.threads)?;
     let shape = options.init.clone().map_or_else(|| shape(series, options), Ok)?;
-    let fixed =
-        Fixed::new(&options.fix, &shape, options.durations.is_some() || shape.chain.durations().is_some())?;
+    let fixed = Fixed::new(options, &shape)?;
+    let shape = fixed.tied(shape)?;
     let series = shape.prepare(series)?;
     let profile = Profile::new(&series)?;
     let job = Job { data: Data::new(series, profile, workers), options, fixed, watch: Watch::new(&watcher) };
@@ -116,7 +116,7 @@ fn shape(series: &Series, options: &FitOptions) -> Result<Model> {
     }
     starts::blank_model(
         family,
-        &Blank { regimes, options, series, profile: &profile },
+        &Blank { regimes, options, series, profile: &profile, guess: &[] },
         &mut Random::new(0, 0),
     )
 }
@@ -135,7 +135,12 @@ impl Job<'_> {
     }
 
     fn inference(&self) -> Options {
-        Options { threads: self.options.threads, candidates: self.options.candidates, ..Options::default() }
+        Options {
+            threads: self.options.threads,
+            candidates: self.options.candidates,
+            gaussians: self.options.gaussians,
+            ..Options::default()
+        }
     }
 
     fn segments(&self, model: &Model) -> Result<Vec<Segment>> {

@@ -33,9 +33,15 @@ pub struct FitOptions {
     pub degree: Option<usize>,
     /// The number of knots of a template; 5 unless given.
     pub knots: Option<usize>,
+    /// The hidden dimensions of a state-space model; as many as the columns unless given.
+    pub states: Option<usize>,
+    /// A ready-made state-space model, of which only the noises and the first state are learned:
+    /// `local-level`, `local-trend` or `constant-velocity`.
+    pub structure: Option<String>,
     /// Gives the first rows of each sequence regressions of their own, on the lags that they have.
     pub opening: bool,
-    /// Cuts an autoregression's dependence on earlier rows at the start of each segment. Implies `opening`.
+    /// Cuts all dependence on earlier rows at the start of each segment. In an autoregression it implies
+    /// `opening`; a state-space model draws its state afresh.
     pub reset: bool,
     /// Keeps the columns uncorrelated within a regime.
     pub diagonal: bool,
@@ -56,6 +62,9 @@ pub struct FitOptions {
     /// Parts held at their start: `initial`, `transitions`, `durations`, `observations`, or one of the
     /// family's, such as `mean`, `coefficients` or `noise`.
     pub fix: Vec<String>,
+    /// Parts of a state-space model that all regimes have in common, such as `loading` and `noise`. They
+    /// start at the first regime's.
+    pub share: Vec<String>,
     /// The seed of the starting guesses.
     pub seed: u64,
     /// The number of starting guesses. Unless given it falls from 96 to 8 as the work grows.
@@ -67,6 +76,8 @@ pub struct FitOptions {
     pub tolerance: Option<f64>,
     /// As in [`Options::candidates`](crate::Options::candidates).
     pub candidates: Option<usize>,
+    /// As in [`Options::gaussians`](crate::Options::gaussians).
+    pub gaussians: Option<usize>,
     /// The number of threads; every core unless given. It never changes the result.
     pub threads: Option<usize>,
 }
@@ -84,6 +95,8 @@ impl FitOptions {
             ("knots", self.knots.is_some()),
             ("opening", self.opening),
             ("reset", self.reset),
+            ("states", self.states.is_some()),
+            ("structure", self.structure.is_some()),
         ])
     }
 

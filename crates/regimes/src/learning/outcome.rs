@@ -33,6 +33,8 @@ pub struct Fit {
     pub shares: Vec<f64>,
     /// See [`Score::merged`](crate::Score::merged).
     pub merged: f64,
+    /// Whether the E-steps were exact; see [`Score::exact`](crate::Score::exact).
+    pub exact: bool,
 }
 
 /// Why EM stopped. It prints as `converged`, `iteration-limit`, `decreased` or `interrupted`.
@@ -43,7 +45,7 @@ pub enum Stopped {
     Converged,
     /// It ran `max_iterations`.
     IterationLimit,
-    /// An iteration lowered the objective, and was undone.
+    /// The objective fell, and the best iterate was kept.
     Decreased,
     /// The watcher asked it to stop.
     Interrupted,

@@ -40,6 +40,7 @@ pub(super) fn report(climb: Climb, order: &[usize], job: &Job) -> Result<Fit> {
         warnings: diagnosis::warnings(&climb, job, &place),
         shares: order.iter().map(|&regime| climb.statistics.occupancy[regime] / rows).collect(),
         merged: climb.statistics.merged,
+        exact: climb.statistics.exact,
         trace: climb.trace,
     })
 }

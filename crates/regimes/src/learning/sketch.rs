@@ -10,18 +10,13 @@ use super::update::Fixed;
 use super::watch::Watch;
 use super::{FitOptions, Job, Profile};
 use crate::workers::Workers;
-use crate::{Model, Result, Series};
+use crate::{Result, Series};
 
 /// Does `work` on the means of every `width` rows, on this thread, unwatched, and with no limits on durations.
-pub(super) fn coarsely<T>(
-    width: usize,
-    model: &Model,
-    job: &Job,
-    work: impl FnOnce(&Job) -> Result<T>,
-) -> Result<T> {
+pub(super) fn coarsely<T>(width: usize, job: &Job, work: impl FnOnce(&Job) -> Result<T>) -> Result<T> {
     let (series, options) = (averaged(&job.data.series, width)?, &FitOptions::default());
     let (profile, unwatched) = (Profile::new(&series)?, |_| ControlFlow::Continue(()));
-    let (data, fixed) = (Data::new(series, profile, Workers::new(Some(1))?), Fixed::new(&[], model, true)?);
+    let (data, fixed) = (Data::new(series, profile, Workers::new(Some(1))?), Fixed::default());
     work(&Job { data, options, fixed, watch: Watch::new(&unwatched) })
 }
 

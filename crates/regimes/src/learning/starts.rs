@@ -3,12 +3,14 @@
 //! A family of rows begins with a Markov chain, whatever durations are wanted in the end. One of segments,
 //! or one that resets, begins with simple durations instead, since it needs to let a regime follow itself.
 
+use std::ops::ControlFlow;
+
 use super::climb::Climb;
 use super::search::{FIRST_ROUND, search};
 use super::sketch::coarsely;
 use super::suppose::suppose;
 use super::update::Fixed;
-use super::{Job, Update, guesses};
+use super::{Job, Progress, Update, fit_watched, guesses};
 use crate::math::normalise;
 use crate::observations::{Blank, Likelihood, Registration};
 use crate::{Chain, Duration, End, FitOptions, Model, Names, Options, Random, Result, Segment, Start};
@@ -43,6 +45,14 @@ pub(super) fn blank_model(family: &Registration, blank: &Blank, random: &mut Ran
 
 /// Never empty, and best first.
 pub(super) fn search_starts(family: &Registration, shape: &Model, job: &Job) -> Result<Vec<Climb>> {
+    if let Some(precursor) = family.precursor {
+        return after_precursor(
+            family,
+            precursor(job.options, job.data.series.columns()),
+            shape.regimes(),
+            job,
+        );
+    }
     let (series, regimes, likelihood) = (&job.data.series, shape.regimes(), shape.family.likelihood());
     let by_rows = likelihood.by_rows().is_some();
     let is_plain = matches!(likelihood, Likelihood::Rows(_));
@@ -50,7 +60,7 @@ pub(super) fn search_starts(family: &Registration, shape: &Model, job: &Job) -> 
         * (regimes * (regimes + if is_plain { 20 } else { SLOW_WORK }) + shape.family.statistics()) as f64;
     let fewest = if likelihood.needs_length() { FEWEST_SHAPES } else { FEWEST_STARTS };
     let starts = job.options.restarts.unwrap_or(((BUDGET / work) as usize).clamp(fewest, MOST_STARTS));
-    let blank = Blank { regimes, options: job.options, series, profile: &job.data.profile };
+    let blank = Blank { regimes, options: job.options, series, profile: &job.data.profile, guess: &[] };
     let start = |index: usize| {
         let mut random = Random::new(job.options.seed, index as u64);
         let blank = blank_model(family, &blank, &mut random)?;
@@ -66,6 +76,42 @@ pub(super) fn search_starts(family: &Registration, shape: &Model, job: &Job) -> 
         starts,
         start,
         first_round,
+        &Options { candidates: Some(SEARCH_CANDIDATES), ..job.inference() },
+        job,
+    )
+}
+
+/// For a family that makes its own starts. Data too few for the precursor are cut into stages instead.
+fn after_precursor(
+    family: &Registration,
+    simpler: FitOptions,
+    regimes: usize,
+    job: &Job,
+) -> Result<Vec<Climb>> {
+    let (series, seed, threads) = (&job.data.series, job.options.seed, job.options.threads);
+    let simpler = FitOptions { regimes: Some(regimes), seed, threads, tolerance: Some(1e-6), ..simpler };
+    let watcher =
+        |_| if job.watch.is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+    let found = fit_watched(series, &simpler, &watcher as &(dyn Fn(Progress) -> ControlFlow<()> + Sync))
+        .and_then(|fit| fit.model.segment(series, &Options::default()));
+    let guess = found.map_or_else(|_| guesses::stages(series.rows(), regimes), |found| found.segments);
+    let blank = Blank { regimes, options: job.options, series, profile: &job.data.profile, guess: &guess };
+    let start = |index: usize| {
+        let model = job.fixed.tied(blank_model(family, &blank, &mut Random::new(seed, index as u64))?)?;
+        let repeats = model.family.likelihood().sees_starts() && job.options.durations.is_some();
+        let chain = match repeats {
+            true => lasting(regimes, series.rows() / guess.len().max(4), false, job.options)?,
+            false => counted(
+                regimes,
+                if index.is_multiple_of(2) && !job.fixed.holds("transitions") { &guess } else { &[] },
+            )?,
+        };
+        Ok(Model { chain, ..model })
+    };
+    search(
+        job.options.restarts.unwrap_or(FEWEST_STARTS),
+        start,
+        FIRST_ROUND,
         &Options { candidates: Some(SEARCH_CANDIDATES), ..job.inference() },
         job,
     )
@@ -140,7 +186,7 @@ fn from_segments(blank: Model, job: &Job, random: &mut Random) -> Result<Model> 
 fn sketched(blank: Model, length: usize, job: &Job, random: &mut Random) -> Result<Model> {
     let (regimes, width) =
         (blank.regimes(), (length / (shortest_lesson(&blank) * 2 / 3).max(SKETCHED_LENGTH)).max(1));
-    let sketch = coarsely(width, &blank, job, |job| {
+    let sketch = coarsely(width, job, |job| {
         let guess = guesses::windows(job.data.series.rows(), regimes, length / width, random);
         let chain = lasting(regimes, length / width, true, job.options)?;
         Climb::new(taught(Model { chain, ..blank.clone() }, &guess, 0.0, job)?, job.inference(), job)?
@@ -153,7 +199,7 @@ fn sketched(blank: Model, length: usize, job: &Job, random: &mut Random) -> Resu
 
 /// Twice, because the sums are taken about the family's current prediction, which at first is far off.
 fn taught(mut model: Model, guess: &[Segment], background: f64, job: &Job) -> Result<Model> {
-    let nothing = Fixed::new(&[], &model, false)?;
+    let nothing = Fixed::default();
     for _ in 0..2 {
         let sums = suppose(&job.data, &model, guess, background)?;
         if let Some(family) =

@@ -25,6 +25,7 @@ pub(super) struct Statistics {
     /// The expected number of rows in each regime.
     pub occupancy: Vec<f64>,
     pub merged: f64,
+    pub exact: bool,
 }
 
 impl Statistics {
@@ -35,11 +36,12 @@ impl Statistics {
             family: vec![0.0; model.family.statistics()],
             occupancy: vec![0.0; model.regimes()],
             merged: 0.0,
+            exact: true,
         }
     }
 
     fn plus(mut self, other: Self) -> Self {
-        self.merged = self.merged.max(other.merged);
+        (self.merged, self.exact) = (self.merged.max(other.merged), self.exact && other.exact);
         self.log_likelihood += other.log_likelihood;
         self.chain.merge(&other.chain);
         add_to(&mut self.family, &other.family);
@@ -67,7 +69,7 @@ impl<'a> Data<'a> {
         let parts = self.workers.try_map(self.series.batches(), |batch| {
             let (longest, layers) =
                 (batch.sequences().map(|rows| rows.len()).max().unwrap_or(0), extra_layers(model));
-            let size = longest * model.regimes() * (1 + layers);
+            let size = longest * model.regimes() * (model.family.likelihood().answer_length() + layers);
             let spare =
                 self.spare.lock().ok().and_then(|mut spare| spare.pop()).filter(|spare| spare.len() >= size);
             let mut scratch = spare.map_or_else(|| memory::zeros("fitting", &[size]), Ok)?;
@@ -89,8 +91,9 @@ impl<'a> Data<'a> {
     ) -> Result<Statistics> {
         let (mut engine, mut totals, mut feeder) =
             (Engine::new(model, &self.series, options)?, Statistics::new(model), Feeder::new(model, self));
+        let length = model.family.likelihood().answer_length();
         for rows in batch.sequences() {
-            let (probabilities, rest) = scratch.split_at_mut(rows.len() * model.regimes());
+            let (probabilities, rest) = scratch.split_at_mut(rows.len() * model.regimes() * length);
             let layers = &mut rest[..probabilities.len() * extra_layers(model)];
             let expectations = Some(Expectations {
                 chain: &mut totals.chain,
@@ -100,16 +103,25 @@ impl<'a> Data<'a> {
             });
             totals.log_likelihood += engine
                 .run(rows.clone(), Task::Smooth(Smoothing { probabilities, change: None, expectations }))?;
+            if let Likelihood::State(hidden) = model.family.likelihood() {
+                hidden.add_outputs(
+                    &self.series.values()[rows.start * self.series.columns()..],
+                    probabilities,
+                    &mut totals.family,
+                );
+            }
             match &mut feeder {
                 Some(feeder) => {
                     feeder.add(rows, if layers.is_empty() { probabilities } else { layers }, &mut totals)
                 }
-                None => {
-                    probabilities.chunks(model.regimes()).for_each(|row| add_to(&mut totals.occupancy, row))
-                }
+                None => probabilities
+                    .iter()
+                    .step_by(length)
+                    .zip((0..model.regimes()).cycle())
+                    .for_each(|(chance, regime)| totals.occupancy[regime] += chance),
             }
         }
-        Ok(Statistics { merged: engine.merged(), ..totals })
+        Ok(Statistics { merged: engine.merged(), exact: engine.is_exact(), ..totals })
     }
 }
 

@@ -6,7 +6,6 @@ use super::search::{FIRST_ROUND, search};
 use super::{Job, Stopped};
 use crate::chain::duration::LONGEST_DURATION;
 use crate::math::normalise;
-use crate::observations::Likelihood;
 use crate::{Chain, Duration, Error, Model, Result};
 
 const FAMILIES: [&str; 5] = ["table", "uniform", "geometric", "poisson", "negative-binomial"];
@@ -79,8 +78,7 @@ fn timed(first: &Climb, family: &str, min: usize, max: usize, successes: f64, jo
     };
     // Every other regime stays within reach, whatever the first fit has ruled out. A regime may follow
     // itself only if that means something: to a family of segments, or to one that resets.
-    let repeats = regimes == 1
-        || matches!(first.model.family.likelihood(), Likelihood::Segments(_) | Likelihood::Positions(..));
+    let repeats = regimes == 1 || first.model.family.likelihood().sees_starts();
     let mut switches = first.model.chain.switches();
     for (from, row) in switches.iter_mut().enumerate() {
         row.iter_mut()

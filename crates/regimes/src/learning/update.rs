@@ -2,7 +2,8 @@
 
 use super::Profile;
 use crate::math::free_in;
-use crate::{Error, Model, Result};
+use crate::observations::{self, Likelihood};
+use crate::{Error, FitOptions, Model, Result};
 
 /// Other names for the parts, as they stand in a model file.
 const ALIASES: &[(&str, &str)] = &[
@@ -13,38 +14,65 @@ const ALIASES: &[(&str, &str)] = &[
     ("knots", "mean"),
 ];
 
-/// The parts that are held at their start.
-pub(super) struct Fixed(Vec<&'static str>);
+/// The parts that are held at their start, and those that the regimes share.
+#[derive(Default)]
+pub(super) struct Fixed {
+    held: Vec<&'static str>,
+    shared: Vec<&'static str>,
+}
 
-impl Fixed {
-    /// `with_durations` if the chain of `model` has durations, or will be given them.
-    pub fn new(names: &[String], model: &Model, with_durations: bool) -> Result<Self> {
-        let family: Vec<_> = model.family.parts().into_iter().map(|part| part.0).collect();
-        let parts =
-            [&["initial", "transitions"][..], if with_durations { &["durations"] } else { &[] }, &family]
-                .concat();
-        let mut fixed = Vec::new();
-        for name in names.iter().map(|name| name.trim()) {
-            let own = ALIASES
-                .iter()
-                .find(|alias| alias.0 == name && !parts.contains(&name))
-                .map_or(name, |alias| alias.1);
-            match parts.iter().find(|&&part| part == own) {
-                Some(part) => fixed.push(*part),
-                None if name == "observations" => fixed.extend(&family),
-                None => {
-                    return Err(Error::options(format!(
-                        "`fix` names {name:?}, but this model's parts are {}, and observations",
-                        parts.join(", ")
-                    )));
-                }
+/// The parts that an `option` names, among those of the chain and of the family.
+fn named(
+    option: &str,
+    names: &[String],
+    chain: &[&'static str],
+    family: &[&'static str],
+) -> Result<Vec<&'static str>> {
+    let (parts, mut found) = ([chain, family].concat(), Vec::new());
+    for name in names.iter().map(|name| name.trim()) {
+        let own = ALIASES
+            .iter()
+            .find(|alias| alias.0 == name && !parts.contains(&name))
+            .map_or(name, |alias| alias.1);
+        match parts.iter().find(|&&part| part == own) {
+            Some(part) => found.push(*part),
+            None if name == "observations" => found.extend(family),
+            None => {
+                return Err(Error::options(format!(
+                    "`{option}` names {name:?}, but this model's parts are {}, and observations",
+                    parts.join(", ")
+                )));
             }
         }
-        Ok(Self(fixed))
+    }
+    Ok(found)
+}
+
+impl Fixed {
+    pub fn new(options: &FitOptions, model: &Model) -> Result<Self> {
+        if !options.share.is_empty() && !matches!(model.family.likelihood(), Likelihood::State(_)) {
+            return Err(Error::options("`share` applies only to the state-space family; leave it out"));
+        }
+        let family: Vec<_> = model.family.parts().into_iter().map(|part| part.0).collect();
+        let has_durations = options.durations.is_some() || model.chain.durations().is_some();
+        let chain = &["initial", "transitions", "durations"][..2 + usize::from(has_durations)];
+        Ok(Self {
+            held: named("fix", &options.fix, chain, &family)?,
+            shared: named("share", &options.share, &[], &family)?,
+        })
     }
 
     pub fn holds(&self, part: &str) -> bool {
-        self.0.contains(&part)
+        self.held.contains(&part)
+    }
+
+    /// The model with its shared parts made equal.
+    pub fn tied(&self, model: Model) -> Result<Model> {
+        if self.shared.is_empty() {
+            Ok(model)
+        } else {
+            Ok(Model { family: observations::tied(&*model.family, &self.shared)?, ..model })
+        }
     }
 
     /// The number of parameters that EM is free to move from this `start`.
@@ -62,7 +90,7 @@ impl Fixed {
             .into_iter()
             .chain(start.family.parts())
             .filter(|part| !self.holds(part.0))
-            .map(|part| part.1)
+            .map(|(part, count)| if self.shared.contains(&part) { count / start.regimes() } else { count })
             .sum()
     }
 }
@@ -93,6 +121,10 @@ impl<'a> Update<'a> {
     /// Whether one of the family's [parts](crate::Family::parts) may change in a regime.
     pub fn is_free(&self, part: &str, _regime: usize) -> bool {
         !self.fixed.holds(part)
+    }
+
+    pub(crate) fn is_shared(&self, part: &str) -> bool {
+        self.fixed.shared.contains(&part)
     }
 
     /// For a step that is not sure to raise the likelihood: the share of it to take, from 1 down to 0. If

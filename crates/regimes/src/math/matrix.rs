@@ -52,3 +52,40 @@ pub(crate) fn mirrored(mut matrix: Matrix) -> Matrix {
     matrix.fill_upper_triangle_with_lower_triangle();
     matrix
 }
+
+/// The entries, row by row.
+pub(crate) fn flat(matrix: &Matrix) -> Vec<f64> {
+    matrix.transpose().as_slice().to_vec()
+}
+
+/// The deviations of a symmetric matrix, with 1 in place of 0, and its correlations.
+fn correlations(covariance: &Matrix) -> (Vec<f64>, Matrix) {
+    let units: Vec<f64> = covariance
+        .diagonal()
+        .iter()
+        .map(|variance| if variance.abs() > 1e-290 { variance.abs().sqrt() } else { 1.0 })
+        .collect();
+    let standard = covariance.map_with_location(|i, j, entry| entry / units[i] / units[j]);
+    (units, standard)
+}
+
+/// The least eigenvalue of the correlations.
+pub(crate) fn least_correlation(covariance: &Matrix) -> f64 {
+    let standard = correlations(covariance).1;
+    if standard.iter().all(|entry| entry.abs() < 2.0) { standard.symmetric_eigenvalues().min() } else { -1.0 }
+}
+
+/// A covariance with any negative directions that rounding has left in it set to zero.
+pub(crate) fn semidefinite(covariance: Matrix) -> Matrix {
+    let covariance = mirrored(covariance);
+    let (units, standard) = correlations(&covariance);
+    if standard.clone().cholesky().is_some() {
+        return covariance;
+    }
+    let mut eigen = standard.symmetric_eigen();
+    eigen.eigenvalues.apply(|value| *value = value.max(0.0));
+    let is_empty = |i: usize| covariance[(i, i)] <= 0.0;
+    mirrored(eigen.recompose().map_with_location(|i, j, entry| {
+        if is_empty(i) || is_empty(j) { 0.0 } else { entry * units[i] * units[j] }
+    }))
+}

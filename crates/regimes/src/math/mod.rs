@@ -2,6 +2,7 @@
 
 pub(crate) mod aligned;
 pub(crate) mod elementary;
+pub(crate) mod kalman;
 pub(crate) mod level;
 pub(crate) mod matrix;
 pub(crate) mod optimise;

@@ -9,7 +9,7 @@ use crate::math::{free_in, normalised};
 use crate::{Error, Random, Result, Segment, answers::path_of, file, validate};
 
 pub(super) const FAMILY: Registration =
-    Registration { name: "categorical", options: &[], durations: None, read, blank };
+    Registration { name: "categorical", options: &[], durations: None, precursor: None, read, blank };
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

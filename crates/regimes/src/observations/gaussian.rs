@@ -11,7 +11,7 @@ use crate::math::matrix::{Matrix, to_rows};
 use crate::{Random, Result, Segment, answers::path_of, file, validate};
 
 pub(super) const FAMILY: Registration =
-    Registration { name: "gaussian", options: &["diagonal"], durations: None, read, blank };
+    Registration { name: "gaussian", options: &["diagonal"], durations: None, precursor: None, read, blank };
 
 #[derive(Debug)]
 struct Gaussian(Regressions);

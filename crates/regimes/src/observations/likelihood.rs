@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Block;
+use super::{Block, LinearGaussian};
 use crate::family::Profile;
 use crate::{Chain, Error, Result, Series};
 
@@ -23,17 +23,33 @@ pub enum Likelihood<'a> {
     Linked(&'a dyn RowLikelihood, &'a [Chain]),
     /// The rows of a segment depend on each other in any way.
     Segments(&'a dyn SegmentLikelihood),
+    /// A row depends on a continuous hidden state.
+    State(&'a LinearGaussian),
 }
 
 impl<'a> Likelihood<'a> {
-    /// The likelihood of rows and its layers per regime, unless this is one of segments.
+    /// The likelihood of rows and its layers per regime, if it has one factor per row.
     pub(crate) fn by_rows(self) -> Option<(&'a dyn RowLikelihood, usize)> {
         match self {
             Self::Rows(rows) => Some((rows, 1)),
             Self::Positions(rows, layers) => Some((rows, layers.max(1))),
             Self::Linked(rows, chains) => Some((rows, chains.first().map_or(1, Chain::regimes))),
-            Self::Segments(_) => None,
+            Self::Segments(_) | Self::State(_) => None,
         }
+    }
+
+    /// Whether a segment's rows depend on where it starts.
+    pub(crate) fn sees_starts(self) -> bool {
+        matches!(
+            self,
+            Self::Segments(_) | Self::Positions(..) | Self::State(LinearGaussian { reset: true, .. })
+        )
+    }
+
+    /// The numbers that a filter or smoother gives for each row and regime: its probability, and then the
+    /// moments of any hidden state.
+    pub(crate) fn answer_length(self) -> usize {
+        if let Self::State(model) = self { model.pooled_length() } else { 1 }
     }
 
     pub(crate) fn needs_length(self) -> bool {

@@ -15,6 +15,7 @@ pub(super) const FAMILY: Registration = Registration {
     name: "mixture",
     options: &["components", "linked", "diagonal"],
     durations: None,
+    precursor: None,
     read,
     blank,
 };

@@ -6,10 +6,12 @@ mod categorical;
 mod family;
 mod gaussian;
 mod likelihood;
+mod linear;
 mod mixture;
 mod normal;
 mod poisson;
 mod regression;
+mod state_space;
 mod template;
 mod trend;
 
@@ -18,10 +20,12 @@ use std::sync::Arc;
 pub use block::Block;
 pub use family::Family;
 pub use likelihood::{Likelihood, RowLikelihood, SegmentLikelihood, Span, SpanWeights};
+pub(crate) use linear::Equation;
+pub use linear::LinearGaussian;
 use serde_json::Value;
 
 use crate::family::Profile;
-use crate::{Error, FitOptions, Random, Result, Series};
+use crate::{Error, FitOptions, Random, Result, Segment, Series};
 
 const FAMILIES: &[Registration] = &[
     categorical::FAMILY,
@@ -31,6 +35,7 @@ const FAMILIES: &[Registration] = &[
     autoregressive::FAMILY,
     trend::FAMILY,
     template::FAMILY,
+    state_space::FAMILY,
 ];
 
 /// How a built-in family is read from a file, and begun from data.
@@ -40,6 +45,9 @@ pub(crate) struct Registration {
     options: &'static [&'static str],
     /// The durations that it is fitted with unless told otherwise, if it cannot do without.
     pub durations: Option<&'static str>,
+    /// For a family that makes its own starts: given the options and the number of columns, a simpler fit
+    /// whose segments it wants as its guess.
+    pub precursor: Option<fn(&FitOptions, usize) -> FitOptions>,
     /// Takes the `observations` of a model file, less their `family`.
     read: fn(Value) -> Result<Box<dyn Family>>,
     /// A family of the wanted shape whose regimes are all alike and cover the data. Any randomness
@@ -53,6 +61,8 @@ pub(crate) struct Blank<'a> {
     pub options: &'a FitOptions,
     pub series: &'a Series<'a>,
     pub profile: &'a Profile,
+    /// The segments of its precursor, if it has one and that has been fitted.
+    pub guess: &'a [Segment],
 }
 
 fn find(name: &str) -> Result<&'static Registration, String> {
@@ -89,6 +99,17 @@ pub(crate) fn read(mut observations: Value) -> Result<Arc<dyn Family>> {
 pub(crate) fn reordered(family: &dyn Family, order: &[usize]) -> Result<Arc<dyn Family>> {
     let mut json = family.to_json()?;
     json["regimes"] = order.iter().map(|&regime| json["regimes"][regime].clone()).collect();
+    read(json)
+}
+
+/// A built-in family in which every regime has the first one's values of these parts.
+pub(crate) fn tied(family: &dyn Family, parts: &[&str]) -> Result<Arc<dyn Family>> {
+    let mut json = family.to_json()?;
+    for (field, regime) in parts.iter().flat_map(|&part| {
+        (1..family.regimes()).map(move |regime| (if part == "noise" { "covariance" } else { part }, regime))
+    }) {
+        json["regimes"][regime][field] = json["regimes"][0][field].clone();
+    }
     read(json)
 }
 

@@ -51,15 +51,7 @@ impl Normal {
 
     pub fn read(field: &str, rows: &[Vec<f64>], columns: usize, diagonal: bool) -> Result<Self> {
         let matrix = validate::square(field, rows, columns)?;
-        let is_lopsided = |&(i, j): &(usize, usize)| {
-            (matrix[(i, j)] - matrix[(j, i)]).abs() > 1e-9 * matrix[(i, i)].sqrt() * matrix[(j, j)].sqrt()
-        };
-        if let Some((i, j)) = (0..columns).flat_map(|i| (0..i).map(move |j| (i, j))).find(is_lopsided) {
-            return Err(Error::model(
-                field,
-                format!("is not symmetric; make [{i}][{j}] equal to [{j}][{i}]"),
-            ));
-        }
+        validate::symmetric(field, &matrix)?;
         if diagonal && !is_diagonal(&matrix) {
             return Err(Error::model(
                 field,

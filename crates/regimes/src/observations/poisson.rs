@@ -13,7 +13,7 @@ use crate::math::vector::dot;
 use crate::{Random, Result, Segment, Series, answers::path_of, file, validate};
 
 pub(super) const FAMILY: Registration =
-    Registration { name: "poisson", options: &[], durations: None, read, blank };
+    Registration { name: "poisson", options: &[], durations: None, precursor: None, read, blank };
 
 /// Not far above this, doubles no longer hold every whole number.
 const LARGEST_COUNT: f64 = 1e15;

@@ -9,7 +9,7 @@ use crate::Chain;
 use crate::inference::Counts;
 use crate::math::vector::{Join, padded};
 
-pub(super) struct Cells {
+pub(in crate::inference) struct Cells {
     pub join: Join,
     pub regimes: usize,
     /// One per regime, and then perhaps one per regime that only a first segment climbs.

@@ -9,7 +9,7 @@ const NEVER: f64 = f64::NEG_INFINITY;
 
 /// Log weights, one per cell. The vectors are padded with cells that are never reached.
 #[derive(Clone)]
-pub(super) struct Ladder {
+pub(in crate::inference) struct Ladder {
     /// Of being in the cell at row 0, and at the first row of a later segment.
     pub initial: Vec<f64>,
     pub enter: Vec<f64>,
@@ -29,7 +29,7 @@ pub(super) struct Ladder {
 impl Ladder {
     /// Counts up to `longest` are told apart, even where the durations' table is shorter.
     pub fn new(lengths: &Lengths, form: Counts, open_start: bool, longest: usize) -> Self {
-        let height = lengths.horizon().max(longest).max(if form == Counts::Decreasing { 2 } else { 1 });
+        let height = lengths.horizon().max(longest);
         let counts: Vec<usize> =
             if form == Counts::Increasing { (1..=height).collect() } else { (1..=height).rev().collect() };
         let cells = |weight: &dyn Fn(usize) -> f64| -> Vec<f64> {
@@ -68,7 +68,7 @@ impl Ladder {
                 (
                     cells(&|count| or_more(1, count) - lengths.log_mean()),
                     cells(&|count| or_more(0, count)),
-                    only_first,
+                    if height == 1 { cells(&|_| ending) } else { only_first },
                     cells(&|_| 0.0),
                     0,
                 )
@@ -97,6 +97,11 @@ impl Ladder {
                 [false, true].map(|end| lengths.log_weight(Open { start: true, end }, rows));
         }
         first
+    }
+
+    /// The log weight of going on from a cell to the next.
+    pub fn step_from(&self, cell: usize) -> f64 {
+        if cell == self.top { self.step } else { 0.0 }
     }
 
     /// The cells' weights a row later, for the segments that go on.

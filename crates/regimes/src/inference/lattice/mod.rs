@@ -12,7 +12,8 @@ mod trace;
 
 use std::ops::Range;
 
-use cells::Cells;
+pub(super) use cells::Cells;
+pub(super) use ladder::Ladder;
 
 use super::densities::Densities;
 use super::{Counts, General, Options, Smoother, Task, cannot_end, impossible};

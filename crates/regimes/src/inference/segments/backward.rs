@@ -18,10 +18,16 @@ pub(super) struct Visit<'a> {
     pub covering: &'a [f64],
     /// The probability that it is the last segment of a sequence whose end is open.
     pub unfinished: f64,
+    /// That it goes on past the block, and its place among its regime's candidates.
+    pub onward: f64,
+    pub index: usize,
 }
 
 pub(super) trait Visitor {
     fn visit(&mut self, source: &Source, visit: Visit) -> Result<()>;
+
+    /// Called before the visits to a block.
+    fn enter(&mut self, _record: &Record) {}
 
     fn switched(&mut self, _from: usize, _to: usize, _probability: f64) {}
 }
@@ -51,6 +57,7 @@ impl Segments<'_> {
             });
         }
         flow.starting.resize(regimes, 0.0);
+        visitor.enter(record);
         for at in (0..record.rows.len()).rev() {
             self.switch_back(record, at, &mut flow.starting, &mut ending, visitor);
             for regime in 0..regimes {
@@ -148,6 +155,8 @@ impl Segments<'_> {
                     ending: &mut ending[within.clone()],
                     covering: &covering[within],
                     unfinished,
+                    onward,
+                    index,
                 },
             )?;
         }

@@ -17,7 +17,7 @@ const CANDIDATES: usize = 128;
 pub(super) struct Candidates {
     pub starts: Vec<usize>,
     /// The log weight of the rows before each start, and of a segment's starting there.
-    weights: Vec<f64>,
+    pub weights: Vec<f64>,
     /// The likelihood's state for each.
     pub states: Vec<f64>,
 }

@@ -9,6 +9,7 @@ mod backward;
 mod forward;
 mod merge;
 mod source;
+mod states;
 mod tally;
 mod trace;
 mod windows;
@@ -22,7 +23,7 @@ use super::densities::Densities;
 use super::{Counts, General, Task, cannot_end, impossible};
 use crate::math::vector::{Join, padded};
 use crate::math::{largest, normalise};
-use crate::observations::{RowLikelihood, SegmentLikelihood};
+use crate::observations::{LinearGaussian, RowLikelihood, SegmentLikelihood};
 use crate::{Chain, Error, Result, Series};
 
 /// The rows of a block. More would share the cost of a call better, but bring more candidates.
@@ -33,6 +34,8 @@ const MOST_RECORDED: usize = 20_000;
 pub(super) struct Segments<'a> {
     source: Source<'a>,
     state_size: usize,
+    /// The model, if the answers include a hidden state.
+    hidden: Option<&'a LinearGaussian>,
     /// The log switching matrix by columns, padded.
     arrivals: Vec<Vec<f64>>,
     candidates: Option<usize>,
@@ -50,6 +53,15 @@ impl<'a> Segments<'a> {
         candidates: Option<usize>,
     ) -> Self {
         Self { candidates, ..Self::new(chain, series, Form::Segments(likelihood)) }
+    }
+
+    pub fn of_state(
+        chain: &'a Chain,
+        series: &'a Series<'a>,
+        model: &'a LinearGaussian,
+        candidates: Option<usize>,
+    ) -> Self {
+        Self { hidden: Some(model), ..Self::of_segments(chain, series, model, candidates) }
     }
 
     pub fn of_positions(
@@ -74,6 +86,7 @@ impl<'a> Segments<'a> {
             state_size: source.state_size(),
             source,
             arrivals,
+            hidden: None,
             candidates: None,
             told_apart: 0,
             join: Join::Sum,
@@ -120,16 +133,16 @@ impl<'a> Segments<'a> {
 
     /// Why the model rules the sequence out.
     fn obstacle(&mut self) -> Error {
-        self.filter(|_, _| {})
+        self.filter(None)
             .err()
             .unwrap_or_else(|| cannot_end(self.source.series, self.source.sequence.end - 1))
     }
 
-    fn filter(&mut self, mut visit: impl FnMut(usize, &[f64])) -> Result<f64> {
+    fn filter(&mut self, mut out: Option<&mut [f64]>) -> Result<f64> {
         let (mut frontier, mut log_likelihood) = (Frontier::new(self.source.chain.initial()), 0.0);
         let mut weights = vec![0.0; self.source.chain.regimes()];
         for block in self.blocks() {
-            let record = self.advance(&mut frontier, block.clone(), true)?;
+            let mut record = self.advance(&mut frontier, block.clone(), true)?;
             for (at, row) in block.enumerate() {
                 let top = largest(record.sheets.iter().map(|sheet| sheet.covered[at])).1;
                 if top == f64::NEG_INFINITY {
@@ -143,7 +156,13 @@ impl<'a> Segments<'a> {
                     log_likelihood = frontier.set_aside + top + weights.iter().sum::<f64>().ln();
                 }
                 normalise(&mut weights);
-                visit(row - self.source.sequence.start, &weights);
+                if let (Some(out), None) = (&mut out, self.hidden) {
+                    out[(row - self.source.sequence.start) * weights.len()..][..weights.len()]
+                        .copy_from_slice(&weights);
+                }
+            }
+            if let (Some(out), Some(model)) = (&mut out, self.hidden) {
+                self.pool_filtered(model, &mut record, out);
             }
         }
         Ok(log_likelihood)
@@ -187,9 +206,11 @@ impl General for Segments<'_> {
         self.restart(rows, Join::Sum, 0);
         match task {
             Task::Score => self.forward(|_, _| {}, drop),
-            Task::Filter(out) => self
-                .filter(|row, weights| out[row * weights.len()..][..weights.len()].copy_from_slice(weights)),
-            Task::Smooth(smoothing) => self.smooth(smoothing),
+            Task::Filter(out) => self.filter(Some(out)),
+            Task::Smooth(smoothing) => match self.hidden {
+                Some(model) => self.smooth_states(model, smoothing),
+                None => self.smooth(smoothing),
+            },
         }
     }
 

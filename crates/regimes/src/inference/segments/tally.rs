@@ -20,9 +20,6 @@ impl Segments<'_> {
         }
         let log_likelihood = self.backward(&mut smoothing)?;
         smoothing.probabilities.chunks_mut(self.source.chain.regimes()).for_each(normalise);
-        if let Some(change) = smoothing.change {
-            change[0] = 1.0;
-        }
         Ok(log_likelihood)
     }
 
@@ -36,6 +33,15 @@ impl Segments<'_> {
     }
 }
 
+impl Smoothing<'_> {
+    pub(super) fn add_change(&mut self, Visit { span, covering, .. }: &Visit) {
+        if let Some(change) = self.change.as_mut().filter(|_| span.rows.start == span.start) {
+            let row = span.start - span.sequence_start;
+            change[row] = if row == 0 { 1.0 } else { (change[row] + covering[0]).min(1.0) };
+        }
+    }
+}
+
 impl Visitor for Smoothing<'_> {
     fn visit(&mut self, source: &Source, visit: Visit) -> Result<()> {
         let (span, regimes) = (&visit.span, source.chain.regimes());
@@ -43,9 +49,7 @@ impl Visitor for Smoothing<'_> {
         for (row, covering) in self.probabilities.chunks_mut(regimes).skip(first).zip(visit.covering) {
             row[span.regime] += covering;
         }
-        if let Some(change) = self.change.as_mut().filter(|_| span.rows.start == span.start) {
-            change[first] = (change[first] + visit.covering[0]).min(1.0);
-        }
+        self.add_change(&visit);
         let Some(expectations) = &mut self.expectations else { return Ok(()) };
         count_chain(source, &visit, expectations.chain);
         accumulate(source, visit, expectations)
@@ -58,7 +62,7 @@ impl Visitor for Smoothing<'_> {
     }
 }
 
-fn count_chain(source: &Source, visit: &Visit, counts: &mut ChainCounts) {
+pub(super) fn count_chain(source: &Source, visit: &Visit, counts: &mut ChainCounts) {
     let (span, horizon) = (&visit.span, source.chain.lengths()[visit.span.regime].horizon());
     let ages = || span.rows.start + 1 - span.start..;
     let overrun: f64 = visit

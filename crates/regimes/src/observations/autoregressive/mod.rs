@@ -16,6 +16,7 @@ pub(super) const FAMILY: Registration = Registration {
     name: "autoregressive",
     options: &["order", "diagonal", "noise", "degree", "opening", "reset"],
     durations: None,
+    precursor: None,
     read,
     blank,
 };

@@ -18,6 +18,7 @@ pub(super) const FAMILY: Registration = Registration {
     name: "template",
     options: &["knots", "diagonal"],
     durations: Some("negative-binomial"),
+    precursor: None,
     read,
     blank,
 };

@@ -13,7 +13,7 @@ use crate::family::{Profile, Update};
 use crate::{Error, Random, Result, Segment, file, validate};
 
 pub(super) const FAMILY: Registration =
-    Registration { name: "trend", options: &["degree"], durations: None, read, blank };
+    Registration { name: "trend", options: &["degree"], durations: None, precursor: None, read, blank };
 
 /// Higher powers of a long segment's positions leave too few digits.
 const HIGHEST_DEGREE: usize = 5;

@@ -1,5 +1,9 @@
 //! One result type per question that a model answers.
 
+pub(crate) mod state;
+
+pub use state::State;
+
 use crate::math::largest;
 use crate::{Segment, Series};
 
@@ -11,9 +15,12 @@ pub struct Score {
     pub log_likelihood: f64,
     /// The log-likelihood of each sequence.
     pub sequences: Vec<f64>,
-    /// 0 if the answer is exact. On long sequences, a segment model with no longest duration merges
-    /// neighbouring starts of the current segment; this is the most probability moved at any one row.
+    /// On long sequences, a segment model with no longest duration merges neighbouring starts of the
+    /// current segment. This is the most probability moved at any one row, or 0 if none was.
     pub merged: f64,
+    /// Whether the answer is exact up to rounding. It is not if starts were merged, or if a state-space model
+    /// had to merge Gaussians or used Expectation Correction.
+    pub exact: bool,
 }
 
 /// The probability of each regime at each row, filtered or smoothed.
@@ -26,10 +33,14 @@ pub struct Posterior {
     pub probabilities: Vec<f64>,
     /// The probability that a segment starts at each row; 1 at a sequence's first. A filter gives none.
     pub change: Option<Vec<f64>>,
+    /// The hidden state, if the family has one.
+    pub state: Option<State>,
     /// The log-likelihood of the series. A filter takes the end of each sequence to be open.
     pub log_likelihood: f64,
     /// See [`Score::merged`].
     pub merged: f64,
+    /// See [`Score::exact`].
+    pub exact: bool,
 }
 
 impl Posterior {
@@ -51,6 +62,8 @@ pub struct CountPosterior {
     pub probabilities: Vec<f64>,
     /// See [`Score::merged`].
     pub merged: f64,
+    /// See [`Score::exact`].
+    pub exact: bool,
 }
 
 /// The smoothed probability that a segment of each regime starts, or ends, at each row. One that began
@@ -66,6 +79,8 @@ pub struct Boundaries {
     pub ends: Vec<f64>,
     /// See [`Score::merged`].
     pub merged: f64,
+    /// See [`Score::exact`].
+    pub exact: bool,
 }
 
 /// Whole paths of regimes, drawn from the posterior.
@@ -76,8 +91,12 @@ pub struct Draws {
     pub draws: usize,
     /// T × `draws`: the regime of each row in each path.
     pub paths: Vec<usize>,
+    /// T × `draws` × H: the hidden state along each path, if the family has one.
+    pub states: Option<Vec<f64>>,
     /// See [`Score::merged`].
     pub merged: f64,
+    /// See [`Score::exact`].
+    pub exact: bool,
 }
 
 /// The most likely segments.
@@ -90,6 +109,8 @@ pub struct Segmentation {
     pub log_probability: f64,
     /// See [`Score::merged`].
     pub merged: f64,
+    /// See [`Score::exact`].
+    pub exact: bool,
 }
 
 impl Segmentation {

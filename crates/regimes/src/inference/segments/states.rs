@@ -1,0 +1,147 @@
+//! A state that is drawn afresh for each segment: a Kalman filter is then the segment's likelihood.
+//!
+//! The state at a row is a mixture over the segment's start and end. For one start, the smoother is linear
+//! in the moments at the next row, so the mixture over the ends can be merged at every row with no loss.
+
+use super::Segments;
+use super::backward::{Visit, Visitor};
+use super::forward::{Record, Sheet};
+use super::source::Source;
+use super::tally::count_chain;
+use crate::Result;
+use crate::inference::Smoothing;
+use crate::math::kalman::steps::{bridge_length, moments_length};
+use crate::math::kalman::{Kalman, Reading, blend, pool};
+use crate::observations::{LinearGaussian, SegmentLikelihood, Span};
+
+/// Filters the span, and hands `visit` the state after each row: its moments, then its log-likelihood.
+fn walk(model: &LinearGaussian, span: &Span, state: &mut [f64], mut visit: impl FnMut(&[f64])) {
+    let (system, mut kalman, mut reading) =
+        (&model.systems[span.regime], Kalman::new(model.size()), Reading::default());
+    for row in span.rows.clone() {
+        if row == span.start {
+            system.begin(state)
+        } else {
+            kalman.predict(system, state)
+        }
+        reading.read(system, span.series.row(row));
+        state[moments_length(model.size())] += kalman.update(&reading, state);
+        visit(state);
+    }
+}
+
+/// The likelihood of a segment that draws its state afresh.
+impl SegmentLikelihood for LinearGaussian {
+    fn state_size(&self) -> usize {
+        self.pooled_length()
+    }
+
+    fn extend(&self, span: &Span, state: &mut [f64], out: &mut [f64]) {
+        let mut out = out.iter_mut();
+        walk(self, span, state, |state| out.next().into_iter().for_each(|out| *out = state[state.len() - 1]));
+    }
+}
+
+impl Segments<'_> {
+    pub(super) fn smooth_states(&mut self, model: &LinearGaussian, smoothing: Smoothing) -> Result<f64> {
+        smoothing.probabilities.fill(0.0);
+        self.backward(&mut States { model, smoothing, carried: Vec::new() })
+    }
+
+    /// Adds the filtered state of each candidate in a block to `pooled`, which covers the sequence.
+    pub(super) fn pool_filtered(&self, model: &LinearGaussian, record: &mut Record, pooled: &mut [f64]) {
+        let (length, regimes) = (model.pooled_length(), record.sheets.len());
+        let tops: Vec<f64> = (0..record.rows.len())
+            .map(|at| record.sheets.iter().fold(f64::MIN, |top, sheet| top.max(sheet.covered[at])))
+            .collect();
+        for (regime, sheet) in record.sheets.iter_mut().enumerate() {
+            let candidates = &mut sheet.candidates;
+            for ((&start, weight), state) in
+                candidates.starts.iter().zip(&candidates.weights).zip(candidates.states.chunks_mut(length))
+            {
+                let span = self.source.span(regime, start, &record.rows);
+                let (lengths, open, mut row) =
+                    (&self.source.chain.lengths()[regime], self.source.open(&span, true), span.rows.start);
+                walk(model, &span, state, |state| {
+                    let log = weight + state[length - 1] + lengths.log_weight(open, row + 1 - start)
+                        - tops[row - record.rows.start];
+                    pool(
+                        model.size(),
+                        &mut pooled[((row - span.sequence_start) * regimes + regime) * length..],
+                        log.exp(),
+                        state,
+                    );
+                    row += 1;
+                });
+            }
+        }
+    }
+}
+
+/// Smooths into an array that has a weight and moments, in place of a probability, for each row and regime.
+struct States<'a, 'b> {
+    model: &'a LinearGaussian,
+    smoothing: Smoothing<'b>,
+    /// For each candidate of each regime, its smoothed moments at the earliest row so far; none at its end.
+    carried: Vec<Vec<Vec<f64>>>,
+}
+
+impl Visitor for States<'_, '_> {
+    fn enter(&mut self, record: &Record) {
+        let inherited = |(regime, sheet): (usize, &Sheet)| {
+            let heir = |index: usize| {
+                sheet.heirs.get(index).copied().flatten().map(|(heir, _)| self.carried[regime][heir].clone())
+            };
+            (0..sheet.alive.len()).map(|index| heir(index).unwrap_or_default()).collect()
+        };
+        self.carried = record.sheets.iter().enumerate().map(inherited).collect();
+    }
+
+    fn visit(&mut self, source: &Source, visit: Visit) -> Result<()> {
+        let (model, size, span, length) =
+            (self.model, self.model.size(), &visit.span, moments_length(self.model.size()));
+        self.smoothing.add_change(&visit);
+        self.smoothing.expectations.iter_mut().for_each(|sums| count_chain(source, &visit, sums.chain));
+        let (mut filtered, mut kalman, mut bridge, mut smoothed) =
+            (Vec::new(), Kalman::new(size), vec![0.0; bridge_length(size)], vec![0.0; length]);
+        walk(model, span, visit.state, |state| filtered.extend_from_slice(&state[..length]));
+        let (mut onward, carried) = (visit.onward, &mut self.carried[span.regime][visit.index]);
+        for (at, filtered) in
+            filtered.chunks(length).enumerate().rev().filter(|(at, _)| visit.covering[*at] > 0.0)
+        {
+            if onward > 0.0 && !carried.is_empty() {
+                kalman.build_bridge(&model.systems[span.regime], filtered, &mut bridge);
+                kalman.cross_bridge(&bridge, carried, &mut smoothed);
+                if let Some(sums) = &mut self.smoothing.expectations {
+                    model.add_step(
+                        span.regime,
+                        onward,
+                        [&smoothed, carried],
+                        &mut kalman.scratch,
+                        sums.family,
+                    );
+                }
+                blend(size, &mut smoothed, filtered, visit.ending[at] / visit.covering[at]);
+            } else {
+                smoothed.copy_from_slice(filtered);
+            }
+            let place = (span.rows.start + at - span.sequence_start) * model.systems.len() + span.regime;
+            pool(
+                size,
+                &mut self.smoothing.probabilities[place * model.pooled_length()..],
+                visit.covering[at],
+                &smoothed,
+            );
+            carried.clone_from(&smoothed);
+            onward = visit.covering[at];
+        }
+        if let Some(sums) = self.smoothing.expectations.as_mut().filter(|_| span.rows.start == span.start) {
+            model.add_first(span.regime, onward, &smoothed, sums.family);
+        }
+        Ok(())
+    }
+
+    fn switched(&mut self, from: usize, to: usize, probability: f64) {
+        self.smoothing.switched(from, to, probability);
+    }
+}

@@ -1,0 +1,163 @@
+//! Expectation Correction: the sequential smoother.
+//!
+//! The probability of each smoothed Gaussian at the next row is shared among the filtered ones that lead
+//! to it, by their density at its mean. Each source then crosses back once, from the merger of its targets.
+
+use super::filter::{Belief, Filter};
+use super::mixture::{HEAD, Mixture};
+use crate::chain::counts::ChainCounts;
+use crate::inference::{Counts, Expectations};
+use crate::math::kalman::steps::{bridge_length, moments_length};
+use crate::math::vector::Join;
+
+#[derive(Default)]
+pub(super) struct Correction {
+    bridges: Vec<f64>,
+    odds: Vec<(usize, f64)>,
+    /// For each source, the next states that it leads to.
+    targets: Vec<Mixture>,
+    crossed: Vec<f64>,
+    /// Whether any share has rested on the density at a mean.
+    pub has_guessed: bool,
+}
+
+impl Correction {
+    /// Writes the smoothed belief at a row, given the `later` one. Returns the probability of a change
+    /// between them. Expectations need decreasing counts.
+    pub fn step(
+        &mut self,
+        filter: &mut Filter,
+        filtered: &Belief,
+        later: &Belief,
+        smoothed: &mut Belief,
+        mut sums: Option<&mut Expectations>,
+    ) -> f64 {
+        let (size, mut change) = (filter.model.size(), 0.0);
+        smoothed.iter_mut().flatten().for_each(|mixture| mixture.cells.clear());
+        self.crossed.resize(moments_length(size), 0.0);
+        for (ladder, cells) in later.iter().enumerate() {
+            filter.build_bridges(filtered, ladder, &mut self.bridges);
+            self.targets.resize(self.targets.len().max(filter.sources.all.len()), Mixture::new(size));
+            self.targets.iter_mut().for_each(|targets| targets.cells.clear());
+            for (cell, item) in cells
+                .iter()
+                .enumerate()
+                .flat_map(|(cell, mixture)| mixture.items().map(move |item| (cell, item)))
+            {
+                change += self.share(
+                    filter,
+                    filtered,
+                    (ladder, cell),
+                    item,
+                    sums.as_mut().map(|sums| &mut *sums.chain),
+                );
+            }
+            for ((source, targets), bridge) in
+                filter.sources.all.iter().zip(&self.targets).zip(self.bridges.chunks(bridge_length(size)))
+            {
+                let mixture = &mut smoothed[source.ladder][source.cell];
+                for target in targets.items() {
+                    filter.kalman.cross_bridge(bridge, &target[HEAD..], &mut self.crossed);
+                    mixture.push(target[0], 0.0, &self.crossed);
+                    mixture.reduce(0, filter.most, Join::Sum);
+                    if let Some(sums) = &mut sums {
+                        filter.model.add_step(
+                            ladder,
+                            target[0].exp(),
+                            [&self.crossed, &target[HEAD..]],
+                            &mut filter.kalman.scratch,
+                            sums.family,
+                        );
+                    }
+                }
+            }
+        }
+        change
+    }
+
+    /// Shares one smoothed Gaussian among its sources. Returns the probability that goes to switches.
+    fn share(
+        &mut self,
+        filter: &mut Filter,
+        filtered: &Belief,
+        place: (usize, usize),
+        item: &[f64],
+        mut counts: Option<&mut ChainCounts>,
+    ) -> f64 {
+        filter.odds(filtered, place, &item[HEAD..], &self.bridges, &mut self.odds);
+        self.has_guessed |= self.odds.len() > 1;
+        let top = self.odds.iter().fold(f64::NEG_INFINITY, |top, odds| top.max(odds.1));
+        let (total, mut change) = (
+            if self.odds.len() > 1 {
+                self.odds.iter().map(|odds| (odds.1 - top).exp()).sum::<f64>().ln()
+            } else {
+                0.0
+            },
+            0.0,
+        );
+        for &(index, log) in &self.odds {
+            let (log, switches) = (item[0] + (log - top - total), index >= filter.sources.first_switching());
+            self.targets[index].push(log, 0.0, &item[HEAD..]);
+            self.targets[index].reduce(0, filter.most, Join::Sum);
+            change += if switches { log.exp() } else { 0.0 };
+            if let Some(counts) = &mut counts {
+                let source = filter.sources.all[index];
+                count_move(filter, (source.ladder, source.cell), place, switches, log.exp(), counts);
+            }
+        }
+        change
+    }
+}
+
+/// Counts the factors of the chain's probability that one move between cells has.
+fn count_move(
+    filter: &Filter,
+    from: (usize, usize),
+    to: (usize, usize),
+    switches: bool,
+    probability: f64,
+    counts: &mut ChainCounts,
+) {
+    let stays = !switches && from == to;
+    if switches || counts.lengths.is_empty() {
+        counts.transitions[from.0 * filter.cells.regimes + to.0] += probability;
+    }
+    if switches {
+        count_entry(filter, to, 0, probability, counts);
+    }
+    match counts.lengths.get_mut(from.0) {
+        Some(lengths) if stays => lengths.overrun += probability,
+        _ => count_exit(filter, from, probability, counts),
+    }
+}
+
+/// With decreasing counts, a segment's length is charged as it enters a cell. The top cell stands for
+/// its count or more.
+pub(super) fn count_entry(
+    filter: &Filter,
+    (regime, cell): (usize, usize),
+    open_sides: usize,
+    probability: f64,
+    counts: &mut ChainCounts,
+) {
+    debug_assert!(filter.cells.ladders[regime].top == 0, "needs {:?} counts", Counts::Decreasing);
+    if let Some(lengths) = counts.lengths.get_mut(regime) {
+        lengths.tables[open_sides + usize::from(cell == 0)][filter.cells.ladders[regime].counts[cell] - 1] +=
+            probability;
+    }
+}
+
+/// A geometric length is settled as its segment leaves the top cell.
+pub(super) fn count_exit(
+    filter: &Filter,
+    (regime, cell): (usize, usize),
+    probability: f64,
+    counts: &mut ChainCounts,
+) {
+    let ladder = &filter.cells.ladders[regime];
+    if let Some(lengths) =
+        counts.lengths.get_mut(regime).filter(|_| cell == 0 && ladder.stay > f64::NEG_INFINITY)
+    {
+        lengths.tables[0][ladder.counts[0] - 1] += probability;
+    }
+}

@@ -1,0 +1,89 @@
+//! A weighted list of Gaussians, and the way to shorten it.
+
+use crate::math::kalman::blend;
+use crate::math::kalman::steps::moments_length;
+use crate::math::largest;
+use crate::math::vector::Join;
+
+/// The numbers before an item's moments: its log weight, and a tag that its owner gives a meaning.
+pub(super) const HEAD: usize = 2;
+
+#[derive(Clone, Debug)]
+pub(super) struct Mixture {
+    size: usize,
+    pub cells: Vec<f64>,
+}
+
+impl Mixture {
+    pub fn new(size: usize) -> Self {
+        Self { size, cells: Vec::new() }
+    }
+
+    pub fn width(&self) -> usize {
+        HEAD + moments_length(self.size)
+    }
+
+    pub fn len(&self) -> usize {
+        self.cells.len() / self.width()
+    }
+
+    pub fn items(&self) -> std::slice::ChunksExact<'_, f64> {
+        self.cells.chunks_exact(self.width())
+    }
+
+    pub fn item(&self, index: usize) -> &[f64] {
+        &self.cells[index * self.width()..][..self.width()]
+    }
+
+    /// An item of weight zero is left out.
+    pub fn push(&mut self, log_weight: f64, tag: f64, moments: &[f64]) {
+        if log_weight > f64::NEG_INFINITY {
+            self.cells.extend([log_weight, tag]);
+            self.cells.extend_from_slice(moments);
+        }
+    }
+
+    pub fn weigh(&mut self, log: f64) {
+        let width = self.width();
+        self.cells.iter_mut().step_by(width).for_each(|weight| *weight += log);
+    }
+
+    /// Shortens the items from `first` on to at most `most`, and says whether it had to. Each time, the
+    /// lightest is merged by its moments into the one nearest to it, whose tag stays; or, when only the
+    /// largest counts, it is dropped.
+    pub fn reduce(&mut self, first: usize, most: usize, join: Join) -> bool {
+        let (width, size, had_to) =
+            (self.width(), self.size, self.cells.len() > (first + most) * self.width());
+        while self.cells.len() > (first + most) * width {
+            let items = &mut self.cells[first * width..];
+            let lightest = largest(items.iter().step_by(width).map(|weight| -weight)).0;
+            let (others, last) = items.split_at_mut(items.len() - width);
+            if let Some(place) = others.get_mut(lightest * width..(lightest + 1) * width) {
+                place.swap_with_slice(last);
+            }
+            if join == Join::Sum && last[0] > f64::NEG_INFINITY {
+                let nearest = if most == 1 {
+                    0
+                } else {
+                    largest(others.chunks(width).map(|item| -distance(size, &item[HEAD..], &last[HEAD..]))).0
+                };
+                let item = &mut others[nearest * width..][..width];
+                let ratio = (last[0] - item[0]).exp();
+                item[0] += (1.0 + ratio).ln();
+                blend(size, &mut item[HEAD..], &last[HEAD..], ratio / (1.0 + ratio));
+            }
+            self.cells.truncate(self.cells.len() - width);
+        }
+        had_to
+    }
+}
+
+/// How unlike two Gaussians are, axis by axis, in their own units.
+fn distance(size: usize, a: &[f64], b: &[f64]) -> f64 {
+    let axis = |i: usize| {
+        let (one, other) = (a[size + i * (size + 1)], b[size + i * (size + 1)]);
+        let inverse = (one + other).max(f64::MIN_POSITIVE).recip();
+        (a[i] - b[i]).powi(2) * inverse + ((one - other) * inverse).powi(2)
+    };
+    (0..size).map(axis).sum()
+}

@@ -1,0 +1,232 @@
+//! A continuous state that carries across switches: the chain over (regime, count) with a belief in each
+//! cell. The beliefs are merged to keep their number fixed, so the answers are approximate. Going back, it
+//! keeps every √T-th row of the filter and recomputes the rest.
+
+mod correction;
+mod filter;
+mod mixture;
+mod paths;
+mod stream;
+mod trace;
+mod two_filter;
+
+use std::ops::Range;
+
+use correction::{Correction, count_entry, count_exit};
+use filter::{Belief, Filter, Obstacle};
+pub(super) use paths::draw_states;
+pub use stream::Stream;
+
+use super::lattice::Ladder;
+use super::{Counts, Expectations, General, Options, Smoother, Smoothing, Task, cannot_end, impossible};
+use crate::math::kalman::pool;
+use crate::math::vector::Join;
+use crate::observations::LinearGaussian;
+use crate::{Chain, Error, ErrorKind, Result, Series};
+
+pub(super) struct Carried<'a> {
+    chain: &'a Chain,
+    series: &'a Series<'a>,
+    options: &'a Options,
+    /// What the filter was made for: the form of count, the counts told apart, and how ways are joined.
+    setting: (Counts, usize, Join),
+    filter: Filter,
+    is_exact: bool,
+}
+
+impl Obstacle {
+    fn at(self, series: &Series, row: usize) -> Error {
+        let certain = "a regime leaves this row no variance, or the state has overflowed; give the rows some noise, or check the dynamics";
+        match self {
+            Self::Impossible => impossible(series, row),
+            Self::Certain => Error::new(ErrorKind::Data, series.row_name(row), certain).at_row(row),
+        }
+    }
+}
+
+impl<'a> Carried<'a> {
+    pub fn new(
+        chain: &'a Chain,
+        model: &LinearGaussian,
+        series: &'a Series<'a>,
+        options: &'a Options,
+    ) -> Self {
+        let setting = (options.counts.unwrap_or(Counts::Decreasing), 1, Join::Sum);
+        Self {
+            chain,
+            series,
+            options,
+            setting,
+            filter: Filter::new(chain, model, setting, options.gaussians.unwrap_or(1)),
+            is_exact: true,
+        }
+    }
+
+    fn set(&mut self, setting: (Counts, usize, Join)) {
+        if std::mem::replace(&mut self.setting, setting) != setting {
+            self.is_exact &= !self.filter.has_merged;
+            self.filter = Filter::new(self.chain, &self.filter.model, setting, self.filter.most);
+        }
+    }
+
+    /// The weight with which a cell closes a sequence.
+    fn closing(&self) -> fn(&Ladder) -> &[f64] {
+        if self.chain.open_end() { |ladder| &ladder.alive } else { |ladder| &ladder.leave }
+    }
+
+    fn step(&mut self, before: Option<&Belief>, row: usize, after: &mut Belief) -> Result<f64> {
+        self.filter
+            .step(before, self.series.row(row), after)
+            .map_err(|obstacle| obstacle.at(self.series, row))
+    }
+
+    fn forward(
+        &mut self,
+        rows: &Range<usize>,
+        to_the_end: bool,
+        mut visit: impl FnMut(&Filter, usize, &Belief),
+    ) -> Result<f64> {
+        let (mut before, mut after, mut log_likelihood) =
+            (self.filter.empty_belief(), self.filter.empty_belief(), 0.0);
+        for row in 0..rows.len() {
+            std::mem::swap(&mut before, &mut after);
+            log_likelihood += self.step(Some(&before).filter(|_| row > 0), rows.start + row, &mut after)?;
+            visit(&self.filter, row, &after);
+        }
+        match if to_the_end && !self.chain.open_end() {
+            self.filter.total(&after, self.closing())
+        } else {
+            0.0
+        } {
+            f64::NEG_INFINITY => Err(cannot_end(self.series, rows.end - 1)),
+            ending => Ok(log_likelihood + ending),
+        }
+    }
+
+    /// Hands the filter's rows to `visit`, last first.
+    fn reverse(
+        &mut self,
+        rows: &Range<usize>,
+        mut visit: impl FnMut(&mut Self, usize, &Belief) -> Result<()>,
+    ) -> Result<f64> {
+        let (spacing, mut kept) = (rows.len().isqrt(), Vec::new());
+        let log_likelihood = self.forward(rows, true, |_, row, belief| {
+            kept.extend((row % spacing == 0).then(|| belief.clone()))
+        })?;
+        let mut stretch = vec![self.filter.empty_belief(); spacing];
+        for (index, checkpoint) in kept.into_iter().enumerate().rev() {
+            let (first, count) = (index * spacing, spacing.min(rows.len() - index * spacing));
+            stretch[0] = checkpoint;
+            for offset in 1..count {
+                let (earlier, later) = stretch.split_at_mut(offset);
+                self.step(earlier.last(), rows.start + first + offset, &mut later[0])?;
+            }
+            (0..count).rev().try_for_each(|offset| visit(self, first + offset, &stretch[offset]))?;
+        }
+        Ok(log_likelihood)
+    }
+
+    /// Hands `visit` each row's smoothed belief, and the probability of a change after it.
+    fn smooth(
+        &mut self,
+        rows: &Range<usize>,
+        mut sums: Option<&mut Expectations>,
+        mut visit: impl FnMut(&Filter, usize, &Belief, f64),
+    ) -> Result<f64> {
+        let (mut later, mut smoothed, mut correction) =
+            (self.filter.empty_belief(), self.filter.empty_belief(), Correction::default());
+        let (mut terms, two_filters) = (
+            two_filter::closing(&self.filter, self.closing()),
+            self.options.smoother == Some(Smoother::Parallel),
+        );
+        let log_likelihood = self.reverse(rows, |engine, row, filtered| {
+            let (next, is_last) = (rows.start + row + 1, row + 1 == rows.len());
+            std::mem::swap(&mut later, &mut smoothed);
+            let change = if two_filters {
+                if !is_last {
+                    terms = two_filter::pulled_back(&engine.filter, &terms, engine.series.row(next))
+                        .map_err(|obstacle| obstacle.at(engine.series, next))?;
+                }
+                two_filter::combine(&mut engine.filter, filtered, &mut terms, &mut smoothed)
+            } else if is_last {
+                engine.close(filtered, &mut smoothed, sums.as_deref_mut());
+                0.0
+            } else {
+                correction.step(&mut engine.filter, filtered, &later, &mut smoothed, sums.as_deref_mut())
+            };
+            visit(&engine.filter, row, &smoothed, change.min(1.0));
+            Ok(())
+        })?;
+        self.is_exact &= !correction.has_guessed;
+        sums.into_iter().for_each(|sums| self.count_first(&smoothed, sums));
+        Ok(log_likelihood)
+    }
+
+    /// The smoothed belief at the last row.
+    fn close(&self, filtered: &Belief, smoothed: &mut Belief, mut sums: Option<&mut Expectations>) {
+        let total = self.filter.total(filtered, self.closing());
+        for (place, log, moments) in self.filter.each(filtered, self.closing()) {
+            smoothed[place.ladder][place.cell].push(log - total, 0.0, moments);
+            if let Some(sums) = sums.as_mut().filter(|_| !self.chain.open_end()) {
+                count_exit(&self.filter, (place.ladder, place.cell), (log - total).exp(), sums.chain);
+            }
+        }
+    }
+
+    fn count_first(&self, smoothed: &Belief, sums: &mut Expectations) {
+        for (place, probability, moments) in probabilities(smoothed) {
+            sums.chain.initial[place.0] += probability;
+            count_entry(&self.filter, place, usize::from(self.chain.open_start()), probability, sums.chain);
+            self.filter.model.add_first(place.0, probability, moments, sums.family);
+        }
+    }
+}
+
+/// The ladder and cell, probability and moments of each smoothed Gaussian.
+fn probabilities(smoothed: &Belief) -> impl Iterator<Item = ((usize, usize), f64, &[f64])> {
+    let cells = smoothed.iter().enumerate().flat_map(|(ladder, cells)| {
+        cells.iter().enumerate().map(move |(cell, mixture)| ((ladder, cell), mixture))
+    });
+    cells.flat_map(|(place, mixture)| {
+        mixture.items().map(move |item| (place, item[0].exp(), &item[mixture::HEAD..]))
+    })
+}
+
+impl General for Carried<'_> {
+    fn run(&mut self, rows: Range<usize>, task: Task) -> Result<f64> {
+        self.set((self.options.counts.unwrap_or(Counts::Decreasing), 1, Join::Sum));
+        let (size, length) = (self.filter.model.size(), self.filter.model.pooled_length());
+        let width = self.chain.regimes() * length;
+        match task {
+            Task::Score => self.forward(&rows, true, |_, _, _| {}),
+            Task::Filter(pooled) => self
+                .forward(&rows, false, |filter, row, belief| filter.pool(belief, &mut pooled[row * width..])),
+            Task::Smooth(Smoothing { probabilities: pooled, mut change, mut expectations }) => {
+                pooled.fill(0.0);
+                self.smooth(&rows, expectations.as_mut(), |_, row, smoothed, changing| {
+                    probabilities(smoothed).for_each(|(place, probability, moments)| {
+                        pool(size, &mut pooled[row * width + place.0 * length..], probability, moments)
+                    });
+                    if let Some(change) = &mut change {
+                        change[(row + 1) % rows.len()] = if row + 1 == rows.len() { 1.0 } else { changing };
+                    }
+                })
+            }
+        }
+    }
+
+    fn count(&mut self, rows: Range<usize>, form: Counts, longest: usize, out: &mut [f64]) -> Result<f64> {
+        self.set((form, longest, Join::Sum));
+        self.smooth(&rows, None, |filter, row, smoothed, _| {
+            for ((regime, cell), probability, _) in probabilities(smoothed) {
+                out[(row * smoothed.len() + regime) * longest
+                    + filter.cells.ladders[regime].counts[cell].min(longest)
+                    - 1] += probability;
+            }
+        })
+    }
+
+    fn is_exact(&self) -> bool {
+        self.is_exact && !self.filter.has_merged
+    }
+}

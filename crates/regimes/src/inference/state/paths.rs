@@ -1,0 +1,47 @@
+//! Draws of the hidden state along known segments: filter forward, then draw backward.
+
+use crate::math::kalman::steps::{bridge_length, moments_length};
+use crate::math::kalman::{Kalman, Reading, draw};
+use crate::observations::LinearGaussian;
+use crate::{Random, Segment, Series};
+
+/// `segments` cover one sequence, in order. Hands `found` each row with its state, last first.
+pub(in crate::inference) fn draw_states(
+    model: &LinearGaussian,
+    series: &Series,
+    segments: &[Segment],
+    random: &mut Random,
+    mut found: impl FnMut(usize, &[f64]),
+) {
+    let (size, length, first) =
+        (model.size(), moments_length(model.size()), segments.first().map_or(0, |segment| segment.start));
+    let (mut kalman, mut readings) = (Kalman::new(size), vec![Reading::default(); model.systems.len()]);
+    // Each row, with its regime and whether its state follows from the one before.
+    let rows = segments.iter().flat_map(|segment| {
+        (segment.start..segment.start + segment.length)
+            .map(|row| (row, segment.regime, row > if model.reset { segment.start } else { first }))
+    });
+    let (mut filtered, mut moments) = (Vec::new(), vec![0.0; length]);
+    for (row, regime, follows) in rows.clone() {
+        let system = &model.systems[regime];
+        if follows {
+            kalman.predict(system, &mut moments)
+        } else {
+            system.begin(&mut moments)
+        }
+        readings[regime].read(system, series.row(row));
+        kalman.update(&readings[regime], &mut moments);
+        filtered.extend_from_slice(&moments);
+    }
+    let (mut bridge, mut next) = (vec![0.0; bridge_length(size)], None::<usize>);
+    for ((row, regime, follows), own) in rows.rev().zip(filtered.chunks_mut(length).rev()) {
+        if let Some(next) = next {
+            kalman.build_bridge(&model.systems[next], own, &mut bridge);
+            kalman.cross_bridge(&bridge, &moments, own);
+        }
+        draw(size, own, &mut kalman.scratch, random);
+        moments.copy_from_slice(own);
+        found(row, &own[..size]);
+        next = follows.then_some(regime);
+    }
+}

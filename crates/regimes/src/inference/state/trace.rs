@@ -1,0 +1,115 @@
+//! Following single histories back through the filter.
+
+use std::ops::Range;
+
+use super::Carried;
+use super::filter::{Belief, Filter, Source};
+use super::mixture::HEAD;
+use crate::inference::Counts;
+use crate::inference::trace::{Chooser, Tracer};
+use crate::math::kalman::draw;
+use crate::math::kalman::steps::bridge_length;
+use crate::math::vector::Join;
+use crate::{Result, Segment};
+
+/// Where a history has got to, going back.
+#[derive(Clone, Default)]
+struct Place {
+    ladder: usize,
+    cell: usize,
+    /// The row before which its segment stops.
+    end: usize,
+    /// For the most likely history, the source of its Gaussian. For a draw, its state as moments.
+    source: usize,
+    state: Vec<f64>,
+}
+
+impl Tracer for Carried<'_> {
+    /// The most likely history keeps the best Gaussians in each cell, each with its own past. A draw takes
+    /// a state at each row too, and chooses among the sources by their density there.
+    fn trace(
+        &mut self,
+        rows: Range<usize>,
+        histories: usize,
+        chooser: &mut Chooser,
+        found: &mut dyn FnMut(usize, Segment),
+    ) -> Result<f64> {
+        self.set(if matches!(chooser, Chooser::Largest) {
+            (Counts::Increasing, 1, Join::Largest)
+        } else {
+            (Counts::Decreasing, 1, Join::Sum)
+        });
+        let (mut places, regimes, mut bridges) =
+            (vec![Place::default(); histories], self.chain.regimes(), Vec::new());
+        let segment = |place: &Place, start: usize| Segment {
+            start: rows.start + start,
+            length: place.end - start,
+            regime: place.ladder % regimes,
+        };
+        let total = self.reverse(&rows, |engine, row, filtered| {
+            if row + 1 == rows.len() {
+                places.iter_mut().for_each(|place| *place = engine.last_place(filtered, rows.len(), chooser));
+                return Ok(());
+            }
+            let ladders: Vec<usize> = places.iter().map(|place| place.ladder).collect();
+            for ladder in (0..filtered.len()).filter(|ladder| ladders.contains(ladder)) {
+                match chooser {
+                    Chooser::Largest => engine.filter.sources.collect(&engine.filter.cells, filtered, ladder),
+                    Chooser::Random(..) => engine.filter.build_bridges(filtered, ladder, &mut bridges),
+                }
+                for (history, place) in
+                    places.iter_mut().enumerate().filter(|(history, _)| ladders[*history] == ladder)
+                {
+                    let ended = segment(place, row + 1);
+                    if step_back(&mut engine.filter, filtered, &bridges, place, chooser) {
+                        found(history, ended);
+                        place.end = row + 1;
+                    }
+                }
+            }
+            Ok(())
+        })?;
+        places.iter().enumerate().for_each(|(history, place)| found(history, segment(place, 0)));
+        Ok(total)
+    }
+}
+
+impl Carried<'_> {
+    fn last_place(&mut self, filtered: &Belief, end: usize, chooser: &mut Chooser) -> Place {
+        let all: Vec<(Source, f64)> =
+            self.filter.each(filtered, self.closing()).map(|item| (item.0, item.1)).collect();
+        let Source { ladder, cell, item, .. } = all[chooser.choose(all.iter().map(|item| item.1))].0;
+        let item = filtered[ladder][cell].item(item);
+        let mut state = item[HEAD..].to_vec();
+        if let Chooser::Random(random, _) = chooser {
+            draw(self.filter.model.size(), &mut state, &mut self.filter.kalman.scratch, random);
+        }
+        Place { ladder, cell, end, source: item[1] as usize, state }
+    }
+}
+
+/// Moves a history back by a row, and says whether it switched there.
+fn step_back(
+    filter: &mut Filter,
+    filtered: &Belief,
+    bridges: &[f64],
+    place: &mut Place,
+    chooser: &mut Chooser,
+) -> bool {
+    let (size, mut index, mut odds) = (filter.model.size(), place.source, Vec::new());
+    if matches!(chooser, Chooser::Random(..)) {
+        filter.odds(filtered, (place.ladder, place.cell), &place.state, bridges, &mut odds);
+        index = odds[chooser.choose(odds.iter().map(|odds| odds.1))].0;
+    }
+    if let Chooser::Random(random, _) = chooser {
+        filter.kalman.cross_bridge(
+            &bridges[index * bridge_length(size)..],
+            &place.state.clone(),
+            &mut place.state,
+        );
+        draw(size, &mut place.state, &mut filter.kalman.scratch, random);
+    }
+    let Source { ladder, cell, item, .. } = filter.sources.all[index];
+    (place.ladder, place.cell, place.source) = (ladder, cell, filtered[ladder][cell].item(item)[1] as usize);
+    index >= filter.sources.first_switching()
+}

@@ -1,0 +1,226 @@
+//! Linear Gaussian systems. Matrices are flat, row by row, and any covariance may be singular.
+
+mod number;
+pub(crate) mod steps;
+
+pub(crate) use number::{Quad, sized};
+use steps::{bridge_length, factor, moments_length, scratch_length, unmix};
+
+use crate::Random;
+use crate::math::level::vectorised;
+
+/// `output = intercept + slope · input + noise`.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Affine {
+    pub intercept: Vec<f64>,
+    pub slope: Vec<f64>,
+    pub covariance: Vec<f64>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct System {
+    /// The first state, from no input; a state from the one before; and a row from its state.
+    pub first: Affine,
+    pub step: Affine,
+    pub output: Affine,
+}
+
+/// The present cells of a row, recombined so that their noises are independent.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Reading {
+    pub loading: Vec<f64>,
+    pub variances: Vec<f64>,
+    pub values: Vec<f64>,
+    present: Vec<usize>,
+    factored: Vec<f64>,
+}
+
+impl Affine {
+    pub fn outputs(&self) -> usize {
+        self.intercept.len()
+    }
+
+    pub fn inputs(&self) -> usize {
+        self.slope.len() / self.outputs()
+    }
+
+    pub fn weights(&self, output: usize) -> &[f64] {
+        &self.slope[output * self.inputs()..][..self.inputs()]
+    }
+
+    pub fn mean(&self, output: usize, input: &[f64]) -> f64 {
+        self.intercept[output]
+            + self.weights(output).iter().zip(input).map(|(weight, input)| weight * input).sum::<f64>()
+    }
+
+    pub fn draw(&self, input: &[f64], random: &mut Random) -> Vec<f64> {
+        let mut moments: Vec<f64> = (0..self.outputs())
+            .map(|output| self.mean(output, input))
+            .chain(self.covariance.iter().copied())
+            .collect();
+        draw(self.outputs(), &mut moments, &mut vec![0.0; self.outputs()], random);
+        moments.truncate(self.outputs());
+        moments
+    }
+}
+
+/// Replaces the moments by a draw, with a covariance of zero.
+pub(crate) fn draw(size: usize, moments: &mut [f64], scratch: &mut [f64], random: &mut Random) {
+    let (mean, covariance) = moments[..moments_length(size)].split_at_mut(size);
+    factor(size, covariance, scratch);
+    for j in 0..size {
+        let noise = covariance[j * size + j].sqrt() * random.normal();
+        (j..size).for_each(|i| mean[i] += noise * if i == j { 1.0 } else { covariance[i * size + j] });
+    }
+    covariance.fill(0.0);
+}
+
+impl System {
+    pub fn size(&self) -> usize {
+        self.step.outputs()
+    }
+
+    /// Writes the moments of a first state.
+    pub fn begin(&self, moments: &mut [f64]) {
+        moments[..self.size()].copy_from_slice(&self.first.intercept);
+        moments[self.size()..][..self.first.covariance.len()].copy_from_slice(&self.first.covariance);
+    }
+}
+
+impl Reading {
+    /// Takes in a row. A reading serves one system, and is refactored only when other cells are missing.
+    pub fn read(&mut self, system: &System, row: &[f64]) {
+        let present = (0..row.len()).filter(|&column| !row[column].is_nan());
+        if !present.clone().eq(self.present.iter().copied()) {
+            self.present.clear();
+            self.present.extend(present);
+            self.refactor(system);
+        }
+        self.values.clear();
+        self.values.extend(self.present.iter().map(|&column| row[column] - system.output.intercept[column]));
+        unmix(self.present.len(), &self.factored, &mut self.values);
+    }
+
+    fn refactor(&mut self, System { output, .. }: &System) {
+        let (present, count, size) = (&self.present, self.present.len(), output.inputs());
+        self.factored.clear();
+        self.factored.extend(
+            present
+                .iter()
+                .flat_map(|i| present.iter().map(move |j| output.covariance[i * output.outputs() + j])),
+        );
+        self.variances.resize(count, 0.0);
+        factor(count, &mut self.factored, &mut self.variances);
+        (0..count).for_each(|i| self.variances[i] = self.factored[i * count + i]);
+        self.loading.clear();
+        self.loading.extend(present.iter().flat_map(|&column| output.weights(column)));
+        for (i, k, j) in (0..count).flat_map(|i| (0..i).flat_map(move |k| (0..size).map(move |j| (i, k, j))))
+        {
+            self.loading[i * size + j] -= self.factored[i * count + k] * self.loading[k * size + j];
+        }
+    }
+}
+
+/// The steps on one Gaussian or on many, with their scratch space.
+pub(crate) struct Kalman {
+    pub size: usize,
+    pub scratch: Vec<f64>,
+    lanes: Vec<Quad>,
+}
+
+impl Kalman {
+    pub fn new(size: usize) -> Self {
+        Self { size, scratch: vec![0.0; scratch_length(size)], lanes: Vec::new() }
+    }
+
+    pub fn predict(&mut self, system: &System, moments: &mut [f64]) {
+        let size = self.size;
+        sized!(size => steps::predict(size, system, moments, &mut self.scratch))
+    }
+
+    pub fn update(&mut self, reading: &Reading, moments: &mut [f64]) -> f64 {
+        let size = self.size;
+        sized!(size => steps::update(size, reading, moments, &mut self.scratch))
+    }
+
+    /// Turns filtered `moments` into a bridge.
+    pub fn build_bridge(&mut self, system: &System, moments: &[f64], bridge: &mut [f64]) {
+        let size = self.size;
+        bridge[..moments_length(size)].copy_from_slice(&moments[..moments_length(size)]);
+        sized!(size => steps::build_bridge(size, system, bridge, &mut self.scratch))
+    }
+
+    pub fn bridge_density(&mut self, bridge: &[f64], point: &[f64]) -> f64 {
+        let size = self.size;
+        sized!(size => steps::bridge_density(size, bridge, point, &mut self.scratch))
+    }
+
+    pub fn cross_bridge(&mut self, bridge: &[f64], next: &[f64], out: &mut [f64]) {
+        let size = self.size;
+        sized!(size => steps::cross_bridge(size, bridge, next, out, &mut self.scratch))
+    }
+
+    /// Predicts and updates every item in place, four at a time. An item is `width` long; it begins with a
+    /// log weight, to which the row's log density is added, and ends with its moments.
+    pub fn filter_all(&mut self, system: &System, reading: &Reading, items: &mut [f64], width: usize) {
+        let (size, lanes) = (self.size, self.lanes());
+        vectorised!(_simd => sized!(size => for group in items.chunks_mut(4 * width) {
+            let (length, (moments, scratch)) = (moments_length(size), lanes.split_at_mut(moments_length(size)));
+            gather(group, width, width - length, moments);
+            steps::predict(size, system, moments, scratch);
+            let logs = steps::update(size, reading, moments, scratch);
+            scatter(moments, group, width, width - length);
+            group.chunks_exact_mut(width).zip(logs.0).for_each(|(item, log)| item[0] += log);
+        }));
+    }
+
+    /// Finishes bridges that begin with their filtered moments, four at a time.
+    pub fn build_bridges(&mut self, system: &System, bridges: &mut [f64]) {
+        let (size, lanes) = (self.size, self.lanes());
+        vectorised!(_simd => sized!(size => for group in bridges.chunks_mut(4 * bridge_length(size)) {
+            let (bridge, scratch) = lanes.split_at_mut(bridge_length(size));
+            gather(group, bridge_length(size), 0, &mut bridge[..moments_length(size)]);
+            steps::build_bridge(size, system, bridge, scratch);
+            scatter(bridge, group, bridge_length(size), 0);
+        }));
+    }
+
+    fn lanes(&mut self) -> &mut [Quad] {
+        self.lanes.resize(bridge_length(self.size) + scratch_length(self.size), Quad::from(0.0));
+        &mut self.lanes
+    }
+}
+
+/// Lanes that have no item repeat the last.
+#[inline(always)]
+fn gather(items: &[f64], width: usize, skipped: usize, lanes: &mut [Quad]) {
+    let item = |lane: usize| &items[(lane * width).min(items.len() - width) + skipped..][..lanes.len()];
+    let (a, b, c, d) = (item(0), item(1), item(2), item(3));
+    for (at, quad) in lanes.iter_mut().enumerate() {
+        *quad = Quad([a[at], b[at], c[at], d[at]]);
+    }
+}
+
+#[inline(always)]
+fn scatter(lanes: &[Quad], items: &mut [f64], width: usize, skipped: usize) {
+    for (lane, item) in items.chunks_exact_mut(width).take(4).enumerate() {
+        item[skipped..][..lanes.len()].iter_mut().zip(lanes).for_each(|(cell, quad)| *cell = quad.0[lane]);
+    }
+}
+
+/// Adds a Gaussian of this `weight` to `pooled`, which is a weight followed by moments.
+pub(crate) fn pool(size: usize, pooled: &mut [f64], weight: f64, moments: &[f64]) {
+    if weight > 0.0 {
+        let (before, own) = pooled.split_at_mut(1);
+        if before[0] == 0.0 {
+            own[..moments_length(size)].copy_from_slice(&moments[..moments_length(size)])
+        } else {
+            blend(size, own, moments, weight / (before[0] + weight))
+        }
+        before[0] += weight;
+    }
+}
+
+pub(crate) fn blend(size: usize, moments: &mut [f64], other: &[f64], share: f64) {
+    sized!(size => steps::blend(size, moments, other, share))
+}

@@ -1,0 +1,81 @@
+//! Ready-made systems, in which only the noises are learned. Each column has states of its own: its level
+//! and, after that, its slope or velocity.
+
+use serde::{Deserialize, Serialize};
+
+use crate::math::kalman::{Affine, System};
+use crate::math::matrix::{Matrix, flat};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Structure {
+    /// A random walk, seen through noise.
+    LocalLevel,
+    /// A level and a slope that both walk at random.
+    LocalTrend,
+    /// A position whose velocity is pushed by white noise in continuous time.
+    ConstantVelocity,
+}
+
+/// The noise that one unit of white acceleration adds to (position, velocity) in a row, and its inverse.
+const PUSH: [f64; 4] = [1.0 / 3.0, 0.5, 0.5, 1.0];
+const INVERSE_PUSH: [f64; 4] = [12.0, -6.0, -6.0, 4.0];
+
+impl Structure {
+    pub fn per_column(self) -> usize {
+        if self == Self::LocalLevel { 1 } else { 2 }
+    }
+
+    pub fn size(self, columns: usize) -> usize {
+        self.per_column() * columns
+    }
+
+    /// The free parameters of the state's noise.
+    pub fn parameters(self, columns: usize) -> usize {
+        if self == Self::LocalTrend { 2 * columns } else { columns }
+    }
+
+    /// For each column: its first level, the variance of that, of its state's noise and of its own noise.
+    pub fn system(self, columns: &[[f64; 4]]) -> System {
+        let (each, size, count) = (self.per_column(), self.size(columns.len()), columns.len());
+        let blocks = |entry: &dyn Fn(usize, usize, usize) -> f64| {
+            flat(&Matrix::from_fn(size, size, |i, j| {
+                if i / each == j / each { entry(i / each, i % each, j % each) } else { 0.0 }
+            }))
+        };
+        let pattern = |i: usize, j: usize| {
+            if self == Self::ConstantVelocity { PUSH[2 * i + j] } else { f64::from(i == j) * [1.0, 0.1][i] }
+        };
+        let mean = (0..size).map(|i| if i % each == 0 { columns[i / each][0] } else { 0.0 }).collect();
+        System {
+            first: Affine {
+                intercept: mean,
+                slope: Vec::new(),
+                covariance: blocks(&|column, i, j| f64::from(i == j) * columns[column][1]),
+            },
+            step: Affine {
+                intercept: vec![0.0; size],
+                slope: blocks(&|_, i, j| f64::from(i <= j)),
+                covariance: blocks(&|column, i, j| columns[column][2] * pattern(i, j)),
+            },
+            output: Affine {
+                intercept: vec![0.0; count],
+                slope: flat(&Matrix::from_fn(count, size, |column, j| f64::from(j == column * each))),
+                covariance: flat(&Matrix::from_fn(count, count, |i, j| f64::from(i == j) * columns[i][3])),
+            },
+        }
+    }
+
+    /// The likeliest noise of the state that has this structure, given the residuals' covariance.
+    pub fn state_noise(self, residuals: &Matrix) -> Matrix {
+        if self != Self::ConstantVelocity {
+            return Matrix::from_diagonal(&residuals.diagonal());
+        }
+        let push = |first: usize| {
+            0.5 * (0..4).map(|at| INVERSE_PUSH[at] * residuals[(first + at / 2, first + at % 2)]).sum::<f64>()
+        };
+        residuals.map_with_location(|i, j, _| {
+            if i / 2 == j / 2 { push(i / 2 * 2).max(0.0) * PUSH[i % 2 * 2 + j % 2] } else { 0.0 }
+        })
+    }
+}
