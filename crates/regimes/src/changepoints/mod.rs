@@ -105,11 +105,11 @@ pub fn changepoints(series: &Series, options: &ChangepointOptions) -> Result<Cha
     let standard = prior::standardised(series, &Profile::new(series)?)?;
     let (prior, inference) =
         (prior::Prior::new(&standard, sensitivity, options.level_only), inference(series, options));
-    let sequences = series.sequences().filter(|rows| !rows.is_empty()).count() as f64;
-    let mut model = prior.model(sequences)?;
+
+    let mut model = prior.model(prior.sequences)?;
     let mut posterior = model.smooth(&standard, &inference)?;
     let segments: f64 = posterior.change.iter().flatten().sum();
-    if segments > MANY * sequences {
+    if segments > MANY * prior.sequences {
         model = prior.model(segments)?;
         posterior = model.smooth(&standard, &inference)?;
     }

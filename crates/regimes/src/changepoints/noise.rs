@@ -10,6 +10,8 @@ use crate::Series;
 const MOST_WANDER: f64 = 0.1;
 /// Wander is first measured on the means of this many rows, or a quarter as many in a short series.
 const STRETCH: usize = 16;
+/// The squares that it takes to show that a growing scatter has stopped growing.
+const ENOUGH: f64 = 30.0;
 /// The noise is never taken to be below this share of the variance, which rounding could reach.
 const LEAST_NOISE: f64 = 1e-20;
 /// A square above this many times the upper quartile is put down to a change, and counts only as that much.
@@ -65,17 +67,23 @@ fn height(cells: &[f64], at: usize, jump: f64) -> f64 {
     level(&mut cells[at..].iter(), cells[at]) - level(&mut cells[..at].iter().rev(), cells[at - 1])
 }
 
-/// The scatter of ever longer stretches, once it has stopped growing by more than chance allows. `None`
-/// if it never does, as for a smooth curve or a random walk.
+/// The scatter of long stretches, if it is that of single rows or has been seen to stop growing. `None`
+/// otherwise: for a smooth curve, a random walk, or a series too short to tell.
 fn wander(sequences: &[Vec<f64>]) -> Option<f64> {
-    let mut width = if scatter(sequences, STRETCH).is_some() { STRETCH } else { STRETCH / 4 };
-    let mut shorter = scatter(sequences, width / 4)?.variance;
+    let is_level =
+        |longer: &Scatter, shorter: f64| longer.variance <= (2.0 + 4.0 / longer.count.sqrt()) * shorter;
+    let mut shorter = scatter(sequences, STRETCH).or_else(|| scatter(sequences, STRETCH / 4))?;
+    if is_level(&shorter, scatter(sequences, 1)?.variance) {
+        return Some(shorter.variance);
+    }
+    let mut width = STRETCH;
     loop {
-        let Scatter { variance, count } = scatter(sequences, width)?;
-        if variance <= (2.0 + 4.0 / count.sqrt()) * shorter {
-            return Some(variance);
+        width *= 4;
+        let longer = scatter(sequences, width).filter(|longer| longer.count >= ENOUGH)?;
+        if is_level(&longer, shorter.variance) {
+            return Some(longer.variance);
         }
-        (width, shorter) = (4 * width, variance);
+        shorter = longer;
     }
 }
 

@@ -11,11 +11,16 @@ const SHAPE: f64 = 10.0;
 /// The variance of a segment's starting level, and of its rise over a segment of the expected length.
 const LEVEL_VARIANCE: f64 = 1.0;
 const RISE_VARIANCE: f64 = 10.0;
+/// Before any have been seen, a change is expected once a sequence, but not more often than this: in a
+/// short one the data could not outweigh that expectation.
+const SHORTEST_WAIT: f64 = 100.0;
 
 pub(super) struct Prior {
     /// The noise variance of each column.
     noises: Vec<f64>,
     rows: f64,
+    /// Those that have rows.
+    pub sequences: f64,
     sensitivity: f64,
     level_only: bool,
 }
@@ -36,6 +41,7 @@ impl Prior {
         Self {
             noises: (0..standard.columns()).map(|column| noise(standard, column, sensitivity)).collect(),
             rows: standard.rows() as f64,
+            sequences: standard.sequences().filter(|rows| !rows.is_empty()).count() as f64,
             sensitivity,
             level_only,
         }
@@ -54,7 +60,8 @@ impl Prior {
             json!({"mean": mean, "covariance": covariance, "shape": SHAPE, "scale": SHAPE * noise})
         };
         let columns: Vec<_> = self.noises.iter().map(column).collect();
-        let odds = self.sensitivity.powi(2) / (length - 1.0);
+        let odds = self.sensitivity.powi(2)
+            / if segments > self.sequences { length - 1.0 } else { length.max(SHORTEST_WAIT) };
         let duration = Duration::Geometric { min: 1, probability: (odds / (1.0 + odds)).min(0.5) };
         let chain = Chain::new(vec![1.0], vec![vec![1.0]])?.with_durations(
             vec![duration],

@@ -5,12 +5,15 @@ use super::update::Flaw;
 use super::{Job, Stopped, Update, durations};
 use crate::chain::counts::ChainCounts;
 use crate::math::normalised;
+use crate::observations::Likelihood;
 use crate::{Chain, ErrorKind, Model, Options, Result};
 
 const MOST_ITERATIONS: usize = 1000;
 const TOLERANCE: f64 = 1e-9;
 /// A family of segments learns from few of them, and often creeps toward a spread of zero for ever.
 const SEGMENT_TOLERANCE: f64 = 1e-6;
+/// EM trades the two noises of a hidden state against each other very slowly, for very little gain.
+const STATE_TOLERANCE: f64 = 1e-5;
 /// Where Gaussians are merged EM may fall and rise again. It is given this many iterations to pass its best.
 const PATIENCE: usize = 5;
 /// A tentative step that must be cut to less than this share is not taken at all.
@@ -74,8 +77,7 @@ impl Climb {
     fn iterate(&mut self, job: &Job) -> Result<Option<Stopped>> {
         let (model, statistics, flaws) = self.step(job)?;
         let (gain, rows) = (statistics.log_likelihood - self.log_likelihood(), job.data.profile.rows as f64);
-        let by_rows = model.family.likelihood().by_rows().is_some();
-        let tolerance = job.options.tolerance.unwrap_or(if by_rows { TOLERANCE } else { SEGMENT_TOLERANCE });
+        let tolerance = job.options.tolerance.unwrap_or_else(|| default_tolerance(&model));
         let fall = -gain - self.rounding(job);
         let is_real = fall > floor_blur(&flaws, job);
         if is_real && !statistics.exact && statistics.merged == 0.0 {
@@ -138,6 +140,14 @@ impl Climb {
         let profile = &job.data.profile;
         (0..job.data.series.columns()).map(|column| profile.rounding(column)).sum::<f64>()
             * (profile.rows as f64).sqrt()
+    }
+}
+
+fn default_tolerance(model: &Model) -> f64 {
+    match model.family.likelihood() {
+        Likelihood::State(_) => STATE_TOLERANCE,
+        Likelihood::Segments(_) => SEGMENT_TOLERANCE,
+        _ => TOLERANCE,
     }
 }
 

@@ -6,6 +6,7 @@ use super::search::{FIRST_ROUND, search};
 use super::{Job, Stopped};
 use crate::chain::duration::LONGEST_DURATION;
 use crate::math::normalise;
+use crate::observations::Likelihood;
 use crate::{Chain, Duration, Error, Model, Result};
 
 const FAMILIES: [&str; 5] = ["table", "uniform", "geometric", "poisson", "negative-binomial"];
@@ -23,6 +24,10 @@ pub(super) fn check_family(family: &str) -> Result<()> {
 pub(super) fn search_durations(family: &str, mut first: Vec<Climb>, job: &Job) -> Result<Climb> {
     let rows = job.data.profile.rows as f64;
     first.dedup_by(|a, b| (a.log_likelihood() - b.log_likelihood()).abs() < 1e-6 * rows);
+    // With a hidden state, each count costs a Kalman filter.
+    if matches!(first[0].model.family.likelihood(), Likelihood::State(_)) {
+        first.truncate(1);
+    }
     let learns_limits = family == "uniform"
         && !job.fixed.holds("durations")
         && (job.options.min_duration.is_none() || job.options.max_duration.is_none());
