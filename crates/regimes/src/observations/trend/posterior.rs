@@ -26,7 +26,7 @@ const IMMATERIAL: f64 = 1e-15;
 pub(super) struct Posterior<const P: usize> {
     /// Row `i` holds D at `i`, and U after it.
     factor: [[f64; P]; P],
-    /// U times the mean of the coefficients.
+    /// U times the mean of the coefficients. Levels are taken about the prior's, to keep their digits.
     rotated: [f64; P],
     shape: f64,
     /// The scale, over the prior's.
@@ -49,7 +49,7 @@ pub(super) fn fresh(precision_factor: &Matrix, mean: &[f64], shape: f64) -> Vec<
     let factor = (0..terms * terms)
         .map(|at| (at / terms, at % terms))
         .map(|(i, k)| if i == k { precision_factor[(i, i)].powi(2) } else { unit(i, k) });
-    let rotated = (0..terms).map(|i| (i..terms).map(|k| unit(i, k) * mean[k]).sum());
+    let rotated = (0..terms).map(|i| (i.max(1)..terms).map(|k| unit(i, k) * mean[k]).sum());
     factor
         .chain(rotated)
         .chain([shape, 1.0, (libm::lgamma(shape + 0.5) - libm::lgamma(shape)).exp(), 0.0, 1.0])
@@ -126,7 +126,7 @@ impl<const P: usize> Posterior<P> {
         for out in out.chunks_mut(CHUNK) {
             let [mut logs, mut products, mut shapes, mut growths] = [[1.0; CHUNK]; 4];
             for (at, cell) in cells.by_ref().take(out.len()).enumerate() {
-                self.observe(position, cell, prior.constants);
+                self.observe(position, cell - prior.mean[0], prior.constants);
                 position += 1.0;
                 (logs[at], products[at], shapes[at], growths[at]) =
                     (self.log, self.product, self.shape, self.growth);
@@ -146,7 +146,7 @@ impl<const P: usize> Posterior<P> {
         sums: &mut [f64],
     ) {
         for ((cell, &weight), position) in cells.zip(ending).zip(position..) {
-            self.observe(position as f64, cell, prior.constants);
+            self.observe(position as f64, cell - prior.mean[0], prior.constants);
             if weight > IMMATERIAL {
                 self.add_expectations(prior, weight, sums);
             }
@@ -162,7 +162,8 @@ impl<const P: usize> Posterior<P> {
             });
         }
         let departure: [f64; P] = std::array::from_fn(|i| {
-            (i..P).map(|k| inverse[i][k] * self.rotated[k]).sum::<f64>() - prior.mean[i]
+            (i..P).map(|k| inverse[i][k] * self.rotated[k]).sum::<f64>()
+                - if i > 0 { prior.mean[i] } else { 0.0 }
         });
         let precision = self.shape / self.growth;
         sums[0] += weight;
