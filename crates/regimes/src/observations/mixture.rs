@@ -81,9 +81,20 @@ fn blank(blank: &Blank, random: &mut Random) -> Result<Box<dyn Family>> {
         vec![Regression::blank(blank, Basis::linear(blank.series.columns(), 0))?; count * blank.regimes];
     components.iter_mut().for_each(|component| component.noise.perturb(&mut component.intercept, random));
     let even = vec![1.0 / count as f64; count];
-    let links =
-        std::iter::repeat_n(vec![even.clone(); count], if blank.options.linked { blank.regimes } else { 0 });
-    Mixture::boxed(vec![even; blank.regimes], Regressions(components), links)
+    let mut links = Vec::new();
+    if blank.options.linked {
+        // A component carries across a switch, so it begins with one meaning in all regimes.
+        components = vec![&components[..count]; blank.regimes].concat();
+        links.extend((0..blank.regimes).map(|_| staying(count, 0.1 + 0.8 * random.uniform())));
+    }
+    Mixture::boxed(vec![even; blank.regimes], Regressions(components), links.into_iter())
+}
+
+/// Links that keep the component with this chance, and otherwise treat all alike.
+fn staying(count: usize, chance: f64) -> Vec<Vec<f64>> {
+    let other = (1.0 - chance) / (count - 1).max(1) as f64;
+    let link = |from: usize, to: usize| if from == to { 1.0 - other * (count - 1) as f64 } else { other };
+    (0..count).map(|from| (0..count).map(|to| link(from, to)).collect()).collect()
 }
 
 impl Mixture {
