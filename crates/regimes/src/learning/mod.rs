@@ -9,6 +9,7 @@ mod outcome;
 mod profile;
 mod report;
 mod search;
+mod shapes;
 mod sketch;
 mod starts;
 mod statistics;

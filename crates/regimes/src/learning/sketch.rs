@@ -12,11 +12,12 @@ use super::{FitOptions, Job, Profile};
 use crate::workers::Workers;
 use crate::{Result, Series};
 
-/// Does `work` on the means of every `width` rows, on this thread, unwatched, and with no limits on durations.
+/// Does `work` on the means of every `width` rows, on this thread and unwatched. Durations are held, or a shape
+/// that fits nothing yet would shrink to a row or two and fit anything.
 pub(super) fn coarsely<T>(width: usize, job: &Job, work: impl FnOnce(&Job) -> Result<T>) -> Result<T> {
     let (series, options) = (averaged(&job.data.series, width)?, &FitOptions::default());
     let (profile, unwatched) = (Profile::new(&series)?, |_| ControlFlow::Continue(()));
-    let (data, fixed) = (Data::new(series, profile, Workers::new(Some(1))?), Fixed::default());
+    let (data, fixed) = (Data::new(series, profile, Workers::new(Some(1))?), Fixed::holding(&["durations"]));
     work(&Job { data, options, fixed, watch: Watch::new(&unwatched) })
 }
 

@@ -7,10 +7,9 @@ use std::ops::ControlFlow;
 
 use super::climb::Climb;
 use super::search::{FIRST_ROUND, search};
-use super::sketch::coarsely;
 use super::suppose::suppose;
 use super::update::Fixed;
-use super::{Job, Progress, Update, fit_watched, guesses};
+use super::{Job, Progress, Update, fit_watched, guesses, shapes};
 use crate::math::normalise;
 use crate::observations::{Blank, Likelihood, Registration};
 use crate::{Chain, Duration, End, FitOptions, Model, Names, Options, Random, Result, Segment, Start};
@@ -22,12 +21,6 @@ const BUDGET: f64 = 1e8;
 /// About what the engines on the log scale cost for each row and regime, with the candidates of a search.
 const SLOW_WORK: usize = 1500;
 const SEARCH_CANDIDATES: usize = 16;
-/// A shape must be guessed at about its true length, so it gets more starts. Longer ones are tried only if
-/// `max_duration` asks for them.
-const FEWEST_SHAPES: usize = 48;
-const LONGEST_SHAPE: usize = 150;
-/// A shape is first learned on data so coarse that it has from this many rows to twice as many.
-const SKETCHED_LENGTH: usize = 10;
 /// The chance of staying, where a guess says nothing about it.
 const STAY: f64 = 0.95;
 
@@ -54,12 +47,14 @@ pub(super) fn search_starts(family: &Registration, shape: &Model, job: &Job) -> 
         );
     }
     let (series, regimes, likelihood) = (&job.data.series, shape.regimes(), shape.family.likelihood());
+    if likelihood.needs_length() {
+        return shapes::search_shapes(shape, job);
+    }
     let by_rows = likelihood.by_rows().is_some();
     let is_plain = matches!(likelihood, Likelihood::Rows(_));
     let work = series.rows() as f64
         * (regimes * (regimes + if is_plain { 20 } else { SLOW_WORK }) + shape.family.statistics()) as f64;
-    let fewest = if likelihood.needs_length() { FEWEST_SHAPES } else { FEWEST_STARTS };
-    let starts = job.options.restarts.unwrap_or(((BUDGET / work) as usize).clamp(fewest, MOST_STARTS));
+    let starts = job.options.restarts.unwrap_or(((BUDGET / work) as usize).clamp(FEWEST_STARTS, MOST_STARTS));
     let blank = Blank { regimes, options: job.options, series, profile: &job.data.profile, guess: &[] };
     let start = |index: usize| {
         let mut random = Random::new(job.options.seed, index as u64);
@@ -70,12 +65,10 @@ pub(super) fn search_starts(family: &Registration, shape: &Model, job: &Job) -> 
             from_segments(blank, job, &mut random)
         }
     };
-    // A shape has had its first round on coarser data.
-    let first_round = if likelihood.needs_length() { 1 } else { FIRST_ROUND };
     search(
         starts,
         start,
-        first_round,
+        FIRST_ROUND,
         &Options { candidates: Some(SEARCH_CANDIDATES), ..job.inference() },
         job,
     )
@@ -118,7 +111,7 @@ fn after_precursor(
 }
 
 /// The fewest rows from which one regime is worth learning.
-fn shortest_lesson(blank: &Model) -> usize {
+pub(super) fn shortest_lesson(blank: &Model) -> usize {
     4 + 2 * blank.family.parts().iter().map(|part| part.1).sum::<usize>()
         / (blank.regimes() * blank.family.columns())
 }
@@ -155,56 +148,43 @@ fn from_rows(index: usize, blank: Model, job: &Job, random: &mut Random) -> Resu
     };
     // Each regime also sees the whole series, with the weight of a row or less, so that none starts
     // collapsed or rules a value out.
-    taught(Model { chain, ..blank }, &guess, 1e-3f64.powf(random.uniform()) / rows as f64, job)
+    taught(Model { chain, ..blank }, &guess, 1e-3f64.powf(random.uniform()) / rows as f64, &[], job)
 }
 
 fn from_segments(blank: Model, job: &Job, random: &mut Random) -> Result<Model> {
-    let (series, regimes, is_shape) =
-        (&job.data.series, blank.regimes(), blank.family.likelihood().needs_length());
-    let longest = job
-        .options
-        .max_duration
-        .unwrap_or(if is_shape { LONGEST_SHAPE } else { usize::MAX })
-        .min(series.rows() / (3 * regimes));
-    let length = random.log_uniform(
-        (shortest_lesson(&blank) / 2).min(longest).max(job.options.min_duration.unwrap_or(1)),
-        longest,
-    );
-    if is_shape {
-        return sketched(blank, length, job, random);
-    }
+    let (series, regimes) = (&job.data.series, blank.regimes());
+    let length = guessed_length(&blank, usize::MAX, job, random);
     let guess = guesses::pieces(series, regimes, length, random)?;
     let chain = if job.options.durations.is_some() {
         lasting(regimes, length, false, job.options)?
     } else {
         counted(regimes, &guess)?
     };
-    taught(Model { chain, ..blank }, &guess, 0.0, job)
+    taught(Model { chain, ..blank }, &guess, 0.0, &[], job)
 }
 
-/// Shapes that begin as stretches of this `length`, and are then climbed on coarser data.
-fn sketched(blank: Model, length: usize, job: &Job, random: &mut Random) -> Result<Model> {
-    let (regimes, width) =
-        (blank.regimes(), (length / (shortest_lesson(&blank) * 2 / 3).max(SKETCHED_LENGTH)).max(1));
-    let sketch = coarsely(width, job, |job| {
-        let guess = guesses::windows(job.data.series.rows(), regimes, length / width, random);
-        let chain = lasting(regimes, length / width, true, job.options)?;
-        Climb::new(taught(Model { chain, ..blank.clone() }, &guess, 0.0, job)?, job.inference(), job)?
-            .advanced(FIRST_ROUND, job)
-    })?;
-    let segments: f64 = (0..regimes).map(|regime| sketch.statistics.chain.segments(regime)).sum();
-    let length = (job.data.series.rows() as f64 / segments).round() as usize;
-    Ok(Model { chain: lasting(regimes, length, true, job.options)?, ..sketch.model })
+/// A length of segments, up to `longest` unless `max_duration` says otherwise.
+pub(super) fn guessed_length(blank: &Model, longest: usize, job: &Job, random: &mut Random) -> usize {
+    let longest =
+        job.options.max_duration.unwrap_or(longest).min(job.data.series.rows() / (3 * blank.regimes()));
+    random.log_uniform(
+        (shortest_lesson(blank) / 2).min(longest).max(job.options.min_duration.unwrap_or(1)),
+        longest,
+    )
 }
 
 /// Twice, because the sums are taken about the family's current prediction, which at first is far off.
-fn taught(mut model: Model, guess: &[Segment], background: f64, job: &Job) -> Result<Model> {
-    let nothing = Fixed::default();
+pub(super) fn taught(
+    mut model: Model,
+    guess: &[Segment],
+    background: f64,
+    held: &[&'static str],
+    job: &Job,
+) -> Result<Model> {
+    let held = Fixed::holding(held);
     for _ in 0..2 {
         let sums = suppose(&job.data, &model, guess, background)?;
-        if let Some(family) =
-            model.family.maximise(&sums, &mut Update::new(&nothing, &job.data.profile, 1.0))?
-        {
+        if let Some(family) = model.family.maximise(&sums, &mut Update::new(&held, &job.data.profile, 1.0))? {
             model.family = family.into();
         }
     }
@@ -226,7 +206,7 @@ fn counted(regimes: usize, guess: &[Segment]) -> Result<Chain> {
 }
 
 /// A chain whose segments have about this `length`, and are followed by any regime.
-fn lasting(regimes: usize, length: usize, bounded: bool, options: &FitOptions) -> Result<Chain> {
+pub(super) fn lasting(regimes: usize, length: usize, bounded: bool, options: &FitOptions) -> Result<Chain> {
     let (min, even, successes) =
         (options.min_duration.unwrap_or(1), vec![1.0 / regimes as f64; regimes], 8.0);
     let (count, max) = (

@@ -62,6 +62,11 @@ impl Fixed {
         })
     }
 
+    /// Holds these parts, whatever the options say.
+    pub fn holding(parts: &[&'static str]) -> Self {
+        Self { held: parts.to_vec(), shared: Vec::new() }
+    }
+
     pub fn holds(&self, part: &str) -> bool {
         self.held.contains(&part)
     }
