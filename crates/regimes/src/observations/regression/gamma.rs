@@ -5,6 +5,8 @@
 //! order. The step is the best one under that expansion within a trusted distance, and the driver
 //! shortens it if the likelihood falls.
 
+use std::f64::consts::TAU;
+
 use super::{Design, Regression};
 use crate::family::Update;
 use crate::learning::NEGLIGIBLE;
@@ -13,11 +15,13 @@ use crate::math::special::gamma_shape;
 use crate::math::vector::{dot, multiply};
 
 /// Below a shape of one the likelihood grows without bound as a prediction nears its row. Above the
-/// largest, the density loses its digits.
+/// largest, the sums lose their digits.
 const LEAST_SHAPE: f64 = 1.05;
 const MOST_SHAPE: f64 = 1e6;
 /// The root mean square of the relative change of the residuals in one step.
 const TRUSTED: f64 = 0.2;
+/// Above this shape, two terms of Stirling's series are exact to rounding.
+const STIRLING: f64 = 500.0;
 const BISECTIONS: usize = 40;
 
 #[derive(Clone, Copy, Debug)]
@@ -43,11 +47,18 @@ impl Gamma {
     }
 
     pub fn add_log_densities(self, residuals: &[f64], out: &mut [f64]) {
-        let constant = -libm::lgamma(self.shape) - self.scale.ln();
+        // A large shape makes the terms huge, so they are taken about the mean, where they cancel exactly.
+        let (shape, centre) = (self.shape, if self.shape > STIRLING { self.shape } else { 1.0 });
+        let at_centre = if shape > STIRLING {
+            -0.5 * (TAU * shape).ln() - (1.0 - 1.0 / (30.0 * shape * shape)) / (12.0 * shape)
+        } else {
+            -1.0 - libm::lgamma(shape)
+        };
+        let constant = at_centre - self.scale.ln();
         for (&residual, out) in residuals.iter().zip(out).filter(|(residual, _)| !residual.is_nan()) {
-            let standard = residual / self.scale;
+            let standard = residual / self.scale / centre;
             *out += if standard > 0.0 && standard.is_finite() {
-                constant + (self.shape - 1.0) * standard.ln() - standard
+                constant + (shape - 1.0) * standard.ln() - centre * (standard - 1.0)
             } else {
                 f64::NEG_INFINITY
             };
