@@ -79,4 +79,22 @@ fn memory_is_a_few_tables_of_rows_by_regimes_and_flat_over_iterations() {
     // Ends and starts are wide numbers, two tables each. A table over durations too would be 400.
     check("bounded", &model(8, 3.0, Some(Duration::Poisson { min: 1, max: 400, rate: 150.0 })), 200_000, 8.0);
     check("geometric", &model(8, 3.0, Some(Duration::Geometric { min: 20, probability: 0.01 })), 50_000, 2.0);
+    check_change_points();
+}
+
+/// A table of all starts at all rows would be 50,000.
+fn check_change_points() {
+    let lengths = vec![Duration::Geometric { min: 1, probability: 0.001 }];
+    let chain =
+        Chain::new(vec![1.0], vec![vec![1.0]]).unwrap().with_durations(lengths, Start::Fresh, End::Open);
+    let prior = json!({"mean": [0], "covariance": [[25]], "shape": 5, "scale": 5});
+    let trend = json!({"family": "trend", "degree": 0, "regimes": [{"columns": [prior]}]});
+    let model = &Model::with_observations(chain.unwrap(), trend).unwrap();
+    let (series, options) = (&model.simulate(100_000, 1).unwrap().series, &Options::default());
+    let peaks = [
+        tables(model, series, || model.smooth(series, options)),
+        tables(model, series, || model.segment(series, options)),
+        tables(model, series, || regimes::changepoints(series, &Default::default())),
+    ];
+    assert!(peaks.iter().all(|&peak| peak < 40.0), "{peaks:?}");
 }

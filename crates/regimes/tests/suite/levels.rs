@@ -12,7 +12,7 @@ use crate::kit::Case;
 use crate::support::chains::{self, Timing};
 use crate::support::draw::Draw;
 use crate::support::parameters::{at, pointers};
-use crate::support::{assert_all_close, column, engines, file, saved, sound_fit, starting_at};
+use crate::support::{assert_all_close, column, engines_for, file, saved, sound_fit, starting_at};
 
 /// Set in a child, which prints its answers instead of judging them.
 const CHILD: &str = "REGIMES_TEST_PRINT_ANSWERS";
@@ -52,11 +52,13 @@ fn answers_at(level: &str) -> Option<Vec<Vec<f64>>> {
 
 fn cases() -> Vec<Case> {
     let timing = |family| Some(Timing { family, start: "ongoing", end: "open" });
+    let bounded = |timing: Timing| Timing { family: timing.family.or(Some("table")), ..timing };
     let (draw, mut cases) = (&mut Draw::new(1), Vec::new());
     let mut sizes = [1, 2, 3, 4, 5, 8, 9, 17].into_iter().cycle();
     for timing in [None, timing(Some("negative-binomial")), timing(None)] {
         for (_, family) in ALL.iter().filter(|entry| timing.is_some() || entry.1.takes_markov_chains()) {
             let regimes = sizes.next().unwrap();
+            let timing = if family.takes_markov_chains() { timing } else { timing.map(bounded) };
             let file = file(chains::random(draw, regimes, timing, 6), (family.random)(draw, regimes));
             cases.push(Case::simulated(file, &[260, 13], 0.03, draw));
         }
@@ -72,7 +74,7 @@ fn cases() -> Vec<Case> {
 
 fn answers(case: &Case) -> Vec<f64> {
     let (Case { model, series, .. }, mut answers) = (case, Vec::new());
-    for options in engines().iter().step_by(4) {
+    for options in engines_for(model).iter().step_by(4) {
         let smoothed = model.smooth(series, options).unwrap();
         answers.extend(model.score(series, options).unwrap().sequences);
         answers.extend(model.filter(series, options).unwrap().probabilities);

@@ -3,6 +3,7 @@
 //! To put a new family through all of them, see [`families`]. Set `REGIMES_TEST_EFFORT` to a whole number
 //! to try that many times as many random cases.
 
+mod changepoints;
 mod families;
 mod faults;
 mod fixtures;

@@ -10,9 +10,12 @@ use crate::support::draw::Draw;
 use crate::support::parameters::pointers;
 use crate::support::{assert_refused, file, merged, starting_at};
 
-fn timed(family: &Family, durations: &str) -> Value {
+fn timed(family: &Family, durations: &'static str) -> Value {
     let names = json!({"names": ["calm", "wild"], "time": "date"});
-    merged(&file(alternating("fresh", example_durations(durations)), (family.example)()), names)
+    merged(
+        &file(alternating("fresh", example_durations(family.durations(durations))), (family.example)()),
+        names,
+    )
 }
 
 fn with(model: &Value, pointer: &str, value: Value) -> Value {
@@ -67,7 +70,10 @@ fn a_missing_field_is_named() {
     {
         for pointer in &pointers(&model)[1..] {
             let (parent, field) = pointer.rsplit_once('/').unwrap();
-            if field.parse::<usize>().is_err() && !optional.contains(&field) {
+            // These are only missed because of other fields, and the error may lie with either.
+            if ["links", "opening", "products", "degree"].contains(&field) {
+                assert_named(&without(&model, pointer), "observations", field);
+            } else if field.parse::<usize>().is_err() && !optional.contains(&field) {
                 assert_named(&without(&model, pointer), &place(parent), field);
             }
         }

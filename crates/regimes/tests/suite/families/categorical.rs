@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::{Family, Needs};
+use super::{Family, Needs, Recovery};
 use crate::support::number;
 
 pub const FAMILY: Family = Family {
@@ -22,6 +22,8 @@ pub const FAMILY: Family = Family {
             symbol => number(&piece.parameters()["probabilities"][symbol as usize]).ln(),
         })
     },
+    decoded: None,
     needs: Needs::Nothing,
+    recovery: Recovery::USUAL,
     is_continuous: false,
 };

@@ -3,7 +3,7 @@ use std::f64::consts::TAU;
 use nalgebra::{DMatrix, DVector};
 use serde_json::{Value, json};
 
-use super::{Family, Needs};
+use super::{Family, Needs, Recovery};
 use crate::support::draw::Draw;
 use crate::support::{number, vector};
 
@@ -17,7 +17,9 @@ pub const FULL: Family = Family {
     options: || json!({"family": "gaussian"}),
     parts: &[("mean", &["mean"], 4), ("noise", &["covariance"], 6)],
     log_likelihood: |piece| piece.sum(|row| log_density(piece.parameters(), &piece.rows[row])),
+    decoded: None,
     needs: Needs::Nothing,
+    recovery: Recovery::USUAL,
     is_continuous: true,
 };
 
@@ -55,13 +57,19 @@ pub fn log_density(moments: &Value, row: &[f64]) -> f64 {
 
 /// The marginal density of the cells that are present.
 pub fn log_normal(row: &[f64], mean: &[f64], covariance: &Value) -> f64 {
+    let (size, log_determinant, distance) = measures(row, mean, covariance);
+    -0.5 * (size * TAU.ln() + log_determinant + distance)
+}
+
+/// The number of cells that are present, the log determinant of their covariance, and their squared distance.
+pub fn measures(row: &[f64], mean: &[f64], covariance: &Value) -> (f64, f64, f64) {
     let present: Vec<usize> = (0..row.len()).filter(|&column| !row[column].is_nan()).collect();
     let size = present.len();
     if size == 0 {
-        return 0.0;
+        return (0.0, 0.0, 0.0);
     }
     let covariance = DMatrix::from_fn(size, size, |i, j| number(&covariance[present[i]][present[j]])).lu();
     let residual = DVector::from_fn(size, |i, _| row[present[i]] - mean[present[i]]);
     let distance = residual.dot(&covariance.solve(&residual).unwrap());
-    -0.5 * (size as f64 * TAU.ln() + covariance.determinant().ln() + distance)
+    (size as f64, covariance.determinant().ln(), distance)
 }

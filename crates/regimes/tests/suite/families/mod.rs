@@ -9,6 +9,8 @@ pub mod categorical;
 pub mod gaussian;
 pub mod mixture;
 pub mod poisson;
+pub mod template;
+pub mod trend;
 
 use serde_json::{Value, json};
 
@@ -26,16 +28,35 @@ pub struct Family {
     pub parts: &'static [(&'static str, &'static [&'static str], usize)],
     /// The oracle's density: the log-likelihood of a segment's rows, given all that comes before them.
     pub log_likelihood: fn(&Piece) -> f64,
+    /// The density by which the most likely segments are judged, if that is another.
+    pub decoded: Option<fn(&Piece) -> f64>,
     pub needs: Needs,
+    pub recovery: Recovery,
     /// Whether a cell may be any real number.
     pub is_continuous: bool,
 }
 
-/// What a density reads besides the rows and the segment's start. The oracle varies only that.
+/// Data from which EM learns every parameter of the example to within a tolerance, which is sampling error.
+#[derive(Clone, Copy)]
+pub struct Recovery {
+    pub rows: usize,
+    pub sequences: usize,
+    pub tolerance: f64,
+}
+
+impl Recovery {
+    pub const USUAL: Self = Self { rows: 400, sequences: 40, tolerance: 0.08 };
+    /// For parameters that only first rows tell of.
+    pub const FIRST_ROWS: Self = Self { rows: 8, sequences: 1200, tolerance: 0.15 };
+}
+
+/// What a density reads besides the rows. The oracle varies only that.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Needs {
     Nothing,
-    /// [`Piece::before`] and [`Piece::whole`]. Such a family is only given chains with durations.
+    /// [`Piece::start`].
+    Start,
+    /// [`Piece::before`] and [`Piece::whole`]. Such a family is only given durations that have a longest length.
     Placement,
     /// [`Piece::earlier_regimes`].
     EarlierRegimes,
@@ -71,6 +92,21 @@ impl Family {
         self.needs != Needs::Placement
     }
 
+    /// The family of durations of this name, or a stand-in if it cannot take that.
+    pub fn durations(&self, name: &'static str) -> &'static str {
+        if name == "geometric" && self.needs == Needs::Placement { "table" } else { name }
+    }
+
+    /// Fewer rows for the families whose engines are slow.
+    pub fn affordable(&self, rows: usize) -> usize {
+        if self.needs == Needs::Nothing { rows } else { rows * 2 / 5 }
+    }
+
+    pub fn has_independent_columns(&self) -> bool {
+        let options = (self.options)();
+        options["diagonal"] == true || options["noise"] == "gamma" || options["family"] == "trend"
+    }
+
     /// The example, with segments of about 20 rows.
     pub fn example_model(&self) -> Value {
         let uniform = json!({"family": "uniform", "min": 10, "max": 30});
@@ -102,4 +138,12 @@ crate::kit::families! {
     mixture: mixture::FAMILY,
     autoregressive: autoregressive::SCALAR,
     vector_autoregressive: autoregressive::VECTOR,
+    student_autoregressive: autoregressive::STUDENT,
+    gamma_autoregressive: autoregressive::GAMMA,
+    opening_autoregressive: autoregressive::OPENING,
+    reset_autoregressive: autoregressive::RESET,
+    polynomial_autoregressive: autoregressive::POLYNOMIAL,
+    linked_mixture: mixture::LINKED,
+    trend: trend::FAMILY,
+    template: template::FAMILY,
 }

@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use super::{Family, Needs};
+use super::{Family, Needs, Recovery};
 use crate::oracle::prior::{log_factorial, log_power};
 use crate::support::draw::Draw;
 use crate::support::vector;
@@ -21,6 +21,8 @@ pub const FAMILY: Family = Family {
             present.map(|(&count, &rate)| log_power(rate, count) - rate - log_factorial(count)).sum()
         })
     },
+    decoded: None,
     needs: Needs::Nothing,
+    recovery: Recovery::USUAL,
     is_continuous: false,
 };

@@ -5,25 +5,38 @@ use serde_json::{Value, json};
 
 use super::two_levels;
 use crate::families::autoregressive::normal;
-use crate::families::continuous;
 use crate::families::gaussian::levels;
+use crate::families::{Family, continuous};
 use crate::support::chains::sticky;
 use crate::support::draw::Draw;
-use crate::support::parameters::{at, field, parameters};
+use crate::support::parameters::{at, field, parameters, pointers};
 use crate::support::*;
 
-/// Models of one column with a regime at each level: Gaussian, mixture and autoregressive, on both kinds of chain.
+/// Models of one column with a regime at each level, of every continuous family, on both kinds of chain.
 fn starts_at(means: &[f64]) -> Vec<Value> {
-    let each = |regime: fn(f64) -> Value| means.iter().copied().map(regime).collect::<Vec<_>>();
-    let mixture = each(
-        |mean| json!({"weights": [0.5, 0.5], "components": levels(&[mean - 0.5, mean + 0.5])["regimes"]}),
-    );
+    let each = |regime: &dyn Fn(f64) -> Value| means.iter().copied().map(regime).collect::<Vec<_>>();
+    let mixture = |mean: f64| json!({"weights": [0.5, 0.5], "components": levels(&[mean - 0.5, mean + 0.5])["regimes"]});
+    let linked = |mean| merged(&mixture(mean), json!({"links": [[0.6, 0.4], [0.4, 0.6]]}));
     let lagged =
-        each(|mean| json!({"intercept": [mean], "coefficients": [[[0.0]]], "noise": normal(json!([[1.0]]))}));
+        |mean: f64, noise: Value| json!({"intercept": [mean], "coefficients": [[[0.0]]], "noise": noise});
+    let plain = |mean| lagged(mean, normal(json!([[1.0]])));
+    let student = |mean| lagged(mean, json!({"family": "student", "scale": [[1.0]], "freedom": 8.0}));
+    let gamma = |mean| lagged(mean - 10.0, json!({"family": "gamma", "shape": [100.0], "scale": [0.1]}));
+    let reset =
+        |mean| merged(&plain(mean), json!({"opening": [merged(&plain(mean), json!({"coefficients": []}))]}));
+    let trend =
+        |mean| json!({"columns": [{"mean": [mean], "covariance": [[0.2]], "shape": 5.0, "scale": 5.0}]});
+    let template = |mean| json!({"knots": [[mean], [mean]], "covariance": [[1.0]]});
     let families = [
         levels(means),
-        json!({"family": "mixture", "regimes": mixture}),
-        json!({"family": "autoregressive", "order": 1, "regimes": lagged}),
+        json!({"family": "mixture", "regimes": each(&mixture)}),
+        json!({"family": "mixture", "regimes": each(&linked)}),
+        json!({"family": "autoregressive", "order": 1, "regimes": each(&plain)}),
+        json!({"family": "autoregressive", "order": 1, "regimes": each(&student)}),
+        json!({"family": "autoregressive", "order": 1, "regimes": each(&gamma)}),
+        json!({"family": "autoregressive", "order": 1, "reset": true, "regimes": each(&reset)}),
+        json!({"family": "trend", "degree": 0, "regimes": each(&trend)}),
+        json!({"family": "template", "regimes": each(&template)}),
     ];
     on_both_chains(means.len(), &families)
 }
@@ -35,7 +48,9 @@ fn on_both_chains(regimes: usize, families: &[Value]) -> Vec<Value> {
     ];
     let timed = merged(&sticky(regimes, 0.5), json!({"durations": {"regimes": lengths}}));
     let chains = [sticky(regimes, 0.9), timed];
-    families.iter().flat_map(|family| chains.clone().map(|chain| file(chain, family.clone()))).collect()
+    let all = families.iter().flat_map(|family| chains.clone().map(|chain| file(chain, family.clone())));
+    all.filter(|model| model["observations"]["family"] != "template" || model["durations"].is_object())
+        .collect()
 }
 
 fn rates(rates: &[f64]) -> Value {
@@ -117,10 +132,15 @@ fn zeros_then_noise(scale: f64) -> Rows {
 
 fn least_variance(model: &regimes::Model) -> f64 {
     let model = saved(model);
-    let all = crate::support::parameters::pointers(&model)
-        .into_iter()
-        .filter(|pointer| pointer.ends_with("covariance/0/0"));
-    all.map(|pointer| at(&model, &pointer)).reduce(f64::min).unwrap()
+    let variance = |pointer: &String| {
+        let part = model.pointer(pointer).unwrap();
+        match (&part["shape"], &part["scale"]) {
+            (Value::Array(shapes), scales) => Some(number(&shapes[0]) * number(&scales[0]).powi(2)),
+            (Value::Number(_), scale) => Some(number(scale) / number(&part["shape"])),
+            (_, scale) => scale[0][0].as_f64().or(part["covariance"][0][0].as_f64()),
+        }
+    };
+    pointers(&model).iter().filter_map(variance).reduce(f64::min).unwrap()
 }
 
 #[test]
@@ -130,7 +150,7 @@ fn the_variance_floor_holds_after_every_iteration() {
         let after = |iterations| {
             sound_fit(&series, &starting_at(&start, json!({"max_iterations": iterations, "tolerance": 0})))
         };
-        let last = after(30);
+        let last = after(50);
         let floor = least_variance(&last.model);
         assert!((1e-10..1e-6).contains(&floor) && last.degenerate, "{floor}: {start}");
         assert_warns(&last, &["regime 0", "floor"]);
@@ -140,15 +160,19 @@ fn the_variance_floor_holds_after_every_iteration() {
     }
 }
 
-#[test]
-fn a_real_constant_stretch_is_found_with_a_floor_that_follows_the_scale() {
-    for family in continuous() {
+pub fn a_real_constant_stretch_is_found_with_a_floor_that_follows_the_scale(family: &Family) {
+    if family.is_continuous {
         let floors = [1.0, 1e-6, 1e6].map(|scale| {
             let series = series(&zeros_then_noise(scale));
-            let fit = sound_fit(&series, &family.options_with(json!({"restarts": 12})));
+            let longest = (!family.takes_markov_chains()).then_some(15);
+            let options =
+                family.options_with(json!({"restarts": 12, "max_iterations": 60, "max_duration": longest}));
+            let fit = sound_fit(&series, &options);
             let truth = crate::oracle::path_of(&[(0, 100), (1, 400)]);
+            // A linked component can end the stretch by itself, and its regime may then go on for a while.
+            let least = if options.linked { 0.7 } else { 0.99 };
             assert!(
-                fit.degenerate && agreement(&path(&fit.model, &series), &truth) > 0.99,
+                fit.degenerate && agreement(&path(&fit.model, &series), &truth) > least,
                 "{}",
                 saved(&fit.model)
             );
@@ -207,8 +231,9 @@ fn a_constant_or_empty_column_is_named() {
 fn a_copied_column_is_named_unless_the_columns_are_independent() {
     for family in continuous() {
         for copy in [|cell| cell, |cell| 1.8 * cell + 32.0] {
-            let (series, options) = (with_second_column(copy), family.options_with(json!({"restarts": 8})));
-            if options.diagonal {
+            let (series, options) =
+                (with_second_column(copy), family.options_with(json!({"restarts": 8, "max_iterations": 40})));
+            if family.has_independent_columns() {
                 assert!(
                     agreement(&path(&sound_fit(&series, &options).model, &series), &two_levels(1).1) > 0.98
                 );
@@ -222,9 +247,8 @@ fn a_copied_column_is_named_unless_the_columns_are_independent() {
 #[test]
 fn too_few_rows_for_the_columns_is_an_error_that_counts_them() {
     let series = series(&Draw::new(5).several(4, |draw| draw.normals(50)));
-    for options in
-        continuous().map(|family| family.options_with(json!({}))).filter(|options| !options.diagonal)
-    {
+    for family in continuous().filter(|family| !family.has_independent_columns()) {
+        let options = family.options_with(json!({"degree": null}));
         assert_refused(regimes::fit(&series, &options), ErrorKind::Data, &["rows", "50 column"]);
     }
 }

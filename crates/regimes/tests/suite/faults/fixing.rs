@@ -42,8 +42,8 @@ pub fn a_fixed_part_keeps_its_bits_and_the_rest_is_best_given_it(family: &Family
 pub fn zero_transitions_stay_zero(family: &Family) {
     let draw = &mut Draw::new(10);
     let cycle = json!({"initial": [0.5, 0.5, 0.0], "transitions": [[0.7, 0.3, 0.0], [0.0, 0.6, 0.4], [1.0, 0.0, 0.0]]});
-    let timed = |family: &str| {
-        let lengths = vec![chains::example_durations(family)[0].clone(); 3];
+    let timed = |durations| {
+        let lengths = vec![chains::example_durations(family.durations(durations))[0].clone(); 3];
         merged(&cycle, json!({"durations": {"start": "fresh", "regimes": lengths}}))
     };
     let markov = family.takes_markov_chains().then(|| cycle.clone());

@@ -42,7 +42,7 @@ pub fn gaps_are_summed_out_wherever_they_lie(family: &Family) {
             assert!(!fit.degenerate && fit.log_likelihood > score(&case.model, &case.series), "{case}");
         }
         let empty = punched(&long, PATTERNS[4]);
-        for options in engines() {
+        for options in engines_for(&empty.model) {
             assert_close(
                 empty.model.score(&empty.series, &options).unwrap().log_likelihood,
                 0.0,

@@ -1,12 +1,13 @@
 //! Kinds of input that break other tools, each with the right behaviour.
 
-mod degenerate;
+mod defaults;
+pub mod degenerate;
 pub mod durations;
 pub mod fixing;
 pub mod gaps;
 mod impossible;
-mod scales;
-mod search;
+pub mod scales;
+pub mod search;
 pub mod sequences;
 
 use crate::families::gaussian::levels;

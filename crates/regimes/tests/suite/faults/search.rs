@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::two_levels;
 use crate::families::autoregressive::normal;
-use crate::families::{ALL, gaussian};
+use crate::families::{Family, Needs, gaussian};
 use crate::support::chains::sticky;
 use crate::support::*;
 
@@ -41,16 +41,14 @@ fn regimes_that_differ_only_in_a_lag_are_found() {
     );
 }
 
-#[test]
-fn regimes_come_out_in_rising_order_whatever_the_seed() {
-    for (name, family) in ALL {
-        let drawn = load(&family.example_model()).simulate(400, 3).unwrap();
-        for seed in 0..20 {
-            let durations = (seed % 5 == 0).then_some("negative-binomial");
-            let options = json!({"seed": seed, "restarts": 6, "durations": durations, "max_iterations": 40});
-            let fit = sound_fit(&drawn.series, &family.options_with(options));
-            assert!(agreement(&path(&fit.model, &drawn.series), &drawn.path()) > 0.85, "{name}, seed {seed}");
-        }
+pub fn regimes_come_out_in_rising_order_whatever_the_seed(family: &Family) {
+    let drawn = load(&family.example_model()).simulate(family.affordable(400).max(250), 3).unwrap();
+    for seed in 0..if family.needs == Needs::Nothing { 20 } else { 4 } {
+        let durations = (seed % 5 == 0).then_some("negative-binomial");
+        let options = json!({"seed": seed, "restarts": 6, "durations": durations, "max_iterations": 40});
+        let fit = sound_fit(&drawn.series, &family.options_with(options));
+        let agreement = agreement(&path(&fit.model, &drawn.series), &drawn.path());
+        assert!(agreement > 0.85, "{agreement} with seed {seed}: {}", saved(&fit.model));
     }
 }
 
@@ -86,10 +84,10 @@ fn an_interrupted_fit_returns_a_usable_model_and_says_so() {
             if progress.iterations < 5 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         let fit = regimes::fit_watched(&series, &options, watcher).unwrap();
-        assert_eq!(
-            (fit.stopped, fit.model.chain().durations().is_some()),
-            (Stopped::Interrupted, durations.is_some())
-        );
+        assert_eq!(fit.stopped, Stopped::Interrupted);
+        if durations.is_some() && fit.model.chain().durations().is_none() {
+            assert_warns(&fit, &["before it had learned `durations`"]);
+        }
         assert_close(score(&fit.model, &series), fit.log_likelihood, 1e-12, "the score");
         assert_warns(&fit, &["interrupted"]);
     }

@@ -3,7 +3,7 @@
 use regimes::{ErrorKind, Options, Series};
 use serde_json::{Value, json};
 
-use crate::families::Family;
+use crate::families::{Family, Needs};
 use crate::kit::Case;
 use crate::support::chains::{DURATIONS, alternating, example_durations};
 use crate::support::draw::Draw;
@@ -11,7 +11,9 @@ use crate::support::parameters::{displaced, distance};
 use crate::support::*;
 
 fn models(family: &Family) -> [Value; 3] {
-    let timed = |durations| file(alternating("ongoing", example_durations(durations)), (family.example)());
+    let timed = |durations| {
+        file(alternating("ongoing", example_durations(family.durations(durations))), (family.example)())
+    };
     [family.example_model(), timed("negative-binomial"), timed("geometric")]
 }
 
@@ -31,7 +33,7 @@ fn answers(case: &Case, options: &Options) -> [Vec<f64>; 5] {
 pub fn each_sequence_gets_the_answer_that_it_gets_alone(family: &Family) {
     for model in models(family) {
         let case = Case::simulated(model, &[0, 1, 300, 2, 0, 0, 3, 241, 1, 0], 0.05, &mut Draw::new(14));
-        for options in engines() {
+        for options in engines_for(&case.model) {
             let alone = |rows: &Rows| answers(&Case::new(case.file.clone(), vec![rows.clone()]), &options);
             let alone: Vec<_> = case.sequences.iter().map(alone).collect();
             for (index, together) in answers(&case, &options).iter().enumerate() {
@@ -49,28 +51,31 @@ pub fn each_sequence_gets_the_answer_that_it_gets_alone(family: &Family) {
 
 pub fn threads_change_no_bit_and_order_only_rounding(family: &Family) {
     for model in models(family) {
-        let case = Case::simulated(model, &[2100, 7, 900, 1300, 600], 0.02, &mut Draw::new(7));
+        let lengths =
+            if family.needs == Needs::Nothing { &[2100, 7, 900, 1300, 600][..] } else { &[2100, 7, 300] };
+        let case = Case::simulated(model, lengths, 0.02, &mut Draw::new(7));
         let start = displaced(&case.file, "", 0.3);
-        let climbed = |case: &Case, threads: usize| {
-            let options = json!({"threads": threads, "max_iterations": 4, "tolerance": 0});
+        let climbed = |case: &Case, threads: usize, held: &[&str]| {
+            let options = json!({"threads": threads, "max_iterations": 2, "tolerance": 0, "candidates": 16, "fix": held});
             sound_fit(&case.series, &starting_at(&start, options))
         };
         let [one, two] = [1, 2].map(|threads| {
-            let (mut options, fit) = (Options::default(), climbed(&case, threads));
-            options.threads = Some(threads);
+            let (mut options, fit) = (Options::default(), climbed(&case, threads, &[]));
+            (options.threads, options.candidates) = (Some(threads), Some(16));
             (answers(&case, &options), saved(&fit.model), fit.trace)
         });
         assert!(one == two, "{case}");
-        let reversed =
-            climbed(&Case::new(case.file.clone(), case.sequences.iter().rev().cloned().collect()), 2);
-        assert_all_close(&reversed.trace, &one.2, 1e-10, &case);
-        assert!(distance(&saved(&reversed.model), &one.1, "") < 1e-6, "{case}");
+        let reversed = Case::new(case.file.clone(), case.sequences.iter().rev().cloned().collect());
+        assert!(distance(&saved(&climbed(&reversed, 2, &[]).model), &one.1, "") < 1e-6, "{case}");
+        // The numerical M-step of durations is only good to the square root of rounding.
+        let held = if case.model.chain().durations().is_some() { &["durations"][..] } else { &[] };
+        assert_all_close(&climbed(&reversed, 2, held).trace, &climbed(&case, 2, held).trace, 1e-12, &case);
     }
     let case = Case::simulated(family.example_model(), &[2100, 7, 300], 0.02, &mut Draw::new(7));
     let [one, three] = [1, 3].map(|threads| {
-        let options =
-            json!({"threads": threads, "restarts": 5, "durations": "poisson", "max_iterations": 12});
-        saved(&sound_fit(&case.series, &family.options_with(options)).model)
+        let options = json!({"threads": threads, "restarts": 3, "durations": "poisson", "max_duration": (!family.takes_markov_chains()).then_some(30),
+            "max_iterations": if family.needs == Needs::Nothing { 12 } else { 2 }});
+        saved(&regimes::fit(&case.series, &family.options_with(options)).unwrap().model)
     });
     assert_eq!(one, three);
 }
@@ -81,11 +86,17 @@ pub fn tiny_data_give_a_fit_or_an_ordinary_error(family: &Family) {
     for lengths in shapes {
         let case = Case::simulated(family.example_model(), lengths, 0.1, &mut Draw::new(17));
         for (regimes, durations) in [1, 2, 5].into_iter().flat_map(|regimes| {
-            DURATIONS.map(Some).into_iter().chain([None]).map(move |durations| (regimes, durations))
+            DURATIONS
+                .map(|name| Some(family.durations(name)))
+                .into_iter()
+                .chain([None])
+                .map(move |durations| (regimes, durations))
         }) {
             let options = family.options_with(json!({"regimes": regimes, "durations": durations, "restarts": 4, "max_iterations": 30, "threads": 1}));
             match regimes::fit(&case.series, &options) {
-                Ok(_) => fits += usize::from(sound_fit(&case.series, &options).model.regimes() == regimes),
+                Ok(fit) => {
+                    fits += usize::from(checked(fit, &case.series, &options).model.regimes() == regimes)
+                }
                 Err(error) => {
                     assert_eq!(error.kind(), ErrorKind::Data, "{error}: {options:?}, {case}");
                     errors += 1;

@@ -4,8 +4,8 @@ use regimes::{ErrorKind, Options};
 
 use super::{Case, tiny_cases};
 use crate::families::Family;
-use crate::oracle::{Exact, LONGEST};
-use crate::support::{assert_all_close, assert_close, chains, engines, runs};
+use crate::oracle::{Exact, LONGEST, decodings};
+use crate::support::{assert_all_close, assert_close, chains, engines_for, runs};
 
 const TOLERANCE: f64 = 1e-11;
 
@@ -16,9 +16,12 @@ pub fn every_engine_gives_the_enumerated_answers(family: &Family) {
 
 /// Returns whether the data are possible. If they are not, the error must name the right row.
 pub fn assert_exact(family: &Family, case: &Case) -> bool {
-    let exact = case.exact(family);
+    let mut exact = case.exact(family);
+    for (exact, rows) in exact.iter_mut().zip(&case.sequences).filter(|_| family.decoded.is_some()) {
+        exact.segmentations = decodings(family, &case.file, rows);
+    }
     let impossible = impossible_row(case, &exact, |exact| exact.log_likelihood);
-    for options in engines() {
+    for options in engines_for(&case.model) {
         let check = Check { case, exact: &exact, options: &options };
         check.score();
         check.filter();
@@ -28,6 +31,7 @@ pub fn assert_exact(family: &Family, case: &Case) -> bool {
                 check.smooth();
                 check.segments();
                 check.counts();
+                check.boundaries();
             }
         }
     }
@@ -86,6 +90,7 @@ impl Check<'_> {
         let Case { model, series, .. } = self.case;
         self.refused(model.smooth(series, self.options), row);
         self.refused(model.segment(series, self.options), row);
+        self.refused(model.boundaries(series, self.options), row);
         self.refused(model.age(series, LONGEST, self.options), row);
         self.refused(model.time_left(series, LONGEST, self.options), row);
     }
@@ -106,6 +111,12 @@ impl Check<'_> {
         let judged: Vec<f64> = self.case.series.sequences().zip(self.exact).map(judged).collect();
         self.each(&judged, |exact| vec![exact.best_log_probability()]);
         self.total(found.log_probability, Exact::best_log_probability);
+    }
+
+    fn boundaries(&self) {
+        let found = self.case.model.boundaries(&self.case.series, self.options).unwrap();
+        self.each(&found.starts, |exact| exact.age.iter().step_by(LONGEST).copied().collect());
+        self.each(&found.ends, |exact| exact.time_left.iter().step_by(LONGEST).copied().collect());
     }
 
     /// With fewer counts told apart than the durations have, and with more.
@@ -131,7 +142,7 @@ pub fn the_filter_meets_the_smoother_at_an_open_end(family: &Family) {
         let draw = &mut crate::support::draw::Draw::new(seed as u64);
         let case = Case::simulated(chains::opened(&tiny.file), &[1, 250, 33], 0.1, draw);
         let (Case { model, series, .. }, regimes) = (&case, case.model.regimes());
-        for options in engines() {
+        for options in engines_for(&case.model) {
             let (filtered, smoothed) =
                 (model.filter(series, &options).unwrap(), model.smooth(series, &options).unwrap());
             for last in series.sequences().map(|rows| (rows.end - 1) * regimes..rows.end * regimes) {
@@ -144,5 +155,17 @@ pub fn the_filter_meets_the_smoother_at_an_open_end(family: &Family) {
             }
             assert_close(filtered.log_likelihood, smoothed.log_likelihood, TOLERANCE, &case);
         }
+    }
+}
+
+/// The cuts lie on and around the edge of a block.
+pub fn the_filter_reads_no_later_row(family: &Family) {
+    for (seed, tiny) in tiny_cases(family, 1).enumerate() {
+        let draw = &mut crate::support::draw::Draw::new(seed as u64);
+        let case = Case::simulated(chains::opened(&tiny.file), &[80], 0.1, draw);
+        let cut = Case::new(case.file.clone(), vec![case.sequences[0][..62 + seed % 5].to_vec()]);
+        let [whole, cut] = [&case, &cut]
+            .map(|case| case.model.filter(&case.series, &Options::default()).unwrap().probabilities);
+        assert_all_close(&cut, &whole[..cut.len()], 1e-13, &case);
     }
 }

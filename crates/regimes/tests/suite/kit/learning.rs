@@ -4,7 +4,7 @@ use regimes::{Series, Stopped};
 use serde_json::{Value, json};
 
 use super::{Case, tiny_cases};
-use crate::families::Family;
+use crate::families::{Family, Recovery};
 use crate::oracle::Exact;
 use crate::oracle::prior::{Prior, mean_length};
 use crate::support::draw::{Draw, normalised};
@@ -103,14 +103,16 @@ pub fn parameters_are_recovered_at_a_stationary_point(family: &Family) {
     let timed =
         file(chains::alternating("ongoing", chains::example_durations("poisson")), (family.example)());
     for truth in [family.example_model(), timed] {
-        let case = Case::simulated(truth, &[400; 40], 0.05, &mut Draw::new(1));
-        assert_recovered(&case, &displaced(&case.file, "", 0.5), "/observations", 0.08);
+        let Recovery { rows, sequences, tolerance } = family.recovery;
+        let case = Case::simulated(truth, &vec![rows; sequences], 0.05, &mut Draw::new(1));
+        assert_recovered(&case, &displaced(&case.file, "", 0.5), "/observations", tolerance);
     }
 }
 
 pub fn the_default_search_finds_the_regimes(family: &Family) {
     let truth = load(&family.example_model());
-    let drawn = truth.simulate(800, 2).unwrap();
+    let rows = family.affordable(800);
+    let drawn = truth.simulate(rows, 2).unwrap();
     let markov = family.takes_markov_chains().then_some(None);
     for durations in markov.into_iter().chain([Some("negative-binomial")]) {
         let fit = sound_fit(&drawn.series, &family.options_with(json!({"durations": durations})));
@@ -119,6 +121,6 @@ pub fn the_default_search_finds_the_regimes(family: &Family) {
         assert!(agreement(&path(&fit.model, &drawn.series), &drawn.path()) > 0.9, "{found}");
         assert!(!fit.degenerate, "{:?}", fit.warnings);
         assert_close(fit.aic, 2.0 * (fit.parameters as f64 - fit.log_likelihood), 1e-12, "AIC");
-        assert_close(fit.bic - fit.aic, fit.parameters as f64 * (800f64.ln() - 2.0), 1e-10, "BIC");
+        assert_close(fit.bic - fit.aic, fit.parameters as f64 * ((rows as f64).ln() - 2.0), 1e-10, "BIC");
     }
 }

@@ -3,6 +3,7 @@
 pub mod answers;
 pub mod chain;
 pub mod learning;
+pub mod sampling;
 pub mod saving;
 pub mod simulation;
 
@@ -11,7 +12,7 @@ use std::fmt;
 use regimes::{Model, Series};
 use serde_json::Value;
 
-use crate::families::Family;
+use crate::families::{Family, Needs};
 use crate::oracle::{self, Exact};
 use crate::support::chains::{self, Timing};
 use crate::support::draw::Draw;
@@ -27,6 +28,8 @@ macro_rules! families {
                 $crate::kit::families!(@ $name:
                     kit::answers::every_engine_gives_the_enumerated_answers,
                     kit::answers::the_filter_meets_the_smoother_at_an_open_end,
+                    kit::answers::the_filter_reads_no_later_row,
+                    kit::sampling::sampled_paths_have_the_enumerated_distribution,
                     kit::learning::em_never_falls,
                     kit::learning::one_step_gives_the_expected_counts,
                     kit::learning::parameters_are_recovered_at_a_stationary_point,
@@ -36,6 +39,9 @@ macro_rules! families {
                     faults::fixing::a_fixed_part_keeps_its_bits_and_the_rest_is_best_given_it,
                     faults::fixing::zero_transitions_stay_zero,
                     faults::gaps::gaps_are_summed_out_wherever_they_lie,
+                    faults::scales::shifting_and_scaling_the_columns_keeps_the_segments,
+                    faults::search::regimes_come_out_in_rising_order_whatever_the_seed,
+                    faults::degenerate::a_real_constant_stretch_is_found_with_a_floor_that_follows_the_scale,
                     faults::sequences::each_sequence_gets_the_answer_that_it_gets_alone,
                     faults::sequences::threads_change_no_bit_and_order_only_rounding,
                     faults::sequences::tiny_data_give_a_fit_or_an_ordinary_error,
@@ -99,7 +105,13 @@ impl fmt::Display for Case {
 /// Every kind of chain that a family takes. `None` is a Markov chain, which gets four turns.
 pub fn kinds_of_chain(family: &Family) -> Vec<Option<Timing>> {
     let markov = vec![None; if family.takes_markov_chains() { 4 } else { 0 }];
-    markov.into_iter().chain(chains::timings().into_iter().map(Some)).collect()
+    let suited = |timing: Timing| match family.needs {
+        Needs::Placement => {
+            Timing { family: Some(family.durations(timing.family.unwrap_or("poisson"))), ..timing }
+        }
+        _ => timing,
+    };
+    markov.into_iter().chain(chains::timings().into_iter().map(suited).map(Some)).collect()
 }
 
 /// For each kind of chain, `count` random models with up to three sequences that are short enough to
@@ -109,6 +121,7 @@ pub fn tiny_cases(family: &Family, count: u64) -> impl Iterator<Item = Case> {
     seeds(count * kinds.len() as u64).map(move |seed| {
         let draw = &mut Draw::new(seed);
         let (regimes, longest) = draw.pick(&[(1, 9), (2, 7), (2, 7), (3, 6), (3, 6), (5, 4)]);
+        let longest = longest - usize::from(family.needs == Needs::EarlierRegimes);
         let chain = chains::random(draw, regimes, kinds[seed as usize % kinds.len()], 3);
         let (sequences, missing) = (draw.whole(0, 2), draw.pick(&[0.0, 0.1, 0.3]));
         let mut lengths = draw.several(sequences, |draw| draw.whole(0, longest));

@@ -3,7 +3,7 @@
 use regimes::Simulation;
 use serde_json::Value;
 
-use crate::families::{Family, Piece};
+use crate::families::{Family, Needs, Piece};
 use crate::support::parameters::{displaced, parameters, slopes};
 use crate::support::{chains, file, load, rows_of};
 
@@ -13,12 +13,14 @@ pub fn draws_follow_the_density(family: &Family) {
     let mut chain = chains::alternating("fresh", chains::example_durations("uniform"));
     chain["durations"]["end"] = "complete".into();
     let truth = file(chain, (family.example)());
-    let drawn: Vec<Simulation> = (0..300).map(|seed| load(&truth).simulate(40, seed).unwrap()).collect();
+    // The density of such a family reads the whole sequence again for each segment.
+    let rows = if family.needs == Needs::EarlierRegimes { 12 } else { 40 };
+    let drawn: Vec<Simulation> = (0..300).map(|seed| load(&truth).simulate(rows, seed).unwrap()).collect();
     let (right, wrong) =
         (surprise(family, &truth, &drawn), surprise(family, &displaced(&truth, "", 0.25), &drawn));
     assert!(right < 4.0 && wrong > 6.0, "{right} standard errors for the truth, {wrong} for another model");
 
-    let again = load(&truth).simulate(40, 0).unwrap();
+    let again = load(&truth).simulate(rows, 0).unwrap();
     assert_eq!((again.series.values(), &again.segments), (drawn[0].series.values(), &drawn[0].segments));
 }
 

@@ -3,12 +3,13 @@
 mod hostile;
 pub mod ordinary;
 mod reference;
+mod segments;
 
 use reference::Reference;
 use regimes::{ErrorKind, Options};
 use serde_json::json;
 
-use crate::families::Family;
+use crate::families::{Family, Needs};
 use crate::kit::Case;
 use crate::support::{assert_all_close, assert_close, engines, runs, saved, sound_fit, starting_at};
 
@@ -30,6 +31,11 @@ fn assert_engines_agree(family: &Family, case: &Case, others: &[Options], about:
     }
     let tolerance = 1e-9 + reference.blur(log_likelihood);
     assert_posteriors_agree(case, others, tolerance, about);
+    if family.needs != Needs::Nothing {
+        let (found, [smoothed, change]) = (model.smooth(series, default).unwrap(), reference.posterior());
+        assert_all_close(&found.probabilities, &smoothed, tolerance, format_args!("smoothed, {about}"));
+        assert_all_close(&found.change.unwrap(), &change, tolerance, format_args!("change, {about}"));
+    }
 
     let (found, best) = (model.segment(series, default).unwrap(), reference.best_log_probability());
     let judged = reference.log_probability(&runs(&found.segments, 0..series.rows()));

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::reference::Reference;
 use super::{assert_engines_agree, assert_posteriors_agree, engine_for};
-use crate::families::{Family, Needs, gaussian, poisson};
+use crate::families::{Family, Needs, gaussian, named};
 use crate::kit::{Case, kinds_of_chain, tiny_cases};
 use crate::support::chains::{self, Timing};
 use crate::support::draw::Draw;
@@ -12,11 +12,12 @@ use crate::support::{assert_close, file, seeds};
 
 #[test]
 fn the_reference_gives_the_enumerated_answers() {
-    for case in tiny_cases(&poisson::FAMILY, 4) {
-        for (rows, exact) in
-            case.sequences.iter().zip(case.exact(&poisson::FAMILY)).filter(|pair| !pair.0.is_empty())
-        {
-            let reference = Reference::new(&poisson::FAMILY, &case.file, rows);
+    let families = ["poisson", "trend", "template", "reset_autoregressive"].map(named);
+    for (family, case) in
+        families.into_iter().flat_map(|family| tiny_cases(family, 2).map(move |case| (family, case)))
+    {
+        for (rows, exact) in case.sequences.iter().zip(case.exact(family)).filter(|pair| !pair.0.is_empty()) {
+            let reference = Reference::new(family, &case.file, rows);
             assert_close(reference.log_likelihood(), exact.log_likelihood, 1e-12, &case);
             assert_close(reference.best_log_probability(), exact.best_log_probability(), 1e-12, &case);
         }
@@ -41,10 +42,13 @@ pub fn engines_agree_on_long_series(family: &Family) {
     let kinds = kinds_of_chain(family);
     for seed in seeds(kinds.len() as u64) {
         let rows = [239, 240, 241, 480, 481, 727][seed as usize % 6];
-        let case = random_case(family, seed, 3, kinds[seed as usize % kinds.len()], 20, rows);
+        let (scale, rows) = if family.needs == Needs::Placement { (6, rows / 5) } else { (20, rows) };
+        let case = random_case(family, seed, 3, kinds[seed as usize % kinds.len()], scale, rows);
         let about = format!("seed {seed}");
         if family.needs == Needs::Nothing {
             assert_engines_agree(family, &case, &engine_for(seed), &about);
+        } else if family.needs != Needs::EarlierRegimes {
+            assert_engines_agree(family, &case, &[], &about);
         } else {
             assert_posteriors_agree(
                 &Case::new(chains::opened(&case.file), case.sequences),

@@ -89,7 +89,7 @@ impl Listing<'_> {
         longer
     }
 
-    fn stretch(&self, regime: usize, start: usize, length: usize, earlier_regimes: &[usize]) -> Stretch {
+    pub fn stretch(&self, regime: usize, start: usize, length: usize, earlier_regimes: &[usize]) -> Stretch {
         let density = |before: usize, after: usize| {
             let (observations, rows, whole) =
                 (self.observations, &self.rows[..start + length], before + length + after);
@@ -103,12 +103,13 @@ impl Listing<'_> {
                 earlier_regimes,
             })
         };
-        let shared = (self.family.needs != Needs::Placement).then(|| density(0, 0));
         let mut placements = self.placements(regime, start, length);
         placements.retain(|placement| placement.log_weight != f64::NEG_INFINITY);
+        let shared = (self.family.needs != Needs::Placement && !placements.is_empty()).then(|| density(0, 0));
         for placement in &mut placements {
             placement.log_weight += shared.unwrap_or_else(|| density(placement.before, placement.after));
         }
+        placements.retain(|placement| placement.log_weight != f64::NEG_INFINITY);
         let log_weight = log_sum(placements.iter().map(|placement| placement.log_weight));
         Stretch { regime, start, length, placements, log_weight }
     }

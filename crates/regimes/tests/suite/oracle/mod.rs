@@ -2,7 +2,7 @@
 //!
 //! It reads the model file itself, and shares no code or recursion with the library.
 
-mod histories;
+pub mod histories;
 pub mod prior;
 
 use std::collections::BTreeMap;
@@ -59,6 +59,14 @@ pub fn exact(family: &Family, model: &Value, rows: &[Vec<f64>]) -> Exact {
         }
     }
     exact
+}
+
+/// Each possible list of (regime, length), with the log-probability by which the most likely is chosen.
+pub fn decodings(family: &Family, model: &Value, rows: &[Vec<f64>]) -> BTreeMap<Vec<(usize, usize)>, f64> {
+    let family = &Family { log_likelihood: family.decoded.unwrap_or(family.log_likelihood), ..*family };
+    let (prior, observations) = (&Prior::new(model, rows.len()), &model["observations"]);
+    let histories = Listing { family, observations, prior, rows, complete: prior.complete }.histories();
+    histories.iter().map(|history| (history.runs(), history.log_probability)).collect()
 }
 
 impl Exact {

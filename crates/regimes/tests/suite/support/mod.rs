@@ -7,6 +7,7 @@ pub mod parameters;
 use std::fmt::{Debug, Display};
 use std::ops::Range;
 
+use regimes::family::Likelihood;
 use regimes::{Counts, ErrorKind, Fit, FitOptions, Model, Options, Segment, Series, Smoother};
 use serde_json::{Value, json};
 
@@ -121,6 +122,14 @@ pub fn engines() -> Vec<Options> {
     engines
 }
 
+/// A family that depends on where its segment starts has only one.
+pub fn engines_for(model: &Model) -> Vec<Options> {
+    match model.family().likelihood() {
+        Likelihood::Segments(_) | Likelihood::Positions(..) => vec![Options::default()],
+        _ => engines(),
+    }
+}
+
 pub fn fit_options(fields: Value) -> FitOptions {
     serde_json::from_value(fields).unwrap()
 }
@@ -131,19 +140,31 @@ pub fn starting_at(start: &Value, fields: Value) -> FitOptions {
     options
 }
 
-/// A fit that has passed the checks that every fit must: its trace never falls, and its model saves,
-/// loads and gives the reported score.
+fn described(options: &FitOptions) -> String {
+    let start = options.init.as_ref().map(saved).unwrap_or_default();
+    format!("{:?} {:?} from {start}", options.family, options.durations)
+}
+
 #[track_caller]
 pub fn sound_fit(series: &Series, options: &FitOptions) -> Fit {
-    let start = options.init.as_ref().map(saved).unwrap_or_default();
-    let about = format!("{:?} {:?} from {start}", options.family, options.durations);
-    let fit = regimes::fit(series, options).unwrap_or_else(|error| panic!("{error}: {about}"));
-    let first = options.init.iter().map(|start| score(start, series));
+    let fit = regimes::fit(series, options).unwrap_or_else(|error| panic!("{error}: {}", described(options)));
+    checked(fit, series, options)
+}
+
+/// The checks that every fit must pass: its trace never falls, and its model saves, loads and gives the
+/// reported score.
+#[track_caller]
+pub fn checked(fit: Fit, series: &Series, options: &FitOptions) -> Fit {
+    let about = described(options);
+    let mut inference = Options::default();
+    inference.candidates = options.candidates;
+    let score = |model: &Model| model.score(series, &inference).unwrap().log_likelihood;
+    let first = options.init.iter().map(score);
     let trace: Vec<f64> = first.chain(fit.trace.iter().copied()).collect();
     let rises = trace.windows(2).all(|pair| pair[1] >= pair[0] - 1e-9 * (1.0 + pair[0].abs()));
     assert!(rises && fit.stopped != regimes::Stopped::Decreased, "EM fell after {trace:?}: {about}");
     assert!(fit.log_likelihood.is_finite() && fit.aic.is_finite() && fit.bic.is_finite(), "{about}");
-    assert_close(score(&load(&saved(&fit.model)), series), fit.log_likelihood, 1e-9, &about);
+    assert_close(score(&load(&saved(&fit.model))), fit.log_likelihood, 1e-9, &about);
     assert_close(fit.shares.iter().sum(), 1.0, 1e-9, &about);
     fit
 }

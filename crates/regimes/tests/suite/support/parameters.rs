@@ -6,9 +6,9 @@ use super::draw::normalised;
 use super::{number, vector};
 
 /// Fields whose innermost lists sum to one.
-const DISTRIBUTIONS: [&str; 4] = ["initial", "transitions", "probabilities", "weights"];
+const DISTRIBUTIONS: [&str; 5] = ["initial", "transitions", "probabilities", "weights", "links"];
 /// Fields that must stay above zero.
-const POSITIVE: [&str; 2] = ["rate", "successes"];
+const POSITIVE: [&str; 5] = ["rate", "successes", "shape", "scale", "freedom"];
 
 /// The JSON pointer of every value in `json`, itself included, parents first.
 pub fn pointers(json: &Value) -> Vec<String> {
@@ -48,16 +48,19 @@ pub fn field(pointer: &str) -> &str {
 pub fn moved(model: &Value, pointer: &str, step: f64) -> Value {
     let (mut model, old) = (model.clone(), at(model, pointer));
     let ((parent, last), grown) = (pointer.rsplit_once('/').unwrap(), old * step.exp());
+    let (matrix, row) = parent.rsplit_once('/').unwrap_or_default();
+    let variance = |index: &str| model.pointer(&format!("{matrix}/{index}/{index}")).and_then(Value::as_f64);
+    let deviations = variance(row).zip(variance(last)).map(|(first, second)| (first * second).sqrt());
     let mut set = |pointer: &str, value: Value| *model.pointer_mut(pointer).unwrap() = value;
     match field(pointer) {
         "probability" => set(pointer, json!(grown / (grown + 1.0 - old))),
-        "covariance" => {
-            let (matrix, row) = parent.rsplit_once('/').unwrap();
-            let new = if row == last { grown } else { old + 0.1 * step };
+        "covariance" | "scale" if deviations.is_some() => {
+            let new = if row == last { grown } else { old + deviations.unwrap().min(1.0) * 0.1 * step };
             set(pointer, json!(new));
             set(&format!("{matrix}/{last}/{row}"), json!(new));
         }
         "coefficients" => set(pointer, json!(old + 0.25 * step)),
+        "products" => set(pointer, json!(old + 0.01 * step)),
         name if DISTRIBUTIONS.contains(&name) => {
             set(pointer, json!(grown));
             let weights = model.pointer_mut(parent).unwrap();
@@ -69,13 +72,18 @@ pub fn moved(model: &Value, pointer: &str, step: f64) -> Value {
     model
 }
 
-/// Moves every parameter under `prefix`, up and down by turns.
+/// Moves every parameter under `prefix`, up and down by turns. An intercept under gamma noise goes well
+/// down, so that the model's own draws stay possible.
 pub fn displaced(model: &Value, prefix: &str, step: f64) -> Value {
     let steps = [step, -step].into_iter().cycle();
-    parameters(model, prefix)
-        .iter()
-        .zip(steps)
-        .fold(model.clone(), |model, (pointer, step)| moved(&model, pointer, step))
+    let is_floor = |pointer: &str| {
+        let noise =
+            pointer.split_once("/intercept").map(|(regression, _)| format!("{regression}/noise/family"));
+        noise.is_some_and(|noise| model.pointer(&noise).unwrap() == "gamma")
+    };
+    parameters(model, prefix).iter().zip(steps).fold(model.clone(), |model, (pointer, step)| {
+        moved(&model, pointer, if is_floor(pointer) { -3.0 * step.abs() } else { step })
+    })
 }
 
 /// The slope of each value of `function` along [`moved`].
