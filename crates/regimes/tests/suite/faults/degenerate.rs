@@ -169,13 +169,9 @@ pub fn a_real_constant_stretch_is_found_with_a_floor_that_follows_the_scale(fami
                 family.options_with(json!({"restarts": 12, "max_iterations": 60, "max_duration": longest}));
             let fit = sound_fit(&series, &options);
             let truth = crate::oracle::path_of(&[(0, 100), (1, 400)]);
-            // A linked component can end the stretch by itself, and its regime may then go on for a while.
-            let least = if options.linked { 0.7 } else { 0.99 };
-            assert!(
-                fit.degenerate && agreement(&path(&fit.model, &series), &truth) > least,
-                "{}",
-                saved(&fit.model)
-            );
+            // The best path of linked components may stay in one regime, so the smoother is the judge.
+            let found = fit.model.smooth(&series, &regimes::Options::default()).unwrap().most_probable();
+            assert!(fit.degenerate && agreement(&found, &truth) > 0.99, "{}", saved(&fit.model));
             least_variance(&fit.model) / (scale * scale)
         });
         assert_all_close(&floors.map(|floor| floor / floors[0]), &[1.0; 3], 1e-6, (family.options)());
