@@ -1,4 +1,7 @@
-//! The model behind the change points: one regime of straight segments, on standardised columns.
+//! The model behind the change points: straight segments, on standardised columns.
+//!
+//! Each is as likely to be flat as to slope. If all could slope, one gentle slope would explain away most of
+//! a small step in a long series.
 
 use serde_json::json;
 
@@ -11,6 +14,8 @@ const SHAPE: f64 = 10.0;
 /// The variance of a segment's starting level, and of its rise over a segment of the expected length.
 const LEVEL_VARIANCE: f64 = 1.0;
 const RISE_VARIANCE: f64 = 10.0;
+/// The same for a flat segment, as a share of the noise: none that any data could show.
+const NO_RISE: f64 = 1e-12;
 /// Before any have been seen, a change is expected once a sequence, but not more often than this: in a
 /// short one the data could not outweigh that expectation.
 const SHORTEST_WAIT: f64 = 100.0;
@@ -50,8 +55,8 @@ impl Prior {
     /// The model that expects this many segments in all.
     pub fn model(&self, segments: f64) -> Result<Model> {
         let length = (self.rows / segments).max(2.0);
-        let column = |&noise: &f64| {
-            let (level, slope) = (LEVEL_VARIANCE / noise, RISE_VARIANCE / (length * length) / noise);
+        let column = |noise: f64, rise: f64| {
+            let (level, slope) = (LEVEL_VARIANCE / noise, rise / (length * length) / noise);
             let (mean, covariance) = if self.level_only {
                 (json!([0]), json!([[level]]))
             } else {
@@ -59,18 +64,24 @@ impl Prior {
             };
             json!({"mean": mean, "covariance": covariance, "shape": SHAPE, "scale": SHAPE * noise})
         };
-        let columns: Vec<_> = self.noises.iter().map(column).collect();
+        let regime = |is_flat: bool| {
+            let columns = self
+                .noises
+                .iter()
+                .map(|&noise| column(noise, if is_flat { NO_RISE * noise } else { RISE_VARIANCE }));
+            json!({"columns": columns.collect::<Vec<_>>()})
+        };
+        let regimes = if self.level_only { vec![regime(true)] } else { vec![regime(true), regime(false)] };
         let odds = self.sensitivity.powi(2)
             / if segments > self.sequences { length - 1.0 } else { length.max(SHORTEST_WAIT) };
         let duration = Duration::Geometric { min: 1, probability: (odds / (1.0 + odds)).min(0.5) };
-        let chain = Chain::new(vec![1.0], vec![vec![1.0]])?.with_durations(
-            vec![duration],
+        let (count, degree) = (regimes.len(), usize::from(!self.level_only));
+        let even = vec![1.0 / count as f64; count];
+        let chain = Chain::new(even.clone(), vec![even; count])?.with_durations(
+            vec![duration; count],
             Start::Fresh,
             End::Open,
         )?;
-        Model::with_observations(
-            chain,
-            json!({"family": "trend", "degree": usize::from(!self.level_only), "regimes": [{"columns": columns}]}),
-        )
+        Model::with_observations(chain, json!({"family": "trend", "degree": degree, "regimes": regimes}))
     }
 }
