@@ -89,9 +89,9 @@ fn a_small_clear_change_in_a_long_series_is_found() {
 
 #[test]
 fn small_changes_beside_huge_ones_are_found() {
-    for huge in [30.0, 1e3, 1e6] {
-        let values = steps(&[(0.0, 1000), (4.0, 1000), (huge, 1000), (huge - 4.0, 1000)], 1.0, 2);
-        assert_changes(&found(&values), &[1000, 2000, 3000], 2);
+    for (huge, rows) in [30.0, 1e3, 1e6].into_iter().flat_map(|huge| [(huge, 1000), (huge, 200)]) {
+        let values = steps(&[(0.0, rows), (4.0, rows), (huge, rows), (huge - 4.0, rows)], 1.0, 2);
+        assert_changes(&found(&values), &[rows, 2 * rows, 3 * rows], 2);
     }
 }
 
