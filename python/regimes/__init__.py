@@ -26,6 +26,8 @@ from ._fit import Fit, FitInterrupted, fit
 from ._model import Model
 from ._native import __version__
 from ._network import Independence, Network
+from ._state import State
+from ._stream import Stream
 
 __all__ = [
     "ApproximationWarning",
@@ -50,6 +52,8 @@ __all__ = [
     "Segment",
     "Segmentation",
     "Simulation",
+    "State",
+    "Stream",
     "__version__",
     "changepoints",
     "fit",

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ._frames import per_row_frame
 from ._plot import draw
+from ._state import State
 from ._table import Table
 
 if TYPE_CHECKING:
@@ -47,15 +48,20 @@ class Posterior(_Answer):
         probabilities: T × S. Each row sums to one.
         change: The probability that a segment starts at each row; 1 at a sequence's first. A filter
             gives None.
+        state: The hidden state of a state-space model; otherwise None.
         log_likelihood: That of the data. A filter takes the end of each sequence to be open.
-        merged: 0 if the answer is exact. On long sequences, a segment model with no longest duration merges
-            neighbouring starts; this is the most probability moved at any one row. See `candidates`.
+        merged: On long sequences, a segment model with no longest duration merges neighbouring starts; this
+            is the most probability moved at any one row, or 0. See `candidates`.
+        exact: Whether the answer is exact up to rounding. It is not if starts were merged, or if a
+            state-space model merged Gaussians or used Expectation Correction. See `gaussians`.
     """
 
     probabilities: NDArray[np.float64]
     change: NDArray[np.float64] | None
+    state: State | None
     log_likelihood: float
     merged: float
+    exact: bool
 
     @cached_property
     def most_probable(self) -> NDArray[np.int64]:
@@ -63,18 +69,34 @@ class Posterior(_Answer):
         return np.asarray(self.probabilities.argmax(axis=1), dtype=np.int64)
 
     def to_frame(self) -> Any:
-        """Columns `regime`, `name` if regimes have names, `p_0`, `p_1`, … and, if smoothed, `change`."""
-        shares = _numbered("p", self.probabilities)
-        change = {} if self.change is None else {"change": self.change}
-        return per_row_frame(self._regime_columns(self.most_probable) | shares | change, self._table)
+        """Columns `regime`, `name` if regimes have names, `p_0`, `p_1`, … and, if smoothed, `change`.
+
+        A hidden state adds `state_N`, `state_sd_N`, `signal_N` and `signal_sd_N`.
+        """
+        columns = self._regime_columns(self.most_probable) | _numbered("p", self.probabilities)
+        if self.change is not None:
+            columns["change"] = self.change
+        if state := self.state:
+            columns |= _numbered("state", state.mean) | _numbered("state_sd", state.sd)
+            columns |= _numbered("signal", state.signal) | _numbered("signal_sd", state.signal_sd)
+        return per_row_frame(columns, self._table)
 
     def plot(self) -> Figure:
-        """Draws the series shaded by its most probable regimes, over the probabilities."""
-        return draw(self._table, self.most_probable, self._names, self.probabilities)
+        """Draws the series shaded by its most probable regimes, over the probabilities.
+
+        A hidden state adds the signal, in a band of two standard deviations.
+        """
+        return draw(self._table, self.most_probable, self._names, self.probabilities, self.state)
 
     def __repr__(self) -> str:
         rows, regimes = self.probabilities.shape
         return f"<Posterior: {rows} rows, {regimes} regimes, log-likelihood {self.log_likelihood:.8g}>"
+
+
+def posterior_of(table: Table, names: list[str] | None, fields: dict[str, Any]) -> Posterior:
+    """From the fields that the extension module gives."""
+    state = fields.pop("state")
+    return Posterior(table, names, state=state and State(**state), **fields)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,11 +106,12 @@ class CountPosterior(_Answer):
     Attributes:
         probabilities: T × S × longest, for the counts 1, 2, …, which include the row itself. The last
             stands for that many rows or more.
-        merged: As for `Posterior`.
+        merged, exact: As for `Posterior`.
     """
 
     probabilities: NDArray[np.float64]
     merged: float
+    exact: bool
 
     def to_frame(self) -> Any:
         """A column `p_REGIME_COUNT` for each regime and count."""
@@ -110,12 +133,13 @@ class Boundaries(_Answer):
     Attributes:
         starts: T × S: the row is the first of its segment.
         ends: T × S: the row is the last of its segment.
-        merged: As for `Posterior`.
+        merged, exact: As for `Posterior`.
     """
 
     starts: NDArray[np.float64]
     ends: NDArray[np.float64]
     merged: float
+    exact: bool
 
     def to_frame(self) -> Any:
         """Columns `start_0`, `start_1`, … and `end_0`, `end_1`, …."""
@@ -132,15 +156,22 @@ class Draws(_Answer):
 
     Attributes:
         paths: T × draws: the regime of each row in each path.
-        merged: As for `Posterior`.
+        states: T × draws × H: the hidden state of a state-space model along each path; otherwise None.
+        merged, exact: As for `Posterior`.
     """
 
     paths: NDArray[np.int64]
+    states: NDArray[np.float64] | None
     merged: float
+    exact: bool
 
     def to_frame(self) -> Any:
-        """Columns `draw_0`, `draw_1`, …."""
-        return per_row_frame(_numbered("draw", self.paths), self._table)
+        """Columns `draw_0`, `draw_1`, … and, with a hidden state, `draw_0_state_0`, `draw_0_state_1`, …."""
+        columns = _numbered("draw", self.paths)
+        if self.states is not None:
+            for number in range(self.paths.shape[1]):
+                columns |= _numbered(f"draw_{number}_state", self.states[:, number])
+        return per_row_frame(columns, self._table)
 
     def __repr__(self) -> str:
         rows, draws = self.paths.shape
@@ -176,11 +207,12 @@ class Segmentation(_Segmented):
 
     Attributes:
         log_probability: That of these segments jointly with the data.
-        merged: As for `Posterior`.
+        merged, exact: As for `Posterior`.
     """
 
     log_probability: float
     merged: float
+    exact: bool
 
     def to_frame(self) -> Any:
         """Per row: `regime`, `name` if regimes have names, and `segment`, an index into `segments`."""

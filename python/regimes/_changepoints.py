@@ -50,6 +50,11 @@ class Changepoints:
     change: NDArray[np.float64]
     merged: float
 
+    @property
+    def exact(self) -> bool:
+        """Whether the answer is exact up to rounding: no starts were merged."""
+        return self.merged == 0
+
     @cached_property
     def fitted(self) -> NDArray[np.float64]:
         """T × V: the height of its segment's line at each row."""

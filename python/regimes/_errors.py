@@ -34,14 +34,17 @@ class FitWarning(UserWarning):
 
 
 class ApproximationWarning(UserWarning):
-    """A bare number or array is not exact. Other results say so in their `merged`."""
+    """A bare number or array is not exact. Other results say so in their `exact`."""
 
 
-def warn_if_merged(merged: float) -> None:
+def warn_if_approximate(merged: float, exact: bool) -> None:
     """The warning points at the line that called this function's caller."""
-    if merged > 0:
-        message = (
-            f"the answer is approximate: merging segment starts moved up to {merged:.1e} of a row's "
-            "probability; a larger `candidates` merges less"
-        )
-        warnings.warn(message, ApproximationWarning, stacklevel=3)
+    if exact:
+        return
+    reason = (
+        f"merging segment starts moved up to {merged:.1e} of a row's probability; "
+        "a larger `candidates` merges less"
+        if merged > 0
+        else 'a larger `gaussians` buys accuracy, in `Model.smooth` together with smoother="parallel"'
+    )
+    warnings.warn(f"the answer is approximate: {reason}", ApproximationWarning, stacklevel=3)

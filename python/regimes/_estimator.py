@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._errors import DataError, OptionsError, RegimesError, warn_if_merged
+from ._errors import DataError, OptionsError, RegimesError, warn_if_approximate
 from ._fit import Fit, fit_table, read_for_fit
 from ._model import Model
 from ._options import FitOptions, Options, listing
@@ -67,13 +67,13 @@ class Estimator:
     def predict(self, X: Data, lengths: ArrayLike | None = None) -> NDArray[np.int64]:
         """The most likely path of regimes."""
         found = self._fitted().segment(X, lengths, **self._options())
-        warn_if_merged(found.merged)
+        warn_if_approximate(found.merged, found.exact)
         return found.path
 
     def predict_proba(self, X: Data, lengths: ArrayLike | None = None) -> NDArray[np.float64]:
         """The smoothed probability of each regime at each row, T × S."""
         found = self._fitted().smooth(X, lengths, **self._options())
-        warn_if_merged(found.merged)
+        warn_if_approximate(found.merged, found.exact)
         return found.probabilities
 
     def score(self, X: Data, y: Any = None, *, lengths: ArrayLike | None = None) -> float:
@@ -83,7 +83,11 @@ class Estimator:
 
     def _options(self) -> Options:
         given = self.get_params()
-        return {"threads": given["threads"], "candidates": given["candidates"]}
+        return {
+            "threads": given["threads"],
+            "candidates": given["candidates"],
+            "gaussians": given["gaussians"],
+        }
 
     def _fitted(self) -> Model:
         if self.__sklearn_is_fitted__():

@@ -42,7 +42,7 @@ class Fit:
         degenerate: Whether a regime is empty or has collapsed onto the variance floor.
         warnings: What to know before trusting the model. Each is also issued as a `FitWarning`.
         shares: The expected share of the rows that each regime holds.
-        merged: As for `Posterior`.
+        merged, exact: As for `Posterior`.
     """
 
     model: Model
@@ -57,6 +57,7 @@ class Fit:
     warnings: list[str]
     shares: NDArray[np.float64]
     merged: float
+    exact: bool
 
     def _summary(self) -> Summary:
         notes = [
@@ -64,6 +65,7 @@ class Fit:
             f"AIC {self.aic:.8g}, BIC {self.bic:.8g}",
             f"{self.stopped} after {self.iterations} iteration{'s' * (self.iterations != 1)}",
             *[f"approximate: merged {self.merged:.1e}; see `candidates`"] * (self.merged > 0),
+            *["approximate; see `gaussians`"] * (not self.exact and self.merged == 0),
             *(f"warning: {warning}" for warning in self.warnings),
         ]
         return summarise(
@@ -101,16 +103,20 @@ def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptio
             independent sequences. NaN, None, null and masked cells are missing.
         lengths: Splits one array into independent sequences.
         regimes: The number of regimes; 2 by default.
-        family: "gaussian", "poisson", "categorical", "mixture", "autoregressive", "trend" or "template". The
-            default is categorical for text or categories, and otherwise Gaussian.
+        family: "gaussian", "poisson", "categorical", "mixture", "autoregressive", "trend", "template" or
+            "state-space". The default is categorical for text or categories, and otherwise Gaussian.
         order: The number of lags of an autoregression; 1 by default.
         components: The number of components of a mixture; 2 by default.
         linked: Makes each row's component of a mixture depend on the previous row's.
         noise: That of an autoregression: "gaussian" (the default), "student" or "gamma".
         degree: That of a trend, or of an autoregression's polynomial in its lags; 1 by default.
         knots: The number of knots of a template; 5 by default.
+        states: The hidden dimensions of a state-space model; as many as the columns by default.
+        structure: A ready-made state-space model, of which only the noises and the first state are learned:
+            "local-level", "local-trend" or "constant-velocity".
         opening: Gives the first rows of each sequence regressions of their own, on the lags that they have.
-        reset: Cuts an autoregression's dependence on earlier rows at each segment's start. Implies `opening`.
+        reset: Cuts all dependence on earlier rows at each segment's start. In an autoregression it implies
+            `opening`; a state-space model draws its state afresh.
         diagonal: Keeps the columns uncorrelated within a regime.
         durations: "table", "uniform", "geometric", "poisson" or "negative-binomial". Without it the chain
             is Markov, except that a template takes the last.
@@ -121,12 +127,13 @@ def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptio
         init: Start from this model, with its shape and its order of regimes.
         fix: Parts held at their start: "initial", "transitions", "durations", "observations", or one of
             the family's, such as "mean", "coefficients", "noise", "links", "knots" or "covariance".
+        share: Parts of a state-space model that all regimes have in common, such as "loading" and "noise".
         seed: The seed of the starting guesses; 0 by default.
         restarts: The number of starting guesses. By default it falls as the work grows.
         max_iterations: The most iterations from one start; 1000 by default.
         tolerance: Stop when an iteration gains less log-likelihood per row; 1e-9 by default, or 1e-6 for
             a family of segments. With 0, run exactly `max_iterations`.
-        candidates: As for the questions of a `Model`.
+        candidates, gaussians: As for the questions of a `Model`.
         threads: Every core by default.
 
     Raises:

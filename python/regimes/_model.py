@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _hmmlearn, _native, _parameters
-from ._answers import Boundaries, CountPosterior, Draws, Posterior, Segmentation, Simulation
-from ._errors import ModelError, warn_if_merged
+from ._answers import Boundaries, CountPosterior, Draws, Posterior, Segmentation, Simulation, posterior_of
+from ._errors import ModelError, warn_if_approximate
 from ._files import write_atomically
 from ._network import Network
 from ._options import Options, encoded, listing, plain, whole
+from ._stream import Stream
 from ._summary import Summary, summarise
 from ._table import Data, Table, read_table
 
@@ -31,14 +32,16 @@ class Model:
 
     Get one from `fit`, `load`, `from_json`, `from_arrays` or `from_hmmlearn`.
 
-    Its questions take `data` and `lengths` as `fit` does, and these options, of which only the last changes
-    the answer beyond rounding:
+    Its questions take `data` and `lengths` as `fit` does, and these options. `counts` and `smoother`
+    change the answer only by rounding, except in a state-space model without reset.
 
         threads: Every core unless given.
         counts: "increasing" or "decreasing" runs the recursion over ages or over times left.
         smoother: "parallel" (forward-backward) or "sequential" (filter, then correct).
         candidates: The most starts of a segment that a segment model with no longest duration keeps apart.
             Unless given, all for 2048 rows and then 128. A result's `merged` says what that moved.
+        gaussians: The most Gaussians that a state-space model without reset keeps for each regime and count;
+            1 unless given. With enough of them and the parallel smoother, a result is `exact`.
     """
 
     def __init__(self, native: _native.Model) -> None:
@@ -175,27 +178,32 @@ class Model:
     def score(self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[Options]) -> float:
         """The log-likelihood of the data; minus infinity if the model rules them out.
 
-        If it is not exact, an `ApproximationWarning` says by how much.
+        If it is not exact, an `ApproximationWarning` says so.
         """
         table = self._read(data, lengths)
-        log_likelihood, merged = self._run(table, lambda native: native.score(table, encoded(options)))
-        warn_if_merged(merged)
+        log_likelihood, merged, exact = self._run(table, lambda native: native.score(table, encoded(options)))
+        warn_if_approximate(merged, exact)
         return log_likelihood
 
     @listing(Options)
     def filter(self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[Options]) -> Posterior:
         """The probability of each regime at each row, given that row and the ones before it."""
         table = self._read(data, lengths)
-        return Posterior(
-            table, self.names, **self._run(table, lambda native: native.filter(table, encoded(options)))
+        return posterior_of(
+            table, self.names, self._run(table, lambda native: native.filter(table, encoded(options)))
         )
+
+    @listing(Options)
+    def stream(self, **options: Unpack[Options]) -> Stream:
+        """A filter of one sequence that takes a row at a time. Only a state-space model has one."""
+        return Stream(self._native, encoded(options))
 
     @listing(Options)
     def smooth(self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[Options]) -> Posterior:
         """The probability of each regime, and of a change, at each row, given all rows."""
         table = self._read(data, lengths)
-        return Posterior(
-            table, self.names, **self._run(table, lambda native: native.smooth(table, encoded(options)))
+        return posterior_of(
+            table, self.names, self._run(table, lambda native: native.smooth(table, encoded(options)))
         )
 
     @listing(Options)
@@ -245,10 +253,10 @@ class Model:
         seed: int = 0,
         **options: Unpack[Options],
     ) -> Draws:
-        """Draws whole paths of regimes from their posterior. The same seed gives the same paths."""
+        """Draws whole paths of regimes, and of any hidden state, from their posterior, by `seed`."""
         table, draws, seed = self._read(data, lengths), whole("draws", draws), whole("seed", seed)
         found = self._run(table, lambda native: native.sample(table, draws, seed, encoded(options)))
-        return Draws(table, self.names, *found)
+        return Draws(table, self.names, **found)
 
     def simulate(self, steps: int, *, seed: int = 0) -> Simulation:
         """Draws one sequence of `steps` rows. The same seed gives the same draw."""
@@ -260,8 +268,8 @@ class Model:
         """The model's belief network, unrolled over `rows` rows.
 
         Row 0 has the nodes `regime_0` and `observation_0` and, as the model needs them, `age_0`,
-        `time_left_0`, `length_0` and `component_0`. With explicit durations, `counts` chooses between ages
-        (the default) and times left.
+        `time_left_0`, `length_0`, `component_0` and `state_0`. With explicit durations, `counts` chooses
+        between ages (the default) and times left.
         """
         return Network(
             _native.Network.of_model(self._native, whole("rows", rows), encoded({"counts": counts}))
@@ -284,7 +292,22 @@ class Model:
     def _title(self) -> str:
         chain = "Markov chain" if self.durations is None else "explicit durations"
         columns = f" of {', '.join(self.columns)}" if self.columns and len(self.columns) <= 6 else ""
-        return f"{self.regimes} {self.family} regime{'s' * (self.regimes > 1)}{columns}, {chain}"
+        return (
+            f"{self.regimes} {self.family} regime{'s' * (self.regimes > 1)}{columns}{self._hidden()}, {chain}"
+        )
+
+    def _hidden(self) -> str:
+        """The shape of a state-space model, which its table does not show."""
+        if self.family != "state-space":
+            return ""
+        fields = self._file()["observations"]
+        size = len(fields["regimes"][0]["drift"])
+        shape = [
+            fields.get("structure"),
+            f"{size} hidden dimension{'s' * (size > 1)}",
+            "resets" * fields["reset"],
+        ]
+        return f" ({', '.join(filter(None, shape))})"
 
     def _summary(self) -> Summary:
         return summarise(f"Model: {self._title()}", self._native, {}, [])

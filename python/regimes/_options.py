@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # These take a list, or its items joined by commas as on the command line.
-LISTS = {"fix"}
+LISTS = {"fix", "share"}
 
 
 class Options(TypedDict, total=False):
@@ -26,6 +26,7 @@ class Options(TypedDict, total=False):
     counts: Literal["increasing", "decreasing"] | None
     smoother: Literal["parallel", "sequential"] | None
     candidates: int | None
+    gaussians: int | None
 
 
 class FitOptions(TypedDict, total=False):
@@ -39,6 +40,8 @@ class FitOptions(TypedDict, total=False):
     noise: Literal["gaussian", "student", "gamma"] | None
     degree: int | None
     knots: int | None
+    states: int | None
+    structure: Literal["local-level", "local-trend", "constant-velocity"] | None
     opening: bool | None
     reset: bool | None
     diagonal: bool | None
@@ -49,11 +52,13 @@ class FitOptions(TypedDict, total=False):
     end: Literal["open", "complete"] | None
     init: Model | None
     fix: str | Sequence[str] | None
+    share: str | Sequence[str] | None
     seed: int | None
     restarts: int | None
     max_iterations: int | None
     tolerance: float | None
     candidates: int | None
+    gaussians: int | None
     threads: int | None
 
 

@@ -17,6 +17,12 @@ AXES = {
     "autoregressive": {"intercept": 1, "coefficients": 3, "products": 2},
     "trend": {"mean": 2, "covariance": 3, "shape": 1, "scale": 1},
     "template": {"knots": 2, "covariance": 2},
+    "state-space": {
+        **dict.fromkeys(["drift", "offset", "initial_mean"], 1),
+        **dict.fromkeys(
+            ["dynamics", "dynamics_covariance", "loading", "covariance", "initial_covariance"], 2
+        ),
+    },
 }
 NOISE_AXES = {"gaussian": {"covariance": 2}, "student": {"scale": 2}, "gamma": {"shape": 1, "scale": 1}}
 # Lists that belong to the family as a whole. So does every single number, text or truth value.
@@ -59,6 +65,8 @@ def from_arrays(family: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
     if not own:
         raise ModelError("observations: give each parameter as an array with one entry per regime")
     own = _with_axes(_with_column_axis(own) if family == "trend" else own, AXES.get(family, {}))
+    if family == "state-space":
+        own = _with_zero_intercepts(own)
     if family == "autoregressive":
         own = _regression(own)
         if "coefficients" in own and np.ndim(own["coefficients"]) > 1:
@@ -79,6 +87,13 @@ def _with_column_axis(trend: dict[str, Any]) -> dict[str, Any]:
     if numbers("shape", trend.get("shape", 0)).ndim != 1:
         return trend
     return {name: np.atleast_1d(numbers(name, value))[:, None] for name, value in trend.items()}
+
+
+def _with_zero_intercepts(system: dict[str, Any]) -> dict[str, Any]:
+    """A state-space model's `drift` and `offset` are zero unless given."""
+    slopes = {"drift": "dynamics", "offset": "loading"}
+    present = {name: system[slope] for name, slope in slopes.items() if slope in system}
+    return {name: np.zeros(np.shape(slope)[:2]) for name, slope in present.items()} | system
 
 
 def _regression(arrays: dict[str, Any]) -> dict[str, Any]:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ._changepoints import Changepoints
+    from ._state import State
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 COLOURS = ["#0072b2", "#e69f00", "#cc79a7", "#009e73", "#56b4e9", "#d55e00", "#f0e442"]
@@ -23,7 +24,11 @@ SHADE = 0.3
 
 
 def draw(
-    table: Table, path: NDArray[np.int64], names: list[str] | None, probabilities: NDArray[np.float64] | None
+    table: Table,
+    path: NDArray[np.int64],
+    names: list[str] | None,
+    probabilities: NDArray[np.float64] | None,
+    state: State | None = None,
 ) -> Figure:
     """The series shaded by its `path`."""
     pyplot = optional("matplotlib.pyplot", "plot")
@@ -32,7 +37,10 @@ def draw(
     colours = _colours(pyplot, len(names) if names else regimes)
     for column in range(min(table.values.shape[1], MOST_COLUMNS)):
         _shade(panels[column], _edges(times), path, colours)
-        _draw_column(panels[column], times, table, column)
+        if state is None:
+            _draw_column(panels[column], times, table, column)
+        else:
+            _draw_signal(panels[column], times, table, column, state)
     if probabilities is not None:
         for regime, colour in enumerate(colours):
             panels[-1].plot(*_broken(times, probabilities[:, regime], table), color=colour, linewidth=1.2)
@@ -130,6 +138,20 @@ def _draw_column(panel: Axes, times: NDArray[np.float64], table: Table, column: 
     else:
         panel.plot(*points, "|", color="0.15")
         panel.set_yticks(range(len(table.symbols)), table.symbols, parse_math=False)
+    _label(panel, table, column)
+
+
+def _draw_signal(panel: Axes, times: NDArray[np.float64], table: Table, column: int, state: State) -> None:
+    """The readings as dots, under the signal and its band of two standard deviations."""
+    panel.plot(times, table.values[:, column], ".", color="0.4", markersize=2)
+    places, signal = _broken(times, state.signal[:, column], table)
+    reach = 2 * _broken(times, state.signal_sd[:, column], table)[1]
+    panel.plot(places, signal, color="0.1", linewidth=1)
+    panel.fill_between(places, signal - reach, signal + reach, color="0.1", alpha=0.25, linewidth=0)
+    _label(panel, table, column)
+
+
+def _label(panel: Axes, table: Table, column: int) -> None:
     panel.set_ylabel(table.names[column] if table.names else f"column {column}", parse_math=False)
 
 

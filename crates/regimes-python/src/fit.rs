@@ -33,6 +33,7 @@ pub struct Fit<'py> {
     warnings: Vec<String>,
     shares: Bound<'py, PyArray1<f64>>,
     merged: f64,
+    exact: bool,
 }
 
 /// Returns the fit, and the exception of a signal handler if one cut it short.
@@ -68,6 +69,7 @@ pub fn fit<'py>(
         warnings: found.warnings,
         shares: found.shares.into_pyarray(py),
         merged: found.merged,
+        exact: found.exact,
     };
     Ok((fit, signal.map(|signal| signal.into_value(py))))
 }

@@ -10,6 +10,8 @@ mod errors;
 mod fit;
 mod model;
 mod network;
+mod posterior;
+mod stream;
 mod table;
 
 use std::ffi::OsString;
@@ -22,6 +24,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<model::Model>()?;
     module.add_class::<network::Network>()?;
+    module.add_class::<stream::Stream>()?;
     module.add_function(wrap_pyfunction!(fit::fit, module)?)?;
     module.add_function(wrap_pyfunction!(changepoints::changepoints, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)?;

@@ -8,27 +8,29 @@ use regimes::{Options, Segment, Series};
 use crate::batches::Batches;
 use crate::custom::Custom;
 use crate::errors::{keywords, raised};
+use crate::posterior::Posterior;
 use crate::table::Table;
 
 #[pyclass(frozen, module = "regimes._native")]
 pub struct Model(pub regimes::Model);
 
 #[derive(IntoPyObject)]
-struct Posterior<'py> {
-    probabilities: Bound<'py, PyArray2<f64>>,
-    change: Option<Bound<'py, PyArray1<f64>>>,
-    log_likelihood: f64,
+struct Draws<'py> {
+    paths: Bound<'py, PyArray2<i64>>,
+    states: Option<Bound<'py, PyArray3<f64>>>,
     merged: f64,
+    exact: bool,
 }
 
-/// The probabilities, and what was merged.
-type Counts<'py> = (Bound<'py, PyArray3<f64>>, f64);
+/// The probabilities, what was merged, and whether they are exact.
+type Counts<'py> = (Bound<'py, PyArray3<f64>>, f64, bool);
 
 #[derive(IntoPyObject)]
 struct Boundaries<'py> {
     starts: Bound<'py, PyArray2<f64>>,
     ends: Bound<'py, PyArray2<f64>>,
     merged: f64,
+    exact: bool,
 }
 
 /// One row of start, length and regime per segment.
@@ -89,17 +91,17 @@ impl Model {
         (0..self.0.regimes()).map(|regime| self.0.chain().mean_duration(regime)).collect()
     }
 
-    fn score(&self, py: Python<'_>, table: Table<'_>, options: &str) -> PyResult<(f64, f64)> {
+    fn score(&self, py: Python<'_>, table: Table<'_>, options: &str) -> PyResult<(f64, f64, bool)> {
         let found = self.ask(py, &table, options, regimes::Model::score)?;
-        Ok((found.log_likelihood, found.merged))
+        Ok((found.log_likelihood, found.merged, found.exact))
     }
 
     fn filter<'py>(&self, py: Python<'py>, table: Table<'py>, options: &str) -> PyResult<Posterior<'py>> {
-        posterior(py, self.ask(py, &table, options, regimes::Model::filter)?)
+        Posterior::new(py, self.ask(py, &table, options, regimes::Model::filter)?, self.0.family().columns())
     }
 
     fn smooth<'py>(&self, py: Python<'py>, table: Table<'py>, options: &str) -> PyResult<Posterior<'py>> {
-        posterior(py, self.ask(py, &table, options, regimes::Model::smooth)?)
+        Posterior::new(py, self.ask(py, &table, options, regimes::Model::smooth)?, self.0.family().columns())
     }
 
     fn segment<'py>(
@@ -107,9 +109,9 @@ impl Model {
         py: Python<'py>,
         table: Table<'py>,
         options: &str,
-    ) -> PyResult<(Segments<'py>, f64, f64)> {
+    ) -> PyResult<(Segments<'py>, f64, f64, bool)> {
         let found = self.ask(py, &table, options, regimes::Model::segment)?;
-        Ok((segments(py, &found.segments)?, found.log_probability, found.merged))
+        Ok((segments(py, &found.segments)?, found.log_probability, found.merged, found.exact))
     }
 
     fn sample<'py>(
@@ -119,10 +121,17 @@ impl Model {
         draws: usize,
         seed: u64,
         options: &str,
-    ) -> PyResult<(Bound<'py, PyArray2<i64>>, f64)> {
+    ) -> PyResult<Draws<'py>> {
         let found = self
             .ask(py, &table, options, |model, series, options| model.sample(series, draws, seed, options))?;
-        Ok((by_row(py, found.paths.into_iter().map(|regime| regime as i64).collect(), draws)?, found.merged))
+        let rows = found.paths.len() / draws;
+        let shaped = |states: Vec<f64>| states.into_pyarray(py).reshape([rows, draws, self.dimensions()?]);
+        Ok(Draws {
+            paths: by_row(py, found.paths.into_iter().map(|regime| regime as i64).collect(), draws)?,
+            states: found.states.map(shaped).transpose()?,
+            merged: found.merged,
+            exact: found.exact,
+        })
     }
 
     fn boundaries<'py>(
@@ -134,7 +143,7 @@ impl Model {
         let found = self.ask(py, &table, options, regimes::Model::boundaries)?;
         let (starts, ends) =
             (by_row(py, found.starts, found.regimes)?, by_row(py, found.ends, found.regimes)?);
-        Ok(Boundaries { starts, ends, merged: found.merged })
+        Ok(Boundaries { starts, ends, merged: found.merged, exact: found.exact })
     }
 
     fn age<'py>(
@@ -184,6 +193,12 @@ struct Simulation<'py> {
 }
 
 impl Model {
+    /// Those of the hidden state, which an answer without rows would not show.
+    fn dimensions(&self) -> PyResult<usize> {
+        let fields = self.0.family().to_json().map_err(raised)?;
+        Ok(fields["regimes"][0]["drift"].as_array().map_or(0, Vec::len))
+    }
+
     fn with_custom(&self, columns: usize, segments: Option<Batches>) -> PyResult<Self> {
         let family = Custom { regimes: self.0.regimes(), columns, segments };
         let model = regimes::Model::new(self.0.chain().clone(), family);
@@ -208,18 +223,9 @@ fn by_row<T: Element>(py: Python<'_>, cells: Vec<T>, width: usize) -> PyResult<B
     cells.into_pyarray(py).reshape([rows, width])
 }
 
-fn posterior(py: Python<'_>, found: regimes::Posterior) -> PyResult<Posterior<'_>> {
-    Ok(Posterior {
-        probabilities: by_row(py, found.probabilities, found.regimes)?,
-        change: found.change.map(|change| change.into_pyarray(py)),
-        log_likelihood: found.log_likelihood,
-        merged: found.merged,
-    })
-}
-
 fn counts(py: Python<'_>, found: regimes::CountPosterior) -> PyResult<Counts<'_>> {
     let shape = [found.probabilities.len() / (found.regimes * found.longest), found.regimes, found.longest];
-    Ok((found.probabilities.into_pyarray(py).reshape(shape)?, found.merged))
+    Ok((found.probabilities.into_pyarray(py).reshape(shape)?, found.merged, found.exact))
 }
 
 fn segments<'py>(py: Python<'py>, segments: &[Segment]) -> PyResult<Segments<'py>> {
