@@ -14,16 +14,17 @@ QUICK_SHRINK = 50
 
 
 def run(workload: Workload) -> Results:
-    expected = {of_peers: expected_answers(workload, of_peers) for of_peers in (False, True)}
     if workload.model.durations:
         check_durations(workload)
     ours = ("regimes", "regimes list") if workload.sequences > 1 else ("regimes",)
     results: Results = {}
     for contender in (*ours, *workload.peers):
+        given = workload.given_to(contender)
+        expected = expected_answers(given)
         for threads in (1, 2):
             print(f"{workload.name}: {contender} on {threads} thread(s)", file=sys.stderr)
-            found = measure(workload, contender, threads)
-            check(workload, contender, found, expected[contender in workload.peers])
+            found = measure(given, contender, threads)
+            check(given, contender, found, expected)
             for measurement in found.values():
                 del measurement["answer"]
             results[workload.name, threads, contender] = found

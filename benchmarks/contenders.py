@@ -1,12 +1,13 @@
 """Each package's way to do the four operations.
 
-A call returns a log-likelihood, T × S probabilities, a path, or the transitions, locations and covariances
-after EM. Priors are switched off, so that every EM is maximum likelihood. Each function imports its own
-package, so a process loads only the one that it times.
+A call returns a log-likelihood, T × S probabilities (or T × H states), a path, or the transitions, locations
+and covariances after EM. Priors are switched off, so that every EM is maximum likelihood. Each function
+imports its own package, so a process loads only the one that it times.
 """
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -17,6 +18,8 @@ import regimes
 from workloads import EM_ITERATIONS, Workload, start_of
 
 Calls = dict[str, Callable[[], Any]]
+
+warnings.simplefilter("ignore", regimes.ApproximationWarning)
 
 
 def learned(model: regimes.Model) -> tuple[Any, Any, Any]:
@@ -40,12 +43,17 @@ def ours(workload: Workload, threads: int, as_list: bool = False) -> Calls:
             raise RuntimeError(f"EM stopped after {fit.iterations} iterations: {fit.stopped}")
         return learned(fit.model)
 
-    return {
+    def smooth() -> Any:
+        found = model.smooth(*data, threads=threads)
+        return found.probabilities if found.state is None else found.state.mean
+
+    calls = {
         "score": lambda: model.score(*data, threads=threads),
-        "smooth": lambda: model.smooth(*data, threads=threads).probabilities,
+        "smooth": smooth,
         "path": lambda: model.segment(*data, threads=threads).path,
         "EM": em,
     }
+    return {operation: calls[operation] for operation in workload.operations}
 
 
 def hmmlearn(workload: Workload, threads: int, implementation: str) -> Calls:
@@ -62,7 +70,7 @@ def hmmlearn(workload: Workload, threads: int, implementation: str) -> Calls:
         peer.startprob_, peer.covars_ = model.initial, covariances[:, 0] if kind == "diag" else covariances
         return peer
 
-    peer, start = converted(workload.peer_model), start_of(workload.peer_model)
+    peer, start = converted(workload.model), start_of(workload.model)
 
     def em() -> Any:
         fitted = converted(start).fit(*data)
@@ -81,8 +89,8 @@ def dynamax(workload: Workload, threads: int) -> Calls:
     import jax
 
     jax.config.update("jax_enable_x64", True)
-    peer, parameters, properties = _dynamax_model(workload.peer_model)
-    start = _dynamax_model(start_of(workload.peer_model))[1]
+    peer, parameters, properties = _dynamax_model(workload.model)
+    start = _dynamax_model(start_of(workload.model))[1]
     data = (workload.values, None)
     if workload.model.family == "autoregressive":
         data = _lagged(workload)
@@ -168,6 +176,49 @@ def statsmodels(workload: Workload, threads: int) -> Calls:
     }
 
 
+def kalman(workload: Workload, threads: int) -> Calls:
+    """statsmodels, asked for the state's mean and covariance alone.
+
+    A tolerance of 0 turns off its steady-state shortcut, which no switching model can take.
+    """
+    from statsmodels.tsa.statespace.kalman_smoother import SMOOTHER_STATE, SMOOTHER_STATE_COV, KalmanSmoother
+
+    own = {name: part[0] for name, part in workload.model.observations.items() if np.ndim(part)}
+    columns, size = own["loading"].shape
+    peer = KalmanSmoother(columns, size, tolerance=0, smoother_output=SMOOTHER_STATE | SMOOTHER_STATE_COV)
+    peer.bind(workload.values)
+    peer["transition"], peer["state_cov"] = own["dynamics"], own["dynamics_covariance"]
+    peer["design"], peer["obs_cov"], peer["selection"] = own["loading"], own["covariance"], np.eye(size)
+    peer.initialize_known(own["initial_mean"], own["initial_covariance"])
+    return {"score": peer.loglike, "smooth": lambda: peer.smooth().smoothed_state.T}
+
+
+def filterpy(workload: Workload, threads: int) -> Calls:
+    """The interacting multiple model filter, which merges before each update. It has no smoother."""
+    from filterpy.kalman import IMMEstimator, KalmanFilter
+
+    model, parts = workload.model, workload.model.observations
+
+    def converted(regime: int) -> Any:
+        peer = KalmanFilter(*parts["loading"][regime].T.shape)
+        peer.F, peer.Q = parts["dynamics"][regime], parts["dynamics_covariance"][regime]
+        peer.H, peer.R = parts["loading"][regime], parts["covariance"][regime]
+        peer.x, peer.P = parts["initial_mean"][regime].copy(), parts["initial_covariance"][regime].copy()
+        return peer
+
+    def score() -> float:
+        peer = IMMEstimator(list(map(converted, range(model.regimes))), model.initial, model.transitions)
+        total = 0.0
+        for row in workload.values:
+            predicted = peer.cbar.copy()
+            peer.update(row)
+            total += np.log(predicted @ peer.likelihood)
+            peer.predict()
+        return total
+
+    return {"score": score}
+
+
 CONTENDERS: dict[str, Callable[[Workload, int], Calls]] = {
     "regimes": ours,
     "regimes list": partial(ours, as_list=True),
@@ -175,4 +226,6 @@ CONTENDERS: dict[str, Callable[[Workload, int], Calls]] = {
     "hmmlearn log": partial(hmmlearn, implementation="log"),
     "dynamax": dynamax,
     "statsmodels": statsmodels,
+    "statsmodels Kalman": kalman,
+    "filterpy": filterpy,
 }

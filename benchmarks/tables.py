@@ -9,9 +9,10 @@ from collections.abc import Iterator
 from importlib.metadata import version
 from pathlib import Path
 
+from agreement import FILTERPY_GAP
 from measure import CAN_PIN, PATIENCE, REPEATS, Measurements
 from regimes._native import vector_instructions
-from workloads import EM_ITERATIONS, OPERATIONS, Workload
+from workloads import EM_ITERATIONS, FILTERPY_ROWS, Workload
 
 # By workload, threads and contender.
 Results = dict[tuple[str, int, str], Measurements]
@@ -53,7 +54,7 @@ def _lines(workloads: list[Workload], results: Results) -> Iterator[tuple[Worklo
     for workload in workloads:
         for ours in OURS:
             if (workload.name, 1, ours) in results:
-                yield from ((workload, ours, operation) for operation in OPERATIONS)
+                yield from ((workload, ours, operation) for operation in workload.operations)
 
 
 def _ratio(times: list[float | None]) -> float:
@@ -83,12 +84,15 @@ def _table(title: str, heading: list[str], rows: list[list[str]]) -> str:
 
 
 def _method() -> str:
-    packages = ("regimes", "numpy", "hmmlearn", "dynamax", "jax", "statsmodels")
+    packages = ("regimes", "numpy", "hmmlearn", "dynamax", "jax", "statsmodels", "filterpy")
     versions = ", ".join(f"{package} {version(package)}" for package in packages)
     return f"""\
 - {_processor()}, {vector_instructions()}; {platform.system()}; Python {platform.python_version()}.
 - {versions}.
 - The answers agree. Beside the duration workloads, hmmlearn runs a plain 3-regime HMM on the same data.
+- Beside the three regimes of state-space, statsmodels runs one, with its steady-state shortcut off, and is
+  checked against one regime here. filterpy's IMM filter runs all three, on the first {FILTERPY_ROWS:,} rows;
+  it is another approximation, and its log-likelihood agrees to {FILTERPY_GAP:.0%}.
 - Each package has a process of its own, {"held" if CAN_PIN else "NOT held"} to one or two cores.
 - A time is the best of {REPEATS} after a warm-up. No repeat begins after {PATIENCE:g} seconds; a first call
   that takes longer is the time itself. dynamax is compiled beforehand.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,8 @@ STAY = 0.95
 # EM starts from the true model with these looser transitions, so that it has somewhere to go.
 STAY_AT_START = 0.8
 HMMLEARN = ("hmmlearn scaling", "hmmlearn log")
+# filterpy is too slow for a whole series.
+FILTERPY_ROWS = 2000
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,20 @@ class Workload:
         return np.full(self.sequences, len(self.values) // self.sequences) if self.sequences > 1 else None
 
     @property
-    def peer_model(self) -> Model:
-        """No peer has explicit durations, so there the peers run the plain hidden Markov model."""
-        return markov(self.model.regimes, STAY, **self.model.observations)
+    def operations(self) -> tuple[str, ...]:
+        return OPERATIONS[:2] if self.model.family == "state-space" else OPERATIONS
+
+    def given_to(self, contender: str) -> Workload:
+        """No peer has explicit durations, and statsmodels' Kalman filter has only one regime."""
+        if contender not in self.peers:
+            return self
+        if contender == "filterpy":
+            return replace(self, values=self.values[:FILTERPY_ROWS])
+        parameters = self.model.observations
+        if contender == "statsmodels Kalman":
+            first = {name: part[:1] if np.ndim(part) else part for name, part in parameters.items()}
+            return replace(self, model=Model.from_arrays([1], [[1]], **first))
+        return replace(self, model=markov(self.model.regimes, STAY, **parameters))
 
 
 def markov(regimes: int, stay: float, **observations: object) -> Model:
@@ -50,7 +63,8 @@ def transitions(regimes: int, stay: float) -> NDArray[np.float64]:
 
 
 def start_of(model: Model) -> Model:
-    return model if model.durations else markov(model.regimes, STAY_AT_START, **model.observations)
+    is_kept = model.durations or model.regimes == 1
+    return model if is_kept else markov(model.regimes, STAY_AT_START, **model.observations)
 
 
 def levels(regimes: int) -> dict[str, NDArray[np.float64]]:
@@ -99,6 +113,28 @@ def durations(longest: int, shrink: int, floor: float, target: float) -> Workloa
     return Workload(f"durations-{longest}", model, drawn(model, rows), 1, HMMLEARN, floor, target)
 
 
+def state_space(shrink: int) -> Workload:
+    """Each regime turns and damps the state in its own way. Every matrix is dense."""
+    random = np.random.default_rng(0)
+
+    def covariances(size: int, scale: float) -> NDArray[np.float64]:
+        factors = random.normal(size=(3, size, size))
+        return scale * (factors @ factors.transpose(0, 2, 1) / size + 0.5 * np.eye(size))
+
+    parameters = {
+        "dynamics": 0.95 * np.linalg.qr(random.normal(size=(3, 4, 4)))[0],
+        "drift": np.zeros((3, 4)),
+        "dynamics_covariance": covariances(4, 0.1),
+        "loading": random.normal(size=(3, 2, 4)),
+        "offset": np.zeros((3, 2)),
+        "covariance": covariances(2, 0.3),
+        "initial_mean": np.zeros((3, 4)),
+        "initial_covariance": covariances(4, 1),
+    }
+    model, peers = markov(3, STAY, family="state-space", **parameters), ("statsmodels Kalman", "filterpy")
+    return Workload("state-space", model, drawn(model, 100_000 // shrink), 1, peers, 1, 3)
+
+
 WORKLOADS: dict[str, Callable[[int], Workload]] = {
     "long": long,
     "many": many,
@@ -106,4 +142,5 @@ WORKLOADS: dict[str, Callable[[int], Workload]] = {
     "autoregressive": autoregressive,
     "durations-50": lambda shrink: durations(50, shrink, 1 / 3, 1),
     "durations-500": lambda shrink: durations(500, shrink, 1 / 15, 1 / 4),
+    "state-space": state_space,
 }
