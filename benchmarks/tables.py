@@ -43,7 +43,7 @@ def report(workloads: list[Workload], results: Results) -> str:
     sections = [
         _method(),
         _table("Nanoseconds per row, one thread", [*heading, "Ratio", "Floor", "Target"], one),
-        _table("Nanoseconds per row, two threads", [*heading, "Ratio", "Gain on one thread", "Floor"], two),
+        _table("Nanoseconds per row, two threads", [*heading, "Ratio", "Gain on one thread", "Target"], two),
         _table("Peak megabytes, one thread", heading, memory[1]),
         _table("Peak megabytes, two threads", heading, memory[2]),
     ]

@@ -18,14 +18,14 @@ pub(crate) fn check(purpose: &str, shape: &[usize]) -> Result<()> {
 pub(crate) fn zeros<T: Clone + Default>(purpose: &str, shape: &[usize]) -> Result<Vec<T>> {
     check(purpose, shape)?;
     let array = vec![T::default(); shape.iter().product()];
-    prefer_huge_pages(&array);
+    prepare_pages(&array);
     Ok(array)
 }
 
 /// An empty array with room for `length` items.
 pub(crate) fn with_room<T>(length: usize) -> Vec<T> {
     let array = Vec::with_capacity(length);
-    prefer_huge_pages(&array);
+    prepare_pages(&array);
     array
 }
 
@@ -38,23 +38,25 @@ pub(crate) fn make_room<T>(array: &mut Vec<T>, length: usize) {
 }
 
 /// Touching fresh memory a small page at a time can take longer than computing what goes into it.
+/// A large array gets huge pages. A middling one, which they would hardly cover, gets its pages in one go.
 #[cfg(target_os = "linux")]
-fn prefer_huge_pages<T>(array: &Vec<T>) {
+fn prepare_pages<T>(array: &Vec<T>) {
     const HUGE_PAGE: usize = 2 << 20;
+    const ANY_PAGE: usize = 64 << 10;
     let (start, bytes) = (array.as_ptr().cast::<u8>(), array.capacity() * size_of::<T>());
-    let skipped = start.align_offset(HUGE_PAGE);
-    if let Some(length) = bytes.checked_sub(skipped).filter(|&length| length >= HUGE_PAGE) {
-        // SAFETY: the range lies within the array's own allocation, and this advice changes neither its
-        // contents nor its protection. If the system declines, the pages stay as they are.
-        unsafe {
-            libc::madvise(
-                start.add(skipped).cast_mut().cast(),
-                length / HUGE_PAGE * HUGE_PAGE,
-                libc::MADV_HUGEPAGE,
-            )
-        };
+    let advise = |page: usize, advice: libc::c_int| {
+        let skipped = start.align_offset(page);
+        if let Some(length) = bytes.checked_sub(skipped).filter(|&length| length >= page) {
+            // SAFETY: the range lies within the array's own allocation, and neither advice changes its
+            // contents or its protection. If the system declines, the pages stay as they are.
+            unsafe { libc::madvise(start.add(skipped).cast_mut().cast(), length / page * page, advice) };
+        }
+    };
+    advise(HUGE_PAGE, libc::MADV_HUGEPAGE);
+    if (4 * ANY_PAGE..4 * HUGE_PAGE).contains(&bytes) {
+        advise(ANY_PAGE, libc::MADV_POPULATE_WRITE);
     }
 }
 
 #[cfg(not(target_os = "linux"))]
-fn prefer_huge_pages<T>(_: &[T]) {}
+fn prepare_pages<T>(_: &[T]) {}

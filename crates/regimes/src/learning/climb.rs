@@ -40,7 +40,8 @@ pub(super) struct Climb {
 
 impl Climb {
     pub fn new(model: Model, inference: Options, job: &Job) -> Result<Self> {
-        let (statistics, parameters) = (job.data.expect(&model, &inference)?, job.fixed.parameters(&model));
+        let (statistics, parameters) =
+            (job.data.expect(&model, &inference, false)?, job.fixed.parameters(&model));
         Ok(Self {
             model,
             statistics,
@@ -112,13 +113,14 @@ impl Climb {
     fn step(&mut self, job: &Job) -> Result<(Model, Statistics, Vec<Flaw>)> {
         let chain = maximised(&self.model.chain, &self.statistics.chain, job)?;
         let mut model = Model { chain, ..self.model.clone() };
+        let is_last = self.trace.len() + 1 >= job.options.max_iterations.unwrap_or(MOST_ITERATIONS);
         self.reach = (2.0 * self.reach).clamp(LEAST_REACH, 1.0);
         loop {
             let mut update = Update::new(&job.fixed, &job.data.profile, self.reach);
             if let Some(family) = self.model.family.maximise(&self.statistics.family, &mut update)? {
                 model.family = family.into();
             }
-            let statistics = job.data.expect(&model, &self.inference);
+            let statistics = job.data.expect(&model, &self.inference, is_last);
             let harmed = match &statistics {
                 Ok(statistics) => statistics.log_likelihood < self.log_likelihood() - self.rounding(job),
                 Err(error) => error.kind() == ErrorKind::Impossible,

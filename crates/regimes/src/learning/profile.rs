@@ -40,14 +40,10 @@ impl Column {
                 (steps, product) = (steps + 1, (product * Wide { mantissa: step, exponent: 0 }).tidy());
             }
         }
+        let step = (steps > 0).then(|| (product.ln() / steps as f64).exp());
         let shift = sum / present as f64;
         let deviation = (squares / present as f64 - shift * shift).max(0.0).sqrt();
-        Self {
-            present,
-            mean: origin + shift,
-            deviation,
-            step: (steps > 0).then(|| (product.ln() / steps as f64).exp()),
-        }
+        Self { present, mean: origin + shift, deviation, step }
     }
 }
 
@@ -61,7 +57,18 @@ impl Profile {
             0 => Err(Error::data(
                 "the data have no values to fit; check the columns and what is marked as missing",
             )),
-            rows => Ok(Self { columns: (0..series.columns()).map(column).collect(), rows }),
+            rows => Self { columns: (0..series.columns()).map(column).collect(), rows }.checked(series),
+        }
+    }
+
+    /// Refuses a column whose squares underflow, which would otherwise pass for constant.
+    fn checked(self, series: &Series) -> Result<Self> {
+        match self.columns.iter().position(|column| column.step.is_some() && column.deviation < 1e-150) {
+            Some(column) => Err(Error::data(format!(
+                "{} varies by less than 1e-150; rescale it",
+                series.column_name(column)
+            ))),
+            None => Ok(self),
         }
     }
 

@@ -65,7 +65,8 @@ impl<'a> Data<'a> {
         Self { series, profile, workers, spare: Mutex::default() }
     }
 
-    pub fn expect(&self, model: &Model, options: &Options) -> Result<Statistics> {
+    /// If it `is_last`, no M-step will follow, and the family's sums may be left out.
+    pub fn expect(&self, model: &Model, options: &Options, is_last: bool) -> Result<Statistics> {
         let parts = self.workers.try_map(self.series.batches(), |batch| {
             let (longest, layers) =
                 (batch.sequences().map(|rows| rows.len()).max().unwrap_or(0), extra_layers(model));
@@ -73,7 +74,7 @@ impl<'a> Data<'a> {
             let spare =
                 self.spare.lock().ok().and_then(|mut spare| spare.pop()).filter(|spare| spare.len() >= size);
             let mut scratch = spare.map_or_else(|| memory::zeros("fitting", &[size]), Ok)?;
-            let statistics = self.expect_batch(model, options, batch, &mut scratch);
+            let statistics = self.expect_batch(model, options, batch, is_last, &mut scratch);
             if let Ok(mut spare) = self.spare.lock() {
                 spare.push(scratch);
             }
@@ -87,10 +88,14 @@ impl<'a> Data<'a> {
         model: &Model,
         options: &Options,
         batch: Batch,
+        is_last: bool,
         scratch: &mut [f64],
     ) -> Result<Statistics> {
-        let (mut engine, mut totals, mut feeder) =
-            (Engine::new(model, &self.series, options)?, Statistics::new(model), Feeder::new(model, self));
+        let (mut engine, mut totals, mut feeder) = (
+            Engine::new(model, &self.series, options)?,
+            Statistics::new(model),
+            Feeder::new(model, self).filter(|_| !is_last),
+        );
         let length = model.family.likelihood().answer_length();
         for rows in batch.sequences() {
             let (probabilities, rest) = scratch.split_at_mut(rows.len() * model.regimes() * length);
@@ -114,11 +119,13 @@ impl<'a> Data<'a> {
                 Some(feeder) => {
                     feeder.add(rows, if layers.is_empty() { probabilities } else { layers }, &mut totals)
                 }
-                None => probabilities
-                    .iter()
-                    .step_by(length)
-                    .zip((0..model.regimes()).cycle())
-                    .for_each(|(chance, regime)| totals.occupancy[regime] += chance),
+                None => probabilities.chunks_exact(model.regimes() * length).for_each(|row| {
+                    totals
+                        .occupancy
+                        .iter_mut()
+                        .zip(row.chunks_exact(length))
+                        .for_each(|(rows, answer)| *rows += answer[0]);
+                }),
             }
         }
         Ok(Statistics { merged: engine.merged(), exact: engine.is_exact(), ..totals })

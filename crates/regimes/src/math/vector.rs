@@ -48,6 +48,16 @@ pub(crate) fn combine(out: &mut [f64], constant: f64, terms: &[Term]) {
     });
 }
 
+/// `out = constant - (scale · (offset + Σ weight · column))² / 2`: both of its neighbours in one pass, for
+/// a single column.
+pub(crate) fn half_square(out: &mut [f64], constant: f64, scale: f64, offset: f64, terms: &[Term]) {
+    vectorised!(simd => for (index, group) in out.chunks_exact_mut(GROUP).enumerate() {
+        for (sum, out) in weighted_sum(simd, offset, terms, index * GROUP).into_iter().zip(vectors_mut(group)) {
+            ((sum * scale) * (sum * scale)).mul_add(-0.5, constant).store_array(out);
+        }
+    });
+}
+
 /// `out = constant - |triangle · residual|² / 2`. `residuals` holds one column after another, and each
 /// row of `triangle` its first column that is not zero and its entries from there on.
 pub(crate) fn half_squares(
@@ -83,6 +93,28 @@ pub(crate) fn multiply(out: &mut [f64], a: &[f64], b: &[f64]) -> f64 {
         }
         total.reduce_sum()
     })
+}
+
+/// Adds to each of the `sums` the dot product of `a` with the next of the `columns`, which lie end to end.
+pub(crate) fn add_dots(sums: &mut [f64], a: &[f64], columns: &[f64]) {
+    let (a, (fours, rest)) = (vectors(a), sums.as_chunks_mut::<4>());
+    let column = |index: usize| &vectors(columns)[index * a.len()..][..a.len()];
+    vectorised!(simd => {
+        for (index, sums) in fours.iter_mut().enumerate() {
+            let (mut totals, columns) = ([f64x8::splat(simd, 0.0); 4], [column(4 * index), column(4 * index + 1), column(4 * index + 2), column(4 * index + 3)]);
+            for (at, a) in a.iter().enumerate() {
+                for lane in 0..4 {
+                    totals[lane] = load(simd, a).mul_add(load(simd, &columns[lane][at]), totals[lane]);
+                }
+            }
+            for (sum, total) in sums.iter_mut().zip(totals) {
+                *sum += total.reduce_sum();
+            }
+        }
+        for (index, sum) in rest.iter_mut().enumerate() {
+            *sum += dot_with(simd, a.as_flattened(), column(4 * fours.len() + index).as_flattened());
+        }
+    });
 }
 
 /// `Σ a · b`.
@@ -240,6 +272,8 @@ mod tests {
             let (mut out, pairs) = (vec![0.0; a.len()], || a.iter().zip(b));
             combine(&mut out, 1.5, &[(2.0, a), (-0.25, b)]);
             assert_close(&out, pairs().map(|(a, b)| 1.5 + 2.0 * a - 0.25 * b));
+            half_square(&mut out, 1.0, 3.0, 0.5, &[(2.0, a)]);
+            assert_close(&out, a.iter().map(|a| 1.0 - 4.5 * (0.5 + 2.0 * a).powi(2)));
             half_squares(&mut out, 1.0, &[(1, vec![3.0]), (0, vec![2.0, 1.0])], &[a, b].concat());
             assert_close(&out, pairs().map(|(a, b)| 1.0 - 0.5 * (9.0 * b * b + (2.0 * a + b).powi(2))));
         });
@@ -252,6 +286,9 @@ mod tests {
             let totals = [dot(a, b), multiply(&mut out, a, b), sum(a)];
             assert_close(&totals, [products().sum(), products().sum(), a.iter().sum()]);
             assert_close(&out, products());
+            let mut sums = [1.0; 5];
+            add_dots(&mut sums, a, &[b, a, a, b, b].concat());
+            assert_close(&sums, [b, a, a, b, b].map(|column| 1.0 + dot(a, column)));
         });
     }
 

@@ -14,6 +14,7 @@ use crate::inference::Smoothing;
 use crate::math::vector::{LANES, sum_with};
 use crate::math::wide::Wide;
 use crate::math::{add_to, normalise};
+use crate::memory;
 
 /// The posterior of one regime's segments that end at the current row or later.
 struct Pending {
@@ -26,11 +27,13 @@ struct Pending {
 }
 
 impl Pending {
-    fn new(regime: &Regime, rows: usize) -> Self {
+    fn new(regime: &Regime, rows: usize, counts_lengths: bool) -> Self {
+        let mut masses = memory::with_room(LEAD + rows);
+        masses.resize(LEAD + rows, 0.0);
         let lengths = || vec![0.0; regime.first[0].len()];
         Self {
-            masses: vec![0.0; LEAD + rows],
-            closed: regime.windows[0].tally(),
+            masses,
+            closed: regime.windows[0].tally(counts_lengths),
             open: lengths(),
             first: [lengths(), lengths()],
         }
@@ -44,7 +47,7 @@ impl Pending {
         }
         let first = regime.as_first(open, row);
         let later =
-            if open { regime.windows[1].exact_sum(regime.history.as_slice()) } else { regime.rivals[row] };
+            if open { regime.windows[1].exact_sum(regime.history.as_slice()) } else { regime.later[row] };
         let share = probability * first.share_of(first + later);
         self.masses[LEAD - 1] += share;
         self.first[usize::from(open)][row] += share;
@@ -63,8 +66,11 @@ impl Recursion<'_> {
     #[inline(always)]
     pub(super) fn backward<S: Simd>(&mut self, simd: S, total: Wide, smoothing: &mut Smoothing) {
         let (count, rows) = (self.regimes.len(), self.ends.len() / self.regimes.len());
-        let mut pending: Vec<Pending> =
-            self.regimes.iter().map(|regime| Pending::new(regime, rows)).collect();
+        let mut pending: Vec<Pending> = self
+            .regimes
+            .iter()
+            .map(|regime| Pending::new(regime, rows, smoothing.expectations.is_some()))
+            .collect();
         let mut ending: Vec<f64> = self.row.iter().map(|weight| weight.share_of(total)).collect();
         if self.chain.open_end() {
             for ((regime, pending), ending) in self.regimes.iter().zip(&mut pending).zip(&mut ending) {
@@ -82,12 +88,21 @@ impl Recursion<'_> {
                 self.regimes.iter_mut().zip(&mut pending).zip(&mut ending).zip(&mut *out)
             {
                 let rest = pending.serve_first(regime, false, row, std::mem::take(ending));
-                let history = &regime.history.as_slice()[..LEAD + row];
-                regime.windows[0].slide_back(history);
-                if rest > 0.0 {
-                    regime.windows[0].spread(simd, history, rest, &mut pending.masses, &mut pending.closed);
-                }
-                *out = pending.covering(simd, row);
+                let (history, window) = (&regime.history.as_slice()[..LEAD + row], &mut regime.windows[0]);
+                let total = if rest > 0.0 {
+                    window.spread(
+                        simd,
+                        history,
+                        (rest, regime.later[row]),
+                        &mut pending.masses,
+                        &mut pending.closed,
+                    )
+                } else {
+                    None
+                };
+                *out = if let Some(total) = total { total } else { pending.covering(simd, row) };
+                // Done now, the write has landed by the time a vector reads it.
+                window.slide_back(&history[..history.len() - 1]);
             }
             normalise(out);
             let starting = pending.iter().map(|pending| pending.masses[LEAD - 1 + row]);
@@ -111,7 +126,7 @@ impl Recursion<'_> {
     /// From the probabilities of `starting` at `row` to those of `ending` just before it.
     #[inline(always)]
     fn switch_back(
-        &self,
+        &mut self,
         row: usize,
         starting: impl Iterator<Item = f64>,
         ending: &mut [f64],
@@ -119,18 +134,20 @@ impl Recursion<'_> {
     ) {
         let count = ending.len();
         let ends = &self.ends[(row - 1) * count..][..count];
-        for (to, (starting, arrivals)) in
-            starting.zip(&self.arrivals).enumerate().filter(|(_, (starting, _))| *starting > 0.0)
-        {
-            let all = Wide::dot(ends, arrivals);
-            let scale = starting / all.mantissa;
-            for from in 0..count {
-                let pair = scale * (ends[from] * arrivals[from]).in_units(all.exponent);
-                ending[from] += pair;
-                if let Some(counts) = &mut counts {
-                    counts.transitions[from * count + to] += pair;
-                }
-            }
+        self.switches.load(ends);
+        for (to, starting) in starting.enumerate().filter(|(_, starting)| *starting > 0.0) {
+            self.switches.share(
+                ends,
+                to,
+                starting,
+                #[inline(always)]
+                |from, pair| {
+                    ending[from] += pair;
+                    if let Some(counts) = &mut counts {
+                        counts.transitions[from * count + to] += pair;
+                    }
+                },
+            );
         }
     }
 

@@ -7,12 +7,14 @@
 
 mod backward;
 mod decode;
+mod switches;
 mod window;
 
 use std::ops::Range;
 
 pub(super) use decode::decoder;
 use fearless_simd::Simd;
+use switches::Switches;
 use window::{History, Window};
 
 use super::densities::Densities;
@@ -34,7 +36,7 @@ pub(super) fn engine<'a>(chain: &'a Chain, densities: Densities<'a>) -> Box<dyn 
         densities,
         recursion: Recursion {
             chain,
-            arrivals: chain.arrivals(),
+            switches: Switches::new(chain),
             regimes: regimes.collect(),
             ends: Vec::new(),
             row,
@@ -49,7 +51,7 @@ struct Durations<'a> {
 
 struct Recursion<'a> {
     chain: &'a Chain,
-    arrivals: Vec<Vec<Wide>>,
+    switches: Switches,
     regimes: Vec<Regime>,
     /// For each row and regime, the joint weight of the rows so far and of a segment's ending there.
     ends: Vec<Wide>,
@@ -65,8 +67,8 @@ struct Regime {
     history: History,
     /// g(t).
     product: Wide,
-    /// For each row at which the first segment can end, the weight of the later ones that do, less g.
-    rivals: Vec<Wide>,
+    /// For each row, the weight of the segments other than the first that end there, less g.
+    later: Vec<Wide>,
 }
 
 impl Regime {
@@ -81,7 +83,7 @@ impl Regime {
             first: [false, true].map(first),
             history: History::default(),
             product: Wide::ONE,
-            rivals: Vec::new(),
+            later: Vec::new(),
         }
     }
 
@@ -95,10 +97,12 @@ impl Regime {
     #[inline(always)]
     fn weight<S: Simd>(&mut self, simd: S, open: bool, row: usize) -> Wide {
         let later = self.windows[usize::from(open)].slide(simd, self.history.as_slice());
+        if !open {
+            self.later.push(later);
+        }
         if row >= self.first[0].len() {
             return (later * self.product).floored();
         }
-        self.rivals.extend((!open).then_some(later));
         ((later + self.as_first(open, row)) * self.product).floored()
     }
 }
@@ -132,7 +136,7 @@ impl Recursion<'_> {
             regime.history.restart(rows_kept);
             regime.windows.iter_mut().for_each(Window::restart);
             regime.product = Wide::ONE;
-            regime.rivals.clear();
+            memory::make_room(&mut regime.later, rows_kept);
         }
     }
 
@@ -148,8 +152,9 @@ impl Recursion<'_> {
         for (row, densities) in (first..).zip(densities.chunks_exact(count)) {
             if row > 0 {
                 let ends = &self.ends[self.ends.len() - count..];
-                for (regime, arrivals) in self.regimes.iter_mut().zip(&self.arrivals) {
-                    regime.history.push((Wide::dot(ends, arrivals) / regime.product).tidy());
+                self.switches.load(ends);
+                for (to, regime) in self.regimes.iter_mut().enumerate() {
+                    regime.history.push((self.switches.starting(ends, to) / regime.product).tidy());
                 }
             }
             for (regime, &density) in self.regimes.iter_mut().zip(densities) {
@@ -169,6 +174,7 @@ impl Recursion<'_> {
     fn forget(&mut self) {
         self.ends.drain(..self.ends.len() - self.regimes.len());
         for regime in &mut self.regimes {
+            regime.later.clear();
             regime.history.forget(&mut regime.windows);
         }
     }

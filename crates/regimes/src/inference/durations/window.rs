@@ -183,35 +183,48 @@ impl Window {
         }
     }
 
-    /// Like [`Window::exact_spread`], in doubles where they are exact.
+    /// Like [`Window::exact_spread`] for terms that come to `sum`, in doubles where they are exact. If it
+    /// has gone over the masses of every age, it returns their total.
     #[inline(always)]
     pub fn spread<S: Simd>(
         &mut self,
         simd: S,
         history: &[Wide],
-        probability: f64,
+        (probability, sum): (f64, Wide),
         masses: &mut [f64],
         tally: &mut Tally,
-    ) {
-        let Some(sum) = self.scaled_sum(simd, history) else {
-            return self.exact_spread(history, probability, masses, &mut tally.lengths);
-        };
-        let reach = self.reach(history.len());
-        let (skipped, inverse) = (self.kernel.len() - reach.len(), f64x8::splat(simd, sum.recip()));
-        let terms = vectors(&self.copies[reach.clone()]).iter().zip(vectors(&self.kernel[skipped..]));
-        for ((copy, kernel), (mass, count)) in terms
-            .zip(vectors_mut(&mut masses[reach]).iter_mut().zip(vectors_mut(&mut tally.reversed[skipped..])))
-        {
-            let share = load(simd, copy) * load(simd, kernel) * inverse;
-            share.mul_add(probability, load(simd, mass)).store_array(mass);
-            share.mul_add(probability, load(simd, count)).store_array(count);
+    ) -> Option<f64> {
+        if sum.exponent - self.unit < EXACT_ABOVE {
+            self.change_unit(history, SHRINKING);
+            if sum.exponent - self.unit < EXACT_ABOVE {
+                self.exact_spread(history, probability, masses, &mut tally.lengths);
+                return None;
+            }
         }
+        let reach = self.reach(history.len());
+        let (skipped, inverse) = (self.kernel.len() - reach.len(), sum.in_units(self.unit).recip());
+        let (terms, mut total) = (
+            vectors(&self.copies[reach.clone()]).iter().zip(vectors(&self.kernel[skipped..])),
+            f64x8::splat(simd, 0.0),
+        );
+        let counts = vectors_mut(tally.reversed.get_mut(skipped..).unwrap_or_default());
+        for (at, ((copy, kernel), mass)) in terms.zip(vectors_mut(&mut masses[reach])).enumerate() {
+            let share = load(simd, copy) * load(simd, kernel) * inverse;
+            let held = share.mul_add(probability, load(simd, mass));
+            held.store_array(mass);
+            total += held;
+            if let Some(count) = counts.get_mut(at) {
+                share.mul_add(probability, load(simd, count)).store_array(count);
+            }
+        }
+        (self.shortest == 1 && history.len() >= LEAD + self.table.len()).then(|| total.reduce_sum())
     }
 
-    pub fn tally(&self) -> Tally {
+    /// One that is not `wanted` saves the work of keeping it.
+    pub fn tally(&self, wanted: bool) -> Tally {
         Tally {
             lengths: vec![0.0; self.table.len()],
-            reversed: vec![0.0; self.kernel.len()],
+            reversed: vec![0.0; if wanted { self.kernel.len() } else { 0 }],
             shortest: self.shortest,
         }
     }

@@ -2,7 +2,7 @@
 
 use fearless_simd::{f64x4, prelude::*};
 
-use super::shape::{Shape, each, four, update, views};
+use super::shape::{Shape, each, four, rows, update};
 use crate::Chain;
 use crate::math::aligned::Aligned;
 use crate::math::level::vectorised;
@@ -43,8 +43,9 @@ impl<H: Shape> Scaled<H> {
     pub fn forward(&self, carried: &mut [Wide], densities: &[f64], out: &mut [f64]) -> Option<Wide> {
         vectorised!(simd => {
             let (shape, regimes, stride) = (self.shape, self.shape.regimes(), self.shape.stride());
-            let mut rows = [shape.row(0.0), shape.row(0.0), shape.row(0.0), shape.row(1.0)];
-            let ([predicted, next, filtered, least], transitions) = (views(shape, &mut rows), &self.transitions[..]);
+            let transitions = &self.transitions[..regimes * stride];
+            rows!(shape, 0.0 => predicted, next, filtered);
+            rows!(shape, 1.0 => least);
             let mut unit = carried.iter().map(|weight| weight.exponent).max().unwrap_or(0);
             (0..regimes).for_each(|regime| predicted[regime] = carried[regime].in_units(unit));
             for (densities, out) in densities.chunks(RESCALE * stride).zip(out.chunks_mut(RESCALE * regimes)) {
@@ -55,7 +56,7 @@ impl<H: Shape> Scaled<H> {
                 }
                 for (density, out) in densities.chunks_exact(stride).zip(out.chunks_exact_mut(regimes)) {
                     each(simd, filtered, predicted, density, #[inline(always)] |weight, density| weight * density);
-                    out.copy_from_slice(&filtered[..regimes]);
+                    shape.copy(filtered, out);
                     shape.times_product(simd, [predicted, density], filtered, transitions, next);
                     update(simd, predicted, next, #[inline(always)] |_, next| next);
                     update(simd, least, next, #[inline(always)] |least, weight| least.min(weight));
@@ -95,29 +96,27 @@ impl<H: Shape> Scaled<H> {
         vectorised!(simd => {
             let (shape, regimes, pairs) = (self.shape, self.shape.regimes(), &mut self.pairs[..]);
             let (transitions, moves, stay) = (&self.transitions[..], &self.moves[..], &self.stay[..shape.stride()]);
-            let mut rows = [shape.row(0.0), shape.row(0.0), shape.row(0.0), shape.row(0.0), shape.row(0.0)];
-            let [smoothed, filtered, inverse, ratio, moved] = views(shape, &mut rows);
-            smoothed[..regimes].copy_from_slice(&next[..regimes]);
+            rows!(shape, 0.0 => smoothed, filtered, inverse, ratio, moved);
+            shape.copy(next, smoothed);
             for (row, change) in weights.chunks_exact_mut(regimes).zip(change).rev() {
-                filtered[..regimes].copy_from_slice(row);
+                shape.copy(row, filtered);
                 // One over the prediction, which does not wait for the row after.
                 shape.times(simd, filtered, transitions, ratio);
                 update(simd, inverse, ratio, #[inline(always)] |_, predicted| 1.0 / predicted.max(f64::MIN_POSITIVE));
                 each(simd, ratio, smoothed, inverse, #[inline(always)] |smoothed, inverse| smoothed * inverse);
                 shape.times_product(simd, [smoothed, inverse], ratio, moves, moved);
                 let mut changed = f64x4::splat(simd, 0.0);
-                for at in (0..shape.stride()).step_by(4) {
+                for at in 0..shape.stride() / 4 {
+                    let at = 4 * at;
                     let (weight, moving) = (four(simd, filtered, at), four(simd, moved, at));
                     let probability = weight.mul_add(moving, weight * four(simd, stay, at) * four(simd, ratio, at));
                     changed = weight.mul_add(moving, changed);
                     probability.store_slice(&mut smoothed[at..at + 4]);
                     probability.min(1.0).store_slice(&mut moved[at..at + 4]);
                 }
-                row.copy_from_slice(&moved[..regimes]);
+                shape.copy(moved, row);
                 if COUNT {
-                    for (from, pairs) in pairs[..regimes * shape.stride()].chunks_exact_mut(shape.stride()).enumerate() {
-                        update(simd, pairs, ratio, #[inline(always)] |pair, ratio| ratio.mul_add(filtered[from], pair));
-                    }
+                    shape.add_outer(simd, filtered, ratio, pairs);
                 } else {
                     *change = changed.reduce_sum().min(1.0);
                 }

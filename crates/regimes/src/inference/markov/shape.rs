@@ -34,6 +34,22 @@ pub(super) trait Shape: Copy + 'static {
         self.times(simd, product, matrix, out);
     }
 
+    /// `matrix[i][j] += a[i] · b[j]`.
+    fn add_outer<S: Simd>(self, simd: S, a: &[f64], b: &[f64], matrix: &mut [f64]);
+
+    /// Copies the numbers of the regimes, but no padding.
+    #[inline(always)]
+    fn copy(self, from: &[f64], to: &mut [f64]) {
+        let ((whole, rest), to) =
+            (from[..self.regimes()].as_chunks::<4>(), to[..self.regimes()].as_chunks_mut::<4>());
+        to.0.iter_mut().zip(whole).for_each(|(to, from)| *to = *from);
+        for at in 0..3 {
+            if let (Some(to), Some(from)) = (to.1.get_mut(at), rest.get(at)) {
+                *to = *from;
+            }
+        }
+    }
+
     /// `out[j]` is the largest `row[i] + matrix[i][j]`, and `from[j]` the first `i` that gives it.
     fn best<S: Simd>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64], from: &mut [u16]);
 
@@ -71,15 +87,15 @@ macro_rules! with_shape {
 }
 pub(super) use with_shape;
 
-/// The rows as slices, so that a loop need not look them up each time round.
-#[inline(always)]
-pub(super) fn views<H: Shape, const N: usize>(shape: H, rows: &mut [H::Row; N]) -> [&mut [f64]; N] {
-    let mut views: [&mut [f64]; N] = std::array::from_fn(|_| Default::default());
-    for (view, row) in views.iter_mut().zip(rows) {
-        *view = &mut row[..shape.stride()];
-    }
-    views
+/// Declares rows filled with `$value`, as slices. Each is a variable of its own, so that with few regimes it
+/// can live in a register.
+macro_rules! rows {
+    ($shape:ident, $value:literal => $($row:ident),*) => {$(
+        let mut $row = $shape.row($value);
+        let $row = &mut $row[..$shape.stride()];
+    )*};
 }
+pub(super) use rows;
 
 #[inline(always)]
 pub(super) fn four<S: Simd>(simd: S, row: &[f64], at: usize) -> f64x4<S> {
@@ -175,6 +191,13 @@ impl<const REGIMES: usize> Shape for Few<REGIMES> {
     }
 
     #[inline(always)]
+    fn add_outer<S: Simd>(self, simd: S, a: &[f64], b: &[f64], matrix: &mut [f64]) {
+        for (i, row) in matrix.as_chunks_mut::<4>().0[..REGIMES].iter_mut().enumerate() {
+            four(simd, b, 0).mul_add(a[i], f64x4::load_array_ref(simd, row)).store_array(row);
+        }
+    }
+
+    #[inline(always)]
     fn best<S: Simd>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64], from: &mut [u16]) {
         let matrix = &matrix.as_chunks::<4>().0[..REGIMES];
         let (mut best, mut source) =
@@ -238,6 +261,17 @@ impl Shape for Many {
         }
         for (index, out) in rest.iter_mut().enumerate() {
             self.times_part(simd, row, matrix, 4 * fours.len() + index, std::array::from_mut(out));
+        }
+    }
+
+    #[inline(always)]
+    fn add_outer<S: Simd>(self, simd: S, a: &[f64], b: &[f64], matrix: &mut [f64]) {
+        for (index, factors) in vectors(b).iter().enumerate() {
+            let factors = load(simd, factors);
+            for (&weight, row) in a.iter().zip(matrix.chunks_exact_mut(self.stride())) {
+                let entries = &mut vectors_mut(row)[index];
+                factors.mul_add(weight, load(simd, entries)).store_array(entries);
+            }
         }
     }
 

@@ -47,6 +47,8 @@ impl<'a> Design<'a> {
 
     /// Sets the silent rows of each column in `cells` to zero.
     pub fn mute(&self, cells: &mut [f64]) {
-        cells.chunks_mut(self.width).for_each(|column| self.silent.iter().for_each(|&row| column[row] = 0.0));
+        self.silent
+            .iter()
+            .for_each(|&row| cells[row..].iter_mut().step_by(self.width).for_each(|cell| *cell = 0.0));
     }
 }

@@ -19,7 +19,7 @@ pub(super) use set::Regressions;
 use crate::Random;
 use crate::math::aligned::Aligned;
 use crate::math::matrix::Matrix;
-use crate::math::vector::{Term, combine};
+use crate::math::vector::{Term, combine, half_square};
 
 #[derive(Clone, Debug)]
 pub(super) struct Regression {
@@ -37,33 +37,48 @@ impl Regression {
         self.intercept.len()
     }
 
+    /// Hands `work` the terms whose sum, less the intercept, is a column's residual.
+    fn with_terms<'a>(
+        &self,
+        design: &'a Design,
+        column: usize,
+        terms: &mut Vec<Term<'a>>,
+        work: impl FnOnce(&[Term]),
+    ) {
+        let target = (1.0, design.targets[column]);
+        if design.regressors.is_empty() {
+            return work(&[target]);
+        }
+        let regressors = design
+            .regressors
+            .iter()
+            .enumerate()
+            .map(|(index, cells)| (-self.coefficients[(column, index)], &**cells));
+        terms.clear();
+        terms.extend([target].into_iter().chain(regressors));
+        work(terms);
+    }
+
     /// Writes one column of residuals after another. They are NaN where a cell is missing.
     fn residuals(&self, design: &Design, out: &mut [f64]) {
-        let mut terms: Vec<Term> = Vec::new();
+        let mut terms = Vec::new();
         for (column, out) in out.chunks_mut(design.width).enumerate() {
-            let target = (1.0, design.targets[column]);
-            if !design.regressors.is_empty() {
-                let regressors = design.regressors.iter().enumerate();
-                terms.clear();
-                terms.extend(
-                    [target].into_iter().chain(
-                        regressors.map(|(index, cells)| (-self.coefficients[(column, index)], &**cells)),
-                    ),
-                );
-            }
-            combine(
-                out,
-                -self.intercept[column],
-                if terms.is_empty() { std::slice::from_ref(&target) } else { &terms },
-            );
+            self.with_terms(design, column, &mut terms, |terms| combine(out, -self.intercept[column], terms));
         }
     }
 
     /// Lending `scratch` saves an allocation.
     pub fn log_densities(&self, design: &Design, scratch: &mut Aligned, out: &mut [f64]) {
-        let scratch = scratch.room(self.columns() * design.width);
-        self.residuals(design, scratch);
-        self.noise.log_densities(design, scratch, out);
+        if let (Noise::Normal(normal, None), &[intercept]) = (&self.noise, &self.intercept[..]) {
+            let scale = normal.whitened(0, |_| 1.0);
+            self.with_terms(design, 0, &mut Vec::new(), |terms| {
+                half_square(out, normal.log_peak, scale, -intercept, terms)
+            });
+        } else {
+            let scratch = scratch.room(self.columns() * design.width);
+            self.residuals(design, scratch);
+            self.noise.log_densities(design, scratch, out);
+        }
         design.mute(out);
     }
 

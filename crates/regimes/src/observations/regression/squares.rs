@@ -7,7 +7,7 @@ use crate::family::Update;
 use crate::learning::NEGLIGIBLE;
 use crate::math::matrix::{Matrix, mirrored, solve_semidefinite};
 use crate::math::special::{digamma, gamma_shape};
-use crate::math::vector::{dot, multiply, sum};
+use crate::math::vector::{add_dots, dot, multiply, sum};
 use crate::observations::normal::Normal;
 use crate::{Error, Result};
 
@@ -51,8 +51,12 @@ impl Regression {
         moments[0] += weight;
         for i in 1..size {
             moments[i * size] += multiply(spare, variable(0), variable(i));
-            for j in (1..=i).filter(|&j| !self.diagonal || j < inputs || j == i) {
-                moments[i * size + j] += dot(spare, variable(j));
+            // With diagonal noise, a residual's products with the other residuals are not needed.
+            let (row, shared) =
+                (&mut moments[i * size..], if self.diagonal { inputs.min(i + 1) } else { i + 1 });
+            add_dots(&mut row[1..shared], spare, &variables[width..]);
+            if shared <= i {
+                row[i] += dot(spare, variable(i));
             }
         }
     }
