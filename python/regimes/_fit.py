@@ -133,7 +133,8 @@ def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptio
         max_iterations: The most iterations from one start; 1000 by default.
         tolerance: Stop when an iteration gains less log-likelihood per row; 1e-9 by default, or 1e-6 for
             a family of segments. With 0, run exactly `max_iterations`.
-        candidates, gaussians: As for the questions of a `Model`.
+        candidates: As for the questions of a `Model`.
+        gaussians: Likewise.
         threads: Every core by default.
 
     Raises:
