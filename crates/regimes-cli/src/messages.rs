@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::Write;
 
 use clap::CommandFactory;
+use regimes::Model;
 
 use crate::commands::Command;
 
@@ -12,9 +13,18 @@ pub fn notice(message: impl Display) {
 }
 
 /// Says so if an answer is not exact.
-pub fn approximation(merged: f64) {
+pub fn approximation(model: &Model, merged: f64, exact: bool) {
+    if exact {
+        return;
+    }
     if merged > 0.0 {
         notice(format!("{}; a larger --candidates merges less", merging(merged)));
+    } else if model.family().to_json().is_ok_and(|fields| fields["reset"] == true) {
+        notice("the answer is approximate: segment starts were merged; a larger --candidates merges less");
+    } else {
+        notice(
+            "the answer is approximate: a larger --gaussians buys accuracy, in smooth together with --smoother parallel",
+        );
     }
 }
 

@@ -31,7 +31,7 @@ pub use data::{Data, Labels};
 pub use error::{Error, Result};
 pub use names::same_name;
 pub use options::{ReadOptions, Selection};
-pub use stream::{Row, Rows};
+pub use stream::{Header, Row, Rows};
 pub use table::Table;
 pub use text::decode::decode;
 pub use texts::Texts;

@@ -51,6 +51,7 @@ struct Answer<'a> {
     segments: Table<'a>,
     columns: &'a [String],
     merged: f64,
+    exact: bool,
 }
 
 impl Changepoints {
@@ -63,7 +64,13 @@ impl Changepoints {
         let (changes, mut segments) = (&found.changepoints, segment_table(&input, &found.segments));
         if self.json {
             let (changepoints, columns) = (change_table(&input, changes), &input.data().names);
-            destination.json(&Answer { changepoints, segments, columns, merged: found.merged })
+            destination.json(&Answer {
+                changepoints,
+                segments,
+                columns,
+                merged: found.merged,
+                exact: found.merged == 0.0,
+            })
         } else if self.csv {
             segments.columns.extend(certainty_columns(&input, changes).into_iter().map(|column| {
                 Column::new(column.name, {

@@ -164,6 +164,7 @@ struct Answer<'a> {
     columns: &'a [String],
     shares: &'a [f64],
     merged: f64,
+    exact: bool,
 }
 
 impl Fit {
@@ -179,7 +180,7 @@ impl Fit {
             Some(Destination::StandardOutput) => Destination::StandardError,
             _ => Destination::StandardOutput,
         };
-        messages::approximation(fit.merged);
+        messages::approximation(&fit.model, fit.merged, fit.exact);
         if self.json {
             fit.warnings.iter().for_each(messages::warning);
             return printed.json(&Answer::new(&fit, &input));
@@ -262,6 +263,7 @@ impl<'a> Answer<'a> {
             columns: &input.data().names,
             shares: &fit.shares,
             merged: fit.merged,
+            exact: fit.exact,
         }
     }
 }

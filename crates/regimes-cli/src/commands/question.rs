@@ -7,7 +7,7 @@ use regimes::{Counts, Model, Options, Series, Smoother};
 
 use super::one_of;
 use crate::failure::Result;
-use crate::input::{DataFlags, Input, read_model};
+use crate::input::{DataFlags, Input, is_dash, read_model};
 use crate::output::Destination;
 
 #[derive(Args)]
@@ -18,8 +18,8 @@ pub struct Question {
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// The most starts of a segment that a trend with no longest duration keeps apart; more is slower and
-    /// closer to exact [default: all for 2048 rows, then 128]
+    /// The most starts of a segment that a trend, or a state-space model with reset, keeps apart if it has no
+    /// longest duration; more is slower and closer to exact [default: all for 2048 rows, then 128]
     #[arg(long, value_name = "N")]
     candidates: Option<usize>,
     /// The most Gaussians that a state-space model without reset keeps for each regime and count; more is
@@ -27,21 +27,23 @@ pub struct Question {
     #[arg(long, value_name = "N")]
     gaussians: Option<usize>,
     #[command(flatten)]
-    data: DataFlags,
+    pub data: DataFlags,
     #[command(flatten)]
     engine: Engine,
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Computation (changes no answer beyond rounding)")]
+#[command(next_help_heading = "Computation")]
 struct Engine {
-    /// The number of threads [default: every core]
+    /// The number of threads, which never changes an answer [default: every core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
-    /// Carry durations as a segment's age or as its time left [default: the cheapest engine]
+    /// Carry durations as a segment's age or as its time left. Beyond rounding, it matters only to a
+    /// state-space model without reset [default: the cheapest engine]
     #[arg(long, value_name = "FORM", value_parser = one_of::<Counts>(&["increasing", "decreasing"]))]
     counts: Option<Counts>,
-    /// Smooth by forward-backward, or by filtering and then correcting
+    /// Smooth by forward-backward, or by filtering and then correcting. For a state-space model without reset,
+    /// parallel becomes exact with enough --gaussians; otherwise they differ only by rounding
     #[arg(long, value_name = "FORM", value_parser = one_of::<Smoother>(&["parallel", "sequential"]))]
     smoother: Option<Smoother>,
 }
@@ -56,12 +58,30 @@ pub struct Setting {
 
 impl Question {
     pub fn open(self) -> Result<Setting> {
+        let (destination, model) = self.begin()?;
+        self.read(destination, model)
+    }
+
+    /// All that can be checked before the data are read.
+    pub fn begin(&self) -> Result<(Destination, Model)> {
         let destination = Destination::new(self.output.as_deref(), &[self.data.path(), &self.model])?;
-        let (input, model) = self.data.read_for(read_model(&self.model)?)?;
-        let (Engine { threads, counts, smoother }, mut options) = (self.engine, Options::default());
-        (options.threads, options.counts, options.smoother) = (threads, counts, smoother);
+        Ok((destination, read_model(&self.model)?))
+    }
+
+    pub fn read(&self, destination: Destination, model: Model) -> Result<Setting> {
+        let (input, model) = self.data.read_for(model)?;
+        Ok(Setting { model, input, destination, options: self.options() })
+    }
+
+    pub fn reads_standard_input(&self) -> bool {
+        is_dash(self.data.path())
+    }
+
+    pub fn options(&self) -> Options {
+        let (Engine { threads, counts, smoother }, mut options) = (&self.engine, Options::default());
+        (options.threads, options.counts, options.smoother) = (*threads, *counts, *smoother);
         (options.candidates, options.gaussians) = (self.candidates, self.gaussians);
-        Ok(Setting { model, input, destination, options })
+        options
     }
 }
 

@@ -11,6 +11,7 @@ use crate::output::{Cell, Column, write_rows};
 
 const EXAMPLE: &str = "\
 Writes CSV, one line per row: its sequence and time, and its regime in each path, as draw_0, draw_1, ...
+A state-space model adds the hidden state along each path, as draw_0_state_0, draw_0_state_1, ...
 
 Example:
   regimes sample gnp.csv --model model.json --draws 100 --seed 1";
@@ -33,10 +34,19 @@ impl Sample {
     pub fn run(self) -> Result<()> {
         let (setting, draws) = (self.question.open()?, self.draws.get());
         let found = &setting.ask(|model, series, options| model.sample(series, draws, self.seed, options))?;
-        messages::approximation(found.merged);
+        messages::approximation(&setting.model, found.merged, found.exact);
         let column = |draw: usize| {
             Column::new(format!("draw_{draw}"), move |row| Cell::Count(found.paths[row * draws + draw]))
         };
-        write_rows(&setting.destination, &setting.input, (0..draws).map(column).collect())
+        let mut columns: Vec<_> = (0..draws).map(column).collect();
+        if let Some(states) = &found.states {
+            let size = states.len() / found.paths.len().max(1);
+            let column = |place: usize| {
+                let name = format!("draw_{}_state_{}", place / size, place % size);
+                Column::new(name, move |row| Cell::Number(states[row * draws * size + place]))
+            };
+            columns.extend((0..draws * size).map(column));
+        }
+        write_rows(&setting.destination, &setting.input, columns)
     }
 }

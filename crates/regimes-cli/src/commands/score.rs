@@ -30,6 +30,7 @@ pub struct Score {
 struct Answer<'a> {
     log_likelihood: Cell<'a>,
     merged: f64,
+    exact: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     sequences: Option<Table<'a>>,
 }
@@ -38,7 +39,7 @@ impl Score {
     pub fn run(self) -> Result<()> {
         let setting = self.question.open()?;
         let (score, data) = (&setting.ask(Model::score)?, setting.input.data());
-        messages::approximation(score.merged);
+        messages::approximation(&setting.model, score.merged, score.exact);
         let log_likelihood = Cell::Number(score.log_likelihood);
         if !self.json {
             return setting.destination.text(&format!("{log_likelihood}\n"));
@@ -51,6 +52,11 @@ impl Score {
                 Column::new("log_likelihood", |index| Cell::Number(score.sequences[index])),
             ],
         });
-        setting.destination.json(&Answer { log_likelihood, merged: score.merged, sequences })
+        setting.destination.json(&Answer {
+            log_likelihood,
+            merged: score.merged,
+            exact: score.exact,
+            sequences,
+        })
     }
 }

@@ -31,6 +31,7 @@ pub struct Segment {
 struct Answer<'a> {
     log_probability: Cell<'a>,
     merged: f64,
+    exact: bool,
     segments: Table<'a>,
 }
 
@@ -38,11 +39,16 @@ impl Segment {
     pub fn run(self) -> Result<()> {
         let setting = self.question.open()?;
         let found = setting.ask(Model::segment)?;
-        messages::approximation(found.merged);
+        messages::approximation(&setting.model, found.merged, found.exact);
         let segments = segment_table(&setting.model, &setting.input, &found.segments);
         if self.json {
             let log_probability = Cell::Number(found.log_probability);
-            setting.destination.json(&Answer { log_probability, merged: found.merged, segments })
+            setting.destination.json(&Answer {
+                log_probability,
+                merged: found.merged,
+                exact: found.exact,
+                segments,
+            })
         } else {
             setting.destination.csv(&segments)
         }

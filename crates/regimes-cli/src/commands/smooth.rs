@@ -12,7 +12,8 @@ use crate::output::{Cell, Column, numbered_columns, posterior_columns, write_row
 
 const EXAMPLE: &str = "\
 Writes CSV, one line per row: its sequence and time, regime (the most probable), p_0, p_1, ..., and change \
-(the probability that a segment starts there).
+(the probability that a segment starts there). A state-space model adds its hidden state, as state_N and \
+state_sd_N, and each column without its noise, as signal_N and signal_sd_N.
 
 Example:
   regimes smooth gnp.csv --model model.json -o probabilities.csv";
@@ -47,7 +48,10 @@ impl Smooth {
             .map(|bins| setting.ask(|model, series, options| model.time_left(series, bins.get(), options)))
             .transpose()?;
         let boundaries = self.boundaries.then(|| setting.ask(Model::boundaries)).transpose()?;
-        messages::approximation(posterior.merged);
+        let exact = posterior.exact
+            && age.iter().chain(&time_left).all(|counts| counts.exact)
+            && boundaries.iter().all(|found| found.exact);
+        messages::approximation(&setting.model, posterior.merged, exact);
 
         let path = posterior.most_probable();
         let mut columns = posterior_columns(&setting.model, &posterior, &path);

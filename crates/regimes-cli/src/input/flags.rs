@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use regimes::Model;
-use regimes_data::{ReadOptions, Selection, Table};
+use regimes_data::{Header, ReadOptions, Selection, Table};
 
-use super::{Input, files, recorded};
+use super::{Arriving, Input, files, recorded};
 use crate::failure::{Failure, Result};
 use crate::messages;
 
@@ -50,19 +50,37 @@ impl DataFlags {
     pub fn read_for(&self, model: Model) -> Result<(Input, Model)> {
         let (table, missing) = self.table(&model.names().missing)?;
         let mut selection = self.selection(model.family().symbols().is_some());
-        recorded::complete(&mut selection, &model, &table).map_err(|fault| self.failure(fault))?;
+        recorded::complete(&mut selection, &model, &|name| table.column_name(name))
+            .map_err(|fault| self.failure(fault))?;
         let input = self.select(&table, &selection, missing)?;
         let model = recorded::matched(model, &input.data.names)?;
         Ok((input, model))
     }
 
+    /// As [`Self::read_for`], but takes the rows of standard input one at a time.
+    pub fn follow_for(&self, model: Model) -> Result<(Arriving, Model)> {
+        let header = Header::read(std::io::stdin().lock(), &self.options(&model.names().missing))
+            .map_err(|error| self.failure(error))?;
+        let mut selection = self.selection(false);
+        recorded::complete(&mut selection, &model, &|name| header.column_name(name))
+            .map_err(|fault| self.failure(fault))?;
+        let rows = header.select(&selection).map_err(|error| self.failure(error))?;
+        let model = recorded::matched(model, rows.names())?;
+        Ok((Arriving::new(files::name(&self.data), rows, &model), model))
+    }
+
     /// The table, and the spellings of a missing value that it was read with.
     fn table(&self, recorded: &[String]) -> Result<(Table, Vec<String>)> {
+        let options = self.options(recorded);
+        let table = Table::read(&files::read(&self.data)?, &options).map_err(|error| self.failure(error))?;
+        Ok((table, options.missing))
+    }
+
+    fn options(&self, recorded: &[String]) -> ReadOptions {
         let mut options = ReadOptions::default();
         options.skip_absent = self.missing.is_empty();
         options.missing = if self.missing.is_empty() { recorded.to_vec() } else { self.missing.clone() };
-        let table = Table::read(&files::read(&self.data)?, &options).map_err(|error| self.failure(error))?;
-        Ok((table, options.missing))
+        options
     }
 
     fn selection(&self, symbols: bool) -> Selection {

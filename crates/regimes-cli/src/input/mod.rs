@@ -1,9 +1,11 @@
 //! Reading the data and the model.
 
+mod arriving;
 mod files;
 mod flags;
 mod recorded;
 
+pub use arriving::Arriving;
 pub use files::{is_dash, read_model, read_parsed};
 pub use flags::DataFlags;
 pub use recorded::simulated_names;

@@ -1,7 +1,7 @@
 //! Carrying the column names that a model records over to other data.
 
 use regimes::Model;
-use regimes_data::{Selection, Table};
+use regimes_data::Selection;
 
 use crate::failure::{Failure, Result};
 use crate::messages::{self, counted, quoted};
@@ -15,17 +15,20 @@ pub fn simulated_names(columns: usize) -> Vec<String> {
     }
 }
 
+/// What the data call the column that a name finds, if it finds one.
+type Finder<'a> = &'a dyn Fn(&str) -> Option<String>;
+
 /// Fills in what the flags left open.
-pub fn complete(selection: &mut Selection, model: &Model, table: &Table) -> std::result::Result<(), String> {
+pub fn complete(selection: &mut Selection, model: &Model, find: Finder) -> std::result::Result<(), String> {
     let names = model.names();
     if selection.columns.is_empty() {
-        selection.columns = columns(model, table)?;
+        selection.columns = columns(model, find)?;
     }
     if selection.time.is_none() {
-        selection.time = names.time.clone().filter(|name| is_present(name, table));
+        selection.time = names.time.clone().filter(|name| is_present(name, find));
     }
     if let (None, Some(name)) = (&selection.sequence, &names.sequence) {
-        if is_present(name, table) {
+        if is_present(name, find) {
             selection.sequence = Some(name.clone());
         } else {
             messages::notice(format!(
@@ -37,19 +40,19 @@ pub fn complete(selection: &mut Selection, model: &Model, table: &Table) -> std:
 }
 
 /// A recorded position, such as `#0`, stood for a column without a header, and must not claim one that has one.
-fn is_present(name: &str, table: &Table) -> bool {
-    table.column_name(name).is_some_and(|found| found == name || !name.starts_with('#'))
+fn is_present(name: &str, find: Finder) -> bool {
+    find(name).is_some_and(|found| found == name || !name.starts_with('#'))
 }
 
 /// None leaves the choice to the reader.
-fn columns(model: &Model, table: &Table) -> std::result::Result<Vec<String>, String> {
+fn columns(model: &Model, find: Finder) -> std::result::Result<Vec<String>, String> {
     let Some(columns) = &model.names().columns else {
         let simulated = simulated_names(model.family().columns());
-        let has_truth = table.has_column("regime") || table.has_column("true_regime");
-        let is_simulated = has_truth && simulated.iter().all(|name| table.has_column(name));
+        let has_truth = find("regime").or_else(|| find("true_regime")).is_some();
+        let is_simulated = has_truth && simulated.iter().all(|name| find(name).is_some());
         return Ok(if is_simulated { simulated } else { Vec::new() });
     };
-    match columns.iter().find(|name| !table.has_column(name)) {
+    match columns.iter().find(|name| find(name).is_none()) {
         Some(name) => Err(format!(
             "there is no column `{name}`; the model reads {}, so name what stands for that with --columns",
             quoted(columns)

@@ -62,13 +62,22 @@ impl Destination {
         })
     }
 
+    /// For a table that is written as it grows. A file cannot take one, since it is replaced whole.
+    pub fn growing(&self) -> Result<Option<Growing<'_>>> {
+        let out: Box<dyn Write> = match self {
+            Self::StandardOutput => Box::new(io::stdout().lock()),
+            Self::StandardError => Box::new(io::stderr().lock()),
+            Self::Stream(path) => Box::new(appending(path).map_err(|error| self.failure(&error))?),
+            Self::File(_) => return Ok(None),
+        };
+        Ok(Some(Growing { destination: self, out, is_empty: true }))
+    }
+
     fn write(&self, content: Content) -> Result<()> {
         let written = match self {
             Self::StandardOutput => buffered(io::stdout().lock(), content),
             Self::StandardError => buffered(io::stderr().lock(), content),
-            Self::Stream(path) => {
-                OpenOptions::new().append(true).open(path).and_then(|stream| buffered(stream, content))
-            }
+            Self::Stream(path) => appending(path).and_then(|stream| buffered(stream, content)),
             Self::File(path) => replace(&followed(path), content),
         };
         written.map_err(|error| self.failure(&error))
@@ -83,6 +92,29 @@ impl Destination {
             _ => Failure::Input(format!("cannot write the output: {error}")),
         }
     }
+}
+
+/// CSV whose lines are flushed as they come.
+pub struct Growing<'a> {
+    destination: &'a Destination,
+    out: Box<dyn Write>,
+    is_empty: bool,
+}
+
+impl Growing<'_> {
+    pub fn is_empty(&self) -> bool {
+        self.is_empty
+    }
+
+    /// Adds the table's rows, after its header if they are the first.
+    pub fn extend(&mut self, table: &Table) -> Result<()> {
+        let has_header = std::mem::take(&mut self.is_empty);
+        table.write_lines(&mut self.out, has_header).map_err(|error| self.destination.failure(&error))
+    }
+}
+
+fn appending(path: &Path) -> io::Result<File> {
+    OpenOptions::new().append(true).open(path)
 }
 
 /// Only ordinary files are opened to be compared: opening a named pipe would wait for its other end.

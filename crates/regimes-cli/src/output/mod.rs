@@ -6,9 +6,9 @@ mod destination;
 mod table;
 
 pub use answers::{
-    extent_columns, numbered_columns, posterior_columns, regime_columns, segment_table, sequence_column,
-    time_column, write_rows,
+    extent_columns, make_way_for, numbered_columns, posterior_columns, regime_columns, segment_table,
+    sequence_column, time_column, write_rows,
 };
 pub use cell::Cell;
-pub use destination::Destination;
+pub use destination::{Destination, Growing};
 pub use table::{Column, Table, make_way};

@@ -45,6 +45,10 @@ pub struct Table<'a> {
 
 impl Table<'_> {
     pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.write_lines(out, true)
+    }
+
+    pub(super) fn write_lines(&self, out: &mut dyn Write, has_header: bool) -> io::Result<()> {
         let (mut writer, mut text) = (csv::Writer::from_writer(out), String::new());
         let mut line = |cells: &mut dyn Iterator<Item = Cell>| {
             for cell in cells {
@@ -57,7 +61,9 @@ impl Table<'_> {
             }
             writer.write_record(None::<&[u8]>).map_err(unwrapped)
         };
-        line(&mut self.columns.iter().map(|column| Cell::Text(&column.name)))?;
+        if has_header {
+            line(&mut self.columns.iter().map(|column| Cell::Text(&column.name)))?;
+        }
         (0..self.rows).try_for_each(|row| line(&mut self.columns.iter().map(|column| (column.cell)(row))))?;
         writer.flush()
     }

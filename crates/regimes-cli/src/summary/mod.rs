@@ -58,8 +58,11 @@ fn family(model: &Model) -> String {
         if fields["reset"] == true { Some("resets") } else { first.get("opening").map(|_| "an opening") };
     let links = first.get("links").map(|_| "links");
     let noise = noise.map(|noise| format!("{noise} noise"));
-    let features: Vec<&str> = [noise.as_deref(), start, links].into_iter().flatten().collect();
-    if features.is_empty() { name.into() } else { format!("{name} with {}", features.join(" and ")) }
+    let hidden = first["drift"].as_array().map(|drift| counted(drift.len(), "hidden dimension"));
+    let name = fields["structure"].as_str().map_or(name.into(), |structure| format!("{structure} {name}"));
+    let features: Vec<&str> =
+        [noise.as_deref(), hidden.as_deref(), start, links].into_iter().flatten().collect();
+    if features.is_empty() { name } else { format!("{name} with {}", features.join(" and ")) }
 }
 
 fn data(input: &Input) -> String {

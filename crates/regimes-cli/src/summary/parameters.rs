@@ -10,6 +10,8 @@ use super::{grid, title};
 
 const REGIMES_ABREAST: usize = 6;
 const MOST_PARAMETERS: usize = 40;
+/// A fit stops at a million successes, where a negative binomial has become a Poisson distribution.
+const POISSON_SUCCESSES: f64 = 0.99e6;
 
 /// Labels and their values, for one regime.
 type Facts = Vec<(String, String)>;
@@ -94,6 +96,12 @@ fn timing(fit: &Fit, regime: usize) -> Facts {
 fn duration(duration: &Duration) -> Facts {
     let mut fields = json!(duration);
     fields["max"] = json!(duration.max());
+    if let (Some(successes @ POISSON_SUCCESSES..), Some(probability)) =
+        (fields["successes"].as_f64(), fields["probability"].as_f64())
+    {
+        (fields["successes"], fields["probability"]) = (json!("Poisson limit"), Value::Null);
+        fields["rate"] = json!(successes * (1.0 - probability) / probability);
+    }
     let shown = |(field, value): (&String, &Value)| {
         let text = match value {
             Value::String(text) => text.clone(),

@@ -33,7 +33,7 @@ fn score_is_the_sum_over_paths() {
     assert_near(score, mass(5, |_| true).ln(), 1e-12);
     assert_eq!(
         folder.run("score data.csv --model model.json --json").json(),
-        json!({"log_likelihood": score, "merged": 0.0})
+        json!({"log_likelihood": score, "merged": 0.0, "exact": true})
     );
 }
 

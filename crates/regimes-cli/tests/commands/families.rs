@@ -65,6 +65,7 @@ fn an_answer_that_merged_starts_says_so() {
             assert_eq!(is_told, !is_exact, "{command} {flag}: {}", written.err);
             if with_json.contains(&command) {
                 assert_eq!(written.json()["merged"].as_f64().unwrap() == 0.0, is_exact);
+                assert_eq!(written.json()["exact"], is_exact);
             }
         }
     }

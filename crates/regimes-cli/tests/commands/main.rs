@@ -8,6 +8,7 @@ mod fitting;
 mod names;
 mod networks;
 mod outputs;
+mod state_space;
 
 use std::fs;
 use std::path::PathBuf;

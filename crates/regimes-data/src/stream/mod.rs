@@ -1,6 +1,7 @@
 //! Rows answered as they arrive.
 
 mod columns;
+mod header;
 mod lines;
 mod parser;
 mod progress;
@@ -9,13 +10,10 @@ mod source;
 use std::io::BufRead;
 use std::ops::Range;
 
-use crate::cell::missing::Missing;
 use crate::error::Result;
-use crate::role::date_parts;
 use crate::text::grid::Grid;
-use crate::text::layout::Layout;
 use crate::{ReadOptions, Selection};
-use columns::FirstRow;
+pub use header::Header;
 use lines::Lines;
 use parser::Parser;
 
@@ -68,33 +66,7 @@ impl<R: BufRead> Rows<R> {
     ///
     /// If the input is empty, unreadable or not a table, a name matches no column, or no column is usable.
     pub fn open(reader: R, options: &ReadOptions, selection: &Selection) -> Result<Self> {
-        let (mut lines, mut notices) = (Lines::open(reader)?, Vec::new());
-        let text = lines.opening(&mut notices)?;
-        let layout = Layout::decide(&text, options, &mut notices)?;
-        let grid = Grid::read(&text, layout.separator, 1)?;
-        let start =
-            (0..grid.len()).take_while(|&index| grid.record(index).line() <= layout.header_line).count();
-        let missing = Missing::for_columns(options, &layout.names, &mut notices)?;
-        let record = grid.filled().find(|record| record.line() > layout.header_line);
-        let first = FirstRow {
-            names: &layout.names,
-            missing: &missing,
-            record,
-            date_parts: date_parts(&layout.names),
-        };
-        let named = first.complete(layout.names.resolve(selection)?, selection.symbols, &mut notices)?;
-        let names = layout.names.of(&named.columns);
-        let parser = Parser::new(layout, named, missing, selection.symbols);
-        Ok(Self {
-            lines,
-            parser,
-            names,
-            waiting: start..grid.len(),
-            grid,
-            blanks: None,
-            notices,
-            finished: false,
-        })
+        Header::read(reader, options)?.select(selection)
     }
 
     /// The names of the data columns.

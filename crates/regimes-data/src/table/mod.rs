@@ -41,7 +41,7 @@ impl Table {
     /// use regimes_data::{ReadOptions, Table};
     ///
     /// let table = Table::read(b"year\tFlow \n1990\t3\n", &ReadOptions::default())?;
-    /// assert!(table.has_column("flow") && table.has_column("#0") && !table.has_column("#2"));
+    /// assert_eq!((table.column_name("#0"), table.column_name("#2")), (Some("year".into()), None));
     /// # Ok::<(), regimes_data::Error>(())
     /// ```
     pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Self> {
@@ -54,12 +54,8 @@ impl Table {
         Ok(Self { grid, layout, rows, missing, notices })
     }
 
-    /// Whether `name` is a header (despite case and stray spaces) or a position such as `#4`.
-    pub fn has_column(&self, name: &str) -> bool {
-        self.layout.names.contains(name)
-    }
-
-    /// What [`Data`] would call the column that `name` finds, if it finds one.
+    /// What [`Data`] would call the column that `name` finds, if it finds one: by a header (despite case
+    /// and stray spaces), or by a position such as `#4`.
     pub fn column_name(&self, name: &str) -> Option<String> {
         self.layout.names.first(name).map(|column| self.layout.names.unique(column))
     }
