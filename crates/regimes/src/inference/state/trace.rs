@@ -19,14 +19,15 @@ struct Place {
     cell: usize,
     /// The row before which its segment stops.
     end: usize,
-    /// For the most likely history, the source of its Gaussian. For a draw, its state as moments.
+    /// The source of its Gaussian and, for a draw, its state as moments.
     source: usize,
     state: Vec<f64>,
 }
 
 impl Tracer for Carried<'_> {
-    /// The most likely history keeps the best Gaussians in each cell, each with its own past. A draw takes
-    /// a state at each row too, and chooses among the sources by their density there.
+    /// The most likely history keeps the best Gaussians in each cell, each with its own past. So does a draw,
+    /// if none was merged. Otherwise it takes a state at each row too, and chooses among the sources by
+    /// their density there.
     fn trace(
         &mut self,
         rows: Range<usize>,
@@ -46,6 +47,7 @@ impl Tracer for Carried<'_> {
             length: place.end - start,
             regime: place.ladder % regimes,
         };
+        let merged_earlier = std::mem::take(&mut self.filter.has_merged);
         let total = self.reverse(&rows, |engine, row, filtered| {
             if row + 1 == rows.len() {
                 places.iter_mut().for_each(|place| *place = engine.last_place(filtered, rows.len(), chooser));
@@ -53,9 +55,10 @@ impl Tracer for Carried<'_> {
             }
             let ladders: Vec<usize> = places.iter().map(|place| place.ladder).collect();
             for ladder in (0..filtered.len()).filter(|ladder| ladders.contains(ladder)) {
-                match chooser {
-                    Chooser::Largest => engine.filter.sources.collect(&engine.filter.cells, filtered, ladder),
-                    Chooser::Random(..) => engine.filter.build_bridges(filtered, ladder, &mut bridges),
+                if weighs_sources(&engine.filter, chooser) {
+                    engine.filter.build_bridges(filtered, ladder, &mut bridges);
+                } else {
+                    engine.filter.sources.collect(&engine.filter.cells, filtered, ladder);
                 }
                 for (history, place) in
                     places.iter_mut().enumerate().filter(|(history, _)| ladders[*history] == ladder)
@@ -69,6 +72,7 @@ impl Tracer for Carried<'_> {
             }
             Ok(())
         })?;
+        self.filter.has_merged |= merged_earlier;
         places.iter().enumerate().for_each(|(history, place)| found(history, segment(place, 0)));
         Ok(total)
     }
@@ -88,6 +92,12 @@ impl Carried<'_> {
     }
 }
 
+/// Densities cannot compare sources whose states are certain in different directions, so they are used
+/// only when a Gaussian no longer has a single past.
+fn weighs_sources(filter: &Filter, chooser: &Chooser) -> bool {
+    filter.has_merged && matches!(chooser, Chooser::Random(..))
+}
+
 /// Moves a history back by a row, and says whether it switched there.
 fn step_back(
     filter: &mut Filter,
@@ -97,11 +107,11 @@ fn step_back(
     chooser: &mut Chooser,
 ) -> bool {
     let (size, mut index, mut odds) = (filter.model.size(), place.source, Vec::new());
-    if matches!(chooser, Chooser::Random(..)) {
+    if weighs_sources(filter, chooser) {
         filter.odds(filtered, (place.ladder, place.cell), &place.state, bridges, &mut odds);
         index = odds[chooser.choose(odds.iter().map(|odds| odds.1))].0;
     }
-    if let Chooser::Random(random, _) = chooser {
+    if let (true, Chooser::Random(random, _)) = (weighs_sources(filter, chooser), chooser) {
         filter.kalman.cross_bridge(
             &bridges[index * bridge_length(size)..],
             &place.state.clone(),
