@@ -3,7 +3,7 @@
 use crate::math::kalman::pool;
 use crate::math::normalise;
 use crate::observations::LinearGaussian;
-use crate::{Result, memory};
+use crate::{Error, ErrorKind, Result, Series, memory};
 
 /// The mean and covariance of the hidden state at each row, and of what the row would be without noise.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,8 +25,17 @@ pub struct State {
     pub signal_sd: Vec<f64>,
 }
 
+/// A gap has no density to check, so nothing else notices if unstable dynamics overflow in one.
+pub(crate) fn check_finite(numbers: &[f64], series: &Series, row: usize) -> Result<()> {
+    if numbers.iter().fold(true, |sound, number| sound & number.is_finite()) {
+        return Ok(());
+    }
+    let message = "the hidden state overflows at or after this row; check the dynamics, or cut long gaps out";
+    Err(Error::new(ErrorKind::Data, series.row_name(row), message).at_row(row))
+}
+
 /// The regimes' probabilities and the state, from a weight and moments for each row and regime.
-pub(crate) fn unpooled(model: &LinearGaussian, pooled: &[f64]) -> Result<(Vec<f64>, State)> {
+pub(crate) fn unpooled(model: &LinearGaussian, series: &Series, pooled: &[f64]) -> Result<(Vec<f64>, State)> {
     let (size, regimes, length) = (model.size(), model.systems.len(), model.pooled_length());
     let (rows, columns) = (pooled.len() / (regimes * length), model.systems[0].output.outputs());
     let room = |width: usize| {
@@ -46,9 +55,10 @@ pub(crate) fn unpooled(model: &LinearGaussian, pooled: &[f64]) -> Result<(Vec<f6
     let (mut probabilities, mut overall) =
         (pooled.iter().step_by(length).copied().collect::<Vec<_>>(), vec![0.0; length]);
     probabilities.chunks_mut(regimes).for_each(normalise);
-    for row in pooled.chunks(regimes * length) {
+    for (index, row) in pooled.chunks(regimes * length).enumerate() {
         overall[0] = 0.0;
         row.chunks(length).for_each(|own| pool(size, &mut overall, own[0], &own[1..]));
+        check_finite(&overall, series, index)?;
         state.mean.extend_from_slice(&overall[1..=size]);
         state.covariance.extend_from_slice(&overall[1 + size..]);
         for own in row.chunks(length).map(|own| if own[0] > 0.0 { own } else { &overall }) {
@@ -59,6 +69,7 @@ pub(crate) fn unpooled(model: &LinearGaussian, pooled: &[f64]) -> Result<(Vec<f6
             state.signal.push(mean);
             state.signal_sd.push(variance.sqrt());
         }
+        check_finite(&state.signal_sd[index * columns..], series, index)?;
     }
     Ok((probabilities, state))
 }

@@ -50,7 +50,7 @@ impl Model {
         let all = self.each_sequence(series, options, [&mut answers], |engine, rows, [out], _| {
             engine.run(rows, Task::Filter(out))
         })?;
-        self.posterior(answers, None, all)
+        self.posterior(series, answers, None, all)
     }
 
     /// The probability of each regime, and of a change, at each row, given all rows.
@@ -67,18 +67,23 @@ impl Model {
             )
         };
         let all = self.each_sequence(series, options, [&mut answers, &mut change], smooth)?;
-        self.posterior(answers, Some(change), all)
+        self.posterior(series, answers, Some(change), all)
     }
 
     fn answers(&self, purpose: &str, series: &Series) -> Result<Vec<f64>> {
         memory::zeros(purpose, &[series.rows(), self.regimes(), self.family.likelihood().answer_length()])
     }
 
-    fn posterior(&self, answers: Vec<f64>, change: Option<Vec<f64>>, all: Gathered<()>) -> Result<Posterior> {
+    fn posterior(
+        &self,
+        series: &Series,
+        answers: Vec<f64>,
+        change: Option<Vec<f64>>,
+        all: Gathered<()>,
+    ) -> Result<Posterior> {
         let (probabilities, state) = match self.family.likelihood() {
-            Likelihood::State(model) => {
-                unpooled(model, &answers).map(|(probabilities, state)| (probabilities, Some(state)))?
-            }
+            Likelihood::State(model) => unpooled(model, series, &answers)
+                .map(|(probabilities, state)| (probabilities, Some(state)))?,
             _ => (answers, None),
         };
         let Gathered { total: log_likelihood, merged, exact, .. } = all;
@@ -133,7 +138,7 @@ impl Model {
                             .copy_from_slice(state)
                     };
                     if let Some(model) = hidden {
-                        draw_states(model, engine.series, segments, &mut random, write);
+                        draw_states(model, engine.series, segments, &mut random, write)?;
                     }
                 }
                 Ok(0.0)

@@ -1,9 +1,10 @@
 //! Draws of the hidden state along known segments: filter forward, then draw backward.
 
+use crate::answers::state::check_finite;
 use crate::math::kalman::steps::{bridge_length, moments_length};
 use crate::math::kalman::{Kalman, Reading, draw};
 use crate::observations::LinearGaussian;
-use crate::{Random, Segment, Series};
+use crate::{Random, Result, Segment, Series};
 
 /// `segments` cover one sequence, in order. Hands `found` each row with its state, last first.
 pub(in crate::inference) fn draw_states(
@@ -12,7 +13,7 @@ pub(in crate::inference) fn draw_states(
     segments: &[Segment],
     random: &mut Random,
     mut found: impl FnMut(usize, &[f64]),
-) {
+) -> Result<()> {
     let (size, length, first) =
         (model.size(), moments_length(model.size()), segments.first().map_or(0, |segment| segment.start));
     let (mut kalman, mut readings) = (Kalman::new(size), vec![Reading::default(); model.systems.len()]);
@@ -31,6 +32,7 @@ pub(in crate::inference) fn draw_states(
         }
         readings[regime].read(system, series.row(row));
         kalman.update(&readings[regime], &mut moments);
+        check_finite(&moments, series, row)?;
         filtered.extend_from_slice(&moments);
     }
     let (mut bridge, mut next) = (vec![0.0; bridge_length(size)], None::<usize>);
@@ -44,4 +46,5 @@ pub(in crate::inference) fn draw_states(
         found(row, &own[..size]);
         next = follows.then_some(regime);
     }
+    Ok(())
 }

@@ -75,15 +75,23 @@ impl Stream {
                 row.len()
             )));
         }
-        let renumbered = |error: Error| error.moved_to(self.rows);
-        let (series, [before, after]) = (Series::new(row, columns).map_err(renumbered)?, &mut self.beliefs);
+        let had_merged = self.filter.has_merged;
+        self.take(row).map_err(|error| {
+            self.filter.has_merged = had_merged;
+            error.moved_to(self.rows)
+        })
+    }
+
+    /// Its errors call the row 0.
+    fn take(&mut self, row: &[f64]) -> Result<Posterior> {
+        let (series, [before, after]) = (Series::new(row, row.len())?, &mut self.beliefs);
         let log = self.filter.step(Some(&*before).filter(|_| self.rows > 0), row, after);
-        self.log_likelihood += log.map_err(|obstacle| renumbered(obstacle.at(&series, 0)))?;
+        let log = log.map_err(|obstacle| obstacle.at(&series, 0))?;
         let mut pooled = vec![0.0; after.len() * self.filter.model.pooled_length()];
         self.filter.pool(after, &mut pooled);
+        let (probabilities, state) = crate::answers::state::unpooled(&self.filter.model, &series, &pooled)?;
         std::mem::swap(before, after);
-        self.rows += 1;
-        let (probabilities, state) = crate::answers::state::unpooled(&self.filter.model, &pooled)?;
+        (self.rows, self.log_likelihood) = (self.rows + 1, self.log_likelihood + log);
         let (regimes, exact) = (probabilities.len(), !self.filter.has_merged);
         Ok(Posterior {
             regimes,
