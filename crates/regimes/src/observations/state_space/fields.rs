@@ -52,7 +52,8 @@ fn covariance(field: &str, rows: &[Vec<f64>], extent: Extent) -> Result<Vec<f64>
     let entries = matrix(field, rows, extent, extent)?;
     let square = Matrix::from_row_slice(extent.0, extent.0, &entries);
     validate::symmetric(field, &square)?;
-    if least_correlation(&square) < -1e-8 {
+    let is_stray = |i: usize| square[(i, i)] == 0.0 && rows[i].iter().any(|&entry| entry != 0.0);
+    if (0..extent.0).any(is_stray) || least_correlation(&square) < -1e-8 {
         return Err(Error::model(
             field,
             "is not positive semidefinite; give variances of 0 or more, and correlations from -1 to 1",
