@@ -144,8 +144,7 @@ impl<'a> Carried<'a> {
             std::mem::swap(&mut later, &mut smoothed);
             let change = if two_filters {
                 if !is_last {
-                    terms = two_filter::pulled_back(&engine.filter, &terms, engine.series.row(next))
-                        .map_err(|obstacle| obstacle.at(engine.series, next))?;
+                    terms = two_filter::pulled_back(&engine.filter, &terms, engine.series, next)?;
                 }
                 two_filter::combine(&mut engine.filter, filtered, &mut terms, &mut smoothed)
             } else if is_last {

@@ -5,13 +5,14 @@
 //! and acts on the filter as a reading with noise of one. Such terms need not be integrable, so they cannot
 //! be merged by their moments. Instead one stands in for its neighbours, scaled to keep their probability.
 
-use super::filter::{Belief, Filter, Obstacle};
+use super::filter::{Belief, Filter};
 use super::mixture::{HEAD, Mixture};
 use crate::inference::lattice::Ladder;
 use crate::math::kalman::steps::moments_length;
 use crate::math::kalman::{Reading, System};
 use crate::math::matrix::Matrix;
 use crate::math::vector::Join;
+use crate::{Error, ErrorKind, Result, Series};
 
 /// The tag of a term that begins with a switch.
 const SWITCHES: f64 = 1.0;
@@ -26,15 +27,19 @@ pub(super) fn closing(filter: &Filter, weights: fn(&Ladder) -> &[f64]) -> Belief
 }
 
 /// The terms at the row before `row`, given those at it.
-pub(super) fn pulled_back(filter: &Filter, terms: &Belief, row: &[f64]) -> Result<Belief, Obstacle> {
+pub(super) fn pulled_back(filter: &Filter, terms: &Belief, series: &Series, row: usize) -> Result<Belief> {
+    let certain = || {
+        let message = "the parallel `smoother` needs a row to have some noise given the state before it; give the rows a little noise, or leave out `smoother`";
+        Error::new(ErrorKind::Options, series.row_name(row), message).at_row(row)
+    };
     let (mut earlier, mut starts) = (filter.empty_belief(), Vec::new());
     for (index, (cells, ladder)) in terms.iter().zip(&filter.cells.ladders).enumerate() {
         let (mut reading, mut starting) = (Reading::default(), Mixture::new(filter.model.size()));
-        reading.read(filter.system(index), row);
+        reading.read(filter.system(index), series.row(row));
         for (cell, term) in
             cells.iter().enumerate().flat_map(|(cell, terms)| terms.items().map(move |term| (cell, term)))
         {
-            let (log, pulled) = through(filter.system(index), &reading, term).ok_or(Obstacle::Certain)?;
+            let (log, pulled) = through(filter.system(index), &reading, term).ok_or_else(certain)?;
             starting.push(log + ladder.enter[cell], SWITCHES, &pulled);
             if let Some(below) = cell.checked_sub(1) {
                 earlier[index][below].push(log + ladder.step_from(below), 0.0, &pulled);
