@@ -178,7 +178,14 @@ impl StateSpace {
         };
         let weight =
             Some(lessons.iter().map(Lesson::weight).sum::<f64>()).filter(|&weight| weight >= least)?;
-        let residuals = semidefinite(lessons.iter().map(Lesson::squares).reduce(|a, b| a + b)? / weight);
+        let squares = lessons.iter().map(Lesson::squares).reduce(|a, b| a + b)?;
+        // Where there was no noise, the residual is nothing but rounding.
+        let is_quiet =
+            |i: usize| lessons.iter().all(|own| own.affine.covariance[i * (squares.nrows() + 1)] == 0.0);
+        let residuals = semidefinite(
+            squares
+                .map_with_location(|i, j, sum| if is_quiet(i) || is_quiet(j) { 0.0 } else { sum / weight }),
+        );
         Some(match (self.structure, equation) {
             (Some(structure), Equation::Step) => structure.state_noise(&residuals),
             (Some(_), Equation::Output) => Matrix::from_diagonal(&residuals.diagonal()),
