@@ -1,0 +1,19 @@
+//! The tests of switching state-space models, through the public interface.
+//!
+//! Set `REGIMES_TEST_EFFORT` to a whole number to try that many times as many random cases, and to run the
+//! long cases at their full size.
+
+mod answers;
+mod draws;
+mod errors;
+mod fixtures;
+mod learning;
+mod memory;
+mod models;
+mod numerics;
+mod oracle;
+mod search;
+mod stream;
+#[allow(dead_code, reason = "the main suite uses the rest")]
+#[path = "../suite/support/mod.rs"]
+mod support;

@@ -1,0 +1,113 @@
+//! State-space models as model files, and data for them.
+
+use nalgebra::DMatrix;
+use regimes::{Model, Options, Series, Smoother};
+use serde_json::{Value, json};
+
+use crate::support::chains::{opened, random, timings};
+use crate::support::draw::Draw;
+use crate::support::*;
+
+pub type Matrix = DMatrix<f64>;
+
+pub fn dense(json: &Value) -> Matrix {
+    let rows = matrix(json);
+    Matrix::from_row_slice(rows.len(), rows[0].len(), &rows.concat())
+}
+
+/// `quick` by default, and `full` when more effort is asked for.
+pub fn sized(quick: usize, full: usize) -> usize {
+    if seeds(1).end > 1 { full } else { quick }
+}
+
+pub fn state_space(chain: Value, reset: bool, regimes: &[Value]) -> Value {
+    file(chain, json!({"family": "state-space", "reset": reset, "regimes": regimes}))
+}
+
+pub fn one_regime() -> Value {
+    json!({"initial": [1.0], "transitions": [[1.0]]})
+}
+
+/// Enough Gaussians that a tiny case merges none, and the smoother that is then exact.
+pub fn unmerged() -> Options {
+    let mut options = Options::default();
+    (options.gaussians, options.smoother) = (Some(100_000), Some(Smoother::Parallel));
+    options
+}
+
+/// With no zeros, and stable dynamics.
+pub fn random_system(draw: &mut Draw, size: usize, columns: usize) -> Value {
+    let reach = 0.95 / size as f64;
+    json!({
+        "dynamics": draw.several(size, |draw| draw.several(size, |draw| draw.between(-reach, reach))),
+        "drift": draw.normals(size),
+        "dynamics_covariance": draw.covariance(size, false),
+        "loading": draw.several(columns, |draw| draw.normals(size)),
+        "offset": draw.normals(columns),
+        "covariance": draw.covariance(columns, false),
+        "initial_mean": draw.normals(size),
+        "initial_covariance": draw.covariance(size, false),
+    })
+}
+
+/// One state, seen directly.
+pub fn scalar(dynamics: f64, push: f64, noise: f64) -> Value {
+    json!({"dynamics": [[dynamics]], "drift": [0.0], "dynamics_covariance": [[push]], "loading": [[1.0]],
+        "offset": [0.0], "covariance": [[noise]], "initial_mean": [0.0], "initial_covariance": [[1.0]]})
+}
+
+/// A position that is seen, and a velocity. One push moves both, so the state's noise is singular.
+pub fn tracker(push: f64, noise: f64) -> Value {
+    json!({"dynamics": [[1.0, 1.0], [0.0, 1.0]], "drift": [0.0, 0.0],
+        "dynamics_covariance": [[0.25 * push, 0.5 * push], [0.5 * push, push]],
+        "loading": [[1.0, 0.0]], "offset": [0.0], "covariance": [[noise]],
+        "initial_mean": [0.0, 0.0], "initial_covariance": [[1.0, 0.0], [0.0, 1.0]]})
+}
+
+pub struct Case {
+    pub file: Value,
+    pub model: Model,
+    pub sequences: Vec<Rows>,
+    pub series: Series<'static>,
+}
+
+impl Case {
+    /// Whether the first regime's noise leaves some direction of the state certain.
+    pub fn is_singular(&self) -> bool {
+        dense(&self.file["observations"]["regimes"][0]["dynamics_covariance"]).symmetric_eigenvalues().min()
+            < 1e-9
+    }
+
+    pub fn new(file: Value, sequences: Vec<Rows>) -> Self {
+        let model = load(&file);
+        Self { series: series_for(&model, &sequences), file, model, sequences }
+    }
+
+    pub fn simulated(file: Value, lengths: &[usize], missing: f64, draw: &mut Draw) -> Self {
+        let source = load(&opened(&file));
+        Self::new(file, lengths.iter().map(|&rows| draw.sequence(&source, rows, missing)).collect())
+    }
+}
+
+/// Small enough to list: Markov chains and every kind of durations, with gaps and several sequences. One
+/// case in four has states that are partly or wholly certain given the regimes.
+pub fn tiny_cases(reset: bool, rounds: u64) -> impl Iterator<Item = Case> {
+    let kinds: Vec<_> = timings().into_iter().map(Some).chain([None; 7]).collect();
+    seeds(rounds * kinds.len() as u64).map(move |seed| {
+        let draw = &mut Draw::new(seed);
+        let (regimes, size, columns) = (draw.whole(2, 3), draw.pick(&[1, 2, 2, 3, 5]), draw.whole(1, 3));
+        let mut systems = draw.several(regimes, |draw| random_system(draw, size, columns));
+        for field in ["dynamics_covariance", "initial_covariance"].into_iter().filter(|_| seed % 4 == 3) {
+            systems.iter_mut().for_each(|system| system[field] = singular(draw, size));
+        }
+        let chain = random(draw, regimes, kinds[seed as usize % kinds.len()], 2);
+        let lengths = [7 - regimes, draw.whole(1, 3)];
+        Case::simulated(state_space(chain, reset, &systems), &lengths, 0.2, draw)
+    })
+}
+
+/// Of rank one or zero.
+fn singular(draw: &mut Draw, size: usize) -> Value {
+    let along = if draw.chance(0.5) { draw.normals(size) } else { vec![0.0; size] };
+    along.iter().map(|a| along.iter().map(|b| a * b).collect::<Value>()).collect()
+}
