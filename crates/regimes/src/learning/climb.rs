@@ -14,6 +14,8 @@ const TOLERANCE: f64 = 1e-9;
 const SEGMENT_TOLERANCE: f64 = 1e-6;
 /// EM trades the two noises of a hidden state against each other very slowly, for very little gain.
 const STATE_TOLERANCE: f64 = 1e-5;
+/// With one regime an iteration is cheap and exact, so it can go on.
+const ONE_SYSTEM_TOLERANCE: f64 = 1e-8;
 /// Where Gaussians are merged EM may fall and rise again. It is given this many iterations to pass its best.
 const PATIENCE: usize = 5;
 /// A tentative step that must be cut to less than this share is not taken at all.
@@ -78,7 +80,7 @@ impl Climb {
     fn iterate(&mut self, job: &Job) -> Result<Option<Stopped>> {
         let (model, statistics, flaws) = self.step(job)?;
         let (gain, rows) = (statistics.log_likelihood - self.log_likelihood(), job.data.profile.rows as f64);
-        let tolerance = job.options.tolerance.unwrap_or_else(|| default_tolerance(&model));
+        let tolerance = job.options.tolerance.unwrap_or_else(|| default_tolerance(&model, statistics.exact));
         let fall = -gain - self.rounding(job);
         let is_real = fall > floor_blur(&flaws, job);
         if is_real && !statistics.exact && statistics.merged == 0.0 {
@@ -145,8 +147,9 @@ impl Climb {
     }
 }
 
-fn default_tolerance(model: &Model) -> f64 {
+fn default_tolerance(model: &Model, is_exact: bool) -> f64 {
     match model.family.likelihood() {
+        Likelihood::State(hidden) if is_exact && !hidden.reset => ONE_SYSTEM_TOLERANCE,
         Likelihood::State(_) => STATE_TOLERANCE,
         Likelihood::Segments(_) => SEGMENT_TOLERANCE,
         _ => TOLERANCE,
