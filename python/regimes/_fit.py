@@ -131,8 +131,8 @@ def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptio
         seed: The seed of the starting guesses; 0 by default.
         restarts: The number of starting guesses. By default it falls as the work grows.
         max_iterations: The most iterations from one start; 1000 by default.
-        tolerance: Stop when an iteration gains less log-likelihood per row; 1e-9 by default, or 1e-6 for
-            a family of segments. With 0, run exactly `max_iterations`.
+        tolerance: Stop when an iteration gains less log-likelihood per row; 1e-9 by default, but more for
+            segments or a hidden state. With 0, run exactly `max_iterations`.
         candidates: As for the questions of a `Model`.
         gaussians: Likewise.
         threads: Every core by default.

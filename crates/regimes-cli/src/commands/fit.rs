@@ -134,7 +134,7 @@ struct Search {
     #[arg(long, value_name = "N")]
     max_iterations: Option<usize>,
     /// Stop when an iteration gains less log-likelihood per row; 0 runs them all [default: 1e-9; 1e-6
-    /// for a trend, template or state-space model]
+    /// for a trend or template; 1e-5 for a switching state-space model]
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     tolerance: Option<f64>,
     /// The most starts of a segment that a trend with no longest duration keeps apart; more is slower and

@@ -10,7 +10,7 @@ use crate::chain::counts::ChainCounts;
 use crate::inference::{Engine, Expectations, Smoothing, Task};
 use crate::math::add_to;
 use crate::math::aligned::Aligned;
-use crate::math::vector::sum;
+use crate::math::vector::{sum, transpose};
 use crate::observations::block::{BLOCK, blocks};
 use crate::observations::{Block, Likelihood, RowLikelihood};
 use crate::series::Batch;
@@ -166,14 +166,10 @@ impl<'a> Feeder<'a> {
     pub fn add(&mut self, rows: Range<usize>, probabilities: &[f64], totals: &mut Statistics) {
         let count = self.weights.len() / BLOCK;
         for (block, probabilities) in blocks(rows.clone()).zip(probabilities.chunks(BLOCK * count)) {
-            self.block.load(&self.data.series, rows.start, block.clone());
+            self.block.load(&self.data.series, rows.start, block);
             let weights = &mut self.weights[..count * self.block.width()];
-            for (layer, weights) in weights.chunks_mut(self.block.width()).enumerate() {
-                weights
-                    .iter_mut()
-                    .zip(probabilities.chunks_exact(count))
-                    .for_each(|(weight, row)| *weight = row[layer]);
-                weights[block.len()..].fill(0.0);
+            transpose(weights, probabilities, count);
+            for (layer, weights) in weights.chunks(self.block.width()).enumerate() {
                 totals.occupancy[layer / self.layers] += sum(weights);
             }
             self.likelihood.accumulate(&self.block, weights, &self.data.profile, &mut totals.family);

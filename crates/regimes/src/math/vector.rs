@@ -7,7 +7,7 @@ use super::level::vectorised;
 
 /// The lanes of one vector.
 pub(crate) const LANES: usize = 8;
-/// The rows that [`combine`] and [`half_squares`] take at once; their lengths are multiples of it.
+/// The rows that [`combine`] and [`half_square`] take at once; their lengths are multiples of it.
 pub(crate) const GROUP: usize = 2 * LANES;
 
 #[inline(always)]
@@ -48,8 +48,36 @@ pub(crate) fn combine(out: &mut [f64], constant: f64, terms: &[Term]) {
     });
 }
 
-/// `out = constant - (scale · (offset + Σ weight · column))² / 2`: both of its neighbours in one pass, for
-/// a single column.
+/// Writes each of the `columns` less its offset, one after another.
+pub(crate) fn subtract(out: &mut [f64], columns: &[&[f64]], offsets: &[f64]) {
+    vectorised!(simd => for ((out, column), &offset) in out.chunks_exact_mut(columns[0].len()).zip(columns).zip(offsets) {
+        for (out, cells) in vectors_mut(out).iter_mut().zip(vectors(column)) {
+            (load(simd, cells) - offset).store_array(out);
+        }
+    });
+}
+
+/// Writes the columns of `rows`, which have `count` numbers each, one after another and padded with zeros.
+pub(crate) fn transpose(out: &mut [f64], rows: &[f64], count: usize) {
+    let (groups, out) = (out.len() / count / LANES, vectors_mut(out));
+    // A vector's worth of rows at a time, which stay in cache while each of their columns is read.
+    let mut whole = rows.chunks_exact(LANES * count);
+    for (group, rows) in whole.by_ref().enumerate() {
+        let rows: [&[f64]; LANES] = std::array::from_fn(|lane| &rows[lane * count..][..count]);
+        for column in 0..count {
+            out[column * groups + group] = std::array::from_fn(|lane| rows[lane][column]);
+        }
+    }
+    let (done, rest) = (rows.len() / (LANES * count), whole.remainder());
+    for (column, group) in (0..count).flat_map(|column| (done..groups).map(move |group| (column, group))) {
+        out[column * groups + group] = std::array::from_fn(|lane| {
+            rest.get(((group - done) * LANES + lane) * count + column).copied().unwrap_or(0.0)
+        });
+    }
+}
+
+/// `out = constant - (scale · (offset + Σ weight · column))² / 2`: [`combine`] and [`half_squares`] in one pass,
+/// for a single column.
 pub(crate) fn half_square(out: &mut [f64], constant: f64, scale: f64, offset: f64, terms: &[Term]) {
     vectorised!(simd => for (index, group) in out.chunks_exact_mut(GROUP).enumerate() {
         for (sum, out) in weighted_sum(simd, offset, terms, index * GROUP).into_iter().zip(vectors_mut(group)) {
@@ -58,27 +86,27 @@ pub(crate) fn half_square(out: &mut [f64], constant: f64, scale: f64, offset: f6
     });
 }
 
-/// `out = constant - |triangle · residual|² / 2`. `residuals` holds one column after another, and each
-/// row of `triangle` its first column that is not zero and its entries from there on.
-pub(crate) fn half_squares(
-    out: &mut [f64],
-    constant: f64,
-    triangle: &[(usize, Vec<f64>)],
-    residuals: &[f64],
-) {
-    let (groups, residuals) = (out.len() / GROUP, vectors(residuals).as_chunks::<2>().0);
-    vectorised!(simd => for (at, out) in vectors_mut(out).as_chunks_mut::<2>().0.iter_mut().enumerate() {
+/// Four rows of a matrix, column by column from the first that is not all zeros.
+pub(crate) type Panel = (usize, Vec<[f64; 4]>);
+
+/// `out = constant - |matrix · residual|² / 2`. `residuals` holds one column after another.
+pub(crate) fn half_squares(out: &mut [f64], constant: f64, matrix: &[Panel], residuals: &[f64]) {
+    let (count, residuals) = (out.len() / LANES, vectors(residuals));
+    vectorised!(simd => for (at, out) in vectors_mut(out).iter_mut().enumerate() {
         let mut squares = [f64x8::splat(simd, 0.0); 2];
-        for (first, weights) in triangle {
-            let (mut sums, mut index) = ([f64x8::splat(simd, 0.0); 2], first * groups + at);
-            for &weight in weights {
-                let [low, high] = &residuals[index];
-                (sums, index) = ([load(simd, low).mul_add(weight, sums[0]), load(simd, high).mul_add(weight, sums[1])], index + groups);
+        for (first, columns) in matrix {
+            let (mut sums, mut index) = ([f64x8::splat(simd, 0.0); 4], first * count + at);
+            for weights in columns {
+                for row in 0..4 {
+                    sums[row] = load(simd, &residuals[index]).mul_add(weights[row], sums[row]);
+                }
+                index += count;
             }
-            squares = [sums[0].mul_add(sums[0], squares[0]), sums[1].mul_add(sums[1], squares[1])];
+            for row in 0..4 {
+                squares[row % 2] = sums[row].mul_add(sums[row], squares[row % 2]);
+            }
         }
-        squares[0].mul_add(-0.5, constant).store_array(&mut out[0]);
-        squares[1].mul_add(-0.5, constant).store_array(&mut out[1]);
+        (squares[0] + squares[1]).mul_add(-0.5, constant).store_array(out);
     });
 }
 
@@ -274,7 +302,12 @@ mod tests {
             assert_close(&out, pairs().map(|(a, b)| 1.5 + 2.0 * a - 0.25 * b));
             half_square(&mut out, 1.0, 3.0, 0.5, &[(2.0, a)]);
             assert_close(&out, a.iter().map(|a| 1.0 - 4.5 * (0.5 + 2.0 * a).powi(2)));
-            half_squares(&mut out, 1.0, &[(1, vec![3.0]), (0, vec![2.0, 1.0])], &[a, b].concat());
+            half_squares(
+                &mut out,
+                1.0,
+                &[(1, vec![[0.0, 0.0, 0.0, 3.0]]), (0, vec![[2.0, 0.0, 0.0, 0.0], [1.0, 0.0, 0.0, 0.0]])],
+                &[a, b].concat(),
+            );
             assert_close(&out, pairs().map(|(a, b)| 1.0 - 0.5 * (9.0 * b * b + (2.0 * a + b).powi(2))));
         });
     }

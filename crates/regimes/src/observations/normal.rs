@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::label;
 use crate::family::{Profile, Update};
 use crate::math::matrix::{Matrix, is_diagonal, mirrored, raised_to_floor};
-use crate::math::vector::half_squares;
+use crate::math::vector::{Panel, half_squares};
 use crate::{Error, Random, Result, validate};
 
 #[derive(Clone, Debug)]
@@ -14,8 +14,7 @@ pub(super) struct Normal {
     /// The lower Cholesky factor, and its inverse.
     factor: Matrix,
     whitening: Matrix,
-    /// The rows of that inverse, each from its first entry that is not zero.
-    triangle: Vec<(usize, Vec<f64>)>,
+    panels: Vec<Panel>,
     /// The log density at zero.
     pub log_peak: f64,
 }
@@ -42,11 +41,20 @@ impl Normal {
     fn factored(covariance: Matrix, factor: Matrix, whitening: Matrix) -> Self {
         let log_peak =
             -factor.diagonal().iter().map(|deviation| deviation.abs().ln() + 0.5 * TAU.ln()).sum::<f64>();
-        let row = |row: usize| {
-            let first = (0..row).find(|&column| whitening[(row, column)] != 0.0).unwrap_or(row);
-            (first, (first..=row).map(|column| whitening[(row, column)]).collect())
+        let panel = |top: usize| {
+            let (end, column) = (factor.nrows().min(top + 4), |column: usize| {
+                [0, 1, 2, 3].map(|row| whitening.get((top + row, column)).copied().unwrap_or(0.0))
+            });
+            let first = (0..top).find(|&index| column(index) != [0.0; 4]).unwrap_or(top);
+            (first, (first..end).map(column).collect())
         };
-        Self { triangle: (0..factor.nrows()).map(row).collect(), covariance, factor, whitening, log_peak }
+        Self {
+            panels: (0..factor.nrows()).step_by(4).map(panel).collect(),
+            covariance,
+            factor,
+            whitening,
+            log_peak,
+        }
     }
 
     pub fn read(field: &str, rows: &[Vec<f64>], columns: usize, diagonal: bool) -> Result<Self> {
@@ -103,8 +111,7 @@ impl Normal {
     /// One coordinate of a residual, on axes along which the noise is independent and standard.
     #[inline]
     pub fn whitened(&self, axis: usize, residual: impl Fn(usize) -> f64) -> f64 {
-        let (first, weights) = &self.triangle[axis];
-        weights.iter().zip(*first..).map(|(weight, column)| weight * residual(column)).sum()
+        (0..=axis).map(|column| self.whitening[(axis, column)] * residual(column)).sum()
     }
 
     pub fn columns(&self) -> usize {
@@ -113,7 +120,7 @@ impl Normal {
 
     /// `residuals` holds one column after another, each as long as `out`.
     pub fn log_densities(&self, residuals: &[f64], out: &mut [f64]) {
-        half_squares(out, self.log_peak, &self.triangle, residuals);
+        half_squares(out, self.log_peak, &self.panels, residuals);
     }
 
     pub fn log_density(&self, residual: impl Fn(usize) -> f64) -> f64 {

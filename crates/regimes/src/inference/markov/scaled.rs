@@ -2,7 +2,7 @@
 
 use fearless_simd::{f64x4, prelude::*};
 
-use super::shape::{Shape, each, four, rows, update};
+use super::shape::{Shape, TURNS, each, four, rows, update};
 use crate::Chain;
 use crate::math::aligned::Aligned;
 use crate::math::level::vectorised;
@@ -80,7 +80,7 @@ impl<H: Shape> Scaled<H> {
         transitions: Option<&mut [f64]>,
     ) {
         let Some(transitions) = transitions else { return self.correct::<false>(weights, next, change) };
-        self.pairs.room(self.transitions.len()).fill(0.0);
+        self.pairs.room(self.transitions.len() + 2 * TURNS * self.shape.stride()).fill(0.0);
         self.correct::<true>(weights, next, change);
         let rows = self.pairs.chunks(self.shape.stride()).zip(self.transitions.chunks(self.shape.stride()));
         for (counts, (pairs, chances)) in transitions.chunks_mut(self.shape.regimes()).zip(rows) {
@@ -98,7 +98,8 @@ impl<H: Shape> Scaled<H> {
             let (transitions, moves, stay) = (&self.transitions[..], &self.moves[..], &self.stay[..shape.stride()]);
             rows!(shape, 0.0 => smoothed, filtered, inverse, ratio, moved);
             shape.copy(next, smoothed);
-            for (row, change) in weights.chunks_exact_mut(regimes).zip(change).rev() {
+            let count = change.len();
+            for (turn, (row, change)) in weights.chunks_exact_mut(regimes).zip(change).rev().enumerate() {
                 shape.copy(row, filtered);
                 // One over the prediction, which does not wait for the row after.
                 shape.times(simd, filtered, transitions, ratio);
@@ -116,9 +117,15 @@ impl<H: Shape> Scaled<H> {
                 }
                 shape.copy(moved, row);
                 if COUNT {
-                    shape.add_outer(simd, filtered, ratio, pairs);
+                    shape.add_outer(simd, filtered, ratio, pairs, turn);
                 } else {
                     *change = changed.reduce_sum().min(1.0);
+                }
+            }
+            if COUNT {
+                rows!(shape, 0.0 => nothing);
+                for turn in count..count.next_multiple_of(TURNS) {
+                    shape.add_outer(simd, nothing, nothing, pairs, turn);
                 }
             }
         });

@@ -9,6 +9,8 @@ use crate::inference::densities::stride;
 use crate::math::aligned::Aligned;
 use crate::math::vector::{LANES, load, vectors, vectors_mut};
 
+pub(super) const TURNS: usize = 8;
+
 pub(super) trait Shape: Copy + 'static {
     /// One number per regime, padded to the stride.
     type Row: DerefMut<Target = [f64]>;
@@ -34,8 +36,9 @@ pub(super) trait Shape: Copy + 'static {
         self.times(simd, product, matrix, out);
     }
 
-    /// `matrix[i][j] += a[i] · b[j]`.
-    fn add_outer<S: Simd>(self, simd: S, a: &[f64], b: &[f64], matrix: &mut [f64]);
+    /// `matrix[i][j] += a[i] · b[j]`, at the latest once `turn` has reached the last of a round of [`TURNS`].
+    /// After its rows, the matrix has room for two more per turn.
+    fn add_outer<S: Simd>(self, simd: S, a: &[f64], b: &[f64], matrix: &mut [f64], turn: usize);
 
     /// Copies the numbers of the regimes, but no padding.
     #[inline(always)]
@@ -191,7 +194,7 @@ impl<const REGIMES: usize> Shape for Few<REGIMES> {
     }
 
     #[inline(always)]
-    fn add_outer<S: Simd>(self, simd: S, a: &[f64], b: &[f64], matrix: &mut [f64]) {
+    fn add_outer<S: Simd>(self, simd: S, a: &[f64], b: &[f64], matrix: &mut [f64], _: usize) {
         for (i, row) in matrix.as_chunks_mut::<4>().0[..REGIMES].iter_mut().enumerate() {
             four(simd, b, 0).mul_add(a[i], f64x4::load_array_ref(simd, row)).store_array(row);
         }
@@ -228,14 +231,32 @@ impl Many {
         first: usize,
         out: &mut [[f64; LANES]; N],
     ) {
-        let mut sums = [f64x8::splat(simd, 0.0); N];
-        for (&weight, entries) in row.iter().zip(matrix.chunks_exact(self.stride())) {
-            for (sum, entries) in sums.iter_mut().zip(&vectors(entries)[first..first + N]) {
-                *sum = load(simd, entries).mul_add(weight, *sum);
+        let ([mut even, mut odd], stride) = ([[f64x8::splat(simd, 0.0); N]; 2], self.stride());
+        for (&[a, b], entries) in row.as_chunks().0.iter().zip(matrix.chunks_exact(2 * stride)) {
+            let (upper, lower) =
+                (&vectors(entries)[first..first + N], &vectors(&entries[stride..])[first..first + N]);
+            for at in 0..N {
+                (even[at], odd[at]) =
+                    (load(simd, &upper[at]).mul_add(a, even[at]), load(simd, &lower[at]).mul_add(b, odd[at]));
             }
         }
-        for (sum, out) in sums.into_iter().zip(out) {
-            sum.store_array(out);
+        for (at, out) in out.iter_mut().enumerate() {
+            if self.0 % 2 == 1 {
+                even[at] = load(simd, &vectors(&matrix[(self.0 - 1) * stride..])[first + at])
+                    .mul_add(row[self.0 - 1], even[at]);
+            }
+            (even[at] + odd[at]).store_array(out);
+        }
+    }
+
+    #[inline(always)]
+    fn times_by_parts<S: Simd, const N: usize>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64]) {
+        let (parts, rest) = vectors_mut(out).as_chunks_mut::<N>();
+        for (index, out) in parts.iter_mut().enumerate() {
+            self.times_part(simd, row, matrix, N * index, out);
+        }
+        for (index, out) in rest.iter_mut().enumerate() {
+            self.times_part(simd, row, matrix, N * parts.len() + index, std::array::from_mut(out));
         }
     }
 }
@@ -255,22 +276,40 @@ impl Shape for Many {
 
     #[inline(always)]
     fn times<S: Simd>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64]) {
-        let (fours, rest) = vectors_mut(out).as_chunks_mut::<4>();
-        for (index, out) in fours.iter_mut().enumerate() {
-            self.times_part(simd, row, matrix, 4 * index, out);
-        }
-        for (index, out) in rest.iter_mut().enumerate() {
-            self.times_part(simd, row, matrix, 4 * fours.len() + index, std::array::from_mut(out));
+        // As many sums as the registers hold. Each is added in the same order either way.
+        if size_of::<S::f64s>() >= size_of::<[f64; LANES]>() {
+            self.times_by_parts::<S, 4>(simd, row, matrix, out)
+        } else {
+            self.times_by_parts::<S, 2>(simd, row, matrix, out)
         }
     }
 
     #[inline(always)]
-    fn add_outer<S: Simd>(self, simd: S, a: &[f64], b: &[f64], matrix: &mut [f64]) {
-        for (index, factors) in vectors(b).iter().enumerate() {
-            let factors = load(simd, factors);
-            for (&weight, row) in a.iter().zip(matrix.chunks_exact_mut(self.stride())) {
+    fn add_outer<S: Simd>(self, simd: S, a: &[f64], b: &[f64], matrix: &mut [f64], turn: usize) {
+        let (stride, slot) = (self.stride(), turn % TURNS);
+        let (matrix, waiting) = matrix.split_at_mut(self.0 * stride);
+        let (lefts, rights) = waiting.split_at_mut(TURNS * stride);
+        let lefts = lefts.as_chunks_mut::<TURNS>().0;
+        lefts.iter_mut().zip(a).for_each(|(left, &a)| left[slot] = a);
+        update(
+            simd,
+            &mut rights[slot * stride..],
+            b,
+            #[inline(always)]
+            |_, b| b,
+        );
+        for index in (0..stride / LANES).filter(|_| slot == TURNS - 1) {
+            let mut factors = [f64x8::splat(simd, 0.0); TURNS];
+            for (factor, right) in factors.iter_mut().zip(rights.chunks_exact(stride)) {
+                *factor = load(simd, &vectors(right)[index]);
+            }
+            for (weights, row) in lefts.iter().zip(matrix.chunks_exact_mut(stride)) {
                 let entries = &mut vectors_mut(row)[index];
-                factors.mul_add(weight, load(simd, entries)).store_array(entries);
+                let mut sum = load(simd, entries);
+                for (factor, &weight) in factors.iter().zip(weights) {
+                    sum = factor.mul_add(weight, sum);
+                }
+                sum.store_array(entries);
             }
         }
     }

@@ -69,8 +69,10 @@ impl Sources {
         for (ladder, switch) in
             cells.arrivals[target].iter().enumerate().filter(|(_, switch)| **switch > NEVER)
         {
-            for (cell, leave) in
-                cells.ladders[ladder].leave.iter().enumerate().filter(|(_, leave)| **leave > NEVER)
+            for (cell, leave) in cells.ladders[ladder].leave[..belief[ladder].len()]
+                .iter()
+                .enumerate()
+                .filter(|(_, leave)| **leave > NEVER)
             {
                 self.all.extend(of(ladder, cell, leave + switch));
             }

@@ -24,7 +24,8 @@ impl Mixture {
     }
 
     pub fn len(&self) -> usize {
-        self.cells.len() / self.width()
+        // Most have one item, and a division takes as long as all else that is done with it.
+        if self.cells.len() == self.width() { 1 } else { self.cells.len() / self.width() }
     }
 
     pub fn items(&self) -> std::slice::ChunksExact<'_, f64> {

@@ -3,6 +3,7 @@
 mod number;
 pub(crate) mod steps;
 
+use fearless_simd::{f64x4, prelude::*};
 pub(crate) use number::{Quad, sized};
 use steps::{bridge_length, factor, moments_length, scratch_length, unmix};
 
@@ -164,12 +165,12 @@ impl Kalman {
     /// log weight, to which the row's log density is added, and ends with its moments.
     pub fn filter_all(&mut self, system: &System, reading: &Reading, items: &mut [f64], width: usize) {
         let (size, lanes) = (self.size, self.lanes());
-        vectorised!(_simd => sized!(size => for group in items.chunks_mut(4 * width) {
+        vectorised!(simd => sized!(size => for group in items.chunks_mut(4 * width) {
             let (length, (moments, scratch)) = (moments_length(size), lanes.split_at_mut(moments_length(size)));
-            gather(group, width, width - length, moments);
+            gather(simd, group, width, width - length, moments);
             steps::predict(size, system, moments, scratch);
             let logs = steps::update(size, reading, moments, scratch);
-            scatter(moments, group, width, width - length);
+            scatter(simd, moments, group, width, width - length);
             group.chunks_exact_mut(width).zip(logs.0).for_each(|(item, log)| item[0] += log);
         }));
     }
@@ -177,11 +178,11 @@ impl Kalman {
     /// Finishes bridges that begin with their filtered moments, four at a time.
     pub fn build_bridges(&mut self, system: &System, bridges: &mut [f64]) {
         let (size, lanes) = (self.size, self.lanes());
-        vectorised!(_simd => sized!(size => for group in bridges.chunks_mut(4 * bridge_length(size)) {
+        vectorised!(simd => sized!(size => for group in bridges.chunks_mut(4 * bridge_length(size)) {
             let (bridge, scratch) = lanes.split_at_mut(bridge_length(size));
-            gather(group, bridge_length(size), 0, &mut bridge[..moments_length(size)]);
+            gather(simd, group, bridge_length(size), 0, &mut bridge[..moments_length(size)]);
             steps::build_bridge(size, system, bridge, scratch);
-            scatter(bridge, group, bridge_length(size), 0);
+            scatter(simd, bridge, group, bridge_length(size), 0);
         }));
     }
 
@@ -191,20 +192,51 @@ impl Kalman {
     }
 }
 
+#[inline(always)]
+fn transposed<S: Simd>(simd: S, [a, b, c, d]: [&[f64; 4]; 4]) -> [[f64; 4]; 4] {
+    let (a, b) = (f64x4::load_array_ref(simd, a), f64x4::load_array_ref(simd, b));
+    let (ac, bd) =
+        (a.interleave(f64x4::load_array_ref(simd, c)), b.interleave(f64x4::load_array_ref(simd, d)));
+    let (low, high) = (ac.0.interleave(bd.0), ac.1.interleave(bd.1));
+    [low.0.into(), low.1.into(), high.0.into(), high.1.into()]
+}
+
 /// Lanes that have no item repeat the last.
 #[inline(always)]
-fn gather(items: &[f64], width: usize, skipped: usize, lanes: &mut [Quad]) {
-    let item = |lane: usize| &items[(lane * width).min(items.len() - width) + skipped..][..lanes.len()];
+fn gather<S: Simd>(simd: S, items: &[f64], width: usize, skipped: usize, lanes: &mut [Quad]) {
+    let item = |lane: usize| {
+        items[(lane * width).min(items.len() - width) + skipped..][..lanes.len()].as_chunks::<4>()
+    };
     let (a, b, c, d) = (item(0), item(1), item(2), item(3));
-    for (at, quad) in lanes.iter_mut().enumerate() {
-        *quad = Quad([a[at], b[at], c[at], d[at]]);
+    let (fours, rest) = lanes.as_chunks_mut::<4>();
+    for (at, quads) in fours.iter_mut().enumerate() {
+        let rows = transposed(simd, [&a.0[at], &b.0[at], &c.0[at], &d.0[at]]);
+        *quads = [Quad(rows[0]), Quad(rows[1]), Quad(rows[2]), Quad(rows[3])];
+    }
+    for (at, quad) in rest.iter_mut().enumerate() {
+        *quad = Quad([a.1[at], b.1[at], c.1[at], d.1[at]]);
     }
 }
 
 #[inline(always)]
-fn scatter(lanes: &[Quad], items: &mut [f64], width: usize, skipped: usize) {
-    for (lane, item) in items.chunks_exact_mut(width).take(4).enumerate() {
-        item[skipped..][..lanes.len()].iter_mut().zip(lanes).for_each(|(cell, quad)| *cell = quad.0[lane]);
+fn scatter<S: Simd>(simd: S, lanes: &[Quad], items: &mut [f64], width: usize, skipped: usize) {
+    let (fours, rest) = lanes.as_chunks::<4>();
+    for (at, [a, b, c, d]) in fours.iter().enumerate() {
+        for (lane, cells) in transposed(simd, [&a.0, &b.0, &c.0, &d.0]).iter().enumerate() {
+            if let Some(place) =
+                items.get_mut(lane * width + skipped + 4 * at..).and_then(|rest| rest.first_chunk_mut())
+            {
+                *place = *cells;
+            }
+        }
+    }
+    for (at, quad) in rest.iter().enumerate() {
+        items
+            .iter_mut()
+            .skip(skipped + 4 * fours.len() + at)
+            .step_by(width)
+            .zip(quad.0)
+            .for_each(|(cell, value)| *cell = value);
     }
 }
 

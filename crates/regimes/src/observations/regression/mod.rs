@@ -19,7 +19,7 @@ pub(super) use set::Regressions;
 use crate::Random;
 use crate::math::aligned::Aligned;
 use crate::math::matrix::Matrix;
-use crate::math::vector::{Term, combine, half_square};
+use crate::math::vector::{Term, combine, half_square, subtract};
 
 #[derive(Clone, Debug)]
 pub(super) struct Regression {
@@ -61,6 +61,9 @@ impl Regression {
 
     /// Writes one column of residuals after another. They are NaN where a cell is missing.
     fn residuals(&self, design: &Design, out: &mut [f64]) {
+        if design.regressors.is_empty() {
+            return subtract(out, &design.targets, &self.intercept);
+        }
         let mut terms = Vec::new();
         for (column, out) in out.chunks_mut(design.width).enumerate() {
             self.with_terms(design, column, &mut terms, |terms| combine(out, -self.intercept[column], terms));

@@ -132,6 +132,7 @@ pub(super) fn structured(blank: &Blank, structure: Structure, random: &mut Rando
                 variance,
                 pushes,
                 (1.0 - 0.9 * share) * scatter / (4 * order - 2) as f64,
+                (4.0 * blank.profile.typical_step(column)).powi(2),
             ]
         };
         structure.system(&(0..blank.series.columns()).map(column).collect::<Vec<_>>())

@@ -35,8 +35,9 @@ impl Structure {
         if self == Self::LocalTrend { 2 * columns } else { columns }
     }
 
-    /// For each column: its first level, the variance of that, of its state's noise and of its own noise.
-    pub fn system(self, columns: &[[f64; 4]]) -> System {
+    /// For each column: its first level, and the variances of that, of its state's noise, of its own noise
+    /// and of its first slope.
+    pub fn system(self, columns: &[[f64; 5]]) -> System {
         let (each, size, count) = (self.per_column(), self.size(columns.len()), columns.len());
         let blocks = |entry: &dyn Fn(usize, usize, usize) -> f64| {
             flat(&Matrix::from_fn(size, size, |i, j| {
@@ -51,7 +52,7 @@ impl Structure {
             first: Affine {
                 intercept: mean,
                 slope: Vec::new(),
-                covariance: blocks(&|column, i, j| f64::from(i == j) * columns[column][1]),
+                covariance: blocks(&|column, i, j| f64::from(i == j) * columns[column][1 + 3 * i]),
             },
             step: Affine {
                 intercept: vec![0.0; size],
