@@ -8,16 +8,19 @@ mod prior;
 use serde::{Deserialize, Serialize};
 
 use crate::family::Profile;
-use crate::{Error, Options, Result, Series};
+use crate::{Error, Model, Options, Posterior, Result, Series};
 
 /// Up to this many rows, no starts are merged.
 const EXACT_ROWS: usize = 2048;
 /// Beyond that, the candidates kept fall with the rows, within these limits.
-const FEWEST_CANDIDATES: usize = 24;
+const FEWEST_CANDIDATES: usize = 16;
 const MOST_CANDIDATES: usize = 128;
 const CANDIDATE_BUDGET: usize = 10_000_000;
 /// With more changes than this, the series is read again expecting that many.
 const MANY: f64 = 20.0;
+/// In a very long series, the first reading is of these stretches only.
+const STRETCHES: usize = 10;
+const STRETCH_ROWS: usize = 8000;
 
 /// The options of [`changepoints`].
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -106,13 +109,7 @@ pub fn changepoints(series: &Series, options: &ChangepointOptions) -> Result<Cha
     let (prior, inference) =
         (prior::Prior::new(&standard, sensitivity, options.level_only), inference(series, options));
 
-    let mut model = prior.model(prior.sequences)?;
-    let mut posterior = model.smooth(&standard, &inference)?;
-    let segments: f64 = posterior.change.iter().flatten().sum();
-    if segments > MANY * prior.sequences {
-        model = prior.model(segments)?;
-        posterior = model.smooth(&standard, &inference)?;
-    }
+    let (model, posterior) = smoothed(&standard, &prior, &inference)?;
     let change = posterior.change.unwrap_or_default();
     let peaks: Vec<_> = series.sequences().flat_map(|rows| peaks::find(&change, rows)).collect();
     let probabilities = model.any_start(
@@ -132,6 +129,35 @@ pub fn changepoints(series: &Series, options: &ChangepointOptions) -> Result<Cha
         change,
         merged: posterior.merged,
     })
+}
+
+/// The model that expects as many segments as a first reading finds, if those are many, and its posterior.
+fn smoothed(standard: &Series, prior: &prior::Prior, inference: &Options) -> Result<(Model, Posterior)> {
+    let (model, sample) = (prior.model(prior.sequences)?, sample(standard)?);
+    let first = model.smooth(sample.as_ref().unwrap_or(standard), inference)?;
+    let starts: f64 = first.change.iter().flatten().sum();
+    let segments = sample
+        .as_ref()
+        .map_or(starts, |sample| (starts - STRETCHES as f64) * standard.rows() as f64 / sample.rows() as f64);
+    let is_many = segments > MANY * prior.sequences;
+    if !is_many && sample.is_none() {
+        return Ok((model, first));
+    }
+    let model = if is_many { prior.model(segments)? } else { model };
+    model.smooth(standard, inference).map(|posterior| (model, posterior))
+}
+
+/// Evenly spaced stretches of a series that is far longer than they are.
+fn sample(series: &Series) -> Result<Option<Series<'static>>> {
+    let (spacing, columns) = (series.rows() / STRETCHES, series.columns());
+    if spacing < 3 * STRETCH_ROWS {
+        return Ok(None);
+    }
+    let stretches = (0..STRETCHES)
+        .flat_map(|index| &series.values()[index * spacing * columns..][..STRETCH_ROWS * columns]);
+    Series::new(stretches.copied().collect::<Vec<_>>(), columns)?
+        .with_lengths(&[STRETCH_ROWS; STRETCHES])
+        .map(Some)
 }
 
 fn inference(series: &Series, options: &ChangepointOptions) -> Options {

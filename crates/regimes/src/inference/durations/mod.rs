@@ -6,6 +6,7 @@
 //! number per row and regime, so nothing underflows and the smoother needs only T × S memory.
 
 mod backward;
+mod band;
 mod decode;
 mod switches;
 mod window;
@@ -53,7 +54,8 @@ struct Recursion<'a> {
     chain: &'a Chain,
     switches: Switches,
     regimes: Vec<Regime>,
-    /// For each row and regime, the joint weight of the rows so far and of a segment's ending there.
+    /// For each row, two weights per regime. First, of the segments after the first that end there, less g.
+    /// Then the joint weight of the rows so far and of any segment's ending there.
     ends: Vec<Wide>,
     row: Vec<Wide>,
 }
@@ -67,8 +69,6 @@ struct Regime {
     history: History,
     /// g(t).
     product: Wide,
-    /// For each row, the weight of the segments other than the first that end there, less g.
-    later: Vec<Wide>,
 }
 
 impl Regime {
@@ -83,7 +83,6 @@ impl Regime {
             first: [false, true].map(first),
             history: History::default(),
             product: Wide::ONE,
-            later: Vec::new(),
         }
     }
 
@@ -93,17 +92,12 @@ impl Regime {
         self.first[usize::from(open)].get(row).copied().unwrap_or(Wide::ZERO)
     }
 
-    /// The joint weight of the rows so far and of a segment that ends at `row` or, if `open`, covers it.
+    /// The two weights of [`Recursion::ends`] for a segment that ends at `row` or, if `open`, covers it.
     #[inline(always)]
-    fn weight<S: Simd>(&mut self, simd: S, open: bool, row: usize) -> Wide {
+    fn weights<S: Simd>(&mut self, simd: S, open: bool, row: usize) -> (Wide, Wide) {
         let later = self.windows[usize::from(open)].slide(simd, self.history.as_slice());
-        if !open {
-            self.later.push(later);
-        }
-        if row >= self.first[0].len() {
-            return (later * self.product).floored();
-        }
-        ((later + self.as_first(open, row)) * self.product).floored()
+        let all = if row < self.first[0].len() { later + self.as_first(open, row) } else { later };
+        (later, (all * self.product).floored())
     }
 }
 
@@ -131,12 +125,11 @@ impl Fast for Durations<'_> {
 
 impl Recursion<'_> {
     fn restart(&mut self, rows_kept: usize) {
-        memory::make_room(&mut self.ends, rows_kept * self.regimes.len());
+        memory::make_room(&mut self.ends, 2 * rows_kept * self.regimes.len());
         for regime in &mut self.regimes {
             regime.history.restart(rows_kept);
             regime.windows.iter_mut().for_each(Window::restart);
             regime.product = Wide::ONE;
-            memory::make_room(&mut regime.later, rows_kept);
         }
     }
 
@@ -157,13 +150,18 @@ impl Recursion<'_> {
                     regime.history.push((self.switches.starting(ends, to) / regime.product).tidy());
                 }
             }
-            for (regime, &density) in self.regimes.iter_mut().zip(densities) {
+            for ((regime, &density), end) in self.regimes.iter_mut().zip(densities).zip(&mut self.row) {
                 regime.product = (regime.product * density).tidy();
-                self.ends.push(regime.weight(simd, false, row));
+                let later;
+                (later, *end) = regime.weights(simd, false, row);
+                self.ends.push(later);
+            }
+            for &end in &self.row {
+                self.ends.push(end);
             }
             if let Some(out) = &mut filtered {
                 for (weight, regime) in self.row.iter_mut().zip(&mut self.regimes) {
-                    *weight = regime.weight(simd, true, row);
+                    *weight = regime.weights(simd, true, row).1;
                 }
                 Wide::shares(&self.row, &mut out[row * count..][..count]);
             }
@@ -174,7 +172,6 @@ impl Recursion<'_> {
     fn forget(&mut self) {
         self.ends.drain(..self.ends.len() - self.regimes.len());
         for regime in &mut self.regimes {
-            regime.later.clear();
             regime.history.forget(&mut regime.windows);
         }
     }

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use fearless_simd::{f64x8, prelude::*};
 
+use super::band::Band;
 use crate::chain::lengths::Lengths;
 use crate::math::vector::{LANES, dot_with, load, vectors, vectors_mut};
 use crate::math::wide::{Wide, power_of_two};
@@ -48,9 +49,7 @@ impl History {
         if self.0.len() > 4 * needed + 1024 {
             let dropped = self.0.len() - needed;
             self.0.drain(..dropped);
-            windows
-                .iter_mut()
-                .for_each(|window| drop(window.copies.drain(..dropped.min(window.copies.len()))));
+            windows.iter_mut().for_each(|window| window.copies.renumber(dropped));
         }
     }
 }
@@ -63,8 +62,8 @@ pub(super) struct Window {
     shortest: usize,
     /// The table as doubles, from the oldest age to `shortest`, after zeros that fill out a vector.
     kernel: Vec<f64>,
-    /// In line with the history. Only those within the window are up to date.
-    copies: Vec<f64>,
+    /// In line with the history. Only those within the window are up to date; going forward, a zero follows.
+    copies: Band,
     unit: i64,
 }
 
@@ -79,12 +78,11 @@ impl Window {
             .collect();
         kernel.resize(kernel.len().next_multiple_of(LANES), 0.0);
         kernel.reverse();
-        Self { table, shortest, kernel, copies: Vec::new(), unit: 0 }
+        Self { table, shortest, kernel, copies: Band::default(), unit: 0 }
     }
 
     pub fn restart(&mut self) {
-        self.copies.clear();
-        self.copies.resize(LEAD, 0.0);
+        self.copies.restart(0..LEAD + 1);
         self.unit = -GROWING;
     }
 
@@ -108,11 +106,24 @@ impl Window {
         if reach.is_empty() {
             return Wide::ZERO;
         }
-        self.copies.push(0.0);
-        self.admit(history, reach.end - 1);
-        match self.scaled_sum(simd, history) {
-            Some(sum) => Wide { mantissa: sum, exponent: self.unit }.tidy(),
-            None => self.exact_sum(history),
+        // The newest term is added last, so that the dot product does not wait for it.
+        let (newest, older) = (reach.end - 1, self.dot(simd, reach.clone()));
+        let unit = self.unit;
+        self.admit(history, newest);
+        self.copies.grow(reach.start);
+        let mut sum = if self.unit == unit {
+            older + self.copies[newest] * self.kernel[self.kernel.len() - 1]
+        } else {
+            self.dot(simd, reach.clone())
+        };
+        if sum < power_of_two(EXACT_ABOVE) {
+            self.change_unit(history, SHRINKING);
+            sum = self.dot(simd, reach);
+        }
+        if sum < power_of_two(EXACT_ABOVE) {
+            self.exact_sum(history)
+        } else {
+            Wide { mantissa: sum, exponent: self.unit }.tidy()
         }
     }
 
@@ -127,25 +138,14 @@ impl Window {
     }
 
     #[inline(always)]
-    fn scaled_sum<S: Simd>(&mut self, simd: S, history: &[Wide]) -> Option<f64> {
-        let reach = self.reach(history.len());
-        for changed in [false, true] {
-            let sum =
-                dot_with(simd, &self.copies[reach.clone()], &self.kernel[self.kernel.len() - reach.len()..]);
-            if sum >= power_of_two(EXACT_ABOVE) {
-                return Some(sum);
-            }
-            if !changed {
-                self.change_unit(history, SHRINKING);
-            }
-        }
-        None
+    fn dot<S: Simd>(&self, simd: S, reach: Range<usize>) -> f64 {
+        dot_with(simd, &self.kernel[self.kernel.len() - reach.len()..], self.copies.part(reach))
     }
 
     #[inline(never)]
     fn change_unit(&mut self, history: &[Wide], top: i64) {
         let ages = self.ages(history.len());
-        let (weights, copies) = (&history[ages.clone()], &mut self.copies[ages]);
+        let (weights, copies) = (&history[ages.clone()], self.copies.part_mut(ages));
         let unit = weights.iter().map(|weight| weight.exponent).max().unwrap_or(0) - top;
         copies.iter_mut().zip(weights).for_each(|(out, &weight)| *out = copy(weight, unit));
         self.unit = unit;
@@ -165,7 +165,7 @@ impl Window {
     /// Shares `probability` among the terms, adding each share to `masses`, which is in line with the
     /// history, and to `lengths`, which is by age.
     #[inline(never)]
-    pub fn exact_spread(&self, history: &[Wide], probability: f64, masses: &mut [f64], lengths: &mut [f64]) {
+    pub fn exact_spread(&self, history: &[Wide], probability: f64, masses: &mut Band, lengths: &mut [f64]) {
         let sum = self.exact_sum(history);
         for (index, term) in self.terms(history) {
             let share = probability * term.share_of(sum);
@@ -177,6 +177,7 @@ impl Window {
     /// Makes ready for [`Window::spread`], when the history has shrunk by a row since the last call.
     #[inline(always)]
     pub fn slide_back(&mut self, history: &[Wide]) {
+        self.copies.reach_back(self.reach(history.len()));
         let ages = self.ages(history.len());
         if !ages.is_empty() {
             self.admit(history, ages.start);
@@ -191,7 +192,7 @@ impl Window {
         simd: S,
         history: &[Wide],
         (probability, sum): (f64, Wide),
-        masses: &mut [f64],
+        masses: &mut Band,
         tally: &mut Tally,
     ) -> Option<f64> {
         if sum.exponent - self.unit < EXACT_ABOVE {
@@ -204,11 +205,11 @@ impl Window {
         let reach = self.reach(history.len());
         let (skipped, inverse) = (self.kernel.len() - reach.len(), sum.in_units(self.unit).recip());
         let (terms, mut total) = (
-            vectors(&self.copies[reach.clone()]).iter().zip(vectors(&self.kernel[skipped..])),
+            vectors(self.copies.part(reach.clone())).iter().zip(vectors(&self.kernel[skipped..])),
             f64x8::splat(simd, 0.0),
         );
         let counts = vectors_mut(tally.reversed.get_mut(skipped..).unwrap_or_default());
-        for (at, ((copy, kernel), mass)) in terms.zip(vectors_mut(&mut masses[reach])).enumerate() {
+        for (at, ((copy, kernel), mass)) in terms.zip(vectors_mut(masses.part_mut(reach))).enumerate() {
             let share = load(simd, copy) * load(simd, kernel) * inverse;
             let held = share.mul_add(probability, load(simd, mass));
             held.store_array(mass);
