@@ -1,6 +1,12 @@
 //! The posterior of a hidden continuous state.
 
-use crate::math::kalman::pool;
+use std::ops::Range;
+
+use fearless_simd::{f64x4, prelude::*};
+
+use crate::math::kalman::lanes::{Quad, gather, pool, scatter, vectors_mut};
+use crate::math::kalman::steps::moments_length;
+use crate::math::kalman::{Affine, Number, dot, specialised};
 use crate::math::normalise;
 use crate::observations::LinearGaussian;
 use crate::{Error, ErrorKind, Result, Series, memory};
@@ -34,55 +40,130 @@ pub(crate) fn check_finite(numbers: &[f64], series: &Series, row: usize) -> Resu
     Err(Error::new(ErrorKind::Data, series.row_name(row), message).at_row(row))
 }
 
-/// The regimes' probabilities and the state, from a weight and moments for each row and regime.
-pub(crate) fn unpooled(model: &LinearGaussian, series: &Series, pooled: &[f64]) -> Result<(Vec<f64>, State)> {
-    let (size, regimes, length) = (model.size(), model.systems.len(), model.pooled_length());
-    let (rows, columns) = (pooled.len() / (regimes * length), model.systems[0].output.outputs());
-    let room = |width: usize| {
-        memory::check("the hidden state", &[rows, width]).map(|()| memory::with_room(rows * width))
-    };
-    let (mean, covariance, regime_mean, regime_covariance) =
-        (room(size)?, room(size * size)?, room(regimes * size)?, room(regimes * size * size)?);
+/// The regimes' probabilities and the state, from a weight and moments for each row and regime. The
+/// covariances given the regime, which are most of `pooled`, are packed into its own memory.
+pub(crate) fn unpooled(
+    model: &LinearGaussian,
+    series: &Series,
+    mut pooled: Vec<f64>,
+) -> Result<(Vec<f64>, State)> {
+    let (size, regimes) = (model.size(), model.systems.len());
+    let (rows, columns) =
+        (pooled.len() / (regimes * model.pooled_length()), model.systems[0].output.outputs());
+    let zeros = |width: usize| memory::zeros("the hidden state", &[rows, width]);
     let mut state = State {
         dimensions: size,
-        mean,
-        covariance,
-        regime_mean,
-        regime_covariance,
-        signal: room(columns)?,
-        signal_sd: room(columns)?,
+        mean: zeros(size)?,
+        covariance: zeros(size * size)?,
+        regime_mean: zeros(regimes * size)?,
+        regime_covariance: Vec::new(),
+        signal: zeros(columns)?,
+        signal_sd: zeros(columns)?,
     };
-    let (mut probabilities, mut overall) =
-        (pooled.iter().step_by(length).copied().collect::<Vec<_>>(), vec![0.0; length]);
-    probabilities.chunks_mut(regimes).for_each(normalise);
-    for (index, row) in pooled.chunks(regimes * length).enumerate() {
-        overall[0] = 0.0;
-        row.chunks(length).for_each(|own| pool(size, &mut overall, own[0], &own[1..]));
-        check_finite(&overall, series, index)?;
-        state.mean.extend_from_slice(&overall[1..=size]);
-        state.covariance.extend_from_slice(&overall[1 + size..]);
-        for own in row.chunks(length).map(|own| if own[0] > 0.0 { own } else { &overall }) {
-            state.regime_mean.extend_from_slice(&own[1..=size]);
-            state.regime_covariance.extend_from_slice(&own[1 + size..]);
+    let (mut probabilities, mut room) =
+        (zeros(regimes)?, vec![Quad::ZERO; 2 * model.pooled_length() + 3 * columns]);
+    for first in (0..rows).step_by(4) {
+        let four = first..rows.min(first + 4);
+        let is_finite = specialised!(simd, size => {
+            let is_finite = state.merge_regimes(size, model, &pooled, four.clone(), vectors_mut(simd, &mut room));
+            state.pack_regimes(size, regimes, &mut pooled, four.clone(), &mut probabilities);
+            is_finite
+        });
+        for row in four.filter(|_| !is_finite) {
+            for (numbers, width) in
+                [(&state.mean, size), (&state.covariance, size * size), (&state.signal_sd, columns)]
+            {
+                check_finite(&numbers[row * width..][..width], series, row)?;
+            }
         }
-        for [_, mean, variance] in (0..columns).map(|column| signal(model, row, column)) {
-            state.signal.push(mean);
-            state.signal_sd.push(variance.sqrt());
-        }
-        check_finite(&state.signal_sd[index * columns..], series, index)?;
     }
-    Ok((probabilities, state))
+    pooled.truncate(rows * regimes * size * size);
+    pooled.shrink_to_fit();
+    Ok((probabilities, State { regime_covariance: pooled, ..state }))
 }
 
-/// The weight, mean and variance of one column without its noise.
-fn signal(model: &LinearGaussian, row: &[f64], column: usize) -> [f64; 3] {
-    let (size, mut pooled) = (model.size(), [0.0; 3]);
-    for (system, own) in model.systems.iter().zip(row.chunks(model.pooled_length())) {
-        let (weights, (mean, covariance)) = (system.output.weights(column), own[1..].split_at(size));
-        let along = |line: &[f64]| line.iter().zip(weights).map(|(a, b)| a * b).sum::<f64>();
-        let variance: f64 =
-            covariance.chunks(size).zip(weights).map(|(line, weight)| weight * along(line)).sum();
-        pool(1, &mut pooled, own[0], &[system.output.mean(column, mean), variance.max(0.0)]);
+impl State {
+    /// Writes what holds over all regimes for up to four rows, one in each lane. Says whether it is finite.
+    #[inline(always)]
+    fn merge_regimes<S: Simd>(
+        &mut self,
+        size: usize,
+        model: &LinearGaussian,
+        pooled: &[f64],
+        rows: Range<usize>,
+        room: &mut [f64x4<S>],
+    ) -> bool {
+        let (length, zero) = (1 + moments_length(size), room[0].constant(0.0));
+        let ((own, rest), width) = (room.split_at_mut(length), model.systems.len() * length);
+        let (overall, signals) = rest.split_at_mut(length);
+        let (signals, mut doubt) = (signals.as_chunks_mut::<3>().0, zero);
+        overall[0] = zero;
+        signals.fill([zero; 3]);
+        for (regime, system) in model.systems.iter().enumerate() {
+            gather(zero.simd, &pooled[rows.start * width..rows.end * width], width, regime * length, own);
+            pool(size, overall, own[0], &own[1..]);
+            for (column, pooled) in signals.iter_mut().enumerate() {
+                pool(1, pooled, own[0], &signal(size, &system.output, column, &own[1..]));
+            }
+        }
+        let (square, columns) = (size * size, signals.len());
+        scatter(&overall[1..=size], &mut self.mean[rows.start * size..rows.end * size], size, 0);
+        scatter(
+            &overall[1 + size..],
+            &mut self.covariance[rows.start * square..rows.end * square],
+            square,
+            0,
+        );
+        for (column, &[_, mean, variance]) in signals.iter().enumerate() {
+            let cells = rows.start * columns..rows.end * columns;
+            scatter(&[mean], &mut self.signal[cells.clone()], columns, column);
+            scatter(&[variance.sqrt()], &mut self.signal_sd[cells], columns, column);
+            doubt += variance * zero;
+        }
+        dot!(doubt, length, |at| overall[at], zero).is_within(0.0, 0.0)
     }
-    pooled
+
+    /// Takes the weights and means of these rows out of `pooled`, and moves their covariances up behind
+    /// those of the rows before.
+    #[inline(always)]
+    fn pack_regimes(
+        &mut self,
+        size: usize,
+        regimes: usize,
+        pooled: &mut [f64],
+        rows: Range<usize>,
+        probabilities: &mut [f64],
+    ) {
+        let (length, square) = (1 + moments_length(size), size * size);
+        for row in rows {
+            for place in row * regimes..(row + 1) * regimes {
+                let (from, mean) = (place * length, &mut self.regime_mean[place * size..][..size]);
+                probabilities[place] = pooled[from];
+                if pooled[from] > 0.0 {
+                    mean.copy_from_slice(&pooled[from + 1..][..size]);
+                    pooled.copy_within(from + 1 + size..from + length, place * square);
+                } else {
+                    mean.copy_from_slice(&self.mean[row * size..][..size]);
+                    pooled[place * square..][..square]
+                        .copy_from_slice(&self.covariance[row * square..][..square]);
+                }
+            }
+            normalise(&mut probabilities[row * regimes..][..regimes]);
+        }
+    }
+}
+
+/// The mean and variance of one column without its noise.
+#[inline(always)]
+fn signal<T: Number>(size: usize, output: &Affine, column: usize, moments: &[T]) -> [T; 2] {
+    let (weights, (mean, covariance)) =
+        (&output.slope[column * size..][..size], moments[..moments_length(size)].split_at(size));
+    let zero = mean[0].constant(0.0);
+    let variance = dot!(
+        size,
+        |i| zero.constant(weights[i]),
+        dot!(size, |j| zero.constant(weights[j]), covariance[i * size + j])
+    );
+    let level = zero.constant(output.intercept[column]) + dot!(size, |i| zero.constant(weights[i]), mean[i]);
+    [level, zero.if_above(variance, zero, variance)]
 }

@@ -90,10 +90,13 @@ pub fn vector_instructions() -> &'static str {
 /// Compiles `$body` once for each instruction set and runs the chosen one. Whatever it calls must be
 /// `#[inline(always)]`, closures included, or it is compiled without the instructions.
 macro_rules! vectorised {
-    ($simd:ident => $body:expr) => {{
+    ($simd:ident => $body:expr) => {
+        vectorised!($simd => $body, else vectorised!(@ fearless_simd::Fallback::new(), $simd => $body))
+    };
+    ($simd:ident => $body:expr, else $plain:expr) => {{
         use $crate::math::level::Instructions;
         match Instructions::chosen() {
-            Instructions::Plain => vectorised!(@ fearless_simd::Fallback::new(), $simd => $body),
+            Instructions::Plain => $plain,
             #[cfg(target_arch = "x86_64")]
             Instructions::Avx2(token) => vectorised!(@ token, $simd => $body),
             #[cfg(target_arch = "x86_64")]

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::math::kalman::steps::moments_length;
-use crate::math::kalman::{Affine, System};
+use crate::math::kalman::steps::{add_step, moments_length};
+use crate::math::kalman::{Affine, System, sized};
 use crate::math::matrix::{Matrix, solve_semidefinite};
 
 /// A linear Gaussian system per regime. Only the built-in `state-space` family makes one.
@@ -68,37 +68,18 @@ impl LinearGaussian {
         );
     }
 
-    /// `scratch` begins with the covariance of the state `before` with that `after`.
+    /// `scratch` begins with the covariance of the first of the `states` with the second, a row later.
     pub(crate) fn add_step(
         &self,
         regime: usize,
         weight: f64,
-        [before, after]: [&[f64]; 2],
+        states: [&[f64]; 2],
         scratch: &mut [f64],
         sums: &mut [f64],
     ) {
-        let (size, step, centre) = (self.size(), &self.systems[regime].step, self.centre());
-        let (cross, rest) = scratch.split_at_mut(size * size);
-        let (with_input, means) = rest.split_at_mut(size * size);
-        let times = |i: usize, column: &dyn Fn(usize) -> f64| {
-            step.weights(i).iter().enumerate().map(|(k, weight)| weight * column(k)).sum::<f64>()
-        };
-        for i in 0..size {
-            (means[i], means[size + i]) = (before[i] - centre[i], after[i] - step.mean(i, before));
-            (0..size).for_each(|j| {
-                with_input[i * size + j] = cross[j * size + i] - times(i, &|k| before[size + k * size + j])
-            });
-        }
-        let covariance = |i: usize, j: usize| match (i.checked_sub(size), j.checked_sub(size)) {
-            (None, _) => before[size + i * size + j],
-            (Some(i), None) => with_input[i * size + j],
-            (Some(i), Some(j)) => {
-                after[size + i * size + j]
-                    - times(i, &|k| cross[k * size + j])
-                    - times(j, &|k| with_input[i * size + k])
-            }
-        };
-        add(2 * size, weight, |i| means[i], covariance, &mut sums[self.offset(regime, Equation::Step)..]);
+        let (size, equation) = (self.size(), (&self.systems[regime].step, self.centre()));
+        let sums = &mut sums[self.offset(regime, Equation::Step)..];
+        sized!(size => add_step(size, equation, weight, states, scratch, sums));
     }
 
     /// `pooled` holds, for each of the `rows` and each regime, its probability and the state's moments.

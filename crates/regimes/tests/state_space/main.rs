@@ -7,6 +7,7 @@ mod answers;
 mod draws;
 mod errors;
 mod fixtures;
+mod lanes;
 mod learning;
 mod memory;
 mod models;

@@ -3,9 +3,11 @@
 //! The state at a row is a mixture over the segment's start and end. For one start, the smoother is linear
 //! in the moments at the next row, so the mixture over the ends can be merged at every row with no loss.
 
+use std::cell::RefCell;
+
 use super::Segments;
 use super::backward::{Visit, Visitor};
-use super::forward::{Record, Sheet};
+use super::forward::Record;
 use super::source::Source;
 use super::tally::count_chain;
 use crate::Result;
@@ -14,20 +16,30 @@ use crate::math::kalman::steps::{bridge_length, moments_length};
 use crate::math::kalman::{Kalman, Reading, blend, pool};
 use crate::observations::{LinearGaussian, SegmentLikelihood, Span};
 
+thread_local! {
+    /// The scratch space of [`walk`]. A likelihood is shared by the threads, so it cannot hold this itself.
+    static SCRATCH: RefCell<(Kalman, Reading)> = RefCell::new((Kalman::new(0), Reading::default()));
+}
+
 /// Filters the span, and hands `visit` the state after each row: its moments, then its log-likelihood.
 fn walk(model: &LinearGaussian, span: &Span, state: &mut [f64], mut visit: impl FnMut(&[f64])) {
-    let (system, mut kalman, mut reading) =
-        (&model.systems[span.regime], Kalman::new(model.size()), Reading::default());
-    for row in span.rows.clone() {
-        if row == span.start {
-            system.begin(state)
-        } else {
-            kalman.predict(system, state)
+    let (system, size) = (&model.systems[span.regime], model.size());
+    SCRATCH.with_borrow_mut(|(kalman, reading)| {
+        if kalman.size != size {
+            *kalman = Kalman::new(size);
         }
-        reading.read(system, span.series.row(row));
-        state[moments_length(model.size())] += kalman.update(&reading, state);
-        visit(state);
-    }
+        reading.forget();
+        for row in span.rows.clone() {
+            if row == span.start {
+                system.begin(state)
+            } else {
+                kalman.predict(system, state)
+            }
+            reading.read(system, span.series.row(row));
+            state[moments_length(size)] += kalman.update(reading, state);
+            visit(state);
+        }
+    });
 }
 
 /// The likelihood of a segment that draws its state afresh.
@@ -45,7 +57,17 @@ impl SegmentLikelihood for LinearGaussian {
 impl Segments<'_> {
     pub(super) fn smooth_states(&mut self, model: &LinearGaussian, smoothing: Smoothing) -> Result<f64> {
         smoothing.probabilities.fill(0.0);
-        self.backward(&mut States { model, smoothing, carried: Vec::new() })
+        let (size, empty) = (model.size(), vec![Vec::new(); model.systems.len()]);
+        self.backward(&mut States {
+            model,
+            smoothing,
+            carried: empty.clone(),
+            inherited: empty,
+            kalman: Kalman::new(size),
+            filtered: Vec::new(),
+            bridge: vec![0.0; bridge_length(size)],
+            smoothed: vec![0.0; moments_length(size)],
+        })
     }
 
     /// Adds the filtered state of each candidate in a block to `pooled`, which covers the sequence.
@@ -82,19 +104,28 @@ impl Segments<'_> {
 struct States<'a, 'b> {
     model: &'a LinearGaussian,
     smoothing: Smoothing<'b>,
-    /// For each candidate of each regime, its smoothed moments at the earliest row so far; none at its end.
-    carried: Vec<Vec<Vec<f64>>>,
+    /// For each candidate of each regime: 1 and its smoothed moments at the earliest row so far, or 0 at
+    /// its end.
+    carried: Vec<Vec<f64>>,
+    /// The rest is scratch space.
+    inherited: Vec<Vec<f64>>,
+    kalman: Kalman,
+    filtered: Vec<f64>,
+    bridge: Vec<f64>,
+    smoothed: Vec<f64>,
 }
 
 impl Visitor for States<'_, '_> {
     fn enter(&mut self, record: &Record) {
-        let inherited = |(regime, sheet): (usize, &Sheet)| {
-            let heir = |index: usize| {
-                sheet.heirs.get(index).copied().flatten().map(|(heir, _)| self.carried[regime][heir].clone())
-            };
-            (0..sheet.alive.len()).map(|index| heir(index).unwrap_or_default()).collect()
-        };
-        self.carried = record.sheets.iter().enumerate().map(inherited).collect();
+        let width = self.model.pooled_length();
+        for ((sheet, later), own) in record.sheets.iter().zip(&self.carried).zip(&mut self.inherited) {
+            own.clear();
+            own.resize(sheet.alive.len() * width, 0.0);
+            for (own, heir) in own.chunks_mut(width).zip(&sheet.heirs) {
+                heir.iter().for_each(|(heir, _)| own.copy_from_slice(&later[heir * width..][..width]));
+            }
+        }
+        std::mem::swap(&mut self.carried, &mut self.inherited);
     }
 
     fn visit(&mut self, source: &Source, visit: Visit) -> Result<()> {
@@ -102,26 +133,28 @@ impl Visitor for States<'_, '_> {
             (self.model, self.model.size(), &visit.span, moments_length(self.model.size()));
         self.smoothing.add_change(&visit);
         self.smoothing.expectations.iter_mut().for_each(|sums| count_chain(source, &visit, sums.chain));
-        let (mut filtered, mut kalman, mut bridge, mut smoothed) =
-            (Vec::new(), Kalman::new(size), vec![0.0; bridge_length(size)], vec![0.0; length]);
+        let Self { kalman, filtered, bridge, smoothed, .. } = self;
+        filtered.clear();
         walk(model, span, visit.state, |state| filtered.extend_from_slice(&state[..length]));
-        let (mut onward, carried) = (visit.onward, &mut self.carried[span.regime][visit.index]);
+        let (has_later, carried) =
+            self.carried[span.regime][visit.index * (1 + length)..][..=length].split_at_mut(1);
+        let mut onward = visit.onward;
         for (at, filtered) in
             filtered.chunks(length).enumerate().rev().filter(|(at, _)| visit.covering[*at] > 0.0)
         {
-            if onward > 0.0 && !carried.is_empty() {
-                kalman.build_bridge(&model.systems[span.regime], filtered, &mut bridge);
-                kalman.cross_bridge(&bridge, carried, &mut smoothed);
+            if onward > 0.0 && has_later[0] > 0.0 {
+                kalman.build_bridge(&model.systems[span.regime], filtered, bridge);
+                kalman.cross_bridge(bridge, carried, smoothed);
                 if let Some(sums) = &mut self.smoothing.expectations {
                     model.add_step(
                         span.regime,
                         onward,
-                        [&smoothed, carried],
+                        [smoothed, carried],
                         &mut kalman.scratch,
                         sums.family,
                     );
                 }
-                blend(size, &mut smoothed, filtered, visit.ending[at] / visit.covering[at]);
+                blend(size, smoothed, filtered, visit.ending[at] / visit.covering[at]);
             } else {
                 smoothed.copy_from_slice(filtered);
             }
@@ -130,13 +163,13 @@ impl Visitor for States<'_, '_> {
                 size,
                 &mut self.smoothing.probabilities[place * model.pooled_length()..],
                 visit.covering[at],
-                &smoothed,
+                smoothed,
             );
-            carried.clone_from(&smoothed);
-            onward = visit.covering[at];
+            carried.copy_from_slice(smoothed);
+            (has_later[0], onward) = (1.0, visit.covering[at]);
         }
         if let Some(sums) = self.smoothing.expectations.as_mut().filter(|_| span.rows.start == span.start) {
-            model.add_first(span.regime, onward, &smoothed, sums.family);
+            model.add_first(span.regime, onward, smoothed, sums.family);
         }
         Ok(())
     }

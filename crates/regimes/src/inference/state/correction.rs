@@ -110,7 +110,7 @@ impl Correction {
 }
 
 /// Counts the factors of the chain's probability that one move between cells has.
-fn count_move(
+pub(super) fn count_move(
     filter: &Filter,
     from: (usize, usize),
     to: (usize, usize),

@@ -273,9 +273,7 @@ impl Filter {
         for (index, log) in odds {
             let source = self.sources.all[*index];
             let density = self.kalman.bridge_density(&bridges[*index * length..], point);
-            *log += belief[source.ladder][source.cell].item(source.item)[0]
-                + source.log_switch
-                + density.max(-1e300);
+            *log += belief[source.ladder][source.cell].item(source.item)[0] + source.log_switch + density;
         }
     }
 }

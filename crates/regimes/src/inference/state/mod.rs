@@ -1,7 +1,10 @@
 //! A continuous state that carries across switches: the chain over (regime, count) with a belief in each
 //! cell. The beliefs are merged to keep their number fixed, so the answers are approximate. Going back, it
-//! keeps every √T-th row of the filter and recomputes the rest.
+//! keeps every √T-th row of the filter and recomputes the rest. The usual case, of one Gaussian in each
+//! cell, has a faster form in `abreast`.
 
+mod abreast;
+mod checkpoints;
 mod correction;
 mod filter;
 mod mixture;
@@ -12,10 +15,13 @@ mod two_filter;
 
 use std::ops::Range;
 
+use abreast::Abreast;
+use checkpoints::Checkpoints;
 use correction::{Correction, count_entry, count_exit};
 use filter::{Belief, Filter, Obstacle};
 pub(super) use paths::draw_states;
 pub use stream::Stream;
+use two_filter::Backward;
 
 use super::lattice::Ladder;
 use super::{Counts, Expectations, General, Options, Smoother, Smoothing, Task, cannot_end, impossible};
@@ -31,6 +37,7 @@ pub(super) struct Carried<'a> {
     /// What the filter was made for: the form of count, the counts told apart, and how ways are joined.
     setting: (Counts, usize, Join),
     filter: Filter,
+    abreast: Option<Abreast>,
     is_exact: bool,
 }
 
@@ -58,6 +65,7 @@ impl<'a> Carried<'a> {
             options,
             setting,
             filter: Filter::new(chain, model, setting, options.gaussians.unwrap_or(1)),
+            abreast: None,
             is_exact: true,
         }
     }
@@ -93,13 +101,14 @@ impl<'a> Carried<'a> {
             log_likelihood += self.step(Some(&before).filter(|_| row > 0), rows.start + row, &mut after)?;
             visit(&self.filter, row, &after);
         }
-        match if to_the_end && !self.chain.open_end() {
-            self.filter.total(&after, self.closing())
-        } else {
-            0.0
-        } {
+        Ok(log_likelihood + if to_the_end { self.ending(&after, rows)? } else { 0.0 })
+    }
+
+    /// The log chance that the sequence ends as the chain says, given the belief at its last row.
+    fn ending(&self, last: &Belief, rows: &Range<usize>) -> Result<f64> {
+        match if self.chain.open_end() { 0.0 } else { self.filter.total(last, self.closing()) } {
             f64::NEG_INFINITY => Err(cannot_end(self.series, rows.end - 1)),
-            ending => Ok(log_likelihood + ending),
+            ending => Ok(ending),
         }
     }
 
@@ -107,23 +116,14 @@ impl<'a> Carried<'a> {
     fn reverse(
         &mut self,
         rows: &Range<usize>,
-        mut visit: impl FnMut(&mut Self, usize, &Belief) -> Result<()>,
+        visit: impl FnMut(&mut Self, usize, &Belief) -> Result<()>,
     ) -> Result<f64> {
-        let (spacing, mut kept) = (rows.len().isqrt(), Vec::new());
-        let log_likelihood = self.forward(rows, true, |_, row, belief| {
-            kept.extend((row % spacing == 0).then(|| belief.clone()))
-        })?;
-        let mut stretch = vec![self.filter.empty_belief(); spacing];
-        for (index, checkpoint) in kept.into_iter().enumerate().rev() {
-            let (first, count) = (index * spacing, spacing.min(rows.len() - index * spacing));
-            stretch[0] = checkpoint;
-            for offset in 1..count {
-                let (earlier, later) = stretch.split_at_mut(offset);
-                self.step(earlier.last(), rows.start + first + offset, &mut later[0])?;
-            }
-            (0..count).rev().try_for_each(|offset| visit(self, first + offset, &stretch[offset]))?;
-        }
-        Ok(log_likelihood)
+        let mut checkpoints = Checkpoints::new(rows.len());
+        let log_likelihood = self.forward(rows, true, |_, row, belief| checkpoints.offer(row, belief))?;
+        let step = |engine: &mut Self, before: &Belief, row, after: &mut Belief| {
+            engine.step(Some(before), rows.start + row, after).map(drop)
+        };
+        checkpoints.reverse(self, step, visit).map(|()| log_likelihood)
     }
 
     /// Hands `visit` each row's smoothed belief, and the probability of a change after it.
@@ -135,18 +135,16 @@ impl<'a> Carried<'a> {
     ) -> Result<f64> {
         let (mut later, mut smoothed, mut correction) =
             (self.filter.empty_belief(), self.filter.empty_belief(), Correction::default());
-        let (mut terms, two_filters) = (
-            two_filter::closing(&self.filter, self.closing()),
-            self.options.smoother == Some(Smoother::Parallel),
-        );
+        let mut backward = (self.options.smoother == Some(Smoother::Parallel))
+            .then(|| Backward::new(&self.filter, self.closing()));
         let log_likelihood = self.reverse(rows, |engine, row, filtered| {
             let (next, is_last) = (rows.start + row + 1, row + 1 == rows.len());
             std::mem::swap(&mut later, &mut smoothed);
-            let change = if two_filters {
+            let change = if let Some(backward) = &mut backward {
                 if !is_last {
-                    terms = two_filter::pulled_back(&engine.filter, &terms, engine.series, next)?;
+                    backward.pull_back(&engine.filter, engine.series, next)?;
                 }
-                two_filter::combine(&mut engine.filter, filtered, &mut terms, &mut smoothed)
+                backward.combine(&mut engine.filter, filtered, &mut smoothed)
             } else if is_last {
                 engine.close(filtered, &mut smoothed, sums.as_deref_mut());
                 0.0
@@ -192,8 +190,11 @@ fn probabilities(smoothed: &Belief) -> impl Iterator<Item = ((usize, usize), f64
 }
 
 impl General for Carried<'_> {
-    fn run(&mut self, rows: Range<usize>, task: Task) -> Result<f64> {
+    fn run(&mut self, rows: Range<usize>, mut task: Task) -> Result<f64> {
         self.set((self.options.counts.unwrap_or(Counts::Decreasing), 1, Join::Sum));
+        if let Some(log_likelihood) = self.run_abreast(&rows, &mut task)? {
+            return Ok(log_likelihood);
+        }
         let (size, length) = (self.filter.model.size(), self.filter.model.pooled_length());
         let width = self.chain.regimes() * length;
         match task {

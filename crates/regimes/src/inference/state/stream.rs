@@ -89,7 +89,7 @@ impl Stream {
         let log = log.map_err(|obstacle| obstacle.at(&series, 0))?;
         let mut pooled = vec![0.0; after.len() * self.filter.model.pooled_length()];
         self.filter.pool(after, &mut pooled);
-        let (probabilities, state) = crate::answers::state::unpooled(&self.filter.model, &series, &pooled)?;
+        let (probabilities, state) = crate::answers::state::unpooled(&self.filter.model, &series, pooled)?;
         std::mem::swap(before, after);
         (self.rows, self.log_likelihood) = (self.rows + 1, self.log_likelihood + log);
         let (regimes, exact) = (probabilities.len(), !self.filter.has_merged);

@@ -1,21 +1,23 @@
 //! Linear Gaussian systems. Matrices are flat, row by row, and any covariance may be singular.
 
+pub(crate) mod lanes;
 mod number;
+mod pullback;
 pub(crate) mod steps;
 
-use fearless_simd::{f64x4, prelude::*};
-pub(crate) use number::{Quad, sized};
+use lanes::{Quad, gather, scatter, vectors_mut};
+pub(crate) use number::{Number, dot, sized, specialised};
+pub(crate) use pullback::Pullback;
 use steps::{bridge_length, factor, moments_length, scratch_length, unmix};
 
 use crate::Random;
-use crate::math::level::vectorised;
 
 /// `output = intercept + slope · input + noise`.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Affine {
-    pub intercept: Vec<f64>,
-    pub slope: Vec<f64>,
-    pub covariance: Vec<f64>,
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Affine<P = f64> {
+    pub intercept: Vec<P>,
+    pub slope: Vec<P>,
+    pub covariance: Vec<P>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -28,12 +30,12 @@ pub(crate) struct System {
 
 /// The present cells of a row, recombined so that their noises are independent.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Reading {
-    pub loading: Vec<f64>,
-    pub variances: Vec<f64>,
-    pub values: Vec<f64>,
+pub(crate) struct Reading<P = f64> {
+    pub loading: Vec<P>,
+    pub variances: Vec<P>,
+    pub values: Vec<P>,
     present: Vec<usize>,
-    factored: Vec<f64>,
+    factored: Vec<P>,
 }
 
 impl Affine {
@@ -88,13 +90,25 @@ impl System {
     }
 }
 
+impl<P> Reading<P> {
+    #[inline(always)]
+    fn has_cells_of(&self, row: &[f64]) -> bool {
+        row.iter().filter(|cell| !cell.is_nan()).count() == self.present.len()
+            && self.present.iter().all(|&column| !row[column].is_nan())
+    }
+}
+
 impl Reading {
+    /// Frees it to serve another system.
+    pub fn forget(&mut self) {
+        self.present.clear();
+    }
+
     /// Takes in a row. A reading serves one system, and is refactored only when other cells are missing.
     pub fn read(&mut self, system: &System, row: &[f64]) {
-        let present = (0..row.len()).filter(|&column| !row[column].is_nan());
-        if !present.clone().eq(self.present.iter().copied()) {
+        if !self.has_cells_of(row) {
             self.present.clear();
-            self.present.extend(present);
+            self.present.extend((0..row.len()).filter(|&column| !row[column].is_nan()));
             self.refactor(system);
         }
         self.values.clear();
@@ -136,7 +150,7 @@ impl Kalman {
 
     pub fn predict(&mut self, system: &System, moments: &mut [f64]) {
         let size = self.size;
-        sized!(size => steps::predict(size, system, moments, &mut self.scratch))
+        sized!(size => steps::predict(size, &system.step, moments, &mut self.scratch))
     }
 
     pub fn update(&mut self, reading: &Reading, moments: &mut [f64]) -> f64 {
@@ -148,7 +162,7 @@ impl Kalman {
     pub fn build_bridge(&mut self, system: &System, moments: &[f64], bridge: &mut [f64]) {
         let size = self.size;
         bridge[..moments_length(size)].copy_from_slice(&moments[..moments_length(size)]);
-        sized!(size => steps::build_bridge(size, system, bridge, &mut self.scratch))
+        sized!(size => steps::build_bridge(size, &system.step, bridge, &mut self.scratch))
     }
 
     pub fn bridge_density(&mut self, bridge: &[f64], point: &[f64]) -> f64 {
@@ -165,78 +179,30 @@ impl Kalman {
     /// log weight, to which the row's log density is added, and ends with its moments.
     pub fn filter_all(&mut self, system: &System, reading: &Reading, items: &mut [f64], width: usize) {
         let (size, lanes) = (self.size, self.lanes());
-        vectorised!(simd => sized!(size => for group in items.chunks_mut(4 * width) {
-            let (length, (moments, scratch)) = (moments_length(size), lanes.split_at_mut(moments_length(size)));
+        specialised!(simd, size => for group in items.chunks_mut(4 * width) {
+            let (length, (moments, scratch)) = (moments_length(size), vectors_mut(simd, lanes).split_at_mut(moments_length(size)));
             gather(simd, group, width, width - length, moments);
-            steps::predict(size, system, moments, scratch);
+            steps::predict(size, &system.step, moments, scratch);
             let logs = steps::update(size, reading, moments, scratch);
-            scatter(simd, moments, group, width, width - length);
-            group.chunks_exact_mut(width).zip(logs.0).for_each(|(item, log)| item[0] += log);
-        }));
+            scatter(moments, group, width, width - length);
+            group.chunks_exact_mut(width).zip(<[f64; 4]>::from(logs)).for_each(|(item, log)| item[0] += log);
+        });
     }
 
     /// Finishes bridges that begin with their filtered moments, four at a time.
     pub fn build_bridges(&mut self, system: &System, bridges: &mut [f64]) {
         let (size, lanes) = (self.size, self.lanes());
-        vectorised!(simd => sized!(size => for group in bridges.chunks_mut(4 * bridge_length(size)) {
-            let (bridge, scratch) = lanes.split_at_mut(bridge_length(size));
+        specialised!(simd, size => for group in bridges.chunks_mut(4 * bridge_length(size)) {
+            let (bridge, scratch) = vectors_mut(simd, lanes).split_at_mut(bridge_length(size));
             gather(simd, group, bridge_length(size), 0, &mut bridge[..moments_length(size)]);
-            steps::build_bridge(size, system, bridge, scratch);
-            scatter(simd, bridge, group, bridge_length(size), 0);
-        }));
+            steps::build_bridge(size, &system.step, bridge, scratch);
+            scatter(bridge, group, bridge_length(size), 0);
+        });
     }
 
     fn lanes(&mut self) -> &mut [Quad] {
-        self.lanes.resize(bridge_length(self.size) + scratch_length(self.size), Quad::from(0.0));
+        self.lanes.resize(bridge_length(self.size) + scratch_length(self.size), Quad::ZERO);
         &mut self.lanes
-    }
-}
-
-#[inline(always)]
-fn transposed<S: Simd>(simd: S, [a, b, c, d]: [&[f64; 4]; 4]) -> [[f64; 4]; 4] {
-    let (a, b) = (f64x4::load_array_ref(simd, a), f64x4::load_array_ref(simd, b));
-    let (ac, bd) =
-        (a.interleave(f64x4::load_array_ref(simd, c)), b.interleave(f64x4::load_array_ref(simd, d)));
-    let (low, high) = (ac.0.interleave(bd.0), ac.1.interleave(bd.1));
-    [low.0.into(), low.1.into(), high.0.into(), high.1.into()]
-}
-
-/// Lanes that have no item repeat the last.
-#[inline(always)]
-fn gather<S: Simd>(simd: S, items: &[f64], width: usize, skipped: usize, lanes: &mut [Quad]) {
-    let item = |lane: usize| {
-        items[(lane * width).min(items.len() - width) + skipped..][..lanes.len()].as_chunks::<4>()
-    };
-    let (a, b, c, d) = (item(0), item(1), item(2), item(3));
-    let (fours, rest) = lanes.as_chunks_mut::<4>();
-    for (at, quads) in fours.iter_mut().enumerate() {
-        let rows = transposed(simd, [&a.0[at], &b.0[at], &c.0[at], &d.0[at]]);
-        *quads = [Quad(rows[0]), Quad(rows[1]), Quad(rows[2]), Quad(rows[3])];
-    }
-    for (at, quad) in rest.iter_mut().enumerate() {
-        *quad = Quad([a.1[at], b.1[at], c.1[at], d.1[at]]);
-    }
-}
-
-#[inline(always)]
-fn scatter<S: Simd>(simd: S, lanes: &[Quad], items: &mut [f64], width: usize, skipped: usize) {
-    let (fours, rest) = lanes.as_chunks::<4>();
-    for (at, [a, b, c, d]) in fours.iter().enumerate() {
-        for (lane, cells) in transposed(simd, [&a.0, &b.0, &c.0, &d.0]).iter().enumerate() {
-            if let Some(place) =
-                items.get_mut(lane * width + skipped + 4 * at..).and_then(|rest| rest.first_chunk_mut())
-            {
-                *place = *cells;
-            }
-        }
-    }
-    for (at, quad) in rest.iter().enumerate() {
-        items
-            .iter_mut()
-            .skip(skipped + 4 * fours.len() + at)
-            .step_by(width)
-            .zip(quad.0)
-            .for_each(|(cell, value)| *cell = value);
     }
 }
 
@@ -254,5 +220,5 @@ pub(crate) fn pool(size: usize, pooled: &mut [f64], weight: f64, moments: &[f64]
 }
 
 pub(crate) fn blend(size: usize, moments: &mut [f64], other: &[f64], share: f64) {
-    sized!(size => steps::blend(size, moments, other, share))
+    sized!(size => steps::blend(size, moments, other, [1.0 - share, share]))
 }

@@ -1,93 +1,152 @@
 //! What the Kalman kernels compute on: one number, or one for each of four Gaussians at once.
 
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Mul, Neg, Sub};
+
+use fearless_simd::{f64x4, prelude::*};
+
+use super::lanes::Quad;
+use crate::math::elementary;
 
 pub(crate) trait Number:
-    Copy + From<f64> + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
 {
-    fn each(self, other: Self, operation: impl Fn(f64, f64) -> f64) -> Self;
+    /// `value` as a number of this kind. A vector can only be made from another, which vouches for its
+    /// instructions.
+    fn constant(self, value: f64) -> Self;
 
-    fn all(self, test: impl Fn(f64) -> bool) -> bool;
+    fn times_plus(self, factor: Self, term: Self) -> Self;
 
-    #[inline(always)]
-    fn map(self, operation: impl Fn(f64) -> f64) -> Self {
-        self.each(
-            self,
-            #[inline(always)]
-            |value, _| operation(value),
-        )
-    }
+    fn inverse(self) -> Self;
+
+    fn if_above(self, limit: Self, then: Self, otherwise: Self) -> Self;
+
+    fn is_within(self, low: f64, high: f64) -> bool;
+
+    /// The logarithm of a positive normal number, and that of any.
+    fn ln_of_normal(self) -> Self;
+
+    fn ln_of_any(self) -> Self;
 }
 
 impl Number for f64 {
     #[inline(always)]
-    fn all(self, test: impl Fn(f64) -> bool) -> bool {
-        test(self)
+    fn constant(self, value: f64) -> Self {
+        value
     }
 
     #[inline(always)]
-    fn each(self, other: Self, operation: impl Fn(f64, f64) -> f64) -> Self {
-        operation(self, other)
+    fn times_plus(self, factor: Self, term: Self) -> Self {
+        self * factor + term
+    }
+
+    #[inline(always)]
+    fn inverse(self) -> Self {
+        1.0 / self
+    }
+
+    #[inline(always)]
+    fn if_above(self, limit: Self, then: Self, otherwise: Self) -> Self {
+        if self > limit { then } else { otherwise }
+    }
+
+    #[inline(always)]
+    fn is_within(self, low: f64, high: f64) -> bool {
+        (low..=high).contains(&self)
+    }
+
+    #[inline(always)]
+    fn ln_of_normal(self) -> Self {
+        self.ln()
+    }
+
+    #[inline(always)]
+    fn ln_of_any(self) -> Self {
+        self.ln()
     }
 }
 
-/// Four lanes. The compiler turns each operation into one vector instruction.
-#[derive(Clone, Copy)]
-#[repr(align(32))]
-pub(crate) struct Quad(pub [f64; 4]);
-
-impl Number for Quad {
+impl<S: Simd> Number for f64x4<S> {
     #[inline(always)]
-    fn all(self, test: impl Fn(f64) -> bool) -> bool {
-        test(self.0[0]) & test(self.0[1]) & test(self.0[2]) & test(self.0[3])
+    fn constant(self, value: f64) -> Self {
+        Self::splat(self.simd, value)
     }
 
     #[inline(always)]
-    fn each(self, Self(b): Self, operation: impl Fn(f64, f64) -> f64) -> Self {
-        let a = self.0;
-        Self([operation(a[0], b[0]), operation(a[1], b[1]), operation(a[2], b[2]), operation(a[3], b[3])])
+    fn times_plus(self, factor: Self, term: Self) -> Self {
+        self.mul_add(factor, term)
+    }
+
+    #[inline(always)]
+    fn inverse(self) -> Self {
+        self.constant(1.0) / self
+    }
+
+    #[inline(always)]
+    fn if_above(self, limit: Self, then: Self, otherwise: Self) -> Self {
+        self.simd_gt(limit).select(then, otherwise)
+    }
+
+    #[inline(always)]
+    fn is_within(self, low: f64, high: f64) -> bool {
+        (self.simd_ge(low) & self.simd_le(high)).all_true()
+    }
+
+    #[inline(always)]
+    fn ln_of_normal(self) -> Self {
+        elementary::ln(self.combine(self)).split().0
+    }
+
+    #[inline(always)]
+    fn ln_of_any(self) -> Self {
+        Self::load_array(self.simd, logarithms(self.to_array()))
     }
 }
 
-impl From<f64> for Quad {
+#[cold]
+fn logarithms(values: [f64; 4]) -> [f64; 4] {
+    values.map(f64::ln)
+}
+
+/// A parameter of a system: the same for all lanes, or one for each.
+pub(crate) trait Parameter<T>: Copy {
+    fn like(self, other: T) -> T;
+}
+
+impl<T: Number> Parameter<T> for f64 {
     #[inline(always)]
-    fn from(value: f64) -> Self {
-        Self([value; 4])
+    fn like(self, other: T) -> T {
+        other.constant(self)
     }
 }
 
-macro_rules! lane_by_lane {
-    ($($operator:ident $method:ident),*) => {$(
-        impl $operator for Quad {
-            type Output = Self;
+impl<S: Simd> Parameter<f64x4<S>> for Quad {
+    #[inline(always)]
+    fn like(self, other: f64x4<S>) -> f64x4<S> {
+        f64x4::load_array(other.simd, self.0)
+    }
+}
 
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                self.each(other, f64::$method)
-            }
+/// `Σ a · b` for `k` below `count`, added to `start` if there is one; otherwise `count` is 1 or more. A
+/// macro, because a closure of any size may be left uninlined, and then has neither the vector instructions
+/// nor the constant size.
+macro_rules! dot {
+    ($count:expr, |$k:ident| $a:expr, $b:expr $(,)?) => {{
+        let $k = 0;
+        let mut sum = $a * $b;
+        for $k in 1..$count {
+            sum = $crate::math::kalman::Number::times_plus($a, $b, sum);
         }
-    )*};
-}
-lane_by_lane!(Add add, Sub sub, Mul mul);
-
-/// `Σ term(k)` for `k` below `count`. A macro, because a closure of any size may be left uninlined, and
-/// then has neither the vector instructions nor the constant size.
-macro_rules! total {
-    ($count:expr, |$k:ident| $term:expr $(,)?) => {{
-        // Adding minus zero changes nothing, so the compiler leaves it out.
-        let mut sum = (-0.0).into();
+        sum
+    }};
+    ($start:expr, $count:expr, |$k:ident| $a:expr, $b:expr $(,)?) => {{
+        let mut sum = $start;
         for $k in 0..$count {
-            sum = $crate::math::kalman::number::plus(sum, $term);
+            sum = $crate::math::kalman::Number::times_plus($a, $b, sum);
         }
         sum
     }};
 }
-pub(crate) use total;
-
-#[inline(always)]
-pub(crate) fn plus<T: Number>(a: T, b: T) -> T {
-    a + b
-}
+pub(crate) use dot;
 
 /// The logarithm of a product, taken of as many factors at once as cannot overflow.
 pub(crate) struct LogProduct<T> {
@@ -97,25 +156,28 @@ pub(crate) struct LogProduct<T> {
 
 impl<T: Number> LogProduct<T> {
     #[inline(always)]
-    pub fn new() -> Self {
-        Self { product: T::from(1.0), log: T::from(0.0) }
+    pub fn new(like: T) -> Self {
+        Self { product: like.constant(1.0), log: like.constant(0.0) }
     }
 
     #[inline(always)]
     pub fn times(&mut self, factor: T) {
         let product = self.product * factor;
-        if product.all(|product| (1e-200..1e200).contains(&product)) {
+        if product.is_within(1e-200, 1e200) {
             self.product = product;
         } else {
-            self.log = self.log + factor.map(f64::ln);
+            self.log = self.log + factor.ln_of_any();
         }
     }
 
     #[inline(always)]
     pub fn ln(self) -> T {
-        self.log + self.product.map(f64::ln)
+        self.log + self.product.ln_of_normal()
     }
 }
+
+/// The largest size that [`sized`] makes a constant.
+pub(crate) const SMALL: usize = 4;
 
 /// Evaluates `$body` with `$size` a constant if it is small, so that its loops unroll.
 macro_rules! sized {
@@ -133,3 +195,22 @@ macro_rules! sized {
     };
 }
 pub(crate) use sized;
+
+/// [`sized`] with vector instructions. Plain code is left with its loops: unrolled, it would take longer to
+/// compile than all the rest.
+macro_rules! specialised {
+    ($simd:ident, $size:ident => $body:expr) => {
+        specialised!(@ $simd, $size => $body; 1 2 3 4)
+    };
+    (@ $simd:ident, $size:ident => $body:expr; $($small:literal)*) => {{
+        use $crate::math::level::{Instructions, vectorised};
+        match if matches!(Instructions::chosen(), Instructions::Plain) { 0 } else { $size } {
+            $($small => vectorised!($simd => {
+                let $size = $small;
+                $body
+            }, else unreachable!("plain code takes the last arm")),)*
+            _ => vectorised!($simd => $body),
+        }
+    }};
+}
+pub(crate) use specialised;

@@ -5,8 +5,9 @@
 
 use std::f64::consts::TAU;
 
-use super::number::{LogProduct, Number, total};
-use super::{Reading, System};
+use super::lanes::copy;
+use super::number::{LogProduct, Number, Parameter, dot};
+use super::{Affine, Reading};
 
 /// A pivot this far below its diagonal entry is the rounding of zero.
 const SINGULAR: f64 = 1e-13;
@@ -20,7 +21,7 @@ pub(crate) const fn scratch_length(size: usize) -> usize {
     3 * moments_length(size)
 }
 
-/// `out[i][j] = entry(i, j)`. These are macros for the same reason as `total`.
+/// `out[i][j] = entry(i, j)`. These are macros for the same reason as `dot`.
 macro_rules! fill {
     ($size:expr, $out:expr, |$i:ident, $j:ident| $entry:expr $(,)?) => {
         for $i in 0..$size {
@@ -45,62 +46,73 @@ macro_rules! fill_symmetric {
 
 #[inline(always)]
 fn not_negative<T: Number>(variance: T) -> T {
-    variance.map(|variance| if variance < 0.0 { 0.0 } else { variance })
+    let zero = variance.constant(0.0);
+    zero.if_above(variance, zero, variance)
 }
 
 /// Moves the moments on by a row. Leaves the dynamics times the old covariance at the start of `scratch`.
 #[inline(always)]
-pub(crate) fn predict<T: Number>(size: usize, system: &System, moments: &mut [T], scratch: &mut [T]) {
+pub(crate) fn predict<T: Number, P: Parameter<T>>(
+    size: usize,
+    step: &Affine<P>,
+    moments: &mut [T],
+    scratch: &mut [T],
+) {
     let (mean, covariance) = moments[..moments_length(size)].split_at_mut(size);
-    let (spread, moved) = scratch[..moments_length(size)].split_at_mut(size * size);
-    let (dynamics, noise) = (&system.step.slope[..size * size], &system.step.covariance[..size * size]);
+    let ((spread, moved), any) = (scratch[..moments_length(size)].split_at_mut(size * size), mean[0]);
+    let (drift, dynamics, noise) =
+        (&step.intercept[..size], &step.slope[..size * size], &step.covariance[..size * size]);
     for i in 0..size {
-        moved[i] =
-            T::from(system.step.intercept[i]) + total!(size, |k| T::from(dynamics[i * size + k]) * mean[k]);
+        moved[i] = drift[i].like(any) + dot!(size, |k| dynamics[i * size + k].like(any), mean[k]);
     }
-    mean.copy_from_slice(moved);
-    fill!(size, spread, |i, j| total!(size, |k| T::from(dynamics[i * size + k]) * covariance[k * size + j]));
+    copy(size, moved, mean);
+    fill!(size, spread, |i, j| dot!(size, |k| dynamics[i * size + k].like(any), covariance[k * size + j]));
     fill_symmetric!(size, covariance, |i, j| {
-        T::from(noise[i * size + j])
-            + total!(size, |k| spread[i * size + k] * T::from(dynamics[j * size + k]))
+        noise[i * size + j].like(any) + dot!(size, |k| spread[i * size + k], dynamics[j * size + k].like(any))
     });
 }
 
 /// Conditions the moments on independent readings, one at a time and in Joseph's form. Returns their log
 /// density, which is not finite if one of them was already certain.
 #[inline(always)]
-pub(crate) fn update<T: Number>(size: usize, reading: &Reading, moments: &mut [T], scratch: &mut [T]) -> T {
+pub(crate) fn update<T: Number, P: Parameter<T>>(
+    size: usize,
+    reading: &Reading<P>,
+    moments: &mut [T],
+    scratch: &mut [T],
+) -> T {
     let (mean, covariance) = moments[..moments_length(size)].split_at_mut(size);
     let (reduced, vectors) = scratch[..size * (size + 3)].split_at_mut(size * size);
-    let (shared, vectors) = vectors.split_at_mut(size);
+    let ((shared, vectors), any) = (vectors.split_at_mut(size), mean[0]);
     let ((gain, left), mut squares, mut volume) =
-        (vectors.split_at_mut(size), T::from(0.0), LogProduct::new());
-    for ((loading, &value), &noise) in
-        reading.loading.chunks_exact(size).zip(&reading.values).zip(&reading.variances)
-    {
+        (vectors.split_at_mut(size), any.constant(0.0), LogProduct::new(any));
+    for (at, value) in reading.values.iter().enumerate() {
+        let (loading, noise) = (&reading.loading[at * size..][..size], reading.variances[at].like(any));
         for i in 0..size {
-            shared[i] = total!(size, |k| covariance[i * size + k] * T::from(loading[k]));
+            shared[i] = dot!(size, |k| covariance[i * size + k], loading[k].like(any));
         }
-        let variance = T::from(noise) + total!(size, |k| shared[k] * T::from(loading[k]));
+        let variance = noise + dot!(size, |k| shared[k], loading[k].like(any));
         let (surprise, inverse) =
-            (T::from(value) - total!(size, |k| mean[k] * T::from(loading[k])), variance.map(f64::recip));
+            (value.like(any) - dot!(size, |k| mean[k], loading[k].like(any)), variance.inverse());
         for i in 0..size {
             gain[i] = shared[i] * inverse;
-            mean[i] = mean[i] + gain[i] * surprise;
+            mean[i] = gain[i].times_plus(surprise, mean[i]);
         }
-        fill!(size, reduced, |i, j| covariance[i * size + j] - gain[i] * shared[j]);
+        fill!(size, reduced, |i, j| (-gain[i]).times_plus(shared[j], covariance[i * size + j]));
         for i in 0..size {
-            left[i] =
-                total!(size, |k| reduced[i * size + k] * T::from(loading[k])) - gain[i] * T::from(noise);
+            left[i] = gain[i].times_plus(noise, -dot!(size, |k| reduced[i * size + k], loading[k].like(any)));
         }
         fill_symmetric!(size, covariance, |i, j| {
-            T::from(0.5)
-                * (reduced[i * size + j] - left[i] * gain[j] + reduced[j * size + i] - left[j] * gain[i])
+            let (lower, upper) = (
+                left[i].times_plus(gain[j], reduced[i * size + j]),
+                left[j].times_plus(gain[i], reduced[j * size + i]),
+            );
+            if i == j { lower } else { any.constant(0.5) * (lower + upper) }
         });
-        squares = squares + surprise * surprise * inverse;
-        volume.times(T::from(TAU) * variance);
+        squares = (surprise * surprise).times_plus(inverse, squares);
+        volume.times(any.constant(TAU) * variance);
     }
-    T::from(-0.5) * (squares + volume.ln())
+    any.constant(-0.5) * (squares + volume.ln())
 }
 
 /// Turns a semidefinite matrix into L below its diagonal and D on it, where it was L D Lᵀ. Writes one
@@ -111,19 +123,19 @@ pub(crate) fn factor<T: Number>(size: usize, matrix: &mut [T], inverses: &mut [T
         for j in 0..i {
             // Until its row is done, an entry holds L times D.
             matrix[i * size + j] =
-                matrix[i * size + j] - total!(j, |k| matrix[i * size + k] * matrix[j * size + k]);
+                dot!(matrix[i * size + j], j, |k| -matrix[i * size + k], matrix[j * size + k]);
         }
         let (whole, mut pivot) = (matrix[i * size + i], matrix[i * size + i]);
         for j in 0..i {
             let entry = matrix[i * size + j] * inverses[j];
-            (pivot, matrix[i * size + j]) = (pivot - entry * matrix[i * size + j], entry);
+            (pivot, matrix[i * size + j]) = ((-entry).times_plus(matrix[i * size + j], pivot), entry);
         }
-        matrix[i * size + i] =
-            pivot.each(
-                whole,
-                |pivot, whole| if pivot > SINGULAR * whole + f64::MIN_POSITIVE { pivot } else { 0.0 },
-            );
-        inverses[i] = matrix[i * size + i].map(|pivot| if pivot > 0.0 { pivot.recip() } else { 0.0 });
+        let (least, zero) = (
+            whole.times_plus(whole.constant(SINGULAR), whole.constant(f64::MIN_POSITIVE)),
+            whole.constant(0.0),
+        );
+        matrix[i * size + i] = pivot.if_above(least, pivot, zero);
+        inverses[i] = pivot.if_above(least, pivot.inverse(), zero);
     }
 }
 
@@ -131,7 +143,7 @@ pub(crate) fn factor<T: Number>(size: usize, matrix: &mut [T], inverses: &mut [T
 #[inline(always)]
 pub(crate) fn unmix<T: Number>(size: usize, factored: &[T], vector: &mut [T]) {
     for i in 1..size {
-        vector[i] = vector[i] - total!(i, |k| factored[i * size + k] * vector[k]);
+        vector[i] = dot!(vector[i], i, |k| -factored[i * size + k], vector[k]);
     }
 }
 
@@ -146,84 +158,161 @@ pub(crate) const fn bridge_length(size: usize) -> usize {
 ///
 /// On entry it begins with the filtered moments.
 #[inline(always)]
-pub(crate) fn build_bridge<T: Number>(size: usize, system: &System, bridge: &mut [T], scratch: &mut [T]) {
-    let (length, square) = (moments_length(size), size * size);
+pub(crate) fn build_bridge<T: Number, P: Parameter<T>>(
+    size: usize,
+    step: &Affine<P>,
+    bridge: &mut [T],
+    scratch: &mut [T],
+) {
+    let (length, square, any) = (moments_length(size), size * size, bridge[0]);
     let (filtered, rest) = bridge[..bridge_length(size)].split_at_mut(length);
     let (predicted, rest) = rest.split_at_mut(length);
     let (inverses, rest) = rest.split_at_mut(size);
     let (gain, peak) = rest.split_at_mut(square);
-    predicted.copy_from_slice(filtered);
-    predict(size, system, predicted, scratch);
+    copy(length, filtered, predicted);
+    predict(size, step, predicted, scratch);
     let (factored, covariance) = (&mut predicted[size..], &mut filtered[size..]);
     factor(size, factored, inverses);
-    let mut volume = LogProduct::new();
-    for inverse in inverses.iter() {
-        volume.times(inverse.map(|inverse| if inverse > 0.0 { inverse * TAU.recip() } else { 1.0 }));
+    let mut volume = LogProduct::new(any);
+    for &inverse in inverses.iter() {
+        volume.times(inverse.if_above(
+            any.constant(0.0),
+            inverse * any.constant(TAU.recip()),
+            any.constant(1.0),
+        ));
     }
-    peak[0] = T::from(0.5) * volume.ln();
+    peak[0] = any.constant(0.5) * volume.ln();
     fill!(size, gain, |i, j| scratch[j * size + i]);
-    for row in gain.chunks_exact_mut(size) {
+    for row in 0..size {
+        let row = &mut gain[row * size..][..size];
         unmix(size, factored, row);
         for i in (0..size).rev() {
-            row[i] = row[i] * inverses[i]
-                - total!(size - 1 - i, |k| factored[(i + 1 + k) * size + i] * row[i + 1 + k]);
+            row[i] = dot!(
+                row[i] * inverses[i],
+                size - 1 - i,
+                |k| -factored[(size - 1 - k) * size + i],
+                row[size - 1 - k]
+            );
         }
     }
-    let (dynamics, noise) = (&system.step.slope[..square], &system.step.covariance[..square]);
+    let (dynamics, noise) = (&step.slope[..square], &step.covariance[..square]);
     let (kept, rest) = scratch[..3 * square].split_at_mut(square);
     let (first, second) = rest.split_at_mut(square);
     fill!(size, kept, |i, j| {
-        T::from(f64::from(i == j)) - total!(size, |k| gain[i * size + k] * T::from(dynamics[k * size + j]))
+        dot!(any.constant(f64::from(i == j)), size, |k| -gain[i * size + k], dynamics[k * size + j].like(any))
     });
-    fill!(size, first, |i, j| total!(size, |k| kept[i * size + k] * covariance[k * size + j]));
-    fill!(size, second, |i, j| total!(size, |k| gain[i * size + k] * T::from(noise[k * size + j])));
+    fill!(size, first, |i, j| dot!(size, |k| kept[i * size + k], covariance[k * size + j]));
+    fill!(size, second, |i, j| dot!(size, |k| gain[i * size + k], noise[k * size + j].like(any)));
     fill_symmetric!(size, covariance, |i, j| {
-        total!(size, |k| first[i * size + k] * kept[j * size + k] + second[i * size + k] * gain[j * size + k])
+        dot!(size, |k| first[i * size + k], kept[j * size + k])
+            + dot!(size, |k| second[i * size + k], gain[j * size + k])
     });
 }
 
-/// The log density of the next state at `point`, over the directions in which it can vary.
+/// The log density of the next state at `point`, over the directions in which it can vary. It is never
+/// minus infinity, so that sources can always be compared.
 #[inline(always)]
-pub(crate) fn bridge_density(size: usize, bridge: &[f64], point: &[f64], scratch: &mut [f64]) -> f64 {
-    let (length, surprise) = (moments_length(size), &mut scratch[..size]);
+pub(crate) fn bridge_density<T: Number>(size: usize, bridge: &[T], point: &[T], scratch: &mut [T]) -> T {
+    let (length, surprise, point) = (moments_length(size), &mut scratch[..size], &point[..size]);
     let (predicted, rest) = bridge[length..bridge_length(size)].split_at(length);
     for i in 0..size {
         surprise[i] = point[i] - predicted[i];
     }
     unmix(size, &predicted[size..], surprise);
-    rest[length] - total!(size, |i| 0.5 * surprise[i] * surprise[i] * rest[i])
+    let squares = dot!(size, |i| surprise[i] * surprise[i], rest[i]);
+    let (log, least) = (squares.times_plus(squares.constant(-0.5), rest[length]), squares.constant(-1e300));
+    log.if_above(least, log, least)
 }
 
 /// Writes the smoothed moments, given those of the `next` row. Leaves the covariance of this state with the
 /// next at the start of `scratch`.
 #[inline(always)]
-pub(crate) fn cross_bridge(size: usize, bridge: &[f64], next: &[f64], out: &mut [f64], scratch: &mut [f64]) {
+pub(crate) fn cross_bridge<T: Number>(
+    size: usize,
+    bridge: &[T],
+    next: &[T],
+    out: &mut [T],
+    scratch: &mut [T],
+) {
     let (length, bridge, cross) =
         (moments_length(size), &bridge[..bridge_length(size)], &mut scratch[..size * size]);
     let (gain, next, out) = (&bridge[2 * length + size..], &next[..length], &mut out[..length]);
     for i in 0..size {
-        out[i] = bridge[i] + total!(size, |k| gain[i * size + k] * (next[k] - bridge[length + k]));
+        out[i] = bridge[i] + dot!(size, |k| gain[i * size + k], next[k] - bridge[length + k]);
     }
-    fill!(size, cross, |i, j| total!(size, |k| gain[i * size + k] * next[size + k * size + j]));
+    fill!(size, cross, |i, j| dot!(size, |k| gain[i * size + k], next[size + k * size + j]));
     let covariance = &mut out[size..];
     fill_symmetric!(size, covariance, |i, j| {
-        bridge[size + i * size + j] + total!(size, |k| cross[i * size + k] * gain[j * size + k])
+        dot!(bridge[size + i * size + j], size, |k| cross[i * size + k], gain[j * size + k])
     });
 }
 
-/// Makes `moments` those of its mixture with `other`, which has this `share`.
+/// Adds the lower triangle of the second moments of (1, the state `before` less `centre`, the noise of the
+/// step to the state `after`) to `sums`. `scratch` is as [`cross_bridge`] leaves it.
 #[inline(always)]
-pub(crate) fn blend(size: usize, moments: &mut [f64], other: &[f64], share: f64) {
-    let ((mean, covariance), other, rest) =
-        (moments[..moments_length(size)].split_at_mut(size), &other[..moments_length(size)], 1.0 - share);
+pub(crate) fn add_step<T: Number, P: Parameter<T>>(
+    size: usize,
+    (step, centre): (&Affine<P>, &[f64]),
+    weight: T,
+    [before, after]: [&[T]; 2],
+    scratch: &mut [T],
+    sums: &mut [T],
+) {
+    let (square, count) = (size * size, 1 + 2 * size);
+    let (dynamics, sums) = (&step.slope[..square], &mut sums[..count * count]);
+    let (before, after) = (&before[..size + square], &after[..size + square]);
+    let (cross, rest) = scratch[..2 * (square + size)].split_at_mut(square);
+    let (with_input, means) = rest.split_at_mut(square);
     for i in 0..size {
+        means[i] = before[i] - weight.constant(centre[i]);
+        means[size + i] = after[i]
+            - (step.intercept[i].like(weight)
+                + dot!(size, |k| dynamics[i * size + k].like(weight), before[k]));
+    }
+    fill!(size, with_input, |i, j| {
+        dot!(cross[j * size + i], size, |k| -dynamics[i * size + k].like(weight), before[size + k * size + j])
+    });
+    sums[0] = sums[0] + weight;
+    for i in 0..size {
+        let (state, noise) = ((1 + i) * count, (1 + size + i) * count);
+        sums[state] = weight.times_plus(means[i], sums[state]);
+        sums[noise] = weight.times_plus(means[size + i], sums[noise]);
         for j in 0..size {
-            let apart = (other[i] - mean[i]) * (other[j] - mean[j]);
-            covariance[i * size + j] =
-                rest * covariance[i * size + j] + share * (other[size + i * size + j] + rest * apart);
+            let mixed = means[size + i].times_plus(means[j], with_input[i * size + j]);
+            sums[noise + 1 + j] = weight.times_plus(mixed, sums[noise + 1 + j]);
+        }
+        for j in 0..i + 1 {
+            let of_state = means[i].times_plus(means[j], before[size + i * size + j]);
+            let left = dot!(
+                after[size + i * size + j],
+                size,
+                |k| -dynamics[i * size + k].like(weight),
+                cross[k * size + j]
+            );
+            let left = dot!(left, size, |k| -dynamics[j * size + k].like(weight), with_input[i * size + k]);
+            let of_noise = means[size + i].times_plus(means[size + j], left);
+            sums[state + 1 + j] = weight.times_plus(of_state, sums[state + 1 + j]);
+            sums[noise + 1 + size + j] = weight.times_plus(of_noise, sums[noise + 1 + size + j]);
         }
     }
+}
+
+/// Makes `moments` those of its mixture with `other`, in which they have these shares.
+#[inline(always)]
+pub(crate) fn blend<T: Number>(size: usize, moments: &mut [T], other: &[T], [rest, share]: [T; 2]) {
+    let ((mean, covariance), other) =
+        (moments[..moments_length(size)].split_at_mut(size), &other[..moments_length(size)]);
     for i in 0..size {
-        mean[i] += share * (other[i] - mean[i]);
+        let apart = rest * share * (other[i] - mean[i]);
+        for j in 0..i + 1 {
+            let within = share.times_plus(other[size + i * size + j], rest * covariance[i * size + j]);
+            let whole = apart.times_plus(other[j] - mean[j], within);
+            (covariance[i * size + j], covariance[j * size + i]) = (whole, whole);
+        }
+    }
+    // The heavier mean moves toward the lighter, which may be so far off that it has none of its digits.
+    let step = share.if_above(rest, -rest, share);
+    for i in 0..size {
+        mean[i] = step.times_plus(other[i] - mean[i], share.if_above(rest, other[i], mean[i]));
     }
 }

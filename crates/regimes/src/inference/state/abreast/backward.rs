@@ -1,0 +1,144 @@
+//! One row of Expectation Correction. Going back, probability is only split and summed, so smoothed weights
+//! need no logarithms.
+
+use fearless_simd::{f64x4, prelude::*};
+
+use super::layout::Layout;
+use super::{Abreast, Group};
+use crate::math::kalman::lanes::{Quad, SMALL_ROOM, copy, exp, pool, room, transposed, vectors, vectors_mut};
+use crate::math::kalman::steps::{add_step, bridge_density, bridge_length, build_bridge, cross_bridge};
+use crate::math::kalman::{Number, specialised};
+
+/// A smaller probability counts as zero, which keeps subnormal numbers out.
+pub(super) const LEAST: f64 = 1e-300;
+
+impl Abreast {
+    /// Writes the smoothed sheet at a row, given the `later` one. Returns the probability of a change between
+    /// them. With a `centre`, it also adds to the groups' sums.
+    pub(super) fn step_back(
+        &mut self,
+        filtered: &[Quad],
+        later: &[Quad],
+        smoothed: &mut [Quad],
+        centre: Option<&[f64]>,
+    ) -> f64 {
+        let (size, mut change) = (self.layout.size, 0.0);
+        (0..self.groups.len()).for_each(|group| smoothed[self.layout.place(group, 0)] = Quad::ZERO);
+        for group in 0..self.groups.len() {
+            change += specialised!(simd, size => {
+                let layout = self.layout.with_size(size);
+                self.build_bridges(layout, group, vectors(simd, filtered));
+                let change = self.share(layout, group, vectors(simd, later));
+                self.cross(simd, layout, group, centre);
+                self.gather_back(layout, group, vectors_mut(simd, smoothed));
+                change
+            });
+        }
+        change
+    }
+
+    /// Each source's bridge is followed by its filtered weight.
+    #[inline(always)]
+    fn build_bridges<S: Simd>(&mut self, layout: Layout, group: usize, filtered: &[f64x4<S>]) {
+        let (simd, length, mut small) = (filtered[0].simd, bridge_length(layout.size), SMALL_ROOM);
+        let (scratch, bridges) =
+            (room(simd, layout.size, &mut small, &mut self.room).1, vectors_mut(simd, &mut self.bridges));
+        for (source, bridge) in bridges.chunks_exact_mut(length + 1).enumerate() {
+            bridge[length] = layout.fetch(filtered, group, source, bridge);
+            build_bridge(layout.size, &self.groups[group].systems.step, bridge, scratch);
+        }
+    }
+
+    /// Shares each later Gaussian among the ways to it, and pools for each source the shares that it gets.
+    /// Returns the probability of a change.
+    #[inline(always)]
+    fn share<S: Simd>(&mut self, layout: Layout, group: usize, later: &[f64x4<S>]) -> f64 {
+        let (simd, size, width, zero) = (later[0].simd, layout.size, layout.width(), later[0].constant(0.0));
+        let (mut small, mut change, length) = (SMALL_ROOM, zero, bridge_length(size));
+        let (scratch, bridges) =
+            (room(simd, size, &mut small, &mut self.room).1, vectors(simd, &self.bridges));
+        let (targets, odds) = (vectors_mut(simd, &mut self.items), vectors_mut(simd, &mut self.odds));
+        let Group { ways, flows, .. } = &mut self.groups[group];
+        for source in 0..layout.sources {
+            targets[source * width] = zero;
+        }
+        for (level, (ways, flows)) in ways.into.iter().zip(flows).enumerate() {
+            let (item, odds) = (&later[layout.place(group, level)..][..width], &mut odds[..ways.len()]);
+            let (mut top, mut total) = (zero.constant(f64::MIN), zero);
+            for (way, odds) in ways.iter().zip(odds.iter_mut()) {
+                let bridge = &bridges[way.source * (length + 1)..][..=length];
+                *odds =
+                    bridge[length] + way.log.load(simd) + bridge_density(size, bridge, &item[1..], scratch);
+                top = top.max(*odds);
+            }
+            for odds in odds.iter_mut() {
+                *odds = exp(*odds - top);
+                total += *odds;
+            }
+            let scale = item[0] / total.max(1.0);
+            for ((way, &odds), flow) in ways.iter().zip(odds.iter()).zip(vectors_mut(simd, flows)) {
+                let probability = (odds * scale).if_above(zero.constant(LEAST), odds * scale, zero);
+                pool(size, &mut targets[way.source * width..][..width], probability, &item[1..]);
+                (*flow, change) = (*flow + probability, probability.mul_add(way.changes.load(simd), change));
+            }
+        }
+        change.reduce_sum()
+    }
+
+    /// Takes what each source has pooled back across its bridge, in place.
+    #[inline(always)]
+    fn cross<S: Simd>(&mut self, simd: S, layout: Layout, group: usize, centre: Option<&[f64]>) {
+        let (size, width, mut small) = (layout.size, layout.width(), SMALL_ROOM);
+        let ((crossed, scratch), Group { systems, sums, .. }) =
+            (room(simd, size, &mut small, &mut self.room), &mut self.groups[group]);
+        let bridges = vectors(simd, &self.bridges).chunks_exact(bridge_length(size) + 1);
+        for (bridge, item) in bridges.zip(vectors_mut(simd, &mut self.items).chunks_exact_mut(width)) {
+            // One that got nothing holds old numbers, which must not be taken back again and again.
+            if item[0].is_within(0.0, 0.0) {
+                copy(width - 1, bridge, &mut item[1..]);
+                continue;
+            }
+            cross_bridge(size, bridge, &item[1..], crossed, scratch);
+            if let Some(centre) = centre {
+                add_step(
+                    size,
+                    (&systems.step, centre),
+                    item[0],
+                    [crossed, &item[1..]],
+                    scratch,
+                    vectors_mut(simd, sums),
+                );
+            }
+            copy(width - 1, crossed, &mut item[1..]);
+        }
+    }
+
+    /// Returns the crossed sources to the cells that they came from.
+    #[inline(always)]
+    fn gather_back<S: Simd>(&mut self, layout: Layout, group: usize, smoothed: &mut [f64x4<S>]) {
+        let (simd, size, width, regimes) = (smoothed[0].simd, layout.size, layout.width(), layout.regimes);
+        let (items, turned) =
+            (vectors(simd, &self.items), &mut vectors_mut(simd, &mut self.turned)[..4 * width]);
+        if layout.sources > regimes {
+            let (own, cells) = (&items[regimes * width..], &mut smoothed[layout.place(group, 0)..]);
+            pool(size, cells, own[0], &own[1..]);
+            cells[width..layout.levels * width].copy_from_slice(&own[width..layout.levels * width]);
+        }
+        // A source that switches has its targets in its lanes, so four of them are turned round.
+        for first in (0..regimes).step_by(4) {
+            let sources = &items[first * width..regimes * width];
+            let last = sources.len() - width;
+            let (a, b) = (&sources[..width], &sources[last.min(width)..][..width]);
+            let (c, d) = (&sources[last.min(2 * width)..][..width], &sources[last.min(3 * width)..][..width]);
+            for at in 0..width {
+                [turned[at], turned[width + at], turned[2 * width + at], turned[3 * width + at]] =
+                    transposed([a[at], b[at], c[at], d[at]]);
+            }
+            let is_regime = f64x4::load_array(simd, [0.0, 1.0, 2.0, 3.0]).simd_lt((regimes - first) as f64);
+            for item in turned.chunks_exact(width).take(regimes - 4 * group) {
+                let weight = is_regime.select(item[0], item[0].constant(0.0));
+                pool(size, &mut smoothed[layout.place(first / 4, 0)..][..width], weight, &item[1..]);
+            }
+        }
+    }
+}

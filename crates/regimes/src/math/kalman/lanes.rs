@@ -1,0 +1,188 @@
+//! Four Gaussians side by side, one in each lane of a vector.
+
+use fearless_simd::{f64x4, prelude::*};
+
+use super::number::{Number, SMALL};
+use super::steps::{blend, moments_length, scratch_length, unmix};
+use super::{Affine, Reading, System};
+use crate::math::elementary;
+
+/// A vector at rest, which needs no particular instructions.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(32))]
+pub(crate) struct Quad(pub [f64; 4]);
+
+impl Quad {
+    pub const ZERO: Self = Self([0.0; 4]);
+
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> f64x4<S> {
+        f64x4::load_array_ref(simd, &self.0)
+    }
+}
+
+#[inline(always)]
+pub(crate) fn vectors<S: Simd>(_: S, quads: &[Quad]) -> &[f64x4<S>] {
+    const { assert!(size_of::<f64x4<S>>() == size_of::<Quad>() && align_of::<f64x4<S>>() == 32) };
+    // SAFETY: `f64x4` is documented to be laid out as `[f64; 4]` aligned to 32 bytes, as `Quad` is. All
+    // else that it holds is the empty proof of its instructions, which the caller has shown.
+    unsafe { std::slice::from_raw_parts(quads.as_ptr().cast(), quads.len()) }
+}
+
+#[inline(always)]
+pub(crate) fn vectors_mut<S: Simd>(_: S, quads: &mut [Quad]) -> &mut [f64x4<S>] {
+    const { assert!(size_of::<f64x4<S>>() == size_of::<Quad>() && align_of::<f64x4<S>>() == 32) };
+    // SAFETY: as for `vectors`; any bits are a valid `Quad`.
+    unsafe { std::slice::from_raw_parts_mut(quads.as_mut_ptr().cast(), quads.len()) }
+}
+
+/// Room for one Gaussian's moments, and for the scratch space of any step.
+pub(crate) const fn room_length(size: usize) -> usize {
+    moments_length(size) + scratch_length(size)
+}
+
+/// Such room for a small state. On the stack, the compiler can keep most of it in registers.
+pub(crate) const SMALL_ROOM: [Quad; room_length(SMALL)] = [Quad::ZERO; room_length(SMALL)];
+
+/// The moments and the scratch space, in whichever room suits the size.
+#[inline(always)]
+pub(crate) fn room<'a, S: Simd>(
+    simd: S,
+    size: usize,
+    small: &'a mut [Quad],
+    large: &'a mut [Quad],
+) -> (&'a mut [f64x4<S>], &'a mut [f64x4<S>]) {
+    vectors_mut(simd, if size <= SMALL { small } else { large }).split_at_mut(moments_length(size))
+}
+
+/// A vector at a time, where `copy_from_slice` would call the C library.
+#[inline(always)]
+pub(crate) fn copy<T: Copy>(count: usize, from: &[T], to: &mut [T]) {
+    let (from, to) = (&from[..count], &mut to[..count]);
+    #[allow(clippy::manual_memcpy, reason = "the call would keep the numbers out of registers")]
+    for at in 0..count {
+        to[at] = from[at];
+    }
+}
+
+/// Zero below about 1e-301.
+#[inline(always)]
+pub(crate) fn exp<S: Simd>(logs: f64x4<S>) -> f64x4<S> {
+    elementary::exp(logs.combine(logs)).split().0
+}
+
+/// [`pool`](super::pool) in each lane. Moments must be finite even where they have no weight.
+#[inline(always)]
+pub(crate) fn pool<T: Number>(size: usize, pooled: &mut [T], weight: T, moments: &[T]) {
+    let (before, least) = (pooled[0], weight.constant(f64::MIN_POSITIVE));
+    pooled[0] = before + weight;
+    if before.is_within(0.0, 0.0) {
+        copy(moments_length(size), moments, &mut pooled[1..]);
+    } else {
+        let inverse = pooled[0].if_above(least, pooled[0], least).inverse();
+        blend(size, &mut pooled[1..], moments, [before * inverse, weight * inverse]);
+    }
+}
+
+#[inline(always)]
+pub(crate) fn transposed<S: Simd>([a, b, c, d]: [f64x4<S>; 4]) -> [f64x4<S>; 4] {
+    let (ac, bd) = (a.interleave(c), b.interleave(d));
+    let (low, high) = (ac.0.interleave(bd.0), ac.1.interleave(bd.1));
+    [low.0, low.1, high.0, high.1]
+}
+
+/// Fills `lanes` from up to four `items`, each `width` long, whose first numbers are `skipped`. Lanes that
+/// have no item repeat the last.
+#[inline(always)]
+pub(crate) fn gather<S: Simd>(simd: S, items: &[f64], width: usize, skipped: usize, lanes: &mut [f64x4<S>]) {
+    let (length, last) = (lanes.len(), items.len() - width);
+    let a = items[skipped..][..length].as_chunks::<4>();
+    let b = items[last.min(width) + skipped..][..length].as_chunks::<4>();
+    let c = items[last.min(2 * width) + skipped..][..length].as_chunks::<4>();
+    let d = items[last.min(3 * width) + skipped..][..length].as_chunks::<4>();
+    let (fours, rest) = lanes.as_chunks_mut::<4>();
+    for (at, four) in fours.iter_mut().enumerate() {
+        *four = transposed([
+            f64x4::load_array_ref(simd, &a.0[at]),
+            f64x4::load_array_ref(simd, &b.0[at]),
+            f64x4::load_array_ref(simd, &c.0[at]),
+            f64x4::load_array_ref(simd, &d.0[at]),
+        ]);
+    }
+    for (at, vector) in rest.iter_mut().enumerate() {
+        *vector = f64x4::load_array(simd, [a.1[at], b.1[at], c.1[at], d.1[at]]);
+    }
+}
+
+/// The reverse of [`gather`].
+#[inline(always)]
+pub(crate) fn scatter<S: Simd>(lanes: &[f64x4<S>], items: &mut [f64], width: usize, skipped: usize) {
+    let (fours, rest) = lanes.as_chunks::<4>();
+    for (at, &four) in fours.iter().enumerate() {
+        let rows = transposed(four);
+        for (lane, cells) in rows.iter().enumerate() {
+            if let Some(place) =
+                items.get_mut(lane * width + skipped + 4 * at..).and_then(<[f64]>::first_chunk_mut)
+            {
+                cells.store_array(place);
+            }
+        }
+    }
+    for (at, vector) in rest.iter().enumerate() {
+        for (lane, &value) in vector.as_array().iter().enumerate() {
+            if let Some(place) = items.get_mut(lane * width + skipped + 4 * fours.len() + at) {
+                *place = value;
+            }
+        }
+    }
+}
+
+/// Writes one list from each of up to four `owners` side by side. Lanes that have none repeat the last.
+fn interleave<O>(owners: &[O], list: impl Fn(&O) -> &[f64], out: &mut Vec<Quad>) {
+    let lists: [&[f64]; 4] = std::array::from_fn(|lane| list(&owners[lane.min(owners.len() - 1)]));
+    out.clear();
+    out.extend((0..lists[0].len()).map(|at| Quad(lists.map(|list| list[at]))));
+}
+
+/// The dynamics of up to four systems, and their readings of a row.
+pub(crate) struct Systems {
+    pub step: Affine<Quad>,
+    pub reading: Reading<Quad>,
+    offsets: Vec<Quad>,
+    each: Vec<(System, Reading)>,
+}
+
+impl Systems {
+    pub fn new(systems: &[System]) -> Self {
+        let (mut step, mut offsets) = (Affine::default(), Vec::new());
+        interleave(systems, |system| &system.step.intercept, &mut step.intercept);
+        interleave(systems, |system| &system.step.slope, &mut step.slope);
+        interleave(systems, |system| &system.step.covariance, &mut step.covariance);
+        interleave(systems, |system| &system.output.intercept, &mut offsets);
+        let each = systems.iter().map(|system| (system.clone(), Reading::default())).collect();
+        Self { step, reading: Reading::default(), offsets, each }
+    }
+
+    #[inline(always)]
+    pub fn read<S: Simd>(&mut self, simd: S, row: &[f64]) {
+        if !self.reading.has_cells_of(row) {
+            self.refactor(row);
+        }
+        let Reading { values, present, factored, .. } = &mut self.reading;
+        let values = vectors_mut(simd, values);
+        for (value, &column) in values.iter_mut().zip(present.iter()) {
+            *value = f64x4::splat(simd, row[column]) - self.offsets[column].load(simd);
+        }
+        unmix(values.len(), vectors(simd, factored), values);
+    }
+
+    #[inline(never)]
+    fn refactor(&mut self, row: &[f64]) {
+        self.each.iter_mut().for_each(|(system, reading)| reading.read(system, row));
+        interleave(&self.each, |own| &own.1.loading, &mut self.reading.loading);
+        interleave(&self.each, |own| &own.1.variances, &mut self.reading.variances);
+        interleave(&self.each, |own| &own.1.factored, &mut self.reading.factored);
+        self.reading.present.clone_from(&self.each[0].1.present);
+        self.reading.values.resize(self.reading.present.len(), Quad::ZERO);
+    }
+}

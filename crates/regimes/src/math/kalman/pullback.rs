@@ -1,0 +1,88 @@
+//! The backward information filter's step, in square-root form.
+//!
+//! A term `exp(-|y - C h|² / 2)` is a likelihood of the state h. It is stored as y followed by C.
+
+use super::{Affine, Reading};
+
+/// Scratch space.
+#[derive(Default)]
+pub(crate) struct Pullback {
+    /// One line for each value of the term and of the reading: its slope on the earlier state, then itself.
+    lines: Vec<f64>,
+    /// The lower Cholesky factor of the lines' noise, and one line's loading times the state's noise.
+    factor: Vec<f64>,
+    pushed: Vec<f64>,
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+impl Pullback {
+    /// Joins a `term` with a row's reading, and takes both back through the dynamics into `out`. Returns the
+    /// log of the factor before it, less what all terms share; `None` if the row has no noise.
+    pub fn through(
+        &mut self,
+        step: &Affine,
+        reading: &Reading,
+        term: &[f64],
+        out: &mut [f64],
+    ) -> Option<f64> {
+        let log = self.whiten(step, reading, term)?;
+        Some(log - 0.5 * self.compress(step.outputs(), out))
+    }
+
+    /// Writes the lines, recombined to have independent noises of one. Returns the log of their scaling.
+    fn whiten(&mut self, step: &Affine, reading: &Reading, term: &[f64]) -> Option<f64> {
+        let (size, Self { lines, factor, pushed }) = (step.outputs(), self);
+        let (count, width, mut log) = (size + reading.values.len(), size + 1, 0.0);
+        let given = |i: usize| match i.checked_sub(size) {
+            None => (term[i], &term[size + i * size..][..size], 1.0),
+            Some(i) => (reading.values[i], &reading.loading[i * size..][..size], reading.variances[i]),
+        };
+        lines.resize(count * width, 0.0);
+        factor.resize(count * count, 0.0);
+        for i in 0..count {
+            let ((value, loading, noise), (above, own)) = (given(i), factor.split_at_mut(i * count));
+            pushed.clear();
+            pushed.extend(step.covariance.chunks_exact(size).map(|line| dot(line, loading)));
+            for (j, above) in above.chunks_exact(count).enumerate() {
+                own[j] = (dot(pushed, given(j).1) - dot(&own[..j], above)) / above[j];
+            }
+            own[i] =
+                Some(noise + dot(pushed, loading) - dot(&own[..i], own)).filter(|&pivot| pivot > 0.0)?.sqrt();
+            log -= own[i].ln();
+            for k in 0..width {
+                let entry = match k < size {
+                    true => (0..size).map(|j| loading[j] * step.slope[j * size + k]).sum(),
+                    false => value - dot(loading, &step.intercept),
+                };
+                let explained: f64 = (0..i).map(|j| own[j] * lines[j * width + k]).sum();
+                lines[i * width + k] = (entry - explained) / own[i];
+            }
+        }
+        Some(log)
+    }
+
+    /// Reduces the lines to a triangle by modified Gram-Schmidt. Returns the square of the part of the values
+    /// that no state explains.
+    fn compress(&mut self, size: usize, out: &mut [f64]) -> f64 {
+        let (width, lines) = (size + 1, &mut self.lines);
+        let product = |lines: &[f64], i: usize, j: usize| {
+            lines.chunks_exact(width).map(|line| line[i] * line[j]).sum::<f64>()
+        };
+        out.fill(0.0);
+        for i in 0..size {
+            let square = product(lines, i, i);
+            if square < f64::MIN_POSITIVE {
+                continue;
+            }
+            for j in (i..width).rev() {
+                let along = product(lines, i, j) / square;
+                out[if j < size { size + i * size + j } else { i }] = along * square.sqrt();
+                lines.chunks_exact_mut(width).for_each(|line| line[j] -= along * line[i]);
+            }
+        }
+        product(lines, size, size)
+    }
+}
