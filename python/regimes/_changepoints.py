@@ -13,6 +13,7 @@ from . import _native
 from ._frames import per_row_frame
 from ._options import encoded
 from ._plot import draw_changes
+from ._report import FilePath, write_report
 from ._summary import MOST_LINES, Summary
 from ._table import Data, Table, read_table
 
@@ -39,6 +40,7 @@ class Changepoints:
     """
 
     _table: Table
+    _options: str
     rows: NDArray[np.int64]
     probabilities: NDArray[np.float64]
     earliest: NDArray[np.int64]
@@ -73,6 +75,12 @@ class Changepoints:
     def plot(self) -> Figure:
         """Draws the series with its lines and each change's interval, over the probability of a change."""
         return draw_changes(self._table, self)
+
+    def report(self, path: FilePath, *, time: ArrayLike | None = None) -> None:
+        """Writes a page that shows the changes, or only its main picture; see `Model.report`."""
+        write_report(
+            self._table, path, time, lambda request: _native.report_changepoints(request, self._options)
+        )
 
     def _segment_of_rows(self) -> NDArray[np.int64]:
         return np.repeat(np.arange(len(self.starts)), self.lengths)
@@ -123,4 +131,4 @@ def changepoints(
     """
     table = read_table(data, lengths, None)
     options = encoded({"sensitivity": sensitivity, "level_only": level_only, "threads": threads})
-    return Changepoints(table, **_native.changepoints(table, options))
+    return Changepoints(table, options, **_native.changepoints(table, options))

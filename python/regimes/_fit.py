@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._errors import DataError, FitWarning, OptionsError
 from ._model import Model
-from ._options import FitOptions, encoded, listing
+from ._options import FitOptions, Options, encoded, listing
+from ._report import FilePath
 from ._summary import Summary, summarise
 from ._table import Data, Table, read_table
 
@@ -58,6 +59,21 @@ class Fit:
     shares: NDArray[np.float64]
     merged: float
     exact: bool
+
+    @listing(Options)
+    def report(
+        self,
+        data: Data,
+        path: FilePath,
+        lengths: ArrayLike | None = None,
+        *,
+        time: ArrayLike | None = None,
+        **options: Unpack[Options],
+    ) -> None:
+        """As `Model.report` for the data that were fitted, with the fit's warnings and convergence too."""
+        shown = ["log_likelihood", "parameters", "aic", "bic", "trace", "stopped", "degenerate", "warnings"]
+        fitting = encoded({name: getattr(self, name) for name in shown})
+        self.model._report(self.model._read(data, lengths), path, time, fitting, options)
 
     def _summary(self) -> Summary:
         notes = [

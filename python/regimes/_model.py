@@ -17,6 +17,7 @@ from ._errors import ModelError, warn_if_approximate
 from ._files import write_atomically
 from ._network import Network
 from ._options import Options, encoded, listing, plain, whole
+from ._report import FilePath, Request, write_report
 from ._stream import Stream
 from ._summary import Summary, summarise
 from ._table import Data, Table, read_table
@@ -258,6 +259,23 @@ class Model:
         found = self._run(table, lambda native: native.sample(table, draws, seed, encoded(options)))
         return Draws(table, self.names, **found)
 
+    @listing(Options)
+    def report(
+        self,
+        data: Data,
+        path: FilePath,
+        lengths: ArrayLike | None = None,
+        *,
+        time: ArrayLike | None = None,
+        **options: Unpack[Options],
+    ) -> None:
+        """Writes a page that shows what the model finds in the data, or only its main picture.
+
+        The ending of `path` chooses: .html, .svg or .png. `time` gives each row a date or a number for the
+        axis; a pandas index does so by default.
+        """
+        self._report(self._read(data, lengths), path, time, None, options)
+
     def simulate(self, steps: int, *, seed: int = 0) -> Simulation:
         """Draws one sequence of `steps` rows. The same seed gives the same draw."""
         drawn = self._native.simulate(whole("steps", steps), whole("seed", seed))
@@ -274,6 +292,23 @@ class Model:
         return Network(
             _native.Network.of_model(self._native, whole("rows", rows), encoded({"counts": counts}))
         )
+
+    def _report(
+        self,
+        table: Table,
+        path: FilePath,
+        time: ArrayLike | None,
+        fit: str | None,
+        options: Mapping[str, Any],
+    ) -> None:
+        """`fit` is the JSON of how the model was found."""
+
+        def render(request: Request) -> bytes:
+            return self._run(
+                table, lambda native: _native.report_model(request, native, fit, encoded(options))
+            )
+
+        write_report(table, path, time, render)
 
     def _read(self, data: Data, lengths: ArrayLike | None) -> Table:
         return read_table(data, lengths, self._native)

@@ -5,6 +5,7 @@ use std::io::Write;
 
 use clap::CommandFactory;
 use regimes::Model;
+pub use regimes_report::wording::{counted, merging};
 
 use crate::commands::Command;
 
@@ -26,12 +27,6 @@ pub fn approximation(model: &Model, merged: f64, exact: bool) {
             "the answer is approximate: a larger --gaussians buys accuracy, in smooth together with --smoother parallel",
         );
     }
-}
-
-pub fn merging(merged: f64) -> String {
-    format!(
-        "the answer is approximate: merging segment starts moved up to {merged:.1e} of a row's probability"
-    )
 }
 
 pub fn warning(message: impl Display) {
@@ -60,11 +55,6 @@ pub fn with_flags(message: &str) -> String {
     flags.fold(message.into(), |message, flag| {
         message.replace(&format!("`{}`", flag.replace('-', "_")), &format!("--{flag}"))
     })
-}
-
-/// As in `1 row` and `2 rows`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Column names between backticks, as the reader writes them.

@@ -11,6 +11,7 @@ mod fit;
 mod model;
 mod network;
 mod posterior;
+mod report;
 mod stream;
 mod table;
 
@@ -27,6 +28,8 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<stream::Stream>()?;
     module.add_function(wrap_pyfunction!(fit::fit, module)?)?;
     module.add_function(wrap_pyfunction!(changepoints::changepoints, module)?)?;
+    module.add_function(wrap_pyfunction!(report::report_model, module)?)?;
+    module.add_function(wrap_pyfunction!(report::report_changepoints, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
     module.add_function(wrap_pyfunction!(vector_instructions, module)?)
 }

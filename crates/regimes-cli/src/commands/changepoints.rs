@@ -6,6 +6,7 @@ use clap::Args;
 use regimes::{Changepoint, ChangepointOptions, Line};
 use serde::Serialize;
 
+use super::report::ReportFlag;
 use crate::failure::Result;
 use crate::input::{DataFlags, Input};
 use crate::output::{Cell, Column, Destination, Table, extent_columns, sequence_column, time_column};
@@ -38,6 +39,8 @@ pub struct Changepoints {
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    report: ReportFlag,
     /// The number of threads, which never changes the result [default: every core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
@@ -57,10 +60,12 @@ struct Answer<'a> {
 impl Changepoints {
     pub fn run(self) -> Result<()> {
         let destination = Destination::new(self.output.as_deref(), &[self.data.path()])?;
+        let report = self.report.open(self.data.path(), None, self.output.as_deref())?;
         let (input, mut options) = (self.data.read(false)?, ChangepointOptions::default());
         (options.sensitivity, options.level_only) = (self.sensitivity, self.level_only);
         options.threads = self.threads;
         let found = input.with_series(|series| regimes::changepoints(series, &options))?;
+        report.map_or(Ok(()), |report| report.of_changepoints(&found, &input))?;
         let (changes, mut segments) = (&found.changepoints, segment_table(&input, &found.segments));
         if self.json {
             let (changepoints, columns) = (change_table(&input, changes), &input.data().names);

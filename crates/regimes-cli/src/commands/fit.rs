@@ -7,6 +7,7 @@ use regimes::{End, FitOptions, Model, Options, Start};
 use serde::Serialize;
 
 use super::one_of;
+use super::report::ReportFlag;
 use crate::failure::Result;
 use crate::input::{DataFlags, Input, read_model};
 use crate::output::{Cell, Destination};
@@ -32,6 +33,8 @@ pub struct Fit {
     /// Print how the fit went as JSON, instead of the summary
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    report: ReportFlag,
     #[command(flatten)]
     data: DataFlags,
     #[command(flatten)]
@@ -171,6 +174,8 @@ impl Fit {
     pub fn run(self) -> Result<()> {
         let saved = self.output.as_deref().map(|path| Destination::new(Some(path), &[self.data.path()]));
         let saved = saved.transpose()?;
+        let report =
+            self.report.open(self.data.path(), self.search.init.as_deref(), self.output.as_deref())?;
         let (input, init) = self.read()?;
         let fit = learn(&input, &self.options(init))?;
         if let Some(saved) = &saved {
@@ -181,13 +186,14 @@ impl Fit {
             _ => Destination::StandardOutput,
         };
         messages::approximation(&fit.model, fit.merged, fit.exact);
+        let mut options = Options::default();
+        (options.threads, options.candidates) = (self.search.threads, self.search.candidates);
+        options.gaussians = self.search.gaussians;
+        report.map_or(Ok(()), |report| report.of_fit(&fit, &input, &options))?;
         if self.json {
             fit.warnings.iter().for_each(messages::warning);
             return printed.json(&Answer::new(&fit, &input));
         }
-        let mut options = Options::default();
-        (options.threads, options.candidates) = (self.search.threads, self.search.candidates);
-        options.gaussians = self.search.gaussians;
         let found = input.with_series(|series| fit.model.segment(series, &options))?;
         printed.text(&summary::describe(
             &fit,

@@ -6,6 +6,7 @@ mod fit;
 mod independent;
 mod network;
 mod question;
+mod report;
 mod sample;
 mod score;
 mod segment;
@@ -21,7 +22,7 @@ use crate::failure::Result;
 const EXAMPLES: &str = "\
 Examples:
   regimes changepoints nile.csv
-  regimes fit gnp.csv --columns growth --regimes 2 -o model.json
+  regimes fit gnp.csv --columns growth --regimes 2 -o model.json --report gnp.html
   regimes smooth gnp.csv --model model.json
 
 Exit status: 0 done, 1 bad data or model, 2 bad usage.";
@@ -35,6 +36,7 @@ pub enum Command {
     Segment(segment::Segment),
     Smooth(smooth::Smooth),
     Filter(filter::Filter),
+    Report(report::Report),
     Score(score::Score),
     Sample(sample::Sample),
     Simulate(simulate::Simulate),
@@ -50,6 +52,7 @@ impl Command {
             Self::Segment(command) => command.run(),
             Self::Smooth(command) => command.run(),
             Self::Filter(command) => command.run(),
+            Self::Report(command) => command.run(),
             Self::Score(command) => command.run(),
             Self::Sample(command) => command.run(),
             Self::Simulate(command) => command.run(),

@@ -48,7 +48,11 @@ impl Destination {
     }
 
     pub fn text(&self, text: &str) -> Result<()> {
-        self.write(&|out| out.write_all(text.as_bytes()))
+        self.bytes(text.as_bytes())
+    }
+
+    pub fn bytes(&self, bytes: &[u8]) -> Result<()> {
+        self.write(&|out| out.write_all(bytes))
     }
 
     pub fn csv(&self, table: &Table) -> Result<()> {

@@ -1,8 +1,8 @@
 //! Change points, described for people.
 
 use regimes::{Changepoint, Changepoints, Line};
+use regimes_report::wording::{line_figures, percent};
 
-use super::digits::{percent, rounded, rounded_within};
 use super::listing::{self, list, when};
 use super::{data, joined};
 use crate::input::Input;
@@ -41,22 +41,10 @@ fn changes(changes: &[Changepoint], input: &Input) -> Vec<String> {
 
 fn segments(lines: &[Line], input: &Input, level_only: bool) -> Vec<String> {
     let names = &input.data().names;
-    let (shown, measures) = (names.len().min(MOST_COLUMNS), if level_only { 1 } else { 2 });
-    let headings = |name: &String| {
-        let whose = if names.len() > 1 { format!("{name} ") } else { String::new() };
-        ["level", "slope per row"].map(|measure| format!("{whose}{measure}")).into_iter().take(measures)
-    };
-    let spreads: Vec<f64> = (0..shown).map(|column| range_of_levels(lines, column)).collect();
-    let row = |line: &Line| {
-        let cells = spreads.iter().enumerate().flat_map(|(column, &spread)| {
-            let level = |level| if spread > 0.0 { rounded_within(level, spread) } else { rounded(level) };
-            let both = [line.level[column].map(level), line.slope[column].map(rounded)];
-            both.into_iter().take(measures).map(|cell| cell.unwrap_or_else(|| "missing".into()))
-        });
-        listing::segment_line(input, line.start, line.length, cells.collect())
-    };
-    let header =
-        listing::segment_header(input, &names[..shown].iter().flat_map(headings).collect::<Vec<_>>());
+    let shown = names.len().min(MOST_COLUMNS);
+    let (headings, figures) = line_figures(lines, names, shown, level_only);
+    let row = |line: &Line| listing::segment_line(input, line.start, line.length, figures(line));
+    let header = listing::segment_header(input, &headings);
     let mut text = list("Segments", header, lines, row, HOW);
     let left_out = names.len() - shown;
     text.extend(
@@ -64,9 +52,4 @@ fn segments(lines: &[Line], input: &Input, level_only: bool) -> Vec<String> {
             .then(|| format!("  and {}; to see all, {HOW}", messages::counted(left_out, "more column"))),
     );
     text
-}
-
-fn range_of_levels(lines: &[Line], column: usize) -> f64 {
-    let levels = lines.iter().filter_map(|line| line.level[column]);
-    levels.clone().fold(f64::MIN, f64::max) - levels.fold(f64::MAX, f64::min)
 }

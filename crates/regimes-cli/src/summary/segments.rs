@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use regimes::{Model, Segment};
+use regimes_report::wording::title;
 
 use super::listing::{list, segment_header, segment_line};
-use super::title;
 use crate::input::Input;
 
 pub fn describe(model: &Model, input: &Input, segments: &[Segment], saved: Option<&Path>) -> Vec<String> {

@@ -1,9 +1,9 @@
 //! The table of transitions.
 
 use regimes::Model;
+use regimes_report::wording::{falling_order, percent, switching, title};
 
-use super::digits::percent;
-use super::{grid, title};
+use super::grid;
 
 /// A larger matrix is too wide for a terminal, so only each regime's likeliest successors are listed.
 const WIDEST_MATRIX: usize = 8;
@@ -21,16 +21,12 @@ pub fn describe(model: &Model) -> Vec<String> {
             if is_whole { chances.iter().copied().map(percent).collect() } else { likeliest(chances) };
         rows.push([vec![format!("from {}", title(model, from))], cells].concat());
     }
-    let heading = format!(
-        "{} {}",
-        if is_whole { "Transitions" } else { "Likeliest transitions" },
-        if chain.durations().is_some() { "at the end of a segment" } else { "from one row to the next" }
-    );
+    let heading =
+        format!("{} {}", if is_whole { "Transitions" } else { "Likeliest transitions" }, switching(model));
     [vec![heading], grid::aligned(&rows, if is_whole { 1 } else { 1 + SUCCESSORS })].concat()
 }
 
 fn likeliest(chances: &[f64]) -> Vec<String> {
-    let mut targets: Vec<usize> = (0..chances.len()).collect();
-    targets.sort_by(|&a, &b| chances[b].total_cmp(&chances[a]));
+    let targets = falling_order(chances);
     targets.iter().take(SUCCESSORS).map(|&to| format!("to {to}: {}", percent(chances[to]))).collect()
 }

@@ -1,0 +1,64 @@
+//! Shows the regimes or the change points of a series as a page that works offline, or as a picture.
+//!
+//! ```
+//! use regimes::{FitOptions, Options, Random, Series};
+//! use regimes_report::{Fitting, Format, Source};
+//!
+//! let mut random = Random::new(1, 0);
+//! let values: Vec<f64> = (0..200).map(|row| random.normal() + if row < 120 { 0.0 } else { 8.0 }).collect();
+//! let series = Series::new(values, 1)?.with_names(["flow"])?;
+//! let fit = regimes::fit(&series, &FitOptions::default())?;
+//!
+//! let (source, fitting) = (Source::new(&series), Fitting::from(&fit));
+//! let page = regimes_report::of_model(&fit.model, Some(&fitting), &source, &Options::default(), Format::Html)?;
+//! assert!(page.starts_with(b"<!DOCTYPE html>"));
+//! # Ok::<(), regimes::Error>(())
+//! ```
+
+mod draw;
+mod findings;
+mod fitting;
+mod format;
+mod page;
+mod portrait;
+mod source;
+mod timeline;
+#[doc(hidden)]
+pub mod wording;
+
+pub use fitting::Fitting;
+pub use format::Format;
+use regimes::{Changepoints, Model, Options, Result};
+pub use source::Source;
+
+use crate::findings::Findings;
+
+/// The bytes of a file that shows what a model finds in a series. With `fitting`, a page also says how the
+/// model was found.
+///
+/// # Errors
+/// If the model cannot smooth the series, or the series has no rows. A further section of the page that cannot
+/// be computed says why instead.
+pub fn of_model(
+    model: &Model,
+    fitting: Option<&Fitting>,
+    source: &Source,
+    options: &Options,
+    format: Format,
+) -> Result<Vec<u8>> {
+    source.check()?;
+    let findings = Findings::new(model, source, options)?;
+    let timeline = timeline::of_regimes(&findings);
+    Ok(format.render(&timeline, || page::of_regimes(&findings, fitting, &timeline)))
+}
+
+/// The bytes of a file that shows the change points that were found in a series.
+///
+/// # Errors
+/// If they were found in a series of another shape.
+pub fn of_changepoints(found: &Changepoints, source: &Source, format: Format) -> Result<Vec<u8>> {
+    source.check()?;
+    source.check_shape(found.change.len(), found.segments.first().map_or(0, |line| line.level.len()))?;
+    let timeline = timeline::of_changes(found, source);
+    Ok(format.render(&timeline, || page::of_changes(found, source, &timeline)))
+}

@@ -1,0 +1,100 @@
+//! Each regime in plain words.
+
+mod moments;
+mod traits;
+
+use regimes::Segment;
+use traits::Trait;
+
+use crate::findings::Findings;
+use crate::wording::{counted, falling_order, percent};
+
+/// Beyond this many, a regime gets no portrait, and no column or chart of its own.
+pub const MOST_REGIMES: usize = 24;
+const TRAITS_IN_TEXT: usize = 3;
+
+pub struct Portrait {
+    /// As in `low, steady flow`, if anything sets the regime apart.
+    pub headline: Option<String>,
+    /// Sentences with the figures behind it. There are none if the regime holds no values.
+    pub evidence: Vec<String>,
+    /// When it holds, and what follows it.
+    pub timing: String,
+}
+
+pub fn of(findings: &Findings) -> Vec<Portrait> {
+    let portrait = |(regime, traits): (usize, Vec<Trait>)| Portrait {
+        headline: headline(&traits),
+        evidence: traits.into_iter().take(TRAITS_IN_TEXT).map(|each| each.evidence).collect(),
+        timing: presence(findings, regime) + &sequel(findings, regime),
+    };
+    traits::of(findings, findings.model.regimes().min(MOST_REGIMES))
+        .into_iter()
+        .enumerate()
+        .map(portrait)
+        .collect()
+}
+
+fn headline(traits: &[Trait]) -> Option<String> {
+    let least = 1f64.max(traits.first()?.strength / 3.0);
+    let mut clear = traits.iter().filter(|each| each.strength >= least);
+    let Trait { word, subject, .. } = clear.next()?;
+    Some(match clear.next() {
+        None => format!("{word} {subject}"),
+        Some(other) if other.subject == *subject => format!("{word}, {} {subject}", other.word),
+        Some(other) if other.word == *word => format!("{word} {subject} and {}", other.subject),
+        Some(other) => format!("{word} {subject}, {} {}", other.word, other.subject),
+    })
+}
+
+/// How much of the series it holds, and where.
+fn presence(findings: &Findings, regime: usize) -> String {
+    let (source, share) = (findings.source, percent(findings.shares[regime]));
+    let own = || findings.decoded.segments.iter().filter(|segment| segment.regime == regime);
+    let place = |segment: &Segment| {
+        let within = if source.has_sequences() {
+            format!(", in {}", source.sequence_name(segment.start))
+        } else {
+            String::new()
+        };
+        match segment.length {
+            1 => format!("at {}{within}", source.when(segment.start)),
+            length => format!(
+                "from {} to {}{within}",
+                source.when(segment.start),
+                source.when(segment.start + length - 1)
+            ),
+        }
+    };
+    match (own().count(), own().rev().max_by_key(|segment| segment.length)) {
+        (_, None) => {
+            format!("It holds {share} of the rows by probability, but none of the most likely segments.")
+        }
+        (1, Some(only)) => format!("It holds {share} of the rows, in one segment {}.", place(only)),
+        (count, Some(longest)) => format!(
+            "It holds {share} of the rows, in {count} segments. The longest has {}, {}.",
+            counted(longest.length, "row"),
+            place(longest)
+        ),
+    }
+}
+
+/// How long the model expects it to last, and what comes next.
+fn sequel(findings: &Findings, regime: usize) -> String {
+    let chain = findings.model.chain();
+    let rows = chain.mean_duration(regime);
+    if findings.model.regimes() == 1 && chain.durations().is_none() {
+        return String::new();
+    } else if rows >= 1e9 {
+        return " Once it begins, the model never expects it to end.".into();
+    }
+    let mut chances = chain.transitions()[regime].clone();
+    if chain.durations().is_none() {
+        chances[regime] = 0.0;
+    }
+    let next = falling_order(&chances)[0];
+    let chance = chances[next] / chances.iter().sum::<f64>();
+    let (next, decimals) = (findings.regime_name(next), usize::from(rows < 20.0));
+    let how_often = if chance > 0.9995 { String::new() } else { format!(" {} of the time", percent(chance)) };
+    format!(" The model expects it to last {rows:.decimals$} rows, and {next} to follow{how_often}.")
+}

@@ -1,0 +1,196 @@
+//! What sets each regime's rows apart from the others'. It is measured on the data, with each row weighed by
+//! the regime's probability there, so it needs to know nothing of a family's parameters.
+
+use regimes::family::Likelihood;
+
+use super::moments::{Behaviour, FEWEST_ROWS, Moments};
+use crate::findings::Findings;
+use crate::wording::{clipped, falling_order, percent, rounded, rounded_within};
+
+const MOST_COLUMNS: usize = 100;
+const MOST_SYMBOLS: usize = 1000;
+
+/// One way in which a regime stands out.
+pub struct Trait {
+    /// As in `high`.
+    pub word: &'static str,
+    /// A column or a symbol.
+    pub subject: String,
+    /// A sentence that gives its figures.
+    pub evidence: String,
+    /// Above 1, the regimes differ enough in this to be worth a word.
+    pub strength: f64,
+}
+
+/// For each of the first `regimes`, its traits, the strongest first.
+pub fn of(findings: &Findings, regimes: usize) -> Vec<Vec<Trait>> {
+    let mut traits: Vec<Vec<Trait>> = (0..regimes).map(|_| Vec::new()).collect();
+    for &column in findings.columns.iter().take(MOST_COLUMNS) {
+        for measure in symbol_measures(findings, column, regimes)
+            .unwrap_or_else(|| number_measures(findings, column, regimes))
+        {
+            traits
+                .iter_mut()
+                .enumerate()
+                .for_each(|(regime, traits)| traits.extend(measure.trait_of(regime)));
+        }
+    }
+    traits.iter_mut().for_each(|traits| traits.sort_by(|one, other| other.strength.total_cmp(&one.strength)));
+    traits
+}
+
+/// For the regimes near the lowest score, those between, and those near the highest.
+type Words = [&'static str; 3];
+
+/// A number that each regime has, or NaN.
+struct Measure {
+    /// In units of the least difference that is worth a word.
+    scores: Vec<f64>,
+    words: Words,
+    subject: String,
+    evidence: Vec<String>,
+}
+
+impl Measure {
+    fn trait_of(&self, regime: usize) -> Option<Trait> {
+        let score = Some(self.scores[regime]).filter(|score| !score.is_nan())?;
+        let [low, high] = [f64::min, f64::max].map(|pick| self.scores.iter().copied().fold(score, pick));
+        let (rank, weight) = match (score - low) / (high - low) {
+            ..0.15 => (0, 1.0),
+            0.85.. => (2, 1.0),
+            _ => (1, 0.6),
+        };
+        let (subject, evidence) = (self.subject.clone(), self.evidence[regime].clone());
+        Some(Trait { word: self.words[rank], subject, evidence, strength: weight * (high - low) })
+    }
+}
+
+/// A column in each regime, and over all rows.
+struct Column {
+    name: String,
+    own: Vec<Behaviour>,
+    all: Behaviour,
+}
+
+fn number_measures(findings: &Findings, column: usize, regimes: usize) -> Vec<Measure> {
+    let source = findings.source;
+    let within = |regime: usize| Behaviour::new(source, column, |row| findings.probabilities(row)[regime]);
+    let (own, all) = ((0..regimes).map(within).collect(), Behaviour::new(source, column, |_| 1.0));
+    let column = Column { name: source.column_name(column), own, all };
+    if !follows_its_past(findings) {
+        return vec![column.level(1.0), column.spread()];
+    }
+    // Where a series wanders, the level at which a regime happens to be seen says little about it.
+    let weight = if column.all.neighbours.correlation() > 0.9 { 0.4 } else { 1.0 };
+    vec![column.level(weight), column.roughness(), column.drift(), column.persistence()]
+}
+
+impl Column {
+    fn level(&self, weight: f64) -> Measure {
+        let (centre, spread) = (self.all.values.mean(), self.all.values.deviation());
+        self.measure(
+            ["low", "middling", "high"],
+            format!("The mean of {}", self.name),
+            |own| weight * (own.values.mean() - centre) / (0.3 * spread),
+            |own| rounded_within(own.values.mean(), spread),
+        )
+    }
+
+    fn spread(&self) -> Measure {
+        self.measure(
+            ["steady", "variable", "volatile"],
+            format!("The standard deviation of {}", self.name),
+            |own| ratio(&own.values, &self.all.values),
+            |own| rounded(own.values.deviation()),
+        )
+    }
+
+    fn roughness(&self) -> Measure {
+        self.measure(
+            ["smooth", "uneven", "jumpy"],
+            format!("The standard deviation of the steps of {}", self.name),
+            |own| ratio(&own.steps, &self.all.steps),
+            |own| rounded(own.steps.deviation()),
+        )
+    }
+
+    fn drift(&self) -> Measure {
+        let drifts = || self.own.iter().map(|own| own.steps.mean());
+        let words = match (drifts().any(|drift| drift < 0.0), drifts().any(|drift| drift > 0.0)) {
+            (true, true) => ["falling", "drifting", "rising"],
+            (false, _) => ["slowly rising", "rising", "quickly rising"],
+            (true, false) => ["quickly falling", "falling", "slowly falling"],
+        };
+        self.measure(
+            words,
+            format!("The mean change of {} per row", self.name),
+            |own| own.steps.mean() / (0.3 * self.all.steps.deviation()),
+            |own| rounded(own.steps.mean()),
+        )
+    }
+
+    fn persistence(&self) -> Measure {
+        self.measure(
+            ["less persistent", "fairly persistent", "more persistent"],
+            format!("The correlation of {} with the row before", self.name),
+            |own| own.neighbours.correlation() / 0.2,
+            |own| format!("{:.2}", own.neighbours.correlation()),
+        )
+    }
+
+    fn measure(
+        &self,
+        words: Words,
+        what: String,
+        score: impl Fn(&Behaviour) -> f64,
+        figure: impl Fn(&Behaviour) -> String,
+    ) -> Measure {
+        let whole = against(self.own.len(), figure(&self.all));
+        let evidence = self.own.iter().map(|own| format!("{what} is {}{whole}.", figure(own))).collect();
+        Measure { scores: self.own.iter().map(score).collect(), words, subject: self.name.clone(), evidence }
+    }
+}
+
+/// A factor of 1.4 between two spreads is worth a word, and none counts for more than one of 100.
+fn ratio(own: &Moments, all: &Moments) -> f64 {
+    (own.deviation() / all.deviation()).clamp(0.01, 100.0).ln() / 1.4f64.ln()
+}
+
+fn against(regimes: usize, figure: String) -> String {
+    if regimes > 1 { format!(", against {figure} overall") } else { String::new() }
+}
+
+/// Whether a row depends on earlier rows, or on its place in its segment.
+fn follows_its_past(findings: &Findings) -> bool {
+    let family = findings.model.family();
+    family.name() == "autoregressive"
+        || matches!(family.likelihood(), Likelihood::Segments(_) | Likelihood::State(_))
+}
+
+fn symbol_measures(findings: &Findings, column: usize, regimes: usize) -> Option<Vec<Measure>> {
+    let (symbols, symbol) = findings.symbols(column)?;
+    let (mut own, mut all) = (vec![vec![0.0; symbols.len()]; regimes], vec![0.0; symbols.len()]);
+    for (row, symbol) in (0..findings.source.rows()).filter_map(|row| Some((row, symbol(row)?))) {
+        all[symbol] += 1.0;
+        own.iter_mut().zip(findings.probabilities(row)).for_each(|(counts, weight)| counts[symbol] += weight);
+    }
+    for counts in own.iter_mut().chain([&mut all]) {
+        let total =
+            Some(counts.iter().sum::<f64>()).filter(|&total| total >= FEWEST_ROWS).unwrap_or(f64::NAN);
+        counts.iter_mut().for_each(|count| *count /= total);
+    }
+    let measure = |symbol: usize| {
+        let name = clipped(&symbols[symbol]);
+        let whole = against(regimes, percent(all[symbol]));
+        Measure {
+            scores: own.iter().map(|shares| shares[symbol] / 0.02).collect(),
+            words: ["less", "some", "more"],
+            subject: format!("“{name}”"),
+            evidence: own
+                .iter()
+                .map(|shares| format!("“{name}” makes up {}{whole}.", percent(shares[symbol])))
+                .collect(),
+        }
+    };
+    Some(falling_order(&all).into_iter().take(MOST_SYMBOLS).map(measure).collect())
+}

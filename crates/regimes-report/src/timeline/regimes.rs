@@ -1,0 +1,128 @@
+//! The series shaded by regime, over the probabilities.
+
+use regimes::State;
+
+use super::{Cells, Content, Entry, MOST_PANELS, Panel, Style, Timeline};
+use crate::draw::Colour;
+use crate::findings::Findings;
+use crate::portrait::Portrait;
+use crate::wording::{clipped, falling_order};
+
+const MOST_LANES: usize = 12;
+const BAND: &str = "± 2 sd";
+
+pub fn of_regimes(findings: &Findings) -> Timeline {
+    let (path, regimes) = (findings.decoded.path(), findings.model.regimes());
+    let named = || (0..regimes).map(|regime| (findings.regime_name(regime), Colour::of_regime(regime)));
+    Timeline::of_source(findings.source, "Regimes", |cells, timeline| {
+        timeline.key = regime_key(findings);
+        timeline.panels = (0..findings.columns.len().min(MOST_PANELS))
+            .map(|index| column(findings, cells, index))
+            .collect();
+        timeline.remark_on_panels(findings.columns.len(), "columns");
+        if let Some(state) = &findings.smoothed.state {
+            add_state(state, cells, timeline);
+        }
+        if regimes > 1 {
+            timeline.shade = cells.parts(named(), |row, sums| sums[path[row]] += 1.0);
+            let parts = cells.parts(named(), |row, sums| {
+                sums.iter_mut()
+                    .zip(findings.probabilities(row))
+                    .for_each(|(sum, probability)| *sum += probability)
+            });
+            timeline.panels.push(Panel {
+                title: "Probability of each regime".into(),
+                content: Content::Stack { parts },
+            });
+        }
+        let repeats = format!("The colours repeat after {} regimes.", Colour::DISTINCT);
+        timeline.remarks.extend((regimes > Colour::DISTINCT).then_some(repeats));
+    })
+}
+
+/// A single regime shades nothing, and needs no key.
+pub fn regime_key(findings: &Findings) -> Vec<Entry> {
+    let entry = |(regime, portrait): (usize, &Portrait)| {
+        let name = findings.regime_name(regime);
+        // The names that a user gave say more than any that the data suggest.
+        let headline = portrait.headline.as_ref().filter(|_| findings.model.names().regimes.is_none());
+        Entry::area(
+            &headline.map_or(name.clone(), |headline| format!("{name}: {headline}")),
+            Colour::of_regime(regime),
+        )
+    };
+    findings.portraits.iter().enumerate().filter(|_| findings.model.regimes() > 1).map(entry).collect()
+}
+
+/// The panel of one of the model's columns.
+fn column(findings: &Findings, cells: &Cells, index: usize) -> Panel {
+    let (column, count) = (findings.columns[index], findings.columns.len());
+    let (title, value) = (findings.source.column_name(column), |row| findings.source.value(row, column));
+    if let Some((symbols, symbol)) = findings.symbols(column) {
+        return Panel { title, content: lanes(cells, symbols, symbol) };
+    }
+    let traces = match &findings.smoothed.state {
+        None => vec![cells.trace(&title, Style::Line, Colour::INK, value)],
+        Some(state) => {
+            let moments =
+                |row: usize| (state.signal[row * count + index], state.signal_sd[row * count + index]);
+            let [band, signal] = estimate(cells, "signal", moments);
+            vec![cells.trace(&title, Style::Dots, Colour::READING, value), band, signal]
+        }
+    };
+    Panel::values(title, traces)
+}
+
+/// A lane for each symbol, or for the commonest and one for the rest.
+fn lanes(cells: &Cells, symbols: &[String], symbol: impl Fn(usize) -> Option<usize>) -> Content {
+    let mut shown: Vec<usize> = (0..symbols.len()).collect();
+    if symbols.len() > MOST_LANES {
+        let mut counts = vec![0.0; symbols.len()];
+        (0..cells.axis.places.len()).filter_map(&symbol).for_each(|symbol| counts[symbol] += 1.0);
+        shown = falling_order(&counts)[..MOST_LANES - 1].to_vec();
+    }
+    let rest = (shown.len() < symbols.len()).then(|| format!("{} others", symbols.len() - shown.len()));
+    let names = shown.iter().map(|&symbol| clipped(&symbols[symbol])).chain(rest);
+    let parts = cells.parts(names.map(|name| (name, Colour::LANE)), |row, sums| {
+        if let Some(symbol) = symbol(row) {
+            sums[shown.iter().position(|&other| other == symbol).unwrap_or(shown.len())] += 1.0;
+        }
+    });
+    Content::Lanes { parts }
+}
+
+/// A panel for each hidden dimension, but for those that a column's signal already shows.
+fn add_state(state: &State, cells: &Cells, timeline: &mut Timeline) {
+    let (size, rows) = (state.dimensions, cells.axis.places.len());
+    let columns = state.signal.len() / rows;
+    let is_signal = |dimension: usize, column: usize| {
+        let pairs =
+            state.mean[dimension..].iter().step_by(size).zip(state.signal[column..].iter().step_by(columns));
+        pairs.into_iter().all(|(mean, signal)| (mean - signal).abs() <= 1e-9 * signal.abs().max(mean.abs()))
+    };
+    let unseen: Vec<usize> = (0..size)
+        .filter(|&dimension| !(0..columns.min(MOST_PANELS)).any(|column| is_signal(dimension, column)))
+        .collect();
+    for &dimension in unseen.iter().take(MOST_PANELS) {
+        let variance = |row: usize| state.covariance[(row * size + dimension) * size + dimension];
+        let moments = |row: usize| (state.mean[row * size + dimension], variance(row).max(0.0).sqrt());
+        let traces = estimate(cells, &format!("state {dimension}"), moments);
+        timeline.panels.push(Panel::values(format!("Hidden state {dimension}"), traces.into()));
+    }
+    timeline.remark_on_panels(unseen.len(), "further hidden dimensions");
+    timeline
+        .key
+        .extend([Entry::line("hidden signal or state", Colour::INK), Entry::area(BAND, Colour::BAND)]);
+}
+
+/// A band of two standard deviations, and the mean over it.
+fn estimate(cells: &Cells, name: &str, moments: impl Fn(usize) -> (f64, f64)) -> [super::Trace; 2] {
+    let interval = |row: usize| {
+        let (mean, deviation) = moments(row);
+        (mean - 2.0 * deviation, mean + 2.0 * deviation)
+    };
+    [
+        cells.band(&format!("{name} {BAND}"), Colour::BAND, interval),
+        cells.trace(name, Style::Line, Colour::INK, |row| moments(row).0),
+    ]
+}

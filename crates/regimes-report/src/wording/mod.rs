@@ -1,0 +1,97 @@
+//! The words and rounded numbers that the page shares with the summary in the terminal. They are for people,
+//! and may change in any release.
+
+mod digits;
+mod lines;
+mod parameters;
+
+pub use digits::{percent, rounded, rounded_within};
+pub use lines::line_figures;
+pub use parameters::{observation_rows, timing_rows};
+use regimes::Model;
+
+/// Longer names and labels are cut, so that no cell of a file can swamp a page.
+const LONGEST_NAME: usize = 80;
+
+/// As in `1 row` and `2 rows`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// As in `a, b and c`.
+pub(crate) fn listed(items: &[String]) -> String {
+    match items {
+        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+/// Text from a file, on one line of bounded length, and without the characters that XML forbids.
+pub(crate) fn clipped(text: &str) -> String {
+    let is_unprintable = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
+    let end = text.char_indices().nth(LONGEST_NAME).map_or(text.len(), |(index, _)| index);
+    text[..end].replace(is_unprintable, " ") + if end < text.len() { "…" } else { "" }
+}
+
+/// With a capital at its start. Not for text that begins with a user's name.
+pub(crate) fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+/// A regime's number, and its name if it has one.
+pub fn title(model: &Model, regime: usize) -> String {
+    model.names().regimes.as_ref().map_or(regime.to_string(), |names| format!("{regime} ({})", names[regime]))
+}
+
+/// As in `2 regimes, gaussian, Markov chain`.
+pub fn shape(model: &Model) -> String {
+    let chain = if model.chain().durations().is_some() { "explicit durations" } else { "Markov chain" };
+    format!("{}, {}, {chain}", counted(model.regimes(), "regime"), family(model))
+}
+
+/// Its name, and those choices of shape that the table of parameters does not show.
+fn family(model: &Model) -> String {
+    let (name, fields) = (model.family().name(), model.family().to_json().unwrap_or_default());
+    let first = &fields["regimes"][0];
+    let noise = first["noise"]["family"].as_str().filter(|&noise| noise != "gaussian");
+    let start =
+        if fields["reset"] == true { Some("resets") } else { first.get("opening").map(|_| "an opening") };
+    let links = first.get("links").map(|_| "links");
+    let noise = noise.map(|noise| format!("{noise} noise"));
+    let hidden = first["drift"].as_array().map(|drift| counted(drift.len(), "hidden dimension"));
+    let name = fields["structure"].as_str().map_or(name.into(), |structure| format!("{structure} {name}"));
+    let features: Vec<&str> =
+        [noise.as_deref(), hidden.as_deref(), start, links].into_iter().flatten().collect();
+    if features.is_empty() { name } else { format!("{name} with {}", features.join(" and ")) }
+}
+
+/// How EM ended, given why it stopped as [`regimes::Stopped`] prints that.
+pub fn ending(stopped: &str, iterations: usize, degenerate: bool) -> String {
+    let how = match stopped {
+        "iteration-limit" => "reached the limit",
+        "decreased" => "stopped at a fall in the likelihood",
+        other => other,
+    };
+    let flaw = if degenerate { "; the fit is degenerate, see the warnings" } else { "" };
+    format!("{how} after {}{flaw}", counted(iterations, "iteration"))
+}
+
+/// When a model's transitions apply.
+pub fn switching(model: &Model) -> &'static str {
+    if model.chain().durations().is_some() { "at the end of a segment" } else { "from one row to the next" }
+}
+
+/// The positions of the values, the largest first.
+pub fn falling_order(values: &[f64]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..values.len()).collect();
+    order.sort_by(|&one, &other| values[other].total_cmp(&values[one]));
+    order
+}
+
+/// What merging the starts of segments did to an answer.
+pub fn merging(merged: f64) -> String {
+    format!(
+        "the answer is approximate: merging segment starts moved up to {merged:.1e} of a row's probability"
+    )
+}
