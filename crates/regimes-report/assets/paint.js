@@ -1,8 +1,9 @@
 // The inside of a panel, for the cells in view. src/draw/panels.rs does the same for a still picture.
 
 const WHOLE = 1000;
+const LANE_FILL = 0.86;
 const TINT = 0.3;
-const [INK, MUTED, RULE, GRID, CHANGE] = ["#1c2430", "#5a6472", "#c5cbd3", "#1c243017", "#d55e00"];
+const [INK, MUTED, RULE, GRID, CHANGE] = ["#1c2430", "#5a6472", "#c5cbd3", "#1c243017", "#d55e00a0"];
 const FAMILY = getComputedStyle(document.body).fontFamily;
 
 /** The first index at which a rising list is above the value. */
@@ -117,12 +118,14 @@ class Painter {
   }
 
   lanes({ parts }) {
-    for (const slice of this.slices(3 * this.pixel)) {
-      parts.forEach((part, index) => {
-        const floor = parts.length - 1 - index;
-        this.block(part.colour, slice, this.y(floor + 0.86 * this.weight(part, slice)), this.y(floor));
-      });
-    }
+    const slices = this.slices(3 * this.pixel);
+    const shares = parts.map((part) => slices.map((slice) => this.weight(part, slice)));
+    const tallest = Math.max(...shares.flat()) || 1;
+    parts.forEach(({ colour }, index) => {
+      const floor = parts.length - 1 - index;
+      const top = (share) => this.y(floor + (LANE_FILL * share) / tallest);
+      slices.forEach((slice, at) => this.block(colour, slice, top(shares[index][at]), this.y(floor)));
+    });
   }
 
   peaks({ colour, heights }) {
@@ -133,13 +136,13 @@ class Painter {
   }
 
   values({ traces }) {
+    for (const x of this.timeline.marks.map((mark) => this.x(mark))) {
+      this.stroke(CHANGE, 1.2, [[x, this.box.top], [x, this.box.top + this.box.height]]);
+    }
     for (const trace of traces) {
       if (trace.style === "band") this.band(trace);
       else if (trace.style === "dots") this.dots(trace);
       else this.lines(trace, trace.style === "bold" ? 2.4 : this.isDense ? 0.9 : 1.4);
-    }
-    for (const x of this.timeline.marks.map((mark) => this.x(mark))) {
-      this.stroke(CHANGE, 1.2, [[x, this.box.top], [x, this.box.top + this.box.height]]);
     }
   }
 
@@ -161,7 +164,7 @@ class Painter {
     for (const stroke of this.strokes(trace)) {
       const [[x, one, other]] = stroke;
       // A value between two gaps has no line to show it.
-      if (stroke.length === 1 && one === other) this.dot(trace.colour, 3.4, x, one);
+      if (stroke.length === 1) [one, other].forEach((y) => this.dot(trace.colour, 3.4, x, y));
       else this.stroke(trace.colour, width, stroke.flatMap(([x, one, other]) => [[x, one], [x, other]]));
     }
   }

@@ -8,6 +8,7 @@ mod fitting;
 mod names;
 mod networks;
 mod outputs;
+mod reports;
 mod state_space;
 
 use std::fs;

@@ -10,7 +10,7 @@ use super::scene::{Point, Scene, Type};
 use super::ticks::Ticks;
 use crate::timeline::{Content, Part, Places, Style, Timeline, Trace, WHOLE};
 
-/// The share of its lane that a symbol fills where every row holds it.
+/// The share of its lane that the tallest bar fills.
 const LANE_FILL: f64 = 0.86;
 /// Symbols are counted over this many pixels, which steadies their shares.
 const LANE_PIXELS: f64 = 3.0;
@@ -34,8 +34,8 @@ impl Painter<'_> {
             Content::Values { traces } => {
                 self.shade();
                 self.frame.grid(self.scene, ticks);
-                traces.iter().for_each(|trace| self.trace(trace));
                 self.marks();
+                traces.iter().for_each(|trace| self.trace(trace));
             }
             Content::Lanes { parts } => {
                 self.shade();
@@ -137,11 +137,13 @@ impl Painter<'_> {
 
     fn lanes(&mut self, parts: &[Part]) {
         let slices = self.slices(LANE_PIXELS);
+        let shares = parts.iter().flat_map(|part| slices.iter().map(|slice| self.weight(part, slice)));
+        let tallest = shares.fold(0.0, f64::max);
         for (lane, part) in parts.iter().rev().enumerate() {
             let floor = lane as f64;
             for (left, right, share) in Self::runs(&slices, |slice| self.weight(part, slice)) {
                 if share > 0.0 {
-                    let top = self.frame.y(floor + LANE_FILL * share);
+                    let top = self.frame.y(floor + LANE_FILL * share / tallest);
                     self.scene.block(part.colour, (left, top), (right, self.frame.y(floor)));
                 }
             }
@@ -160,7 +162,7 @@ impl Painter<'_> {
 
     fn marks(&mut self) {
         for x in self.timeline.marks.iter().map(|&mark| self.frame.x(mark)) {
-            self.scene.line(Colour::CHANGE, 1.2, [(x, self.frame.top), (x, self.frame.bottom)]);
+            self.scene.line(Colour::MARK, 1.2, [(x, self.frame.top), (x, self.frame.bottom)]);
         }
     }
 
@@ -181,11 +183,11 @@ impl Painter<'_> {
     }
 
     fn lines(&mut self, trace: &Trace, width: f64) {
-        let (dots, lines): (Vec<_>, Vec<_>) =
-            self.strokes(trace).into_iter().map(points).partition(|points| points.len() == 1);
-        lines.into_iter().for_each(|points| self.scene.line(trace.colour, width, points));
+        let (lone, lines): (Vec<_>, Vec<_>) =
+            self.strokes(trace).into_iter().partition(|stroke| stroke.len() == 1);
+        lines.into_iter().for_each(|stroke| self.scene.line(trace.colour, width, points(stroke)));
         // A value between two gaps has no line to show it.
-        dots.into_iter().for_each(|point| self.scene.line(trace.colour, 3.0, point));
+        lone.into_iter().flat_map(points).for_each(|point| self.scene.line(trace.colour, 3.0, [point]));
     }
 
     fn dots(&mut self, trace: &Trace, size: f64) {

@@ -27,6 +27,7 @@ pub fn titled_picture(timeline: &Timeline) -> Scene {
     scene.text((BORDER, 54.0), &timeline.subtitle, Type::SMALL, room);
     scene.height = 60.0;
     add_key(&mut scene, &timeline.key);
+    scene.height += 6.0;
     add_panels(&mut scene, timeline, BORDER);
     for remark in &timeline.remarks {
         scene.text((BORDER, scene.height + 14.0), remark, Type::SMALL, room);

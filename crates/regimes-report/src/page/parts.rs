@@ -9,10 +9,11 @@ use crate::draw::{Chart, Colour, picture};
 use crate::findings::Findings;
 use crate::portrait::MOST_REGIMES;
 use crate::timeline::{Entry, Timeline};
+use crate::wording::{clipped, title};
 
 const MOST_LISTED: usize = 1000;
 /// The style sheet hides the lines after these.
-const MOST_PRINTED: usize = 60;
+const MOST_PRINTED: usize = 40;
 /// That of a sheet of paper inside its margins.
 const STILL_WIDTH: f64 = 760.0;
 
@@ -46,7 +47,7 @@ pub fn swatch(colour: Colour) -> Markup {
 }
 
 pub fn regime_label(findings: &Findings, regime: usize) -> Markup {
-    html! { (swatch(Colour::of_regime(regime))) (findings.regime_name(regime)) }
+    html! { span.regime { (swatch(Colour::of_regime(regime))) span.noun { "regime " } (clipped(&title(findings.model, regime))) } }
 }
 
 /// Says so if only the first regimes are shown.

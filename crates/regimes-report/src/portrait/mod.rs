@@ -11,6 +11,8 @@ use crate::wording::{counted, falling_order, percent};
 
 /// Beyond this many, a regime gets no portrait, and no column or chart of its own.
 pub const MOST_REGIMES: usize = 24;
+/// A weaker trait makes no headline.
+const FAINTEST: f64 = 0.25;
 const TRAITS_IN_TEXT: usize = 3;
 
 pub struct Portrait {
@@ -36,10 +38,8 @@ pub fn of(findings: &Findings) -> Vec<Portrait> {
 }
 
 fn headline(traits: &[Trait]) -> Option<String> {
-    let least = 1f64.max(traits.first()?.strength / 3.0);
-    let mut clear = traits.iter().filter(|each| each.strength >= least);
-    let Trait { word, subject, .. } = clear.next()?;
-    Some(match clear.next() {
+    let strongest @ Trait { word, subject, .. } = traits.first().filter(|each| each.strength >= FAINTEST)?;
+    Some(match traits.get(1).filter(|second| second.strength >= 1f64.max(strongest.strength / 3.0)) {
         None => format!("{word} {subject}"),
         Some(other) if other.subject == *subject => format!("{word}, {} {subject}", other.word),
         Some(other) if other.word == *word => format!("{word} {subject} and {}", other.subject),
@@ -94,7 +94,7 @@ fn sequel(findings: &Findings, regime: usize) -> String {
     }
     let next = falling_order(&chances)[0];
     let chance = chances[next] / chances.iter().sum::<f64>();
-    let (next, decimals) = (findings.regime_name(next), usize::from(rows < 20.0));
+    let next = findings.regime_name(next);
     let how_often = if chance > 0.9995 { String::new() } else { format!(" {} of the time", percent(chance)) };
-    format!(" The model expects it to last {rows:.decimals$} rows, and {next} to follow{how_often}.")
+    format!(" The model expects it to last {rows:.1} rows, and {next} to follow{how_often}.")
 }

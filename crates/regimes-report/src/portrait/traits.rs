@@ -18,7 +18,7 @@ pub struct Trait {
     pub subject: String,
     /// A sentence that gives its figures.
     pub evidence: String,
-    /// Above 1, the regimes differ enough in this to be worth a word.
+    /// Above 1, the regimes differ clearly in this.
     pub strength: f64,
 }
 
@@ -39,12 +39,12 @@ pub fn of(findings: &Findings, regimes: usize) -> Vec<Vec<Trait>> {
     traits
 }
 
-/// For the regimes near the lowest score, those between, and those near the highest.
-type Words = [&'static str; 3];
+/// From the lowest score to the highest: clearly low, slightly low, between, slightly high and clearly high.
+type Words = [&'static str; 5];
 
 /// A number that each regime has, or NaN.
 struct Measure {
-    /// In units of the least difference that is worth a word.
+    /// In units of the least clear difference.
     scores: Vec<f64>,
     words: Words,
     subject: String,
@@ -55,10 +55,11 @@ impl Measure {
     fn trait_of(&self, regime: usize) -> Option<Trait> {
         let score = Some(self.scores[regime]).filter(|score| !score.is_nan())?;
         let [low, high] = [f64::min, f64::max].map(|pick| self.scores.iter().copied().fold(score, pick));
+        let is_clear = high - low >= 1.0;
         let (rank, weight) = match (score - low) / (high - low) {
-            ..0.15 => (0, 1.0),
-            0.85.. => (2, 1.0),
-            _ => (1, 0.6),
+            ..0.15 => (if is_clear { 0 } else { 1 }, 1.0),
+            0.85.. => (if is_clear { 4 } else { 3 }, 1.0),
+            _ => (2, 0.6),
         };
         let (subject, evidence) = (self.subject.clone(), self.evidence[regime].clone());
         Some(Trait { word: self.words[rank], subject, evidence, strength: weight * (high - low) })
@@ -89,7 +90,7 @@ impl Column {
     fn level(&self, weight: f64) -> Measure {
         let (centre, spread) = (self.all.values.mean(), self.all.values.deviation());
         self.measure(
-            ["low", "middling", "high"],
+            ["low", "slightly lower", "middling", "slightly higher", "high"],
             format!("The mean of {}", self.name),
             |own| weight * (own.values.mean() - centre) / (0.3 * spread),
             |own| rounded_within(own.values.mean(), spread),
@@ -98,7 +99,7 @@ impl Column {
 
     fn spread(&self) -> Measure {
         self.measure(
-            ["steady", "variable", "volatile"],
+            ["steady", "slightly steadier", "moderately volatile", "slightly more volatile", "volatile"],
             format!("The standard deviation of {}", self.name),
             |own| ratio(&own.values, &self.all.values),
             |own| rounded(own.values.deviation()),
@@ -107,7 +108,7 @@ impl Column {
 
     fn roughness(&self) -> Measure {
         self.measure(
-            ["smooth", "uneven", "jumpy"],
+            ["smooth", "slightly smoother", "moderately jumpy", "slightly jumpier", "jumpy"],
             format!("The standard deviation of the steps of {}", self.name),
             |own| ratio(&own.steps, &self.all.steps),
             |own| rounded(own.steps.deviation()),
@@ -117,9 +118,17 @@ impl Column {
     fn drift(&self) -> Measure {
         let drifts = || self.own.iter().map(|own| own.steps.mean());
         let words = match (drifts().any(|drift| drift < 0.0), drifts().any(|drift| drift > 0.0)) {
-            (true, true) => ["falling", "drifting", "rising"],
-            (false, _) => ["slowly rising", "rising", "quickly rising"],
-            (true, false) => ["quickly falling", "falling", "slowly falling"],
+            (true, true) => ["falling", "gently falling", "drifting", "gently rising", "rising"],
+            (false, _) => {
+                ["slowly rising", "more slowly rising", "rising", "more quickly rising", "quickly rising"]
+            }
+            (true, false) => [
+                "quickly falling",
+                "more quickly falling",
+                "falling",
+                "more slowly falling",
+                "slowly falling",
+            ],
         };
         self.measure(
             words,
@@ -131,7 +140,13 @@ impl Column {
 
     fn persistence(&self) -> Measure {
         self.measure(
-            ["less persistent", "fairly persistent", "more persistent"],
+            [
+                "less persistent",
+                "slightly less persistent",
+                "moderately persistent",
+                "slightly more persistent",
+                "more persistent",
+            ],
             format!("The correlation of {} with the row before", self.name),
             |own| own.neighbours.correlation() / 0.2,
             |own| format!("{:.2}", own.neighbours.correlation()),
@@ -151,7 +166,7 @@ impl Column {
     }
 }
 
-/// A factor of 1.4 between two spreads is worth a word, and none counts for more than one of 100.
+/// A factor of 1.4 between two spreads is a clear difference, and none counts for more than one of 100.
 fn ratio(own: &Moments, all: &Moments) -> f64 {
     (own.deviation() / all.deviation()).clamp(0.01, 100.0).ln() / 1.4f64.ln()
 }
@@ -184,7 +199,7 @@ fn symbol_measures(findings: &Findings, column: usize, regimes: usize) -> Option
         let whole = against(regimes, percent(all[symbol]));
         Measure {
             scores: own.iter().map(|shares| shares[symbol] / 0.02).collect(),
-            words: ["less", "some", "more"],
+            words: ["less", "slightly less", "some", "slightly more", "more"],
             subject: format!("“{name}”"),
             evidence: own
                 .iter()

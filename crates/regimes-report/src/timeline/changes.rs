@@ -33,7 +33,7 @@ pub fn of_changes(found: &Changepoints, source: &Source) -> Timeline {
             timeline.marks = changes.iter().map(|change| cells.axis.places[change.row]).collect();
             timeline
                 .key
-                .extend([Entry::line("change", Colour::CHANGE), Entry::area(DOUBT, Colour::DOUBT.tint())]);
+                .extend([Entry::line("change", Colour::MARK), Entry::area(DOUBT, Colour::DOUBT.tint())]);
         }
     })
 }

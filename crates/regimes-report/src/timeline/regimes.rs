@@ -20,6 +20,8 @@ pub fn of_regimes(findings: &Findings) -> Timeline {
             .map(|index| column(findings, cells, index))
             .collect();
         timeline.remark_on_panels(findings.columns.len(), "columns");
+        let lanes = "The bars are in proportion to the share of the rows that hold each symbol.";
+        timeline.remarks.extend(findings.model.family().symbols().map(|_| lanes.into()));
         if let Some(state) = &findings.smoothed.state {
             add_state(state, cells, timeline);
         }
