@@ -35,6 +35,47 @@ impl Error {
     }
 }
 
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Self::new(format!("the file cannot be read: {error}"))
+    }
+}
+
+/// Some lines that have the same thing to be said of them.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Lines {
+    first: usize,
+    count: usize,
+}
+
+impl Lines {
+    pub fn add(&mut self, line: usize) {
+        self.first = if self.count == 0 { line } else { self.first };
+        self.count += 1;
+    }
+
+    /// `what`, and then the first of the lines and the number of the others; None if there are no lines.
+    pub fn notice(self, what: impl Display) -> Option<String> {
+        match self.count.checked_sub(1)? {
+            0 => Some(format!("{what} (line {})", self.first)),
+            others => Some(format!("{what} (line {} and {others} more)", self.first)),
+        }
+    }
+}
+
+impl FromIterator<usize> for Lines {
+    fn from_iter<I: IntoIterator<Item = usize>>(items: I) -> Self {
+        let mut lines = Self::default();
+        items.into_iter().for_each(|line| lines.add(line));
+        lines
+    }
+}
+
+/// As in `line 3` and `lines 3 to 5`.
+pub(crate) fn span(first: usize, last: usize) -> String {
+    if first == last { format!("line {first}") } else { format!("lines {first} to {last}") }
+}
+
 /// Text from a file, made short and safe to print on a terminal.
 pub(crate) fn quote(text: &str) -> String {
     const LONGEST: usize = 60;

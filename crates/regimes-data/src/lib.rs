@@ -1,4 +1,4 @@
-//! Reads delimited text, as people save it, into a typed table.
+//! Reads tables as people save them: delimited text, xlsx, Parquet and NumPy arrays.
 //!
 //! [`Table`] reads a whole file and [`Table::select`] turns some of its columns into [`Data`]: numbers in time
 //! order, grouped by sequence. [`Rows`] does the same one row at a time. Whatever is guessed is told in a
@@ -18,19 +18,24 @@
 mod cell;
 mod data;
 mod error;
+mod inspection;
+mod limits;
 mod names;
 mod options;
 mod role;
+mod source;
 mod stream;
 mod table;
 mod text;
 mod texts;
+mod timeline;
 
 pub use cell::formula::is_formula;
-pub use data::{Data, Labels};
+pub use data::{Data, Labels, Numbers};
 pub use error::{Error, Result};
+pub use inspection::{ColumnSummary, Decision, Inspection, NumberSummary};
 pub use names::same_name;
-pub use options::{ReadOptions, Selection};
+pub use options::{DateOrder, Decimal, Encoding, ReadOptions, RowOrder, Selection, Separator};
 pub use stream::{Header, Row, Rows};
 pub use table::Table;
 pub use text::decode::decode;

@@ -14,10 +14,23 @@ pub(crate) struct Names {
 }
 
 /// The positions of the columns that a selection names.
+#[derive(Clone, Default)]
 pub(crate) struct Named {
     pub columns: Vec<usize>,
     pub time: Option<usize>,
     pub sequence: Option<usize>,
+    pub inputs: Vec<usize>,
+    pub transition_inputs: Vec<usize>,
+    pub labels: Option<usize>,
+}
+
+impl Named {
+    /// Whether a column has been given a role other than data.
+    pub fn reserves(&self, column: usize) -> bool {
+        [self.time, self.sequence, self.labels].contains(&Some(column))
+            || self.inputs.contains(&column)
+            || self.transition_inputs.contains(&column)
+    }
 }
 
 impl Names {
@@ -60,7 +73,7 @@ impl Names {
     /// Whether the column holds R's row names or pandas' index, which pandas renames when it reads it back.
     pub fn is_index(&self, column: usize) -> bool {
         let unnamed_first = self.has_header && column == 0 && self.is_unnamed(0) && self.len() > 1;
-        unnamed_first || self.get(column) == "Unnamed: 0"
+        unnamed_first || matches!(self.get(column), "Unnamed: 0" | "__index_level_0__" | "rownames")
     }
 
     pub fn contains(&self, name: &str) -> bool {
@@ -92,22 +105,29 @@ impl Names {
 
     pub fn resolve(&self, selection: &Selection) -> Result<Named> {
         let find = |name: &Option<String>, flag| name.as_ref().map(|name| self.find(name, flag)).transpose();
+        Ok(Named {
+            columns: self.find_all(&selection.columns, "--columns")?,
+            time: find(&selection.time, "--time")?,
+            sequence: find(&selection.sequence, "--sequence")?,
+            inputs: self.find_all(&selection.inputs, "--inputs")?,
+            transition_inputs: self.find_all(&selection.transition_inputs, "--transition-inputs")?,
+            labels: find(&selection.labels, "--labels")?,
+        })
+    }
+
+    fn find_all(&self, arguments: &[String], flag: &str) -> Result<Vec<usize>> {
         let mut columns = Vec::new();
-        for name in selection.columns.iter().flat_map(|argument| self.split(argument)) {
-            let column = self.find(&name, "--columns")?;
+        for name in arguments.iter().flat_map(|argument| self.split(argument)) {
+            let column = self.find(&name, flag)?;
             if columns.contains(&column) {
                 return Err(Error::new(format!(
-                    "--columns names {} twice; name it once",
+                    "{flag} names {} twice; name it once",
                     quote(self.get(column))
                 )));
             }
             columns.push(column);
         }
-        Ok(Named {
-            columns,
-            time: find(&selection.time, "--time")?,
-            sequence: find(&selection.sequence, "--sequence")?,
-        })
+        Ok(columns)
     }
 
     /// An exact match wins, so that `x` and `X` can be told apart.
@@ -154,6 +174,11 @@ pub fn same_name(one: &str, other: &str) -> bool {
 /// A name without its case, its stray spaces or the comment mark that NumPy puts before a header, and
 /// with its accents composed.
 pub(crate) fn fold(name: &str) -> String {
-    let words: Vec<_> = name.trim_start_matches("# ").split_whitespace().collect();
+    let words: Vec<_> = name
+        .strip_prefix('#')
+        .filter(|_| position(name).is_none())
+        .unwrap_or(name)
+        .split_whitespace()
+        .collect();
     words.join(" ").to_lowercase().nfc().collect()
 }

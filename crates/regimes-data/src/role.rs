@@ -4,21 +4,42 @@ use crate::error::{Error, quote};
 use crate::names::{Names, fold};
 
 /// Names of a time axis.
-const AXES: &[&str] = &["date", "datetime", "timestamp", "year", "yr", "yyyy"];
+const AXES: &[&str] = &[
+    "date",
+    "datetime",
+    "timestamp",
+    "year",
+    "yr",
+    "yyyy",
+    "datum",
+    "fecha",
+    "jahr",
+    "jaar",
+    "année",
+    "annee",
+    "año",
+    "anno",
+    "ano",
+];
 /// Names of a time axis only if the cells rise: `time` may be a duration and `t` a temperature.
-const LIKELY_AXES: &[&str] =
-    &["time", "days", "hours", "minutes", "seconds", "period", "epoch", "step", "frame"];
+const LIKELY_AXES: &[&str] = &[
+    "time", "days", "hours", "minutes", "seconds", "period", "epoch", "step", "frame", "clock", "zeit",
+    "uhrzeit", "heure", "hora",
+];
 /// The parts of a date from the largest to the smallest. The second `mm` of a header is the minute.
-const PARTS: &[&[&str]] = &[
-    &["year", "yr", "yyyy", "yy"],
+const PARTS: [&[&str]; 8] = [
+    &["year", "yr", "yyyy", "yy", "jahr"],
     &["quarter"],
-    &["month", "mm"],
+    &["month", "mm", "mo", "monat"],
     &["week"],
-    &["day", "dd"],
-    &["hour", "hh"],
-    &["minute", "mm"],
+    &["day", "dd", "dy", "doy", "tag"],
+    &["hour", "hh", "hr"],
+    &["minute", "mm", "mn"],
     &["second", "ss"],
 ];
+
+/// The column of each of those, where there is one.
+pub(crate) type Parts = [Option<usize>; 8];
 
 pub(crate) fn names_an_axis(name: &str) -> bool {
     AXES.contains(&fold(name).as_str())
@@ -40,17 +61,24 @@ pub(crate) fn suggests_time(name: &str) -> bool {
         || ["t", "t (s)", "quarter", "month", "week", "day", "hour"].contains(&name.as_str())
 }
 
-/// The columns that spell one date between them, the largest unit first; none unless there are several.
-pub(crate) fn date_parts(names: &Names) -> Vec<usize> {
+/// The columns that spell one date between them; none unless there are several.
+pub(crate) fn date_parts(names: &Names) -> Parts {
     let folded: Vec<_> = (0..names.len()).map(|column| fold(names.get(column))).collect();
-    // Alone, `mm` is as likely to be rainfall.
-    let is_abbreviated = folded.iter().any(|name| name == "dd" || name == "hh");
-    let mut parts = Vec::new();
-    for spellings in PARTS {
-        let fits = |name: &str| spellings.contains(&name) && (name != "mm" || is_abbreviated);
-        parts.extend((0..names.len()).find(|column| fits(&folded[*column]) && !parts.contains(column)));
+    let has = |words: &[&str]| folded.iter().any(|name| words.contains(&name.as_str()));
+    // Alone, `mm` is as likely to be rainfall, `hr` a heart rate, `mn` manganese and `tag` a label.
+    let is_clear = |name: &str| match name {
+        "mm" => has(&["dd", "hh"]),
+        "mo" | "dy" | "hr" | "mn" => has(&["mo"]) && has(&["dy", "year", "yr"]),
+        "tag" => has(&["monat"]),
+        _ => true,
+    };
+    let mut parts = [None; 8];
+    for (unit, spellings) in PARTS.iter().enumerate() {
+        let fits = |name: &str| spellings.contains(&name) && is_clear(name);
+        parts[unit] =
+            (0..names.len()).find(|&column| fits(&folded[column]) && !parts.contains(&Some(column)));
     }
-    if parts.len() > 1 { parts } else { Vec::new() }
+    if parts.iter().flatten().count() > 1 { parts } else { [None; 8] }
 }
 
 /// Why a column is not chosen when the user names none.
@@ -78,10 +106,10 @@ impl Unused {
 
     /// Whether the column serves as data after all when nothing better is there.
     pub fn is_last_resort(self) -> bool {
-        matches!(self, Self::Counter | Self::Identifier | Self::KnownRegimes | Self::Constant | Self::Numbers)
+        matches!(self, Self::Identifier | Self::KnownRegimes | Self::Constant | Self::Numbers)
     }
 
-    fn describe(self) -> &'static str {
+    pub fn describe(self) -> &'static str {
         match self {
             Self::Time => "time",
             Self::Index => "row names",
@@ -98,18 +126,25 @@ impl Unused {
 
 /// Keeps the columns that have no reason against them, and tells of the others.
 pub(crate) fn choose(
-    candidates: &[(usize, &str, Option<Unused>)],
+    candidates: &[(usize, Option<Unused>)],
+    names: &Names,
     notices: &mut Vec<String>,
 ) -> Result<Vec<usize>, Error> {
-    let any_usable = candidates.iter().any(|(_, _, unused)| unused.is_none());
+    let any_usable = candidates.iter().any(|(_, unused)| unused.is_none());
     let (mut chosen, mut left_out) = (Vec::new(), Vec::new());
-    for &(column, name, unused) in candidates {
+    for &(column, unused) in candidates {
         match unused.filter(|unused| any_usable || !unused.is_last_resort()) {
-            Some(unused) => left_out.push(format!("{} ({})", quote(name), unused.describe())),
+            Some(unused) => left_out.push(format!("{} ({})", quote(names.get(column)), unused.describe())),
             None => chosen.push(column),
         }
     }
-    let list = left_out.join(", ");
+    const MOST_SHOWN: usize = 30;
+    let rest = if left_out.len() > MOST_SHOWN {
+        format!(" and {} more", left_out.len() - MOST_SHOWN)
+    } else {
+        String::new()
+    };
+    let list = left_out[..left_out.len().min(MOST_SHOWN)].join(", ") + &rest;
     if chosen.is_empty() {
         let found = if list.is_empty() { String::new() } else { format!(", only {list}") };
         return Err(Error::new(format!(

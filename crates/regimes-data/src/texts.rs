@@ -9,7 +9,10 @@
 #[derive(Clone, Default, PartialEq, Eq)]
 pub struct Texts {
     buffer: String,
-    ends: Vec<usize>,
+    /// The low half of where each string ends, which is all that changes from one to the next.
+    ends: Vec<u32>,
+    /// For each multiple of 2³² bytes, the first string that ends at or beyond it.
+    carries: Vec<usize>,
 }
 
 impl Texts {
@@ -28,9 +31,9 @@ impl Texts {
     /// # Panics
     ///
     /// If `index` is not below [`len`](Self::len).
+    #[inline]
     pub fn get(&self, index: usize) -> &str {
-        let start = if index == 0 { 0 } else { self.ends[index - 1] };
-        &self.buffer[start..self.ends[index]]
+        &self.buffer[self.start(index)..self.start(index + 1)]
     }
 
     /// The strings in order.
@@ -38,9 +41,39 @@ impl Texts {
         (0..self.len()).map(|index| self.get(index))
     }
 
+    #[inline]
+    fn start(&self, index: usize) -> usize {
+        let high = self.carries.iter().take_while(|&&first| first < index).count() as u64;
+        index.checked_sub(1).map_or(0, |before| (high << 32 | u64::from(self.ends[before])) as usize)
+    }
+
+    #[inline]
     pub(crate) fn push(&mut self, text: &str) {
         self.buffer.push_str(text);
-        self.ends.push(self.buffer.len());
+        while (self.carries.len() as u64) < self.buffer.len() as u64 >> 32 {
+            self.carries.push(self.ends.len());
+        }
+        self.ends.push(self.buffer.len() as u32);
+    }
+
+    pub(crate) fn truncate(&mut self, length: usize) {
+        self.buffer.truncate(self.start(length));
+        self.ends.truncate(length);
+        self.carries.retain(|&first| first < length);
+    }
+
+    pub(crate) fn reserve(&mut self, count: usize, bytes: usize) {
+        self.ends.reserve_exact(count);
+        self.buffer.reserve_exact(bytes);
+    }
+
+    /// The bytes of some neighbours together.
+    pub(crate) fn span(&self, range: &std::ops::Range<usize>) -> usize {
+        self.start(range.end) - self.start(range.start)
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.buffer.len()
     }
 }
 

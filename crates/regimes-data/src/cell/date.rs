@@ -18,6 +18,21 @@ const MONTHS: [&str; 12] = [
     "november",
     "december",
 ];
+/// In German, French, Spanish, Italian, Portuguese and Dutch, where English does not cover them.
+const OTHER_MONTHS: [&str; 12] = [
+    "jänner janvier enero gennaio janeiro januari",
+    "février fevrier febrero febbraio fevereiro februari",
+    "märz mrz mars marzo março maart mrt",
+    "avril abril aprile",
+    "mai mayo maggio maio mei",
+    "juni juin junio giugno junho",
+    "juli juillet julio luglio julho",
+    "août aout agosto augustus",
+    "septembre septiembre settembre setembro",
+    "oktober octobre octubre ottobre outubro",
+    "novembre noviembre novembro",
+    "dezember décembre decembre diciembre dicembre dezembro",
+];
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
 #[derive(Clone, Copy)]
@@ -77,7 +92,8 @@ fn parse_tokens(text: &str) -> Option<Moment> {
         [Year(year), Month(month)]
         | [Month(month), Year(year)]
         | [Year(year), Letter(b'M'), Short(month)] => [midnight(year, month, 1); 3],
-        [Month(month), Short(year)] => [midnight(widen(year), month, 1); 3],
+        // `gen 10` and `set 12` are more likely names.
+        [Month(month), Short(year)] if is_english(text) => [midnight(widen(year), month, 1); 3],
         [Year(year), Letter(b'Q'), Short(quarter)]
         | [Letter(b'Q'), Short(quarter), Year(year)]
         | [Short(quarter), Letter(b'Q'), Year(year)] => [midnight(year, 3 * quarter - 2, 1); 3],
@@ -102,11 +118,12 @@ fn either_way(text: &str, first: i16, second: i16, year: i16, year_first: f64) -
 }
 
 /// A year of two digits, as POSIX reads it.
-fn widen(year: i16) -> i16 {
+pub(crate) fn widen(year: i16) -> i16 {
     year + if year < 69 { 2000 } else { 1900 }
 }
 
-fn midnight(year: i16, month: i16, day: i16) -> f64 {
+/// The seconds from 1970 to the start of a day; NaN if there is no such day.
+pub(crate) fn midnight(year: i16, month: i16, day: i16) -> f64 {
     let date = || Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok();
     date().map_or(f64::NAN, seconds)
 }
@@ -117,18 +134,21 @@ fn seconds(date: Date) -> f64 {
 
 fn tokenize(text: &str) -> Option<([Token; 3], usize)> {
     let (mut tokens, mut count, mut rest) = ([Token::Short(0); 3], 0, text);
-    // A leading sign makes a number, not a date.
+    // A leading sign makes a number, and the lack of digits a word.
+    text.bytes().find(u8::is_ascii_digit)?;
     text.chars().next().filter(char::is_ascii_alphanumeric)?;
     loop {
         rest = rest.trim_start_matches([' ', '-', '/', '.', ',', '年', '月', '日', '년', '월', '일']);
-        let Some(first) = rest.bytes().next() else {
+        let Some(first) = rest.chars().next() else {
             return Some((tokens, count));
         };
-        let same_class = if first.is_ascii_digit() { u8::is_ascii_digit } else { u8::is_ascii_alphabetic };
+        let is_digits = first.is_ascii_digit();
+        let is_like =
+            |next: char| if is_digits { next.is_ascii_digit() } else { next.is_alphabetic() && next < 'Ā' };
         let run;
-        (run, rest) = rest.split_at(rest.bytes().take_while(same_class).count());
-        if first.is_ascii_digit() || !is_ornament(run) {
-            *tokens.get_mut(count)? = if first.is_ascii_digit() { digits(run)? } else { word(run)? };
+        (run, rest) = rest.split_at(rest.len() - rest.trim_start_matches(is_like).len());
+        if is_digits || !is_ornament(run) {
+            *tokens.get_mut(count)? = if is_digits { digits(run)? } else { word(run)? };
             count += 1;
         }
     }
@@ -146,17 +166,25 @@ fn digits(run: &str) -> Option<Token> {
 fn word(run: &str) -> Option<Token> {
     match run.as_bytes() {
         [letter] => Some(Token::Letter(letter.to_ascii_uppercase())),
-        _ => MONTHS
-            .iter()
-            .zip(1..)
-            .find(|(name, _)| abbreviates(run, name))
-            .map(|(_, month)| Token::Month(month)),
+        _ => month(run).map(Token::Month),
     }
+}
+
+/// The number of the month that a word names.
+pub(crate) fn month(word: &str) -> Option<i16> {
+    let english = MONTHS.iter().position(|name| abbreviates(word, name));
+    let other = || OTHER_MONTHS.iter().position(|names| names.split(' ').any(|name| abbreviates(word, name)));
+    english.or_else(other).map(|month| month as i16 + 1)
+}
+
+fn is_english(text: &str) -> bool {
+    text.get(..3).is_some_and(|start| MONTHS.iter().any(|name| abbreviates(start, name)))
 }
 
 /// A weekday or the ending of an ordinal, which adds nothing to the date.
 fn is_ornament(run: &str) -> bool {
-    ["st", "nd", "rd", "th"].contains(&run) || WEEKDAYS.iter().any(|name| abbreviates(run, name))
+    ["st", "nd", "rd", "th", "de", "of", "at"].contains(&run)
+        || WEEKDAYS.iter().any(|name| abbreviates(run, name))
 }
 
 fn abbreviates(run: &str, name: &str) -> bool {

@@ -1,6 +1,9 @@
 //! The spellings of a missing value.
 
+use std::borrow::Cow;
+
 use super::number::{self, Mark};
+use super::{composed, formula::unguarded};
 use crate::ReadOptions;
 use crate::error::{Result, quote};
 use crate::names::Names;
@@ -9,7 +12,31 @@ use crate::names::Names;
 const ALWAYS: &[&str] = &["", "NA", "N/A", "NaN", "null", "<NA>", "#N/A", "\\N"];
 /// Missing among numbers and times, but possible as symbols: `-` is a gap in an alignment, `none` a category.
 const AMONG_VALUES: &[&str] = &[
-    ".", "..", "...", "-", "--", "---", "–", "—", "?", "none", "nil", "missing", "NaT", "-nan", "n.a.", "#NA",
+    ".",
+    "..",
+    "...",
+    "-",
+    "--",
+    "---",
+    "–",
+    "—",
+    "?",
+    "none",
+    "nil",
+    "missing",
+    "NaT",
+    "-nan",
+    "n.a.",
+    "#NA",
+    "n/d",
+    "n.d.",
+    "(null)",
+    "[null]",
+    "<null>",
+    "nan(ind)",
+    "-nan(ind)",
+    "1.#QNAN",
+    "-1.#IND",
 ];
 
 fn is_listed(list: &[&str], cell: &str) -> bool {
@@ -54,6 +81,7 @@ impl Missing {
         self.numbers.extend(parse_either(spelling.trim()));
     }
 
+    #[inline]
     pub fn has_number(&self, number: f64) -> bool {
         self.numbers.contains(&number)
     }
@@ -63,8 +91,14 @@ impl Missing {
         is_usual(cell) || self.is_declared(cell)
     }
 
-    pub fn has_symbol(&self, cell: &str) -> bool {
-        is_listed(ALWAYS, cell) || self.is_declared(cell)
+    /// The symbol or label in a cell, unless it is missing.
+    pub fn symbol<'a>(&self, cell: &'a str) -> Option<Cow<'a, str>> {
+        (!is_listed(ALWAYS, cell) && !self.is_declared(cell)).then(|| composed(unguarded(cell)))
+    }
+
+    /// A known regime, for which `?` and `-` say that it is not known.
+    pub fn label<'a>(&self, cell: &'a str) -> Option<Cow<'a, str>> {
+        self.symbol(cell).filter(|_| !is_usual(cell) || cell.starts_with(char::is_alphabetic))
     }
 
     fn is_declared(&self, cell: &str) -> bool {

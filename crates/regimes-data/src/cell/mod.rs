@@ -5,11 +5,13 @@ mod date;
 pub(crate) mod formula;
 pub(crate) mod missing;
 pub(crate) mod number;
+mod ornament;
 pub(crate) mod time;
+pub(crate) mod values;
 
-use crate::error::quote;
-use missing::Missing;
-use number::Mark;
+use std::borrow::Cow;
+
+use unicode_normalization::UnicodeNormalization;
 
 /// What a cell looks like when nothing is known of its column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,23 +40,10 @@ impl Content {
     }
 }
 
-/// The number in a cell of a numeric column, NaN if it is missing, or else what is wrong and the fix.
-pub(crate) fn value(cell: &str, mark: Mark, missing: &Missing) -> Result<f64, String> {
-    match number::parse(cell, mark) {
-        Some(number) if missing.has_number(number) => Ok(f64::NAN),
-        Some(number) if number.is_finite() => Ok(number),
-        _ if missing.has(cell) => Ok(f64::NAN),
-        Some(_) => {
-            Err(format!("{} is infinite; correct it, or read it as missing with --missing", quote(cell)))
-        }
-        None if number::is_number(cell) => Err(format!(
-            "{} does not use the decimal {} of the column's other numbers; write them all one way",
-            quote(cell),
-            mark.name()
-        )),
-        None => Err(format!(
-            "{} is not a number; correct it, read it as missing with --missing, or choose other columns with --columns",
-            quote(cell)
-        )),
-    }
+/// How a time that falls on a midnight ends, where this crate has written it.
+pub(crate) const MIDNIGHT: &str = " 00:00:00";
+
+/// Text with its accents composed, so that equal words are equal bytes.
+pub(crate) fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() { text.into() } else { text.nfc().collect::<String>().into() }
 }

@@ -1,24 +1,12 @@
 //! Numbers, with either decimal mark.
 
+use super::ornament::Ornaments;
 use crate::error::quote;
-
-/// The decimal mark of a column. The other sign may then group thousands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Mark {
-    Point,
-    Comma,
-}
+pub(crate) use crate::options::Decimal as Mark;
 
 impl Mark {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Point => "point",
-            Self::Comma => "comma",
-        }
-    }
-
     /// The mark that a cell proves: `1,5` does, while `15` and `1,500` do not.
-    pub fn proved_by(cell: &str) -> Option<Self> {
+    pub(crate) fn proved_by(cell: &str) -> Option<Self> {
         if !has_mark(cell) {
             return None;
         }
@@ -30,7 +18,8 @@ impl Mark {
     }
 }
 
-fn has_mark(cell: &str) -> bool {
+#[inline]
+pub(crate) fn has_mark(cell: &str) -> bool {
     cell.bytes().any(|byte| matches!(byte, b'.' | b','))
 }
 
@@ -40,61 +29,82 @@ pub(crate) fn is_ambiguous(cell: &str) -> bool {
 }
 
 pub(crate) fn guess_notice(column: &str, cell: &str, mark: Mark) -> String {
-    let value = parse(cell, mark).unwrap_or(f64::NAN);
-    format!("column {} is read with a decimal {}, so {} is {value}", quote(column), mark.name(), quote(cell))
+    let (value, mark) = (parse(cell, mark).unwrap_or(f64::NAN), mark.name());
+    format!(
+        "column {} is read with a decimal {mark}, so {} is {value}; --decimal says otherwise",
+        quote(column),
+        quote(cell)
+    )
 }
 
 pub(crate) fn ambiguity(cell: &str) -> String {
     format!(
-        "{} may have a decimal mark or a thousands separator; save the file with decimal points and no thousands separators",
+        "{} may have a decimal mark or a thousands separator; say which with --decimal point or --decimal comma",
         quote(cell)
     )
 }
 
 /// Whether the cell is a number in digits. `inf` is not: it is also a name for a column of inflation.
 pub(crate) fn is_number(cell: &str) -> bool {
-    cell.bytes().any(|byte| byte.is_ascii_digit())
+    cell.chars().any(|character| character.is_ascii_digit() || ('０'..='９').contains(&character))
         && (parse(cell, Mark::Point).is_some() || parse(cell, Mark::Comma).is_some())
 }
 
 /// The value of a cell, which may be infinite but is never NaN.
 pub(crate) fn parse(cell: &str, mark: Mark) -> Option<f64> {
-    let plain =
-        if mark == Mark::Point || !has_mark(cell) { fast_float2::parse::<f64, _>(cell).ok() } else { None };
-    plain.or_else(|| parse_local(cell, mark)).filter(|number| !number.is_nan())
+    parse_plain(cell, mark).or_else(|| parse_ornate(&Ornaments::of(cell)?, mark))
+}
+
+/// The value of a cell that is written as a program would write it.
+#[inline]
+pub(super) fn parse_plain(cell: &str, mark: Mark) -> Option<f64> {
+    let is_plain = mark == Mark::Point || !has_mark(cell);
+    is_plain.then(|| fast_float2::parse::<f64, _>(cell).ok())?.filter(|number| !number.is_nan())
 }
 
 /// Rewrites a number in ASCII, with a decimal point and no grouping, and parses that.
-fn parse_local(cell: &str, mark: Mark) -> Option<f64> {
+pub(super) fn parse_ornate(ornaments: &Ornaments, mark: Mark) -> Option<f64> {
     let (decimal, grouping) = if mark == Mark::Point { ('.', ',') } else { (',', '.') };
     let is_grouping = |character| {
         character == grouping || matches!(character, ' ' | '\u{A0}' | '\u{202F}' | '\u{2009}' | '\'' | '’')
     };
-    let (whole, fraction) = cell.split_once(decimal).unwrap_or((cell, "0"));
+    let digits = ornaments.digits;
+    let (whole, fraction) = digits.split_once(decimal).unwrap_or((digits, "0"));
     if fraction.is_empty()
         || fraction.contains(is_grouping)
         || (whole.contains(is_grouping) && !is_grouped(whole, is_grouping))
     {
         return None;
     }
+    // Fortran writes `1.5D+03`.
+    let is_fortran = fraction.contains("D+") || fraction.contains("D-");
     let (mut buffer, mut length) = ([0; 64], 0);
-    for character in cell.chars().filter(|&character| !is_grouping(character)) {
+    for character in
+        digits.chars().filter(|&character| !is_grouping(character)).chain(ornaments.exponent.chars())
+    {
         *buffer.get_mut(length)? = match character {
             '−' | '–' => b'-',
+            'D' if is_fortran => b'e',
+            '０'..='９' => b'0' + (u32::from(character) - u32::from('０')) as u8,
+            '．' if mark == Mark::Point => b'.',
             _ if character == decimal => b'.',
             _ => u8::try_from(character).ok()?,
         };
         length += 1;
     }
-    fast_float2::parse(&buffer[..length]).ok()
+    let size: f64 = fast_float2::parse(&buffer[..length]).ok()?;
+    Some(if ornaments.is_negative { -size } else { size })
 }
 
-/// Whether the digits come in threes after a first group that does not start with zero.
-fn is_grouped(whole: &str, is_grouping: impl Fn(char) -> bool) -> bool {
-    let mut groups = whole.trim_start_matches(['+', '-', '−', '–']).split(is_grouping);
-    let is_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
-    groups
-        .next()
-        .is_some_and(|first| (1..=3).contains(&first.len()) && is_digits(first) && !first.starts_with('0'))
-        && groups.all(|group| group.len() == 3 && is_digits(group))
+/// Whether the digits come in threes after a first group that does not start with zero, or, as in India, in twos
+/// before a last three.
+fn is_grouped(whole: &str, is_grouping: impl Fn(char) -> bool + Copy) -> bool {
+    let groups = || whole.split(is_grouping);
+    let (first, count) = (groups().next().unwrap_or_default(), groups().count());
+    let inner_are =
+        |size| first.len() <= size && groups().take(count - 1).skip(1).all(|group| group.len() == size);
+    groups().all(|group| !group.is_empty() && group.bytes().all(|byte| byte.is_ascii_digit()))
+        && !first.starts_with('0')
+        && groups().last().is_some_and(|last| last.len() == 3)
+        && (inner_are(3) || (inner_are(2) && whole.contains(',')))
 }

@@ -1,41 +1,56 @@
 //! Choosing columns when only the first row is known.
 
+use crate::Selection;
 use crate::cell::missing::Missing;
+use crate::cell::number::Mark;
 use crate::cell::{Content, time};
 use crate::error::Result;
 use crate::names::{Named, Names, fold};
-use crate::role::{self, Unused};
+use crate::role::{self, Parts, Unused};
 use crate::text::grid::Record;
+use crate::timeline::{Form, Timeline, part_in};
 
 /// The first row of a stream under its header.
 pub(super) struct FirstRow<'a> {
     pub names: &'a Names,
     pub missing: &'a [Missing],
     pub record: Option<Record<'a>>,
-    pub date_parts: Vec<usize>,
+    pub date_parts: Parts,
 }
 
 impl FirstRow<'_> {
     /// Fills in the time and data columns that the user did not name.
-    pub fn complete(&self, mut named: Named, symbols: bool, notices: &mut Vec<String>) -> Result<Named> {
-        let free: Vec<_> = (0..self.names.len())
-            .filter(|&column| ![named.time, named.sequence].contains(&Some(column)))
-            .collect();
-        let unclaimed = free.iter().filter(|column| !named.columns.contains(column));
-        named.time = named.time.or_else(|| {
-            unclaimed
-                .filter_map(|&column| Some((self.rank_as_time(column)?, column)))
-                .min()
-                .map(|(_, column)| column)
-        });
+    pub fn complete(
+        &self,
+        mut named: Named,
+        selection: &Selection,
+        notices: &mut Vec<String>,
+    ) -> Result<Named> {
+        let free: Vec<_> = (0..self.names.len()).filter(|&column| !named.reserves(column)).collect();
+        let unclaimed = free.iter().filter(|column| !named.columns.contains(column) && !selection.no_time);
+        let found = unclaimed.filter_map(|&column| Some((self.rank_as_time(column)?, column))).min();
+        named.time = named.time.or(found.map(|(_, column)| column));
         if named.columns.is_empty() {
-            let candidates: Vec<_> = free
-                .iter()
-                .map(|&column| (column, self.names.get(column), self.judge(column, symbols)))
-                .collect();
-            named.columns = role::choose(&candidates, notices)?;
+            let candidates: Vec<_> =
+                free.iter().map(|&column| (column, self.judge(column, selection.symbols))).collect();
+            named.columns = role::choose(&candidates, self.names, notices)?;
         }
         Ok(named)
+    }
+
+    /// None until a row has a time, since only that shows its form.
+    pub fn timeline(&self, column: usize) -> Option<Timeline> {
+        let is_whole = |&column: &usize| part_in(self.cell(column)).is_some_and(|part| part.fract() == 0.0);
+        let are_parts = self.date_parts.iter().flatten().all(is_whole);
+        let form = match self.content(column) {
+            Content::Missing => return None,
+            Content::Time => return Some(Timeline::of_dates(column, self.record?, self.names, false)),
+            Content::Number => Form::Numbers(Mark::Point),
+            Content::Word => Form::Words,
+        };
+        Timeline::of_parts(column, self.date_parts, self.names)
+            .filter(|_| are_parts)
+            .or(Some(Timeline { column, form }))
     }
 
     fn cell(&self, column: usize) -> &str {
@@ -57,7 +72,12 @@ impl FirstRow<'_> {
         match self.content(column) {
             Content::Time => Some(u8::from(time::is_time_of_day(self.cell(column)))),
             Content::Word => None,
-            _ if role::names_an_axis(name) || (leads && self.names.len() > 1) => Some(2),
+            _ if role::names_an_axis(name)
+                || self.date_parts[0] == Some(column)
+                || (leads && self.names.len() > 1) =>
+            {
+                Some(2)
+            }
             _ => (self.names.is_index(column) && ["0", "1"].contains(&self.cell(column))).then_some(3),
         }
     }
@@ -65,7 +85,7 @@ impl FirstRow<'_> {
     fn judge(&self, column: usize, symbols: bool) -> Option<Unused> {
         let name = self.names.get(column);
         let is_named_as_time = self.names.len() > 1 && role::suggests_time(name);
-        let is_date_part = self.date_parts.contains(&column);
+        let is_date_part = self.date_parts.contains(&Some(column));
         match self.content(column) {
             _ if self.rank_as_time(column).is_some() || is_named_as_time || is_date_part => {
                 Some(Unused::Time)

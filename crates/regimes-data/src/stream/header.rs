@@ -7,11 +7,12 @@ use super::columns::FirstRow;
 use super::lines::Lines;
 use super::parser::Parser;
 use crate::cell::missing::Missing;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::role::date_parts;
 use crate::text::grid::Grid;
 use crate::text::layout::Layout;
-use crate::{ReadOptions, Selection};
+use crate::text::sorter::Sorter;
+use crate::{ReadOptions, RowOrder, Selection};
 
 /// The first half of [`Rows::open`], for a selection that depends on which columns there are.
 pub struct Header<R> {
@@ -19,6 +20,7 @@ pub struct Header<R> {
     layout: Layout,
     grid: Grid,
     missing: Vec<Missing>,
+    options: ReadOptions,
     notices: Vec<String>,
 }
 
@@ -29,12 +31,17 @@ impl<R: BufRead> Header<R> {
     ///
     /// If the input is empty, unreadable or not a table.
     pub fn read(reader: R, options: &ReadOptions) -> Result<Self> {
-        let (mut lines, mut notices) = (Lines::open(reader)?, Vec::new());
-        let text = lines.opening(&mut notices)?;
-        let layout = Layout::decide(&text, options, &mut notices)?;
-        let grid = Grid::read(&text, layout.separator, 1)?;
+        if options.sheet.is_some() || options.row_order.is_some_and(|order| order != RowOrder::Kept) {
+            return Err(Error::new(
+                "rows that are taken as they arrive are text, and keep their order; leave out --sheet and --row-order, or give a file",
+            ));
+        }
+        let (mut lines, mut notices) = (Lines::open(reader, options.encoding)?, Vec::new());
+        let (text, line) = lines.opening(options, &mut notices)?;
+        let layout = Layout::of_text(&text, line, options, &mut notices)?;
+        let grid = Grid::read(&text, layout.separator, line)?;
         let missing = Missing::for_columns(options, &layout.names, &mut notices)?;
-        Ok(Self { lines, layout, grid, missing, notices })
+        Ok(Self { lines, layout, grid, missing, options: options.clone(), notices })
     }
 
     /// As [`Table::column_name`](crate::Table::column_name).
@@ -48,18 +55,31 @@ impl<R: BufRead> Header<R> {
     ///
     /// If a name matches no column, or no column is usable.
     pub fn select(self, selection: &Selection) -> Result<Rows<R>> {
-        let Self { lines, layout, grid, missing, mut notices } = self;
-        let start =
-            (0..grid.len()).take_while(|&index| grid.record(index).line() <= layout.header_line).count();
+        let Self { lines, layout, grid, missing, options, mut notices } = self;
         let first = FirstRow {
             names: &layout.names,
             missing: &missing,
-            record: grid.filled().find(|record| record.line() > layout.header_line),
+            record: grid.filled().find(|record| record.line() >= layout.first_line),
             date_parts: date_parts(&layout.names),
         };
-        let named = first.complete(layout.names.resolve(selection)?, selection.symbols, &mut notices)?;
-        let (names, waiting) = (layout.names.of(&named.columns), start..grid.len());
-        let parser = Parser::new(layout, named, missing, selection.symbols);
-        Ok(Rows { lines, parser, names, waiting, grid, blanks: None, notices, finished: false })
+        let named = first.complete(layout.names.resolve(selection)?, selection, &mut notices)?;
+        let names =
+            [&named.columns, &named.inputs, &named.transition_inputs].map(|columns| layout.names.of(columns));
+        let (sorter, last_line) =
+            (Sorter::new(true, options.last_line.is_some()), options.last_line.unwrap_or(usize::MAX));
+        let parser = Parser::new(layout, named, missing, selection.symbols, &options);
+        let mut rows = Rows {
+            lines,
+            parser,
+            names,
+            sorter,
+            last_line,
+            waiting: Grid::default(),
+            answered: 0,
+            notices,
+            finished: false,
+        };
+        rows.sort(&grid)?;
+        Ok(rows)
     }
 }

@@ -5,6 +5,7 @@ use std::io::{BufRead, Bytes};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::error::{Error, Result};
+use crate::limits::{LARGEST_ROW, endless_row};
 use crate::text::decode;
 
 const LINE_FEED: u16 = b'\n' as u16;
@@ -16,6 +17,7 @@ pub(super) struct Lines<R> {
     held: Vec<u8>,
     /// UTF-8 until a mark or a line shows otherwise.
     encoding: &'static Encoding,
+    is_given: bool,
     /// Whether the last line ended in a carriage return, whose line feed may still be on its way.
     after_return: bool,
     /// The number of lines read.
@@ -23,9 +25,18 @@ pub(super) struct Lines<R> {
 }
 
 impl<R: BufRead> Lines<R> {
-    pub fn open(reader: R) -> Result<Self> {
-        let mut lines =
-            Self { bytes: reader.bytes(), held: Vec::new(), encoding: UTF_8, after_return: false, count: 0 };
+    pub fn open(reader: R, given: Option<crate::Encoding>) -> Result<Self> {
+        let mut lines = Self {
+            bytes: reader.bytes(),
+            held: Vec::new(),
+            encoding: UTF_8,
+            is_given: given.is_some(),
+            after_return: false,
+            count: 0,
+        };
+        if let Some(encoding) = given {
+            return Ok(Self { encoding: encoding.0, ..lines });
+        }
         match (lines.byte()?, lines.byte()?) {
             (Some(0xFF), Some(0xFE)) => lines.encoding = UTF_16LE,
             (Some(0xFE), Some(0xFF)) => lines.encoding = UTF_16BE,
@@ -55,6 +66,7 @@ impl<R: BufRead> Lines<R> {
                     self.count += 1;
                     return self.decode(&line, notices).map(Some);
                 }
+                Some(_) if line.len() > LARGEST_ROW => return Err(endless_row(self.count + 1)),
                 Some(unit) => self.append(unit, &mut line),
             }
         }
@@ -76,7 +88,7 @@ impl<R: BufRead> Lines<R> {
         if self.count == 1 {
             decode::refuse_known_format(line)?;
         }
-        if self.encoding == UTF_8 && str::from_utf8(line).is_err() {
+        if self.encoding == UTF_8 && !self.is_given && str::from_utf8(line).is_err() {
             self.encoding = decode::guess_code_page(line);
             notices.extend(decode::legacy_notice(self.encoding));
         }

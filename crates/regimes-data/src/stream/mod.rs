@@ -8,17 +8,17 @@ mod progress;
 mod source;
 
 use std::io::BufRead;
-use std::ops::Range;
 
 use crate::error::Result;
 use crate::text::grid::Grid;
+use crate::text::sorter::Sorter;
 use crate::{ReadOptions, Selection};
 pub use header::Header;
 use lines::Lines;
 use parser::Parser;
 
 /// One row of a stream.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Row {
     /// One number for each of [`Rows::names`], NaN where missing. Empty when symbols were asked for.
@@ -29,6 +29,12 @@ pub struct Row {
     pub time: Option<String>,
     /// The cell of the sequence column, if there is one. Sequences may be interleaved.
     pub sequence: Option<String>,
+    /// One number for each of [`Rows::input_names`], NaN where missing.
+    pub inputs: Vec<f64>,
+    /// The same for [`Rows::transition_input_names`].
+    pub transition_inputs: Vec<f64>,
+    /// The cell of the column of labels, if there is one and it is not missing.
+    pub label: Option<String>,
     /// The line on which the row starts, from 1.
     pub line: usize,
 }
@@ -49,12 +55,13 @@ pub struct Row {
 pub struct Rows<R> {
     lines: Lines<R>,
     parser: Parser,
-    names: Vec<String>,
-    /// The latest text read, and those of its records that are still to be answered.
-    grid: Grid,
-    waiting: Range<usize>,
-    /// The blank lines since the last value of a one-column stream; `None` before the first value.
-    blanks: Option<Range<usize>>,
+    /// Those of the data, the inputs and the transition inputs.
+    names: [Vec<String>; 3],
+    sorter: Sorter,
+    last_line: usize,
+    /// The latest rows read, and how many of them have been answered.
+    waiting: Grid,
+    answered: usize,
     notices: Vec<String>,
     finished: bool,
 }
@@ -66,12 +73,23 @@ impl<R: BufRead> Rows<R> {
     ///
     /// If the input is empty, unreadable or not a table, a name matches no column, or no column is usable.
     pub fn open(reader: R, options: &ReadOptions, selection: &Selection) -> Result<Self> {
-        Header::read(reader, options)?.select(selection)
+        let expects_symbols = options.expects_symbols || selection.symbols;
+        Header::read(reader, &ReadOptions { expects_symbols, ..options.clone() })?.select(selection)
     }
 
     /// The names of the data columns.
     pub fn names(&self) -> &[String] {
-        &self.names
+        &self.names[0]
+    }
+
+    /// The names of the selection's `inputs`.
+    pub fn input_names(&self) -> &[String] {
+        &self.names[1]
+    }
+
+    /// The names of the selection's `transition_inputs`.
+    pub fn transition_input_names(&self) -> &[String] {
+        &self.names[2]
     }
 
     /// The name of the time column, named or found.
@@ -90,41 +108,38 @@ impl<R: BufRead> Rows<R> {
     }
 
     fn next_row(&mut self) -> Result<Option<Row>> {
-        while !self.waiting.is_empty() || self.read_record()? {
-            let record = self.grid.record(self.waiting.start);
-            if record.is_blank() || self.parser.skips(record) {
-                if let Some(blanks) = &mut self.blanks {
-                    *blanks = blanks.start.min(record.line())..record.line() + 1;
-                }
-                self.waiting.start += 1;
-                continue;
-            }
-            // Only now is it known that the blank lines stand between values and not at the end.
-            if let Some(line) = self.blanks.as_mut().and_then(Iterator::next) {
-                self.notices.push(format!("a blank line is read as a missing value (line {line})"));
-                return Ok(Some(self.parser.missing_row(line)));
-            }
-            self.waiting.start += 1;
-            self.blanks = (self.parser.layout.names.len() == 1).then_some(NO_BLANKS);
-            return self.parser.parse(record, &mut self.notices).map(Some);
+        while self.answered == self.waiting.len() {
+            let (separator, line) = (self.parser.layout.separator, self.lines.count + 1);
+            let text = if line > self.last_line {
+                None
+            } else {
+                self.lines.record(&[separator], &mut self.notices)?
+            };
+            let Some(text) = text else {
+                self.notices.extend(self.sorter.notices().chain(self.sorter.finish(&mut |_| Ok(()))?));
+                return Ok(None);
+            };
+            self.sort(&Grid::read(&text, separator, line)?)?;
         }
-        Ok(None)
+        self.answered += 1;
+        self.parser.parse(self.waiting.record(self.answered - 1), &mut self.notices).map(Some)
     }
 
-    /// Whether there was another record.
-    fn read_record(&mut self) -> Result<bool> {
-        let (separator, line) = (self.parser.layout.separator, self.lines.count + 1);
-        let Some(text) = self.lines.record(&[separator], &mut self.notices)? else {
-            return Ok(false);
-        };
-        self.grid = Grid::read(&text, separator, line)?;
-        self.waiting = 0..self.grid.len();
-        Ok(true)
+    /// Lines up the rows among some records, after any earlier records that these show to be rows.
+    fn sort(&mut self, records: &Grid) -> Result<()> {
+        self.waiting.clear();
+        self.answered = 0;
+        for record in records.records().filter(|record| record.line() <= self.last_line) {
+            self.sorter.take(&self.parser.layout, record, &mut |row| {
+                if !self.parser.skips(row) {
+                    self.waiting.push(row.line(), row.cells());
+                }
+                Ok(())
+            })?;
+        }
+        Ok(())
     }
 }
-
-/// An empty range that starts after every line.
-const NO_BLANKS: Range<usize> = usize::MAX..usize::MAX;
 
 impl<R: BufRead> Iterator for Rows<R> {
     type Item = Result<Row>;

@@ -3,37 +3,50 @@
 use std::collections::HashSet;
 
 use super::Row;
+use super::columns::FirstRow;
 use super::progress::Progress;
-use crate::cell;
-use crate::cell::formula::unguarded;
+use crate::cell::composed;
 use crate::cell::missing::Missing;
 use crate::cell::number::{self, Mark};
+use crate::cell::values::Values;
 use crate::error::{Error, NO_SEQUENCE, Result};
 use crate::names::Named;
+use crate::role::date_parts;
 use crate::text::grid::Record;
 use crate::text::layout::Layout;
-use crate::text::separator::Separator;
+use crate::timeline::{Form, Timeline};
+use crate::{ReadOptions, Separator};
 
 pub(super) struct Parser {
     pub layout: Layout,
     pub named: Named,
     missing: Vec<Missing>,
     symbols: bool,
-    /// Each column's decimal mark, once a cell has depended on it.
+    /// Each column's decimal mark, once it is given or a cell has depended on it.
     marks: Vec<Option<Mark>>,
+    readers: Vec<Values>,
+    timeline: Option<Timeline>,
     progress: Progress,
     told: HashSet<&'static str>,
 }
 
 impl Parser {
-    pub fn new(layout: Layout, named: Named, missing: Vec<Missing>, symbols: bool) -> Self {
+    pub fn new(
+        layout: Layout,
+        named: Named,
+        missing: Vec<Missing>,
+        symbols: bool,
+        options: &ReadOptions,
+    ) -> Self {
         Self {
-            marks: vec![None; missing.len()],
+            marks: vec![options.decimal; missing.len()],
+            readers: missing.iter().map(|_| Values::new(Mark::Point)).collect(),
             layout,
             named,
             missing,
             symbols,
-            progress: Progress::default(),
+            timeline: None,
+            progress: Progress::new(options.dates),
             told: HashSet::new(),
         }
     }
@@ -45,6 +58,9 @@ impl Parser {
 
     /// What is odd about a record, told for the first such record only, since a stream may never end.
     fn notice(&mut self, record: Record) -> Option<String> {
+        if record.is_blank() {
+            return Some(format!("a blank line is read as a missing value (line {})", record.line()));
+        }
         let is_short = record.len() < self.layout.names.len();
         let lacks_time = self.named.time.is_some_and(|column| self.missing[column].has(record.get(column)));
         let oddity = match (is_short, lacks_time) {
@@ -55,47 +71,61 @@ impl Parser {
         self.told.insert(oddity).then(|| format!("{oddity} (line {})", record.line()))
     }
 
-    pub fn missing_row(&self, line: usize) -> Row {
-        let width = self.named.columns.len();
-        let (values, symbols) =
-            if self.symbols { (Vec::new(), vec![None; width]) } else { (vec![f64::NAN; width], Vec::new()) };
-        Row { values, symbols, time: None, sequence: None, line }
-    }
-
     pub fn parse(&mut self, record: Record, notices: &mut Vec<String>) -> Result<Row> {
         notices.extend(self.notice(record));
         record.fit(self.layout.names.len())?;
-        self.check_place(record)?;
-        let mut row = self.missing_row(record.line());
-        row.time = self.named.time.map(|column| record.get(column).into());
-        row.sequence = self.named.sequence.map(|column| record.get(column).into());
-        for offset in 0..self.named.columns.len() {
-            let column = self.named.columns[offset];
-            let cell = record.get(column);
-            if self.symbols {
-                row.symbols[offset] =
-                    (!self.missing[column].has_symbol(cell)).then(|| unguarded(cell).into());
-            } else {
-                row.values[offset] = self
-                    .number(record, column, notices)
-                    .map_err(|message| self.error(record, column, message))?;
-            }
-        }
-        Ok(row)
-    }
-
-    fn check_place(&mut self, record: Record) -> Result<()> {
+        let mut row = Row { line: record.line(), ..Row::default() };
         if let Some(column) = self.named.sequence.filter(|&column| record.get(column).is_empty()) {
             return Err(self.error(record, column, NO_SEQUENCE.into()));
         }
-        let Some(column) = self.named.time.filter(|&column| !self.missing[column].has(record.get(column)))
-        else {
-            return Ok(());
+        row.sequence = self.named.sequence.map(|column| composed(record.get(column)).into());
+        row.time =
+            self.named.time.map(|column| self.time(record, column, row.sequence.as_deref())).transpose()?;
+        row.label = self
+            .named
+            .labels
+            .and_then(|column| self.missing[column].label(record.get(column)))
+            .map(String::from);
+        if self.symbols {
+            let symbol = |&column: &usize| self.missing[column].symbol(record.get(column)).map(String::from);
+            row.symbols = self.named.columns.iter().map(symbol).collect();
+        } else {
+            row.values = self.numbers(record, self.named.columns.clone(), notices)?;
+        }
+        row.inputs = self.numbers(record, self.named.inputs.clone(), notices)?;
+        row.transition_inputs = self.numbers(record, self.named.transition_inputs.clone(), notices)?;
+        Ok(row)
+    }
+
+    /// The label of a row's time, if that does not go backwards.
+    fn time(&mut self, record: Record, column: usize, sequence: Option<&str>) -> Result<String> {
+        let (names, missing, mut label) =
+            (&self.layout.names, &self.missing[..], String::from(record.get(column)));
+        if self.timeline.is_none() {
+            self.timeline = FirstRow { names, missing, record: Some(record), date_parts: date_parts(names) }
+                .timeline(column);
+        }
+        let Some(timeline) = &mut self.timeline else { return Ok(label) };
+        if let Form::Numbers(mark) = &mut timeline.form {
+            // Times are not written with thousands separators, so the sign in `1,500` is a decimal mark.
+            let as_written = if label.contains(',') { Mark::Comma } else { Mark::Point };
+            *mark = self.marks[column].or(Mark::proved_by(&label)).unwrap_or(as_written);
+        }
+        let moment = timeline.read(record, names, missing, &mut label)?;
+        let checked = self.progress.advance(sequence.unwrap_or_default(), moment, &label);
+        checked.map(|()| label).map_err(|message| self.error(record, column, message))
+    }
+
+    fn numbers(
+        &mut self,
+        record: Record,
+        columns: Vec<usize>,
+        notices: &mut Vec<String>,
+    ) -> Result<Vec<f64>> {
+        let read = |column| {
+            self.number(record, column, notices).map_err(|message| self.error(record, column, message))
         };
-        let sequence = self.named.sequence.map_or("", |column| record.get(column));
-        self.progress
-            .advance(sequence, record.get(column))
-            .map_err(|message| self.error(record, column, message))
+        columns.into_iter().map(read).collect()
     }
 
     fn number(
@@ -114,14 +144,18 @@ impl Parser {
             self.marks[column] = Some(mark);
         }
         self.marks[column] = self.marks[column].or_else(|| Mark::proved_by(cell));
-        cell::value(cell, self.marks[column].unwrap_or(Mark::Point), &self.missing[column])
+        let reader = &mut self.readers[column];
+        reader.mark = self.marks[column].unwrap_or(Mark::Point);
+        let value = reader.read(cell, &self.missing[column]);
+        notices.extend(reader.take_notices(self.layout.names.get(column)));
+        value
     }
 
     /// The mark of a cell such as `1,500`, from the other cells so far or else from the separator.
     fn guess_mark(&self, record: Record, cell: &str) -> std::result::Result<Mark, String> {
         match record.cells().find_map(Mark::proved_by).or_else(|| self.marks.iter().find_map(|&mark| mark)) {
             Some(mark) => Ok(mark),
-            None if !cell.contains(',') => Ok(Mark::Point),
+            None if !cell.contains(',') || cell.starts_with(['$', '£']) => Ok(Mark::Point),
             None if self.layout.separator == Separator::SEMICOLON => Ok(Mark::Comma),
             None => Err(number::ambiguity(cell)),
         }

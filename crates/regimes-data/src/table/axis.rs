@@ -6,6 +6,7 @@ use super::steps::Steps;
 use crate::cell::number::{self, Mark};
 use crate::cell::{Content, time};
 use crate::role::{date_parts, may_run_backwards, names_an_axis, suggests_time};
+use crate::timeline::part_in;
 
 /// Fewer rows than this step evenly by chance.
 const FEWEST_EVEN_ROWS: usize = 5;
@@ -29,15 +30,23 @@ pub(super) enum Axis {
 pub(super) fn survey(table: &Table, groups: &[Vec<usize>]) -> Vec<Option<Axis>> {
     let mut claims: Vec<_> = table.columns().map(|column| recognise(column, groups)).collect();
     let is_whole = |&column: &usize| {
-        let column = table.column(column);
-        column.kind() == Content::Number
-            && sample(column, groups).iter().flatten().all(|value| value.fract() == 0.0)
+        let mut cells = table.column(column).sample().take(1000).peekable();
+        let is_part = |cell| part_in(cell).is_some_and(|part| part.fract() == 0.0);
+        cells.peek().is_some()
+            && (cells.clone().all(is_part) || is_nearly_whole(table.column(column), groups))
     };
-    let parts = date_parts(&table.layout.names);
-    if parts.iter().all(is_whole) {
-        parts.into_iter().enumerate().for_each(|(unit, column)| claims[column] = Some(Axis::Part(unit)));
+    let parts = date_parts(&table.file.layout.names);
+    if parts.iter().flatten().all(is_whole) {
+        let units = parts.into_iter().enumerate().filter_map(|(unit, column)| Some((unit, column?)));
+        units.for_each(|(unit, column)| claims[column] = Some(Axis::Part(unit)));
     }
     claims
+}
+
+/// Whether a column is whole numbers but for strays, which are then faults in the time.
+fn is_nearly_whole(column: Column, groups: &[Vec<usize>]) -> bool {
+    column.kind() == Content::Number
+        && sample(column, groups).iter().flatten().all(|value| value.fract() == 0.0)
 }
 
 /// The column with the best claim, the leftmost of equals.
@@ -47,25 +56,19 @@ pub(super) fn best(claims: &[Option<Axis>], sequence: Option<usize>) -> Option<u
     (0..claims.len()).filter(can_order).min_by_key(|&column| claims[column])
 }
 
-/// The columns that order the rows within one value of `time`: the month after the year, the clock after the date.
-pub(super) fn finer(claims: &[Option<Axis>], time: usize) -> Vec<usize> {
-    let refines = |&column: &usize| match (claims[time], claims[column]) {
-        (Some(Axis::Part(unit)), Some(Axis::Part(other))) => other > unit,
-        (Some(Axis::Dates), Some(Axis::TimesOfDay)) => true,
-        _ => false,
-    };
-    let mut columns: Vec<_> = (0..claims.len()).filter(refines).collect();
-    columns.sort_by_key(|&column| claims[column]);
-    columns.dedup_by_key(|column| claims[*column]);
-    columns
+/// Whether the cells are dates as runs of digits, all of one length.
+pub(super) fn is_packed(column: Column) -> bool {
+    let mut numbers = column.sample().filter(|cell| number::is_number(cell));
+    let length = numbers.clone().next().map(str::len);
+    length.is_some() && numbers.all(|cell| Some(cell.len()) == length && time::parse_packed(cell).is_some())
 }
 
 fn recognise(column: Column, groups: &[Vec<usize>]) -> Option<Axis> {
-    let starts_with_clock = || column.present().next().is_some_and(|(_, cell)| time::is_time_of_day(cell));
+    let starts_with_clock = || column.sample().next().is_some_and(time::is_time_of_day);
     match column.kind() {
         Content::Time if starts_with_clock() => Some(Axis::TimesOfDay),
         Content::Time => Some(Axis::Dates),
-        Content::Number if column.table.layout.names.len() > 1 || names_an_axis(column.name()) => {
+        Content::Number if column.table.file.layout.names.len() > 1 || names_an_axis(column.name()) => {
             Numbers::of(column, groups).claim()
         }
         _ => None,
@@ -104,7 +107,7 @@ impl<'a> Numbers<'a> {
     }
 
     fn is_index(&self) -> bool {
-        self.column.table.layout.names.is_index(self.column.position)
+        self.column.is_index()
     }
 
     fn are_named_times(&self) -> bool {
@@ -118,7 +121,10 @@ impl<'a> Numbers<'a> {
         let is_strict = [self.steps.rising, self.steps.falling].contains(&self.steps.count());
         let are_years =
             self.column.position == 0 && !self.is_index() && self.all(is_year) && self.steps.is_even();
-        self.are_many() && is_strict && (are_years || self.all(is_packed_date))
+        let is_long =
+            self.column.sample().next().is_some_and(|cell| cell.len() >= 8 || self.column.position == 0);
+        let is_one_way = self.steps.is_oldest_first() || self.steps.is_newest_first();
+        self.are_many() && ((is_strict && are_years) || (is_one_way && is_long && is_packed(self.column)))
     }
 
     fn count_rows(&self) -> bool {
@@ -136,17 +142,13 @@ impl<'a> Numbers<'a> {
 
 /// The first numbers of the first sequences.
 fn sample(column: Column, groups: &[Vec<usize>]) -> Vec<Vec<f64>> {
-    let mark = super::decimal::vote(column.present().take(1000).map(|(_, cell)| cell)).unwrap_or(Mark::Point);
+    let mark = column.facts().marks.vote().unwrap_or(Mark::Point);
     let numbers = |rows: &Vec<usize>| {
-        rows.iter().filter_map(|&row| number::parse(column.cell(row), mark)).take(20_000).collect()
+        rows.iter().filter_map(|&row| number::parse(column.sampled(row)?, mark)).collect()
     };
     groups.iter().take(20).map(numbers).collect()
 }
 
 fn is_year(value: f64) -> bool {
     (1500.0..2200.0).contains(&value) && value.fract() == 0.0
-}
-
-fn is_packed_date(value: f64) -> bool {
-    is_year((value / 1e4).floor()) && time::parse(&value.to_string()).is_some()
 }

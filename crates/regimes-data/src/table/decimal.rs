@@ -1,52 +1,91 @@
 //! Deciding a column's decimal mark.
 
 use super::column::Column;
+use crate::Separator;
+use crate::cell::Content;
 use crate::cell::number::{self, Mark};
 use crate::error::Result;
-use crate::text::separator::Separator;
 
-/// Asks the column's own cells, then the other columns, then the separator.
+const ENOUGH_VOTES: usize = 25;
+
+/// What the cells of a column say about its mark.
+#[derive(Clone, Default)]
+pub(super) struct Evidence {
+    points: usize,
+    commas: usize,
+    /// The first cell such as `1,120`, and its line.
+    ambiguous: Option<(usize, String)>,
+    /// Whether there is one such as `963`, and one such as `1.120`, as there are when thousands are grouped.
+    has_hundreds: bool,
+    has_thousands: bool,
+}
+
+impl Evidence {
+    #[inline]
+    pub fn is_told_by(&self, cell: &str) -> bool {
+        number::has_mark(cell) || (!self.has_hundreds && cell.len() >= 3)
+    }
+
+    pub fn add(&mut self, cell: &str, line: usize) {
+        let digits = || cell.trim_matches(|edge: char| !edge.is_ascii_digit()).len();
+        if !number::has_mark(cell) {
+            self.has_hundreds |= digits() == 3;
+        } else if !self.is_enough() {
+            match (number::parse(cell, Mark::Point), number::parse(cell, Mark::Comma)) {
+                (Some(_), None) => self.points += 1,
+                (None, Some(_)) => self.commas += 1,
+                (Some(_), Some(_)) => {
+                    self.ambiguous.get_or_insert_with(|| (line, cell.into()));
+                    self.has_thousands |= digits() == 5;
+                }
+                (None, None) => {}
+            }
+        }
+    }
+
+    pub fn is_enough(&self) -> bool {
+        self.points + self.commas >= ENOUGH_VOTES
+    }
+
+    /// The mark that most of the first telling cells prove.
+    pub fn vote(&self) -> Option<Mark> {
+        vote(self.points, self.commas)
+    }
+}
+
+fn vote(points: usize, commas: usize) -> Option<Mark> {
+    (points + commas > 0).then_some(if commas > points { Mark::Comma } else { Mark::Point })
+}
+
+/// Asks the options, the column's own cells, the other columns, and then the separator.
 pub(super) fn decide(column: Column, notices: &mut Vec<String>) -> Result<Mark> {
-    if let Some(mark) = vote(column.present().map(|(_, cell)| cell)) {
+    let (file, evidence) = (&column.table.file, &column.facts().marks);
+    if let Some(mark) = file.options.decimal.or(evidence.vote()) {
         return Ok(mark);
     }
-    let Some((row, cell)) = column.present().find(|(_, cell)| number::is_ambiguous(cell)) else {
+    let Some((line, cell)) = &evidence.ambiguous else {
         return Ok(Mark::Point);
     };
-    let (separator, has_point) = (column.table.layout.separator, !cell.contains(','));
+    let (separator, has_point) = (file.layout.separator, !cell.contains(','));
+    let crosses_a_thousand = evidence.has_hundreds && evidence.has_thousands;
+    let is_english = cell.contains(['$', '£']) && !cell.contains("R$");
     let mark = match vote_of_table(column) {
+        _ if has_point && file.source.is_typed() => return Ok(Mark::Point),
         Some(Mark::Point) if has_point => return Ok(Mark::Point),
         Some(mark) => mark,
         None if has_point && separator == Separator::COMMA => return Ok(Mark::Point),
-        None if crosses_a_thousand(column) => return Err(column.error(row, number::ambiguity(cell))),
-        None if separator == Separator::SEMICOLON => {
-            if has_point {
-                Mark::Point
-            } else {
-                Mark::Comma
-            }
-        }
+        None if is_english || (crosses_a_thousand && separator == Separator::COMMA) => Mark::Point,
+        None if crosses_a_thousand => return Err(column.error(*line, number::ambiguity(cell))),
+        None if separator == Separator::SEMICOLON && !has_point => Mark::Comma,
+        None if separator == Separator::SEMICOLON => Mark::Point,
         None if has_point => return Ok(Mark::Point),
-        None => return Err(column.error(row, number::ambiguity(cell))),
+        None => return Err(column.error(*line, number::ambiguity(cell))),
     };
     notices.push(number::guess_notice(column.name(), cell, mark));
     Ok(mark)
 }
 
-/// The mark that most of the first telling cells prove.
-pub(super) fn vote<'a>(cells: impl Iterator<Item = &'a str>) -> Option<Mark> {
-    let marks: Vec<_> = cells.filter_map(Mark::proved_by).take(25).collect();
-    let commas = marks.iter().filter(|&&mark| mark == Mark::Comma).count();
-    (!marks.is_empty()).then_some(if 2 * commas > marks.len() { Mark::Comma } else { Mark::Point })
-}
-
 fn vote_of_table(column: Column) -> Option<Mark> {
-    vote(column.table.rows.iter().flat_map(|&row| column.table.grid.record(row).cells()).take(20_000))
-}
-
-/// Whether cells such as `963` stand beside cells such as `1.120`, as they do when thousands are grouped.
-fn crosses_a_thousand(column: Column) -> bool {
-    let unsigned = || column.present().map(|(_, cell)| cell.trim_start_matches(['-', '−']));
-    unsigned().any(|cell| cell.len() == 3 && cell.parse::<u16>().is_ok())
-        && unsigned().any(|cell| cell.len() == 5 && number::is_ambiguous(cell))
+    let numeric = || column.table.survey.columns.iter().filter(|facts| facts.kind() == Content::Number);
+    vote(numeric().map(|facts| facts.marks.points).sum(), numeric().map(|facts| facts.marks.commas).sum())
 }

@@ -8,13 +8,14 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use crate::error::{Error, Result};
 
 const BINARY_FORMATS: &[(&[u8], &str)] = &[
-    (b"PK\x03\x04", "a zip archive or an xlsx workbook; unpack it, or save the sheet as CSV"),
-    (b"\xD0\xCF\x11\xE0", "an xls workbook; save the sheet as CSV"),
+    (b"PK\x03\x04", "a zip archive or an xlsx workbook, not text; give the name of a data file instead of -"),
+    (b"\xD0\xCF\x11\xE0", "an xls workbook, or has a password; save the sheet as plain xlsx or CSV"),
     (b"\x1F\x8B", "compressed with gzip; unpack it first"),
+    (b"BZh91AY", "compressed with bzip2; unpack it first"),
     (b"\x28\xB5\x2F\xFD", "compressed with zstd; unpack it first"),
     (b"\xFD7zXZ", "compressed with xz; unpack it first"),
-    (b"PAR1\x15", "a Parquet file; save it as CSV"),
-    (b"\x93NUMPY", "a NumPy npy file; save it as CSV"),
+    (b"PAR1\x15", "a Parquet file, not text; give the name of a data file instead of -"),
+    (b"\x93NUMPY", "a NumPy npy file, not text; give the name of a data file instead of -"),
     (b"\x89HDF", "an HDF5 file; save it as CSV"),
     (b"%PDF-", "a PDF document; save the table as CSV"),
     (b"\xFF\xFE\0\0", "in UTF-32; save it as UTF-8"),
@@ -33,10 +34,6 @@ const BINARY_FORMATS: &[(&[u8], &str)] = &[
 /// # Ok::<(), regimes_data::Error>(())
 /// ```
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
-    decode_with_notices(bytes, &mut Vec::new())
-}
-
-pub(crate) fn decode_with_notices<'a>(bytes: &'a [u8], notices: &mut Vec<String>) -> Result<Cow<'a, str>> {
     refuse_known_format(bytes)?;
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
@@ -45,14 +42,17 @@ pub(crate) fn decode_with_notices<'a>(bytes: &'a [u8], notices: &mut Vec<String>
         let before = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default();
         return Err(damage(super::split::count_line_ends(before) + 1, encoding));
     }
-    notices.extend(legacy_notice(encoding));
+
     Ok(text)
 }
 
 pub(crate) fn damage(line: usize, encoding: &'static Encoding) -> Error {
     Error::on_line(
         line,
-        format!("some bytes are not valid in the encoding {}; save the file again as UTF-8", encoding.name()),
+        format!(
+            "some bytes are not valid in the encoding {}; save the file again as UTF-8, or see --encoding",
+            encoding.name()
+        ),
     )
 }
 
@@ -60,7 +60,7 @@ pub(crate) fn legacy_notice(encoding: &'static Encoding) -> Option<String> {
     let is_legacy = ![UTF_8, UTF_16LE, UTF_16BE].contains(&encoding);
     is_legacy.then(|| {
         format!(
-            "the file is not UTF-8 and was read as {}; if names look wrong, save it as UTF-8",
+            "the file is not UTF-8 and was read as {}; if names look wrong, see --encoding",
             encoding.name()
         )
     })
@@ -85,7 +85,12 @@ pub(crate) fn refuse_binary(text: &str) -> Result<()> {
     Ok(())
 }
 
-fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+/// The encoding that a byte-order mark, or the zeros of UTF-16, give away.
+pub(crate) fn evident_encoding(start: &[u8]) -> Option<&'static Encoding> {
+    Encoding::for_bom(start).map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(start))
+}
+
+pub(crate) fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     unmarked_utf16(bytes)
         .unwrap_or_else(|| if is_mostly_utf8(bytes) { UTF_8 } else { guess_code_page(bytes) })
 }

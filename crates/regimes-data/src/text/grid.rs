@@ -1,17 +1,15 @@
 //! The records of a file, as text.
 
-use super::separator::Separator;
 use super::split::{QuoteFault, split_record};
-use crate::Texts;
 use crate::error::{Error, Result};
+use crate::limits::LARGEST_CELL;
+use crate::{Separator, Texts};
 
 /// Records of any widths, blank lines among them.
 #[derive(Debug, Default)]
 pub(crate) struct Grid {
     cells: Texts,
     entries: Vec<Entry>,
-    /// The first line on which a quoted cell runs on to the next.
-    pub first_broken_line: Option<usize>,
 }
 
 #[derive(Debug)]
@@ -19,6 +17,8 @@ struct Entry {
     cells: std::ops::Range<usize>,
     line: usize,
     starts_quoted: bool,
+    /// Whether a quoted cell runs on to the next line.
+    is_broken: bool,
 }
 
 /// One record of a grid.
@@ -41,46 +41,92 @@ impl From<BadQuote> for Error {
 }
 
 impl Grid {
-    /// Reads `text`, whose first line has the number `first_line`.
-    pub fn read(text: &str, separator: Separator, first_line: usize) -> std::result::Result<Self, BadQuote> {
+    /// Reads `text`, whose first line has the number `line`.
+    pub fn read(text: &str, separator: Separator, mut line: usize) -> std::result::Result<Self, BadQuote> {
         let mut grid = Self::default();
-        grid.extend(text, separator, first_line, usize::MAX)?;
+        grid.extend_whole(text, separator, &mut line, true)?;
         Ok(grid)
     }
 
     /// The first records, as far as their quotes are sound: enough to tell the format from.
-    pub fn sample(text: &str, separator: Separator, first_line: usize) -> Self {
-        const RECORDS: usize = 100;
+    pub fn sample(mut text: &str, separator: Separator, mut line: usize, mut records: usize) -> Self {
+        const MOST_BLANKS: usize = 100_000;
         let mut grid = Self::default();
         // A fault is reported when the whole text is read, once the separator is known.
-        let _ = grid.extend(text, separator, first_line, RECORDS);
+        while !text.is_empty() && records > 0 && grid.len() < MOST_BLANKS {
+            let Ok(length) = grid.add(text, separator, &mut line) else { break };
+            records -= usize::from(!grid.record(grid.len() - 1).is_blank());
+            text = &text[length..];
+        }
         grid
     }
 
-    fn extend(
+    /// Adds the records that more text cannot change, and gives their bytes.
+    pub fn extend_whole(
         &mut self,
-        mut text: &str,
+        text: &str,
         separator: Separator,
-        mut line: usize,
-        mut limit: usize,
-    ) -> std::result::Result<(), BadQuote> {
-        while !text.is_empty() && limit > 0 {
-            let first = self.cells.len();
-            let span =
-                split_record(text, separator, &mut self.cells).map_err(|fault| BadQuote { line, fault })?;
-            self.entries.push(Entry {
-                cells: first..self.cells.len(),
-                line,
-                starts_quoted: text.starts_with('"'),
-            });
-            if span.inner_line_ends > 0 {
-                self.first_broken_line.get_or_insert(line);
+        line: &mut usize,
+        is_all: bool,
+    ) -> std::result::Result<usize, BadQuote> {
+        let mut at = 0;
+        while at < text.len() {
+            let before = (self.len(), self.cells.len(), *line);
+            match self.add(&text[at..], separator, line) {
+                // A line end has up to three bytes.
+                Ok(length) if is_all || at + length + 2 <= text.len() => at += length,
+                Err(bad) if is_all || (bad.fault == QuoteFault::Stray && at == 0) => return Err(bad),
+                _ => {
+                    self.entries.truncate(before.0);
+                    self.cells.truncate(before.1);
+                    *line = before.2;
+                    break;
+                }
             }
-            limit -= usize::from(self.cells.len() > first);
-            line += 1 + span.inner_line_ends;
-            text = &text[span.length..];
         }
-        Ok(())
+        Ok(at)
+    }
+
+    /// Adds the record that starts `text`, and gives its bytes.
+    #[inline]
+    fn add(
+        &mut self,
+        text: &str,
+        separator: Separator,
+        line: &mut usize,
+    ) -> std::result::Result<usize, BadQuote> {
+        let first = self.cells.len();
+        let span = split_record(text, separator, &mut self.cells)
+            .map_err(|fault| BadQuote { line: *line, fault })?;
+        let (starts_quoted, is_broken) = (text.starts_with('"'), span.inner_line_ends > 0);
+        self.entries.push(Entry { cells: first..self.cells.len(), line: *line, starts_quoted, is_broken });
+        *line += 1 + span.inner_line_ends;
+        Ok(span.length)
+    }
+
+    pub fn push<'a>(&mut self, line: usize, cells: impl IntoIterator<Item = &'a str>) {
+        let first = self.cells.len();
+        cells.into_iter().for_each(|cell| self.cells.push(cell));
+        self.entries.push(Entry {
+            cells: first..self.cells.len(),
+            line,
+            starts_quoted: false,
+            is_broken: false,
+        });
+    }
+
+    pub fn clear(&mut self) {
+        self.cells.truncate(0);
+        self.entries.clear();
+    }
+
+    /// The memory that its cells take.
+    pub fn bytes(&self) -> usize {
+        self.cells.bytes() + 4 * self.cells.len()
+    }
+
+    pub fn records(&self) -> impl DoubleEndedIterator<Item = Record<'_>> {
+        self.entries.iter().map(|entry| Record { cells: &self.cells, entry })
     }
 
     pub fn len(&self) -> usize {
@@ -93,7 +139,7 @@ impl Grid {
 
     /// The records that are not blank lines.
     pub fn filled(&self) -> impl Iterator<Item = Record<'_>> {
-        (0..self.len()).map(|index| self.record(index)).filter(|record| !record.is_blank())
+        self.records().filter(|record| !record.is_blank())
     }
 }
 
@@ -104,6 +150,19 @@ impl<'a> Record<'a> {
 
     pub fn starts_quoted(self) -> bool {
         self.entry.starts_quoted
+    }
+
+    pub fn is_broken(self) -> bool {
+        self.entry.is_broken
+    }
+
+    /// Whether it is a blank line or only separators, as spreadsheets write for an empty row.
+    pub fn is_bare(self) -> bool {
+        self.cells().all(str::is_empty)
+    }
+
+    pub fn first_filled(self) -> &'a str {
+        self.cells().find(|cell| !cell.is_empty()).unwrap_or_default()
     }
 
     pub fn len(self) -> usize {
@@ -120,6 +179,7 @@ impl<'a> Record<'a> {
     }
 
     /// A cell, which is empty beyond the end of a short record.
+    #[inline]
     pub fn get(self, column: usize) -> &'a str {
         if column < self.len() { self.cells.get(self.entry.cells.start + column) } else { "" }
     }
@@ -128,13 +188,22 @@ impl<'a> Record<'a> {
         (0..self.len()).map(move |column| self.get(column))
     }
 
-    /// Refuses a record that holds something beyond the last column.
+    /// Refuses a record that holds something beyond the last column, or too much in one cell.
     pub fn fit(self, width: usize) -> Result<()> {
+        if self.cells.span(&self.entry.cells) > LARGEST_CELL
+            && self.cells().any(|cell| cell.len() > LARGEST_CELL)
+        {
+            let limit = LARGEST_CELL >> 20;
+            let fault = format!(
+                "a cell is larger than the limit of {limit} MB; look for a stray quote, or see --separator"
+            );
+            return Err(Error::on_line(self.line(), fault));
+        }
         if self.len() <= width || self.used_len() <= width {
             return Ok(());
         }
         let advice = "put quotes around a cell that holds the separator (a decimal comma too), \
-                      and remove any title or comment above the header";
+                      or see --separator, --header and --last-line";
         Err(Error::on_line(
             self.line(),
             format!("the row has {} cells but the table has {width}; {advice}", self.used_len()),

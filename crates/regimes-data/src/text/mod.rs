@@ -1,8 +1,13 @@
-//! From bytes to a grid of cells with named columns.
+//! From bytes to rows of cells under named columns.
 
 pub(crate) mod decode;
+mod footer;
 pub(crate) mod grid;
 pub(crate) mod header;
 pub(crate) mod layout;
-pub(crate) mod separator;
+mod preamble;
+mod remarks;
+mod separator;
+pub(crate) mod shape;
+pub(crate) mod sorter;
 pub(crate) mod split;

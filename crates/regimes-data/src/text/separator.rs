@@ -1,46 +1,57 @@
 //! Telling what divides the cells.
 
 use super::grid::{Grid, Record};
+use super::layout::SAMPLE;
+use crate::Separator;
 use crate::cell::{Content, number};
 
-/// What divides the cells of a record.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Separator {
-    /// One ASCII character.
-    Byte(u8),
-    /// A run of spaces and tabs.
-    Spaces,
-    /// Nothing: the file has one column.
-    None,
-}
-
 impl Separator {
-    pub const COMMA: Self = Self::Byte(b',');
-    pub const SEMICOLON: Self = Self::Byte(b';');
+    pub(crate) const COMMA: Self = Self::Byte(b',');
+    pub(crate) const SEMICOLON: Self = Self::Byte(b';');
     /// The comma is last because it also turns up inside numbers and names.
-    pub const MARKS: [Self; 4] = [Self::Byte(b'\t'), Self::SEMICOLON, Self::Byte(b'|'), Self::COMMA];
+    pub(crate) const MARKS: [Self; 4] = [Self::Byte(b'\t'), Self::SEMICOLON, Self::Byte(b'|'), Self::COMMA];
 
-    pub fn divides(self, byte: u8) -> bool {
-        match self {
-            Self::Byte(separator) => byte == separator,
-            Self::Spaces => matches!(byte, b' ' | b'\t'),
-            Self::None => false,
-        }
+    /// Whether it is white space that may be repeated.
+    pub(crate) fn is_blank(self) -> bool {
+        matches!(self, Self::Spaces | Self::Gaps)
     }
 
-    pub fn is_padding(self, byte: u8) -> bool {
+    pub(crate) fn is_padding(self, byte: u8) -> bool {
         matches!(byte, b' ' | b'\t') && self != Self::Byte(byte)
     }
 
     /// The separator that a line such as `sep=;` declares for spreadsheets.
-    pub fn declared(line: &str) -> Option<Self> {
+    pub(crate) fn declared(line: &str) -> Option<Self> {
         match line.trim_matches(['"', ' ']).strip_prefix("sep=")?.as_bytes() {
             &[byte] => Some(Self::Byte(byte)),
             _ => None,
         }
     }
 
-    pub fn detect(text: &str) -> Self {
+    /// A first guess for text that may start with titles: the separator that sets the most values free.
+    pub(crate) fn most_telling(text: &str) -> Self {
+        let values = |&separator: &Self| {
+            let grid = Grid::sample(text, separator, 1, SAMPLE);
+            let records = grid.filled().filter(|record| !record.get(0).starts_with('#'));
+            records.flat_map(Record::cells).filter(|cell| Content::of(cell).is_value()).count()
+        };
+        // The last of equals wins.
+        [Self::Spaces, Self::None]
+            .into_iter()
+            .chain(Self::MARKS.into_iter().rev())
+            .max_by_key(values)
+            .unwrap_or(Self::None)
+    }
+
+    /// The separator of text that starts with its header or its first row.
+    pub(crate) fn detect(text: &str) -> Self {
+        match Self::detect_single(text) {
+            Self::Spaces if Trial::new(text, Self::Gaps).is_better_than_spaces(text) => Self::Gaps,
+            separator => separator,
+        }
+    }
+
+    fn detect_single(text: &str) -> Self {
         let marks = Self::MARKS.map(|separator| Trial::new(text, separator));
         let (comma, spaces, whole) =
             (&marks[3], Trial::new(text, Self::Spaces), Trial::new(text, Self::None));
@@ -72,7 +83,14 @@ struct Trial {
 
 impl Trial {
     fn new(text: &str, separator: Separator) -> Self {
-        Self { separator, grid: Grid::sample(text, separator, 1) }
+        Self { separator, grid: Grid::sample(text, separator, 1, 100) }
+    }
+
+    /// Whether gaps give every record the same cells, and single spaces, as in `Wind speed`, do not.
+    fn is_better_than_spaces(&self, text: &str) -> bool {
+        let is_even =
+            |trial: &Self| trial.head_len() > 1 && trial.most(|record| record.len() == trial.head_len());
+        is_even(self) && !is_even(&Self::new(text, Separator::Spaces))
     }
 
     fn head_len(&self) -> usize {
@@ -85,7 +103,8 @@ impl Trial {
 
     /// The records after the first, or the first if it is alone.
     fn body(&self) -> impl Iterator<Item = Record<'_>> {
-        self.grid.filled().skip(usize::from(self.grid.filled().nth(1).is_some()))
+        let records = self.grid.filled().skip(usize::from(self.grid.filled().nth(1).is_some()));
+        records.filter(|record| !record.get(0).starts_with("# "))
     }
 
     fn most(&self, test: impl Fn(Record) -> bool) -> bool {

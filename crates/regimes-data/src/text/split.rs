@@ -3,8 +3,7 @@
 //! General CSV parsers drop blank lines, let an unclosed quote swallow the file and know nothing of runs of
 //! spaces. Each of those matters here.
 
-use super::separator::Separator;
-use crate::Texts;
+use crate::{Separator, Texts};
 
 /// What is wrong with a record's quotes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +36,7 @@ pub(crate) fn split_record(text: &str, separator: Separator, cells: &mut Texts) 
             at += cell_length(&bytes[at..], separator);
             let cell = trim(&text[start..at]);
             let is_nothing = cell.is_empty() && ends_line(&bytes[at..]);
-            if !(is_nothing && (cells.len() == first || separator == Separator::Spaces)) {
+            if !(is_nothing && (cells.len() == first || separator.is_blank())) {
                 cells.push(cell);
             }
         }
@@ -74,11 +73,24 @@ fn closing_quote(bytes: &[u8]) -> Option<usize> {
     }
 }
 
+#[inline]
 fn cell_length(bytes: &[u8], separator: Separator) -> usize {
-    bytes
-        .iter()
-        .position(|&byte| matches!(byte, b'\n' | b'\r') || separator.divides(byte))
-        .unwrap_or(bytes.len())
+    let until =
+        |one: u8, other: u8| bytes.iter().position(|&byte| [b'\n', b'\r', one, other].contains(&byte));
+    let is_gap = |&at: &usize| matches!(bytes[at..], [b'\n' | b'\r' | b'\t', ..] | [b' ', b' ' | b'\t', ..]);
+    let end = match separator {
+        Separator::Byte(byte) => until(byte, byte),
+        Separator::Spaces => until(b' ', b'\t'),
+        Separator::Gaps => (0..bytes.len()).find(is_gap),
+        Separator::None => until(b'\n', b'\n'),
+    };
+    end.unwrap_or(bytes.len())
+}
+
+/// The bytes of the first line, with its end.
+pub(crate) fn line_length(text: &str) -> usize {
+    let length = cell_length(text.as_bytes(), Separator::None);
+    length + line_end_length(&text.as_bytes()[length..])
 }
 
 fn ends_line(bytes: &[u8]) -> bool {
@@ -105,8 +117,10 @@ pub(crate) fn count_line_ends(text: &str) -> usize {
 }
 
 /// Removes spaces and the invisible marks left by padding, by DOS and by joining files.
+#[inline]
 pub(crate) fn trim(cell: &str) -> &str {
     match cell.as_bytes() {
+        [only] if only.is_ascii_graphic() => cell,
         [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => cell,
         _ => cell.trim_matches(|edge: char| {
             edge.is_whitespace() || matches!(edge, '\0' | '\x1A' | '\u{FEFF}' | '\u{200B}')
