@@ -37,6 +37,7 @@ mod model;
 mod observations;
 mod random;
 mod series;
+mod transform;
 mod validate;
 mod workers;
 
@@ -47,10 +48,12 @@ pub use error::{Error, ErrorKind, Result};
 pub use inference::{Counts, Options, Smoother, Stream};
 pub use learning::{Fit, FitOptions, Progress, Stopped, fit, fit_watched};
 pub use math::level::vector_instructions;
+pub use memory::free_memory;
 pub use model::{Model, Names};
 pub use observations::Family;
 pub use random::Random;
 pub use series::Series;
+pub use transform::Transform;
 
 /// What it takes to write a [`Family`] of your own.
 pub mod family {

@@ -2,15 +2,50 @@
 
 use crate::{Error, Result};
 
-/// Fails unless the system grants an array of doubles of this shape.
+/// Below this many bytes, nothing is asked of the system.
+const SMALL: usize = 1 << 28;
+
+/// The bytes that this process can still take before it is killed, where the system says: on Linux, the least of the
+/// free memory and swap, and of what its control group has left.
+pub fn free_memory() -> Option<usize> {
+    let read = |path: &str| std::fs::read_to_string(path).unwrap_or_default();
+    let system = read("/proc/meminfo");
+    let free =
+        field(&system, "MemAvailable:").map(|free| 1024 * (free + field(&system, "SwapFree:").unwrap_or(0)));
+    let own = read("/proc/self/cgroup");
+    let group = own.lines().find_map(|line| line.strip_prefix("0::")).unwrap_or("/");
+    // Cached files count towards a group's use, but are given up on demand.
+    let left = |folder: &str, limit: &str, used: &str| {
+        let read = |file: &str| read(&format!("/sys/fs/cgroup{folder}/{file}"));
+        Some(read(limit).trim().parse::<u64>().ok()?.saturating_sub(field(&read("memory.stat"), used)?))
+    };
+    let groups =
+        std::path::Path::new(group).ancestors().map(|folder| left(folder.to_str()?, "memory.max", "anon"));
+    let least =
+        groups.chain([free, left("/memory", "memory.limit_in_bytes", "total_rss")]).flatten().min()?;
+    Some(least.try_into().unwrap_or(usize::MAX))
+}
+
+/// The number after a word at the start of a line.
+fn field(text: &str, name: &str) -> Option<u64> {
+    text.lines()
+        .find_map(|line| line.strip_prefix(name)?.strip_prefix(' ')?.split_whitespace().next()?.parse().ok())
+}
+
+/// Fails unless there is room for an array of doubles of this shape.
 pub(crate) fn check(purpose: &str, shape: &[usize]) -> Result<()> {
-    let count = shape.iter().fold(1usize, |count, &size| count.saturating_mul(size));
-    if count < 1 << 27 || std::hint::black_box(&mut Vec::<f64>::new()).try_reserve_exact(count).is_ok() {
+    let bytes = shape.iter().fold(8usize, |bytes, &size| bytes.saturating_mul(size));
+    if bytes < SMALL {
         return Ok(());
     }
+    let obstacle = match free_memory().filter(|&free| free < bytes) {
+        Some(free) => format!("and {:.1} GB is free", free as f64 * 1e-9),
+        None if std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes).is_ok() => return Ok(()),
+        None => "which the system refuses".into(),
+    };
     let gigabytes = shape.iter().map(|&size| size as f64).product::<f64>() * 8e-9;
     Err(Error::data(format!(
-        "{purpose} needs {gigabytes:.0} GB of memory, which the system refuses; ask for less at a time"
+        "{purpose} needs {gigabytes:.1} GB of memory, {obstacle}; ask for less at a time"
     )))
 }
 

@@ -39,6 +39,8 @@ pub struct Names {
     pub sequence: Option<String>,
     /// Further spellings of a missing cell.
     pub missing: Vec<String>,
+    /// What is done to the data columns before the model reads them.
+    pub transform: Option<crate::Transform>,
     /// The regimes.
     pub regimes: Option<Vec<String>>,
 }
@@ -78,6 +80,9 @@ impl Model {
                 validate::distinct(field, given)?;
             }
         }
+        if names.transform.is_some() && self.family.symbols().is_some() {
+            return Err(Error::model("transform", "has no meaning for symbols; leave it out"));
+        }
         Ok(Self { names, ..self })
     }
 
@@ -109,7 +114,7 @@ impl Model {
         if regime < self.regimes() { self.family.describe(regime, &columns) } else { Vec::new() }
     }
 
-    /// Draws one sequence of `steps` rows.
+    /// Draws one sequence of `steps` rows. A model with a transform gives the levels, as it would read them.
     ///
     /// # Errors
     /// If the family cannot draw, the values explode, or a complete end cannot fall on the last row.
@@ -125,6 +130,7 @@ impl Model {
             self.family.simulate(&history.segments, &mut Random::new(seed, 1))?
         };
         values.truncate(steps * columns);
+        self.names.transform.into_iter().for_each(|transform| transform.undo(&mut values, columns));
         // An overflow can give NaN, which would pass for a missing cell.
         values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = f64::INFINITY);
         let exploded = |error: Error| {
@@ -156,6 +162,10 @@ impl Model {
                 "the data have {found} column(s), but the model has {wanted}; choose {wanted} of them"
             )));
         }
+        let series = match self.names.transform {
+            Some(transform) => transform.applied(series)?,
+            None => series,
+        };
         let series = match self.family.symbols() {
             Some(symbols) => series.coded_by(symbols)?,
             None if series.symbols().is_none() => series,

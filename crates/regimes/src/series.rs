@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::fmt::Display;
 use std::ops::Range;
 
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, Transform};
 
 /// Beyond this, sums of squares overflow.
 const LARGEST_VALUE: f64 = 1e150;
@@ -28,6 +28,7 @@ const MOST_BATCHES: usize = 64;
 pub struct Series<'a> {
     values: Cow<'a, [f64]>,
     columns: usize,
+    transform: Option<Transform>,
     /// The first row of each sequence, then the number of rows.
     bounds: Cow<'a, [usize]>,
     names: Option<Vec<String>>,
@@ -50,7 +51,15 @@ impl<'a> Series<'a> {
         }
         let all_ordinary = values.iter().fold(true, |all, value| all & (value.abs() <= LARGEST_VALUE));
         let bounds = vec![0, values.len() / columns].into();
-        let series = Self { values, columns, bounds, names: None, symbols: None, has_gaps: !all_ordinary };
+        let series = Self {
+            values,
+            columns,
+            transform: None,
+            bounds,
+            names: None,
+            symbols: None,
+            has_gaps: !all_ordinary,
+        };
         if !all_ordinary {
             series.check_cells(
                 |value| value.abs() <= LARGEST_VALUE,
@@ -119,6 +128,27 @@ impl<'a> Series<'a> {
     /// The rows of each sequence.
     pub fn sequences(&self) -> impl ExactSizeIterator<Item = Range<usize>> + '_ {
         self.bounds.windows(2).map(|pair| pair[0]..pair[1])
+    }
+
+    /// Declares that the values have already had this transform. A model that has it takes them as they are, and a
+    /// fit records it.
+    pub fn with_transform(self, transform: Transform) -> Self {
+        Self { transform: Some(transform), ..self }
+    }
+
+    /// The transform that the values have had.
+    pub fn transform(&self) -> Option<Transform> {
+        self.transform
+    }
+
+    pub(crate) fn without_transform(self) -> Self {
+        Self { transform: None, ..self }
+    }
+
+    /// The same rows and columns, with other cells.
+    pub(crate) fn with_values(self, values: Vec<f64>) -> Result<Self> {
+        let Series { values, has_gaps, .. } = Series::new(values, self.columns)?;
+        Ok(Self { values, has_gaps, ..self })
     }
 
     /// The columns' names, if they have any.

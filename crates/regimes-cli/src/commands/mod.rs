@@ -4,6 +4,7 @@ mod changepoints;
 mod filter;
 mod fit;
 mod independent;
+mod inspect;
 mod network;
 mod question;
 mod report;
@@ -40,6 +41,7 @@ pub enum Command {
     Score(score::Score),
     Sample(sample::Sample),
     Simulate(simulate::Simulate),
+    Inspect(inspect::Inspect),
     Independent(independent::Independent),
     Network(network::Network),
 }
@@ -56,6 +58,7 @@ impl Command {
             Self::Score(command) => command.run(),
             Self::Sample(command) => command.run(),
             Self::Simulate(command) => command.run(),
+            Self::Inspect(command) => command.run(),
             Self::Independent(command) => command.run(),
             Self::Network(command) => command.run(),
         }

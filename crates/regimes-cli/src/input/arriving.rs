@@ -23,6 +23,11 @@ impl Arriving {
         let sequence =
             rows.sequence_name().map_or(String::new(), |name| format!(", in sequences by `{name}`"));
         messages::notice(format!("using each row of {} as it arrives{time}{sequence}", quoted(rows.names())));
+        model
+            .names()
+            .transform
+            .iter()
+            .for_each(|transform| messages::notice(format!("the {transform} transform is applied")));
         let place = |name: &String| rows.names().iter().position(|found| found == name);
         let places = model.names().columns.iter().flatten().filter_map(place).collect();
         Self { source, rows, places }

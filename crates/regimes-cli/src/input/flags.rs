@@ -3,16 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use regimes::Model;
-use regimes_data::{Header, ReadOptions, Selection, Table};
+use regimes::{Model, Transform};
+use regimes_data::{Decision, Header, Inspection, ReadOptions, Selection, Table};
 
+use super::format::FormatFlags;
 use super::{Arriving, Input, files, recorded};
 use crate::failure::{Failure, Result};
 use crate::messages;
 
 #[derive(Args)]
 pub struct DataFlags {
-    /// A table with one row per time step, such as a CSV file; - reads standard input
+    /// A table with one row per time step, as CSV or other text, xlsx, Parquet or npy, perhaps in gzip; - reads standard input
     data: PathBuf,
     /// The data columns, by name or by position from #0 [default: the model's, or all that hold data]
     #[arg(long, value_name = "A,B", help_heading = "Data")]
@@ -20,6 +21,9 @@ pub struct DataFlags {
     /// The column that labels and orders the rows [default: the model's, or detected]
     #[arg(long, value_name = "COLUMN", help_heading = "Data")]
     time: Option<String>,
+    /// Look for no time column, and take the rows as they stand
+    #[arg(long, conflicts_with = "time", help_heading = "Data")]
+    no_time: bool,
     /// The column that tells independent sequences apart [default: the model's, or none]
     #[arg(long, value_name = "COLUMN", help_heading = "Data")]
     sequence: Option<String>,
@@ -32,6 +36,12 @@ pub struct DataFlags {
         help_heading = "Data"
     )]
     missing: Vec<String>,
+    /// Use the logarithm of each data column, its change from the row before, or the change in its logarithm
+    /// [default: the model's, or none]
+    #[arg(long, value_name = "NAME", value_parser = ["log", "diff", "log-return", "none"], help_heading = "Data")]
+    transform: Option<String>,
+    #[command(flatten)]
+    format: FormatFlags,
 }
 
 impl DataFlags {
@@ -42,26 +52,49 @@ impl DataFlags {
     /// Reads the data by the flags alone.
     pub fn read(&self, symbols: bool) -> Result<Input> {
         let (table, missing) = self.table(&[])?;
-        self.select(&table, &self.selection(symbols), missing)
+        self.select(&table, &self.selection(symbols), missing, self.transform_or(None))
+    }
+
+    /// How the data would be read.
+    pub fn inspect(&self) -> Result<Inspection> {
+        let table = self.table(&[])?.0;
+        let inspect = |symbols| table.inspect(&self.selection(symbols)).map_err(|error| self.failure(error));
+        let mut found = inspect(false)?;
+        let is_text = |column: &regimes_data::ColumnSummary| column.role != "data" || column.kind == "text";
+        if found.fault.is_some() && found.columns.iter().all(is_text) {
+            let symbols = inspect(true)?;
+            if symbols.fault.is_none() {
+                found = symbols;
+                found.notices.push("the data are symbols, which only --family categorical reads".into());
+            }
+        }
+        found.decisions.push(Decision::new(
+            "transform",
+            self.transform.as_deref().unwrap_or("none"),
+            "--transform",
+        ));
+        Ok(found)
     }
 
     /// Reads the data as the model records, unless the flags say otherwise. The model comes back with
     /// the names that its columns have in these data.
     pub fn read_for(&self, model: Model) -> Result<(Input, Model)> {
+        let model = self.with_transform(model)?;
         let (table, missing) = self.table(&model.names().missing)?;
         let mut selection = self.selection(model.family().symbols().is_some());
         recorded::complete(&mut selection, &model, &|name| table.column_name(name))
             .map_err(|fault| self.failure(fault))?;
-        let input = self.select(&table, &selection, missing)?;
+        let input = self.select(&table, &selection, missing, model.names().transform)?;
         let model = recorded::matched(model, &input.data.names)?;
         Ok((input, model))
     }
 
     /// As [`Self::read_for`], but takes the rows of standard input one at a time.
     pub fn follow_for(&self, model: Model) -> Result<(Arriving, Model)> {
-        let header = Header::read(std::io::stdin().lock(), &self.options(&model.names().missing))
-            .map_err(|error| self.failure(error))?;
-        let mut selection = self.selection(false);
+        let (mut options, model) = (self.options(&model.names().missing), self.with_transform(model)?);
+        options.expects_symbols = model.family().symbols().is_some();
+        let header = Header::read(std::io::stdin().lock(), &options).map_err(|error| self.failure(error))?;
+        let mut selection = self.selection(options.expects_symbols);
         recorded::complete(&mut selection, &model, &|name| header.column_name(name))
             .map_err(|fault| self.failure(fault))?;
         let rows = header.select(&selection).map_err(|error| self.failure(error))?;
@@ -72,12 +105,25 @@ impl DataFlags {
     /// The table, and the spellings of a missing value that it was read with.
     fn table(&self, recorded: &[String]) -> Result<(Table, Vec<String>)> {
         let options = self.options(recorded);
-        let table = Table::read(&files::read(&self.data)?, &options).map_err(|error| self.failure(error))?;
-        Ok((table, options.missing))
+        let table = match self.data.is_file() && !files::is_dash(&self.data) {
+            true => Table::open(&self.data, &options),
+            false => Table::read(files::read(&self.data)?, &options),
+        };
+        Ok((table.map_err(|error| self.failure(error))?, options.missing))
+    }
+
+    fn transform_or(&self, recorded: Option<Transform>) -> Option<Transform> {
+        self.transform.as_deref().map_or(recorded, |name| serde_json::from_value(name.into()).ok())
+    }
+
+    fn with_transform(&self, model: Model) -> Result<Model> {
+        let mut names = model.names().clone();
+        names.transform = self.transform_or(names.transform);
+        Ok(model.with_names(names)?)
     }
 
     fn options(&self, recorded: &[String]) -> ReadOptions {
-        let mut options = ReadOptions::default();
+        let mut options = self.format.options();
         options.skip_absent = self.missing.is_empty();
         options.missing = if self.missing.is_empty() { recorded.to_vec() } else { self.missing.clone() };
         options
@@ -87,18 +133,26 @@ impl DataFlags {
         let mut selection = Selection::default();
         (selection.columns, selection.symbols) = (self.columns.clone(), symbols);
         (selection.time, selection.sequence) = (self.time.clone(), self.sequence.clone());
+        selection.no_time = self.no_time;
         selection
     }
 
-    fn select(&self, table: &Table, selection: &Selection, missing: Vec<String>) -> Result<Input> {
+    fn select(
+        &self,
+        table: &Table,
+        selection: &Selection,
+        missing: Vec<String>,
+        transform: Option<Transform>,
+    ) -> Result<Input> {
         let data = table.select(selection).map_err(|error| self.failure(error))?;
-        let input = Input::new(files::name(&self.data), data, missing);
+        let mut input = Input::new(files::name(&self.data), data, missing);
         input.data.notices.iter().for_each(messages::notice);
         messages::notice(input.statement());
+        transform.map_or(Ok(()), |transform| input.apply(transform))?;
         Ok(input)
     }
 
-    fn failure(&self, fault: impl std::fmt::Display) -> Failure {
+    pub fn failure(&self, fault: impl std::fmt::Display) -> Failure {
         Failure::in_file(files::name(&self.data), fault)
     }
 }

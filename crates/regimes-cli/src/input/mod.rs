@@ -3,17 +3,18 @@
 mod arriving;
 mod files;
 mod flags;
+mod format;
 mod recorded;
 
 pub use arriving::Arriving;
 pub use files::{is_dash, read_model, read_parsed};
 pub use flags::DataFlags;
 pub use recorded::simulated_names;
-use regimes::{Model, Series};
+use regimes::{Model, Series, Transform};
 use regimes_data::{Data, Labels};
 
 use crate::failure::{Failure, Result};
-use crate::messages::{counted, quoted};
+use crate::messages::{self, counted, quoted};
 
 /// The data, and how they were read.
 pub struct Input {
@@ -21,6 +22,8 @@ pub struct Input {
     source: String,
     data: Data,
     missing: Vec<String>,
+    /// What has been done to the values.
+    transform: Option<Transform>,
     /// The row after the last of each sequence.
     ends: Vec<usize>,
 }
@@ -31,7 +34,28 @@ impl Input {
             *end += length;
             Some(*end)
         });
-        Self { source, ends: ends.collect(), data, missing }
+        Self { source, ends: ends.collect(), data, missing, transform: None }
+    }
+
+    /// Transforms the values, and says how many that leaves missing.
+    fn apply(&mut self, transform: Transform) -> Result<()> {
+        let values = self.with_series(|series| Ok(transform.apply(series)?.values().to_vec()))?;
+        let gaps = |values: &[f64]| values.iter().filter(|value| value.is_nan()).count();
+        let notice = match gaps(&values) - gaps(&self.data.values) {
+            0 => format!("the {transform} transform is applied"),
+            lost => format!(
+                "the {transform} transform is applied; it is missing at the start of a sequence and after a gap ({})",
+                counted(lost, "value")
+            ),
+        };
+        messages::notice(&notice);
+        self.data.notices.push(notice);
+        (self.data.values, self.transform) = (values, Some(transform));
+        Ok(())
+    }
+
+    pub fn transform(&self) -> Option<Transform> {
+        self.transform
     }
 
     pub fn source(&self) -> &str {
@@ -73,6 +97,7 @@ impl Input {
     fn series(&self) -> regimes::Result<Series<'_>> {
         let Data { names, values, symbols, lengths, .. } = &self.data;
         let series = Series::new(&values[..], names.len())?.with_lengths(lengths)?.with_names(names)?;
+        let series = self.transform.into_iter().fold(series, Series::with_transform);
         match symbols {
             Some(symbols) => series.with_symbols(symbols),
             None => Ok(series),

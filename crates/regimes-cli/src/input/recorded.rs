@@ -24,7 +24,7 @@ pub fn complete(selection: &mut Selection, model: &Model, find: Finder) -> std::
     if selection.columns.is_empty() {
         selection.columns = columns(model, find)?;
     }
-    if selection.time.is_none() {
+    if selection.time.is_none() && !selection.no_time {
         selection.time = names.time.clone().filter(|name| is_present(name, find));
     }
     if let (None, Some(name)) = (&selection.sequence, &names.sequence) {

@@ -11,6 +11,7 @@ mod transitions;
 use std::path::Path;
 
 pub use changes::describe_changes;
+pub use grid::aligned;
 use regimes::{Fit, Segment};
 use regimes_report::wording::{ending, shape};
 
@@ -52,7 +53,9 @@ fn overview(fit: &Fit, input: &Input, saved: Option<&Path>) -> Vec<String> {
 
 fn data(input: &Input) -> String {
     let (data, rows) = (input.data(), input.rows());
-    let mut text = format!("{} in {}: {}", data.names.join(", "), input.source(), counted(rows, "row"));
+    let transform = input.transform().map_or(String::new(), |transform| format!("{transform} of "));
+    let mut text =
+        format!("{transform}{} in {}: {}", data.names.join(", "), input.source(), counted(rows, "row"));
     match (&data.sequence, &data.time) {
         (Some(sequence), _) => {
             text += &format!(" in {} by {}", counted(data.lengths.len(), "sequence"), sequence.name)

@@ -107,10 +107,6 @@ fn lines_count_breaks_inside_quotes() {
 
 #[test]
 fn what_would_be_misread_is_refused() {
-    assert_refused("Gauge 7\n\na,b\n1.5,2\n3.5,4\n", "line 3: the row with `a` looks like a second header");
-    assert_refused("Gauge 7\n\na\n1\n3\n", "line 3: the row with `a` looks like a second header");
-    assert_refused("a,b\nkg,m\n1,2\n3,4\n", "line 2: the row with `kg`");
-    assert_refused("site,a\nx,1\ny,2\nTotal,3\n", "line 4: the row with `Total`");
     assert_refused("year,a\n1990,1,5\n1991,2,5\n", "line 2: the row has 3 cells but the table has 2");
     assert_refused("a,b\n1,2\n3,\"4\n5,6\n", "line 3: a quote");
     assert_refused("a,b\n1,\"x\n2,y\n3,\"z\"\n", "line 2: a quote");

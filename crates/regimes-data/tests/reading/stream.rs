@@ -65,7 +65,10 @@ fn a_guessed_decimal_mark_is_told() {
     let mut rows =
         Rows::open(&b"a;b\n1.120;2\n"[..], &ReadOptions::default(), &Selection::default()).unwrap();
     assert_eq!(rows.next().unwrap().unwrap().values, [1.12, 2.0]);
-    assert_eq!(rows.take_notices(), ["column `a` is read with a decimal point, so `1.120` is 1.12"]);
+    assert_eq!(
+        rows.take_notices(),
+        ["column `a` is read with a decimal point, so `1.120` is 1.12; --decimal says otherwise"]
+    );
 }
 
 #[test]

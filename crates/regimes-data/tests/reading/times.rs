@@ -43,7 +43,7 @@ fn day_or_month_first_is_decided_by_the_whole_column() {
     assert_eq!(read(file("when", &["13/02/2020", "01/02/2020", "02/01/2020"])).values, [8.0, 3.0, 5.0]);
     assert_notice(&read(file("when", &["11/01/2020", "12/01/2020", "01/01/2021"])), "read month first");
     assert_notice(&read(file("when", &["01/11/2020", "01/12/2020", "01/01/2021"])), "read day first");
-    assert_refused(file("when", &["01/02/2020", "02/01/2020"]), "YYYY-MM-DD");
+    assert_refused(file("when", &["01/02/2020", "02/01/2020"]), "--dates day-first");
     assert_refused(file("when", &["13/01/2020", "01/14/2020"]), "line 3, column `when`");
     assert_refused(file("when", &["2021-02-27", "2021-02-28", "2021-02-29"]), "line 4, column `when`");
 }

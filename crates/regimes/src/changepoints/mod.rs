@@ -31,6 +31,8 @@ pub struct ChangepointOptions {
     pub sensitivity: Option<f64>,
     /// Takes every segment to be flat, so that a drift shows as steps.
     pub level_only: bool,
+    /// What to do to the data first.
+    pub transform: Option<crate::Transform>,
     /// The number of threads; every core unless given. It never changes the result.
     pub threads: Option<usize>,
 }
@@ -105,6 +107,7 @@ pub fn changepoints(series: &Series, options: &ChangepointOptions) -> Result<Cha
             "change points need numbers, but the data are symbols; fit the categorical family instead",
         ));
     }
+    let series = &options.transform.map_or(Ok(series.borrowed()), |transform| transform.apply(series))?;
     let standard = prior::standardised(series, &Profile::new(series)?)?;
     let (prior, inference) =
         (prior::Prior::new(&standard, sensitivity, options.level_only), inference(series, options));

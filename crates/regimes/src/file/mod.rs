@@ -26,6 +26,8 @@ struct File {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     missing: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    transform: Option<crate::Transform>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     names: Option<Vec<String>>,
     initial: Vec<f64>,
     transitions: Vec<Vec<f64>>,
@@ -83,6 +85,7 @@ impl Model {
             time,
             sequence,
             missing,
+            transform,
             names,
             initial,
             transitions,
@@ -104,6 +107,7 @@ impl Model {
             time,
             sequence,
             missing,
+            transform,
             regimes: names,
         })
     }
@@ -113,7 +117,7 @@ impl Model {
     /// # Errors
     /// If the family is one of your own that cannot be saved.
     pub fn to_json(&self) -> Result<String> {
-        let Names { columns, time, sequence, missing, regimes: names } = self.names.clone();
+        let Names { columns, time, sequence, missing, transform, regimes: names } = self.names.clone();
         let (initial, transitions) = (self.chain.initial().to_vec(), self.chain.transitions().to_vec());
         let (durations, observations) =
             (self.chain.durations().map(|durations| serde_json::json!(durations)), self.family.to_json()?);
@@ -124,6 +128,7 @@ impl Model {
             time,
             sequence,
             missing,
+            transform,
             names,
             initial,
             transitions,

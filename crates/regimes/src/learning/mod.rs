@@ -71,6 +71,9 @@ pub fn fit_watched(
     options: &FitOptions,
     watcher: impl Fn(Progress) -> ControlFlow<()> + Sync,
 ) -> Result<Fit> {
+    if let Some(transform) = crate::transform::wanted(series, options) {
+        return transform.fit(series, options, &watcher);
+    }
     let options = &options.completed()?;
     let workers = Workers::new(options.threads)?;
     let shape = options.init.clone().map_or_else(|| shape(series, options), Ok)?;

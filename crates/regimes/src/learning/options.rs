@@ -65,6 +65,8 @@ pub struct FitOptions {
     /// Parts of a state-space model that all regimes have in common, such as `loading` and `noise`. They
     /// start at the first regime's.
     pub share: Vec<String>,
+    /// What to do to the data first. The model records it, and does it to all data that it is given.
+    pub transform: Option<crate::Transform>,
     /// The seed of the starting guesses.
     pub seed: u64,
     /// The number of starting guesses. Unless given it falls from 96 to 8 as the work grows.

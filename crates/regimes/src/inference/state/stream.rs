@@ -31,6 +31,8 @@ const RESET_GAUSSIANS: usize = 128;
 pub struct Stream {
     filter: Filter,
     beliefs: [Belief; 2],
+    /// The model's transform, and the latest row as it was given.
+    transform: Option<(crate::Transform, Vec<f64>)>,
     rows: usize,
     log_likelihood: f64,
 }
@@ -55,6 +57,7 @@ impl Model {
         Ok(Stream {
             beliefs: [filter.empty_belief(), filter.empty_belief()],
             filter,
+            transform: self.names.transform.map(|transform| (transform, Vec::new())),
             rows: 0,
             log_likelihood: 0.0,
         })
@@ -76,10 +79,16 @@ impl Stream {
             )));
         }
         let had_merged = self.filter.has_merged;
-        self.take(row).map_err(|error| {
+        self.take_levels(row).map_err(|error| {
             self.filter.has_merged = had_merged;
             error.moved_to(self.rows)
         })
+    }
+
+    fn take_levels(&mut self, row: &[f64]) -> Result<Posterior> {
+        let Some((transform, previous)) = &self.transform else { return self.take(row) };
+        let (transform, changes) = (*transform, transform.step(previous, row)?);
+        self.take(&changes).inspect(|_| self.transform = Some((transform, row.to_vec())))
     }
 
     /// Its errors call the row 0.
