@@ -8,6 +8,8 @@ use crate::{Random, Result, Segment, Series, answers::path_of};
 /// Centres are found on at most this many rows.
 const SAMPLE: usize = 2000;
 const CLUSTER_ROUNDS: usize = 8;
+/// A segment of at most this many rows may be only a jump.
+const LONGEST_JUMP: usize = 3;
 
 /// Rows with like values, after a moving average of `width` rows. Finds regimes that differ in level.
 pub(super) fn clusters(
@@ -43,6 +45,36 @@ pub(super) fn pieces(
     length: usize,
     random: &mut Random,
 ) -> Result<Vec<Segment>> {
+    grouped(series, &(0..series.rows()).step_by(length).collect::<Vec<_>>(), regimes, random)
+}
+
+/// Another guess with the cuts of this one, for a family that resets. A simpler family that does not tends
+/// to spend a regime on the jump at each reset, so a short segment only opens the one after it. The pieces
+/// then take `turns`, or are grouped by their traits.
+pub(super) fn recut(
+    series: &Series,
+    guess: &[Segment],
+    regimes: usize,
+    turns: bool,
+    random: &mut Random,
+) -> Vec<Segment> {
+    let cuts = guess.windows(2).filter(|pair| pair[0].length > LONGEST_JUMP).map(|pair| pair[1].start);
+    let starts: Vec<usize> = [0].into_iter().chain(cuts).collect();
+    let found = if turns { None } else { grouped(series, &starts, regimes, random).ok() };
+    found.unwrap_or_else(|| labelled(series, &starts, (0..regimes).cycle()))
+}
+
+fn labelled(series: &Series, starts: &[usize], regimes: impl Iterator<Item = usize>) -> Vec<Segment> {
+    let ends = starts.iter().copied().skip(1).chain([series.rows()]);
+    starts
+        .iter()
+        .zip(ends)
+        .zip(regimes)
+        .map(|((&start, end), regime)| Segment { start, length: end - start, regime })
+        .collect()
+}
+
+fn grouped(series: &Series, starts: &[usize], regimes: usize, random: &mut Random) -> Result<Vec<Segment>> {
     let (columns, wanted) = (series.columns(), 1 + random.below(7));
     let of_column = |piece: &[f64], column: usize| {
         let cells: Vec<f64> =
@@ -56,18 +88,13 @@ pub(super) fn pieces(
         ];
         [0, 1, 2].map(|index| if wanted >> index & 1 == 1 { traits[index] } else { 0.0 })
     };
-    let traits = series
-        .values()
-        .chunks(length * columns)
+    let traits = labelled(series, starts, 0..)
+        .into_iter()
+        .map(|piece| &series.values()[piece.start * columns..][..piece.length * columns])
         .flat_map(|piece| (0..columns).flat_map(move |column| of_column(piece, column)));
     let traits = Series::new(traits.collect::<Vec<_>>(), 3 * columns)?;
     let groups = path_of(&clusters(&traits, &Profile::new(&traits)?, regimes, 1, random));
-    let piece = |(start, regime): (usize, usize)| Segment {
-        start,
-        length: length.min(series.rows() - start),
-        regime,
-    };
-    Ok((0..).step_by(length).zip(groups).map(piece).collect())
+    Ok(labelled(series, starts, groups.into_iter()))
 }
 
 /// Equal stretches in turn. Finds regimes that follow each other and never return.

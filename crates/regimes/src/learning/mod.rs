@@ -4,6 +4,8 @@ mod climb;
 mod diagnosis;
 mod durations;
 mod guesses;
+mod hidden;
+mod minimum;
 mod options;
 mod outcome;
 mod profile;

@@ -9,7 +9,8 @@ use crate::Model;
 #[non_exhaustive]
 pub struct Fit {
     /// The model. Unless the fit began from `init`, its regimes are in rising order of the mean of the
-    /// first column over their rows, with empty regimes last.
+    /// first column over their rows, with empty regimes last. Those of a state-space `structure` go by
+    /// their noise instead.
     pub model: Model,
     /// The model's log-likelihood on the data.
     pub log_likelihood: f64,

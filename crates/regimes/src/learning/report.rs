@@ -1,7 +1,7 @@
 //! From the winning climb to what the user gets.
 
 use super::climb::Climb;
-use super::{Fit, Job, Stopped, diagnosis};
+use super::{Fit, Job, Stopped, diagnosis, hidden};
 use crate::{Model, Result, observations};
 
 /// The regimes by the mean of the first column over their rows; those that have none come last.
@@ -14,7 +14,11 @@ pub(super) fn rising_order(model: &Model, job: &Job) -> Result<Vec<usize>> {
         let present = rows.filter(|(cell, _)| !cell.is_nan());
         let (held, sum) = present
             .fold((0.0, 0.0), |sums, (cell, weight)| (sums.0 + weight, sums.1 + weight * (cell - centre)));
-        if held < diagnosis::EMPTY { f64::INFINITY } else { sum / held }
+        if held < diagnosis::EMPTY {
+            f64::INFINITY
+        } else {
+            hidden::noise(model, regime, job).unwrap_or(sum / held)
+        }
     };
     let (levels, mut order): (Vec<f64>, Vec<usize>) =
         (0..regimes).map(|regime| (level(regime), regime)).unzip();
@@ -24,8 +28,11 @@ pub(super) fn rising_order(model: &Model, job: &Job) -> Result<Vec<usize>> {
 
 /// Regime `i` of the result is regime `order[i]` of the climb.
 pub(super) fn report(climb: Climb, order: &[usize], job: &Job) -> Result<Fit> {
-    let (log_likelihood, parameters, rows) =
-        (climb.log_likelihood(), climb.parameters, job.data.series.rows() as f64);
+    let (log_likelihood, parameters, rows) = (
+        climb.log_likelihood(),
+        climb.parameters - hidden::unlearned_parameters(&climb, job),
+        job.data.series.rows() as f64,
+    );
     let mut place = vec![0; order.len()];
     order.iter().enumerate().for_each(|(new, &old)| place[old] = new);
     Ok(Fit {

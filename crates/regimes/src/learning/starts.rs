@@ -88,9 +88,15 @@ fn after_precursor(
     let found = fit_watched(series, &simpler, &watcher as &(dyn Fn(Progress) -> ControlFlow<()> + Sync))
         .and_then(|fit| fit.model.segment(series, &Options::default()));
     let guess = found.map_or_else(|_| guesses::stages(series.rows(), regimes), |found| found.segments);
-    let blank = Blank { regimes, options: job.options, series, profile: &job.data.profile, guess: &guess };
     let start = |index: usize| {
-        let model = job.fixed.tied(blank_model(family, &blank, &mut Random::new(seed, index as u64))?)?;
+        let mut random = Random::new(seed, index as u64);
+        let guess = match job.options.reset && index % 8 > 1 {
+            true => guesses::recut(series, &guess, regimes, index % 8 < 4, &mut random),
+            false => guess.clone(),
+        };
+        let blank =
+            Blank { regimes, options: job.options, series, profile: &job.data.profile, guess: &guess };
+        let model = job.fixed.tied(blank_model(family, &blank, &mut random)?)?;
         let repeats = model.family.likelihood().sees_starts() && job.options.durations.is_some();
         let chain = match repeats {
             true => lasting(regimes, series.rows() / guess.len().max(4), false, job.options)?,

@@ -35,7 +35,7 @@ pub(super) fn search_durations(family: &str, mut first: Vec<Climb>, job: &Job) -
     if job.watch.is_interrupted() && climb.log_likelihood() < first[0].log_likelihood() {
         return Ok(Climb { stopped: Some(Stopped::Interrupted), ..first.swap_remove(0) });
     }
-    if learns_limits { with_learned_limits(&climb, job) } else { Ok(climb) }
+    if learns_limits { with_learned_limits(&climb, job) } else { super::minimum::learned(climb, job) }
 }
 
 fn with_growing_cap(family: &str, first: &[Climb], job: &Job) -> Result<Climb> {

@@ -56,6 +56,11 @@ impl LinearGaussian {
         regime * lengths.iter().sum::<usize>() + lengths[..equation as usize].iter().sum::<usize>()
     }
 
+    /// A few first states would shrink their covariance onto themselves, so it is learned only from this many.
+    pub(crate) fn fewest_firsts(&self) -> f64 {
+        2.0 * (1 + self.size()) as f64
+    }
+
     pub(crate) fn add_first(&self, regime: usize, weight: f64, moments: &[f64], sums: &mut [f64]) {
         let (size, first) = (self.size(), &self.systems[regime].first);
         let mean = |i: usize| moments[i] - first.intercept[i];

@@ -169,13 +169,8 @@ impl StateSpace {
         lessons.iter().enumerate().map(finished).collect()
     }
 
-    /// A few first states would shrink their covariance onto themselves, so it waits for enough of them.
     fn noise(&self, equation: Equation, lessons: &[Lesson]) -> Option<Matrix> {
-        let least = if matches!(equation, Equation::First) {
-            2.0 * (1 + self.model.size()) as f64
-        } else {
-            NEGLIGIBLE
-        };
+        let least = if matches!(equation, Equation::First) { self.model.fewest_firsts() } else { NEGLIGIBLE };
         let weight =
             Some(lessons.iter().map(Lesson::weight).sum::<f64>()).filter(|&weight| weight >= least)?;
         let squares = lessons.iter().map(Lesson::squares).reduce(|a, b| a + b)?;

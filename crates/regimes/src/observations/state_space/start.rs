@@ -1,8 +1,9 @@
 //! A first state-space model, from the segments that a switching autoregression has found.
 
+use std::ops::Range;
+
 use super::structure::Structure;
 use crate::Random;
-use crate::answers::path_of;
 use crate::math::kalman::{Affine, System};
 use crate::math::matrix::{Matrix, flat, mirrored, solve_semidefinite};
 use crate::observations::Blank;
@@ -17,12 +18,20 @@ pub(super) fn depth(size: usize, columns: usize) -> usize {
     2 * size.div_ceil(columns) + 1
 }
 
-/// Each regime's weight on each of the first rows.
-fn weights(blank: &Blank) -> Vec<Vec<f64>> {
-    let (path, rows) = (path_of(blank.guess), blank.series.rows().min(SAMPLE));
-    (0..blank.regimes)
-        .map(|regime| (0..rows).map(|row| BACKGROUND + f64::from(path.get(row) == Some(&regime))).collect())
-        .collect()
+/// Each regime's weight on each of the first rows, of which a segment gives those at these `positions`.
+fn weights(blank: &Blank, positions: Range<usize>) -> Vec<Vec<f64>> {
+    let mut weights = vec![vec![BACKGROUND; blank.series.rows().min(SAMPLE)]; blank.regimes];
+    for segment in blank.guess {
+        let own =
+            weights[segment.regime].iter_mut().skip(segment.start).take(segment.length.min(positions.end));
+        own.skip(positions.start).for_each(|weight| *weight += 1.0);
+    }
+    weights
+}
+
+/// The same, for rows that follow from the ones before. After a reset, the first `lags` do not.
+fn following(blank: &Blank, lags: usize) -> Vec<Vec<f64>> {
+    weights(blank, if blank.options.reset { lags } else { 0 }..usize::MAX)
 }
 
 /// The first rows less their means, in units of the deviation. A missing cell repeats the one before.
@@ -48,7 +57,7 @@ pub(super) fn general(blank: &Blank, size: usize, random: &mut Random) -> Vec<Sy
     let units = Matrix::from_fn(columns, columns, |i, j| f64::from(i == j) * blank.profile.deviation(i));
     let output = regression(&states, &values, &vec![1.0; rows]);
     let loading = Matrix::from_row_slice(columns, size, &output.slope);
-    let system = |weights: &Vec<f64>| {
+    let system = |(weights, firsts): (&Vec<f64>, &Vec<f64>)| {
         let mut step = regression(
             &states.rows(0, rows - 1).into_owned(),
             &states.rows(1, rows - 1).into_owned(),
@@ -69,9 +78,10 @@ pub(super) fn general(blank: &Blank, size: usize, random: &mut Random) -> Vec<Sy
                 &units * (noise + Matrix::identity(columns, columns) * 1e-9) * &units,
             )),
         };
-        System { first: regression(&Matrix::zeros(rows, 0), &states, weights), step, output }
+        System { first: regression(&Matrix::zeros(rows, 0), &states, firsts), step, output }
     };
-    weights(blank).iter().map(system).collect()
+    let firsts = weights(blank, 0..if blank.options.reset { 2 } else { usize::MAX });
+    following(blank, 2).iter().zip(&firsts).map(system).collect()
 }
 
 /// One row of states per row of `values`, each with variance one.
@@ -114,9 +124,12 @@ pub(super) fn structured(blank: &Blank, structure: Structure, random: &mut Rando
     let differences =
         (0..order).fold(values, |values, _| values.rows_range(1..) - values.rows_range(..values.nrows() - 1));
     let (share, spread) = (1e-3f64.powf(random.uniform()), if random.uniform() < 0.5 { 1.0 } else { 1e-3 });
+    let all = following(blank, order);
     let system = |(regime, weights): (usize, &Vec<f64>)| {
         let column = |column: usize| {
-            let weight = |row: usize| if spread < 1.0 { 1.0 } else { weights[row + order] };
+            let weight = |row: usize| {
+                if spread < 1.0 { all.iter().map(|own| own[row + order]).sum() } else { weights[row + order] }
+            };
             let (sum, total) =
                 differences.column(column).iter().enumerate().fold((0.0, 0.0), |sums, (row, step)| {
                     (sums.0 + weight(row) * step * step, sums.1 + weight(row))
@@ -137,5 +150,5 @@ pub(super) fn structured(blank: &Blank, structure: Structure, random: &mut Rando
         };
         structure.system(&(0..blank.series.columns()).map(column).collect::<Vec<_>>())
     };
-    weights(blank).iter().enumerate().map(system).collect()
+    all.iter().enumerate().map(system).collect()
 }
