@@ -72,6 +72,18 @@ pub(crate) fn make_room<T>(array: &mut Vec<T>, length: usize) {
     }
 }
 
+/// Asks for these numbers to be brought into the cache. A walk back through an array is not foreseen.
+#[inline(always)]
+pub(crate) fn prefetch(numbers: &[f64]) {
+    for _line in numbers.chunks(8) {
+        // SAFETY: every x86-64 processor has the instruction, and it changes nothing that a program can see.
+        #[cfg(target_arch = "x86_64")]
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_line.as_ptr().cast())
+        };
+    }
+}
+
 /// Touching fresh memory a small page at a time can take longer than computing what goes into it.
 /// A large array gets huge pages. A middling one, which they would hardly cover, gets its pages in one go.
 #[cfg(target_os = "linux")]

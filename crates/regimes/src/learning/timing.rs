@@ -44,9 +44,18 @@ fn with_growing_cap(family: &str, first: &[Climb], job: &Job) -> Result<Climb> {
     let longest_run = job.segments(&first[0].model)?.iter().map(|segment| segment.length).max().unwrap_or(1);
     let mut max = job.options.max_duration.unwrap_or((2 * longest_run.max(min).max(10)).min(limit));
     loop {
-        // Each model is tried with lengths as loose as a Markov chain's, and with tighter ones.
+        // Each model is tried with lengths as loose as a Markov chain's, and, if that is cheap, with
+        // tighter ones.
         let start = |index: usize| timed(&first[index / 2], family, min, max, [1.0, 6.0][index % 2], job);
-        let best = search(2 * first.len(), start, FIRST_ROUND, &first[0].inference, job)?.swap_remove(0);
+        let is_costly = matches!(first[0].model.family.likelihood(), Likelihood::State(_));
+        let best = search(
+            if is_costly { 1 } else { 2 * first.len() },
+            start,
+            FIRST_ROUND,
+            &first[0].inference,
+            job,
+        )?
+        .swap_remove(0);
         if job.options.max_duration.is_some()
             || max >= limit
             || job.watch.is_interrupted()

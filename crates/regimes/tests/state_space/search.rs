@@ -92,6 +92,59 @@ fn general_dynamics_are_recovered() {
 }
 
 #[test]
+fn structured_regimes_come_calm_first_whatever_their_level() {
+    let truth = load(&state_space(sticky(2, 0.98), false, &[scalar(1.0, 0.05, 1.0), scalar(1.0, 9.0, 1.0)]));
+    let values = truth.simulate(500, 1).unwrap().series.values().to_vec();
+    for sign in [1.0, -1.0] {
+        let series = Series::new(values.iter().map(|value| sign * value).collect::<Vec<_>>(), 1).unwrap();
+        let file =
+            saved(&regimes::fit(&series, &options(json!({"structure": "local-level"}))).unwrap().model);
+        let [calm, wild] = [0, 1]
+            .map(|regime| number(&file["observations"]["regimes"][regime]["dynamics_covariance"][0][0]));
+        assert!(10.0 * calm < wild, "{file}");
+    }
+}
+
+#[test]
+fn a_first_covariance_counts_only_where_it_is_learned() {
+    let systems = [scalar(0.9, 1.0, 0.3), merged(&scalar(0.9, 1.0, 0.3), json!({"offset": [30.0]}))];
+    // Each regime has 8 parameters, and needs 4 first states for the last of them.
+    let cases = [
+        ([1, 1], &[][..], 14),
+        ([5, 1], &[], 15),
+        ([5, 5], &[], 16),
+        ([1, 1], &["initial_covariance"], 14),
+        ([3, 3], &["initial_covariance"], 15),
+    ];
+    for (firsts, share, wanted) in cases {
+        let (draw, mut sequences) = (&mut Draw::new(1), Vec::new());
+        for (system, count) in systems.iter().zip(firsts) {
+            let source = load(&state_space(one_regime(), false, std::slice::from_ref(system)));
+            sequences.extend(draw.several(count, |draw| draw.sequence(&source, 20, 0.0)));
+        }
+        let case = Case::new(state_space(sticky(2, 0.9), false, &systems), sequences);
+        let options = json!({"max_iterations": 2, "share": share, "fix": ["initial", "transitions"]});
+        let fit = regimes::fit(&case.series, &starting_at(&case.file, options)).unwrap();
+        assert_eq!(fit.parameters, wanted, "{firsts:?} sharing {share:?}");
+    }
+}
+
+/// An autoregression sees little here but the jumps.
+#[test]
+fn with_reset_no_regime_is_spent_on_the_jumps() {
+    let from = |mean: f64| merged(&scalar(0.95, 0.05, 0.2), json!({"initial_mean": [mean]}));
+    let anywhere =
+        |push: f64, noise: f64| merged(&scalar(1.0, push, noise), json!({"initial_covariance": [[25.0]]}));
+    for systems in [[from(5.0), from(-5.0)], [anywhere(0.01, 1.0), anywhere(1.0, 0.1)]] {
+        let truth = load(&state_space(sticky(2, 0.97), true, &systems));
+        let series = truth.simulate(400, 2).unwrap().series;
+        let fit = regimes::fit(&series, &options(json!({"reset": true}))).unwrap();
+        assert!(fit.log_likelihood > score(&truth, &series), "{}", saved(&fit.model));
+        assert!(fit.shares.iter().all(|&share| share > 0.15), "{:?}", fit.shares);
+    }
+}
+
+#[test]
 fn tiny_and_constant_data_give_a_fit_or_an_ordinary_error() {
     let (noise, gap) = (Draw::new(1).normals(24), f64::NAN);
     let scaled = |scale: f64| noise.iter().map(|value| value * scale).collect::<Vec<_>>();

@@ -65,10 +65,35 @@ pub(crate) fn copy<T: Copy>(count: usize, from: &[T], to: &mut [T]) {
     }
 }
 
+/// Takes the largest off the `logs` in each lane, and returns it. Minus infinity stays as it is.
+#[inline(always)]
+pub(crate) fn less_largest<S: Simd>(simd: S, logs: &mut [f64x4<S>]) -> f64x4<S> {
+    let mut top = f64x4::splat(simd, f64::NEG_INFINITY);
+    for &log in logs.iter() {
+        top = top.max(log);
+    }
+    for log in logs {
+        *log -= top.max(f64::MIN);
+    }
+    top
+}
+
 /// Zero below about 1e-301.
 #[inline(always)]
 pub(crate) fn exp<S: Simd>(logs: f64x4<S>) -> f64x4<S> {
     elementary::exp(logs.combine(logs)).split().0
+}
+
+/// The same in place, two vectors at a time.
+#[inline(always)]
+pub(crate) fn exp_all<S: Simd>(logs: &mut [f64x4<S>]) {
+    let (pairs, rest) = logs.as_chunks_mut::<2>();
+    for [a, b] in pairs {
+        (*a, *b) = elementary::exp(a.combine(*b)).split();
+    }
+    if let [last] = rest {
+        *last = exp(*last);
+    }
 }
 
 /// [`pool`](super::pool) in each lane. Moments must be finite even where they have no weight.

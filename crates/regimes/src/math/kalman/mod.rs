@@ -6,7 +6,7 @@ mod pullback;
 pub(crate) mod steps;
 
 use lanes::{Quad, gather, scatter, vectors_mut};
-pub(crate) use number::{Number, dot, sized, specialised};
+pub(crate) use number::{LogProduct, Number, dot, sized, specialised};
 pub(crate) use pullback::Pullback;
 use steps::{bridge_length, factor, moments_length, scratch_length, unmix};
 
@@ -158,7 +158,7 @@ impl Kalman {
         sized!(size => steps::update(size, reading, moments, &mut self.scratch))
     }
 
-    /// Turns filtered `moments` into a bridge.
+    /// Turns filtered `moments` into a bridge that can be crossed, but gives no density.
     pub fn build_bridge(&mut self, system: &System, moments: &[f64], bridge: &mut [f64]) {
         let size = self.size;
         bridge[..moments_length(size)].copy_from_slice(&moments[..moments_length(size)]);
@@ -196,6 +196,7 @@ impl Kalman {
             let (bridge, scratch) = vectors_mut(simd, lanes).split_at_mut(bridge_length(size));
             gather(simd, group, bridge_length(size), 0, &mut bridge[..moments_length(size)]);
             steps::build_bridge(size, &system.step, bridge, scratch);
+            steps::weigh_bridge(size, bridge);
             scatter(bridge, group, bridge_length(size), 0);
         });
     }

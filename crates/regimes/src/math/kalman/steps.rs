@@ -72,20 +72,36 @@ pub(crate) fn predict<T: Number, P: Parameter<T>>(
     });
 }
 
-/// Conditions the moments on independent readings, one at a time and in Joseph's form. Returns their log
-/// density, which is not finite if one of them was already certain.
+/// Conditions the moments on independent readings. Returns their log density, which is not finite if one of
+/// them was already certain.
 #[inline(always)]
-pub(crate) fn update<T: Number, P: Parameter<T>>(
+pub(crate) fn update<T: Number>(size: usize, reading: &Reading, moments: &mut [T], scratch: &mut [T]) -> T {
+    let mut volume = LogProduct::new(moments[0]);
+    let squares = condition(
+        size,
+        reading,
+        moments,
+        scratch,
+        #[inline(always)]
+        |_, spread| volume.times(spread),
+    );
+    squares.constant(-0.5) * (squares + volume.ln())
+}
+
+/// The same, a reading at a time and in Joseph's form, without the logarithm. Hands `note` 2π times the
+/// variance of each reading, and returns the sum of their standardised squares.
+#[inline(always)]
+pub(crate) fn condition<T: Number, P: Parameter<T>>(
     size: usize,
     reading: &Reading<P>,
     moments: &mut [T],
     scratch: &mut [T],
+    mut note: impl FnMut(usize, T),
 ) -> T {
     let (mean, covariance) = moments[..moments_length(size)].split_at_mut(size);
     let (reduced, vectors) = scratch[..size * (size + 3)].split_at_mut(size * size);
     let ((shared, vectors), any) = (vectors.split_at_mut(size), mean[0]);
-    let ((gain, left), mut squares, mut volume) =
-        (vectors.split_at_mut(size), any.constant(0.0), LogProduct::new(any));
+    let ((gain, left), mut squares) = (vectors.split_at_mut(size), any.constant(0.0));
     for (at, value) in reading.values.iter().enumerate() {
         let (loading, noise) = (&reading.loading[at * size..][..size], reading.variances[at].like(any));
         for i in 0..size {
@@ -110,9 +126,9 @@ pub(crate) fn update<T: Number, P: Parameter<T>>(
             if i == j { lower } else { any.constant(0.5) * (lower + upper) }
         });
         squares = (surprise * surprise).times_plus(inverse, squares);
-        volume.times(any.constant(TAU) * variance);
+        note(at, any.constant(TAU) * variance);
     }
-    any.constant(-0.5) * (squares + volume.ln())
+    squares
 }
 
 /// Turns a semidefinite matrix into L below its diagonal and D on it, where it was L D Lᵀ. Writes one
@@ -156,33 +172,64 @@ pub(crate) const fn bridge_length(size: usize) -> usize {
 /// turn: the filtered mean and the covariance left once the next state is known; the predicted mean and its
 /// factored covariance; the inverse pivots and the gain; and the log density at the predicted mean.
 ///
-/// On entry it begins with the filtered moments.
+/// On entry it begins with the filtered moments. The last number is left to [`weigh_bridge`].
 #[inline(always)]
-pub(crate) fn build_bridge<T: Number, P: Parameter<T>>(
+pub(crate) fn build_bridge<T: Number>(size: usize, step: &Affine, bridge: &mut [T], scratch: &mut [T]) {
+    begin_bridge(size, step, bridge, scratch);
+    factor_bridge(size, bridge);
+    finish_bridge(size, step, bridge, scratch);
+}
+
+/// The stages of [`build_bridge`]. Each waits on its own results, so many bridges are best taken through
+/// one stage at a time. This one predicts, and puts the covariance of the two states in the gain's place.
+#[inline(always)]
+pub(crate) fn begin_bridge<T: Number, P: Parameter<T>>(
     size: usize,
     step: &Affine<P>,
     bridge: &mut [T],
     scratch: &mut [T],
 ) {
-    let (length, square, any) = (moments_length(size), size * size, bridge[0]);
-    let (filtered, rest) = bridge[..bridge_length(size)].split_at_mut(length);
-    let (predicted, rest) = rest.split_at_mut(length);
-    let (inverses, rest) = rest.split_at_mut(size);
-    let (gain, peak) = rest.split_at_mut(square);
-    copy(length, filtered, predicted);
-    predict(size, step, predicted, scratch);
-    let (factored, covariance) = (&mut predicted[size..], &mut filtered[size..]);
+    let (length, bridge) = (moments_length(size), &mut bridge[..bridge_length(size)]);
+    let (moments, scratch) = scratch.split_at_mut(length);
+    copy(length, bridge, moments);
+    predict(size, step, moments, scratch);
+    copy(length, moments, &mut bridge[length..]);
+    fill!(size, bridge[2 * length + size..], |i, j| scratch[j * size + i]);
+}
+
+#[inline(always)]
+pub(crate) fn factor_bridge<T: Number>(size: usize, bridge: &mut [T]) {
+    let (factored, inverses) =
+        bridge[moments_length(size) + size..bridge_length(size)].split_at_mut(size * size);
     factor(size, factored, inverses);
+}
+
+/// Writes the log density at the predicted mean, once the bridge is factored.
+#[inline(always)]
+pub(crate) fn weigh_bridge<T: Number>(size: usize, bridge: &mut [T]) {
+    let (any, bridge) = (bridge[0], &mut bridge[2 * moments_length(size)..bridge_length(size)]);
     let mut volume = LogProduct::new(any);
-    for &inverse in inverses.iter() {
+    for &inverse in &bridge[..size] {
         volume.times(inverse.if_above(
             any.constant(0.0),
             inverse * any.constant(TAU.recip()),
             any.constant(1.0),
         ));
     }
-    peak[0] = any.constant(0.5) * volume.ln();
-    fill!(size, gain, |i, j| scratch[j * size + i]);
+    bridge[moments_length(size)] = any.constant(0.5) * volume.ln();
+}
+
+#[inline(always)]
+pub(crate) fn finish_bridge<T: Number, P: Parameter<T>>(
+    size: usize,
+    step: &Affine<P>,
+    bridge: &mut [T],
+    scratch: &mut [T],
+) {
+    let (square, any) = (size * size, bridge[0]);
+    let (covariance, rest) = bridge[size..bridge_length(size)].split_at_mut(square);
+    let (factored, rest) = rest[size..].split_at_mut(square);
+    let (inverses, gain) = rest.split_at_mut(size);
     for row in 0..size {
         let row = &mut gain[row * size..][..size];
         unmix(size, factored, row);

@@ -73,12 +73,40 @@ fn a_default_cap_makes_room_for_the_true_runs() {
 #[test]
 fn lengths_tighter_than_poisson_give_a_finite_negative_binomial() {
     let (series, truth) = runs_of(12, 600);
-    let [spread, poisson] = ["negative-binomial", "poisson"]
-        .map(|family| sound_fit(&series, &fit_options(json!({"durations": family, "restarts": 4}))));
+    let [spread, poisson] = ["negative-binomial", "poisson"].map(|family| {
+        sound_fit(&series, &fit_options(json!({"durations": family, "min_duration": 1, "restarts": 4})))
+    });
     assert!(agreement(&path(&spread.model, &series), &truth) > 0.99);
     assert_close(spread.model.chain().mean_duration(0), 12.0, 0.03, "the mean");
     // The Poisson is the tightest that the family can be.
     assert_close(spread.log_likelihood, poisson.log_likelihood, 1e-6, saved(&spread.model));
+}
+
+#[test]
+fn a_negative_binomial_raises_its_minimum_only_for_lengths_tighter_than_poisson() {
+    let fitted = |lengths: serde_json::Value| {
+        let regimes = [0, 5].map(|mean| json!({"mean": [mean], "covariance": [[1]]}));
+        let truth = load(&file(
+            chains::alternating("fresh", lengths),
+            json!({"family": "gaussian", "regimes": regimes}),
+        ));
+        let series = truth.simulate(3000, 1).unwrap().series;
+        let [free, held] = [json!({}), json!({"min_duration": 1})].map(|limit| {
+            let options = merged(&json!({"durations": "negative-binomial", "restarts": 4}), limit);
+            regimes::fit(&series, &fit_options(options)).unwrap()
+        });
+        assert_close(score(&free.model, &series), free.log_likelihood, 1e-9, "the score");
+        let minimums =
+            [0, 1].map(|regime| number(&saved(&free.model)["durations"]["regimes"][regime]["min"]));
+        (minimums, free.log_likelihood - held.log_likelihood, free.parameters - held.parameters)
+    };
+    let loose =
+        json!({"family": "negative-binomial", "min": 1, "max": 90, "successes": 3.0, "probability": 0.2});
+    let (minimums, gain, added) =
+        fitted(json!([{"family": "poisson", "min": 15, "max": 40, "rate": 3.0}, loose]));
+    assert!((13.0..=15.0).contains(&minimums[0]) && minimums[1] == 1.0, "{minimums:?}");
+    assert!(gain > 20.0 && added == 1, "{gain} for {added}");
+    assert_eq!(fitted(json!([loose, loose])), ([1.0; 2], 0.0, 0));
 }
 
 pub fn geometric_lengths_give_the_answers_of_the_markov_chain(family: &Family) {

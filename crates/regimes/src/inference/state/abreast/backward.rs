@@ -5,8 +5,13 @@ use fearless_simd::{f64x4, prelude::*};
 
 use super::layout::Layout;
 use super::{Abreast, Group};
-use crate::math::kalman::lanes::{Quad, SMALL_ROOM, copy, exp, pool, room, transposed, vectors, vectors_mut};
-use crate::math::kalman::steps::{add_step, bridge_density, bridge_length, build_bridge, cross_bridge};
+use crate::math::kalman::lanes::{
+    Quad, SMALL_ROOM, copy, exp_all, less_largest, pool, room, transposed, vectors, vectors_mut,
+};
+use crate::math::kalman::steps::{
+    add_step, begin_bridge, bridge_density, bridge_length, cross_bridge, factor_bridge, finish_bridge,
+    weigh_bridge,
+};
 use crate::math::kalman::{Number, specialised};
 
 /// A smaller probability counts as zero, which keeps subnormal numbers out.
@@ -28,6 +33,7 @@ impl Abreast {
             change += specialised!(simd, size => {
                 let layout = self.layout.with_size(size);
                 self.build_bridges(layout, group, vectors(simd, filtered));
+                self.weigh_ways(layout, group, vectors(simd, later));
                 let change = self.share(layout, group, vectors(simd, later));
                 self.cross(simd, layout, group, centre);
                 self.gather_back(layout, group, vectors_mut(simd, smoothed));
@@ -43,10 +49,41 @@ impl Abreast {
         let (simd, length, mut small) = (filtered[0].simd, bridge_length(layout.size), SMALL_ROOM);
         let (scratch, bridges) =
             (room(simd, layout.size, &mut small, &mut self.room).1, vectors_mut(simd, &mut self.bridges));
+        let step = &self.groups[group].systems.step;
         for (source, bridge) in bridges.chunks_exact_mut(length + 1).enumerate() {
             bridge[length] = layout.fetch(filtered, group, source, bridge);
-            build_bridge(layout.size, &self.groups[group].systems.step, bridge, scratch);
+            begin_bridge(layout.size, step, bridge, scratch);
         }
+        for bridge in bridges.chunks_exact_mut(length + 1) {
+            factor_bridge(layout.size, bridge);
+        }
+        for bridge in bridges.chunks_exact_mut(length + 1) {
+            weigh_bridge(layout.size, bridge);
+        }
+        for bridge in bridges.chunks_exact_mut(length + 1) {
+            finish_bridge(layout.size, step, bridge, scratch);
+        }
+    }
+
+    /// Writes the odds of each way in turn, by its density at the mean of the later Gaussian that it leads to.
+    #[inline(always)]
+    fn weigh_ways<S: Simd>(&mut self, layout: Layout, group: usize, later: &[f64x4<S>]) {
+        let (simd, size, length, mut small) =
+            (later[0].simd, layout.size, bridge_length(layout.size), SMALL_ROOM);
+        let (scratch, bridges) =
+            (room(simd, size, &mut small, &mut self.room).1, vectors(simd, &self.bridges));
+        let (odds, mut used) = (vectors_mut(simd, &mut self.odds), 0);
+        for (level, ways) in self.groups[group].ways.into.iter().enumerate() {
+            let (mean, own) =
+                (&later[layout.place(group, level)..][1..=size], &mut odds[used..][..ways.len()]);
+            for (way, odds) in ways.iter().zip(own.iter_mut()) {
+                let bridge = &bridges[way.source * (length + 1)..][..=length];
+                *odds = bridge[length] + way.log.load(simd) + bridge_density(size, bridge, mean, scratch);
+            }
+            less_largest(simd, own);
+            used += ways.len();
+        }
+        exp_all(&mut odds[..used]);
     }
 
     /// Shares each later Gaussian among the ways to it, and pools for each source the shares that it gets.
@@ -54,29 +91,21 @@ impl Abreast {
     #[inline(always)]
     fn share<S: Simd>(&mut self, layout: Layout, group: usize, later: &[f64x4<S>]) -> f64 {
         let (simd, size, width, zero) = (later[0].simd, layout.size, layout.width(), later[0].constant(0.0));
-        let (mut small, mut change, length) = (SMALL_ROOM, zero, bridge_length(size));
-        let (scratch, bridges) =
-            (room(simd, size, &mut small, &mut self.room).1, vectors(simd, &self.bridges));
-        let (targets, odds) = (vectors_mut(simd, &mut self.items), vectors_mut(simd, &mut self.odds));
+        let (targets, mut odds, mut change) =
+            (vectors_mut(simd, &mut self.items), vectors(simd, &self.odds), zero);
         let Group { ways, flows, .. } = &mut self.groups[group];
         for source in 0..layout.sources {
             targets[source * width] = zero;
         }
         for (level, (ways, flows)) in ways.into.iter().zip(flows).enumerate() {
-            let (item, odds) = (&later[layout.place(group, level)..][..width], &mut odds[..ways.len()]);
-            let (mut top, mut total) = (zero.constant(f64::MIN), zero);
-            for (way, odds) in ways.iter().zip(odds.iter_mut()) {
-                let bridge = &bridges[way.source * (length + 1)..][..=length];
-                *odds =
-                    bridge[length] + way.log.load(simd) + bridge_density(size, bridge, &item[1..], scratch);
-                top = top.max(*odds);
-            }
-            for odds in odds.iter_mut() {
-                *odds = exp(*odds - top);
-                total += *odds;
+            let (item, own, mut total) =
+                (&later[layout.place(group, level)..][..width], &odds[..ways.len()], zero);
+            odds = &odds[ways.len()..];
+            for &odds in own {
+                total += odds;
             }
             let scale = item[0] / total.max(1.0);
-            for ((way, &odds), flow) in ways.iter().zip(odds.iter()).zip(vectors_mut(simd, flows)) {
+            for ((way, &odds), flow) in ways.iter().zip(own).zip(vectors_mut(simd, flows)) {
                 let probability = (odds * scale).if_above(zero.constant(LEAST), odds * scale, zero);
                 pool(size, &mut targets[way.source * width..][..width], probability, &item[1..]);
                 (*flow, change) = (*flow + probability, probability.mul_add(way.changes.load(simd), change));

@@ -4,9 +4,11 @@ use fearless_simd::{f64x4, prelude::*};
 
 use super::Abreast;
 use super::layout::{Layout, Way};
-use crate::math::kalman::lanes::{Quad, SMALL_ROOM, copy, exp, pool, room, scatter, vectors, vectors_mut};
-use crate::math::kalman::steps::{predict, update};
-use crate::math::kalman::{Number, specialised};
+use crate::math::kalman::lanes::{
+    Quad, SMALL_ROOM, copy, exp, exp_all, less_largest, pool, room, scatter, vectors, vectors_mut,
+};
+use crate::math::kalman::steps::{condition, predict};
+use crate::math::kalman::{LogProduct, Number, dot, specialised};
 
 const NEVER: f64 = f64::NEG_INFINITY;
 
@@ -28,46 +30,74 @@ impl Abreast {
         row: &[f64],
         after: &mut [f64x4<S>],
     ) -> f64 {
-        let (simd, size, width, zero) =
-            (before[0].simd, layout.size, layout.width(), before[0].constant(0.0));
-        let (mut small, mut doubt, mut crowd, mut top) = (SMALL_ROOM, zero, zero, zero.constant(NEVER));
-        let (moments, scratch) = room(simd, size, &mut small, &mut self.room);
-        let moved = vectors_mut(simd, &mut self.items);
-        for (index, group) in self.groups.iter_mut().enumerate() {
-            group.systems.read(simd, row);
-            for source in 0..layout.sources {
-                let weight = layout.fetch(before, index, source, moments);
-                predict(size, &group.systems.step, moments, scratch);
-                let (log, item) = (
-                    update(size, &group.systems.reading, moments, scratch),
-                    &mut moved[source * width..][..width],
-                );
-                item[0] = weight + log;
-                copy(width - 1, moments, &mut item[1..]);
-                let mut all = log;
-                for i in 0..size {
-                    all += moments[i] + moments[size + i * (size + 1)];
-                }
-                doubt += all * zero;
-            }
-            let mut ways = &group.ways.into;
+        let (simd, width, zero) = (before[0].simd, layout.width(), before[0].constant(0.0));
+        let (mut doubt, mut crowd, mut top) = (zero, zero, zero.constant(NEVER));
+        for group in 0..self.groups.len() {
+            doubt += self.advance(layout, group, before, row);
+            let (moved, odds) = (vectors_mut(simd, &mut self.items), vectors_mut(simd, &mut self.odds));
+            let (ways, mut into) = (&self.groups[group].ways, &self.groups[group].ways.into);
             if layout.levels > 1 {
                 let (sources, entering) = moved.split_at_mut(layout.sources * width);
-                crowd = crowd.max(merge(layout, sources, &group.ways.switching, entering));
-                ways = &group.ways.shortened;
+                crowd =
+                    crowd.max(merge(layout, sources, std::slice::from_ref(&ways.switching), odds, entering));
+                into = &ways.shortened;
             }
-            for (level, ways) in ways.iter().enumerate() {
-                let item = &mut after[layout.place(index, level)..];
-                crowd = crowd.max(merge(layout, moved, ways, item));
-                top = top.max(item[0]);
-            }
+            crowd = crowd.max(merge(layout, moved, into, odds, &mut after[layout.place(group, 0)..]));
         }
         self.has_merged |= !crowd.is_within(0.0, 1.0);
+        for item in after.chunks_exact(width) {
+            top = top.max(item[0]);
+        }
         let top = top.reduce_max();
         for item in after.chunks_exact_mut(width) {
             item[0] -= top;
         }
         top + doubt.reduce_sum()
+    }
+
+    /// Takes a group's sources through the row, into the items. Returns zeros if all is finite.
+    #[inline(always)]
+    fn advance<S: Simd>(
+        &mut self,
+        layout: Layout,
+        group: usize,
+        before: &[f64x4<S>],
+        row: &[f64],
+    ) -> f64x4<S> {
+        let (simd, size, width, zero) =
+            (before[0].simd, layout.size, layout.width(), before[0].constant(0.0));
+        let (systems, mut small, mut doubt) = (&mut self.groups[group].systems, SMALL_ROOM, zero);
+        systems.read(simd, row);
+        let ((moments, scratch), count) =
+            (room(simd, size, &mut small, &mut self.room), systems.reading.values.len());
+        let (moved, spreads) = (vectors_mut(simd, &mut self.items), vectors_mut(simd, &mut self.spreads));
+        for source in 0..layout.sources {
+            let (weight, spreads) =
+                (layout.fetch(before, group, source, moments), &mut spreads[source * count..]);
+            predict(size, &systems.step, moments, scratch);
+            let squares = condition(
+                size,
+                &systems.reading,
+                moments,
+                scratch,
+                #[inline(always)]
+                |at, spread| spreads[at] = spread,
+            );
+            let item = &mut moved[source * width..][..width];
+            item[0] = squares.mul_add(-0.5, weight);
+            copy(width - 1, moments, &mut item[1..]);
+            doubt += dot!(squares * zero, size, |i| moments[i] + moments[size + i * (size + 1)], zero);
+        }
+        for source in 0..layout.sources {
+            let mut volume = LogProduct::new(zero);
+            for &spread in &spreads[source * count..][..count] {
+                volume.times(spread);
+            }
+            let log = volume.ln();
+            (moved[source * width], doubt) =
+                (log.mul_add(-0.5, moved[source * width]), log.mul_add(zero, doubt));
+        }
+        doubt
     }
 
     /// Writes each regime's weight and moments, over all its levels. `are_logs` describes the sheet's weights.
@@ -92,23 +122,38 @@ impl Abreast {
     }
 }
 
-/// Merges the `sources` that come by these `ways` into one item. Returns how many had any weight.
+/// Merges the `sources` that come by each list of ways into one item of `out`. Returns the most that had any
+/// weight in one list.
 #[inline(always)]
-fn merge<S: Simd>(layout: Layout, sources: &[f64x4<S>], ways: &[Way], out: &mut [f64x4<S>]) -> f64x4<S> {
-    let (simd, width, out) = (out[0].simd, layout.width(), &mut out[..layout.width()]);
-    let (zero, one, never) = (out[0].constant(0.0), out[0].constant(1.0), out[0].constant(NEVER));
-    let (mut top, mut count) = (never, zero);
-    for way in ways {
-        let log = sources[way.source * width] + way.log.load(simd);
-        (top, count) = (top.max(log), count + log.if_above(never, one, zero));
+fn merge<S: Simd>(
+    layout: Layout,
+    sources: &[f64x4<S>],
+    lists: &[Vec<Way>],
+    odds: &mut [f64x4<S>],
+    out: &mut [f64x4<S>],
+) -> f64x4<S> {
+    let (simd, width, zero) = (out[0].simd, layout.width(), out[0].constant(0.0));
+    let (one, never, (tops, odds)) =
+        (zero.constant(1.0), zero.constant(NEVER), odds.split_at_mut(lists.len()));
+    let (mut crowd, mut used) = (zero, 0);
+    for (ways, top) in lists.iter().zip(tops.iter_mut()) {
+        let (own, mut count) = (&mut odds[used..][..ways.len()], zero);
+        for (way, odds) in ways.iter().zip(own.iter_mut()) {
+            *odds = sources[way.source * width] + way.log.load(simd);
+            count += odds.if_above(never, one, zero);
+        }
+        (*top, crowd, used) = (less_largest(simd, own), crowd.max(count), used + ways.len());
     }
-    out[0] = zero;
-    for way in ways {
-        let item = &sources[way.source * width..][..width];
-        let weight =
-            if ways.len() == 1 { one } else { exp(item[0] + way.log.load(simd) - top.max(f64::MIN)) };
-        pool(layout.size, out, weight, &item[1..]);
+    exp_all(&mut odds[..used]);
+    let mut weights = odds.iter();
+    for (ways, out) in lists.iter().zip(out.chunks_exact_mut(width)) {
+        out[0] = zero;
+        for (way, &weight) in ways.iter().zip(&mut weights) {
+            pool(layout.size, out, weight, &sources[way.source * width..][1..width]);
+        }
     }
-    out[0] = if ways.len() == 1 { top } else { top + out[0].max(one).ln_of_normal() };
-    count
+    for (&top, out) in tops.iter().zip(out.chunks_exact_mut(width)) {
+        out[0] = top + out[0].max(one).ln_of_normal();
+    }
+    crowd
 }

@@ -2,6 +2,8 @@
 //!
 //! Each lane has its own regime's system, so merging the ways into a cell never crosses lanes. The general
 //! filter takes the first and last rows of a sequence, and the whole of one in which anything is not finite.
+//!
+//! Divisions, logarithms and exponentials have short loops of their own, in which their waits overlap.
 
 mod backward;
 mod forward;
@@ -21,16 +23,18 @@ use crate::math::kalman::lanes::{Quad, Systems, gather, room_length, vectors_mut
 use crate::math::kalman::specialised;
 use crate::math::kalman::steps::bridge_length;
 use crate::observations::Equation;
-use crate::{Chain, Result};
+use crate::{Chain, Result, memory};
 
 pub(super) struct Abreast {
     layout: Layout,
     groups: Vec<Group>,
     has_merged: bool,
-    /// Scratch space: an item and a bridge for each source, the odds of each way, and four more items.
+    /// Scratch space: an item and a bridge for each source, the odds of each way, the spread of each
+    /// source's readings, and four more items.
     items: Vec<Quad>,
     bridges: Vec<Quad>,
     odds: Vec<Quad>,
+    spreads: Vec<Quad>,
     turned: Vec<Quad>,
     room: Vec<Quad>,
 }
@@ -62,7 +66,8 @@ impl Abreast {
             has_merged: false,
             items: zeros((layout.sources + 1) * layout.width()),
             bridges: zeros(layout.sources * (bridge_length(layout.size) + 1)),
-            odds: zeros(layout.regimes + 2),
+            odds: zeros(layout.levels * (layout.regimes + 3)),
+            spreads: zeros(layout.sources * filter.system(0).output.outputs()),
             turned: zeros(4 * layout.width()),
             room: zeros(room_length(layout.size)),
         }
@@ -208,6 +213,7 @@ impl Carried<'_> {
         if layout.levels == 1 {
             let mut filtered = layout.sheet();
             for row in (0..rows.len()).rev() {
+                memory::prefetch(&pooled[row.saturating_sub(2) * width..][..width]);
                 abreast.restore(&pooled[row * width..], &mut filtered);
                 visit(abreast, row, &filtered, pooled);
             }
