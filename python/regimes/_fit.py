@@ -32,7 +32,8 @@ class Fit:
     """A fitted model, and how the fit went.
 
     Attributes:
-        model: Unless the fit began from `init`, its regimes are in rising order of the first column's mean.
+        model: Unless the fit began from `init`, its regimes are in rising order of the first column's mean,
+            or of their noise for a state-space `structure`.
         log_likelihood: The model's, on the data.
         parameters: The number of free parameters.
         aic: Akaike's criterion; lower is better.

@@ -48,7 +48,8 @@ pub struct FitOptions {
     /// The family of explicit durations: `table`, `uniform`, `geometric`, `poisson` or
     /// `negative-binomial`. Without it the chain is Markov, except that a template takes the last.
     pub durations: Option<String>,
-    /// The shortest segment; 1 unless given, or learned for uniform durations.
+    /// The shortest segment; 1 unless given, or learned for uniform and very regular negative-binomial
+    /// durations.
     pub min_duration: Option<usize>,
     /// The longest segment. Unless given it comes from the data, and grows until it does not bind.
     pub max_duration: Option<usize>,
