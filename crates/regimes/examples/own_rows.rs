@@ -101,8 +101,8 @@ impl Family for Nonlinear {
         Likelihood::Rows(self)
     }
 
-    fn parts(&self) -> Vec<(&'static str, usize)> {
-        vec![("coefficients", TERMS * self.0.len()), ("noise", self.0.len())]
+    fn parts(&self, _regime: usize) -> Vec<(&'static str, usize)> {
+        vec![("coefficients", TERMS), ("noise", 1)]
     }
 
     fn statistics(&self) -> usize {
@@ -115,13 +115,13 @@ impl Family for Nonlinear {
         Ok(Some(Box::new(Self(regimes.collect()))))
     }
 
-    fn describe(&self, regime: usize, _columns: &[String]) -> Vec<(String, f64)> {
+    fn describe(&self, regime: usize, _columns: &[String], _inputs: &[String]) -> Vec<(String, f64)> {
         let Regime { coefficients, deviation } = self.0[regime];
         let terms = coefficients.iter().enumerate().map(|(term, &value)| (format!("term {term}"), value));
         terms.chain([("sd".into(), deviation)]).collect()
     }
 
-    fn simulate(&self, segments: &[Segment], random: &mut Random) -> Result<Vec<f64>> {
+    fn simulate(&self, segments: &[Segment], _inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
         let path =
             segments.iter().flat_map(|segment| std::iter::repeat_n(self.0[segment.regime], segment.length));
         let draw = |value: &mut f64, regime: Regime| {

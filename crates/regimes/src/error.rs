@@ -57,6 +57,10 @@ impl Error {
         Self { row: Some(row), ..self }
     }
 
+    pub(crate) fn placed(self, place: String) -> Self {
+        Self { place, ..self }
+    }
+
     /// A fault in row 0 of a series that stands for this `row`.
     pub(crate) fn moved_to(self, row: usize) -> Self {
         Self { place: self.place.replacen("row 0", &format!("row {row}"), 1), ..self.at_row(row) }

@@ -35,25 +35,31 @@ mod math;
 mod memory;
 mod model;
 mod observations;
+mod prediction;
 mod random;
 mod series;
 mod transform;
+mod uncertainty;
 mod validate;
 mod workers;
 
 pub use answers::{Boundaries, CountPosterior, Draws, Posterior, Score, Segmentation, Simulation, State};
-pub use chain::{Chain, Duration, Durations, End, Segment, Start};
+pub use chain::{Chain, Duration, Durations, End, Segment, Start, TransitionEffects};
 pub use changepoints::{Changepoint, ChangepointOptions, Changepoints, Line, changepoints};
 pub use error::{Error, ErrorKind, Result};
-pub use inference::{Counts, Options, Smoother, Stream};
-pub use learning::{Fit, FitOptions, Progress, Stopped, fit, fit_watched};
+pub use inference::{Counts, Options, Smoother};
+pub use learning::{
+    Candidate, Comparison, Criterion, Fit, FitOptions, Initial, Moves, Progress, Stopped, fit, fit_watched,
+};
 pub use math::level::vector_instructions;
 pub use memory::free_memory;
 pub use model::{Model, Names};
 pub use observations::Family;
+pub use prediction::{Check, DurationCheck, Forecast, ForecastOptions, OneStep, ResidualCheck, Stream};
 pub use random::Random;
 pub use series::Series;
 pub use transform::Transform;
+pub use uncertainty::{Estimate, Status, Uncertainty, UncertaintyOptions};
 
 /// What it takes to write a [`Family`] of your own.
 pub mod family {

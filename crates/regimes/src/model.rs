@@ -1,10 +1,14 @@
 //! A chain and an observation family, joined.
 
+mod side;
+mod simulate;
+
 use std::sync::Arc;
 
 use serde_json::Value;
 
-use crate::{Chain, Error, Family, Random, Result, Series, Simulation, memory, observations, validate};
+use crate::learning::Rules;
+use crate::{Chain, Error, Family, Result, Series, observations, validate};
 
 /// A hidden chain of regimes and what each regime emits.
 ///
@@ -25,6 +29,7 @@ pub struct Model {
     pub(crate) chain: Chain,
     pub(crate) family: Arc<dyn Family>,
     pub(crate) names: Names,
+    pub(crate) rules: Rules,
 }
 
 /// What a model remembers of the table that it was fitted to, and what it calls its regimes.
@@ -33,6 +38,10 @@ pub struct Model {
 pub struct Names {
     /// The data columns. A series that has names too is matched by them.
     pub columns: Option<Vec<String>>,
+    /// The regressors of the observations, matched in the same way.
+    pub inputs: Option<Vec<String>>,
+    /// The covariates of the transitions, likewise.
+    pub transition_inputs: Option<Vec<String>>,
     /// The column of times.
     pub time: Option<String>,
     /// The column that tells sequences apart.
@@ -65,7 +74,7 @@ impl Model {
     pub(crate) fn joined(chain: Chain, family: Arc<dyn Family>) -> Result<Self> {
         validate::length("observations.regimes", family.regimes(), chain.regimes(), "regime")?;
         family.likelihood().check_beside(&chain)?;
-        Ok(Self { chain, family, names: Names::default() })
+        Ok(Self { chain, family, names: Names::default(), rules: Rules::default() })
     }
 
     /// The same model under other names.
@@ -73,8 +82,17 @@ impl Model {
     /// # Errors
     /// Unless each list of names has the right length and no repeats.
     pub fn with_names(self, names: Names) -> Result<Self> {
-        let columns = ("columns", &names.columns, self.family.columns(), "column");
-        for (field, given, wanted, per) in [columns, ("names", &names.regimes, self.regimes(), "regime")] {
+        for (field, given, wanted, per) in [
+            ("columns", &names.columns, self.family.columns(), "column"),
+            ("inputs", &names.inputs, self.family.inputs(), "input that the observations have effects for"),
+            (
+                "transition_inputs",
+                &names.transition_inputs,
+                self.chain.inputs(),
+                "entry of transition_effects.centre",
+            ),
+            ("names", &names.regimes, self.regimes(), "regime"),
+        ] {
             if let Some(given) = given {
                 validate::length(field, given.len(), wanted, per)?;
                 validate::distinct(field, given)?;
@@ -109,49 +127,17 @@ impl Model {
     /// One regime's observation parameters, each under a label for people, such as `mean` or `sd flow`.
     /// Programs should read [`Family::to_json`] instead. Empty if there is no such regime.
     pub fn describe(&self, regime: usize) -> Vec<(String, f64)> {
-        let numbered = || (0..self.family.columns()).map(|column| format!("#{column}")).collect();
-        let columns = self.names.columns.clone().unwrap_or_else(numbered);
-        if regime < self.regimes() { self.family.describe(regime, &columns) } else { Vec::new() }
-    }
-
-    /// Draws one sequence of `steps` rows. A model with a transform gives the levels, as it would read them.
-    ///
-    /// # Errors
-    /// If the family cannot draw, the values explode, or a complete end cannot fall on the last row.
-    pub fn simulate(&self, steps: usize, seed: u64) -> Result<Simulation> {
-        memory::check("this simulation", &[steps, self.family.columns() + 3])?;
-        let (history, columns) =
-            (self.chain.simulate(steps, &mut Random::new(seed, 0))?, self.family.columns());
-        let mut values = if self.family.likelihood().needs_length() {
-            self.family
-                .simulate(&history.whole_segments(), &mut Random::new(seed, 1))?
-                .split_off(history.before * columns)
-        } else {
-            self.family.simulate(&history.segments, &mut Random::new(seed, 1))?
-        };
-        values.truncate(steps * columns);
-        self.names.transform.into_iter().for_each(|transform| transform.undo(&mut values, columns));
-        // An overflow can give NaN, which would pass for a missing cell.
-        values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = f64::INFINITY);
-        let exploded = |error: Error| {
-            let row = error.row().unwrap_or(0);
-            Error::model(
-                "observations",
-                format!("the draws pass 1e150 at row {row}; use stable coefficients or fewer steps"),
-            )
-        };
-        let mut series = Series::new(values, self.family.columns()).map_err(exploded)?;
-        if let Some(columns) = &self.names.columns {
-            series = series.with_names(columns)?;
-        }
-        if let Some(symbols) = self.family.symbols() {
-            series = series.with_symbols(symbols)?;
-        }
-        Ok(Simulation { series, segments: history.segments })
+        let (columns, inputs) = (&self.names.columns, &self.names.inputs);
+        let (columns, inputs) =
+            (or_numbered(columns, self.family.columns()), or_numbered(inputs, self.family.inputs()));
+        if regime < self.regimes() { self.family.describe(regime, &columns, &inputs) } else { Vec::new() }
     }
 
     /// The series as the family reads it: its columns, in its order and coding.
     pub(crate) fn prepare<'a>(&self, series: &'a Series) -> Result<Series<'a>> {
+        if series.side.is_prepared {
+            return Ok(series.borrowed());
+        }
         let series = match &self.names.columns {
             Some(columns) => series.borrowed().select(columns)?,
             None => series.borrowed(),
@@ -167,13 +153,20 @@ impl Model {
             None => series,
         };
         let series = match self.family.symbols() {
-            Some(symbols) => series.coded_by(symbols)?,
+            Some(symbols) => series.coded_by(symbols, "is not one of the model's symbols; mark it as missing, or fit with it among the `symbols` and a `pseudocount`")?,
             None if series.symbols().is_none() => series,
             None => {
                 return Err(Error::data("the data are symbols, not numbers; use the categorical `family`"));
             }
         };
+        let mut series = self.matched(series)?;
         self.family.check(&series)?;
+        series.side.is_prepared = true;
         Ok(series)
     }
+}
+
+/// The names, or `#0`, `#1`, … for things that have none.
+pub(crate) fn or_numbered(names: &Option<Vec<String>>, count: usize) -> Vec<String> {
+    names.clone().unwrap_or_else(|| (0..count).map(|index| format!("#{index}")).collect())
 }

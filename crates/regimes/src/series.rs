@@ -1,5 +1,8 @@
 //! The data that a model reads.
 
+mod side;
+mod window;
+
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt::Display;
@@ -34,6 +37,9 @@ pub struct Series<'a> {
     names: Option<Vec<String>>,
     symbols: Option<Vec<String>>,
     has_gaps: bool,
+    pub(crate) side: side::Side<'a>,
+    /// The rows that a window no longer holds.
+    forgotten: usize,
 }
 
 impl<'a> Series<'a> {
@@ -59,6 +65,8 @@ impl<'a> Series<'a> {
             names: None,
             symbols: None,
             has_gaps: !all_ordinary,
+            side: Default::default(),
+            forgotten: 0,
         };
         if !all_ordinary {
             series.check_cells(
@@ -112,7 +120,7 @@ impl<'a> Series<'a> {
 
     /// The number of rows, over all sequences.
     pub fn rows(&self) -> usize {
-        self.values.len() / self.columns
+        self.forgotten + self.values.len() / self.columns
     }
 
     /// The number of columns.
@@ -203,18 +211,42 @@ impl<'a> Series<'a> {
     }
 
     pub(crate) fn row(&self, row: usize) -> &[f64] {
-        &self.values[row * self.columns..][..self.columns]
+        self.cells(row..row + 1)
+    }
+
+    #[inline]
+    pub(crate) fn cells(&self, rows: Range<usize>) -> &[f64] {
+        &self.values[(rows.start - self.forgotten) * self.columns..(rows.end - self.forgotten) * self.columns]
+    }
+
+    /// The symbols, or else the numbers that occur, in rising order.
+    pub(crate) fn alphabet(&self) -> Vec<String> {
+        if let Some(symbols) = &self.symbols {
+            return symbols.clone();
+        }
+        let present = self.values.iter().filter(|value| !value.is_nan());
+        let bits: std::collections::HashSet<u64> = present.map(|value| (value + 0.0).to_bits()).collect();
+        let mut numbers: Vec<f64> = bits.into_iter().map(f64::from_bits).collect();
+        numbers.sort_by(f64::total_cmp);
+        numbers.iter().map(f64::to_string).collect()
     }
 
     /// The same series, without a copy of its values.
     pub(crate) fn borrowed(&self) -> Series<'_> {
         let (values, bounds) = (Cow::Borrowed(&*self.values), Cow::Borrowed(&*self.bounds));
-        Series { values, bounds, names: self.names.clone(), symbols: self.symbols.clone(), ..*self }
+        Series {
+            values,
+            bounds,
+            names: self.names.clone(),
+            symbols: self.symbols.clone(),
+            side: self.side.clone(),
+            ..*self
+        }
     }
 
     /// The same rows with each present value replaced by an index into `wanted`. Symbols match by their
-    /// text or, failing that, as numbers.
-    pub(crate) fn coded_by(self, wanted: &[String]) -> Result<Self> {
+    /// text or, failing that, as numbers. The `complaint` is for one that is not wanted.
+    pub(crate) fn coded_by(self, wanted: &[String], complaint: &str) -> Result<Self> {
         if self.symbols() == Some(wanted) {
             return Ok(self);
         }
@@ -234,12 +266,8 @@ impl<'a> Series<'a> {
             found.map(|&code| code as f64).ok_or_else(|| {
                 let text =
                     self.symbols().map_or(value.to_string(), |symbols| symbols[value as usize].clone());
-                let advice = "mark it as missing, or fit to data that include it";
-                self.error_at(
-                    cell / self.columns,
-                    cell % self.columns,
-                    format!("{text:?} is not one of the model's symbols; {advice}"),
-                )
+
+                self.error_at(cell / self.columns, cell % self.columns, format!("{text:?} {complaint}"))
             })
         };
         let values = self.values.iter().enumerate().map(code).collect::<Result<Vec<_>>>()?;

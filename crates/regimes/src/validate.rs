@@ -89,3 +89,15 @@ pub(crate) fn distinct(field: &str, names: &[String]) -> Result<()> {
         None => Ok(()),
     }
 }
+
+/// One row of coefficients for each of `count` things, with one entry per input.
+pub(crate) fn effects(
+    field: &str,
+    rows: &[Vec<f64>],
+    (count, per): (usize, &str),
+    inputs: usize,
+) -> Result<()> {
+    length(field, rows.len(), count, per)?;
+    each(field, rows, |row| length("", row.len(), inputs, "input").and_then(|()| vector("", row, inputs)))
+        .map(drop)
+}

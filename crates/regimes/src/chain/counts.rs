@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Chain;
 use super::lengths::Lengths;
+use crate::Series;
 use crate::math::add_to;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -13,6 +14,11 @@ pub(crate) struct ChainCounts {
     pub transitions: Vec<f64>,
     /// One per regime; none for a Markov chain.
     pub lengths: Vec<LengthCounts>,
+    /// If the chain has effects, the sums of each regime's logit.
+    pub logits: Vec<Vec<f64>>,
+    /// Until [`ChainCounts::finish`], the transitions that those sums have taken in.
+    #[serde(skip)]
+    taken: Vec<f64>,
 }
 
 /// How often each entry of [`Lengths`] is a factor of the history's probability.
@@ -23,6 +29,13 @@ pub(crate) struct LengthCounts {
     pub overrun: f64,
 }
 
+impl LengthCounts {
+    pub fn merge(&mut self, other: &Self) {
+        self.tables.iter_mut().zip(&other.tables).for_each(|(ours, theirs)| add_to(ours, theirs));
+        self.overrun += other.overrun;
+    }
+}
+
 impl ChainCounts {
     pub fn new(chain: &Chain) -> Self {
         let empty = |lengths: &Lengths| LengthCounts {
@@ -31,16 +44,67 @@ impl ChainCounts {
         };
         let (regimes, explicit) = (chain.regimes(), chain.durations().is_some());
         let lengths = chain.lengths().iter().filter(|_| explicit).map(empty).collect();
-        Self { initial: vec![0.0; regimes], transitions: vec![0.0; regimes * regimes], lengths }
+        let logits = chain
+            .effects()
+            .map_or(Vec::new(), |effects| vec![vec![0.0; chain.logit(effects, 0).statistics()]; regimes]);
+        let taken = vec![0.0; logits.len() * regimes];
+        Self {
+            initial: vec![0.0; regimes],
+            transitions: vec![0.0; regimes * regimes],
+            lengths,
+            logits,
+            taken,
+        }
+    }
+
+    /// An engine calls this when it has counted the switches into a row, and those of no other since.
+    pub fn entered(&mut self, chain: &Chain, series: &Series, row: usize) {
+        let Some(effects) = chain.effects() else { return };
+        let inputs = effects.centred(series.transition_inputs_at(row));
+        for (from, (counts, sums)) in
+            self.transitions.chunks(chain.regimes()).zip(&mut self.logits).enumerate()
+        {
+            let logit = chain.logit(effects, from);
+            counts.iter().enumerate().for_each(|(to, &count)| logit.add_outcome(to, count, &inputs, sums));
+            if chain.durations().is_some() {
+                logit.add_draws(counts.iter().sum(), &inputs, sums);
+            }
+        }
+        add_to(&mut self.taken, &self.transitions);
+        self.transitions.fill(0.0);
+    }
+
+    /// Ends a sequence, given each regime's probability at each row but its last. A Markov chain draws at every row, but
+    /// not every engine counts its stays by the row. Staying is the logit's reference, so only this needs them.
+    pub fn finish(
+        &mut self,
+        chain: &Chain,
+        series: &Series,
+        first: usize,
+        probabilities: impl Iterator<Item = f64>,
+    ) {
+        let Some(effects) = chain.effects() else { return };
+        add_to(&mut self.transitions, &self.taken);
+        self.taken.fill(0.0);
+        for (at, probability) in probabilities.enumerate().filter(|_| chain.durations().is_none()) {
+            let (row, from) = (first + at / chain.regimes() + 1, at % chain.regimes());
+            let inputs = effects.centred(series.transition_inputs_at(row));
+            chain.logit(effects, from).add_draws(probability, &inputs, &mut self.logits[from]);
+        }
+    }
+
+    /// Sets aside the transitions of earlier sequences, which [`ChainCounts::entered`] must not take again.
+    pub fn begin(&mut self) {
+        if !self.logits.is_empty() {
+            std::mem::swap(&mut self.transitions, &mut self.taken);
+        }
     }
 
     pub fn merge(&mut self, other: &Self) {
         add_to(&mut self.initial, &other.initial);
         add_to(&mut self.transitions, &other.transitions);
-        for (ours, theirs) in self.lengths.iter_mut().zip(&other.lengths) {
-            ours.tables.iter_mut().zip(&theirs.tables).for_each(|(ours, theirs)| add_to(ours, theirs));
-            ours.overrun += theirs.overrun;
-        }
+        self.logits.iter_mut().zip(&other.logits).for_each(|(ours, theirs)| add_to(ours, theirs));
+        self.lengths.iter_mut().zip(&other.lengths).for_each(|(ours, theirs)| ours.merge(theirs));
     }
 
     /// The expected number of segments of `regime`.

@@ -2,12 +2,15 @@
 
 pub(crate) mod counts;
 pub(crate) mod duration;
+mod effects;
 pub(crate) mod lengths;
 mod simulate;
+mod stationary;
 
 use serde::{Deserialize, Serialize};
 
 pub use duration::Duration;
+pub use effects::TransitionEffects;
 use lengths::Lengths;
 
 use crate::math::{picked, wide::Wide};
@@ -64,6 +67,20 @@ pub struct Segment {
     pub regime: usize,
 }
 
+impl Segment {
+    /// The runs of one regime in a path.
+    pub(crate) fn runs(path: impl Iterator<Item = usize>) -> Vec<Self> {
+        let mut segments: Vec<Self> = Vec::new();
+        for (start, regime) in path.enumerate() {
+            match segments.last_mut() {
+                Some(last) if last.regime == regime => last.length += 1,
+                _ => segments.push(Self { start, length: 1, regime }),
+            }
+        }
+        segments
+    }
+}
+
 /// A Markov chain of regimes, or one with explicit durations.
 ///
 /// ```
@@ -83,6 +100,7 @@ pub struct Chain {
     initial: Vec<f64>,
     transitions: Vec<Vec<f64>>,
     durations: Option<Durations>,
+    effects: Option<TransitionEffects>,
     /// For a Markov chain, the geometric lengths that its diagonal implies.
     lengths: Vec<Lengths>,
 }
@@ -105,7 +123,7 @@ impl Chain {
             Lengths::geometric(1, leaving(row, regime).ln(), row[regime].ln())
         };
         let lengths = transitions.iter().enumerate().map(implied).collect();
-        Ok(Self { initial, transitions, durations: None, lengths })
+        Ok(Self { initial, transitions, durations: None, effects: None, lengths })
     }
 
     /// Gives each regime a distribution of lengths. The transitions then apply only when a segment
@@ -185,7 +203,7 @@ impl Chain {
         transitions: Vec<Vec<f64>>,
         durations: impl FnOnce(&[Duration]) -> Vec<Duration>,
     ) -> Result<Self> {
-        let chain = Self::new(initial, transitions)?;
+        let chain = Self { effects: self.effects.clone(), ..Self::new(initial, transitions)? };
         match self.durations() {
             Some(old) => chain.with_durations(durations(&old.regimes), old.start, old.end),
             None => Ok(chain),
@@ -195,7 +213,9 @@ impl Chain {
     /// Regime `i` of the result is regime `order[i]` of this chain.
     pub(crate) fn reordered(&self, order: &[usize]) -> Result<Self> {
         let transitions = order.iter().map(|&from| picked(&self.transitions[from], order)).collect();
-        self.rebuilt(picked(&self.initial, order), transitions, |durations| picked(durations, order))
+        let chain =
+            self.rebuilt(picked(&self.initial, order), transitions, |durations| picked(durations, order))?;
+        Ok(Self { effects: self.effects().map(|effects| effects.reordered(order)), ..chain })
     }
 }
 

@@ -11,12 +11,16 @@ pub(crate) struct History {
 }
 
 impl Chain {
-    pub(crate) fn simulate(&self, steps: usize, random: &mut Random) -> Result<History> {
+    /// `inputs` has those of the transitions, row by row.
+    pub(crate) fn simulate(&self, steps: usize, inputs: &[f64], random: &mut Random) -> Result<History> {
         // A complete end is conditioned on by rejection. About one draw in a mean duration has it.
         let longest_mean = (0..self.regimes()).map(|regime| self.mean_duration(regime)).fold(1.0, f64::max);
         let switches = self.switches();
         for _ in 0..(100.0 * longest_mean).clamp(1e4, 1e7) as usize {
-            let history = self.draw(steps, &switches, random);
+            let history = match (self.effects(), self.durations()) {
+                (Some(_), None) => self.walk(inputs, random),
+                _ => self.draw(steps, &switches, inputs, random),
+            };
             if history.after == 0 || self.open_end() {
                 return Ok(history);
             }
@@ -28,11 +32,24 @@ impl Chain {
         ))
     }
 
-    fn draw(&self, steps: usize, switches: &[Vec<f64>], random: &mut Random) -> History {
+    /// A Markov chain whose transitions change from row to row.
+    fn walk(&self, inputs: &[f64], random: &mut Random) -> History {
+        let mut last = None;
+        let path = inputs.chunks(self.inputs()).map(|inputs| {
+            let chances = last.map_or_else(|| self.initial.clone(), |from| self.departures(from, inputs));
+            *last.insert(random.choose(&chances))
+        });
+        History { segments: Segment::runs(path), before: 0, after: 0 }
+    }
+
+    fn draw(&self, steps: usize, switches: &[Vec<f64>], inputs: &[f64], random: &mut Random) -> History {
         let (mut history, mut start, mut next) =
             (History { segments: Vec::new(), before: 0, after: 0 }, 0, &self.initial);
         while start < steps {
-            let (regime, is_ongoing) = (random.choose(next), start == 0 && self.open_start());
+            let steered = history.segments.last().filter(|_| self.effects().is_some());
+            let steered = steered.map(|last| self.departures(last.regime, &inputs[start * self.inputs()..]));
+            let (regime, is_ongoing) =
+                (random.choose(steered.as_ref().unwrap_or(next)), start == 0 && self.open_start());
             let (lengths, never_left) =
                 (&self.lengths[regime], switches[regime].iter().all(|&chance| chance == 0.0));
             let whole = if never_left { usize::MAX } else { lengths.draw(is_ongoing, random.uniform()) };

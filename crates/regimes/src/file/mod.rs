@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 pub(crate) use strict::{take_family, typed};
 
-use crate::{Chain, Duration, End, Error, Model, Names, Result, Start, validate};
+use crate::learning::Rules;
+use crate::{Chain, Duration, End, Error, Model, Names, Result, Start, TransitionEffects, validate};
 
 const FORMAT: &str = "regimes-model";
 const VERSION: u64 = 1;
@@ -20,6 +21,10 @@ struct File {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     columns: Option<Vec<String>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    inputs: Option<Vec<String>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    transition_inputs: Option<Vec<String>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     time: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     sequence: Option<String>,
@@ -29,8 +34,12 @@ struct File {
     transform: Option<crate::Transform>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     names: Option<Vec<String>>,
+    #[serde(default, skip_serializing_if = "Rules::is_empty")]
+    fitted_with: Rules,
     initial: Vec<f64>,
     transitions: Vec<Vec<f64>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    transition_effects: Option<TransitionEffects>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     durations: Option<Value>,
     observations: Value,
@@ -78,23 +87,17 @@ impl Model {
     /// If the text is not a model file of a known version, or a field is missing, unknown, repeated or
     /// invalid. The error names the field.
     pub fn from_json(text: &str) -> Result<Self> {
-        let json = strict::parse(text)?;
+        Self::from_value(strict::parse(text)?)
+    }
+
+    pub(crate) fn from_value(json: Value) -> Result<Self> {
         check_version(&json)?;
-        let File {
-            columns,
-            time,
-            sequence,
-            missing,
-            transform,
-            names,
-            initial,
-            transitions,
-            durations,
-            observations,
-            ..
-        } = typed(json)?;
-        let mut chain = Chain::new(initial, transitions)?;
-        if let Some(durations) = durations {
+        let file: File = typed(json)?;
+        let mut chain = Chain::new(file.initial, file.transitions)?;
+        if let Some(effects) = file.transition_effects {
+            chain = chain.with_effects(effects.centre, effects.coefficients)?;
+        }
+        if let Some(durations) = file.durations {
             let DurationFields { start, end, regimes } =
                 typed(durations).map_err(|error| error.within("durations"))?;
             let duration =
@@ -102,14 +105,17 @@ impl Model {
             chain =
                 chain.with_durations(validate::each("durations.regimes", regimes, duration)?, start, end)?;
         }
-        Self::with_observations(chain, observations)?.with_names(Names {
-            columns,
-            time,
-            sequence,
-            missing,
-            transform,
-            regimes: names,
-        })
+        let model = Self::with_observations(chain, file.observations)?.with_names(Names {
+            columns: file.columns,
+            inputs: file.inputs,
+            transition_inputs: file.transition_inputs,
+            time: file.time,
+            sequence: file.sequence,
+            missing: file.missing,
+            transform: file.transform,
+            regimes: file.names,
+        })?;
+        Ok(Self { rules: file.fitted_with, ..model })
     }
 
     /// The model file. Reading it back changes no bit.
@@ -117,25 +123,29 @@ impl Model {
     /// # Errors
     /// If the family is one of your own that cannot be saved.
     pub fn to_json(&self) -> Result<String> {
-        let Names { columns, time, sequence, missing, transform, regimes: names } = self.names.clone();
-        let (initial, transitions) = (self.chain.initial().to_vec(), self.chain.transitions().to_vec());
-        let (durations, observations) =
-            (self.chain.durations().map(|durations| serde_json::json!(durations)), self.family.to_json()?);
-        let file = File {
+        self.to_value().map(|json| text::laid_out(&json))
+    }
+
+    pub(crate) fn to_value(&self) -> Result<Value> {
+        let (names, chain) = (self.names.clone(), &self.chain);
+        Ok(serde_json::json!(File {
             format: FORMAT.into(),
             version: VERSION,
-            columns,
-            time,
-            sequence,
-            missing,
-            transform,
-            names,
-            initial,
-            transitions,
-            durations,
-            observations,
-        };
-        Ok(text::laid_out(&serde_json::json!(file)))
+            columns: names.columns,
+            inputs: names.inputs,
+            transition_inputs: names.transition_inputs,
+            time: names.time,
+            sequence: names.sequence,
+            missing: names.missing,
+            transform: names.transform,
+            names: names.regimes,
+            fitted_with: self.rules.clone(),
+            initial: chain.initial().to_vec(),
+            transitions: chain.transitions().to_vec(),
+            transition_effects: chain.effects().cloned(),
+            durations: chain.durations().map(|durations| serde_json::json!(durations)),
+            observations: self.family.to_json()?,
+        }))
     }
 }
 

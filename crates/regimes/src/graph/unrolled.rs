@@ -28,7 +28,7 @@ impl Model {
     /// | `component_t` | The inner state of a linked family | With such a family |
     /// | `state_t` | The continuous hidden state | In a state-space model |
     ///
-    /// With [`End::Complete`](crate::End::Complete), one more node, `end`, is the event that a segment ends on
+    /// Inputs are taken as given, and have no nodes. With [`End::Complete`](crate::End::Complete), one more node, `end`, is the event that a segment ends on
     /// the last row. `counts` applies to explicit durations, and is increasing unless given.
     ///
     /// # Errors
@@ -64,6 +64,8 @@ struct Shape {
     /// How many earlier rows a row depends on.
     history: usize,
     reads_position: bool,
+    /// Whether a row depends on the regimes of those rows too.
+    reads_regimes: bool,
     has_length: bool,
     is_linked: bool,
     has_state: bool,
@@ -78,7 +80,7 @@ impl Shape {
         let counts = has_durations.then(|| counts.unwrap_or(Counts::Increasing));
         let likelihood = model.family.likelihood();
         let (history, reads_position, is_linked) = match likelihood {
-            Likelihood::Rows(rows) => (rows.history(), false, false),
+            Likelihood::Rows(rows) | Likelihood::Recent(rows, _) => (rows.history(), false, false),
             Likelihood::Positions(rows, _) => (rows.history(), true, false),
             Likelihood::Linked(rows, _) => (rows.history(), false, true),
             Likelihood::State(model) => (0, model.reset, false),
@@ -91,6 +93,7 @@ impl Shape {
             is_ongoing: model.chain.open_start(),
             history,
             reads_position,
+            reads_regimes: matches!(likelihood, Likelihood::Recent(..)),
             has_length,
             is_linked,
             has_state: matches!(likelihood, Likelihood::State(_)),
@@ -154,7 +157,8 @@ impl Shape {
             parents = vec![REGIME, STATE];
         }
         let observation = to.add(OBSERVATION, &[], &parents);
-        (1..=self.history.min(to.row)).for_each(|lag| to.link(&[OBSERVATION], lag, observation));
+        let lagged = &[OBSERVATION, REGIME][..1 + usize::from(self.reads_regimes)];
+        (1..=self.history.min(to.row)).for_each(|lag| to.link(lagged, lag, observation));
     }
 }
 

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use fearless_simd::{f64x8, prelude::*};
 
+use super::steering::Steering;
 use crate::math::aligned::Aligned;
 use crate::math::elementary::{exp, exp_parts};
 use crate::math::level::vectorised;
@@ -14,7 +15,7 @@ use crate::math::vector::{LANES, load, sum, vectors, vectors_mut};
 use crate::math::wide::Wide;
 use crate::observations::block::BLOCK;
 use crate::observations::{Block, RowLikelihood};
-use crate::{Error, ErrorKind, Result, Series};
+use crate::{Chain, Error, ErrorKind, Result, Series};
 
 /// The room that a row of `regimes` numbers takes: a whole number of vectors.
 pub(super) fn stride(regimes: usize) -> usize {
@@ -23,6 +24,7 @@ pub(super) fn stride(regimes: usize) -> usize {
 
 pub(super) struct Densities<'a> {
     likelihood: &'a dyn RowLikelihood,
+    chain: &'a Chain,
     series: &'a Series<'a>,
     /// The regimes times their layers, of which each has `layers`.
     regimes: usize,
@@ -38,17 +40,18 @@ pub(super) struct Densities<'a> {
 impl<'a> Densities<'a> {
     pub fn new(
         likelihood: &'a dyn RowLikelihood,
-        regimes: usize,
+        chain: &'a Chain,
         layers: usize,
         series: &'a Series<'a>,
     ) -> Self {
-        let regimes = regimes * layers;
+        let regimes = chain.regimes() * layers;
         let (block, room) = (
-            Block::new(series.columns(), likelihood.history()),
-            BLOCK.min(series.rows().next_multiple_of(2 * LANES)),
+            Block::new(series, likelihood.history()),
+            BLOCK.min((series.rows() - series.first_remembered()).next_multiple_of(2 * LANES)),
         );
         Self {
             likelihood,
+            chain,
             series,
             regimes,
             layers,
@@ -67,6 +70,16 @@ impl<'a> Densities<'a> {
         let (logs, tops) = (&mut self.logs[..self.regimes * width], &mut self.tops[..width]);
         self.likelihood.log_densities(&self.block, logs);
         logs.chunks_mut(width).for_each(|logs| logs[rows.len()..].fill(0.0));
+        if Steering::applies(self.chain, self.series) || self.series.side.muted.is_some() {
+            for (at, row) in rows.enumerate() {
+                let (steering, is_muted) =
+                    (Steering::at(self.chain, self.series, row, row == first), self.series.is_muted(row));
+                for (layer, log) in logs[at..].iter_mut().step_by(width).enumerate() {
+                    *log = if is_muted { 0.0 } else { *log }
+                        + steering.as_ref().map_or(0.0, |own| own.regimes[layer / self.layers]);
+                }
+            }
+        }
         tops.fill(f64::MIN);
         let all_below_infinity = vectorised!(simd => {
             let mut sound = f64x8::splat(simd, 0.0).simd_lt(1.0);
@@ -142,6 +155,13 @@ impl<'a> Densities<'a> {
             }
         });
         &self.wide[..self.block.rows().len() * regimes]
+    }
+
+    /// Makes one row alone ready for [`Densities::of_row`], in a sequence that begins at row 0.
+    pub fn load_row(&mut self, row: usize) -> Result<()> {
+        self.load(0, row..row + 1)?;
+        self.logs();
+        Ok(())
     }
 
     /// The log densities of one row, loading its block if need be, and the logarithm set aside for it.

@@ -2,22 +2,26 @@
 
 mod densities;
 mod durations;
+mod follow;
 mod lattice;
 mod markov;
 mod options;
 mod questions;
+mod recent;
 mod segments;
 mod state;
+mod steering;
 mod trace;
 
 use std::ops::Range;
 
 use densities::Densities;
+pub(crate) use follow::{Belief, Count, Follower, Situation, Step, Visit, follower};
 use lattice::Lattice;
 pub use options::{Counts, Options, Smoother};
+use recent::Recent;
 use segments::Segments;
 use state::Carried;
-pub use state::Stream;
 use trace::{Chooser, Tracer};
 
 use crate::chain::counts::ChainCounts;
@@ -151,10 +155,11 @@ impl<'a> Engine<'a> {
         self.general.as_ref().is_none_or(|general| general.is_exact())
     }
 
-    /// Only plain likelihoods of rows have linear engines.
+    /// Only plain likelihoods of rows, under constant transitions, have linear engines.
     fn densities(&self) -> Option<Densities<'a>> {
         let Likelihood::Rows(likelihood) = self.model.family.likelihood() else { return None };
-        Some(Densities::new(likelihood, self.model.regimes(), 1, self.series))
+        let chain = &self.model.chain;
+        chain.effects().is_none().then(|| Densities::new(likelihood, chain, 1, self.series))
     }
 
     /// Geometric durations need only a few cells of the lattice, so they have no engine of their own.
@@ -184,6 +189,7 @@ impl<'a> Engine<'a> {
         self.general.get_or_insert_with(|| match self.model.family.likelihood() {
             Likelihood::Rows(rows) => Box::new(Lattice::new(chain, &[], rows, series, options)),
             Likelihood::Linked(rows, inner) => Box::new(Lattice::new(chain, inner, rows, series, options)),
+            Likelihood::Recent(rows, layers) => Box::new(Recent::new(chain, rows, layers, series)),
             Likelihood::Positions(rows, count) => {
                 Box::new(Segments::of_positions(chain, series, rows, count.max(1)))
             }
@@ -199,7 +205,14 @@ impl<'a> Engine<'a> {
 }
 
 fn impossible(series: &Series, row: usize) -> Error {
-    let message = "the model gives the data probability zero here; look for a zero among its probabilities or a limit of its durations, or mark the row as missing";
+    let message = match series.labels() {
+        None => {
+            "the model gives the data probability zero here; look for a zero among its probabilities or a limit of its durations, or mark the row as missing"
+        }
+        Some(_) => {
+            "the model gives the data and `labels` probability zero here; look for a move that its chain forbids, or a run outside `min_duration` to `max_duration`"
+        }
+    };
     Error::new(ErrorKind::Impossible, series.row_name(row), message).at_row(row)
 }
 

@@ -1,6 +1,6 @@
 //! How to compute an answer.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::family::Likelihood;
 use crate::{Error, Result};
@@ -53,6 +53,12 @@ impl Options {
                 "`gaussians` is {gaussians}; give a number from 1 to {MOST_GAUSSIANS}"
             )));
         }
+        if matches!(likelihood, Likelihood::Recent(..)) && (self.counts.is_some() || self.smoother.is_some())
+        {
+            return Err(Error::options(
+                "this family has one recursion only; leave out `counts` and `smoother`",
+            ));
+        }
         if likelihood.sees_starts()
             && (self.counts == Some(Counts::Decreasing) || self.smoother == Some(Smoother::Parallel))
         {
@@ -64,7 +70,7 @@ impl Options {
 }
 
 /// The two ways to carry a duration in a Markov chain.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Counts {

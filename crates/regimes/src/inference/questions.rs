@@ -148,6 +148,15 @@ impl Model {
         Ok(Draws { draws, paths, states: hidden.map(|_| all.items), merged: all.merged, exact: all.exact })
     }
 
+    /// The segments of one draw from the posterior.
+    pub(crate) fn drawn_segments(&self, series: &Series, options: &Options) -> Result<Vec<crate::Segment>> {
+        let all = self.each_sequence::<f64, _, 0>(series, options, [], |engine, rows, [], segments| {
+            segments.extend(engine.draw(rows, 1, 0)?.concat());
+            Ok(0.0)
+        })?;
+        Ok(all.items)
+    }
+
     /// How long the segment at each row has lasted, given all rows. The age of an ongoing first segment
     /// includes its steps before the data.
     ///

@@ -2,11 +2,9 @@
 
 use super::statistics::Statistics;
 use super::update::Flaw;
-use super::{Job, Stopped, Update, durations};
-use crate::chain::counts::ChainCounts;
-use crate::math::normalised;
+use super::{Job, Stopped, Update, chain};
 use crate::observations::Likelihood;
-use crate::{Chain, ErrorKind, Model, Options, Result};
+use crate::{ErrorKind, Model, Options, Result};
 
 const MOST_ITERATIONS: usize = 1000;
 const TOLERANCE: f64 = 1e-9;
@@ -43,7 +41,7 @@ pub(super) struct Climb {
 impl Climb {
     pub fn new(model: Model, inference: Options, job: &Job) -> Result<Self> {
         let (statistics, parameters) =
-            (job.data.expect(&model, &inference, false)?, job.fixed.parameters(&model));
+            (job.expect(&model, &inference, false)?, job.constraints.parameters(&model));
         Ok(Self {
             model,
             statistics,
@@ -56,8 +54,8 @@ impl Climb {
         })
     }
 
-    pub fn log_likelihood(&self) -> f64 {
-        self.statistics.log_likelihood
+    pub fn objective(&self) -> f64 {
+        self.statistics.objective()
     }
 
     /// Runs until it stops or has made `iterations` in all.
@@ -69,7 +67,7 @@ impl Climb {
                 self.stopped = Some(Stopped::Interrupted);
             } else if self.trace.len() < iterations {
                 self.stopped = self.iterate(job)?;
-                job.watch.iterated(self.log_likelihood());
+                job.watch.iterated(self.objective());
             } else {
                 break;
             }
@@ -79,7 +77,7 @@ impl Climb {
 
     fn iterate(&mut self, job: &Job) -> Result<Option<Stopped>> {
         let (model, statistics, flaws) = self.step(job)?;
-        let (gain, rows) = (statistics.log_likelihood - self.log_likelihood(), job.data.profile.rows as f64);
+        let (gain, rows) = (statistics.objective() - self.objective(), job.data.profile.rows as f64);
         let tolerance = job.options.tolerance.unwrap_or_else(|| default_tolerance(&model, statistics.exact));
         let fall = -gain - self.rounding(job);
         let is_real = fall > floor_blur(&flaws, job);
@@ -90,20 +88,20 @@ impl Climb {
             self.flaws = flaws;
             return Ok(Some(if is_real { Stopped::Decreased } else { Stopped::Converged }));
         }
-        self.trace.push(statistics.log_likelihood);
+        self.trace.push(statistics.objective());
         (self.model, self.statistics, self.flaws) = (model, statistics, flaws);
         Ok((tolerance > 0.0 && gain < tolerance * rows).then_some(Stopped::Converged))
     }
 
     /// Goes on from an iterate that has `fallen`, and takes its place if it comes to do better.
     fn recovered(&mut self, mut fallen: Self, job: &Job) -> Result<Option<Stopped>> {
-        fallen.trace.push(fallen.log_likelihood());
+        fallen.trace.push(fallen.objective());
         let left = job.options.max_iterations.unwrap_or(MOST_ITERATIONS) - fallen.trace.len();
         for _ in (0..PATIENCE.min(left)).take_while(|_| !job.watch.is_interrupted()) {
             (fallen.model, fallen.statistics, fallen.flaws) = fallen.step(job)?;
-            fallen.trace.push(fallen.log_likelihood());
-            job.watch.iterated(fallen.log_likelihood());
-            if fallen.log_likelihood() > self.log_likelihood() {
+            fallen.trace.push(fallen.objective());
+            job.watch.iterated(fallen.objective());
+            if fallen.objective() > self.objective() {
                 *self = fallen;
                 return Ok(None);
             }
@@ -113,18 +111,18 @@ impl Climb {
 
     /// An M-step and the E-step after it. A tentative step is shortened until it does no harm.
     fn step(&mut self, job: &Job) -> Result<(Model, Statistics, Vec<Flaw>)> {
-        let chain = maximised(&self.model.chain, &self.statistics.chain, job)?;
-        let mut model = Model { chain, ..self.model.clone() };
+        let mut model = self.model.clone();
         let is_last = self.trace.len() + 1 >= job.options.max_iterations.unwrap_or(MOST_ITERATIONS);
         self.reach = (2.0 * self.reach).clamp(LEAST_REACH, 1.0);
         loop {
-            let mut update = Update::new(&job.fixed, &job.data.profile, self.reach);
+            let mut update = Update::new(&job.constraints, &job.data.profile, self.reach);
+            model.chain = chain::maximised(&self.model.chain, &self.statistics.chain, &mut update)?;
             if let Some(family) = self.model.family.maximise(&self.statistics.family, &mut update)? {
                 model.family = family.into();
             }
-            let statistics = job.data.expect(&model, &self.inference, is_last);
+            let statistics = job.expect(&model, &self.inference, is_last);
             let harmed = match &statistics {
-                Ok(statistics) => statistics.log_likelihood < self.log_likelihood() - self.rounding(job),
+                Ok(statistics) => statistics.objective() < self.objective() - self.rounding(job),
                 Err(error) => error.kind() == ErrorKind::Impossible,
             };
             if !(harmed && update.is_tentative && self.reach > 0.0) {
@@ -135,7 +133,7 @@ impl Climb {
     }
 
     fn rounding(&self, job: &Job) -> f64 {
-        ROUNDING * (job.data.profile.rows as f64 + self.log_likelihood().abs()) + self.resolution(job)
+        ROUNDING * (job.data.profile.rows as f64 + self.objective().abs()) + self.resolution(job)
     }
 
     /// How far the log-likelihood is blurred when values are so far from zero that a prediction is
@@ -164,22 +162,4 @@ fn floor_blur(flaws: &[Flaw], job: &Job) -> f64 {
     let per_row = if columns > 1 { 4.0 * f64::EPSILON * (0..columns).map(range).sum::<f64>() } else { 0.0 };
     let rows = |flaw: &Flaw| if let Flaw::Collapsed { rows, .. } = flaw { *rows } else { 0.0 };
     per_row.min(MOST_BLUR) * flaws.iter().map(rows).sum::<f64>()
-}
-
-/// A row that was never left keeps its probabilities, and so stays a distribution.
-fn maximised(chain: &Chain, counts: &ChainCounts, job: &Job) -> Result<Chain> {
-    let learned = |part: &str, counts: &[f64], old: &[f64]| {
-        normalised(counts).filter(|_| !job.fixed.holds(part)).unwrap_or_else(|| old.to_vec())
-    };
-    let transitions = counts
-        .transitions
-        .chunks(chain.regimes())
-        .zip(chain.transitions())
-        .map(|(counts, old)| learned("transitions", counts, old));
-    chain.rebuilt(learned("initial", &counts.initial, chain.initial()), transitions.collect(), |old| {
-        let ongoing = |regime: usize| if chain.open_start() { counts.initial[regime] } else { 0.0 };
-        let learned = (0..old.len())
-            .map(|regime| durations::maximised(&old[regime], &counts.lengths[regime], ongoing(regime)));
-        if job.fixed.holds("durations") { old.to_vec() } else { learned.collect() }
-    })
 }

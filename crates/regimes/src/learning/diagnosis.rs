@@ -3,7 +3,7 @@
 use super::climb::Climb;
 use super::update::Flaw;
 use super::{Job, Stopped};
-use crate::Duration;
+use crate::{Duration, Series};
 
 /// A regime that holds fewer rows than these is empty, or too thin to trust.
 pub(super) const EMPTY: f64 = 0.01;
@@ -25,15 +25,16 @@ pub(super) fn is_degenerate(climb: &Climb) -> bool {
     !climb.flaws.is_empty() || climb.statistics.occupancy.iter().any(|&rows| rows < EMPTY)
 }
 
+/// Whether a comparison should pass it over. A collapse onto a stretch that is really constant is no fault.
+pub(super) fn is_unsound(climb: &Climb) -> bool {
+    let is_idle = climb.flaws.iter().any(|flaw| matches!(flaw, Flaw::Idle { .. }));
+    is_spurious(climb) || is_idle || climb.statistics.occupancy.iter().any(|&rows| rows < EMPTY)
+}
+
 /// The regimes whose segments press against their longest duration, each with that duration. `excess`
 /// is how crowded that length must be, compared with an even spread over the allowed lengths.
 pub(super) fn capped(climb: &Climb, job: &Job, excess: f64) -> Vec<(usize, usize)> {
-    let durations = climb
-        .model
-        .chain
-        .durations()
-        .filter(|_| !job.fixed.holds("durations"))
-        .map_or(&[][..], |durations| &durations.regimes);
+    let durations = climb.model.chain.durations().map_or(&[][..], |durations| &durations.regimes);
     let binds = |(regime, duration): (usize, &Duration)| {
         let (max, tables) = (
             duration.max().filter(|&max| max > duration.min() && max < job.longest())?,
@@ -44,7 +45,12 @@ pub(super) fn capped(climb: &Climb, job: &Job, excess: f64) -> Vec<(usize, usize
         let excess = if matches!(duration, Duration::Uniform { .. }) { 3.0 } else { excess };
         (all > EMPTY && at_cap * (max - duration.min() + 1) as f64 >= excess * all).then_some((regime, max))
     };
-    durations.iter().enumerate().filter_map(binds).collect()
+    durations
+        .iter()
+        .enumerate()
+        .filter(|(regime, _)| !job.constraints.holds("durations", *regime))
+        .filter_map(binds)
+        .collect()
 }
 
 /// `place[regime]` is the number that a regime of the climb has in the final model.
@@ -80,13 +86,16 @@ pub(super) fn warnings(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String>
         warnings.extend(capped(climb, job, 0.5).into_iter().map(advice));
     }
     warnings.extend(thin_durations(climb, job, place));
+    warnings.extend(input_warnings(job));
     warnings.extend(stop_warning(climb, job));
     warnings.dedup();
     warnings
 }
 
 fn thin_durations(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String> {
-    let regimes = (0..climb.statistics.chain.lengths.len()).filter(|_| !job.fixed.holds("durations"));
+    let regimes = (0..climb.statistics.chain.lengths.len()).filter(|&regime| {
+        !job.constraints.holds("durations", regime) && job.constraints.group("durations", regime).len() == 1
+    });
     let counted = regimes
         .filter(|&regime| climb.statistics.occupancy[regime] >= THIN)
         .map(|regime| (place[regime], climb.statistics.chain.segments(regime)));
@@ -94,6 +103,22 @@ fn thin_durations(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String> {
         format!("regime {regime} has only {segments:.1} segments, too few to learn its durations from")
     };
     counted.filter(|&(_, segments)| segments < THIN).map(warning).collect()
+}
+
+fn input_warnings(job: &Job) -> Vec<String> {
+    let series = &job.data.series;
+    let gaps = |inputs: Option<&Series>, skipped: usize| {
+        let rows = series.sequences().flat_map(|rows| rows.skip(skipped));
+        let count = inputs
+            .map_or(0, |inputs| rows.filter(|&row| inputs.row(row).iter().any(|cell| cell.is_nan())).count());
+        (count > 0).then_some(count)
+    };
+    let silent = gaps(series.inputs(), 0)
+        .map(|rows| format!("{rows} row(s) lack one of the `inputs`, and so have no likelihood term"));
+    let centred = gaps(series.transition_inputs(), 1).map(|rows| {
+        format!("{rows} row(s) lack one of the `transition_inputs`, which counts as its mean there")
+    });
+    silent.into_iter().chain(centred).collect()
 }
 
 fn stop_warning(climb: &Climb, job: &Job) -> Option<String> {

@@ -58,7 +58,7 @@ pub(super) fn maximised(old: &Duration, counts: &LengthCounts, ongoing: f64) -> 
     if expected(&new) >= expected(old) { new } else { old.clone() }
 }
 
-fn expected_log(duration: &Duration, counts: &LengthCounts, ongoing: f64) -> f64 {
+pub(super) fn expected_log(duration: &Duration, counts: &LengthCounts, ongoing: f64) -> f64 {
     let lengths = duration.lengths();
     let times = |count: f64, log: f64| if count > 1e-290 { count * log } else { 0.0 };
     let table = |sides: usize| {

@@ -29,7 +29,7 @@ pub(super) fn clusters(
     for _ in 0..random.below(CLUSTER_ROUNDS) {
         centres = recentred(&centres, &sample);
     }
-    runs(points.chunks(columns).map(|point| nearest(&centres, point).0))
+    Segment::runs(points.chunks(columns).map(|point| nearest(&centres, point).0))
 }
 
 /// One stretch of time for each regime. Finds regimes that differ in anything that lasts.
@@ -99,18 +99,7 @@ fn grouped(series: &Series, starts: &[usize], regimes: usize, random: &mut Rando
 
 /// Equal stretches in turn. Finds regimes that follow each other and never return.
 pub(super) fn stages(rows: usize, regimes: usize) -> Vec<Segment> {
-    runs((0..rows).map(|row| row * regimes / rows))
-}
-
-fn runs(path: impl Iterator<Item = usize>) -> Vec<Segment> {
-    let mut segments: Vec<Segment> = Vec::new();
-    for (start, regime) in path.enumerate() {
-        match segments.last_mut() {
-            Some(last) if last.regime == regime => last.length += 1,
-            _ => segments.push(Segment { start, length: 1, regime }),
-        }
-    }
-    segments
+    Segment::runs((0..rows).map(|row| row * regimes / rows))
 }
 
 /// Standardised, with missing cells at the mean.

@@ -1,7 +1,7 @@
 //! What a fit with a hidden state reports differently.
 
+use super::Job;
 use super::climb::Climb;
-use super::{Job, Update};
 use crate::Model;
 use crate::math::kalman::Kalman;
 use crate::observations::{Equation, Likelihood};
@@ -23,13 +23,11 @@ pub(super) fn noise(model: &Model, regime: usize, job: &Job) -> Option<f64> {
 /// The entries of those first states' covariances that are free, but have too few states to be learned.
 pub(super) fn unlearned_parameters(climb: &Climb, job: &Job) -> usize {
     let Likelihood::State(hidden) = climb.model.family.likelihood() else { return 0 };
-    let (part, update) = ("initial_covariance", Update::new(&job.fixed, &job.data.profile, 1.0));
-    let free = (0..climb.model.regimes()).filter(|&regime| update.is_free(part, regime));
-    let mut firsts: Vec<f64> =
-        free.map(|regime| climb.statistics.family[hidden.offset(regime, Equation::First)]).collect();
-    if update.is_shared(part) && !firsts.is_empty() {
-        firsts = vec![firsts.iter().sum()];
-    }
+    let (part, constraints) = ("initial_covariance", &job.constraints);
+    let own = |member: usize| climb.statistics.family[hidden.offset(member, Equation::First)];
+    let free = (0..climb.model.regimes()).filter(|&regime| constraints.leads(part, regime));
+    let firsts: Vec<f64> =
+        free.map(|regime| constraints.group(part, regime).into_iter().map(own).sum()).collect();
     firsts.iter().filter(|&&count| count < hidden.fewest_firsts()).count()
         * hidden.size()
         * (hidden.size() + 1)

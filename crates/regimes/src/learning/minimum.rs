@@ -17,9 +17,11 @@ const PRICE: f64 = 1.0;
 /// Raises each regime's minimum, unless it was given, for as long as that raises the likelihood.
 pub(super) fn learned(mut climb: Climb, job: &Job) -> Result<Climb> {
     let (parameters, mut raised) = (climb.parameters, vec![false; climb.model.regimes()]);
-    let is_free = job.options.min_duration.is_none() && !job.fixed.holds("durations");
+    let is_free = job.options.min_duration.is_none()
+        && !job.constraints.holds_any("durations")
+        && !job.constraints.is_shared("durations");
     while is_free && climb.stopped != Some(Stopped::Interrupted) {
-        let (mut model, mut score) = (climb.model.clone(), climb.log_likelihood());
+        let (mut model, mut score) = (climb.model.clone(), climb.statistics.log_likelihood);
         for (regime, raised) in raised.iter_mut().enumerate() {
             if climb.statistics.chain.segments(regime) >= FEWEST_SEGMENTS
                 && let Some(better) = best_of_regime(&model, regime, score, job)
@@ -28,7 +30,7 @@ pub(super) fn learned(mut climb: Climb, job: &Job) -> Result<Climb> {
                 ((model, score), *raised) = (better, true);
             }
         }
-        if score == climb.log_likelihood() {
+        if score == climb.statistics.log_likelihood {
             break;
         }
         climb = Climb::new(model, climb.inference, job)?.advanced(usize::MAX, job)?;
@@ -39,7 +41,7 @@ pub(super) fn learned(mut climb: Climb, job: &Job) -> Result<Climb> {
 /// The model and its score at the last of a regime's rising minimums that gains anything.
 fn best_of_regime(model: &Model, regime: usize, score: f64, job: &Job) -> Option<(Model, f64)> {
     let next = |(model, score): &(Model, f64)| {
-        let trial = tightened(model, regime)?;
+        let trial = job.imposed(tightened(model, regime)?).ok()?;
         let found = job.score(&trial).ok().filter(|found| found > score && !job.watch.is_interrupted())?;
         Some((trial, found))
     };

@@ -1,16 +1,23 @@
 //! Fitting a model by expectation-maximisation.
 
+mod chain;
 mod climb;
+mod constraints;
 mod diagnosis;
 mod durations;
+pub(crate) mod fields;
 mod guesses;
 mod hidden;
+mod impose;
+mod labels;
 mod minimum;
 mod options;
 mod outcome;
+mod priors;
 mod profile;
 mod report;
 mod search;
+mod selection;
 mod shapes;
 mod sketch;
 mod starts;
@@ -23,13 +30,14 @@ mod watch;
 use std::ops::ControlFlow;
 
 use climb::Climb;
-pub use options::FitOptions;
+pub(crate) use constraints::{Constraints, Rules, family_parts};
+pub use options::{FitOptions, Initial, Moves};
 pub use outcome::{Fit, Progress, Stopped};
 pub use profile::Profile;
-use statistics::Data;
-use update::Fixed;
+pub use selection::{Candidate, Comparison, Criterion};
+use statistics::{Data, Statistics};
 pub use update::Update;
-use watch::Watch;
+use watch::{Watch, Watcher};
 
 use crate::observations::{self, Blank};
 use crate::workers::Workers;
@@ -41,7 +49,8 @@ pub(crate) const NEGLIGIBLE: f64 = 1e-12;
 /// Fits a model to a series.
 ///
 /// Unless the options give a model to start from, many starts are tried and the weak ones are dropped
-/// early. The same data, options and seed give the same bits on any number of threads.
+/// early. The model takes any [inputs](Series::with_inputs) and [labels](Series::with_labels) that the series
+/// has. The same data, options and seed give the same bits on any number of threads.
 ///
 /// ```
 /// use regimes::{FitOptions, Series, Stopped};
@@ -77,24 +86,57 @@ pub fn fit_watched(
         return transform.fit(series, options, &watcher);
     }
     let options = &options.completed()?;
-    let workers = Workers::new(options.threads)?;
-    let shape = options.init.clone().map_or_else(|| shape(series, options), Ok)?;
-    let fixed = Fixed::new(options, &shape)?;
-    let shape = fixed.tied(shape)?;
-    let series = shape.prepare(series)?;
-    let profile = Profile::new(&series)?;
-    let job = Job { data: Data::new(series, profile, workers), options, fixed, watch: Watch::new(&watcher) };
-    if options.init.is_some() {
-        let order: Vec<usize> = (0..shape.regimes()).collect();
-        return report::report(
-            Climb::new(shape, job.inference(), &job)?.advanced(usize::MAX, &job)?,
-            &order,
-            &job,
-        );
+    let numbered = options.fix.iter().chain(&options.share).find(|part| part.contains(':'));
+    let has_order =
+        options.init.is_some() || series.labels().is_some() || options.chain == Some(Moves::LeftToRight);
+    if let Some(part) = numbered.filter(|_| !has_order) {
+        return Err(Error::options(format!(
+            "{part:?} names regimes, but they are numbered only after a search; also give `init` or `labels`"
+        )));
     }
-    let best = from_scratch(&shape, &job)?;
-    let order = report::rising_order(&best.model, &job)?;
-    report::report(best, &order, &job)
+    if selection::is_wanted(series, options) {
+        return selection::choose(series, options, &watcher);
+    }
+    match options.criterion {
+        Some(_) => Err(Error::options(
+            "`criterion` has nothing to choose; give a range of `regimes` or of `order`, or leave it out",
+        )),
+        None => fit_one(series, options, &watcher),
+    }
+}
+
+/// For options that are complete, and leave no choice of size.
+fn fit_one(series: &Series, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
+    let workers = Workers::new(options.threads)?;
+    let mut shape = match &options.init {
+        Some(init) => labels::named_after(init.clone(), series)?,
+        None => shape(series, options)?,
+    };
+    if let Some(inputs) = series.transition_inputs().filter(|_| shape.chain.effects().is_none()) {
+        let none = vec![vec![vec![0.0; inputs.columns()]; shape.regimes()]; shape.regimes()];
+        shape.chain = shape.chain.with_effects(Profile::new(series)?.transition_centre(), none)?;
+    }
+    let names = &mut shape.names;
+    for (names, part) in [
+        (&mut names.columns, Some(series)),
+        (&mut names.inputs, series.inputs()),
+        (&mut names.transition_inputs, series.transition_inputs()),
+    ] {
+        *names = names.take().or(part.and_then(Series::names).map(<[String]>::to_vec));
+    }
+    shape.rules = Rules::of(options);
+    let (constraints, series) = (Constraints::new(options, &shape)?, shape.prepare(series)?);
+    let profile = Profile::new(&series)?;
+    profile.check_inputs(&series, !options.no_intercept)?;
+    let job =
+        Job { data: Data::new(series, profile, workers), options, constraints, watch: Watch::new(watcher) };
+    let best = match options.init {
+        Some(_) => {
+            Climb::new(job.imposed(shape.clone())?, job.inference(), &job)?.advanced(usize::MAX, &job)?
+        }
+        None => from_scratch(&shape, &job)?,
+    };
+    report::report(best, &shape, &job)
 }
 
 fn from_scratch(shape: &Model, job: &Job) -> Result<Climb> {
@@ -112,26 +154,26 @@ fn from_scratch(shape: &Model, job: &Job) -> Result<Climb> {
 }
 
 fn shape(series: &Series, options: &FitOptions) -> Result<Model> {
-    let (family, profile, regimes) =
-        (observations::wanted_by(options)?, Profile::new(series)?, options.regimes.unwrap_or(2));
+    let (family, profile, names) =
+        (observations::wanted_by(options)?, Profile::new(series)?, labels::regime_names(series, options)?);
+    let regimes = names.as_ref().map(Vec::len).or(options.regimes).unwrap_or(1);
     if regimes > profile.rows {
         return Err(Error::data(format!(
             "there are {} rows with values for {regimes} regimes; give more rows, or fewer `regimes`",
             profile.rows
         )));
     }
-    starts::blank_model(
-        family,
-        &Blank { regimes, options, series, profile: &profile, guess: &[] },
-        &mut Random::new(0, 0),
-    )
+    let blank = Blank { regimes, options, series, profile: &profile, guess: &[] };
+    let mut model = starts::blank_model(family, &blank, &mut Random::new(0, 0))?;
+    model.names.regimes = names;
+    Ok(model)
 }
 
 /// All that the climbs of one fit share.
 struct Job<'a> {
     data: Data<'a>,
     options: &'a FitOptions,
-    fixed: Fixed,
+    constraints: Constraints,
     watch: Watch<'a>,
 }
 
@@ -147,6 +189,12 @@ impl Job<'_> {
             gaussians: self.options.gaussians,
             ..Options::default()
         }
+    }
+
+    /// The E-step; see [`Data::expect`].
+    fn expect(&self, model: &Model, options: &Options, is_last: bool) -> Result<Statistics> {
+        let log_prior = self.constraints.log_prior(model, &self.data.profile);
+        Ok(Statistics { log_prior, ..self.data.expect(model, options, is_last)? })
     }
 
     fn segments(&self, model: &Model) -> Result<Vec<Segment>> {

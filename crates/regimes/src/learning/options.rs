@@ -1,9 +1,9 @@
 //! What to fit, and how hard to try.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::chain::{MOST_REGIMES, duration::LONGEST_DURATION};
-use crate::{End, Error, Model, Result, Start, observations};
+use crate::{Criterion, End, Error, Model, Result, Start, observations};
 
 /// The options of [`fit`](crate::fit). The command line and Python use the same names.
 ///
@@ -17,8 +17,15 @@ use crate::{End, Error, Model, Result, Start, observations};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct FitOptions {
-    /// The number of regimes; 2 unless given.
+    /// The number of regimes. Unless it, `init` or labels give one, the `criterion` chooses: from 1 up to at
+    /// most 6, until more have stopped helping.
     pub regimes: Option<usize>,
+    /// Tries every number of regimes from `regimes`, or from 1, up to this one.
+    pub max_regimes: Option<usize>,
+    /// Tries every order from `order`, or from 1, up to this one, on the rows that have this many lags.
+    pub max_order: Option<usize>,
+    /// What ranks the models, where there is a choice; BIC unless given.
+    pub criterion: Option<Criterion>,
     /// The observation family, by its name in a model file; `gaussian` unless given.
     pub family: Option<String>,
     /// The number of lags of an autoregression; 1 unless given.
@@ -45,6 +52,16 @@ pub struct FitOptions {
     pub reset: bool,
     /// Keeps the columns uncorrelated within a regime.
     pub diagonal: bool,
+    /// Holds the intercepts at zero: the mean of a Gaussian or of Hamilton's form, the intercept of an
+    /// autoregression, or the drift and offset of a state-space model.
+    pub no_intercept: bool,
+    /// The symbols of a categorical family, if there are more than the data have. Those that never occur
+    /// need a `pseudocount` to be possible.
+    pub symbols: Vec<String>,
+    /// The moves that the chain may make; any unless given.
+    pub chain: Option<Moves>,
+    /// How the first regime is drawn; freely unless given.
+    pub initial: Option<Initial>,
     /// The family of explicit durations: `table`, `uniform`, `geometric`, `poisson` or
     /// `negative-binomial`. Without it the chain is Markov, except that a template takes the last.
     pub durations: Option<String>,
@@ -61,13 +78,20 @@ pub struct FitOptions {
     #[serde(skip)]
     pub init: Option<Model>,
     /// Parts held at their start: `initial`, `transitions`, `durations`, `observations`, or one of the
-    /// family's, such as `mean`, `coefficients` or `noise`.
+    /// family's, such as `mean`, `coefficients`, `effects` or `noise`. `mean:1` holds it in one regime, given
+    /// by its number or name.
     pub fix: Vec<String>,
-    /// Parts of a state-space model that all regimes have in common, such as `loading` and `noise`. They
-    /// start at the first regime's.
+    /// Parts that all regimes have in common. `noise:0+2` ties it in those two only.
     pub share: Vec<String>,
     /// What to do to the data first. The model records it, and does it to all data that it is given.
     pub transform: Option<crate::Transform>,
+    /// A prior: this count is added to every probability that is learned and is not zero at the start.
+    pub pseudocount: Option<f64>,
+    /// A prior: this many rows of staying are added to each regime of a Markov chain.
+    pub sticky: Option<f64>,
+    /// A prior: this many rows are added to each covariance of the rows' noise. They are uncorrelated, and each
+    /// column's variance in them is half the mean square of its changes from row to row.
+    pub shrinkage: Option<f64>,
     /// The seed of the starting guesses.
     pub seed: u64,
     /// The number of starting guesses. Unless given it falls from 96 to 8 as the work grows.
@@ -85,11 +109,39 @@ pub struct FitOptions {
     pub threads: Option<usize>,
 }
 
+/// The moves that a chain may make.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Moves {
+    /// From any regime to any other.
+    #[default]
+    Free,
+    /// Each sequence begins in regime 0, a regime leads only to the next, and the last is never left.
+    LeftToRight,
+    /// A regime leads only to the next, and the last to the first.
+    Cyclic,
+}
+
+/// How the regime of a sequence's first row is drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Initial {
+    /// By probabilities that are parameters of their own.
+    #[default]
+    Free,
+    /// As if the chain had always been running. With transition inputs, as if it had run at their means.
+    Stationary,
+}
+
 impl FitOptions {
     /// The options of a family's shape that are set.
     pub(crate) fn family_shape(&self) -> Vec<&'static str> {
         set(&[
-            ("order", self.order.is_some()),
+            ("order", self.order.or(self.max_order).is_some()),
+            ("no_intercept", self.no_intercept),
+            ("symbols", !self.symbols.is_empty()),
             ("components", self.components.is_some()),
             ("diagonal", self.diagonal),
             ("linked", self.linked),
@@ -127,6 +179,15 @@ impl FitOptions {
     fn validate(&self) -> Result<()> {
         within("regimes", self.regimes, 1, MOST_REGIMES)?;
         within("order", self.order, 0, 1000)?;
+        within("max_regimes", self.max_regimes, self.regimes.unwrap_or(1), MOST_REGIMES)?;
+        within("max_order", self.max_order, self.order.unwrap_or(0), 1000)?;
+        if self.share.iter().any(|part| part.starts_with("transitions"))
+            && self.chain.unwrap_or_default() != Moves::Free
+        {
+            return Err(Error::options(
+                "regimes that `share` their transitions all lead to the same ones; leave out `chain`",
+            ));
+        }
         within("components", self.components, 1, 1000)?;
         within("knots", self.knots, 1, 1000)?;
         within("restarts", self.restarts, 1, 100_000)?;
@@ -152,12 +213,17 @@ impl FitOptions {
 
     fn validate_beside(&self, init: &Model) -> Result<()> {
         let others = set(&[
-            ("regimes", self.regimes.is_some_and(|regimes| regimes != init.regimes())),
+            (
+                "regimes",
+                self.max_regimes.is_some() || self.regimes.is_some_and(|regimes| regimes != init.regimes()),
+            ),
             ("family", self.family.as_ref().is_some_and(|family| family != init.family.name())),
             ("durations", self.durations.is_some()),
             ("restarts", self.restarts.is_some_and(|restarts| restarts > 1)),
         ]);
-        match [others, self.family_shape(), self.duration_shape()].concat().first() {
+        let allows_no_intercept = observations::takes(init.family.name(), "no_intercept");
+        let all = [others, self.family_shape(), self.duration_shape()].concat();
+        match all.iter().find(|&&option| option != "no_intercept" || !allows_no_intercept) {
             Some(option) => Err(Error::options(format!(
                 "`init` already gives the shape and the start; leave out `{option}` or `init`"
             ))),

@@ -2,17 +2,17 @@
 
 use std::fmt;
 
-use crate::Model;
+use crate::{Comparison, Model};
 
 /// A fitted model, and how the fit went.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Fit {
-    /// The model. Unless the fit began from `init`, its regimes are in rising order of the mean of the
-    /// first column over their rows, with empty regimes last. Those of a state-space `structure` go by
+    /// The model. Unless `init`, labels or a `chain` say otherwise, its regimes are in rising order of the mean
+    /// of the first column over their rows, with empty regimes last. Those of a state-space `structure` go by
     /// their noise instead.
     pub model: Model,
-    /// The model's log-likelihood on the data.
+    /// The model's log-likelihood on the data, with no prior and no labels.
     pub log_likelihood: f64,
     /// The number of free parameters. Fixed parts and probabilities that start at zero do not count.
     pub parameters: usize,
@@ -22,7 +22,7 @@ pub struct Fit {
     pub bic: f64,
     /// The number of EM iterations that led to the model from its start.
     pub iterations: usize,
-    /// The objective after each of them.
+    /// The objective after each of them: the log-likelihood, joint with any labels, plus the log of any prior.
     pub trace: Vec<f64>,
     /// Why they stopped.
     pub stopped: Stopped,
@@ -36,6 +36,9 @@ pub struct Fit {
     pub merged: f64,
     /// Whether the E-steps were exact; see [`Score::exact`](crate::Score::exact).
     pub exact: bool,
+    /// The models that this one was chosen among, if there was a choice.
+    pub comparison: Option<Comparison>,
+    pub(super) is_unsound: bool,
 }
 
 /// Why EM stopped. It prints as `converged`, `iteration-limit`, `decreased` or `interrupted`.
@@ -73,6 +76,6 @@ pub struct Progress {
     pub starts: usize,
     /// Those of them that have neither been dropped nor finished.
     pub running: usize,
-    /// The highest log-likelihood seen so far.
+    /// The highest objective seen so far.
     pub log_likelihood: f64,
 }

@@ -12,6 +12,8 @@ const FLOOR: f64 = 1e-4;
 #[derive(Clone, Debug)]
 pub struct Profile {
     columns: Vec<Column>,
+    inputs: Vec<Column>,
+    transition_inputs: Vec<Column>,
     /// The rows that are not wholly missing.
     pub(crate) rows: usize,
 }
@@ -23,19 +25,22 @@ struct Column {
     deviation: f64,
     /// The geometric mean of the changes that are not zero; none for a constant column.
     step: Option<f64>,
+    roughness: f64,
 }
 
 impl Column {
     fn new(cells: impl Iterator<Item = f64>) -> Self {
         let mut cells = cells.filter(|cell| !cell.is_nan());
         let Some(origin) = cells.next() else {
-            return Self { present: 0, mean: 0.0, deviation: 0.0, step: None };
+            return Self { present: 0, mean: 0.0, deviation: 0.0, step: None, roughness: 0.0 };
         };
         let (mut present, mut sum, mut squares, mut previous, mut steps, mut product) =
             (1, 0.0, 0.0, origin, 0usize, Wide::ONE);
+        let mut step_squares = 0.0;
         for cell in cells {
             (present, sum, squares) = (present + 1, sum + (cell - origin), squares + (cell - origin).powi(2));
             let step = (cell - std::mem::replace(&mut previous, cell)).abs();
+            step_squares += step * step;
             if step >= f64::MIN_POSITIVE {
                 (steps, product) = (steps + 1, (product * Wide { mantissa: step, exponent: 0 }).tidy());
             }
@@ -43,21 +48,37 @@ impl Column {
         let step = (steps > 0).then(|| (product.ln() / steps as f64).exp());
         let shift = sum / present as f64;
         let deviation = (squares / present as f64 - shift * shift).max(0.0).sqrt();
-        Self { present, mean: origin + shift, deviation, step }
+        Self {
+            present,
+            mean: origin + shift,
+            deviation,
+            step,
+            roughness: (0.5 * step_squares / (present - 1).max(1) as f64).sqrt(),
+        }
+    }
+
+    fn all(series: Option<&Series>) -> Vec<Self> {
+        let own = |series: &Series| {
+            (0..series.columns())
+                .map(|column| {
+                    Self::new(series.values().iter().skip(column).step_by(series.columns()).copied())
+                })
+                .collect()
+        };
+        series.map_or(Vec::new(), own)
     }
 }
 
 impl Profile {
     pub(crate) fn new(series: &Series) -> Result<Self> {
-        let column = |column: usize| {
-            Column::new(series.values().iter().skip(column).step_by(series.columns()).copied())
-        };
+        let [columns, inputs, transition_inputs] =
+            [Some(series), series.inputs(), series.transition_inputs()].map(Column::all);
         let has_cell = |row: &usize| series.row(*row).iter().any(|cell| !cell.is_nan());
         match if series.has_gaps() { (0..series.rows()).filter(has_cell).count() } else { series.rows() } {
             0 => Err(Error::data(
                 "the data have no values to fit; check the columns and what is marked as missing",
             )),
-            rows => Self { columns: (0..series.columns()).map(column).collect(), rows }.checked(series),
+            rows => Self { columns, inputs, transition_inputs, rows }.checked(series),
         }
     }
 
@@ -82,6 +103,54 @@ impl Profile {
         self.columns[column].deviation
     }
 
+    /// The mean of an input's present cells.
+    pub fn input_mean(&self, input: usize) -> f64 {
+        self.inputs[input].mean
+    }
+
+    pub(crate) fn input_means(&self) -> Vec<f64> {
+        self.inputs.iter().map(|input| input.mean).collect()
+    }
+
+    pub(crate) fn transition_centre(&self) -> Vec<f64> {
+        self.transition_inputs.iter().map(|input| input.mean).collect()
+    }
+
+    /// The deviation that independent noise would need to explain the changes from row to row. Unlike the
+    /// column's own, it is hardly inflated by trends or by distant regimes.
+    pub(crate) fn roughness(&self, column: usize) -> f64 {
+        self.columns[column].roughness.max(self.least_deviation(column))
+    }
+
+    /// Refuses inputs whose effects cannot be told from each other, or from the intercept if there is one.
+    pub(crate) fn check_inputs(&self, series: &Series, has_intercept: bool) -> Result<()> {
+        for (option, inputs, columns, has_intercept) in [
+            ("inputs", series.inputs(), &self.inputs, has_intercept),
+            ("transition_inputs", series.transition_inputs(), &self.transition_inputs, true),
+        ] {
+            let Some(inputs) = inputs else { continue };
+            let fault = |column: usize, fault: &str| {
+                Err(Error::data(format!(
+                    "{} of `{option}` {fault}; leave it out",
+                    inputs.column_name(column)
+                )))
+            };
+            match columns
+                .iter()
+                .position(|column| column.present == 0 || (has_intercept && column.step.is_none()))
+            {
+                Some(column) if columns[column].present == 0 => return fault(column, "has no values"),
+                Some(column) => return fault(column, "is constant, and the model has an intercept already"),
+                None => {}
+            }
+            let varies = columns.iter().all(|column| column.step.is_some());
+            if let Some(column) = Self::new(inputs)?.dependent_column(inputs, usize::MAX).filter(|_| varies) {
+                return fault(column, "is a copy or a linear combination of the inputs before it");
+            }
+        }
+        Ok(())
+    }
+
     /// The geometric mean of the changes from row to row that are not zero.
     pub(crate) fn typical_step(&self, column: usize) -> f64 {
         let column = &self.columns[column];
@@ -103,7 +172,7 @@ impl Profile {
         let columns = series.columns();
         let (usable, needed) = (
             series.sequences().map(|rows| rows.len().saturating_sub(order)).sum::<usize>().min(self.rows),
-            1 + order * columns + if correlated { columns } else { 1 },
+            1 + order * columns + self.inputs.len() + if correlated { columns } else { 1 },
         );
         if usable < needed {
             let advice = if order > 0 {
@@ -124,7 +193,7 @@ impl Profile {
                 series.column_name(column)
             )));
         }
-        match self.dependent_column(series).filter(|_| correlated) {
+        match self.dependent_column(series, 4096.max(8 * columns)).filter(|_| correlated) {
             Some(column) => Err(Error::data(format!(
                 "{} is a copy or a linear combination of the columns before it; leave it out, or give `diagonal`",
                 series.column_name(column)
@@ -133,16 +202,13 @@ impl Profile {
         }
     }
 
-    /// Judged on changes between complete rows, so that distant regimes do not pass for collinearity.
-    fn dependent_column(&self, series: &Series) -> Option<usize> {
+    /// Judged on changes between complete rows, so that distant regimes do not pass for collinearity. It reads
+    /// about this `sample` of the rows.
+    fn dependent_column(&self, series: &Series, sample: usize) -> Option<usize> {
         let columns = series.columns();
         let is_complete = |row: &&[f64]| !row.iter().any(|cell| cell.is_nan());
-        let rows: Vec<_> = series
-            .values()
-            .chunks(columns)
-            .step_by(1 + series.rows() / 4096.max(8 * columns))
-            .filter(is_complete)
-            .collect();
+        let rows: Vec<_> =
+            series.values().chunks(columns).step_by(1 + series.rows() / sample).filter(is_complete).collect();
         if columns == 1 || rows.len() <= columns {
             return None;
         }

@@ -1,11 +1,24 @@
 //! From the winning climb to what the user gets.
 
 use super::climb::Climb;
-use super::{Fit, Job, Stopped, diagnosis, hidden};
+use super::{Fit, Job, Moves, Stopped, diagnosis, hidden};
 use crate::{Model, Result, observations};
 
+/// The order that the labels or the chain's moves give the regimes, or else the rising one. A cycle begins at
+/// its lowest regime.
+fn order(model: &Model, job: &Job) -> Result<Vec<usize>> {
+    let mut order: Vec<usize> = (0..model.regimes()).collect();
+    match job.options.chain.unwrap_or_default() {
+        _ if job.options.init.is_some() || job.data.series.labels().is_some() => {}
+        Moves::Free => order = rising_order(model, job)?,
+        Moves::Cyclic => order.rotate_left(rising_order(model, job)?[0]),
+        Moves::LeftToRight => {}
+    }
+    Ok(order)
+}
+
 /// The regimes by the mean of the first column over their rows; those that have none come last.
-pub(super) fn rising_order(model: &Model, job: &Job) -> Result<Vec<usize>> {
+fn rising_order(model: &Model, job: &Job) -> Result<Vec<usize>> {
     let (series, regimes, centre) = (&job.data.series, model.regimes(), job.data.profile.mean(0));
     let posterior = model.smooth(series, &job.inference())?;
     let level = |regime: usize| {
@@ -26,17 +39,21 @@ pub(super) fn rising_order(model: &Model, job: &Job) -> Result<Vec<usize>> {
     Ok(order)
 }
 
-/// Regime `i` of the result is regime `order[i]` of the climb.
-pub(super) fn report(climb: Climb, order: &[usize], job: &Job) -> Result<Fit> {
-    let (log_likelihood, parameters, rows) = (
-        climb.log_likelihood(),
+/// The model gets the names and rules of `shape`.
+pub(super) fn report(climb: Climb, shape: &Model, job: &Job) -> Result<Fit> {
+    let (order, parameters, rows) = (
+        &order(&climb.model, job)?,
         climb.parameters - hidden::unlearned_parameters(&climb, job),
         job.data.series.rows() as f64,
     );
+    let log_likelihood = match job.data.series.labels() {
+        Some(_) => climb.model.score(&job.data.series.unlabelled(), &climb.inference)?.log_likelihood,
+        None => climb.statistics.log_likelihood,
+    };
     let mut place = vec![0; order.len()];
     order.iter().enumerate().for_each(|(new, &old)| place[old] = new);
     Ok(Fit {
-        model: finished(climb.model.clone(), order, job)?,
+        model: finished(&climb.model, order, shape)?,
         log_likelihood,
         parameters,
         aic: 2.0 * parameters as f64 - 2.0 * log_likelihood,
@@ -48,15 +65,17 @@ pub(super) fn report(climb: Climb, order: &[usize], job: &Job) -> Result<Fit> {
         shares: order.iter().map(|&regime| climb.statistics.occupancy[regime] / rows).collect(),
         merged: climb.statistics.merged,
         exact: climb.statistics.exact,
+        comparison: None,
+        is_unsound: diagnosis::is_unsound(&climb),
         trace: climb.trace,
     })
 }
 
-fn finished(mut model: Model, order: &[usize], job: &Job) -> Result<Model> {
-    if !order.is_sorted() {
-        model.chain = model.chain.reordered(order)?;
-        model.family = observations::reordered(&*model.family, order)?;
-    }
-    model.names.columns = model.names.columns.or(job.data.series.names().map(<[String]>::to_vec));
-    Ok(model)
+/// Regime `i` of the result is regime `order[i]` of the one that was `found`.
+fn finished(found: &Model, order: &[usize], shape: &Model) -> Result<Model> {
+    let (chain, family) = match order.is_sorted() {
+        true => (found.chain.clone(), found.family.clone()),
+        false => (found.chain.reordered(order)?, observations::reordered(&*found.family, order)?),
+    };
+    Ok(Model { chain, family, ..shape.clone() })
 }

@@ -22,8 +22,9 @@ pub(super) fn search(
 ) -> Result<Vec<Climb>> {
     job.watch.narrowed(starts, starts);
     let begin = |index: usize| {
-        (index == 0 || !job.watch.is_interrupted())
-            .then(|| Climb::new(start(index)?, inference.clone(), job)?.advanced(first_round, job))
+        (index == 0 || !job.watch.is_interrupted()).then(|| {
+            Climb::new(job.imposed(start(index)?)?, inference.clone(), job)?.advanced(first_round, job)
+        })
     };
     let mut running =
         ranked(job.data.workers.map((0..starts).collect(), begin).into_iter().flatten().collect())?;
@@ -53,8 +54,6 @@ fn ranked(climbs: Vec<Result<Climb>>) -> Result<Vec<Climb>> {
         return Err(error.clone());
     }
     let mut climbs: Vec<Climb> = climbs.into_iter().flatten().collect();
-    climbs.sort_by(|a, b| {
-        is_spurious(a).cmp(&is_spurious(b)).then(b.log_likelihood().total_cmp(&a.log_likelihood()))
-    });
+    climbs.sort_by(|a, b| is_spurious(a).cmp(&is_spurious(b)).then(b.objective().total_cmp(&a.objective())));
     Ok(climbs)
 }

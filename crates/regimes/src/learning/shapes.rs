@@ -20,24 +20,49 @@ const WORTHWHILE: f64 = 2.0;
 
 /// Never empty, and best first.
 pub(super) fn search_shapes(blank: &Model, job: &Job) -> Result<Vec<Climb>> {
-    let (starts, regimes) = (job.options.restarts.unwrap_or(STARTS), blank.regimes());
+    let (starts, regimes) =
+        (job.options.restarts.unwrap_or(if job.is_fully_labelled() { 1 } else { STARTS }), blank.regimes());
     let stream = |index: usize| Random::new(job.options.seed, index as u64);
     let fresh = |index: usize| {
         let random = &mut stream(index);
+        if job.data.series.labels().is_some() {
+            return from_labels(blank, index, job, random);
+        }
         sketched(blank, guessed_length(blank, LONGEST, job, random), job, |coarse, length| {
             Ok(guesses::windows(coarse.data.series.rows(), regimes, length, random))
         })
     };
     let mut found = search(starts, fresh, 1, &job.inference(), job)?;
-    for round in (1..=regimes + 1).take_while(|_| !job.watch.is_interrupted()) {
+    for round in
+        (1..=regimes + 1).take_while(|_| !job.watch.is_interrupted() && job.data.series.labels().is_none())
+    {
         let revision = |index: usize| revised(blank, &found[0], job, &mut stream(round * starts + index));
         let Ok(next) = search(starts.div_ceil(2), revision, 1, &job.inference(), job) else { break };
-        if next[0].log_likelihood() < found[0].log_likelihood() + WORTHWHILE {
+        if next[0].objective() < found[0].objective() + WORTHWHILE {
             break;
         }
         found = next;
     }
     Ok(found)
+}
+
+/// The labels place the shapes, so no sketch is needed.
+fn from_labels(blank: &Model, index: usize, job: &Job, random: &mut Random) -> Result<Model> {
+    let (regimes, length) = (blank.regimes(), guessed_length(blank, LONGEST, job, random));
+    let guess = job.informed(
+        guesses::windows(job.data.series.rows(), regimes, length, random),
+        regimes,
+        index,
+        random,
+    );
+    let longest = guess.iter().map(|segment| segment.length).max().unwrap_or(length);
+    taught(
+        Model { chain: lasting(regimes, longest, true, job.options)?, ..blank.clone() },
+        &guess,
+        0.0,
+        &[],
+        job,
+    )
 }
 
 /// Either one shape begins again from the start of some segment, or all segments are shifted.
@@ -74,7 +99,7 @@ fn sketched(
 ) -> Result<Model> {
     let (regimes, width) =
         (blank.regimes(), (length / (shortest_lesson(blank) * 2 / 3).max(SKETCHED_LENGTH)).max(1));
-    let sketch = coarsely(width, job, |coarse| {
+    let sketch = coarsely(width, regimes, job, |coarse| {
         let chain = lasting(regimes, length / width, true, coarse.options)?;
         // The noise stays as broad as the data, so that a shape can still slide into place.
         let (blank, guess) = (Model { chain, ..blank.clone() }, guess(coarse, length / width)?);

@@ -6,7 +6,6 @@
 use std::ops::ControlFlow;
 
 use super::statistics::Data;
-use super::update::Fixed;
 use super::watch::Watch;
 use super::{FitOptions, Job, Profile};
 use crate::workers::Workers;
@@ -14,11 +13,18 @@ use crate::{Result, Series};
 
 /// Does `work` on the means of every `width` rows, on this thread and unwatched. Durations are held, or a shape
 /// that fits nothing yet would shrink to a row or two and fit anything.
-pub(super) fn coarsely<T>(width: usize, job: &Job, work: impl FnOnce(&Job) -> Result<T>) -> Result<T> {
+pub(super) fn coarsely<T>(
+    width: usize,
+    regimes: usize,
+    job: &Job,
+    work: impl FnOnce(&Job) -> Result<T>,
+) -> Result<T> {
     let (series, options) = (averaged(&job.data.series, width)?, &FitOptions::default());
     let (profile, unwatched) = (Profile::new(&series)?, |_| ControlFlow::Continue(()));
-    let (data, fixed) = (Data::new(series, profile, Workers::new(Some(1))?), Fixed::holding(&["durations"]));
-    work(&Job { data, options, fixed, watch: Watch::new(&unwatched) })
+    let data = Data::new(series, profile, Workers::new(Some(1))?);
+    let mut constraints = job.constraints.for_starting(&["durations"], regimes);
+    constraints.is_stationary = false;
+    work(&Job { data, options, constraints, watch: Watch::new(&unwatched) })
 }
 
 /// A mean of no cells is missing.
@@ -33,5 +39,14 @@ fn averaged(series: &Series, width: usize) -> Result<Series<'static>> {
         }
     }
     let lengths: Vec<usize> = series.sequences().map(|rows| rows.len().div_ceil(width)).collect();
-    Series::new(values, columns)?.with_lengths(&lengths)
+    let mut coarse = Series::new(values, columns)?.with_lengths(&lengths)?;
+    if let Some(inputs) = series.inputs() {
+        coarse = coarse.with_inputs(averaged(
+            &inputs
+                .borrowed()
+                .with_lengths(&series.sequences().map(|rows| rows.len()).collect::<Vec<_>>())?,
+            width,
+        )?)?;
+    }
+    Ok(coarse)
 }

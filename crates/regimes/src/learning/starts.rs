@@ -8,11 +8,10 @@ use std::ops::ControlFlow;
 use super::climb::Climb;
 use super::search::{FIRST_ROUND, search};
 use super::suppose::suppose;
-use super::update::Fixed;
 use super::{Job, Progress, Update, fit_watched, guesses, shapes};
 use crate::math::normalise;
 use crate::observations::{Blank, Likelihood, Registration};
-use crate::{Chain, Duration, End, FitOptions, Model, Names, Options, Random, Result, Segment, Start};
+use crate::{Chain, Duration, End, FitOptions, Model, Options, Random, Result, Segment, Start};
 
 const FEWEST_STARTS: usize = 8;
 const MOST_STARTS: usize = 96;
@@ -26,14 +25,13 @@ const STAY: f64 = 0.95;
 
 /// A model of the wanted shape that has learned nothing yet.
 pub(super) fn blank_model(family: &Registration, blank: &Blank, random: &mut Random) -> Result<Model> {
-    let names = Names { columns: blank.series.names().map(<[String]>::to_vec), ..Names::default() };
     let family = (family.blank)(blank, random)?;
     let chain = if family.likelihood().needs_length() {
         lasting(blank.regimes, 1, true, blank.options)?
     } else {
         counted(blank.regimes, &[])?
     };
-    Model::joined(chain, family.into())?.with_names(names)
+    Model::joined(chain, family.into())
 }
 
 /// Never empty, and best first.
@@ -51,10 +49,11 @@ pub(super) fn search_starts(family: &Registration, shape: &Model, job: &Job) -> 
         return shapes::search_shapes(shape, job);
     }
     let by_rows = likelihood.by_rows().is_some();
-    let is_plain = matches!(likelihood, Likelihood::Rows(_));
+    let is_plain = matches!(likelihood, Likelihood::Rows(_)) && series.transition_inputs().is_none();
     let work = series.rows() as f64
         * (regimes * (regimes + if is_plain { 20 } else { SLOW_WORK }) + shape.family.statistics()) as f64;
-    let starts = job.options.restarts.unwrap_or(((BUDGET / work) as usize).clamp(FEWEST_STARTS, MOST_STARTS));
+    let most = if job.is_fully_labelled() { FEWEST_STARTS } else { MOST_STARTS };
+    let starts = job.options.restarts.unwrap_or(((BUDGET / work) as usize).clamp(FEWEST_STARTS, most));
     let blank = Blank { regimes, options: job.options, series, profile: &job.data.profile, guess: &[] };
     let start = |index: usize| {
         let mut random = Random::new(job.options.seed, index as u64);
@@ -62,7 +61,7 @@ pub(super) fn search_starts(family: &Registration, shape: &Model, job: &Job) -> 
         if by_rows {
             from_rows(index, blank, job, &mut random)
         } else {
-            from_segments(blank, job, &mut random)
+            from_segments(index, blank, job, &mut random)
         }
     };
     search(
@@ -82,7 +81,14 @@ fn after_precursor(
     job: &Job,
 ) -> Result<Vec<Climb>> {
     let (series, seed, threads) = (&job.data.series, job.options.seed, job.options.threads);
-    let simpler = FitOptions { regimes: Some(regimes), seed, threads, tolerance: Some(1e-6), ..simpler };
+    let simpler = FitOptions {
+        regimes: Some(regimes),
+        seed,
+        threads,
+        chain: job.options.chain,
+        tolerance: Some(1e-6),
+        ..simpler
+    };
     let watcher =
         |_| if job.watch.is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
     let found = fit_watched(series, &simpler, &watcher as &(dyn Fn(Progress) -> ControlFlow<()> + Sync))
@@ -90,19 +96,23 @@ fn after_precursor(
     let guess = found.map_or_else(|_| guesses::stages(series.rows(), regimes), |found| found.segments);
     let start = |index: usize| {
         let mut random = Random::new(seed, index as u64);
-        let guess = match job.options.reset && index % 8 > 1 {
+        let guess = match job.options.reset && index % 8 > 1 && series.labels().is_none() {
             true => guesses::recut(series, &guess, regimes, index % 8 < 4, &mut random),
             false => guess.clone(),
         };
         let blank =
             Blank { regimes, options: job.options, series, profile: &job.data.profile, guess: &guess };
-        let model = job.fixed.tied(blank_model(family, &blank, &mut random)?)?;
+        let model = blank_model(family, &blank, &mut random)?;
         let repeats = model.family.likelihood().sees_starts() && job.options.durations.is_some();
         let chain = match repeats {
             true => lasting(regimes, series.rows() / guess.len().max(4), false, job.options)?,
             false => counted(
                 regimes,
-                if index.is_multiple_of(2) && !job.fixed.holds("transitions") { &guess } else { &[] },
+                if index.is_multiple_of(2) && !job.constraints.holds_any("transitions") {
+                    &guess
+                } else {
+                    &[]
+                },
             )?,
         };
         Ok(Model { chain, ..model })
@@ -118,8 +128,7 @@ fn after_precursor(
 
 /// The fewest rows from which one regime is worth learning.
 pub(super) fn shortest_lesson(blank: &Model) -> usize {
-    4 + 2 * blank.family.parts().iter().map(|part| part.1).sum::<usize>()
-        / (blank.regimes() * blank.family.columns())
+    4 + 2 * blank.family.parts(0).iter().map(|part| part.1).sum::<usize>() / blank.family.columns()
 }
 
 fn from_rows(index: usize, blank: Model, job: &Job, random: &mut Random) -> Result<Model> {
@@ -141,6 +150,7 @@ fn from_rows(index: usize, blank: Model, job: &Job, random: &mut Random) -> Resu
             false,
         ),
     };
+    let guess = job.informed(guess, regimes, index, random);
     let resets = matches!(blank.family.likelihood(), Likelihood::Positions(..));
     let chain = if resets && job.options.durations.is_some() {
         lasting(
@@ -150,17 +160,17 @@ fn from_rows(index: usize, blank: Model, job: &Job, random: &mut Random) -> Resu
             job.options,
         )?
     } else {
-        counted(regimes, if covers_all && !job.fixed.holds("transitions") { &guess } else { &[] })?
+        counted(regimes, if covers_all && !job.constraints.holds_any("transitions") { &guess } else { &[] })?
     };
     // Each regime also sees the whole series, with the weight of a row or less, so that none starts
     // collapsed or rules a value out.
     taught(Model { chain, ..blank }, &guess, 1e-3f64.powf(random.uniform()) / rows as f64, &[], job)
 }
 
-fn from_segments(blank: Model, job: &Job, random: &mut Random) -> Result<Model> {
+fn from_segments(index: usize, blank: Model, job: &Job, random: &mut Random) -> Result<Model> {
     let (series, regimes) = (&job.data.series, blank.regimes());
     let length = guessed_length(&blank, usize::MAX, job, random);
-    let guess = guesses::pieces(series, regimes, length, random)?;
+    let guess = job.informed(guesses::pieces(series, regimes, length, random)?, regimes, index, random);
     let chain = if job.options.durations.is_some() {
         lasting(regimes, length, false, job.options)?
     } else {
@@ -187,7 +197,8 @@ pub(super) fn taught(
     held: &[&'static str],
     job: &Job,
 ) -> Result<Model> {
-    let held = Fixed::holding(held);
+    let held = job.constraints.for_starting(held, model.regimes());
+    model.family = held.tied_family(&model)?;
     for _ in 0..2 {
         let sums = suppose(&job.data, &model, guess, background)?;
         if let Some(family) = model.family.maximise(&sums, &mut Update::new(&held, &job.data.profile, 1.0))? {

@@ -20,6 +20,8 @@ use crate::{Model, Options, Result, Series, memory};
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Statistics {
     pub log_likelihood: f64,
+    /// Set once the parts have been added up.
+    pub log_prior: f64,
     pub chain: ChainCounts,
     pub family: Vec<f64>,
     /// The expected number of rows in each regime.
@@ -32,12 +34,18 @@ impl Statistics {
     pub fn new(model: &Model) -> Self {
         Self {
             log_likelihood: 0.0,
+            log_prior: 0.0,
             chain: ChainCounts::new(&model.chain),
             family: vec![0.0; model.family.statistics()],
             occupancy: vec![0.0; model.regimes()],
             merged: 0.0,
             exact: true,
         }
+    }
+
+    /// What EM climbs.
+    pub fn objective(&self) -> f64 {
+        self.log_likelihood + self.log_prior
     }
 
     fn plus(mut self, other: Self) -> Self {
@@ -100,6 +108,7 @@ impl<'a> Data<'a> {
         for rows in batch.sequences() {
             let (probabilities, rest) = scratch.split_at_mut(rows.len() * model.regimes() * length);
             let layers = &mut rest[..probabilities.len() * extra_layers(model)];
+            totals.chain.begin();
             let expectations = Some(Expectations {
                 chain: &mut totals.chain,
                 family: &mut totals.family,
@@ -108,6 +117,9 @@ impl<'a> Data<'a> {
             });
             totals.log_likelihood += engine
                 .run(rows.clone(), Task::Smooth(Smoothing { probabilities, change: None, expectations }))?;
+            let leaving =
+                probabilities.iter().step_by(length).take(rows.len().saturating_sub(1) * model.regimes());
+            totals.chain.finish(&model.chain, &self.series, rows.start, leaving.copied());
             if let Likelihood::State(hidden) = model.family.likelihood() {
                 hidden.add_outputs(
                     &self.series.values()[rows.start * self.series.columns()..],
@@ -152,7 +164,7 @@ pub(super) struct Feeder<'a> {
 impl<'a> Feeder<'a> {
     pub fn new(model: &'a Model, data: &'a Data) -> Option<Self> {
         let (likelihood, layers) = model.family.likelihood().by_rows()?;
-        let block = Block::new(data.series.columns(), likelihood.history());
+        let block = Block::new(&data.series, likelihood.history());
         Some(Self {
             likelihood,
             layers,
@@ -171,6 +183,11 @@ impl<'a> Feeder<'a> {
             transpose(weights, probabilities, count);
             for (layer, weights) in weights.chunks(self.block.width()).enumerate() {
                 totals.occupancy[layer / self.layers] += sum(weights);
+            }
+            if let Some(muted) = &self.data.series.side.muted {
+                for at in self.block.rows().enumerate().filter(|&(_, row)| muted[row]).map(|(at, _)| at) {
+                    weights[at..].iter_mut().step_by(self.block.width()).for_each(|weight| *weight = 0.0);
+                }
             }
             self.likelihood.accumulate(&self.block, weights, &self.data.profile, &mut totals.family);
         }

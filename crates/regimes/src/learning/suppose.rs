@@ -24,6 +24,13 @@ pub(super) fn suppose(data: &Data, model: &Model, segments: &[Segment], backgrou
             row[segment.regime * layers..][..layers].iter_mut().for_each(|weight| *weight += 1.0)
         });
     }
+    // But those in which the recent regimes differ would mix the regimes' parameters.
+    if let Likelihood::Recent(..) = likelihood {
+        let steady = (count - 1) / (model.regimes() - 1).max(1);
+        (0..weights.len())
+            .filter(|at| steady > 0 && at % count % steady != 0)
+            .for_each(|at| weights[at] = 0.0);
+    }
     if let Likelihood::Linked(rows, _) = likelihood {
         apportion(data, rows, layers, &mut weights);
     }
@@ -36,8 +43,7 @@ pub(super) fn suppose(data: &Data, model: &Model, segments: &[Segment], backgrou
 /// Inner states that all saw the same rows would become alike, so they share each row by their densities.
 fn apportion(data: &Data, likelihood: &dyn RowLikelihood, layers: usize, weights: &mut [f64]) {
     let (series, count) = (&data.series, weights.len() / data.series.rows());
-    let (mut block, mut logs) =
-        (Block::new(series.columns(), likelihood.history()), vec![0.0; count * BLOCK]);
+    let (mut block, mut logs) = (Block::new(series, likelihood.history()), vec![0.0; count * BLOCK]);
     for (first, rows) in
         series.sequences().flat_map(|rows| blocks(rows.clone()).map(move |block| (rows.start, block)))
     {

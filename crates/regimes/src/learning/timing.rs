@@ -23,16 +23,16 @@ pub(super) fn check_family(family: &str) -> Result<()> {
 
 pub(super) fn search_durations(family: &str, mut first: Vec<Climb>, job: &Job) -> Result<Climb> {
     let rows = job.data.profile.rows as f64;
-    first.dedup_by(|a, b| (a.log_likelihood() - b.log_likelihood()).abs() < 1e-6 * rows);
+    first.dedup_by(|a, b| (a.objective() - b.objective()).abs() < 1e-6 * rows);
     // With a hidden state, each count costs a Kalman filter.
     if matches!(first[0].model.family.likelihood(), Likelihood::State(_)) {
         first.truncate(1);
     }
     let learns_limits = family == "uniform"
-        && !job.fixed.holds("durations")
+        && !job.constraints.holds_any("durations")
         && (job.options.min_duration.is_none() || job.options.max_duration.is_none());
     let climb = with_growing_cap(if learns_limits { "negative-binomial" } else { family }, &first, job)?;
-    if job.watch.is_interrupted() && climb.log_likelihood() < first[0].log_likelihood() {
+    if job.watch.is_interrupted() && climb.objective() < first[0].objective() {
         return Ok(Climb { stopped: Some(Stopped::Interrupted), ..first.swap_remove(0) });
     }
     if learns_limits { with_learned_limits(&climb, job) } else { super::minimum::learned(climb, job) }
@@ -116,15 +116,16 @@ fn with_learned_limits(smooth: &Climb, job: &Job) -> Result<Climb> {
     let (given, segments) =
         ([job.options.min_duration, job.options.max_duration], job.segments(&smooth.model)?);
     let seen = |regime: usize| {
+        let group = job.constraints.group("durations", regime);
         let lengths =
-            segments.iter().filter(|segment| segment.regime == regime).map(|segment| segment.length);
+            segments.iter().filter(|segment| group.contains(&segment.regime)).map(|segment| segment.length);
         let min = given[0].unwrap_or(lengths.clone().min().unwrap_or(1));
         [min, given[1].unwrap_or(lengths.fold(min, usize::max))]
     };
     let limited = |model: &Model, limits: &[[usize; 2]]| {
         let uniforms =
             |_: &[Duration]| limits.iter().map(|&[min, max]| Duration::Uniform { min, max }).collect();
-        Ok(Model {
+        job.imposed(Model {
             chain: model.chain.rebuilt(
                 model.chain.initial().to_vec(),
                 model.chain.transitions().to_vec(),
@@ -136,7 +137,7 @@ fn with_learned_limits(smooth: &Climb, job: &Job) -> Result<Climb> {
     let mut limits: Vec<[usize; 2]> = (0..smooth.model.regimes()).map(seen).collect();
     let free: Vec<_> = (0..limits.len())
         .flat_map(|regime| [(regime, 0), (regime, 1)])
-        .filter(|&(_, side)| given[side].is_none())
+        .filter(|&(regime, side)| given[side].is_none() && job.constraints.leads("durations", regime))
         .collect();
     let mut climb =
         Climb::new(limited(&smooth.model, &limits)?, job.inference(), job)?.advanced(usize::MAX, job)?;
@@ -152,7 +153,8 @@ fn with_learned_limits(smooth: &Climb, job: &Job) -> Result<Climb> {
         climb =
             Climb::new(limited(&climb.model, &limits)?, job.inference(), job)?.advanced(usize::MAX, job)?;
     }
-    Ok(Climb { parameters: smooth.parameters - 2 * limits.len() + free.len(), ..climb })
+    let leaders = (0..limits.len()).filter(|&regime| job.constraints.leads("durations", regime)).count();
+    Ok(Climb { parameters: smooth.parameters - 2 * leaders + free.len(), ..climb })
 }
 
 fn nudged(

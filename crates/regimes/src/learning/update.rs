@@ -1,104 +1,9 @@
 //! What an M-step may change, and what it has to report.
 
-use super::Profile;
-use crate::math::free_in;
-use crate::observations::{self, Likelihood};
-use crate::{Error, FitOptions, Model, Result};
-
-/// Other names for the parts, as they stand in a model file.
-const ALIASES: &[(&str, &str)] = &[
-    ("rate", "mean"),
-    ("intercept", "mean"),
-    ("covariance", "noise"),
-    ("variance", "noise"),
-    ("knots", "mean"),
-];
-
-/// The parts that are held at their start, and those that the regimes share.
-#[derive(Default)]
-pub(super) struct Fixed {
-    held: Vec<&'static str>,
-    shared: Vec<&'static str>,
-}
-
-/// The parts that an `option` names, among those of the chain and of the family.
-fn named(
-    option: &str,
-    names: &[String],
-    chain: &[&'static str],
-    family: &[&'static str],
-) -> Result<Vec<&'static str>> {
-    let (parts, mut found) = ([chain, family].concat(), Vec::new());
-    for name in names.iter().map(|name| name.trim()) {
-        let own = ALIASES
-            .iter()
-            .find(|alias| alias.0 == name && !parts.contains(&name))
-            .map_or(name, |alias| alias.1);
-        match parts.iter().find(|&&part| part == own) {
-            Some(part) => found.push(*part),
-            None if name == "observations" => found.extend(family),
-            None => {
-                return Err(Error::options(format!(
-                    "`{option}` names {name:?}, but this model's parts are {}, and observations",
-                    parts.join(", ")
-                )));
-            }
-        }
-    }
-    Ok(found)
-}
-
-impl Fixed {
-    pub fn new(options: &FitOptions, model: &Model) -> Result<Self> {
-        if !options.share.is_empty() && !matches!(model.family.likelihood(), Likelihood::State(_)) {
-            return Err(Error::options("`share` applies only to the state-space family; leave it out"));
-        }
-        let family: Vec<_> = model.family.parts().into_iter().map(|part| part.0).collect();
-        let has_durations = options.durations.is_some() || model.chain.durations().is_some();
-        let chain = &["initial", "transitions", "durations"][..2 + usize::from(has_durations)];
-        Ok(Self {
-            held: named("fix", &options.fix, chain, &family)?,
-            shared: named("share", &options.share, &[], &family)?,
-        })
-    }
-
-    /// Holds these parts, whatever the options say.
-    pub fn holding(parts: &[&'static str]) -> Self {
-        Self { held: parts.to_vec(), shared: Vec::new() }
-    }
-
-    pub fn holds(&self, part: &str) -> bool {
-        self.held.contains(&part)
-    }
-
-    /// The model with its shared parts made equal.
-    pub fn tied(&self, model: Model) -> Result<Model> {
-        if self.shared.is_empty() {
-            Ok(model)
-        } else {
-            Ok(Model { family: observations::tied(&*model.family, &self.shared)?, ..model })
-        }
-    }
-
-    /// The number of parameters that EM is free to move from this `start`.
-    pub fn parameters(&self, start: &Model) -> usize {
-        let chain = &start.chain;
-        let durations = chain
-            .durations()
-            .map_or(0, |durations| durations.regimes.iter().map(super::durations::parameters).sum());
-        let parts = [
-            ("initial", free_in(chain.initial())),
-            ("transitions", chain.transitions().iter().map(|row| free_in(row)).sum()),
-            ("durations", durations),
-        ];
-        parts
-            .into_iter()
-            .chain(start.family.parts())
-            .filter(|part| !self.holds(part.0))
-            .map(|(part, count)| if self.shared.contains(&part) { count / start.regimes() } else { count })
-            .sum()
-    }
-}
+use super::constraints::Constraints;
+use super::{NEGLIGIBLE, Profile};
+use crate::math::matrix::Matrix;
+use crate::math::{add_to, normalised};
 
 /// A sign that a fit is degenerate.
 #[derive(Clone, Debug, PartialEq)]
@@ -110,7 +15,7 @@ pub(super) enum Flaw {
 
 /// The setting of one M-step, for [`Family::maximise`](crate::Family::maximise).
 pub struct Update<'a> {
-    fixed: &'a Fixed,
+    pub(super) constraints: &'a Constraints,
     profile: &'a Profile,
     pub(super) flaws: Vec<Flaw>,
     reach: f64,
@@ -119,17 +24,56 @@ pub struct Update<'a> {
 }
 
 impl<'a> Update<'a> {
-    pub(super) fn new(fixed: &'a Fixed, profile: &'a Profile, reach: f64) -> Self {
-        Self { fixed, profile, flaws: Vec::new(), reach, is_tentative: false }
+    pub(super) fn new(constraints: &'a Constraints, profile: &'a Profile, reach: f64) -> Self {
+        Self { constraints, profile, flaws: Vec::new(), reach, is_tentative: false }
     }
 
     /// Whether one of the family's [parts](crate::Family::parts) may change in a regime.
-    pub fn is_free(&self, part: &str, _regime: usize) -> bool {
-        !self.fixed.holds(part)
+    pub fn is_free(&self, part: &str, regime: usize) -> bool {
+        !self.constraints.holds(part, regime)
     }
 
+    /// Whether any regimes share a part.
     pub(crate) fn is_shared(&self, part: &str) -> bool {
-        self.fixed.shared.contains(&part)
+        self.constraints.is_shared(part)
+    }
+
+    /// The regimes that share a part with this one, itself included, in rising order.
+    pub(crate) fn group(&self, part: &str, regime: usize) -> Vec<usize> {
+        self.constraints.group(part, regime)
+    }
+
+    /// What the prior adds to the counts of a distribution.
+    pub(crate) fn pseudocounts(&self, probabilities: &[f64]) -> Vec<f64> {
+        self.constraints.priors.counts(probabilities)
+    }
+
+    /// A regime's new probabilities, given each regime's counts.
+    pub(crate) fn distribution<'c>(
+        &self,
+        part: &str,
+        regime: usize,
+        counts: impl Fn(usize) -> &'c [f64],
+        old: &[f64],
+    ) -> Vec<f64> {
+        let mut pooled = vec![0.0; old.len()];
+        for member in self.group(part, regime) {
+            add_to(&mut pooled, counts(member));
+            add_to(&mut pooled, &self.pseudocounts(old));
+        }
+        normalised(&pooled).filter(|_| self.is_free(part, regime)).unwrap_or_else(|| old.to_vec())
+    }
+
+    /// The new covariance of a regime's `noise`, given each regime's rows and the sum of the squares of its
+    /// residuals. `None` if it is fixed, or has no rows to learn from.
+    pub(crate) fn covariance(&self, squares: &[(f64, Matrix)], regime: usize) -> Option<Matrix> {
+        let group = self.group("noise", regime);
+        let (rows, mut sum) =
+            group.iter().map(|&member| squares[member].clone()).reduce(|a, b| (a.0 + b.0, a.1 + b.1))?;
+        let imagined = self.constraints.priors.shrinkage * group.len() as f64;
+        (0..sum.nrows())
+            .for_each(|column| sum[(column, column)] += imagined * self.profile.roughness(column).powi(2));
+        (rows >= NEGLIGIBLE && self.is_free("noise", regime)).then(|| sum / (rows + imagined))
     }
 
     /// For a step that is not sure to raise the likelihood: the share of it to take, from 1 down to 0. If

@@ -6,14 +6,16 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Progress;
 
+pub(super) type Watcher<'a> = &'a (dyn Fn(Progress) -> ControlFlow<()> + Sync);
+
 pub(super) struct Watch<'a> {
-    watcher: &'a (dyn Fn(Progress) -> ControlFlow<()> + Sync),
+    watcher: Watcher<'a>,
     progress: Mutex<Progress>,
     interrupted: AtomicBool,
 }
 
 impl<'a> Watch<'a> {
-    pub fn new(watcher: &'a (dyn Fn(Progress) -> ControlFlow<()> + Sync)) -> Self {
+    pub fn new(watcher: Watcher<'a>) -> Self {
         let progress = Progress { iterations: 0, starts: 1, running: 1, log_likelihood: f64::NEG_INFINITY };
         Self { watcher, progress: Mutex::new(progress), interrupted: AtomicBool::new(false) }
     }

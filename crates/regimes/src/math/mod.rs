@@ -4,6 +4,8 @@ pub(crate) mod aligned;
 pub(crate) mod elementary;
 pub(crate) mod kalman;
 pub(crate) mod level;
+pub(crate) mod logit;
+pub(crate) mod marginal;
 pub(crate) mod matrix;
 pub(crate) mod optimise;
 pub(crate) mod special;

@@ -21,8 +21,9 @@ pub(crate) fn blocks(
 /// Consecutive rows of one sequence, column by column, padded with zeros to a convenient width.
 #[derive(Debug)]
 pub struct Block {
-    /// For each column, some padding, the history and then the rows, which begin on a cache line.
+    /// For each column and then each input, some padding, the history and then the rows, which begin on a cache line.
     cells: Aligned,
+    columns: usize,
     history: usize,
     rows: Range<usize>,
     position: usize,
@@ -30,40 +31,38 @@ pub struct Block {
 }
 
 impl Block {
-    pub(crate) fn new(columns: usize, history: usize) -> Self {
-        Self {
-            cells: Aligned::filled(columns * (history.next_multiple_of(LANES) + BLOCK), 0.0),
-            history,
-            rows: 0..0,
-            position: 0,
-            gaps: Vec::new(),
-        }
+    pub(crate) fn new(series: &Series, history: usize) -> Self {
+        let (columns, room) = (series.columns(), history.next_multiple_of(LANES) + BLOCK);
+        let cells = Aligned::filled((columns + series.input_columns()) * room, 0.0);
+        Self { cells, columns, history, rows: 0..0, position: 0, gaps: Vec::new() }
     }
 
     /// Copies in `rows`, of the sequence that begins at `first`.
     pub(crate) fn load(&mut self, series: &Series, first: usize, rows: Range<usize>) {
         (self.rows, self.position) = (rows.clone(), rows.start - first);
-        let (history, width, columns) = (self.history, self.width(), series.columns());
+        let (history, width) = (self.history, self.width());
         let unseen = history.saturating_sub(rows.start - first);
-        let source = &series.values()[(rows.start + unseen - history) * columns..rows.end * columns];
-        let lead = history.next_multiple_of(LANES);
-        for (column, cells) in self.cells.chunks_mut(lead + BLOCK).enumerate() {
-            let cells = &mut cells[lead - history..];
+        let (source, lead) = (rows.start + unseen - history..rows.end, history.next_multiple_of(LANES));
+        let parts = [series].into_iter().chain(series.inputs());
+        let columns = parts.clone().flat_map(|part| (0..part.columns()).map(move |column| (part, column)));
+        for ((part, column), cells) in columns.zip(self.cells.chunks_mut(lead + BLOCK)) {
+            let (cells, source) = (&mut cells[lead - history..], part.cells(source.clone()));
             cells[..unseen].fill(f64::NAN);
             cells[history + rows.len()..history + width].fill(0.0);
             match &mut cells[unseen..history + rows.len()] {
-                cells if columns == 1 => cells.copy_from_slice(source),
+                cells if part.columns() == 1 => cells.copy_from_slice(source),
                 cells => cells
                     .iter_mut()
-                    .zip(source.chunks_exact(columns))
+                    .zip(source.chunks_exact(part.columns()))
                     .for_each(|(cell, row)| *cell = row[column]),
             }
         }
         self.gaps.clear();
         let mut clear_from = unseen;
-        if series.has_gaps() {
-            for (at, row) in (unseen..).zip(source.chunks_exact(columns)) {
-                clear_from = if row.iter().any(|cell| cell.is_nan()) { at + 1 } else { clear_from };
+        if parts.clone().any(Series::has_gaps) {
+            for (at, row) in (unseen..).zip(source) {
+                let has_gap = series.row(row).iter().chain(series.inputs_at(row)).any(|cell| cell.is_nan());
+                clear_from = if has_gap { at + 1 } else { clear_from };
                 self.gaps.extend(at.checked_sub(history).filter(|&row| row < clear_from));
             }
         } else {
@@ -98,7 +97,15 @@ impl Block {
         &self.cells[column * (lead + BLOCK) + lead - lag..][..self.width()]
     }
 
-    /// The rows, counted within the block and its padding, that have a NaN in their cells or their history.
+    /// An input, `lag` rows earlier.
+    ///
+    /// # Panics
+    /// As for [`Block::column`].
+    pub fn input(&self, input: usize, lag: usize) -> &[f64] {
+        self.column(self.columns + input, lag)
+    }
+
+    /// The rows, counted within the block and its padding, that have a NaN in their cells, inputs or history.
     pub(crate) fn gaps(&self) -> &[usize] {
         &self.gaps
     }

@@ -1,5 +1,6 @@
 //! The trait of an observation model.
 
+use std::any::Any;
 use std::fmt::Debug;
 
 use serde_json::Value;
@@ -42,7 +43,7 @@ use crate::{Error, Random, Result, Segment, Series};
 /// assert_eq!(model.segment(&series, &Options::default())?.path(), [0, 0, 0, 1, 1]);
 /// # Ok::<(), regimes::Error>(())
 /// ```
-pub trait Family: Debug + Send + Sync {
+pub trait Family: Any + Debug + Send + Sync {
     /// Its name in a model file.
     fn name(&self) -> &str;
 
@@ -54,6 +55,11 @@ pub trait Family: Debug + Send + Sync {
 
     /// The form in which it gives its likelihood, which decides the engines that can run it.
     fn likelihood(&self) -> Likelihood<'_>;
+
+    /// The number of inputs that its rows depend on.
+    fn inputs(&self) -> usize {
+        0
+    }
 
     /// The symbols, if it reads symbols. Its cells then hold indices into them.
     fn symbols(&self) -> Option<&[String]> {
@@ -77,21 +83,22 @@ pub trait Family: Debug + Send + Sync {
     }
 
     /// One regime's parameters, each under a label for people.
-    fn describe(&self, _regime: usize, _columns: &[String]) -> Vec<(String, f64)> {
+    fn describe(&self, _regime: usize, _columns: &[String], _inputs: &[String]) -> Vec<(String, f64)> {
         Vec::new()
     }
 
     /// Draws the rows of one sequence that has these segments. If its likelihood needs their length, they
-    /// include the steps before and after the sequence, which are then cut off.
+    /// include the steps before and after the sequence, which are then cut off. `inputs` has those of
+    /// all these rows, none of them missing.
     ///
     /// # Errors
     /// If it cannot draw.
-    fn simulate(&self, _segments: &[Segment], _random: &mut Random) -> Result<Vec<f64>> {
+    fn simulate(&self, _segments: &[Segment], _inputs: &[f64], _random: &mut Random) -> Result<Vec<f64>> {
         Err(Error::model("observations", format!("the family {:?} cannot be simulated", self.name())))
     }
 
-    /// The parts that can be fixed, each with its number of free parameters over all regimes.
-    fn parts(&self) -> Vec<(&'static str, usize)> {
+    /// The parts that can be fixed, each with its number of free parameters in a regime.
+    fn parts(&self, _regime: usize) -> Vec<(&'static str, usize)> {
         Vec::new()
     }
 

@@ -4,14 +4,24 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::normal::Normal;
-use super::regression::{Basis, Noise, Regression, Regressions};
-use super::{Blank, Block, Family, Likelihood, Registration, RowLikelihood, label, written};
+use super::predictor::{Add, Predictor};
+use super::regression::{Basis, Noise, Regression, Regressions, check_effects};
+use super::{Blank, Block, Family, Likelihood, Registration, RowLikelihood, inputs_at, label, written};
+use crate::Series;
 use crate::family::{Profile, Update};
+use crate::inference::Situation;
 use crate::math::matrix::{Matrix, to_rows};
 use crate::{Random, Result, Segment, answers::path_of, file, validate};
 
-pub(super) const FAMILY: Registration =
-    Registration { name: "gaussian", options: &["diagonal"], durations: None, precursor: None, read, blank };
+pub(super) const FAMILY: Registration = Registration {
+    name: "gaussian",
+    options: &["diagonal", "no_intercept"],
+    durations: None,
+    precursor: None,
+    read,
+    blank,
+    predictor: super::as_predictor::<Gaussian>,
+};
 
 #[derive(Debug)]
 struct Gaussian(Regressions);
@@ -29,6 +39,8 @@ struct Fields {
 #[serde(deny_unknown_fields)]
 pub(super) struct Moments {
     pub mean: Vec<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    effects: Vec<Vec<f64>>,
     covariance: Vec<Vec<f64>>,
 }
 
@@ -39,35 +51,37 @@ impl Moments {
         } else {
             Vec::new()
         };
-        Self { mean: gaussian.intercept.clone(), covariance }
+        Self { mean: gaussian.intercept.clone(), effects: gaussian.effects(), covariance }
     }
 
-    pub fn read(&self, columns: usize, diagonal: bool) -> Result<Regression> {
+    /// It must have the columns and inputs of the `first`.
+    pub fn read(&self, first: &Self, diagonal: bool) -> Result<Regression> {
+        let (columns, inputs) = (first.mean.len(), first.effects.first().map_or(0, Vec::len));
         validate::not_empty("mean", self.mean.len())?;
         validate::vector("mean", &self.mean, columns)?;
+        check_effects(&self.effects, columns, inputs)?;
         let noise = Noise::Normal(Normal::read("covariance", &self.covariance, columns, diagonal)?, None);
         Ok(Regression {
-            basis: Basis::linear(columns, 0).into(),
+            basis: Basis::linear(columns, 0).with_inputs(inputs).into(),
             intercept: self.mean.clone(),
-            coefficients: Matrix::zeros(columns, 0),
+            coefficients: Matrix::from_row_slice(columns, inputs, &self.effects.concat()),
             noise,
             diagonal,
         })
     }
 }
 
-pub(super) fn describe(gaussian: &Regression, columns: &[String]) -> Vec<(String, f64)> {
+pub(super) fn describe(gaussian: &Regression, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
     let means =
         gaussian.intercept.iter().enumerate().map(|(column, &mean)| (label("mean", columns, column), mean));
-    means.chain(gaussian.noise.describe(columns)).collect()
+    means.chain(gaussian.describe_effects(columns, inputs)).chain(gaussian.noise.describe(columns)).collect()
 }
 
 fn read(json: Value) -> Result<Box<dyn Family>> {
     let Fields { diagonal, regimes } = file::typed(json)?;
     validate::not_empty("regimes", regimes.len())?;
-    let columns = regimes[0].mean.len();
     Ok(Box::new(Gaussian(Regressions(validate::each("regimes", &regimes, |regime| {
-        regime.read(columns, diagonal)
+        regime.read(&regimes[0], diagonal)
     })?))))
 }
 
@@ -94,6 +108,10 @@ impl Family for Gaussian {
         self.0[0].columns()
     }
 
+    fn inputs(&self) -> usize {
+        self.0[0].basis.inputs
+    }
+
     fn likelihood(&self) -> Likelihood<'_> {
         Likelihood::Rows(self)
     }
@@ -105,18 +123,20 @@ impl Family for Gaussian {
         )
     }
 
-    fn describe(&self, regime: usize, columns: &[String]) -> Vec<(String, f64)> {
-        describe(&self.0[regime], columns)
+    fn describe(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
+        describe(&self.0[regime], columns, inputs)
     }
 
-    fn simulate(&self, segments: &[Segment], random: &mut Random) -> Result<Vec<f64>> {
+    fn simulate(&self, segments: &[Segment], inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
         let mut values = Vec::new();
-        path_of(segments).into_iter().for_each(|regime| self.0[regime].draw(&[], random, &mut values));
+        for (row, regime) in path_of(segments).into_iter().enumerate() {
+            self.0[regime].draw(&[], inputs_at(inputs, self.inputs(), row), random, &mut values);
+        }
         Ok(values)
     }
 
-    fn parts(&self) -> Vec<(&'static str, usize)> {
-        Regressions::parts(std::slice::from_ref(&self.0))
+    fn parts(&self, regime: usize) -> Vec<(&'static str, usize)> {
+        Regressions::parts(self.0[regime..=regime].iter())
     }
 
     fn statistics(&self) -> usize {
@@ -135,5 +155,11 @@ impl RowLikelihood for Gaussian {
 
     fn accumulate(&self, block: &Block, weights: &[f64], profile: &Profile, sums: &mut [f64]) {
         self.0.accumulate(&self.0.design(block), weights, profile, sums);
+    }
+}
+
+impl Predictor for Gaussian {
+    fn marginals(&self, situation: &Situation, series: &Series, row: usize, add: Add) {
+        self.0[situation.regime].marginals(&[], series.inputs_at(row), 1.0, add);
     }
 }

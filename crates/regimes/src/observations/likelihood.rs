@@ -21,6 +21,10 @@ pub enum Likelihood<'a> {
     /// The engine adds the expected counts of these chains to the end of the family's sums: for each
     /// regime, M first states and then M × M moves.
     Linked(&'a dyn RowLikelihood, &'a [Chain]),
+    /// A row also depends on the regimes of its [history](RowLikelihood::history), which has at least one row.
+    /// Each regime has this many layers, S to the power of the history: a layer's number has those regimes as
+    /// its digits in base S, the latest first. The chain must be Markov.
+    Recent(&'a dyn RowLikelihood, usize),
     /// The rows of a segment depend on each other in any way.
     Segments(&'a dyn SegmentLikelihood),
     /// A row depends on a continuous hidden state.
@@ -32,7 +36,7 @@ impl<'a> Likelihood<'a> {
     pub(crate) fn by_rows(self) -> Option<(&'a dyn RowLikelihood, usize)> {
         match self {
             Self::Rows(rows) => Some((rows, 1)),
-            Self::Positions(rows, layers) => Some((rows, layers.max(1))),
+            Self::Positions(rows, layers) | Self::Recent(rows, layers) => Some((rows, layers.max(1))),
             Self::Linked(rows, chains) => Some((rows, chains.first().map_or(1, Chain::regimes))),
             Self::Segments(_) | Self::State(_) => None,
         }
@@ -72,6 +76,19 @@ impl<'a> Likelihood<'a> {
                     )),
                     Some(None) => Ok(()),
                 }
+            }
+            Self::Recent(..) if chain.durations().is_some() => Err(Error::model(
+                "durations",
+                "cannot go with a family that depends on the last few regimes; remove them, or use the autoregressive family",
+            )),
+            Self::Recent(rows, layers)
+                if rows.history() == 0
+                    || chain.regimes().checked_pow(rows.history() as u32) != Some(layers) =>
+            {
+                Err(Error::model(
+                    "observations",
+                    "needs a history, and a layer for every list of its regimes",
+                ))
             }
             Self::Linked(_, inner)
                 if inner.len() != chain.regimes()
@@ -150,6 +167,12 @@ pub trait SegmentLikelihood: Sync {
         false
     }
 
+    /// Whether it reads no rows but a span's own, or those since the segment's start if it needs the length.
+    /// Only then can a stream forget old rows. It must get them from [`Span::row`].
+    fn is_local(&self) -> bool {
+        false
+    }
+
     /// How many numbers it carries along a segment, from one call of [`SegmentLikelihood::extend`] to the next.
     fn state_size(&self) -> usize {
         0
@@ -200,7 +223,23 @@ pub struct Span<'a> {
     pub(crate) length: usize,
 }
 
-impl Span<'_> {
+impl<'a> Span<'a> {
+    /// The cells of a row.
+    ///
+    /// # Panics
+    /// If there is no such row, or a stream has forgotten it.
+    pub fn row(&self, row: usize) -> &'a [f64] {
+        self.series.row(row)
+    }
+
+    /// The inputs of a row; none if the data have none.
+    ///
+    /// # Panics
+    /// As for [`Span::row`].
+    pub fn inputs(&self, row: usize) -> &'a [f64] {
+        self.series.inputs_at(row)
+    }
+
     /// The whole length, unseen steps included, to suppose when answering for `row`. It is only meaningful
     /// if the likelihood [needs it](SegmentLikelihood::needs_length).
     pub fn whole_length(&self, row: usize) -> usize {

@@ -4,11 +4,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::gaussian::{Moments, describe};
+use super::predictor::{Add, Predictor};
 use super::regression::{Basis, Design, Regression, Regressions};
-use super::{Blank, Block, Family, Likelihood, Registration, RowLikelihood, written};
+use super::{Blank, Block, Family, Likelihood, Registration, RowLikelihood, inputs_at, written};
+use crate::Series;
 use crate::family::{Profile, Update};
+use crate::inference::Situation;
+use crate::math::free_in;
 use crate::math::vector::{log_add_to, share_out};
-use crate::math::{free_in, normalised};
 use crate::{Chain, Error, Random, Result, Segment, answers::path_of, file, validate};
 
 pub(super) const FAMILY: Registration = Registration {
@@ -18,6 +21,7 @@ pub(super) const FAMILY: Registration = Registration {
     precursor: None,
     read,
     blank,
+    predictor: super::as_predictor::<Mixture>,
 };
 
 /// A component that holds fewer rows than this is reported as empty.
@@ -54,7 +58,6 @@ fn read(json: Value) -> Result<Box<dyn Family>> {
     validate::not_empty("regimes", regimes.len())?;
     let count = regimes[0].components.len();
     validate::not_empty("regimes[0].components", count)?;
-    let columns = regimes[0].components[0].mean.len();
     let components = validate::each("regimes", &regimes, |regime| {
         validate::length("components", regime.components.len(), count, "component of the first regime")?;
         validate::length("weights", regime.weights.len(), count, "component")?;
@@ -67,7 +70,9 @@ fn read(json: Value) -> Result<Box<dyn Family>> {
             .as_ref()
             .map(|links| validate::stochastic("links", links, count, "component"))
             .transpose()?;
-        validate::each("components", &regime.components, |component| component.read(columns, diagonal))
+        validate::each("components", &regime.components, |component| {
+            component.read(&regimes[0].components[0], diagonal)
+        })
     })?;
     let (weights, links): (_, Vec<_>) =
         regimes.into_iter().map(|regime| (regime.weights, regime.links)).unzip();
@@ -144,6 +149,10 @@ impl Family for Mixture {
         self.components[0].columns()
     }
 
+    fn inputs(&self) -> usize {
+        self.components[0].basis.inputs
+    }
+
     fn likelihood(&self) -> Likelihood<'_> {
         if self.links.is_empty() { Likelihood::Rows(self) } else { Likelihood::Linked(self, &self.links) }
     }
@@ -157,9 +166,9 @@ impl Family for Mixture {
         written(FAMILY.name, Fields { diagonal: self.components[0].diagonal, regimes: regimes.collect() })
     }
 
-    fn describe(&self, regime: usize, columns: &[String]) -> Vec<(String, f64)> {
+    fn describe(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
         let component = |index: usize| {
-            let own = describe(&self.components[regime * self.count() + index], columns);
+            let own = describe(&self.components[regime * self.count() + index], columns, inputs);
             let chances = match self.links.get(regime) {
                 Some(chain) => chain.transitions()[index]
                     .iter()
@@ -174,26 +183,32 @@ impl Family for Mixture {
         (0..self.count()).flat_map(component).collect()
     }
 
-    fn simulate(&self, segments: &[Segment], random: &mut Random) -> Result<Vec<f64>> {
+    fn simulate(&self, segments: &[Segment], inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
         let (mut values, mut previous) = (Vec::new(), None::<usize>);
-        for regime in path_of(segments) {
+        for (row, regime) in path_of(segments).into_iter().enumerate() {
             let chances = self
                 .links
                 .get(regime)
                 .zip(previous)
                 .map_or(&self.weights[regime], |(chain, previous)| &chain.transitions()[previous]);
             let component = *previous.insert(random.choose(chances));
-            self.components[regime * self.count() + component].draw(&[], random, &mut values);
+            self.components[regime * self.count() + component].draw(
+                &[],
+                inputs_at(inputs, self.inputs(), row),
+                random,
+                &mut values,
+            );
         }
         Ok(values)
     }
 
-    fn parts(&self) -> Vec<(&'static str, usize)> {
-        let mut parts = vec![("weights", self.weights.iter().map(|weights| free_in(weights)).sum())];
-        parts.extend((!self.links.is_empty()).then(|| {
-            ("links", self.links.iter().flat_map(Chain::transitions).map(|row| free_in(row)).sum())
-        }));
-        [parts, Regressions::parts(std::slice::from_ref(&self.components))].concat()
+    fn parts(&self, regime: usize) -> Vec<(&'static str, usize)> {
+        let links = self
+            .links
+            .get(regime)
+            .map(|chain| ("links", chain.transitions().iter().map(|row| free_in(row)).sum()));
+        let own = Regressions::parts(self.components[regime * self.count()..][..self.count()].iter());
+        [("weights", free_in(&self.weights[regime]))].into_iter().chain(links).chain(own).collect()
     }
 
     fn statistics(&self) -> usize {
@@ -205,23 +220,29 @@ impl Family for Mixture {
         let held: Vec<f64> =
             self.components.with_sums(own).map(|(component, sums)| component.rows_in(sums)).collect();
         let (mut weights, mut links) = (Vec::new(), Vec::new());
-        for (regime, held) in held.chunks(count).enumerate() {
-            if let Some(component) = held.iter().position(|&rows| rows < EMPTY) {
+        // A linked regime's counts: of first components, and then of the moves from each.
+        let counts = |regime: usize, line: usize| {
+            linked.get((regime * (1 + count) + line) * count..).and_then(|rest| rest.get(..count))
+        };
+        for (regime, own) in held.chunks(count).enumerate() {
+            if let Some(component) = own.iter().position(|&rows| rows < EMPTY) {
                 update.report_empty(regime, format!("component {component}"));
             }
-            let learned = |part: &str, counts: &[f64], old: &Vec<f64>| {
-                normalised(counts).filter(|_| update.is_free(part, regime)).unwrap_or_else(|| old.clone())
+            let chosen = |member: usize| counts(member, 0).unwrap_or(&held[member * count..][..count]);
+            weights.push(update.distribution("weights", regime, chosen, &self.weights[regime]));
+            let moves = |(from, old): (usize, &Vec<f64>)| {
+                update.distribution(
+                    "links",
+                    regime,
+                    |member| counts(member, 1 + from).unwrap_or_default(),
+                    old,
+                )
             };
-            let mut counts = linked.chunks(count).skip(regime * (1 + count));
-            weights.push(learned("weights", counts.next().unwrap_or(held), &self.weights[regime]));
-            links.extend(self.links.get(regime).map(|chain| {
-                chain
-                    .transitions()
-                    .iter()
-                    .zip(counts)
-                    .map(|(old, counts)| learned("links", counts, old))
-                    .collect()
-            }));
+            links.extend(
+                self.links
+                    .get(regime)
+                    .map(|chain| chain.transitions().iter().enumerate().map(moves).collect()),
+            );
         }
         Self::boxed(weights, self.components.maximised(own, count, update)?, links.into_iter()).map(Some)
     }
@@ -249,5 +270,19 @@ impl RowLikelihood for Mixture {
             share_out(part, &wholes[regime..], &weights[regime..]);
         }
         self.components.accumulate(&design, &parts, profile, sums);
+    }
+}
+
+impl Predictor for Mixture {
+    fn marginals(&self, situation: &Situation, series: &Series, row: usize, add: Add) {
+        for (component, &weight) in self.weights[situation.regime].iter().enumerate() {
+            let weight = if self.links.is_empty() { weight } else { f64::from(component == situation.layer) };
+            self.components[situation.regime * self.count() + component].marginals(
+                &[],
+                series.inputs_at(row),
+                weight,
+                add,
+            );
+        }
     }
 }

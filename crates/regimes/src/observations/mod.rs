@@ -5,16 +5,20 @@ pub(crate) mod block;
 mod categorical;
 mod family;
 mod gaussian;
+mod hamilton;
+mod joint;
 mod likelihood;
 mod linear;
 mod mixture;
 mod normal;
 mod poisson;
+mod predictor;
 mod regression;
 mod state_space;
 mod template;
 mod trend;
 
+use std::any::Any;
 use std::sync::Arc;
 
 pub use block::Block;
@@ -22,6 +26,8 @@ pub use family::Family;
 pub use likelihood::{Likelihood, RowLikelihood, SegmentLikelihood, Span, SpanWeights};
 pub(crate) use linear::Equation;
 pub use linear::LinearGaussian;
+pub(crate) use predictor::{Law, lags_before};
+use predictor::{Predictor, as_predictor};
 use serde_json::Value;
 
 use crate::family::Profile;
@@ -33,6 +39,7 @@ const FAMILIES: &[Registration] = &[
     gaussian::FAMILY,
     mixture::FAMILY,
     autoregressive::FAMILY,
+    hamilton::FAMILY,
     trend::FAMILY,
     template::FAMILY,
     state_space::FAMILY,
@@ -53,6 +60,8 @@ pub(crate) struct Registration {
     /// A family of the wanted shape whose regimes are all alike and cover the data. Any randomness
     /// goes into what a guess at the regimes does not settle.
     pub blank: fn(&Blank, &mut Random) -> Result<Box<dyn Family>>,
+    /// Recognises the family's type.
+    predictor: fn(&dyn Any) -> Option<&dyn Predictor>,
 }
 
 /// What a family needs to know to begin.
@@ -102,15 +111,19 @@ pub(crate) fn reordered(family: &dyn Family, order: &[usize]) -> Result<Arc<dyn 
     read(json)
 }
 
-/// A built-in family in which every regime has the first one's values of these parts.
-pub(crate) fn tied(family: &dyn Family, parts: &[&str]) -> Result<Arc<dyn Family>> {
-    let mut json = family.to_json()?;
-    for (field, regime) in parts.iter().flat_map(|&part| {
-        (1..family.regimes()).map(move |regime| (if part == "noise" { "covariance" } else { part }, regime))
-    }) {
-        json["regimes"][regime][field] = json["regimes"][0][field].clone();
-    }
-    read(json)
+/// Whether the family of this name takes an option of shape.
+pub(crate) fn takes(family: &str, option: &str) -> bool {
+    find(family).is_ok_and(|family| family.options.contains(&option))
+}
+
+/// Whether a family can be taken apart and put together again through its file.
+pub(crate) fn is_built_in(family: &dyn Family) -> bool {
+    predictor_of(family).is_some()
+}
+
+/// Only the built-in families have one.
+pub(crate) fn predictor_of(family: &dyn Family) -> Option<&dyn Predictor> {
+    FAMILIES.iter().find_map(|own| (own.predictor)(family))
 }
 
 /// The `observations` of a model file.
@@ -127,4 +140,17 @@ fn written(name: &str, fields: impl serde::Serialize) -> Result<Value> {
 /// A parameter's label, which names its column only if there are several.
 fn label(parameter: &str, columns: &[String], column: usize) -> String {
     if columns.len() > 1 { format!("{parameter} {}", columns[column]) } else { parameter.into() }
+}
+
+/// The label of an input's effect on a column.
+fn effect_label(input: &str, columns: &[String], column: usize) -> String {
+    format!(
+        "effect of {input}{}",
+        if columns.len() > 1 { format!(" -> {}", columns[column]) } else { String::new() }
+    )
+}
+
+/// The inputs of one row, among those of all rows.
+fn inputs_at(inputs: &[f64], count: usize, row: usize) -> &[f64] {
+    &inputs[row * count..][..count]
 }

@@ -77,20 +77,22 @@ impl Normal {
         }))
     }
 
-    /// The likeliest, at or above the floor, for residuals of this covariance on this many `rows`.
-    pub fn learned(
-        covariance: Matrix,
+    /// The likeliest noise of a regime, at or above the floor, given each regime's rows and the sum of the
+    /// squares of its residuals. `None` if it is fixed, or has no rows to learn from.
+    pub fn pooled(
+        squares: &[(f64, Matrix)],
         diagonal: bool,
-        rows: f64,
         regime: usize,
         update: &mut Update,
-    ) -> Result<Self> {
+    ) -> Result<Option<Self>> {
+        let Some(covariance) = update.covariance(squares, regime) else { return Ok(None) };
         let covariance =
             if diagonal { Matrix::from_diagonal(&covariance.diagonal()) } else { mirrored(covariance) };
         let floors: Vec<f64> =
             (0..covariance.nrows()).map(|column| update.profile().least_deviation(column)).collect();
-        let raised = raised_to_floor(&covariance, &floors).inspect(|_| update.report_collapse(regime, rows));
-        Self::of_data(raised.unwrap_or(covariance))
+        let raised = raised_to_floor(&covariance, &floors)
+            .inspect(|_| update.report_collapse(regime, squares[regime].0));
+        Self::of_data(raised.unwrap_or(covariance)).map(Some)
     }
 
     fn of_data(covariance: Matrix) -> Result<Self> {
@@ -101,6 +103,11 @@ impl Normal {
 
     pub fn parameters(&self, diagonal: bool) -> usize {
         if diagonal { self.columns() } else { self.columns() * (self.columns() + 1) / 2 }
+    }
+
+    /// The inverse of the covariance.
+    pub fn precision(&self) -> Matrix {
+        self.whitening.tr_mul(&self.whitening)
     }
 
     /// A lower triangle whose product with its transpose is the inverse of the covariance.

@@ -1,26 +1,45 @@
-//! Counts, with one rate per regime and column.
+//! Counts, with one rate per regime and column. Inputs multiply a rate by `exp(effects · (inputs - centre))`.
 
 use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Blank, Block, Family, Likelihood, Registration, RowLikelihood, label, written};
+use super::joint::{Quadratic, Step, Term, advance, best_steps};
+use super::predictor::{Add, Predictor};
+use super::regression::check_effects;
+use super::{
+    Blank, Block, Family, Likelihood, Registration, RowLikelihood, effect_label, inputs_at, label, written,
+};
 use crate::family::{Profile, Update};
+use crate::inference::Situation;
 use crate::learning::NEGLIGIBLE;
 use crate::math::level::vectorised;
+use crate::math::marginal::Marginal;
+use crate::math::matrix::Matrix;
 use crate::math::vector::dot;
 use crate::{Random, Result, Segment, Series, answers::path_of, file, validate};
 
-pub(super) const FAMILY: Registration =
-    Registration { name: "poisson", options: &[], durations: None, precursor: None, read, blank };
+pub(super) const FAMILY: Registration = Registration {
+    name: "poisson",
+    options: &[],
+    durations: None,
+    precursor: None,
+    read,
+    blank,
+    predictor: super::as_predictor::<Poisson>,
+};
 
 /// Not far above this, doubles no longer hold every whole number.
 const LARGEST_COUNT: f64 = 1e15;
+/// The most that one step moves the log rate of a typical row.
+const LONGEST_STEP: f64 = 2.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Poisson {
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    centre: Vec<f64>,
     regimes: Vec<Regime>,
 }
 
@@ -28,12 +47,16 @@ struct Poisson {
 #[serde(deny_unknown_fields)]
 struct Regime {
     rate: Vec<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    effects: Vec<Vec<f64>>,
 }
 
 fn read(json: Value) -> Result<Box<dyn Family>> {
     let family: Poisson = file::typed(json)?;
     validate::not_empty("regimes", family.regimes.len())?;
-    validate::each("regimes", &family.regimes, |Regime { rate }| {
+    validate::vector("centre", &family.centre, family.inputs())?;
+    validate::each("regimes", &family.regimes, |Regime { rate, effects }| {
+        check_effects(effects, family.columns(), family.inputs())?;
         validate::not_empty("rate", rate.len())?;
         validate::length("rate", rate.len(), family.columns(), "column")?;
         validate::each("rate", rate, |&rate| {
@@ -45,7 +68,72 @@ fn read(json: Value) -> Result<Box<dyn Family>> {
 
 fn blank(blank: &Blank, _: &mut Random) -> Result<Box<dyn Family>> {
     let rate = (0..blank.series.columns()).map(|column| blank.profile.mean(column)).collect();
-    Ok(Box::new(Poisson { regimes: vec![Regime { rate }; blank.regimes] }))
+    let centre = blank.profile.input_means();
+    let effects = vec![vec![0.0; centre.len()]; if centre.is_empty() { 0 } else { blank.series.columns() }];
+    Ok(Box::new(Poisson { centre, regimes: vec![Regime { rate, effects }; blank.regimes] }))
+}
+
+impl Poisson {
+    /// The log of the factor that the inputs put on a rate.
+    fn tilt(&self, regime: usize, column: usize, input: impl Fn(usize) -> f64) -> f64 {
+        let effects = self.regimes[regime].effects.get(column).into_iter().flatten();
+        effects
+            .zip(&self.centre)
+            .enumerate()
+            .map(|(index, (effect, centre))| effect * (input(index) - centre))
+            .sum()
+    }
+
+    fn rate(&self, regime: usize, column: usize, inputs: &[f64]) -> f64 {
+        self.regimes[regime].rate[column]
+            * self.tilt(regime, column, |index| inputs[index]).exp().min(f64::MAX)
+    }
+
+    /// The sums of one regime and column. With no inputs, they are the weight of the present cells and their
+    /// weighted sum. With inputs, the weight, the slope of the log-likelihood, and its curvature.
+    fn each_statistics(&self) -> usize {
+        if self.centre.is_empty() { 2 } else { 1 + (1 + self.inputs()) * (2 + self.inputs()) }
+    }
+
+    /// Hands `visit` each regime, column and row that has a term, with its count and the log of its rate.
+    fn each_cell(&self, block: &Block, mut visit: impl FnMut([usize; 3], f64, f64)) {
+        for (regime, column) in
+            (0..self.regimes()).flat_map(|regime| (0..self.columns()).map(move |column| (regime, column)))
+        {
+            let log_rate = self.regimes[regime].rate[column].ln();
+            for (row, &count) in block.column(column, 0).iter().enumerate().take(block.rows().len()) {
+                let log = log_rate + self.tilt(regime, column, |input| block.input(input, 0)[row]);
+                if !count.is_nan() && !log.is_nan() {
+                    visit([regime, column, row], count, log);
+                }
+            }
+        }
+    }
+
+    /// A Newton step in one column's log rates and effects. `sums` has each regime's for that column.
+    fn step(&mut self, column: usize, sums: &[&[f64]], update: &mut Update) {
+        let terms: Vec<Term> =
+            [("mean", 0.0)].into_iter().chain(self.centre.iter().map(|_| ("effects", 0.0))).collect();
+        let quadratic = |sums: &&[f64]| {
+            let (slope, bends) = sums[1..].split_at(terms.len());
+            let gram = Matrix::from_row_slice(terms.len(), terms.len(), bends);
+            Quadratic { gram, cross: Matrix::from_column_slice(terms.len(), 1, slope), precision: None }
+        };
+        let quadratics: Vec<_> = sums.iter().map(quadratic).collect();
+        let steps = best_steps(&quadratics, &terms, update);
+        let length = |(step, Quadratic { gram, .. }): (&Step, &Quadratic)| {
+            (step.own.dot(&(gram * &step.own)) / gram[0]).sqrt()
+        };
+        let share = update.reach()
+            * (LONGEST_STEP / steps.iter().zip(&quadratics).map(length).fold(0.0, f64::max)).min(1.0);
+        for (own, step) in self.regimes.iter_mut().zip(steps) {
+            own.rate[column] = (own.rate[column] * (share * step.own[0]).exp()).min(LARGEST_COUNT);
+            own.effects[column]
+                .iter_mut()
+                .zip(step.own.iter().skip(1))
+                .for_each(|(effect, step)| advance(effect, share * step));
+        }
+    }
 }
 
 /// Zero for a missing count.
@@ -68,6 +156,10 @@ impl Family for Poisson {
         self.regimes[0].rate.len()
     }
 
+    fn inputs(&self) -> usize {
+        self.centre.len()
+    }
+
     fn likelihood(&self) -> Likelihood<'_> {
         Likelihood::Rows(self)
     }
@@ -81,41 +173,55 @@ impl Family for Poisson {
         written(FAMILY.name, self)
     }
 
-    fn describe(&self, regime: usize, columns: &[String]) -> Vec<(String, f64)> {
-        self.regimes[regime]
-            .rate
-            .iter()
-            .enumerate()
-            .map(|(column, &rate)| (label("rate", columns, column), rate))
-            .collect()
+    fn describe(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
+        let Regime { rate, effects } = &self.regimes[regime];
+        let rates = rate.iter().enumerate().map(|(column, &rate)| (label("rate", columns, column), rate));
+        let effects = effects.iter().enumerate().flat_map(|(column, row)| {
+            inputs.iter().map(move |input| effect_label(input, columns, column)).zip(row.iter().copied())
+        });
+        rates.chain(effects).collect()
     }
 
-    fn simulate(&self, segments: &[Segment], random: &mut Random) -> Result<Vec<f64>> {
-        Ok(path_of(segments)
-            .into_iter()
-            .flat_map(|regime| &self.regimes[regime].rate)
-            .map(|&rate| random.poisson(rate))
+    fn simulate(&self, segments: &[Segment], inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
+        let rates = path_of(segments).into_iter().enumerate().flat_map(|(row, regime)| {
+            (0..self.columns())
+                .map(move |column| self.rate(regime, column, inputs_at(inputs, self.inputs(), row)))
+        });
+        Ok(rates
+            .map(|rate| if rate > 10.0 * LARGEST_COUNT { f64::INFINITY } else { random.poisson(rate) })
             .collect())
     }
 
-    fn parts(&self) -> Vec<(&'static str, usize)> {
-        vec![("mean", self.regimes() * self.columns())]
+    fn parts(&self, _regime: usize) -> Vec<(&'static str, usize)> {
+        [("mean", self.columns()), ("effects", self.columns() * self.inputs())]
+            .into_iter()
+            .filter(|part| part.1 > 0)
+            .collect()
     }
 
-    /// For each regime and column, the weight of the present cells and their weighted sum.
     fn statistics(&self) -> usize {
-        2 * self.regimes() * self.columns()
+        self.regimes() * self.columns() * self.each_statistics()
     }
 
     fn maximise(&self, sums: &[f64], update: &mut Update) -> Result<Option<Box<dyn Family>>> {
-        for (regime, sums) in sums.chunks(2 * self.columns()).enumerate() {
-            update.report_evidence(regime, sums.iter().step_by(2).sum());
+        let (each, mut next) = (self.each_statistics(), self.clone());
+        for (regime, sums) in sums.chunks(each * self.columns()).enumerate() {
+            update.report_evidence(regime, sums.iter().step_by(each).sum());
         }
-        let mut next = self.clone();
-        let rates = next.regimes.iter_mut().flat_map(|regime| &mut regime.rate);
-        for (index, (rate, &[weight, total])) in rates.zip(sums.as_chunks().0).enumerate() {
-            if weight >= NEGLIGIBLE && update.is_free("mean", index / self.columns()) {
-                *rate = (total / weight).min(LARGEST_COUNT);
+        for column in 0..self.columns() {
+            let sums: Vec<_> = sums.chunks(each).skip(column).step_by(self.columns()).collect();
+            if !self.centre.is_empty() {
+                next.step(column, &sums, update);
+                continue;
+            }
+            for (regime, own) in
+                next.regimes.iter_mut().enumerate().filter(|own| update.is_free("mean", own.0))
+            {
+                let [weight, total] = [0, 1].map(|at| {
+                    update.group("mean", regime).iter().map(|&member| sums[member][at]).sum::<f64>()
+                });
+                own.rate[column] =
+                    if weight >= NEGLIGIBLE { (total / weight).min(LARGEST_COUNT) } else { own.rate[column] };
             }
         }
         Ok(Some(Box::new(next)))
@@ -124,6 +230,13 @@ impl Family for Poisson {
 
 impl RowLikelihood for Poisson {
     fn log_densities(&self, block: &Block, out: &mut [f64]) {
+        if !self.centre.is_empty() {
+            out.fill(0.0);
+            return self.each_cell(block, |[regime, _, row], count, log| {
+                let gain = if count > 0.0 { count * log.min(1e290) } else { 0.0 };
+                out[regime * block.width() + row] += gain - log.exp() - log_factorial(count);
+            });
+        }
         let shared = |row: usize| {
             -(0..self.columns()).map(|column| log_factorial(block.column(column, 0)[row])).sum::<f64>()
         };
@@ -140,6 +253,21 @@ impl RowLikelihood for Poisson {
     }
 
     fn accumulate(&self, block: &Block, weights: &[f64], _: &Profile, sums: &mut [f64]) {
+        if !self.centre.is_empty() {
+            return self.each_cell(block, |[regime, column, row], count, log| {
+                let (weight, size) = (weights[regime * block.width() + row], 1 + self.inputs());
+                let sums = &mut sums[(regime * self.columns() + column) * self.each_statistics()..];
+                let input = |term: usize| {
+                    term.checked_sub(1).map_or(1.0, |input| block.input(input, 0)[row] - self.centre[input])
+                };
+                let expected = if weight > 0.0 { weight * log.exp() } else { 0.0 };
+                sums[0] += weight;
+                for i in 0..size {
+                    sums[1 + i] += (weight * count - expected) * input(i);
+                    (0..size).for_each(|j| sums[1 + size * (1 + i) + j] += expected * input(i) * input(j));
+                }
+            });
+        }
         for column in 0..self.columns() {
             let cells = block.column(column, 0).iter();
             let (present, counts): (Vec<f64>, Vec<f64>) =
@@ -149,5 +277,19 @@ impl RowLikelihood for Poisson {
                 sums[2 * column + 1] += dot(weights, &counts);
             }
         }
+    }
+}
+
+impl Predictor for Poisson {
+    fn marginals(&self, situation: &Situation, series: &Series, row: usize, add: Add) {
+        let inputs = series.inputs_at(row);
+        let rate = |column: usize| {
+            if inputs.iter().any(|input| input.is_nan()) {
+                f64::NAN
+            } else {
+                self.rate(situation.regime, column, inputs)
+            }
+        };
+        (0..self.columns()).for_each(|column| add(column, 1.0, Marginal::Poisson(rate(column))));
     }
 }

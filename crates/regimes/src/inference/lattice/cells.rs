@@ -5,9 +5,10 @@
 use std::ops::Range;
 
 use super::ladder::Ladder;
-use crate::Chain;
 use crate::inference::Counts;
+use crate::inference::steering::Steering;
 use crate::math::vector::{Join, padded};
+use crate::{Chain, Series};
 
 pub(in crate::inference) struct Cells {
     pub join: Join,
@@ -20,9 +21,14 @@ pub(in crate::inference) struct Cells {
     /// The log switching matrix between ladders, by rows and by columns, padded.
     pub departures: Vec<Vec<f64>>,
     pub arrivals: Vec<Vec<f64>>,
+    /// The chain's own `departures`.
+    unsteered: Vec<Vec<f64>>,
     /// The number of inner states, and the log chance of each move between them in each regime.
     pub states: usize,
     links: Vec<f64>,
+    /// Over all cells: the weights at row 0, and those of covering a row.
+    initial: Vec<f64>,
+    pub alive: Vec<f64>,
 }
 
 impl Cells {
@@ -60,16 +66,51 @@ impl Cells {
             .map(|chance| chance.ln())
             .collect();
         let states = inner.first().map_or(1, Chain::regimes);
-        Self {
+        let mut cells = Self {
             join,
             regimes,
             ladders,
             spans,
             size,
             departures: matrix(&switch),
+            unsteered: matrix(&switch),
             arrivals: matrix(&|to, from| switch(from, to)),
             states,
             links,
+            initial: Vec::new(),
+            alive: Vec::new(),
+        };
+        let first_states = |regime: usize| inner.get(regime).map_or(&[1.0][..], Chain::initial);
+        let layers = chain.initial().iter().enumerate();
+        let layers = layers
+            .flat_map(|(regime, chance)| first_states(regime).iter().map(|state| chance.ln() + state.ln()));
+        let mut initial = cells.all(|ladder| &ladder.initial);
+        cells.weigh(&mut initial, &layers.collect::<Vec<_>>());
+        (cells.initial, cells.alive) = (initial, cells.all(|ladder| &ladder.alive));
+        cells
+    }
+
+    /// Filters one row that has these log densities, given the `previous` one unless it is the first. Returns the
+    /// log of its predictive density, if that is not zero.
+    pub fn filter(&self, previous: Option<&[f64]>, logs: &[f64], filtered: &mut [f64]) -> Option<f64> {
+        match previous {
+            Some(previous) => self.predict(previous, filtered),
+            None => filtered.copy_from_slice(&self.initial),
+        }
+        self.weigh(filtered, logs);
+        let total = Some(self.join.dot(filtered, &self.alive)).filter(|&total| total > f64::MIN)?;
+        filtered.iter_mut().for_each(|log| *log -= total);
+        Some(total)
+    }
+
+    /// Sets the switches to those into `row`, which is not a sequence's first.
+    pub fn steer(&mut self, chain: &Chain, series: &Series, row: usize) {
+        let Some(tilts) = Steering::switches_into(chain, series, row) else { return };
+        for (from, to) in
+            (0..self.ladders.len()).flat_map(|from| (0..chain.regimes()).map(move |to| (from, to)))
+        {
+            let log = self.unsteered[from][to] + tilts[from % self.regimes * self.regimes + to];
+            (self.departures[from][to], self.arrivals[to][from]) = (log, log);
         }
     }
 

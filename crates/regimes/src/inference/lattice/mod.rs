@@ -6,6 +6,7 @@
 //! Going back, it keeps every √T-th row of the filter and recomputes the rest.
 
 mod cells;
+mod follow;
 mod ladder;
 mod tally;
 mod trace;
@@ -13,6 +14,7 @@ mod trace;
 use std::ops::Range;
 
 pub(super) use cells::Cells;
+pub(super) use follow::follower;
 pub(super) use ladder::Ladder;
 
 use super::densities::Densities;
@@ -31,9 +33,7 @@ pub(super) struct Lattice<'a> {
     /// What `cells` were made for: the form of count, the counts told apart, and how ways are joined.
     setting: (Counts, usize, Join),
     cells: Cells,
-    /// The ladders' weights, over all cells.
-    initial: Vec<f64>,
-    alive: Vec<f64>,
+    /// The weight with which each cell closes a sequence.
     last: Vec<f64>,
 }
 
@@ -70,39 +70,21 @@ impl<'a> Lattice<'a> {
     ) -> Self {
         let setting = (options.counts.unwrap_or(Counts::Increasing), 1, Join::Sum);
         let cells = Cells::new(chain, inner, setting.0, setting.1, setting.2);
-        let densities = Densities::new(likelihood, chain.regimes(), cells.states, series);
-        Self {
-            chain,
-            inner,
-            series,
-            densities,
-            options,
-            setting,
-            cells,
-            initial: Vec::new(),
-            alive: Vec::new(),
-            last: Vec::new(),
-        }
+        let densities = Densities::new(likelihood, chain, cells.states, series);
+        Self { chain, inner, series, densities, options, setting, cells, last: Vec::new() }
     }
 
     fn set(&mut self, form: Counts, longest: usize, join: Join) {
         if std::mem::replace(&mut self.setting, (form, longest, join)) != self.setting {
             self.cells = Cells::new(self.chain, self.inner, form, longest, join);
-        } else if !self.initial.is_empty() {
+        } else if !self.last.is_empty() {
             return;
         }
-        (self.initial, self.alive) =
-            (self.cells.all(|ladder| &ladder.initial), self.cells.all(|ladder| &ladder.alive));
-        self.last =
-            if self.chain.open_end() { self.alive.clone() } else { self.cells.all(|ladder| &ladder.leave) };
-        let states = |regime: usize| self.inner.get(regime).map_or(&[1.0][..], Chain::initial);
-        let layers = self
-            .chain
-            .initial()
-            .iter()
-            .enumerate()
-            .flat_map(|(regime, chance)| states(regime).iter().map(|state| chance.ln() + state.ln()));
-        self.cells.weigh(&mut self.initial, &layers.collect::<Vec<_>>());
+        self.last = if self.chain.open_end() {
+            self.cells.alive.clone()
+        } else {
+            self.cells.all(|ladder| &ladder.leave)
+        };
     }
 
     /// Filters one row, given the `previous` one. Returns the log of the row's predictive density.
@@ -113,19 +95,12 @@ impl<'a> Lattice<'a> {
         previous: &[f64],
         filtered: &mut [f64],
     ) -> Result<f64> {
-        if row == 0 {
-            filtered.copy_from_slice(&self.initial)
-        } else {
-            self.cells.predict(previous, filtered)
+        if row > 0 {
+            self.cells.steer(self.chain, self.series, rows.start + row);
         }
         let (logs, set_aside) = self.densities.of_row(rows, rows.start + row)?;
-        self.cells.weigh(filtered, logs);
-        let total = self.cells.join.dot(filtered, &self.alive);
-        if total <= f64::MIN {
-            return Err(impossible(self.series, rows.start + row));
-        }
-        filtered.iter_mut().for_each(|log| *log -= total);
-        Ok(total + set_aside)
+        let total = self.cells.filter((row > 0).then_some(previous), logs, filtered);
+        Ok(total.ok_or_else(|| impossible(self.series, rows.start + row))? + set_aside)
     }
 
     fn forward(
@@ -134,8 +109,7 @@ impl<'a> Lattice<'a> {
         to_the_end: bool,
         mut visit: impl FnMut(&Cells, usize, &[f64]),
     ) -> Result<f64> {
-        let (mut previous, mut filtered, mut log_likelihood) =
-            (self.initial.clone(), self.initial.clone(), 0.0);
+        let (mut previous, mut filtered, mut log_likelihood) = (self.last.clone(), self.last.clone(), 0.0);
         for row in 0..rows.len() {
             std::mem::swap(&mut previous, &mut filtered);
             log_likelihood += self.step(rows, row, &previous, &mut filtered)?;
@@ -157,7 +131,7 @@ impl<'a> Lattice<'a> {
         rows: &Range<usize>,
         mut visit: impl FnMut(&mut Self, usize, &[f64]) -> Result<()>,
     ) -> Result<f64> {
-        let (size, spacing, mut kept) = (self.initial.len(), rows.len().isqrt(), Vec::new());
+        let (size, spacing, mut kept) = (self.last.len(), rows.len().isqrt(), Vec::new());
         let log_likelihood = self.forward(rows, true, |_, row, filtered| {
             kept.extend_from_slice(if row % spacing == 0 { filtered } else { &[] })
         })?;
@@ -181,6 +155,7 @@ impl<'a> Lattice<'a> {
         self.reverse(rows, |lattice, row, filtered| {
             let mut ends = Vec::new();
             if row + 1 < rows.len() {
+                lattice.cells.steer(lattice.chain, lattice.series, rows.start + row + 1);
                 lattice.look_ahead(rows, row, filtered, [&behind, &smoothed], &mut ahead)?;
                 let cells = &lattice.cells;
                 unmoved.copy_from_slice(&ahead);
@@ -255,8 +230,13 @@ impl General for Lattice<'_> {
             }),
             Task::Smooth(mut smoothing) => {
                 smoothing.probabilities.fill(0.0);
-                let log_likelihood =
-                    self.smooth(&rows, |cells, visit| tally::regimes(chain, cells, visit, &mut smoothing))?;
+                let series = self.series;
+                let log_likelihood = self.smooth(&rows, |cells, visit| {
+                    tally::regimes(chain, cells, visit, &mut smoothing);
+                    if let (Some(sums), Some(_)) = (&mut smoothing.expectations, &visit.ahead) {
+                        sums.chain.entered(chain, series, rows.start + visit.row + 1);
+                    }
+                })?;
                 smoothing.probabilities.chunks_mut(regimes).for_each(normalise);
                 Ok(log_likelihood)
             }

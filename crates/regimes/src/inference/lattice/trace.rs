@@ -38,6 +38,9 @@ impl Tracer for Lattice<'_> {
             regime: place.ladder % regimes,
         };
         let total = self.reverse(&rows, |lattice, row, filtered| {
+            if row + 1 < rows.len() {
+                lattice.cells.steer(lattice.chain, lattice.series, rows.start + row + 1);
+            }
             let cells = &lattice.cells;
             let ends: Vec<_> = filtered
                 .chunks(cells.size)

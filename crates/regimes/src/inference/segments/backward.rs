@@ -30,6 +30,9 @@ pub(super) trait Visitor {
     fn enter(&mut self, _record: &Record) {}
 
     fn switched(&mut self, _from: usize, _to: usize, _probability: f64) {}
+
+    /// Called after all the switches into a row.
+    fn entered(&mut self, _source: &Source, _row: usize) {}
 }
 
 /// The probability that flows into a block from the one after it.
@@ -107,11 +110,14 @@ impl Segments<'_> {
         ending: &mut [[f64; ROWS]],
         visitor: &mut impl Visitor,
     ) {
-        let ends = record.ends(at);
+        let (ends, next) = (record.ends(at), record.rows.start + at + 1);
+        if next == self.source.sequence.end {
+            return;
+        }
         for (to, (starting, arrivals)) in starting
             .iter_mut()
             .map(std::mem::take)
-            .zip(&self.arrivals)
+            .zip(self.arrivals(next).iter())
             .enumerate()
             .filter(|(_, pair)| pair.0 > 0.0)
         {
@@ -122,6 +128,7 @@ impl Segments<'_> {
                 visitor.switched(from, to, pair);
             }
         }
+        visitor.entered(&self.source, next);
     }
 
     /// Gives a candidate its share of the regime's `ends`. Returns its probability at its first row here.

@@ -25,9 +25,9 @@ pub(super) struct Candidates {
 /// All that the forward pass carries from one block to the next.
 #[derive(Clone)]
 pub(super) struct Frontier {
-    candidates: Vec<Candidates>,
-    /// The log weight of a segment of each regime starting at the next row.
-    entering: Vec<f64>,
+    pub candidates: Vec<Candidates>,
+    /// The log weight of a segment of each regime ending at the last row. Padded.
+    pub ends: Vec<f64>,
     /// The logarithm that all weights leave out.
     pub set_aside: f64,
 }
@@ -46,12 +46,15 @@ pub(super) struct Sheet {
     pub covered: [f64; ROWS],
     /// Which of the next block's candidates each becomes, and its log share of that one's weight.
     pub heirs: Vec<Option<(usize, f64)>>,
-    moved_on: Vec<f64>,
+    /// The candidates' states after the block.
+    pub moved_on: Vec<f64>,
 }
 
 pub(super) struct Record {
     pub rows: Range<usize>,
     pub sheets: Vec<Sheet>,
+    /// The logarithm that its weights leave out.
+    pub set_aside: f64,
 }
 
 impl Record {
@@ -62,12 +65,9 @@ impl Record {
 }
 
 impl Frontier {
-    pub fn new(initial: &[f64]) -> Self {
-        Self {
-            candidates: vec![Candidates::default(); initial.len()],
-            entering: initial.iter().map(|chance| chance.ln()).collect(),
-            set_aside: 0.0,
-        }
+    pub fn new(regimes: usize) -> Self {
+        let ends = padded(std::iter::repeat_n(NEVER, regimes));
+        Self { candidates: vec![Candidates::default(); regimes], ends, set_aside: 0.0 }
     }
 }
 
@@ -89,8 +89,7 @@ impl Sheet {
 }
 
 impl Segments<'_> {
-    /// Moves the frontier past `rows`, unless they are the last; the record's weights then match its
-    /// `set_aside`.
+    /// Moves the frontier past `rows`, unless they are the last.
     pub(super) fn advance(
         &mut self,
         frontier: &mut Frontier,
@@ -98,17 +97,25 @@ impl Segments<'_> {
         filtering: bool,
     ) -> Result<Record> {
         frontier.set_aside += self.source.load(rows.clone())?;
-        let mut record =
-            Record { rows: rows.clone(), sheets: frontier.candidates.drain(..).map(Sheet::new).collect() };
+        let mut record = Record {
+            rows: rows.clone(),
+            sheets: frontier.candidates.drain(..).map(Sheet::new).collect(),
+            set_aside: frontier.set_aside,
+        };
         for (regime, sheet) in record.sheets.iter_mut().enumerate() {
             (0..sheet.old).try_for_each(|_| self.weigh_next(sheet, regime, &rows, filtering))?;
             sheet.ends = self.join.all(&sheet.closed);
         }
-        let mut ends = record.ends(0);
+        let mut entering: Vec<f64> = self.source.chain.initial().iter().map(|chance| chance.ln()).collect();
         for (at, row) in rows.clone().enumerate() {
+            if row > self.source.sequence.start {
+                let arrivals = self.arrivals(row);
+                let each = entering.iter_mut().zip(arrivals.iter());
+                each.for_each(|(weight, arrivals)| *weight = self.join.dot(&frontier.ends, arrivals));
+            }
             for (regime, sheet) in record.sheets.iter_mut().enumerate() {
-                if frontier.entering[regime] > NEVER {
-                    self.begin(sheet, row, frontier.entering[regime]);
+                if entering[regime] > NEVER {
+                    self.begin(sheet, row, entering[regime]);
                     self.weigh_next(sheet, regime, &rows, filtering)?;
                     let from = at / LANES * LANES;
                     self.join.onto(
@@ -117,13 +124,8 @@ impl Segments<'_> {
                         &sheet.closed[sheet.closed.len() - 1][from..],
                     );
                 }
-                ends[regime] = sheet.ends[at];
+                frontier.ends[regime] = sheet.ends[at];
             }
-            frontier
-                .entering
-                .iter_mut()
-                .zip(&self.arrivals)
-                .for_each(|(weight, arrivals)| *weight = self.join.dot(&ends, arrivals));
         }
         if rows.end < self.source.sequence.end {
             self.hand_over(&mut record, frontier);
@@ -175,7 +177,7 @@ impl Segments<'_> {
             .sheets
             .iter()
             .flat_map(|sheet| &sheet.alive)
-            .chain(&frontier.entering)
+            .chain(&frontier.ends)
             .fold(NEVER, |top, &log| top.max(log));
         let shift = if largest > NEVER { largest } else { 0.0 };
         let (mut total, mut moved) = (0.0, 0.0);
@@ -202,7 +204,9 @@ impl Segments<'_> {
                     };
                 }
                 next.starts.push(sheet.candidates.starts[group.leader]);
-                next.weights.push(sheet.candidates.weights[group.leader] + boost - shift);
+                let steered =
+                    self.source.steered(regime, sheet.candidates.starts[group.leader], record.rows.end - 1);
+                next.weights.push(sheet.candidates.weights[group.leader] + steered + boost - shift);
                 next.states
                     .extend_from_slice(&sheet.moved_on[group.leader * self.state_size..][..self.state_size]);
             }
@@ -212,7 +216,7 @@ impl Segments<'_> {
         if moved > 0.0 && self.source.memory().is_none() {
             self.merged = self.merged.max((moved / total).max(f64::MIN_POSITIVE));
         }
-        frontier.entering.iter_mut().for_each(|weight| *weight -= shift);
+        frontier.ends.iter_mut().for_each(|weight| *weight -= shift);
         frontier.set_aside += shift;
     }
 
@@ -235,11 +239,12 @@ impl Segments<'_> {
         let young = groups.split_off(groups.partition_point(|group| group.age >= settled));
         let mut old = groups.split_off(groups.partition_point(|group| group.age == next - first));
         let default = if next - first <= EXACT_ROWS { usize::MAX } else { CANDIDATES };
-        thin(
-            &mut old,
-            if self.source.memory().is_some() { 1 } else { self.candidates.unwrap_or(default) },
-            self.join,
-        );
+        let most = match self.source.memory() {
+            Some(_) => 1,
+            None if (next - first).is_multiple_of(ROWS) => self.candidates.unwrap_or(default),
+            None => usize::MAX,
+        };
+        thin(&mut old, most, self.join);
         [groups, old, young].concat()
     }
 }

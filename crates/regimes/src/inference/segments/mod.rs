@@ -6,6 +6,7 @@
 //! long sequence are recomputed from a few stored frontiers. Everything is on the log scale.
 
 mod backward;
+mod follow;
 mod forward;
 mod merge;
 mod source;
@@ -14,12 +15,15 @@ mod tally;
 mod trace;
 mod windows;
 
+use std::borrow::Cow;
 use std::ops::Range;
 
+pub(super) use follow::follower;
 use forward::{Frontier, Record};
 use source::{Form, Layers, Source};
 
 use super::densities::Densities;
+use super::steering::Steering;
 use super::{Counts, General, Task, cannot_end, impossible};
 use crate::math::vector::{Join, padded};
 use crate::math::{largest, normalise};
@@ -70,16 +74,13 @@ impl<'a> Segments<'a> {
         likelihood: &'a dyn RowLikelihood,
         count: usize,
     ) -> Self {
-        let densities = Densities::new(likelihood, chain.regimes(), count, series);
-        Self::new(
-            chain,
-            series,
-            Form::Positions(Box::new(Layers { densities, count, first: 0, logs: Vec::new() })),
-        )
+        let densities = Densities::new(likelihood, chain, count, series);
+        Self::new(chain, series, Form::Positions(Box::new(Layers { densities, count, logs: Vec::new() })))
     }
 
     fn new(chain: &'a Chain, series: &'a Series<'a>, form: Form<'a>) -> Self {
-        let (source, switches) = (Source { chain, series, form, sequence: 0..0 }, chain.switches());
+        let (source, switches) =
+            (Source { chain, series, form, sequence: 0..0, factors: Vec::new(), first: 0 }, chain.switches());
         let arrivals =
             (0..chain.regimes()).map(|to| padded(switches.iter().map(|row| row[to].ln()))).collect();
         Self {
@@ -92,6 +93,16 @@ impl<'a> Segments<'a> {
             join: Join::Sum,
             merged: 0.0,
         }
+    }
+
+    /// The log weights of the switches into `row`, by columns.
+    fn arrivals(&self, row: usize) -> Cow<'_, [Vec<f64>]> {
+        let Some(tilts) = Steering::switches_into(self.source.chain, self.source.series, row) else {
+            return Cow::Borrowed(&self.arrivals);
+        };
+        let (mut arrivals, regimes) = (self.arrivals.clone(), self.arrivals.len());
+        tilts.iter().enumerate().for_each(|(at, tilt)| arrivals[at % regimes][at / regimes] += tilt);
+        Cow::Owned(arrivals)
     }
 
     fn blocks(&self) -> impl Iterator<Item = Range<usize>> + use<> {
@@ -119,7 +130,7 @@ impl<'a> Segments<'a> {
         mut visit: impl FnMut(usize, &Frontier),
         mut keep: impl FnMut(Record),
     ) -> Result<f64> {
-        let (mut frontier, mut total) = (Frontier::new(self.source.chain.initial()), 0.0);
+        let (mut frontier, mut total) = (Frontier::new(self.arrivals.len()), 0.0);
         for (index, block) in self.blocks().enumerate() {
             visit(index, &frontier);
             let record = self.advance(&mut frontier, block.clone(), false)?;
@@ -139,7 +150,7 @@ impl<'a> Segments<'a> {
     }
 
     fn filter(&mut self, mut out: Option<&mut [f64]>) -> Result<f64> {
-        let (mut frontier, mut log_likelihood) = (Frontier::new(self.source.chain.initial()), 0.0);
+        let (mut frontier, mut log_likelihood) = (Frontier::new(self.arrivals.len()), 0.0);
         let mut weights = vec![0.0; self.source.chain.regimes()];
         for block in self.blocks() {
             let mut record = self.advance(&mut frontier, block.clone(), true)?;

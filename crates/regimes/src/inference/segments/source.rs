@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::chain::lengths::Open;
 use crate::inference::densities::{Densities, stride};
+use crate::inference::steering::Steering;
 use crate::math::log_add;
 use crate::observations::{SegmentLikelihood, Span};
 use crate::{Chain, Error, ErrorKind, Result, Series};
@@ -13,6 +14,10 @@ pub(super) struct Source<'a> {
     pub series: &'a Series<'a>,
     pub form: Form<'a>,
     pub sequence: Range<usize>,
+    /// The first row of the block, and what steering adds to each regime at each of its rows. Densities have
+    /// that already.
+    pub first: usize,
+    pub factors: Vec<Vec<f64>>,
 }
 
 pub(super) enum Form<'a> {
@@ -24,7 +29,6 @@ pub(super) enum Form<'a> {
 pub(super) struct Layers<'a> {
     pub densities: Densities<'a>,
     pub count: usize,
-    pub first: usize,
     pub logs: Vec<f64>,
 }
 
@@ -67,12 +71,24 @@ impl<'a> Source<'a> {
 
     /// Makes ready for spans within `rows`. Returns the logarithm that their weights leave out.
     pub fn load(&mut self, rows: Range<usize>) -> Result<f64> {
-        let Form::Positions(layers) = &mut self.form else { return Ok(0.0) };
+        self.first = rows.start;
+        let Form::Positions(layers) = &mut self.form else {
+            let each =
+                rows.filter_map(|row| Steering::at(self.chain, self.series, row, row == self.sequence.start));
+            self.factors = each.map(|steering| steering.regimes).collect();
+            return Ok(0.0);
+        };
         let set_aside = layers.densities.load(self.sequence.start, rows.clone())?;
         layers.logs.clear();
         layers.logs.extend_from_slice(layers.densities.logs());
-        layers.first = rows.start;
         Ok(set_aside)
+    }
+
+    /// What steering adds, within the block, to a segment from `start` that reaches row `last`.
+    #[inline]
+    pub fn steered(&self, regime: usize, start: usize, last: usize) -> f64 {
+        let rows = self.factors.iter().take(last + 1 - self.first).skip(start.saturating_sub(self.first));
+        rows.map(|factors| factors[regime]).sum()
     }
 
     /// The part of `block` that a segment from `start` can reach.
@@ -108,16 +124,21 @@ impl<'a> Source<'a> {
         let first = span.rows.start + 1 - span.start;
         if self.needing_length().is_some() {
             self.close(span, shift, closed)?;
-            return self.cover(
-                &Span { rows: span.rows.start + skipped..span.rows.end, ..*span },
-                shift,
-                open,
-            );
+            self.cover(&Span { rows: span.rows.start + skipped..span.rows.end, ..*span }, shift, open)?;
+        } else {
+            self.extend(span, state, closed)?;
+            open.copy_from_slice(&closed[skipped..]);
+            lengths.add_log_weights(self.open(span, false), first, shift, closed);
+            lengths.add_log_weights(self.open(span, true), first + skipped, shift, open);
         }
-        self.extend(span, state, closed)?;
-        open.copy_from_slice(&closed[skipped..]);
-        lengths.add_log_weights(self.open(span, false), first, shift, closed);
-        lengths.add_log_weights(self.open(span, true), first + skipped, shift, open);
+        let mut steered = 0.0;
+        for (at, factors) in
+            self.factors.iter().skip(span.rows.start - self.first).take(closed.len()).enumerate()
+        {
+            steered += factors[span.regime];
+            closed[at] += steered;
+            at.checked_sub(skipped).into_iter().for_each(|at| open[at] += steered);
+        }
         Ok(())
     }
 
@@ -128,7 +149,7 @@ impl<'a> Source<'a> {
                 let rows = layers
                     .logs
                     .chunks_exact(stride(self.chain.regimes() * layers.count))
-                    .skip(span.rows.start - layers.first);
+                    .skip(span.rows.start - self.first);
                 for ((logs, out), position) in rows.zip(&mut *out).zip(span.rows.start - span.start..) {
                     state[0] += logs[span.regime * layers.count + position.min(layers.count - 1)];
                     *out = state[0];

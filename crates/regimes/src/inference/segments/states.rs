@@ -85,7 +85,10 @@ impl Segments<'_> {
                 let (lengths, open, mut row) =
                     (&self.source.chain.lengths()[regime], self.source.open(&span, true), span.rows.start);
                 walk(model, &span, state, |state| {
-                    let log = weight + state[length - 1] + lengths.log_weight(open, row + 1 - start)
+                    let log = weight
+                        + self.source.steered(regime, start, row)
+                        + state[length - 1]
+                        + lengths.log_weight(open, row + 1 - start)
                         - tops[row - record.rows.start];
                     pool(
                         model.size(),
@@ -172,6 +175,10 @@ impl Visitor for States<'_, '_> {
             model.add_first(span.regime, onward, smoothed, sums.family);
         }
         Ok(())
+    }
+
+    fn entered(&mut self, source: &Source, row: usize) {
+        self.smoothing.entered(source, row);
     }
 
     fn switched(&mut self, from: usize, to: usize, probability: f64) {

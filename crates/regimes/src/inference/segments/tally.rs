@@ -55,6 +55,10 @@ impl Visitor for Smoothing<'_> {
         accumulate(source, visit, expectations)
     }
 
+    fn entered(&mut self, source: &Source, row: usize) {
+        self.expectations.iter_mut().for_each(|sums| sums.chain.entered(source.chain, source.series, row));
+    }
+
     fn switched(&mut self, from: usize, to: usize, probability: f64) {
         if let Some(Expectations { chain, .. }) = &mut self.expectations {
             chain.transitions[from * chain.initial.len() + to] += probability;

@@ -81,7 +81,7 @@ impl Segments<'_> {
                     record
                         .sheets
                         .iter()
-                        .zip(&self.arrivals[regime])
+                        .zip(&self.arrivals(start)[regime])
                         .map(|(sheet, arrival)| sheet.ends[at] + arrival),
                 );
                 (from, chooser.choose(record.sheets[from].closed.iter().map(|closed| closed[at])), start)

@@ -4,12 +4,13 @@
 //! into a regime are merged once for all its counts, so a row takes S·(S + D) Kalman steps.
 
 use super::mixture::{HEAD, Mixture};
-use crate::Chain;
 use crate::inference::Counts;
 use crate::inference::lattice::{Cells, Ladder};
+use crate::inference::steering::Steering;
 use crate::math::kalman::{Kalman, Reading, System};
 use crate::math::vector::Join;
 use crate::observations::LinearGaussian;
+use crate::{Chain, Series};
 
 const NEVER: f64 = f64::NEG_INFINITY;
 
@@ -45,6 +46,8 @@ pub(in crate::inference) struct Filter {
     pub(super) model: LinearGaussian,
     pub(super) cells: Cells,
     log_initial: Vec<f64>,
+    /// What steering adds to each regime at the current row, if anything.
+    factors: Vec<f64>,
     /// The most Gaussians in a cell, and whether that limit has ever been met.
     pub(super) most: usize,
     pub(super) has_merged: bool,
@@ -115,6 +118,7 @@ impl Filter {
             model: model.clone(),
             cells,
             log_initial,
+            factors: Vec::new(),
             most,
             has_merged: false,
             kalman: Kalman::new(size),
@@ -122,6 +126,19 @@ impl Filter {
             readings,
             moved: Mixture::new(size),
         }
+    }
+
+    /// Makes ready for a move into `row`.
+    pub(super) fn steer(&mut self, chain: &Chain, series: &Series, row: usize, is_first: bool) {
+        self.factors =
+            Steering::at(chain, series, row, is_first).map_or(Vec::new(), |steering| steering.regimes);
+        if !is_first {
+            self.cells.steer(chain, series, row);
+        }
+    }
+
+    pub(super) fn factor(&self, ladder: usize) -> f64 {
+        self.factors.get(ladder % self.cells.regimes).copied().unwrap_or(0.0)
     }
 
     pub(super) fn system(&self, ladder: usize) -> &System {
@@ -146,12 +163,12 @@ impl Filter {
     ) -> Result<f64, Obstacle> {
         for (index, cells) in after.iter_mut().enumerate() {
             self.advance(before, index, row)?;
-            let (ladder, join) = (&self.cells.ladders[index], self.cells.join);
+            let (ladder, join, factor) = (&self.cells.ladders[index], self.cells.join, self.factor(index));
             for (cell, mixture) in cells.iter_mut().enumerate() {
                 mixture.cells.clear();
                 let mut take = |source: usize, log: f64| {
                     let item = self.moved.item(source);
-                    mixture.push(item[0] + log, item[1], &item[HEAD..]);
+                    mixture.push(item[0] + log + factor, item[1], &item[HEAD..]);
                 };
                 match before {
                     None => (0..self.moved.len()).for_each(|source| take(source, ladder.initial[cell])),
@@ -175,7 +192,6 @@ impl Filter {
             (&self.model.systems[regime], &mut self.readings[regime], &mut self.moved.cells);
         reading.read(system, row);
         items.clear();
-        let mut fresh = 0;
         if let Some(before) = before {
             self.sources.collect(&self.cells, before, ladder);
             for (index, source) in self.sources.all.iter().enumerate() {
@@ -183,18 +199,11 @@ impl Filter {
                 items.extend([item[0] + source.log_switch, index as f64]);
                 items.extend_from_slice(&item[HEAD..]);
             }
-            fresh = if self.model.reset { self.sources.first_switching() * width } else { items.len() };
-            self.kalman.filter_all(system, reading, &mut items[..fresh], width);
+            self.kalman.filter_all(system, reading, items, width);
         } else if self.log_initial[regime] > NEVER {
-            items.resize(width, self.log_initial[regime]);
-        }
-        // With reset, all that switch have the same future, so they become one with no loss.
-        if let Some(weight) =
-            items[fresh..].iter().step_by(width).copied().reduce(|a, b| self.cells.join.two(a, b))
-        {
-            items.truncate(fresh + width);
-            system.begin(&mut items[fresh + HEAD..]);
-            items[fresh] = weight + self.kalman.update(reading, &mut items[fresh + HEAD..]);
+            items.resize(width, 0.0);
+            system.begin(&mut items[HEAD..]);
+            items[0] = self.log_initial[regime] + self.kalman.update(reading, &mut items[HEAD..]);
         }
         if !items.iter().step_by(width).all(|&weight| weight < f64::INFINITY) {
             return Err(Obstacle::Certain);

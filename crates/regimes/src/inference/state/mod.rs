@@ -7,9 +7,9 @@ mod abreast;
 mod checkpoints;
 mod correction;
 mod filter;
+mod follow;
 mod mixture;
 mod paths;
-mod stream;
 mod trace;
 mod two_filter;
 
@@ -19,8 +19,8 @@ use abreast::Abreast;
 use checkpoints::Checkpoints;
 use correction::{Correction, count_entry, count_exit};
 use filter::{Belief, Filter, Obstacle};
+pub(super) use follow::follower;
 pub(super) use paths::draw_states;
-pub use stream::Stream;
 use two_filter::Backward;
 
 use super::lattice::Ladder;
@@ -83,6 +83,7 @@ impl<'a> Carried<'a> {
     }
 
     fn step(&mut self, before: Option<&Belief>, row: usize, after: &mut Belief) -> Result<f64> {
+        self.filter.steer(self.chain, self.series, row, before.is_none());
         self.filter
             .step(before, self.series.row(row), after)
             .map_err(|obstacle| obstacle.at(self.series, row))
@@ -140,6 +141,9 @@ impl<'a> Carried<'a> {
         let log_likelihood = self.reverse(rows, |engine, row, filtered| {
             let (next, is_last) = (rows.start + row + 1, row + 1 == rows.len());
             std::mem::swap(&mut later, &mut smoothed);
+            if !is_last {
+                engine.filter.steer(engine.chain, engine.series, next, false);
+            }
             let change = if let Some(backward) = &mut backward {
                 if !is_last {
                     backward.pull_back(&engine.filter, engine.series, next)?;
@@ -151,6 +155,9 @@ impl<'a> Carried<'a> {
             } else {
                 correction.step(&mut engine.filter, filtered, &later, &mut smoothed, sums.as_deref_mut())
             };
+            sums.iter_mut()
+                .filter(|_| !is_last)
+                .for_each(|sums| sums.chain.entered(engine.chain, engine.series, next));
             visit(&engine.filter, row, &smoothed, change.min(1.0));
             Ok(())
         })?;

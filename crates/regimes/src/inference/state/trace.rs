@@ -53,6 +53,7 @@ impl Tracer for Carried<'_> {
                 places.iter_mut().for_each(|place| *place = engine.last_place(filtered, rows.len(), chooser));
                 return Ok(());
             }
+            engine.filter.steer(engine.chain, engine.series, rows.start + row + 1, false);
             let ladders: Vec<usize> = places.iter().map(|place| place.ladder).collect();
             for ladder in (0..filtered.len()).filter(|ladder| ladders.contains(ladder)) {
                 if weighs_sources(&engine.filter, chooser) {

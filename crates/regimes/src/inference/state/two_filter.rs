@@ -66,6 +66,7 @@ impl Backward {
                 cells.iter().enumerate().flat_map(|(cell, terms)| terms.items().map(move |term| (cell, term)))
             {
                 let log = term[0]
+                    + filter.factor(index)
                     + pullback.through(&system.step, reading, &term[HEAD..], pulled).ok_or_else(certain)?;
                 starts[index].push(log + ladder.enter[cell], SWITCHES, pulled);
                 if let Some(below) = cell.checked_sub(1) {

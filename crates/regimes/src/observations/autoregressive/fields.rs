@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::Autoregressive;
 use crate::math::matrix::{Matrix, to_rows};
-use crate::observations::regression::{Basis, Noise, Regression, Regressions};
+use crate::observations::regression::{Basis, Noise, Regression, Regressions, check_effects};
 use crate::{Error, Result, validate};
 
 #[derive(Serialize, Deserialize)]
@@ -31,6 +31,9 @@ struct Regime {
     /// For each product of lags, its coefficient in each column.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     products: Vec<Vec<f64>>,
+    /// For each column, the coefficient of each input.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    effects: Vec<Vec<f64>>,
     noise: Value,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     opening: Vec<Regime>,
@@ -42,11 +45,12 @@ impl Regime {
         let coefficients = (0..basis.order)
             .map(|lag| to_rows(&all.columns(lag * basis.columns, basis.columns).into_owned()))
             .collect();
-        let products = to_rows(&all.columns_range(basis.lags()..).transpose());
+        let products = to_rows(&all.columns_range(basis.lags()..basis.lagged()).transpose());
         Ok(Self {
             intercept: regression.intercept.clone(),
             coefficients,
             products,
+            effects: regression.effects(),
             noise: regression.noise.to_json()?,
             opening,
         })
@@ -65,9 +69,11 @@ impl Regime {
         validate::each("products", &self.products, |product| validate::vector("", product, columns))?;
         let lags =
             validate::each("coefficients", &self.coefficients, |lag| validate::square("", lag, columns))?;
-        let entry = |i: usize, j: usize| {
-            lags.get(j / columns)
-                .map_or_else(|| self.products[j - basis.lags()][i], |lag| lag[(i, j % columns)])
+        check_effects(&self.effects, columns, basis.inputs)?;
+        let entry = |i: usize, j: usize| match (j.checked_sub(basis.lags()), j.checked_sub(basis.lagged())) {
+            (_, Some(input)) => self.effects[i][input],
+            (Some(product), _) => self.products[product][i],
+            _ => lags[j / columns][(i, j % columns)],
         };
         let noise =
             Noise::read(self.noise.clone(), columns, diagonal).map_err(|error| error.within("noise"))?;
@@ -119,7 +125,9 @@ impl Fields {
         })?;
         let set = |order: usize| {
             let basis = Arc::new(
-                Basis::polynomial(columns, order, degree).map_err(|fault| Error::model("degree", fault))?,
+                Basis::polynomial(columns, order, degree)
+                    .map_err(|fault| Error::model("degree", fault))?
+                    .with_inputs(self.regimes[0].effects.first().map_or(0, Vec::len)),
             );
             let read = |regime: &Regime| match regime.opening.get(order) {
                 Some(opening) if !opening.opening.is_empty() => {

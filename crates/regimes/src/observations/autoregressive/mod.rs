@@ -6,19 +6,24 @@ use fields::Fields;
 use nalgebra::DVector;
 use serde_json::Value;
 
+use super::predictor::{Add, Predictor};
 use super::regression::{Basis, NOISES, Noise, Regression, Regressions};
-use super::{Blank, Block, Family, Likelihood, Registration, RowLikelihood, label, written};
+use super::{Blank, Block, Family, Likelihood, Registration, RowLikelihood, inputs_at, label, written};
+use super::{Law, lags_before};
+use crate::Series;
 use crate::family::{Profile, Update};
+use crate::inference::Situation;
 use crate::math::matrix::Matrix;
 use crate::{Error, Random, Result, Segment, file};
 
 pub(super) const FAMILY: Registration = Registration {
     name: "autoregressive",
-    options: &["order", "diagonal", "noise", "degree", "opening", "reset"],
+    options: &["order", "diagonal", "noise", "degree", "opening", "reset", "no_intercept"],
     durations: None,
     precursor: None,
     read,
     blank,
+    predictor: super::as_predictor::<Autoregressive>,
 };
 
 /// What is new in the highest power of a lag may be this many times smaller than the rest of it.
@@ -77,8 +82,13 @@ impl Autoregressive {
         &self.layers[..self.layers.len() - 1]
     }
 
+    /// The regression of a row that has this position in its segment.
+    fn serving(&self, regime: usize, position: usize, row: usize) -> &Regression {
+        &self.layers[self.openings().len().min(if self.reset { position } else { row })][regime]
+    }
+
     /// The row that a regime's linear part would repeat for ever with its noise at its mean, or zeros.
-    fn resting_row(&self, regime: usize) -> Vec<f64> {
+    fn resting_row(&self, regime: usize, inputs: &[f64]) -> Vec<f64> {
         let (regression, columns) = (&self.main()[regime], self.columns());
         let lags = (0..self.history()).map(|lag| regression.coefficients.columns(lag * columns, columns));
         let rest = lags.fold(Matrix::identity(columns, columns), |rest, lag| rest - lag).lu();
@@ -89,8 +99,8 @@ impl Autoregressive {
                 0.0
             }
         };
-        let row =
-            rest.solve(&DVector::from_fn(columns, |column, _| regression.intercept[column] + noise(column)));
+        let level: Vec<f64> = regression.predict(&vec![0.0; regression.basis.lags()], inputs).collect();
+        let row = rest.solve(&DVector::from_fn(columns, |column, _| level[column] + noise(column)));
         row.filter(|_| rest.determinant() > 1e-9 && self.degree == 1)
             .map_or(vec![0.0; columns], |row| row.as_slice().to_vec())
     }
@@ -124,6 +134,10 @@ impl Family for Autoregressive {
         self.main()[0].columns()
     }
 
+    fn inputs(&self) -> usize {
+        self.main()[0].basis.inputs
+    }
+
     fn likelihood(&self) -> Likelihood<'_> {
         if self.reset { Likelihood::Positions(self, self.layers.len()) } else { Likelihood::Rows(self) }
     }
@@ -132,7 +146,7 @@ impl Family for Autoregressive {
         written(FAMILY.name, Fields::of(self)?)
     }
 
-    fn describe(&self, regime: usize, columns: &[String]) -> Vec<(String, f64)> {
+    fn describe(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
         let (regression, mut lines) = (&self.main()[regime], Vec::new());
         for (column, name) in columns.iter().enumerate() {
             lines.push((label("intercept", columns, column), regression.intercept[column]));
@@ -142,32 +156,37 @@ impl Family for Autoregressive {
                     .coefficients
                     .row(column)
                     .iter()
+                    .take(regression.basis.lagged())
                     .enumerate()
                     .map(|(index, &value)| (regression.basis.label(index, columns) + &target, value)),
             );
         }
-        [lines, regression.noise.describe(columns)].concat()
+        [lines, regression.describe_effects(columns, inputs), regression.noise.describe(columns)].concat()
     }
 
     /// With no opening, the lags before the first row are the resting row of the first regime.
-    fn simulate(&self, segments: &[Segment], random: &mut Random) -> Result<Vec<f64>> {
+    fn simulate(&self, segments: &[Segment], inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
         let (mut values, columns) = (Vec::new(), self.columns());
-        let mut lags =
-            self.resting_row(segments.first().map_or(0, |segment| segment.regime)).repeat(self.history());
+        let Some(first) = segments.first() else { return Ok(values) };
+        let mut lags = self.resting_row(first.regime, inputs).repeat(self.history());
         for (segment, position) in
             segments.iter().flat_map(|segment| (0..segment.length).map(move |position| (segment, position)))
         {
-            let layer =
-                self.openings().len().min(if self.reset { position } else { segment.start + position });
-            self.layers[layer][segment.regime].draw(&lags, random, &mut values);
+            let inputs = inputs_at(inputs, self.inputs(), segment.start + position);
+            self.serving(segment.regime, position, segment.start + position).draw(
+                &lags,
+                inputs,
+                random,
+                &mut values,
+            );
             lags.splice(..0, values[values.len() - columns..].iter().copied());
             lags.truncate(columns * self.history());
         }
         Ok(values)
     }
 
-    fn parts(&self) -> Vec<(&'static str, usize)> {
-        Regressions::parts(&self.layers)
+    fn parts(&self, regime: usize) -> Vec<(&'static str, usize)> {
+        Regressions::parts(self.layers.iter().map(|set| &set[regime]))
     }
 
     fn statistics(&self) -> usize {
@@ -178,17 +197,14 @@ impl Family for Autoregressive {
     fn maximise(&self, mut sums: &[f64], update: &mut Update) -> Result<Option<Box<dyn Family>>> {
         let mut layers = Vec::new();
         for set in self.openings() {
-            let each = set.with_sums(sums.split_off(..set.statistics()).unwrap_or_default()).enumerate().map(
-                |(regime, (opening, sums))| {
+            let nothing = vec![0.0; set.statistics()];
+            let each = set.with_sums(sums.split_off(..set.statistics()).unwrap_or_default()).map(
+                |(opening, sums)| {
                     let enough = 2.0 * (1 + opening.basis.size() + opening.columns()) as f64;
-                    if opening.rows_in(sums) < enough {
-                        Ok(opening.clone())
-                    } else {
-                        opening.maximised(sums, regime, update)
-                    }
+                    if opening.rows_in(sums) < enough { &nothing[..sums.len()] } else { sums }
                 },
             );
-            layers.push(Regressions(each.collect::<Result<_>>()?));
+            layers.push(set.stepped(&each.collect::<Vec<_>>(), 1, update)?);
         }
         layers.push(self.main().maximised(sums, 1, update)?);
         Ok(Some(Box::new(Self { layers, ..*self })))
@@ -227,5 +243,19 @@ impl RowLikelihood for Autoregressive {
                 .for_each(|(place, own)| own[rows.clone()].copy_from_slice(&weights[place..][rows.clone()]));
             set.accumulate(&set.design(block), &own, profile, sums);
         }
+    }
+}
+
+impl Predictor for Autoregressive {
+    fn marginals(&self, situation: &Situation, series: &Series, row: usize, add: Add) {
+        let regression = self.serving(situation.regime, situation.layer, row);
+        regression.marginals(&lags_before(series, row, self.history()), series.inputs_at(row), 1.0, add);
+    }
+
+    fn law(&self, regime: usize, layer: usize, series: &Series, row: usize) -> Option<Law> {
+        Some(Law {
+            regression: self.serving(regime, layer, row).clone(),
+            inputs: series.inputs_at(row).to_vec(),
+        })
     }
 }

@@ -1,6 +1,7 @@
-//! The regressors of an autoregression: its lags, and products of them.
+//! The regressors of a regression: its lags, products of them, and its inputs.
 
 use crate::family::Profile;
+use crate::observations::joint::Term;
 
 /// With more regressors than this, one iteration takes too long to be of use.
 const MOST_PRODUCTS: usize = 2000;
@@ -12,11 +13,16 @@ pub(in crate::observations) struct Basis {
     pub order: usize,
     /// The lags that each product multiplies: all pairs in dictionary order, then all triples, and so on.
     pub products: Vec<Vec<usize>>,
+    pub inputs: usize,
 }
 
 impl Basis {
     pub fn linear(columns: usize, order: usize) -> Self {
-        Self { columns, order, products: Vec::new() }
+        Self { columns, order, products: Vec::new(), inputs: 0 }
+    }
+
+    pub fn with_inputs(self, inputs: usize) -> Self {
+        Self { inputs, ..self }
     }
 
     /// The error says what is wrong with the degree.
@@ -45,8 +51,13 @@ impl Basis {
         self.columns * self.order
     }
 
-    pub fn size(&self) -> usize {
+    /// The regressors that are made of lags. The inputs follow them.
+    pub fn lagged(&self) -> usize {
         self.lags() + self.products.len()
+    }
+
+    pub fn size(&self) -> usize {
+        self.lagged() + self.inputs
     }
 
     /// The lags that a regressor multiplies.
@@ -55,14 +66,23 @@ impl Basis {
         product.into_iter().flatten().copied().chain(product.is_none().then_some(regressor))
     }
 
-    /// A regressor, given the value of each lag.
+    /// A regressor that is made of lags, given the value of each lag.
     pub fn value(&self, regressor: usize, lag: impl Fn(usize) -> f64) -> f64 {
         self.factors(regressor).map(lag).product()
     }
 
-    /// A regressor's value when every lag is at its column's mean.
+    /// A regressor's value when every lag and input is at its column's mean.
     pub fn centre(&self, regressor: usize, profile: &Profile) -> f64 {
-        self.value(regressor, |lag| profile.mean(lag % self.columns))
+        match regressor.checked_sub(self.lagged()) {
+            Some(input) => profile.input_mean(input),
+            None => self.value(regressor, |lag| profile.mean(lag % self.columns)),
+        }
+    }
+
+    pub fn terms(&self, profile: &Profile) -> Vec<Term> {
+        let part = |regressor: usize| if regressor < self.lagged() { "coefficients" } else { "effects" };
+        let regressors = (0..self.size()).map(|regressor| (part(regressor), self.centre(regressor, profile)));
+        [("mean", 0.0)].into_iter().chain(regressors).collect()
     }
 
     pub fn label(&self, regressor: usize, names: &[String]) -> String {

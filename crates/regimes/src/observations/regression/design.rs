@@ -22,10 +22,11 @@ impl<'a> Design<'a> {
         let at_lag = |lag| (0..columns).map(move |column| block.column(column, lag));
         let (targets, regressors): (Vec<_>, Vec<_>) =
             (at_lag(0).collect(), (1..=order).flat_map(at_lag).collect());
+        let inputs: Vec<_> = (0..basis.inputs).map(|input| block.input(input, 0)).collect();
         let (mut silent, mut partial) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
         for &row in block.gaps() {
             let is_missing = |column: &&[f64]| column[row].is_nan();
-            if regressors.iter().any(is_missing) || targets.iter().all(is_missing) {
+            if regressors.iter().chain(&inputs).any(is_missing) || targets.iter().all(is_missing) {
                 silent.push(row);
             } else if targets.iter().any(is_missing) {
                 partial
@@ -40,7 +41,8 @@ impl<'a> Design<'a> {
         let regressors = regressors
             .iter()
             .map(|&cells| Cow::Borrowed(cells))
-            .chain((basis.lags()..basis.size()).map(product))
+            .chain((basis.lags()..basis.lagged()).map(product))
+            .chain(inputs.into_iter().map(Cow::Borrowed))
             .collect();
         Self { width: block.width(), targets, regressors, silent, partial }
     }

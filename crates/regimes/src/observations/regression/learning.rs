@@ -7,12 +7,13 @@ use std::sync::Arc;
 
 use super::gamma::{self, Gamma};
 use super::{Basis, Design, Noise, Regression, squares};
-use crate::Result;
 use crate::family::{Profile, Update};
 use crate::math::aligned::Aligned;
 use crate::math::matrix::Matrix;
 use crate::math::vector::combine;
+use crate::observations::joint::advance;
 use crate::observations::{Blank, normal::Normal};
+use crate::{Error, Result};
 
 const FIRST_FREEDOM: f64 = 6.0;
 
@@ -36,6 +37,7 @@ impl Regression {
                 (noise == Some("student")).then_some(FIRST_FREEDOM),
             ),
         };
+        let basis = basis.with_inputs(blank.series.input_columns());
         Ok(Self {
             coefficients: Matrix::zeros(columns, basis.size()),
             basis: Arc::new(basis),
@@ -45,15 +47,15 @@ impl Regression {
         })
     }
 
-    /// Its free parameters: of `mean`, `coefficients` and `noise`.
-    pub fn parameters(&self) -> [usize; 3] {
+    /// Its free parameters: of `mean`, `coefficients`, `effects` and `noise`.
+    pub fn parameters(&self) -> [usize; 4] {
         let noise = match &self.noise {
             Noise::Normal(normal, freedom) => {
                 normal.parameters(self.diagonal) + usize::from(freedom.is_some())
             }
             Noise::Gamma(columns) => 2 * columns.len(),
         };
-        [self.columns(), self.coefficients.len(), noise]
+        [self.columns(), self.columns() * self.basis.lagged(), self.columns() * self.basis.inputs, noise]
     }
 
     /// The number of sums.
@@ -102,50 +104,28 @@ impl Regression {
         }
     }
 
-    pub fn maximised(&self, sums: &[f64], regime: usize, update: &mut Update) -> Result<Self> {
-        let mut next = self.clone();
-        next.noise = match &self.noise {
-            Noise::Normal(normal, freedom) => next.step_squares((normal, *freedom), sums, regime, update)?,
-            Noise::Gamma(columns) => {
-                let each = columns.iter().zip(sums.chunks(sums.len() / columns.len())).enumerate();
-                Noise::Gamma(
-                    each.map(|(column, (&gamma, sums))| next.step_gamma(column, gamma, sums, regime, update))
-                        .collect(),
-                )
-            }
-        };
-        Ok(next)
+    /// Moves one column's intercept and coefficients.
+    pub(super) fn advance<'a>(&mut self, column: usize, step: impl IntoIterator<Item = &'a f64>) {
+        let mut row = self.coefficients.row_mut(column);
+        [&mut self.intercept[column]]
+            .into_iter()
+            .chain(row.iter_mut())
+            .zip(step)
+            .for_each(|(value, &step)| advance(value, step));
     }
+}
 
-    /// The inputs whose coefficients may move, and what each is in terms of the centred variables.
-    /// With the intercept fixed, a regressor has to move about zero rather than about its centre.
-    pub(super) fn free_directions(&self, regime: usize, update: &Update) -> (Vec<usize>, Matrix) {
-        let inputs = 1 + self.basis.size();
-        let free: Vec<usize> = (0..inputs)
-            .filter(|&input| update.is_free(if input == 0 { "mean" } else { "coefficients" }, regime))
-            .collect();
-        let entry = |row: usize, input: usize| match input {
-            _ if input == free[row] => 1.0,
-            0 if free[0] != 0 => self.basis.centre(free[row] - 1, update.profile()),
-            _ => 0.0,
-        };
-        let directions = Matrix::from_fn(free.len(), inputs, entry);
-        (free, directions)
+/// The M-step of one regression from each regime, with its sums.
+pub(super) fn maximise(regressions: &mut [Regression], sums: &[&[f64]], update: &mut Update) -> Result<()> {
+    let is_gamma = |regression: &Regression| matches!(regression.noise, Noise::Gamma(_));
+    let is_mixed = regressions.iter().any(is_gamma) && !regressions.iter().all(is_gamma);
+    if is_mixed && ["mean", "coefficients", "effects", "noise"].iter().any(|part| update.is_shared(part)) {
+        return Err(Error::options("regimes with gamma noise cannot `share` with those of another noise"));
     }
-
-    /// Moves one column's coefficients by a `step` along each of the `free` directions.
-    pub(super) fn advance(&mut self, column: usize, free: &[usize], step: &[f64], profile: &Profile) {
-        for (&input, step) in free.iter().zip(step) {
-            let Some(regressor) = input.checked_sub(1) else {
-                self.intercept[column] += step;
-                continue;
-            };
-            self.coefficients[(column, regressor)] += step;
-            if free[0] == 0 {
-                self.intercept[column] -= step * self.basis.centre(regressor, profile);
-            }
-        }
+    if regressions.iter().any(is_gamma) {
+        gamma::maximise(regressions, sums, update);
     }
+    if regressions.iter().all(is_gamma) { Ok(()) } else { squares::maximise(regressions, sums, update) }
 }
 
 /// Gamma noise that begins so far below the data that it is nearly normal, and rules no row out.

@@ -16,10 +16,12 @@ pub(super) use design::Design;
 pub(super) use noise::{NOISES, Noise};
 pub(super) use set::Regressions;
 
-use crate::Random;
+use super::effect_label;
+use super::predictor::Add;
 use crate::math::aligned::Aligned;
-use crate::math::matrix::Matrix;
+use crate::math::matrix::{Matrix, to_rows};
 use crate::math::vector::{Term, combine, half_square, subtract};
+use crate::{Random, Result, validate};
 
 #[derive(Clone, Debug)]
 pub(super) struct Regression {
@@ -85,13 +87,50 @@ impl Regression {
         design.mute(out);
     }
 
-    /// Appends a draw to `values`. `lags` may go further back than this regression does.
-    pub fn draw(&self, lags: &[f64], random: &mut Random, values: &mut Vec<f64>) {
-        let (start, regressor) = (values.len(), |index: usize| self.basis.value(index, |lag| lags[lag]));
-        let rows = self.coefficients.row_iter().zip(&self.intercept);
-        values.extend(rows.map(|(row, intercept)| {
+    /// Each column's prediction, less its noise. `lags` may go further back than this regression does.
+    pub fn predict(&self, lags: &[f64], inputs: &[f64]) -> impl Iterator<Item = f64> {
+        let regressor = move |index: usize| match index.checked_sub(self.basis.lagged()) {
+            Some(input) => inputs[input],
+            None => self.basis.value(index, |lag| lags[lag]),
+        };
+        self.coefficients.row_iter().zip(&self.intercept).map(move |(row, intercept)| {
             intercept + row.iter().enumerate().map(|(index, weight)| weight * regressor(index)).sum::<f64>()
-        }));
+        })
+    }
+
+    pub fn marginals(&self, lags: &[f64], inputs: &[f64], weight: f64, add: Add) {
+        self.predict(lags, inputs)
+            .enumerate()
+            .for_each(|(column, level)| add(column, weight, self.noise.marginal(column, level)));
+    }
+
+    /// Appends a draw to `values`.
+    pub fn draw(&self, lags: &[f64], inputs: &[f64], random: &mut Random, values: &mut Vec<f64>) {
+        let start = values.len();
+        values.extend(self.predict(lags, inputs));
         self.noise.perturb(&mut values[start..], random);
+    }
+
+    /// The inputs' coefficients as a model file has them: a row per column, or none if there are no inputs.
+    pub fn effects(&self) -> Vec<Vec<f64>> {
+        let effects = self.coefficients.columns_range(self.basis.lagged()..).into_owned();
+        if effects.is_empty() { Vec::new() } else { to_rows(&effects) }
+    }
+
+    pub fn describe_effects(&self, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
+        let each = self.effects().into_iter().enumerate();
+        each.flat_map(|(column, row)| {
+            inputs.iter().map(move |input| effect_label(input, columns, column)).zip(row)
+        })
+        .collect()
+    }
+}
+
+/// Checks the `effects` of a model file, which are left out if there are no inputs.
+pub(super) fn check_effects(effects: &[Vec<f64>], columns: usize, inputs: usize) -> Result<()> {
+    if inputs == 0 && effects.is_empty() {
+        Ok(())
+    } else {
+        validate::effects("effects", effects, (columns, "column"), inputs)
     }
 }

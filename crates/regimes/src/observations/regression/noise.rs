@@ -5,7 +5,8 @@ use serde_json::Value;
 
 use super::Design;
 use super::gamma::Gamma;
-use crate::math::matrix::to_rows;
+use crate::math::marginal::Marginal;
+use crate::math::matrix::{Matrix, to_rows};
 use crate::observations::normal::Normal;
 use crate::observations::{label, written};
 use crate::{Error, Random, Result, file, validate};
@@ -101,6 +102,34 @@ impl Noise {
                     .iter()
                     .zip(residuals.chunks(out.len()))
                     .for_each(|(gamma, residuals)| gamma.add_log_densities(residuals, out));
+            }
+        }
+    }
+
+    /// The distribution of one column's noise plus a `level`.
+    pub fn marginal(&self, column: usize, level: f64) -> Marginal {
+        match self {
+            Self::Normal(normal, freedom) => match (normal.covariance[(column, column)].sqrt(), *freedom) {
+                (deviation, None) => Marginal::Normal { mean: level, deviation },
+                (scale, Some(freedom)) => Marginal::Student { mean: level, scale, freedom },
+            },
+            Self::Gamma(columns) => {
+                Marginal::Gamma { start: level, shape: columns[column].shape, scale: columns[column].scale }
+            }
+        }
+    }
+
+    /// The mean and the covariance, which is not finite if Student's tails are too heavy.
+    pub fn moments(&self) -> (Vec<f64>, Matrix) {
+        match self {
+            Self::Normal(normal, freedom) => {
+                let inflation = freedom.map_or(1.0, |freedom| freedom / (freedom - 2.0).max(0.0));
+                (vec![0.0; normal.columns()], &normal.covariance * inflation)
+            }
+            Self::Gamma(columns) => {
+                let (means, variances): (_, Vec<_>) =
+                    (0..columns.len()).map(|column| self.marginal(column, 0.0).moments()).unzip();
+                (means, Matrix::from_diagonal(&variances.into()))
             }
         }
     }

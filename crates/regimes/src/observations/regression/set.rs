@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use super::{Design, Regression};
+use super::{Design, Regression, learning};
 use crate::Result;
 use crate::family::{Block, Profile, Update};
 use crate::math::aligned::Aligned;
@@ -62,20 +62,27 @@ impl Regressions {
         held.chunks(per_regime)
             .enumerate()
             .for_each(|(regime, held)| update.report_evidence(regime, held.iter().sum()));
-        let each = self.with_sums(sums).enumerate();
-        each.map(|(index, (regression, sums))| regression.maximised(sums, index / per_regime, update))
-            .collect::<Result<_>>()
-            .map(Self)
+        self.stepped(&self.with_sums(sums).map(|own| own.1).collect::<Vec<_>>(), per_regime, update)
     }
 
-    /// The parts of a family that is made of these sets.
-    pub fn parts(sets: &[Self]) -> Vec<(&'static str, usize)> {
-        let count = |part: usize| {
-            sets.iter().flat_map(|set| set.iter()).map(|regression| regression.parameters()[part]).sum()
-        };
-        ["mean", "coefficients", "noise"]
+    /// Given each one's sums. A regression shares only with those that have its place in other regimes.
+    pub fn stepped(&self, sums: &[&[f64]], per_regime: usize, update: &mut Update) -> Result<Self> {
+        let mut next = self.clone();
+        for place in 0..per_regime {
+            let (mut alike, sums): (Vec<_>, Vec<_>) =
+                self.iter().cloned().zip(sums.iter().copied()).skip(place).step_by(per_regime).unzip();
+            learning::maximise(&mut alike, &sums, update)?;
+            next.0.iter_mut().skip(place).step_by(per_regime).zip(alike).for_each(|(old, new)| *old = new);
+        }
+        Ok(next)
+    }
+
+    /// The parts of a regime that is made of these regressions.
+    pub fn parts<'a>(own: impl Iterator<Item = &'a Regression> + Clone) -> Vec<(&'static str, usize)> {
+        let count = |part: usize| own.clone().map(|regression| regression.parameters()[part]).sum();
+        ["mean", "coefficients", "effects", "noise"]
             .into_iter()
-            .zip((0..3).map(count))
+            .zip((0..4).map(count))
             .filter(|part| part.1 > 0)
             .collect()
     }

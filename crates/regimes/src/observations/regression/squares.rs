@@ -5,9 +5,10 @@ use super::noise::each_normal;
 use super::{Design, Noise, Regression};
 use crate::family::Update;
 use crate::learning::NEGLIGIBLE;
-use crate::math::matrix::{Matrix, mirrored, solve_semidefinite};
+use crate::math::matrix::{Matrix, mirrored};
 use crate::math::special::{digamma, gamma_shape};
 use crate::math::vector::{add_dots, dot, multiply, sum};
+use crate::observations::joint::{Quadratic, any_shared, best_steps};
 use crate::observations::normal::Normal;
 use crate::{Error, Result};
 
@@ -60,46 +61,50 @@ impl Regression {
             }
         }
     }
+}
 
-    /// Moves the coefficients, and returns the new noise.
-    pub(super) fn step_squares(
-        &mut self,
-        (normal, freedom): (&Normal, Option<f64>),
-        sums: &[f64],
-        regime: usize,
-        update: &mut Update,
-    ) -> Result<Noise> {
-        let (columns, inputs, weight) = (self.columns(), 1 + self.basis.size(), sums[0]);
-        if weight < NEGLIGIBLE {
-            return Ok(self.noise.clone());
-        }
-        if !sums.iter().all(|sum| sum.is_finite()) {
-            return Err(Error::data("the squares of the values overflow; rescale the columns"));
-        }
-        let moments =
-            mirrored(Matrix::from_row_slice(inputs + columns, inputs + columns, &sums[HEAD..]) / weight);
-        let mut covariance = moments.view((inputs, inputs), (columns, columns)).into_owned();
-        let (free, directions) = self.free_directions(regime, update);
-        if !free.is_empty() {
-            let cross = &directions * moments.view((0, inputs), (inputs, columns));
-            let step = solve_semidefinite(
-                &(&directions * moments.view((0, 0), (inputs, inputs)) * directions.transpose()),
-                &cross,
-            );
-            covariance -= step.transpose() * cross;
-            step.as_slice()
-                .chunks(free.len())
-                .enumerate()
-                .for_each(|(column, step)| self.advance(column, &free, step, update.profile()));
-        }
-        if !update.is_free("noise", regime) {
-            return Ok(Noise::Normal(normal.clone(), freedom));
-        }
-        let freedom = freedom.map(|old| {
-            2.0 * gamma_shape(sums[1] / weight, 0.5 * LEAST_FREEDOM.min(old), 0.5 * MOST_FREEDOM.max(old))
+/// Moves the coefficients of one regression from each regime, and then their noises. Those with gamma noise
+/// are passed over.
+pub(super) fn maximise(regressions: &mut [Regression], sums: &[&[f64]], update: &mut Update) -> Result<()> {
+    let (terms, columns) = (regressions[0].basis.terms(update.profile()), regressions[0].columns());
+    let (inputs, size, is_joint) = (terms.len(), terms.len() + columns, any_shared(&terms, update));
+    let (mut squares, mut quadratics) = (Vec::new(), Vec::new());
+    for (regression, sums) in regressions.iter().zip(sums) {
+        let normal = if let Noise::Normal(normal, _) = &regression.noise { Some(normal) } else { None };
+        let (rows, moments) = match normal.filter(|_| sums[0] >= NEGLIGIBLE) {
+            None => (0.0, Matrix::zeros(size, size)),
+            Some(_) if sums.iter().all(|sum| sum.is_finite()) => {
+                (sums[0], mirrored(Matrix::from_row_slice(size, size, &sums[HEAD..])))
+            }
+            Some(_) => return Err(Error::data("the squares of the values overflow; rescale the columns")),
+        };
+        squares.push((rows, moments.view((inputs, inputs), (columns, columns)).into_owned()));
+        quadratics.push(Quadratic {
+            gram: moments.view((0, 0), (inputs, inputs)).into_owned(),
+            cross: moments.view((0, inputs), (inputs, columns)).into_owned(),
+            precision: normal.filter(|_| is_joint).map(Normal::precision),
         });
-        Ok(Noise::Normal(Normal::learned(covariance, self.diagonal, weight, regime, update)?, freedom))
     }
+    for (regime, step) in best_steps(&quadratics, &terms, update).into_iter().enumerate() {
+        let Quadratic { gram, cross, .. } = &quadratics[regime];
+        let gain = step.centred.tr_mul(&(cross - gram * &step.centred * 0.5));
+        squares[regime].1 -= &gain + gain.transpose();
+        step.own
+            .column_iter()
+            .enumerate()
+            .for_each(|(column, step)| regressions[regime].advance(column, step));
+    }
+    for (regime, regression) in regressions.iter_mut().enumerate() {
+        let Noise::Normal(normal, freedom) = &mut regression.noise else { continue };
+        let Some(learned) = Normal::pooled(&squares, regression.diagonal, regime, update)? else { continue };
+        let [rows, spread] = [0, 1]
+            .map(|at| update.group("noise", regime).iter().map(|&member| sums[member][at]).sum::<f64>());
+        let freedom_after = |old: f64| {
+            2.0 * gamma_shape(spread / rows, 0.5 * LEAST_FREEDOM.min(old), 0.5 * MOST_FREEDOM.max(old))
+        };
+        (*normal, *freedom) = (learned, freedom.map(freedom_after));
+    }
+    Ok(())
 }
 
 /// Multiplies each weight by its row's expected precision, and returns the sum that the freedom needs.

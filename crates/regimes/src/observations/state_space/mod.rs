@@ -2,6 +2,7 @@
 
 mod fields;
 mod learning;
+mod predict;
 mod start;
 mod structure;
 
@@ -22,6 +23,7 @@ pub(super) const FAMILY: Registration = Registration {
     precursor: Some(precursor),
     read,
     blank,
+    predictor: super::as_predictor::<StateSpace>,
 };
 
 #[derive(Debug)]
@@ -110,7 +112,7 @@ impl Family for StateSpace {
     }
 
     /// The axes of a general state are arbitrary, so it is described by what does not depend on them.
-    fn describe(&self, regime: usize, columns: &[String]) -> Vec<(String, f64)> {
+    fn describe(&self, regime: usize, columns: &[String], _inputs: &[String]) -> Vec<(String, f64)> {
         let (system, size, mut lines) = (&self.model.systems[regime], self.model.size(), Vec::new());
         let (pushes, loading) = (
             Matrix::from_row_slice(size, size, &system.step.covariance),
@@ -144,7 +146,7 @@ impl Family for StateSpace {
         lines
     }
 
-    fn simulate(&self, segments: &[Segment], random: &mut Random) -> Result<Vec<f64>> {
+    fn simulate(&self, segments: &[Segment], _inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
         let (mut values, mut state) = (Vec::new(), Vec::new());
         for (segment, position) in
             segments.iter().flat_map(|segment| (0..segment.length).map(move |position| (segment, position)))
@@ -157,7 +159,7 @@ impl Family for StateSpace {
         Ok(values)
     }
 
-    fn parts(&self) -> Vec<(&'static str, usize)> {
+    fn parts(&self, _regime: usize) -> Vec<(&'static str, usize)> {
         let counts = |equation: Equation| {
             let (affine, columns) = (equation.of(&self.model.systems[0]), self.columns());
             let noise = match (self.structure, equation) {
@@ -165,9 +167,7 @@ impl Family for StateSpace {
                 (Some(_), Equation::Output) => columns,
                 _ => affine.outputs() * (affine.outputs() + 1) / 2,
             };
-            PARTS[equation as usize]
-                .into_iter()
-                .zip([affine.outputs(), affine.slope.len(), noise].map(|count| count * self.regimes()))
+            PARTS[equation as usize].into_iter().zip([affine.outputs(), affine.slope.len(), noise])
         };
         Equation::ALL.into_iter().flat_map(counts).filter(|part| self.has(part.0)).collect()
     }

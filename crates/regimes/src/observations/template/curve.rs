@@ -209,11 +209,8 @@ impl Curve {
         let fitted = centred.transpose() * cross;
         let covariance = moments.view((first, first), (columns, columns)) - &fitted - fitted.transpose()
             + centred.transpose() * gram * centred;
-        let noise = if update.is_free("noise", regime) {
-            Normal::learned(covariance, diagonal, weight, regime, update)?
-        } else {
-            self.noise.clone()
-        };
+        let squares = vec![(weight, covariance * weight); regime + 1];
+        let noise = Normal::pooled(&squares, diagonal, regime, update)?.unwrap_or_else(|| self.noise.clone());
         Ok(Self::new(knots, noise))
     }
 }

@@ -9,8 +9,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::normal::Normal;
+use super::predictor::{Add, Predictor};
 use super::{Blank, Family, Likelihood, Registration, SegmentLikelihood, Span, SpanWeights, label, written};
+use crate::Series;
 use crate::family::{Profile, Update};
+use crate::inference::{Count, Situation};
+use crate::math::marginal::Marginal;
 use crate::math::matrix::to_rows;
 use crate::{Random, Result, Segment, file, validate};
 
@@ -21,6 +25,7 @@ pub(super) const FAMILY: Registration = Registration {
     precursor: None,
     read,
     blank,
+    predictor: super::as_predictor::<Template>,
 };
 
 #[derive(Debug)]
@@ -102,7 +107,7 @@ impl Family for Template {
         written(FAMILY.name, Fields { diagonal: self.diagonal, regimes: regimes.collect() })
     }
 
-    fn describe(&self, regime: usize, columns: &[String]) -> Vec<(String, f64)> {
+    fn describe(&self, regime: usize, columns: &[String], _inputs: &[String]) -> Vec<(String, f64)> {
         let curve = &self.curves[regime];
         let knots =
             (0..columns.len()).flat_map(|column| {
@@ -113,7 +118,7 @@ impl Family for Template {
         knots.chain(curve.noise.describe("sd", columns)).collect()
     }
 
-    fn simulate(&self, segments: &[Segment], random: &mut Random) -> Result<Vec<f64>> {
+    fn simulate(&self, segments: &[Segment], _inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
         let mut values = Vec::new();
         for segment in segments {
             let curve = &self.curves[segment.regime];
@@ -127,12 +132,9 @@ impl Family for Template {
         Ok(values)
     }
 
-    fn parts(&self) -> Vec<(&'static str, usize)> {
-        let knots: usize = self.curves.iter().map(|curve| curve.knots.len()).sum();
-        vec![
-            ("mean", knots * self.columns()),
-            ("noise", self.regimes() * self.curves[0].noise.parameters(self.diagonal)),
-        ]
+    fn parts(&self, regime: usize) -> Vec<(&'static str, usize)> {
+        let curve = &self.curves[regime];
+        vec![("mean", curve.knots.len() * self.columns()), ("noise", curve.noise.parameters(self.diagonal))]
     }
 
     fn statistics(&self) -> usize {
@@ -151,6 +153,10 @@ impl Family for Template {
 }
 
 impl SegmentLikelihood for Template {
+    fn is_local(&self) -> bool {
+        true
+    }
+
     fn needs_length(&self) -> bool {
         true
     }
@@ -169,5 +175,24 @@ impl SegmentLikelihood for Template {
 
     fn accumulate(&self, span: &Span, _: &mut [f64], weights: &SpanWeights, _: &Profile, sums: &mut [f64]) {
         self.curves[span.regime].accumulate(span, weights.ending, &mut sums[self.offset(span.regime)..]);
+    }
+}
+
+impl Predictor for Template {
+    fn marginals(&self, situation: &Situation, _: &Series, _: usize, add: Add) {
+        let (&Situation { regime, position, before, .. }, Count::Left { rows, .. }) =
+            (situation, situation.count)
+        else {
+            return;
+        };
+        let (curve, length) = (&self.curves[regime], before + position + rows);
+        for column in 0..self.columns() {
+            let mean = curve.at(Ruler::new(curve.knots.len(), before, length), position, column);
+            add(
+                column,
+                1.0,
+                Marginal::Normal { mean, deviation: curve.noise.covariance[(column, column)].sqrt() },
+            );
+        }
     }
 }

@@ -8,12 +8,22 @@ use prior::{Prior, PriorFields};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::predictor::{Add, Predictor};
 use super::{Blank, Family, Likelihood, Registration, SegmentLikelihood, Span, SpanWeights, label, written};
+use crate::Series;
 use crate::family::{Profile, Update};
+use crate::inference::Situation;
 use crate::{Error, Random, Result, Segment, file, validate};
 
-pub(super) const FAMILY: Registration =
-    Registration { name: "trend", options: &["degree"], durations: None, precursor: None, read, blank };
+pub(super) const FAMILY: Registration = Registration {
+    name: "trend",
+    options: &["degree"],
+    durations: None,
+    precursor: None,
+    read,
+    blank,
+    predictor: super::as_predictor::<Trend>,
+};
 
 /// Higher powers of a long segment's positions leave too few digits.
 const HIGHEST_DEGREE: usize = 5;
@@ -102,7 +112,7 @@ impl Trend {
         states: &'a mut [f64],
     ) -> impl Iterator<Item = (&'a Prior, impl Iterator<Item = f64>, &'a mut [f64])> {
         let (columns, priors) = (self.columns(), &self.priors[span.regime]);
-        let rows = &span.series.values()[span.rows.start * columns..span.rows.end * columns];
+        let rows = span.series.cells(span.rows.clone());
         priors.iter().zip(states.chunks_mut(state_size(self.terms()))).enumerate().map(
             move |(column, (prior, state))| {
                 if span.rows.start == span.start {
@@ -140,7 +150,7 @@ impl Family for Trend {
         written(FAMILY.name, Fields { degree: self.terms() - 1, regimes })
     }
 
-    fn describe(&self, regime: usize, columns: &[String]) -> Vec<(String, f64)> {
+    fn describe(&self, regime: usize, columns: &[String], _inputs: &[String]) -> Vec<(String, f64)> {
         let mut lines = Vec::new();
         for (column, prior) in self.priors[regime].iter().enumerate() {
             let (noise, spreads) = prior.deviations();
@@ -158,7 +168,7 @@ impl Family for Trend {
         lines
     }
 
-    fn simulate(&self, segments: &[Segment], random: &mut Random) -> Result<Vec<f64>> {
+    fn simulate(&self, segments: &[Segment], _inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
         let mut values = Vec::new();
         for segment in segments {
             let drawn: Vec<_> = self.priors[segment.regime].iter().map(|prior| prior.draw(random)).collect();
@@ -174,8 +184,8 @@ impl Family for Trend {
         Ok(values)
     }
 
-    fn parts(&self) -> Vec<(&'static str, usize)> {
-        let (count, terms) = (self.regimes() * self.columns(), self.terms());
+    fn parts(&self, _regime: usize) -> Vec<(&'static str, usize)> {
+        let (count, terms) = (self.columns(), self.terms());
         vec![("mean", count * terms), ("covariance", count * terms * (terms + 1) / 2), ("noise", 2 * count)]
     }
 
@@ -201,6 +211,10 @@ impl Family for Trend {
 }
 
 impl SegmentLikelihood for Trend {
+    fn is_local(&self) -> bool {
+        true
+    }
+
     fn state_size(&self) -> usize {
         self.columns() * state_size(self.terms())
     }
@@ -223,6 +237,17 @@ impl SegmentLikelihood for Trend {
         let own = sums.chunks_mut(statistics(self.terms())).skip(span.regime * self.columns());
         for ((prior, mut cells, state), sums) in self.each_column(span, state).zip(own) {
             with_posterior!(self.terms(), state, posterior => posterior.accumulate(prior, span.rows.start - span.start, &mut cells, weights.ending, sums));
+        }
+    }
+}
+
+impl Predictor for Trend {
+    fn marginals(&self, situation: &Situation, _: &Series, _: usize, add: Add) {
+        let mut states = situation.state.to_vec();
+        for (column, (prior, state)) in
+            self.priors[situation.regime].iter().zip(states.chunks_mut(state_size(self.terms()))).enumerate()
+        {
+            with_posterior!(self.terms(), state, posterior => add(column, 1.0, posterior.predict(prior, situation.position as f64)));
         }
     }
 }

@@ -11,6 +11,7 @@ use fearless_simd::prelude::*;
 use super::Prior;
 use crate::math::elementary::ln;
 use crate::math::level::vectorised;
+use crate::math::marginal::Marginal;
 use crate::math::matrix::Matrix;
 use crate::math::special::digamma;
 use crate::math::vector::{LANES, load, vectors, vectors_mut};
@@ -86,12 +87,10 @@ impl<const P: usize> Posterior<P> {
         state[P * (P + 1)..].copy_from_slice(&[self.shape, self.growth, self.ratio, self.log, self.product]);
     }
 
-    /// `per_square` and `per_row` come from [`constants`].
+    /// Takes a value into the coefficients. Returns its departure from their prediction, and the share of that
+    /// departure's variance that is the noise's own.
     #[inline(always)]
-    fn observe(&mut self, position: f64, mut value: f64, (per_square, per_row): (f64, f64)) {
-        if value.is_nan() {
-            return;
-        }
+    fn rotate_in(&mut self, position: f64, mut value: f64) -> (f64, f64) {
         let (mut powers, mut weight) = ([1.0; P], 1.0);
         (1..P).for_each(|i| powers[i] = powers[i - 1] * position);
         for i in 0..P {
@@ -106,6 +105,23 @@ impl<const P: usize> Posterior<P> {
             self.rotated[i] += share * power * value;
             weight = share * before;
         }
+        (value, weight)
+    }
+
+    /// The distribution of the cell at `position`. The posterior is of no use afterwards.
+    pub fn predict(&mut self, prior: &Prior, position: f64) -> Marginal {
+        let (departure, weight) = self.rotate_in(position, 0.0);
+        let scale = (prior.scale * self.growth / (self.shape * weight)).sqrt();
+        Marginal::Student { mean: prior.mean[0] - departure, scale, freedom: 2.0 * self.shape }
+    }
+
+    /// `per_square` and `per_row` come from [`constants`].
+    #[inline(always)]
+    fn observe(&mut self, position: f64, value: f64, (per_square, per_row): (f64, f64)) {
+        if value.is_nan() {
+            return;
+        }
+        let (value, weight) = self.rotate_in(position, value);
         self.growth += per_square * weight * value * value;
         self.product *= self.ratio * self.ratio * weight;
         (self.ratio, self.shape, self.log) = (self.shape / self.ratio, self.shape + 0.5, self.log + per_row);

@@ -125,17 +125,20 @@ pub fn engines() -> Vec<Options> {
 /// A family that depends on where its segment starts has only one.
 pub fn engines_for(model: &Model) -> Vec<Options> {
     match model.family().likelihood() {
-        Likelihood::Segments(_) | Likelihood::Positions(..) => vec![Options::default()],
+        Likelihood::Segments(_) | Likelihood::Positions(..) | Likelihood::Recent(..) => {
+            vec![Options::default()]
+        }
         _ => engines(),
     }
 }
 
+/// Two regimes unless the fields say otherwise; null leaves the choice to the fit.
 pub fn fit_options(fields: Value) -> FitOptions {
-    serde_json::from_value(fields).unwrap()
+    serde_json::from_value(merged(&json!({"regimes": 2}), fields)).unwrap()
 }
 
 pub fn starting_at(start: &Value, fields: Value) -> FitOptions {
-    let mut options = fit_options(fields);
+    let mut options = fit_options(merged(&json!({"regimes": null}), fields));
     options.init = Some(load(start));
     options
 }

@@ -18,6 +18,7 @@ use super::Carried;
 use super::checkpoints::Checkpoints;
 use super::correction::count_move;
 use super::filter::{Belief, Filter};
+use crate::inference::steering::Steering;
 use crate::inference::{Expectations, Smoother, Smoothing, Task};
 use crate::math::kalman::lanes::{Quad, Systems, gather, room_length, vectors_mut};
 use crate::math::kalman::specialised;
@@ -126,7 +127,11 @@ impl Carried<'_> {
     pub(super) fn run_abreast(&mut self, rows: &Range<usize>, task: &mut Task) -> Result<Option<f64>> {
         let two_filters =
             matches!(task, Task::Smooth(_)) && self.options.smoother == Some(Smoother::Parallel);
-        if two_filters || self.options.counts.is_some() || self.filter.most > 1 {
+        if two_filters
+            || self.options.counts.is_some()
+            || self.filter.most > 1
+            || Steering::applies(self.chain, self.series)
+        {
             return Ok(None);
         }
         let mut abreast = self.abreast.take().unwrap_or_else(|| Abreast::new(self.chain, &self.filter));

@@ -1,0 +1,118 @@
+//! Filtering a row at a time, with the belief in the caller's hands.
+
+use super::recent::Recent;
+use super::{Options, lattice, segments, state};
+use crate::chain::lengths::{Lengths, Open};
+use crate::family::Likelihood;
+use crate::math::vector::Join;
+use crate::{Model, Result, Series};
+
+/// All that a filter carries from one row to the next. Before the first row it is empty.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Belief {
+    /// In a layout that only its engine knows.
+    pub numbers: Vec<f64>,
+    /// Of the rows so far, and of the last of them given the others.
+    pub log_likelihood: f64,
+    pub latest: f64,
+    /// See [`Score::merged`](crate::Score::merged).
+    pub merged: f64,
+    pub has_approximated: bool,
+}
+
+/// One of the things that the hidden variables may be at a row.
+#[derive(Clone, Copy)]
+pub(crate) struct Situation<'a> {
+    pub regime: usize,
+    pub layer: usize,
+    pub count: Count,
+    /// For a family of segments: the row's position, and the steps before the data if the length matters.
+    pub position: usize,
+    pub before: usize,
+    /// What the family carries along a segment, or the moments of the hidden state.
+    pub state: &'a [f64],
+}
+
+/// What is known of when the current segment ends. Both counts include the row itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Count {
+    /// If it is `ongoing`, an unknown number of steps before the data come on top.
+    Age { rows: usize, ongoing: bool },
+    /// If it is the `least`, a geometric number of rows come on top.
+    Left { rows: usize, least: bool },
+}
+
+impl Count {
+    /// The log probability that the segment is still there `more` rows on.
+    pub fn log_lasting(self, lengths: &Lengths, more: usize) -> f64 {
+        match self {
+            Self::Age { rows, ongoing } => {
+                let weight = |rows: usize| lengths.log_weight(Open { start: ongoing, end: true }, rows);
+                weight(rows + more) - weight(rows)
+            }
+            Self::Left { rows, .. } if more < rows => 0.0,
+            Self::Left { rows, least: true } => (more + 1 - rows) as f64 * lengths.log_stay,
+            Self::Left { .. } => f64::NEG_INFINITY,
+        }
+    }
+}
+
+impl Situation<'_> {
+    pub fn plain(regime: usize, layer: usize, count: Count) -> Self {
+        Self { regime, layer, count, position: 0, before: 0, state: &[] }
+    }
+}
+
+/// One row to filter, of a series that is a single sequence.
+#[derive(Clone, Copy)]
+pub(crate) struct Step<'a> {
+    pub model: &'a Model,
+    pub series: &'a Series<'a>,
+    pub row: usize,
+    /// Whether situations should tell a segment's whole lengths apart, for a family that needs them.
+    pub in_detail: bool,
+}
+
+/// Takes each situation that has any probability.
+pub(crate) type Visit<'a> = &'a mut dyn FnMut(f64, &Situation);
+
+pub(crate) trait Follower: Send {
+    /// Moves the `belief` on by a row, and returns the log of the row's predictive density. After an error
+    /// the belief means nothing.
+    fn advance(&mut self, step: Step, belief: &mut Belief, visit: Visit) -> Result<f64>;
+}
+
+pub(crate) fn follower(model: &Model, options: &Options) -> Result<Box<dyn Follower>> {
+    options.validate(model.family.likelihood())?;
+    Ok(match model.family.likelihood() {
+        Likelihood::Rows(_) => lattice::follower(&model.chain, &[]),
+        Likelihood::Linked(_, inner) => lattice::follower(&model.chain, inner),
+        Likelihood::Recent(..) => Box::new(RecentFollower),
+        Likelihood::State(hidden) if !hidden.reset => state::follower(&model.chain, hidden, options),
+        _ => segments::follower(options.candidates),
+    })
+}
+
+struct RecentFollower;
+
+impl Follower for RecentFollower {
+    fn advance(
+        &mut self,
+        Step { model, series, row, .. }: Step,
+        belief: &mut Belief,
+        visit: Visit,
+    ) -> Result<f64> {
+        let Likelihood::Recent(likelihood, layers) = model.family.likelihood() else { return Ok(0.0) };
+        let mut engine = Recent::new(&model.chain, likelihood, layers, series);
+        let before = std::mem::replace(&mut belief.numbers, vec![0.0; engine.cells()]);
+        engine.densities.load_row(row)?;
+        let log = engine.step(&(0..row + 1), row, Join::Sum, &before, &mut belief.numbers)?;
+        for (cell, log) in belief.numbers.iter().enumerate().filter(|(_, log)| **log > f64::NEG_INFINITY) {
+            visit(
+                log.exp(),
+                &Situation::plain(cell / layers, cell % layers, Count::Age { rows: 1, ongoing: false }),
+            );
+        }
+        Ok(log)
+    }
+}

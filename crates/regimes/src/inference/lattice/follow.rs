@@ -1,0 +1,46 @@
+//! The lattice, a row at a time. The belief is the log weight of each cell.
+
+use super::Cells;
+use crate::inference::densities::Densities;
+use crate::inference::follow::{Belief, Count, Follower, Situation, Step, Visit};
+use crate::inference::{Counts, impossible};
+use crate::math::vector::Join;
+use crate::{Chain, Result};
+
+pub(in crate::inference) fn follower(chain: &Chain, inner: &[Chain]) -> Box<dyn Follower> {
+    Box::new(Cells::new(chain, inner, Counts::Increasing, 1, Join::Sum))
+}
+
+impl Follower for Cells {
+    fn advance(
+        &mut self,
+        Step { model, series, row, .. }: Step,
+        belief: &mut Belief,
+        visit: Visit,
+    ) -> Result<f64> {
+        let Some((likelihood, layers)) = model.family.likelihood().by_rows() else { return Ok(0.0) };
+        let mut densities = Densities::new(likelihood, &model.chain, layers, series);
+        densities.load_row(row)?;
+        let (logs, set_aside) = densities.of_row(&(0..row + 1), row)?;
+        let before = std::mem::replace(&mut belief.numbers, vec![0.0; self.alive.len()]);
+        if row > 0 {
+            self.steer(&model.chain, series, row);
+        }
+        let total = self.filter((row > 0).then_some(&before), logs, &mut belief.numbers);
+        let total = total.ok_or_else(|| impossible(series, row))?;
+        for (layer, sheet) in belief.numbers.chunks(self.size).enumerate() {
+            for (regime, (ladder, span)) in self.ladders.iter().zip(&self.spans).enumerate() {
+                for ((&rows, alive), log) in ladder.counts.iter().zip(&ladder.alive).zip(&sheet[span.clone()])
+                {
+                    if log + alive > f64::NEG_INFINITY {
+                        visit(
+                            (log + alive).exp(),
+                            &Situation::plain(regime, layer, Count::Age { rows, ongoing: false }),
+                        );
+                    }
+                }
+            }
+        }
+        Ok(total + set_aside)
+    }
+}

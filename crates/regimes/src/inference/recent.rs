@@ -1,0 +1,263 @@
+//! A Markov chain whose rows depend on the last few regimes, on the log scale.
+//!
+//! A cell is a regime with the k before it, written as a number in base S whose last digit is the oldest.
+//! Moving on drops that digit, so a row takes as many steps as it has cells. Before row 0 the first regime
+//! is taken to have always held. The smoother corrects the filter in place.
+
+use std::ops::Range;
+
+use super::densities::Densities;
+use super::steering::Steering;
+use super::trace::{Chooser, Tracer};
+use super::{Counts, General, Smoothing, Task, impossible};
+use crate::math::normalise;
+use crate::math::vector::Join;
+use crate::observations::RowLikelihood;
+use crate::{Chain, Result, Segment, Series, memory};
+
+const NEVER: f64 = f64::NEG_INFINITY;
+
+pub(super) struct Recent<'a> {
+    chain: &'a Chain,
+    series: &'a Series<'a>,
+    pub densities: Densities<'a>,
+    regimes: usize,
+    /// The cells of each regime.
+    layers: usize,
+    log_transitions: Vec<f64>,
+}
+
+fn joined(join: Join, logs: &[f64]) -> f64 {
+    let top = logs.iter().copied().fold(NEVER, f64::max);
+    if join == Join::Largest || top == NEVER {
+        top
+    } else {
+        top + logs.iter().map(|log| (log - top).exp()).sum::<f64>().ln()
+    }
+}
+
+impl<'a> Recent<'a> {
+    pub fn new(
+        chain: &'a Chain,
+        likelihood: &'a dyn RowLikelihood,
+        layers: usize,
+        series: &'a Series<'a>,
+    ) -> Self {
+        let log_transitions = chain.transitions().iter().flatten().map(|chance| chance.ln()).collect();
+        let densities = Densities::new(likelihood, chain, layers, series);
+        Self { chain, series, densities, regimes: chain.regimes(), layers, log_transitions }
+    }
+
+    pub fn cells(&self) -> usize {
+        self.regimes * self.layers
+    }
+
+    /// The cell in which `regime` has held as far back as cells tell.
+    fn steady(&self, regime: usize) -> usize {
+        regime * (self.cells() - 1) / (self.regimes - 1).max(1)
+    }
+
+    /// The regime at the row before.
+    fn previous(&self, cell: usize) -> usize {
+        cell % self.layers * self.regimes / self.layers
+    }
+
+    /// Filters one row of the sequence, given the one before unless it is the first. Returns the log of the
+    /// row's predictive density.
+    pub fn step(
+        &mut self,
+        rows: &Range<usize>,
+        row: usize,
+        join: Join,
+        before: &[f64],
+        after: &mut [f64],
+    ) -> Result<f64> {
+        if row == rows.start {
+            after.fill(NEVER);
+            (0..self.regimes)
+                .for_each(|regime| after[self.steady(regime)] = self.chain.initial()[regime].ln());
+        } else {
+            let tilts = Steering::switches_into(self.chain, self.series, row);
+            for (layer, oldest) in before.chunks(self.regimes).enumerate() {
+                let (carried, first) = (joined(join, oldest), self.previous(layer) * self.regimes);
+                for (to, log) in self.log_transitions[first..][..self.regimes].iter().enumerate() {
+                    after[to * self.layers + layer] =
+                        carried + log + tilts.as_ref().map_or(0.0, |tilts| tilts[first + to]);
+                }
+            }
+        }
+        let (logs, set_aside) = self.densities.of_row(rows, row)?;
+        after.iter_mut().zip(logs).for_each(|(cell, log)| *cell += log);
+        let total = joined(join, after);
+        if total <= f64::MIN {
+            return Err(impossible(self.series, row));
+        }
+        after.iter_mut().for_each(|cell| *cell -= total);
+        Ok(total + set_aside)
+    }
+
+    fn forward(
+        &mut self,
+        rows: &Range<usize>,
+        join: Join,
+        mut visit: impl FnMut(usize, &[f64]),
+    ) -> Result<f64> {
+        let (mut before, mut after, mut total) = (vec![NEVER; self.cells()], vec![NEVER; self.cells()], 0.0);
+        for row in rows.clone() {
+            std::mem::swap(&mut before, &mut after);
+            total += self.step(rows, row, join, &before, &mut after)?;
+            visit(row - rows.start, &after);
+        }
+        Ok(total)
+    }
+
+    /// The log-likelihood, and the filter at every row.
+    fn stored(&mut self, rows: &Range<usize>, join: Join) -> Result<(f64, Vec<f64>)> {
+        let mut all = memory::zeros("smoothing", &[rows.len(), self.cells()])?;
+        let total = self.forward(rows, join, |row, cells| {
+            all[row * cells.len()..][..cells.len()].copy_from_slice(cells)
+        })?;
+        Ok((total, all))
+    }
+
+    /// The log-likelihood, and the probability of every cell at every row.
+    fn smoothed(&mut self, rows: &Range<usize>) -> Result<(f64, Vec<f64>)> {
+        let (total, mut all) = self.stored(rows, Join::Sum)?;
+        let mut later: Option<&[f64]> = None;
+        for cells in all.chunks_mut(self.cells()).rev() {
+            for (layer, oldest) in cells.chunks_mut(self.regimes).enumerate() {
+                let carried = joined(Join::Sum, oldest);
+                let onward =
+                    later.map_or(carried.exp(), |later| later[layer..].iter().step_by(self.layers).sum());
+                oldest.iter_mut().for_each(|cell| {
+                    *cell = if onward > 0.0 { onward * (*cell - carried).exp() } else { 0.0 }
+                });
+            }
+            normalise(cells);
+            later = Some(cells);
+        }
+        Ok((total, all))
+    }
+
+    fn tally(&self, rows: &Range<usize>, all: &[f64], smoothing: &mut Smoothing) {
+        for (row, cells) in all.chunks(self.cells()).enumerate() {
+            let probabilities = &mut smoothing.probabilities[row * self.regimes..][..self.regimes];
+            probabilities
+                .iter_mut()
+                .zip(cells.chunks(self.layers))
+                .for_each(|(out, cells)| *out = cells.iter().sum());
+            normalise(probabilities);
+            let moves = cells
+                .iter()
+                .enumerate()
+                .map(|(cell, &chance)| (self.previous(cell), cell / self.layers, chance));
+            if let Some(change) = &mut smoothing.change {
+                let changing =
+                    moves.clone().filter(|(from, to, _)| from != to).map(|moved| moved.2).sum::<f64>();
+                change[row] = if row == 0 { 1.0 } else { changing.min(1.0) };
+            }
+            match &mut smoothing.expectations {
+                Some(sums) if row == 0 => crate::math::add_to(&mut sums.chain.initial, probabilities),
+                Some(sums) => {
+                    moves.for_each(|(from, to, chance)| {
+                        sums.chain.transitions[from * self.regimes + to] += chance
+                    });
+                    sums.chain.entered(self.chain, self.series, rows.start + row);
+                }
+                None => {}
+            }
+        }
+        smoothing.expectations.iter_mut().for_each(|sums| sums.layers.copy_from_slice(all));
+    }
+
+    /// T × S × `longest`: the probability that the regime has held for at least 1, 2, … rows.
+    fn runs(&self, all: &[f64], longest: usize) -> Result<Vec<f64>> {
+        let mut runs = memory::zeros("this posterior of counts", &[all.len() / self.layers, longest])?;
+        for (row, cells) in all.chunks(self.cells()).enumerate() {
+            for regime in 0..self.regimes {
+                let (at, steady, mut span) =
+                    ((row * self.regimes + regime) * longest, self.steady(regime), self.layers);
+                // Beyond the cells' memory, the posterior is a Markov chain that may stay in the steady cell.
+                let staying =
+                    cells[steady] / cells[steady % self.layers..].iter().step_by(self.layers).sum::<f64>();
+                for count in 0..longest.min(row + 1) {
+                    runs[at + count] = match span {
+                        0 if cells[steady] > 0.0 => runs[at + count - 1 - self.regimes * longest] * staying,
+                        0 => 0.0,
+                        _ => cells[steady / span * span..][..span].iter().sum(),
+                    };
+                    span /= self.regimes;
+                }
+            }
+        }
+        Ok(runs)
+    }
+}
+
+impl General for Recent<'_> {
+    fn run(&mut self, rows: Range<usize>, task: Task) -> Result<f64> {
+        let (regimes, layers) = (self.regimes, self.layers);
+        match task {
+            Task::Score => self.forward(&rows, Join::Sum, |_, _| {}),
+            Task::Filter(out) => self.forward(&rows, Join::Sum, |row, cells| {
+                let out = &mut out[row * regimes..][..regimes];
+                out.iter_mut()
+                    .zip(cells.chunks(layers))
+                    .for_each(|(out, cells)| *out = joined(Join::Sum, cells).exp());
+                normalise(out);
+            }),
+            Task::Smooth(mut smoothing) => {
+                let (total, all) = self.smoothed(&rows)?;
+                self.tally(&rows, &all, &mut smoothing);
+                Ok(total)
+            }
+        }
+    }
+
+    fn count(&mut self, rows: Range<usize>, form: Counts, longest: usize, out: &mut [f64]) -> Result<f64> {
+        let (total, all) = self.smoothed(&rows)?;
+        let (runs, regimes) = (self.runs(&all, longest)?, self.regimes);
+        for (index, bins) in out.chunks_mut(longest).enumerate() {
+            let (row, regime) = (index / regimes, index % regimes);
+            let at_least = |more: usize| match form {
+                _ if more == longest => 0.0,
+                Counts::Increasing => runs[index * longest + more],
+                Counts::Decreasing => {
+                    let seen = more.min(rows.len() - 1 - row);
+                    runs[(index + seen * regimes) * longest + seen]
+                        * self.chain.transitions()[regime][regime].powi((more - seen) as i32)
+                }
+            };
+            bins.iter_mut()
+                .enumerate()
+                .for_each(|(more, bin)| *bin = (at_least(more) - at_least(more + 1)).max(0.0));
+        }
+        Ok(total)
+    }
+}
+
+impl Tracer for Recent<'_> {
+    fn trace(
+        &mut self,
+        rows: Range<usize>,
+        histories: usize,
+        chooser: &mut Chooser,
+        found: &mut dyn FnMut(usize, Segment),
+    ) -> Result<f64> {
+        let (total, all) =
+            self.stored(&rows, if matches!(chooser, Chooser::Largest) { Join::Largest } else { Join::Sum })?;
+        for history in 0..histories {
+            let (mut choices, mut end) = (0..self.cells(), rows.end);
+            for (row, cells) in rows.clone().zip(all.chunks(self.cells())).rev() {
+                let cell = choices.start + chooser.choose(cells[choices].iter().copied());
+                let (regime, first) = (cell / self.layers, cell % self.layers * self.regimes);
+                if row == rows.start || self.previous(cell) != regime {
+                    found(history, Segment { start: row, length: end - row, regime });
+                    end = row;
+                }
+                choices = first..first + self.regimes;
+            }
+        }
+        Ok(total)
+    }
+}

@@ -1,0 +1,107 @@
+//! The segment engine, a row at a time. The belief is the frontier, and starts are merged at the same rows as
+//! when a whole sequence is filtered.
+
+use super::Segments;
+use super::forward::{Candidates, Frontier, Record};
+use super::source::Completion;
+use crate::Result;
+use crate::family::{Likelihood, Span};
+use crate::inference::follow::{Belief, Count, Follower, Situation, Step, Visit};
+use crate::inference::impossible;
+use crate::math::log_add;
+
+struct SegmentFollower {
+    candidates: Option<usize>,
+}
+
+pub(in crate::inference) fn follower(candidates: Option<usize>) -> Box<dyn Follower> {
+    Box::new(SegmentFollower { candidates })
+}
+
+impl Follower for SegmentFollower {
+    fn advance(&mut self, step: Step, belief: &mut Belief, visit: Visit) -> Result<f64> {
+        let Step { model, series, row, .. } = step;
+        let mut engine = match model.family.likelihood() {
+            Likelihood::Positions(rows, count) => {
+                Segments::of_positions(&model.chain, series, rows, count.max(1))
+            }
+            Likelihood::Segments(own) => Segments::of_segments(&model.chain, series, own, self.candidates),
+            Likelihood::State(own) => Segments::of_state(&model.chain, series, own, self.candidates),
+            _ => return Ok(0.0),
+        };
+        // The sequence always goes on.
+        engine.source.sequence = 0..row + 2;
+        let mut frontier = Frontier::unpacked(&belief.numbers, model.regimes(), engine.state_size);
+        let record = engine.advance(&mut frontier, row..row + 1, true)?;
+        let total =
+            record.sheets.iter().fold(f64::NEG_INFINITY, |total, sheet| log_add(total, sheet.covered[0]));
+        if total + record.set_aside <= f64::MIN {
+            return Err(impossible(series, row));
+        }
+        engine.show(&record, total, step.in_detail, visit)?;
+        frontier.set_aside -= total + record.set_aside;
+        (belief.numbers, belief.merged) = (frontier.packed(), belief.merged.max(engine.merged));
+        belief.has_approximated |= belief.merged > 0.0;
+        Ok(total + record.set_aside)
+    }
+}
+
+impl Segments<'_> {
+    /// For a record of one row, whose candidates' weights come to `total`.
+    fn show(&self, record: &Record, total: f64, in_detail: bool, visit: Visit) -> Result<()> {
+        let (row, last_layer) = (record.rows.start, self.source.memory().map_or(0, |layers| layers - 1));
+        for (regime, sheet) in record.sheets.iter().enumerate() {
+            let each = sheet.candidates.starts.iter().zip(&sheet.alive).enumerate();
+            for (index, (&start, alive)) in each.filter(|(_, own)| *own.1 > f64::NEG_INFINITY) {
+                let (span, position) = (self.source.span(regime, start, &record.rows), row - start);
+                let count = Count::Age { rows: position + 1, ongoing: self.source.open(&span, true).start };
+                let state = &sheet.moved_on[index * self.state_size..][..self.state_size];
+                let situation = Situation {
+                    position,
+                    state,
+                    ..Situation::plain(regime, position.min(last_layer), count)
+                };
+                if in_detail && self.source.needing_length().is_some() {
+                    self.show_completions(&span, alive - total, situation, visit)?;
+                } else {
+                    visit((alive - total).exp(), &situation);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn show_completions(&self, span: &Span, log: f64, situation: Situation, visit: Visit) -> Result<()> {
+        let completions = self.source.completions(span, true)?;
+        let total = Completion::total(&completions);
+        for Completion { before, after, log_weight } in completions {
+            let count = Count::Left { rows: after + 1, least: false };
+            visit((log + log_weight - total).exp(), &Situation { before, count, ..situation });
+        }
+        Ok(())
+    }
+}
+
+impl Frontier {
+    fn packed(&self) -> Vec<f64> {
+        let mut numbers = [&[self.set_aside], &self.ends[..]].concat();
+        for Candidates { starts, weights, states } in &self.candidates {
+            numbers.extend([starts.len()].iter().chain(starts).map(|&whole| whole as f64));
+            numbers.extend(weights.iter().chain(states));
+        }
+        numbers
+    }
+
+    fn unpacked(mut numbers: &[f64], regimes: usize, state_size: usize) -> Self {
+        let mut frontier = Self::new(regimes);
+        let mut take = |count: usize| numbers.split_off(..count).unwrap_or_default();
+        let &[set_aside] = take(1) else { return frontier };
+        (frontier.set_aside, frontier.ends) = (set_aside, take(frontier.ends.len()).to_vec());
+        for own in &mut frontier.candidates {
+            let count = take(1).first().map_or(0, |&count| count as usize);
+            own.starts = take(count).iter().map(|&start| start as usize).collect();
+            (own.weights, own.states) = (take(count).to_vec(), take(count * state_size).to_vec());
+        }
+        frontier
+    }
+}

@@ -1,0 +1,59 @@
+//! The Gaussian-sum filter, a row at a time. The belief is each cell's length, followed by its Gaussians.
+
+use super::filter::{self, Filter};
+use crate::inference::follow::{Belief, Count, Follower, Situation, Step, Visit};
+use crate::inference::{Counts, Options};
+use crate::math::vector::Join;
+use crate::observations::LinearGaussian;
+use crate::{Chain, Result};
+
+struct StateFollower {
+    filter: Filter,
+    form: Counts,
+    beliefs: [filter::Belief; 2],
+}
+
+pub(in crate::inference) fn follower(
+    chain: &Chain,
+    model: &LinearGaussian,
+    options: &Options,
+) -> Box<dyn Follower> {
+    let form = options.counts.unwrap_or(Counts::Decreasing);
+    let filter = Filter::new(chain, model, (form, 1, Join::Sum), options.gaussians.unwrap_or(1));
+    Box::new(StateFollower { beliefs: [filter.empty_belief(), filter.empty_belief()], filter, form })
+}
+
+impl Follower for StateFollower {
+    fn advance(
+        &mut self,
+        Step { model, series, row, .. }: Step,
+        belief: &mut Belief,
+        visit: Visit,
+    ) -> Result<f64> {
+        let (Self { filter, beliefs: [before, after], .. }, mut numbers) = (&mut *self, &belief.numbers[..]);
+        for mixture in before.iter_mut().flatten() {
+            let length = numbers.split_off_first().map_or(0, |&length| length as usize);
+            mixture.cells.clear();
+            mixture.cells.extend_from_slice(numbers.split_off(..length).unwrap_or_default());
+        }
+        filter.has_merged = belief.has_approximated;
+        filter.steer(&model.chain, series, row, row == 0);
+        let log = filter.step((row > 0).then_some(before), series.row(row), after);
+        let log = log.map_err(|obstacle| obstacle.at(series, row))?;
+        belief.has_approximated = filter.has_merged;
+        belief.numbers.clear();
+        for mixture in after.iter().flatten() {
+            belief.numbers.push(mixture.cells.len() as f64);
+            belief.numbers.extend_from_slice(&mixture.cells);
+        }
+        for (place, log, state) in self.filter.each(&self.beliefs[1], |ladder| &ladder.alive) {
+            let ladder = &self.filter.cells.ladders[place.ladder];
+            let count = match (self.form, ladder.counts[place.cell]) {
+                (Counts::Increasing, rows) => Count::Age { rows, ongoing: false },
+                (Counts::Decreasing, rows) => Count::Left { rows, least: place.cell == ladder.top },
+            };
+            visit(log.exp(), &Situation { state, ..Situation::plain(place.ladder, 0, count) });
+        }
+        Ok(log)
+    }
+}

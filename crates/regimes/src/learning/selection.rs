@@ -1,0 +1,285 @@
+//! Choosing the number of regimes and of lags.
+
+use std::fmt;
+use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
+
+use serde::Deserialize;
+
+use super::watch::Watcher;
+use super::{Fit, FitOptions, Stopped, fit_one};
+use crate::family::Likelihood;
+use crate::{Error, Model, Options, Result, Series};
+
+/// The most regimes that are tried unasked.
+const MOST_UNASKED: usize = 6;
+/// One part in this many is held out.
+const PARTS: usize = 5;
+
+/// What ranks the candidates of a fit. It prints as `bic`, `aic` or `held-out`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Criterion {
+    /// Schwarz's criterion.
+    #[default]
+    Bic,
+    /// Akaike's criterion, which favours larger models.
+    Aic,
+    /// The log-likelihood of the last fifth of each sequence, given the rows before, under a model fitted
+    /// without it. With five sequences or more, that of the last fifth of the sequences.
+    HeldOut,
+}
+
+impl fmt::Display for Criterion {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Bic => "bic",
+            Self::Aic => "aic",
+            Self::HeldOut => "held-out",
+        })
+    }
+}
+
+/// The models that a fit chose among.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// What ranked them.
+    pub criterion: Criterion,
+    /// The rows that all of them were fitted to. With a range of orders, these have the lags of the highest.
+    pub rows: usize,
+    /// Best first, with the degenerate ones after the sound ones. Those that could not be fitted are left out,
+    /// and named in the fit's warnings.
+    pub candidates: Vec<Candidate>,
+}
+
+/// One model of a [`Comparison`], on the rows that all of them share.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// Its number of regimes.
+    pub regimes: usize,
+    /// Its number of lags, if the family has lags.
+    pub order: Option<usize>,
+    /// Joint with the labels, if there are any.
+    pub log_likelihood: f64,
+    /// As in [`Fit`].
+    pub parameters: usize,
+    /// Lower is better.
+    pub aic: f64,
+    /// Lower is better.
+    pub bic: f64,
+    /// The log-likelihood of the rows that were held out, if any were; higher is better.
+    pub held_out: Option<f64>,
+    /// Whether it has an empty regime, or owes its likelihood to one that has shrunk onto a few rows.
+    pub degenerate: bool,
+}
+
+impl Candidate {
+    fn rank(&self, criterion: Criterion) -> (bool, f64) {
+        let loss =
+            if criterion == Criterion::Aic { self.aic } else { self.held_out.map_or(self.bic, |log| -log) };
+        (self.degenerate, loss)
+    }
+}
+
+/// Whether the options leave a choice.
+pub(super) fn is_wanted(series: &Series, options: &FitOptions) -> bool {
+    let is_open = options.regimes.is_none() && options.init.is_none() && series.labels().is_none();
+    is_open || options.max_regimes.is_some() || options.max_order.is_some()
+}
+
+struct Contest<'a> {
+    /// The rows that are compared, and those of them that are fitted.
+    all: Series<'a>,
+    training: Option<Series<'static>>,
+    options: &'a FitOptions,
+    criterion: Criterion,
+    watcher: Watcher<'a>,
+    tried: Vec<(Candidate, Fit)>,
+    failures: Vec<(String, Error)>,
+}
+
+pub(super) fn choose(series: &Series, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
+    let criterion = options.criterion.unwrap_or_default();
+    let orders = options.max_order.map(|most| options.order.unwrap_or(1).min(most)..=most);
+    let all = on_common_rows(series, options);
+    let training = (criterion == Criterion::HeldOut).then(|| all.stretches(&training_rows(series)));
+    let mut contest =
+        Contest { all, training, options, criterion, watcher, tried: Vec::new(), failures: Vec::new() };
+    let fewest = options.regimes.or(series.labels().map(|labels| labels.alphabet().len()));
+    let (counts, is_unasked) = match (fewest, options.max_regimes) {
+        (None, None) => (1..=MOST_UNASKED, true),
+        (fewest, most) => (fewest.unwrap_or(1)..=most.max(fewest).unwrap_or(1), false),
+    };
+    contest.run(counts.clone(), orders.clone(), is_unasked);
+    let mut fit = contest.winner(series)?;
+    let best = fit.comparison.iter().flat_map(|comparison| &comparison.candidates).next().cloned();
+    let at_end =
+        |range: &RangeInclusive<usize>, chosen: usize| range.start() < range.end() && chosen == *range.end();
+    if let Some(best) = best {
+        let advice = |option: &str, chosen: usize| {
+            format!(
+                "the best `{option}`, {chosen}, is the highest that was tried; a wider range may do better"
+            )
+        };
+        fit.warnings.extend(at_end(&counts, best.regimes).then(|| advice("regimes", best.regimes)));
+        fit.warnings.extend(
+            orders
+                .zip(best.order)
+                .filter(|(orders, order)| at_end(orders, *order))
+                .map(|(_, order)| advice("order", order)),
+        );
+    }
+    Ok(fit)
+}
+
+impl Contest<'_> {
+    /// Unasked, it stops when more regimes have failed to help: twice running, or once where fits are slow.
+    fn run(
+        &mut self,
+        counts: RangeInclusive<usize>,
+        orders: Option<RangeInclusive<usize>>,
+        is_unasked: bool,
+    ) {
+        let orders = orders.map_or(vec![self.options.order], |orders| orders.map(Some).collect());
+        for regimes in counts {
+            for &order in &orders {
+                match self.entry(regimes, order) {
+                    Ok(entry) => self.tried.push(entry),
+                    Err(error) => self.failures.push((shape_name(regimes, order), error)),
+                }
+                if self.is_interrupted() {
+                    return;
+                }
+            }
+            self.sort();
+            let Some((best, fit)) = self.tried.first().filter(|_| is_unasked) else { continue };
+            let is_quick = matches!(fit.model.family.likelihood(), Likelihood::Rows(_));
+            if regimes > best.regimes + usize::from(is_quick) {
+                return;
+            }
+        }
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.tried.iter().any(|entry| entry.1.stopped == Stopped::Interrupted)
+    }
+
+    fn sort(&mut self) {
+        let rank = |entry: &(Candidate, Fit)| entry.0.rank(self.criterion);
+        self.tried.sort_by(|a, b| rank(a).0.cmp(&rank(b).0).then(rank(a).1.total_cmp(&rank(b).1)));
+    }
+
+    fn fitted(&self) -> &Series<'_> {
+        self.training.as_ref().unwrap_or(&self.all)
+    }
+
+    fn rows(&self) -> usize {
+        let series = self.fitted();
+        (0..series.rows())
+            .filter(|&row| !series.is_muted(row) && series.row(row).iter().any(|cell| !cell.is_nan()))
+            .count()
+    }
+
+    fn entry(&self, regimes: usize, order: Option<usize>) -> Result<(Candidate, Fit)> {
+        let mut options = FitOptions { regimes: Some(regimes), order, ..self.options.clone() };
+        // The rows that are held out may have symbols of their own.
+        if options.family.as_deref() == Some("categorical") && options.symbols.is_empty() {
+            options.symbols = self.all.alphabet();
+        }
+        let fit = fit_one(self.fitted(), &options, self.watcher)?;
+        let inference = Options {
+            threads: options.threads,
+            candidates: options.candidates,
+            gaussians: options.gaussians,
+            ..Options::default()
+        };
+        let score = |series: &Series| fit.model.score(series, &inference).map(|score| score.log_likelihood);
+        let (log_likelihood, parameters) = (score(self.fitted())?, fit.parameters);
+        let candidate = Candidate {
+            regimes,
+            order: lags(&fit.model),
+            log_likelihood,
+            parameters,
+            aic: 2.0 * parameters as f64 - 2.0 * log_likelihood,
+            bic: (self.rows() as f64).ln() * parameters as f64 - 2.0 * log_likelihood,
+            held_out: self
+                .training
+                .as_ref()
+                .map(|_| score(&self.all))
+                .transpose()?
+                .map(|all| all - log_likelihood),
+            degenerate: fit.is_unsound,
+        };
+        Ok((candidate, fit))
+    }
+
+    /// The best, fitted to all the rows that it can use.
+    fn winner(mut self, series: &Series) -> Result<Fit> {
+        self.sort();
+        let Some((best, mut fit)) = self.tried.first().cloned() else {
+            return Err(self.failures.swap_remove(0).1);
+        };
+        if self.is_interrupted() {
+            fit.stopped = Stopped::Interrupted;
+            fit.warnings.push("the comparison was interrupted; this is the best of the models so far, on the rows that they share".into());
+        } else if self.training.is_some()
+            || (self.all.side.muted.is_some() && best.order != self.options.max_order)
+        {
+            fit = fit_one(
+                series,
+                &FitOptions { regimes: Some(best.regimes), order: best.order, ..self.options.clone() },
+                self.watcher,
+            )?;
+        }
+        if best.held_out == Some(f64::NEG_INFINITY) {
+            fit.warnings.push("every model rules out the rows that were held out, so none could be preferred; give a `pseudocount`".into());
+        }
+        fit.warnings.extend(self.failures.first().map(|(_, error)| {
+            let shapes: Vec<_> = self.failures.iter().map(|failure| failure.0.as_str()).collect();
+            format!("the comparison leaves out {}, because {error}", shapes.join("; "))
+        }));
+        let (criterion, rows) = (self.criterion, self.rows());
+        let candidates = self.tried.into_iter().map(|entry| entry.0).collect();
+        Ok(Fit { comparison: Some(Comparison { criterion, rows, candidates }), ..fit })
+    }
+}
+
+fn shape_name(regimes: usize, order: Option<usize>) -> String {
+    format!("{regimes} regime(s){}", order.map_or(String::new(), |order| format!(" of order {order}")))
+}
+
+fn lags(model: &Model) -> Option<usize> {
+    let has_lags = ["autoregressive", "hamilton"].contains(&model.family.name());
+    model.family.likelihood().by_rows().filter(|_| has_lags).map(|(rows, _)| rows.history())
+}
+
+/// Mutes the rows that have no term at the highest order.
+fn on_common_rows<'a>(series: &'a Series, options: &FitOptions) -> Series<'a> {
+    let (mut common, mut muted) = (series.borrowed(), Vec::new());
+    let Some(most) = options.max_order else { return common };
+    let lags_inputs = options.family.as_deref() == Some("hamilton");
+    for rows in series.sequences() {
+        let mut clear_from = rows.start + if options.opening || options.reset { 0 } else { most };
+        for row in rows {
+            muted.push(row < clear_from);
+            let inputs = if lags_inputs { series.inputs_at(row) } else { &[] };
+            if series.row(row).iter().chain(inputs).any(|cell| cell.is_nan()) {
+                clear_from = row + 1 + most;
+            }
+        }
+    }
+    common.side.muted = Some(Arc::from(muted));
+    common
+}
+
+fn training_rows(series: &Series) -> Vec<Range<usize>> {
+    let count = series.sequences().len();
+    if count >= PARTS {
+        series.sequences().take(count - count / PARTS).collect()
+    } else {
+        series.sequences().map(|rows| rows.start..rows.end - rows.len().div_ceil(PARTS)).collect()
+    }
+}

@@ -1,0 +1,131 @@
+//! The multinomial logit: a distribution whose log odds are linear in some inputs.
+//!
+//! Outcome j has a weight of `probabilities[j] · exp(effects[j] · inputs)`, so a zero stays zero.
+
+use super::matrix::{Matrix, mirrored, solve_semidefinite};
+use super::{largest, normalise};
+
+/// The most that one step moves the log odds of a typical row.
+const LONGEST_STEP: f64 = 4.0;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Logit<'a> {
+    pub probabilities: &'a [f64],
+    pub effects: &'a [Vec<f64>],
+}
+
+impl Logit<'_> {
+    /// Writes the log of each outcome's probability at these `inputs`, over its probability at zero.
+    pub fn tilts(self, inputs: &[f64], out: &mut [f64]) {
+        for ((out, effects), &chance) in out.iter_mut().zip(self.effects).zip(self.probabilities) {
+            let pull = effects.iter().zip(inputs).map(|(effect, input)| effect * input).sum::<f64>();
+            *out = if chance > 0.0 { pull.clamp(-1e300, 1e300) } else { f64::MIN };
+        }
+        let top = largest(out.iter().copied()).1;
+        let total: f64 =
+            out.iter().zip(self.probabilities).map(|(pull, chance)| chance * (pull - top).exp()).sum();
+        let log_total = total.ln();
+        out.iter_mut()
+            .zip(self.probabilities)
+            .for_each(|(pull, &chance)| *pull = if chance > 0.0 { *pull - top - log_total } else { 0.0 });
+    }
+
+    pub fn at(self, inputs: &[f64]) -> Vec<f64> {
+        let mut chances = vec![0.0; self.probabilities.len()];
+        self.tilts(inputs, &mut chances);
+        chances
+            .iter_mut()
+            .zip(self.probabilities)
+            .for_each(|(tilt, chance)| *tilt = (*tilt + chance.ln()).exp());
+        chances
+    }
+
+    /// The coefficients of one outcome: its log odds, and then its effects.
+    fn terms(self) -> usize {
+        1 + self.effects[0].len()
+    }
+
+    /// The sums are the slope of the log-likelihood in all coefficients, and then its curvature.
+    pub fn statistics(self) -> usize {
+        let size = self.probabilities.len() * self.terms();
+        size * (1 + size)
+    }
+
+    /// Adds `weight` draws of an `outcome` to the slope.
+    pub fn add_outcome(self, outcome: usize, weight: f64, inputs: &[f64], sums: &mut [f64]) {
+        let own = &mut sums[outcome * self.terms()..][..self.terms()];
+        own.iter_mut().zip([1.0].iter().chain(inputs)).for_each(|(sum, input)| *sum += weight * input);
+    }
+
+    /// Adds what the model expects of `weight` draws. They go with as many in [`Logit::add_outcome`].
+    pub fn add_draws(self, weight: f64, inputs: &[f64], sums: &mut [f64]) {
+        let (chances, terms) = (self.at(inputs), self.terms());
+        let (size, input) =
+            (chances.len() * terms, |at: usize| (at % terms).checked_sub(1).map_or(1.0, |k| inputs[k]));
+        let (slope, bends) = sums.split_at_mut(size);
+        for i in (0..size).filter(|i| chances[i / terms] > 0.0) {
+            let own = weight * chances[i / terms] * input(i);
+            slope[i] -= own;
+            for j in 0..=i {
+                bends[i * size + j] +=
+                    own * input(j) * (f64::from(i / terms == j / terms) - chances[j / terms]);
+            }
+        }
+    }
+
+    /// Adds these `counts` of each outcome, drawn with all inputs at zero.
+    pub fn add_counts(self, counts: &[f64], sums: &mut [f64]) {
+        let zeros = vec![0.0; self.terms() - 1];
+        counts
+            .iter()
+            .enumerate()
+            .for_each(|(outcome, &count)| self.add_outcome(outcome, count, &zeros, sums));
+        self.add_draws(counts.iter().sum(), &zeros, sums);
+    }
+
+    /// The outcome whose coefficients stand still: the `preferred` one, or else the first that can happen.
+    pub fn reference(self, preferred: usize) -> usize {
+        let possible = |outcome: &usize| self.probabilities[*outcome] > 0.0;
+        [preferred].into_iter().chain(0..self.probabilities.len()).find(possible).unwrap_or(0)
+    }
+
+    /// The probabilities and effects after this `share` of a Newton step in whichever of the two is `free`.
+    pub fn stepped(
+        self,
+        sums: &[f64],
+        reference: usize,
+        free: [bool; 2],
+        share: f64,
+    ) -> (Vec<f64>, Vec<Vec<f64>>) {
+        let (terms, size) = (self.terms(), self.probabilities.len() * self.terms());
+        let moves = |at: &usize| {
+            at / terms != reference && self.probabilities[at / terms] > 0.0 && free[(at % terms).min(1)]
+        };
+        let (moving, mut next) = (
+            (0..size).filter(moves).collect::<Vec<_>>(),
+            (self.probabilities.to_vec(), self.effects.to_vec()),
+        );
+        if moving.is_empty() || !sums.iter().all(|sum| sum.is_finite()) {
+            return next;
+        }
+        let bends = mirrored(Matrix::from_row_slice(size, size, &sums[size..][..size * size]));
+        let slope = Matrix::from_fn(moving.len(), 1, |at, _| sums[moving[at]]);
+        let step = solve_semidefinite(&bends.select_rows(&moving).select_columns(&moving), &slope);
+        let length = |(&at, step): (&usize, &f64)| {
+            let odds = at / terms * terms;
+            step.abs() * (bends[(at, at)] / bends[(odds, odds)]).sqrt()
+        };
+        let share =
+            share * (LONGEST_STEP / moving.iter().zip(&step).map(length).fold(0.0, f64::max)).min(1.0);
+        for (at, step) in moving.into_iter().zip(&(step * share)) {
+            match (at % terms).checked_sub(1) {
+                None => next.0[at / terms] = (next.0[at / terms] * step.exp()).max(f64::MIN_POSITIVE),
+                Some(input) => next.1[at / terms][input] += step,
+            }
+        }
+        if free[0] {
+            normalise(&mut next.0);
+        }
+        next
+    }
+}

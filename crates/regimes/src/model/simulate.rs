@@ -1,0 +1,133 @@
+//! Drawing series from a model.
+
+use crate::{Error, Model, Random, Result, Segment, Series, Simulation, memory};
+
+impl Model {
+    /// Draws one sequence of `steps` rows. A model with a transform gives the levels, as it would read them.
+    ///
+    /// # Errors
+    /// If the family cannot draw, the values explode, a complete end cannot fall on the last row, or the
+    /// model has inputs, which [`Model::simulate_like`] takes.
+    pub fn simulate(&self, steps: usize, seed: u64) -> Result<Simulation> {
+        if self.family.inputs() + self.chain.inputs() > 0 {
+            return Err(Error::options(
+                "the model has inputs, so it can only be simulated beside data that have them",
+            ));
+        }
+        memory::check("this simulation", &[steps, self.family.columns() + 3])?;
+        let (mut values, segments) = self.draw(steps, [&[], &[]], seed, 0)?;
+        self.undo_transform(&mut values);
+        Ok(Simulation { series: self.labelled(values)?, segments })
+    }
+
+    /// Draws new values for a series: the result has its sequences and its inputs. A row whose inputs have a
+    /// missing cell is missing. The series' own values and labels make no difference.
+    ///
+    /// # Errors
+    /// As for [`Model::simulate`], and unless the series has the model's inputs.
+    pub fn simulate_like(&self, series: &Series, seed: u64) -> Result<Simulation> {
+        let series = self.matched(series.unlabelled())?;
+        self.redrawn(&series, seed, |row, _| series.inputs_at(row).iter().any(|input| input.is_nan()))
+    }
+
+    /// For a series that has the model's inputs. `hides` says which cells to leave missing, by row and column.
+    pub(crate) fn redrawn(
+        &self,
+        series: &Series,
+        seed: u64,
+        hides: impl Fn(usize, usize) -> bool,
+    ) -> Result<Simulation> {
+        let (columns, inputs, count) = (self.family.columns(), filled_inputs(series), series.input_columns());
+        let (mut values, mut segments) = (Vec::new(), Vec::new());
+        for (index, rows) in series.sequences().enumerate() {
+            let steering = series.transition_inputs().map_or(&[][..], |inputs| inputs.cells(rows.clone()));
+            let mut drawn = self.draw(
+                rows.len(),
+                [&inputs[rows.start * count..rows.end * count], steering],
+                seed,
+                index,
+            )?;
+            if series.transform().is_none() {
+                self.undo_transform(&mut drawn.0);
+            }
+            values.extend(drawn.0);
+            segments.extend(drawn.1.into_iter().map(|own| Segment { start: rows.start + own.start, ..own }));
+        }
+        (0..values.len())
+            .filter(|cell| hides(cell / columns, cell % columns))
+            .for_each(|cell| values[cell] = f64::NAN);
+        let sequences: Vec<_> = series.sequences().collect();
+        let lengths: Vec<usize> = sequences.iter().map(ExactSizeIterator::len).collect();
+        let mut drawn = self.labelled(values)?.with_lengths(&lengths)?;
+        drawn = series.transform().and(self.names.transform).into_iter().fold(drawn, Series::with_transform);
+        drawn.side = series.unlabelled().stretches(&sequences).side;
+        drawn.side.is_prepared = false;
+        Ok(Simulation { series: drawn, segments })
+    }
+
+    /// The values and segments of sequence number `index`, given the inputs of its rows and of its transitions.
+    fn draw(
+        &self,
+        steps: usize,
+        [inputs, steering]: [&[f64]; 2],
+        seed: u64,
+        index: usize,
+    ) -> Result<(Vec<f64>, Vec<Segment>)> {
+        let [mut for_chain, mut for_rows] = [0, 1].map(|part| Random::new(seed, 2 * index as u64 + part));
+        let (history, columns) =
+            (self.chain.simulate(steps, steering, &mut for_chain)?, self.family.columns());
+        let mut values = if self.family.likelihood().needs_length() {
+            let unseen = |rows: usize| vec![0.0; rows * self.family.inputs()];
+            let inputs = [&unseen(history.before), inputs, &unseen(history.after)].concat();
+            self.family
+                .simulate(&history.whole_segments(), &inputs, &mut for_rows)?
+                .split_off(history.before * columns)
+        } else {
+            self.family.simulate(&history.segments, inputs, &mut for_rows)?
+        };
+        values.truncate(steps * columns);
+        // An overflow can give NaN, which would pass for a missing cell.
+        values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = f64::INFINITY);
+        Ok((values, history.segments))
+    }
+
+    fn undo_transform(&self, values: &mut [f64]) {
+        self.names.transform.into_iter().for_each(|transform| transform.undo(values, self.family.columns()));
+    }
+
+    /// Drawn values, with the model's names and symbols.
+    fn labelled(&self, values: Vec<f64>) -> Result<Series<'static>> {
+        let exploded = |error: Error| {
+            let row = error.row().unwrap_or(0);
+            Error::model(
+                "observations",
+                format!("the draws pass 1e150 at row {row}; use stable coefficients or fewer steps"),
+            )
+        };
+        let mut series = Series::new(values, self.family.columns()).map_err(exploded)?;
+        if let Some(columns) = &self.names.columns {
+            series = series.with_names(columns)?;
+        }
+        match self.family.symbols() {
+            Some(symbols) => series.with_symbols(symbols),
+            None => Ok(series),
+        }
+    }
+}
+
+/// Later rows may depend on a row that has no term, so it is drawn with its missing inputs at their means.
+fn filled_inputs(series: &Series) -> Vec<f64> {
+    let Some(inputs) = series.inputs() else { return Vec::new() };
+    let mean = |column: usize| {
+        let cells =
+            inputs.values().iter().skip(column).step_by(inputs.columns()).filter(|cell| !cell.is_nan());
+        cells.clone().sum::<f64>() / cells.count().max(1) as f64
+    };
+    let means: Vec<f64> = (0..inputs.columns()).map(mean).collect();
+    inputs
+        .values()
+        .iter()
+        .zip(means.iter().cycle())
+        .map(|(&cell, &mean)| if cell.is_nan() { mean } else { cell })
+        .collect()
+}

@@ -1,0 +1,121 @@
+//! Steps in the coefficients of one regression per regime, when any of them may be fixed or shared.
+//!
+//! Sums are taken about each regressor's centre. Where the intercept can make up for it, a coefficient moves
+//! about that centre too, which keeps its digits. Otherwise it has to move about zero.
+
+use crate::family::Update;
+use crate::math::matrix::{Matrix, solve_semidefinite};
+
+/// A coefficient's part, and the centre of its regressor. The first of a list is the intercept.
+pub(super) type Term = (&'static str, f64);
+
+/// What each of the numbers that a step may choose does to one regime, with a row for each number.
+pub(super) struct Directions {
+    /// To the coefficients of the centred regressors, and to the model's own.
+    pub centred: Matrix,
+    pub own: Matrix,
+}
+
+/// One regime's objective for a step X in its centred coefficients, with a column per output:
+/// the trace of `precision · (Xᵀ cross - Xᵀ gram X / 2)`.
+pub(super) struct Quadratic {
+    pub gram: Matrix,
+    pub cross: Matrix,
+    /// May be left out if no part is shared, or if it is the same in all regimes.
+    pub precision: Option<Matrix>,
+}
+
+/// With a row per term and a column per output. A fixed coefficient's step is exactly zero, and a shared
+/// one's is the same in every bit.
+pub(super) struct Step {
+    pub centred: Matrix,
+    pub own: Matrix,
+}
+
+impl Directions {
+    /// For each of these regimes, which share with no others.
+    pub fn of(regimes: &[usize], terms: &[Term], update: &Update) -> Vec<Self> {
+        let mut choices = Vec::new();
+        for (term, &regime) in
+            (0..terms.len()).flat_map(|term| regimes.iter().map(move |regime| (term, regime)))
+        {
+            let group = update.group(terms[term].0, regime);
+            let makes_up = |&member: &usize| {
+                update.is_free(terms[0].0, member)
+                    && update.group(terms[0].0, member).iter().all(|other| group.contains(other))
+            };
+            if group[0] == regime && update.is_free(terms[term].0, regime) {
+                choices.push((term, group.iter().all(makes_up), group));
+            }
+        }
+        let matrix = |regime: usize, sign: f64| {
+            Matrix::from_fn(choices.len(), terms.len(), |choice, column| match &choices[choice] {
+                (.., group) if !group.contains(&regime) => 0.0,
+                (term, ..) if column == *term => 1.0,
+                (term, is_centred, _) if column == 0 && *is_centred == (sign < 0.0) => sign * terms[*term].1,
+                _ => 0.0,
+            })
+        };
+        regimes
+            .iter()
+            .map(|&regime| Self { centred: matrix(regime, 1.0), own: matrix(regime, -1.0) })
+            .collect()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.own.nrows() == 0
+    }
+
+    pub fn step(&self, choices: &Matrix) -> Step {
+        // Term by term, since a matrix product may add in another order for each regime.
+        let along = |directions: &Matrix| {
+            Matrix::from_fn(directions.ncols(), choices.ncols(), |term, output| {
+                directions.column(term).iter().zip(&choices.column(output)).map(|(a, b)| a * b).sum()
+            })
+        };
+        Step { centred: along(&self.centred), own: along(&self.own) }
+    }
+}
+
+pub(super) fn any_shared(terms: &[Term], update: &Update) -> bool {
+    terms.iter().any(|term| update.is_shared(term.0))
+}
+
+/// The best step for each regime.
+pub(super) fn best_steps(quadratics: &[Quadratic], terms: &[Term], update: &Update) -> Vec<Step> {
+    let regimes: Vec<usize> = (0..quadratics.len()).collect();
+    let together = if any_shared(terms, update) { regimes.len() } else { 1 };
+    let each = regimes.chunks(together).zip(quadratics.chunks(together));
+    each.flat_map(|(regimes, quadratics)| {
+        let directions = Directions::of(regimes, terms, update);
+        let choices = best_choices(quadratics, &directions);
+        directions.into_iter().map(move |directions| directions.step(&choices))
+    })
+    .collect()
+}
+
+fn best_choices(quadratics: &[Quadratic], directions: &[Directions]) -> Matrix {
+    let (count, outputs) = (directions[0].own.nrows(), quadratics[0].cross.ncols());
+    let size = if quadratics[0].precision.is_some() { count * outputs } else { count };
+    let (mut gram, mut cross) = (Matrix::zeros(size, size), Matrix::zeros(count, outputs));
+    if count == 0 {
+        return cross;
+    }
+    for (quadratic, Directions { centred, .. }) in quadratics.iter().zip(directions) {
+        let own = (centred * &quadratic.gram * centred.transpose(), centred * &quadratic.cross);
+        (gram, cross) = match &quadratic.precision {
+            Some(precision) => (gram + precision.kronecker(&own.0), cross + own.1 * precision),
+            None => (gram + own.0, cross + own.1),
+        };
+    }
+    let choices =
+        solve_semidefinite(&gram, &Matrix::from_column_slice(size, cross.len() / size, cross.as_slice()));
+    Matrix::from_column_slice(count, outputs, choices.as_slice())
+}
+
+/// Adds a step to a coefficient. A step of zero leaves even the sign of a zero alone.
+pub(super) fn advance(coefficient: &mut f64, step: f64) {
+    if step != 0.0 {
+        *coefficient += step;
+    }
+}

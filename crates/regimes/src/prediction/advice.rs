@@ -1,0 +1,116 @@
+//! From a check to what to try next. A fault is named only if it is both unlikely by chance and large enough to
+//! matter, since on a long series every model is wrong.
+
+use super::{Check, DurationCheck, ResidualCheck};
+use crate::Model;
+use crate::math::largest;
+use crate::model::or_numbered;
+
+/// The chance of a false alarm, for each kind of fault over all columns or regimes.
+const ALARM: f64 = 0.005;
+/// For the moments, the standard errors that make a fault.
+const CLEAR: f64 = 4.0;
+const NOTABLE_CORRELATION: f64 = 0.1;
+
+pub(super) fn on(model: &Model, check: &Check) -> Vec<String> {
+    let (names, mut advice) = (or_numbered(&model.names.columns, check.columns.len()), Vec::new());
+    for fault in [mismatch, memory, shape, changing_spread] {
+        let found = check
+            .columns
+            .iter()
+            .zip(&names)
+            .find_map(|(own, name)| Some((name, fault(model, own, ALARM / names.len() as f64)?)));
+        advice.extend(
+            found.map(|(name, fault)| if names.len() > 1 { format!("in {name}, {fault}") } else { fault }),
+        );
+    }
+    advice.extend(check.durations.iter().enumerate().find_map(|(regime, own)| lengths(model, regime, own)));
+    advice
+}
+
+fn mismatch(model: &Model, own: &ResidualCheck, _: f64) -> Option<String> {
+    let (count, is_whole) = (own.count as f64, is_whole(model));
+    if own.mean.abs() > (CLEAR / count.sqrt()).max(0.25) {
+        let side = if own.mean > 0.0 { "above" } else { "below" };
+        return Some(format!(
+            "the rows lie {side} their predictions by {:.2} deviations on average; fit the model to these data",
+            own.mean.abs()
+        ));
+    }
+    let is_off =
+        (own.sd - 1.0).abs() > (CLEAR / (2.0 * count).sqrt()).max(0.2) && (own.sd > 1.0 || !is_whole);
+    is_off.then(|| {
+        format!(
+            "the rows vary {:.2} times as much as predicted; {}",
+            own.sd,
+            if own.sd > 1.0 {
+                "try more `regimes`"
+            } else {
+                "fit the model to these data, and leave its noise free"
+            }
+        )
+    })
+}
+
+fn is_whole(model: &Model) -> bool {
+    ["poisson", "categorical"].contains(&model.family.name())
+}
+
+/// The strongest of some autocorrelations, with its lag, if they are a fault.
+fn strongest(autocorrelation: &[f64], p_value: f64, alarm: f64) -> Option<(usize, f64)> {
+    let (index, size) = largest(autocorrelation.iter().map(|value| value.abs()));
+    (p_value < alarm && size > NOTABLE_CORRELATION).then(|| (index + 1, autocorrelation[index]))
+}
+
+fn memory(model: &Model, own: &ResidualCheck, alarm: f64) -> Option<String> {
+    let (lag, value) = strongest(&own.autocorrelation, own.p_value, alarm)?;
+    let remedy = match model.family.name() {
+        "autoregressive" | "hamilton" => format!("try an `order` of {} or more", lag.max(model.lags() + 1)),
+        "state-space" => "try more `states`, or a richer `structure`".into(),
+        "poisson" | "categorical" => "try more `regimes`, or earlier rows as `inputs`".into(),
+        _ if value > 0.8 => "try a `transform` such as diff, or the autoregressive `family`".into(),
+        _ => format!("try the autoregressive `family`, with an `order` of {lag} or more"),
+    };
+    Some(format!("the residuals are autocorrelated ({value:.2} at lag {lag}); {remedy}"))
+}
+
+fn shape(model: &Model, own: &ResidualCheck, _: f64) -> Option<String> {
+    let count = Some(own.count as f64).filter(|_| !is_whole(model))?;
+    let order = format!("the autoregressive `family` of `order` {}", model.lags());
+    let with = if model.family.name() == "autoregressive" { String::new() } else { format!(", in {order}") };
+    if own.kurtosis > (CLEAR * (24.0 / count).sqrt()).max(1.0) {
+        return Some(format!(
+            "the residuals have heavy tails (excess kurtosis {:.1}); try student `noise`{with}",
+            own.kurtosis
+        ));
+    }
+    let remedy = if own.skewness > 0.0 {
+        format!("try a log `transform`, or gamma `noise`{with}")
+    } else {
+        "try the mixture `family`".into()
+    };
+    (own.skewness.abs() > (CLEAR * (6.0 / count).sqrt()).max(0.5))
+        .then(|| format!("the residuals are skewed ({:.1}); {remedy}", own.skewness))
+}
+
+/// Autocorrelated residuals have autocorrelated squares too, which is no news.
+fn changing_spread(model: &Model, own: &ResidualCheck, alarm: f64) -> Option<String> {
+    let (lag, value) = strongest(&own.squared_autocorrelation, own.squared_p_value, 0.1 * alarm)?;
+    let is_news = memory(model, own, alarm).is_none() && !is_whole(model);
+    is_news.then(|| format!("large residuals come in clusters (their squares correlate by {value:.2} at lag {lag}); try more `regimes`, each with its own noise"))
+}
+
+fn lengths(model: &Model, regime: usize, own: &DurationCheck) -> Option<String> {
+    own.p_value.filter(|&p_value| p_value < ALARM / model.regimes() as f64)?;
+    Some(match model.chain.durations() {
+        Some(_) => format!(
+            "the segments of regime {regime} do not have the fitted lengths; try negative-binomial or table `durations`"
+        ),
+        None if model.family.name() == "hamilton" => format!(
+            "the segments of regime {regime} do not have a Markov chain's lengths; try the autoregressive `family` with `durations`"
+        ),
+        None => format!(
+            "the segments of regime {regime} do not have a Markov chain's lengths; try explicit `durations`, such as negative-binomial"
+        ),
+    })
+}

@@ -1,0 +1,249 @@
+//! What comes after the last row.
+
+use std::ops::Range;
+
+use serde::Deserialize;
+
+use super::Stream;
+use super::one_step::{Outlook, located};
+use super::paths::Paths;
+use crate::math::marginal::Marginal;
+use crate::workers::Workers;
+use crate::{Error, Model, Options, Result, Series, memory};
+
+const MOST_STEPS: usize = 1_000_000;
+const LEVEL: f64 = 0.9;
+const DRAWS: usize = 20_000;
+
+/// The options of [`Model::forecast`].
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ForecastOptions {
+    /// The probability that an interval covers; 0.9 unless given.
+    pub level: Option<f64>,
+    /// The paths to draw, where a part of the answer is simulated; 20,000 unless given.
+    pub draws: Option<usize>,
+    /// Their seed.
+    pub seed: u64,
+    /// For a model with inputs, those of each step in turn, in the model's order. With several sequences, either
+    /// one such list for all of them or one after another for each.
+    pub inputs: Vec<f64>,
+    /// Likewise for the transitions.
+    pub transition_inputs: Vec<f64>,
+}
+
+/// The next N rows of one sequence. Its last segment is taken to be open, whatever the chain's `end`. With a
+/// transform, it is the transformed rows that are forecast.
+///
+/// The arrays of shape N × V are empty for symbols, and for a family of your own.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Forecast {
+    /// The number of regimes, S.
+    pub regimes: usize,
+    /// The number of columns, V.
+    pub columns: usize,
+    /// N × S: the probability of each regime.
+    pub probabilities: Vec<f64>,
+    /// N × V.
+    pub mean: Vec<f64>,
+    /// N × V; infinite if the noise has too heavy a tail.
+    pub sd: Vec<f64>,
+    /// N × V: the lower end of the interval, which leaves out as much below as above.
+    pub lower: Vec<f64>,
+    /// N × V: its upper end.
+    pub upper: Vec<f64>,
+    /// The probability that an interval covers; for counts, at least this.
+    pub level: f64,
+    /// N × symbols: the probability of each, if the family has symbols.
+    pub symbols: Vec<f64>,
+    /// The probability at each step that the segment of the last row is still going on.
+    pub lasting: Vec<f64>,
+    /// The expected number of further rows in that segment; infinite if it may never end. Beyond the steps,
+    /// transition inputs count as at their centre.
+    pub time_left: f64,
+    /// Whether any of it was simulated. With lags, intervals after the first step are; means and deviations are
+    /// only if the lags enter by their products, or the last rows have gaps.
+    pub simulated: bool,
+    /// Whether the rest is exact up to rounding; see [`Score::exact`](crate::Score::exact).
+    pub exact: bool,
+}
+
+impl Model {
+    /// Forecasts each sequence this many `steps` past its last row. Labels play no part.
+    ///
+    /// ```
+    /// use regimes::{Chain, ForecastOptions, Model, Options, Series};
+    /// use serde_json::json;
+    ///
+    /// let chain = Chain::new(vec![0.5, 0.5], vec![vec![0.9, 0.1], vec![0.25, 0.75]])?;
+    /// let counts = json!({"family": "poisson", "regimes": [{"rate": [2.0]}, {"rate": [90.0]}]});
+    /// let model = Model::with_observations(chain, counts)?;
+    ///
+    /// let ahead = model.forecast(&Series::new(vec![1.0, 88.0], 1)?, 3, &ForecastOptions::default(), &Options::default())?;
+    /// assert!((ahead[0].mean[0] - 68.0).abs() < 1e-9 && (ahead[0].time_left - 3.0).abs() < 1e-9);
+    /// # Ok::<(), regimes::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Model::filter`]; if the future inputs are missing; and if a sequence is empty or, for a family with
+    /// lags, never has that many complete rows running.
+    pub fn forecast(
+        &self,
+        series: &Series,
+        steps: usize,
+        ahead: &ForecastOptions,
+        options: &Options,
+    ) -> Result<Vec<Forecast>> {
+        let series = series.unlabelled();
+        let series = self.prepare(&series)?;
+        let (count, sequences) = (series.sequences().len(), series.sequences().enumerate().collect());
+        Workers::new(options.threads)?.try_map(sequences, |(index, rows): (usize, Range<usize>)| {
+            let future = self.future(steps, ahead, (index, count))?;
+            let is_complete =
+                |row: usize| !series.row(row).iter().chain(series.inputs_at(row)).any(|cell| cell.is_nan());
+            let origin = (rows.start + self.lags()..=rows.end)
+                .rev()
+                .find(|&end| (end - self.lags()..end).all(is_complete));
+            let mut stream = self.stream(options)?;
+            let (taken, pending) =
+                (rows.start..origin.unwrap_or(rows.end), origin.unwrap_or(rows.end)..rows.end);
+            let forecast =
+                taken.into_iter().try_for_each(|row| stream.take(&series.whole_row(row))).and_then(|()| {
+                    stream.forecast_after(
+                        &pending.map(|row| series.whole_row(row)).collect::<Vec<_>>(),
+                        &future,
+                        ahead,
+                    )
+                });
+            forecast.map_err(|error| match located(error, &series, &rows) {
+                error if error.row().is_none() && count > 1 => error.within(format!("sequence {index}")),
+                error => error,
+            })
+        })
+    }
+
+    /// The future rows of one among some sequences, missing but for their inputs.
+    fn future(
+        &self,
+        steps: usize,
+        ahead: &ForecastOptions,
+        (index, count): (usize, usize),
+    ) -> Result<Vec<Vec<f64>>> {
+        if !(1..=MOST_STEPS).contains(&steps) {
+            return Err(Error::options(format!("`steps` is {steps}; give a number from 1 to {MOST_STEPS}")));
+        }
+        let [columns, inputs, steering] = self.widths();
+        memory::check("this forecast", &[steps, count, self.regimes() + 5 * columns])?;
+        let mut rows = vec![vec![f64::NAN; columns]; steps];
+        for (option, given, width) in
+            [("inputs", &ahead.inputs, inputs), ("transition_inputs", &ahead.transition_inputs, steering)]
+        {
+            if ![steps * width, count * steps * width].contains(&given.len())
+                || !given.iter().all(|cell| cell.abs() <= 1e150)
+            {
+                return Err(Error::options(match width {
+                    0 => format!("the model has no `{option}`; leave out their future values"),
+                    _ => format!(
+                        "a forecast needs the future values of the model's {width} `{option}`; give a number for each at all {steps} step(s)"
+                    ),
+                }));
+            }
+            let own = if given.len() == steps * width { given } else { &given[index * steps * width..] };
+            rows.iter_mut()
+                .enumerate()
+                .for_each(|(step, row)| row.extend_from_slice(&own[step * width..][..width]));
+        }
+        Ok(rows)
+    }
+}
+
+impl Stream {
+    /// Forecasts this many `steps` past the latest row, as [`Model::forecast`] does. The stream stays as it is.
+    ///
+    /// # Errors
+    /// If there are no rows yet, the future inputs are missing, or the family has lags and one of them is missing.
+    pub fn forecast(&mut self, steps: usize, ahead: &ForecastOptions) -> Result<Forecast> {
+        let future = self.model.future(steps, ahead, (0, 1))?;
+        self.forecast_after(&[], &future, ahead)
+    }
+
+    /// Takes the `pending` rows first. They have gaps, so the paths are drawn through them.
+    fn forecast_after(
+        &mut self,
+        pending: &[Vec<f64>],
+        future: &[Vec<f64>],
+        ahead: &ForecastOptions,
+    ) -> Result<Forecast> {
+        let (level, draws) = (ahead.level.unwrap_or(LEVEL), ahead.draws.unwrap_or(DRAWS));
+        if !(level > 0.0 && level < 1.0) {
+            return Err(Error::options(format!(
+                "`level` is {level}; give a probability between 0 and 1, such as 0.9"
+            )));
+        }
+        if draws < 100 {
+            return Err(Error::options(format!("`draws` is {draws}; give 100 or more")));
+        }
+        if self.rows() + pending.len() == 0 {
+            return Err(Error::data("there are no rows to forecast from; give at least one"));
+        }
+        let paths = Paths::new(self, &[pending, future].concat())?;
+        pending.iter().try_for_each(|row| self.take(row))?;
+        let (regimes, columns) = (self.model.regimes(), self.model.family.columns());
+        let mut forecast = Forecast { regimes, columns, level, ..Forecast::default() };
+        (forecast.lasting, forecast.time_left) = self.lasting(future)?;
+        let (first, mut belief, symbols) =
+            (self.rows(), self.latest().clone(), self.model.family.symbols().map(<[String]>::len));
+        future.iter().for_each(|row| self.window.push(row));
+        let outcome = (0..future.len()).try_for_each(|step| {
+            let mut outlook = self.foresee(first + step, &mut belief)?;
+            outlook.columns.truncate(if paths.is_some() && step + pending.len() > 0 { 0 } else { columns });
+            forecast.add(outlook, symbols)
+        });
+        self.window.truncate(first);
+        outcome?;
+        forecast.exact = !belief.has_approximated
+            && pending.iter().all(|row| row[..columns].iter().all(|cell| cell.is_nan()));
+        if let Some(paths) = paths.filter(|_| future.len() + pending.len() > 1) {
+            paths.complete(&mut forecast, pending.len(), draws, ahead.seed)?;
+        }
+        Ok(forecast)
+    }
+}
+
+impl Forecast {
+    fn add(&mut self, Outlook { probabilities, columns }: Outlook, symbols: Option<usize>) -> Result<()> {
+        self.probabilities.extend(probabilities);
+        for blend in columns {
+            if let Some(count) = symbols {
+                let first = self.symbols.len();
+                self.symbols.resize(first + count, 0.0);
+                for (weight, part) in blend.0 {
+                    if let Marginal::Symbol(index) = part {
+                        self.symbols[first + index] += weight;
+                    }
+                }
+                continue;
+            }
+            let moments =
+                Some(blend.moments()).filter(|(mean, deviation)| mean.is_finite() && !deviation.is_nan());
+            self.push(moments.ok_or_else(explodes)?, |share| blend.quantile(share));
+        }
+        Ok(())
+    }
+
+    /// Appends one column's mean, deviation and interval at one step.
+    pub(super) fn push(&mut self, (mean, deviation): (f64, f64), quantile: impl Fn(f64) -> f64) {
+        self.mean.push(mean);
+        self.sd.push(deviation);
+        self.lower.push(quantile(0.5 - 0.5 * self.level));
+        self.upper.push(quantile(0.5 + 0.5 * self.level));
+    }
+}
+
+pub(super) fn explodes() -> Error {
+    Error::options(
+        "the forecast overflows, because the model is unstable or an input is extreme; give fewer `steps`",
+    )
+}

@@ -1,0 +1,164 @@
+//! Each row as it was predicted from the rows before it.
+
+use std::ops::Range;
+
+use super::Stream;
+use crate::family::Likelihood;
+use crate::inference::{Belief, Count, Situation};
+use crate::math::marginal::Blend;
+use crate::observations::predictor_of;
+use crate::workers::Workers;
+use crate::{Error, Model, Options, Result, Series, memory};
+
+/// Each row as it was predicted from the rows before it. Nothing here looks ahead, unless the model itself was
+/// fitted to later rows.
+///
+/// The arrays of shape T × V are NaN where there is no prediction, because a lag or an input is missing. They
+/// are empty for a family of your own.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct OneStep {
+    /// The number of columns, V.
+    pub columns: usize,
+    /// The log density of each row given the earlier ones; 0 where it has no term. They add up to the
+    /// log-likelihood with an open end. A very low one marks an anomaly.
+    pub log_likelihoods: Vec<f64>,
+    /// T × V: the predicted mean. Empty for symbols.
+    pub mean: Vec<f64>,
+    /// T × V: the predicted deviation. Empty for symbols.
+    pub sd: Vec<f64>,
+    /// T × V: the pseudo-residual, which is the standard normal value as far out as the cell is in its predicted
+    /// distribution. If the model is right, a column's are independent and standard normal. A count or a symbol
+    /// stands in the middle of its own probability, with symbols in the model's order. It is NaN where the cell
+    /// is missing, and no larger than 38 in size, where doubles run out.
+    pub residuals: Vec<f64>,
+    /// See [`Score::merged`](crate::Score::merged).
+    pub merged: f64,
+    /// See [`Score::exact`](crate::Score::exact).
+    pub exact: bool,
+}
+
+/// What is expected of a row that has not been seen.
+pub(super) struct Outlook {
+    pub probabilities: Vec<f64>,
+    /// One per column; none for a family of your own.
+    pub columns: Vec<Blend>,
+}
+
+impl Stream {
+    /// Moves a belief on by one of the window's rows, which is missing.
+    pub(super) fn foresee(&mut self, row: usize, belief: &mut Belief) -> Result<Outlook> {
+        let (model, window) =
+            (self.model.clone(), self.window.recent(self.model.widths(), row, self.model.lags()));
+        let (predictor, likelihood) = (predictor_of(&*model.family), model.family.likelihood());
+        let mut outlook = Outlook { probabilities: vec![0.0; model.regimes()], columns: Vec::new() };
+        outlook.columns.resize(predictor.map_or(0, |_| model.family.columns()), Blend::default());
+        let mut expect = |chance: f64, situation: &Situation| {
+            let mut add = |column: usize, weight: f64, marginal| {
+                outlook.columns[column]
+                    .0
+                    .extend((chance * weight > 0.0).then_some((chance * weight, marginal)))
+            };
+            predictor.iter().for_each(|predictor| predictor.marginals(situation, &window, row, &mut add));
+        };
+        // A family of rows does not care about counts, so its situations are added up first.
+        let layers = likelihood.by_rows().map_or(0, |(_, layers)| layers);
+        let mut by_layer = vec![0.0; model.regimes() * layers];
+        self.step(row, true, belief, &mut |chance, situation| {
+            outlook.probabilities[situation.regime] += chance;
+            if layers > 0 {
+                by_layer[situation.regime * layers + situation.layer] += chance
+            } else {
+                expect(chance, situation)
+            }
+        })?;
+        for (at, &chance) in by_layer.iter().enumerate().filter(|(_, chance)| **chance > 0.0) {
+            expect(
+                chance,
+                &Situation::plain(at / layers, at % layers, Count::Age { rows: 1, ongoing: false }),
+            );
+        }
+        crate::math::normalise(&mut outlook.probabilities);
+        Ok(outlook)
+    }
+
+    /// What is expected of a further row that has these cells, which are not looked at, and these inputs.
+    fn outlook(&mut self, row: &[f64]) -> Result<Outlook> {
+        let (at, mut hidden, mut belief) = (self.rows(), row.to_vec(), self.latest().clone());
+        hidden[..self.model.family.columns()].fill(f64::NAN);
+        self.window.push(&hidden);
+        let outlook = self.foresee(at, &mut belief);
+        self.window.truncate(at);
+        outlook
+    }
+}
+
+impl Model {
+    /// The number of earlier rows that a row is regressed on.
+    pub(super) fn lags(&self) -> usize {
+        match self.family.likelihood() {
+            Likelihood::Linked(..) => 0,
+            other => other.by_rows().map_or(0, |(rows, _)| rows.history()),
+        }
+    }
+
+    /// Predicts each row from the rows before it, for backtests, anomaly scores and residuals. Labels play no part.
+    ///
+    /// # Errors
+    /// As for [`Model::filter`].
+    pub fn one_step(&self, series: &Series, options: &Options) -> Result<OneStep> {
+        let series = series.unlabelled();
+        let series = self.prepare(&series)?;
+        memory::check("predicting", &[series.rows(), 2 + 6 * series.columns()])?;
+        let parts = Workers::new(options.threads)?.try_map(series.batches(), |batch| {
+            let mut part = OneStep { exact: true, ..OneStep::default() };
+            batch
+                .sequences()
+                .try_for_each(|rows| self.predict_rows(&series, rows, options, &mut part))
+                .map(|()| part)
+        })?;
+        let mut all = OneStep { columns: series.columns(), exact: true, ..OneStep::default() };
+        for part in parts {
+            all.log_likelihoods.extend(part.log_likelihoods);
+            all.mean.extend(part.mean);
+            all.sd.extend(part.sd);
+            all.residuals.extend(part.residuals);
+            (all.merged, all.exact) = (all.merged.max(part.merged), all.exact && part.exact);
+        }
+        Ok(all)
+    }
+
+    fn predict_rows(
+        &self,
+        series: &Series,
+        rows: Range<usize>,
+        options: &Options,
+        out: &mut OneStep,
+    ) -> Result<()> {
+        let mut stream = self.stream(options)?;
+        for row in rows.clone() {
+            let (cells, located) = (series.whole_row(row), |error| located(error, series, &rows));
+            for (blend, &cell) in stream.outlook(&cells).map_err(located)?.columns.iter().zip(&cells) {
+                let (mean, deviation) = blend.moments();
+                out.residuals.push(if (mean + cell).is_nan() { f64::NAN } else { blend.residual(cell) });
+                if self.family.symbols().is_none() {
+                    out.mean.push(mean);
+                    out.sd.push(deviation);
+                }
+            }
+            stream.take(&cells).map_err(located)?;
+            out.log_likelihoods.push(stream.row_log_likelihood());
+        }
+        (out.merged, out.exact) =
+            (out.merged.max(stream.latest().merged), out.exact && !stream.latest().has_approximated);
+        Ok(())
+    }
+}
+
+/// A stream's error, placed in the series whose sequence it was following.
+pub(super) fn located(error: Error, series: &Series, rows: &Range<usize>) -> Error {
+    match error.row().filter(|&row| row < rows.len()) {
+        Some(row) => error.placed(series.row_name(rows.start + row)).at_row(rows.start + row),
+        None => error,
+    }
+}

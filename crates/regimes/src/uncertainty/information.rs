@@ -1,0 +1,196 @@
+//! The observed information, by finite differences, and the errors that follow from it.
+
+use nalgebra::DVector;
+
+use super::{Landscape, Spread, Status, Uncertainty};
+use crate::math::marginal::normal_score;
+use crate::math::matrix::Matrix;
+use crate::{Error, Result};
+
+/// The likelihood is evaluated about the square of this many times.
+const MOST_PARAMETERS: usize = 400;
+/// Steps are sized to lose about this much log-likelihood, which is a twentieth of a standard error.
+const LOSS: f64 = 1e-3;
+/// With an eigenvalue of the correlations below the first, differences are taken again along the eigenvectors.
+/// One that is then below the second is flat.
+const ENTANGLED: f64 = 1e-2;
+const FLAT: f64 = 1e-4;
+
+type Direction = DVector<f64>;
+
+/// A step, with the loss of log-likelihood on each side.
+struct Probe {
+    step: Direction,
+    losses: [f64; 2],
+}
+
+impl Probe {
+    fn curvature(&self) -> f64 {
+        self.losses[0] + self.losses[1]
+    }
+}
+
+/// Independent directions, each a standard error long, and directions that the data say nothing of.
+struct Shape {
+    errors: Vec<Direction>,
+    flats: Vec<Direction>,
+    /// The log-likelihood that Newton's method would still gain.
+    gain: f64,
+}
+
+impl Landscape<'_> {
+    pub(super) fn information(&self, inside: &[usize], uncertainty: &mut Uncertainty) -> Result<Vec<Spread>> {
+        let (score, observations) =
+            (self.model.score(&self.series, &self.options)?, self.model.family.to_json()?);
+        let obstacle = match () {
+            () if inside.len() > MOST_PARAMETERS => {
+                Some(format!("has more than {MOST_PARAMETERS} free parameters"))
+            }
+            () if score.merged > 0.0 => {
+                Some("merges the starts of long segments, which makes its likelihood rough".into())
+            }
+            () if self.model.family.name() == "state-space" && observations["structure"].is_null() => {
+                Some("has a hidden state whose axes are arbitrary".into())
+            }
+            () => None,
+        };
+        if let Some(obstacle) = obstacle {
+            return Err(Error::options(format!(
+                "the observed information does not serve this model, which {obstacle}; give `bootstrap`, such as 200"
+            )));
+        }
+        uncertainty.warnings.extend((!score.exact).then(|| {
+            "the errors are those of this model's approximate likelihood; `bootstrap` does not rest on it"
+                .into()
+        }));
+        let axes =
+            inside.iter().map(|&axis| self.along(axis, 0.01 * self.coordinates.axes[axis].unit).into());
+        let shape = self.shape(axes.collect(), true);
+        uncertainty.warnings.extend((shape.gain > 0.1).then(|| {
+            "the model is not at a maximum for these data, so its errors mean little; give the data and any `labels` that it was fitted to, or fit it again".into()
+        }));
+        Ok(self.spreads(&shape, normal_score([0.5 + 0.5 * uncertainty.level, 0.5 - 0.5 * uncertainty.level])))
+    }
+
+    fn loss(&self, top: f64, step: &Direction) -> Option<[f64; 2]> {
+        Some([top - self.height(step.as_slice())?, top - self.height((-step).as_slice())?])
+    }
+
+    /// Resizes a step until it loses the right amount. It is handed back if the loss is not a parabola.
+    fn probe(&self, top: f64, mut step: Direction) -> std::result::Result<Probe, Direction> {
+        // A large log-likelihood is rounded more coarsely.
+        let wanted = LOSS * (1e-7 * top.abs()).max(1.0);
+        for _ in 0..25 {
+            let Some(losses) = self.loss(top, &step) else {
+                step *= 0.2;
+                continue;
+            };
+            let loss = 0.5 * (losses[0] + losses[1]);
+            if (0.25 * wanted..4.0 * wanted).contains(&loss) {
+                let is_parabola = self
+                    .loss(top, &(&step * 0.5))
+                    .is_some_and(|half| (0.35..0.7).contains(&((half[0] + half[1]) / loss)));
+                return if is_parabola { Ok(Probe { step, losses }) } else { Err(step) };
+            }
+            if loss < -wanted {
+                break;
+            }
+            step *= (wanted / loss.abs()).sqrt().clamp(0.03, 30.0);
+        }
+        Err(step)
+    }
+
+    fn shape(&self, directions: Vec<Direction>, may_turn: bool) -> Shape {
+        let top = self.height(&self.along(0, 0.0)).unwrap_or(0.0);
+        let (mut probes, mut shape) =
+            (Vec::new(), Shape { errors: Vec::new(), flats: Vec::new(), gain: 0.0 });
+        for probe in self.workers.map(directions, |step| self.probe(top, step)) {
+            match probe {
+                Ok(probe) => probes.push(probe),
+                Err(flat) => shape.flats.push(flat),
+            }
+        }
+        if probes.is_empty() {
+            return shape;
+        }
+        let eigen = self.correlations(top, &probes).symmetric_eigen();
+        let turned = |index: usize| -> Direction {
+            probes
+                .iter()
+                .zip(&eigen.eigenvectors.column(index))
+                .map(|(probe, weight)| &probe.step * (weight / probe.curvature().sqrt()))
+                .sum()
+        };
+        if may_turn && eigen.eigenvalues.min() < ENTANGLED {
+            let again =
+                self.shape((0..probes.len()).map(|index| turned(index) * LOSS.sqrt()).collect(), false);
+            return Shape { flats: [shape.flats, again.flats].concat(), ..again };
+        }
+        let slopes = DVector::from_iterator(
+            probes.len(),
+            probes.iter().map(|probe| 0.5 * (probe.losses[1] - probe.losses[0]) / probe.curvature().sqrt()),
+        );
+        for (index, &value) in eigen.eigenvalues.iter().enumerate() {
+            if value > FLAT {
+                shape.errors.push(turned(index) / value.sqrt());
+                shape.gain += 0.5 * slopes.dot(&eigen.eigenvectors.column(index)).powi(2) / value;
+            } else {
+                shape.flats.push(turned(index) * 10.0);
+            }
+        }
+        shape
+    }
+
+    /// The information between the probes' steps, scaled to a diagonal of ones.
+    fn correlations(&self, top: f64, probes: &[Probe]) -> Matrix {
+        let pairs: Vec<_> = (0..probes.len()).flat_map(|i| (0..i).map(move |j| (i, j))).collect();
+        let entries = self.workers.map(pairs.clone(), |(i, j)| {
+            let (a, b) = (&probes[i], &probes[j]);
+            // Only a limit very near can make the sum of two valid steps invalid, and their mean is within it.
+            let both = self.loss(top, &(&a.step + &b.step)).map(|losses| losses[0] + losses[1]);
+            let both = both.or_else(|| {
+                self.loss(top, &((&a.step + &b.step) * 0.5)).map(|losses| 4.0 * (losses[0] + losses[1]))
+            });
+            both.map_or(1.0, |both| {
+                0.5 * (both - a.curvature() - b.curvature()) / (a.curvature() * b.curvature()).sqrt()
+            })
+        });
+        let mut matrix = Matrix::identity(probes.len(), probes.len());
+        pairs
+            .into_iter()
+            .zip(entries)
+            .for_each(|((i, j), entry)| (matrix[(i, j)], matrix[(j, i)]) = (entry, entry));
+        matrix
+    }
+
+    /// By the delta method. An interval's ends are the quantity's values this many errors `out` in the
+    /// coordinates, along the direction that changes it most.
+    fn spreads(&self, shape: &Shape, out: f64) -> Vec<Spread> {
+        let (origin, unknown) = (&self.quantities.values, vec![f64::NAN; self.quantities.values.len()]);
+        let at = |point: Direction| self.values(point.as_slice()).unwrap_or_else(|| unknown.clone());
+        let sides =
+            self.workers.map(shape.errors.iter().collect(), |error| [at(error * 1e-3), at(error * -1e-3)]);
+        // A flat direction may have run far out of range, so it is shortened until it gives a model.
+        let shortened =
+            |flat: &Direction| (0..40).find_map(|cuts| self.values((flat * 0.1f64.powi(cuts)).as_slice()));
+        let adrift: Vec<_> = shape.flats.iter().filter_map(shortened).collect();
+        self.workers.map((0..origin.len()).collect(), |index| {
+            let slopes: Vec<f64> = sides.iter().map(|[up, down]| (up[index] - down[index]) / 2e-3).collect();
+            let (error, value) =
+                (slopes.iter().map(|slope| slope * slope).sum::<f64>().sqrt(), origin[index]);
+            if !(error > 0.0 && error.is_finite())
+                || adrift.iter().any(|values| (values[index] - value).abs() > 0.5 * error)
+            {
+                return Err(Status::Unidentified);
+            }
+            let steepest: Direction =
+                shape.errors.iter().zip(&slopes).map(|(own, slope)| own * (out * slope / error)).sum();
+            let end = |sign: f64| {
+                Some(at(&steepest * sign)[index])
+                    .filter(|end| (end - value) * sign > 0.0)
+                    .unwrap_or(value + sign * out * error)
+            };
+            Ok((error, (end(-1.0), end(1.0))))
+        })
+    }
+}

@@ -1,0 +1,244 @@
+//! How sure the parameters are.
+
+mod bootstrap;
+mod coordinates;
+mod information;
+mod quantities;
+
+use std::fmt;
+
+use coordinates::Coordinates;
+use quantities::Quantities;
+use serde::Deserialize;
+
+use crate::learning::{Constraints, Profile};
+use crate::workers::Workers;
+use crate::{Error, Model, Options, Result, Series, observations};
+
+const LEVEL: f64 = 0.95;
+/// A parameter is on its boundary if going this far toward it, on the log scale, loses less log-likelihood than this.
+const FAR: f64 = 6.0;
+const NO_LOSS: f64 = 0.005;
+
+/// The options of [`Model::uncertainty`].
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct UncertaintyOptions {
+    /// The probability that an interval is meant to cover; 0.95 unless given.
+    pub level: Option<f64>,
+    /// Refits the model to this many series that are drawn from it, instead of using the observed information.
+    pub bootstrap: Option<usize>,
+    /// The seed of those series.
+    pub seed: u64,
+}
+
+/// Standard errors and intervals.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Uncertainty {
+    /// Regime by regime: what [`Model::describe`] gives, and then the chain's parameters.
+    pub estimates: Vec<Estimate>,
+    /// The probability that an interval is meant to cover.
+    pub level: f64,
+    /// The refits that a bootstrap rests on; `None` for the observed information.
+    pub bootstrap: Option<usize>,
+    /// What a user should know before trusting the errors. Options are named between backticks.
+    pub warnings: Vec<String>,
+}
+
+/// One parameter of one regime.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// Its regime.
+    pub regime: usize,
+    /// Its label, such as `mean`, `lag 2`, `initial`, `transition to 1` or `mean duration`.
+    pub name: String,
+    /// Its value in the model.
+    pub value: f64,
+    /// Whether it has an error, and if not, why.
+    pub status: Status,
+    /// Only if it is [`Status::Estimated`].
+    pub standard_error: Option<f64>,
+    /// Likewise. It lies within the parameter's range, and so need not be symmetric.
+    pub interval: Option<(f64, f64)>,
+}
+
+/// Whether a parameter has a standard error. It prints as `estimated`, `fixed`, `boundary` or `unidentified`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// It has.
+    Estimated,
+    /// The fit held it.
+    Fixed,
+    /// It is at the edge of its range, such as a probability of 0 or 1, where the usual intervals are false.
+    /// The other errors take it as given.
+    Boundary,
+    /// The data do not determine it.
+    Unidentified,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Estimated => "estimated",
+            Self::Fixed => "fixed",
+            Self::Boundary => "boundary",
+            Self::Unidentified => "unidentified",
+        })
+    }
+}
+
+/// A standard error and an interval, or the reason for none.
+type Spread = std::result::Result<(f64, (f64, f64)), Status>;
+
+/// The objective of a fit, around its result.
+struct Landscape<'a> {
+    model: &'a Model,
+    series: Series<'a>,
+    /// For one thread, since the points are shared out instead.
+    options: Options,
+    constraints: Constraints,
+    profile: Profile,
+    coordinates: Coordinates,
+    quantities: Quantities,
+    workers: Workers,
+}
+
+impl Model {
+    /// Standard errors and intervals, given the series that the model was fitted to, with any labels.
+    ///
+    /// They come from the observed information: the curvature of the log-likelihood, plus that of any prior. The
+    /// model remembers which parts were fixed, shared or stationary.
+    ///
+    /// ```
+    /// use regimes::{FitOptions, Options, Series, UncertaintyOptions};
+    ///
+    /// let counts = Series::new(vec![3.0, 5.0, 4.0, 4.0], 1)?;
+    /// let mut options = FitOptions::default();
+    /// (options.regimes, options.family) = (Some(1), Some("poisson".into()));
+    /// let model = regimes::fit(&counts, &options)?.model;
+    ///
+    /// let rate = &model.uncertainty(&counts, &UncertaintyOptions::default(), &Options::default())?.estimates[0];
+    /// assert!((rate.standard_error.unwrap() - 1.0).abs() < 1e-3);
+    /// # Ok::<(), regimes::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Model::filter`], and for a family of your own. Only the bootstrap serves a state-space model with
+    /// no `structure`, a model that has to merge starts, or one of more than 400 parameters.
+    pub fn uncertainty(
+        &self,
+        series: &Series,
+        wanted: &UncertaintyOptions,
+        options: &Options,
+    ) -> Result<Uncertainty> {
+        let level = wanted.level.unwrap_or(LEVEL);
+        if !(level > 0.0 && level < 1.0) {
+            return Err(Error::options(format!(
+                "`level` is {level}; give a probability between 0 and 1, such as 0.95"
+            )));
+        }
+        if !observations::is_built_in(&*self.family) {
+            return Err(Error::options(
+                "only the built-in families have standard errors; refit to draws from `simulate` instead",
+            ));
+        }
+        let (series, constraints) = (self.prepare(series)?, Constraints::new(&self.rules.options(), self)?);
+        let landscape = Landscape {
+            model: self,
+            options: Options { threads: Some(1), ..options.clone() },
+            profile: Profile::new(&series)?,
+            coordinates: Coordinates::new(self, &constraints)?,
+            quantities: Quantities::new(self),
+            workers: Workers::new(options.threads)?,
+            series,
+            constraints,
+        };
+        let mut uncertainty =
+            Uncertainty { estimates: Vec::new(), level, bootstrap: None, warnings: Vec::new() };
+        let (inside, edges) = landscape.inside()?;
+        let spreads = match wanted.bootstrap {
+            Some(count) => landscape.bootstrap(count, wanted.seed, &mut uncertainty)?,
+            None => landscape.information(&inside, &mut uncertainty)?,
+        };
+        uncertainty.estimates = landscape.estimates(spreads, &inside, &edges);
+        Ok(uncertainty)
+    }
+}
+
+impl Landscape<'_> {
+    /// `None` where there is no valid model, or it rules the data out.
+    fn height(&self, point: &[f64]) -> Option<f64> {
+        let model = self.coordinates.model_at(point)?;
+        let log = model.score(&self.series, &self.options).ok()?.log_likelihood;
+        Some(log + self.constraints.log_prior(&model, &self.profile)).filter(|log| log.is_finite())
+    }
+
+    fn values(&self, point: &[f64]) -> Option<Vec<f64>> {
+        self.coordinates.model_at(point).map(|model| self.quantities.of(&model))
+    }
+
+    fn along(&self, axis: usize, distance: f64) -> Vec<f64> {
+        (0..self.coordinates.axes.len()).map(|other| if other == axis { distance } else { 0.0 }).collect()
+    }
+
+    /// The axes that were learned: those that are not on a boundary, and those that are.
+    fn inside(&self) -> Result<(Vec<usize>, Vec<usize>)> {
+        let axes = &self.coordinates.axes;
+        let Some(top) = self.height(&vec![0.0; axes.len()]) else {
+            self.model.filter(&self.series, &self.options)?;
+            return Err(Error::data("the model rules these data out; give the data that it was fitted to"));
+        };
+        let learned: Vec<usize> = (0..axes.len()).filter(|&axis| !axes[axis].is_held).collect();
+        let is_edge = self.workers.map(learned.clone(), |axis| {
+            let is_level = |distance: f64| {
+                self.height(&self.along(axis, distance)).is_some_and(|height| height > top - NO_LOSS)
+            };
+            axes[axis].is_bounded() && (is_level(-FAR) || is_level(FAR))
+        });
+        let chosen = |wanted: bool| {
+            learned.iter().zip(&is_edge).filter(|own| *own.1 == wanted).map(|own| *own.0).collect()
+        };
+        Ok((chosen(false), chosen(true)))
+    }
+
+    /// For each quantity, its largest change when one of these axes moves by a step.
+    fn changes(&self, axes: impl Iterator<Item = usize>) -> Vec<f64> {
+        let mut changes = vec![0.0f64; self.quantities.values.len()];
+        let origin = self.values(&self.along(0, 0.0)).unwrap_or_default();
+        for values in
+            axes.filter_map(|axis| self.values(&self.along(axis, 0.1 * self.coordinates.axes[axis].unit)))
+        {
+            changes
+                .iter_mut()
+                .zip(values)
+                .zip(&origin)
+                .for_each(|((change, new), old)| *change = change.max((new - old).abs()));
+        }
+        changes
+    }
+
+    fn estimates(&self, spreads: Vec<Spread>, inside: &[usize], edges: &[usize]) -> Vec<Estimate> {
+        let held = (0..self.coordinates.axes.len()).filter(|&axis| self.coordinates.axes[axis].is_held);
+        let (freely, at_edge, if_freed) =
+            (self.changes(inside.iter().copied()), self.changes(edges.iter().copied()), self.changes(held));
+        let estimate = |(index, spread): (usize, Spread)| {
+            let ((regime, name), value) =
+                (self.quantities.names[index].clone(), self.quantities.values[index]);
+            let is_still = freely[index] <= 1e-13 * value.abs();
+            let spread = match spread {
+                _ if at_edge[index] > 0.01 * value.abs() || !value.is_finite() => Err(Status::Boundary),
+                _ if is_still && if_freed[index] > 0.0 => Err(Status::Fixed),
+                _ if is_still => Err(Status::Boundary),
+                spread => spread,
+            };
+            let (status, (standard_error, interval)) =
+                (spread.err().unwrap_or(Status::Estimated), spread.ok().unzip());
+            Estimate { regime, name, value, status, standard_error, interval }
+        };
+        spreads.into_iter().enumerate().map(estimate).collect()
+    }
+}
