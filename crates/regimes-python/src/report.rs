@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use regimes::Series;
+use regimes_data::{ReadOptions, RowOrder, Selection};
 use regimes_report::{Fitting, Format, Source};
 
 use crate::errors::{OptionsError, keywords, raised};
@@ -56,10 +57,27 @@ impl Request<'_> {
             ))
         })?;
         let series = self.table.series()?;
-        let mut source = Source::new(&series);
-        if let Some(times) = &self.times {
-            source = source.with_times(&self.time, times.iter().map(|time| &**time));
-        }
-        py.detach(|| work(&series, &source, format)).map_err(raised)
+        let (name, times) = (&self.time, self.times.as_deref());
+        let render = || {
+            let (instants, are_dates) = times.and_then(instants_of).unwrap_or_default();
+            let mut source = Source::new(&series).with_instants(&instants, are_dates);
+            if let Some(times) = times {
+                source = source.with_times(name, times.iter().map(|time| &**time));
+            }
+            work(&series, &source, format)
+        };
+        py.detach(render).map_err(raised)
     }
+}
+
+/// The labels as the command line would read them in a column of times, and whether they are dates.
+fn instants_of(labels: &[PyBackedStr]) -> Option<(Vec<f64>, bool)> {
+    let mut file = String::from("time\tvalue\n");
+    labels.iter().for_each(|label| file.extend(["\"", &label.replace('"', "\"\""), "\"\t0\n"]));
+    let (mut options, mut selection) = (ReadOptions::default(), Selection::default());
+    (options.header, options.first_line, options.row_order) = (Some(1), Some(2), Some(RowOrder::Kept));
+    (selection.time, selection.columns) = (Some("time".into()), vec!["value".into()]);
+    options.separator = "tab".parse().ok();
+    let data = regimes_data::Table::read(file, &options).ok()?.select(&selection).ok()?;
+    (data.instants.len() == labels.len()).then_some((data.instants, data.is_dated))
 }

@@ -52,7 +52,8 @@ function readings(panel, cell, rows) {
   }
   const heaviest = panel.parts.filter(({ weights }) => weights[cell] > 0);
   heaviest.sort((one, other) => other.weights[cell] - one.weights[cell]).splice(MOST_PARTS);
-  if (panel.kind === "lanes" && rows === 1) return [[panel.title, heaviest[0]?.name ?? "missing"]];
+  const isSure = heaviest.every(({ weights }) => weights[cell] === WHOLE);
+  if (panel.kind === "lanes" && rows === 1 && isSure) return [[panel.title, heaviest[0]?.name ?? "missing"]];
   return heaviest.map(({ name, weights, colour }) => [name, share(weights[cell]), panel.kind === "stack" && colour]);
 }
 

@@ -7,7 +7,9 @@
 //! let mut random = Random::new(1, 0);
 //! let values: Vec<f64> = (0..200).map(|row| random.normal() + if row < 120 { 0.0 } else { 8.0 }).collect();
 //! let series = Series::new(values, 1)?.with_names(["flow"])?;
-//! let fit = regimes::fit(&series, &FitOptions::default())?;
+//! let mut options = FitOptions::default();
+//! options.regimes = Some(2);
+//! let fit = regimes::fit(&series, &options)?;
 //!
 //! let (source, fitting) = (Source::new(&series), Fitting::from(&fit));
 //! let page = regimes_report::of_model(&fit.model, Some(&fitting), &source, &Options::default(), Format::Html)?;
@@ -21,6 +23,7 @@ mod fitting;
 mod format;
 mod page;
 mod portrait;
+mod reading;
 mod source;
 mod timeline;
 #[doc(hidden)]
@@ -34,7 +37,8 @@ pub use source::Source;
 use crate::findings::Findings;
 
 /// The bytes of a file that shows what a model finds in a series. With `fitting`, a page also says how the
-/// model was found.
+/// model was found. The series is shown after the model's transform. Its labels are shown beside what the model
+/// finds without them.
 ///
 /// # Errors
 /// If the model cannot smooth the series, or the series has no rows. A further section of the page that cannot
@@ -47,6 +51,8 @@ pub fn of_model(
     format: Format,
 ) -> Result<Vec<u8>> {
     source.check()?;
+    let transformed = model.names().transform.map(|transform| transform.apply(source.series)).transpose()?;
+    let source = &source.showing(transformed.as_ref().unwrap_or(source.series));
     let findings = Findings::new(model, source, options)?;
     let timeline = timeline::of_regimes(&findings);
     Ok(format.render(&timeline, || page::of_regimes(&findings, fitting, &timeline)))

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use regimes::{Error, Result, Series};
+use regimes::{Error, Result, Series, Transform};
 
 use crate::wording::{clipped, counted};
 
@@ -16,15 +16,18 @@ use crate::wording::{clipped, counted};
 /// let source = Source::new(&series).named("nile.csv").with_times("year", ["1871", "1872", "1873"]);
 /// # Ok::<(), regimes::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct Source<'a> {
     pub(crate) series: &'a Series<'a>,
     pub(crate) name: Option<&'a str>,
     pub(crate) times: Option<Labels<'a>>,
+    pub(crate) instants: Option<(&'a [f64], bool)>,
     pub(crate) notes: Vec<String>,
     sequence_labels: Option<Labels<'a>>,
     pub(crate) sequences: Vec<Range<usize>>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Labels<'a> {
     pub name: &'a str,
     pub labels: Vec<&'a str>,
@@ -34,7 +37,15 @@ impl<'a> Source<'a> {
     /// The series on an axis of rows.
     pub fn new(series: &'a Series<'a>) -> Self {
         let sequences = series.sequences().collect();
-        Self { series, name: None, times: None, notes: Vec::new(), sequence_labels: None, sequences }
+        Self {
+            series,
+            name: None,
+            times: None,
+            instants: None,
+            notes: Vec::new(),
+            sequence_labels: None,
+            sequences,
+        }
     }
 
     /// Says where the series came from, such as the name of its file.
@@ -42,10 +53,16 @@ impl<'a> Source<'a> {
         Self { name: Some(name), ..self }
     }
 
-    /// Gives each row a time. Numbers, dates and times of day that rise within each sequence make the axis;
-    /// other labels only name their rows.
+    /// Gives each row a time, as people read it. Plain numbers make the axis if they rise within each sequence.
+    /// For other times to do so, see [`Source::with_instants`].
     pub fn with_times(self, name: &'a str, labels: impl IntoIterator<Item = &'a str>) -> Self {
         Self { times: Some(Labels { name, labels: labels.into_iter().collect() }), ..self }
+    }
+
+    /// Gives the same times as numbers for the axis. Dates are seconds from the start of 1970, and times of day
+    /// are seconds from midnight. An empty list counts as none.
+    pub fn with_instants(self, instants: &'a [f64], are_dates: bool) -> Self {
+        Self { instants: (!instants.is_empty()).then_some((instants, are_dates)), ..self }
     }
 
     /// Gives each sequence a label.
@@ -58,15 +75,24 @@ impl<'a> Source<'a> {
         Self { notes: notes.into_iter().collect(), ..self }
     }
 
+    /// The same names and times, for other values in the same rows.
+    pub(crate) fn showing(&self, series: &'a Series<'a>) -> Self {
+        Self { series, ..self.clone() }
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         if self.rows() == 0 {
             return Err(Error::data("the data have no rows to show"));
         }
-        let lists =
-            [(&self.times, self.rows(), "row"), (&self.sequence_labels, self.sequences.len(), "sequence")];
-        for (given, wanted, each) in lists {
-            if let Some(given) = given.as_ref().filter(|given| given.labels.len() != wanted) {
-                let (given, wanted) = (counted(given.labels.len(), "label"), counted(wanted, each));
+        let count = |given: &Option<Labels>| given.as_ref().map(|given| given.labels.len());
+        let lists = [
+            (count(&self.times), "time", self.rows(), "row"),
+            (self.instants.map(|instants| instants.0.len()), "instant", self.rows(), "row"),
+            (count(&self.sequence_labels), "label", self.sequences.len(), "sequence"),
+        ];
+        for (given, noun, wanted, each) in lists {
+            if let Some(given) = given.filter(|&given| given != wanted) {
+                let (given, wanted) = (counted(given, noun), counted(wanted, each));
                 return Err(Error::data(format!("there are {given} for {wanted}; give one for each {each}")));
             }
         }
@@ -90,10 +116,16 @@ impl<'a> Source<'a> {
     }
 
     pub(crate) fn column_name(&self, column: usize) -> String {
-        match self.series.names() {
+        let name = match self.series.names() {
             Some(names) => clipped(&names[column]),
             None if self.series.columns() == 1 => "value".into(),
             None => format!("column {column}"),
+        };
+        match self.series.transform() {
+            None => name,
+            Some(Transform::Diff) => format!("change in {name}"),
+            Some(Transform::LogReturn) => format!("log return of {name}"),
+            Some(other) => format!("{other} {name}"),
         }
     }
 

@@ -101,7 +101,9 @@ impl Target {
         let bytes = input.with_series(|series| {
             let mut source = Source::new(series).named(name).with_notes(data.notices.iter().cloned());
             if let Some(time) = &data.time {
-                source = source.with_times(&time.name, time.labels.iter());
+                source = source
+                    .with_times(&time.name, time.labels.iter())
+                    .with_instants(&data.instants, data.is_dated);
             }
             if let Some(sequence) = &data.sequence {
                 source = source.with_sequences(&sequence.name, sequence.labels.iter());

@@ -41,7 +41,6 @@ impl Chart {
     }
 
     /// Bars from zero, each with its left end, its right end and its height.
-    #[expect(dead_code)]
     pub fn bars(mut self, colour: Colour, bars: impl IntoIterator<Item = (f64, f64, f64)>) -> Self {
         for (from, to, height) in bars.into_iter().filter(|bar| bar.2.is_finite()) {
             let (left, right) = (self.frame.x(from), self.frame.x(to));
@@ -52,7 +51,6 @@ impl Chart {
     }
 
     /// A band across the whole chart.
-    #[expect(dead_code)]
     pub fn band(mut self, colour: Colour, low: f64, high: f64) -> Self {
         self.scene.block(
             colour,

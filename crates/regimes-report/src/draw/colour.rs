@@ -27,6 +27,7 @@ impl Colour {
     pub const GRID: Self = Self([0x1c, 0x24, 0x30, 0x17]);
     pub const BAND: Self = Self([0x1c, 0x24, 0x30, 0x38]);
     pub const READING: Self = Self::hex(0x667080);
+    pub const BAR: Self = Self::hex(0xa9b2be);
     pub const LANE: Self = Self::hex(0x39434f);
     pub const FITTED: Self = Self::hex(REGIMES[0]);
     pub const DOUBT: Self = Self::hex(REGIMES[1]);

@@ -14,4 +14,3 @@ mod ticks;
 pub use chart::Chart;
 pub use colour::Colour;
 pub use picture::{picture, titled_picture};
-pub use ticks::MONTHS;

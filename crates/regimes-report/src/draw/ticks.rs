@@ -5,7 +5,7 @@ use jiff::civil::{Date, DateTime};
 
 use crate::timeline::Kind;
 
-pub const MONTHS: [&str; 12] =
+const MONTHS: [&str; 12] =
     ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 const DAY: f64 = 86_400.0;
 const MONTH: f64 = 30.44 * DAY;

@@ -1,33 +1,70 @@
 //! The page, one section to a file. All text goes through `maud`, which escapes it.
 
 mod changes;
+mod comparison;
 mod convergence;
+mod durations;
+mod effects;
+mod effort;
+mod errors;
+mod forecast;
 mod parts;
 mod regimes;
+mod residuals;
 mod segments;
 mod shell;
 mod transitions;
 
 use ::regimes::Changepoints;
+use errors::Errors;
 use shell::Page;
 
 use crate::findings::Findings;
 use crate::timeline::Timeline;
-use crate::wording::{counted, merging, shape};
+use crate::wording::{counted, merging, percent, shape};
 use crate::{Fitting, Source};
 
 pub fn of_regimes(findings: &Findings, fitting: Option<&Fitting>, timeline: &Timeline) -> String {
-    let Findings { model, source, smoothed, decoded, .. } = findings;
-    let mut facts =
-        vec![("Model", shape(model)), ("Log-likelihood", format!("{:.2}", smoothed.log_likelihood))];
-    let mut warnings = Vec::new();
-    if let Some(fitting) = fitting {
-        facts.push(("Parameters", fitting.parameters.to_string()));
-        facts.extend(
-            [("AIC", fitting.aic), ("BIC", fitting.bic)].map(|(name, value)| (name, format!("{value:.2}"))),
-        );
-        warnings.extend(fitting.warnings.iter().cloned().chain(other_data(findings, fitting)));
+    let other_data = fitting.and_then(|fitting| other_data(findings, fitting));
+    let errors = Errors::new(findings, fitting.filter(|_| other_data.is_none()));
+    let check = findings.model.check(findings.source.series, findings.options);
+    let sections = vec![
+        regimes::section(findings, &errors),
+        transitions::section(findings, &errors),
+        segments::section(findings),
+        durations::section(findings, &check),
+        residuals::section(findings, &check),
+        forecast::section(findings),
+        comparison::section(fitting),
+        convergence::section(fitting),
+    ];
+    let warnings = fitting.iter().flat_map(|fitting| fitting.warnings.clone()).chain(other_data).collect();
+    let advice = check.map(|check| check.advice).unwrap_or_default();
+    Page { timeline, facts: facts(findings, fitting), warnings, advice, notes: notes(findings), sections }
+        .html()
+}
+
+fn facts(findings: &Findings, fitting: Option<&Fitting>) -> Vec<(&'static str, String)> {
+    let log_likelihood = format!("{:.2}", findings.smoothed.log_likelihood);
+    let mut facts = vec![("Model", shape(findings.model)), ("Log-likelihood", log_likelihood)];
+    if let Some(Fitting { parameters, aic, bic, .. }) = fitting {
+        facts.extend([
+            ("Parameters", parameters.to_string()),
+            ("AIC", format!("{aic:.2}")),
+            ("BIC", format!("{bic:.2}")),
+        ]);
     }
+    facts.extend(findings.agreement().map(|(labelled, agreed)| {
+        (
+            "Agrees with the labels",
+            format!("{} of {}", percent(agreed as f64 / labelled as f64), counted(labelled, "row")),
+        )
+    }));
+    facts
+}
+
+fn notes(findings: &Findings) -> Vec<String> {
+    let Findings { source, smoothed, decoded, known, .. } = findings;
     let merged = smoothed.merged.max(decoded.merged);
     let approximation = if merged > 0.0 {
         Some(merging(merged))
@@ -35,12 +72,10 @@ pub fn of_regimes(findings: &Findings, fitting: Option<&Fitting>, timeline: &Tim
         (!smoothed.exact || !decoded.exact)
             .then(|| "the probabilities and segments of this model are approximate".into())
     };
-    let mut sections = vec![regimes::section(findings)];
-    sections.extend((model.regimes() > 1).then(|| transitions::section(findings)));
-    sections.push(segments::section(findings));
-    sections.push(convergence::section(fitting));
-    let notes = approximation.into_iter().chain(source.notes.iter().cloned()).collect();
-    Page { timeline, facts, warnings, advice: Vec::new(), notes, sections }.html()
+    let labels = known.as_ref().map(|_| {
+        "the shading, probabilities and segments are what the model finds without the labels".into()
+    });
+    approximation.into_iter().chain(labels).chain(source.notes.iter().cloned()).collect()
 }
 
 pub fn of_changes(found: &Changepoints, source: &Source, timeline: &Timeline) -> String {

@@ -28,6 +28,11 @@ pub fn absent(reason: &str) -> Markup {
     html! { p.absent { (message(reason)) } }
 }
 
+/// The body of a section that could not be computed.
+pub fn failed(error: &regimes::Error) -> Markup {
+    absent(&format!("This could not be computed: {error}"))
+}
+
 /// A message of the library, in which backticks enclose names.
 pub fn message(text: &str) -> Markup {
     const LONGEST: usize = 1000;

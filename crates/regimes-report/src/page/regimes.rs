@@ -2,6 +2,7 @@
 
 use maud::{Markup, html};
 
+use super::errors::Errors;
 use super::parts::{Section, regime_label, regimes_left_out};
 use crate::draw::Colour;
 use crate::findings::Findings;
@@ -9,7 +10,7 @@ use crate::wording::{capitalised, clipped, observation_rows, timing_rows};
 
 const MOST_PARAMETERS: usize = 200;
 
-pub fn section(findings: &Findings) -> Section {
+pub fn section(findings: &Findings, errors: &Errors) -> Section {
     let regimes: Vec<usize> = (0..findings.portraits.len()).collect();
     let body = html! {
         div.cards { @for (regime, portrait) in findings.portraits.iter().enumerate() {
@@ -20,7 +21,7 @@ pub fn section(findings: &Findings) -> Section {
                 p { (portrait.timing) }
             }
         } }
-        (parameters(findings, &regimes))
+        (parameters(findings, errors, &regimes))
         (regimes_left_out(findings))
     };
     Section { id: "regimes", title: "Regimes", body }
@@ -35,7 +36,16 @@ fn headline(findings: &Findings, regime: usize) -> String {
     })
 }
 
-fn parameters(findings: &Findings, regimes: &[usize]) -> Markup {
+/// What the library calls the parameter that has this label in the table.
+fn estimate_name(label: &str) -> &str {
+    match label {
+        "typical duration" => "mean duration",
+        "duration successes" => "successes",
+        other => other,
+    }
+}
+
+fn parameters(findings: &Findings, errors: &Errors, regimes: &[usize]) -> Markup {
     let observed = observation_rows(findings.model, regimes);
     let timing = timing_rows(findings.model, &findings.shares, regimes);
     html! {
@@ -43,9 +53,13 @@ fn parameters(findings: &Findings, regimes: &[usize]) -> Markup {
         div.scroll.tall tabindex="0" { table {
             thead { tr { td {} @for &regime in regimes { th { (regime_label(findings, regime)) } } } }
             tbody { @for row in timing.iter().chain(observed.iter().take(MOST_PARAMETERS)) {
-                tr { th.words { (clipped(&row[0])) } @for cell in &row[1..] { td { (cell) } } }
+                tr {
+                    th.words { (clipped(&row[0])) }
+                    @for (cell, &regime) in row[1..].iter().zip(regimes) { td { (cell) (errors.beside(regime, estimate_name(&row[0]))) } }
+                }
             } }
         } }
+        (errors.remark())
         @if observed.len() > MOST_PARAMETERS {
             p.remark { "The model file holds " (observed.len() - MOST_PARAMETERS) " more." }
         }

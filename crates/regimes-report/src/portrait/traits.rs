@@ -178,7 +178,7 @@ fn against(regimes: usize, figure: String) -> String {
 /// Whether a row depends on earlier rows, or on its place in its segment.
 fn follows_its_past(findings: &Findings) -> bool {
     let family = findings.model.family();
-    family.name() == "autoregressive"
+    ["autoregressive", "hamilton"].contains(&family.name())
         || matches!(family.likelihood(), Likelihood::Segments(_) | Likelihood::State(_))
 }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::Serialize;
 
-use super::calendar;
+use super::times::{rising, typical_step};
 use crate::Source;
 use crate::wording::clipped;
 
@@ -68,7 +68,13 @@ impl Axis {
             sequences = std::iter::once(0..source.rows()).collect();
         }
         let times = source.times.as_ref().filter(|_| are_apart).and_then(|times| {
-            let (name, read) = (clipped(times.name), calendar::read(&times.labels, &sequences));
+            let name = clipped(times.name);
+            let read = match source.instants {
+                Some((instants, is_dated)) => rising(instants, is_dated, times.labels[0], &sequences),
+                None => {
+                    plain_numbers(&times.labels).and_then(|numbers| rising(&numbers, false, "", &sequences))
+                }
+            };
             remarks.extend(
                 read.is_none()
                     .then(|| format!("The axis counts rows, since {name} does not hold rising times.")),
@@ -88,7 +94,7 @@ impl Axis {
 
     /// The sequences side by side, each on its own times, which must rise.
     pub fn new(kind: Kind, name: String, times: &[f64], sequences: &[Range<usize>]) -> Self {
-        let step = calendar::typical_step(times, sequences);
+        let step = typical_step(times, sequences);
         let length = |rows: &Range<usize>| (times[rows.end - 1] - times[rows.start]) / step + 1.0;
         let space = sequences.iter().map(length).sum::<f64>() * (0.15 / sequences.len() as f64).min(0.01);
         let (mut places, mut stretches, mut from) = (Vec::with_capacity(times.len()), Vec::new(), 0.0);
@@ -121,6 +127,10 @@ impl Axis {
     fn starts_run(&self, row: usize) -> bool {
         self.runs.binary_search_by_key(&row, |run| run.start).is_ok()
     }
+}
+
+fn plain_numbers(labels: &[&str]) -> Option<Vec<f64>> {
+    labels.iter().map(|label| label.trim().parse().ok()).collect()
 }
 
 fn runs(places: &[f64], sequences: &[Range<usize>]) -> Vec<Range<usize>> {

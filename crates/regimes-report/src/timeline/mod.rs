@@ -4,14 +4,16 @@
 //! entry per cell. Places along the axis count typical steps from one row to the next.
 
 mod axis;
-mod calendar;
 mod cells;
 mod changes;
+mod forecast;
 mod regimes;
+mod times;
 
 pub use axis::{Axis, Kind, Scale};
 pub use cells::Cells;
 pub use changes::of_changes;
+pub use forecast::of_forecast;
 pub use regimes::of_regimes;
 use serde::{Serialize, Serializer};
 

@@ -13,7 +13,7 @@ const BAND: &str = "± 2 sd";
 
 pub fn of_regimes(findings: &Findings) -> Timeline {
     let (path, regimes) = (findings.decoded.path(), findings.model.regimes());
-    let named = || (0..regimes).map(|regime| (findings.regime_name(regime), Colour::of_regime(regime)));
+    let named = || regime_names(findings);
     Timeline::of_source(findings.source, "Regimes", |cells, timeline| {
         timeline.key = regime_key(findings);
         timeline.panels = (0..findings.columns.len().min(MOST_PANELS))
@@ -25,6 +25,7 @@ pub fn of_regimes(findings: &Findings) -> Timeline {
         if let Some(state) = &findings.smoothed.state {
             add_state(state, cells, timeline);
         }
+        timeline.panels.extend(findings.known.as_ref().map(|known| labels(findings, cells, known)));
         if regimes > 1 {
             timeline.shade = cells.parts(named(), |row, sums| sums[path[row]] += 1.0);
             let parts = cells.parts(named(), |row, sums| {
@@ -42,8 +43,12 @@ pub fn of_regimes(findings: &Findings) -> Timeline {
     })
 }
 
+pub(super) fn regime_names(findings: &Findings) -> impl Iterator<Item = (String, Colour)> {
+    (0..findings.model.regimes()).map(|regime| (findings.regime_name(regime), Colour::of_regime(regime)))
+}
+
 /// A single regime shades nothing, and needs no key.
-pub fn regime_key(findings: &Findings) -> Vec<Entry> {
+fn regime_key(findings: &Findings) -> Vec<Entry> {
     let entry = |(regime, portrait): (usize, &Portrait)| {
         let name = findings.regime_name(regime);
         // The names that a user gave say more than any that the data suggest.
@@ -61,7 +66,9 @@ fn column(findings: &Findings, cells: &Cells, index: usize) -> Panel {
     let (column, count) = (findings.columns[index], findings.columns.len());
     let (title, value) = (findings.source.column_name(column), |row| findings.source.value(row, column));
     if let Some((symbols, symbol)) = findings.symbols(column) {
-        return Panel { title, content: lanes(cells, symbols, symbol) };
+        let content =
+            lanes(cells, symbols, |row, add| symbol(row).into_iter().for_each(|symbol| add(symbol, 1.0)));
+        return Panel { title, content };
     }
     let traces = match &findings.smoothed.state {
         None => vec![cells.trace(&title, Style::Line, Colour::INK, value)],
@@ -75,20 +82,32 @@ fn column(findings: &Findings, cells: &Cells, index: usize) -> Panel {
     Panel::values(title, traces)
 }
 
-/// A lane for each symbol, or for the commonest and one for the rest.
-fn lanes(cells: &Cells, symbols: &[String], symbol: impl Fn(usize) -> Option<usize>) -> Content {
+fn labels(findings: &Findings, cells: &Cells, known: &[Option<usize>]) -> Panel {
+    let numbers = || (0..findings.model.regimes()).map(|regime| regime.to_string()).collect();
+    let names = findings.model.names().regimes.clone().unwrap_or_else(numbers);
+    let content = lanes(cells, &names, |row, add| known[row].into_iter().for_each(|regime| add(regime, 1.0)));
+    Panel { title: "Label".into(), content }
+}
+
+/// A lane for each symbol, or for the commonest and one for the rest. `weigh` gives a row's symbols, each
+/// with its weight, to a function.
+pub(super) fn lanes(
+    cells: &Cells,
+    symbols: &[String],
+    weigh: impl Fn(usize, &mut dyn FnMut(usize, f64)),
+) -> Content {
     let mut shown: Vec<usize> = (0..symbols.len()).collect();
     if symbols.len() > MOST_LANES {
         let mut counts = vec![0.0; symbols.len()];
-        (0..cells.axis.places.len()).filter_map(&symbol).for_each(|symbol| counts[symbol] += 1.0);
+        (0..cells.axis.places.len())
+            .for_each(|row| weigh(row, &mut |symbol, weight| counts[symbol] += weight));
         shown = falling_order(&counts)[..MOST_LANES - 1].to_vec();
     }
     let rest = (shown.len() < symbols.len()).then(|| format!("{} others", symbols.len() - shown.len()));
     let names = shown.iter().map(|&symbol| clipped(&symbols[symbol])).chain(rest);
     let parts = cells.parts(names.map(|name| (name, Colour::LANE)), |row, sums| {
-        if let Some(symbol) = symbol(row) {
-            sums[shown.iter().position(|&other| other == symbol).unwrap_or(shown.len())] += 1.0;
-        }
+        let lane = |symbol: usize| shown.iter().position(|&other| other == symbol).unwrap_or(shown.len());
+        weigh(row, &mut |symbol, weight| sums[lane(symbol)] += weight);
     });
     Content::Lanes { parts }
 }

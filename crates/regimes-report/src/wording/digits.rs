@@ -8,6 +8,11 @@ pub fn rounded(value: f64) -> String {
     with_digits(value, USUAL)
 }
 
+/// Two significant digits, which is all that an error has.
+pub fn roughly(value: f64) -> String {
+    with_digits(value, 2)
+}
+
 /// With as many more digits as it takes to see a hundredth of `spread`, so that levels near 1e9 can be told apart.
 pub fn rounded_within(value: f64, spread: f64) -> String {
     let needed = value.abs().log10().floor() - spread.log10().floor() + 3.0;

@@ -1,14 +1,19 @@
 //! The words and rounded numbers that the page shares with the summary in the terminal. They are for people,
 //! and may change in any release.
 
+mod comparison;
 mod digits;
 mod lines;
 mod parameters;
 
+pub use comparison::{comparison_rows, criterion};
+pub(crate) use digits::roughly;
 pub use digits::{percent, rounded, rounded_within};
 pub use lines::line_figures;
 pub use parameters::{observation_rows, timing_rows};
 use regimes::Model;
+
+pub use crate::fitting::Comparison;
 
 /// Longer names and labels are cut, so that no cell of a file can swamp a page.
 const LONGEST_NAME: usize = 80;

@@ -1,0 +1,72 @@
+//! Standard errors, where they cost little.
+
+use std::collections::HashMap;
+
+use maud::{Markup, html};
+use regimes::{Estimate, Status, UncertaintyOptions};
+
+use super::effort;
+use super::parts::message;
+use crate::Fitting;
+use crate::findings::Findings;
+
+/// Those of a fit's parameters, or the reason for none.
+#[derive(Default)]
+pub struct Errors {
+    estimates: HashMap<(usize, String), Estimate>,
+    remarks: Vec<String>,
+}
+
+impl Errors {
+    /// There is a `fitting` only if the model was fitted to these data.
+    pub fn new(findings: &Findings, fitting: Option<&Fitting>) -> Self {
+        let Findings { model, source, options, .. } = findings;
+        let none = |reason: &str| Self {
+            remarks: vec![format!("There are no standard errors, {reason}")],
+            ..Self::default()
+        };
+        match fitting {
+            None => none("since only the page of a fit knows that these are the data that were fitted"),
+            Some(fitting) if fitting.degenerate => none("since the fit is degenerate"),
+            Some(fitting) if !effort::allows_errors(findings, fitting.parameters) => none(
+                "since they would be slow for this much data or so large a model; ask for them apart from the page",
+            ),
+            Some(_) => match model.uncertainty(source.series, &UncertaintyOptions::default(), options) {
+                Err(error) => none(&format!("since {error}")),
+                Ok(found) => Self {
+                    estimates: found
+                        .estimates
+                        .into_iter()
+                        .map(|each| ((each.regime, each.name.clone()), each))
+                        .collect(),
+                    remarks: found
+                        .warnings
+                        .iter()
+                        .map(|warning| crate::wording::capitalised(warning))
+                        .collect(),
+                },
+            },
+        }
+    }
+
+    pub fn of(&self, regime: usize, name: &str) -> Option<&Estimate> {
+        self.estimates.get(&(regime, name.into()))
+    }
+
+    /// What follows a parameter's value: its error, or why it has none.
+    pub fn beside(&self, regime: usize, name: &str) -> Markup {
+        let text = self.of(regime, name).map(|estimate| match (estimate.standard_error, estimate.status) {
+            (Some(error), _) => format!("± {}", crate::wording::roughly(error)),
+            (None, Status::Boundary) => "at a limit".into(),
+            (None, status) => status.to_string(),
+        });
+        html! { @if let Some(text) = text { " " small.error { (text) } } }
+    }
+
+    pub fn remark(&self) -> Markup {
+        html! { p.remark {
+            @if !self.estimates.is_empty() { "After ± is the standard error, from the curvature of the likelihood." }
+            @for remark in &self.remarks { " " (message(remark)) }
+        } }
+    }
+}
