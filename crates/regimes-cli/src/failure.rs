@@ -1,6 +1,6 @@
 //! Why a command ended early, and the exit status that says so.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 
 use regimes::ErrorKind;
 
@@ -26,6 +26,14 @@ impl Failure {
         Self::Input(format!("{file}: {fault}"))
     }
 
+    pub fn adding(self, hint: &str) -> Self {
+        match self {
+            Self::Input(message) => Self::Input(message + hint),
+            Self::Usage(message) => Self::Usage(message + hint),
+            Self::ClosedPipe => self,
+        }
+    }
+
     /// Tells the user, and returns the exit status.
     pub fn report(self) -> u8 {
         let (status, message) = match self {
@@ -35,6 +43,15 @@ impl Failure {
         };
         messages::error(message);
         status
+    }
+}
+
+impl Display for Failure {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Input(message) | Self::Usage(message) => message,
+            Self::ClosedPipe => "the output was closed",
+        })
     }
 }
 

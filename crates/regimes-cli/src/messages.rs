@@ -52,9 +52,15 @@ pub fn with_flags(message: &str) -> String {
     let program = Command::command();
     let flags =
         program.get_subcommands().flat_map(clap::Command::get_arguments).filter_map(clap::Arg::get_long);
-    flags.fold(message.into(), |message, flag| {
+    // The upper end of a range has no flag of its own.
+    let message = message.replace("`max_regimes`", "`regimes`").replace("`max_order`", "`order`");
+    flags.fold(message, |message, flag| {
         message.replace(&format!("`{}`", flag.replace('-', "_")), &format!("--{flag}"))
     })
+}
+
+pub fn all_with_flags(messages: &[String]) -> Vec<String> {
+    messages.iter().map(|message| with_flags(message)).collect()
 }
 
 /// Column names between backticks, as the reader writes them.

@@ -1,11 +1,14 @@
 //! The commands, one to a file.
 
 mod changepoints;
+mod check;
 mod filter;
 mod fit;
+mod forecast;
 mod independent;
 mod inspect;
 mod network;
+mod one_step;
 mod question;
 mod report;
 mod sample;
@@ -13,6 +16,7 @@ mod score;
 mod segment;
 mod simulate;
 mod smooth;
+mod uncertainty;
 
 use clap::Parser;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -25,6 +29,7 @@ Examples:
   regimes changepoints nile.csv
   regimes fit gnp.csv --columns growth --regimes 2 -o model.json --report gnp.html
   regimes smooth gnp.csv --model model.json
+  regimes forecast gnp.csv --model model.json --steps 8
 
 Exit status: 0 done, 1 bad data or model, 2 bad usage.";
 
@@ -37,8 +42,12 @@ pub enum Command {
     Segment(segment::Segment),
     Smooth(smooth::Smooth),
     Filter(filter::Filter),
-    Report(report::Report),
+    Forecast(forecast::Forecast),
+    OneStep(one_step::OneStep),
     Score(score::Score),
+    Check(check::Check),
+    Uncertainty(uncertainty::Uncertainty),
+    Report(report::Report),
     Sample(sample::Sample),
     Simulate(simulate::Simulate),
     Inspect(inspect::Inspect),
@@ -54,8 +63,12 @@ impl Command {
             Self::Segment(command) => command.run(),
             Self::Smooth(command) => command.run(),
             Self::Filter(command) => command.run(),
-            Self::Report(command) => command.run(),
+            Self::Forecast(command) => command.run(),
+            Self::OneStep(command) => command.run(),
             Self::Score(command) => command.run(),
+            Self::Check(command) => command.run(),
+            Self::Uncertainty(command) => command.run(),
+            Self::Report(command) => command.run(),
             Self::Sample(command) => command.run(),
             Self::Simulate(command) => command.run(),
             Self::Inspect(command) => command.run(),

@@ -1,13 +1,13 @@
 //! What the commands that put a question to a model have in common.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use regimes::{Counts, Model, Options, Series, Smoother};
 
 use super::one_of;
 use crate::failure::Result;
-use crate::input::{DataFlags, Input, is_dash, read_model};
+use crate::input::{Beside, DataFlags, Input, is_dash, read_model};
 use crate::output::Destination;
 
 #[derive(Args)]
@@ -28,6 +28,8 @@ pub struct Question {
     gaussians: Option<usize>,
     #[command(flatten)]
     pub data: DataFlags,
+    #[command(flatten)]
+    pub beside: Beside,
     #[command(flatten)]
     engine: Engine,
 }
@@ -64,12 +66,18 @@ impl Question {
 
     /// All that can be checked before the data are read.
     pub fn begin(&self) -> Result<(Destination, Model)> {
-        let destination = Destination::new(self.output.as_deref(), &[self.data.path(), &self.model])?;
+        self.begin_with(None)
+    }
+
+    /// The same for a command that reads a `further` file.
+    pub fn begin_with(&self, further: Option<&Path>) -> Result<(Destination, Model)> {
+        let inputs: Vec<&Path> = [self.data.path(), &self.model].into_iter().chain(further).collect();
+        let destination = Destination::new(self.output.as_deref(), &inputs)?;
         Ok((destination, read_model(&self.model)?))
     }
 
     pub fn read(&self, destination: Destination, model: Model) -> Result<Setting> {
-        let (input, model) = self.data.read_for(model)?;
+        let (input, model) = self.data.read_for(model, &self.beside)?;
         Ok(Setting { model, input, destination, options: self.options() })
     }
 
@@ -86,6 +94,11 @@ impl Question {
 }
 
 impl Setting {
+    /// What the data call the model's columns, in the model's order.
+    pub fn columns(&self) -> &[String] {
+        self.model.names().columns.as_deref().unwrap_or_default()
+    }
+
     pub fn ask<T>(
         &self,
         question: impl FnOnce(&Model, &Series, &Options) -> regimes::Result<T>,

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use regimes::{Model, Transform};
-use regimes_data::{Decision, Header, Inspection, ReadOptions, Selection, Table};
+use regimes_data::{Data, Decision, Header, Inspection, ReadOptions, Selection, Table};
 
 use super::format::FormatFlags;
-use super::{Arriving, Input, files, recorded};
+use super::{Arriving, Beside, Input, beside, files, recorded};
 use crate::failure::{Failure, Result};
 use crate::messages;
 
@@ -18,6 +18,13 @@ pub struct DataFlags {
     /// The data columns, by name or by position from #0 [default: the model's, or all that hold data]
     #[arg(long, value_name = "A,B", help_heading = "Data")]
     columns: Vec<String>,
+    #[command(flatten)]
+    reading: ReadingFlags,
+}
+
+/// Those that say how to read a file, whichever file and columns that is.
+#[derive(Args, Clone, Default, PartialEq)]
+pub struct ReadingFlags {
     /// The column that labels and orders the rows [default: the model's, or detected]
     #[arg(long, value_name = "COLUMN", help_heading = "Data")]
     time: Option<String>,
@@ -45,14 +52,25 @@ pub struct DataFlags {
 }
 
 impl DataFlags {
+    /// For a file that a flag names.
+    pub fn of_file(path: &Path, reading: ReadingFlags) -> Self {
+        Self { data: path.into(), columns: Vec::new(), reading }
+    }
+
     pub fn path(&self) -> &Path {
         &self.data
     }
 
     /// Reads the data by the flags alone.
     pub fn read(&self, symbols: bool) -> Result<Input> {
-        let (table, missing) = self.table(&[])?;
-        self.select(&table, &self.selection(symbols), missing, self.transform_or(None))
+        self.read_beside(symbols, &Beside::default())
+    }
+
+    /// The same, with further columns.
+    pub fn read_beside(&self, symbols: bool, beside: &Beside) -> Result<Input> {
+        let ((table, missing), mut selection) = (self.table(&[])?, self.selection(symbols));
+        beside.add_to(&mut selection);
+        self.select(&table, &selection, missing, self.transform_or(None))
     }
 
     /// How the data would be read.
@@ -70,7 +88,7 @@ impl DataFlags {
         }
         found.decisions.push(Decision::new(
             "transform",
-            self.transform.as_deref().unwrap_or("none"),
+            self.reading.transform.as_deref().unwrap_or("none"),
             "--transform",
         ));
         Ok(found)
@@ -78,15 +96,36 @@ impl DataFlags {
 
     /// Reads the data as the model records, unless the flags say otherwise. The model comes back with
     /// the names that its columns have in these data.
-    pub fn read_for(&self, model: Model) -> Result<(Input, Model)> {
+    pub fn read_for(&self, model: Model, beside: &Beside) -> Result<(Input, Model)> {
         let model = self.with_transform(model)?;
         let (table, missing) = self.table(&model.names().missing)?;
         let mut selection = self.selection(model.family().symbols().is_some());
+        beside.add_to(&mut selection);
         recorded::complete(&mut selection, &model, &|name| table.column_name(name))
             .map_err(|fault| self.failure(fault))?;
         let input = self.select(&table, &selection, missing, model.names().transform)?;
         let model = recorded::matched(model, &input.data.names)?;
+        let model =
+            recorded::with_inputs(model, [&input.data.inputs.names, &input.data.transition_inputs.names])?;
         Ok((input, model))
+    }
+
+    /// As [`Self::read_for`], but with no data columns: only the sequences, times and inputs.
+    pub fn read_frame(&self, model: Model, beside: &Beside) -> Result<(Input, Model)> {
+        let model = self.with_transform(model)?;
+        let ((table, missing), mut selection) = (self.table(&model.names().missing)?, self.selection(false));
+        let find = |name: &str| table.column_name(name);
+        beside.add_to(&mut selection);
+        recorded::complete_beside(&mut selection, &model, &find).map_err(|fault| self.failure(fault))?;
+        // The reader wants a data column. Any will do, and as symbols any can be read.
+        let Selection { inputs, transition_inputs, time, sequence, .. } = &selection;
+        let known = inputs.iter().chain(transition_inputs).chain(model.names().columns.iter().flatten());
+        selection.columns = known.chain(time).chain(sequence).filter_map(|name| find(name)).take(1).collect();
+        selection.symbols = !selection.columns.is_empty();
+        let mut data = table.select(&selection).map_err(|error| self.failure(error))?;
+        (data.names, data.values, data.symbols) = (Vec::new(), Vec::new(), None);
+        let model = recorded::with_inputs(model, [&data.inputs.names, &data.transition_inputs.names])?;
+        Ok((self.announced(data, missing), model))
     }
 
     /// As [`Self::read_for`], but takes the rows of standard input one at a time.
@@ -113,7 +152,7 @@ impl DataFlags {
     }
 
     fn transform_or(&self, recorded: Option<Transform>) -> Option<Transform> {
-        self.transform.as_deref().map_or(recorded, |name| serde_json::from_value(name.into()).ok())
+        self.reading.transform.as_deref().map_or(recorded, |name| serde_json::from_value(name.into()).ok())
     }
 
     fn with_transform(&self, model: Model) -> Result<Model> {
@@ -123,17 +162,18 @@ impl DataFlags {
     }
 
     fn options(&self, recorded: &[String]) -> ReadOptions {
-        let mut options = self.format.options();
-        options.skip_absent = self.missing.is_empty();
-        options.missing = if self.missing.is_empty() { recorded.to_vec() } else { self.missing.clone() };
+        let mut options = self.reading.format.options();
+        options.skip_absent = self.reading.missing.is_empty();
+        options.missing =
+            if self.reading.missing.is_empty() { recorded.to_vec() } else { self.reading.missing.clone() };
         options
     }
 
     fn selection(&self, symbols: bool) -> Selection {
         let mut selection = Selection::default();
         (selection.columns, selection.symbols) = (self.columns.clone(), symbols);
-        (selection.time, selection.sequence) = (self.time.clone(), self.sequence.clone());
-        selection.no_time = self.no_time;
+        (selection.time, selection.sequence) = (self.reading.time.clone(), self.reading.sequence.clone());
+        selection.no_time = self.reading.no_time;
         selection
     }
 
@@ -145,11 +185,17 @@ impl DataFlags {
         transform: Option<Transform>,
     ) -> Result<Input> {
         let data = table.select(selection).map_err(|error| self.failure(error))?;
-        let mut input = Input::new(files::name(&self.data), data, missing);
-        input.data.notices.iter().for_each(messages::notice);
-        messages::notice(input.statement());
+        beside::check_apart(&data)?;
+        let mut input = self.announced(data, missing);
         transform.map_or(Ok(()), |transform| input.apply(transform))?;
         Ok(input)
+    }
+
+    fn announced(&self, data: Data, missing: Vec<String>) -> Input {
+        let input = Input::new(files::name(&self.data), data, missing);
+        input.data.notices.iter().for_each(messages::notice);
+        messages::notice(input.statement());
+        input
     }
 
     pub fn failure(&self, fault: impl std::fmt::Display) -> Failure {

@@ -3,7 +3,7 @@
 use clap::Args;
 use regimes_data::{DateOrder, Decimal, Encoding, ReadOptions, RowOrder, Separator};
 
-#[derive(Args)]
+#[derive(Args, Clone, Default, PartialEq)]
 #[command(next_help_heading = "File (all detected; `regimes inspect` shows how)")]
 pub struct FormatFlags {
     /// The sheet of a workbook, by name or by position from #0

@@ -1,14 +1,23 @@
 //! Reading the data and the model.
 
 mod arriving;
+mod beside;
+mod calendar;
 mod files;
 mod flags;
 mod format;
+mod future;
 mod recorded;
 
+use std::ops::Range;
+
 pub use arriving::Arriving;
+pub use beside::Beside;
+use calendar::later_times;
 pub use files::{is_dash, read_model, read_parsed};
-pub use flags::DataFlags;
+pub use flags::{DataFlags, ReadingFlags};
+pub use future::Future;
+use recorded::places;
 pub use recorded::simulated_names;
 use regimes::{Model, Series, Transform};
 use regimes_data::{Data, Labels};
@@ -70,6 +79,11 @@ impl Input {
         self.data.lines.len()
     }
 
+    /// The rows of each sequence.
+    pub fn sequences(&self) -> impl Iterator<Item = Range<usize>> {
+        self.ends.iter().zip(&self.data.lengths).map(|(&end, length)| end - length..end)
+    }
+
     /// The sequence that a row belongs to, by its index.
     pub fn sequence_of(&self, row: usize) -> usize {
         self.ends.partition_point(|&end| end <= row)
@@ -96,10 +110,15 @@ impl Input {
 
     fn series(&self) -> regimes::Result<Series<'_>> {
         let Data { names, values, symbols, lengths, .. } = &self.data;
+        if names.is_empty() {
+            let blank = Series::new(vec![f64::NAN; self.rows()], 1)?.with_lengths(lengths)?;
+            return beside::with_inputs(blank, &self.data);
+        }
         let series = Series::new(&values[..], names.len())?.with_lengths(lengths)?.with_names(names)?;
         let series = self.transform.into_iter().fold(series, Series::with_transform);
-        match symbols {
-            Some(symbols) => series.with_symbols(symbols),
+        let series = beside::with_inputs(symbols.iter().try_fold(series, Series::with_symbols)?, &self.data)?;
+        match &self.data.labels {
+            Some(known) => series.with_labels(beside::coded(&known.labels)?),
             None => Ok(series),
         }
     }
@@ -118,7 +137,13 @@ impl Input {
 
     /// The columns used, and for what.
     fn statement(&self) -> String {
-        let mut text = format!("using {} of {}", counted(self.rows(), "row"), quoted(&self.data.names));
+        let what = if self.data.names.is_empty() { self.source.clone() } else { quoted(&self.data.names) };
+        let mut text = format!("using {} of {what}", counted(self.rows(), "row"));
+        text += &inputs_statement(&self.data.inputs.names, &self.data.transition_inputs.names);
+        if let Some(known) = &self.data.labels {
+            let count = known.labels.iter().filter(|label| !label.is_empty()).count();
+            text += &format!(", with {} in `{}`", counted(count, "label"), known.name);
+        }
         if let Some(time) = &self.data.time {
             text += &format!(", with time `{}`", time.name);
         }
@@ -127,4 +152,10 @@ impl Input {
         }
         text
     }
+}
+
+fn inputs_statement(inputs: &[String], transition_inputs: &[String]) -> String {
+    let lists = [("inputs", inputs), ("transition inputs", transition_inputs)];
+    let given = lists.iter().filter(|(_, names)| !names.is_empty());
+    given.map(|(role, names)| format!(", with {role} {}", quoted(names))).collect()
 }

@@ -20,9 +20,26 @@ type Finder<'a> = &'a dyn Fn(&str) -> Option<String>;
 
 /// Fills in what the flags left open.
 pub fn complete(selection: &mut Selection, model: &Model, find: Finder) -> std::result::Result<(), String> {
-    let names = model.names();
     if selection.columns.is_empty() {
         selection.columns = columns(model, find)?;
+    }
+    complete_beside(selection, model, find)
+}
+
+/// The same for all but the data columns.
+pub fn complete_beside(
+    selection: &mut Selection,
+    model: &Model,
+    find: Finder,
+) -> std::result::Result<(), String> {
+    let names = model.names();
+    for (given, own, flag) in [
+        (&mut selection.inputs, &names.inputs, "--inputs"),
+        (&mut selection.transition_inputs, &names.transition_inputs, "--transition-inputs"),
+    ] {
+        if let Some(own) = own.as_ref().filter(|_| given.is_empty()) {
+            *given = all_present(own, flag, find)?;
+        }
     }
     if selection.time.is_none() && !selection.no_time {
         selection.time = names.time.clone().filter(|name| is_present(name, find));
@@ -52,12 +69,16 @@ fn columns(model: &Model, find: Finder) -> std::result::Result<Vec<String>, Stri
         let is_simulated = has_truth && simulated.iter().all(|name| find(name).is_some());
         return Ok(if is_simulated { simulated } else { Vec::new() });
     };
+    all_present(columns, "--columns", find)
+}
+
+fn all_present(columns: &[String], flag: &str, find: Finder) -> std::result::Result<Vec<String>, String> {
     match columns.iter().find(|name| find(name).is_none()) {
         Some(name) => Err(format!(
-            "there is no column `{name}`; the model reads {}, so name what stands for that with --columns",
+            "there is no column `{name}`; the model reads {}, so name what stands for that with {flag}",
             quoted(columns)
         )),
-        None => Ok(columns.clone()),
+        None => Ok(columns.to_vec()),
     }
 }
 
@@ -72,14 +93,33 @@ pub fn matched(model: Model, found: &[String]) -> Result<Model> {
             quoted(found)
         )));
     }
-    let paired = names.columns.as_deref().and_then(|own| {
-        by_name(own, found).or_else(|| {
-            messages::notice(format!("taking {} for the model's {}", quoted(found), quoted(own)));
-            None
-        })
-    });
-    names.columns = Some(paired.unwrap_or_else(|| found.to_vec()));
+    names.columns = Some(paired(names.columns.as_deref(), found));
     Ok(model.with_names(names)?)
+}
+
+/// The same for its inputs and its transition inputs. Where their number is wrong, the library says so.
+pub fn with_inputs(model: Model, found: [&[String]; 2]) -> Result<Model> {
+    let (wanted, mut names) = ([model.family().inputs(), model.chain().inputs()], model.names().clone());
+    let lists = [&mut names.inputs, &mut names.transition_inputs].into_iter().zip(found).zip(wanted);
+    for ((own, found), wanted) in lists {
+        if wanted > 0 && found.len() == wanted {
+            *own = Some(paired(own.as_deref(), found));
+        }
+    }
+    Ok(model.with_names(names)?)
+}
+
+/// Where each of a model's columns is among those `found`, once they have been paired.
+pub fn places(own: &Option<Vec<String>>, found: &[String]) -> Vec<usize> {
+    own.iter().flatten().filter_map(|name| found.iter().position(|other| other == name)).collect()
+}
+
+fn paired(own: Option<&[String]>, found: &[String]) -> Vec<String> {
+    let Some(own) = own else { return found.to_vec() };
+    by_name(own, found).unwrap_or_else(|| {
+        messages::notice(format!("taking {} for the model's {}", quoted(found), quoted(own)));
+        found.to_vec()
+    })
 }
 
 fn by_name(own: &[String], found: &[String]) -> Option<Vec<String>> {

@@ -49,6 +49,17 @@ pub fn numbered_columns<'a>(prefix: &str, width: usize, cells: &'a [f64]) -> Vec
     (0..width).map(column).collect()
 }
 
+/// `NAME_FIGURE` for each of the `names` and each of the `figures` that has any cells, which go row by row.
+pub fn named_columns<'a>(names: &[String], figures: &[(&str, &'a [f64])]) -> Vec<Column<'a>> {
+    let (width, mut columns) = (names.len(), Vec::new());
+    for (index, name) in names.iter().enumerate() {
+        columns.extend(figures.iter().filter(|(_, cells)| !cells.is_empty()).map(|&(figure, cells)| {
+            Column::new(format!("{name}_{figure}"), move |row| Cell::unless_nan(cells[row * width + index]))
+        }));
+    }
+    columns
+}
+
 /// Writes one line per row of the data: its sequence and time, and then the `answers`.
 pub fn write_rows<'a>(destination: &Destination, input: &'a Input, answers: Vec<Column<'a>>) -> Result<()> {
     let mut columns = Vec::new();

@@ -10,8 +10,18 @@ pub enum Cell<'a> {
     Number(f64),
     /// The user's own text.
     Text(&'a str),
+    /// One of the library's terms.
+    Word(&'a dyn fmt::Display),
+    Truth(bool),
     /// Empty in CSV, and null in JSON.
     Missing,
+}
+
+impl Cell<'_> {
+    /// For a number that is NaN where there is none.
+    pub fn unless_nan(number: f64) -> Self {
+        if number.is_nan() { Self::Missing } else { Self::Number(number) }
+    }
 }
 
 /// A number has the fewest digits that read back as the same bits.
@@ -25,6 +35,8 @@ impl fmt::Display for Cell<'_> {
                 formatter.write_str(text.strip_suffix(".0").unwrap_or(text))
             }
             Self::Text(text) => formatter.write_str(text),
+            Self::Word(word) => word.fmt(formatter),
+            Self::Truth(truth) => truth.fmt(formatter),
             Self::Missing => Ok(()),
         }
     }
@@ -36,6 +48,7 @@ impl Serialize for Cell<'_> {
         match *self {
             Self::Count(count) => count.serialize(serializer),
             Self::Number(number) if number.is_finite() => number.serialize(serializer),
+            Self::Truth(truth) => truth.serialize(serializer),
             Self::Missing => serializer.serialize_none(),
             _ => serializer.collect_str(self),
         }

@@ -44,7 +44,20 @@ fn impossible_data_score_minus_infinity_and_are_placed_in_the_file() {
 #[test]
 fn every_command_has_an_example_in_its_help() {
     let folder = Folder::new();
-    for command in ["fit", "segment", "smooth", "filter", "score", "simulate", "independent", "network"] {
+    for command in [
+        "fit",
+        "forecast",
+        "one-step",
+        "check",
+        "uncertainty",
+        "segment",
+        "smooth",
+        "filter",
+        "score",
+        "simulate",
+        "independent",
+        "network",
+    ] {
         let help = folder.run(&format!("{command} --help")).out;
         assert_has(help.split_once("Example").unwrap().1, &format!("regimes {command} "));
     }

@@ -21,7 +21,7 @@ fn each_shape_reaches_the_model_and_the_summary() {
         ),
     ];
     for (shape, field, title, label) in cases {
-        let flags = "--columns growth --restarts 2 --max-iterations 5 -o saved.json";
+        let flags = "--columns growth --regimes 2 --restarts 2 --max-iterations 5 -o saved.json";
         let summary = folder.run(&format!("fit us-gnp.csv {flags} --family {shape}")).out;
         assert!(folder.json("saved.json")["observations"].pointer(field).is_some(), "{shape}");
         [title, label, "share of time", "typical duration"]

@@ -5,7 +5,7 @@ use crate::*;
 #[test]
 fn the_summary_dates_the_fall_of_the_nile() {
     // The flow is known to fall after 1898. The plain means on either side are 1097.75 and 850.0.
-    let written = Folder::new().run("fit nile.csv");
+    let written = Folder::new().run("fit nile.csv --regimes 2");
     for part in
         ["flow in nile.csv: 100 rows, 1871 to 1970", "mean 850.8 1097", "1871 1898 28 1", "1899 1970 72 0"]
     {
@@ -26,13 +26,14 @@ fn the_summary_tells_levels_apart_at_any_scale() {
             "data.csv",
             (0..40).fold("y\n".to_string(), |text, row| text + &format!("{}\n", value(row))),
         );
-        assert_has(&folder.run("fit data.csv --restarts 4").out, means);
+        assert_has(&folder.run("fit data.csv --regimes 2 --restarts 4").out, means);
     }
 }
 
 #[test]
 fn a_long_list_of_segments_is_cut() {
-    let summary = Folder::new().run("fit geyser.csv --restarts 2 --durations poisson -o saved.json").out;
+    let summary =
+        Folder::new().run("fit geyser.csv --regimes 2 --restarts 2 --durations poisson -o saved.json").out;
     assert_has(&summary, "more; to see all, regimes segment DATA --model saved.json");
     assert_has(&summary, "duration family poisson poisson");
     assert!(summary.lines().count() < 60);
@@ -41,7 +42,7 @@ fn a_long_list_of_segments_is_cut() {
 #[test]
 fn json_describes_the_saved_model() {
     let folder = Folder::new();
-    let fit = folder.run("fit us-gnp.csv --columns growth --json -o saved.json").json();
+    let fit = folder.run("fit us-gnp.csv --columns growth --regimes 2 --json -o saved.json").json();
     let score = folder.run("score us-gnp.csv --model saved.json").number();
     let number = |field: &str| fit[field].as_f64().unwrap();
     assert_near(number("log_likelihood"), score, 1e-9);
@@ -67,11 +68,13 @@ fn flags_mean_what_the_options_of_the_library_mean() {
     let series = regimes::Series::new(values, 2).unwrap().with_names(["waiting", "duration"]).unwrap();
     for options in [
         json!({"family": "mixture", "components": 3, "regimes": 3, "seed": 4, "restarts": 2, "max_iterations": 7}),
-        json!({"family": "autoregressive", "order": 2, "restarts": 1, "tolerance": 0.01, "threads": 1}),
-        json!({"durations": "poisson", "min_duration": 2, "max_duration": 9, "start": "fresh", "end": "complete", "restarts": 1}),
+        json!({"family": "autoregressive", "order": 2, "regimes": 2, "restarts": 1, "tolerance": 0.01, "threads": 1}),
+        json!({"regimes": 2, "durations": "poisson", "min_duration": 2, "max_duration": 9, "start": "fresh", "end": "complete", "restarts": 1}),
+        json!({"regimes": 3, "chain": "cyclic", "initial": "stationary", "no_intercept": true, "restarts": 1, "max_iterations": 4}),
+        json!({"regimes": 2, "pseudocount": 0.5, "sticky": 20, "shrinkage": 3, "restarts": 1}),
     ] {
         let flag = |(name, value): (&String, &Value)| {
-            format!("--{} {value} ", name.replace('_', "-")).replace('"', "")
+            format!("--{} {value} ", name.replace('_', "-")).replace('"', "").replace("true", "")
         };
         let flags: String = options.as_object().unwrap().iter().map(flag).collect();
         folder.run(&format!("fit geyser.csv {flags} --diagonal -o saved.json"));
@@ -105,8 +108,9 @@ fn an_interrupted_fit_saves_its_best_model() {
     use std::process::{Command, Stdio};
 
     let folder = Folder::new();
-    let mut command = folder
-        .command("fit nile.csv --threads 2 --tolerance 0 --max-iterations 100000000 --json -o saved.json");
+    let mut command = folder.command(
+        "fit nile.csv --regimes 2 --threads 2 --tolerance 0 --max-iterations 100000000 --json -o saved.json",
+    );
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     let id = child.id().to_string();
     // Workers start only after the handler is installed.

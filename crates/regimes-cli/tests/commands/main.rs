@@ -2,14 +2,18 @@
 
 mod answers;
 mod changes;
+mod choosing;
 mod errors;
 mod families;
 mod fitting;
+mod forecasts;
+mod inputs;
 mod names;
 mod networks;
 mod outputs;
 mod reports;
 mod state_space;
+mod trust;
 
 use std::fs;
 use std::path::PathBuf;

@@ -27,7 +27,7 @@ fn a_fitted_model_reads_its_file_again_without_flags() {
 #[test]
 fn columns_are_paired_by_name_or_else_by_position() {
     let folder = Folder::new();
-    folder.run("fit geyser.csv --restarts 1 -o model.json");
+    folder.run("fit geyser.csv --regimes 2 --restarts 1 -o model.json");
     let score =
         |flags: &str, data: &str| folder.exits(0, &format!("score - --model model.json {flags}"), data).out;
     let expected = score("", "waiting,duration\n80,4\n55,2\n");

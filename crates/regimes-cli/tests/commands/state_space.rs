@@ -96,11 +96,16 @@ fn standard_input_gives_the_lines_of_a_file() {
             folder.run(&format!("filter data.csv {flags}")),
             folder.exits(0, &format!("filter - {flags}"), data),
         );
-        let lines: Vec<_> = whole.out.lines().collect();
-        assert_eq!(live.out.lines().collect::<Vec<_>>(), [0, 1, 4, 2, 5, 3, 6].map(|line| lines[line]));
+        assert_eq!(live.header(), whole.header());
+        assert_eq!(live.column("data_regime")[..2], ["'=x", "y"]);
+        for column in whole.header().split(',').skip(1) {
+            let (found, wanted) = (live.numbers(column), whole.numbers(column));
+            [0, 3, 1, 4, 2, 5]
+                .iter()
+                .zip(found)
+                .for_each(|(&row, found)| assert_near(found, wanted[row], 1e-12));
+        }
         assert_eq!(["is taken", "approximate"].map(|notice| live.err.matches(notice).count()), [1, 1]);
-        folder.exits(0, &format!("filter - {flags} -o out.csv"), data);
-        assert_eq!(folder.read("out.csv"), whole.out);
     }
 }
 

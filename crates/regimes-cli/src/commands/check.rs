@@ -1,0 +1,73 @@
+//! `regimes check`.
+
+use clap::Args;
+use regimes::{DurationCheck, Model, ResidualCheck};
+use serde_json::{Value, json};
+
+use super::question::Question;
+use crate::failure::Result;
+use crate::output::Cell;
+use crate::{messages, summary};
+
+const EXAMPLE: &str = "\
+Tests the residuals of `regimes one-step`, and the lengths of the segments, against what the model expects. The \
+exit status is 0 whatever it finds.
+
+Example:
+  regimes check gnp.csv --model model.json";
+
+/// Check how well a model describes a series, and say what to try next
+#[derive(Args)]
+#[command(after_help = EXAMPLE)]
+pub struct Check {
+    /// Write JSON, with the autocorrelation at each lag and the length of each segment, instead of the summary
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    question: Question,
+}
+
+impl Check {
+    pub fn run(self) -> Result<()> {
+        let setting = self.question.open()?;
+        let mut check = setting.ask(Model::check)?;
+        check.advice = messages::all_with_flags(&check.advice);
+        if !self.json {
+            return setting.destination.text(&summary::describe_check(
+                &check,
+                &setting.model,
+                &setting.input,
+            ));
+        }
+        let columns: Vec<_> = setting.columns().iter().zip(&check.columns).map(residuals).collect();
+        let durations: Vec<_> = check.durations.iter().enumerate().map(durations).collect();
+        let answer =
+            json!({"rows": check.rows, "columns": columns, "durations": durations, "advice": check.advice});
+        setting.destination.json(&answer)
+    }
+}
+
+fn residuals((name, own): (&String, &ResidualCheck)) -> Value {
+    json!({
+        "name": name,
+        "count": own.count,
+        "mean": own.mean,
+        "sd": own.sd,
+        "skewness": own.skewness,
+        "kurtosis": own.kurtosis,
+        "autocorrelation": own.autocorrelation,
+        "p_value": own.p_value,
+        "squared_autocorrelation": own.squared_autocorrelation,
+        "squared_p_value": own.squared_p_value,
+    })
+}
+
+fn durations((regime, own): (usize, &DurationCheck)) -> Value {
+    json!({
+        "regime": regime,
+        "decoded": own.decoded,
+        "fitted": own.fitted,
+        "fitted_mean": Cell::Number(own.fitted_mean),
+        "p_value": own.p_value,
+    })
+}

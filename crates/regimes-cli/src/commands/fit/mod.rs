@@ -1,0 +1,134 @@
+//! `regimes fit`.
+
+mod answer;
+mod flags;
+
+use std::path::PathBuf;
+
+use answer::Answer;
+use clap::Args;
+use flags::FitFlags;
+use regimes::{FitOptions, Model, Options, Stopped, Uncertainty, UncertaintyOptions};
+
+use super::report::ReportFlag;
+use crate::failure::Result;
+use crate::input::{Beside, DataFlags, Input, read_model};
+use crate::messages;
+use crate::output::Destination;
+use crate::summary::{self, Findings};
+use crate::watcher::Watcher;
+
+const EXAMPLES: &str = "\
+Ctrl-C ends the search and keeps the best model so far; a second one quits.
+
+Examples:
+  regimes fit gnp.csv --columns growth --regimes 2 -o model.json
+  regimes fit rates.csv --columns rate --inputs inflation --family autoregressive --regimes 1..3 --order 1..4
+  regimes fit dance.csv --sequence bee --labels move --family autoregressive --durations poisson
+  regimes fit gnp.csv --init model.json --fix transitions --standard-errors";
+
+/// Learn the regimes of a series, and describe them
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Fit {
+    /// Save the model to this file; the summary is still printed
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Print how the fit went as JSON, instead of the summary
+    #[arg(long)]
+    json: bool,
+    /// Add standard errors and 95% intervals; `regimes uncertainty` has more ways
+    #[arg(long)]
+    standard_errors: bool,
+    #[command(flatten)]
+    report: ReportFlag,
+    #[command(flatten)]
+    data: DataFlags,
+    /// The column of known regimes, on all rows or some; the regimes are named after it
+    #[arg(long, value_name = "COLUMN", help_heading = "Data")]
+    labels: Option<String>,
+    #[command(flatten)]
+    beside: Beside,
+    #[command(flatten)]
+    flags: FitFlags,
+}
+
+impl Fit {
+    pub fn run(mut self) -> Result<()> {
+        self.beside.labels = self.labels.take();
+        let saved = self.output.as_deref().map(|path| Destination::new(Some(path), &[self.data.path()]));
+        let saved = saved.transpose()?;
+        let report = self.report.open(self.data.path(), self.flags.init(), self.output.as_deref())?;
+        let (input, init) = self.read()?;
+        let fit = learn(&input, &self.flags.options(init))?;
+        if let Some(saved) = &saved {
+            saved.text(&fit.model.to_json()?)?;
+        }
+        messages::approximation(&fit.model, fit.merged, fit.exact);
+        report.map_or(Ok(()), |report| report.of_fit(&fit, &input, &self.flags.inference()))?;
+        // The fit is shown even if it turns out to have no standard errors.
+        let uncertainty = self.uncertainty(&fit.model, &input);
+        let advice = advice(&fit, &input, &self.flags.inference());
+        let findings = Findings {
+            fit: &fit,
+            advice: &advice,
+            uncertainty: uncertainty.as_ref().ok().and_then(Option::as_ref),
+        };
+        self.print(&findings, &input, saved.as_ref())?;
+        uncertainty.map(drop).map_err(|failure| failure.adding("; see `regimes uncertainty --help`"))
+    }
+
+    fn read(&self) -> Result<(Input, Option<Model>)> {
+        match self.flags.init() {
+            Some(path) => {
+                self.data.read_for(read_model(path)?, &self.beside).map(|(input, init)| (input, Some(init)))
+            }
+            None => Ok((self.data.read_beside(self.flags.reads_symbols(), &self.beside)?, None)),
+        }
+    }
+
+    fn uncertainty(&self, model: &Model, input: &Input) -> Result<Option<Uncertainty>> {
+        let (wanted, options) = (UncertaintyOptions::default(), self.flags.inference());
+        let ask = || input.with_series(|series| model.uncertainty(series, &wanted, &options));
+        self.standard_errors.then(ask).transpose()
+    }
+
+    fn print(&self, findings: &Findings, input: &Input, saved: Option<&Destination>) -> Result<()> {
+        let printed = match saved {
+            Some(Destination::StandardOutput) => Destination::StandardError,
+            _ => Destination::StandardOutput,
+        };
+        if self.json {
+            findings.fit.comparison.iter().map(summary::choice).for_each(messages::notice);
+            findings.warnings().for_each(messages::warning);
+            return printed.json(&Answer::new(findings, input));
+        }
+        let found =
+            input.with_series(|series| findings.fit.model.segment(series, &self.flags.inference()))?;
+        printed.text(&summary::describe(findings, input, &found.segments, saved.and_then(Destination::file)))
+    }
+}
+
+/// A fit whose model records how the data were read, and whose warnings name flags.
+fn learn(input: &Input, options: &FitOptions) -> Result<regimes::Fit> {
+    let watcher = Watcher::start();
+    let mut fit = input
+        .with_series(|series| regimes::fit_watched(series, options, |progress| watcher.observe(progress)))?;
+    fit.model = input.record_in(fit.model)?;
+    fit.warnings = messages::all_with_flags(&fit.warnings);
+    Ok(fit)
+}
+
+/// Nobody who has interrupted a fit wants to wait for its check, and no fit is lost for want of one.
+fn advice(fit: &regimes::Fit, input: &Input, options: &Options) -> Vec<String> {
+    if fit.stopped == Stopped::Interrupted {
+        return Vec::new();
+    }
+    match input.with_series(|series| fit.model.check(series, options)) {
+        Ok(check) => messages::all_with_flags(&check.advice),
+        Err(failure) => {
+            messages::warning(format!("the fit could not be checked: {failure}"));
+            Vec::new()
+        }
+    }
+}

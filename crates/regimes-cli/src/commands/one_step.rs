@@ -1,0 +1,37 @@
+//! `regimes one-step`.
+
+use clap::Args;
+use regimes::Model;
+
+use super::question::Question;
+use crate::failure::Result;
+use crate::messages;
+use crate::output::{Cell, Column, named_columns, write_rows};
+
+const EXAMPLE: &str = "\
+Writes CSV, one line per row: its sequence and time, log_likelihood (given the earlier rows; a very low one marks \
+an anomaly), and for each column NAME_mean and NAME_sd as predicted, and NAME_residual, which is standard normal if \
+the model is right.
+
+Example:
+  regimes one-step later-years.csv --model model.json";
+
+/// Predict each row from the rows before it, for backtests and anomaly scores
+#[derive(Args)]
+#[command(after_help = EXAMPLE)]
+pub struct OneStep {
+    #[command(flatten)]
+    question: Question,
+}
+
+impl OneStep {
+    pub fn run(self) -> Result<()> {
+        let setting = self.question.open()?;
+        let found = setting.ask(Model::one_step)?;
+        messages::approximation(&setting.model, found.merged, found.exact);
+        let mut columns = vec![Column::new("log_likelihood", |row| Cell::Number(found.log_likelihoods[row]))];
+        let figures = [("mean", &found.mean[..]), ("sd", &found.sd), ("residual", &found.residuals)];
+        columns.extend(named_columns(setting.columns(), &figures));
+        write_rows(&setting.destination, &setting.input, columns)
+    }
+}

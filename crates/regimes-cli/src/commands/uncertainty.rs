@@ -1,0 +1,63 @@
+//! `regimes uncertainty`.
+
+use clap::Args;
+use regimes::UncertaintyOptions;
+
+use super::question::Question;
+use crate::failure::Result;
+use crate::output::Estimates;
+use crate::{messages, summary};
+
+const EXAMPLES: &str = "\
+Give the data that the model was fitted to. A parameter that was fixed, lies at the edge of its range or is not \
+determined by the data is marked so, and gets no interval.
+
+Examples:
+  regimes uncertainty gnp.csv --model model.json
+  regimes uncertainty gnp.csv --model model.json --bootstrap 500 --level 0.9 --csv";
+
+/// Give the standard error and an interval of each parameter of a fitted model
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Uncertainty {
+    /// The probability that an interval is meant to cover [default: 0.95]
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    level: Option<f64>,
+    /// Refit the model to this many series that are drawn from it [default: use the observed information]
+    #[arg(long, value_name = "N")]
+    bootstrap: Option<usize>,
+    /// The same seed gives the same series
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "bootstrap")]
+    seed: u64,
+    /// Write JSON, instead of the summary
+    #[arg(long)]
+    json: bool,
+    /// Write CSV instead, one line per parameter
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+    #[command(flatten)]
+    question: Question,
+    /// The column of known regimes, if the fit had one
+    #[arg(long, value_name = "COLUMN", help_heading = "Data")]
+    labels: Option<String>,
+}
+
+impl Uncertainty {
+    pub fn run(mut self) -> Result<()> {
+        let mut wanted = UncertaintyOptions::default();
+        (wanted.level, wanted.bootstrap, wanted.seed) = (self.level, self.bootstrap, self.seed);
+        self.question.beside.labels = self.labels;
+        let setting = self.question.open()?;
+        if setting.model.names().regimes.is_some() && setting.input.data().labels.is_none() {
+            messages::notice("the regimes have names; if they were fitted with --labels, give that here too");
+        }
+        let found = setting.ask(|model, series, options| model.uncertainty(series, &wanted, options))?;
+        messages::all_with_flags(&found.warnings).iter().for_each(messages::warning);
+        let estimates = Estimates::new(&setting.model, &found);
+        match (self.json, self.csv) {
+            (true, _) => setting.destination.json(&estimates),
+            (_, true) => setting.destination.csv(&estimates.table),
+            _ => setting.destination.text(&summary::describe_estimates(&setting.model, &found)),
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! The columns that travel beside the data: inputs, and known regimes.
+
+use std::collections::BTreeMap;
+
+use clap::Args;
+use regimes::Series;
+use regimes_data::{Data, Numbers, Selection, Texts};
+
+use crate::failure::{Failure, Result};
+
+#[derive(Args, Default, PartialEq)]
+pub struct Beside {
+    /// The columns that the observations are regressed on [default: the model's, or none]
+    #[arg(long, value_name = "A,B", help_heading = "Data")]
+    pub inputs: Vec<String>,
+    /// The columns that drive the transition into their row [default: the model's, or none]
+    #[arg(long, value_name = "A,B", help_heading = "Data")]
+    pub transition_inputs: Vec<String>,
+    /// Only some commands have a flag for it.
+    #[arg(skip)]
+    pub labels: Option<String>,
+}
+
+impl Beside {
+    pub(super) fn add_to(&self, selection: &mut Selection) {
+        selection.inputs.clone_from(&self.inputs);
+        selection.transition_inputs.clone_from(&self.transition_inputs);
+        selection.labels.clone_from(&self.labels);
+    }
+}
+
+/// A column that explained itself would fit perfectly, and mean nothing.
+pub fn check_apart(data: &Data) -> Result<()> {
+    let inputs = data.inputs.names.iter().map(|name| (name, "--inputs"));
+    let steering = data.transition_inputs.names.iter().map(|name| (name, "--transition-inputs"));
+    let labels = data.labels.iter().map(|labels| (&labels.name, "--labels"));
+    match inputs.chain(steering).chain(labels).find(|(name, _)| data.names.contains(name)) {
+        Some((name, flag)) => Err(Failure::Usage(format!(
+            "`{name}` is both a data column and in {flag}; leave it out of one of them"
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// The series with the inputs of these data.
+pub fn with_inputs<'a>(mut series: Series<'a>, data: &'a Data) -> regimes::Result<Series<'a>> {
+    let of = |Numbers { names, values, .. }: &'a Numbers| {
+        (!names.is_empty()).then(|| Series::new(&values[..], names.len())?.with_names(names)).transpose()
+    };
+    if let Some(inputs) = of(&data.inputs)? {
+        series = series.with_inputs(inputs)?;
+    }
+    match of(&data.transition_inputs)? {
+        Some(inputs) => series.with_transition_inputs(inputs),
+        None => Ok(series),
+    }
+}
+
+/// Labels that are all numbers are taken as numbers, so that `1.0` is `1` and 10 comes after 9.
+pub fn coded(labels: &Texts) -> regimes::Result<Series<'static>> {
+    let number = |label: &str| match label {
+        "" => Some(f64::NAN),
+        _ => label.parse().ok().filter(|number: &f64| number.abs() < 1e15),
+    };
+    if let Some(numbers) = labels.iter().map(number).collect::<Option<Vec<_>>>() {
+        return Series::new(numbers, 1);
+    }
+    let mut codes = BTreeMap::new();
+    codes.extend(labels.iter().filter(|label| !label.is_empty()).map(|label| (label, 0.0)));
+    codes.values_mut().enumerate().for_each(|(index, code)| *code = index as f64);
+    let values: Vec<f64> = labels.iter().map(|label| codes.get(label).copied().unwrap_or(f64::NAN)).collect();
+    Series::new(values, 1)?.with_symbols(codes.into_keys())
+}
