@@ -11,6 +11,8 @@ use crate::options::Selection;
 pub(crate) struct Names {
     names: Vec<String>,
     has_header: bool,
+    /// The other lines of a header of several, by which a column can be found too.
+    aliases: Vec<Vec<String>>,
 }
 
 /// The positions of the columns that a selection names.
@@ -38,7 +40,11 @@ impl Names {
         let name = |(column, cell): (usize, &str)| {
             if cell.is_empty() { format!("#{column}") } else { unguarded(cell).into() }
         };
-        Self { names: cells.enumerate().map(name).collect(), has_header: true }
+        Self { names: cells.enumerate().map(name).collect(), has_header: true, aliases: Vec::new() }
+    }
+
+    pub fn with_aliases(self, aliases: Vec<Vec<String>>) -> Self {
+        Self { aliases, ..self }
     }
 
     pub fn positional(width: usize) -> Self {
@@ -143,7 +149,13 @@ impl Names {
             return vec![column];
         }
         let folded = fold(name);
-        all(&|header| fold(header) == folded)
+        let alike = all(&|header| fold(header) == folded);
+        let is_alias = |&column: &usize| self.aliases.iter().any(|line| fold(&line[column]) == folded);
+        if alike.is_empty() && !folded.is_empty() {
+            (0..self.len()).filter(is_alias).collect()
+        } else {
+            alike
+        }
     }
 
     fn list(&self) -> String {

@@ -11,6 +11,7 @@ mod inputs;
 mod names;
 mod networks;
 mod outputs;
+mod reading;
 mod reports;
 mod state_space;
 mod trust;

@@ -78,7 +78,12 @@ impl Missing {
 
     fn add(&mut self, spelling: &str) {
         self.words.push(spelling.trim().into());
-        self.numbers.extend(parse_either(spelling.trim()));
+        if let Some(number) = parse_either(spelling.trim()) {
+            // In single precision, -999.9 is -999.9000244140625. A whole number must not claim its neighbour.
+            let is_inexact = number.fract() != 0.0 || number.abs() >= 1e19;
+            let single = Some(f64::from(number as f32)).filter(|single| is_inexact && single.is_normal());
+            self.numbers.extend(std::iter::once(number).chain(single));
+        }
     }
 
     #[inline]

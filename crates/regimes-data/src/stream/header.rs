@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::role::date_parts;
 use crate::text::grid::Grid;
 use crate::text::layout::Layout;
+use crate::text::remarks::dashes_notice;
 use crate::text::sorter::Sorter;
 use crate::{ReadOptions, RowOrder, Selection};
 
@@ -62,6 +63,7 @@ impl<R: BufRead> Header<R> {
             record: grid.filled().find(|record| record.line() >= layout.first_line),
             date_parts: date_parts(&layout.names),
         };
+        notices.extend(first.record.and_then(dashes_notice).filter(|_| options.first_line.is_none()));
         let named = first.complete(layout.names.resolve(selection)?, selection, &mut notices)?;
         let names =
             [&named.columns, &named.inputs, &named.transition_inputs].map(|columns| layout.names.of(columns));

@@ -7,6 +7,7 @@ use crate::cell::Content;
 use crate::error::Result;
 use crate::text::grid::{BadQuote, Grid, Record};
 use crate::text::header::counts_from_zero;
+use crate::text::remarks::is_prose;
 use crate::text::shape::Shape;
 use crate::text::split::{QuoteFault, trim};
 use crate::{ReadOptions, Separator};
@@ -79,7 +80,11 @@ fn ends_in_a_row(records: &[String], options: &ReadOptions) -> bool {
                 || options.header == Some(0)
         }
         // A spreadsheet pads a title, and the empty row under it, with separators.
-        [above, last] if last.is_bare() => above.used_len() == last.len() && records.len() == 2,
+        [above, last] if last.is_bare() => {
+            above.used_len() == last.len()
+                && records.len() == 2
+                && (last.len() > 1 || !is_prose(&records[0], 2))
+        }
         [above, last] => {
             let is_under_names =
                 above.used_len() > 1 && (above.used_len()..=above.len() + 1).contains(&last.len());

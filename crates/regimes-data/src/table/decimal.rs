@@ -18,6 +18,7 @@ pub(super) struct Evidence {
     /// Whether there is one such as `963`, and one such as `1.120`, as there are when thousands are grouped.
     has_hundreds: bool,
     has_thousands: bool,
+    has_comma: bool,
 }
 
 impl Evidence {
@@ -31,6 +32,7 @@ impl Evidence {
         if !number::has_mark(cell) {
             self.has_hundreds |= digits() == 3;
         } else if !self.is_enough() {
+            self.has_comma |= cell.contains(',');
             match (number::parse(cell, Mark::Point), number::parse(cell, Mark::Comma)) {
                 (Some(_), None) => self.points += 1,
                 (None, Some(_)) => self.commas += 1,
@@ -60,7 +62,9 @@ fn vote(points: usize, commas: usize) -> Option<Mark> {
 /// Asks the options, the column's own cells, the other columns, and then the separator.
 pub(super) fn decide(column: Column, notices: &mut Vec<String>) -> Result<Mark> {
     let (file, evidence) = (&column.table.file, &column.facts().marks);
-    if let Some(mark) = file.options.decimal.or(evidence.vote()) {
+    // A binary file's own numbers have points, whatever mark its cells of text have.
+    let given = file.options.decimal.filter(|_| !file.source.is_typed() || evidence.has_comma);
+    if let Some(mark) = given.or(evidence.vote()) {
         return Ok(mark);
     }
     let Some((line, cell)) = &evidence.ambiguous else {

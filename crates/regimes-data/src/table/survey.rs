@@ -9,6 +9,7 @@ use crate::error::{Error, Lines, Result};
 use crate::limits::MOST_LINES;
 use crate::text::decode::legacy_notice;
 use crate::text::grid::{Grid, Record};
+use crate::text::remarks::dashes_notice;
 
 const SAMPLE_ROWS: usize = 20_000;
 const SAMPLE_BYTES: usize = 8 << 20;
@@ -55,6 +56,7 @@ impl Survey {
         notices.extend(survey.short.notice("the last cells of a short row are read as missing"));
         notices
             .extend(survey.broken.notice("a quoted cell runs over several lines, which are read as one row"));
+        notices.extend(dashes_notice(survey.sample.record(0)).filter(|_| file.options.first_line.is_none()));
         if let Some(encoding) = encoding {
             decisions.push(Decision::new("encoding", encoding.name().to_lowercase(), "--encoding"));
             decisions.push(Decision::new("separator", file.layout.separator.name(), "--separator"));

@@ -78,10 +78,12 @@ impl Opening<'_> {
         }
         let is_full =
             |other: &&Record| other.used_len() > 1 || (other.len() == width && other.line() < head.line());
+        let mut aliases = Vec::new();
         for other in others.into_iter().filter(is_full).take(4) {
             tell_apart(&mut names, self.cells(*other, width), other.line() < head.line());
+            aliases.push(self.cells(*other, width));
         }
-        Ok(Names::from_header(names.iter().map(String::as_str)))
+        Ok(Names::from_header(names.iter().map(String::as_str)).with_aliases(aliases))
     }
 
     fn cells(&self, record: Record, width: usize) -> Vec<String> {

@@ -155,6 +155,7 @@ fn find_separator(text: &str, line: usize, options: &ReadOptions) -> Separator {
         let Parts { header, data } = preamble.parts(options);
         let above = data
             .checked_sub(1)
+            .filter(|_| records.get(data).is_none_or(|first| !first.is_blank()))
             .filter(|&above| !records[above].is_bare() && !records[above].get(0).starts_with('#'));
         let start = records.get(header.or(above).unwrap_or(data)).map_or(line, |record| record.line());
         let words = preamble

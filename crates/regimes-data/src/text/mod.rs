@@ -6,7 +6,7 @@ pub(crate) mod grid;
 pub(crate) mod header;
 pub(crate) mod layout;
 mod preamble;
-mod remarks;
+pub(crate) mod remarks;
 mod separator;
 pub(crate) mod shape;
 pub(crate) mod sorter;

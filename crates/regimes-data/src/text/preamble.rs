@@ -8,7 +8,7 @@ use super::header::counts_from_zero;
 use super::remarks::{is_prose, is_unit, opens_comment};
 use super::shape::Shape;
 use crate::cell::Content;
-use crate::role::suggests_time;
+use crate::role::{names_an_axis, suggests_time};
 use crate::{ReadOptions, Separator};
 
 /// More lines of words than this under the names are not units.
@@ -80,17 +80,19 @@ impl Preamble<'_> {
 
     /// Of the last block that could name the columns, the line that best tells them apart.
     fn best_header(&self, end: usize) -> Option<usize> {
-        let width = self.shape.width();
+        let width = self.shape.used_width();
         let candidates: Vec<_> = (0..end).filter(|&index| self.may_name_columns(index)).collect();
         let last = candidates.iter().rfind(|&&index| 2 * self.records[index].used_len() > width);
         let block = self.block(*last.or(candidates.last())?, end);
         let rank = |&index: &usize| {
             let record = self.records[index];
-            let is_full = (width.max(3) - 1..=self.shape.longest + 1)
-                .contains(&record.used_len().max(3 - width.min(2)));
+            let least = if width > 2 { width - 1 } else { width };
+            let is_full = (least..=self.shape.longest + 1).contains(&record.used_len());
             let is_pure = is_full && !self.shape.has_value(record) && !opens_comment(record.get(0));
-            let names_time = (0..width)
-                .any(|column| self.shape.kind(column) == Content::Time && suggests_time(record.get(column)));
+            let names_time = (0..width).any(|column| match self.shape.kind(column) {
+                Content::Time => suggests_time(record.get(column)),
+                _ => names_an_axis(record.get(column)),
+            });
             let is_title = record.cells().any(|cell| is_prose(cell, 4));
             (is_pure, self.score(record), names_time, !is_title, std::cmp::Reverse(index))
         };
@@ -98,7 +100,7 @@ impl Preamble<'_> {
     }
 
     fn may_name_columns(&self, index: usize) -> bool {
-        let (record, width) = (self.records[index], self.shape.width());
+        let (record, width) = (self.records[index], self.shape.used_width());
         let (fit, cells) = (self.shape.fit(record), self.cells(record));
         let is_apart = self.records.get(index + 1).is_some_and(|next| next.is_bare());
         let is_narrow_title = cells + 1 < width && (cells == 1 || is_apart);
@@ -106,7 +108,12 @@ impl Preamble<'_> {
         let has_gap =
             record.cells().any(|cell| !cell.is_empty() && self.shape.content(cell) == Content::Missing);
         let has_names = fit.misfits > 0 || !(self.shape.has_value(record) || has_gap);
-        if record.is_bare() || fit.has_time || is_narrow_title || is_wide_title || self.holds_units(index) {
+        let is_setting = match record.get(0).ends_with(':') {
+            true => cells < width || self.shape.has_value(record),
+            false => cells < width && is_apart && self.shape.has_value(record),
+        };
+        let is_title = is_narrow_title || is_wide_title || is_setting;
+        if record.is_bare() || fit.has_time || is_title || self.holds_units(index) {
             return false;
         }
         if opens_comment(record.get(0)) && (record.get(0) != "#" || self.separator.is_blank()) {
@@ -159,7 +166,8 @@ impl Preamble<'_> {
     fn first_row_below(&self, header: usize, end: usize) -> usize {
         let is_extra = |&record: &Record| {
             let (fit, first) = (self.shape.fit(record), record.first_filled());
-            let is_alone = record.used_len() == 1 && self.shape.width() > 1 && self.shape.kind(0).is_value();
+            let is_alone =
+                record.used_len() == 1 && self.shape.used_width() > 1 && self.shape.kind(0).is_value();
             let is_marked =
                 is_alone || is_prose(first, 3) || record.cells().any(is_unit) || self.shape.has_times();
             let is_words = fit.misfits > fit.values && (fit.misfits > 1 || is_marked);

@@ -1,5 +1,7 @@
 //! What the wording of a cell says about its line.
 
+use super::grid::Record;
+
 /// Whether a first cell opens a comment. `#N/A`, `#DIV/0!` and `####` are what spreadsheets make of numbers.
 pub(super) fn opens_comment(cell: &str) -> bool {
     let is_spreadsheet_error = || {
@@ -22,7 +24,7 @@ pub(super) fn without_comment_mark(cell: &str) -> &str {
 }
 
 /// Whether a cell reads as a sentence or a `key: value`, and not as a name or a slip among numbers.
-pub(super) fn is_prose(cell: &str, fewest_words: usize) -> bool {
+pub(crate) fn is_prose(cell: &str, fewest_words: usize) -> bool {
     cell.split_whitespace().count() >= fewest_words
         || cell.contains(": ")
         || cell.ends_with(':')
@@ -38,6 +40,19 @@ pub(super) fn is_unit(cell: &str) -> bool {
     let has_sign =
         cell.contains(['/', '°', '%', 'µ', 'μ', '²', '³', '$', '€', '£']) && !cell.contains([' ', '#']);
     is_bracketed || is_rule || has_sign || UNITS.split(' ').any(|unit| unit == cell)
+}
+
+/// A dash is also what stands for no unit.
+pub(crate) fn dashes_notice(first: Record) -> Option<String> {
+    let are_dashes =
+        !first.is_bare() && first.cells().all(|cell| cell.chars().all(|sign| "-–—".contains(sign)));
+    let line = first.line();
+    are_dashes.then(|| {
+        format!(
+            "the dashes on line {line} are read as missing values; if they are units, give --first-line {}",
+            line + 1
+        )
+    })
 }
 
 /// How surely a cell labels a row that sums up the others.

@@ -3,7 +3,7 @@
 use super::grid::{Grid, Record};
 use super::layout::SAMPLE;
 use crate::Separator;
-use crate::cell::{Content, number};
+use crate::cell::Content;
 
 impl Separator {
     pub(crate) const COMMA: Self = Self::Byte(b',');
@@ -58,16 +58,22 @@ impl Separator {
         let first =
             |test: fn(&Trial) -> bool| marks.iter().find(|trial| test(trial)).map(|trial| trial.separator);
         let spaced = spaces.splits_head() && spaces.splits_most();
-        if spaced && spaces.holds_only_numbers() && !marks.iter().any(Trial::holds_only_numbers) {
+        if spaced && spaces.holds_values() && !marks.iter().any(Trial::holds_values) {
             return Self::Spaces;
         }
         // `Heat, kW` may be one name, but `a,b` is two even above short rows.
         let is_one_name = !marks.iter().any(Trial::splits_head) || whole.head_contains(", ");
         let is_one_column = is_one_name && whole.holds_mostly_values() && !spaced;
         let has_row_names = comma.has_row_names() || spaces.has_row_names();
+        // Commas that the header lacks may be inside numbers.
+        let is_aligned = || {
+            (spaces.is_even() || Trial::new(text, Self::Gaps).is_even())
+                && marks.iter().all(|mark| mark.values() < spaces.values())
+        };
         first(|trial| trial.splits_head() && trial.splits_most())
             .or_else(|| first(|trial| trial.head_len() > 1 && trial.body().any(|record| record.len() > 1)))
             .or_else(|| (is_one_column && !has_row_names).then_some(Self::None))
+            .or_else(|| is_aligned().then_some(Self::Spaces))
             .or_else(|| first(Trial::splits_most))
             .or_else(|| (spaced || spaces.has_row_names()).then_some(Self::Spaces))
             .or_else(|| first(|trial| trial.head_len() > 1))
@@ -88,9 +94,7 @@ impl Trial {
 
     /// Whether gaps give every record the same cells, and single spaces, as in `Wind speed`, do not.
     fn is_better_than_spaces(&self, text: &str) -> bool {
-        let is_even =
-            |trial: &Self| trial.head_len() > 1 && trial.most(|record| record.len() == trial.head_len());
-        is_even(self) && !is_even(&Self::new(text, Separator::Spaces))
+        self.is_even() && !Self::new(text, Separator::Spaces).is_even()
     }
 
     fn head_len(&self) -> usize {
@@ -119,9 +123,18 @@ impl Trial {
         self.most(|record| record.len() > 1)
     }
 
-    fn holds_only_numbers(&self) -> bool {
-        let is_numeric = |cell| number::is_number(cell) || Content::of(cell) == Content::Missing;
-        self.splits_most() && self.body().flat_map(Record::cells).all(is_numeric)
+    /// Whether the records have no words, but for the odd line of units or totals.
+    fn holds_values(&self) -> bool {
+        let has_word = |record: &Record| record.cells().any(|cell| Content::of(cell) == Content::Word);
+        self.splits_most() && self.body().filter(has_word).nth(self.body().count() / 8).is_none()
+    }
+
+    fn values(&self) -> usize {
+        self.body().flat_map(Record::cells).filter(|cell| Content::of(cell).is_value()).count()
+    }
+
+    fn is_even(&self) -> bool {
+        self.head_len() > 1 && self.most(|record| record.len() == self.head_len())
     }
 
     fn holds_mostly_values(&self) -> bool {

@@ -6,6 +6,9 @@ use super::grid::Record;
 use super::remarks::opens_comment;
 use crate::cell::Content;
 
+/// This many records with values outvote any titles.
+const MANY: usize = 16;
+
 /// The width and the kinds of cell that most records with values have.
 #[derive(Debug, Default)]
 pub(crate) struct Shape {
@@ -37,20 +40,34 @@ impl Shape {
         let mut shape = Self { declared: declared.collect(), ..Self::default() };
         let plain =
             || records.iter().copied().filter(|record| !record.is_bare() && !opens_comment(record.get(0)));
-        let valued: Vec<_> = plain().filter(|&record| shape.has_value(record)).collect();
+        let mut valued: Vec<_> = plain().filter(|&record| shape.has_value(record)).collect();
+        if valued.len() < MANY {
+            valued.drain(..shape.titles_among(&valued, &plain().collect::<Vec<_>>()));
+        }
         let width = commonest_width(&valued);
+        let is_worded = |record: &Record| record.used_len() == width && shape.is_worded(*record);
         let bulk: Vec<_> = valued.iter().filter(|record| record.len() == width).collect();
         // Lines of settings above the table may have its width too.
-        let bulk = &bulk[if bulk.len() >= 16 { bulk.len() / 2 } else { 0 }..];
+        let bulk = &bulk[if bulk.len() >= MANY { bulk.len() / 2 } else { 0 }..];
         let below = plain().skip_while(|&record| !shape.has_value(record));
-        let is_worded = |record: &Record| {
-            record.used_len() == width && record.cells().all(|cell| shape.content(cell) == Content::Word)
-        };
         if below.filter(is_worded).count() <= valued.len() + 1 {
             shape.kinds = (0..width).map(|column| shape.commonest_content(bulk, column)).collect();
             shape.longest = valued.iter().map(|record| record.len()).max().unwrap_or(0);
         }
         shape
+    }
+
+    /// How many of a few records with values stand above a line of names, where they could outvote the rows.
+    fn titles_among(&self, valued: &[Record], records: &[Record]) -> usize {
+        let heads_row = |pair: &&[Record]| {
+            self.is_worded(pair[0]) && pair[0].len() == pair[1].len() && self.has_value(pair[1])
+        };
+        let above = |pair: &[Record]| valued.partition_point(|record| record.line() < pair[0].line());
+        records.windows(2).find(heads_row).map(above).filter(|above| 2 * above <= valued.len()).unwrap_or(0)
+    }
+
+    fn is_worded(&self, record: Record) -> bool {
+        record.cells().all(|cell| self.content(cell) == Content::Word)
     }
 
     pub fn content(&self, cell: &str) -> Content {
@@ -63,6 +80,11 @@ impl Shape {
 
     pub fn width(&self) -> usize {
         self.kinds.len()
+    }
+
+    /// The width less the columns that trailing separators make.
+    pub fn used_width(&self) -> usize {
+        self.kinds.iter().rposition(|&kind| kind != Content::Missing).map_or(0, |last| last + 1)
     }
 
     pub fn kind(&self, column: usize) -> Content {

@@ -73,3 +73,30 @@ fn a_reported_name_finds_its_column_again() {
     let names: Vec<_> = data.names.iter().map(String::as_str).collect();
     assert_eq!(select(file, &selection(&names)).unwrap().values, [2.0, 3.0, 4.0]);
 }
+
+#[test]
+fn inputs_and_labels_follow_the_rows_and_stay_out_of_the_data() {
+    let mut selection = Selection::default();
+    (selection.sequence, selection.labels) = (Some("site".into()), Some("State".into()));
+    (selection.inputs, selection.transition_inputs) = (vec!["u,v".into()], vec!["v".into()]);
+    let file = "year,site,y,u,v,state\n1991,A,2,20,200,wet\n1990,B,3,30,NA,?\n1990,A,1,10,100,dry\n";
+    let data = select(file, &selection).unwrap();
+    assert_eq!((data.names, data.values), (vec!["y".into()], vec![1.0, 2.0, 3.0]));
+    assert_eq!(data.inputs.names, ["u", "v"]);
+    assert_values(&data.inputs.values, &[10.0, 100.0, 20.0, 200.0, 30.0, GAP], file);
+    assert_values(&data.transition_inputs.values, &[100.0, 200.0, GAP], file);
+    assert_eq!(data.labels.unwrap().labels.iter().collect::<Vec<_>>(), ["dry", "wet", ""]);
+
+    let rows = stream(file.replace("1991", "1989"), &selection).unwrap();
+    assert_eq!((&rows[0].values, &rows[0].inputs), (&vec![2.0], &vec![20.0, 200.0]));
+    assert_eq!((rows[0].label.as_deref(), rows[1].label.as_deref()), (Some("wet"), None));
+    assert_eq!(rows[2].transition_inputs, [100.0]);
+    selection.inputs = vec!["w".into()];
+    assert_error(select(file, &selection), "give --inputs one of");
+}
+
+#[test]
+fn a_row_counter_is_not_data_even_if_nothing_else_is() {
+    let rows: String = (1..8).map(|row| format!("2020-01-0{row},{row}\n")).collect();
+    assert_refused(format!("date,n\n{rows}"), "`n` (counts the rows)");
+}

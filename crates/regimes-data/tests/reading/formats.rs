@@ -92,7 +92,6 @@ fn blank_lines_are_missing_only_between_the_values_of_one_column() {
 
 #[test]
 fn missing_and_short_rows_are_data() {
-    const GAP: f64 = f64::NAN;
     assert_reads("a,b\n,\n1,2\n3\nNA,NA\n,\n", &[GAP, GAP, 1.0, 2.0, 3.0, GAP, GAP, GAP, GAP, GAP]);
     assert_reads("a,b\n1\n2,3\n", &[1.0, GAP, 2.0, 3.0]);
     assert_reads("a\tb\n\t\n1\t2\n", &[GAP, GAP, 1.0, 2.0]);

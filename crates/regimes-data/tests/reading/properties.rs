@@ -2,21 +2,7 @@
 
 use crate::*;
 
-/// Marsaglia's xorshift generator.
-struct Random(u64);
-
 impl Random {
-    fn below(&mut self, limit: usize) -> usize {
-        self.0 ^= self.0 << 13;
-        self.0 ^= self.0 >> 7;
-        self.0 ^= self.0 << 17;
-        (self.0 >> 11) as usize % limit
-    }
-
-    fn pick<T: Copy>(&mut self, items: &[T]) -> T {
-        items[self.below(items.len())]
-    }
-
     fn value(&mut self) -> f64 {
         if self.below(8) == 0 {
             f64::NAN
@@ -56,32 +42,4 @@ fn any_dialect_gives_back_every_bit() {
         let rows = stream(&file, &selection).map_err(context).unwrap();
         assert_values(&rows.into_iter().flat_map(|row| row.values).collect::<Vec<_>>(), &values, &file);
     }
-}
-
-#[test]
-fn any_bytes_give_an_error_or_consistent_data() {
-    let pieces: Vec<_> = "\n~\n~\n~\r~,~,~;~\t~ ~\"~1~0~12~2020~.~-~/~:~+~e~NA~inf~year~day~é~−~年~Q~W~T~Jan~pm~#~\0~2020-01-02~10:30~sep=".split('~').collect();
-    let mut random = Random(0xF00D);
-    for _ in 0..60_000 {
-        let mut file = random.pick(&["", "", "a,b\n", "date;y\n", "year day y\n"]).as_bytes().to_vec();
-        (0..random.below(20)).for_each(|_| file.extend(random.pick(&pieces).bytes()));
-        if random.below(20) == 0 {
-            file.insert(random.below(file.len() + 1), random.below(256) as u8);
-        }
-        let mut selection = selection(random.pick(&[&[][..], &["#0"]]));
-        selection.symbols = random.below(3) == 0;
-        selection.time = random.pick(&[None, None, Some("#0")]).map(String::from);
-        selection.sequence = random.pick(&[None, None, Some("#1")]).map(String::from);
-        select(&file, &selection).iter().for_each(assert_consistent);
-        let rows = stream(&file, &selection).unwrap_or_default();
-        assert!(rows.is_sorted_by(|earlier, later| earlier.line < later.line));
-    }
-}
-
-fn assert_consistent(data: &Data) {
-    let rows = data.lines.len();
-    assert!(rows > 0 && !data.lengths.contains(&0) && !data.names.is_empty());
-    assert_eq!((data.lengths.iter().sum::<usize>(), data.values.len()), (rows, rows * data.names.len()));
-    assert!(data.time.iter().all(|time| time.labels.len() == rows));
-    assert!(data.values.iter().all(|value| !value.is_infinite()));
 }

@@ -78,3 +78,17 @@ fn an_oddity_is_told_once() {
     assert_eq!(rows.by_ref().count(), 3);
     assert_eq!(rows.take_notices(), ["the last cells of a short row are read as missing (line 3)"]);
 }
+
+#[test]
+fn the_lines_above_the_first_row_are_understood() {
+    for file in
+        ["Gauge report\n\"\"\nflow\n4\n2\n", "flow,\n4,\n2,\n", "Details,Values\nyear,flow\n1871,4\n1872,2\n"]
+    {
+        let rows = Rows::open(file.as_bytes(), &ReadOptions::default(), &Selection::default()).unwrap();
+        assert_eq!(rows.names(), ["flow"], "{file:?}");
+        assert_reads(file, &[4.0, 2.0]);
+    }
+    assert_reads("wind speed\n\"\"\n4\n", &[GAP, 4.0]);
+    let mut rows = Rows::open(&b"a,b\n-,-\n"[..], &ReadOptions::default(), &Selection::default()).unwrap();
+    assert!(rows.take_notices()[0].contains("if they are units"));
+}

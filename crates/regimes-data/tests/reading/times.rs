@@ -96,3 +96,32 @@ fn a_named_time_column_may_hold_anything() {
     assert_notice(&data, "does not order the rows");
     assert_eq!(data.time.unwrap().labels.get(1), "larva");
 }
+
+#[test]
+fn shared_times_are_joined_and_counted_in_seconds() {
+    // 2020-01-31 00:00 UTC is 1580428800.
+    for (file, label, instant) in [
+        ("YYYY MM DD hh mm y\n2020 1 31 23 50 4\n", "2020-01-31 23:50", 1_580_514_600.0),
+        ("Date,Time,y\n2020-01-31,23:50,4\n", "2020-01-31 23:50", 1_580_514_600.0),
+        ("year,month,y\n2020,Feb,4\n", "2020-02", 1_580_515_200.0),
+        ("year,quarter,y\n2020,1,4\n", "2020Q1", 1_577_836_800.0),
+        ("date,y\n2020-01-31T23:50-01:00,4\n", "2020-01-31T23:50-01:00", 1_580_518_200.0),
+        ("Datum;y\n1. März 2020;4\n", "1. März 2020", 1_583_020_800.0),
+    ] {
+        let data = read(file);
+        assert_eq!((times(&data), &data.instants, data.is_dated), (vec![label], &vec![instant], true));
+        let rows = stream(file, &selection(&["y"])).unwrap();
+        assert_eq!(rows[0].time.as_deref(), Some(label));
+    }
+    assert_eq!(read("date,y\n202001312350,4\n").instants, [1_580_514_600.0]);
+    assert_eq!(times(&read("date,sunrise,y\n2020-01-30,07:41,4\n2020-01-31,07:40,2\n"))[0], "2020-01-30");
+}
+
+#[test]
+fn a_large_gap_is_reported_but_not_a_weekend_or_the_turn_of_a_year() {
+    let days = |last| ["2020-01-02", "2020-01-03", "2020-01-06", "2020-01-07", "2020-01-08", last];
+    assert_notice(&read(file("when", &days("2020-02-07"))), "a gap of up to 30 usual steps (line 7)");
+    for times in [days("2020-01-13"), ["201910", "201911", "201912", "202001", "202002", "202003"]] {
+        assert_eq!(read(file("date", &times)).notices.len(), 1);
+    }
+}
