@@ -63,7 +63,7 @@ impl Shape {
             self.is_worded(pair[0]) && pair[0].len() == pair[1].len() && self.has_value(pair[1])
         };
         let above = |pair: &[Record]| valued.partition_point(|record| record.line() < pair[0].line());
-        records.windows(2).find(heads_row).map(above).filter(|above| 2 * above <= valued.len()).unwrap_or(0)
+        records.windows(2).find(heads_row).map_or(0, above)
     }
 
     fn is_worded(&self, record: Record) -> bool {
