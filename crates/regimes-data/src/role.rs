@@ -61,6 +61,16 @@ pub(crate) fn suggests_time(name: &str) -> bool {
         || ["t", "t (s)", "quarter", "month", "week", "day", "hour"].contains(&name.as_str())
 }
 
+/// Whether any word of the name is one for a time stamp, as in `open_time` or `ts`.
+pub(crate) fn mentions_a_stamp(name: &str) -> bool {
+    let is_stamp = |word: &str| {
+        ["ts", "unix", "epoch", "created", "date"].contains(&word)
+            || word.ends_with("time")
+            || word.ends_with("stamp")
+    };
+    fold(name).split(|character: char| !character.is_alphanumeric()).any(is_stamp)
+}
+
 /// The columns that spell one date between them; none unless there are several.
 pub(crate) fn date_parts(names: &Names) -> Parts {
     let folded: Vec<_> = (0..names.len()).map(|column| fold(names.get(column))).collect();

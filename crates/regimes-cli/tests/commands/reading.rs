@@ -2,6 +2,10 @@
 
 use crate::*;
 
+fn fixture(name: &str) -> Vec<u8> {
+    fs::read(format!("{}/../regimes-data/tests/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
 /// The first and last values of the last column, as `inspect` reads them.
 #[track_caller]
 fn ends(folder: &Folder, arguments: &str) -> [f64; 2] {
@@ -53,8 +57,7 @@ fn each_flag_overrides_its_decision() {
         folder.write("export.csv", file);
         assert_eq!(ends(&folder, &format!("export.csv {flags}")), expected, "{flags}");
     }
-    let book = concat!(env!("CARGO_MANIFEST_DIR"), "/../regimes-data/tests/fixtures/dressed.xlsx");
-    fs::copy(book, folder.path("book.xlsx")).unwrap();
+    folder.write("book.xlsx", fixture("dressed.xlsx"));
     assert_eq!(
         [ends(&folder, "book.xlsx"), ends(&folder, "book.xlsx --sheet clock")],
         [[3.0, 7.0], [1.0; 2]]
@@ -99,4 +102,16 @@ fn a_write_that_fails_midway_leaves_the_old_output_and_nothing_else() {
     let done = shell.output().unwrap();
     assert_has(&String::from_utf8_lossy(&done.stderr), "cannot write old.csv");
     assert_eq!((done.status.code(), folder.read("old.csv").as_str(), count()), (Some(1), "old", before));
+}
+
+#[test]
+fn a_damaged_file_gives_an_error_and_nothing_else() {
+    let (folder, mut file) = (Folder::new(), fixture("none.parquet"));
+    // The dictionary's page takes another type, on which the Parquet library panics.
+    file[5] = 2;
+    folder.write("damaged.parquet", file);
+    assert_eq!(
+        folder.exits(1, "inspect damaged.parquet", "").err,
+        "error: damaged.parquet: the Parquet file cannot be read (it is damaged); save it again, or as CSV\n"
+    );
 }

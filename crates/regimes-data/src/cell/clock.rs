@@ -2,6 +2,21 @@
 
 /// The seconds from midnight in `9:05`, `09:05:30.25 PM` or `09:05:30+01:00`, less the zone's offset.
 pub(super) fn parse(text: &str) -> Option<f64> {
+    parse_plain(text).or_else(|| parse_any(text))
+}
+
+/// `hh:mm:ss`, which long files nearly always use, without the cost of a search.
+fn parse_plain(text: &str) -> Option<f64> {
+    let bytes @ [b'0'..=b'9', b'0'..=b'9', b':', b'0'..=b'5', b'0'..=b'9', b':', b'0'..=b'5', b'0'..=b'9'] =
+        text.as_bytes()
+    else {
+        return None;
+    };
+    let part = |at: usize| f64::from(10 * (bytes[at] - b'0') + (bytes[at + 1] - b'0'));
+    Some(3600.0 * part(0) + 60.0 * part(3) + part(6))
+}
+
+fn parse_any(text: &str) -> Option<f64> {
     let (clock, suffix) = text
         .split_at(text.bytes().take_while(|byte| matches!(byte, b'0'..=b'9' | b':' | b'.' | b',')).count());
     let (clock, fraction) = clock.split_once(['.', ',']).unwrap_or((clock, ""));

@@ -117,9 +117,9 @@ fn either_way(text: &str, first: i16, second: i16, year: i16, year_first: f64) -
     [midnight(year, second, first), month_first, year_first]
 }
 
-/// A year of two digits, as POSIX reads it.
+/// A year of two digits. POSIX turns at 1969, which would put the start of a post-war series in the future.
 pub(crate) fn widen(year: i16) -> i16 {
-    year + if year < 69 { 2000 } else { 1900 }
+    year + if year < 50 { 2000 } else { 1900 }
 }
 
 /// The seconds from 1970 to the start of a day; NaN if there is no such day.

@@ -28,6 +28,8 @@ const AMONG_VALUES: &[&str] = &[
     "-nan",
     "n.a.",
     "#NA",
+    "#NV",
+    "#N/D",
     "n/d",
     "n.d.",
     "(null)",

@@ -14,11 +14,41 @@ pub(crate) type Moment = [f64; 3];
 
 /// A date, a time of day, or both.
 pub(crate) fn parse(cell: &str) -> Option<Moment> {
+    parse_usual(cell).or_else(|| parse_usual(&respelled(cell)?))
+}
+
+/// A date and then a clock with colons, from the rarer ways to write the two.
+fn respelled(cell: &str) -> Option<String> {
+    let are_digits =
+        |text: &str, count| text.len() == count && text.bytes().all(|byte| byte.is_ascii_digit());
+    // ISO 8601's basic form: `20240131T093000Z`.
+    if let Some((date, rest)) = cell.split_once('T').filter(|(date, _)| are_digits(date, 8)) {
+        let clock = rest.get(..6).filter(|clock| are_digits(clock, 6))?;
+        return Some(format!("{date} {}:{}:{}", &clock[..2], &clock[2..4], &rest[4..]));
+    }
+    // `31JAN2024:09:30:00`, from statistical programs and web servers.
+    if let Some((date, clock)) =
+        cell.split_once(':').filter(|(date, _)| !date.contains(' ') && date::parse(date).is_some())
+    {
+        return Some(format!("{date} {clock}"));
+    }
+    let (start, last) = cell.rsplit_once(' ')?;
+    // C's `Wed Jan 31 09:30:00 2024`.
+    if let Some(colon) = start.find(':').filter(|_| are_digits(last, 4)) {
+        let (date, clock) = start.split_at(start[..colon].rfind(' ')?);
+        return Some(format!("{date} {last}{clock}"));
+    }
+    // `31.1.2024 09.30.00`
+    let is_dotted = matches!(last.as_bytes(), [.., b'.', _, _, b'.', _, _]);
+    is_dotted.then(|| format!("{start} {}", last.replace('.', ":")))
+}
+
+fn parse_usual(cell: &str) -> Option<Moment> {
     let Some(colon) = cell.bytes().position(|byte| byte == b':') else {
         return date::parse(cell);
     };
-    let (date, clock) =
-        cell.split_at(cell[..colon].trim_end_matches(|character: char| character.is_ascii_digit()).len());
+    let hour = cell.as_bytes()[..colon].iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
+    let (date, clock) = cell.split_at(colon - hour);
     let seconds = clock::parse(clock)?;
     if date.is_empty() {
         return Some([seconds; 3]);
@@ -41,6 +71,12 @@ pub(crate) fn parse_packed(cell: &str) -> Option<f64> {
     let [hour, minute, second] = [8, 10, 12].map(|at| f64::from(part(at).unwrap_or(0)));
     let time = midnight(year, part(4)?, part(6).unwrap_or(1)) + 3600.0 * hour + 60.0 * minute + second;
     (hour <= 24.0 && minute < 60.0 && second <= 60.0 && !time.is_nan()).then_some(time)
+}
+
+/// Whether a number could count the seconds, or thousandths, millionths or billionths of them, from 1970 to a day
+/// between 1985 and 2050.
+pub(crate) fn may_be_unix(value: f64) -> bool {
+    [1.0, 1e3, 1e6, 1e9].into_iter().any(|unit| (5e8..2.5e9).contains(&(value / unit)))
 }
 
 pub(crate) fn not_a_time(cell: &str) -> String {

@@ -7,7 +7,9 @@ mod parquet;
 mod typed;
 mod workbook;
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind, set_hook, take_hook};
+use std::sync::Once;
 
 use crate::error::{Error, Result};
 use crate::text::grid::Grid;
@@ -105,7 +107,21 @@ fn damaged(kind: &str, fault: impl std::fmt::Display) -> Error {
     Error::new(format!("the {kind} cannot be read ({fault}); save it again, or as CSV"))
 }
 
-/// The libraries of binary formats panic on some damaged files.
+/// The libraries of binary formats panic on some damaged files. Such a panic becomes an error and is not printed;
+/// any other goes to the hook that was there before.
 fn guarded<T>(kind: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| Err(damaged(kind, "it is damaged")))
+    thread_local!(static IS_GUARDED: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let earlier = take_hook();
+        set_hook(Box::new(move |panic| {
+            if !IS_GUARDED.get() {
+                earlier(panic);
+            }
+        }));
+    });
+    IS_GUARDED.set(true);
+    let outcome = catch_unwind(AssertUnwindSafe(work));
+    IS_GUARDED.set(false);
+    outcome.unwrap_or_else(|_| Err(damaged(kind, "it is damaged")))
 }

@@ -69,12 +69,13 @@ impl FirstRow<'_> {
     fn rank_as_time(&self, column: usize) -> Option<u8> {
         let name = self.names.get(column);
         let leads = column == 0 && ["time", "t"].contains(&fold(name).as_str());
+        let is_unix = role::mentions_a_stamp(name) && self.cell(column).parse().is_ok_and(time::may_be_unix);
         match self.content(column) {
             Content::Time => Some(u8::from(time::is_time_of_day(self.cell(column)))),
             Content::Word => None,
             _ if role::names_an_axis(name)
                 || self.date_parts[0] == Some(column)
-                || (leads && self.names.len() > 1) =>
+                || ((leads || is_unix) && self.names.len() > 1) =>
             {
                 Some(2)
             }

@@ -5,7 +5,7 @@ use super::column::Column;
 use super::steps::Steps;
 use crate::cell::number::{self, Mark};
 use crate::cell::{Content, time};
-use crate::role::{date_parts, may_run_backwards, names_an_axis, suggests_time};
+use crate::role::{date_parts, may_run_backwards, mentions_a_stamp, names_an_axis, suggests_time};
 use crate::timeline::part_in;
 
 /// Fewer rows than this step evenly by chance.
@@ -89,7 +89,7 @@ impl<'a> Numbers<'a> {
     }
 
     fn claim(&self) -> Option<Axis> {
-        if self.are_named_times() || self.look_like_dates() {
+        if self.are_named_times() || self.look_like_dates() || self.are_unix_times() {
             Some(Axis::Numbers)
         } else if self.count_rows() {
             Some(Axis::Counter)
@@ -125,6 +125,14 @@ impl<'a> Numbers<'a> {
             self.column.sample().next().is_some_and(|cell| cell.len() >= 8 || self.column.position == 0);
         let is_one_way = self.steps.is_oldest_first() || self.steps.is_newest_first();
         self.are_many() && ((is_strict && are_years) || (is_one_way && is_long && is_packed(self.column)))
+    }
+
+    /// A population or a national income may be as large, but has its own name and takes far larger steps.
+    fn are_unix_times(&self) -> bool {
+        let creeps = || self.are_many() && self.steps.largest < 1e-4 * self.values[0];
+        (self.steps.is_oldest_first() || self.steps.is_newest_first())
+            && self.all(time::may_be_unix)
+            && (mentions_a_stamp(self.column.name()) || (self.column.position == 0 && creeps()))
     }
 
     fn count_rows(&self) -> bool {

@@ -8,7 +8,7 @@ pub(super) fn opens_comment(cell: &str) -> bool {
         let rest = cell.trim_start_matches('#');
         let is_shouted = !rest.contains(|character: char| character.is_lowercase() || character == ' ');
         (is_shouted && rest.ends_with(['!', '?']))
-            || ["N/A", "NA", "NV"].contains(&rest)
+            || ["N/A", "NA", "NV", "N/D"].contains(&rest)
             || (rest.is_empty() && (3..20).contains(&cell.len()))
     };
     (cell.starts_with('#') && !is_spreadsheet_error())

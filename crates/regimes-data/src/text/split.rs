@@ -75,14 +75,12 @@ fn closing_quote(bytes: &[u8]) -> Option<usize> {
 
 #[inline]
 fn cell_length(bytes: &[u8], separator: Separator) -> usize {
-    let until =
-        |one: u8, other: u8| bytes.iter().position(|&byte| [b'\n', b'\r', one, other].contains(&byte));
     let is_gap = |&at: &usize| matches!(bytes[at..], [b'\n' | b'\r' | b'\t', ..] | [b' ', b' ' | b'\t', ..]);
     let end = match separator {
-        Separator::Byte(byte) => until(byte, byte),
-        Separator::Spaces => until(b' ', b'\t'),
+        Separator::Byte(byte) => memchr::memchr3(byte, b'\n', b'\r', bytes),
+        Separator::Spaces => bytes.iter().position(|byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r')),
         Separator::Gaps => (0..bytes.len()).find(is_gap),
-        Separator::None => until(b'\n', b'\n'),
+        Separator::None => memchr::memchr2(b'\n', b'\r', bytes),
     };
     end.unwrap_or(bytes.len())
 }

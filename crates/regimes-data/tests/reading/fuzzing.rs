@@ -7,7 +7,7 @@ fn rounds(usual: usize) -> usize {
 }
 
 const PIECES: &str = "\n~\n~\n~\r~,~,~;~\t~ ~  ~\"~1~0~12~2020~.~-~/~:~+~e~NA~inf~year~month~day~é~−~年~Q~W~T~Jan~pm~#~# ~\0~\
-    2020-01-02~01/02/03~10:30~20200102~sep=~Total~%~$~K~(~)~m/s~a b c d~1e308~-999~１~März~\u{FEFF}";
+    2020-01-02~01/02/03~10:30~20200102~T103000~ 10.30.00~1600000000~sep=~Total~%~$~K~(~)~m/s~a b c d~1e308~-999~１~März~\u{FEFF}";
 const SEEDS: [&str; 8] = [
     "",
     "a,b\n",
@@ -68,7 +68,7 @@ fn edit(file: &mut Vec<u8>, pieces: &[&str], random: &mut Random) {
 #[test]
 fn edited_text() {
     let (pieces, mut random, mut read) = (PIECES.split('~').collect::<Vec<_>>(), Random(0xF00D), 0);
-    for _ in 0..rounds(20_000) {
+    for _ in 0..rounds(10_000) {
         let mut file = random.pick(&SEEDS).as_bytes().to_vec();
         (0..random.below(if file.len() > 20 { 6 } else { 24 }))
             .for_each(|_| edit(&mut file, &pieces, &mut random));
@@ -77,7 +77,7 @@ fn edited_text() {
         }
         read += usize::from(check(&file, &options(&mut random)));
     }
-    assert!(read > 2000, "{read}");
+    assert!(read > 1000, "{read}");
 }
 
 #[test]

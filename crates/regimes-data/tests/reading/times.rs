@@ -125,3 +125,30 @@ fn a_large_gap_is_reported_but_not_a_weekend_or_the_turn_of_a_year() {
         assert_eq!(read(file("date", &times)).notices.len(), 1);
     }
 }
+
+#[test]
+fn rarer_spellings_give_the_same_instant() {
+    for time in [
+        "20240131T093005Z",
+        "20240131T103005+0100",
+        "31JAN2024:09:30:05",
+        "31/Jan/2024:09:30:05 +0000",
+        "Wed Jan 31 09:30:05 2024",
+        "Wed Jan 31 09:30:05 UTC 2024",
+        "31.1.2024 9.30.05",
+    ] {
+        assert_eq!(read(file("when", &[time])).instants, [1_706_693_405.0], "{time}");
+    }
+    assert_eq!(read(file("when", &["12/31/68", "1/13/69"])).instants, [-31_622_400.0, -30_499_200.0]);
+}
+
+#[test]
+fn unix_times_are_not_data_but_a_population_is() {
+    let stamps = ["1600000301", "1600000240", "1600000188", "1600000019", "1600000007"];
+    for name in ["ts", "open_time", "x"] {
+        assert_eq!(times(&read(file(name, &stamps)))[0], "1600000007");
+    }
+    assert_reads("y,closeTime\n4,1600000000000\n2,1600000060000\n", &[4.0, 2.0]);
+    let people = ["1303720000", "1311020000", "1317885000", "1324655000", "1331260000"];
+    assert_eq!(read(file("population", &people)).names[0], "population");
+}
