@@ -105,6 +105,6 @@ fn is_grouped(whole: &str, is_grouping: impl Fn(char) -> bool + Copy) -> bool {
         |size| first.len() <= size && groups().take(count - 1).skip(1).all(|group| group.len() == size);
     groups().all(|group| !group.is_empty() && group.bytes().all(|byte| byte.is_ascii_digit()))
         && !first.starts_with('0')
-        && groups().last().is_some_and(|last| last.len() == 3)
+        && groups().next_back().is_some_and(|last| last.len() == 3)
         && (inner_are(3) || (inner_are(2) && whole.contains(',')))
 }

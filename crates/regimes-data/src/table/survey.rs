@@ -107,7 +107,8 @@ impl Facts {
     #[inline]
     fn add(&mut self, cell: &str, line: usize, missing: &Missing) -> bool {
         let has_kind = self.counts.iter().sum::<usize>() >= KIND_CELLS;
-        if !(has_kind && self.varies && !self.marks.is_told_by(cell)) && !missing.has(cell) {
+        let may_teach = !has_kind || !self.varies || self.marks.is_told_by(cell);
+        if may_teach && !missing.has(cell) {
             if !has_kind {
                 let content = Content::of(cell);
                 self.counts
