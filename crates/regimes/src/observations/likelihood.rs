@@ -247,6 +247,9 @@ impl<'a> Span<'a> {
     }
 }
 
+/// An [ending](SpanWeights::ending) less likely than this changes a family's sums by less than rounding.
+pub(super) const IMMATERIAL: f64 = 1e-15;
+
 /// The posterior of a [`Span`], with one number for each of its rows.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

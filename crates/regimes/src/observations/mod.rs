@@ -154,3 +154,13 @@ fn effect_label(input: &str, columns: &[String], column: usize) -> String {
 fn inputs_at(inputs: &[f64], count: usize, row: usize) -> &[f64] {
     &inputs[row * count..][..count]
 }
+
+/// What these `effects` add to a cell, given its row's inputs. NaN if one of them is missing.
+#[inline]
+fn effect_at(effects: &[f64], inputs: &[f64], centre: &[f64]) -> f64 {
+    effects.iter().zip(inputs).zip(centre).map(|((effect, input), centre)| effect * (input - centre)).sum()
+}
+
+fn no_centre() -> Error {
+    Error::model("effects", "needs a \"centre\" beside \"regimes\"; give one number per input, such as 0")
+}

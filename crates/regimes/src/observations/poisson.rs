@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::joint::{Quadratic, Step, Term, advance, best_steps};
 use super::predictor::{Add, Predictor};
-use super::regression::check_effects;
+use super::regression::check_centred;
 use super::{
     Blank, Block, Family, Likelihood, Registration, RowLikelihood, effect_label, inputs_at, label, written,
 };
@@ -56,7 +56,7 @@ fn read(json: Value) -> Result<Box<dyn Family>> {
     validate::not_empty("regimes", family.regimes.len())?;
     validate::vector("centre", &family.centre, family.inputs())?;
     validate::each("regimes", &family.regimes, |Regime { rate, effects }| {
-        check_effects(effects, family.columns(), family.inputs())?;
+        check_centred(effects, family.columns(), &family.centre)?;
         validate::not_empty("rate", rate.len())?;
         validate::length("rate", rate.len(), family.columns(), "column")?;
         validate::each("rate", rate, |&rate| {

@@ -23,16 +23,18 @@ impl<'a> Design<'a> {
         let (targets, regressors): (Vec<_>, Vec<_>) =
             (at_lag(0).collect(), (1..=order).flat_map(at_lag).collect());
         let inputs: Vec<_> = (0..basis.inputs).map(|input| block.input(input, 0)).collect();
-        let (mut silent, mut partial) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
+        let (mut silent, mut partial, mut present) = (Vec::new(), BTreeMap::<_, Vec<_>>::new(), Vec::new());
         for &row in block.gaps() {
             let is_missing = |column: &&[f64]| column[row].is_nan();
             if regressors.iter().chain(&inputs).any(is_missing) || targets.iter().all(is_missing) {
                 silent.push(row);
             } else if targets.iter().any(is_missing) {
-                partial
-                    .entry((0..columns).filter(|&column| !is_missing(&targets[column])).collect())
-                    .or_default()
-                    .push(row);
+                present.clear();
+                present.extend((0..columns).filter(|&column| !is_missing(&targets[column])));
+                match partial.get_mut(&present) {
+                    Some(rows) => rows.push(row),
+                    None => drop(partial.insert(present.clone(), vec![row])),
+                }
             }
         }
         let product = |index: usize| {

@@ -134,3 +134,11 @@ pub(super) fn check_effects(effects: &[Vec<f64>], columns: usize, inputs: usize)
         validate::effects("effects", effects, (columns, "column"), inputs)
     }
 }
+
+/// Likewise for a family that has a `centre` for each input.
+pub(super) fn check_centred(effects: &[Vec<f64>], columns: usize, centre: &[f64]) -> Result<()> {
+    if centre.is_empty() && !effects.is_empty() {
+        return Err(super::no_centre());
+    }
+    check_effects(effects, columns, centre.len())
+}

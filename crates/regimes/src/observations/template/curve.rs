@@ -1,18 +1,17 @@
-//! One regime's curve and noise: its likelihood, and its M-step.
+//! One regime's curve and noise: its likelihood, and its sums.
 
 use super::moments::{Ruler, Running};
-use crate::family::{Span, Update};
-use crate::learning::NEGLIGIBLE;
-use crate::math::matrix::{Matrix, mirrored, solve_semidefinite};
+use crate::family::Span;
+use crate::observations::effect_at;
+use crate::observations::likelihood::IMMATERIAL;
 use crate::observations::normal::{Normal, Partial};
-use crate::{Error, Result};
-
-/// An end less likely than this changes the sums by less than rounding.
-const IMMATERIAL: f64 = 1e-15;
 
 #[derive(Clone, Debug)]
 pub(super) struct Curve {
     pub knots: Vec<Vec<f64>>,
+    /// For each column, the coefficient of each input less its `centre`. Both are empty if there are none.
+    pub effects: Vec<Vec<f64>>,
+    pub centre: Vec<f64>,
     pub noise: Normal,
     /// The knots less the first, whitened. Rows are taken about the first knot too, to keep their digits.
     white: Vec<Vec<f64>>,
@@ -23,15 +22,30 @@ struct Gappy {
     position: usize,
     present: Vec<usize>,
     partial: Partial,
+    /// Less the effects of its inputs.
+    cells: Vec<f64>,
 }
 
 impl Curve {
-    pub fn new(knots: Vec<Vec<f64>>, noise: Normal) -> Self {
+    pub fn new(knots: Vec<Vec<f64>>, effects: Vec<Vec<f64>>, centre: &[f64], noise: Normal) -> Self {
         let whitened = |knot: &Vec<f64>| {
             (0..knot.len()).map(|row| noise.whitened(row, |column| knot[column] - knots[0][column])).collect()
         };
         // A lone knot is followed by a copy, which never gets a share.
-        Self { white: knots.iter().chain(knots.last()).map(whitened).collect(), knots, noise }
+        let white = knots.iter().chain(knots.last()).map(whitened).collect();
+        Self { white, knots, effects, centre: centre.to_vec(), noise }
+    }
+
+    /// What a row's inputs add to a column.
+    #[inline]
+    pub fn shift(&self, inputs: &[f64], column: usize) -> f64 {
+        self.effects.get(column).map_or(0.0, |effects| effect_at(effects, inputs, &self.centre))
+    }
+
+    /// A cell, less the effects of its inputs and less the first knot.
+    #[inline]
+    fn centred(&self, [row, inputs]: [&[f64]; 2], column: usize) -> f64 {
+        row[column] - self.knots[0][column] - self.shift(inputs, column)
     }
 
     pub fn at(&self, ruler: Ruler, position: usize, column: usize) -> f64 {
@@ -44,7 +58,9 @@ impl Curve {
         let one = |&position: &usize| {
             let row = span.series.row(span.start + position);
             let present: Vec<usize> = (0..row.len()).filter(|&column| !row[column].is_nan()).collect();
-            Gappy { position, partial: self.noise.partial(&present), present }
+            let inputs = span.inputs(span.start + position);
+            let cells = (0..row.len()).map(|column| row[column] - self.shift(inputs, column)).collect();
+            Gappy { position, partial: self.noise.partial(&present), present, cells }
         };
         running.partial.iter().map(one).collect()
     }
@@ -64,9 +80,9 @@ impl Curve {
         out: &mut [f64],
     ) {
         let mut squares = vec![0.0; span.rows.end - span.start + 1];
-        let running = Running::new(span, |position, row, white| {
+        let running = Running::new(span, self.noise.columns(), |position, row, white| {
             white.iter_mut().enumerate().for_each(|(index, white)| {
-                *white = self.noise.whitened(index, |column| row[column] - self.knots[0][column])
+                *white = self.noise.whitened(index, |column| self.centred(row, column))
             });
             squares[position + 1] = white.iter().map(|white| white * white).sum();
         });
@@ -85,8 +101,9 @@ impl Curve {
             }
             *out = running.count(rows) * self.noise.log_peak
                 - 0.5 * if distance.is_nan() { f64::INFINITY } else { distance.max(0.0) };
-            for Gappy { position, present, partial } in gappy.iter().take_while(|row| row.position < rows) {
-                let cells = span.series.row(span.start + position);
+            for Gappy { position, present, partial, cells } in
+                gappy.iter().take_while(|row| row.position < rows)
+            {
                 *out += partial
                     .seen
                     .log_density(|index| cells[present[index]] - self.at(ruler, *position, present[index]));
@@ -94,24 +111,25 @@ impl Curve {
         }
     }
 
-    /// The sums are the weight, and then the second moments of (the knots' shares, the row less the first
-    /// knot). They have room for the copy of a lone knot.
+    /// The sums are the weight, and then the second moments of these many variables: the knots' shares, with
+    /// room for the copy of a lone knot; the centred inputs; and the [centred](Curve::centred) cells.
+    pub fn variables(&self) -> [usize; 3] {
+        [self.white.len(), self.centre.len(), self.noise.columns()]
+    }
+
     pub fn statistics(&self) -> usize {
-        1 + (self.white.len() + self.noise.columns()).pow(2)
+        1 + self.variables().iter().sum::<usize>().pow(2)
     }
 
     pub fn accumulate(&self, span: &Span, ending: &[f64], sums: &mut [f64]) {
-        let (knots, size, (weight, moments)) =
-            (self.white.len(), self.white.len() + self.noise.columns(), sums.split_at_mut(1));
+        let ([knots, inputs, columns], (weight, moments)) = (self.variables(), sums.split_at_mut(1));
+        let size = knots + inputs + columns;
         let mut covering = vec![0.0; span.rows.end - span.start];
         covering[span.rows.start - span.start..].copy_from_slice(ending);
         (1..covering.len()).rev().for_each(|position| covering[position - 1] += covering[position]);
-        let running = Running::new(span, |position, row, centred| {
-            centred
-                .iter_mut()
-                .zip(row)
-                .zip(&self.knots[0])
-                .for_each(|((centred, cell), first)| *centred = cell - first);
+        let running = Running::new(span, inputs + columns, |position, row, centred| {
+            (0..inputs).for_each(|input| centred[input] = row[1][input] - self.centre[input]);
+            (0..columns).for_each(|column| centred[inputs + column] = self.centred(row, column));
             for (i, a) in centred.iter().enumerate() {
                 moments[(knots + i) * size + knots..]
                     .iter_mut()
@@ -148,13 +166,13 @@ impl Curve {
     fn add_gappy(
         &self,
         span: &Span,
-        Gappy { position, present, partial }: &Gappy,
+        Gappy { position, present, partial, cells }: &Gappy,
         ruler: Ruler,
         probability: f64,
         moments: &mut [f64],
     ) {
-        let (knots, cells, (knot, share)) =
-            (self.white.len(), span.series.row(span.start + position), ruler.blend(*position));
+        let ([knots, inputs, columns], (knot, share)) = (self.variables(), ruler.blend(*position));
+        let (first, given) = (knots + inputs, span.inputs(span.start + position));
         let curve = |column: usize| self.at(ruler, *position, column);
         let residual = |column: usize| {
             present
@@ -163,54 +181,16 @@ impl Curve {
                 .map(|(index, &seen)| partial.gain[(column, index)] * (cells[seen] - curve(seen)))
                 .sum::<f64>()
         };
-        let values = (0..cells.len())
-            .map(|column| (knots + column, curve(column) - self.knots[0][column] + residual(column)));
+        let given = (0..inputs).map(|input| (knots + input, given[input] - self.centre[input]));
+        let values = (0..columns)
+            .map(|column| (first + column, curve(column) - self.knots[0][column] + residual(column)));
         let variables: Vec<(usize, f64)> =
-            [(knot, 1.0 - share), (knot + 1, share)].into_iter().chain(values).collect();
+            [(knot, 1.0 - share), (knot + 1, share)].into_iter().chain(given).chain(values).collect();
         for (index, &(i, a)) in variables.iter().enumerate() {
             for &(j, b) in &variables[..=index] {
-                let left = if j >= knots { partial.remaining[(i - knots, j - knots)] } else { 0.0 };
-                moments[i * (knots + cells.len()) + j] += probability * (a * b + left);
+                let left = if j >= first { partial.remaining[(i - first, j - first)] } else { 0.0 };
+                moments[i * (first + columns) + j] += probability * (a * b + left);
             }
         }
-    }
-
-    pub fn maximised(
-        &self,
-        sums: &[f64],
-        diagonal: bool,
-        regime: usize,
-        update: &mut Update,
-    ) -> Result<Self> {
-        let (count, first, columns, weight) =
-            (self.knots.len(), self.white.len(), self.noise.columns(), sums[0]);
-        update.report_evidence(regime, weight);
-        if weight < NEGLIGIBLE {
-            return Ok(self.clone());
-        }
-        if !sums.iter().all(|sum| sum.is_finite()) {
-            return Err(Error::data("the squares of the values overflow; rescale the columns"));
-        }
-        let moments = mirrored(Matrix::from_row_slice(first + columns, first + columns, &sums[1..]) / weight);
-        let (gram, cross) =
-            (moments.view((0, 0), (count, count)).into_owned(), moments.view((0, first), (count, columns)));
-        let (mut knots, mut centred) = (
-            self.knots.clone(),
-            Matrix::from_fn(count, columns, |knot, column| self.knots[knot][column] - self.knots[0][column]),
-        );
-        if update.is_free("mean", regime) {
-            let step = solve_semidefinite(&gram, &(cross - &gram * &centred));
-            knots
-                .iter_mut()
-                .zip(step.row_iter())
-                .for_each(|(knot, step)| knot.iter_mut().zip(&step).for_each(|(value, step)| *value += step));
-            centred += step;
-        }
-        let fitted = centred.transpose() * cross;
-        let covariance = moments.view((first, first), (columns, columns)) - &fitted - fitted.transpose()
-            + centred.transpose() * gram * centred;
-        let squares = vec![(weight, covariance * weight); regime + 1];
-        let noise = Normal::pooled(&squares, diagonal, regime, update)?.unwrap_or_else(|| self.noise.clone());
-        Ok(Self::new(knots, noise))
     }
 }

@@ -1,6 +1,7 @@
 //! A shape per regime, stretched over the whole length of each of its segments.
 
 mod curve;
+mod learning;
 mod moments;
 
 use curve::Curve;
@@ -10,7 +11,9 @@ use serde_json::Value;
 
 use super::normal::Normal;
 use super::predictor::{Add, Predictor};
-use super::{Blank, Family, Likelihood, Registration, SegmentLikelihood, Span, SpanWeights, label, written};
+use super::regression::check_centred;
+use super::{Blank, Family, Likelihood, Registration, SegmentLikelihood, Span, SpanWeights, written};
+use super::{effect_label, inputs_at, label};
 use crate::Series;
 use crate::family::{Profile, Update};
 use crate::inference::{Count, Situation};
@@ -39,6 +42,8 @@ struct Template {
 struct Fields {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     diagonal: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    centre: Vec<f64>,
     regimes: Vec<Regime>,
 }
 
@@ -46,18 +51,21 @@ struct Fields {
 #[serde(deny_unknown_fields)]
 struct Regime {
     knots: Vec<Vec<f64>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    effects: Vec<Vec<f64>>,
     covariance: Vec<Vec<f64>>,
 }
 
 fn read(json: Value) -> Result<Box<dyn Family>> {
-    let Fields { diagonal, regimes } = file::typed(json)?;
+    let Fields { diagonal, centre, regimes } = file::typed(json)?;
     validate::not_empty("regimes", regimes.len())?;
     let columns = regimes[0].covariance.len();
     validate::not_empty("regimes[0].covariance", columns)?;
-    let curves = validate::each("regimes", regimes, |Regime { knots, covariance }| {
+    let curves = validate::each("regimes", regimes, |Regime { knots, effects, covariance }| {
+        check_centred(&effects, columns, &centre)?;
         validate::not_empty("knots", knots.len())?;
         validate::each("knots", &knots, |knot| validate::vector("", knot, columns))?;
-        Ok(Curve::new(knots, Normal::read("covariance", &covariance, columns, diagonal)?))
+        Ok(Curve::new(knots, effects, &centre, Normal::read("covariance", &covariance, columns, diagonal)?))
     })?;
     Ok(Box::new(Template { diagonal, curves }))
 }
@@ -69,10 +77,10 @@ fn blank(blank: &Blank, _: &mut Random) -> Result<Box<dyn Family>> {
         (0..columns).map(|column| blank.profile.mean(column)).collect();
         blank.options.knots.unwrap_or(5)
     ];
-    Ok(Box::new(Template {
-        diagonal,
-        curves: vec![Curve::new(knots, Normal::covering(blank.profile, columns)?); blank.regimes],
-    }))
+    let centre = blank.profile.input_means();
+    let effects = vec![vec![0.0; centre.len()]; if centre.is_empty() { 0 } else { columns }];
+    let curve = Curve::new(knots, effects, &centre, Normal::covering(blank.profile, columns)?);
+    Ok(Box::new(Template { diagonal, curves: vec![curve; blank.regimes] }))
 }
 
 impl Template {
@@ -95,19 +103,25 @@ impl Family for Template {
         self.curves[0].noise.columns()
     }
 
+    fn inputs(&self) -> usize {
+        self.curves[0].centre.len()
+    }
+
     fn likelihood(&self) -> Likelihood<'_> {
         Likelihood::Segments(self)
     }
 
     fn to_json(&self) -> Result<Value> {
-        let regimes = self
-            .curves
-            .iter()
-            .map(|curve| Regime { knots: curve.knots.clone(), covariance: to_rows(&curve.noise.covariance) });
-        written(FAMILY.name, Fields { diagonal: self.diagonal, regimes: regimes.collect() })
+        let regimes = self.curves.iter().map(|curve| Regime {
+            knots: curve.knots.clone(),
+            effects: curve.effects.clone(),
+            covariance: to_rows(&curve.noise.covariance),
+        });
+        let centre = self.curves[0].centre.clone();
+        written(FAMILY.name, Fields { diagonal: self.diagonal, centre, regimes: regimes.collect() })
     }
 
-    fn describe(&self, regime: usize, columns: &[String], _inputs: &[String]) -> Vec<(String, f64)> {
+    fn describe(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
         let curve = &self.curves[regime];
         let knots =
             (0..columns.len()).flat_map(|column| {
@@ -115,17 +129,24 @@ impl Family for Template {
                     (label(&format!("knot {index}"), columns, column), knot[column])
                 })
             });
-        knots.chain(curve.noise.describe("sd", columns)).collect()
+        let effects = curve.effects.iter().enumerate().flat_map(|(column, row)| {
+            inputs.iter().map(move |input| effect_label(input, columns, column)).zip(row.iter().copied())
+        });
+        knots.chain(effects).chain(curve.noise.describe("sd", columns)).collect()
     }
 
-    fn simulate(&self, segments: &[Segment], _inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
+    fn simulate(&self, segments: &[Segment], inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
         let mut values = Vec::new();
         for segment in segments {
             let curve = &self.curves[segment.regime];
             let ruler = Ruler::new(curve.knots.len(), 0, segment.length);
             for position in 0..segment.length {
                 let start = values.len();
-                values.extend((0..self.columns()).map(|column| curve.at(ruler, position, column)));
+                let inputs = inputs_at(inputs, self.inputs(), start / self.columns());
+                values.extend(
+                    (0..self.columns())
+                        .map(|column| curve.at(ruler, position, column) + curve.shift(inputs, column)),
+                );
                 curve.noise.perturb(&mut values[start..], 1.0, random);
             }
         }
@@ -134,7 +155,12 @@ impl Family for Template {
 
     fn parts(&self, regime: usize) -> Vec<(&'static str, usize)> {
         let curve = &self.curves[regime];
-        vec![("mean", curve.knots.len() * self.columns()), ("noise", curve.noise.parameters(self.diagonal))]
+        let parts = [
+            ("mean", curve.knots.len() * self.columns()),
+            ("effects", self.inputs() * self.columns()),
+            ("noise", curve.noise.parameters(self.diagonal)),
+        ];
+        parts.into_iter().filter(|part| part.1 > 0).collect()
     }
 
     fn statistics(&self) -> usize {
@@ -142,13 +168,10 @@ impl Family for Template {
     }
 
     fn maximise(&self, sums: &[f64], update: &mut Update) -> Result<Option<Box<dyn Family>>> {
-        let learned = |(regime, curve): (usize, &Curve)| {
-            curve.maximised(&sums[self.offset(regime)..][..curve.statistics()], self.diagonal, regime, update)
-        };
-        Ok(Some(Box::new(Self {
-            diagonal: self.diagonal,
-            curves: self.curves.iter().enumerate().map(learned).collect::<Result<_>>()?,
-        })))
+        let own = |regime: usize| &sums[self.offset(regime)..self.offset(regime + 1)];
+        let sums: Vec<_> = (0..self.regimes()).map(own).collect();
+        let curves = learning::maximised(&self.curves, &sums, self.diagonal, update)?;
+        Ok(Some(Box::new(Self { diagonal: self.diagonal, curves })))
     }
 }
 
@@ -179,7 +202,7 @@ impl SegmentLikelihood for Template {
 }
 
 impl Predictor for Template {
-    fn marginals(&self, situation: &Situation, _: &Series, _: usize, add: Add) {
+    fn marginals(&self, situation: &Situation, series: &Series, row: usize, add: Add) {
         let (&Situation { regime, position, before, .. }, Count::Left { rows, .. }) =
             (situation, situation.count)
         else {
@@ -187,7 +210,8 @@ impl Predictor for Template {
         };
         let (curve, length) = (&self.curves[regime], before + position + rows);
         for column in 0..self.columns() {
-            let mean = curve.at(Ruler::new(curve.knots.len(), before, length), position, column);
+            let mean = curve.at(Ruler::new(curve.knots.len(), before, length), position, column)
+                + curve.shift(series.inputs_at(row), column);
             add(
                 column,
                 1.0,

@@ -74,20 +74,23 @@ pub(super) struct Running {
 }
 
 impl Running {
-    /// `form` turns the complete row at a position into z.
-    pub fn new(span: &Span, mut form: impl FnMut(usize, &[f64], &mut [f64])) -> Self {
-        let (columns, rows) = (span.series.columns(), span.rows.end - span.start);
-        let (width, mut formed, mut partial) = (3 + 2 * columns, vec![0.0; columns], Vec::new());
+    /// `form` turns the complete row at a position, with its inputs, into the `size` entries of z. A row that
+    /// lacks an input counts as wholly missing.
+    pub fn new(span: &Span, size: usize, mut form: impl FnMut(usize, [&[f64]; 2], &mut [f64])) -> Self {
+        let rows = span.rows.end - span.start;
+        let (width, mut formed, mut partial) = (3 + 2 * size, vec![0.0; size], Vec::new());
         let mut sums = vec![0.0; (rows + 1) * width];
         for position in 0..rows {
             let (row, place) = (span.series.row(span.start + position), position as f64);
             let (before, after) = sums[position * width..][..2 * width].split_at_mut(width);
-            if row.iter().any(|cell| cell.is_nan()) {
-                partial.extend(row.iter().any(|cell| !cell.is_nan()).then_some(position));
+            let inputs = span.inputs(span.start + position);
+            let lacks_input = inputs.iter().any(|input| input.is_nan());
+            if lacks_input || row.iter().any(|cell| cell.is_nan()) {
+                partial.extend((!lacks_input && row.iter().any(|cell| !cell.is_nan())).then_some(position));
                 after.copy_from_slice(before);
                 continue;
             }
-            form(position, row, &mut formed);
+            form(position, [row, inputs], &mut formed);
             after[..3].copy_from_slice(&[before[0] + 1.0, before[1] + place, before[2] + place * place]);
             for ((after, before), z) in
                 after[3..].as_chunks_mut().0.iter_mut().zip(before[3..].as_chunks::<2>().0).zip(&formed)

@@ -1,18 +1,22 @@
 //! A polynomial in time and a noise variance, drawn afresh for each segment and integrated out.
 
+mod learning;
 mod posterior;
 mod prior;
 
-use posterior::{Posterior, state_size, statistics};
+use learning::Lesson;
+use posterior::{Column, Posterior, effect_statistics, state_size, statistics, track_size};
 use prior::{Prior, PriorFields};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::predictor::{Add, Predictor};
-use super::{Blank, Family, Likelihood, Registration, SegmentLikelihood, Span, SpanWeights, label, written};
+use super::{Blank, Family, Likelihood, Registration, SegmentLikelihood, Span, SpanWeights, written};
+use super::{effect_at, effect_label, inputs_at, label};
 use crate::Series;
 use crate::family::{Profile, Update};
 use crate::inference::Situation;
+
 use crate::{Error, Random, Result, Segment, file, validate};
 
 pub(super) const FAMILY: Registration = Registration {
@@ -32,12 +36,16 @@ const HIGHEST_DEGREE: usize = 5;
 struct Trend {
     /// By regime, and then by column.
     priors: Vec<Vec<Prior>>,
+    /// The inputs at which they have no effect.
+    centre: Vec<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Fields {
     degree: usize,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    centre: Vec<f64>,
     regimes: Vec<Regime>,
 }
 
@@ -66,15 +74,15 @@ fn degree_fault(degree: usize) -> Option<String> {
 }
 
 fn read(json: Value) -> Result<Box<dyn Family>> {
-    let Fields { degree, regimes } = file::typed(json)?;
+    let Fields { degree, centre, regimes } = file::typed(json)?;
     degree_fault(degree).map_or(Ok(()), |fault| Err(Error::model("degree", fault)))?;
     validate::not_empty("regimes", regimes.len())?;
     validate::not_empty("regimes[0].columns", regimes[0].columns.len())?;
     let priors = validate::each("regimes", &regimes, |Regime { columns }| {
         validate::length("columns", columns.len(), regimes[0].columns.len(), "column")?;
-        validate::each("columns", columns, |column| Prior::read(column, degree + 1))
+        validate::each("columns", columns, |column| Prior::read(column, degree + 1, centre.len()))
     })?;
-    Ok(Box::new(Trend { priors }))
+    Ok(Box::new(Trend { priors, centre }))
 }
 
 /// Vague enough that each segment of a guess speaks for itself.
@@ -82,6 +90,7 @@ fn blank(blank: &Blank, _: &mut Random) -> Result<Box<dyn Family>> {
     let (degree, profile) = (blank.options.degree.unwrap_or(1), blank.profile);
     degree_fault(degree).map_or(Ok(()), |fault| Err(Error::options(format!("`degree` {fault}"))))?;
     profile.check_spread(blank.series, false, 0)?;
+    let centre = profile.input_means();
     let prior = |column: usize| {
         let (variance, noise) = (profile.deviation(column).powi(2), profile.typical_step(column).powi(2));
         let row = |i: usize| {
@@ -90,14 +99,15 @@ fn blank(blank: &Blank, _: &mut Random) -> Result<Box<dyn Family>> {
                 .collect()
         };
         let mean = (0..=degree).map(|term| if term == 0 { profile.mean(column) } else { 0.0 }).collect();
+        let (covariance, effects) = ((0..=degree).map(row).collect(), vec![0.0; centre.len()]);
         Prior::read(
-            &PriorFields { mean, covariance: (0..=degree).map(row).collect(), shape: 1.0, scale: noise },
+            &PriorFields { mean, covariance, shape: 1.0, scale: noise, effects },
             degree + 1,
+            centre.len(),
         )
     };
-    Ok(Box::new(Trend {
-        priors: vec![(0..blank.series.columns()).map(prior).collect::<Result<_>>()?; blank.regimes],
-    }))
+    let priors = vec![(0..blank.series.columns()).map(prior).collect::<Result<_>>()?; blank.regimes];
+    Ok(Box::new(Trend { priors, centre }))
 }
 
 impl Trend {
@@ -105,22 +115,34 @@ impl Trend {
         self.priors[0][0].mean.len()
     }
 
-    /// Each column's prior, cells and state. The state of a new segment is set from the prior.
+    /// What one column carries along a segment: its posterior, and then its tracks.
+    fn each_state(&self) -> usize {
+        state_size(self.terms()) + track_size(self.terms(), self.inputs())
+    }
+
+    /// The sums of one column in one regime.
+    fn each_statistics(&self) -> usize {
+        statistics(self.terms()) + effect_statistics(self.inputs())
+    }
+
+    /// Each column with the state of its posterior. That of a new segment is set from the prior.
     fn each_column<'a>(
         &'a self,
         span: &'a Span,
         states: &'a mut [f64],
-    ) -> impl Iterator<Item = (&'a Prior, impl Iterator<Item = f64>, &'a mut [f64])> {
-        let (columns, priors) = (self.columns(), &self.priors[span.regime]);
-        let rows = span.series.cells(span.rows.clone());
-        priors.iter().zip(states.chunks_mut(state_size(self.terms()))).enumerate().map(
-            move |(column, (prior, state))| {
-                if span.rows.start == span.start {
-                    state.copy_from_slice(&prior.fresh);
-                }
-                (prior, rows[column..].iter().step_by(columns).copied(), state)
-            },
-        )
+    ) -> impl Iterator<Item = (Column<'a>, &'a mut [f64])> {
+        let (rows, position) = (span.series.cells(span.rows.clone()), span.rows.start - span.start);
+        let inputs = span.series.inputs().map_or(&[][..], |inputs| inputs.cells(span.rows.clone()));
+        let each = self.priors[span.regime].iter().zip(states.chunks_mut(self.each_state())).enumerate();
+        each.map(move |(column, (prior, state))| {
+            let (state, tracks) = state.split_at_mut(prior.fresh.len());
+            if position == 0 {
+                state.copy_from_slice(&prior.fresh);
+                tracks.fill(0.0);
+            }
+            let (cells, stride) = (&rows[column..], self.columns());
+            (Column { prior, position, cells, stride, inputs, centre: &self.centre, tracks }, state)
+        })
     }
 }
 
@@ -137,6 +159,10 @@ impl Family for Trend {
         self.priors[0].len()
     }
 
+    fn inputs(&self) -> usize {
+        self.centre.len()
+    }
+
     fn likelihood(&self) -> Likelihood<'_> {
         Likelihood::Segments(self)
     }
@@ -147,10 +173,10 @@ impl Family for Trend {
             .iter()
             .map(|priors| Regime { columns: priors.iter().map(Prior::fields).collect() })
             .collect();
-        written(FAMILY.name, Fields { degree: self.terms() - 1, regimes })
+        written(FAMILY.name, Fields { degree: self.terms() - 1, centre: self.centre.clone(), regimes })
     }
 
-    fn describe(&self, regime: usize, columns: &[String], _inputs: &[String]) -> Vec<(String, f64)> {
+    fn describe(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
         let mut lines = Vec::new();
         for (column, prior) in self.priors[regime].iter().enumerate() {
             let (noise, spreads) = prior.deviations();
@@ -163,50 +189,70 @@ impl Family for Trend {
                     (label(&format!("sd of {name}"), columns, column), spread),
                 ]);
             }
+            let labels = inputs.iter().map(|input| effect_label(input, columns, column));
+            lines.extend(labels.zip(prior.effects.iter().copied()));
             lines.push((label("noise sd", columns, column), noise));
         }
         lines
     }
 
-    fn simulate(&self, segments: &[Segment], _inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
+    fn simulate(&self, segments: &[Segment], inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
         let mut values = Vec::new();
         for segment in segments {
-            let drawn: Vec<_> = self.priors[segment.regime].iter().map(|prior| prior.draw(random)).collect();
-            for (position, (coefficients, deviation)) in (0..segment.length)
-                .flat_map(|position| drawn.iter().map(move |column| (position as f64, column)))
-            {
-                values.push(
-                    coefficients.iter().rfold(0.0, |sum, coefficient| sum * position + coefficient)
-                        + deviation * random.normal(),
-                );
+            let priors = &self.priors[segment.regime];
+            let drawn: Vec<_> = priors.iter().map(|prior| prior.draw(random)).collect();
+            for position in 0..segment.length {
+                let inputs = inputs_at(inputs, self.inputs(), values.len() / self.columns());
+                for (prior, (coefficients, deviation)) in priors.iter().zip(&drawn) {
+                    let level = coefficients
+                        .iter()
+                        .rfold(0.0, |sum, coefficient| sum * position as f64 + coefficient);
+                    values.push(
+                        level + effect_at(&prior.effects, inputs, &self.centre) + deviation * random.normal(),
+                    );
+                }
             }
         }
         Ok(values)
     }
 
     fn parts(&self, _regime: usize) -> Vec<(&'static str, usize)> {
-        let (count, terms) = (self.columns(), self.terms());
-        vec![("mean", count * terms), ("covariance", count * terms * (terms + 1) / 2), ("noise", 2 * count)]
+        let terms = self.terms();
+        let parts = [
+            ("mean", terms),
+            ("covariance", terms * (terms + 1) / 2),
+            ("effects", self.inputs()),
+            ("noise", 2),
+        ];
+        parts
+            .into_iter()
+            .filter(|part| part.1 > 0)
+            .map(|(name, count)| (name, count * self.columns()))
+            .collect()
     }
 
     fn statistics(&self) -> usize {
-        self.regimes() * self.columns() * statistics(self.terms())
+        self.regimes() * self.columns() * self.each_statistics()
     }
 
     fn maximise(&self, sums: &[f64], update: &mut Update) -> Result<Option<Box<dyn Family>>> {
-        let each = self.priors.iter().flatten().zip(sums.chunks(statistics(self.terms()))).enumerate();
-        let all: Vec<_> = each
-            .map(|(index, (prior, sums))| {
-                prior.maximised(sums, (index / self.columns(), index % self.columns()), update)
-            })
-            .collect();
-        for (regime, sums) in sums.chunks(sums.len() / self.regimes()).enumerate() {
-            update.report_evidence(
-                regime,
-                sums.chunks(statistics(self.terms())).map(|sums| sums[sums.len() - 1]).sum(),
-            );
+        let (mut priors, mut rows) = (vec![Vec::new(); self.regimes()], vec![0.0; self.regimes()]);
+        for column in 0..self.columns() {
+            let own = sums.chunks(self.each_statistics()).skip(column).step_by(self.columns());
+            let lessons: Vec<_> = self
+                .priors
+                .iter()
+                .zip(own)
+                .map(|(priors, sums)| Lesson::new(&priors[column], sums))
+                .collect();
+            rows.iter_mut().zip(&lessons).for_each(|(rows, lesson)| *rows += lesson.rows);
+            priors
+                .iter_mut()
+                .zip(learning::maximised(&lessons, column, update))
+                .for_each(|(all, new)| all.push(new));
         }
-        Ok(Some(Box::new(Self { priors: all.chunks(self.columns()).map(<[Prior]>::to_vec).collect() })))
+        rows.into_iter().enumerate().for_each(|(regime, rows)| update.report_evidence(regime, rows));
+        Ok(Some(Box::new(Self { priors, centre: self.centre.clone() })))
     }
 }
 
@@ -216,13 +262,13 @@ impl SegmentLikelihood for Trend {
     }
 
     fn state_size(&self) -> usize {
-        self.columns() * state_size(self.terms())
+        self.columns() * self.each_state()
     }
 
     fn extend(&self, span: &Span, state: &mut [f64], out: &mut [f64]) {
         out.fill(0.0);
-        for (prior, mut cells, state) in self.each_column(span, state) {
-            with_posterior!(self.terms(), state, posterior => posterior.extend(prior, span.rows.start - span.start, &mut cells, out));
+        for (mut column, state) in self.each_column(span, state) {
+            with_posterior!(self.terms(), state, posterior => posterior.extend(&mut column, out));
         }
     }
 
@@ -234,20 +280,23 @@ impl SegmentLikelihood for Trend {
         _: &Profile,
         sums: &mut [f64],
     ) {
-        let own = sums.chunks_mut(statistics(self.terms())).skip(span.regime * self.columns());
-        for ((prior, mut cells, state), sums) in self.each_column(span, state).zip(own) {
-            with_posterior!(self.terms(), state, posterior => posterior.accumulate(prior, span.rows.start - span.start, &mut cells, weights.ending, sums));
+        let own = sums.chunks_mut(self.each_statistics()).skip(span.regime * self.columns());
+        for ((mut column, state), sums) in self.each_column(span, state).zip(own) {
+            with_posterior!(self.terms(), state, posterior => posterior.accumulate(&mut column, &weights.ending[..span.rows.len()], sums));
         }
     }
 }
 
 impl Predictor for Trend {
-    fn marginals(&self, situation: &Situation, _: &Series, _: usize, add: Add) {
+    fn marginals(&self, situation: &Situation, series: &Series, row: usize, add: Add) {
         let mut states = situation.state.to_vec();
-        for (column, (prior, state)) in
-            self.priors[situation.regime].iter().zip(states.chunks_mut(state_size(self.terms()))).enumerate()
-        {
-            with_posterior!(self.terms(), state, posterior => add(column, 1.0, posterior.predict(prior, situation.position as f64)));
+        let each = self.priors[situation.regime].iter().zip(states.chunks_mut(self.each_state()));
+        for (column, (prior, state)) in each.enumerate() {
+            let (state, shift) = (
+                &mut state[..prior.fresh.len()],
+                effect_at(&prior.effects, series.inputs_at(row), &self.centre),
+            );
+            with_posterior!(self.terms(), state, posterior => add(column, 1.0, posterior.predict(prior, situation.position as f64, shift)));
         }
     }
 }

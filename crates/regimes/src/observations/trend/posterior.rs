@@ -15,13 +15,13 @@ use crate::math::marginal::Marginal;
 use crate::math::matrix::Matrix;
 use crate::math::special::digamma;
 use crate::math::vector::{LANES, load, vectors, vectors_mut};
+use crate::observations::effect_at;
+use crate::observations::likelihood::IMMATERIAL;
 
 /// The rows whose logarithms are taken together.
 const CHUNK: usize = 32;
 /// The running product is folded into its logarithm when it leaves this range.
 const SAFE: std::ops::Range<f64> = 1e-100..1e100;
-/// An end less likely than this changes the sums by less than rounding.
-const IMMATERIAL: f64 = 1e-15;
 
 /// For a polynomial of `P` terms.
 pub(super) struct Posterior<const P: usize> {
@@ -37,6 +37,30 @@ pub(super) struct Posterior<const P: usize> {
     /// The log-likelihood is `log + ½ ln product - shape · ln growth`.
     log: f64,
     product: f64,
+}
+
+/// One column of a span.
+pub(super) struct Column<'a> {
+    pub prior: &'a Prior,
+    /// The position of its first cell. The others follow at this `stride`.
+    pub position: usize,
+    pub cells: &'a [f64],
+    pub stride: usize,
+    /// Row by row.
+    pub inputs: &'a [f64],
+    pub centre: &'a [f64],
+    /// What the segment has shown of the effects: the slope and the curvature of half its squared residuals, with
+    /// the polynomial integrated out. Then, for each input, its latest departure and what `rotated` is for the cells.
+    pub tracks: &'a mut [f64],
+}
+
+/// The slope and the curvature, which begin the tracks and end a column's sums.
+pub(super) fn effect_statistics(inputs: usize) -> usize {
+    inputs * (1 + inputs)
+}
+
+pub(super) fn track_size(terms: usize, inputs: usize) -> usize {
+    effect_statistics(inputs) + inputs * (1 + terms)
 }
 
 pub(super) fn state_size(terms: usize) -> usize {
@@ -108,11 +132,11 @@ impl<const P: usize> Posterior<P> {
         (value, weight)
     }
 
-    /// The distribution of the cell at `position`. The posterior is of no use afterwards.
-    pub fn predict(&mut self, prior: &Prior, position: f64) -> Marginal {
+    /// The distribution of the cell at `position`, to which its inputs add `shift`. The posterior is of no use afterwards.
+    pub fn predict(&mut self, prior: &Prior, position: f64, shift: f64) -> Marginal {
         let (departure, weight) = self.rotate_in(position, 0.0);
         let scale = (prior.scale * self.growth / (self.shape * weight)).sqrt();
-        Marginal::Student { mean: prior.mean[0] - departure, scale, freedom: 2.0 * self.shape }
+        Marginal::Student { mean: prior.mean[0] - departure + shift, scale, freedom: 2.0 * self.shape }
     }
 
     /// `per_square` and `per_row` come from [`constants`].
@@ -130,20 +154,45 @@ impl<const P: usize> Posterior<P> {
         }
     }
 
-    /// Takes in `cells`, the first of which is at `position`, and adds the log-likelihood after each to `out`.
-    pub fn extend(
-        &mut self,
-        prior: &Prior,
-        position: usize,
-        mut cells: impl Iterator<Item = f64>,
-        out: &mut [f64],
-    ) {
-        let mut position = position as f64;
-        for out in out.chunks_mut(CHUNK) {
+    /// Takes in a column's cell number `at`.
+    #[inline(always)]
+    fn take(&mut self, column: &mut Column, at: usize) {
+        let position = (column.position + at) as f64;
+        let mut value = column.cells[at * column.stride] - column.prior.mean[0];
+        if !column.centre.is_empty() {
+            let inputs = &column.inputs[at * column.centre.len()..];
+            value -= effect_at(&column.prior.effects, inputs, column.centre);
+            self.track(position, value, inputs, column);
+        }
+        self.observe(position, value, column.prior.constants);
+    }
+
+    /// Each input goes through the rotation that the `value` is about to go through, which leaves the part of it
+    /// that the polynomial cannot explain.
+    #[inline(never)]
+    fn track(&self, position: f64, value: f64, inputs: &[f64], Column { centre, tracks, .. }: &mut Column) {
+        if value.is_nan() {
+            return;
+        }
+        let (sums, own) = tracks.split_at_mut(effect_statistics(centre.len()));
+        let (departures, rotated) = own.split_at_mut(centre.len());
+        for (input, rotated) in rotated.as_chunks_mut::<P>().0.iter_mut().enumerate() {
+            let mut other = Self { rotated: *rotated, ..*self };
+            departures[input] = other.rotate_in(position, inputs[input] - centre[input]).0;
+            *rotated = other.rotated;
+        }
+        let (residual, weight) = Self { ..*self }.rotate_in(position, value);
+        for (sums, other) in sums.chunks_mut(centre.len()).zip([residual].iter().chain(&*departures)) {
+            sums.iter_mut().zip(&*departures).for_each(|(sum, own)| *sum += weight * own * other);
+        }
+    }
+
+    /// Takes in the cells, and adds the log-likelihood after each to `out`.
+    pub fn extend(&mut self, column: &mut Column, out: &mut [f64]) {
+        for (chunk, out) in out.chunks_mut(CHUNK).enumerate() {
             let [mut logs, mut products, mut shapes, mut growths] = [[1.0; CHUNK]; 4];
-            for (at, cell) in cells.by_ref().take(out.len()).enumerate() {
-                self.observe(position, cell - prior.mean[0], prior.constants);
-                position += 1.0;
+            for at in 0..out.len() {
+                self.take(column, chunk * CHUNK + at);
                 (logs[at], products[at], shapes[at], growths[at]) =
                     (self.log, self.product, self.shape, self.growth);
             }
@@ -153,18 +202,16 @@ impl<const P: usize> Posterior<P> {
     }
 
     /// Like [`Posterior::extend`], but adds the posterior after each cell to `sums`, with the weights in `ending`.
-    pub fn accumulate(
-        &mut self,
-        prior: &Prior,
-        position: usize,
-        cells: impl Iterator<Item = f64>,
-        ending: &[f64],
-        sums: &mut [f64],
-    ) {
-        for ((cell, &weight), position) in cells.zip(ending).zip(position..) {
-            self.observe(position as f64, cell - prior.mean[0], prior.constants);
+    pub fn accumulate(&mut self, column: &mut Column, ending: &[f64], sums: &mut [f64]) {
+        for (at, &weight) in ending.iter().enumerate() {
+            self.take(column, at);
             if weight > IMMATERIAL {
-                self.add_expectations(prior, weight, sums);
+                self.add_expectations(column.prior, weight, sums);
+                let precision = weight * self.shape / (self.growth * column.prior.scale);
+                sums[statistics(P)..]
+                    .iter_mut()
+                    .zip(&*column.tracks)
+                    .for_each(|(sum, own)| *sum += precision * own);
             }
         }
     }
