@@ -27,6 +27,7 @@ pub fn errors(seed: u64) -> Result<[[f64; 2]; 2]> {
     let signs: Vec<usize> = series.values().iter().map(|&value| usize::from(value > 0.0)).collect();
 
     let (mut mixture, mut autoregression) = (FitOptions::default(), FitOptions::default());
+    (mixture.regimes, autoregression.regimes) = (Some(2), Some(2));
     (mixture.family, mixture.components) = (Some("mixture".into()), Some(3));
     (autoregression.family, autoregression.order) = (Some("autoregressive".into()), Some(2));
     let judge = |options: &FitOptions| -> Result<[f64; 2]> {

@@ -8,11 +8,10 @@ mod prior;
 use serde::{Deserialize, Serialize};
 
 use crate::family::Profile;
+use crate::inference::EXACT_ROWS;
 use crate::{Error, Model, Options, Posterior, Result, Series};
 
-/// Up to this many rows, no starts are merged.
-const EXACT_ROWS: usize = 2048;
-/// Beyond that, the candidates kept fall with the rows, within these limits.
+/// Beyond [`EXACT_ROWS`], the candidates kept fall with the rows, within these limits.
 const FEWEST_CANDIDATES: usize = 16;
 const MOST_CANDIDATES: usize = 128;
 const CANDIDATE_BUDGET: usize = 10_000_000;

@@ -20,6 +20,7 @@ pub(crate) use follow::{Belief, Count, Follower, Situation, Step, Visit, followe
 use lattice::Lattice;
 pub use options::{Counts, Options, Smoother};
 use recent::Recent;
+pub(crate) use segments::EXACT_ROWS;
 use segments::Segments;
 use state::Carried;
 use trace::{Chooser, Tracer};

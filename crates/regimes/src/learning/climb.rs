@@ -30,6 +30,8 @@ pub(super) struct Climb {
     pub statistics: Statistics,
     pub flaws: Vec<Flaw>,
     pub trace: Vec<f64>,
+    /// The trace of the climbs that this one goes on from.
+    pub earlier: Vec<f64>,
     pub stopped: Option<Stopped>,
     /// Counted at the start, where only the zeros that are meant are zero.
     pub parameters: usize,
@@ -47,11 +49,21 @@ impl Climb {
             statistics,
             flaws: Vec::new(),
             trace: Vec::new(),
+            earlier: Vec::new(),
             stopped: None,
             parameters,
             inference,
             reach: 1.0,
         })
+    }
+
+    /// Goes on from a `model` that was made from this one's. The trace goes on too, unless that is a step down.
+    pub fn resumed(&self, model: Model, inference: Options, job: &Job) -> Result<Self> {
+        let mut next = Self::new(model, inference, job)?;
+        if next.objective() >= self.objective() - self.rounding(job) {
+            next.earlier = [&self.earlier[..], &self.trace].concat();
+        }
+        next.advanced(usize::MAX, job)
     }
 
     pub fn objective(&self) -> f64 {

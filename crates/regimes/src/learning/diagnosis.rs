@@ -2,7 +2,7 @@
 
 use super::climb::Climb;
 use super::update::Flaw;
-use super::{Job, Stopped};
+use super::{Job, Moves, Stopped};
 use crate::{Duration, Series};
 
 /// A regime that holds fewer rows than these is empty, or too thin to trust.
@@ -11,6 +11,8 @@ const THIN: f64 = 2.5;
 /// A collapse is real if it takes in most of its regime and this many rows, in stretches of this mean length.
 const REAL_ROWS: f64 = 10.0;
 const REAL_STRETCH: f64 = 5.0;
+/// An input that moves log odds this far in one of its deviations is running away.
+const DECISIVE: f64 = 10.0;
 
 /// Whether the likelihood is inflated by a regime that has shrunk onto a few rows or scattered ties.
 pub(super) fn is_spurious(climb: &Climb) -> bool {
@@ -43,7 +45,8 @@ pub(super) fn capped(climb: &Climb, job: &Job, excess: f64) -> Vec<(usize, usize
         let (at_cap, all) =
             (tables.iter().map(|table| table[max - 1]).sum::<f64>(), tables.iter().flatten().sum::<f64>());
         let excess = if matches!(duration, Duration::Uniform { .. }) { 3.0 } else { excess };
-        (all > EMPTY && at_cap * (max - duration.min() + 1) as f64 >= excess * all).then_some((regime, max))
+        let is_crowded = all > EMPTY && at_cap * (max - duration.min() + 1) as f64 >= excess * all;
+        (is_crowded || has_to_repeat(climb, job, regime)).then_some((regime, max))
     };
     durations
         .iter()
@@ -51,6 +54,16 @@ pub(super) fn capped(climb: &Climb, job: &Job, excess: f64) -> Vec<(usize, usize
         .filter(|(regime, _)| !job.constraints.holds("durations", *regime))
         .filter_map(binds)
         .collect()
+}
+
+/// Whether the search had to let a regime follow itself, in a family to which that means nothing.
+fn has_to_repeat(climb: &Climb, job: &Job, regime: usize) -> bool {
+    let (model, counts) = (&climb.model, &climb.statistics.chain);
+    let is_meant =
+        job.options.init.is_some() || model.regimes() == 1 || model.family.likelihood().sees_starts();
+    let is_last = job.options.chain == Some(Moves::LeftToRight) && regime + 1 == model.regimes();
+    let is_tied = job.constraints.is_shared("transitions");
+    !(is_meant || is_last || is_tied) && counts.segments(regime) - counts.visits(regime) > 0.5
 }
 
 /// `place[regime]` is the number that a regime of the climb has in the final model.
@@ -87,6 +100,7 @@ pub(super) fn warnings(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String>
     }
     warnings.extend(thin_durations(climb, job, place));
     warnings.extend(input_warnings(job));
+    warnings.extend(separations(climb, job, place));
     warnings.extend(stop_warning(climb, job));
     warnings.dedup();
     warnings
@@ -119,6 +133,31 @@ fn input_warnings(job: &Job) -> Vec<String> {
         format!("{rows} row(s) lack one of the `transition_inputs`, which counts as its mean there")
     });
     silent.into_iter().chain(centred).collect()
+}
+
+/// Where an input tells the moves out of a regime apart without fail, the likelihood rises with its effect for ever.
+fn separations(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String> {
+    let chain = &climb.model.chain;
+    let (Some(effects), Some(inputs)) = (chain.effects(), job.data.series.transition_inputs()) else {
+        return Vec::new();
+    };
+    let warning = |from: usize| {
+        let logit = chain.logit(effects, from);
+        let is_decisive = |input: &usize| {
+            let pull =
+                |to: usize| (logit.effects[to][*input] - logit.effects[logit.reference(from)][*input]).abs();
+            let mut possible = (0..chain.regimes()).filter(|&to| logit.probabilities[to] > 0.0);
+            possible.any(|to| pull(to) * job.data.profile.transition_deviation(*input) > DECISIVE)
+        };
+        let input =
+            (0..chain.inputs()).find(is_decisive).filter(|_| !job.constraints.holds("transitions", from))?;
+        Some(format!(
+            "{} of `transition_inputs` makes the moves out of regime {} all but certain, so its effect may have no finite best value; give more switches, or fewer inputs",
+            inputs.column_name(input),
+            place[from]
+        ))
+    };
+    (0..chain.regimes()).filter_map(warning).collect()
 }
 
 fn stop_warning(climb: &Climb, job: &Job) -> Option<String> {

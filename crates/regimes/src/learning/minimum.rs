@@ -33,7 +33,7 @@ pub(super) fn learned(mut climb: Climb, job: &Job) -> Result<Climb> {
         if score == climb.statistics.log_likelihood {
             break;
         }
-        climb = Climb::new(model, climb.inference, job)?.advanced(usize::MAX, job)?;
+        climb = climb.resumed(model, climb.inference.clone(), job)?;
     }
     Ok(Climb { parameters: parameters + raised.iter().filter(|&&raised| raised).count(), ..climb })
 }

@@ -57,7 +57,7 @@ pub(crate) const NEGLIGIBLE: f64 = 1e-12;
 ///
 /// let counts = [1.0, 0.0, 2.0, 1.0, 1.0, 30.0, 28.0, 35.0, 31.0, 0.0, 1.0, 1.0];
 /// let mut options = FitOptions::default();
-/// options.family = Some("poisson".into());
+/// (options.regimes, options.family) = (Some(2), Some("poisson".into()));
 ///
 /// let fit = regimes::fit(&Series::new(&counts[..], 1)?, &options)?;
 /// assert_eq!(fit.stopped, Stopped::Converged);
@@ -108,13 +108,13 @@ pub fn fit_watched(
 /// For options that are complete, and leave no choice of size.
 fn fit_one(series: &Series, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
     let workers = Workers::new(options.threads)?;
-    let mut shape = match &options.init {
-        Some(init) => labels::named_after(init.clone(), series)?,
-        None => shape(series, options)?,
+    let (mut shape, profile) = match &options.init {
+        Some(init) => (labels::named_after(init.clone(), series)?, None),
+        None => shape(series, options).map(|(shape, profile)| (shape, Some(profile)))?,
     };
     if let Some(inputs) = series.transition_inputs().filter(|_| shape.chain.effects().is_none()) {
         let none = vec![vec![vec![0.0; inputs.columns()]; shape.regimes()]; shape.regimes()];
-        shape.chain = shape.chain.with_effects(Profile::new(series)?.transition_centre(), none)?;
+        shape.chain = shape.chain.with_effects(Profile::centre_of(inputs), none)?;
     }
     let names = &mut shape.names;
     for (names, part) in [
@@ -126,7 +126,8 @@ fn fit_one(series: &Series, options: &FitOptions, watcher: Watcher) -> Result<Fi
     }
     shape.rules = Rules::of(options);
     let (constraints, series) = (Constraints::new(options, &shape)?, shape.prepare(series)?);
-    let profile = Profile::new(&series)?;
+    // A new model reads the series as it is, unless it gives its symbols other numbers.
+    let profile = profile.filter(|_| series.symbols().is_none()).map_or_else(|| Profile::new(&series), Ok)?;
     profile.check_inputs(&series, !options.no_intercept)?;
     let job =
         Job { data: Data::new(series, profile, workers), options, constraints, watch: Watch::new(watcher) };
@@ -149,11 +150,10 @@ fn from_scratch(shape: &Model, job: &Job) -> Result<Climb> {
     if best.statistics.merged == 0.0 {
         return Ok(best);
     }
-    Climb { parameters: best.parameters, ..Climb::new(best.model, job.inference(), job)? }
-        .advanced(usize::MAX, job)
+    Ok(Climb { parameters: best.parameters, ..best.resumed(best.model.clone(), job.inference(), job)? })
 }
 
-fn shape(series: &Series, options: &FitOptions) -> Result<Model> {
+fn shape(series: &Series, options: &FitOptions) -> Result<(Model, Profile)> {
     let (family, profile, names) =
         (observations::wanted_by(options)?, Profile::new(series)?, labels::regime_names(series, options)?);
     let regimes = names.as_ref().map(Vec::len).or(options.regimes).unwrap_or(1);
@@ -166,7 +166,7 @@ fn shape(series: &Series, options: &FitOptions) -> Result<Model> {
     let blank = Blank { regimes, options, series, profile: &profile, guess: &[] };
     let mut model = starts::blank_model(family, &blank, &mut Random::new(0, 0))?;
     model.names.regimes = names;
-    Ok(model)
+    Ok((model, profile))
 }
 
 /// All that the climbs of one fit share.

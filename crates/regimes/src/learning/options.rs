@@ -110,6 +110,19 @@ pub struct FitOptions {
 }
 
 /// The moves that a chain may make.
+///
+/// ```
+/// use regimes::{FitOptions, Moves, Series};
+///
+/// let counts = Series::new(vec![31.0, 28.0, 35.0, 30.0, 1.0, 0.0, 2.0, 1.0], 1)?;
+/// let mut options = FitOptions::default();
+/// (options.regimes, options.family) = (Some(2), Some("poisson".into()));
+/// options.chain = Some(Moves::LeftToRight);
+///
+/// let model = regimes::fit(&counts, &options)?.model;
+/// assert_eq!(model.chain().transitions()[1], [0.0, 1.0]);
+/// # Ok::<(), regimes::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -124,6 +137,20 @@ pub enum Moves {
 }
 
 /// How the regime of a sequence's first row is drawn.
+///
+/// ```
+/// use regimes::{FitOptions, Initial, Series};
+///
+/// let counts = Series::new(vec![31.0, 28.0, 35.0, 30.0, 1.0, 0.0, 2.0, 1.0, 29.0], 1)?;
+/// let mut options = FitOptions::default();
+/// (options.regimes, options.family) = (Some(2), Some("poisson".into()));
+/// options.initial = Some(Initial::Stationary);
+///
+/// let chain = regimes::fit(&counts, &options)?.model.chain().clone();
+/// let flow = |from: usize| chain.initial()[from] * chain.transitions()[from][1 - from];
+/// assert!((flow(0) - flow(1)).abs() < 1e-12);
+/// # Ok::<(), regimes::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]

@@ -20,7 +20,8 @@ pub struct Fit {
     pub aic: f64,
     /// Schwarz's criterion, counting the rows that are not wholly missing; lower is better.
     pub bic: f64,
-    /// The number of EM iterations that led to the model from its start.
+    /// The number of EM iterations that led to the model from its start. With explicit durations, the Markov
+    /// model that they were added to is part of that start.
     pub iterations: usize,
     /// The objective after each of them: the log-likelihood, joint with any labels, plus the log of any prior.
     pub trace: Vec<f64>,

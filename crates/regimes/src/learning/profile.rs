@@ -112,6 +112,15 @@ impl Profile {
         self.inputs.iter().map(|input| input.mean).collect()
     }
 
+    /// The mean of each column.
+    pub(crate) fn centre_of(inputs: &Series) -> Vec<f64> {
+        Column::all(Some(inputs)).iter().map(|input| input.mean).collect()
+    }
+
+    pub(crate) fn transition_deviation(&self, input: usize) -> f64 {
+        self.transition_inputs[input].deviation
+    }
+
     pub(crate) fn transition_centre(&self) -> Vec<f64> {
         self.transition_inputs.iter().map(|input| input.mean).collect()
     }

@@ -58,7 +58,7 @@ pub(super) fn report(climb: Climb, shape: &Model, job: &Job) -> Result<Fit> {
         parameters,
         aic: 2.0 * parameters as f64 - 2.0 * log_likelihood,
         bic: (job.data.profile.rows as f64).ln() * parameters as f64 - 2.0 * log_likelihood,
-        iterations: climb.trace.len(),
+        iterations: climb.earlier.len() + climb.trace.len(),
         stopped: climb.stopped.unwrap_or(Stopped::IterationLimit),
         degenerate: diagnosis::is_degenerate(&climb),
         warnings: diagnosis::warnings(&climb, job, &place),
@@ -67,7 +67,7 @@ pub(super) fn report(climb: Climb, shape: &Model, job: &Job) -> Result<Fit> {
         exact: climb.statistics.exact,
         comparison: None,
         is_unsound: diagnosis::is_unsound(&climb),
-        trace: climb.trace,
+        trace: [climb.earlier, climb.trace].concat(),
     })
 }
 

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::watch::Watcher;
 use super::{Fit, FitOptions, Stopped, fit_one};
 use crate::family::Likelihood;
-use crate::{Error, Model, Options, Result, Series};
+use crate::{End, Error, Model, Options, Result, Series};
 
 /// The most regimes that are tried unasked.
 const MOST_UNASKED: usize = 6;
@@ -42,6 +42,19 @@ impl fmt::Display for Criterion {
 }
 
 /// The models that a fit chose among.
+///
+/// ```
+/// use regimes::{Criterion, FitOptions, Series};
+///
+/// let counts = Series::new(vec![31.0, 28.0, 35.0, 30.0, 1.0, 0.0, 2.0, 1.0], 1)?;
+/// let mut options = FitOptions::default();
+/// options.family = Some("poisson".into());
+/// (options.max_regimes, options.criterion) = (Some(3), Some(Criterion::Aic));
+///
+/// let comparison = regimes::fit(&counts, &options)?.comparison.unwrap();
+/// assert_eq!((comparison.candidates.len(), comparison.candidates[0].regimes), (3, 2));
+/// # Ok::<(), regimes::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Comparison {
@@ -104,6 +117,14 @@ struct Contest<'a> {
 pub(super) fn choose(series: &Series, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
     let criterion = options.criterion.unwrap_or_default();
     let orders = options.max_order.map(|most| options.order.unwrap_or(1).min(most)..=most);
+    if criterion == Criterion::HeldOut
+        && options.end == Some(End::Complete)
+        && series.sequences().len() < PARTS
+    {
+        return Err(Error::options(format!(
+            "the held-out `criterion` cuts the sequences short unless there are {PARTS} or more, so their `end` cannot be complete; use bic"
+        )));
+    }
     let all = on_common_rows(series, options);
     let training = (criterion == Criterion::HeldOut).then(|| all.stretches(&training_rows(series)));
     let mut contest =

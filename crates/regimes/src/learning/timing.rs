@@ -7,7 +7,7 @@ use super::{Job, Stopped};
 use crate::chain::duration::LONGEST_DURATION;
 use crate::math::normalise;
 use crate::observations::Likelihood;
-use crate::{Chain, Duration, Error, Model, Result};
+use crate::{Chain, Duration, Error, ErrorKind, Model, Result};
 
 const FAMILIES: [&str; 5] = ["table", "uniform", "geometric", "poisson", "negative-binomial"];
 /// A default cap doubles while its length is at least this crowded; see [`capped`].
@@ -44,18 +44,19 @@ fn with_growing_cap(family: &str, first: &[Climb], job: &Job) -> Result<Climb> {
     let longest_run = job.segments(&first[0].model)?.iter().map(|segment| segment.length).max().unwrap_or(1);
     let mut max = job.options.max_duration.unwrap_or((2 * longest_run.max(min).max(10)).min(limit));
     loop {
-        // Each model is tried with lengths as loose as a Markov chain's, and, if that is cheap, with
-        // tighter ones.
-        let start = |index: usize| timed(&first[index / 2], family, min, max, [1.0, 6.0][index % 2], job);
-        let is_costly = matches!(first[0].model.family.likelihood(), Likelihood::State(_));
-        let best = search(
-            if is_costly { 1 } else { 2 * first.len() },
-            start,
-            FIRST_ROUND,
-            &first[0].inference,
-            job,
-        )?
-        .swap_remove(0);
+        // A regime may follow itself only if that means something: to a family of segments, or to one that resets.
+        let repeats = first[0].model.regimes() == 1 || first[0].model.family.likelihood().sees_starts();
+        let best = match best_timed(family, first, [min, max], repeats, job) {
+            // Or if its runs are longer than the cap and no other regime can break them, as under gamma noise.
+            Err(error)
+                if error.kind() == ErrorKind::Impossible
+                    && !repeats
+                    && job.data.series.labels().is_none() =>
+            {
+                best_timed(family, first, [min, max], true, job).map_err(|_| error)
+            }
+            other => other,
+        }?;
         if job.options.max_duration.is_some()
             || max >= limit
             || job.watch.is_interrupted()
@@ -67,7 +68,22 @@ fn with_growing_cap(family: &str, first: &[Climb], job: &Job) -> Result<Climb> {
     }
 }
 
-fn timed(first: &Climb, family: &str, min: usize, max: usize, successes: f64, job: &Job) -> Result<Model> {
+/// Each model is tried with lengths as loose as a Markov chain's, and, if that is cheap, with tighter ones.
+fn best_timed(family: &str, first: &[Climb], limits: [usize; 2], repeats: bool, job: &Job) -> Result<Climb> {
+    let start = |index: usize| timed(&first[index / 2], family, limits, [1.0, 6.0][index % 2], repeats, job);
+    let is_costly = matches!(first[0].model.family.likelihood(), Likelihood::State(_));
+    let starts = if is_costly { 1 } else { 2 * first.len() };
+    Ok(search(starts, start, FIRST_ROUND, &first[0].inference, job)?.swap_remove(0))
+}
+
+fn timed(
+    first: &Climb,
+    family: &str,
+    [min, max]: [usize; 2],
+    successes: f64,
+    repeats: bool,
+    job: &Job,
+) -> Result<Model> {
     let (statistics, regimes) = (&first.statistics, first.model.regimes());
     let duration = |regime: usize| {
         let mean = statistics.occupancy[regime] / statistics.chain.segments(regime).max(1.0);
@@ -90,9 +106,7 @@ fn timed(first: &Climb, family: &str, min: usize, max: usize, successes: f64, jo
             _ => spread,
         }
     };
-    // Every other regime stays within reach, whatever the first fit has ruled out. A regime may follow
-    // itself only if that means something: to a family of segments, or to one that resets.
-    let repeats = regimes == 1 || first.model.family.likelihood().sees_starts();
+    // Every other regime stays within reach, whatever the first fit has ruled out.
     let mut switches = first.model.chain.switches();
     for (from, row) in switches.iter_mut().enumerate() {
         row.iter_mut()
@@ -139,8 +153,7 @@ fn with_learned_limits(smooth: &Climb, job: &Job) -> Result<Climb> {
         .flat_map(|regime| [(regime, 0), (regime, 1)])
         .filter(|&(regime, side)| given[side].is_none() && job.constraints.leads("durations", regime))
         .collect();
-    let mut climb =
-        Climb::new(limited(&smooth.model, &limits)?, job.inference(), job)?.advanced(usize::MAX, job)?;
+    let mut climb = smooth.resumed(limited(&smooth.model, &limits)?, job.inference(), job)?;
     while climb.stopped != Some(Stopped::Interrupted) {
         let score = |limits: &[[usize; 2]]| {
             limited(&climb.model, limits).and_then(|model| job.score(&model)).unwrap_or(f64::NEG_INFINITY)
@@ -150,8 +163,7 @@ fn with_learned_limits(smooth: &Climb, job: &Job) -> Result<Climb> {
             break;
         }
         limits = better;
-        climb =
-            Climb::new(limited(&climb.model, &limits)?, job.inference(), job)?.advanced(usize::MAX, job)?;
+        climb = climb.resumed(limited(&climb.model, &limits)?, job.inference(), job)?;
     }
     let leaders = (0..limits.len()).filter(|&regime| job.constraints.leads("durations", regime)).count();
     Ok(Climb { parameters: smooth.parameters - 2 * leaders + free.len(), ..climb })

@@ -23,6 +23,18 @@ impl Model {
     /// Draws new values for a series: the result has its sequences and its inputs. A row whose inputs have a
     /// missing cell is missing. The series' own values and labels make no difference.
     ///
+    /// ```
+    /// use regimes::{Chain, Model, Series};
+    /// use serde_json::json;
+    ///
+    /// let line = json!({"family": "gaussian", "regimes": [{"mean": [1], "effects": [[2]], "covariance": [[1e-6]]}]});
+    /// let model = Model::with_observations(Chain::new(vec![1.0], vec![vec![1.0]])?, line)?;
+    ///
+    /// let blank = Series::new(vec![f64::NAN; 2], 1)?.with_inputs(Series::new(vec![0.0, 10.0], 1)?)?;
+    /// assert!((model.simulate_like(&blank, 7)?.series.values()[1] - 21.0).abs() < 0.01);
+    /// # Ok::<(), regimes::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// As for [`Model::simulate`], and unless the series has the model's inputs.
     pub fn simulate_like(&self, series: &Series, seed: u64) -> Result<Simulation> {

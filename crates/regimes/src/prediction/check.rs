@@ -75,6 +75,21 @@ pub struct DurationCheck {
 impl Model {
     /// Checks the model against a series. Labels play no part.
     ///
+    /// ```
+    /// # use regimes::{Chain, Model, Options, Series};
+    /// # let chain = Chain::new(vec![0.5, 0.5], vec![vec![0.9, 0.1], vec![0.25, 0.75]])?;
+    /// # let counts = serde_json::json!({"family": "poisson", "regimes": [{"rate": [2.0]}, {"rate": [90.0]}]});
+    /// # let model = Model::with_observations(chain, counts)?;
+    /// // Counts at a rate of 2 or of 90. The second regime is left with probability 0.25.
+    /// let options = &Options::default();
+    /// assert!(model.check(&model.simulate(300, 1)?.series, options)?.advice.is_empty());
+    ///
+    /// let regular: Vec<f64> = (0..300).map(|row| if row % 20 < 10 { 2.0 } else { 90.0 }).collect();
+    /// let advice = model.check(&Series::new(regular, 1)?, options)?.advice;
+    /// assert!(advice.iter().any(|line| line.contains("explicit `durations`")));
+    /// # Ok::<(), regimes::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// As for [`Model::filter`].
     pub fn check(&self, series: &Series, options: &Options) -> Result<Check> {

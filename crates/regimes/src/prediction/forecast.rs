@@ -162,6 +162,19 @@ impl Model {
 impl Stream {
     /// Forecasts this many `steps` past the latest row, as [`Model::forecast`] does. The stream stays as it is.
     ///
+    /// ```
+    /// # use regimes::{Chain, Model, Options, Series};
+    /// # let chain = Chain::new(vec![0.5, 0.5], vec![vec![0.9, 0.1], vec![0.25, 0.75]])?;
+    /// # let counts = serde_json::json!({"family": "poisson", "regimes": [{"rate": [2.0]}, {"rate": [90.0]}]});
+    /// # let model = Model::with_observations(chain, counts)?;
+    /// // Counts at a rate of 2 or of 90. The second regime is left with probability 0.25.
+    /// let mut stream = model.stream(&Options::default())?;
+    /// stream.push(&[88.0])?;
+    /// let ahead = stream.forecast(2, &regimes::ForecastOptions::default())?;
+    /// assert!((ahead.lasting[1] - 0.75 * 0.75).abs() < 1e-9);
+    /// # Ok::<(), regimes::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If there are no rows yet, the future inputs are missing, or the family has lags and one of them is missing.
     pub fn forecast(&mut self, steps: usize, ahead: &ForecastOptions) -> Result<Forecast> {

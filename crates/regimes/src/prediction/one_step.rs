@@ -104,6 +104,18 @@ impl Model {
 
     /// Predicts each row from the rows before it, for backtests, anomaly scores and residuals. Labels play no part.
     ///
+    /// ```
+    /// # use regimes::{Chain, Model, Options, Series};
+    /// # let chain = Chain::new(vec![0.5, 0.5], vec![vec![0.9, 0.1], vec![0.25, 0.75]])?;
+    /// # let counts = serde_json::json!({"family": "poisson", "regimes": [{"rate": [2.0]}, {"rate": [90.0]}]});
+    /// # let model = Model::with_observations(chain, counts)?;
+    /// // Counts at a rate of 2 or of 90. The second regime is left with probability 0.25.
+    /// let predicted = model.one_step(&Series::new(vec![88.0, 93.0, 400.0], 1)?, &Options::default())?;
+    /// assert!((predicted.mean[1] - 68.0).abs() < 1e-9);
+    /// assert!(predicted.log_likelihoods[2] < -100.0 && predicted.residuals[2] > 10.0);
+    /// # Ok::<(), regimes::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// As for [`Model::filter`].
     pub fn one_step(&self, series: &Series, options: &Options) -> Result<OneStep> {

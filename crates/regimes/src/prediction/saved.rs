@@ -60,6 +60,19 @@ impl Saved {
 impl Stream {
     /// All that is needed to go on later, the model included. A resumed stream gives the same bits.
     ///
+    /// ```
+    /// # use regimes::{Chain, Model, Options, Series};
+    /// # let chain = Chain::new(vec![0.5, 0.5], vec![vec![0.9, 0.1], vec![0.25, 0.75]])?;
+    /// # let counts = serde_json::json!({"family": "poisson", "regimes": [{"rate": [2.0]}, {"rate": [90.0]}]});
+    /// # let model = Model::with_observations(chain, counts)?;
+    /// // Counts at a rate of 2 or of 90. The second regime is left with probability 0.25.
+    /// let mut stream = model.stream(&Options::default())?;
+    /// stream.push(&[88.0])?;
+    /// let mut resumed = regimes::Stream::from_json(&stream.to_json()?)?;
+    /// assert_eq!(resumed.push(&[20.0])?.probabilities, stream.push(&[20.0])?.probabilities);
+    /// # Ok::<(), regimes::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If the family is one of your own that cannot be saved.
     pub fn to_json(&self) -> Result<String> {

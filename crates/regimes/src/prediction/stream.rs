@@ -1,6 +1,7 @@
 //! A filter that takes a row at a time.
 
 use std::collections::VecDeque;
+use std::fmt;
 
 use crate::answers::state::unpooled;
 use crate::family::Likelihood;
@@ -37,6 +38,16 @@ pub struct Stream {
     pub(super) lag: usize,
     /// For a model with a transform, the latest row as it was given.
     pub(super) levels: Vec<f64>,
+}
+
+impl fmt::Debug for Stream {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter
+            .debug_struct("Stream")
+            .field("rows", &self.rows())
+            .field("lag", &self.lag)
+            .finish_non_exhaustive()
+    }
 }
 
 impl Model {
@@ -155,6 +166,20 @@ impl Stream {
     /// The probability of each regime `back` rows before the latest, given all rows so far. It is what
     /// [`Model::smooth`] gives for them with an open end, except that where answers are not exact the two
     /// approximate in different ways. It takes `back` steps for each regime.
+    ///
+    /// ```
+    /// # use regimes::{Chain, Model, Options, Series};
+    /// # let chain = Chain::new(vec![0.5, 0.5], vec![vec![0.9, 0.1], vec![0.25, 0.75]])?;
+    /// # let counts = serde_json::json!({"family": "poisson", "regimes": [{"rate": [2.0]}, {"rate": [90.0]}]});
+    /// # let model = Model::with_observations(chain, counts)?;
+    /// // Counts at a rate of 2 or of 90. The second regime is left with probability 0.25.
+    /// let mut stream = model.stream(&Options::default())?.with_lag(1)?;
+    /// for count in [1.0, f64::NAN, 88.0] {
+    ///     stream.push(&[count])?;
+    /// }
+    /// assert!((stream.smoothed(1)?[1] - 0.075 / (0.075 + 0.09)).abs() < 1e-9);
+    /// # Ok::<(), regimes::Error>(())
+    /// ```
     ///
     /// # Errors
     /// If there is no such row, or it lies beyond the stream's [lag](Stream::with_lag).

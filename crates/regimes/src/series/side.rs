@@ -43,6 +43,20 @@ impl<'a> Series<'a> {
     /// Adds covariates for the transitions. Those of a row drive the move into that row, and a missing one
     /// has no effect on it.
     ///
+    /// ```
+    /// use regimes::{FitOptions, Series};
+    ///
+    /// let heat = Series::new(vec![12.0, 30.0, 28.0, 14.0, 29.0, 27.0, 15.0, 11.0], 1)?;
+    /// let calls = Series::new(vec![1.0, 40.0, 44.0, 2.0, 0.0, 39.0, 41.0, 1.0], 1)?.with_transition_inputs(heat)?;
+    /// let mut options = FitOptions::default();
+    /// (options.regimes, options.family) = (Some(2), Some("poisson".into()));
+    ///
+    /// let model = regimes::fit(&calls, &options)?.model;
+    /// let rising = |heat: f64| model.chain().transitions_at(&[heat]).map(|rows| rows[0][1]);
+    /// assert!(rising(30.0)? > rising(10.0)?);
+    /// # Ok::<(), regimes::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// As for [`Series::with_inputs`].
     pub fn with_transition_inputs(mut self, inputs: Series<'a>) -> Result<Self> {
@@ -54,6 +68,18 @@ impl<'a> Series<'a> {
     /// Adds the regimes that are known: one column of symbols or numbers, missing where the regime is not.
     /// A fit names its regimes after them. Any other answer is conditioned on them, and a log-likelihood is
     /// then joint with them.
+    ///
+    /// ```
+    /// use regimes::{FitOptions, Series};
+    ///
+    /// let known = Series::new(vec![0.0, 0.0, f64::NAN, 1.0, f64::NAN, 1.0], 1)?.with_symbols(["awake", "asleep"])?;
+    /// let pulse = Series::new(vec![72.0, 78.0, 75.0, 54.0, 51.0, 57.0], 1)?.with_labels(known)?;
+    ///
+    /// let model = regimes::fit(&pulse, &FitOptions::default())?.model;
+    /// assert_eq!(model.names().regimes.as_ref().unwrap()[1], "asleep");
+    /// assert!((model.describe(1)[0].1 - 54.0).abs() < 1e-6);
+    /// # Ok::<(), regimes::Error>(())
+    /// ```
     ///
     /// # Errors
     /// Unless they are one column, with one row for each row of this series and at least one label.

@@ -9,7 +9,7 @@ use crate::math::vector::{Join, LANES, padded};
 
 const NEVER: f64 = f64::NEG_INFINITY;
 /// Unless told otherwise, all starts are kept for this many rows, and this many from then on.
-const EXACT_ROWS: usize = 2048;
+pub(crate) const EXACT_ROWS: usize = 2048;
 const CANDIDATES: usize = 128;
 
 /// The possible starts of one regime's current segment, oldest first.

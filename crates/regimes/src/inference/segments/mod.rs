@@ -19,6 +19,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 pub(super) use follow::follower;
+pub(crate) use forward::EXACT_ROWS;
 use forward::{Frontier, Record};
 use source::{Form, Layers, Source};
 
