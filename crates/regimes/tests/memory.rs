@@ -80,6 +80,8 @@ fn memory_is_a_few_tables_of_rows_by_regimes_and_flat_over_iterations() {
     check("bounded", &model(8, 3.0, Some(Duration::Poisson { min: 1, max: 400, rate: 150.0 })), 200_000, 8.0);
     check("geometric", &model(8, 3.0, Some(Duration::Geometric { min: 20, probability: 0.01 })), 50_000, 2.0);
     check_change_points();
+    check_hamilton();
+    check_streams();
 }
 
 /// A table of all starts at all rows would be 50,000.
@@ -97,4 +99,48 @@ fn check_change_points() {
         tables(model, series, || regimes::changepoints(series, &Default::default())),
     ];
     assert!(peaks.iter().all(|&peak| peak < 40.0), "{peaks:?}");
+}
+
+/// Smoothing holds the 8 lists of earlier regimes for each regime, and a fit holds them twice.
+fn check_hamilton() {
+    let regimes = [0, 3].map(|mean| json!({"mean": mean, "coefficients": [0.3, 0.1, -0.2], "variance": 1}));
+    let family = json!({"family": "hamilton", "order": 3, "regimes": regimes});
+    let model = &Model::with_observations(model(2, 0.0, None).chain().clone(), family).unwrap();
+    let (series, options) = (&model.simulate(30_000, 1).unwrap().series, &Options::default());
+    let mut steps = FitOptions::default();
+    (steps.init, steps.max_iterations) = (Some(model.clone()), Some(3));
+    let peaks = [
+        (tables(model, series, || model.score(series, options)), 0.5),
+        (tables(model, series, || model.smooth(series, options)), 10.5),
+        (tables(model, series, || regimes::fit(series, &steps)), 18.0),
+    ];
+    assert!(peaks.iter().all(|(peak, limit)| peak < limit), "{peaks:?}");
+}
+
+/// After 500 rows, 2,500 more must not raise the peak.
+fn check_streams() {
+    let bounded = model(2, 3.0, Some(Duration::Poisson { min: 1, max: 12, rate: 5.0 }));
+    let markov = model(2, 3.0, None);
+    let prior = json!({"columns": [{"mean": [0], "covariance": [[25]], "shape": 5, "scale": 5}]});
+    let (shape, lagged) = (
+        json!({"knots": [[0], [3]], "covariance": [[1]]}),
+        json!({"mean": 0, "coefficients": [0.3], "variance": 1}),
+    );
+    let others = [
+        (&markov, json!({"family": "trend", "degree": 0, "regimes": [prior, prior]})),
+        (&markov, json!({"family": "hamilton", "order": 1, "regimes": [lagged, lagged]})),
+        (&bounded, json!({"family": "template", "regimes": [shape, shape]})),
+    ];
+    let others = others.map(|(own, family)| Model::with_observations(own.chain().clone(), family).unwrap());
+    for model in others.iter().chain([&markov, &bounded]) {
+        let (series, mut options) = (model.simulate(3000, 1).unwrap().series, Options::default());
+        options.candidates = Some(16);
+        let [short, long] = [500, 3000].map(|rows| {
+            tables(model, &series, || {
+                let mut stream = model.stream(&options)?.with_lag(5)?;
+                series.values()[..rows].chunks(1).try_for_each(|row| stream.push(row).map(drop))
+            })
+        });
+        assert!(long <= 1.05 * short, "{}: {short} and then {long}", model.family().name());
+    }
 }

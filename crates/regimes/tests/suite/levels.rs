@@ -7,7 +7,7 @@ use std::process::Command;
 use regimes::Options;
 use serde_json::json;
 
-use crate::families::{ALL, gaussian};
+use crate::families::{ALL, Family, gaussian};
 use crate::kit::Case;
 use crate::support::chains::{self, Timing};
 use crate::support::draw::Draw;
@@ -56,7 +56,10 @@ fn cases() -> Vec<Case> {
     let (draw, mut cases) = (&mut Draw::new(1), Vec::new());
     let mut sizes = [1, 2, 3, 4, 5, 8, 9, 17].into_iter().cycle();
     for timing in [None, timing(Some("negative-binomial")), timing(None)] {
-        for (_, family) in ALL.iter().filter(|entry| timing.is_some() || entry.1.takes_markov_chains()) {
+        let suits = |family: &Family| {
+            if timing.is_some() { family.takes_durations() } else { family.takes_markov_chains() }
+        };
+        for (_, family) in ALL.iter().filter(|entry| suits(entry.1)) {
             let regimes = sizes.next().unwrap();
             let timing = if family.takes_markov_chains() { timing } else { timing.map(bounded) };
             let file = file(chains::random(draw, regimes, timing, 6), (family.random)(draw, regimes));

@@ -4,15 +4,22 @@
 //! to try that many times as many random cases.
 
 mod changepoints;
+mod checks;
+mod constraints;
 mod families;
 mod faults;
 mod fixtures;
+mod forecasts;
 mod forms;
 mod graph;
+mod inputs;
 mod kit;
+mod labels;
 mod levels;
 mod long;
 mod model_file;
 mod options;
 mod oracle;
+mod selection;
 mod support;
+mod uncertainty;

@@ -8,14 +8,11 @@ use crate::kit::tiny_cases;
 use crate::support::chains::{DURATIONS, alternating, example_durations};
 use crate::support::draw::Draw;
 use crate::support::parameters::pointers;
-use crate::support::{assert_refused, file, merged, starting_at};
+use crate::support::{assert_refused, merged, starting_at};
 
 fn timed(family: &Family, durations: &'static str) -> Value {
     let names = json!({"names": ["calm", "wild"], "time": "date"});
-    merged(
-        &file(alternating("fresh", example_durations(family.durations(durations))), (family.example)()),
-        names,
-    )
+    merged(&family.on_or_markov(alternating("fresh", example_durations(family.durations(durations)))), names)
 }
 
 fn with(model: &Value, pointer: &str, value: Value) -> Value {
@@ -123,6 +120,9 @@ fn a_value_out_of_range_is_named_with_the_rule() {
         ("gaussian", "regimes/1/covariance", json!([[1.0, 2.0], [2.0, 1.0]]), "positive definite"),
         ("gaussian", "regimes/1/covariance", json!([[1.0, 0.5], [0.1, 1.0]]), "symmetric"),
         ("diagonal_gaussian", "regimes/0/covariance", json!([[1.0, 0.5], [0.5, 1.0]]), "diagonal"),
+        ("hamilton", "order", json!(14), "lists"),
+        ("hamilton", "regimes/1/coefficients", json!([0.5]), "one per lag"),
+        ("hamilton", "regimes/1/variance", json!(0), "above 0"),
         ("mixture", "regimes/1/weights", json!([0.5, 0.6]), "sums to 1.1"),
         ("mixture", "regimes/1/components/1/mean", json!([0.0]), "one per column"),
         ("autoregressive", "regimes/1/coefficients", json!([[[0.5]]]), "one per lag"),

@@ -233,7 +233,7 @@ pub fn log_density(piece: &Piece, row: usize) -> f64 {
                 * product.iter().map(|&lag| lags[lag]).product::<f64>();
         }
     }
-    log_noise(&piece.rows[row], &mean, &parameters["noise"])
+    log_noise(&piece.adjusted(parameters, row), &mean, &parameters["noise"])
 }
 
 fn log_noise(row: &[f64], mean: &[f64], noise: &Value) -> f64 {

@@ -1,7 +1,7 @@
 use serde_json::json;
 
 use super::{Family, Needs, Recovery};
-use crate::support::number;
+use crate::support::vector;
 
 pub const FAMILY: Family = Family {
     random: |draw, regimes| {
@@ -17,9 +17,13 @@ pub const FAMILY: Family = Family {
     options: || json!({"family": "categorical"}),
     parts: &[("probabilities", &["probabilities"], 4)],
     log_likelihood: |piece| {
-        piece.sum(|row| match piece.rows[row][0] {
-            symbol if symbol.is_nan() => 0.0,
-            symbol => number(&piece.parameters()["probabilities"][symbol as usize]).ln(),
+        let chances = vector(&piece.parameters()["probabilities"]);
+        piece.sum(|row| {
+            let weight = |symbol: usize| {
+                chances[symbol] * piece.effect(&piece.parameters()["effects"][symbol], row).exp()
+            };
+            let (symbol, total) = (piece.rows[row][0], (0..chances.len()).map(weight).sum::<f64>());
+            if (symbol + total).is_nan() { 0.0 } else { (weight(symbol as usize) / total).ln() }
         })
     },
     decoded: None,

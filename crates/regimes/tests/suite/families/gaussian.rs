@@ -16,7 +16,9 @@ pub const FULL: Family = Family {
     },
     options: || json!({"family": "gaussian"}),
     parts: &[("mean", &["mean"], 4), ("noise", &["covariance"], 6)],
-    log_likelihood: |piece| piece.sum(|row| log_density(piece.parameters(), &piece.rows[row])),
+    log_likelihood: |piece| {
+        piece.sum(|row| log_density(piece.parameters(), &piece.adjusted(piece.parameters(), row)))
+    },
     decoded: None,
     needs: Needs::Nothing,
     recovery: Recovery::USUAL,

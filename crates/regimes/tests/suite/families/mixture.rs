@@ -29,11 +29,9 @@ pub const FAMILY: Family = Family {
         let components =
             list(&piece.parameters()["weights"]).iter().zip(list(&piece.parameters()["components"]));
         piece.sum(|row| {
-            log_sum(
-                components
-                    .clone()
-                    .map(|(weight, moments)| number(weight).ln() + log_density(moments, &piece.rows[row])),
-            )
+            log_sum(components.clone().map(|(weight, moments)| {
+                number(weight).ln() + log_density(moments, &piece.adjusted(moments, row))
+            }))
         })
     },
     decoded: None,
@@ -76,7 +74,7 @@ pub const LINKED: Family = Family {
 /// Combines all paths of components up to the segment's end, less the same up to its start.
 fn over_components(piece: &Piece, combine: fn(&[f64]) -> f64) -> f64 {
     let (mut logs, mut before) = (Vec::<f64>::new(), 0.0);
-    for (row, cells) in piece.rows.iter().enumerate() {
+    for row in 0..piece.rows.len() {
         let regime = &piece.observations["regimes"][*piece.earlier_regimes.get(row).unwrap_or(&piece.regime)];
         let reaching = |to: usize| {
             let link = |(log, links): (&f64, &serde_json::Value)| log + number(&links[to]).ln();
@@ -86,7 +84,9 @@ fn over_components(piece: &Piece, combine: fn(&[f64]) -> f64) -> f64 {
             }
         };
         let components = list(&regime["components"]).iter().enumerate();
-        logs = components.map(|(to, moments)| reaching(to) + log_density(moments, cells)).collect();
+        logs = components
+            .map(|(to, moments)| reaching(to) + log_density(moments, &piece.adjusted(moments, row)))
+            .collect();
         if row + 1 == piece.start {
             before = combine(&logs);
         }

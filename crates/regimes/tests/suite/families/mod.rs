@@ -7,6 +7,7 @@
 pub mod autoregressive;
 pub mod categorical;
 pub mod gaussian;
+pub mod hamilton;
 pub mod mixture;
 pub mod poisson;
 pub mod template;
@@ -15,7 +16,7 @@ pub mod trend;
 use serde_json::{Value, json};
 
 use crate::support::draw::Draw;
-use crate::support::{chains, file, merged};
+use crate::support::{chains, file, merged, number};
 
 pub struct Family {
     /// Random `observations` for this many regimes, in any shape and with the odd edge case.
@@ -81,6 +82,22 @@ impl Piece<'_> {
         &self.observations["regimes"][self.regime]
     }
 
+    /// What a list of `effects` adds to a row: zero if there is no list, and NaN if an input is missing. The
+    /// oracle finds the sequence's inputs among the `observations`.
+    pub fn effect(&self, effects: &Value, row: usize) -> f64 {
+        let term = |(input, effect): (usize, &Value)| {
+            let centre = self.observations["centre"][input].as_f64().unwrap_or(0.0);
+            number(effect) * (self.observations["inputs"][row][input].as_f64().unwrap_or(f64::NAN) - centre)
+        };
+        effects.as_array().into_iter().flatten().enumerate().map(term).sum()
+    }
+
+    /// A row less the effects that these `parameters` have for each column.
+    pub fn adjusted(&self, parameters: &Value, row: usize) -> Vec<f64> {
+        let (cells, effects) = (self.rows[row].iter().enumerate(), &parameters["effects"]);
+        cells.map(|(column, cell)| cell - self.effect(&effects[column], row)).collect()
+    }
+
     /// The sum of a term for each of the segment's rows, which it takes by index.
     pub fn sum(&self, term: impl Fn(usize) -> f64) -> f64 {
         (self.start..self.rows.len()).map(term).sum()
@@ -90,6 +107,30 @@ impl Piece<'_> {
 impl Family {
     pub fn takes_markov_chains(&self) -> bool {
         self.needs != Needs::Placement
+    }
+
+    pub fn is_hamiltons(&self) -> bool {
+        (self.options)()["family"] == "hamilton"
+    }
+
+    pub fn takes_durations(&self) -> bool {
+        !self.is_hamiltons()
+    }
+
+    /// The example on this chain, unless it has durations that the family cannot take.
+    pub fn on(&self, chain: Value) -> Option<Value> {
+        (self.takes_durations() || chain["durations"].is_null()).then(|| file(chain, (self.example)()))
+    }
+
+    /// The example on this chain, or else on a Markov chain with short segments.
+    pub fn on_or_markov(&self, chain: Value) -> Value {
+        let markov = json!({"initial": [0.4, 0.6], "transitions": [[0.8, 0.2], [0.15, 0.85]]});
+        self.on(chain).unwrap_or_else(|| file(markov, (self.example)()))
+    }
+
+    /// The `durations` of a fit, if the family takes any.
+    pub fn timed_by(&self, name: &'static str) -> Option<&'static str> {
+        self.takes_durations().then(|| self.durations(name))
     }
 
     /// The family of durations of this name, or a stand-in if it cannot take that.
@@ -126,8 +167,9 @@ pub fn named(name: &str) -> &'static Family {
     ALL.iter().find(|entry| entry.0 == name).unwrap().1
 }
 
+/// Those that read several columns of any numbers.
 pub fn continuous() -> impl Iterator<Item = &'static Family> {
-    ALL.iter().map(|entry| entry.1).filter(|family| family.is_continuous)
+    ALL.iter().map(|entry| entry.1).filter(|family| family.is_continuous && !family.is_hamiltons())
 }
 
 crate::kit::families! {
@@ -146,4 +188,5 @@ crate::kit::families! {
     linked_mixture: mixture::LINKED,
     trend: trend::FAMILY,
     template: template::FAMILY,
+    hamilton: hamilton::FAMILY,
 }

@@ -17,8 +17,12 @@ pub const FAMILY: Family = Family {
     log_likelihood: |piece| {
         let rates = vector(&piece.parameters()["rate"]);
         piece.sum(|row| {
-            let present = piece.rows[row].iter().zip(&rates).filter(|(count, _)| !count.is_nan());
-            present.map(|(&count, &rate)| log_power(rate, count) - rate - log_factorial(count)).sum()
+            let rate = |column: usize| {
+                rates[column] * piece.effect(&piece.parameters()["effects"][column], row).exp()
+            };
+            let cells = piece.rows[row].iter().enumerate().map(|(column, &count)| (count, rate(column)));
+            let present = cells.filter(|(count, rate)| !(count + rate).is_nan());
+            present.map(|(count, rate)| log_power(rate, count) - rate - log_factorial(count)).sum()
         })
     },
     decoded: None,

@@ -35,6 +35,6 @@ fn log_likelihood(piece: &Piece) -> f64 {
         let tent = |knot: usize| (1.0 - (along * (knots.len() - 1) as f64 - knot as f64).abs()).max(0.0);
         let mean = |column: usize| (0..knots.len()).map(|knot| tent(knot) * knots[knot][column]).sum();
         let mean: Vec<f64> = (0..knots[0].len()).map(mean).collect();
-        log_normal(&piece.rows[row], &mean, &piece.parameters()["covariance"])
+        log_normal(&piece.adjusted(piece.parameters(), row), &mean, &piece.parameters()["covariance"])
     })
 }

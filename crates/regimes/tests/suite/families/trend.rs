@@ -54,9 +54,10 @@ fn log_student(prior: (f64, f64), count: f64, log_determinant: f64, distance: f6
 
 /// Given σ², the cells are jointly normal with mean X m and covariance σ² (I + X C Xᵀ).
 fn log_marginal(piece: &Piece, column: usize, prior: &Value) -> f64 {
-    let (cells, mean) = (&piece.rows[piece.start..], DVector::from_vec(vector(&prior["mean"])));
-    let present: Vec<usize> =
-        (0..cells.len()).filter(|&position| !cells[position][column].is_nan()).collect();
+    let cell = |row: usize| piece.rows[row][column] - piece.effect(&prior["effects"], row);
+    let cells: Vec<f64> = (piece.start..piece.rows.len()).map(cell).collect();
+    let present: Vec<usize> = (0..cells.len()).filter(|&position| !cells[position].is_nan()).collect();
+    let mean = DVector::from_vec(vector(&prior["mean"]));
     let (count, terms) = (present.len(), mean.len());
     if count == 0 {
         return 0.0;
@@ -64,7 +65,7 @@ fn log_marginal(piece: &Piece, column: usize, prior: &Value) -> f64 {
     let powers = DMatrix::from_fn(count, terms, |row, power| (present[row] as f64).powi(power as i32));
     let spread = DMatrix::from_row_slice(terms, terms, &matrix(&prior["covariance"]).concat());
     let covariance = (DMatrix::identity(count, count) + &powers * spread * powers.transpose()).lu();
-    let residual = DVector::from_fn(count, |row, _| cells[present[row]][column]) - powers * mean;
+    let residual = DVector::from_fn(count, |row, _| cells[present[row]]) - powers * mean;
     let (noise, distance) = (noise(prior), residual.dot(&covariance.solve(&residual).unwrap()));
     log_student(noise, count as f64, covariance.determinant().ln(), distance)
 }

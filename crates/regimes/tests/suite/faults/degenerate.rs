@@ -27,6 +27,7 @@ fn starts_at(means: &[f64]) -> Vec<Value> {
     let trend =
         |mean| json!({"columns": [{"mean": [mean], "covariance": [[0.2]], "shape": 5.0, "scale": 5.0}]});
     let template = |mean| json!({"knots": [[mean], [mean]], "covariance": [[1.0]]});
+    let hamilton = |mean| json!({"mean": mean, "coefficients": [0.0], "variance": 1.0});
     let families = [
         levels(means),
         json!({"family": "mixture", "regimes": each(&mixture)}),
@@ -37,6 +38,7 @@ fn starts_at(means: &[f64]) -> Vec<Value> {
         json!({"family": "autoregressive", "order": 1, "reset": true, "regimes": each(&reset)}),
         json!({"family": "trend", "degree": 0, "regimes": each(&trend)}),
         json!({"family": "template", "regimes": each(&template)}),
+        json!({"family": "hamilton", "order": 1, "regimes": each(&hamilton)}),
     ];
     on_both_chains(means.len(), &families)
 }
@@ -49,8 +51,8 @@ fn on_both_chains(regimes: usize, families: &[Value]) -> Vec<Value> {
     let timed = merged(&sticky(regimes, 0.5), json!({"durations": {"regimes": lengths}}));
     let chains = [sticky(regimes, 0.9), timed];
     let all = families.iter().flat_map(|family| chains.clone().map(|chain| file(chain, family.clone())));
-    all.filter(|model| model["observations"]["family"] != "template" || model["durations"].is_object())
-        .collect()
+    let unsuited = |model: &Value| if model["durations"].is_object() { "hamilton" } else { "template" };
+    all.filter(|model| model["observations"]["family"] != unsuited(model)).collect()
 }
 
 fn rates(rates: &[f64]) -> Value {
@@ -137,7 +139,9 @@ fn least_variance(model: &regimes::Model) -> f64 {
         match (&part["shape"], &part["scale"]) {
             (Value::Array(shapes), scales) => Some(number(&shapes[0]) * number(&scales[0]).powi(2)),
             (Value::Number(_), scale) => Some(number(scale) / number(&part["shape"])),
-            (_, scale) => scale[0][0].as_f64().or(part["covariance"][0][0].as_f64()),
+            (_, scale) => {
+                scale[0][0].as_f64().or(part["covariance"][0][0].as_f64()).or(part["variance"].as_f64())
+            }
         }
     };
     pointers(&model).iter().filter_map(variance).reduce(f64::min).unwrap()

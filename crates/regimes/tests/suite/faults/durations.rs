@@ -110,7 +110,7 @@ fn a_negative_binomial_raises_its_minimum_only_for_lengths_tighter_than_poisson(
 }
 
 pub fn geometric_lengths_give_the_answers_of_the_markov_chain(family: &Family) {
-    if !family.takes_markov_chains() {
+    if !family.takes_markov_chains() || !family.takes_durations() {
         return;
     }
     let markov = json!({"initial": [0.4, 0.6], "transitions": [[0.8, 0.2], [0.3, 0.7]]});
@@ -141,4 +141,35 @@ pub fn geometric_lengths_give_the_answers_of_the_markov_chain(family: &Family) {
             format_args!("{start} {}", spelling(0.2)["family"]),
         );
     }
+}
+
+/// Each regime rules out the other's rows, so a long run cannot be broken by a short visit.
+#[test]
+fn a_cap_that_no_other_regime_can_relieve_draws_the_same_warning() {
+    let mut draw = Draw::new(18);
+    let values = (0..300)
+        .map(|row| 30.0 * f64::from(row / 100 % 2) + draw.between(0.0, 1.0) - draw.between(0.0, 1.0).ln());
+    let skewed = (series(&column(values)), json!({"family": "autoregressive", "order": 0, "noise": "gamma"}));
+    let symbols =
+        (series(&column((0..300).map(|row| f64::from(row / 100 % 2)))), json!({"family": "categorical"}));
+    for (series, options) in [skewed, symbols] {
+        for durations in ["poisson", "uniform"] {
+            let limits =
+                json!({"durations": durations, "max_duration": 20, "restarts": 4, "max_iterations": 60});
+            let fit = sound_fit(&series, &fit_options(merged(&options, limits)));
+            assert_warns(&fit, &["20", "binds", "`max_duration`"]);
+        }
+    }
+}
+
+#[test]
+fn the_trace_goes_on_through_the_stages_that_raise_a_minimum() {
+    let series = runs_of(12, 600).0;
+    let [first, all] = [json!({"min_duration": 1}), json!({})].map(|limit| {
+        sound_fit(
+            &series,
+            &fit_options(merged(&json!({"durations": "negative-binomial", "restarts": 4}), limit)),
+        )
+    });
+    assert!(all.trace.starts_with(&first.trace) && all.iterations > first.iterations);
 }

@@ -13,7 +13,7 @@ use crate::support::{chains, file, merged, runs, saved, sound_fit, starting_at};
 pub fn a_fixed_part_keeps_its_bits_and_the_rest_is_best_given_it(family: &Family) {
     let mut chain = chains::alternating("ongoing", chains::example_durations("poisson"));
     chain["transitions"] = json!([[0.3, 0.7], [0.8, 0.2]]);
-    let case = Case::simulated(file(chain, (family.example)()), &[40; 25], 0.05, &mut Draw::new(9));
+    let case = Case::simulated(family.on_or_markov(chain), &[40; 25], 0.05, &mut Draw::new(9));
     let start = displaced(&case.file, "", 0.3);
     let all = parameters(&start, "");
     let under = |prefix: &str| parameters(&start, &format!("/{prefix}"));
@@ -25,15 +25,17 @@ pub fn a_fixed_part_keeps_its_bits_and_the_rest_is_best_given_it(family: &Family
         )
     });
     let observed: usize = family.parts.iter().map(|part| part.2).sum();
-    let wholes = [("initial", 1), ("transitions", 2), ("durations", 2), ("observations", observed)];
-    for (name, held, count) in wholes.map(|(name, count)| (name, under(name), count)).into_iter().chain(own) {
+    let timing = 2 * usize::from(family.takes_durations());
+    let wholes = [("initial", 1), ("transitions", 2), ("durations", timing), ("observations", observed)];
+    let wholes = wholes.into_iter().filter(|whole| whole.1 > 0);
+    for (name, held, count) in wholes.map(|(name, count)| (name, under(name), count)).chain(own) {
         let options = json!({"fix": [name], "tolerance": 1e-13, "max_iterations": 5000});
         let fit = sound_fit(&case.series, &starting_at(&start, options));
         let found = saved(&fit.model);
         let (kept, free): (Vec<_>, Vec<_>) =
             all.iter().cloned().partition(|pointer| at(&found, pointer) == at(&start, pointer));
         assert_eq!(kept, held, "fixing {name}");
-        assert_eq!(fit.parameters, 5 + observed - count, "fixing {name}");
+        assert_eq!(fit.parameters, 3 + timing + observed - count, "fixing {name}");
         let slope = steepest(&found, &free, &case.series);
         assert!(slope < 1e-6, "fixing {name} leaves a slope of {slope}: {found}");
     }
@@ -47,7 +49,8 @@ pub fn zero_transitions_stay_zero(family: &Family) {
         merged(&cycle, json!({"durations": {"start": "fresh", "regimes": lengths}}))
     };
     let markov = family.takes_markov_chains().then(|| cycle.clone());
-    for chain in markov.into_iter().chain([timed("table"), timed("geometric")]) {
+    let timed = ["table", "geometric"].map(timed).into_iter().filter(|_| family.takes_durations());
+    for chain in markov.into_iter().chain(timed) {
         let mut observations = (family.example)();
         observations["regimes"] = json!([0, 1, 0].map(|regime| observations["regimes"][regime].clone()));
         // The data come from a chain that has no zeros.

@@ -31,9 +31,8 @@ fn punched(case: &Case, pattern: fn(f64, usize) -> bool) -> Case {
 }
 
 pub fn gaps_are_summed_out_wherever_they_lie(family: &Family) {
-    let timed =
-        file(chains::alternating("ongoing", chains::example_durations("poisson")), (family.example)());
-    for model in [family.example_model(), timed] {
+    let timed = family.on(chains::alternating("ongoing", chains::example_durations("poisson")));
+    for model in [family.example_model()].into_iter().chain(timed) {
         let [short, long] =
             [9, 900].map(|rows| Case::simulated(model.clone(), &[rows], 0.0, &mut Draw::new(16)));
         PATTERNS.iter().for_each(|&pattern| assert!(assert_exact(family, &punched(&short, pattern))));

@@ -13,7 +13,7 @@ pub fn shifting_and_scaling_the_columns_keeps_the_segments(family: &Family) {
     if family.is_continuous {
         let rows =
             rows_of(&load(&family.example_model()).simulate(family.affordable(500), 6).unwrap().series);
-        for durations in [None, Some("poisson")] {
+        for durations in [None].into_iter().chain(family.timed_by("poisson").map(Some)) {
             let options =
                 family.options_with(json!({"restarts": 8, "durations": durations, "max_iterations": 200}));
             let plain = sound_fit(&series(&rows), &options);

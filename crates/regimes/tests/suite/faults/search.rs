@@ -44,7 +44,7 @@ fn regimes_that_differ_only_in_a_lag_are_found() {
 pub fn regimes_come_out_in_rising_order_whatever_the_seed(family: &Family) {
     let drawn = load(&family.example_model()).simulate(family.affordable(400).max(250), 3).unwrap();
     for seed in 0..if family.needs == Needs::Nothing { 20 } else { 4 } {
-        let durations = (seed % 5 == 0).then_some("negative-binomial");
+        let durations = family.timed_by("negative-binomial").filter(|_| seed % 5 == 0);
         let options = json!({"seed": seed, "restarts": 6, "durations": durations, "max_iterations": 40});
         let fit = sound_fit(&drawn.series, &family.options_with(options));
         let agreement = agreement(&path(&fit.model, &drawn.series), &drawn.path());

@@ -10,11 +10,9 @@ use crate::support::draw::Draw;
 use crate::support::parameters::{displaced, distance};
 use crate::support::*;
 
-fn models(family: &Family) -> [Value; 3] {
-    let timed = |durations| {
-        file(alternating("ongoing", example_durations(family.durations(durations))), (family.example)())
-    };
-    [family.example_model(), timed("negative-binomial"), timed("geometric")]
+fn models(family: &Family) -> impl Iterator<Item = Value> {
+    let timed = |durations| family.on(alternating("ongoing", example_durations(family.durations(durations))));
+    [Some(family.example_model()), timed("negative-binomial"), timed("geometric")].into_iter().flatten()
 }
 
 /// The scores, the filtered and smoothed probabilities, the changes and the path.
@@ -73,7 +71,7 @@ pub fn threads_change_no_bit_and_order_only_rounding(family: &Family) {
     }
     let case = Case::simulated(family.example_model(), &[2100, 7, 300], 0.02, &mut Draw::new(7));
     let [one, three] = [1, 3].map(|threads| {
-        let options = json!({"threads": threads, "restarts": 3, "durations": "poisson", "max_duration": (!family.takes_markov_chains()).then_some(30),
+        let options = json!({"threads": threads, "restarts": 3, "durations": family.timed_by("poisson"), "max_duration": (!family.takes_markov_chains()).then_some(30),
             "max_iterations": if family.needs == Needs::Nothing { 12 } else { 2 }});
         saved(&regimes::fit(&case.series, &family.options_with(options)).unwrap().model)
     });
@@ -87,7 +85,7 @@ pub fn tiny_data_give_a_fit_or_an_ordinary_error(family: &Family) {
         let case = Case::simulated(family.example_model(), lengths, 0.1, &mut Draw::new(17));
         for (regimes, durations) in [1, 2, 5].into_iter().flat_map(|regimes| {
             DURATIONS
-                .map(|name| Some(family.durations(name)))
+                .map(|name| family.timed_by(name))
                 .into_iter()
                 .chain([None])
                 .map(move |durations| (regimes, durations))

@@ -10,7 +10,7 @@ use crate::oracle::prior::{Prior, mean_length};
 use crate::support::draw::{Draw, normalised};
 use crate::support::parameters::{displaced, distance, parameters, slopes};
 use crate::support::{
-    agreement, assert_all_close, assert_close, chains, file, load, path, saved, score, sound_fit, starting_at,
+    agreement, assert_all_close, assert_close, chains, load, path, saved, score, sound_fit, starting_at,
 };
 
 pub fn em_never_falls(family: &Family) {
@@ -100,9 +100,8 @@ pub fn assert_recovered(case: &Case, start: &Value, prefix: &str, tolerance: f64
 }
 
 pub fn parameters_are_recovered_at_a_stationary_point(family: &Family) {
-    let timed =
-        file(chains::alternating("ongoing", chains::example_durations("poisson")), (family.example)());
-    for truth in [family.example_model(), timed] {
+    let timed = family.on(chains::alternating("ongoing", chains::example_durations("poisson")));
+    for truth in [family.example_model()].into_iter().chain(timed) {
         let Recovery { rows, sequences, tolerance } = family.recovery;
         let case = Case::simulated(truth, &vec![rows; sequences], 0.05, &mut Draw::new(1));
         assert_recovered(&case, &displaced(&case.file, "", 0.5), "/observations", tolerance);
@@ -114,7 +113,7 @@ pub fn the_default_search_finds_the_regimes(family: &Family) {
     let rows = family.affordable(800);
     let drawn = truth.simulate(rows, 2).unwrap();
     let markov = family.takes_markov_chains().then_some(None);
-    for durations in markov.into_iter().chain([Some("negative-binomial")]) {
+    for durations in markov.into_iter().chain(family.timed_by("negative-binomial").map(Some)) {
         let fit = sound_fit(&drawn.series, &family.options_with(json!({"durations": durations})));
         let found = saved(&fit.model);
         assert!(fit.log_likelihood > score(&truth, &drawn.series), "{found}");

@@ -2,9 +2,12 @@
 
 pub mod answers;
 pub mod chain;
+pub mod constraints;
 pub mod learning;
+pub mod prediction;
 pub mod sampling;
 pub mod saving;
+pub mod sides;
 pub mod simulation;
 
 use std::fmt;
@@ -34,6 +37,13 @@ macro_rules! families {
                     kit::learning::one_step_gives_the_expected_counts,
                     kit::learning::parameters_are_recovered_at_a_stationary_point,
                     kit::learning::the_default_search_finds_the_regimes,
+                    kit::sides::inputs_and_labels_give_the_enumerated_answers,
+                    kit::sides::effects_are_learned_at_a_stationary_point,
+                    kit::constraints::a_shared_part_is_equal_and_best_for_all,
+                    kit::constraints::priors_and_a_part_held_in_one_regime_give_a_maximum,
+                    kit::prediction::a_stream_equals_the_batch_and_resumes_bit_for_bit,
+                    kit::prediction::forecasts_and_residuals_are_calibrated,
+                    kit::prediction::standard_errors_cover_the_truth,
                     kit::saving::saving_keeps_every_bit,
                     kit::simulation::draws_follow_the_density,
                     faults::fixing::a_fixed_part_keeps_its_bits_and_the_rest_is_best_given_it,
@@ -104,6 +114,9 @@ impl fmt::Display for Case {
 
 /// Every kind of chain that a family takes. `None` is a Markov chain, which gets four turns.
 pub fn kinds_of_chain(family: &Family) -> Vec<Option<Timing>> {
+    if !family.takes_durations() {
+        return vec![None; 28];
+    }
     let markov = vec![None; if family.takes_markov_chains() { 4 } else { 0 }];
     let suited = |timing: Timing| match family.needs {
         Needs::Placement => {

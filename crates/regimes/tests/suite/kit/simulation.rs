@@ -5,14 +5,14 @@ use serde_json::Value;
 
 use crate::families::{Family, Needs, Piece};
 use crate::support::parameters::{displaced, parameters, slopes};
-use crate::support::{chains, file, load, rows_of};
+use crate::support::{chains, load, rows_of};
 
 /// Under the distribution that made the data, and no other nearby, the slope of the log density along
 /// every parameter has mean zero. That holds whatever the family's cells are.
 pub fn draws_follow_the_density(family: &Family) {
     let mut chain = chains::alternating("fresh", chains::example_durations("uniform"));
     chain["durations"]["end"] = "complete".into();
-    let truth = file(chain, (family.example)());
+    let truth = family.on_or_markov(chain);
     // The density of such a family reads the whole sequence again for each segment.
     let rows = if family.needs == Needs::EarlierRegimes { 12 } else { 40 };
     let drawn: Vec<Simulation> = (0..300).map(|seed| load(&truth).simulate(rows, seed).unwrap()).collect();

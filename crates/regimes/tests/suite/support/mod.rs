@@ -162,12 +162,22 @@ pub fn checked(fit: Fit, series: &Series, options: &FitOptions) -> Fit {
     let mut inference = Options::default();
     inference.candidates = options.candidates;
     let score = |model: &Model| model.score(series, &inference).unwrap().log_likelihood;
-    let first = options.init.iter().map(score);
+    // A prior changes the objective, and a constraint may change the start.
+    let has_prior = options.pseudocount.or(options.sticky).or(options.shrinkage).is_some();
+    let is_moved = !options.share.is_empty()
+        || options.initial.is_some()
+        || options.chain.is_some()
+        || options.no_intercept;
+    let first = options.init.iter().filter(|_| !has_prior && !is_moved).map(score);
     let trace: Vec<f64> = first.chain(fit.trace.iter().copied()).collect();
     let rises = trace.windows(2).all(|pair| pair[1] >= pair[0] - 1e-9 * (1.0 + pair[0].abs()));
     assert!(rises && fit.stopped != regimes::Stopped::Decreased, "EM fell after {trace:?}: {about}");
     assert!(fit.log_likelihood.is_finite() && fit.aic.is_finite() && fit.bic.is_finite(), "{about}");
-    assert_close(score(&load(&saved(&fit.model))), fit.log_likelihood, 1e-9, &about);
+    let reopened = score(&load(&saved(&fit.model)));
+    match series.labels() {
+        None => assert_close(reopened, fit.log_likelihood, 1e-9, &about),
+        Some(_) => assert!(reopened <= fit.log_likelihood + 1e-9 * reopened.abs(), "{about}"),
+    }
     assert_close(fit.shares.iter().sum(), 1.0, 1e-9, &about);
     fit
 }

@@ -8,7 +8,7 @@ use super::{number, vector};
 /// Fields whose innermost lists sum to one.
 const DISTRIBUTIONS: [&str; 5] = ["initial", "transitions", "probabilities", "weights", "links"];
 /// Fields that must stay above zero.
-const POSITIVE: [&str; 5] = ["rate", "successes", "shape", "scale", "freedom"];
+const POSITIVE: [&str; 6] = ["rate", "variance", "successes", "shape", "scale", "freedom"];
 
 /// The JSON pointer of every value in `json`, itself included, parents first.
 pub fn pointers(json: &Value) -> Vec<String> {
@@ -29,6 +29,8 @@ pub fn pointers(json: &Value) -> Vec<String> {
 pub fn parameters(model: &Value, prefix: &str) -> Vec<String> {
     let is_parameter = |pointer: &String| {
         pointer.starts_with(prefix)
+            && !pointer.starts_with("/fitted_with")
+            && !pointer.contains("/centre/")
             && model.pointer(pointer).is_some_and(Value::is_f64)
             && at(model, pointer) != 0.0
     };
