@@ -34,6 +34,16 @@ impl Failure {
         }
     }
 
+    /// For the file of another `flag` than -o.
+    pub fn naming(self, flag: &str) -> Self {
+        let reworded = |message: String| message.replace("give -o", &format!("give {flag}"));
+        match self {
+            Self::Input(message) => Self::Input(reworded(message)),
+            Self::Usage(message) => Self::Usage(reworded(message)),
+            Self::ClosedPipe => self,
+        }
+    }
+
     /// Tells the user, and returns the exit status.
     pub fn report(self) -> u8 {
         let (status, message) = match self {

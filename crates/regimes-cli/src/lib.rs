@@ -5,6 +5,7 @@ mod failure;
 mod input;
 mod messages;
 mod output;
+mod streaming;
 mod summary;
 mod watcher;
 

@@ -1,29 +1,40 @@
 //! `regimes filter`.
 
-use std::collections::hash_map::{Entry, HashMap};
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use regimes::Model;
-use regimes_data::Row;
 
 use super::question::Question;
-use crate::failure::Result;
-use crate::input::Arriving;
+use crate::failure::{Failure, Result};
+use crate::input::is_dash;
 use crate::messages;
-use crate::output::{Cell, Column, Growing, Table, make_way_for, posterior_columns, write_rows};
+use crate::output::{Destination, is_same_place, posterior_columns, write_rows};
+use crate::streaming::{Filtering, StateFile};
 
-const EXAMPLE: &str = "\
-Writes CSV, one line per row: its sequence and time, regime (the most probable), and p_0, p_1, ...
-A state-space model adds state_N, state_sd_N, signal_N and signal_sd_N, and answers each row of standard input \
-as it arrives.
+const EXAMPLES: &str = "\
+Writes CSV, one line per row: its sequence and time, regime (the most probable), and p_0, p_1, ... Without --lag, a \
+state-space model adds state_N, state_sd_N, signal_N and signal_sd_N. Each row of standard input is answered as it \
+arrives.
 
-Example:
-  regimes filter gnp.csv --model model.json";
+Examples:
+  regimes filter gnp.csv --model model.json
+  tail -n +1 -f sensor.csv | regimes filter - --model model.json --lag 5 --state filter.json";
 
 /// Give each regime's probability at each row, from that row and earlier ones only
 #[derive(Args)]
-#[command(after_help = EXAMPLE)]
+#[command(after_help = EXAMPLES)]
 pub struct Filter {
+    /// Look this many rows ahead, and so answer each row that much later
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    lag: usize,
+    /// Go on from this file if it exists, and save the filter to it. Rows at times that it has had are passed over
+    #[arg(long, value_name = "FILE")]
+    state: Option<PathBuf>,
+    /// Read a text file row by row, in constant memory; it must be in time order [default: for standard input,
+    /// and for a file too large for memory]
+    #[arg(long)]
+    stream: bool,
     #[command(flatten)]
     question: Question,
 }
@@ -31,11 +42,10 @@ pub struct Filter {
 impl Filter {
     pub fn run(self) -> Result<()> {
         let (destination, model) = self.question.begin()?;
-        if self.question.reads_standard_input()
-            && model.family().name() == "state-space"
-            && let Some(out) = destination.growing()?
-        {
-            return self.follow(model, out);
+        let data = &self.question.data;
+        let is_arriving = self.stream || is_dash(data.path()) || data.is_too_large();
+        if is_arriving || self.lag > 0 || self.state.is_some() {
+            return self.follow(&destination, model, is_arriving);
         }
         let setting = self.question.read(destination, model)?;
         let posterior = setting.ask(Model::filter)?;
@@ -44,39 +54,33 @@ impl Filter {
         write_rows(&setting.destination, &setting.input, posterior_columns(&setting.model, &posterior, &path))
     }
 
-    /// Answers each row before the next is read. Each sequence has a stream of its own.
-    fn follow(&self, model: Model, mut out: Growing) -> Result<()> {
-        let options = self.question.options();
-        // Bad flags are refused without waiting for a row.
-        model.stream(&options)?;
-        let (mut input, model) = self.question.data.follow_for(model)?;
-        let (mut streams, mut was_exact) = (HashMap::new(), true);
-        while let Some(row) = input.next_row()? {
-            let stream = match streams.entry(row.sequence.clone()) {
-                Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(new) => new.insert(model.stream(&options)?),
-            };
-            let posterior = stream.push(&row.values).map_err(|error| input.failure_at(&row, &error))?;
-            if was_exact {
-                messages::approximation(&model, posterior.merged, posterior.exact);
-                was_exact = posterior.exact;
-            }
-            let path = posterior.most_probable();
-            write_row(&mut out, &input, &row, posterior_columns(&model, &posterior, &path))?;
+    fn follow(&self, destination: &Destination, model: Model, is_arriving: bool) -> Result<()> {
+        let (Question { data, beside, .. }, options) = (&self.question, self.question.options());
+        let is_endless = is_arriving && !data.path().is_file();
+        let state =
+            self.state.as_deref().map(|path| self.state_file(path, destination, is_endless)).transpose()?;
+        if let Some(path) = destination.file().filter(|_| is_endless) {
+            messages::notice(format!(
+                "{} is written when the input ends; > writes as rows come",
+                path.display()
+            ));
         }
-        if out.is_empty() { Err(input.failure("there are no rows of data under the header")) } else { Ok(()) }
+        let model = data.with_transform(model)?;
+        let mut filtering = Filtering::new(&model, &options, self.lag, state, destination.growing()?)?;
+        let outcome = match is_arriving {
+            true => data.follow(model.clone(), beside, &mut |batch| filtering.take(batch)),
+            false => data.read_in_batches(model.clone(), beside, &mut |batch| filtering.take(batch)),
+        };
+        filtering.finish(outcome)
     }
-}
 
-fn write_row<'a>(out: &mut Growing, input: &Arriving, row: &'a Row, answers: Vec<Column<'a>>) -> Result<()> {
-    let label = |(name, text): (Option<&str>, &'a Option<String>)| {
-        Some(Column::new(name?, move |_| text.as_deref().map_or(Cell::Missing, Cell::Text)))
-    };
-    let mut columns: Vec<_> =
-        input.label_names().into_iter().zip([&row.sequence, &row.time]).filter_map(label).collect();
-    if out.is_empty() {
-        make_way_for(&answers, &mut columns);
+    fn state_file(&self, path: &Path, destination: &Destination, is_endless: bool) -> Result<StateFile> {
+        if destination.file().is_some_and(|output| is_same_place(output, path)) {
+            return Err(Failure::Usage(format!(
+                "-o and --state both name {}; give two files",
+                path.display()
+            )));
+        }
+        StateFile::new(path, &self.question.files(), is_endless)
     }
-    columns.extend(answers);
-    out.extend(&Table { rows: 1, columns })
 }

@@ -7,7 +7,7 @@ use regimes::{Counts, Model, Options, Series, Smoother};
 
 use super::one_of;
 use crate::failure::Result;
-use crate::input::{Beside, DataFlags, Input, is_dash, read_model};
+use crate::input::{Beside, DataFlags, Input, read_model};
 use crate::output::Destination;
 
 #[derive(Args)]
@@ -71,7 +71,7 @@ impl Question {
 
     /// The same for a command that reads a `further` file.
     pub fn begin_with(&self, further: Option<&Path>) -> Result<(Destination, Model)> {
-        let inputs: Vec<&Path> = [self.data.path(), &self.model].into_iter().chain(further).collect();
+        let inputs: Vec<&Path> = self.files().into_iter().chain(further).collect();
         let destination = Destination::new(self.output.as_deref(), &inputs)?;
         Ok((destination, read_model(&self.model)?))
     }
@@ -81,8 +81,9 @@ impl Question {
         Ok(Setting { model, input, destination, options: self.options() })
     }
 
-    pub fn reads_standard_input(&self) -> bool {
-        is_dash(self.data.path())
+    /// The data and the model.
+    pub fn files(&self) -> [&Path; 2] {
+        [self.data.path(), &self.model]
     }
 
     pub fn options(&self) -> Options {

@@ -8,9 +8,9 @@ use regimes_report::{Fitting, Format, Source};
 
 use super::question::Question;
 use crate::failure::{Failure, Result};
-use crate::input::{Input, is_dash};
+use crate::input::Input;
 use crate::messages;
-use crate::output::Destination;
+use crate::output::{Destination, is_same_place};
 
 const EXAMPLES: &str = "\
 The ending of -o chooses the result: .html is a page that works offline, and .svg or .png is its main picture. \
@@ -63,11 +63,8 @@ impl ReportFlag {
             )));
         }
         let inputs: Vec<&Path> = [Some(data), model].into_iter().flatten().collect();
-        let destination = Destination::new(Some(path), &inputs).map_err(|failure| match failure {
-            Failure::Usage(message) => Failure::Usage(message.replace("give -o", "give --report")),
-            Failure::Input(message) => Failure::Input(message.replace("give -o", "give --report")),
-            other => other,
-        })?;
+        let destination =
+            Destination::new(Some(path), &inputs).map_err(|failure| failure.naming("--report"))?;
         if matches!(destination, Destination::StandardOutput) {
             return Err(Failure::Usage("standard output takes the result, so give --report a file".into()));
         }
@@ -131,15 +128,4 @@ fn format_of(destination: &Destination, flag: &str) -> Result<Format> {
         Destination::Stream(path) => Ok(Format::of_path(path).unwrap_or(Format::Html)),
         _ => Ok(Format::Html),
     }
-}
-
-/// Neither file need exist yet.
-fn is_same_place(one: &Path, other: &Path) -> bool {
-    let place = |path: &Path| {
-        path.canonicalize().ok().or_else(|| {
-            let whole = std::path::absolute(path).ok()?;
-            Some(whole.parent()?.canonicalize().ok()?.join(whole.file_name()?))
-        })
-    };
-    !is_dash(one) && place(one).is_some_and(|one| Some(one) == place(other))
 }

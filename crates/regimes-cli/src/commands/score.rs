@@ -7,7 +7,8 @@ use serde::Serialize;
 use super::question::Question;
 use crate::failure::Result;
 use crate::messages;
-use crate::output::{Cell, Column, Table};
+use crate::output::{Cell, Column, Destination, Table};
+use crate::streaming::Scoring;
 
 const EXAMPLE: &str = "\
 Writes one number, which is -inf if the model rules the data out.
@@ -22,6 +23,10 @@ pub struct Score {
     /// Write JSON, with the log-likelihood of each sequence too
     #[arg(long)]
     json: bool,
+    /// Read text row by row, in constant memory; it must be in time order [default: for a file too large for
+    /// memory]
+    #[arg(long)]
+    stream: bool,
     #[command(flatten)]
     question: Question,
 }
@@ -35,28 +40,53 @@ struct Answer<'a> {
     sequences: Option<Table<'a>>,
 }
 
+/// The label of a sequence, if the data have a column of them, its length and its log-likelihood.
+type Part<'a> = (Option<&'a str>, usize, f64);
+
 impl Score {
     pub fn run(self) -> Result<()> {
-        let setting = self.question.open()?;
-        let (score, data) = (&setting.ask(Model::score)?, setting.input.data());
-        messages::approximation(&setting.model, score.merged, score.exact);
-        let log_likelihood = Cell::Number(score.log_likelihood);
-        if !self.json {
-            return setting.destination.text(&format!("{log_likelihood}\n"));
+        let (destination, model) = self.question.begin()?;
+        if self.stream || self.question.data.is_too_large() {
+            return self.follow(&destination, model);
         }
-        let sequences = data.sequence.as_ref().map(|sequence| Table {
-            rows: score.sequences.len(),
-            columns: vec![
-                Column::new("sequence", |index| Cell::Text(sequence.labels.get(index))),
-                Column::new("length", |index| Cell::Count(data.lengths[index])),
-                Column::new("log_likelihood", |index| Cell::Number(score.sequences[index])),
-            ],
-        });
-        setting.destination.json(&Answer {
-            log_likelihood,
-            merged: score.merged,
-            exact: score.exact,
-            sequences,
-        })
+        let setting = self.question.read(destination, model)?;
+        let (score, data) = (setting.ask(Model::score)?, setting.input.data());
+        messages::approximation(&setting.model, score.merged, score.exact);
+        let label = |index: usize| data.sequence.as_ref().map(|sequence| sequence.labels.get(index));
+        let parts: Vec<_> =
+            (0..data.lengths.len()).map(|at| (label(at), data.lengths[at], score.sequences[at])).collect();
+        self.write(&setting.destination, Answer::new(score.log_likelihood, score.merged, score.exact, &parts))
+    }
+
+    fn follow(&self, destination: &Destination, model: Model) -> Result<()> {
+        let (Question { data, beside, .. }, options) = (&self.question, self.question.options());
+        let model = data.with_transform(model)?;
+        let mut scoring = Scoring::new(&model, &options)?;
+        data.follow(model.clone(), beside, &mut |batch| scoring.take(batch))?;
+        messages::approximation(&model, scoring.merged, scoring.exact);
+        let parts: Vec<_> = scoring.sequences().collect();
+        let total = parts.iter().map(|part| part.2).sum();
+        self.write(destination, Answer::new(total, scoring.merged, scoring.exact, &parts))
+    }
+
+    fn write(&self, destination: &Destination, answer: Answer) -> Result<()> {
+        if self.json {
+            destination.json(&answer)
+        } else {
+            destination.text(&format!("{}\n", answer.log_likelihood))
+        }
+    }
+}
+
+impl<'a> Answer<'a> {
+    fn new(log_likelihood: f64, merged: f64, exact: bool, parts: &'a [Part]) -> Self {
+        let columns = vec![
+            Column::new("sequence", |index| Cell::Text(parts[index].0.unwrap_or_default())),
+            Column::new("length", |index| Cell::Count(parts[index].1)),
+            Column::new("log_likelihood", |index| Cell::Number(parts[index].2)),
+        ];
+        let sequences =
+            parts.iter().any(|part| part.0.is_some()).then_some(Table { rows: parts.len(), columns });
+        Self { log_likelihood: Cell::Number(log_likelihood), merged, exact, sequences }
     }
 }

@@ -1,59 +1,121 @@
-//! The rows of standard input, as they arrive.
+//! Rows as they arrive, in batches that end wherever the next row may have to be waited for.
 
-use std::io::StdinLock;
+use std::cell::RefCell;
+use std::io::{self, BufRead, BufReader, Read};
 
 use regimes::Model;
-use regimes_data::{Row, Rows};
+use regimes_data::{Header, ReadOptions, Rows, Selection};
 
+use super::batch::{Batch, Coder, Take};
+use super::{inputs_statement, recorded};
 use crate::failure::{Failure, Result};
 use crate::messages::{self, quoted};
 
+/// The most bytes that are asked for at once, and so about the size of a batch.
+const BUFFER: usize = 1 << 16;
+
+/// Runs an errand before each read, and fails if that does.
+struct Attentive<'a> {
+    source: Box<dyn Read>,
+    errand: &'a dyn Fn() -> bool,
+}
+
+impl Read for Attentive<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if (self.errand)() { self.source.read(buffer) } else { Err(io::Error::other("reading was stopped")) }
+    }
+}
+
+/// The rows that have been read but not handed over.
+struct Pending<'a> {
+    batch: Batch,
+    take: Take<'a>,
+    failure: Option<Failure>,
+}
+
+impl Pending<'_> {
+    /// Whether all is still well.
+    fn hand_over(&mut self) -> bool {
+        if self.failure.is_none() && !self.batch.places.is_empty() {
+            self.failure = (self.take)(&self.batch).err();
+            self.batch.clear();
+        }
+        self.failure.is_none()
+    }
+}
+
+/// A text that is to be read row by row.
 pub struct Arriving {
-    source: String,
-    rows: Rows<StdinLock<'static>>,
-    /// Where each of the model's columns is in a row.
-    places: Vec<usize>,
+    pub name: String,
+    pub source: Box<dyn Read>,
+    pub options: ReadOptions,
+    pub selection: Selection,
 }
 
 impl Arriving {
-    /// The model's columns have the names that they have in the rows.
-    pub(super) fn new(source: String, mut rows: Rows<StdinLock<'static>>, model: &Model) -> Self {
+    /// Hands every row to `take`, also those before a bad one.
+    pub fn follow(self, model: Model, take: Take) -> Result<()> {
+        let Self { name, source, options, mut selection } = self;
+        let pending = RefCell::new(Pending { batch: Batch::default(), take, failure: None });
+        let errand = || pending.borrow_mut().hand_over();
+        let reader = BufReader::with_capacity(BUFFER, Attentive { source, errand: &errand });
+        let header = Header::read(reader, &options).map_err(|error| Failure::in_file(&name, error))?;
+        let rows = select(header, &mut selection, &model).map_err(|fault| Failure::in_file(&name, fault));
+        let outcome = rows.and_then(|rows| read_all(rows, name, model, &pending));
+        errand();
+        pending.into_inner().failure.map_or(outcome, Err)
+    }
+}
+
+fn select<R: BufRead>(
+    header: Header<R>,
+    selection: &mut Selection,
+    model: &Model,
+) -> std::result::Result<Rows<R>, String> {
+    let find = |name: &str| header.column_name(name);
+    match recorded::complete(selection, model, &find) {
+        Err(_) if recorded::without_header(selection, model, &find) => {}
+        other => other.map_err(|fault| fault + ". If `tail` cut off the header, use `tail -n +1 -f`")?,
+    }
+    header.select(selection).map_err(|error| error.to_string())
+}
+
+fn read_all<R: BufRead>(
+    mut rows: Rows<R>,
+    name: String,
+    model: Model,
+    pending: &RefCell<Pending>,
+) -> Result<()> {
+    announce(&mut rows, &model);
+    let model = recorded::matched(model, rows.names())?;
+    let found = [rows.names(), rows.input_names(), rows.transition_input_names()];
+    let model = recorded::with_inputs(model, [found[1], found[2]])?;
+    let (coder, mut is_empty) = (Coder::new(&model, found)?, true);
+    pending.borrow_mut().batch = Batch::new(&name, [rows.sequence_name(), rows.time_name()]);
+    loop {
+        let row = rows.next().transpose();
         rows.take_notices().iter().for_each(messages::notice);
-        let time = rows.time_name().map_or(String::new(), |name| format!(", with time `{name}`"));
-        let sequence =
-            rows.sequence_name().map_or(String::new(), |name| format!(", in sequences by `{name}`"));
-        messages::notice(format!("using each row of {} as it arrives{time}{sequence}", quoted(rows.names())));
-        model
-            .names()
-            .transform
-            .iter()
-            .for_each(|transform| messages::notice(format!("the {transform} transform is applied")));
-        let place = |name: &String| rows.names().iter().position(|found| found == name);
-        let places = model.names().columns.iter().flatten().filter_map(place).collect();
-        Self { source, rows, places }
-    }
-
-    /// The names of the sequence and time columns.
-    pub fn label_names(&self) -> [Option<&str>; 2] {
-        [self.rows.sequence_name(), self.rows.time_name()]
-    }
-
-    /// Waits for a row, and puts its values in the model's order. None at the end of the input.
-    pub fn next_row(&mut self) -> Result<Option<Row>> {
-        let row = self.rows.next().transpose();
-        self.rows.take_notices().iter().for_each(messages::notice);
-        let mut row = row.map_err(|error| self.failure(error))?;
-        if let Some(row) = &mut row {
-            row.values = self.places.iter().map(|&place| row.values[place]).collect();
+        match row.map_err(|error| Failure::in_file(&name, error))? {
+            Some(row) => coder.add_row(row, &mut pending.borrow_mut().batch)?,
+            None if is_empty => {
+                return Err(Failure::in_file(name, "there are no rows of data under the header"));
+            }
+            None => return Ok(()),
         }
-        Ok(row)
+        is_empty = false;
     }
+}
 
-    pub fn failure(&self, fault: impl std::fmt::Display) -> Failure {
-        Failure::in_file(&self.source, fault)
-    }
-
-    pub fn failure_at(&self, row: &Row, error: &regimes::Error) -> Failure {
-        Failure::in_file(format!("{}, line {}", self.source, row.line), error)
+fn announce<R: BufRead>(rows: &mut Rows<R>, model: &Model) {
+    rows.take_notices().iter().for_each(messages::notice);
+    let inputs = inputs_statement(rows.input_names(), rows.transition_input_names());
+    let time = rows.time_name().map_or(String::new(), |name| format!(", with time `{name}`"));
+    let sequence = rows.sequence_name().map_or(String::new(), |name| format!(", in sequences by `{name}`"));
+    messages::notice(format!(
+        "using each row of {} as it arrives{inputs}{time}{sequence}",
+        quoted(rows.names())
+    ));
+    if let Some(transform) = model.names().transform {
+        messages::notice(format!("the {transform} transform is applied"));
     }
 }

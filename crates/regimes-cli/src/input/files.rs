@@ -1,5 +1,7 @@
 //! The bytes of the data and of the model file.
 
+use std::fmt::Display;
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
@@ -16,13 +18,26 @@ pub fn name(path: &Path) -> String {
     if is_dash(path) { "standard input".into() } else { path.display().to_string() }
 }
 
+pub fn open(path: &Path) -> Result<Box<dyn Read>> {
+    if is_dash(path) {
+        return Ok(Box::new(io::stdin().lock()));
+    }
+    Ok(Box::new(File::open(path).map_err(|error| unreadable(path, error))?))
+}
+
+/// A pipe may be endless, so it is given up before it takes all the memory.
 pub fn read(path: &Path) -> Result<Vec<u8>> {
-    let from_standard_input = || {
-        let mut bytes = Vec::new();
-        io::stdin().read_to_end(&mut bytes).map(|_| bytes)
-    };
-    let bytes = if is_dash(path) { from_standard_input() } else { std::fs::read(path) };
-    bytes.map_err(|error| Failure::Input(format!("cannot read {}: {error}", name(path))))
+    let (most, mut bytes) = (regimes::free_memory().map_or(u64::MAX, |free| free as u64 / 2), Vec::new());
+    match open(path)?.take(most).read_to_end(&mut bytes).map_err(|error| unreadable(path, error))? {
+        length if length as u64 == most => {
+            Err(unreadable(path, "it is too large for memory; score and filter can take it with --stream"))
+        }
+        _ => Ok(bytes),
+    }
+}
+
+fn unreadable(path: &Path, reason: impl Display) -> Failure {
+    Failure::Input(format!("cannot read {}: {reason}", name(path)))
 }
 
 pub fn read_model(path: &Path) -> Result<Model> {

@@ -1,15 +1,21 @@
 //! The flags of every command that reads data.
 
+use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use regimes::{Model, Transform};
 use regimes_data::{Data, Decision, Header, Inspection, ReadOptions, Selection, Table};
 
+use super::arriving::Arriving;
+use super::batch::{Coder, Take};
 use super::format::FormatFlags;
-use super::{Arriving, Beside, Input, beside, files, recorded};
+use super::{Beside, Input, beside, files, recorded};
 use crate::failure::{Failure, Result};
 use crate::messages;
+
+/// A table and its answers can take about this many times the size of their file.
+const FILE_TO_MEMORY: u64 = 6;
 
 #[derive(Args)]
 pub struct DataFlags {
@@ -97,13 +103,18 @@ impl DataFlags {
     /// Reads the data as the model records, unless the flags say otherwise. The model comes back with
     /// the names that its columns have in these data.
     pub fn read_for(&self, model: Model, beside: &Beside) -> Result<(Input, Model)> {
-        let model = self.with_transform(model)?;
+        let (mut input, model) = self.read_levels(self.with_transform(model)?, beside)?;
+        model.names().transform.map_or(Ok(()), |transform| input.apply(transform))?;
+        Ok((input, model))
+    }
+
+    fn read_levels(&self, model: Model, beside: &Beside) -> Result<(Input, Model)> {
         let (table, missing) = self.table(&model.names().missing)?;
         let mut selection = self.selection(model.family().symbols().is_some());
         beside.add_to(&mut selection);
         recorded::complete(&mut selection, &model, &|name| table.column_name(name))
             .map_err(|fault| self.failure(fault))?;
-        let input = self.select(&table, &selection, missing, model.names().transform)?;
+        let input = self.select(&table, &selection, missing, None)?;
         let model = recorded::matched(model, &input.data.names)?;
         let model =
             recorded::with_inputs(model, [&input.data.inputs.names, &input.data.transition_inputs.names])?;
@@ -128,17 +139,41 @@ impl DataFlags {
         Ok((self.announced(data, missing), model))
     }
 
-    /// As [`Self::read_for`], but takes the rows of standard input one at a time.
-    pub fn follow_for(&self, model: Model) -> Result<(Arriving, Model)> {
-        let (mut options, model) = (self.options(&model.names().missing), self.with_transform(model)?);
+    /// As [`Self::read_for`], but hands the rows over in batches, and leaves their transform to a stream.
+    pub fn read_in_batches(&self, model: Model, beside: &Beside, take: Take) -> Result<()> {
+        let (input, model) = self.read_levels(model, beside)?;
+        model
+            .names()
+            .transform
+            .iter()
+            .for_each(|name| messages::notice(format!("the {name} transform is applied")));
+        let Data { names, inputs, transition_inputs, .. } = &input.data;
+        Coder::new(&model, [names, &inputs.names, &transition_inputs.names])?.hand_over(&input, take)
+    }
+
+    /// The same for rows of text as they arrive, none of which are kept.
+    pub fn follow(&self, model: Model, beside: &Beside, take: Take) -> Result<()> {
+        let mut options = self.options(&model.names().missing);
         options.expects_symbols = model.family().symbols().is_some();
-        let header = Header::read(std::io::stdin().lock(), &options).map_err(|error| self.failure(error))?;
         let mut selection = self.selection(options.expects_symbols);
-        recorded::complete(&mut selection, &model, &|name| header.column_name(name))
-            .map_err(|fault| self.failure(fault))?;
-        let rows = header.select(&selection).map_err(|error| self.failure(error))?;
-        let model = recorded::matched(model, rows.names())?;
-        Ok((Arriving::new(files::name(&self.data), rows, &model), model))
+        beside.add_to(&mut selection);
+        let (name, source) = (files::name(&self.data), files::open(&self.data)?);
+        Arriving { name, source, options, selection }.follow(model, take)
+    }
+
+    /// Whether the data are a file that had better be followed than read whole, and can be. If so, it says so.
+    pub fn is_too_large(&self) -> bool {
+        let options = self.options(&[]);
+        let size = self.data.metadata().ok().filter(|found| found.is_file() && !files::is_dash(&self.data));
+        let is_large =
+            size.zip(options.memory).is_some_and(|(file, free)| file.len() > free as u64 / FILE_TO_MEMORY);
+        let is_text =
+            || files::open(&self.data).is_ok_and(|file| Header::read(BufReader::new(file), &options).is_ok());
+        let is_too_large = is_large && is_text();
+        if is_too_large {
+            messages::notice("the file is large beside the free memory, so it is read as with --stream");
+        }
+        is_too_large
     }
 
     /// The table, and the spellings of a missing value that it was read with.
@@ -155,7 +190,8 @@ impl DataFlags {
         self.reading.transform.as_deref().map_or(recorded, |name| serde_json::from_value(name.into()).ok())
     }
 
-    fn with_transform(&self, model: Model) -> Result<Model> {
+    /// The model with the transform that the flags ask for.
+    pub fn with_transform(&self, model: Model) -> Result<Model> {
         let mut names = model.names().clone();
         names.transform = self.transform_or(names.transform);
         Ok(model.with_names(names)?)

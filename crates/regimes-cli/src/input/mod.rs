@@ -1,6 +1,7 @@
 //! Reading the data and the model.
 
 mod arriving;
+mod batch;
 mod beside;
 mod calendar;
 mod files;
@@ -11,7 +12,7 @@ mod recorded;
 
 use std::ops::Range;
 
-pub use arriving::Arriving;
+pub use batch::Batch;
 pub use beside::Beside;
 use calendar::later_times;
 pub use files::{is_dash, read_model, read_parsed};

@@ -56,6 +56,27 @@ pub fn complete_beside(
     Ok(())
 }
 
+/// The same for rows that have lost their header, as those of `tail -f` do. It goes by position, where that
+/// leaves little doubt: the model has no inputs or sequences, and the rows have only its columns, perhaps after
+/// its time. Returns whether it could.
+pub fn without_header(selection: &mut Selection, model: &Model, find: Finder) -> bool {
+    let position = |index: usize| format!("#{index}");
+    let width = (0..).take_while(|&index| find(&position(index)).is_some()).count();
+    let (names, columns) = (model.names(), model.family().columns());
+    let times = usize::from(names.time.is_some() && width > columns);
+    let is_plain = width == times + columns
+        && (0..width).all(|index| find(&position(index)) == Some(position(index)))
+        && model.family().inputs() + model.chain().inputs() == 0
+        && names.sequence.is_none()
+        && selection.sequence.is_none()
+        && selection.time.as_ref().is_none_or(|time| times > 0 && *time == position(0));
+    if is_plain {
+        selection.columns = (times..width).map(position).collect();
+        selection.time = (times > 0 && !selection.no_time).then(|| position(0));
+    }
+    is_plain
+}
+
 /// A recorded position, such as `#0`, stood for a column without a header, and must not claim one that has one.
 fn is_present(name: &str, find: Finder) -> bool {
     find(name).is_some_and(|found| found == name || !name.starts_with('#'))

@@ -28,7 +28,7 @@ pub fn posterior_columns<'a>(
     columns
 }
 
-fn state_columns(state: &State, columns: usize) -> Vec<Column<'_>> {
+pub fn state_columns(state: &State, columns: usize) -> Vec<Column<'_>> {
     let size = state.dimensions;
     let deviation = |axis: usize| {
         let variance = move |row: usize| state.covariance[(row * size + axis) * size + axis];

@@ -1,7 +1,7 @@
 //! Where a result goes. A file is replaced whole or not at all.
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use same_file::Handle;
@@ -66,15 +66,16 @@ impl Destination {
         })
     }
 
-    /// For a table that is written as it grows. A file cannot take one, since it is replaced whole.
-    pub fn growing(&self) -> Result<Option<Growing<'_>>> {
-        let out: Box<dyn Write> = match self {
-            Self::StandardOutput => Box::new(io::stdout().lock()),
-            Self::StandardError => Box::new(io::stderr().lock()),
-            Self::Stream(path) => Box::new(appending(path).map_err(|error| self.failure(&error))?),
-            Self::File(_) => return Ok(None),
+    /// For a table that is written as it grows. A file gets it at the end, from a nameless one beside it.
+    pub fn growing(&self) -> Result<Growing<'_>> {
+        let out = match self {
+            Self::StandardOutput => Ok(Outlet::Live(Box::new(io::stdout().lock()))),
+            Self::StandardError => Ok(Outlet::Live(Box::new(io::stderr().lock()))),
+            Self::Stream(path) => appending(path).map(|stream| Outlet::Live(Box::new(stream))),
+            Self::File(path) => tempfile::tempfile_in(folder(&followed(path))).map(Outlet::Spool),
         };
-        Ok(Some(Growing { destination: self, out, is_empty: true }))
+        let out = out.map_err(|error| self.failure(&error))?;
+        Ok(Growing { destination: self, out, is_empty: true, has_failed: false })
     }
 
     fn write(&self, content: Content) -> Result<()> {
@@ -101,8 +102,14 @@ impl Destination {
 /// CSV whose lines are flushed as they come.
 pub struct Growing<'a> {
     destination: &'a Destination,
-    out: Box<dyn Write>,
+    out: Outlet,
     is_empty: bool,
+    has_failed: bool,
+}
+
+enum Outlet {
+    Live(Box<dyn Write>),
+    Spool(File),
 }
 
 impl Growing<'_> {
@@ -110,10 +117,33 @@ impl Growing<'_> {
         self.is_empty
     }
 
+    /// Whether lines reach their reader before [`Growing::finish`].
+    pub fn is_live(&self) -> bool {
+        matches!(self.out, Outlet::Live(_))
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.has_failed
+    }
+
     /// Adds the table's rows, after its header if they are the first.
-    pub fn extend(&mut self, table: &Table) -> Result<()> {
+    pub fn extend(&mut self, table: Table) -> Result<()> {
         let has_header = std::mem::take(&mut self.is_empty);
-        table.write_lines(&mut self.out, has_header).map_err(|error| self.destination.failure(&error))
+        let content = |out: &mut dyn Write| table.write_lines(out, has_header);
+        let written = match &mut self.out {
+            Outlet::Live(out) => buffered(out, &content),
+            Outlet::Spool(file) => buffered(file, &content),
+        };
+        self.has_failed |= written.is_err();
+        written.map_err(|error| self.destination.failure(&error))
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let Outlet::Spool(spool) = &self.out else { return Ok(()) };
+        self.destination.write(&|out| {
+            let mut spool = spool;
+            spool.rewind().and_then(|()| io::copy(&mut spool, out)).map(drop)
+        })
     }
 }
 
@@ -126,6 +156,17 @@ fn is_same_file(output: &Path, input: &Path) -> bool {
     let handle = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
     let input = if is_dash(input) { Handle::stdin().ok() } else { handle(input) };
     input.is_some() && input == handle(output)
+}
+
+/// Neither file need exist yet.
+pub fn is_same_place(one: &Path, other: &Path) -> bool {
+    let place = |path: &Path| {
+        path.canonicalize().ok().or_else(|| {
+            let whole = std::path::absolute(path).ok()?;
+            Some(whole.parent()?.canonicalize().ok()?.join(whole.file_name()?))
+        })
+    };
+    !is_dash(one) && place(one).is_some_and(|one| Some(one) == place(other))
 }
 
 /// The name of an open descriptor counts as a stream even when a file is behind it.

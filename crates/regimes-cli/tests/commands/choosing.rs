@@ -6,7 +6,7 @@ use crate::*;
 fn unasked_it_chooses_and_says_how() {
     let folder = Folder::new();
     let summary = folder.run("fit nile.csv --restarts 4").out;
-    assert_has(&summary, "Comparison: chose 2 regimes, for the lowest BIC among");
+    assert_has(&summary, "Comparison: chose 2 regimes by BIC, among");
     assert_has(&summary, "1899 1970 72 0");
     let written = folder.run("fit nile.csv --restarts 4 --json");
     assert_has(&written.err, "chose 2 regimes");

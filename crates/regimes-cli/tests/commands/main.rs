@@ -14,6 +14,7 @@ mod outputs;
 mod reading;
 mod reports;
 mod state_space;
+mod streams;
 mod trust;
 
 use std::fs;

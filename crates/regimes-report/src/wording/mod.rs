@@ -46,7 +46,8 @@ pub(crate) fn capitalised(text: &str) -> String {
 
 /// A regime's number, and its name if it has one.
 pub fn title(model: &Model, regime: usize) -> String {
-    model.names().regimes.as_ref().map_or(regime.to_string(), |names| format!("{regime} ({})", names[regime]))
+    let (number, name) = (regime.to_string(), model.names().regimes.as_ref().map(|names| &names[regime]));
+    name.filter(|&name| *name != number).map_or(number, |name| format!("{regime} ({name})"))
 }
 
 /// As in `2 regimes, gaussian, Markov chain`.

@@ -1,0 +1,198 @@
+//! Answering rows as they come, perhaps some rows late.
+
+use std::ops::Range;
+
+use regimes::{Model, Options, Posterior, State, Stream};
+
+use super::resuming::{Replay, StateFile, Times};
+use super::{Sequences, feed, located, runs};
+use crate::failure::Result;
+use crate::input::Batch;
+use crate::messages::{self, counted};
+use crate::output::{
+    Cell, Column, Growing, Table, make_way_for, numbered_columns, regime_columns, state_columns,
+};
+
+pub struct Filtering<'a> {
+    model: &'a Model,
+    options: &'a Options,
+    lag: usize,
+    state: Option<StateFile>,
+    tracks: Sequences<Track>,
+    /// The names of the sequence and time columns, once rows have come.
+    label_names: Option<[Option<String>; 2]>,
+    answers: Answers,
+    out: Growing<'a>,
+}
+
+/// One sequence's filter.
+pub(super) struct Track {
+    pub stream: Stream,
+    pub times: Times,
+    pub replay: Replay,
+}
+
+/// Those that are still to be written.
+#[derive(Default)]
+struct Answers {
+    /// Each row's sequence and time.
+    labels: Vec<[Option<String>; 2]>,
+    probabilities: Vec<f64>,
+    state: Option<State>,
+    is_approximate: bool,
+}
+
+impl<'a> Filtering<'a> {
+    pub fn new(
+        model: &'a Model,
+        options: &'a Options,
+        lag: usize,
+        state: Option<StateFile>,
+        out: Growing<'a>,
+    ) -> Result<Self> {
+        // Bad flags are refused without waiting for a row.
+        let fresh = model.stream(options)?.with_lag(lag)?;
+        let tracks =
+            Sequences::new(state.as_ref().map_or(Ok(Vec::new()), |state| state.load(&fresh, options))?);
+        Ok(Self { model, options, lag, state, tracks, label_names: None, answers: Answers::default(), out })
+    }
+
+    /// Answers the rows, up to the first bad one.
+    pub fn take(&mut self, batch: &Batch) -> Result<()> {
+        if self.label_names.replace(batch.label_names.clone()).is_none() {
+            self.state.iter().try_for_each(|state| state.check_labels(&self.tracks.all, batch))?;
+        }
+        let outcome = runs(batch).try_for_each(|rows| self.take_run(batch, rows));
+        self.write()?;
+        if self.out.is_live() {
+            self.state.iter().try_for_each(|state| state.keep_up(&self.tracks.all, self.options))?;
+        }
+        outcome
+    }
+
+    /// Given how reading ended. The rows that still wait are answered now, unless a later run will go on.
+    pub fn finish(mut self, outcome: Result<()>) -> Result<()> {
+        let outcome =
+            outcome.and_then(|()| self.state.iter().try_for_each(|state| state.check_met(&self.tracks.all)));
+        // The state must not run ahead of the answers that were delivered.
+        if self.label_names.is_none() || self.out.has_failed() || (outcome.is_err() && !self.out.is_live()) {
+            return outcome;
+        }
+        if self.state.is_none() {
+            self.answer_waiting()?;
+        }
+        self.write()?;
+        self.out.finish()?;
+        if let Some(state) = &self.state {
+            state.save(&self.tracks.all, self.options)?;
+            let waiting = self.tracks.all.iter().map(|(_, track)| track.times.waiting.len()).sum();
+            if waiting > 0 {
+                messages::notice(format!("a later run will answer the last {}", counted(waiting, "row")));
+            }
+        }
+        outcome
+    }
+
+    fn take_run(&mut self, batch: &Batch, mut rows: Range<usize>) -> Result<()> {
+        let sequence = &batch.places[rows.start].sequence;
+        let Track { stream, times, replay } = self.tracks.get_or(sequence, || {
+            let stream = self.model.stream(self.options)?.with_lag(self.lag)?;
+            Ok(Track { stream, times: Times::default(), replay: Replay::Over })
+        })?;
+        rows.start +=
+            batch.places[rows.clone()].iter().take_while(|place| replay.has_seen(times, &place.time)).count();
+        if self.lag == 0 {
+            let outcome = feed(stream, batch, rows, |rows, answer| {
+                for place in &batch.places[rows] {
+                    times.note(&place.time);
+                    self.answers.labels.push([sequence.clone(), place.time.clone()]);
+                }
+                self.answers.add(answer, self.model);
+            });
+            return outcome.map_err(|fault| located(batch, fault));
+        }
+        for row in rows {
+            let answer =
+                stream.push(batch.rows(row..row + 1)).map_err(|error| located(batch, (row, error)))?;
+            self.answers.tell_if_approximate(&answer, self.model);
+            times.note(&batch.places[row].time);
+            times.waiting.push_back(batch.places[row].time.clone());
+            self.answers.look_back(sequence, stream, times, self.lag)?;
+        }
+        Ok(())
+    }
+
+    fn answer_waiting(&mut self) -> Result<()> {
+        let mut tracks = self.tracks.all.iter_mut();
+        tracks.try_for_each(|(sequence, track)| {
+            self.answers.look_back(sequence, &mut track.stream, &mut track.times, 0)
+        })
+    }
+
+    fn write(&mut self) -> Result<()> {
+        if self.answers.labels.is_empty() {
+            return Ok(());
+        }
+        let Answers { labels, probabilities, state, .. } = &self.answers;
+        let regimes = self.model.regimes();
+        let mut answers =
+            regime_columns(self.model, |row| most_probable(&probabilities[row * regimes..][..regimes]));
+        answers.extend(numbered_columns("p", regimes, probabilities));
+        answers.extend(state.iter().flat_map(|state| state_columns(state, self.model.family().columns())));
+        let label = |(index, name): (usize, &Option<String>)| {
+            let cell = move |row: usize| labels[row][index].as_deref().map_or(Cell::Missing, Cell::Text);
+            Some(Column::new(name.as_ref()?, cell))
+        };
+        let mut columns: Vec<_> = self.label_names.iter().flatten().enumerate().filter_map(label).collect();
+        if self.out.is_empty() {
+            make_way_for(&answers, &mut columns);
+        }
+        columns.extend(answers);
+        self.out.extend(Table { rows: labels.len(), columns })?;
+        self.answers = Answers { is_approximate: self.answers.is_approximate, ..Answers::default() };
+        Ok(())
+    }
+}
+
+impl Answers {
+    fn add(&mut self, answer: Posterior, model: &Model) {
+        self.tell_if_approximate(&answer, model);
+        self.probabilities.extend(answer.probabilities);
+        match (&mut self.state, answer.state) {
+            (Some(all), Some(more)) => {
+                all.mean.extend(more.mean);
+                all.covariance.extend(more.covariance);
+                all.signal.extend(more.signal);
+                all.signal_sd.extend(more.signal_sd);
+            }
+            (all, first) => *all = first,
+        }
+    }
+
+    fn tell_if_approximate(&mut self, answer: &Posterior, model: &Model) {
+        if !self.is_approximate {
+            messages::approximation(model, answer.merged, answer.exact);
+            self.is_approximate = !answer.exact;
+        }
+    }
+
+    /// Answers the oldest rows that wait, until only this many are `left`.
+    fn look_back(
+        &mut self,
+        sequence: &Option<String>,
+        stream: &mut Stream,
+        times: &mut Times,
+        left: usize,
+    ) -> Result<()> {
+        for back in (left..times.waiting.len()).rev() {
+            self.probabilities.extend(stream.smoothed(back)?);
+            self.labels.push([sequence.clone(), times.waiting.pop_front().flatten()]);
+        }
+        Ok(())
+    }
+}
+
+/// The first, among equals.
+fn most_probable(chances: &[f64]) -> usize {
+    (1..chances.len()).fold(0, |best, regime| if chances[regime] > chances[best] { regime } else { best })
+}
