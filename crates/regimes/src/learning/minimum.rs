@@ -7,8 +7,9 @@ use crate::{Duration, Model, Result};
 
 /// With this many successes for each row of the mean, a duration is as tight as its minimum lets it be.
 const TIGHT: f64 = 100.0;
-/// Fewer segments say too little about how short the next may be.
-const FEWEST_SEGMENTS: f64 = 10.0;
+/// Fewer segments say too little about how short the next may be: it is shorter than all of n with a chance of one
+/// in n + 1, and a minimum would rule it out.
+const FEWEST_SEGMENTS: f64 = 20.0;
 /// The share of the mean above the minimum that each trial takes off.
 const STRIDE: f64 = 0.25;
 /// A minimum is one more parameter, and has to earn what Akaike's criterion charges for it.
