@@ -61,9 +61,13 @@ impl Error {
         Self { place, ..self }
     }
 
-    /// A fault in row 0 of a series that stands for this `row`.
+    /// A fault in a series whose row 0 stands for this `row`.
     pub(crate) fn moved_to(self, row: usize) -> Self {
-        Self { place: self.place.replacen("row 0", &format!("row {row}"), 1), ..self.at_row(row) }
+        let [own, moved] = [0, row].map(|first| first + self.row.unwrap_or(0));
+        Self {
+            place: self.place.replacen(&format!("row {own}"), &format!("row {moved}"), 1),
+            ..self.at_row(moved)
+        }
     }
 
     /// The same fault, seen from the field that holds this one.

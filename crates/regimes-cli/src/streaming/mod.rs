@@ -56,6 +56,10 @@ fn feed(
     rows: Range<usize>,
     mut answered: impl FnMut(Range<usize>, Posterior),
 ) -> std::result::Result<(), Fault> {
+    if let Ok(answer) = stream.extend(batch.rows(rows.clone())) {
+        answered(rows, answer);
+        return Ok(());
+    }
     for row in rows {
         answered(row..row + 1, stream.push(batch.rows(row..row + 1)).map_err(|error| (row, error))?);
     }

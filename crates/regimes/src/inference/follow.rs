@@ -76,10 +76,23 @@ pub(crate) struct Step<'a> {
 /// Takes each situation that has any probability.
 pub(crate) type Visit<'a> = &'a mut dyn FnMut(f64, &Situation);
 
+/// The same, after the number of its row.
+pub(crate) type VisitRows<'a> = &'a mut dyn FnMut(usize, f64, &Situation);
+
 pub(crate) trait Follower: Send {
     /// Moves the `belief` on by a row, and returns the log of the row's predictive density. After an error
     /// the belief means nothing.
     fn advance(&mut self, step: Step, belief: &mut Belief, visit: Visit) -> Result<f64>;
+
+    /// Moves the `belief` and its log-likelihood on by the step's row and the later ones before `end`.
+    fn advance_to(&mut self, step: Step, end: usize, belief: &mut Belief, visit: VisitRows) -> Result<()> {
+        for row in step.row..end {
+            belief.latest =
+                self.advance(Step { row, ..step }, belief, &mut |chance, own| visit(row, chance, own))?;
+            belief.log_likelihood += belief.latest;
+        }
+        Ok(())
+    }
 }
 
 pub(crate) fn follower(model: &Model, options: &Options) -> Result<Box<dyn Follower>> {

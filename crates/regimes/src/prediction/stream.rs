@@ -8,7 +8,7 @@ use crate::family::Likelihood;
 use crate::inference::{Belief, Follower, Situation, Step, Visit, follower};
 use crate::math::kalman::pool;
 use crate::math::{largest, normalise};
-use crate::{Error, ErrorKind, Model, Options, Posterior, Result, Series};
+use crate::{Error, ErrorKind, Model, Options, Posterior, Result, Series, State, memory};
 
 const LONGEST_LAG: usize = 10_000;
 
@@ -125,42 +125,82 @@ impl Stream {
     /// If the row has the wrong length, holds a value that the family cannot read, or is ruled out. The stream
     /// is then as it was.
     pub fn push(&mut self, row: &[f64]) -> Result<Posterior> {
-        let (at, model) = (self.rows(), self.model.clone());
-        let (levels, row) = (row, &self.prepared(row).map_err(|error| error.moved_to(at))?);
-        let hidden =
-            if let Likelihood::State(hidden) = model.family.likelihood() { Some(hidden) } else { None };
-        let length = model.family.likelihood().answer_length();
-        let mut pooled = vec![0.0; model.regimes() * length];
-        let belief = self.tried(row, false, &mut |chance, Situation { regime, state, .. }| match hidden {
-            Some(hidden) => pool(hidden.size(), &mut pooled[regime * length..], chance, state),
-            None => pooled[*regime] += chance,
-        })?;
-        let (probabilities, state) = match hidden {
-            Some(hidden) => {
-                let (probabilities, state) =
-                    unpooled(hidden, &self.alone(row), pooled).map_err(|error| error.moved_to(at))?;
-                (probabilities, Some(state))
-            }
-            None => {
-                normalise(&mut pooled);
-                (pooled, None)
+        let [columns, inputs, steering] = self.model.widths();
+        if row.len() != columns + inputs + steering {
+            let more = if inputs + steering > 0 {
+                format!(" and {} input(s)", inputs + steering)
+            } else {
+                String::new()
+            };
+            return Err(Error::data(format!(
+                "the row has {} cell(s), but the model has {columns} column(s){more}",
+                row.len()
+            )));
+        }
+        self.extend(row)
+    }
+
+    /// Takes any number of rows, end to end. It answers them as [`Stream::push`] would, in less time.
+    ///
+    /// ```
+    /// use regimes::{Chain, Model, Options};
+    /// use serde_json::json;
+    ///
+    /// let chain = Chain::new(vec![0.5, 0.5], vec![vec![0.95, 0.05], vec![0.1, 0.9]])?;
+    /// let counts = json!({"family": "poisson", "regimes": [{"rate": [2.0]}, {"rate": [90.0]}]});
+    /// let mut stream = Model::with_observations(chain, counts)?.stream(&Options::default())?;
+    /// assert_eq!(stream.extend(&[1.0, 3.0, 88.0])?.most_probable(), [0, 0, 1]);
+    /// assert_eq!(stream.extend(&[2.0, -1.0]).unwrap_err().row(), Some(4));
+    /// assert_eq!(stream.rows(), 3);
+    /// # Ok::<(), regimes::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Stream::push`], for any of the rows. None of them is then taken.
+    pub fn extend(&mut self, rows: &[f64]) -> Result<Posterior> {
+        let (at, widths) = (self.rows(), self.model.widths());
+        let (width, columns) = (widths.iter().sum(), widths[0]);
+        let prepared = self.prepared(rows, width).map_err(|error| error.moved_to(at))?;
+        (0..prepared.rows()).for_each(|row| self.window.push(&prepared.whole_row(row)));
+        let (beliefs, probabilities, state) =
+            self.filtered(&prepared).inspect_err(|_| self.window.truncate(at))?;
+        self.remember(beliefs);
+        if let Some(last) = rows.rchunks(width).next().filter(|_| self.model.names.transform.is_some()) {
+            self.levels = last[..columns].to_vec();
+        }
+        let &Belief { log_likelihood, merged, has_approximated, .. } = self.latest();
+        let (regimes, exact) = (self.model.regimes(), !has_approximated);
+        Ok(Posterior { regimes, probabilities, change: None, state, log_likelihood, merged, exact })
+    }
+
+    /// For the `fresh` rows at the end of the window: the beliefs that are worth keeping, and the answers.
+    fn filtered(&mut self, fresh: &Series) -> Result<(Vec<Belief>, Vec<f64>, Option<State>)> {
+        let (likelihood, regimes) = (self.model.family.likelihood(), self.model.regimes());
+        let hidden = if let Likelihood::State(hidden) = likelihood { Some(hidden) } else { None };
+        let (end, length) = (self.rows(), likelihood.answer_length());
+        let (at, mut pooled) =
+            (end - fresh.rows(), memory::zeros("filtering", &[fresh.rows(), regimes, length])?);
+        let mut visit = |row: usize, chance: f64, Situation { regime, state, .. }: &Situation| {
+            let cells = &mut pooled[((row - at) * regimes + regime) * length..];
+            match hidden {
+                Some(hidden) => pool(hidden.size(), cells, chance, state),
+                None => cells[0] += chance,
             }
         };
-        let (log_likelihood, merged, exact) =
-            (belief.log_likelihood, belief.merged, !belief.has_approximated);
-        self.accept(row, belief);
-        if model.names.transform.is_some() {
-            self.levels = levels[..model.family.columns()].to_vec();
+        let (mut beliefs, mut row) = (Vec::<Belief>::new(), at);
+        for next in end.saturating_sub(self.lag + 1).max(at + 1)..=end {
+            let mut belief = beliefs.last().unwrap_or(self.latest()).clone();
+            let step = Step { model: &self.model, series: &self.window, row, in_detail: false };
+            self.follower.advance_to(step, next, &mut belief, &mut visit)?;
+            beliefs.push(belief);
+            row = next;
         }
-        Ok(Posterior {
-            regimes: model.regimes(),
-            probabilities,
-            change: None,
-            state,
-            log_likelihood,
-            merged,
-            exact,
-        })
+        let Some(hidden) = hidden else {
+            pooled.chunks_mut(regimes).for_each(normalise);
+            return Ok((beliefs, pooled, None));
+        };
+        let (probabilities, state) = unpooled(hidden, fresh, pooled).map_err(|error| error.moved_to(at))?;
+        Ok((beliefs, probabilities, Some(state)))
     }
 
     /// The probability of each regime `back` rows before the latest, given all rows so far. It is what
@@ -209,37 +249,23 @@ impl Stream {
         Ok(logs)
     }
 
-    /// The row as the family reads it. Its errors call the row 0.
-    fn prepared(&self, row: &[f64]) -> Result<Vec<f64>> {
-        let [columns, inputs, steering] = self.model.widths();
-        if row.len() != columns + inputs + steering {
-            let more = if inputs + steering > 0 {
-                format!(" and {} input(s)", inputs + steering)
-            } else {
-                String::new()
+    /// The rows as the family reads them, with their inputs. Its errors count them from 0.
+    fn prepared(&self, rows: &[f64], width: usize) -> Result<Series<'static>> {
+        let (given, columns) = (Series::new(rows, width)?, self.model.family.columns());
+        let (mut prepared, mut levels) = (Series::window(self.model.widths(), 0), &self.levels[..]);
+        for (index, row) in given.values().chunks(width).enumerate() {
+            let Some(transform) = self.model.names.transform else {
+                prepared.push(row);
+                continue;
             };
-            return Err(Error::data(format!(
-                "the row has {} cell(s), but the model has {columns} column(s){more}",
-                row.len()
-            )));
+            let changes = transform.step(levels, &row[..columns]).map_err(|error| error.moved_to(index))?;
+            prepared.push(&[&changes, &row[columns..]].concat());
+            levels = &row[..columns];
         }
-        Series::new(row, row.len())?;
-        let row = match self.model.names.transform {
-            Some(transform) => [&transform.step(&self.levels, &row[..columns])?, &row[columns..]].concat(),
-            None => row.to_vec(),
-        };
-        let alone = self.alone(&row);
         match self.model.family.symbols() {
-            Some(symbols) => alone.with_symbols(symbols).map(|_| row),
-            None => self.model.family.check(&alone).map(|()| row),
+            Some(symbols) => prepared.with_symbols(symbols),
+            None => self.model.family.check(&prepared).map(|()| prepared),
         }
-    }
-
-    /// A series of one row, with its inputs.
-    fn alone(&self, row: &[f64]) -> Series<'static> {
-        let mut alone = Series::window(self.model.widths(), 0);
-        alone.push(row);
-        alone
     }
 
     pub(super) fn latest(&self) -> &Belief {
@@ -269,15 +295,18 @@ impl Stream {
         outcome.map(|()| belief)
     }
 
-    pub(super) fn accept(&mut self, row: &[f64], belief: Belief) {
-        self.window.push(row);
-        self.beliefs.push_back(belief);
+    /// Takes the beliefs after the window's latest rows, and forgets what is no longer needed.
+    fn remember(&mut self, beliefs: impl IntoIterator<Item = Belief>) {
+        self.beliefs.extend(beliefs);
         self.beliefs.drain(..self.beliefs.len().saturating_sub(self.lag + 2));
         self.window.keep(self.model.reach().saturating_add(self.lag + 1));
     }
 
     /// Takes a row that is known to be sound.
     pub(super) fn take(&mut self, row: &[f64]) -> Result<()> {
-        self.tried(row, false, &mut |_, _| {}).map(|belief| self.accept(row, belief))
+        let belief = self.tried(row, false, &mut |_, _| {})?;
+        self.window.push(row);
+        self.remember([belief]);
+        Ok(())
     }
 }

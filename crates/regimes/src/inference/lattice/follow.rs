@@ -2,9 +2,10 @@
 
 use super::Cells;
 use crate::inference::densities::Densities;
-use crate::inference::follow::{Belief, Count, Follower, Situation, Step, Visit};
+use crate::inference::follow::{Belief, Count, Follower, Situation, Step, Visit, VisitRows};
 use crate::inference::{Counts, impossible};
 use crate::math::vector::Join;
+use crate::observations::block::blocks;
 use crate::{Chain, Result};
 
 pub(in crate::inference) fn follower(chain: &Chain, inner: &[Chain]) -> Box<dyn Follower> {
@@ -12,15 +13,40 @@ pub(in crate::inference) fn follower(chain: &Chain, inner: &[Chain]) -> Box<dyn 
 }
 
 impl Follower for Cells {
-    fn advance(
+    fn advance(&mut self, step: Step, belief: &mut Belief, visit: Visit) -> Result<f64> {
+        let Step { model, series, row, .. } = step;
+        let Some((likelihood, layers)) = model.family.likelihood().by_rows() else { return Ok(0.0) };
+        let mut densities = Densities::new(likelihood, &model.chain, layers, series);
+        densities.load_row(row)?;
+        self.advance_by(&mut densities, step, belief, visit)
+    }
+
+    /// The densities of a block of rows cost little more than those of one.
+    fn advance_to(&mut self, step: Step, end: usize, belief: &mut Belief, visit: VisitRows) -> Result<()> {
+        let Some((likelihood, layers)) = step.model.family.likelihood().by_rows() else { return Ok(()) };
+        let mut densities = Densities::new(likelihood, &step.model.chain, layers, step.series);
+        for rows in blocks(step.row..end) {
+            densities.load(0, rows.clone())?;
+            densities.logs();
+            for row in rows {
+                let visit: Visit = &mut |chance, situation| visit(row, chance, situation);
+                belief.latest = self.advance_by(&mut densities, Step { row, ..step }, belief, visit)?;
+                belief.log_likelihood += belief.latest;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Cells {
+    /// For `densities` that have the step's row loaded.
+    fn advance_by(
         &mut self,
+        densities: &mut Densities,
         Step { model, series, row, .. }: Step,
         belief: &mut Belief,
         visit: Visit,
     ) -> Result<f64> {
-        let Some((likelihood, layers)) = model.family.likelihood().by_rows() else { return Ok(0.0) };
-        let mut densities = Densities::new(likelihood, &model.chain, layers, series);
-        densities.load_row(row)?;
         let (logs, set_aside) = densities.of_row(&(0..row + 1), row)?;
         let before = std::mem::replace(&mut belief.numbers, vec![0.0; self.alive.len()]);
         if row > 0 {
