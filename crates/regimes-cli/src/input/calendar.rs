@@ -41,11 +41,18 @@ pub fn later_times(data: &Data, rows: Range<usize>, steps: usize) -> Option<Vec<
     let (recent, time) = (rows.start.max(rows.end.saturating_sub(RECENT))..rows.end, data.time.as_ref()?);
     let instants = data.instants.get(recent.clone())?;
     let labels: Vec<&str> = recent.map(|row| time.labels.get(row)).collect();
-    if data.is_dated {
-        later_dates(instants, &labels, steps)
-    } else {
-        later_numbers(instants, &labels, steps)
+    match unix_times(instants, &labels) {
+        Some(counts) => later_numbers(&counts, &labels, steps),
+        None if data.is_dated => later_dates(instants, &labels, steps),
+        None => later_numbers(instants, &labels, steps),
     }
+}
+
+/// The labels as numbers, if they count seconds from 1970, or thousandths or millionths of one.
+fn unix_times(instants: &[f64], labels: &[&str]) -> Option<Vec<f64>> {
+    let counts = labels.iter().map(|label| label.parse().ok()).collect::<Option<Vec<f64>>>()?;
+    let per_second = counts.last()? / instants.last()?;
+    [1.0, 1e3, 1e6].iter().any(|unit| (per_second / unit - 1.0).abs() < 1e-9).then_some(counts)
 }
 
 /// Rounded times, such as 1990.083 and 1990.167, may be off by a little.
