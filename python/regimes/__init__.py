@@ -11,7 +11,10 @@ sequences of the data.
 
 from ._answers import Boundaries, CountPosterior, Draws, Posterior, Segment, Segmentation, Simulation
 from ._changepoints import Changepoints, changepoints
+from ._check import Check, DurationCheck, OneStep, ResidualCheck
+from ._comparison import Candidate, Comparison
 from ._custom import CustomModel
+from ._dataset import Dataset
 from ._errors import (
     ApproximationWarning,
     DataError,
@@ -19,44 +22,60 @@ from ._errors import (
     ImpossibleDataError,
     ModelError,
     OptionsError,
+    ReadWarning,
     RegimesError,
 )
 from ._estimator import Estimator
 from ._fit import Fit, FitInterrupted, fit
+from ._forecast import Forecast
 from ._model import Model
 from ._native import __version__
 from ._network import Independence, Network
+from ._read import read
 from ._state import State
 from ._stream import Stream
+from ._uncertainty import Estimate, Uncertainty
 
 __all__ = [
     "ApproximationWarning",
     "Boundaries",
+    "Candidate",
     "Changepoints",
+    "Check",
+    "Comparison",
     "CountPosterior",
     "CustomModel",
     "DataError",
+    "Dataset",
     "Draws",
+    "DurationCheck",
+    "Estimate",
     "Estimator",
     "Fit",
     "FitInterrupted",
     "FitWarning",
+    "Forecast",
     "ImpossibleDataError",
     "Independence",
     "Model",
     "ModelError",
     "Network",
+    "OneStep",
     "OptionsError",
     "Posterior",
+    "ReadWarning",
     "RegimesError",
+    "ResidualCheck",
     "Segment",
     "Segmentation",
     "Simulation",
     "State",
     "Stream",
+    "Uncertainty",
     "__version__",
     "changepoints",
     "fit",
+    "read",
 ]
 
 # Tracebacks and pickles then use the public names, which stay when a private module moves.

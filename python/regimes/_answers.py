@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._frames import per_row_frame
+from ._frames import numbered, per_row_frame
 from ._plot import draw
 from ._state import State
 from ._table import Table
@@ -24,10 +24,6 @@ class Segment(NamedTuple):
     start: int
     length: int
     regime: int
-
-
-def _numbered(prefix: str, array: NDArray[Any]) -> dict[str, Any]:
-    return {f"{prefix}_{number}": column for number, column in enumerate(array.T)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,12 +69,12 @@ class Posterior(_Answer):
 
         A hidden state adds `state_N`, `state_sd_N`, `signal_N` and `signal_sd_N`.
         """
-        columns = self._regime_columns(self.most_probable) | _numbered("p", self.probabilities)
+        columns = self._regime_columns(self.most_probable) | numbered("p", self.probabilities)
         if self.change is not None:
             columns["change"] = self.change
         if state := self.state:
-            columns |= _numbered("state", state.mean) | _numbered("state_sd", state.sd)
-            columns |= _numbered("signal", state.signal) | _numbered("signal_sd", state.signal_sd)
+            columns |= numbered("state", state.mean) | numbered("state_sd", state.sd)
+            columns |= numbered("signal", state.signal) | numbered("signal_sd", state.signal_sd)
         return per_row_frame(columns, self._table)
 
     def plot(self) -> Figure:
@@ -143,7 +139,7 @@ class Boundaries(_Answer):
 
     def to_frame(self) -> Any:
         """Columns `start_0`, `start_1`, … and `end_0`, `end_1`, …."""
-        return per_row_frame(_numbered("start", self.starts) | _numbered("end", self.ends), self._table)
+        return per_row_frame(numbered("start", self.starts) | numbered("end", self.ends), self._table)
 
     def __repr__(self) -> str:
         rows, regimes = self.starts.shape
@@ -167,10 +163,10 @@ class Draws(_Answer):
 
     def to_frame(self) -> Any:
         """Columns `draw_0`, `draw_1`, … and, with a hidden state, `draw_0_state_0`, `draw_0_state_1`, …."""
-        columns = _numbered("draw", self.paths)
+        columns = numbered("draw", self.paths)
         if self.states is not None:
             for number in range(self.paths.shape[1]):
-                columns |= _numbered(f"draw_{number}_state", self.states[:, number])
+                columns |= numbered(f"draw_{number}_state", self.states[:, number])
         return per_row_frame(columns, self._table)
 
     def __repr__(self) -> str:
@@ -229,22 +225,27 @@ class Simulation(_Segmented):
     @cached_property
     def values(self) -> NDArray[Any]:
         """T × V numbers, or T × 1 texts from a categorical model."""
-        values, symbols = self._table.values, self._table.symbols
-        return values if symbols is None else np.array(symbols)[values.astype(np.intp)]
+        return self._table.cells()
 
     def to_frame(self) -> Any:
-        """A pandas frame of `regime`, `name` if regimes have names, and the model's columns.
+        """Columns `regime`, `name` if regimes have names, the model's columns, and any inputs.
 
-        Unnamed columns are `value_0`, `value_1`, …. If the model has a column `regime` or `name` itself,
-        that keeps its name, and the added one gets an underscore at the end.
+        Unnamed columns are `value_0`, `value_1`, …, `input_0`, … and `transition_input_0`, …. If the model
+        has a column `regime` or `name` itself, that keeps its name, and the added one gets an underscore at
+        the end.
         """
-        names = self._table.names or [f"value_{column}" for column in range(self.values.shape[1])]
+        table = self._table
+        drawn: dict[str, Any] = {}
+        parts = {"value": table, "input": table.inputs, "transition_input": table.transition_inputs}
+        for prefix, part in parts.items():
+            if part is not None:
+                drawn |= dict(zip(part.titles(prefix), part.cells().T, strict=True))
         columns = {}
         for name, column in self._regime_columns(self.path).items():
-            while name in names:
+            while name in drawn:
                 name += "_"
             columns[name] = column
-        return per_row_frame(columns | dict(zip(names, self.values.T, strict=True)), self._table)
+        return per_row_frame(columns | drawn, table)
 
     def __repr__(self) -> str:
         return f"<Simulation: {self._size()}>"

@@ -10,19 +10,21 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._frames import per_row_frame
-from ._options import encoded
+from ._beside import read_table
+from ._frames import per_column, per_row_frame
+from ._inference import located
+from ._options import Transform, encoded
 from ._plot import draw_changes
 from ._report import FilePath, write_report
-from ._summary import MOST_LINES, Summary
-from ._table import Data, Table, read_table
+from ._summary import MOST_LINES, Summarised, Summary
+from ._table import Data, Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Changepoints:
+class Changepoints(Summarised):
     """The changes that are more likely than not, and the segments between them.
 
     Attributes:
@@ -66,8 +68,7 @@ class Changepoints:
 
     def to_frame(self) -> Any:
         """Per row: `segment`, an index into `starts`; `change`; and `NAME_fitted` for each column."""
-        names = self._table.names or [f"value_{column}" for column in range(self.levels.shape[1])]
-        fitted = {f"{name}_fitted": column for name, column in zip(names, self.fitted.T, strict=True)}
+        fitted = per_column(self._table, {"fitted": self.fitted})
         return per_row_frame(
             {"segment": self._segment_of_rows(), "change": self.change} | fitted, self._table
         )
@@ -87,7 +88,9 @@ class Changepoints:
 
     def _summary(self) -> Summary:
         count, index = len(self.rows), self._table.index
-        is_labelled = index is not None and not isinstance(index, list)
+        if self._table.source is not None and self._table.source.time is not None:
+            index = self._table.source.time.cells
+        is_labelled = index is not None and not isinstance(self._table.index, list)
         label = (lambda row: str(index[row])) if is_labelled else str
         lines = [
             [label(row), f"{probability:.3f}", label(earliest), label(latest)]
@@ -102,12 +105,6 @@ class Changepoints:
             title, [["at" if is_labelled else "row", "probability", "earliest", "latest"], *lines], notes
         )
 
-    def __repr__(self) -> str:
-        return self._summary().text()
-
-    def _repr_html_(self) -> str:
-        return self._summary().html()
-
 
 def changepoints(
     data: Data,
@@ -115,6 +112,7 @@ def changepoints(
     *,
     sensitivity: float | None = None,
     level_only: bool = False,
+    transform: Transform | None = None,
     threads: int | None = None,
 ) -> Changepoints:
     """Finds where the level, slope or noise of a series changed.
@@ -124,11 +122,13 @@ def changepoints(
         lengths: Splits one array into independent sequences.
         sensitivity: Above 1, the default, finds more changes, and below 1 fewer. From 0.001 to 1000.
         level_only: Takes every segment to be flat, so that a drift shows as steps.
+        transform: "log", "diff" or "log-return": looks for changes in that of the data.
         threads: Every core by default. It never changes the result.
 
     >>> changepoints([1.1, 0.9, 1.0, 1.2, 0.8] * 4 + [5.1, 4.9, 5.0, 5.2, 4.8] * 4).rows.tolist()
     [20]
     """
-    table = read_table(data, lengths, None)
+    table = read_table(data, lengths, None, {})
+    table = located(table, table.after, transform)
     options = encoded({"sensitivity": sensitivity, "level_only": level_only, "threads": threads})
-    return Changepoints(table, options, **_native.changepoints(table, options))
+    return Changepoints(table, options, **located(table, _native.changepoints, table, options))

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable
-from decimal import Decimal
-from numbers import Real
+from numbers import Number
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,6 +31,12 @@ def library_of(data: object) -> str | None:
     return None
 
 
+def is_masked(data: object) -> bool:
+    """NumPy imports its masked arrays when they are first named, which takes longer than most calls."""
+    module = sys.modules.get("numpy.ma")
+    return module is not None and isinstance(data, module.MaskedArray)
+
+
 def read_column(column: Any, place: str) -> Column:
     """`place` names the column in an error."""
     library = library_of(column)
@@ -44,7 +49,8 @@ def read_column(column: Any, place: str) -> Column:
 
 def _from_numpy(column: NDArray[Any], place: str) -> Column:
     if column.dtype.kind in NUMERIC_KINDS:
-        return Column(np.ma.filled(column.astype(np.float64, copy=False), np.nan))
+        values = column.astype(np.float64, copy=False)
+        return Column(np.ma.filled(values, np.nan) if is_masked(values) else values)
     if column.dtype.kind in "OSUT":
         return _from_objects(column.tolist(), place)
     raise _unreadable(place, column.dtype)
@@ -80,7 +86,7 @@ def _from_objects(cells: list[Any], place: str) -> Column:
         meanings = dict.fromkeys(cells, np.nan)
     except TypeError:
         raise DataError(f"{place} holds lists; give each sequence as an array of its own") from None
-    present = [cell for cell in meanings if not _is_missing(cell)]
+    present = [cell for cell in meanings if not is_missing(cell)]
     symbols = None
     if present and all(isinstance(cell, str | bytes) for cell in present):
         symbols = sorted(set(_texts(present)))
@@ -92,13 +98,18 @@ def _from_objects(cells: list[Any], place: str) -> Column:
 
 
 def _number(cell: Any, cells: list[Any], place: str) -> float:
-    if isinstance(cell, Real | Decimal | np.bool_):
+    if is_number(cell):
         return float(cell)
     row = next(row for row, other in enumerate(cells) if other is cell)
     raise DataError(f"row {row}, {place}: {cell!r} is not a number; write a missing cell as None or NaN", row)
 
 
-def _is_missing(cell: Any) -> bool:
+def is_number(cell: Any) -> bool:
+    """A real number, a decimal or a truth value."""
+    return isinstance(cell, Number | np.bool_) and not isinstance(cell, complex | np.complexfloating)
+
+
+def is_missing(cell: Any) -> bool:
     pandas = sys.modules.get("pandas")
     return cell is None or (pandas is not None and cell is pandas.NA) or bool(cell != cell)
 

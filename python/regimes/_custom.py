@@ -12,11 +12,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native, _parameters
 from ._errors import DataError, ModelError, RegimesError
-from ._model import Answer, Model
-from ._table import Data, Table
+from ._inference import Answer
+from ._model import Model
+from ._table import Table
 
 Rows: TypeAlias = NDArray[np.int64]
 SegmentFunction: TypeAlias = Callable[[int, Rows, Rows], ArrayLike]
+
+# How the extension module takes a row that every regime rules out. One of NaN alone has not been seen.
+IMPOSSIBLE = -1e150
 
 
 class CustomModel(Model):
@@ -29,6 +33,7 @@ class CustomModel(Model):
         transitions: Entry [i, j] is the probability of going from i to j.
         durations: As for `Model.from_arrays`.
         names: The names of the regimes.
+        transition_inputs, transition_effects: As for `Model.from_arrays`.
         segments: Without it, the `data` of each question are T × S log-likelihoods, of each row under each
             regime. With it, they are any numbers. It is called once per question or fit with their T × V
             values, and returns a function `(regime, starts, ends)`. That gives, for two arrays of rows, the
@@ -46,6 +51,8 @@ class CustomModel(Model):
         *,
         durations: Sequence[Mapping[str, Any]] | Mapping[str, Any] | None = None,
         names: Sequence[str] | None = None,
+        transition_inputs: Sequence[str] | None = None,
+        transition_effects: Mapping[str, ArrayLike] | None = None,
         segments: Callable[[NDArray[np.float64]], SegmentFunction] | None = None,
     ) -> None:
         if segments is not None and not callable(segments):
@@ -53,7 +60,14 @@ class CustomModel(Model):
         # A model file holds no chain alone, so a family stands in while the chain is checked.
         rate = np.ones(max(_parameters.numbers("initial", initial).size, 1))
         chain = Model.from_arrays(
-            initial, transitions, durations=durations, names=names, family="poisson", rate=rate
+            initial,
+            transitions,
+            durations=durations,
+            names=names,
+            transition_inputs=transition_inputs,
+            transition_effects=transition_effects,
+            family="poisson",
+            rate=rate,
         )
         super().__init__(chain._native.with_rows())
         self._segments = segments
@@ -76,8 +90,14 @@ class CustomModel(Model):
         """It has no parameters here."""
         return {"family": self.family}
 
-    def _read(self, data: Data, lengths: ArrayLike | None) -> Table:
-        table = super()._read(data, lengths)
+    def _require_predictions(self, method: str) -> None:
+        if self._segments is not None:
+            raise ModelError(
+                f"`{method}` asks about rows that have not been seen, and a function of `segments` "
+                "knows only the data; use `filter`"
+            )
+
+    def _checked(self, table: Table) -> Table:
         if table.symbols is not None:
             raise DataError("the data are text or categories; give a CustomModel numbers")
         return table if self._segments else _log_likelihoods(table, self.regimes)
@@ -109,6 +129,8 @@ class CustomModel(Model):
         more: dict[str, Any] = {
             "durations": chain.durations,
             "names": chain.names,
+            "transition_inputs": chain.transition_inputs,
+            "transition_effects": chain.transition_effects,
             "segments": self._segments,
         }
         return partial(CustomModel, chain.initial, chain.transitions, **more)
@@ -144,7 +166,9 @@ def _log_likelihoods(table: Table, regimes: int) -> Table:
             "give 0 for a missing row, and -inf for an impossible one",
             row,
         )
-    return replace(table, values=np.where(logs == -np.inf, np.nan, logs))
+    is_ruled_out = logs == -np.inf
+    marks = np.where(is_ruled_out.all(axis=1, keepdims=True), IMPOSSIBLE, np.nan)
+    return replace(table, values=np.where(is_ruled_out, marks, logs))
 
 
 def _checked(function: SegmentFunction, regime: int, starts: Rows, ends: Rows) -> NDArray[np.float64]:

@@ -30,7 +30,11 @@ class ImpossibleDataError(DataError):
 
 
 class FitWarning(UserWarning):
-    """Something to know before trusting a fitted model. `Fit.warnings` holds the same texts."""
+    """Something to know before trusting a fitted model. The result's `warnings` holds the same texts."""
+
+
+class ReadWarning(UserWarning):
+    """Something that was guessed, left out or reordered in a file. `Dataset.notices` holds the same texts."""
 
 
 class ApproximationWarning(UserWarning):

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._errors import DataError, OptionsError, RegimesError, warn_if_approximate
+from ._errors import DataError, RegimesError, warn_if_approximate
 from ._fit import Fit, fit_table, read_for_fit
 from ._model import Model
-from ._options import FitOptions, Options, listing
-from ._table import Data, Table
+from ._options import FitOptions, LabelOptions, listing, refuse_unknown
+from ._table import Beside, Data, Table
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack
@@ -21,6 +21,8 @@ class Estimator:
     """`regimes.fit` as a scikit-learn estimator. Its parameters are that function's options.
 
     Rows are in time order, so cross-validate with `TimeSeriesSplit` or unshuffled folds. `y` is ignored.
+    Give `inputs`, `transition_inputs` and `labels` here as the names of columns of `X`, so that a splitter
+    cuts them with it, or give their values to each method.
 
     Attributes:
         model_: The fitted `Model`.
@@ -36,26 +38,35 @@ class Estimator:
 
     @listing(FitOptions)
     def __init__(self, **options: Unpack[FitOptions]) -> None:
-        vars(self).update(dict.fromkeys(FitOptions.__annotations__))
+        vars(self).update(dict.fromkeys(map(_attribute, FitOptions.__annotations__)))
         self.set_params(**options)
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """Every option; None stands for its default."""
-        return {name: getattr(self, name, None) for name in FitOptions.__annotations__}
+        return {name: getattr(self, _attribute(name), None) for name in FitOptions.__annotations__}
 
     def set_params(self, **options: Unpack[FitOptions]) -> Self:
         """Changes options, for the next fit."""
-        known = FitOptions.__annotations__
-        if unknown := sorted(options.keys() - known.keys()):
-            raise OptionsError(f"`{unknown[0]}` is not an option; give one of {', '.join(known)}")
-        vars(self).update(options)
+        refuse_unknown(options, FitOptions)
+        vars(self).update({_attribute(name): value for name, value in options.items()})
         return self
 
-    def fit(self, X: Data, y: Any = None, *, lengths: ArrayLike | None = None) -> Self:
+    def fit(
+        self,
+        X: Data,
+        y: Any = None,
+        *,
+        lengths: ArrayLike | None = None,
+        inputs: Beside | None = None,
+        transition_inputs: Beside | None = None,
+        labels: Beside | None = None,
+    ) -> Self:
         """Fits a model to `X`, which `lengths` splits into independent sequences."""
         _refuse_lengths_as_target(X, y)
-        table = read_for_fit(X, lengths, self.get_params())
-        self._keep(fit_table(table, self.get_params()), table)
+        beside = {"inputs": inputs, "transition_inputs": transition_inputs, "labels": labels}
+        options = self.get_params() | {role: given for role, given in beside.items() if given is not None}
+        table = read_for_fit(X, lengths, options)
+        self._keep(fit_table(table, options), table)
         return self
 
     def _keep(self, fit: Fit, table: Table) -> None:
@@ -64,26 +75,50 @@ class Estimator:
         if table.names:
             self.feature_names_in_ = np.array(table.names, dtype=object)
 
-    def predict(self, X: Data, lengths: ArrayLike | None = None) -> NDArray[np.int64]:
+    def predict(
+        self,
+        X: Data,
+        lengths: ArrayLike | None = None,
+        *,
+        inputs: Beside | None = None,
+        transition_inputs: Beside | None = None,
+    ) -> NDArray[np.int64]:
         """The most likely path of regimes."""
-        found = self._fitted().segment(X, lengths, **self._options())
+        found = self._fitted().segment(X, lengths, **self._options(inputs, transition_inputs))
         warn_if_approximate(found.merged, found.exact)
         return found.path
 
-    def predict_proba(self, X: Data, lengths: ArrayLike | None = None) -> NDArray[np.float64]:
+    def predict_proba(
+        self,
+        X: Data,
+        lengths: ArrayLike | None = None,
+        *,
+        inputs: Beside | None = None,
+        transition_inputs: Beside | None = None,
+    ) -> NDArray[np.float64]:
         """The smoothed probability of each regime at each row, T × S."""
-        found = self._fitted().smooth(X, lengths, **self._options())
+        found = self._fitted().smooth(X, lengths, **self._options(inputs, transition_inputs))
         warn_if_approximate(found.merged, found.exact)
         return found.probabilities
 
-    def score(self, X: Data, y: Any = None, *, lengths: ArrayLike | None = None) -> float:
+    def score(
+        self,
+        X: Data,
+        y: Any = None,
+        *,
+        lengths: ArrayLike | None = None,
+        inputs: Beside | None = None,
+        transition_inputs: Beside | None = None,
+    ) -> float:
         """The log-likelihood of all of `X`."""
         _refuse_lengths_as_target(X, y)
-        return self._fitted().score(X, lengths, **self._options())
+        return self._fitted().score(X, lengths, **self._options(inputs, transition_inputs))
 
-    def _options(self) -> Options:
+    def _options(self, inputs: Beside | None, transition_inputs: Beside | None) -> LabelOptions:
         given = self.get_params()
         return {
+            "inputs": inputs,
+            "transition_inputs": transition_inputs,
             "threads": given["threads"],
             "candidates": given["candidates"],
             "gaussians": given["gaussians"],
@@ -117,6 +152,11 @@ class Estimator:
             for name, value in given.items()
         )
         return f"Estimator({', '.join(shown)})"
+
+
+def _attribute(option: str) -> str:
+    """scikit-learn takes whatever has a `transform` for a transformer."""
+    return "_transform" if option == "transform" else option
 
 
 def _refuse_lengths_as_target(X: Any, y: Any) -> None:

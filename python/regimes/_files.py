@@ -1,11 +1,28 @@
-"""Writes a file whole or not at all."""
+"""Reads the files of models and streams, and writes any file whole or not at all."""
 
 from __future__ import annotations
 
+import json
 import os
-import secrets
-import shutil
+import stat
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
+
+from ._errors import ModelError
+
+Parsed = TypeVar("Parsed")
+
+
+def read_parsed(path: str | os.PathLike[str], parse: Callable[[str], Parsed]) -> Parsed:
+    """An editor may have saved the file with a byte-order mark, or as UTF-16. An error names the path."""
+    content = Path(path).read_bytes()
+    try:
+        return parse(content.decode(json.detect_encoding(content)))
+    except UnicodeDecodeError:
+        raise ModelError(f"{os.fspath(path)}: is not UTF-8 text, so regimes did not write it") from None
+    except ModelError as error:
+        raise ModelError(f"{os.fspath(path)}: {error}") from None
 
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
@@ -16,14 +33,14 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
         Path(path).write_bytes(content)
         return
     target = Path(path).resolve()
-    draft = target.with_name(f".regimes-{secrets.token_hex(8)}.tmp")
+    draft = target.with_name(f".regimes-{os.urandom(8).hex()}.tmp")
     try:
         with draft.open("xb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
-            shutil.copymode(target, draft)
+            draft.chmod(stat.S_IMODE(target.stat().st_mode))
         draft.replace(target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None

@@ -12,12 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
+from ._beside import read_table
+from ._comparison import Candidate, Comparison
 from ._errors import DataError, FitWarning, OptionsError
+from ._inference import located
 from ._model import Model
-from ._options import FitOptions, Options, encoded, listing
+from ._options import RANGES, FitOptions, LabelOptions, encoded, listing, refuse_unknown
 from ._report import FilePath
-from ._summary import Summary, summarise
-from ._table import Data, Table, read_table
+from ._summary import Summarised, Summary, summarise
+from ._table import Data, Table
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -28,23 +31,24 @@ MOST_NUMERIC_SYMBOLS = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(Summarised):
     """A fitted model, and how the fit went.
 
     Attributes:
-        model: Unless the fit began from `init`, its regimes are in rising order of the first column's mean,
-            or of their noise for a state-space `structure`.
-        log_likelihood: The model's, on the data.
+        model: Unless `init`, `labels` or a `chain` give an order, its regimes are in rising order of the
+            first column's mean, or of their noise for a state-space `structure`.
+        log_likelihood: The model's, on the data, with no prior and no labels.
         parameters: The number of free parameters.
         aic: Akaike's criterion; lower is better.
         bic: Schwarz's criterion; lower is better.
         iterations: The number of EM iterations that led to the model from its start.
-        trace: The objective after each of them.
+        trace: The objective after each of them: the log-likelihood, joint with any labels, plus any prior.
         stopped: Why they stopped.
         degenerate: Whether a regime is empty or has collapsed onto the variance floor.
         warnings: What to know before trusting the model. Each is also issued as a `FitWarning`.
         shares: The expected share of the rows that each regime holds.
         merged, exact: As for `Posterior`.
+        comparison: The models that this one was chosen among, if there was a choice.
     """
 
     model: Model
@@ -60,8 +64,9 @@ class Fit:
     shares: NDArray[np.float64]
     merged: float
     exact: bool
+    comparison: Comparison | None = None
 
-    @listing(Options)
+    @listing(LabelOptions)
     def report(
         self,
         data: Data,
@@ -69,18 +74,19 @@ class Fit:
         lengths: ArrayLike | None = None,
         *,
         time: ArrayLike | None = None,
-        **options: Unpack[Options],
+        **options: Unpack[LabelOptions],
     ) -> None:
         """As `Model.report` for the data that were fitted, with the fit's warnings and convergence too."""
         shown = ["log_likelihood", "parameters", "aic", "bic", "trace", "stopped", "degenerate", "warnings"]
         fitting = encoded({name: getattr(self, name) for name in shown})
-        self.model._report(self.model._read(data, lengths), path, time, fitting, options)
+        self.model._report(self.model._read(data, lengths, options), path, time, fitting, options)
 
     def _summary(self) -> Summary:
         notes = [
             f"log-likelihood {self.log_likelihood:.8g}, {self.parameters} parameters, "
             f"AIC {self.aic:.8g}, BIC {self.bic:.8g}",
             f"{self.stopped} after {self.iterations} iteration{'s' * (self.iterations != 1)}",
+            *([f"the best of {self.comparison._title()}; see `comparison`"] if self.comparison else []),
             *[f"approximate: merged {self.merged:.1e}; see `candidates`"] * (self.merged > 0),
             *["approximate; see `gaussians`"] * (not self.exact and self.merged == 0),
             *(f"warning: {warning}" for warning in self.warnings),
@@ -88,12 +94,6 @@ class Fit:
         return summarise(
             f"Fit: {self.model._title()}", self.model._native, {"share": self.shares.tolist()}, notes
         )
-
-    def __repr__(self) -> str:
-        return self._summary().text()
-
-    def _repr_html_(self) -> str:
-        return self._summary().html()
 
 
 class FitInterrupted(KeyboardInterrupt):
@@ -116,13 +116,22 @@ def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptio
     takes its default.
 
     Args:
-        data: Rows × columns, as a NumPy array or a pandas or Polars frame or series, or a list of these for
-            independent sequences. NaN, None, null and masked cells are missing.
+        data: Rows × columns, as a NumPy array or a pandas or Polars frame or series, a file from `read`,
+            or a list of these for independent sequences. NaN, None, null and masked cells are missing.
         lengths: Splits one array into independent sequences.
-        regimes: The number of regimes; 2 by default.
-        family: "gaussian", "poisson", "categorical", "mixture", "autoregressive", "trend", "template" or
-            "state-space". The default is categorical for text or categories, and otherwise Gaussian.
-        order: The number of lags of an autoregression; 1 by default.
+        regimes: The number of regimes, or a range of them to choose among, such as `range(1, 5)`. Unless
+            `init` or `labels` give one, the default is to choose: from 1, up to at most 6.
+        family: "gaussian", "poisson", "categorical", "mixture", "autoregressive", "hamilton", "trend",
+            "template" or "state-space". The default is categorical for text or categories, else Gaussian.
+        order: The number of lags, 1 by default, or a range of them, which are compared on the same rows.
+        criterion: What makes a choice: "bic" (the default), "aic", or the "held-out" log-likelihood of the
+            last fifth of the data.
+        transform: "log", "diff" or "log-return". The model records it, and does it to all data it is given.
+        inputs: Regressors for the observations: the names of columns of `data`, or values with a row for each
+            of its rows. Later calls find named inputs in a frame by themselves.
+        transition_inputs: Likewise, covariates for the transitions. Those of a row drive the move into it.
+        labels: The known regimes: the name of a column, or a value for each row, missing where it is not
+            known. The regimes are named after them.
         components: The number of components of a mixture; 2 by default.
         linked: Makes each row's component of a mixture depend on the previous row's.
         noise: That of an autoregression: "gaussian" (the default), "student" or "gamma".
@@ -135,6 +144,10 @@ def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptio
         reset: Cuts all dependence on earlier rows at each segment's start. In an autoregression it implies
             `opening`; a state-space model draws its state afresh.
         diagonal: Keeps the columns uncorrelated within a regime.
+        no_intercept: Holds the intercepts, or the means, at zero.
+        symbols: Those of a categorical family, if there are more than the data have. Give a `pseudocount`.
+        chain: The moves that it may make: "free" (the default), "left-to-right" or "cyclic".
+        initial: Whether the first regime's probabilities are "free" (the default) or "stationary".
         durations: "table", "uniform", "geometric", "poisson" or "negative-binomial". Without it the chain
             is Markov, except that a template takes the last.
         min_duration: The shortest segment.
@@ -143,8 +156,12 @@ def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptio
         end: Whether the last segment is "open" (the default) or "complete".
         init: Start from this model, with its shape and its order of regimes.
         fix: Parts held at their start: "initial", "transitions", "durations", "observations", or one of
-            the family's, such as "mean", "coefficients", "noise", "links", "knots" or "covariance".
-        share: Parts of a state-space model that all regimes have in common, such as "loading" and "noise".
+            the family's, such as "mean", "coefficients", "noise", "effects" or "knots". "mean:1" holds it in
+            one regime, given by its number or name; that needs `init` or `labels`.
+        share: Parts that all regimes have in common. "noise:0+2" ties it in those two only.
+        pseudocount: A prior: this count is added to every probability that is learned.
+        sticky: A prior: this many rows of staying are added to each regime of a Markov chain.
+        shrinkage: A prior: this many uncorrelated rows, on the data's scale, are added to each covariance.
         seed: The seed of the starting guesses; 0 by default.
         restarts: The number of starting guesses. By default it falls as the work grows.
         max_iterations: The most iterations from one start; 1000 by default.
@@ -163,28 +180,62 @@ def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptio
 
 
 def read_for_fit(data: Data, lengths: ArrayLike | None, options: Mapping[str, Any]) -> Table:
-    """The columns that a fit with these options reads."""
+    """The columns that a fit with these options reads, before any transform."""
+    refuse_unknown(options, FitOptions)
     start = _start(options)
-    return read_table(data, lengths, None) if start is None else start._read(data, lengths)
+    table = read_table(data, lengths, None if start is None else start._native, options, as_fitted=True)
+    return table if start is None else start._checked(table)
 
 
 def fit_table(table: Table, options: Mapping[str, Any]) -> Fit:
     """Warnings point at the line that called this function's caller."""
     start = _start(options)
-    options = {**options, "init": None}
-    if table.symbols is not None and start is None and options.get("family") is None:
-        _refuse_numbers_as_text(table.symbols)
-        options["family"] = "categorical"
-    if start is None:
-        fields, signal = _native.fit(table, None, encoded(options))
-    else:
-        fields, signal = start._run(table, lambda native: _native.fit(table, native, encoded(options)))
-    found = Fit((Model if start is None else start._refitted)(fields.pop("model")), **fields)
+    fields, signal = located(table, _climb, table, start, _for_library(table, options))
+    found = _fit_of(table, start, fields)
     if signal is not None:
         raise FitInterrupted(found) if type(signal) is KeyboardInterrupt else signal
     for warning in found.warnings:
         warnings.warn(warning, FitWarning, stacklevel=3)
     return found
+
+
+def _for_library(table: Table, options: Mapping[str, Any]) -> str:
+    start, options = _start(options), {**options, "init": None}
+    if (
+        start is None
+        and options.get("family") is None
+        and (table.symbols or options.get("symbols") is not None)
+    ):
+        _refuse_numbers_as_text(table.symbols or [])
+        options["family"] = "categorical"
+    if start is not None and start.family == "custom" and options.get("transform") is not None:
+        raise OptionsError("a CustomModel reads its data as they are; leave out `transform`")
+    return encoded(options)
+
+
+def _climb(table: Table, start: Model | None, options: str) -> tuple[dict[str, Any], BaseException | None]:
+    try:
+        if start is None:
+            return _native.fit(table, None, options)
+        return start._run(table, lambda native: _native.fit(table, native, options))
+    except OptionsError as error:
+        for name, most in RANGES.items():
+            error.args = (str(error).replace(f"`{most}`", f"the last `{name}`"),)
+        raise
+
+
+def _fit_of(table: Table, start: Model | None, fields: dict[str, Any]) -> Fit:
+    """From the fields that the extension module gives."""
+    native, source = fields.pop("model"), table.source
+    if source is not None:
+        time, sequence = (
+            None if column is None else column.name for column in (source.time, source.sequence)
+        )
+        native = native.with_file(time, sequence, source.missing)
+    if compared := fields["comparison"]:
+        compared["candidates"] = list(map(Candidate._make, compared["candidates"]))
+        fields["comparison"] = Comparison(table.library, **compared)
+    return Fit((Model if start is None else start._refitted)(native), **fields)
 
 
 def _start(options: Mapping[str, Any]) -> Model | None:

@@ -5,22 +5,29 @@ from __future__ import annotations
 import inspect
 import json
 import operator
-from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, TypeVar
 
 from ._errors import OptionsError
 
 if TYPE_CHECKING:
     from ._model import Model
+    from ._table import Beside
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # These take a list, or its items joined by commas as on the command line.
-LISTS = {"fix", "share"}
+LISTS = {"fix", "share", "symbols"}
+# These take a range, whose end the library takes as another option.
+RANGES = {"regimes": "max_regimes", "order": "max_order"}
+# These are data, which reach the library in the table.
+BESIDE = ("inputs", "transition_inputs", "labels")
+
+Transform: TypeAlias = Literal["log", "diff", "log-return"]
 
 
 class Options(TypedDict, total=False):
-    """The options of scoring, filtering, smoothing and segmenting."""
+    """How to compute an answer."""
 
     threads: int | None
     counts: Literal["increasing", "decreasing"] | None
@@ -29,12 +36,30 @@ class Options(TypedDict, total=False):
     gaussians: int | None
 
 
+class InputOptions(Options, total=False):
+    """The options of a question that takes no labels."""
+
+    inputs: Beside | None
+    transition_inputs: Beside | None
+
+
+class LabelOptions(InputOptions, total=False):
+    """The options of a question that takes labels."""
+
+    labels: Beside | None
+
+
 class FitOptions(TypedDict, total=False):
     """The options of `fit`, which documents them."""
 
-    regimes: int | None
+    regimes: int | Sequence[int] | None
     family: str | None
-    order: int | None
+    order: int | Sequence[int] | None
+    criterion: Literal["bic", "aic", "held-out"] | None
+    transform: Transform | None
+    inputs: Beside | None
+    transition_inputs: Beside | None
+    labels: Beside | None
     components: int | None
     linked: bool | None
     noise: Literal["gaussian", "student", "gamma"] | None
@@ -45,6 +70,10 @@ class FitOptions(TypedDict, total=False):
     opening: bool | None
     reset: bool | None
     diagonal: bool | None
+    no_intercept: bool | None
+    symbols: Sequence[str] | Sequence[int] | None
+    chain: Literal["free", "left-to-right", "cyclic"] | None
+    initial: Literal["free", "stationary"] | None
     durations: str | None
     min_duration: int | None
     max_duration: int | None
@@ -53,6 +82,9 @@ class FitOptions(TypedDict, total=False):
     init: Model | None
     fix: str | Sequence[str] | None
     share: str | Sequence[str] | None
+    pseudocount: float | None
+    sticky: float | None
+    shrinkage: float | None
     seed: int | None
     restarts: int | None
     max_iterations: int | None
@@ -78,17 +110,42 @@ def listing(options: type) -> Callable[[Function], Function]:
     return decorate
 
 
-def encoded(options: Mapping[str, Any]) -> str:
-    """The options as JSON, less those that are None."""
-    fields = (
-        f"{json.dumps(name)}:{_encoded(name, value)}" for name, value in options.items() if value is not None
+def encoded(options: Mapping[str, Any], as_data: Sequence[str] = BESIDE) -> str:
+    """The options as the library's JSON, less those that are None or travel `as_data`."""
+    given = {name: value for name, value in options.items() if value is not None and name not in as_data}
+    for name, most in RANGES.items():
+        if isinstance(given.get(name), range | list | tuple):
+            given[name], given[most] = _ends(name, given[name])
+    return (
+        "{" + ",".join(f"{json.dumps(name)}:{_encoded(name, value)}" for name, value in given.items()) + "}"
     )
-    return "{" + ",".join(fields) + "}"
+
+
+def _ends(name: str, counts: Sequence[Any]) -> tuple[int, int]:
+    if counts:
+        first, last = whole(name, counts[0]), whole(name, counts[-1])
+        run = range(first, last + 1)
+        if counts == run or (not isinstance(counts, range) and list(counts) == list(run[: len(counts) + 1])):
+            return first, last
+    raise OptionsError(f"`{name}` is {counts!r}; give a number, or a run with no gaps, such as range(1, 5)")
+
+
+def refuse_unknown(options: Mapping[str, Any], known: type) -> None:
+    """`known` is one of the classes above."""
+    for name in options:
+        if name not in known.__annotations__:
+            from difflib import get_close_matches
+
+            near = get_close_matches(name, known.__annotations__, 1, 0.8)
+            hint = f"did you mean `{near[0]}`?" if near else f"give one of {', '.join(known.__annotations__)}"
+            raise OptionsError(f"`{name}` is not an option; {hint}")
 
 
 def _encoded(name: str, value: Any) -> str:
     if name in LISTS and isinstance(value, str):
         value = value.split(",")
+    if name == "symbols" and isinstance(value, Iterable):
+        value = [str(symbol) for symbol in value]
     try:
         return json.dumps(value, default=plain, allow_nan=False)
     except (TypeError, ValueError):

@@ -15,6 +15,7 @@ AXES = {
     "poisson": {"rate": 1},
     "mixture": {"mean": 2, "covariance": 3},
     "autoregressive": {"intercept": 1, "coefficients": 3, "products": 2},
+    "hamilton": {"coefficients": 1},
     "trend": {"mean": 2, "covariance": 3, "shape": 1, "scale": 1},
     "template": {"knots": 2, "covariance": 2},
     "state-space": {
@@ -25,6 +26,8 @@ AXES = {
     },
 }
 NOISE_AXES = {"gaussian": {"covariance": 2}, "student": {"scale": 2}, "gamma": {"shape": 1, "scale": 1}}
+# The parameters that `effects` move.
+LEVELS = ["mean", "intercept", "rate", "probabilities"]
 # Lists that belong to the family as a whole. So does every single number, text or truth value.
 SHARED_LISTS = {"symbols"}
 # Fields under which each regime has a list of groups of parameters, rather than one group.
@@ -69,8 +72,8 @@ def from_arrays(family: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
         own = _with_zero_intercepts(own)
     if family == "autoregressive":
         own = _regression(own)
-        if "coefficients" in own and np.ndim(own["coefficients"]) > 1:
-            shared.setdefault("order", own["coefficients"].shape[1])
+    if family in ("autoregressive", "hamilton") and np.ndim(own.get("coefficients", 0)) > 1:
+        shared.setdefault("order", own["coefficients"].shape[1])
     if family == "trend":
         if "mean" in own:
             shared.setdefault("degree", np.shape(own["mean"])[-1] - 1)
@@ -122,7 +125,17 @@ def _with_axes(parameters: Mapping[str, Any], axes: Mapping[str, int]) -> dict[s
         elif name in axes or name == "probabilities":
             array = numbers(name, value)
             widened[name] = array.reshape(array.shape + (1,) * (axes.get(name, 0) + 1 - array.ndim))
+    level = next((widened[name] for name in LEVELS if name in widened), None)
+    if "effects" in widened and level is not None:
+        widened["effects"] = _effects(numbers("effects", widened["effects"]), np.shape(level))
     return widened
+
+
+def _effects(effects: Any, level: tuple[int, ...]) -> Any:
+    """They have the axes of the `level` that they move, and then one for the inputs."""
+    if effects.ndim == len(level) and effects.shape != level and level[-1:] == (1,):
+        return effects[..., None, :]
+    return effects.reshape(effects.shape + (1,) * (len(level) + 1 - effects.ndim))
 
 
 def _unstacked(parameters: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -139,6 +152,17 @@ def _unstacked(parameters: Mapping[str, Any]) -> list[dict[str, Any]]:
     return [
         {**parameters, **dict(zip(lists, items, strict=True))} for items in zip(*lists.values(), strict=True)
     ]
+
+
+def transition_effects(given: Mapping[str, Any] | None) -> dict[str, Any] | None:
+    """For one input, its axis may be left out."""
+    if given is None:
+        return None
+    if not isinstance(given, Mapping) or "coefficients" not in given:
+        raise ModelError("transition_effects: give a dictionary with `coefficients`, and perhaps `centre`")
+    coefficients = np.atleast_3d(numbers("transition_effects.coefficients", given["coefficients"]))
+    centre = numbers("transition_effects.centre", given.get("centre", np.zeros(coefficients.shape[-1])))
+    return {**given, "centre": np.atleast_1d(centre), "coefficients": coefficients}
 
 
 def numbers(name: str, value: Any) -> Any:

@@ -15,11 +15,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from ._changepoints import Changepoints
+    from ._forecast import Forecast
+    from ._source import Source
     from ._state import State
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 COLOURS = ["#0072b2", "#e69f00", "#cc79a7", "#009e73", "#56b4e9", "#d55e00", "#f0e442"]
 MOST_COLUMNS = 8
+PAST_ROWS = 40
 SHADE = 0.3
 
 
@@ -69,6 +72,34 @@ def draw_changes(table: Table, found: Changepoints) -> Figure:
     return figure
 
 
+def draw_forecast(table: Table, found: Forecast) -> Figure:
+    """The last rows and the forecast, on an axis of steps from the last row."""
+    pyplot, steps = optional("matplotlib.pyplot", "plot"), np.arange(1.0, found.steps + 1)
+    recent = Table(
+        table.values[-max(PAST_ROWS, 3 * found.steps) :],
+        names=table.names,
+        symbols=table.symbols,
+        transform=table.transform,
+    )
+    figure, panels, rows = _panels(pyplot, recent, "probability")
+    for column, panel in enumerate(panels[:-1]):
+        _draw_column(panel, rows + 1 - len(rows), recent, column)
+        if found.mean is not None and found.lower is not None and found.upper is not None:
+            panel.plot(steps, found.mean[:, column], ".-", color="0.1", linewidth=1, markersize=4)
+            ends = (np.repeat(end[:, column], 2) for end in (found.lower, found.upper))
+            panel.fill_between(
+                np.add.outer(steps, [-0.5, 0.5]).ravel(), *ends, color="0.1", alpha=0.2, linewidth=0
+            )
+    colours = _colours(pyplot, found.probabilities.shape[1])
+    for regime, colour in enumerate(colours):
+        panels[-1].plot(
+            steps, found.probabilities[:, regime], ".-", color=colour, linewidth=1.2, markersize=4
+        )
+    panels[-1].set_xlabel("steps after the last row")
+    _add_legend(pyplot, figure, colours, found._names)
+    return figure
+
+
 def _panels(pyplot: Any, table: Table, strip: str | None) -> tuple[Figure, Any, NDArray[np.float64]]:
     """A pyplot figure, so that notebooks and `pyplot.show` find it; its panels; and the rows' places in them.
 
@@ -95,6 +126,8 @@ def _colours(pyplot: Any, regimes: int) -> list[Any]:
 
 def _times(table: Table, panel: Axes) -> NDArray[np.float64]:
     """The index, if it holds rising times or numbers, and otherwise the rows. It labels the axis to match."""
+    if table.source is not None:
+        return _times_in_file(table.source, panel)
     index = table.index
     if hasattr(index, "to_timestamp"):
         index = index.to_timestamp()
@@ -105,11 +138,23 @@ def _times(table: Table, panel: Axes) -> NDArray[np.float64]:
     panel.set_xlabel("" if index.name is None else str(index.name), parse_math=False)
     if index.dtype.kind != "M":
         return np.asarray(index, dtype=np.float64)
+    return _dates(index.values, index.tz, panel)
+
+
+def _times_in_file(source: Source, panel: Axes) -> NDArray[np.float64]:
+    if source.time is None or not source.instants.size or not (np.diff(source.instants) > 0).all():
+        panel.set_xlabel("row")
+        return np.arange(len(source.lines), dtype=np.float64)
+    panel.set_xlabel(source.time.name, parse_math=False)
+    return _dates(source.times(), None, panel) if source.is_dated else source.instants
+
+
+def _dates(times: Any, zone: Any, panel: Axes) -> NDArray[np.float64]:
     dates = optional("matplotlib.dates", "plot")
-    locator = dates.AutoDateLocator(tz=index.tz)
+    locator = dates.AutoDateLocator(tz=zone)
     panel.xaxis.set_major_locator(locator)
-    panel.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=index.tz))
-    return np.asarray(dates.date2num(index.values), dtype=np.float64)
+    panel.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=zone))
+    return np.asarray(dates.date2num(times), dtype=np.float64)
 
 
 def _edges(times: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -152,7 +197,8 @@ def _draw_signal(panel: Axes, times: NDArray[np.float64], table: Table, column: 
 
 
 def _label(panel: Axes, table: Table, column: int) -> None:
-    panel.set_ylabel(table.names[column] if table.names else f"column {column}", parse_math=False)
+    name = table.names[column] if table.names else f"column {column}"
+    panel.set_ylabel(f"{table.transform} of {name}" if table.transform else name, parse_math=False)
 
 
 def _broken(times: NDArray[np.float64], values: NDArray[np.float64], table: Table) -> tuple[Any, Any]:

@@ -1,9 +1,8 @@
-"""Summaries of a model, as text and as HTML."""
+"""Summaries, as text and as HTML."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from html import escape
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -23,7 +22,8 @@ class Summary(NamedTuple):
     def text(self) -> str:
         widths = [max(map(len, column)) for column in zip(*self.rows, strict=True)]
         lines = [
-            "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in self.rows
+            "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
+            for row in self.rows
         ]
         return "\n".join([self.title, *lines, *self.notes])
 
@@ -38,7 +38,44 @@ class Summary(NamedTuple):
         )
 
 
+class Summarised:
+    """A result that prints as its summary, and shows in a notebook as a table."""
+
+    def _summary(self) -> Summary:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return self._summary().text()
+
+    def _repr_html_(self) -> str:
+        return self._summary().html()
+
+
+def counted(count: int, noun: str) -> str:
+    """As in `1 row` and `2 rows`."""
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def cell(value: object, digits: int = 6) -> str:
+    """Nothing for None."""
+    if isinstance(value, float):
+        return f"{value:.{digits}g}"
+    return "" if value is None else str(value)
+
+
+def tabulated(
+    title: str, columns: Mapping[str, Sequence[object]], notes: list[str], most: int = MOST_LINES
+) -> Summary:
+    """The first lines of some columns. The result that has them must have a `to_frame`."""
+    lines = zip(*(column[:most] for column in columns.values()), strict=True)
+    is_cut = any(len(column) > most for column in columns.values())
+    cut = ["The table is cut short; `to_frame()` gives all of it."] * is_cut
+    return Summary(title, [list(columns), *(list(map(cell, line)) for line in lines)], cut + notes)
+
+
 def _tagged(tag: str, texts: Sequence[str]) -> str:
+    from html import escape
+
     return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
 
 
@@ -54,7 +91,7 @@ def summarise(
     if model.names:
         rows.append(["name", *model.names[:MOST_REGIMES]])
     for label, values in list(lines.items())[:MOST_LINES]:
-        rows.append([label, *("" if value is None else f"{value:.6g}" for value in values[:MOST_REGIMES])])
+        rows.append([label, *map(cell, values[:MOST_REGIMES])])
     if model.regimes > MOST_REGIMES or len(lines) > MOST_LINES:
         notes = ["The table is cut short; the model's `observations` hold every parameter.", *notes]
     return Summary(title, rows, notes)

@@ -42,6 +42,12 @@ FAMILIES = {
         coefficients=[[0.9, 0], [-0.5, 1e-300], [0.3, 1 / 7]],
         noise={"covariance": [1, 1 / 3, 2]},
     ),
+    "hamilton": lambda: three(
+        "hamilton",
+        mean=[0, 10 / 3, 7],
+        coefficients=[[0.5, 0], [-0.3, 1e-300], [0.2, 1 / 7]],
+        variance=[1, 1 / 3, 2],
+    ),
     "durations": lambda: three(
         "gaussian",
         mean=MEANS,
@@ -54,3 +60,18 @@ FAMILIES = {
         ],
     ),
 }
+
+
+def driven():
+    """Its observations depend on x and z, and its transitions on w."""
+    return Model.from_arrays(
+        [0.5, 0.5],
+        [[0.9, 0.1], [0.1, 0.9]],
+        columns=["y"],
+        inputs=["x", "z"],
+        transition_inputs=["w"],
+        transition_effects={"coefficients": [[0, 1], [0, 0]]},
+        mean=[0, 6],
+        effects=[[2, 0], [-1, 0.5]],
+        covariance=[1, 1],
+    )

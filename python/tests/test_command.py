@@ -47,7 +47,7 @@ def test_a_fit_has_the_same_bits_on_the_command_line(tmp_path):
         output("fit", NILE, "--columns", "flow", "--regimes", "2", "--json", "-o", tmp_path / "m.json")
     )
     saved, frame = regimes.Model.load(tmp_path / "m.json"), pd.read_csv(NILE)
-    fit = regimes.fit(frame[["flow"]])
+    fit = regimes.fit(frame[["flow"]], regimes=2)
     assert told["trace"] == fit.trace.tolist()
     assert_array_equal(saved.observations["covariance"], fit.model.observations["covariance"])
     assert saved.score(frame) == fit.model.score(frame)

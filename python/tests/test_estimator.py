@@ -19,7 +19,7 @@ from regimes import Estimator
 def test_it_answers_as_its_model_does(values):
     frame, lengths = pd.DataFrame(values, columns=["flow"]), [100, 400]
     estimator = pickle.loads(pickle.dumps(Estimator(regimes=2).fit(frame, lengths=lengths)))
-    model = regimes.fit(frame, lengths).model
+    model = regimes.fit(frame, lengths, regimes=2).model
     assert (estimator.model_, estimator.n_features_in_, *estimator.feature_names_in_) == (model, 1, "flow")
     assert estimator.score(frame, lengths=lengths) == model.score(frame, lengths)
     assert_array_equal(estimator.predict(frame, lengths), model.segment(frame, lengths).path)
@@ -36,11 +36,14 @@ def test_a_clone_keeps_the_options_and_not_the_fit(model, values):
 
 
 def test_a_pipeline_passes_lengths(drawn):
-    pipeline = make_pipeline(StandardScaler(), Estimator()).fit(
+    pipeline = make_pipeline(StandardScaler(), Estimator(regimes=2)).fit(
         drawn.values, estimator__lengths=[1] * 4 + [496]
     )
     assert np.mean(pipeline.predict(drawn.values) == drawn.path) > 0.99
-    assert pipeline[-1].model_ == regimes.fit(pipeline[0].transform(drawn.values), [1] * 4 + [496]).model
+    assert (
+        pipeline[-1].model_
+        == regimes.fit(pipeline[0].transform(drawn.values), [1] * 4 + [496], regimes=2).model
+    )
     assert "Estimator" in pipeline._repr_html_()
 
 

@@ -34,7 +34,7 @@ SHAPES = [
 @pytest.mark.parametrize(("options", "path", "shape", "label"), SHAPES)
 def test_each_shape_is_fitted_shown_and_rebuilt(options, path, shape, label):
     values = np.random.default_rng(0).normal(size=(120, 2)) + 5 * (np.arange(120) // 10 % 2)[:, None]
-    estimator = clone(regimes.Estimator(restarts=2, max_iterations=3, **options)).fit(values)
+    estimator = clone(regimes.Estimator(regimes=2, restarts=2, max_iterations=3, **options)).fit(values)
     model, part = estimator.model_, estimator.model_.observations
     assert Model.from_arrays(model.initial, model.transitions, durations=model.durations, **part) == model
     for step in path:

@@ -88,9 +88,9 @@ def test_sequences_are_independent(model, values, convert):
 
 def test_a_list_of_frames_is_matched_by_name():
     frame = FAMILIES["gaussian"]().simulate(400).to_frame()[["a", "b"]]
-    swapped = regimes.fit([frame[:250], frame[250:][["b", "a"]]])
+    swapped = regimes.fit([frame[:250], frame[250:][["b", "a"]]], regimes=3)
     assert swapped.model.columns == ["a", "b"]
-    assert swapped.model == regimes.fit(frame, lengths=[250, 150]).model
+    assert swapped.model == regimes.fit(frame, lengths=[250, 150], regimes=3).model
 
 
 TEXT = ["z", "x", None, "é", "x"]
@@ -122,7 +122,7 @@ def test_symbols_match_by_their_text(data):
 @pytest.mark.filterwarnings("ignore::regimes.FitWarning")
 def test_text_is_fitted_as_categorical_across_sequences():
     parts = [np.array(list("ab" * 20)), pd.Series([*"cd" * 20, None]), pd.Series([None, None])]
-    fit = regimes.fit(parts)
+    fit = regimes.fit(parts, regimes=2)
     assert (fit.model.family, fit.model.observations["symbols"]) == ("categorical", list("abcd"))
     assert fit.log_likelihood == pytest.approx(sum(map(fit.model.score, parts)))
 

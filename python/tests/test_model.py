@@ -57,7 +57,7 @@ def test_lags_of_several_columns_keep_their_axes():
 
 @pytest.mark.filterwarnings("ignore::regimes.FitWarning")
 def test_an_autoregression_without_lags_survives_as_arrays(values):
-    model = regimes.fit(values, family="autoregressive", order=0).model
+    model = regimes.fit(values, regimes=2, family="autoregressive", order=0).model
     assert Model.from_arrays(model.initial, model.transitions, **model.observations) == model
 
 

@@ -15,11 +15,11 @@ from sklearn.model_selection import GridSearchCV
 
 import regimes
 
-ENDLESS = {"tolerance": 0, "max_iterations": 10**12, "restarts": 2}
+ENDLESS = {"regimes": 2, "tolerance": 0, "max_iterations": 10**12, "restarts": 2}
 
 
 def fitted(values):
-    return regimes.fit(values, threads=2, restarts=8).model
+    return regimes.fit(values, regimes=2, threads=2, restarts=8).model
 
 
 @pytest.mark.filterwarnings("ignore:.*fork")
@@ -34,7 +34,7 @@ def test_joblib_workers_give_the_same_bits(model, values, backend):
     # With no least size, workers get the data as a read-only memory map.
     parallel = joblib.Parallel(2, backend=backend, max_nbytes=0)
     fit, score = parallel(
-        [joblib.delayed(regimes.fit)(values, restarts=8), joblib.delayed(model.score)(values)]
+        [joblib.delayed(regimes.fit)(values, regimes=2, restarts=8), joblib.delayed(model.score)(values)]
     )
     assert (fit.model, score) == (fitted(values), model.score(values))
 
@@ -105,7 +105,7 @@ import sys
 sys.modules.update(dict.fromkeys(["pandas", "polars", "sklearn", "matplotlib", "scipy", "typing_extensions"]))
 import regimes
 data = [0.1, 0.3, None, 0.2, 0.0, 9.1, 9.3, 9.0, 9.4]
-estimator = regimes.Estimator().fit(data)
+estimator = regimes.Estimator(regimes=2).fit(data)
 print(estimator.predict(data))
 estimator.model_.smooth(data).plot()
 """

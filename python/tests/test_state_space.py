@@ -143,8 +143,6 @@ def test_a_refused_row_leaves_the_stream_as_it_was(model):
         with pytest.raises(regimes.DataError):
             stream.push(row)
     assert stream.push([1, 2]).log_likelihood == model.filter([[1, 2]]).log_likelihood
-    with pytest.raises(regimes.OptionsError, match="state-space"):
-        two_levels().stream()
 
 
 def test_arrays_go_out_and_come_back(model):
@@ -174,7 +172,7 @@ def test_the_nile_has_the_published_variances():
 @pytest.mark.filterwarnings("ignore::regimes.FitWarning", "ignore::regimes.ApproximationWarning")
 def test_the_options_reach_the_fit(values):
     options = {"family": "state-space", "states": 3, "share": "loading,noise", "gaussians": 2}
-    estimator = regimes.Estimator(**options, restarts=1, max_iterations=3).fit(values)
+    estimator = regimes.Estimator(**options, regimes=2, restarts=1, max_iterations=3).fit(values)
     found = estimator.model_.observations
     assert found["loading"].shape == (2, 2, 3)
     assert_array_equal(*found["loading"])

@@ -134,6 +134,10 @@ impl Batches {
 
 impl SegmentLikelihood for Batches {
     fn extend(&self, span: &Span, _state: &mut [f64], out: &mut [f64]) {
+        // A prediction asks about rows of its own making, of which the function knows nothing.
+        if Some(&span.series.rows()) != self.sequence_ends.last() {
+            return out.fill(f64::NAN);
+        }
         let mut row = span.rows.start;
         while row < span.rows.end {
             let window = self.window(span, row);

@@ -40,12 +40,20 @@ impl Family for Custom {
     }
 }
 
+/// A series holds no infinities, so the package sends minus infinity as a missing cell. A row of nothing but
+/// missing cells is one that a prediction has not seen, so a row that no regime can have made is sent as this.
+const IMPOSSIBLE: f64 = -1e150;
+
 impl RowLikelihood for Custom {
-    /// A series holds no infinities, so the package sends minus infinity as a missing cell.
     fn log_densities(&self, block: &Block, out: &mut [f64]) {
+        let is_unseen = |row: usize| (0..self.regimes).all(|regime| block.column(regime, 0)[row].is_nan());
         for (regime, out) in out.chunks_mut(block.width()).enumerate() {
-            for (&log, out) in block.column(regime, 0).iter().zip(out) {
-                *out = if log.is_nan() { f64::NEG_INFINITY } else { log };
+            for (row, (&log, out)) in block.column(regime, 0).iter().zip(out).enumerate() {
+                *out = match log {
+                    _ if log > IMPOSSIBLE => log,
+                    _ if is_unseen(row) => 0.0,
+                    _ => f64::NEG_INFINITY,
+                };
             }
         }
     }

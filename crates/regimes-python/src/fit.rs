@@ -34,6 +34,36 @@ pub struct Fit<'py> {
     shares: Bound<'py, PyArray1<f64>>,
     merged: f64,
     exact: bool,
+    comparison: Option<Comparison>,
+}
+
+#[derive(IntoPyObject)]
+struct Comparison {
+    criterion: String,
+    rows: usize,
+    /// The fields of each, in the library's order.
+    candidates: Vec<Candidate>,
+}
+
+type Candidate = (usize, Option<usize>, f64, usize, f64, f64, Option<f64>, bool);
+
+impl From<regimes::Comparison> for Comparison {
+    fn from(found: regimes::Comparison) -> Self {
+        let fields = |it: regimes::Candidate| {
+            (
+                it.regimes,
+                it.order,
+                it.log_likelihood,
+                it.parameters,
+                it.aic,
+                it.bic,
+                it.held_out,
+                it.degenerate,
+            )
+        };
+        let candidates = found.candidates.into_iter().map(fields).collect();
+        Self { criterion: found.criterion.to_string(), rows: found.rows, candidates }
+    }
 }
 
 /// Returns the fit, and the exception of a signal handler if one cut it short.
@@ -70,6 +100,7 @@ pub fn fit<'py>(
         shares: found.shares.into_pyarray(py),
         merged: found.merged,
         exact: found.exact,
+        comparison: found.comparison.map(Comparison::from),
     };
     Ok((fit, signal.map(|signal| signal.into_value(py))))
 }

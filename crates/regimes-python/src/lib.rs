@@ -3,17 +3,23 @@
 //! It only translates. Options and models cross as JSON, so a new option or family needs no code here.
 //! Data are borrowed from NumPy, and each answer is a dictionary whose vectors NumPy takes over.
 
+mod arrays;
 mod batches;
 mod changepoints;
 mod custom;
 mod errors;
 mod fit;
+mod inference;
 mod model;
 mod network;
 mod posterior;
+mod prediction;
+mod read;
 mod report;
+mod simulation;
 mod stream;
 mod table;
+mod uncertainty;
 
 use std::ffi::OsString;
 use std::io::{Write, stdout};
@@ -26,6 +32,13 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<model::Model>()?;
     module.add_class::<network::Network>()?;
     module.add_class::<stream::Stream>()?;
+    module.add_class::<read::File>()?;
+    inference::add_to(module)?;
+    prediction::add_to(module)?;
+    module.add_function(wrap_pyfunction!(simulation::simulate, module)?)?;
+    module.add_function(wrap_pyfunction!(simulation::simulate_like, module)?)?;
+    module.add_function(wrap_pyfunction!(uncertainty::uncertainty, module)?)?;
+    module.add_function(wrap_pyfunction!(table::transformed, module)?)?;
     module.add_function(wrap_pyfunction!(fit::fit, module)?)?;
     module.add_function(wrap_pyfunction!(changepoints::changepoints, module)?)?;
     module.add_function(wrap_pyfunction!(report::report_model, module)?)?;

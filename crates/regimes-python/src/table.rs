@@ -3,9 +3,10 @@
 use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use regimes::Series;
+use regimes::{Series, Transform};
 
-use crate::errors::raised;
+use crate::arrays::{Matrix, by_row};
+use crate::errors::{OptionsError, raised};
 
 /// The attributes of a `regimes._table.Table`.
 #[derive(FromPyObject)]
@@ -14,31 +15,92 @@ pub struct Table<'py> {
     lengths: Option<PyReadonlyArray1<'py, usize>>,
     names: Option<Vec<String>>,
     symbols: Option<Vec<String>>,
+    inputs: Option<Beside<'py>>,
+    transition_inputs: Option<Beside<'py>>,
+    labels: Option<Beside<'py>>,
+    transform: Option<String>,
 }
 
-impl Table<'_> {
-    /// The series, checked with the interpreter released.
-    pub fn series(&self) -> PyResult<Series<'_>> {
+/// The attributes of a table that lies beside another.
+#[derive(FromPyObject)]
+struct Beside<'py> {
+    values: PyReadonlyArray2<'py, f64>,
+    names: Option<Vec<String>>,
+    symbols: Option<Vec<String>>,
+}
+
+/// A table's cells, in a form that needs no interpreter.
+struct Cells<'a> {
+    values: &'a [f64],
+    columns: usize,
+    names: Option<&'a [String]>,
+    symbols: Option<&'a [String]>,
+}
+
+impl<'a> Cells<'a> {
+    fn new(
+        values: &'a PyReadonlyArray2<'_, f64>,
+        names: Option<&'a [String]>,
+        symbols: Option<&'a [String]>,
+    ) -> PyResult<Self> {
         // `as_slice` also accepts a column-major array, whose cells are in another order.
-        if !self.values.is_c_contiguous() {
+        if !values.is_c_contiguous() {
             return Err(PyValueError::new_err("the values must be laid out row by row"));
         }
-        let (values, columns) = (self.values.as_slice()?, self.values.shape()[1]);
-        let lengths = self.lengths.as_ref().map(|lengths| lengths.as_slice()).transpose()?;
-        let (names, symbols) = (&self.names, &self.symbols);
-        let build = || {
-            let mut series = Series::new(values, columns)?;
-            if let Some(lengths) = lengths {
-                series = series.with_lengths(lengths)?;
-            }
-            if let Some(names) = names {
-                series = series.with_names(names)?;
-            }
-            if let Some(symbols) = symbols {
-                series = series.with_symbols(symbols)?;
-            }
-            Ok(series)
-        };
-        self.values.py().detach(build).map_err(raised)
+        Ok(Self { values: values.as_slice()?, columns: values.shape()[1], names, symbols })
     }
+
+    fn beside(table: &'a Option<Beside<'_>>) -> PyResult<Option<Self>> {
+        table.as_ref().map(|it| Self::new(&it.values, it.names.as_deref(), it.symbols.as_deref())).transpose()
+    }
+
+    fn series(self) -> regimes::Result<Series<'a>> {
+        let series =
+            self.names.into_iter().try_fold(Series::new(self.values, self.columns)?, Series::with_names)?;
+        self.symbols.into_iter().try_fold(series, Series::with_symbols)
+    }
+}
+
+impl<'py> Table<'py> {
+    pub fn py(&self) -> Python<'py> {
+        self.values.py()
+    }
+
+    /// The series, checked with the interpreter released.
+    pub fn series(&self) -> PyResult<Series<'_>> {
+        let cells = Cells::new(&self.values, self.names.as_deref(), self.symbols.as_deref())?;
+        let lengths = self.lengths.as_ref().map(|lengths| lengths.as_slice()).transpose()?;
+        let (inputs, transition_inputs) =
+            (Cells::beside(&self.inputs)?, Cells::beside(&self.transition_inputs)?);
+        let (labels, transform) =
+            (Cells::beside(&self.labels)?, self.transform.as_deref().map(named).transpose()?);
+        let build = || {
+            let mut series = lengths.into_iter().try_fold(cells.series()?, Series::with_lengths)?;
+            if let Some(inputs) = inputs {
+                series = series.with_inputs(inputs.series()?)?;
+            }
+            if let Some(inputs) = transition_inputs {
+                series = series.with_transition_inputs(inputs.series()?)?;
+            }
+            if let Some(labels) = labels {
+                series = series.with_labels(labels.series()?)?;
+            }
+            Ok(transform.into_iter().fold(series, Series::with_transform))
+        };
+        self.py().detach(build).map_err(raised)
+    }
+}
+
+fn named(transform: &str) -> PyResult<Transform> {
+    serde_json::from_value(transform.into()).map_err(|_| {
+        OptionsError::new_err(format!("`transform` is {transform:?}; give log, diff or log-return"))
+    })
+}
+
+/// The table's values after a transform.
+#[pyfunction]
+pub fn transformed<'py>(table: Table<'py>, transform: &str) -> PyResult<Matrix<'py>> {
+    let (transform, series) = (named(transform)?, table.series()?);
+    let values = table.py().detach(|| transform.apply(&series).map(|series| series.values().to_vec()));
+    by_row(table.py(), values.map_err(raised)?, series.columns())
 }

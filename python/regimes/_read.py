@@ -1,0 +1,243 @@
+"""Reads a file as the command line does."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import re
+import warnings
+from collections.abc import Callable, Sequence
+from typing import IO, Any, Literal
+
+import numpy as np
+
+from . import _native
+from ._dataset import Dataset
+from ._errors import DataError, OptionsError, ReadWarning
+from ._model import Model
+from ._options import whole
+from ._source import Source, Texts
+from ._table import Table
+from ._values import from_columns
+
+# The reader names flags, and quotes the file's own text between backticks.
+FLAG = re.compile(r"`[^`]*`|(?<![\w-])--([a-z][a-z-]*[a-z])")
+Name = str | int
+
+
+def read(
+    path: str | os.PathLike[str] | IO[bytes] | IO[str],
+    columns: Name | Sequence[Name] | None = None,
+    *,
+    time: Name | None = None,
+    no_time: bool = False,
+    sequence: Name | None = None,
+    inputs: Name | Sequence[Name] | None = None,
+    transition_inputs: Name | Sequence[Name] | None = None,
+    labels: Name | None = None,
+    missing: str | float | Sequence[str | float] | None = None,
+    symbols: bool | None = None,
+    model: Model | None = None,
+    sheet: Name | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    header: int | Literal["none"] | None = None,
+    first_line: int | None = None,
+    last_line: int | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    dates: Literal["day-first", "month-first", "year-first"] | None = None,
+    row_order: Literal["kept", "reversed", "sorted"] | None = None,
+) -> Dataset:
+    """Reads delimited text, xlsx, Parquet or npy, perhaps in gzip, as the command line does.
+
+    Whatever is not given is decided from the file, and each guess is issued as a `ReadWarning`. A column is
+    named by its header, whatever its case, or by its position from 0.
+
+    Args:
+        path: The file, by its name or open.
+        columns: The data columns. By default, all that hold data and have no other role.
+        time: The column that labels and orders the rows.
+        no_time: Looks for no such column, and takes the rows as they stand.
+        sequence: The column that tells independent sequences apart.
+        inputs: Regressors for the observations.
+        transition_inputs: Covariates for the transitions.
+        labels: The column of known regimes.
+        missing: More spellings of a missing value, each `X` or `COLUMN=X`.
+        symbols: Whether the data are symbols. By default they are if they hold words and no numbers.
+        model: Reads the file as this model records: its columns, inputs, time, sequence and missing values.
+        sheet: That of a workbook.
+        encoding: That of text, such as "utf-8", "windows-1252" or "shift_jis".
+        separator: "comma", "semicolon", "tab", "bar", "spaces", "gaps", "none", or one character.
+        header: The line, from 1, that holds the columns' names, or "none".
+        first_line: The first line of data, from 1.
+        last_line: The last line of data.
+        decimal: The decimal mark.
+        dates: How to read 01/02/03.
+        row_order: The rows of each sequence: as in the file, reversed, or sorted by time.
+
+    Raises:
+        DataError: The file is ambiguous or has a cell that cannot be read. The message names the line.
+        OSError: The file cannot be opened.
+    """
+    if time is not None and no_time:
+        raise OptionsError("`time` names a column, but `no_time` says that there is none; leave one out")
+    if not isinstance(model, Model | None):
+        raise OptionsError(f"`model` is a {type(model).__name__}; give a Model, such as fit.model")
+    spellings = model._native.missing if model and missing is None else _spellings(missing)
+    words = {"encoding": encoding, "separator": separator, "decimal": decimal, "dates": dates}
+    layout = {
+        **{name: _word(name, word) for name, word in (words | {"row_order": row_order}).items()},
+        "missing": spellings,
+        "skip_absent": missing is None,
+        "sheet": _name("sheet", sheet),
+        "header": 0 if header == "none" else _line("header", header),
+        "first_line": _line("first_line", first_line),
+        "last_line": _line("last_line", last_line),
+    }
+    lists = {"columns": columns, "inputs": inputs, "transition_inputs": transition_inputs}
+    singles = {"time": time, "sequence": sequence, "labels": labels}
+    wanted: dict[str, Any] = {
+        **{option: _names(option, names) for option, names in lists.items()},
+        **{option: _name(option, name) for option, name in singles.items()},
+        "no_time": bool(no_time),
+        "symbols": None if symbols is None else bool(symbols),
+    }
+    dataset = _loaded(path, layout, wanted, model)
+    for notice in dataset.notices:
+        warnings.warn(f"{dataset._source.path}: {notice}", ReadWarning, stacklevel=2)
+    return dataset
+
+
+def _loaded(path: Any, layout: dict[str, Any], wanted: dict[str, Any], model: Model | None) -> Dataset:
+    name, origin = _origin(path)
+    try:
+        file = _native.File(origin, layout)
+        notices = [] if model is None else _complete(wanted, model, file.column_name)
+        fields = _selected(file, wanted)
+    except DataError as error:
+        raise DataError(f"{name}: {_with_keywords(str(error))}") from None
+    fields["notices"] = notices + list(map(_with_keywords, fields["notices"]))
+    names = (file.column_name(f"#{position}") for position in itertools.count())
+    header = [str(name) for name in itertools.takewhile(lambda name: name is not None, names)]
+    return _dataset(name, header, layout["missing"], fields)
+
+
+def _origin(path: Any) -> tuple[str, str | bytes]:
+    """What to call the file, and its path or else its content."""
+    if hasattr(path, "read"):
+        content = path.read()
+        return str(getattr(path, "name", "the file")), content.encode() if isinstance(
+            content, str
+        ) else content
+    if not isinstance(path, str | os.PathLike):
+        raise OptionsError(f"`path` is a {type(path).__name__}; give the name of a file, or an open file")
+    name = os.fsdecode(path)
+    with open(os.path.expanduser(name), "rb") as file:
+        # The reader goes through a file twice, which a pipe does not allow.
+        return name, file.name if file.seekable() else file.read()
+
+
+def _complete(wanted: dict[str, Any], model: Model, find: Callable[[str], str | None]) -> list[str]:
+    """Fills in from the model what was left open, and returns any notices."""
+    recorded = model._file()
+    for option in ("columns", "inputs", "transition_inputs"):
+        wanted[option] = wanted[option] or recorded.get(option, [])
+    if wanted["symbols"] is None:
+        wanted["symbols"] = model._native.symbols is not None
+    notices = []
+    for option in ("sequence",) if wanted["no_time"] else ("sequence", "time"):
+        name = recorded.get(option)
+        if name is None or wanted[option] is not None:
+            continue
+        # A position stood for a column without a header, and must not claim one that has one.
+        if (found := find(name)) is not None and (found == name or not name.startswith("#")):
+            wanted[option] = name
+        elif option == "sequence":
+            notices.append(f"the model's sequence column `{name}` is absent, so the rows are one sequence")
+    return notices
+
+
+def _selected(file: _native.File, wanted: dict[str, Any]) -> dict[str, Any]:
+    as_numbers = wanted | {"symbols": bool(wanted["symbols"])}
+    try:
+        return file.select(as_numbers)
+    except DataError as error:
+        if wanted["symbols"] is not None or not file.holds_words(as_numbers):
+            raise
+        try:
+            fields = file.select(wanted | {"symbols": True})
+        except DataError:
+            raise error from None
+    fields["notices"].append("the data hold words, so they are read as symbols; `symbols` says otherwise")
+    return fields
+
+
+def _dataset(path: str, header: list[str], missing: list[str], fields: dict[str, Any]) -> Dataset:
+    time, sequence, labels = (
+        fields[role] and Texts(*fields[role]) for role in ("time", "sequence", "labels")
+    )
+    inputs, transition_inputs = (
+        fields[role] and Table(fields[role][1], names=fields[role][0])
+        for role in ("inputs", "transition_inputs")
+    )
+    kept = {name: fields[name] for name in ("instants", "is_dated", "lines", "notices")}
+    source = Source(path, header, missing, time=time, sequence=sequence, **kept)
+    table = Table(
+        fields["values"],
+        np.array(fields["lengths"], dtype=np.uintp) if sequence else None,
+        fields["names"],
+        fields["symbols"],
+        source=source,
+        inputs=inputs,
+        transition_inputs=transition_inputs,
+        labels=_labels(labels) if labels else None,
+    )
+    return Dataset(table, source)
+
+
+def _labels(column: Texts) -> Table:
+    """Whole numbers stay numbers, so that regime 10 comes after regime 9."""
+    if all(re.fullmatch(r"(0|-?[1-9][0-9]{0,14})(\.0*)?|", cell) for cell in set(column.cells)):
+        return Table(np.array([[float(cell or "nan")] for cell in column.cells]), names=[column.name])
+    return from_columns([np.array([cell or None for cell in column.cells], dtype=object)], [column.name])
+
+
+def _with_keywords(message: str) -> str:
+    return FLAG.sub(lambda found: f"`{found[1].replace('-', '_')}`" if found[1] else found[0], message)
+
+
+def _spellings(missing: Any) -> list[str]:
+    if missing is None:
+        return []
+    if isinstance(missing, dict):
+        raise OptionsError('`missing` is a dict; give a list, such as [-999, "speed=99"]')
+    return missing.split(",") if isinstance(missing, str) else list(map(str, _listed(missing)))
+
+
+def _listed(given: Any) -> list[Any]:
+    return list(given) if np.iterable(given) and not isinstance(given, str) else [given]
+
+
+def _names(option: str, given: Any) -> list[str]:
+    return [] if given is None else [str(_name(option, name)) for name in _listed(given)]
+
+
+def _name(option: str, given: Any) -> str | None:
+    if given is None or isinstance(given, str):
+        return given
+    if isinstance(given, bool) or not isinstance(given, int | np.integer) or given < 0:
+        raise OptionsError(f"`{option}` has {given!r}; give a name, or a position from 0")
+    return f"#{given}"
+
+
+def _word(option: str, given: Any) -> str | None:
+    if not isinstance(given, str | None):
+        raise OptionsError(f"`{option}` is {given!r}; give a text")
+    return given
+
+
+def _line(option: str, given: Any) -> int | None:
+    if given is not None and (not isinstance(given, int | np.integer) or given < 1):
+        none = ', or "none"' * (option == "header")
+        raise OptionsError(f"`{option}` is {given!r}; give a line, counted from 1{none}")
+    return None if given is None else whole(option, int(given))
