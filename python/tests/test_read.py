@@ -18,7 +18,8 @@ from samples import COMMAND, ROOT, driven
 pytestmark = pytest.mark.filterwarnings("error::regimes.ReadWarning")
 NILE, GNP = ROOT / "examples/data/nile.csv", ROOT / "examples/data/us-gnp.csv"
 PANEL = "site,day,y,x,z,w,phase\n" + "".join(
-    f"{site},2024-01-{day:02},{-999 if day == 5 else day % 4 + day / 7},{day % 3},{day % 5},{day % 2},{'ab'[day > 9]}\n"
+    f"{site},2024-01-{day:02},{-999 if day == 5 else day % 4 + day / 7},{day % 3},{day % 5},{day % 2},"
+    f"{'ab'[day > 9]}\n"
     for day in range(1, 21)
     for site in "QP"
 )
@@ -122,7 +123,7 @@ def test_what_the_model_records_is_not_overlooked():
 
 def test_a_fault_of_the_fit_names_its_line():
     data = regimes.read(io.StringIO("year,price\n1990,3\n1991,-1\n1992,4\n"))
-    with pytest.raises(regimes.DataError, match="line 3: row 1, .* has no logarithm"):
+    with pytest.raises(regimes.DataError, match=r"line 3: row 1, .* has no logarithm"):
         regimes.fit(data, transform="log")
     with pytest.raises(regimes.DataError, match="give `read` that column"):
         regimes.fit(data, labels="phase")
