@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import inf
 from typing import Any, Literal, NamedTuple
 
 from ._frames import plain_frame, transposed
@@ -53,6 +54,17 @@ class Comparison(Summarised):
     def _columns(self) -> dict[str, list[Any]]:
         columns = transposed(Candidate._fields, self.candidates)
         return {name: column for name, column in columns.items() if column[0] is not None}
+
+    def _for_page(self) -> dict[str, Any]:
+        """JSON has no infinity, and a page takes an absent `held_out` for minus that."""
+        candidates = [
+            each._replace(held_out=None) if each.held_out == -inf else each for each in self.candidates
+        ]
+        return {
+            "criterion": self.criterion,
+            "rows": self.rows,
+            "candidates": [each._asdict() for each in candidates],
+        }
 
     def _title(self) -> str:
         return f"{counted(len(self.candidates), 'model')} by {CRITERIA[self.criterion]}"

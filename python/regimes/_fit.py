@@ -78,8 +78,11 @@ class Fit(Summarised):
     ) -> None:
         """As `Model.report` for the data that were fitted, with the fit's warnings and convergence too."""
         shown = ["log_likelihood", "parameters", "aic", "bic", "trace", "stopped", "degenerate", "warnings"]
-        fitting = encoded({name: getattr(self, name) for name in shown})
-        self.model._report(self.model._read(data, lengths, options), path, time, fitting, options)
+        comparison = None if self.comparison is None else self.comparison._for_page()
+        fitting = encoded({name: getattr(self, name) for name in shown} | {"comparison": comparison})
+        self.model._report(
+            self.model._read(data, lengths, options, as_fitted=True), path, time, fitting, options
+        )
 
     def _summary(self) -> Summary:
         notes = [

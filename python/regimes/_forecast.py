@@ -72,7 +72,7 @@ class Forecast(Summarised):
         return len(self.lasting) // max(len(self._lengths), 1)
 
     def to_frame(self) -> Any:
-        """Columns `step`, `p_0`, …, `NAME_mean`, `NAME_sd`, `NAME_lower`, `NAME_upper` and `lasting`.
+        """Columns `step`, `p_0`, …, `lasting`, `NAME_mean`, `NAME_sd`, `NAME_lower` and `NAME_upper`.
 
         Symbols have `NAME_p_SYMBOL` instead. A pandas index goes on with the times of the data if they are
         evenly spaced, and otherwise with the numbers of the rows.
@@ -102,8 +102,8 @@ class Forecast(Summarised):
             chances = zip(self._symbols, self.symbol_probabilities.T, strict=True)
             arrays = {f"p_{symbol}": column[:, None] for symbol, column in chances}
         steps = {"step": np.tile(np.arange(1, self.steps + 1), len(self._lengths))}
-        values = per_column(self._table, arrays)
-        return steps | numbered("p", self.probabilities) | values | {"lasting": self.lasting}
+        chain = numbered("p", self.probabilities) | {"lasting": self.lasting}
+        return steps | chain | per_column(self._table, arrays)
 
     def _summary(self) -> Summary:
         columns = list((self._sequences() | self._columns()).items())

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ._errors import DataError, OptionsError
 from ._files import write_atomically
+from ._source import Source
 from ._table import Table
 
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -25,18 +26,32 @@ class Request:
     path: FilePath
     time: str
     times: list[str] | None
+    instants: tuple[list[float], bool] | None = None
+    file: str | None = None
+    notes: Sequence[str] = ()
+    sequences: tuple[str, list[str]] | None = None
 
 
 def write_report(
     table: Table, path: FilePath, time: ArrayLike | None, render: Callable[[Request], bytes]
 ) -> None:
-    """The times are those given, or else the index of the data."""
+    """The times are those given, or else the index of the data or the times of their file."""
     if not isinstance(path, str | os.PathLike):
         raise OptionsError(f"`path` is a {type(path).__name__}; give the name of the file to write")
     times = _index(table) if time is None else time
     labels = None if times is None else _labels(times, len(table.values))
     name = getattr(times, "name", None)
-    write_atomically(path, render(Request(table, path, str(name or "time"), labels)))
+    request = Request(table, path, str(name or "time"), labels)
+    write_atomically(path, render(request if table.source is None else _of_file(request, table.source)))
+
+
+def _of_file(request: Request, source: Source) -> Request:
+    """A page is passed around, so it names the file without its folders."""
+    if request.times is None and source.time is not None:
+        instants = (source.instants.tolist(), source.is_dated)
+        request = replace(request, time=source.time.name, times=source.time.cells, instants=instants)
+    sequences = None if source.sequence is None else (source.sequence.name, source.sequence.cells)
+    return replace(request, file=os.path.basename(source.path), notes=source.notices, sequences=sequences)
 
 
 def _index(table: Table) -> Any:

@@ -16,7 +16,7 @@ class Estimate(NamedTuple):
     """One parameter of one regime.
 
     Attributes:
-        name: Its label, such as "mean", "lag 2", "transition to 1" or "mean duration".
+        parameter: Its label, such as "mean", "lag 2", "transition to 1" or "mean duration".
         standard_error: None unless the status is "estimated".
         lower, upper: Likewise. The interval lies within the parameter's range, so it need not be symmetric.
         status: "fixed" if the fit held it; "boundary" if it is at the edge of its range, where the usual
@@ -24,7 +24,7 @@ class Estimate(NamedTuple):
     """
 
     regime: int
-    name: str
+    parameter: str
     value: float
     standard_error: float | None
     lower: float | None
@@ -51,14 +51,19 @@ class Uncertainty(Summarised):
     warnings: list[str]
 
     def to_frame(self) -> Any:
-        """A line per estimate, with its fields as the columns."""
-        return plain_frame(transposed(Estimate._fields, self.estimates), self._library)
+        """A line per estimate, with its fields as the columns, and `name` if regimes have names."""
+        columns = transposed(Estimate._fields, self.estimates)
+        names = {"name": list(map(self._called, columns["regime"]))} if self._names else {}
+        return plain_frame({"regime": columns["regime"]} | names | columns, self._library)
 
     def __getitem__(self, key: tuple[int | str, str]) -> Estimate:
         for estimate in self.estimates:
-            if key in ((estimate.regime, estimate.name), (self._called(estimate.regime), estimate.name)):
+            if key in (
+                (estimate.regime, estimate.parameter),
+                (self._called(estimate.regime), estimate.parameter),
+            ):
                 return estimate
-        names = ", ".join(dict.fromkeys(estimate.name for estimate in self.estimates))
+        names = ", ".join(dict.fromkeys(estimate.parameter for estimate in self.estimates))
         raise KeyError(f"there is no estimate {key!r}; give a regime and one of: {names}")
 
     def __iter__(self) -> Iterator[Estimate]:
@@ -68,7 +73,7 @@ class Uncertainty(Summarised):
         return self._names[regime] if self._names else str(regime)
 
     def _summary(self) -> Summary:
-        columns = {"parameter": [f"{self._called(each.regime)}: {each.name}" for each in self.estimates]}
+        columns = {"parameter": [f"{self._called(each.regime)}: {each.parameter}" for each in self.estimates]}
         columns |= transposed(["value", "standard_error", "lower", "upper"], self.estimates)
         columns[""] = [each.status * (each.status != "estimated") for each in self.estimates]
         method = counted(self.bootstrap, "bootstrap refit") if self.bootstrap else "the observed information"

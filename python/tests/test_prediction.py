@@ -14,6 +14,7 @@ import regimes
 from samples import FAMILIES, driven, two_levels
 
 MEANS = np.array([0, 5])
+FIGURES = ["mean", "sd", "lower", "upper"]
 
 
 def test_a_forecast_is_the_chain_run_forward(model, values):
@@ -66,16 +67,7 @@ def test_every_family_predicts_what_it_forecast(any_model):
 def test_the_frame_goes_on_with_even_times(model, index, expected):
     frame = model.forecast(pd.Series(0.0, index, name="flow"), 2).to_frame()
     assert frame.index.tolist() == list(expected)
-    assert list(frame) == [
-        "step",
-        "p_0",
-        "p_1",
-        "flow_mean",
-        "flow_sd",
-        "flow_lower",
-        "flow_upper",
-        "lasting",
-    ]
+    assert list(frame) == ["step", "p_0", "p_1", "lasting", *(f"flow_{part}" for part in FIGURES)]
 
 
 def test_each_sequence_is_forecast_alone(model, values):
@@ -151,7 +143,7 @@ def test_known_regimes_have_the_textbook_errors(drawn):
         (wet.mean(), error, *norm.interval(0.9, wet.mean(), error)), rel=1e-3
     )
     assert found[0, "initial"][3:] == (None, None, None, "boundary")
-    assert found.to_frame().rows() == list(found)
+    assert found.to_frame().drop("name").rows() == list(found)
     assert "wet: mean" in repr(found)
     refitted = model.uncertainty(frame, labels="phase", bootstrap=100)
     assert (refitted.bootstrap, refitted[1, "mean"].standard_error) == (100, pytest.approx(error, rel=0.25))
@@ -161,7 +153,7 @@ def test_known_regimes_have_the_textbook_errors(drawn):
 
 def test_a_saved_model_remembers_what_was_fixed(values):
     model = pickle.loads(pickle.dumps(regimes.fit(values, init=two_levels(), fix="mean:1").model))
-    assert [each.status for each in model.uncertainty(values) if each.name == "mean"] == [
+    assert [each.status for each in model.uncertainty(values) if each.parameter == "mean"] == [
         "estimated",
         "fixed",
     ]

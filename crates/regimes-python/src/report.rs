@@ -19,6 +19,11 @@ pub struct Request<'py> {
     path: PathBuf,
     time: String,
     times: Option<Vec<PyBackedStr>>,
+    /// The times as the reader of a file took them, and whether they are dates.
+    instants: Option<(Vec<f64>, bool)>,
+    file: Option<String>,
+    notes: Vec<String>,
+    sequences: Option<(String, Vec<String>)>,
 }
 
 #[pyfunction]
@@ -58,9 +63,15 @@ impl Request<'_> {
         })?;
         let series = self.table.series()?;
         let (name, times) = (&self.time, self.times.as_deref());
+        let Self { instants, file, notes, sequences, .. } = self;
         let render = || {
-            let (instants, are_dates) = times.and_then(instants_of).unwrap_or_default();
-            let mut source = Source::new(&series).with_instants(&instants, are_dates);
+            let (instants, are_dates) = instants.clone().or_else(|| instants_of(times?)).unwrap_or_default();
+            let mut source =
+                Source::new(&series).with_instants(&instants, are_dates).with_notes(notes.clone());
+            source = file.as_deref().into_iter().fold(source, Source::named);
+            if let Some((name, labels)) = sequences {
+                source = source.with_sequences(name, labels.iter().map(String::as_str));
+            }
             if let Some(times) = times {
                 source = source.with_times(name, times.iter().map(|time| &**time));
             }
