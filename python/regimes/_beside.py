@@ -52,6 +52,7 @@ def read_table(
                 beside[role] = read_values(data, None, named[role])
             else:
                 beside[role] = _apart(value, table, None if role == "labels" else getattr(model, role, None))
+            _refuse_infinity(beside[role])
         except DataError as error:
             raise DataError(f"`{role}`: {error}", error.row) from None
         _refuse_repeats(role, beside[role], table)
@@ -112,6 +113,14 @@ def _apart(given: Any, table: Table, wanted: list[str] | None) -> Table:
             "its index is not that of the data; reindex it, or give .to_numpy() to pair by position"
         )
     return own
+
+
+def _refuse_infinity(own: Table) -> None:
+    """The library would too, but could not say that the cell is not one of the data's."""
+    if (is_infinite := np.isinf(own.values)).any():
+        row, column = np.argwhere(is_infinite)[0].tolist()
+        name = own.names[column] if own.names else column
+        raise DataError(f"row {row}, column {name!r}: is infinite; correct it, or mark it as missing", row)
 
 
 def _refuse_repeats(role: str, own: Table, table: Table) -> None:

@@ -62,7 +62,7 @@ class Dataset(Summarised):
 
     @property
     def notices(self) -> list[str]:
-        """What was guessed, left out or reordered. Each was also issued as a `ReadWarning`."""
+        """What was guessed, left out or reordered. Each guess was also issued as a `ReadWarning`."""
         return list(self._source.notices)
 
     def to_frame(self) -> Any:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -125,9 +125,7 @@ def forecast_of(
         lengths, fields["time_left"] = [rows or len(table.values)], float(fields["time_left"][0])
     else:
         lengths = table.lengths.tolist()
-    return Forecast(
-        replace(table, names=table.names or model.columns), lengths, model.names, model.symbols, **fields
-    )
+    return Forecast(table.named(model.columns), lengths, model.names, model.symbols, **fields)
 
 
 def outlook(model: _native.Model, future: Future | None, size: tuple[int, int], **options: Any) -> str:
@@ -195,7 +193,7 @@ def _following(pandas: Any, times: Any, steps: int) -> Any:
     if len(times) < 2 or not (times.is_monotonic_increasing and times.is_unique):
         return None
     if isinstance(times, pandas.DatetimeIndex):
-        spacing = times.freq or times.inferred_freq
+        spacing = times.freq or pandas.DatetimeIndex(times, freq="infer").freq
         return None if spacing is None else pandas.date_range(times[-1], periods=steps + 1, freq=spacing)[1:]
     if isinstance(times, pandas.PeriodIndex):
         gaps = set(np.diff(times.asi8))

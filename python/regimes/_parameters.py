@@ -29,7 +29,7 @@ NOISE_AXES = {"gaussian": {"covariance": 2}, "student": {"scale": 2}, "gamma": {
 # The parameters that `effects` move.
 LEVELS = ["mean", "intercept", "rate", "probabilities"]
 # Lists that belong to the family as a whole. So does every single number, text or truth value.
-SHARED_LISTS = {"symbols"}
+SHARED_LISTS = {"symbols", "centre"}
 # Fields under which each regime has a list of groups of parameters, rather than one group.
 GROUP_LISTS = {"components", "columns"}
 
@@ -80,6 +80,9 @@ def from_arrays(family: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
         own = {"columns": own}
     if family == "categorical" and np.ndim(own.get("probabilities", 0)) > 1:
         shared.setdefault("symbols", range(np.shape(own["probabilities"])[1]))
+    if family in ("poisson", "categorical") and np.ndim(own.get("effects", 0)) == 3:
+        centre = shared.get("centre", np.zeros(own["effects"].shape[2]))
+        shared["centre"] = np.atleast_1d(numbers("centre", centre))
     if "symbols" in shared:
         shared["symbols"] = [str(symbol) for symbol in shared["symbols"]]
     return {"family": family, **shared, "regimes": _unstacked(own)}

@@ -59,14 +59,14 @@ class Prediction(Inference):
         """Predicts each row from the rows before it, for backtests, anomaly scores and residuals."""
         self._require_predictions("one_step")
         table = self._read(data, lengths, options, InputOptions)
-        return OneStep(table, **self._ask(_native.one_step, table, options))
+        return OneStep(table.named(self.columns), **self._ask(_native.one_step, table, options))
 
     @listing(InputOptions)
     def check(self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[InputOptions]) -> Check:
         """Tests the one-step residuals and the lengths of the segments, and advises what to try next."""
         self._require_predictions("check")
         table = self._read(data, lengths, options, InputOptions)
-        return check_of(table, self.names, self._ask(_native.check, table, options))
+        return check_of(table.named(self.columns), self.names, self._ask(_native.check, table, options))
 
     @listing(LabelOptions)
     def uncertainty(

@@ -22,6 +22,8 @@ from ._values import from_columns
 
 # The reader names flags, and quotes the file's own text between backticks.
 FLAG = re.compile(r"`[^`]*`|(?<![\w-])--([a-z][a-z-]*[a-z])")
+# That the times are not data is no news, so it is no warning.
+ROUTINE = re.compile(r"left out of the data: (`[^`]*` \(time\)(, )?)+;")
 Name = str | int
 
 
@@ -103,7 +105,7 @@ def read(
         "symbols": None if symbols is None else bool(symbols),
     }
     dataset = _loaded(path, layout, wanted, model)
-    for notice in dataset.notices:
+    for notice in itertools.filterfalse(ROUTINE.match, dataset.notices):
         warnings.warn(f"{dataset._source.path}: {notice}", ReadWarning, stacklevel=2)
     return dataset
 

@@ -45,6 +45,10 @@ class Table:
             return self
         return replace(self, values=_native.transformed(self, str(transform)), transform=transform)
 
+    def named(self, names: list[str] | None) -> Table:
+        """Columns that have no names take those of the model that has read them."""
+        return self if self.names else replace(self, names=names)
+
     def titles(self, prefix: str = "value") -> list[str]:
         """The names of the columns in a frame: their own, or `value_0`, `value_1`, …."""
         return self.names or [f"{prefix}_{column}" for column in range(self.values.shape[1])]

@@ -94,6 +94,7 @@ def test_effects_go_out_and_come_back(fit):
 def test_the_axis_of_one_input_may_be_left_out(family, parameters, expected):
     model = Model.from_arrays([1], [[1]], family=family, **parameters)
     assert model.score([3], inputs=[0.5]) == pytest.approx(expected)
+    assert Model.from_arrays([1], [[1]], **model.observations) == model
 
 
 @pytest.mark.parametrize(
@@ -134,7 +135,10 @@ def test_some_labels_in_the_order_of_their_categories(frame):
         (lambda frame: {"inputs": frame["regime"]}, "`inputs` are symbols"),
         (lambda frame: {"inputs": frame["z"][::-1]}, "its index is not that of the data"),
         (lambda frame: {"transition_inputs": frame["y"].shift()}, "'y' names a column of the data"),
-        (lambda frame: {"inputs": frame["z"].replace(frame["z"][4], np.inf)}, "row 4, column .z.: inf"),
+        (
+            lambda frame: {"inputs": frame["z"].replace(frame["z"][4], np.inf)},
+            "`inputs`: row 4, column .z.: is inf",
+        ),
     ],
 )
 def test_bad_inputs_and_labels_are_named(frame, options, message):

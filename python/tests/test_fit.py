@@ -111,6 +111,7 @@ def test_the_signatures_list_every_option_of_the_library(model, values):
     assert all(f"{name}:" in regimes.fit.__doc__ for name in inspect.signature(regimes.fit).parameters)
 
 
+@pytest.mark.filterwarnings("ignore:.*highest that was tried")
 def test_a_range_ranks_the_fits_of_its_members(values):
     fit = regimes.fit(values, regimes=range(1, 4), criterion="aic", restarts=4)
     table = pickle.loads(pickle.dumps(fit)).comparison.to_frame().set_index("regimes")

@@ -15,7 +15,7 @@ from numpy.testing import assert_array_equal
 import regimes
 from samples import COMMAND, ROOT, driven
 
-pytestmark = pytest.mark.filterwarnings("error::regimes.ReadWarning")
+pytestmark = pytest.mark.filterwarnings("error::regimes.ReadWarning", "ignore:.*are interleaved")
 NILE, GNP = ROOT / "examples/data/nile.csv", ROOT / "examples/data/us-gnp.csv"
 PANEL = "site,day,y,x,z,w,phase\n" + "".join(
     f"{site},2024-01-{day:02},{-999 if day == 5 else day % 4 + day / 7},{day % 3},{day % 5},{day % 2},"

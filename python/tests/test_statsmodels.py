@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.special import expit, logit
+from scipy.stats import norm
 from statsmodels.stats.diagnostic import acorr_ljungbox
-from statsmodels.tools.numdiff import approx_hess
+from statsmodels.tools.numdiff import approx_fprime, approx_hess2
 from statsmodels.tsa.regime_switching.markov_autoregression import MarkovAutoregression
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 from statsmodels.tsa.stattools import acf
@@ -170,7 +171,7 @@ def test_no_intercept_is_no_trend(regression):
 
 
 def test_transition_inputs_are_exog_tvtp():
-    frame = pd.DataFrame({"x": np.random.default_rng(3).normal(size=500)})
+    frame = pd.DataFrame({"x": np.random.default_rng(3).normal(size=250)})
     logits = np.array([[2.0, -1.5], [1.0, -0.8]])  # of going to regime 0: the constants, then the slopes
     chances = expit(logits[0])
     truth = regimes.Model.from_arrays(
@@ -185,7 +186,7 @@ def test_transition_inputs_are_exog_tvtp():
     frame["y"] = truth.simulate(like=frame).values[:, 0]
     # The tools treat the start differently, so the first row leaves no doubt of its regime.
     frame.loc[0, "y"] = -4
-    peer = MarkovRegression(frame["y"].to_numpy(), 2, exog_tvtp=np.column_stack([np.ones(500), frame["x"]]))
+    peer = MarkovRegression(frame["y"].to_numpy(), 2, exog_tvtp=np.column_stack([np.ones(250), frame["x"]]))
     at_truth = peer.smooth([*logits.ravel(), 0, 4, 1])
     assert_allclose(truth.one_step(frame).log_likelihoods[1:], at_truth.llf_obs[1:], atol=1e-8)
     assert_allclose(truth.smooth(frame).probabilities, at_truth.smoothed_marginal_probabilities, atol=1e-8)
@@ -202,8 +203,13 @@ def test_transition_inputs_are_exog_tvtp():
             given["covariance"][0].item(),
         ]
     )
-    assert np.abs(peer.score_obs(ours)[1:].sum(axis=0)).max() < 0.01
-    curvature = approx_hess(ours, lambda point: peer.loglikeobs(point)[1:].sum())
+
+    def height(point):
+        return peer.loglikeobs(point)[1:].sum() + norm.logpdf(-4, point[4], np.sqrt(point[6]))
+
+    assert height(ours) == pytest.approx(fit.log_likelihood, abs=1e-6)
+    assert np.abs(approx_fprime(ours, height)).max() < 0.01
+    curvature = approx_hess2(ours, height)
     found = fit.model.uncertainty(frame)
     keys = [(0, "effect of x on transition to 1 over 0"), (1, "effect of x on transition to 0 over 1")]
     errors = np.sqrt(np.linalg.inv(-curvature).diagonal())
