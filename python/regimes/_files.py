@@ -6,7 +6,6 @@ import json
 import os
 import stat
 from collections.abc import Callable
-from pathlib import Path
 from typing import TypeVar
 
 from ._errors import ModelError
@@ -16,7 +15,7 @@ Parsed = TypeVar("Parsed")
 
 def read_parsed(path: str | os.PathLike[str], parse: Callable[[str], Parsed]) -> Parsed:
     """An editor may have saved the file with a byte-order mark, or as UTF-16. An error names the path."""
-    content = Path(path).read_bytes()
+    content = read_bytes(path)
     try:
         return parse(content.decode(json.detect_encoding(content)))
     except UnicodeDecodeError:
@@ -25,25 +24,32 @@ def read_parsed(path: str | os.PathLike[str], parse: Callable[[str], Parsed]) ->
         raise ModelError(f"{os.fspath(path)}: {error}") from None
 
 
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """Without pathlib, which is slow to import."""
+    with open(os.fspath(path), "rb") as file:
+        return file.read()
+
+
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Writes beside the file and then renames. A link is followed, and permissions are kept."""
-    content = content.encode() if isinstance(content, str) else content
-    if Path(path).exists() and not Path(path).is_file():
+    path, content = os.fspath(path), content.encode() if isinstance(content, str) else content
+    if os.path.exists(path) and not os.path.isfile(path):
         # A pipe or a device must not be replaced, and a folder raises the usual error.
-        Path(path).write_bytes(content)
+        with open(path, "wb") as file:
+            file.write(content)
         return
-    target = Path(path).resolve()
-    draft = target.with_name(f".regimes-{os.urandom(8).hex()}.tmp")
+    target = os.path.realpath(path)
+    draft = os.path.join(os.path.dirname(target), f".regimes-{os.urandom(8).hex()}.tmp")
     try:
-        with draft.open("xb") as file:
+        with open(draft, "xb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        if target.exists():
-            draft.chmod(stat.S_IMODE(target.stat().st_mode))
-        draft.replace(target)
+        if os.path.exists(target):
+            os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
+        os.replace(draft, target)
     except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+        raise OSError(error.errno, error.strerror, path) from None
     finally:
-        if draft.exists():
-            draft.unlink()
+        if os.path.exists(draft):
+            os.unlink(draft)

@@ -69,7 +69,7 @@ class Forecast(Summarised):
     @property
     def steps(self) -> int:
         """The steps of each sequence."""
-        return len(self.lasting) // max(len(self._lengths), 1)
+        return len(self.lasting) // len(self._lengths)
 
     def to_frame(self) -> Any:
         """Columns `step`, `p_0`, …, `lasting`, `NAME_mean`, `NAME_sd`, `NAME_lower` and `NAME_upper`.
@@ -183,7 +183,7 @@ def _continued(pandas: Any, times: Any, lengths: list[int], steps: int) -> Any:
         last, ends = times.get_level_values(times.nlevels - 1), np.cumsum(lengths)
         recent = [last[end - min(rows, RECENT) : end] for end, rows in zip(ends, lengths, strict=True)]
         parts = [_following(pandas, own, steps) for own in recent]
-        if parts and all(part is not None for part in parts):
+        if all(part is not None for part in parts):
             return (parts[0].append(parts[1:]) if parts[1:] else parts[0]).rename(last.name)
     return pandas.Index(np.add.outer(lengths, np.arange(steps)).ravel(), name="row")
 

@@ -5,12 +5,11 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, Literal
 
 from . import _native
 from ._errors import ModelError
-from ._files import write_atomically
+from ._files import read_bytes, write_atomically
 from ._options import encoded
 
 
@@ -63,7 +62,7 @@ class Network:
     def load(cls, path: str | os.PathLike[str]) -> Network:
         """Reads a DOT file in UTF-8."""
         try:
-            return cls.from_dot(Path(path).read_bytes().decode())
+            return cls.from_dot(read_bytes(path).decode())
         except (ModelError, UnicodeDecodeError) as error:
             raise ModelError(f"{os.fspath(path)}: {error}") from None
 

@@ -8,6 +8,8 @@ import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, TypeVar
 
+import numpy as np
+
 from ._errors import OptionsError
 
 if TYPE_CHECKING:
@@ -112,17 +114,20 @@ def listing(options: type) -> Callable[[Function], Function]:
 
 def encoded(options: Mapping[str, Any], as_data: Sequence[str] = BESIDE) -> str:
     """The options as the library's JSON, less those that are None or travel `as_data`."""
+    if not options:
+        return "{}"
     given = {name: value for name, value in options.items() if value is not None and name not in as_data}
     for name, most in RANGES.items():
-        if isinstance(given.get(name), range | list | tuple):
+        if name in given and not isinstance(given[name], int | float | np.number):
             given[name], given[most] = _ends(name, given[name])
     return (
         "{" + ",".join(f"{json.dumps(name)}:{_encoded(name, value)}" for name, value in given.items()) + "}"
     )
 
 
-def _ends(name: str, counts: Sequence[Any]) -> tuple[int, int]:
-    if counts:
+def _ends(name: str, counts: Any) -> tuple[int, int]:
+    counts = counts.tolist() if isinstance(counts, np.ndarray) else counts
+    if isinstance(counts, range | list | tuple) and counts:
         first, last = whole(name, counts[0]), whole(name, counts[-1])
         run = range(first, last + 1)
         if counts == run or (not isinstance(counts, range) and list(counts) == list(run[: len(counts) + 1])):

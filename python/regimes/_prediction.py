@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._check import Check, OneStep, check_of
-from ._errors import FitWarning
+from ._errors import DataError, FitWarning
 from ._forecast import Forecast, Future, forecast_of, outlook
 from ._inference import Inference
 from ._options import InputOptions, LabelOptions, encoded, listing, whole
@@ -49,6 +49,8 @@ class Prediction(Inference):
         self._require_predictions("forecast")
         table, steps = self._read(data, lengths, options, InputOptions), whole("steps", steps)
         sequences = 1 if table.lengths is None else len(table.lengths)
+        if not sequences:
+            raise DataError("there are no sequences to forecast; give at least one")
         ahead = outlook(self._native, future, (steps, sequences), level=level, draws=draws, seed=seed)
         return forecast_of(table, self._native, self._ask(_native.forecast, table, options, steps, ahead))
 

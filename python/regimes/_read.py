@@ -21,9 +21,9 @@ from ._table import Table
 from ._values import from_columns
 
 # The reader names flags, and quotes the file's own text between backticks.
-FLAG = re.compile(r"`[^`]*`|(?<![\w-])--([a-z][a-z-]*[a-z])")
+FLAG = r"`[^`]*`|(?<![\w-])--([a-z][a-z-]*[a-z])"
 # That the times are not data is no news, so it is no warning.
-ROUTINE = re.compile(r"left out of the data: (`[^`]*` \(time\)(, )?)+;")
+ROUTINE = r"left out of the data: (`[^`]*` \(time\)(, )?)+;"
 Name = str | int
 
 
@@ -105,8 +105,9 @@ def read(
         "symbols": None if symbols is None else bool(symbols),
     }
     dataset = _loaded(path, layout, wanted, model)
-    for notice in itertools.filterfalse(ROUTINE.match, dataset.notices):
-        warnings.warn(f"{dataset._source.path}: {notice}", ReadWarning, stacklevel=2)
+    for notice in dataset.notices:
+        if not re.match(ROUTINE, notice):
+            warnings.warn(f"{dataset._source.path}: {notice}", ReadWarning, stacklevel=2)
     return dataset
 
 
@@ -205,7 +206,7 @@ def _labels(column: Texts) -> Table:
 
 
 def _with_keywords(message: str) -> str:
-    return FLAG.sub(lambda found: f"`{found[1].replace('-', '_')}`" if found[1] else found[0], message)
+    return re.sub(FLAG, lambda found: f"`{found[1].replace('-', '_')}`" if found[1] else found[0], message)
 
 
 def _spellings(missing: Any) -> list[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -10,6 +11,8 @@ if TYPE_CHECKING:
 
 MOST_REGIMES = 12
 MOST_LINES = 24
+# With more regimes, their transitions would crowd out their parameters.
+MOST_MOVES = 6
 
 
 class Summary(NamedTuple):
@@ -87,6 +90,9 @@ def summarise(
     lines: dict[str, Sequence[float | None]] = {**first, "rows per segment": model.mean_durations()}
     described = [dict(model.describe(regime)) for regime in regimes]
     lines |= {label: [each.get(label) for each in described] for one in described for label in one}
+    if 1 < model.regimes <= MOST_MOVES:
+        arrivals = zip(*model.transitions_at([math.nan] * model.widths[2]), strict=True)
+        lines |= {f"transition to {to}": chances for to, chances in enumerate(arrivals)}
     rows = [["regime", *map(str, regimes)]]
     if model.names:
         rows.append(["name", *model.names[:MOST_REGIMES]])

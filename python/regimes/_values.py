@@ -124,7 +124,7 @@ def _from_frame(frame: Any, library: str, wanted: list[str] | None, without: Col
 
 def _position(name: str, names: list[str]) -> int:
     if names.count(name) != 1:
-        raise DataError(f"there must be one column {name!r}, but the data have {names}; rename the columns")
+        raise DataError(f"there must be one column {name!r}, but the data have {names}; add or rename it")
     return names.index(name)
 
 

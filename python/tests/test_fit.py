@@ -128,7 +128,7 @@ def test_a_range_ranks_the_fits_of_its_members(values):
 def test_orders_are_compared_on_the_same_rows():
     lags = {"intercept": [0], "coefficients": [[0.3, -0.6]], "noise": {"covariance": [1]}}
     values = regimes.Model.from_arrays([1], [[1]], family="autoregressive", **lags).simulate(300).values
-    found = regimes.fit(values, regimes=1, family="autoregressive", order=[0, 1, 2, 3]).comparison
+    found = regimes.fit(values, regimes=1, family="autoregressive", order=np.arange(4)).comparison
     assert (found.rows, found.candidates[0].order) == (297, 2)
     flat = next(each for each in found.candidates if each.order == 0)
     assert flat.log_likelihood == pytest.approx(

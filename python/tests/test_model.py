@@ -119,6 +119,7 @@ def test_a_column_named_duration_does_not_hide_the_chains_durations():
 def test_summaries_show_the_parameters_and_keep_names_as_text():
     model = two_levels(columns=["<i>flow"], names=["<b>", "wet & cold"])
     assert ["mean", "0", "5"] in [line.split() for line in repr(model).splitlines()]
+    assert "transition to 1 0.1 0.857143 0.05" in " ".join(repr(FAMILIES["poisson"]()).split())
     page = model._repr_html_()
     assert "<td>&lt;b&gt;</td><td>wet &amp; cold</td>" in page
     assert "<i>" not in page

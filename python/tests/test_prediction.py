@@ -107,6 +107,7 @@ def test_future_inputs_move_the_forecast(future):
         ({"steps": -1}, "`steps` is -1"),
         ({"seed": 0.5}, "`seed`"),
         ({"data": PAST[:0]}, "no rows"),
+        ({"data": PAST[:0], "lengths": []}, "no sequences"),
     ],
 )
 def test_a_bad_forecast_is_named(options, message):
