@@ -24,6 +24,16 @@ LISTS = {"fix", "share", "symbols"}
 RANGES = {"regimes": "max_regimes", "order": "max_order"}
 # These are data, which reach the library in the table.
 BESIDE = ("inputs", "transition_inputs", "labels")
+# What hmmlearn and statsmodels call some options.
+ELSEWHERE = {
+    "n_components": "regimes",
+    "k_regimes": "regimes",
+    "n_mix": "components",
+    "n_iter": "max_iterations",
+    "random_state": "seed",
+    "exog": "inputs",
+    "exog_tvtp": "transition_inputs",
+}
 
 Transform: TypeAlias = Literal["log", "diff", "log-return"]
 
@@ -141,7 +151,7 @@ def refuse_unknown(options: Mapping[str, Any], known: type) -> None:
         if name not in known.__annotations__:
             from difflib import get_close_matches
 
-            near = get_close_matches(name, known.__annotations__, 1, 0.8)
+            near = get_close_matches(ELSEWHERE.get(name, name), known.__annotations__, 1, 0.8)
             hint = f"did you mean `{near[0]}`?" if near else f"give one of {', '.join(known.__annotations__)}"
             raise OptionsError(f"`{name}` is not an option; {hint}")
 

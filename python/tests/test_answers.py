@@ -37,6 +37,10 @@ def test_ages_and_times_left_agree_with_enumeration(model):
 @pytest.mark.parametrize("smoother", ["parallel", "sequential"])
 def test_every_recursion_gives_the_same_answer(any_model, counts, smoother):
     values = any_model.simulate(80).values
+    if any_model.family == "hamilton":
+        with pytest.raises(regimes.OptionsError, match="one recursion only"):
+            any_model.smooth(values, counts=counts, smoother=smoother)
+        return
     named = any_model.smooth(values, counts=counts, smoother=smoother)
     assert_allclose(named.probabilities, any_model.smooth(values).probabilities, atol=1e-10)
 

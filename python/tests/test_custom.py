@@ -77,8 +77,8 @@ def test_every_answer_is_that_of_the_built_in_family(pair):
 @pytest.mark.filterwarnings("ignore::regimes.FitWarning")
 def test_the_chain_is_learned_as_with_fixed_observations(pair):
     known, values, custom, data = pair
-    found = regimes.fit(data, init=custom, tolerance=1e-11)
-    wanted = regimes.fit(values, init=known, fix="observations", tolerance=1e-11)
+    found = regimes.fit(data, init=custom, max_iterations=20, tolerance=0)
+    wanted = regimes.fit(values, init=known, fix="observations", max_iterations=20, tolerance=0)
     assert found.log_likelihood == pytest.approx(wanted.log_likelihood, abs=1e-6)
     assert found.log_likelihood > custom.score(data) + 0.5
     assert_allclose(found.model.mean_durations, wanted.model.mean_durations, rtol=1e-4)

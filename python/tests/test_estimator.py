@@ -58,5 +58,5 @@ def test_a_grid_search_finds_the_number_of_regimes(values, jobs):
 def test_habits_from_hmmlearn_are_caught(values):
     with pytest.raises(regimes.DataError, match="lengths="):
         Estimator().fit(values, [250, 250])
-    with pytest.raises(regimes.OptionsError, match="`n_components` is not an option; give one of regimes"):
+    with pytest.raises(regimes.OptionsError, match="`n_components` is not an option; did you mean `regimes`"):
         Estimator(n_components=2)

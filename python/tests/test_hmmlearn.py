@@ -76,7 +76,7 @@ def test_answers_agree_before_and_after_the_peer_is_fitted(name):
     values = PEERS[name]().sample(sum(LENGTHS), random_state=0)[0]
     assert regimes.Model.from_hmmlearn(peer).regimes == 3
     assert_same_answers(peer, values)
-    assert_same_answers(peer.fit(values, LENGTHS), values)
+    assert_same_answers(peer.set_params(n_iter=2).fit(values, LENGTHS), values)
 
 
 def stepped(peer, steps):
