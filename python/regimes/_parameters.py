@@ -26,8 +26,10 @@ AXES = {
     },
 }
 NOISE_AXES = {"gaussian": {"covariance": 2}, "student": {"scale": 2}, "gamma": {"shape": 1, "scale": 1}}
-# The parameters that `effects` move.
-LEVELS = ["mean", "intercept", "rate", "probabilities"]
+# The families whose `effects` act about a `centre` of the inputs.
+CENTRED = {"poisson", "categorical", "trend", "template"}
+# `effects` have the axes of the first of these that the family has, and then one for the inputs.
+LEVELS = ["shape", "mean", "intercept", "rate", "probabilities"]
 # Lists that belong to the family as a whole. So does every single number, text or truth value.
 SHARED_LISTS = {"symbols", "centre"}
 # Fields under which each regime has a list of groups of parameters, rather than one group.
@@ -68,6 +70,9 @@ def from_arrays(family: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
     if not own:
         raise ModelError("observations: give each parameter as an array with one entry per regime")
     own = _with_axes(_with_column_axis(own) if family == "trend" else own, AXES.get(family, {}))
+    if family in CENTRED and np.ndim(own.get("effects", 0)) == 3:
+        centre = shared.get("centre", np.zeros(own["effects"].shape[2]))
+        shared["centre"] = np.atleast_1d(numbers("centre", centre))
     if family == "state-space":
         own = _with_zero_intercepts(own)
     if family == "autoregressive":
@@ -80,9 +85,6 @@ def from_arrays(family: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
         own = {"columns": own}
     if family == "categorical" and np.ndim(own.get("probabilities", 0)) > 1:
         shared.setdefault("symbols", range(np.shape(own["probabilities"])[1]))
-    if family in ("poisson", "categorical") and np.ndim(own.get("effects", 0)) == 3:
-        centre = shared.get("centre", np.zeros(own["effects"].shape[2]))
-        shared["centre"] = np.atleast_1d(numbers("centre", centre))
     if "symbols" in shared:
         shared["symbols"] = [str(symbol) for symbol in shared["symbols"]]
     return {"family": family, **shared, "regimes": _unstacked(own)}
@@ -129,13 +131,15 @@ def _with_axes(parameters: Mapping[str, Any], axes: Mapping[str, int]) -> dict[s
             array = numbers(name, value)
             widened[name] = array.reshape(array.shape + (1,) * (axes.get(name, 0) + 1 - array.ndim))
     level = next((widened[name] for name in LEVELS if name in widened), None)
+    if np.ndim(widened.get("knots", 0)) == 3:
+        level = widened["knots"][:, 0]
     if "effects" in widened and level is not None:
         widened["effects"] = _effects(numbers("effects", widened["effects"]), np.shape(level))
     return widened
 
 
 def _effects(effects: Any, level: tuple[int, ...]) -> Any:
-    """They have the axes of the `level` that they move, and then one for the inputs."""
+    """For one column or one input, its axis may have been left out."""
     if effects.ndim == len(level) and effects.shape != level and level[-1:] == (1,):
         return effects[..., None, :]
     return effects.reshape(effects.shape + (1,) * (len(level) + 1 - effects.ndim))

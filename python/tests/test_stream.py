@@ -17,23 +17,29 @@ SAVED = sorted(path for path in ROOT.glob("crates/regimes/tests/fixtures/*/*.jso
 
 
 def assert_streams_as_a_batch(model, rows=24):
-    values = model.simulate(rows).values.astype(object)
+    _, width, steering = model._native.widths
+    given = np.random.default_rng(0).uniform(size=(rows + 3, width + steering))
+    parts = {"inputs": given[:rows, :width], "transition_inputs": given[:rows, width:]}
+    beside = {role: part for role, part in parts.items() if part.size}
+    ahead = {"draws": 100, "future": given[rows:] if beside else None}
+    values = model.simulate(rows, **beside).values.astype(object)
     values[rows // 2] = None
     stream, filtered, logs = model.stream(lag=2), [], []
     for number, row in enumerate(values):
         if number % 7 == 0:
             stream = pickle.loads(pickle.dumps(stream))
-        filtered.append(stream.push(row).probabilities[0])
+        filtered.append(stream.push([*row, *given[number]]).probabilities[0])
         logs.append(stream.row_log_likelihood)
     assert (stream.rows, stream.lag, stream.model) == (rows, 2, model)
-    whole = model.filter(values)
+    whole = model.filter(values, **beside)
     assert_allclose(filtered, whole.probabilities, atol=1e-9)
     assert sum(logs) == pytest.approx(whole.log_likelihood)
-    assert stream.forecast(3, draws=100).to_frame().equals(model.forecast(values, 3, draws=100).to_frame())
+    assert_allclose(
+        stream.forecast(3, **ahead).to_frame(), model.forecast(values, 3, **ahead, **beside).to_frame()
+    )
     if whole.exact and (model.durations or {}).get("end") != "complete":
-        assert_allclose(
-            [stream.smoothed(), stream.smoothed(1)], model.smooth(values).probabilities[-3:-1], atol=1e-9
-        )
+        smoothed = model.smooth(values, **beside).probabilities
+        assert_allclose([stream.smoothed(), stream.smoothed(1)], smoothed[-3:-1], atol=1e-9)
 
 
 @pytest.mark.parametrize("path", SAVED, ids=lambda path: path.stem)
