@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import regimes
-from browser import FLAGS, Tab, find_chromium, near
+from browser import FLAGS, Tab, find_chromium, near, pixels_of
 from samples import COMMAND, ROOT, two_levels
 
 BLUE, ORANGE, INK = (0, 114, 178), (230, 159, 0), (28, 36, 48)
@@ -104,6 +104,16 @@ def test_hovering_reads_a_row_and_marks_it_in_all_panels(visit):
     assert tab.hover(0.425) == "1913 flow 456 regime 0 >99.9%"
     cursors = [cursor.bounding_box()["x"] for cursor in tab.page.locator("#series .u-cursor-x").all()]
     assert cursors == pytest.approx([cursors[0]] * 2, abs=1)
+
+
+@pytest.mark.usefixtures("nile")
+def test_the_forecast_draws_its_band_after_the_last_row(visit):
+    tab = visit()
+    panel = tab.page.locator("#forecast .u-over").first
+    band = near(pixels_of(panel.screenshot()), (205, 207, 210), 3).mean(axis=0) > 0.2
+    assert np.flatnonzero(band)[[0, -1]] / len(band) == pytest.approx([2 / 3, 1], abs=0.02)
+    panel.hover(position={"x": 0.995 * len(band), "y": 40})
+    assert tab.text("#forecast .hover").startswith("25 rows ahead expected ")
 
 
 def test_the_axis_is_real_time_and_a_long_pause_is_a_gap(visit, path):

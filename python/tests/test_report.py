@@ -66,6 +66,26 @@ def test_only_a_fit_knows_how_it_converged(flow, page):
     assert "does not record how its fit went" in words(page)
 
 
+def test_a_fit_shows_what_it_was_chosen_among(flow, page):
+    regimes.fit(flow, regimes=range(1, 3)).report(flow, page)
+    assert "2 models fitted to the same 100 rows, best first by BIC" in words(page)
+
+
+def test_a_transform_is_shown_as_the_model_reads_it(page):
+    prices = pd.Series([1.0, 2.0, 8.0, 4.0], name="price")
+    regimes.fit(prices, regimes=1, transform="log-return").report(prices, page)
+    (panel,) = timeline(page)["panels"]
+    assert panel["title"] == "log return of price"
+    assert panel["traces"][0]["first"][1:] == pytest.approx(np.log([2, 4, 0.5]))
+
+
+def test_slow_standard_errors_are_left_out_and_the_page_says_so(model, page):
+    values = model.simulate(1_000_000, seed=1).values
+    for rows, expected in [(1000, "After ± is the standard error"), (None, "they would be slow")]:
+        regimes.fit(values[:rows], init=model).report(values[:rows], page)
+        assert expected in words(page)
+
+
 def test_the_words_agree_with_the_data(page):
     values = np.concatenate([np.tile([-1.0, 1.0], 30), np.tile([16.0, 24.0], 20)])
     model = regimes.Model.from_arrays(

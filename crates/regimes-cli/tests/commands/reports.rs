@@ -4,6 +4,20 @@ use std::fs;
 
 use crate::{Folder, assert_has};
 
+/// The words of one section of a page, and the labels of its pictures.
+fn section(page: &str, id: &str) -> String {
+    let (_, rest) = page.split_once(&format!("<section id=\"{id}\">")).unwrap();
+    let (markup, _) = rest.split_once("</section>").unwrap();
+    let texts = markup.split('<').filter(|part| !part.starts_with("script"));
+    let words = texts.filter_map(|part| part.split_once('>')).flat_map(|(_, text)| text.split_whitespace());
+    words.collect::<Vec<_>>().join(" ")
+}
+
+fn page_of(folder: &Folder, fit: &str) -> String {
+    folder.run(&format!("fit {fit} --report page.html"));
+    folder.read("page.html")
+}
+
 #[test]
 fn the_strip_shows_where_the_nile_fell() {
     // Of 64 parts of 100 rows, the first 18 cover rows 0 to 27.
@@ -53,7 +67,7 @@ fn a_report_never_replaces_another_file_of_its_command() {
 }
 
 #[test]
-fn every_family_gets_its_regimes_in_words() {
+fn every_family_gets_every_section() {
     let folder = Folder::new();
     let families = [
         "gaussian",
@@ -62,6 +76,7 @@ fn every_family_gets_its_regimes_in_words() {
         "mixture --linked",
         "autoregressive --noise student",
         "autoregressive --reset",
+        "hamilton",
         "trend",
         "template --max-duration 40",
         "state-space",
@@ -74,6 +89,10 @@ fn every_family_gets_its_regimes_in_words() {
             page.contains(" overall.</li>") && !page.contains(">NaN") && !page.contains(" NaN"),
             "{family}"
         );
+        assert!(!page.contains("could not be computed"), "{family}");
+        assert_has(&section(&page, "durations"), "The bars count");
+        assert_has(&section(&page, "residuals"), "Autocorrelation of squares");
+        assert_has(&section(&page, "forecast"), "rows after 1970");
     }
 }
 
@@ -83,4 +102,71 @@ fn a_page_carries_the_licence_of_its_plotting_library_and_no_folder() {
     let page = folder.run(&format!("report {} --model model.json", folder.path("data.csv").display())).out;
     assert!(page.contains("Leon Sorokin") && page.contains("Permission is hereby granted"));
     assert!(page.contains(">data.csv: 5 rows, 2001 to 2005<"));
+}
+
+#[test]
+fn one_regime_has_the_errors_residuals_and_forecast_of_a_plain_sample() {
+    // The flows have a mean of 919.35, a deviation of 168.38, and a skewness of 0.32.
+    let page = page_of(&Folder::new(), "nile.csv --regimes 1");
+    assert_has(&section(&page, "regimes"), "± 17 sd 168.4 ± 12");
+    assert_has(&section(&page, "residuals"), "flow 100 0.00 1.00 0.32");
+    assert_has(&section(&page, "forecast"), "642 to 1196");
+    assert_has(&page, "the residuals are autocorrelated (0.50 at lag 1)");
+}
+
+#[test]
+fn a_saved_model_is_forecast_and_has_no_errors() {
+    // After a sure row of regime 1 come 0.3 and 0.7, and in the long run 0.6 and 0.4. It lasts 0.7 / 0.3 rows more.
+    let folder = Folder::new();
+    folder.write("high.csv", "level\n-9\n12\n12\n-9\n12\n12\n12\n12\n-9\n12\n");
+    let page = folder.run("report high.csv --model model.json").out;
+    let forecast = section(&page, "forecast");
+    for part in ["last 2.3 rows more", " 1 2.100 ", "30.0% 70.0%", "60.0% 40.0%"] {
+        assert_has(&forecast, part);
+    }
+    assert_has(&section(&page, "durations"), "2 segments, of 3.0 rows on average; the model expects 3.3.");
+    assert_has(&section(&page, "regimes"), "There are no standard errors");
+}
+
+#[test]
+fn a_transformed_series_is_named_so_and_is_transformed_once() {
+    let folder = Folder::new();
+    folder.write("rising.csv", "level\n0\n9\n20\n29\n40\n");
+    let page = page_of(&folder, "rising.csv --columns level --regimes 1 --transform diff");
+    assert_has(&page, "<h1>Regimes in change in level</h1>");
+    assert_has(&section(&page, "forecast"), " 1 10.00 ");
+}
+
+#[test]
+fn the_comparison_puts_the_chosen_model_first() {
+    let comparison = section(&page_of(&Folder::new(), "nile.csv --regimes 1..2"), "comparison");
+    assert_has(&comparison, "2 models fitted to the same 100 rows, best first by BIC");
+    assert_has(&comparison, "parameters 2 0.00 ");
+    // A normal sample's log-likelihood is -50 (1 + ln 2π + ln 168.38²).
+    assert!(comparison.contains("1318.24 1313.03 -654.52 2"));
+}
+
+#[test]
+fn labels_are_set_against_what_the_model_finds_without_them() {
+    let folder = Folder::new();
+    // One row in twenty is labelled against its value.
+    let row = |row: usize| format!("{},{}\n", row / 10 * 100 + row % 3, if row < 11 { "low" } else { "high" });
+    let rows: String = (0..20).map(row).collect();
+    folder.write("known.csv", format!("level,known\n{rows}"));
+    let page = page_of(&folder, "known.csv --columns level --labels known --share noise");
+    assert_has(&page, "95.0% of 20 rows");
+    assert!(section(&page, "series").contains("Label") && !page.contains("other data"));
+}
+
+#[test]
+fn inputs_show_their_effects_and_leave_no_forecast() {
+    let (folder, fit) = (Folder::new(), "geyser.csv --columns waiting --regimes 2 --restarts 2");
+    let regressed = page_of(&folder, &format!("{fit} --inputs duration"));
+    let steered = page_of(&folder, &format!("{fit} --transition-inputs duration"));
+    assert_has(&section(&regressed, "regimes"), "duration");
+    assert_has(&section(&steered, "transitions"), "duration = ");
+    for page in [regressed, steered] {
+        assert_has(&section(&page, "forecast"), "needs the future values of its inputs");
+        assert_has(&section(&page, "residuals"), "waiting 299 ");
+    }
 }
