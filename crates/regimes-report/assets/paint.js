@@ -54,6 +54,7 @@ class Painter {
 
   foreground(panel) {
     this.clipped(() => this[panel.kind](panel));
+    if (panel.kind === "stack" || panel.kind === "lanes") this.clipped(() => this.marks());
   }
 
   /** The cells in groups at least so many pixels wide, except before a gap. */
@@ -135,10 +136,14 @@ class Painter {
     }
   }
 
-  values({ traces }) {
+  marks() {
     for (const x of this.timeline.marks.map((mark) => this.x(mark))) {
       this.stroke(CHANGE, 1.2, [[x, this.box.top], [x, this.box.top + this.box.height]]);
     }
+  }
+
+  values({ traces }) {
+    this.marks();
     for (const trace of traces) {
       if (trace.style === "band") this.band(trace);
       else if (trace.style === "dots") this.dots(trace);

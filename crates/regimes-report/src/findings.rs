@@ -28,7 +28,7 @@ impl<'a> Findings<'a> {
             // This refuses a label that names no regime.
             model.score(source.series, options)?;
         }
-        let series = reading::unlabelled(source.series)?;
+        let series = reading::first_rows(source.series, source.rows())?;
         let (smoothed, decoded) = (model.smooth(&series, options)?, model.segment(&series, options)?);
         let mut shares = vec![0.0; model.regimes()];
         for row in smoothed.probabilities.chunks(model.regimes()) {

@@ -20,7 +20,7 @@ pub struct Fitting {
 
 /// As [`regimes::Comparison`].
 #[derive(Clone, Debug, Deserialize)]
-pub struct Comparison {
+pub(crate) struct Comparison {
     pub(crate) criterion: String,
     pub(crate) rows: usize,
     pub(crate) candidates: Vec<Candidate>,

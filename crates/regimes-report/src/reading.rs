@@ -19,10 +19,11 @@ pub fn stretch<'a>(series: &'a Series, rows: &Range<usize>) -> Result<Series<'a>
     Ok(series.transform().into_iter().fold(part, Series::with_transform))
 }
 
-/// All the rows, without their labels.
-pub fn unlabelled<'a>(series: &'a Series) -> Result<Series<'a>> {
-    let lengths: Vec<usize> = series.sequences().map(|rows| rows.len()).collect();
-    stretch(series, &(0..series.rows()))?.with_lengths(&lengths)
+/// So many rows from the first, in their sequences, without their labels.
+pub fn first_rows<'a>(series: &'a Series, count: usize) -> Result<Series<'a>> {
+    let begun = series.sequences().filter(|rows| rows.start < count || rows.end == count);
+    let lengths: Vec<usize> = begun.map(|rows| rows.end.min(count) - rows.start).collect();
+    stretch(series, &(0..count))?.with_lengths(&lengths)
 }
 
 /// Where each of the `wanted` columns stands in a series. Without names on both sides, they stand in order.

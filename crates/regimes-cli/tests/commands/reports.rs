@@ -116,12 +116,12 @@ fn one_regime_has_the_errors_residuals_and_forecast_of_a_plain_sample() {
 
 #[test]
 fn a_saved_model_is_forecast_and_has_no_errors() {
-    // After a sure row of regime 1 come 0.3 and 0.7, and in the long run 0.6 and 0.4. It lasts 0.7 / 0.3 rows more.
+    // After a sure row of regime 1 regime 0 has 0.6 (1 - 0.5^step). The segment lasts 0.7 / 0.3 rows more.
     let folder = Folder::new();
     folder.write("high.csv", "level\n-9\n12\n12\n-9\n12\n12\n12\n12\n-9\n12\n");
     let page = folder.run("report high.csv --model model.json").out;
     let forecast = section(&page, "forecast");
-    for part in ["last 2.3 rows more", " 1 2.100 ", "30.0% 70.0%", "60.0% 40.0%"] {
+    for part in ["last 2.3 rows more", " 1 2.10 ", "30.0% 70.0%", "59.9% 40.1%"] {
         assert_has(&forecast, part);
     }
     assert_has(&section(&page, "durations"), "2 segments, of 3.0 rows on average; the model expects 3.3.");
@@ -134,7 +134,7 @@ fn a_transformed_series_is_named_so_and_is_transformed_once() {
     folder.write("rising.csv", "level\n0\n9\n20\n29\n40\n");
     let page = page_of(&folder, "rising.csv --columns level --regimes 1 --transform diff");
     assert_has(&page, "<h1>Regimes in change in level</h1>");
-    assert_has(&section(&page, "forecast"), " 1 10.00 ");
+    assert_has(&section(&page, "forecast"), " 1 10.00 8.36 to 11.64");
 }
 
 #[test]
@@ -150,7 +150,8 @@ fn the_comparison_puts_the_chosen_model_first() {
 fn labels_are_set_against_what_the_model_finds_without_them() {
     let folder = Folder::new();
     // One row in twenty is labelled against its value.
-    let row = |row: usize| format!("{},{}\n", row / 10 * 100 + row % 3, if row < 11 { "low" } else { "high" });
+    let row =
+        |row: usize| format!("{},{}\n", row / 10 * 100 + row % 3, if row < 11 { "low" } else { "high" });
     let rows: String = (0..20).map(row).collect();
     folder.write("known.csv", format!("level,known\n{rows}"));
     let page = page_of(&folder, "known.csv --columns level --labels known --share noise");

@@ -29,7 +29,9 @@ impl Chart {
         if heights.contains(&0.0) && heights.iter().all(|&height| height >= 0.0) {
             up.0 = 0.0;
         }
-        let side = ticks(Kind::Numbers, up, 5.0);
+        // Bars that count things need no ticks between whole numbers.
+        let are_counts = up.0 == 0.0 && (1.0..5.0).contains(&up.1) && heights.contains(&1.0);
+        let side = ticks(if are_counts { Kind::Counts } else { Kind::Numbers }, up, 5.0);
         let frame =
             Frame { left: margin(&side), top: 8.0, right: WIDTH - 10.0, bottom: HEIGHT - 40.0, across, up };
         let mut scene = Scene::new(WIDTH, HEIGHT, description.into());

@@ -40,8 +40,12 @@ impl Painter<'_> {
             Content::Lanes { parts } => {
                 self.shade();
                 self.lanes(parts);
+                self.marks();
             }
-            Content::Stack { parts } => self.stack(parts),
+            Content::Stack { parts } => {
+                self.stack(parts);
+                self.marks();
+            }
             Content::Peaks { colour, heights } => {
                 self.frame.grid(self.scene, ticks);
                 self.peaks(*colour, heights);

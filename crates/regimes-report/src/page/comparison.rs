@@ -30,13 +30,12 @@ fn body(comparison: &Comparison) -> Markup {
             (criterion(comparison)) ". “Behind” is the distance from the best; below about 2 it is too close to call."
             @if candidates.iter().any(|each| each.degenerate) { " Degenerate fits come last, whatever their figures." }
         }
-        div.scroll.tall tabindex="0" { table {
+        div.abreast { div.scroll.tall tabindex="0" { table {
             thead { tr { @for heading in &rows[0] { th { (heading) } } } }
             tbody { @for (index, row) in rows[1..].iter().enumerate() {
                 tr.chosen[index == 0] { @for cell in row { td { (cell) } } }
             } }
-        } }
-        (by_regimes(comparison))
+        } } (by_regimes(comparison)) }
     }
 }
 
@@ -52,5 +51,5 @@ fn by_regimes(comparison: &Comparison) -> Markup {
     let drawn = Chart::new(&title, axis, points().map(|point| point.1))
         .line(Colour::INK, points())
         .dots(Colour::INK, points());
-    html! { div.charts.spaced { (chart(html! { (title) }, &drawn, "")) } }
+    chart(html! { (title) }, &drawn, "")
 }

@@ -1,9 +1,10 @@
 //! How long segments last in the model, and in the most likely history.
 
 use maud::{Markup, html};
-use regimes::{Check, DurationCheck, Result};
+use regimes::DurationCheck;
 
-use super::parts::{Section, absent, chart, failed, regime_label, regimes_left_out};
+use super::checks::Checks;
+use super::parts::{Section, absent, chart, regime_label, regimes_left_out};
 use crate::draw::{Chart, Colour};
 use crate::findings::Findings;
 use crate::timeline::Kind;
@@ -13,13 +14,13 @@ const MOST_BARS: usize = 24;
 /// Chance explains any shape of fewer segments than this.
 const FEW: usize = 8;
 
-pub fn section(findings: &Findings, check: &Result<Check>) -> Section {
-    let body = match check {
+pub fn section(findings: &Findings, checks: &Result<Checks, String>) -> Section {
+    let body = match checks {
         _ if findings.model.regimes() == 1 && findings.model.chain().durations().is_none() => {
             absent("A single regime with no durations never ends, so there are no lengths to compare")
         }
-        Err(error) => failed(error),
-        Ok(check) => html! {
+        Err(reason) => absent(reason),
+        Ok(Checks { check, rows }) => html! {
             p {
                 "The bars count the most likely segments by their length, and the line is what the model expects of as many. "
                 "The first and last segment of a sequence may be cut off, and are left out. "
@@ -29,6 +30,7 @@ pub fn section(findings: &Findings, check: &Result<Check>) -> Section {
                 (lengths(findings, regime, own))
             } }
             (regimes_left_out(findings))
+            @if *rows < findings.source.rows() { p.remark { "The test takes the first " (rows) " of " (findings.source.rows()) " rows." } }
         },
     };
     Section { id: "durations", title: "Durations", body }
@@ -39,7 +41,7 @@ fn lengths(findings: &Findings, regime: usize, own: &DurationCheck) -> Markup {
     let Some(longest) = own.decoded.iter().copied().max().map(|longest| longest.max(own.fitted.len())) else {
         return html! { div.chart { h3 { (title) } (absent("It has no segment with both ends in the data")) } };
     };
-    let width = longest.div_ceil(MOST_BARS);
+    let width = longest.div_ceil((3 * count.isqrt()).clamp(FEW, MOST_BARS));
     let mut counts = vec![0.0; longest.div_ceil(width)];
     own.decoded.iter().for_each(|length| counts[(length - 1) / width] += 1.0);
     let expected: Vec<f64> =
@@ -65,8 +67,8 @@ fn caption(own: &DurationCheck) -> String {
     let verdict = match own.p_value {
         Some(chance) if chance < 0.001 => " The chance of so poor a match is below 0.001.".into(),
         Some(chance) if chance < 0.05 => format!(" The chance of so poor a match is {chance:.3}."),
-        Some(_) => " The lengths are in keeping with the model.".into(),
-        None if count < FEW => " They are too few to judge by.".into(),
+        Some(_) => " A test finds no clear mismatch.".into(),
+        None if count < FEW => " That is too few to judge by.".into(),
         None => String::new(),
     };
     format!(

@@ -1,51 +1,143 @@
 //! How much of the further work a page can afford. It goes by the shape of the model and never by a clock, so
-//! that the same data always give the same page.
+//! that the same data always give the same page. Costs are in steps of very roughly a nanosecond.
 
-use regimes::Duration;
 use regimes::family::Likelihood;
+use regimes::{Duration, Options};
 
 use crate::findings::Findings;
 
-/// What one section may take, in steps of roughly a nanosecond.
+/// What one section may take, unless a few passes over the data take more.
 const BUDGET: f64 = 1e9;
-/// The steps to build a model, for each of its parameters.
+const PASSES: f64 = 5.0;
+/// The cost of building a model, for each of its parameters.
 const BUILDING: f64 = 2e3;
+/// Predictions keep this many starts of a segment apart, if it may have begun anywhere in a longer sequence.
+const CANDIDATES: usize = 32;
+const LONGEST_EXACT: usize = 200;
 
-/// The observed information takes the likelihood about once for each pair of parameters, and a dozen times
-/// for each one.
-pub fn allows_errors(findings: &Findings, parameters: usize) -> bool {
-    let (parameters, rows) = (parameters as f64, findings.source.rows() as f64);
-    parameters * (parameters + 12.0) * (rows * steps_per_row(findings) + BUILDING * parameters) <= BUDGET
+pub struct Effort {
+    /// Those for checks and forecasts.
+    pub options: Options,
+    /// The most starts that these keep apart, if the page chose that number.
+    pub candidates: Option<usize>,
+    rows: f64,
+    /// For one row's likelihood, for its residuals, and for its intervals in a forecast.
+    scoring: f64,
+    predicting: f64,
+    forecasting: f64,
 }
 
-/// For the likelihood.
-fn steps_per_row(findings: &Findings) -> f64 {
-    let (model, series) = (findings.model, findings.source.series);
-    let (regimes, density) = (model.regimes() as f64, 2.0 + 0.5 * model.describe(0).len() as f64);
-    let longest = findings.source.sequences.iter().map(|rows| rows.len()).max().unwrap_or(1);
-    let durations = model.chain().durations().map_or(&[][..], |all| &all.regimes);
-    let horizon = |duration: &Duration| duration.max().unwrap_or(duration.min());
-    let counts = durations.iter().map(horizon).max().unwrap_or(1).min(longest) as f64;
-    let is_bounded = !durations.is_empty() && durations.iter().all(|duration| duration.max().is_some());
-    let starts = if is_bounded { counts } else { longest.min(1024) as f64 };
-    let is_scaled =
-        series.labels().is_none() && model.chain().inputs() == 0 && (is_bounded || durations.is_empty());
-    let lattice = |layers: usize| layers as f64 * (density + 10.0 * (regimes + counts));
-    let state =
-        findings.smoothed.state.as_ref().map_or(0, |state| state.dimensions + findings.columns.len()) as f64;
-    regimes
-        * match model.family().likelihood() {
-            Likelihood::Rows(_) if is_scaled => density + 0.5 * (regimes + counts),
-            Likelihood::Rows(_) => lattice(1),
-            Likelihood::Linked(_, chains) => {
-                lattice(chains.first().map_or(1, |chain| chain.regimes().pow(2)))
-            }
-            Likelihood::Recent(_, layers) => layers as f64 * (density + 5.0),
-            Likelihood::Segments(segments) if segments.needs_length() => starts * (10.0 + starts) * density,
-            Likelihood::State(_) if model.family().to_json().is_ok_and(|fields| fields["reset"] != true) => {
-                (regimes + counts) * (50.0 + state.powi(3))
-            }
-            Likelihood::State(_) => starts * (50.0 + state.powi(3)),
-            _ => starts * 5.0 * density,
+/// What the costs depend on.
+struct Sizes {
+    regimes: f64,
+    /// The cost of one regime's density at one row.
+    density: f64,
+    /// The counts that go with each regime.
+    counts: f64,
+    /// The rows at which the current segment may have begun, where its rows depend on that.
+    starts: Option<usize>,
+    is_bounded: bool,
+}
+
+impl Effort {
+    pub fn new(findings: &Findings) -> Self {
+        let (sizes, mut options) = (Sizes::new(findings), findings.options.clone());
+        let is_open = !sizes.is_bounded && sizes.starts.is_some_and(|starts| starts > LONGEST_EXACT);
+        let candidates = (is_open && options.candidates.is_none()).then_some(CANDIDATES);
+        options.candidates = options.candidates.or(candidates);
+        let starts = sizes.starts.map(|starts| {
+            options.candidates.filter(|_| !sizes.is_bounded).unwrap_or(starts).min(starts) as f64
+        });
+        // A prediction blends so many distributions for each regime and column, whose quantiles cost this much.
+        let (parts, quantile) = match (findings.model.family().likelihood(), starts) {
+            (Likelihood::Segments(own), Some(starts)) if own.needs_length() => (0.5 * starts * starts, 5e3),
+            (_, Some(starts)) => (starts, 4e4),
+            (Likelihood::State(_), _) => (sizes.counts, 5e3),
+            _ => (layers(findings), 4e4),
+        };
+        let parts = sizes.regimes * parts * findings.columns.len() as f64;
+        let scoring = sizes.regimes * sizes.scoring(findings);
+        let predicting = 1e3 * parts + 40.0 * sizes.regimes * sizes.counts;
+        Self {
+            options,
+            candidates,
+            rows: findings.source.rows() as f64,
+            scoring,
+            predicting,
+            forecasting: quantile * parts,
         }
+    }
+
+    fn budget(&self) -> f64 {
+        BUDGET.max(PASSES * self.rows * self.scoring)
+    }
+
+    /// The observed information takes the likelihood about once for each pair of parameters, and a dozen times
+    /// for each one.
+    pub fn allows_errors(&self, parameters: usize) -> bool {
+        let parameters = parameters as f64;
+        parameters * (parameters + 12.0) * (self.rows * self.scoring + BUILDING * parameters) <= BUDGET
+    }
+
+    /// The most rows whose residuals can be taken.
+    pub fn rows_to_check(&self) -> usize {
+        (self.budget() / self.predicting) as usize
+    }
+
+    /// The most steps of a forecast.
+    pub fn steps_to_forecast(&self) -> usize {
+        (self.budget() / self.forecasting) as usize
+    }
+}
+
+impl Sizes {
+    fn new(findings: &Findings) -> Self {
+        let model = findings.model;
+        let longest = findings.source.sequences.iter().map(|rows| rows.len()).max().unwrap_or(1);
+        let durations = model.chain().durations().map_or(&[][..], |all| &all.regimes);
+        let horizon = |duration: &Duration| duration.max().unwrap_or(duration.min());
+        let counts = durations.iter().map(horizon).max().unwrap_or(1);
+        let is_bounded = !durations.is_empty() && durations.iter().all(|duration| duration.max().is_some());
+        let sees_starts = match model.family().likelihood() {
+            Likelihood::State(_) => model.family().to_json().is_ok_and(|fields| fields["reset"] == true),
+            other => matches!(other, Likelihood::Segments(_)),
+        };
+        Self {
+            regimes: model.regimes() as f64,
+            density: 2.0 + 0.5 * model.describe(0).len() as f64,
+            counts: counts as f64,
+            starts: sees_starts.then_some(if is_bounded { counts } else { longest.min(1024) }),
+            is_bounded,
+        }
+    }
+
+    /// The cost of one row's likelihood, for each regime.
+    fn scoring(&self, findings: &Findings) -> f64 {
+        let (&Self { regimes, density, counts, .. }, model) = (self, findings.model);
+        let is_steered = findings.known.is_some() || model.chain().inputs() > 0;
+        let is_plain = !is_steered && (self.is_bounded || model.chain().durations().is_none());
+        let state =
+            findings.smoothed.state.as_ref().map_or(0, |state| state.dimensions + findings.columns.len());
+        let kalman = 50.0 + (state as f64).powi(3);
+        match (model.family().likelihood(), self.starts.map(|starts| starts as f64)) {
+            (Likelihood::State(_), starts) => starts.unwrap_or(regimes + counts) * kalman,
+            (Likelihood::Segments(own), Some(starts)) if own.needs_length() => {
+                0.4 * starts * (10.0 + starts) * density
+            }
+            (_, Some(starts)) => 5.0 * starts * density,
+            (Likelihood::Rows(_), _) if is_plain => density + 0.5 * (regimes + counts),
+            (Likelihood::Recent(..), _) => layers(findings) * (density + 15.0),
+            (Likelihood::Linked(..), _) => layers(findings).powi(2) * (density + 20.0 * (regimes + counts)),
+            _ => layers(findings) * (density + 20.0 * (regimes + counts)),
+        }
+    }
+}
+
+/// The densities that each regime has at a row.
+fn layers(findings: &Findings) -> f64 {
+    match findings.model.family().likelihood() {
+        Likelihood::Positions(_, layers) | Likelihood::Recent(_, layers) => layers as f64,
+        Likelihood::Linked(_, chains) => chains.first().map_or(1.0, |chain| chain.regimes() as f64),
+        _ => 1.0,
+    }
 }

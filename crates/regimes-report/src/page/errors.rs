@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use maud::{Markup, html};
 use regimes::{Estimate, Status, UncertaintyOptions};
 
-use super::effort;
+use super::effort::Effort;
 use super::parts::message;
 use crate::Fitting;
 use crate::findings::Findings;
@@ -19,17 +19,19 @@ pub struct Errors {
 
 impl Errors {
     /// There is a `fitting` only if the model was fitted to these data.
-    pub fn new(findings: &Findings, fitting: Option<&Fitting>) -> Self {
+    pub fn new(findings: &Findings, effort: &Effort, fitting: Option<&Fitting>) -> Self {
         let Findings { model, source, options, .. } = findings;
         let none = |reason: &str| Self {
             remarks: vec![format!("There are no standard errors, {reason}")],
             ..Self::default()
         };
         match fitting {
-            None => none("since only the page of a fit knows that these are the data that were fitted"),
+            None => none(
+                "since these may not be the data that were fitted; if they are, `uncertainty` gives them",
+            ),
             Some(fitting) if fitting.degenerate => none("since the fit is degenerate"),
-            Some(fitting) if !effort::allows_errors(findings, fitting.parameters) => none(
-                "since they would be slow for this much data or so large a model; ask for them apart from the page",
+            Some(fitting) if !effort.allows_errors(fitting.parameters) => none(
+                "since they would be slow for this much data or so large a model; `uncertainty` gives them",
             ),
             Some(_) => match model.uncertainty(source.series, &UncertaintyOptions::default(), options) {
                 Err(error) => none(&format!("since {error}")),
@@ -60,7 +62,8 @@ impl Errors {
             (None, Status::Boundary) => "at a limit".into(),
             (None, status) => status.to_string(),
         });
-        html! { @if let Some(text) = text { " " small.error { (text) } } }
+        // An empty one keeps the values of a column in line.
+        html! { @if !self.estimates.is_empty() { " " small.error { (text.unwrap_or_default()) } } }
     }
 
     pub fn remark(&self) -> Markup {

@@ -1,6 +1,7 @@
 //! The page, one section to a file. All text goes through `maud`, which escapes it.
 
 mod changes;
+mod checks;
 mod comparison;
 mod convergence;
 mod durations;
@@ -16,6 +17,8 @@ mod shell;
 mod transitions;
 
 use ::regimes::Changepoints;
+use checks::Checks;
+use effort::Effort;
 use errors::Errors;
 use shell::Page;
 
@@ -26,20 +29,21 @@ use crate::{Fitting, Source};
 
 pub fn of_regimes(findings: &Findings, fitting: Option<&Fitting>, timeline: &Timeline) -> String {
     let other_data = fitting.and_then(|fitting| other_data(findings, fitting));
-    let errors = Errors::new(findings, fitting.filter(|_| other_data.is_none()));
-    let check = findings.model.check(findings.source.series, findings.options);
+    let effort = Effort::new(findings);
+    let errors = Errors::new(findings, &effort, fitting.filter(|_| other_data.is_none()));
+    let checks = Checks::new(findings, &effort);
     let sections = vec![
         regimes::section(findings, &errors),
         transitions::section(findings, &errors),
         segments::section(findings),
-        durations::section(findings, &check),
-        residuals::section(findings, &check),
-        forecast::section(findings),
+        durations::section(findings, &checks),
+        residuals::section(findings, &checks, &effort),
+        forecast::section(findings, &effort),
         comparison::section(fitting),
         convergence::section(fitting),
     ];
     let warnings = fitting.iter().flat_map(|fitting| fitting.warnings.clone()).chain(other_data).collect();
-    let advice = check.map(|check| check.advice).unwrap_or_default();
+    let advice = checks.map(|checks| checks.check.advice).unwrap_or_default();
     Page { timeline, facts: facts(findings, fitting), warnings, advice, notes: notes(findings), sections }
         .html()
 }

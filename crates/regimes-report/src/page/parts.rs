@@ -28,9 +28,9 @@ pub fn absent(reason: &str) -> Markup {
     html! { p.absent { (message(reason)) } }
 }
 
-/// The body of a section that could not be computed.
-pub fn failed(error: &regimes::Error) -> Markup {
-    absent(&format!("This could not be computed: {error}"))
+/// The reason for a section that the library refused.
+pub fn failure(error: &regimes::Error) -> String {
+    format!("This could not be computed: {error}")
 }
 
 /// A message of the library, in which backticks enclose names.

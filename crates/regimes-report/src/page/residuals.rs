@@ -3,9 +3,11 @@
 use std::f64::consts::TAU;
 
 use maud::{Markup, html};
-use regimes::{Check, ResidualCheck, Result};
+use regimes::{Check, ResidualCheck};
 
-use super::parts::{Section, absent, chart, failed};
+use super::checks::Checks;
+use super::effort::Effort;
+use super::parts::{Section, absent, chart};
 use crate::draw::{Chart, Colour};
 use crate::findings::Findings;
 use crate::timeline::Kind;
@@ -15,29 +17,29 @@ const MOST_LISTED: usize = 100;
 /// The histogram's outer bars also hold all residuals beyond this.
 const REACH: f64 = 4.0;
 
-pub fn section(findings: &Findings, check: &Result<Check>) -> Section {
-    let body = match check {
-        Err(error) => failed(error),
+pub fn section(findings: &Findings, checks: &Result<Checks, String>, effort: &Effort) -> Section {
+    let body = match checks.as_ref().map(|checks| &checks.check) {
+        Err(reason) => absent(reason),
         Ok(check) if check.columns.is_empty() => {
             absent("This family gives only a likelihood, and no prediction of a row to check")
         }
-        Ok(check) => body(findings, check),
+        Ok(check) => body(findings, check, effort),
     };
     Section { id: "residuals", title: "Residuals", body }
 }
 
-fn body(findings: &Findings, check: &Check) -> Markup {
+fn body(findings: &Findings, check: &Check, effort: &Effort) -> Markup {
     let (columns, rows) = (check.columns.len(), findings.source.rows());
     let name = |index: usize| findings.source.column_name(findings.columns[index]);
+    let has_symbols = findings.model.family().symbols().is_some();
     let whose = |index: usize| if columns > 1 { format!("{}: ", name(index)) } else { String::new() };
     html! {
         p {
             "Each row is predicted from the rows before it, and its residual says how far out it fell, on the scale of a standard normal. "
             "If the model is right, residuals follow that bell and no residual tells of the next. "
-            @if ["poisson", "categorical"].contains(&findings.model.family().name()) {
-                "Counts and symbols have only a few values, so their residuals are lumpy and a little narrow. "
-            }
-            @if check.advice.is_empty() { strong { "The checks find no clear fault." } }
+            @if has_symbols { "Symbols have no bell, so only the autocorrelations count. " }
+            @else if findings.model.family().name() == "poisson" { "Those of small counts are lumpy, and a little narrow. " }
+            @if check.advice.is_empty() { strong { "The checks find no fault that is both clear and large." } }
             @else { a href="#advice" { "The advice at the top" } " says what they find." }
         }
         @for (index, own) in check.columns.iter().enumerate().take(MOST_CHARTED) {
@@ -45,18 +47,19 @@ fn body(findings: &Findings, check: &Check) -> Markup {
                 (absent(&format!("The residuals of {} are too few, or too alike, to chart", name(index))))
             } @else {
                 div.charts {
-                    (histogram(&whose(index), check.residuals[index..].iter().step_by(columns).copied(), own.count))
+                    @if !has_symbols { (histogram(&whose(index), check.residuals[index..].iter().step_by(columns).copied(), own.count)) }
                     (correlations(&whose(index), "autocorrelation", &own.autocorrelation, own.count, "Bars well outside the band mean that the model misses some memory."))
                     (correlations(&whose(index), "autocorrelation of squares", &own.squared_autocorrelation, own.count, "Here they mean that it misses changes of spread."))
                 }
             }
         }
-        (table(&check.columns, name))
+        (table(&check.columns, has_symbols, name))
         p.remark {
             "Each p is the Ljung-Box chance of so much autocorrelation if there were none. "
             @if columns > MOST_CHARTED { "Only the first " (MOST_CHARTED) " columns have charts. " }
             @if columns > MOST_LISTED { "Only the first " (MOST_LISTED) " are listed. " }
-            @if check.rows < rows { "The checks take the first " (check.rows) " of " (rows) " rows." }
+            @if check.rows < rows { "The checks take the first " (check.rows) " of " (rows) " rows. " }
+            @if let Some(candidates) = effort.candidates { "They are approximate, and keep " (candidates) " possible starts of a segment apart." }
         }
     }
 }
@@ -105,25 +108,28 @@ fn title(whose: &str, what: &str) -> Markup {
     html! { @if whose.is_empty() { (crate::wording::capitalised(what)) } @else { (whose) (what) } }
 }
 
-fn table(columns: &[ResidualCheck], name: impl Fn(usize) -> String) -> Markup {
+fn table(columns: &[ResidualCheck], has_symbols: bool, name: impl Fn(usize) -> String) -> Markup {
     let chance = |chance: f64| if chance < 0.001 { "<0.001".into() } else { format!("{chance:.3}") };
+    // The four moments come first.
+    let skipped = if has_symbols { 4 } else { 0 };
     let cells = |own: &ResidualCheck| {
         let moments = [own.mean, own.sd, own.skewness, own.kurtosis]
             .map(|moment| format!("{:.2}", (100.0 * moment).round() / 100.0 + 0.0));
         let figures = moments.into_iter().chain([own.p_value, own.squared_p_value].map(chance));
         // The library fills in those of a standard normal where it could measure nothing.
         figures
+            .skip(skipped)
             .map(|figure| if own.autocorrelation.is_empty() { "–".into() } else { figure })
             .collect::<Vec<String>>()
     };
     html! {
         div.scroll.tall.spaced tabindex="0" { table {
-            thead { tr { td {} @for heading in ["count", "mean", "sd", "skewness", "excess kurtosis", "p", "p of squares"] { th { (heading) } } } }
+            thead { tr { td {} th { "count" } @for heading in &["mean", "sd", "skewness", "excess kurtosis", "p", "p of squares"][skipped..] { th { (heading) } } } }
             tbody {
                 @for (index, own) in columns.iter().enumerate().take(MOST_LISTED) {
                     tr { th.words { (name(index)) } td { (own.count) } @for cell in cells(own) { td { (cell) } } }
                 }
-                tr.ideal { th.words { "a right model" } @for cell in ["", "0", "1", "0", "0", "not tiny", "not tiny"] { td { (cell) } } }
+                tr.ideal { th.words { "a right model" } td {} @for cell in &["0", "1", "0", "0", "not tiny", "not tiny"][skipped..] { td { (cell) } } }
             }
         } }
     }

@@ -10,7 +10,22 @@ pub fn rounded(value: f64) -> String {
 
 /// Two significant digits, which is all that an error has.
 pub fn roughly(value: f64) -> String {
-    with_digits(value, 2)
+    if (1e-6..1e-3).contains(&value) { to_decimals(value, value, 1) } else { with_digits(value, 2) }
+}
+
+/// With the decimals that show three digits of `spread`, so that a column of such numbers lines up.
+pub fn to_match(value: f64, spread: f64) -> String {
+    match spread {
+        1e-6..1e9 if value.abs() < 1e12 => to_decimals(value, spread, 2),
+        _ if spread > 0.0 => rounded_within(value, spread),
+        _ => rounded(value),
+    }
+}
+
+/// Down to so many places after the first digit of `size`.
+fn to_decimals(value: f64, size: f64, places: i32) -> String {
+    let text = format!("{value:.*}", (places - size.log10().floor() as i32).max(0) as usize);
+    if text.parse() == Ok(0.0) { text.replace('-', "") } else { text }
 }
 
 /// With as many more digits as it takes to see a hundredth of `spread`, so that levels near 1e9 can be told apart.
@@ -60,6 +75,12 @@ mod tests {
         assert_eq!(rounded_within(1e9 + 5.126, 1.0), "1000000005.13");
         assert_eq!(rounded_within(5.1264, 2.0), "5.126");
         assert_eq!(rounded_within(0.0, 0.0), "0");
+    }
+
+    #[test]
+    fn errors_and_forecasts_have_few_digits() {
+        assert_eq!([16.84, 0.000834, 1.26e-9].map(roughly), ["17", "0.00083", "1.3e-9"]);
+        assert_eq!([-1.857, -0.0004, 12.0].map(|value| to_match(value, 4.2)), ["-1.86", "0.00", "12.00"]);
     }
 
     #[test]

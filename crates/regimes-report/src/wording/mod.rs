@@ -6,14 +6,12 @@ mod digits;
 mod lines;
 mod parameters;
 
-pub use comparison::{comparison_rows, criterion};
-pub(crate) use digits::roughly;
+pub(crate) use comparison::{comparison_rows, criterion};
 pub use digits::{percent, rounded, rounded_within};
+pub(crate) use digits::{roughly, to_match};
 pub use lines::line_figures;
 pub use parameters::{observation_rows, timing_rows};
 use regimes::Model;
-
-pub use crate::fitting::Comparison;
 
 /// Longer names and labels are cut, so that no cell of a file can swamp a page.
 const LONGEST_NAME: usize = 80;
