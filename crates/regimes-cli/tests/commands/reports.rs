@@ -166,6 +166,7 @@ fn inputs_show_their_effects_and_leave_no_forecast() {
     let steered = page_of(&folder, &format!("{fit} --transition-inputs duration"));
     assert_has(&section(&regressed, "regimes"), "duration");
     assert_has(&section(&steered, "transitions"), "duration = ");
+    assert_has(&section(&steered, "transitions"), "effect of duration on transition to ");
     for page in [regressed, steered] {
         assert_has(&section(&page, "forecast"), "needs the future values of its inputs");
         assert_has(&section(&page, "residuals"), "waiting 299 ");

@@ -31,6 +31,11 @@ impl Checks {
         for segment in findings.decoded.segments.iter().filter(|segment| is_whole(findings, segment)) {
             check.durations[segment.regime].decoded.push(segment.length);
         }
+        if check.rows < all {
+            check.advice.iter_mut().for_each(|advice| {
+                *advice += &format!(" (judged by the first {rows} rows)", rows = check.rows)
+            });
+        }
         Ok(Self { check, rows })
     }
 }

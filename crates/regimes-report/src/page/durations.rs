@@ -8,7 +8,7 @@ use super::parts::{Section, absent, chart, regime_label, regimes_left_out};
 use crate::draw::{Chart, Colour};
 use crate::findings::Findings;
 use crate::timeline::Kind;
-use crate::wording::counted;
+use crate::wording::{at_centre, counted};
 
 const MOST_BARS: usize = 24;
 /// Chance explains any shape of fewer segments than this.
@@ -58,10 +58,10 @@ fn lengths(findings: &Findings, regime: usize, own: &DurationCheck) -> Markup {
             )
             .line(Colour::INK, points())
             .dots(Colour::INK, points().filter(|_| expected.len() <= FEW));
-    chart(title, &drawn, &caption(own))
+    chart(title, &drawn, &caption(own, at_centre(findings.model)))
 }
 
-fn caption(own: &DurationCheck) -> String {
+fn caption(own: &DurationCheck, when: &str) -> String {
     let (count, total) = (own.decoded.len(), own.decoded.iter().sum::<usize>());
     let fitted = if own.fitted_mean < 1e9 { format!("{:.1}", own.fitted_mean) } else { "no end".into() };
     let verdict = match own.p_value {
@@ -72,7 +72,7 @@ fn caption(own: &DurationCheck) -> String {
         None => String::new(),
     };
     format!(
-        "{}, of {:.1} rows on average; the model expects {fitted}.{verdict}",
+        "{}, of {:.1} rows on average; the model expects {fitted}{when}.{verdict}",
         counted(count, "segment"),
         total as f64 / count as f64
     )

@@ -3,6 +3,7 @@
 use maud::{Markup, html};
 use regimes::Series;
 
+use super::errors::Errors;
 use super::parts::regime_label;
 use crate::findings::Findings;
 use crate::reading::places;
@@ -17,7 +18,7 @@ struct Setting {
 }
 
 /// Nothing unless the transitions have inputs.
-pub fn table(findings: &Findings) -> Markup {
+pub fn table(findings: &Findings, errors: &Errors) -> Markup {
     let Some(settings) = settings(findings) else { return html! {} };
     let (shown, chain) = (findings.portraits.len(), findings.model.chain());
     let pairs = (0..shown).flat_map(|from| (0..shown).map(move |to| (from, to)));
@@ -32,7 +33,24 @@ pub fn table(findings: &Findings) -> Markup {
             } } }
         } }
         @if chain.inputs() > MOST_INPUTS { p.remark { "Only the first " (MOST_INPUTS) " of " (chain.inputs()) " inputs are shown." } }
+        (coefficients(findings, errors))
     }
+}
+
+/// The effects themselves, where they have errors.
+fn coefficients(findings: &Findings, errors: &Errors) -> Markup {
+    let effects: Vec<_> =
+        errors.estimates.iter().filter(|each| each.name.contains(" on transition to ")).collect();
+    html! { @if !effects.is_empty() {
+        div.scroll.tall.spaced tabindex="0" { table {
+            thead { tr { th.words { "from" } td {} th { "log odds" } } }
+            tbody { @for effect in effects { tr {
+                th.words { (regime_label(findings, effect.regime)) }
+                td.words.wraps { (clipped(&effect.name)) }
+                td { (rounded(effect.value)) (errors.beside(effect.regime, &effect.name)) }
+            } } }
+        } }
+    } }
 }
 
 fn settings(findings: &Findings) -> Option<Vec<Setting>> {

@@ -84,6 +84,11 @@ impl Effort {
         (self.budget() / self.predicting) as usize
     }
 
+    /// The most rows that a forecast can be made from. Following a row costs a part of predicting it.
+    pub fn rows_to_follow(&self) -> usize {
+        (self.budget() / (0.3 * self.predicting + self.scoring)) as usize
+    }
+
     /// The most steps of a forecast.
     pub fn steps_to_forecast(&self) -> usize {
         (self.budget() / self.forecasting) as usize

@@ -1,7 +1,5 @@
 //! Standard errors, where they cost little.
 
-use std::collections::HashMap;
-
 use maud::{Markup, html};
 use regimes::{Estimate, Status, UncertaintyOptions};
 
@@ -13,7 +11,7 @@ use crate::findings::Findings;
 /// Those of a fit's parameters, or the reason for none.
 #[derive(Default)]
 pub struct Errors {
-    estimates: HashMap<(usize, String), Estimate>,
+    pub estimates: Vec<Estimate>,
     remarks: Vec<String>,
 }
 
@@ -36,11 +34,7 @@ impl Errors {
             Some(_) => match model.uncertainty(source.series, &UncertaintyOptions::default(), options) {
                 Err(error) => none(&format!("since {error}")),
                 Ok(found) => Self {
-                    estimates: found
-                        .estimates
-                        .into_iter()
-                        .map(|each| ((each.regime, each.name.clone()), each))
-                        .collect(),
+                    estimates: found.estimates,
                     remarks: found
                         .warnings
                         .iter()
@@ -52,7 +46,7 @@ impl Errors {
     }
 
     pub fn of(&self, regime: usize, name: &str) -> Option<&Estimate> {
-        self.estimates.get(&(regime, name.into()))
+        self.estimates.iter().find(|each| each.regime == regime && each.name == name)
     }
 
     /// What follows a parameter's value: its error, or why it has none.

@@ -10,8 +10,8 @@ use crate::reading::stretch;
 use crate::timeline::of_forecast;
 use crate::wording::{counted, falling_order, percent, to_match};
 
-/// Earlier rows than these hardly move a forecast, and cost time.
-const MOST_ROWS: usize = 20_000;
+/// A forecast from only a part of its sequence needs so many rows to find its bearings.
+const FEWEST_ROWS: usize = 300;
 const LISTED_STEPS: [usize; 6] = [1, 2, 3, 5, 10, 20];
 const MOST_LISTED: usize = 4;
 
@@ -20,7 +20,9 @@ pub fn section(findings: &Findings, effort: &Effort) -> Section {
         absent(
             "This model needs the future values of its inputs, which the data do not hold; `forecast` takes them",
         )
-    } else if effort.steps_to_forecast() == 0 {
+    } else if effort.steps_to_forecast() == 0
+        || effort.rows_to_follow() < FEWEST_ROWS.min(findings.source.rows())
+    {
         absent("The forecast of this model is too slow for a page; `forecast` makes it")
     } else {
         body(findings, effort).unwrap_or_else(|error| absent(&failure(&error)))
@@ -36,7 +38,8 @@ fn body(findings: &Findings, effort: &Effort) -> Result<Markup> {
     // Far enough to see the current regime end.
     let wanted =
         (1.5 * model.chain().mean_duration(current)).min(whole.len() as f64 / 4.0).clamp(10.0, 60.0) as usize;
-    let (steps, used) = (wanted.min(effort.steps_to_forecast()), stretch(source.series, &latest(MOST_ROWS))?);
+    let (steps, used) =
+        (wanted.min(effort.steps_to_forecast()), stretch(source.series, &latest(effort.rows_to_follow()))?);
     let forecast = model.forecast(&used, steps, &ForecastOptions::default(), &effort.options)?.remove(0);
     Ok(html! {
         p {

@@ -28,7 +28,7 @@ pub fn section(findings: &Findings, errors: &Errors) -> Section {
                 } }
             } }
         } }
-        (effects::table(findings))
+        (effects::table(findings, errors))
         (regimes_left_out(findings))
     };
     Section { id, title, body }

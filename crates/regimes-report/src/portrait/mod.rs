@@ -7,7 +7,7 @@ use regimes::Segment;
 use traits::Trait;
 
 use crate::findings::Findings;
-use crate::wording::{counted, falling_order, percent};
+use crate::wording::{at_centre, counted, falling_order, percent};
 
 /// Beyond this many, a regime gets no portrait, and no column or chart of its own.
 pub const MOST_REGIMES: usize = 24;
@@ -96,5 +96,6 @@ fn sequel(findings: &Findings, regime: usize) -> String {
     let chance = chances[next] / chances.iter().sum::<f64>();
     let next = findings.regime_name(next);
     let how_often = if chance > 0.9995 { String::new() } else { format!(" {} of the time", percent(chance)) };
-    format!(" The model expects it to last {rows:.1} rows, and {next} to follow{how_often}.")
+    let when = at_centre(findings.model);
+    format!(" The model expects it to last {rows:.1} rows{when}, and {next} to follow{how_often}.")
 }

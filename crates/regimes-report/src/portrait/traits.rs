@@ -93,7 +93,13 @@ impl Column {
             ["low", "slightly lower", "middling", "slightly higher", "high"],
             format!("The mean of {}", self.name),
             |own| weight * (own.values.mean() - centre) / (0.3 * spread),
-            |own| rounded_within(own.values.mean(), spread),
+            // The mean of a standardised column is only rounding.
+            |own| {
+                rounded_within(
+                    if own.values.mean().abs() < 1e-12 * spread { 0.0 } else { own.values.mean() },
+                    spread,
+                )
+            },
         )
     }
 

@@ -6,7 +6,7 @@ use super::{Cells, Content, Entry, MOST_PANELS, Panel, Style, Timeline};
 use crate::draw::Colour;
 use crate::findings::Findings;
 use crate::portrait::Portrait;
-use crate::wording::{clipped, falling_order};
+use crate::wording::{clipped, falling_order, own_name};
 
 const MOST_LANES: usize = 12;
 const BAND: &str = "± 2 sd";
@@ -52,7 +52,7 @@ fn regime_key(findings: &Findings) -> Vec<Entry> {
     let entry = |(regime, portrait): (usize, &Portrait)| {
         let name = findings.regime_name(regime);
         // The names that a user gave say more than any that the data suggest.
-        let headline = portrait.headline.as_ref().filter(|_| findings.model.names().regimes.is_none());
+        let headline = portrait.headline.as_ref().filter(|_| own_name(findings.model, regime).is_none());
         Entry::area(
             &headline.map_or(name.clone(), |headline| format!("{name}: {headline}")),
             Colour::of_regime(regime),

@@ -42,10 +42,13 @@ pub(crate) fn capitalised(text: &str) -> String {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
-/// A regime's number, and its name if it has one.
+/// A regime's number, and its name if that says more.
 pub fn title(model: &Model, regime: usize) -> String {
-    let (number, name) = (regime.to_string(), model.names().regimes.as_ref().map(|names| &names[regime]));
-    name.filter(|&name| *name != number).map_or(number, |name| format!("{regime} ({name})"))
+    own_name(model, regime).map_or(regime.to_string(), |name| format!("{regime} ({name})"))
+}
+
+pub(crate) fn own_name(model: &Model, regime: usize) -> Option<&String> {
+    model.names().regimes.as_ref().map(|names| &names[regime]).filter(|name| **name != regime.to_string())
 }
 
 /// As in `2 regimes, gaussian, Markov chain`.
@@ -79,6 +82,12 @@ pub fn ending(stopped: &str, iterations: usize, degenerate: bool) -> String {
     };
     let flaw = if degenerate { "; the fit is degenerate, see the warnings" } else { "" };
     format!("{how} after {}{flaw}", counted(iterations, "iteration"))
+}
+
+/// What must be added to a length that the model expects.
+pub(crate) fn at_centre(model: &Model) -> &'static str {
+    let chain = model.chain();
+    if chain.inputs() > 0 && chain.durations().is_none() { " with the inputs at their centre" } else { "" }
 }
 
 /// When a model's transitions apply.
