@@ -3,6 +3,7 @@
 //! Throughput is in rows per second. An EM call makes five iterations, and counts each row five times.
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use nalgebra::DMatrix;
 use regimes::{Chain, ChangepointOptions, Duration, End, FitOptions, Model, Options, Random, Series, Start};
 use serde_json::{Value, json};
 
@@ -49,6 +50,32 @@ fn oscillations() -> Value {
     json!({"family": "autoregressive", "order": 3, "regimes": regimes})
 }
 
+/// Each regime turns and damps four hidden dimensions in its own way, and shows them in two columns.
+fn hidden_state() -> Value {
+    let mut random = Random::new(0, 0);
+    let mut normal = |rows, columns| DMatrix::from_fn(rows, columns, |_, _| random.normal());
+    let rows = |matrix: DMatrix<f64>| -> Vec<Vec<f64>> {
+        matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
+    };
+    let covariance = |factor: DMatrix<f64>, scale: f64| {
+        let size = factor.nrows();
+        rows((factor.tr_mul(&factor) / size as f64 + DMatrix::identity(size, size) * 0.5) * scale)
+    };
+    let regime = |_| {
+        json!({
+            "dynamics": rows(normal(4, 4).qr().q() * 0.95),
+            "drift": [0, 0, 0, 0],
+            "dynamics_covariance": covariance(normal(4, 4), 0.1),
+            "loading": rows(normal(2, 4)),
+            "offset": [0, 0],
+            "covariance": covariance(normal(2, 2), 0.3),
+            "initial_mean": [0, 0, 0, 0],
+            "initial_covariance": covariance(normal(4, 4), 1.0),
+        })
+    };
+    json!({"family": "state-space", "regimes": (0..3).map(regime).collect::<Vec<_>>()})
+}
+
 fn operations(criterion: &mut Criterion, name: &str, model: &Model, lengths: &[usize]) {
     let drawn = model.simulate(lengths.iter().sum(), 0).unwrap().series.with_lengths(lengths).unwrap();
     let (mut options, mut steps) = (Options::default(), FitOptions::default());
@@ -72,6 +99,7 @@ fn models(criterion: &mut Criterion) {
         ("autoregressive", chain(3, 0.95), oscillations(), vec![200_000]),
         ("durations-50", timed(50), levels(3), vec![100_000]),
         ("durations-500", timed(500), levels(3), vec![100_000]),
+        ("state-space", chain(3, 0.95), hidden_state(), vec![100_000]),
     ];
     for (name, chain, observations, lengths) in workloads {
         operations(criterion, name, &Model::with_observations(chain, observations).unwrap(), &lengths);

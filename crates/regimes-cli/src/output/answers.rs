@@ -44,7 +44,7 @@ pub fn state_columns(state: &State, columns: usize) -> Vec<Column<'_>> {
 /// The columns of an array that has `width` numbers per row.
 pub fn numbered_columns<'a>(prefix: &str, width: usize, cells: &'a [f64]) -> Vec<Column<'a>> {
     let column = |index: usize| {
-        Column::new(format!("{prefix}_{index}"), move |row| Cell::Number(cells[row * width + index]))
+        Column::new(format!("{prefix}_{index}"), move |row| Cell::unless_nan(cells[row * width + index]))
     };
     (0..width).map(column).collect()
 }

@@ -5,8 +5,9 @@ use std::ops::Range;
 use fearless_simd::{f64x4, prelude::*};
 
 use crate::math::kalman::lanes::{Quad, gather, pool, scatter, vectors_mut};
+use crate::math::kalman::mend::{is_semidefinite, mend};
 use crate::math::kalman::steps::moments_length;
-use crate::math::kalman::{Affine, Number, dot, specialised};
+use crate::math::kalman::{Affine, Number, System, dot, specialised};
 use crate::math::normalise;
 use crate::observations::LinearGaussian;
 use crate::{Error, ErrorKind, Result, Series, memory};
@@ -25,9 +26,10 @@ pub struct State {
     pub regime_mean: Vec<f64>,
     /// T × S × H × H, likewise.
     pub regime_covariance: Vec<f64>,
-    /// T × V: the mean of the loading times the state, plus the offset. It also fills in missing cells.
+    /// T × V: the mean of the loading times the state, plus the offset and the effects of any inputs. It also
+    /// fills in missing cells. It is NaN in a row that lacks an input.
     pub signal: Vec<f64>,
-    /// T × V: its standard deviation.
+    /// T × V: its standard deviation, likewise.
     pub signal_sd: Vec<f64>,
 }
 
@@ -41,15 +43,15 @@ pub(crate) fn check_finite(numbers: &[f64], series: &Series, row: usize) -> Resu
 }
 
 /// The regimes' probabilities and the state, from a weight and moments for each row and regime. The
-/// covariances given the regime, which are most of `pooled`, are packed into its own memory.
+/// covariances given the regime, which are most of `pooled`, are packed into its own memory. The `series` is
+/// as the model reads it.
 pub(crate) fn unpooled(
     model: &LinearGaussian,
     series: &Series,
     mut pooled: Vec<f64>,
 ) -> Result<(Vec<f64>, State)> {
     let (size, regimes) = (model.size(), model.systems.len());
-    let (rows, columns) =
-        (pooled.len() / (regimes * model.pooled_length()), model.systems[0].output.outputs());
+    let (rows, columns) = (pooled.len() / (regimes * model.pooled_length()), model.columns());
     let zeros = |width: usize| memory::zeros("the hidden state", &[rows, width]);
     let mut state = State {
         dimensions: size,
@@ -61,11 +63,12 @@ pub(crate) fn unpooled(
         signal_sd: zeros(columns)?,
     };
     let (mut probabilities, mut room) =
-        (zeros(regimes)?, vec![Quad::ZERO; 2 * model.pooled_length() + 3 * columns]);
+        (zeros(regimes)?, vec![Quad::ZERO; 3 * model.pooled_length() + 3 * columns]);
     for first in (0..rows).step_by(4) {
         let four = first..rows.min(first + 4);
         let is_finite = specialised!(simd, size => {
-            let is_finite = state.merge_regimes(size, model, &pooled, four.clone(), vectors_mut(simd, &mut room));
+            let room = vectors_mut(simd, &mut room);
+            let is_finite = state.merge_regimes(size, (model, series), &mut pooled, four.clone(), room);
             state.pack_regimes(size, regimes, &mut pooled, four.clone(), &mut probabilities);
             is_finite
         });
@@ -76,6 +79,10 @@ pub(crate) fn unpooled(
                 check_finite(&numbers[row * width..][..width], series, row)?;
             }
         }
+    }
+    for row in (0..rows).filter(|&row| model.inputs() > 0 && series.observed(row).cells.is_empty()) {
+        state.signal[row * columns..][..columns].fill(f64::NAN);
+        state.signal_sd[row * columns..][..columns].fill(f64::NAN);
     }
     pooled.truncate(rows * regimes * size * size);
     pooled.shrink_to_fit();
@@ -88,22 +95,34 @@ impl State {
     fn merge_regimes<S: Simd>(
         &mut self,
         size: usize,
-        model: &LinearGaussian,
-        pooled: &[f64],
+        (model, series): (&LinearGaussian, &Series),
+        pooled: &mut [f64],
         rows: Range<usize>,
         room: &mut [f64x4<S>],
     ) -> bool {
         let (length, zero) = (1 + moments_length(size), room[0].constant(0.0));
         let ((own, rest), width) = (room.split_at_mut(length), model.systems.len() * length);
-        let (overall, signals) = rest.split_at_mut(length);
+        let (overall, rest) = rest.split_at_mut(length);
+        let (scratch, signals) = rest.split_at_mut(length);
         let (signals, mut doubt) = (signals.as_chunks_mut::<3>().0, zero);
+        let pooled = &mut pooled[rows.start * width..rows.end * width];
         overall[0] = zero;
         signals.fill([zero; 3]);
         for (regime, system) in model.systems.iter().enumerate() {
-            gather(zero.simd, &pooled[rows.start * width..rows.end * width], width, regime * length, own);
+            gather(zero.simd, pooled, width, regime * length, own);
+            if !is_semidefinite(size, &own[1 + size..], scratch) {
+                pooled
+                    .chunks_mut(width)
+                    .for_each(|row| mend(size, &mut row[regime * length..][1 + size..length]));
+                gather(zero.simd, pooled, width, regime * length, own);
+            }
             pool(size, overall, own[0], &own[1..]);
             for (column, pooled) in signals.iter_mut().enumerate() {
-                pool(1, pooled, own[0], &signal(size, &system.output, column, &own[1..]));
+                let mut signal = signal(size, &system.output, column, &own[1..]);
+                if !system.effects.is_empty() {
+                    signal[0] += f64x4::load_array(zero.simd, effects(system, column, series, &rows));
+                }
+                pool(1, pooled, own[0], &signal);
             }
         }
         let (square, columns) = (size * size, signals.len());
@@ -153,7 +172,13 @@ impl State {
     }
 }
 
-/// The mean and variance of one column without its noise.
+/// What the inputs of up to four rows add to a column; zero where one is missing.
+fn effects(system: &System, column: usize, series: &Series, rows: &Range<usize>) -> [f64; 4] {
+    let effect = |lane: usize| system.effect(column, series.inputs_at((rows.start + lane).min(rows.end - 1)));
+    std::array::from_fn(effect).map(|effect| if effect.is_nan() { 0.0 } else { effect })
+}
+
+/// The mean and variance of one column without its noise or its inputs.
 #[inline(always)]
 fn signal<T: Number>(size: usize, output: &Affine, column: usize, moments: &[T]) -> [T; 2] {
     let (weights, (mean, covariance)) =

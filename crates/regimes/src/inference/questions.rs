@@ -82,9 +82,8 @@ impl Model {
         all: Gathered<()>,
     ) -> Result<Posterior> {
         let (probabilities, state) = match self.family.likelihood() {
-            Likelihood::State(model) => {
-                unpooled(model, series, answers).map(|(probabilities, state)| (probabilities, Some(state)))?
-            }
+            Likelihood::State(model) => unpooled(model, &self.prepare(series)?, answers)
+                .map(|(probabilities, state)| (probabilities, Some(state)))?,
             _ => (answers, None),
         };
         let Gathered { total: log_likelihood, merged, exact, .. } = all;

@@ -37,6 +37,14 @@ impl Priors {
                 model.family.name()
             )));
         }
+        let is_singular = |entries: &Vec<f64>| {
+            Matrix::from_row_slice(entries.len().isqrt(), entries.len().isqrt(), entries).cholesky().is_none()
+        };
+        if priors.shrinkage > 0.0 && family_terms(model).1.iter().any(is_singular) {
+            return Err(Error::options(
+                "`shrinkage` rules out a singular noise; give the rows of `init` some noise, or leave it out",
+            ));
+        }
         Ok(priors)
     }
 

@@ -122,7 +122,9 @@ impl<'a> Data<'a> {
             totals.chain.finish(&model.chain, &self.series, rows.start, leaving.copied());
             if let Likelihood::State(hidden) = model.family.likelihood() {
                 hidden.add_outputs(
-                    &self.series.values()[rows.start * self.series.columns()..],
+                    &self.series,
+                    rows.start,
+                    &self.profile,
                     probabilities,
                     &mut totals.family,
                 );

@@ -16,7 +16,7 @@ fn all_rows(exact: &[Exact]) -> Vec<Row> {
 }
 
 /// Returns whether the data were possible.
-fn assert_exact(case: &Case, engines: &[Options]) -> bool {
+pub fn assert_exact(case: &Case, engines: &[Options]) -> bool {
     let Case { file, model, series, .. } = case;
     let oracles: Vec<_> = case.sequences.iter().map(|rows| Oracle::new(file, rows)).collect();
     let exact: Vec<Exact> = oracles.iter().map(Oracle::smoothed).collect();

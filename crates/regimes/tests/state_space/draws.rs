@@ -22,7 +22,7 @@ fn assert_mean(values: impl Iterator<Item = f64>, wanted: f64, about: impl std::
     assert!((mean - wanted).abs() <= allowed, "found {mean} ± {error}, wanted {wanted}: {about}");
 }
 
-fn assert_draws(case: &Case, options: &Options) {
+pub fn assert_draws(case: &Case, options: &Options) {
     let found = case.model.sample(&case.series, DRAWS, 3, options).unwrap();
     let states = found.states.as_ref().unwrap();
     let size = states.len() / found.paths.len();

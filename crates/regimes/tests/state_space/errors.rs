@@ -58,13 +58,12 @@ fn a_bad_option_of_a_fit_is_named() {
         (json!({"structure": "spline"}), "`structure`"),
         (json!({"structure": "local-trend", "states": 3}), "`states`"),
         (json!({"structure": "local-level", "share": ["dynamics"]}), "`share`"),
-        (json!({"share": ["transitions"]}), "`share`"),
+        (json!({"share": ["effects"]}), "`share`"),
         (json!({"fix": ["coefficients"]}), "`fix`"),
         (json!({"gaussians": 0}), "`gaussians`"),
         (json!({"gaussians": 2, "reset": true}), "`gaussians`"),
         (json!({"order": 2}), "`order`"),
         (json!({"family": "gaussian", "states": 2}), "`states`"),
-        (json!({"family": "gaussian", "share": ["mean"]}), "`share`"),
         (json!({"family": "gaussian", "gaussians": 2}), "`gaussians`"),
     ];
     for (fields, word) in faults {
@@ -82,6 +81,4 @@ fn a_bad_option_of_a_question_is_named() {
     let model = load(&state_space(one_regime(), true, &[scalar(1.0, 1.0, 1.0)]));
     assert_refused(model.smooth(&series, &parallel), ErrorKind::Options, &["`smoother`"]);
     assert_refused(model.stream(&unmerged()).map(drop), ErrorKind::Options, &["`gaussians`"]);
-    let plain = load(&file(one_regime(), json!({"family": "poisson", "regimes": [{"rate": [1.0]}]})));
-    assert_refused(plain.stream(&Options::default()).map(drop), ErrorKind::Options, &["state-space"]);
 }

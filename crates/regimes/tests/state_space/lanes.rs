@@ -4,6 +4,7 @@ use regimes::{Counts, Options, Posterior};
 use serde_json::json;
 
 use crate::models::*;
+use crate::oracle::assert_alike;
 use crate::support::draw::Draw;
 use crate::support::*;
 
@@ -26,16 +27,17 @@ fn assert_same(found: &Posterior, wanted: &Posterior, case: &Case) {
             state.mean,
             state.covariance,
             given,
+            state.signal,
             vec![posterior.log_likelihood],
         ]
     };
     for (index, (found, wanted)) in arrays(found).iter().zip(&arrays(wanted)).enumerate() {
-        assert_all_close(found, wanted, 1e-9, format_args!("array {index} of {}", case.file));
+        assert_alike(found, wanted, 1e-9, format_args!("array {index} of {}", case.file));
     }
     assert_eq!(found.exact, wanted.exact, "{}", case.file);
 }
 
-fn assert_engines_agree(case: &Case) {
+pub fn assert_engines_agree(case: &Case) {
     let (usual, mut general) = (Options::default(), Options::default());
     general.counts = Some(Counts::Decreasing);
     for question in [regimes::Model::filter, regimes::Model::smooth] {

@@ -22,7 +22,7 @@ const PARTS: [(&str, usize); 8] = [
 ];
 
 /// Two systems whose states are well seen, so that EM is quick and its maximum is inside.
-fn pair() -> [Value; 2] {
+pub fn pair() -> [Value; 2] {
     [
         json!({"dynamics": [[0.7, 0.4], [-0.3, 0.6]], "drift": [0.3, -0.2],
             "dynamics_covariance": [[1.0, 0.3], [0.3, 0.8]],
@@ -43,7 +43,7 @@ fn taking_turns() -> Case {
     Case::simulated(state_space(chain, false, &pair()), &[12; 60], 0.05, &mut Draw::new(1))
 }
 
-fn of<'a>(file: &'a Value, regime: usize, part: &str) -> &'a Value {
+pub fn of<'a>(file: &'a Value, regime: usize, part: &str) -> &'a Value {
     &file["observations"]["regimes"][regime][part]
 }
 

@@ -3,7 +3,9 @@
 //! Set `REGIMES_TEST_EFFORT` to a whole number to try that many times as many random cases, and to run the
 //! long cases at their full size.
 
+mod ahead;
 mod answers;
+mod constraints;
 mod draws;
 mod errors;
 mod fixtures;
@@ -14,6 +16,7 @@ mod models;
 mod numerics;
 mod oracle;
 mod search;
+mod side;
 mod stream;
 #[allow(dead_code, reason = "the main suite uses the rest")]
 #[path = "../suite/support/mod.rs"]

@@ -15,7 +15,7 @@ struct Counting;
 thread_local! {
     /// The bytes held now, and the most so far.
     static HELD: Cell<(isize, isize)> = const { Cell::new((0, 0)) };
- static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
+    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
 }
 
 fn count(bytes: isize) {

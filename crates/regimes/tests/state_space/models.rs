@@ -67,6 +67,7 @@ pub fn tracker(push: f64, noise: f64) -> Value {
 pub struct Case {
     pub file: Value,
     pub model: Model,
+    /// A row has its cells, its inputs, its transition inputs and then perhaps its label.
     pub sequences: Vec<Rows>,
     pub series: Series<'static>,
 }
@@ -80,13 +81,72 @@ impl Case {
 
     pub fn new(file: Value, sequences: Vec<Rows>) -> Self {
         let model = load(&file);
-        Self { series: series_for(&model, &sequences), file, model, sequences }
+        Self { series: whole_series(&model, &sequences), file, model, sequences }
     }
 
     pub fn simulated(file: Value, lengths: &[usize], missing: f64, draw: &mut Draw) -> Self {
         let source = load(&opened(&file));
         Self::new(file, lengths.iter().map(|&rows| draw.sequence(&source, rows, missing)).collect())
     }
+
+    /// With the inputs that the model takes, and with about this share of the rows `labelled`.
+    pub fn beside(file: Value, lengths: &[usize], [missing, labelled]: [f64; 2], draw: &mut Draw) -> Self {
+        let source = load(&opened(&file));
+        let (columns, width) = (source.family().columns(), widths(&source).iter().sum());
+        let mut sequences: Vec<Rows> =
+            lengths.iter().map(|&rows| draw.several(rows, |draw| draw.normals(width))).collect();
+        let drawn = source.simulate_like(&whole_series(&source, &sequences), draw.whole(0, 1 << 40) as u64);
+        let drawn = drawn.map(|drawn| rows_of(&drawn.series).into_iter().zip(drawn.path())).unwrap();
+        for (index, (row, (cells, regime))) in sequences.iter_mut().flatten().zip(drawn).enumerate() {
+            row[..columns].copy_from_slice(&cells);
+            row.iter_mut().filter(|_| draw.chance(missing)).for_each(|cell| *cell = f64::NAN);
+            let is_known = index == 1 || draw.chance(labelled);
+            row.extend((labelled > 0.0).then_some(if is_known { regime as f64 } else { f64::NAN }));
+        }
+        Self::new(file, sequences)
+    }
+}
+
+/// The columns, the inputs and the transition inputs.
+pub fn widths(model: &Model) -> [usize; 3] {
+    [model.family().columns(), model.family().inputs(), model.chain().inputs()]
+}
+
+fn whole_series(model: &Model, sequences: &[Rows]) -> Series<'static> {
+    let (rows, mut first) = (sequences.concat(), 0);
+    let [columns, inputs, steering] = widths(model);
+    let labels = rows[0].len() - columns - inputs - steering;
+    let [cells, inputs, steering, labels] = [columns, inputs, steering, labels].map(|width| {
+        first += width;
+        (width > 0).then(|| series(&rows.iter().map(|row| row[first - width..first].to_vec()).collect()))
+    });
+    let mut all = cells.unwrap().with_lengths(&sequences.iter().map(Vec::len).collect::<Vec<_>>());
+    all = inputs.into_iter().fold(all, |all, inputs| all?.with_inputs(inputs));
+    all = steering.into_iter().fold(all, |all, inputs| all?.with_transition_inputs(inputs));
+    labels.into_iter().fold(all, |all, labels| all?.with_labels(labels)).unwrap()
+}
+
+/// The same model with random effects of this many inputs on the rows, and on the transitions.
+pub fn with_effects(file: &Value, [inputs, steering]: [usize; 2], draw: &mut Draw) -> Value {
+    let (mut file, regimes) = (file.clone(), list(&file["initial"]).len());
+    for system in file["observations"]["regimes"].as_array_mut().unwrap().iter_mut().filter(|_| inputs > 0) {
+        system["effects"] = json!(draw.several(list(&system["offset"]).len(), |draw| draw.normals(inputs)));
+    }
+    if steering > 0 {
+        let coefficients = draw.several(regimes, |draw| draw.several(regimes, |draw| draw.normals(steering)));
+        file["transition_effects"] = json!({"centre": draw.normals(steering), "coefficients": coefficients});
+    }
+    file
+}
+
+/// [`tiny_cases`] with inputs, transition inputs or both, and if `labels` are wanted, in turn with none.
+pub fn tiny_cases_beside(reset: bool, labels: bool) -> impl Iterator<Item = Case> {
+    tiny_cases(reset, 1).enumerate().map(move |(seed, tiny)| {
+        let (draw, lengths) = (&mut Draw::new(seed as u64), [7 - tiny.model.regimes(), 2]);
+        let inputs = [[2, 0], [0, 2], [1, 1], [0, 0], [1, 1]][seed % if labels { 5 } else { 3 }];
+        let labelled = if labels && seed % 5 > 2 { 0.3 } else { 0.0 };
+        Case::beside(with_effects(&tiny.file, inputs, draw), &lengths, [0.15, labelled], draw)
+    })
 }
 
 /// Small enough to list: Markov chains and every kind of durations, with gaps and several sequences. One

@@ -87,7 +87,7 @@ fn far_more_states_than_the_rows_support_keep_their_covariances() {
     let draw = &mut Draw::new(1);
     let case =
         Case::simulated(state_space(one_regime(), false, &[random_system(draw, 30, 10)]), &[100], 0.0, draw);
-    for (regimes, iterations) in [(1, 300), (2, sized(3, 300))] {
+    for (regimes, iterations) in [(1, 300), (2, 300)] {
         let options = json!({"family": "state-space", "regimes": regimes, "states": 30, "restarts": 1,
             "max_iterations": iterations, "tolerance": 0.0});
         assert_sound_fit(&case.series, options);

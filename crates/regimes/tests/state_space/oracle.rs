@@ -73,6 +73,8 @@ pub struct Row {
     pub regimes: Vec<Moments>,
     pub state: Moments,
     pub signal: Moments,
+    /// The signal with fresh noise.
+    pub noisy: Moments,
     pub change: f64,
 }
 
@@ -100,8 +102,16 @@ pub fn assert_posterior(found: &Posterior, wanted: &[Row], tolerance: f64, about
         variances.extend(row.signal.covariance().diagonal().iter());
     }
     let squares: Vec<f64> = state.signal_sd.iter().map(|deviation| deviation * deviation).collect();
-    assert_all_close(&state.signal, &signal, tolerance, format_args!("signal of {about}"));
-    assert_all_close(&squares, &variances, tolerance, format_args!("band of {about}"));
+    assert_alike(&state.signal, &signal, tolerance, format_args!("signal of {about}"));
+    assert_alike(&squares, &variances, tolerance, format_args!("band of {about}"));
+}
+
+/// Close, or else both NaN.
+#[track_caller]
+pub fn assert_alike(found: &[f64], wanted: &[f64], tolerance: f64, about: impl std::fmt::Display) {
+    let marked =
+        |all: &[f64]| all.iter().map(|own| if own.is_nan() { NEVER } else { *own }).collect::<Vec<_>>();
+    assert_all_close(&marked(found), &marked(wanted), tolerance, about);
 }
 
 /// An intercept, a slope and a covariance.
@@ -125,6 +135,9 @@ pub struct Oracle<'a> {
     reset: bool,
     /// For each regime: the first state, a step and a row.
     systems: Vec<[Equation; 3]>,
+    effects: Vec<Matrix>,
+    transition_effects: Option<Value>,
+    /// As in a [`Case`](crate::models::Case).
     rows: &'a [Vec<f64>],
 }
 
@@ -143,7 +156,12 @@ impl<'a> Oracle<'a> {
             ]
         };
         let systems = list(&file["observations"]["regimes"]).iter().map(system).collect();
+        let effects = |fields: &Value| {
+            fields.get("effects").map_or(Matrix::zeros(list(&fields["offset"]).len(), 0), dense)
+        };
         Self {
+            effects: list(&file["observations"]["regimes"]).iter().map(effects).collect(),
+            transition_effects: file.get("transition_effects").cloned(),
             prior: Prior::new(file, rows.len()),
             reset: file["observations"]["reset"] == true,
             systems,
@@ -173,6 +191,7 @@ impl<'a> Oracle<'a> {
             for run in self.runs_from(start, end) {
                 let log = log
                     + self.prior.entering(runs.last().map(|last| last.0), run.0)
+                    + self.steered(runs.last().map(|last| last.0), start, run)
                     + self.lasting(run, start == 0, start + run.1 == end && !complete);
                 growing.extend((log > NEVER).then(|| ([&runs[..], &[run]].concat(), start + run.1, log)));
             }
@@ -185,7 +204,40 @@ impl<'a> Oracle<'a> {
         exact
     }
 
-    /// With reset the segments are independent, so a longer sequence can be summed segment by segment.
+    /// What labels and transition inputs add to the log weight of a segment.
+    fn steered(&self, previous: Option<usize>, start: usize, (regime, length): (usize, usize)) -> f64 {
+        let effects = self.transition_effects.as_ref();
+        let (first, centre) = (
+            self.effects[0].nrows() + self.effects[0].ncols(),
+            effects.map_or(Vec::new(), |own| vector(&own["centre"])),
+        );
+        let tilt = |from: usize, row: usize| {
+            let Some(effects) = effects else { return 0.0 };
+            let centred = self.rows[row][first..].iter().zip(&centre).map(|(input, centre)| input - centre);
+            let score = |to: usize| {
+                let terms = vector(&effects["coefficients"][from][to]).into_iter().zip(centred.clone());
+                terms.map(|(effect, input)| if input.is_nan() { 0.0 } else { effect * input }).sum::<f64>()
+            };
+            let weights = self.prior.transitions[from].iter().enumerate();
+            score(regime) - weights.map(|(to, chance)| chance * score(to).exp()).sum::<f64>().ln()
+        };
+        let mut labels = self.rows[start..][..length].iter().filter_map(|row| row.get(first + centre.len()));
+        if labels.any(|&label| !label.is_nan() && label as usize != regime) {
+            return NEVER;
+        }
+        let stays = (start + 1..start + length).filter(|_| self.prior.lengths.is_none());
+        previous.map_or(0.0, |from| tilt(from, start)) + stays.map(|row| tilt(regime, row)).sum::<f64>()
+    }
+
+    /// The mean of a row where the state is zero; NaN if it lacks an input.
+    fn level(&self, regime: usize, row: usize) -> Matrix {
+        let (columns, inputs) = self.effects[regime].shape();
+        &self.systems[regime][2][0]
+            + &self.effects[regime]
+                * Matrix::from_column_slice(inputs, 1, &self.rows[row][columns..][..inputs])
+    }
+
+    /// With reset and no steering the segments are independent, so a longer sequence can be summed segment by segment.
     pub fn smoothed_by_segments(&self) -> Exact {
         let (end, regimes, mut segments) = (self.rows.len(), self.prior.regimes(), Vec::new());
         for (start, run) in (0..end).flat_map(|start| self.runs_from(start, end).map(move |run| (start, run)))
@@ -262,10 +314,12 @@ impl<'a> Oracle<'a> {
 
     fn conditioned(&self, start: usize, runs: &[(usize, usize)]) -> Conditioned {
         let (path, (mean, covariance)) = (path_of(runs), self.states(runs));
-        let (size, columns) = (mean.len() / path.len(), self.rows[0].len());
+        let (size, columns) = (mean.len() / path.len(), self.effects[0].nrows());
+        let levels: Vec<Matrix> =
+            path.iter().zip(start..).map(|(&regime, row)| self.level(regime, row)).collect();
         let cells: Vec<(usize, usize)> = (0..path.len())
             .flat_map(|row| (0..columns).map(move |column| (row, column)))
-            .filter(|&(row, column)| !self.rows[start + row][column].is_nan())
+            .filter(|&(row, column)| !(self.rows[start + row][column] - levels[row][column]).is_nan())
             .collect();
         let loaded = |cell: usize, of: &dyn Fn(usize) -> f64| {
             let ((row, column), loading) = (cells[cell], &self.systems[path[cells[cell].0]][2][1]);
@@ -278,7 +332,7 @@ impl<'a> Oracle<'a> {
         });
         let surprise = Matrix::from_fn(cells.len(), 1, |i, _| {
             let (row, column) = cells[i];
-            self.rows[start + row][column] - self.systems[path[row]][2][0][column] - loaded(i, &|k| mean[k])
+            self.rows[start + row][column] - levels[row][column] - loaded(i, &|k| mean[k])
         });
         let factor = spread.cholesky().unwrap().unpack();
         let [shared, surprise] =
@@ -296,8 +350,10 @@ impl<'a> Oracle<'a> {
     }
 
     fn blank(&self, rows: usize, log_likelihood: f64) -> Exact {
-        let (state, signal) = (Moments::zero(self.systems[0][0][0].len()), Moments::zero(self.rows[0].len()));
-        let row = Row { regimes: vec![state.clone(); self.prior.regimes()], state, signal, change: 0.0 };
+        let (state, signal) =
+            (Moments::zero(self.systems[0][0][0].len()), Moments::zero(self.effects[0].nrows()));
+        let regimes = vec![state.clone(); self.prior.regimes()];
+        let row = Row { regimes, state, noisy: signal.clone(), signal, change: 0.0 };
         Exact { log_likelihood, rows: vec![row; rows], histories: BTreeMap::new() }
     }
 
@@ -307,13 +363,14 @@ impl<'a> Oracle<'a> {
             exact.rows[first].change += weight;
             first += length;
         }
-        for ((row, regime), (mean, covariance)) in
-            exact.rows[start..].iter_mut().zip(path_of(runs)).zip(&found.states)
-        {
-            let [offset, loading, _] = &self.systems[regime][2];
+        for ((index, regime), (mean, covariance)) in (start..).zip(path_of(runs)).zip(&found.states) {
+            let (row, [_, loading, noise]) = (&mut exact.rows[index], &self.systems[regime][2]);
+            let (level, spread) =
+                (self.level(regime, index) + loading * mean, loading * covariance * loading.transpose());
             row.regimes[regime].add(weight, mean, covariance);
             row.state.add(weight, mean, covariance);
-            row.signal.add(weight, &(offset + loading * mean), &(loading * covariance * loading.transpose()));
+            row.signal.add(weight, &level, &spread);
+            row.noisy.add(weight, &level, &(spread + noise));
         }
     }
 }

@@ -1,9 +1,10 @@
 //! The filter that takes a row at a time.
 
-use regimes::{ErrorKind, Options, Posterior};
+use regimes::{ErrorKind, Options, Posterior, Stream};
 use serde_json::json;
 
 use crate::models::*;
+use crate::oracle::{Oracle, assert_alike};
 use crate::support::chains::sticky;
 use crate::support::draw::Draw;
 use crate::support::*;
@@ -26,7 +27,9 @@ fn arrays(posterior: &Posterior) -> [&[f64]; 7] {
 fn a_stream_equals_the_batch_filter() {
     for (reset, gaussians) in [(true, None), (false, None), (false, Some(3))] {
         for (seed, tiny) in tiny_cases(reset, 1).enumerate() {
-            let case = Case::simulated(tiny.file, &[70], 0.2, &mut Draw::new(seed as u64));
+            let draw = &mut Draw::new(seed as u64);
+            let file = with_effects(&tiny.file, [seed % 2, seed % 3], draw);
+            let case = Case::beside(file, &[70], [0.2, 0.0], draw);
             let mut options = Options::default();
             options.gaussians = gaussians;
             let mut stream = case.model.stream(&options).unwrap();
@@ -37,7 +40,30 @@ fn a_stream_equals_the_batch_filter() {
             assert_eq!(last.exact, batch.exact, "{}", case.file);
             for (index, wanted) in arrays(&batch).into_iter().enumerate() {
                 let found: Vec<f64> = rows.iter().flat_map(|row| arrays(row)[index]).copied().collect();
-                assert_all_close(&found, wanted, 1e-7, format_args!("array {index} of {}", case.file));
+                assert_alike(&found, wanted, 1e-7, format_args!("array {index} of {}", case.file));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_resumed_stream_looks_back_exactly() {
+    for (reset, options) in [(true, Options::default()), (false, unmerged())] {
+        for case in tiny_cases_beside(reset, false) {
+            let (file, rows) = (chains::opened(&case.file), &case.sequences[0]);
+            let mut whole = case.model.stream(&options).unwrap().with_lag(2).unwrap();
+            for (last, row) in rows.iter().enumerate() {
+                let mut resumed = Stream::from_json(&whole.to_json().unwrap()).unwrap();
+                assert_eq!(
+                    format!("{:?}", resumed.push(row).unwrap()),
+                    format!("{:?}", whole.push(row).unwrap())
+                );
+                let exact = Oracle::new(&file, &rows[..=last]).smoothed();
+                for back in 0..=last.min(2) {
+                    let wanted: Vec<f64> =
+                        exact.rows[last - back].regimes.iter().map(|own| own.weight).collect();
+                    assert_all_close(&resumed.smoothed(back).unwrap(), &wanted, 1e-9, &file);
+                }
             }
         }
     }
@@ -68,13 +94,14 @@ fn a_refused_row_leaves_the_stream_as_it_was() {
 }
 
 #[test]
-fn a_long_stream_with_reset_says_that_it_has_merged_starts_and_stays_close() {
+fn a_stream_with_reset_merges_starts_as_the_batch_filter_does() {
     let file = state_space(sticky(2, 0.99), true, &[scalar(0.95, 0.1, 1.0), scalar(0.5, 4.0, 1.0)]);
-    let case = Case::simulated(file, &[300], 0.1, &mut Draw::new(2));
-    let mut stream = case.model.stream(&Options::default()).unwrap();
+    let (case, mut options) = (Case::simulated(file, &[300], 0.1, &mut Draw::new(2)), Options::default());
+    options.candidates = Some(16);
+    let mut stream = case.model.stream(&options).unwrap();
     let rows: Vec<Posterior> = case.sequences[0].iter().map(|row| stream.push(row).unwrap()).collect();
-    let batch = case.model.filter(&case.series, &Options::default()).unwrap();
-    assert!(batch.exact && rows[100].exact && !rows[299].exact);
+    let batch = case.model.filter(&case.series, &options).unwrap();
+    assert!(!batch.exact && rows[10].exact && !rows[299].exact);
     let found: Vec<f64> = rows.iter().flat_map(|row| row.probabilities.clone()).collect();
-    assert_all_close(&found, &batch.probabilities, 1e-6, "regimes");
+    assert_all_close(&found, &batch.probabilities, 1e-9, "regimes");
 }

@@ -35,7 +35,7 @@ fn walk(model: &LinearGaussian, span: &Span, state: &mut [f64], mut visit: impl 
             } else {
                 kalman.predict(system, state)
             }
-            reading.read(system, span.series.row(row));
+            reading.read(system, span.series.observed(row));
             state[moments_length(size)] += kalman.update(reading, state);
             visit(state);
         }

@@ -7,7 +7,7 @@ use super::mixture::{HEAD, Mixture};
 use crate::inference::Counts;
 use crate::inference::lattice::{Cells, Ladder};
 use crate::inference::steering::Steering;
-use crate::math::kalman::{Kalman, Reading, System};
+use crate::math::kalman::{Kalman, Reading, Row, System};
 use crate::math::vector::Join;
 use crate::observations::LinearGaussian;
 use crate::{Chain, Series};
@@ -158,7 +158,7 @@ impl Filter {
     pub(super) fn step(
         &mut self,
         before: Option<&Belief>,
-        row: &[f64],
+        row: Row,
         after: &mut Belief,
     ) -> Result<f64, Obstacle> {
         for (index, cells) in after.iter_mut().enumerate() {
@@ -186,7 +186,7 @@ impl Filter {
     }
 
     /// Takes the sources of a ladder through the row, into `self.moved`.
-    fn advance(&mut self, before: Option<&Belief>, ladder: usize, row: &[f64]) -> Result<(), Obstacle> {
+    fn advance(&mut self, before: Option<&Belief>, ladder: usize, row: Row) -> Result<(), Obstacle> {
         let (regime, width) = (ladder % self.cells.regimes, self.moved.width());
         let (system, reading, items) =
             (&self.model.systems[regime], &mut self.readings[regime], &mut self.moved.cells);

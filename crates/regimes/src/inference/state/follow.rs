@@ -38,7 +38,7 @@ impl Follower for StateFollower {
         }
         filter.has_merged = belief.has_approximated;
         filter.steer(&model.chain, series, row, row == 0);
-        let log = filter.step((row > 0).then_some(before), series.row(row), after);
+        let log = filter.step((row > 0).then_some(before), series.observed(row), after);
         let log = log.map_err(|obstacle| obstacle.at(series, row))?;
         belief.has_approximated = filter.has_merged;
         belief.numbers.clear();

@@ -85,7 +85,7 @@ impl<'a> Carried<'a> {
     fn step(&mut self, before: Option<&Belief>, row: usize, after: &mut Belief) -> Result<f64> {
         self.filter.steer(self.chain, self.series, row, before.is_none());
         self.filter
-            .step(before, self.series.row(row), after)
+            .step(before, self.series.observed(row), after)
             .map_err(|obstacle| obstacle.at(self.series, row))
     }
 

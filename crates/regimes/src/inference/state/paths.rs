@@ -30,7 +30,7 @@ pub(in crate::inference) fn draw_states(
         } else {
             system.begin(&mut moments)
         }
-        readings[regime].read(system, series.row(row));
+        readings[regime].read(system, series.observed(row));
         kalman.update(&readings[regime], &mut moments);
         check_finite(&moments, series, row)?;
         filtered.extend_from_slice(&moments);

@@ -61,7 +61,7 @@ impl Backward {
         earlier.iter_mut().flatten().chain(starts.iter_mut()).for_each(|terms| terms.cells.clear());
         for (index, (cells, ladder)) in terms.iter().zip(&filter.cells.ladders).enumerate() {
             let (system, reading) = (filter.system(index), &mut readings[index]);
-            reading.read(system, series.row(row));
+            reading.read(system, series.observed(row));
             for (cell, term) in
                 cells.iter().enumerate().flat_map(|(cell, terms)| terms.items().map(move |term| (cell, term)))
             {

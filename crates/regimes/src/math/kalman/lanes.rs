@@ -4,7 +4,7 @@ use fearless_simd::{f64x4, prelude::*};
 
 use super::number::{Number, SMALL};
 use super::steps::{blend, moments_length, scratch_length, unmix};
-use super::{Affine, Reading, System};
+use super::{Affine, Reading, Row, System};
 use crate::math::elementary;
 
 /// A vector at rest, which needs no particular instructions.
@@ -174,35 +174,41 @@ pub(crate) struct Systems {
     pub step: Affine<Quad>,
     pub reading: Reading<Quad>,
     offsets: Vec<Quad>,
+    effects: Vec<Quad>,
     each: Vec<(System, Reading)>,
 }
 
 impl Systems {
     pub fn new(systems: &[System]) -> Self {
-        let (mut step, mut offsets) = (Affine::default(), Vec::new());
+        let (mut step, mut offsets, mut effects) = (Affine::default(), Vec::new(), Vec::new());
         interleave(systems, |system| &system.step.intercept, &mut step.intercept);
         interleave(systems, |system| &system.step.slope, &mut step.slope);
         interleave(systems, |system| &system.step.covariance, &mut step.covariance);
         interleave(systems, |system| &system.output.intercept, &mut offsets);
+        interleave(systems, |system| &system.effects, &mut effects);
         let each = systems.iter().map(|system| (system.clone(), Reading::default())).collect();
-        Self { step, reading: Reading::default(), offsets, each }
+        Self { step, reading: Reading::default(), offsets, effects, each }
     }
 
     #[inline(always)]
-    pub fn read<S: Simd>(&mut self, simd: S, row: &[f64]) {
-        if !self.reading.has_cells_of(row) {
+    pub fn read<S: Simd>(&mut self, simd: S, row: Row) {
+        if !self.reading.has_cells_of(row.cells) {
             self.refactor(row);
         }
         let Reading { values, present, factored, .. } = &mut self.reading;
         let values = vectors_mut(simd, values);
         for (value, &column) in values.iter_mut().zip(present.iter()) {
-            *value = f64x4::splat(simd, row[column]) - self.offsets[column].load(simd);
+            let mut level = self.offsets[column].load(simd);
+            for (effect, &input) in self.effects[column * row.inputs.len()..].iter().zip(row.inputs) {
+                level = effect.load(simd).mul_add(input, level);
+            }
+            *value = f64x4::splat(simd, row.cells[column]) - level;
         }
         unmix(values.len(), vectors(simd, factored), values);
     }
 
     #[inline(never)]
-    fn refactor(&mut self, row: &[f64]) {
+    fn refactor(&mut self, row: Row) {
         self.each.iter_mut().for_each(|(system, reading)| reading.read(system, row));
         interleave(&self.each, |own| &own.1.loading, &mut self.reading.loading);
         interleave(&self.each, |own| &own.1.variances, &mut self.reading.variances);

@@ -1,11 +1,12 @@
 //! Linear Gaussian systems. Matrices are flat, row by row, and any covariance may be singular.
 
 pub(crate) mod lanes;
+pub(crate) mod mend;
 mod number;
 mod pullback;
 pub(crate) mod steps;
 
-use lanes::{Quad, gather, scatter, vectors_mut};
+use lanes::{Quad, copy, gather, scatter, vectors_mut};
 pub(crate) use number::{LogProduct, Number, dot, sized, specialised};
 pub(crate) use pullback::Pullback;
 use steps::{bridge_length, factor, moments_length, scratch_length, unmix};
@@ -26,6 +27,23 @@ pub(crate) struct System {
     pub first: Affine,
     pub step: Affine,
     pub output: Affine,
+    /// For each column, what a unit of each of the row's inputs adds to it.
+    pub effects: Vec<f64>,
+}
+
+/// The cells of a row, NaN where they are missing, and its inputs.
+#[derive(Clone, Copy)]
+pub(crate) struct Row<'a> {
+    pub cells: &'a [f64],
+    pub inputs: &'a [f64],
+}
+
+impl<'a> Row<'a> {
+    /// With an input missing the cells say nothing, and it has none.
+    #[inline(always)]
+    pub fn new(cells: &'a [f64], inputs: &'a [f64]) -> Self {
+        Self { cells: if inputs.iter().any(|input| input.is_nan()) { &[] } else { cells }, inputs }
+    }
 }
 
 /// The present cells of a row, recombined so that their noises are independent.
@@ -83,6 +101,18 @@ impl System {
         self.step.outputs()
     }
 
+    /// What a row's inputs add to a column.
+    #[inline(always)]
+    pub fn effect(&self, column: usize, inputs: &[f64]) -> f64 {
+        self.effects[column * inputs.len()..].iter().zip(inputs).map(|(effect, input)| effect * input).sum()
+    }
+
+    /// The mean of a column where the state is zero.
+    #[inline(always)]
+    pub fn level(&self, column: usize, inputs: &[f64]) -> f64 {
+        self.output.intercept[column] + self.effect(column, inputs)
+    }
+
     /// Writes the moments of a first state.
     pub fn begin(&self, moments: &mut [f64]) {
         moments[..self.size()].copy_from_slice(&self.first.intercept);
@@ -105,14 +135,14 @@ impl Reading {
     }
 
     /// Takes in a row. A reading serves one system, and is refactored only when other cells are missing.
-    pub fn read(&mut self, system: &System, row: &[f64]) {
-        if !self.has_cells_of(row) {
+    pub fn read(&mut self, system: &System, Row { cells, inputs }: Row) {
+        if !self.has_cells_of(cells) {
             self.present.clear();
-            self.present.extend((0..row.len()).filter(|&column| !row[column].is_nan()));
+            self.present.extend((0..cells.len()).filter(|&column| !cells[column].is_nan()));
             self.refactor(system);
         }
         self.values.clear();
-        self.values.extend(self.present.iter().map(|&column| row[column] - system.output.intercept[column]));
+        self.values.extend(self.present.iter().map(|&column| cells[column] - system.level(column, inputs)));
         unmix(self.present.len(), &self.factored, &mut self.values);
     }
 
@@ -149,8 +179,11 @@ impl Kalman {
     }
 
     pub fn predict(&mut self, system: &System, moments: &mut [f64]) {
-        let size = self.size;
-        sized!(size => steps::predict(size, &system.step, moments, &mut self.scratch))
+        let (size, (before, cross)) = (self.size, self.scratch.split_at_mut(moments_length(self.size)));
+        sized!(size => {
+            copy(moments_length(size), moments, before);
+            steps::predict(size, &system.step, before, moments, cross)
+        })
     }
 
     pub fn update(&mut self, reading: &Reading, moments: &mut [f64]) -> f64 {
@@ -181,8 +214,9 @@ impl Kalman {
         let (size, lanes) = (self.size, self.lanes());
         specialised!(simd, size => for group in items.chunks_mut(4 * width) {
             let (length, (moments, scratch)) = (moments_length(size), vectors_mut(simd, lanes).split_at_mut(moments_length(size)));
-            gather(simd, group, width, width - length, moments);
-            steps::predict(size, &system.step, moments, scratch);
+            let (before, cross) = scratch.split_at_mut(length);
+            gather(simd, group, width, width - length, before);
+            steps::predict(size, &system.step, before, moments, cross);
             let logs = steps::update(size, reading, moments, scratch);
             scatter(moments, group, width, width - length);
             group.chunks_exact_mut(width).zip(<[f64; 4]>::from(logs)).for_each(|(item, log)| item[0] += log);

@@ -8,7 +8,7 @@ use super::lanes::Quad;
 use crate::math::elementary;
 
 pub(crate) trait Number:
-    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
+    Parameter<Self> + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
 {
     /// `value` as a number of this kind. A vector can only be made from another, which vouches for its
     /// instructions.
@@ -88,7 +88,7 @@ impl<S: Simd> Number for f64x4<S> {
 
     #[inline(always)]
     fn is_within(self, low: f64, high: f64) -> bool {
-        (self.simd_ge(low) & self.simd_le(high)).all_true()
+        self.simd_ge(low).all_true() && self.simd_le(high).all_true()
     }
 
     #[inline(always)]
@@ -116,6 +116,13 @@ impl<T: Number> Parameter<T> for f64 {
     #[inline(always)]
     fn like(self, other: T) -> T {
         other.constant(self)
+    }
+}
+
+impl<S: Simd> Parameter<Self> for f64x4<S> {
+    #[inline(always)]
+    fn like(self, _: Self) -> Self {
+        self
     }
 }
 

@@ -1,7 +1,7 @@
 //! The steps of the Kalman filter and smoother, for a state of `size` dimensions.
 //!
-//! Moments are a mean followed by a covariance, row by row. Every covariance is formed as a sum of
-//! semidefinite terms and mirrored, so rounding cannot make it lopsided or let it drift indefinite.
+//! Moments are a mean followed by a covariance, row by row. Every covariance is mirrored, so rounding cannot
+//! make it lopsided. One that shrinks much is formed as a sum of semidefinite terms, which keeps its digits.
 
 use std::f64::consts::TAU;
 
@@ -10,7 +10,9 @@ use super::number::{LogProduct, Number, Parameter, dot};
 use super::{Affine, Reading};
 
 /// A pivot this far below its diagonal entry is the rounding of zero.
-const SINGULAR: f64 = 1e-13;
+pub(crate) const SINGULAR: f64 = 1e-13;
+/// A variance that keeps this share of itself loses at most eight bits to a plain subtraction.
+const GENTLE: f64 = 1.0 / 256.0;
 
 /// The length of the moments, and of the scratch space that any step needs.
 pub(crate) const fn moments_length(size: usize) -> usize {
@@ -50,70 +52,94 @@ fn not_negative<T: Number>(variance: T) -> T {
     zero.if_above(variance, zero, variance)
 }
 
-/// Moves the moments on by a row. Leaves the dynamics times the old covariance at the start of `scratch`.
+/// Writes `slope · covariance · slopeᵀ + noise` to `out`. Leaves `slope · covariance` in `cross`, with
+/// these steps down and across it.
+#[inline(always)]
+fn push_through<T: Number, P: Parameter<T>>(
+    size: usize,
+    [slope, noise]: [&[P]; 2],
+    covariance: &[T],
+    (cross, [down, across]): (&mut [T], [usize; 2]),
+    out: &mut [T],
+) {
+    let (square, any) = (size * size, covariance[0]);
+    let (slope, noise, covariance) = (&slope[..square], &noise[..square], &covariance[..square]);
+    let (cross, out) = (&mut cross[..square], &mut out[..square]);
+    for i in 0..size {
+        for j in 0..size {
+            cross[i * down + j * across] =
+                dot!(size, |k| slope[i * size + k].like(any), covariance[k.max(j) * size + k.min(j)]);
+        }
+    }
+    fill_symmetric!(size, out, |i, j| {
+        dot!(
+            noise[i * size + j].like(any),
+            size,
+            |k| cross[i * down + k * across],
+            slope[j * size + k].like(any)
+        )
+    });
+}
+
+/// Writes the moments a row later, and to `cross` the covariance of this state with that one.
 #[inline(always)]
 pub(crate) fn predict<T: Number, P: Parameter<T>>(
     size: usize,
     step: &Affine<P>,
-    moments: &mut [T],
-    scratch: &mut [T],
+    moments: &[T],
+    out: &mut [T],
+    cross: &mut [T],
 ) {
-    let (mean, covariance) = moments[..moments_length(size)].split_at_mut(size);
-    let ((spread, moved), any) = (scratch[..moments_length(size)].split_at_mut(size * size), mean[0]);
-    let (drift, dynamics, noise) =
-        (&step.intercept[..size], &step.slope[..size * size], &step.covariance[..size * size]);
+    let ((mean, covariance), out, any) =
+        (moments[..moments_length(size)].split_at(size), &mut out[..moments_length(size)], moments[0]);
+    let (drift, dynamics) = (&step.intercept[..size], &step.slope[..size * size]);
     for i in 0..size {
-        moved[i] = drift[i].like(any) + dot!(size, |k| dynamics[i * size + k].like(any), mean[k]);
+        out[i] = drift[i].like(any) + dot!(size, |k| dynamics[i * size + k].like(any), mean[k]);
     }
-    copy(size, moved, mean);
-    fill!(size, spread, |i, j| dot!(size, |k| dynamics[i * size + k].like(any), covariance[k * size + j]));
-    fill_symmetric!(size, covariance, |i, j| {
-        noise[i * size + j].like(any) + dot!(size, |k| spread[i * size + k], dynamics[j * size + k].like(any))
-    });
+    push_through(size, [dynamics, &step.covariance], covariance, (cross, [1, size]), &mut out[size..]);
 }
 
 /// Conditions the moments on independent readings. Returns their log density, which is not finite if one of
 /// them was already certain.
 #[inline(always)]
 pub(crate) fn update<T: Number>(size: usize, reading: &Reading, moments: &mut [T], scratch: &mut [T]) -> T {
-    let mut volume = LogProduct::new(moments[0]);
-    let squares = condition(
-        size,
-        reading,
-        moments,
-        scratch,
-        #[inline(always)]
-        |_, spread| volume.times(spread),
-    );
+    let (mut volume, mut squares) = (LogProduct::new(moments[0]), moments[0].constant(0.0));
+    for at in 0..reading.values.len() {
+        let [square, spread] = condition(size, reading, at, moments, scratch);
+        volume.times(spread);
+        squares = squares + square;
+    }
     squares.constant(-0.5) * (squares + volume.ln())
 }
 
-/// The same, a reading at a time and in Joseph's form, without the logarithm. Hands `note` 2π times the
-/// variance of each reading, and returns the sum of their standardised squares.
+/// Conditions the moments on one reading. Returns its standardised square, and 2π times its variance.
 #[inline(always)]
 pub(crate) fn condition<T: Number, P: Parameter<T>>(
     size: usize,
     reading: &Reading<P>,
+    at: usize,
     moments: &mut [T],
     scratch: &mut [T],
-    mut note: impl FnMut(usize, T),
-) -> T {
+) -> [T; 2] {
     let (mean, covariance) = moments[..moments_length(size)].split_at_mut(size);
     let (reduced, vectors) = scratch[..size * (size + 3)].split_at_mut(size * size);
     let ((shared, vectors), any) = (vectors.split_at_mut(size), mean[0]);
-    let ((gain, left), mut squares) = (vectors.split_at_mut(size), any.constant(0.0));
-    for (at, value) in reading.values.iter().enumerate() {
-        let (loading, noise) = (&reading.loading[at * size..][..size], reading.variances[at].like(any));
-        for i in 0..size {
-            shared[i] = dot!(size, |k| covariance[i * size + k], loading[k].like(any));
-        }
-        let variance = noise + dot!(size, |k| shared[k], loading[k].like(any));
-        let (surprise, inverse) =
-            (value.like(any) - dot!(size, |k| mean[k], loading[k].like(any)), variance.inverse());
-        for i in 0..size {
-            gain[i] = shared[i] * inverse;
-            mean[i] = gain[i].times_plus(surprise, mean[i]);
-        }
+    let (gain, left) = vectors.split_at_mut(size);
+    let (loading, noise) = (&reading.loading[at * size..][..size], reading.variances[at].like(any));
+    for i in 0..size {
+        shared[i] = dot!(size, |k| covariance[i.max(k) * size + i.min(k)], loading[k].like(any));
+    }
+    let variance = dot!(noise, size, |k| shared[k], loading[k].like(any));
+    let (surprise, inverse) =
+        (reading.values[at].like(any) - dot!(size, |k| mean[k], loading[k].like(any)), variance.inverse());
+    for i in 0..size {
+        gain[i] = shared[i] * inverse;
+        mean[i] = gain[i].times_plus(surprise, mean[i]);
+    }
+    if variance.times_plus(any.constant(-GENTLE), noise).is_within(0.0, f64::MAX) {
+        fill_symmetric!(size, covariance, |i, j| (-gain[i]).times_plus(shared[j], covariance[i * size + j]));
+    } else {
+        // Joseph's form.
         fill!(size, reduced, |i, j| (-gain[i]).times_plus(shared[j], covariance[i * size + j]));
         for i in 0..size {
             left[i] = gain[i].times_plus(noise, -dot!(size, |k| reduced[i * size + k], loading[k].like(any)));
@@ -125,10 +151,8 @@ pub(crate) fn condition<T: Number, P: Parameter<T>>(
             );
             if i == j { lower } else { any.constant(0.5) * (lower + upper) }
         });
-        squares = (surprise * surprise).times_plus(inverse, squares);
-        note(at, any.constant(TAU) * variance);
     }
-    squares
+    [surprise * surprise * inverse, any.constant(TAU) * variance]
 }
 
 /// Turns a semidefinite matrix into L below its diagonal and D on it, where it was L D Lᵀ. Writes one
@@ -175,7 +199,7 @@ pub(crate) const fn bridge_length(size: usize) -> usize {
 /// On entry it begins with the filtered moments. The last number is left to [`weigh_bridge`].
 #[inline(always)]
 pub(crate) fn build_bridge<T: Number>(size: usize, step: &Affine, bridge: &mut [T], scratch: &mut [T]) {
-    begin_bridge(size, step, bridge, scratch);
+    begin_bridge(size, step, bridge);
     factor_bridge(size, bridge);
     finish_bridge(size, step, bridge, scratch);
 }
@@ -183,18 +207,10 @@ pub(crate) fn build_bridge<T: Number>(size: usize, step: &Affine, bridge: &mut [
 /// The stages of [`build_bridge`]. Each waits on its own results, so many bridges are best taken through
 /// one stage at a time. This one predicts, and puts the covariance of the two states in the gain's place.
 #[inline(always)]
-pub(crate) fn begin_bridge<T: Number, P: Parameter<T>>(
-    size: usize,
-    step: &Affine<P>,
-    bridge: &mut [T],
-    scratch: &mut [T],
-) {
-    let (length, bridge) = (moments_length(size), &mut bridge[..bridge_length(size)]);
-    let (moments, scratch) = scratch.split_at_mut(length);
-    copy(length, bridge, moments);
-    predict(size, step, moments, scratch);
-    copy(length, moments, &mut bridge[length..]);
-    fill!(size, bridge[2 * length + size..], |i, j| scratch[j * size + i]);
+pub(crate) fn begin_bridge<T: Number, P: Parameter<T>>(size: usize, step: &Affine<P>, bridge: &mut [T]) {
+    let (filtered, rest) = bridge[..bridge_length(size)].split_at_mut(moments_length(size));
+    let (predicted, rest) = rest.split_at_mut(moments_length(size));
+    predict(size, step, filtered, predicted, &mut rest[size..]);
 }
 
 #[inline(always)]
@@ -230,18 +246,57 @@ pub(crate) fn finish_bridge<T: Number, P: Parameter<T>>(
     let (covariance, rest) = bridge[size..bridge_length(size)].split_at_mut(square);
     let (factored, rest) = rest[size..].split_at_mut(square);
     let (inverses, gain) = rest.split_at_mut(size);
-    for row in 0..size {
-        let row = &mut gain[row * size..][..size];
-        unmix(size, factored, row);
-        for i in (0..size).rev() {
-            row[i] = dot!(
-                row[i] * inverses[i],
-                size - 1 - i,
-                |k| -factored[(size - 1 - k) * size + i],
-                row[size - 1 - k]
+    let (unmixed, rest) = scratch[..3 * square].split_at_mut(square);
+    let ((scaled, left), mut lost) = (rest.split_at_mut(square), any.constant(0.0));
+    fill!(size, unmixed, |i, j| dot!(
+        gain[i * size + j],
+        j,
+        |k| -factored[j * size + k],
+        unmixed[i * size + k]
+    ));
+    fill!(size, scaled, |i, j| unmixed[i * size + j] * inverses[j]);
+    for i in 0..size {
+        for j in 0..i + 1 {
+            left[i * size + j] =
+                dot!(covariance[i * size + j], size, |k| -scaled[i * size + k], unmixed[j * size + k]);
+        }
+    }
+    for i in 0..size {
+        for j in (0..size).rev() {
+            let later = |k: usize| size - 1 - k;
+            scaled[i * size + j] = dot!(
+                scaled[i * size + j],
+                later(j),
+                |k| -factored[later(k) * size + j],
+                scaled[i * size + later(k)]
             );
         }
     }
+    copy(square, scaled, gain);
+    for i in 0..size {
+        lost = left[i * (size + 1)].if_above(
+            covariance[i * (size + 1)] * any.constant(GENTLE),
+            lost,
+            any.constant(1.0),
+        );
+    }
+    if lost.is_within(0.0, 0.0) {
+        fill!(size, covariance, |i, j| left[i.max(j) * size + i.min(j)]);
+    } else {
+        leave_unexplained(size, step, gain, covariance, scratch);
+    }
+}
+
+/// In Joseph's form, takes out of a `covariance` what the next state explains by this `gain`.
+#[inline(always)]
+fn leave_unexplained<T: Number, P: Parameter<T>>(
+    size: usize,
+    step: &Affine<P>,
+    gain: &[T],
+    covariance: &mut [T],
+    scratch: &mut [T],
+) {
+    let (square, any) = (size * size, gain[0]);
     let (dynamics, noise) = (&step.slope[..square], &step.covariance[..square]);
     let (kept, rest) = scratch[..3 * square].split_at_mut(square);
     let (first, second) = rest.split_at_mut(square);
@@ -287,11 +342,7 @@ pub(crate) fn cross_bridge<T: Number>(
     for i in 0..size {
         out[i] = bridge[i] + dot!(size, |k| gain[i * size + k], next[k] - bridge[length + k]);
     }
-    fill!(size, cross, |i, j| dot!(size, |k| gain[i * size + k], next[size + k * size + j]));
-    let covariance = &mut out[size..];
-    fill_symmetric!(size, covariance, |i, j| {
-        dot!(bridge[size + i * size + j], size, |k| cross[i * size + k], gain[j * size + k])
-    });
+    push_through(size, [gain, &bridge[size..]], &next[size..], (cross, [size, 1]), &mut out[size..]);
 }
 
 /// Adds the lower triangle of the second moments of (1, the state `before` less `centre`, the noise of the

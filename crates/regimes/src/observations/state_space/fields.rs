@@ -7,6 +7,7 @@ use super::structure::Structure;
 use crate::math::kalman::{Affine, System};
 use crate::math::matrix::{Matrix, least_correlation};
 use crate::observations::LinearGaussian;
+use crate::observations::regression::check_effects;
 use crate::{Error, Result, validate};
 
 /// The most hidden dimensions. Time per row grows with their cube.
@@ -30,6 +31,8 @@ struct Regime {
     dynamics_covariance: Vec<Vec<f64>>,
     loading: Vec<Vec<f64>>,
     offset: Vec<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    effects: Vec<Vec<f64>>,
     covariance: Vec<Vec<f64>>,
     initial_mean: Vec<f64>,
     initial_covariance: Vec<Vec<f64>>,
@@ -63,9 +66,9 @@ fn covariance(field: &str, rows: &[Vec<f64>], extent: Extent) -> Result<Vec<f64>
 }
 
 impl Regime {
-    fn of(System { first, step, output }: &System) -> Self {
+    fn of(System { first, step, output, effects }: &System) -> Self {
         let rows = |entries: &[f64], count: usize| {
-            entries.chunks(entries.len() / count).map(<[f64]>::to_vec).collect()
+            entries.chunks((entries.len() / count).max(1)).map(<[f64]>::to_vec).collect()
         };
         let (size, columns) = (step.outputs(), output.outputs());
         Self {
@@ -74,13 +77,14 @@ impl Regime {
             dynamics_covariance: rows(&step.covariance, size),
             loading: rows(&output.slope, columns),
             offset: output.intercept.clone(),
+            effects: rows(effects, columns),
             covariance: rows(&output.covariance, columns),
             initial_mean: first.intercept.clone(),
             initial_covariance: rows(&first.covariance, size),
         }
     }
 
-    fn read(&self, states: Extent, columns: Extent) -> Result<System> {
+    fn read(&self, states: Extent, columns: Extent, inputs: usize) -> Result<System> {
         let step = Affine {
             slope: matrix("dynamics", &self.dynamics, states, states)?,
             intercept: vector("drift", &self.drift, states)?,
@@ -96,7 +100,8 @@ impl Regime {
             intercept: vector("initial_mean", &self.initial_mean, states)?,
             covariance: covariance("initial_covariance", &self.initial_covariance, states)?,
         };
-        Ok(System { first, step, output })
+        check_effects(&self.effects, columns.0, inputs)?;
+        Ok(System { first, step, output, effects: self.effects.concat() })
     }
 }
 
@@ -128,8 +133,9 @@ impl Fields {
                 format!("needs {wanted} hidden dimensions, but there are {size}; remove it"),
             ));
         }
+        let inputs = self.regimes[0].effects.first().map_or(0, Vec::len);
         let systems = validate::each("regimes", &self.regimes, |regime| {
-            regime.read((size, "hidden dimension"), (columns, "column"))
+            regime.read((size, "hidden dimension"), (columns, "column"), inputs)
         })?;
         Ok(StateSpace {
             model: LinearGaussian { systems: systems.into(), reset: self.reset },

@@ -1,96 +1,59 @@
 //! The M-step: three regressions per regime, any part of which may be fixed or shared.
 
+use std::collections::BTreeSet;
+
 use super::StateSpace;
+use super::lesson::{Lesson, Movers, common_step};
 use crate::family::Update;
 use crate::learning::NEGLIGIBLE;
 use crate::math::kalman::{Affine, System};
-use crate::math::matrix::{Matrix, flat, mirrored, raised_to_floor, semidefinite, solve_semidefinite};
+use crate::math::matrix::{Matrix, flat, mirrored, raised_to_floor, semidefinite};
 use crate::observations::{Equation, LinearGaussian};
 use crate::{Error, Result};
 
-/// The names of each equation's intercept, slope and covariance.
-pub(super) const PARTS: [[&str; 3]; 3] = [
-    ["initial_mean", "", "initial_covariance"],
-    ["drift", "dynamics", "dynamics_covariance"],
-    ["offset", "loading", "noise"],
+/// The names of each equation's intercept, slope on the state, effects of the inputs, and covariance.
+pub(super) const PARTS: [[&str; 4]; 3] = [
+    ["initial_mean", "", "", "initial_covariance"],
+    ["drift", "dynamics", "", "dynamics_covariance"],
+    ["offset", "loading", "effects", "noise"],
 ];
 
-/// One regime's equation, with the second moments of (1, its centred input, its residual).
-struct Lesson {
-    affine: Affine,
-    moments: Matrix,
-}
+/// For each regime and regressor, the regimes that have its coefficients in common; none if they are held.
+struct Ties(Vec<Vec<Vec<usize>>>);
 
-impl Lesson {
-    fn weight(&self) -> f64 {
-        self.moments[(0, 0)]
+impl Ties {
+    /// The regressors of a regime that exactly this `group` has in common.
+    fn movers(&self, regime: usize, group: &[usize]) -> Option<Movers> {
+        let own = &self.0[regime];
+        let regressors: Vec<usize> = (0..own.len()).filter(|&regressor| own[regressor] == group).collect();
+        let is_centred = !own[0].is_empty() && own[0].iter().all(|member| group.contains(member));
+        (!regressors.is_empty()).then_some(Movers { regressors, is_centred })
     }
 
-    /// The moments of the inputs along `directions`, and theirs with the residual.
-    fn normal_equations(&self, directions: &Matrix) -> (Matrix, Matrix) {
-        let inputs = directions.ncols();
-        let along = directions * self.moments.rows(0, inputs);
-        (along.columns(0, inputs) * directions.transpose(), along.columns_range(inputs..).into_owned())
-    }
-
-    /// Adds a step along each direction to the coefficients, and moves the residual's moments with them.
-    fn advance(&mut self, (free, directions): &(Vec<usize>, Matrix), step: &Matrix, centre: &[f64]) {
-        let (inputs, size) = (directions.ncols(), self.moments.nrows());
-        let mut change = Matrix::identity(size, size);
-        change.view_mut((inputs, 0), (size - inputs, inputs)).copy_from(&(-step.transpose() * directions));
-        self.moments = &change * &self.moments * change.transpose();
-        for (row, &input) in free.iter().enumerate() {
-            for (output, step) in step.row(row).iter().enumerate() {
-                match input.checked_sub(1) {
-                    None => self.affine.intercept[output] += step,
-                    Some(input) => self.affine.slope[output * (inputs - 1) + input] += step,
-                }
-                if input > 0 && free[0] == 0 {
-                    self.affine.intercept[output] -= step * centre[input - 1];
-                }
+    /// Moves what each group shares, allowing for what its members will do alone, and then lets them.
+    fn learn(&self, lessons: &mut [Lesson]) {
+        let alone = |(regime, lesson): (usize, &Lesson)| {
+            self.movers(regime, &[regime]).filter(|_| lesson.weight() >= NEGLIGIBLE)
+        };
+        let own: Vec<Option<Movers>> = lessons.iter().enumerate().map(alone).collect();
+        for group in self.0.iter().flatten().filter(|group| group.len() > 1).collect::<BTreeSet<_>>() {
+            let members: Vec<(usize, Movers)> =
+                group.iter().filter_map(|&regime| Some((regime, self.movers(regime, group)?))).collect();
+            let equations = members.iter().map(|&(regime, ref movers)| {
+                (lessons[regime].equations(movers, own[regime].as_ref()), &lessons[regime].covariance)
+            });
+            let step = common_step(equations.collect());
+            members.iter().for_each(|(regime, movers)| lessons[*regime].advance(movers, &step));
+        }
+        for (lesson, movers) in lessons.iter_mut().zip(&own) {
+            if let Some(movers) = movers {
+                lesson.advance(
+                    movers,
+                    &common_step(vec![(lesson.equations(movers, None), &lesson.covariance)]),
+                );
             }
         }
     }
-
-    fn squares(&self) -> Matrix {
-        let (first, outputs) = (1 + self.affine.inputs(), self.affine.outputs());
-        self.moments.view((first, first), (outputs, outputs)).into_owned()
-    }
-}
-
-/// The inputs that move together, and what each is in terms of the centred ones. Without the intercept,
-/// a slope has to move about zero rather than about the centre.
-fn directions(inputs: usize, [intercept, slope]: [bool; 2], centre: &[f64]) -> Option<(Vec<usize>, Matrix)> {
-    let free: Vec<usize> = (0..=inputs).filter(|&input| if input == 0 { intercept } else { slope }).collect();
-    let entry = |row: usize, input: usize| {
-        if input == 0 && !intercept { centre[free[row] - 1] } else { f64::from(input == free[row]) }
-    };
-    let matrix = Matrix::from_fn(free.len(), 1 + inputs, entry);
-    (!free.is_empty()).then_some((free, matrix))
-}
-
-/// The step that all regimes take together. Where their noises differ, each counts by its precision.
-fn common_step(lessons: &[Lesson], directions: &Matrix) -> Matrix {
-    let (count, outputs) = (directions.nrows(), lessons[0].affine.outputs());
-    let equations = lessons.iter().map(|lesson| lesson.normal_equations(directions));
-    if lessons.iter().all(|lesson| lesson.affine.covariance == lessons[0].affine.covariance) {
-        let (gram, cross) = equations
-            .fold((Matrix::zeros(count, count), Matrix::zeros(count, outputs)), |sums, own| {
-                (sums.0 + own.0, sums.1 + own.1)
-            });
-        return solve_semidefinite(&gram, &cross);
-    }
-    let (mut gram, mut cross) =
-        (Matrix::zeros(count * outputs, count * outputs), Matrix::zeros(count, outputs));
-    for (lesson, own) in lessons.iter().zip(equations) {
-        let precision = solve_semidefinite(
-            &Matrix::from_row_slice(outputs, outputs, &lesson.affine.covariance),
-            &Matrix::identity(outputs, outputs),
-        );
-        (gram, cross) = (gram + precision.kronecker(&own.0), cross + own.1 * precision);
-    }
-    let step = solve_semidefinite(&gram, &Matrix::from_column_slice(count * outputs, 1, cross.as_slice()));
-    Matrix::from_column_slice(count, outputs, step.as_slice())
 }
 
 impl StateSpace {
@@ -99,22 +62,21 @@ impl StateSpace {
             return Err(Error::data("the squares of the hidden state overflow; rescale the columns"));
         }
         let [first, step, output] = Equation::ALL.map(|equation| self.learned(equation, sums, update));
-        let mut systems: Vec<System> = first
-            .into_iter()
-            .zip(step)
-            .zip(output)
-            .map(|((first, step), output)| System { first, step, output })
-            .collect();
+        let system = |(((first, _), (step, _)), (output, effects))| System { first, step, output, effects };
+        let mut systems: Vec<System> = first.into_iter().zip(step).zip(output).map(system).collect();
         for regime in 0..systems.len() {
+            if self.borrows_offset(update) {
+                self.repay_offset(regime, &mut systems[regime]);
+            }
             let rows = sums[self.model.offset(regime, Equation::Output)];
             update.report_evidence(regime, rows);
             if let Some(raised) =
                 raised_noise(&systems[regime], update).filter(|_| update.is_free("noise", regime))
             {
                 update.report_collapse(regime, rows);
-                let affected =
-                    if update.is_shared("noise") { &mut systems[..] } else { &mut systems[regime..=regime] };
-                affected.iter_mut().for_each(|system| system.output.covariance = flat(&raised));
+                for member in update.group("noise", regime) {
+                    systems[member].output.covariance = flat(&raised);
+                }
             }
         }
         Ok(Self {
@@ -123,70 +85,118 @@ impl StateSpace {
         })
     }
 
-    /// First the shared coefficients given the others, then each regime's own, and then the covariances.
-    fn learned(&self, equation: Equation, sums: &[f64], update: &Update) -> Vec<Affine> {
-        let ([intercept, slope, covariance], variables, centre) =
-            (PARTS[equation as usize], self.model.variables(equation), self.model.centre());
+    /// The levels of a structure stand in for an offset. Given them, an effect could hardly move if its input were
+    /// far from zero. So the step learns an offset too, common to all regimes, and hands it on to the first levels.
+    fn borrows_offset(&self, update: &Update) -> bool {
+        let can_repay = |(regime, system): (usize, &System)| {
+            update.is_free("initial_mean", regime)
+                && self.structure.is_some_and(|structure| structure.has_free_levels(system))
+        };
+        self.has("effects") && self.model.systems.iter().enumerate().all(can_repay)
+    }
+
+    fn repay_offset(&self, regime: usize, System { first, output, .. }: &mut System) {
+        let levels = first.intercept.iter_mut().step_by(self.model.size() / self.model.columns());
+        for ((level, offset), &old) in
+            levels.zip(&mut output.intercept).zip(&self.model.systems[regime].output.intercept)
+        {
+            *level += std::mem::replace(offset, old) - old;
+        }
+    }
+
+    fn ties(&self, equation: Equation, update: &Update) -> Ties {
+        let (regimes, affine) = (0..self.model.systems.len(), equation.of(&self.model.systems[0]));
+        let tied = |regime: usize, regressor: usize| match PARTS[equation as usize]
+            [usize::from(regressor > 0) + usize::from(regressor > affine.inputs())]
+        {
+            "offset" if self.borrows_offset(update) => regimes.clone().collect(),
+            part if self.has(part) && update.is_free(part, regime) => update.group(part, regime),
+            _ => Vec::new(),
+        };
+        let regressors = 0..self.model.variables(equation) - affine.outputs();
+        Ties(regimes.clone().map(|regime| regressors.clone().map(|at| tied(regime, at)).collect()).collect())
+    }
+
+    /// Each regime's new equation, with the effects of its inputs.
+    fn learned(&self, equation: Equation, sums: &[f64], update: &Update) -> Vec<(Affine, Vec<f64>)> {
+        let (variables, first) = (self.model.variables(equation), equation.of(&self.model.systems[0]));
+        let (states, outputs) = (first.inputs(), first.outputs());
+        let (inputs, centres) = (
+            variables - outputs - states - 1,
+            &[&[0.0], self.model.centre(), &update.profile().input_means()].concat(),
+        );
         let lesson = |(regime, system): (usize, &System)| {
-            let own = &sums[self.model.offset(regime, equation)..][..variables * variables];
+            let (affine, own) = (equation.of(system), &sums[self.model.offset(regime, equation)..]);
+            let coefficient = |regressor: usize, output: usize| match regressor.checked_sub(1) {
+                None => affine.intercept[output],
+                Some(axis) if axis < states => affine.weights(output)[axis],
+                Some(at) => system.effects[output * inputs + at - states],
+            };
             Lesson {
-                affine: equation.of(system).clone(),
-                moments: mirrored(Matrix::from_row_slice(variables, variables, own)),
+                coefficients: Matrix::from_fn(variables - outputs, outputs, coefficient),
+                covariance: Matrix::from_row_slice(outputs, outputs, &affine.covariance),
+                moments: mirrored(Matrix::from_row_slice(
+                    variables,
+                    variables,
+                    &own[..variables * variables],
+                )),
+                centres,
             }
         };
         let mut lessons: Vec<Lesson> = self.model.systems.iter().enumerate().map(lesson).collect();
-        let (inputs, is_free) = (lessons[0].affine.inputs(), |part: &str, regime: usize| {
-            self.has(part) && update.is_free(part, regime)
-        });
-        if let Some(shared) = directions(
-            inputs,
-            [intercept, slope].map(|part| is_free(part, 0) && update.is_shared(part)),
-            centre,
-        ) {
-            let step = common_step(&lessons, &shared.1);
-            lessons.iter_mut().for_each(|lesson| lesson.advance(&shared, &step, centre));
-        }
-        for (regime, lesson) in
-            lessons.iter_mut().enumerate().filter(|(_, lesson)| lesson.weight() >= NEGLIGIBLE)
-        {
-            if let Some(own) = directions(
-                inputs,
-                [intercept, slope].map(|part| is_free(part, regime) && !update.is_shared(part)),
-                centre,
-            ) {
-                lesson.advance(&own, &common_step(std::slice::from_ref(lesson), &own.1), centre);
-            }
-        }
+        self.ties(equation, update).learn(&mut lessons);
+        let squares = squares(&lessons, |regime| update.group(PARTS[equation as usize][3], regime));
         let finished = |(regime, lesson): (usize, &Lesson)| {
-            let pooled =
-                if update.is_shared(covariance) { &lessons[..] } else { std::slice::from_ref(lesson) };
-            let noise = self.noise(equation, pooled).filter(|_| is_free(covariance, regime));
-            Affine {
-                covariance: noise.map_or_else(|| lesson.affine.covariance.clone(), |noise| flat(&noise)),
-                ..lesson.affine.clone()
-            }
+            let part = |first: usize, count: usize| {
+                lesson.coefficients.rows(first, count).into_owned().as_slice().to_vec()
+            };
+            let covariance =
+                flat(self.noise(equation, &squares, regime, update).as_ref().unwrap_or(&lesson.covariance));
+            (Affine { intercept: part(0, 1), slope: part(1, states), covariance }, part(1 + states, inputs))
         };
         lessons.iter().enumerate().map(finished).collect()
     }
 
-    fn noise(&self, equation: Equation, lessons: &[Lesson]) -> Option<Matrix> {
-        let least = if matches!(equation, Equation::First) { self.model.fewest_firsts() } else { NEGLIGIBLE };
-        let weight =
-            Some(lessons.iter().map(Lesson::weight).sum::<f64>()).filter(|&weight| weight >= least)?;
-        let squares = lessons.iter().map(Lesson::squares).reduce(|a, b| a + b)?;
-        // Where there was no noise, the residual is nothing but rounding.
-        let is_quiet =
-            |i: usize| lessons.iter().all(|own| own.affine.covariance[i * (squares.nrows() + 1)] == 0.0);
-        let residuals = semidefinite(
-            squares
-                .map_with_location(|i, j, sum| if is_quiet(i) || is_quiet(j) { 0.0 } else { sum / weight }),
-        );
+    /// `None` if it is held, or has too little to learn from.
+    fn noise(
+        &self,
+        equation: Equation,
+        squares: &[(f64, Matrix)],
+        regime: usize,
+        update: &Update,
+    ) -> Option<Matrix> {
+        let (part, least) = match equation {
+            Equation::First => ("initial_covariance", self.model.fewest_firsts()),
+            Equation::Step => ("dynamics_covariance", NEGLIGIBLE),
+            Equation::Output => {
+                let noise = semidefinite(update.covariance(squares, regime)?);
+                return Some(if self.structure.is_some() {
+                    Matrix::from_diagonal(&noise.diagonal())
+                } else {
+                    noise
+                });
+            }
+        };
+        let members = update.group(part, regime).into_iter().map(|member| squares[member].clone());
+        let (weight, sum) = members.reduce(|a, b| (a.0 + b.0, a.1 + b.1))?;
+        let noise = (weight >= least && update.is_free(part, regime)).then(|| semidefinite(sum / weight))?;
         Some(match (self.structure, equation) {
-            (Some(structure), Equation::Step) => structure.state_noise(&residuals),
-            (Some(_), Equation::Output) => Matrix::from_diagonal(&residuals.diagonal()),
-            _ => residuals,
+            (Some(structure), Equation::Step) => structure.state_noise(&noise),
+            _ => noise,
         })
     }
+}
+
+/// Each regime's weight and the squares of its residuals. Where its `group` had no noise, those are nothing but
+/// rounding.
+fn squares(lessons: &[Lesson], group: impl Fn(usize) -> Vec<usize>) -> Vec<(f64, Matrix)> {
+    let own = |(regime, lesson): (usize, &Lesson)| {
+        let group = group(regime);
+        let is_quiet = |i: usize| group.iter().all(|&member| lessons[member].covariance[(i, i)] == 0.0);
+        let kept = |i: usize, j: usize, sum: f64| if is_quiet(i) || is_quiet(j) { 0.0 } else { sum };
+        (lesson.weight(), lesson.squares().map_with_location(kept))
+    };
+    lessons.iter().enumerate().map(own).collect()
 }
 
 /// The rows' own noise may vanish as long as the state's, over two steps, leaves them some variance. If it

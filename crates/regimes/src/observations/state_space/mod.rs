@@ -2,6 +2,7 @@
 
 mod fields;
 mod learning;
+mod lesson;
 mod predict;
 mod start;
 mod structure;
@@ -11,14 +12,17 @@ use learning::PARTS;
 use serde_json::Value;
 use structure::Structure;
 
-use super::{Blank, Equation, Family, Likelihood, LinearGaussian, Registration, label, written};
+use super::{
+    Blank, Equation, Family, Likelihood, LinearGaussian, Registration, effect_label, inputs_at, label,
+    written,
+};
 use crate::family::Update;
 use crate::math::matrix::Matrix;
 use crate::{Error, FitOptions, Random, Result, Segment, file};
 
 pub(super) const FAMILY: Registration = Registration {
     name: "state-space",
-    options: &["states", "structure", "reset"],
+    options: &["states", "structure", "reset", "no_intercept"],
     durations: None,
     precursor: Some(precursor),
     read,
@@ -65,6 +69,9 @@ fn blank(blank: &Blank, random: &mut Random) -> Result<Box<dyn Family>> {
     if !(1..=MOST_STATES).contains(&size) {
         return Err(Error::options(format!("`states` is {size}; give a number from 1 to {MOST_STATES}")));
     }
+    if options.no_intercept && structure.is_some() {
+        return Err(Error::options("a `structure` has no drift or offset anyway; leave out `no_intercept`"));
+    }
     blank.profile.check_spread(blank.series, structure.is_none(), 0)?;
     if blank.profile.rows < size + 3 {
         return Err(Error::data(format!(
@@ -72,10 +79,10 @@ fn blank(blank: &Blank, random: &mut Random) -> Result<Box<dyn Family>> {
             blank.profile.rows
         )));
     }
-    let systems = match structure {
+    let systems = start::beside_inputs(blank, |blank| match structure {
         Some(structure) => start::structured(blank, structure, random),
         None => start::general(blank, size, random),
-    };
+    })?;
     Ok(Box::new(StateSpace {
         model: LinearGaussian { systems: systems.into(), reset: options.reset },
         structure,
@@ -85,8 +92,12 @@ fn blank(blank: &Blank, random: &mut Random) -> Result<Box<dyn Family>> {
 impl StateSpace {
     /// Whether a part is one that this model learns.
     fn has(&self, part: &str) -> bool {
-        !part.is_empty()
-            && (self.structure.is_none() || !["drift", "dynamics", "offset", "loading"].contains(&part))
+        match part {
+            "" => false,
+            "drift" | "dynamics" | "offset" | "loading" => self.structure.is_none(),
+            "effects" => self.model.inputs() > 0,
+            _ => true,
+        }
     }
 }
 
@@ -100,7 +111,11 @@ impl Family for StateSpace {
     }
 
     fn columns(&self) -> usize {
-        self.model.systems[0].output.outputs()
+        self.model.columns()
+    }
+
+    fn inputs(&self) -> usize {
+        self.model.inputs()
     }
 
     fn likelihood(&self) -> Likelihood<'_> {
@@ -112,7 +127,7 @@ impl Family for StateSpace {
     }
 
     /// The axes of a general state are arbitrary, so it is described by what does not depend on them.
-    fn describe(&self, regime: usize, columns: &[String], _inputs: &[String]) -> Vec<(String, f64)> {
+    fn describe(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
         let (system, size, mut lines) = (&self.model.systems[regime], self.model.size(), Vec::new());
         let (pushes, loading) = (
             Matrix::from_row_slice(size, size, &system.step.covariance),
@@ -135,6 +150,8 @@ impl Family for StateSpace {
             lines.extend(
                 named.into_iter().chain([noise]).map(|(name, value)| (label(name, columns, column), value)),
             );
+            let labels = inputs.iter().map(|input| effect_label(input, columns, column));
+            lines.extend(labels.zip(inputs_at(&system.effects, inputs.len(), column).iter().copied()));
         }
         lines.extend(
             self.structure
@@ -146,15 +163,18 @@ impl Family for StateSpace {
         lines
     }
 
-    fn simulate(&self, segments: &[Segment], _inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
+    fn simulate(&self, segments: &[Segment], inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
         let (mut values, mut state) = (Vec::new(), Vec::new());
-        for (segment, position) in
-            segments.iter().flat_map(|segment| (0..segment.length).map(move |position| (segment, position)))
-        {
+        let rows =
+            segments.iter().flat_map(|segment| (0..segment.length).map(move |position| (segment, position)));
+        for (row, (segment, position)) in rows.enumerate() {
             let system = &self.model.systems[segment.regime];
             let is_fresh = state.is_empty() || (self.model.reset && position == 0);
             state = if is_fresh { &system.first } else { &system.step }.draw(&state, random);
-            values.extend(system.output.draw(&state, random));
+            let (drawn, inputs) = (system.output.draw(&state, random), inputs_at(inputs, self.inputs(), row));
+            values.extend(
+                drawn.iter().enumerate().map(|(column, value)| value + system.effect(column, inputs)),
+            );
         }
         Ok(values)
     }
@@ -167,7 +187,12 @@ impl Family for StateSpace {
                 (Some(_), Equation::Output) => columns,
                 _ => affine.outputs() * (affine.outputs() + 1) / 2,
             };
-            PARTS[equation as usize].into_iter().zip([affine.outputs(), affine.slope.len(), noise])
+            PARTS[equation as usize].into_iter().zip([
+                affine.outputs(),
+                affine.slope.len(),
+                columns * self.inputs(),
+                noise,
+            ])
         };
         Equation::ALL.into_iter().flat_map(counts).filter(|part| self.has(part.0)).collect()
     }

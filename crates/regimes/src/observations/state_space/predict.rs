@@ -7,9 +7,9 @@ use crate::math::marginal::Marginal;
 use crate::observations::predictor::{Add, Predictor};
 
 impl Predictor for StateSpace {
-    fn marginals(&self, situation: &Situation, _: &Series, _: usize, add: Add) {
-        let (output, size) = (&self.model.systems[situation.regime].output, self.model.size());
-        let (mean, covariance) = situation.state.split_at(size);
+    fn marginals(&self, situation: &Situation, series: &Series, row: usize, add: Add) {
+        let (system, size) = (&self.model.systems[situation.regime], self.model.size());
+        let (output, (mean, covariance)) = (&system.output, situation.state.split_at(size));
         for column in 0..output.outputs() {
             let along =
                 |line: &[f64]| line.iter().zip(output.weights(column)).map(|(a, b)| a * b).sum::<f64>();
@@ -18,7 +18,10 @@ impl Predictor for StateSpace {
             add(
                 column,
                 1.0,
-                Marginal::Normal { mean: output.mean(column, mean), deviation: variance.sqrt() },
+                Marginal::Normal {
+                    mean: system.level(column, series.inputs_at(row)) + along(mean),
+                    deviation: variance.sqrt(),
+                },
             );
         }
     }

@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::structure::Structure;
-use crate::Random;
+use crate::family::Profile;
 use crate::math::kalman::{Affine, System};
 use crate::math::matrix::{Matrix, flat, mirrored, solve_semidefinite};
 use crate::observations::Blank;
+use crate::{Random, Result};
 
 /// The most rows that go into the estimate.
 const SAMPLE: usize = 20_000;
@@ -16,6 +17,44 @@ const BACKGROUND: f64 = 1e-3;
 /// The rows that a state is estimated from, and that it is to predict.
 pub(super) fn depth(size: usize, columns: usize) -> usize {
     2 * size.div_ceil(columns) + 1
+}
+
+/// Makes the systems from what the inputs leave of the rows, and gives them those effects. A slow state can
+/// pass for an effect, so they are estimated from the changes between rows.
+pub(super) fn beside_inputs(blank: &Blank, make: impl FnOnce(&Blank) -> Vec<System>) -> Result<Vec<System>> {
+    let (series, Some(inputs)) = (blank.series, blank.series.inputs()) else { return Ok(make(blank)) };
+    let given = Matrix::from_row_slice(series.rows(), inputs.columns(), inputs.values());
+    let mut left = Matrix::from_row_slice(series.rows(), series.columns(), series.values());
+    let mut effects = Vec::new();
+    for mut cells in left.column_iter_mut() {
+        let whole = given.clone().insert_column(0, 0.0);
+        let whole = whole.map_with_location(|row, at, input| if at == 0 { cells[row] } else { input });
+        let rows: Vec<usize> = (0..series.rows()).filter(|&row| !whole.row(row).sum().is_nan()).collect();
+        let changes = differenced(whole.select_rows(&rows));
+        let regressors = changes.columns_range(1..);
+        let own = solve_semidefinite(
+            &regressors.tr_mul(&regressors),
+            &regressors.tr_mul(&changes.columns_range(..1)),
+        );
+        cells -= (&given * &own).column(0);
+        effects.extend(own.iter());
+    }
+    let series = &series.borrowed().with_values(flat(&left))?;
+    let profile = &Profile::new(series)?;
+    profile.check_spread(series, false, 0)?;
+    let systems = make(&Blank { series, profile, ..*blank });
+    Ok(systems.into_iter().map(|system| System { effects: effects.clone(), ..system }).collect())
+}
+
+/// Each row less the one before.
+fn differenced(values: Matrix) -> Matrix {
+    let changes = values.nrows().saturating_sub(1);
+    Matrix::from_fn(changes, values.ncols(), |row, column| values[(row + 1, column)] - values[(row, column)])
+}
+
+/// What a column is measured from.
+fn origin(blank: &Blank, column: usize) -> f64 {
+    if blank.options.no_intercept { 0.0 } else { blank.profile.mean(column) }
 }
 
 /// Each regime's weight on each of the first rows, of which a segment gives those at these `positions`.
@@ -34,14 +73,14 @@ fn following(blank: &Blank, lags: usize) -> Vec<Vec<f64>> {
     weights(blank, if blank.options.reset { lags } else { 0 }..usize::MAX)
 }
 
-/// The first rows less their means, in units of the deviation. A missing cell repeats the one before.
+/// The first rows less their origins, in units of the deviation. A missing cell repeats the one before.
 fn standardised(blank: &Blank) -> Matrix {
     let mut values = Matrix::zeros(blank.series.rows().min(SAMPLE), blank.series.columns());
     for (column, mut cells) in values.column_iter_mut().enumerate() {
         let mut last = 0.0;
         for (row, cell) in cells.iter_mut().enumerate() {
-            let standard = (blank.series.row(row)[column] - blank.profile.mean(column))
-                / blank.profile.deviation(column);
+            let standard =
+                (blank.series.row(row)[column] - origin(blank, column)) / blank.profile.deviation(column);
             last = if standard.is_nan() { last } else { standard };
             *cell = last;
         }
@@ -55,10 +94,12 @@ pub(super) fn general(blank: &Blank, size: usize, random: &mut Random) -> Vec<Sy
     let (values, share) = (standardised(blank), 0.15 + 0.7 * random.uniform());
     let (states, rows, columns) = (subspace(&values, size, random), values.nrows(), values.ncols());
     let units = Matrix::from_fn(columns, columns, |i, j| f64::from(i == j) * blank.profile.deviation(i));
-    let output = regression(&states, &values, &vec![1.0; rows]);
+    let constant = f64::from(!blank.options.no_intercept);
+    let output = regression(constant, &states, &values, &vec![1.0; rows]);
     let loading = Matrix::from_row_slice(columns, size, &output.slope);
     let system = |(weights, firsts): (&Vec<f64>, &Vec<f64>)| {
         let mut step = regression(
+            constant,
             &states.rows(0, rows - 1).into_owned(),
             &states.rows(1, rows - 1).into_owned(),
             &weights[1..],
@@ -71,14 +112,15 @@ pub(super) fn general(blank: &Blank, size: usize, random: &mut Random) -> Vec<Sy
         );
         let output = Affine {
             intercept: (0..columns)
-                .map(|column| blank.profile.mean(column) + units[(column, column)] * output.intercept[column])
+                .map(|column| origin(blank, column) + units[(column, column)] * output.intercept[column])
                 .collect(),
             slope: flat(&(&units * &loading)),
             covariance: flat(&mirrored(
                 &units * (noise + Matrix::identity(columns, columns) * 1e-9) * &units,
             )),
         };
-        System { first: regression(&Matrix::zeros(rows, 0), &states, firsts), step, output }
+        let first = regression(1.0, &Matrix::zeros(rows, 0), &states, firsts);
+        System { first, step, output, effects: Vec::new() }
     };
     let firsts = weights(blank, 0..if blank.options.reset { 2 } else { usize::MAX });
     following(blank, 2).iter().zip(&firsts).map(system).collect()
@@ -104,8 +146,9 @@ fn subspace(values: &Matrix, size: usize, random: &mut Random) -> Matrix {
     })
 }
 
-fn regression(inputs: &Matrix, outputs: &Matrix, weights: &[f64]) -> Affine {
-    let (total, design) = (weights.iter().sum::<f64>(), inputs.clone().insert_column(0, 1.0));
+/// The `constant` is 1, or 0 for no intercept.
+fn regression(constant: f64, inputs: &Matrix, outputs: &Matrix, weights: &[f64]) -> Affine {
+    let (total, design) = (weights.iter().sum::<f64>(), inputs.clone().insert_column(0, constant));
     let weighted = |matrix: &Matrix| matrix.map_with_location(|row, _, cell| cell * weights[row] / total);
     let coefficients =
         solve_semidefinite(&weighted(&design).tr_mul(&design), &weighted(&design).tr_mul(outputs));
@@ -121,8 +164,7 @@ fn regression(inputs: &Matrix, outputs: &Matrix, weights: &[f64]) -> Affine {
 /// miss regimes that differ only in a small noise of the state, so half the time those are spread apart.
 pub(super) fn structured(blank: &Blank, structure: Structure, random: &mut Random) -> Vec<System> {
     let (values, order) = (standardised(blank), structure.per_column());
-    let differences =
-        (0..order).fold(values, |values, _| values.rows_range(1..) - values.rows_range(..values.nrows() - 1));
+    let differences = (0..order).fold(values, |values, _| differenced(values));
     let (share, spread) = (1e-3f64.powf(random.uniform()), if random.uniform() < 0.5 { 1.0 } else { 1e-3 });
     let all = following(blank, order);
     let system = |(regime, weights): (usize, &Vec<f64>)| {

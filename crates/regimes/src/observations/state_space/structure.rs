@@ -64,7 +64,15 @@ impl Structure {
                 slope: flat(&Matrix::from_fn(count, size, |column, j| f64::from(j == column * each))),
                 covariance: flat(&Matrix::from_fn(count, count, |i, j| f64::from(i == j) * columns[i][3])),
             },
+            effects: Vec::new(),
         }
+    }
+
+    /// Whether raising a level in this system raises its column for good, and does nothing else. A model file
+    /// can give a structure other matrices.
+    pub fn has_free_levels(self, system: &System) -> bool {
+        let own = self.system(&vec![[0.0; 5]; system.output.outputs()]);
+        (&own.step.slope, &own.output.slope) == (&system.step.slope, &system.output.slope)
     }
 
     /// The likeliest noise of the state that has this structure, given the residuals' covariance.

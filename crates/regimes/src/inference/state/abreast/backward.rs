@@ -52,7 +52,7 @@ impl Abreast {
         let step = &self.groups[group].systems.step;
         for (source, bridge) in bridges.chunks_exact_mut(length + 1).enumerate() {
             bridge[length] = layout.fetch(filtered, group, source, bridge);
-            begin_bridge(layout.size, step, bridge, scratch);
+            begin_bridge(layout.size, step, bridge);
         }
         for bridge in bridges.chunks_exact_mut(length + 1) {
             factor_bridge(layout.size, bridge);

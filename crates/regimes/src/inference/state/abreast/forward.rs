@@ -5,17 +5,17 @@ use fearless_simd::{f64x4, prelude::*};
 use super::Abreast;
 use super::layout::{Layout, Way};
 use crate::math::kalman::lanes::{
-    Quad, SMALL_ROOM, copy, exp, exp_all, less_largest, pool, room, scatter, vectors, vectors_mut,
+    Quad, SMALL_ROOM, exp, exp_all, less_largest, pool, room, scatter, vectors, vectors_mut,
 };
 use crate::math::kalman::steps::{condition, predict};
-use crate::math::kalman::{LogProduct, Number, dot, specialised};
+use crate::math::kalman::{LogProduct, Number, Row, dot, specialised};
 
 const NEVER: f64 = f64::NEG_INFINITY;
 
 impl Abreast {
     /// Returns the logarithm that was taken off the weights. It is not finite if the row is impossible, or
     /// if any Gaussian has met a certain row or overflowed, even one that has no weight.
-    pub(super) fn step(&mut self, before: &[Quad], row: &[f64], after: &mut [Quad]) -> f64 {
+    pub(super) fn step(&mut self, before: &[Quad], row: Row, after: &mut [Quad]) -> f64 {
         let size = self.layout.size;
         specialised!(simd, size => {
             self.step_with(self.layout.with_size(size), vectors(simd, before), row, vectors_mut(simd, after))
@@ -27,7 +27,7 @@ impl Abreast {
         &mut self,
         layout: Layout,
         before: &[f64x4<S>],
-        row: &[f64],
+        row: Row,
         after: &mut [f64x4<S>],
     ) -> f64 {
         let (simd, width, zero) = (before[0].simd, layout.width(), before[0].constant(0.0));
@@ -57,13 +57,7 @@ impl Abreast {
 
     /// Takes a group's sources through the row, into the items. Returns zeros if all is finite.
     #[inline(always)]
-    fn advance<S: Simd>(
-        &mut self,
-        layout: Layout,
-        group: usize,
-        before: &[f64x4<S>],
-        row: &[f64],
-    ) -> f64x4<S> {
+    fn advance<S: Simd>(&mut self, layout: Layout, group: usize, before: &[f64x4<S>], row: Row) -> f64x4<S> {
         let (simd, size, width, zero) =
             (before[0].simd, layout.size, layout.width(), before[0].constant(0.0));
         let (systems, mut small, mut doubt) = (&mut self.groups[group].systems, SMALL_ROOM, zero);
@@ -71,31 +65,26 @@ impl Abreast {
         let ((moments, scratch), count) =
             (room(simd, size, &mut small, &mut self.room), systems.reading.values.len());
         let (moved, spreads) = (vectors_mut(simd, &mut self.items), vectors_mut(simd, &mut self.spreads));
-        for source in 0..layout.sources {
-            let (weight, spreads) =
-                (layout.fetch(before, group, source, moments), &mut spreads[source * count..]);
-            predict(size, &systems.step, moments, scratch);
-            let squares = condition(
-                size,
-                &systems.reading,
-                moments,
-                scratch,
-                #[inline(always)]
-                |at, spread| spreads[at] = spread,
-            );
-            let item = &mut moved[source * width..][..width];
-            item[0] = squares.mul_add(-0.5, weight);
-            copy(width - 1, moments, &mut item[1..]);
-            doubt += dot!(squares * zero, size, |i| moments[i] + moments[size + i * (size + 1)], zero);
+        let moved = &mut moved[..layout.sources * width];
+        for (source, item) in moved.chunks_exact_mut(width).enumerate() {
+            item[0] = layout.fetch(before, group, source, moments);
+            predict(size, &systems.step, moments, &mut item[1..], scratch);
         }
-        for source in 0..layout.sources {
+        for at in 0..count {
+            for (source, item) in moved.chunks_exact_mut(width).enumerate() {
+                let [square, spread] = condition(size, &systems.reading, at, &mut item[1..], scratch);
+                (item[0], spreads[source * count + at]) = (square.mul_add(-0.5, item[0]), spread);
+                doubt = square.mul_add(zero, doubt);
+            }
+        }
+        for (source, item) in moved.chunks_exact_mut(width).enumerate() {
             let mut volume = LogProduct::new(zero);
             for &spread in &spreads[source * count..][..count] {
                 volume.times(spread);
             }
             let log = volume.ln();
-            (moved[source * width], doubt) =
-                (log.mul_add(-0.5, moved[source * width]), log.mul_add(zero, doubt));
+            item[0] = log.mul_add(-0.5, item[0]);
+            doubt += dot!(log * zero, size, |i| item[1 + i] + item[1 + size + i * (size + 1)], zero);
         }
         doubt
     }

@@ -170,7 +170,7 @@ impl Carried<'_> {
         visit(abreast, 0, &after);
         for row in 1..rows.len() {
             std::mem::swap(&mut before, &mut after);
-            log_likelihood += abreast.step(&before, self.series.row(rows.start + row), &mut after);
+            log_likelihood += abreast.step(&before, self.series.observed(rows.start + row), &mut after);
             if !log_likelihood.is_finite() {
                 return Ok(None);
             }
@@ -224,7 +224,7 @@ impl Carried<'_> {
             }
         } else {
             let step = |abreast: &mut Abreast, before: &Vec<Quad>, row: usize, after: &mut Vec<Quad>| {
-                abreast.step(before, series.row(rows.start + row), after);
+                abreast.step(before, series.observed(rows.start + row), after);
                 Ok(())
             };
             checkpoints.reverse(abreast, step, |abreast, row, filtered| {
