@@ -76,6 +76,10 @@ impl Error {
         Self { place: format!("{parent}{dot}{}", self.place), ..self }
     }
 
+    pub(crate) fn place_and_message(&self) -> (&str, &str) {
+        (&self.place, &self.message)
+    }
+
     /// Which of the inputs is at fault.
     pub fn kind(&self) -> ErrorKind {
         self.kind

@@ -49,7 +49,8 @@ pub use changepoints::{Changepoint, ChangepointOptions, Changepoints, Line, chan
 pub use error::{Error, ErrorKind, Result};
 pub use inference::{Counts, Options, Smoother};
 pub use learning::{
-    Candidate, Comparison, Criterion, Fit, FitOptions, Initial, Moves, Progress, Stopped, fit, fit_watched,
+    Candidate, Checkpoint, Comparison, Criterion, Fit, FitOptions, Initial, Moves, Progress, Stopped, fit,
+    fit_watched, parts,
 };
 pub use math::level::vector_instructions;
 pub use memory::free_memory;

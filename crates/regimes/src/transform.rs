@@ -1,11 +1,10 @@
 //! From levels, such as prices, to what a model describes, such as returns.
 
 use std::fmt;
-use std::ops::ControlFlow;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Fit, FitOptions, Names, Progress, Result, Series, fit_watched};
+use crate::{Error, FitOptions, Result, Series};
 
 /// What is done to every data column before a model reads it. Inputs and labels stay as they are.
 ///
@@ -49,25 +48,6 @@ pub(crate) fn wanted(series: &Series, options: &FitOptions) -> Option<Transform>
 }
 
 impl Transform {
-    /// Fits to the transformed data as to any others, so that nothing within the fit need know of it.
-    pub(crate) fn fit(
-        self,
-        series: &Series,
-        options: &FitOptions,
-        watcher: &(dyn Fn(Progress) -> ControlFlow<()> + Sync),
-    ) -> Result<Fit> {
-        let (mut series, mut options) =
-            (series.borrowed(), FitOptions { transform: None, ..options.clone() });
-        if let Some(init) = &mut options.init {
-            init.names.transform = None;
-            series = init.names.columns.iter().try_fold(series, |series, columns| series.select(columns))?;
-        }
-        let mut fit = fit_watched(&self.applied(series)?.without_transform(), &options, watcher)?;
-        let names = Names { transform: Some(self), ..fit.model.names.clone() };
-        fit.model = fit.model.with_names(names)?;
-        Ok(fit)
-    }
-
     /// The transformed series. It [remembers that it is](Series::transform), so that it is not transformed again,
     /// here or by a model.
     ///

@@ -18,7 +18,7 @@ const MOST_GAUSSIANS: usize = 1_000_000;
 /// options.threads = Some(1);
 /// options.counts = Some(regimes::Counts::Decreasing);
 /// ```
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Options {
@@ -81,7 +81,7 @@ pub enum Counts {
 }
 
 /// The two ways to bring in later rows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Smoother {

@@ -1,5 +1,6 @@
 //! Expectation-maximisation from one start. A climb can be paused, compared with others and resumed.
 
+use super::checkpoint::Place;
 use super::statistics::Statistics;
 use super::update::Flaw;
 use super::{Job, Stopped, Update, chain};
@@ -72,6 +73,8 @@ impl Climb {
 
     /// Runs until it stops or has made `iterations` in all.
     pub fn advanced(mut self, iterations: usize, job: &Job) -> Result<Self> {
+        let place = Place::of(&self, iterations, job)?;
+        place.iter().for_each(|place| place.recall(&mut self));
         while self.stopped.is_none() {
             if self.trace.len() >= job.options.max_iterations.unwrap_or(MOST_ITERATIONS) {
                 self.stopped = Some(Stopped::IterationLimit);
@@ -79,6 +82,9 @@ impl Climb {
                 self.stopped = Some(Stopped::Interrupted);
             } else if self.trace.len() < iterations {
                 self.stopped = self.iterate(job)?;
+                // A recovery that was cut short is not what an unbroken fit would have come to.
+                let is_whole = !(self.stopped == Some(Stopped::Decreased) && job.watch.is_interrupted());
+                place.iter().filter(|_| is_whole).for_each(|place| place.keep(&self));
                 job.watch.iterated(self.objective());
             } else {
                 break;

@@ -3,7 +3,7 @@
 use super::climb::Climb;
 use super::update::Flaw;
 use super::{Job, Moves, Stopped};
-use crate::{Duration, Series};
+use crate::Duration;
 
 /// A regime that holds fewer rows than these is empty, or too thin to trust.
 pub(super) const EMPTY: f64 = 0.01;
@@ -120,16 +120,10 @@ fn thin_durations(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String> {
 }
 
 fn input_warnings(job: &Job) -> Vec<String> {
-    let series = &job.data.series;
-    let gaps = |inputs: Option<&Series>, skipped: usize| {
-        let rows = series.sequences().flat_map(|rows| rows.skip(skipped));
-        let count = inputs
-            .map_or(0, |inputs| rows.filter(|&row| inputs.row(row).iter().any(|cell| cell.is_nan())).count());
-        (count > 0).then_some(count)
-    };
-    let silent = gaps(series.inputs(), 0)
-        .map(|rows| format!("{rows} row(s) lack one of the `inputs`, and so have no likelihood term"));
-    let centred = gaps(series.transition_inputs(), 1).map(|rows| {
+    let [silent, centred] = job.extent.lacking.map(|rows| (rows > 0).then_some(rows));
+    let silent =
+        silent.map(|rows| format!("{rows} row(s) lack one of the `inputs`, and so have no likelihood term"));
+    let centred = centred.map(|rows| {
         format!("{rows} row(s) lack one of the `transition_inputs`, which counts as its mean there")
     });
     silent.into_iter().chain(centred).collect()

@@ -1,6 +1,7 @@
 //! Fitting a model by expectation-maximisation.
 
 mod chain;
+mod checkpoint;
 mod climb;
 mod constraints;
 mod diagnosis;
@@ -9,39 +10,46 @@ pub(crate) mod fields;
 mod guesses;
 mod hidden;
 mod impose;
+mod job;
 mod labels;
+mod measures;
 mod minimum;
 mod options;
 mod outcome;
+pub mod parts;
 mod priors;
 mod profile;
 mod report;
+mod saved;
 mod search;
 mod selection;
 mod shapes;
 mod sketch;
+mod source;
 mod starts;
 mod statistics;
 mod suppose;
+mod tally;
 mod timing;
 mod update;
 mod watch;
 
 use std::ops::ControlFlow;
 
+pub use checkpoint::Checkpoint;
 use climb::Climb;
 pub(crate) use constraints::{Constraints, Rules, family_parts};
+use job::Job;
 pub use options::{FitOptions, Initial, Moves};
 pub use outcome::{Fit, Progress, Stopped};
 pub use profile::Profile;
+use saved::Saved;
 pub use selection::{Candidate, Comparison, Criterion};
-use statistics::{Data, Statistics};
+use source::{Source, View};
 pub use update::Update;
-use watch::{Watch, Watcher};
+use watch::Watcher;
 
-use crate::observations::{self, Blank};
-use crate::workers::Workers;
-use crate::{Error, Model, Options, Random, Result, Segment, Series};
+use crate::{Error, Model, Names, Result, Series, Transform, observations};
 
 /// Parameters that rest on less weight than this, in rows, are left as they are.
 pub(crate) const NEGLIGIBLE: f64 = 1e-12;
@@ -82,9 +90,35 @@ pub fn fit_watched(
     options: &FitOptions,
     watcher: impl Fn(Progress) -> ControlFlow<()> + Sync,
 ) -> Result<Fit> {
-    if let Some(transform) = crate::transform::wanted(series, options) {
-        return transform.fit(series, options, &watcher);
-    }
+    fit_source(&Source::at_hand(series), options, &watcher)
+}
+
+fn fit_source(source: &Source, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
+    let fit = || match crate::transform::wanted(&source.series, options) {
+        Some(transform) => fit_transformed(transform, source, options, watcher),
+        None => fit_as_given(source, options, watcher),
+    };
+    options.checkpoint.as_ref().map_or_else(fit, |checkpoint| checkpoint.around(source, options, fit))
+}
+
+/// Fits to the transformed data as to any others, so that nothing within the fit need know of it.
+fn fit_transformed(
+    transform: Transform,
+    source: &Source,
+    options: &FitOptions,
+    watcher: Watcher,
+) -> Result<Fit> {
+    let mut options = FitOptions { transform: None, ..options.clone() };
+    options.init.iter_mut().for_each(|init| init.names.transform = None);
+    let columns = options.init.as_ref().and_then(|init| init.names.columns.clone());
+    let mut fit = fit_as_given(&source.seen(View::Transformed(transform, columns))?, &options, watcher)?;
+    let names = Names { transform: Some(transform), ..fit.model.names.clone() };
+    fit.model = fit.model.with_names(names)?;
+    Ok(fit)
+}
+
+fn fit_as_given(source: &Source, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
+    let series = &source.series;
     let options = &options.completed()?;
     let numbered = options.fix.iter().chain(&options.share).find(|part| part.contains(':'));
     let has_order =
@@ -95,26 +129,26 @@ pub fn fit_watched(
         )));
     }
     if selection::is_wanted(series, options) {
-        return selection::choose(series, options, &watcher);
+        return selection::choose(source, options, watcher);
     }
     match options.criterion {
         Some(_) => Err(Error::options(
             "`criterion` has nothing to choose; give a range of `regimes` or of `order`, or leave it out",
         )),
-        None => fit_one(series, options, &watcher),
+        None => fit_one(source, options, watcher),
     }
 }
 
 /// For options that are complete, and leave no choice of size.
-fn fit_one(series: &Series, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
-    let workers = Workers::new(options.threads)?;
-    let (mut shape, profile) = match &options.init {
-        Some(init) => (labels::named_after(init.clone(), series)?, None),
-        None => shape(series, options).map(|(shape, profile)| (shape, Some(profile)))?,
+fn fit_one(source: &Source, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
+    let series = &source.series;
+    let mut shape = match &options.init {
+        Some(init) => labels::named_after(init.clone(), series)?,
+        None => shape(source, options)?,
     };
     if let Some(inputs) = series.transition_inputs().filter(|_| shape.chain.effects().is_none()) {
         let none = vec![vec![vec![0.0; inputs.columns()]; shape.regimes()]; shape.regimes()];
-        shape.chain = shape.chain.with_effects(Profile::centre_of(inputs), none)?;
+        shape.chain = shape.chain.with_effects(source.profile()?.transition_centre(), none)?;
     }
     let names = &mut shape.names;
     for (names, part) in [
@@ -125,12 +159,12 @@ fn fit_one(series: &Series, options: &FitOptions, watcher: Watcher) -> Result<Fi
         *names = names.take().or(part.and_then(Series::names).map(<[String]>::to_vec));
     }
     shape.rules = Rules::of(options);
-    let (constraints, series) = (Constraints::new(options, &shape)?, shape.prepare(series)?);
-    // A new model reads the series as it is, unless it gives its symbols other numbers.
-    let profile = profile.filter(|_| series.symbols().is_none()).map_or_else(|| Profile::new(&series), Ok)?;
-    profile.check_inputs(&series, !options.no_intercept)?;
-    let job =
-        Job { data: Data::new(series, profile, workers), options, constraints, watch: Watch::new(watcher) };
+    let constraints = Constraints::new(options, &shape)?;
+    let source = source.seen(View::Prepared(Saved::boxed(&shape)))?;
+    let profile = source.profile()?;
+    source.check_inputs(&profile, !options.no_intercept)?;
+    let job = Job::new(&source, profile, options, constraints, watcher)?;
+    options.checkpoint.as_ref().map_or(Ok(()), Checkpoint::open)?;
     let best = match options.init {
         Some(_) => {
             Climb::new(job.imposed(shape.clone())?, job.inference(), &job)?.advanced(usize::MAX, &job)?
@@ -141,7 +175,10 @@ fn fit_one(series: &Series, options: &FitOptions, watcher: Watcher) -> Result<Fi
 }
 
 fn from_scratch(shape: &Model, job: &Job) -> Result<Climb> {
-    let mut found = starts::search_starts(observations::wanted_by(job.options)?, shape, job)?;
+    let mut found = match &job.source.remote {
+        Some(remote) => parts::search_starts(remote, shape, job)?,
+        None => starts::search_starts(observations::wanted_by(job.options)?, shape, job)?,
+    };
     let best = match &job.options.durations {
         Some(family) => timing::search_durations(family, found, job)?,
         None => found.swap_remove(0),
@@ -153,9 +190,8 @@ fn from_scratch(shape: &Model, job: &Job) -> Result<Climb> {
     Ok(Climb { parameters: best.parameters, ..best.resumed(best.model.clone(), job.inference(), job)? })
 }
 
-fn shape(series: &Series, options: &FitOptions) -> Result<(Model, Profile)> {
-    let (family, profile, names) =
-        (observations::wanted_by(options)?, Profile::new(series)?, labels::regime_names(series, options)?);
+fn shape(source: &Source, options: &FitOptions) -> Result<Model> {
+    let (profile, names) = (source.profile()?, labels::regime_names(&source.series, options)?);
     let regimes = names.as_ref().map(Vec::len).or(options.regimes).unwrap_or(1);
     if regimes > profile.rows {
         return Err(Error::data(format!(
@@ -163,45 +199,7 @@ fn shape(series: &Series, options: &FitOptions) -> Result<(Model, Profile)> {
             profile.rows
         )));
     }
-    let blank = Blank { regimes, options, series, profile: &profile, guess: &[] };
-    let mut model = starts::blank_model(family, &blank, &mut Random::new(0, 0))?;
+    let mut model = source.blank(regimes, options, &profile)?;
     model.names.regimes = names;
-    Ok((model, profile))
-}
-
-/// All that the climbs of one fit share.
-struct Job<'a> {
-    data: Data<'a>,
-    options: &'a FitOptions,
-    constraints: Constraints,
-    watch: Watch<'a>,
-}
-
-impl Job<'_> {
-    fn longest(&self) -> usize {
-        self.data.series.sequences().map(|rows| rows.len()).max().unwrap_or(0)
-    }
-
-    fn inference(&self) -> Options {
-        Options {
-            threads: self.options.threads,
-            candidates: self.options.candidates,
-            gaussians: self.options.gaussians,
-            ..Options::default()
-        }
-    }
-
-    /// The E-step; see [`Data::expect`].
-    fn expect(&self, model: &Model, options: &Options, is_last: bool) -> Result<Statistics> {
-        let log_prior = self.constraints.log_prior(model, &self.data.profile);
-        Ok(Statistics { log_prior, ..self.data.expect(model, options, is_last)? })
-    }
-
-    fn segments(&self, model: &Model) -> Result<Vec<Segment>> {
-        Ok(model.segment(&self.data.series, &self.inference())?.segments)
-    }
-
-    fn score(&self, model: &Model) -> Result<f64> {
-        Ok(model.score(&self.data.series, &self.inference())?.log_likelihood)
-    }
+    Ok(model)
 }

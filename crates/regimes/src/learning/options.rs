@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::chain::{MOST_REGIMES, duration::LONGEST_DURATION};
-use crate::{Criterion, End, Error, Model, Result, Start, observations};
+use crate::workers::Workers;
+use crate::{Checkpoint, Criterion, End, Error, Model, Result, Start, observations};
 
 /// The options of [`fit`](crate::fit). The command line and Python use the same names.
 ///
@@ -13,7 +14,7 @@ use crate::{Criterion, End, Error, Model, Result, Start, observations};
 /// options.family = Some("autoregressive".into());
 /// options.order = Some(2);
 /// ```
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct FitOptions {
@@ -107,6 +108,9 @@ pub struct FitOptions {
     pub gaussians: Option<usize>,
     /// The number of threads; every core unless given. It never changes the result.
     pub threads: Option<usize>,
+    /// Saves the fit's progress as it goes, and resumes from what was saved.
+    #[serde(skip)]
+    pub checkpoint: Option<Checkpoint>,
 }
 
 /// The moves that a chain may make.
@@ -123,7 +127,7 @@ pub struct FitOptions {
 /// assert_eq!(model.chain().transitions()[1], [0.0, 1.0]);
 /// # Ok::<(), regimes::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Moves {
@@ -205,6 +209,7 @@ impl FitOptions {
 
     fn validate(&self) -> Result<()> {
         within("regimes", self.regimes, 1, MOST_REGIMES)?;
+        Workers::new(self.threads)?;
         within("order", self.order, 0, 1000)?;
         within("max_regimes", self.max_regimes, self.regimes.unwrap_or(1), MOST_REGIMES)?;
         within("max_order", self.max_order, self.order.unwrap_or(0), 1000)?;

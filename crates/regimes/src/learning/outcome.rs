@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Comparison, Model};
 
 /// A fitted model, and how the fit went.
@@ -43,7 +45,8 @@ pub struct Fit {
 }
 
 /// Why EM stopped. It prints as `converged`, `iteration-limit`, `decreased` or `interrupted`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Stopped {
     /// An iteration gained less than the tolerance.

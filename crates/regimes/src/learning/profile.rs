@@ -1,7 +1,7 @@
 //! The location and scale of each column, which starting guesses and floors are relative to.
 
+use super::tally::{Sums, Tally};
 use crate::math::matrix::Matrix;
-use crate::math::wide::Wide;
 use crate::{Error, Result, Series};
 
 /// The floor of a deviation, as a share of the column's typical step from row to row. Unlike the
@@ -16,6 +16,7 @@ pub struct Profile {
     transition_inputs: Vec<Column>,
     /// The rows that are not wholly missing.
     pub(crate) rows: usize,
+    pub(super) tally: Tally,
 }
 
 #[derive(Clone, Debug)]
@@ -29,56 +30,33 @@ struct Column {
 }
 
 impl Column {
-    fn new(cells: impl Iterator<Item = f64>) -> Self {
-        let mut cells = cells.filter(|cell| !cell.is_nan());
-        let Some(origin) = cells.next() else {
-            return Self { present: 0, mean: 0.0, deviation: 0.0, step: None, roughness: 0.0 };
-        };
-        let (mut present, mut sum, mut squares, mut previous, mut steps, mut product) =
-            (1, 0.0, 0.0, origin, 0usize, Wide::ONE);
-        let mut step_squares = 0.0;
-        for cell in cells {
-            (present, sum, squares) = (present + 1, sum + (cell - origin), squares + (cell - origin).powi(2));
-            let step = (cell - std::mem::replace(&mut previous, cell)).abs();
-            step_squares += step * step;
-            if step >= f64::MIN_POSITIVE {
-                (steps, product) = (steps + 1, (product * Wide { mantissa: step, exponent: 0 }).tidy());
-            }
-        }
-        let step = (steps > 0).then(|| (product.ln() / steps as f64).exp());
-        let shift = sum / present as f64;
-        let deviation = (squares / present as f64 - shift * shift).max(0.0).sqrt();
+    fn new(sums: &Sums) -> Self {
+        let (present, count) = (sums.present, sums.present.max(1) as f64);
+        let shift = sums.sum / count;
         Self {
             present,
-            mean: origin + shift,
-            deviation,
-            step,
-            roughness: (0.5 * step_squares / (present - 1).max(1) as f64).sqrt(),
+            mean: sums.first + shift,
+            deviation: (sums.squares / count - shift * shift).max(0.0).sqrt(),
+            step: (sums.steps > 0).then(|| (sums.step_logs / sums.steps as f64).exp()),
+            roughness: (0.5 * sums.step_squares / (count - 1.0).max(1.0)).sqrt(),
         }
-    }
-
-    fn all(series: Option<&Series>) -> Vec<Self> {
-        let own = |series: &Series| {
-            (0..series.columns())
-                .map(|column| {
-                    Self::new(series.values().iter().skip(column).step_by(series.columns()).copied())
-                })
-                .collect()
-        };
-        series.map_or(Vec::new(), own)
     }
 }
 
 impl Profile {
     pub(crate) fn new(series: &Series) -> Result<Self> {
+        Self::from_tally(Tally::new(series), series)
+    }
+
+    /// The `series` only names the columns.
+    pub(super) fn from_tally(tally: Tally, series: &Series) -> Result<Self> {
         let [columns, inputs, transition_inputs] =
-            [Some(series), series.inputs(), series.transition_inputs()].map(Column::all);
-        let has_cell = |row: &usize| series.row(*row).iter().any(|cell| !cell.is_nan());
-        match if series.has_gaps() { (0..series.rows()).filter(has_cell).count() } else { series.rows() } {
+            tally.columns.each_ref().map(|columns| columns.iter().map(Column::new).collect());
+        match tally.rows {
             0 => Err(Error::data(
                 "the data have no values to fit; check the columns and what is marked as missing",
             )),
-            rows => Self { columns, inputs, transition_inputs, rows }.checked(series),
+            rows => Self { columns, inputs, transition_inputs, rows, tally }.checked(series),
         }
     }
 
@@ -110,11 +88,6 @@ impl Profile {
 
     pub(crate) fn input_means(&self) -> Vec<f64> {
         self.inputs.iter().map(|input| input.mean).collect()
-    }
-
-    /// The mean of each column.
-    pub(crate) fn centre_of(inputs: &Series) -> Vec<f64> {
-        Column::all(Some(inputs)).iter().map(|input| input.mean).collect()
     }
 
     pub(crate) fn transition_deviation(&self, input: usize) -> f64 {

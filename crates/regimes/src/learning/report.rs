@@ -1,6 +1,7 @@
 //! From the winning climb to what the user gets.
 
 use super::climb::Climb;
+use super::source::View;
 use super::{Fit, Job, Moves, Stopped, diagnosis, hidden};
 use crate::{Model, Result, observations};
 
@@ -19,14 +20,10 @@ fn order(model: &Model, job: &Job) -> Result<Vec<usize>> {
 
 /// The regimes by the mean of the first column over their rows; those that have none come last.
 fn rising_order(model: &Model, job: &Job) -> Result<Vec<usize>> {
-    let (series, regimes, centre) = (&job.data.series, model.regimes(), job.data.profile.mean(0));
-    let posterior = model.smooth(series, &job.inference())?;
+    let regimes = model.regimes();
+    let sums = job.source.levels(model, &job.inference(), job.data.profile.mean(0))?;
     let level = |regime: usize| {
-        let cells = series.values().iter().step_by(series.columns());
-        let rows = cells.zip(posterior.probabilities[regime..].iter().step_by(regimes));
-        let present = rows.filter(|(cell, _)| !cell.is_nan());
-        let (held, sum) = present
-            .fold((0.0, 0.0), |sums, (cell, weight)| (sums.0 + weight, sums.1 + weight * (cell - centre)));
+        let [held, sum] = sums[regime];
         if held < diagnosis::EMPTY {
             f64::INFINITY
         } else {
@@ -44,10 +41,10 @@ pub(super) fn report(climb: Climb, shape: &Model, job: &Job) -> Result<Fit> {
     let (order, parameters, rows) = (
         &order(&climb.model, job)?,
         climb.parameters - hidden::unlearned_parameters(&climb, job),
-        job.data.series.rows() as f64,
+        job.extent.rows as f64,
     );
     let log_likelihood = match job.data.series.labels() {
-        Some(_) => climb.model.score(&job.data.series.unlabelled(), &climb.inference)?.log_likelihood,
+        Some(_) => job.source.seen(View::Unlabelled)?.score(&climb.model, &climb.inference)?,
         None => climb.statistics.log_likelihood,
     };
     let mut place = vec![0; order.len()];

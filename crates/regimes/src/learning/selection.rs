@@ -1,11 +1,12 @@
 //! Choosing the number of regimes and of lags.
 
 use std::fmt;
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
+use super::source::{Source, View};
 use super::watch::Watcher;
 use super::{Fit, FitOptions, Stopped, fit_one};
 use crate::family::Likelihood;
@@ -17,7 +18,7 @@ const MOST_UNASKED: usize = 6;
 const PARTS: usize = 5;
 
 /// What ranks the candidates of a fit. It prints as `bic`, `aic` or `held-out`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Criterion {
@@ -105,8 +106,10 @@ pub(super) fn is_wanted(series: &Series, options: &FitOptions) -> bool {
 
 struct Contest<'a> {
     /// The rows that are compared, and those of them that are fitted.
-    all: Series<'a>,
-    training: Option<Series<'static>>,
+    all: &'a Source<'a>,
+    training: Option<Source<'a>>,
+    /// The number of those that count in a criterion.
+    rows: usize,
     options: &'a FitOptions,
     criterion: Criterion,
     watcher: Watcher<'a>,
@@ -114,28 +117,31 @@ struct Contest<'a> {
     failures: Vec<(String, Error)>,
 }
 
-pub(super) fn choose(series: &Series, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
+pub(super) fn choose(source: &Source, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
     let criterion = options.criterion.unwrap_or_default();
     let orders = options.max_order.map(|most| options.order.unwrap_or(1).min(most)..=most);
-    if criterion == Criterion::HeldOut
-        && options.end == Some(End::Complete)
-        && series.sequences().len() < PARTS
-    {
+    if criterion == Criterion::HeldOut && options.end == Some(End::Complete) && source.sequences() < PARTS {
         return Err(Error::options(format!(
             "the held-out `criterion` cuts the sequences short unless there are {PARTS} or more, so their `end` cannot be complete; use bic"
         )));
     }
-    let all = on_common_rows(series, options);
-    let training = (criterion == Criterion::HeldOut).then(|| all.stretches(&training_rows(series)));
+    let all = &source.seen(View::Common(Box::new(FitOptions {
+        init: None,
+        checkpoint: None,
+        ..options.clone()
+    })))?;
+    let training = (criterion == Criterion::HeldOut).then(|| all.training(PARTS)).transpose()?;
+    let fitted = training.as_ref().unwrap_or(all);
+    let rows = fitted.profile()?.rows - fitted.extent()?.muted;
     let mut contest =
-        Contest { all, training, options, criterion, watcher, tried: Vec::new(), failures: Vec::new() };
-    let fewest = options.regimes.or(series.labels().map(|labels| labels.alphabet().len()));
+        Contest { all, training, rows, options, criterion, watcher, tried: Vec::new(), failures: Vec::new() };
+    let fewest = options.regimes.or(source.series.labels().map(|labels| labels.alphabet().len()));
     let (counts, is_unasked) = match (fewest, options.max_regimes) {
         (None, None) => (1..=MOST_UNASKED, true),
         (fewest, most) => (fewest.unwrap_or(1)..=most.max(fewest).unwrap_or(1), false),
     };
     contest.run(counts.clone(), orders.clone(), is_unasked);
-    let mut fit = contest.winner(series)?;
+    let mut fit = contest.winner(source)?;
     let best = fit.comparison.iter().flat_map(|comparison| &comparison.candidates).next().cloned();
     let at_end =
         |range: &RangeInclusive<usize>, chosen: usize| range.start() < range.end() && chosen == *range.end();
@@ -193,22 +199,15 @@ impl Contest<'_> {
         self.tried.sort_by(|a, b| rank(a).0.cmp(&rank(b).0).then(rank(a).1.total_cmp(&rank(b).1)));
     }
 
-    fn fitted(&self) -> &Series<'_> {
-        self.training.as_ref().unwrap_or(&self.all)
-    }
-
-    fn rows(&self) -> usize {
-        let series = self.fitted();
-        (0..series.rows())
-            .filter(|&row| !series.is_muted(row) && series.row(row).iter().any(|cell| !cell.is_nan()))
-            .count()
+    fn fitted(&self) -> &Source<'_> {
+        self.training.as_ref().unwrap_or(self.all)
     }
 
     fn entry(&self, regimes: usize, order: Option<usize>) -> Result<(Candidate, Fit)> {
         let mut options = FitOptions { regimes: Some(regimes), order, ..self.options.clone() };
         // The rows that are held out may have symbols of their own.
         if options.family.as_deref() == Some("categorical") && options.symbols.is_empty() {
-            options.symbols = self.all.alphabet();
+            options.symbols = self.all.series.alphabet();
         }
         let fit = fit_one(self.fitted(), &options, self.watcher)?;
         let inference = Options {
@@ -217,7 +216,7 @@ impl Contest<'_> {
             gaussians: options.gaussians,
             ..Options::default()
         };
-        let score = |series: &Series| fit.model.score(series, &inference).map(|score| score.log_likelihood);
+        let score = |source: &Source| source.score(&fit.model, &inference);
         let (log_likelihood, parameters) = (score(self.fitted())?, fit.parameters);
         let candidate = Candidate {
             regimes,
@@ -225,11 +224,11 @@ impl Contest<'_> {
             log_likelihood,
             parameters,
             aic: 2.0 * parameters as f64 - 2.0 * log_likelihood,
-            bic: (self.rows() as f64).ln() * parameters as f64 - 2.0 * log_likelihood,
+            bic: (self.rows as f64).ln() * parameters as f64 - 2.0 * log_likelihood,
             held_out: self
                 .training
                 .as_ref()
-                .map(|_| score(&self.all))
+                .map(|_| score(self.all))
                 .transpose()?
                 .map(|all| all - log_likelihood),
             degenerate: fit.is_unsound,
@@ -238,7 +237,7 @@ impl Contest<'_> {
     }
 
     /// The best, fitted to all the rows that it can use.
-    fn winner(mut self, series: &Series) -> Result<Fit> {
+    fn winner(mut self, source: &Source) -> Result<Fit> {
         self.sort();
         let Some((best, mut fit)) = self.tried.first().cloned() else {
             return Err(self.failures.swap_remove(0).1);
@@ -247,10 +246,10 @@ impl Contest<'_> {
             fit.stopped = Stopped::Interrupted;
             fit.warnings.push("the comparison was interrupted; this is the best of the models so far, on the rows that they share".into());
         } else if self.training.is_some()
-            || (self.all.side.muted.is_some() && best.order != self.options.max_order)
+            || (self.options.max_order.is_some() && best.order != self.options.max_order)
         {
             fit = fit_one(
-                series,
+                source,
                 &FitOptions { regimes: Some(best.regimes), order: best.order, ..self.options.clone() },
                 self.watcher,
             )?;
@@ -262,7 +261,7 @@ impl Contest<'_> {
             let shapes: Vec<_> = self.failures.iter().map(|failure| failure.0.as_str()).collect();
             format!("the comparison leaves out {}, because {error}", shapes.join("; "))
         }));
-        let (criterion, rows) = (self.criterion, self.rows());
+        let (criterion, rows) = (self.criterion, self.rows);
         let candidates = self.tried.into_iter().map(|entry| entry.0).collect();
         Ok(Fit { comparison: Some(Comparison { criterion, rows, candidates }), ..fit })
     }
@@ -278,7 +277,7 @@ fn lags(model: &Model) -> Option<usize> {
 }
 
 /// Mutes the rows that have no term at the highest order.
-fn on_common_rows<'a>(series: &'a Series, options: &FitOptions) -> Series<'a> {
+pub(super) fn on_common_rows<'a>(series: &'a Series, options: &FitOptions) -> Series<'a> {
     let (mut common, mut muted) = (series.borrowed(), Vec::new());
     let Some(most) = options.max_order else { return common };
     let lags_inputs = options.family.as_deref() == Some("hamilton");
@@ -294,13 +293,4 @@ fn on_common_rows<'a>(series: &'a Series, options: &FitOptions) -> Series<'a> {
     }
     common.side.muted = Some(Arc::from(muted));
     common
-}
-
-fn training_rows(series: &Series) -> Vec<Range<usize>> {
-    let count = series.sequences().len();
-    if count >= PARTS {
-        series.sequences().take(count - count / PARTS).collect()
-    } else {
-        series.sequences().map(|rows| rows.start..rows.end - rows.len().div_ceil(PARTS)).collect()
-    }
 }

@@ -75,7 +75,7 @@ fn revised(blank: &Model, best: &Climb, job: &Job, random: &mut Random) -> Resul
     sketched(blank, (typical * stretch).ceil() as usize, job, |coarse, length| {
         let (rows, typical) = (coarse.data.series.rows(), (length as f64 / stretch).ceil() as usize);
         let model = Model { chain: lasting(regimes, typical, true, coarse.options)?, ..best.model.clone() };
-        let mut segments = coarse.segments(&model)?;
+        let mut segments = model.segment(&coarse.data.series, &coarse.inference())?.segments;
         if random.below(regimes + 1) == 0 {
             let shift = random.below(typical);
             segments.iter_mut().for_each(|segment| segment.start += shift);

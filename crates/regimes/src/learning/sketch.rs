@@ -5,10 +5,8 @@
 
 use std::ops::ControlFlow;
 
-use super::statistics::Data;
-use super::watch::Watch;
+use super::source::Source;
 use super::{FitOptions, Job, Profile};
-use crate::workers::Workers;
 use crate::{Result, Series};
 
 /// Does `work` on the means of every `width` rows, on this thread and unwatched. Durations are held, or a shape
@@ -19,12 +17,12 @@ pub(super) fn coarsely<T>(
     job: &Job,
     work: impl FnOnce(&Job) -> Result<T>,
 ) -> Result<T> {
-    let (series, options) = (averaged(&job.data.series, width)?, &FitOptions::default());
-    let (profile, unwatched) = (Profile::new(&series)?, |_| ControlFlow::Continue(()));
-    let data = Data::new(series, profile, Workers::new(Some(1))?);
+    let series = averaged(&job.data.series, width)?;
+    let (source, options) =
+        (Source::at_hand(&series), FitOptions { threads: Some(1), ..FitOptions::default() });
     let mut constraints = job.constraints.for_starting(&["durations"], regimes);
     constraints.is_stationary = false;
-    work(&Job { data, options, constraints, watch: Watch::new(&unwatched) })
+    work(&Job::new(&source, Profile::new(&series)?, &options, constraints, &|_| ControlFlow::Continue(()))?)
 }
 
 /// A mean of no cells is missing.

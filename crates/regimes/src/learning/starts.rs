@@ -19,7 +19,7 @@ const MOST_STARTS: usize = 96;
 const BUDGET: f64 = 1e8;
 /// About what the engines on the log scale cost for each row and regime, with the candidates of a search.
 const SLOW_WORK: usize = 1500;
-const SEARCH_CANDIDATES: usize = 16;
+pub(super) const SEARCH_CANDIDATES: usize = 16;
 /// The chance of staying, where a guess says nothing about it.
 const STAY: f64 = 0.95;
 
@@ -209,7 +209,7 @@ pub(super) fn taught(
 }
 
 /// A Markov chain with the transitions seen in `guess`, plus a few sticky ones.
-fn counted(regimes: usize, guess: &[Segment]) -> Result<Chain> {
+pub(super) fn counted(regimes: usize, guess: &[Segment]) -> Result<Chain> {
     let prior =
         |from: usize, to: usize| 10.0 * if from == to { STAY } else { (1.0 - STAY) / (regimes - 1) as f64 };
     let mut transitions: Vec<Vec<f64>> =

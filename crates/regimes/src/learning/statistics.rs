@@ -48,7 +48,7 @@ impl Statistics {
         self.log_likelihood + self.log_prior
     }
 
-    fn plus(mut self, other: Self) -> Self {
+    pub fn plus(mut self, other: Self) -> Self {
         (self.merged, self.exact) = (self.merged.max(other.merged), self.exact && other.exact);
         self.log_likelihood += other.log_likelihood;
         self.chain.merge(&other.chain);

@@ -2,6 +2,7 @@
 
 use super::climb::Climb;
 use super::diagnosis::capped;
+use super::measures::widest;
 use super::search::{FIRST_ROUND, search};
 use super::{Job, Stopped};
 use crate::chain::duration::LONGEST_DURATION;
@@ -41,7 +42,8 @@ pub(super) fn search_durations(family: &str, mut first: Vec<Climb>, job: &Job) -
 fn with_growing_cap(family: &str, first: &[Climb], job: &Job) -> Result<Climb> {
     let min = job.options.min_duration.unwrap_or(1);
     let limit = job.longest().clamp(min, LONGEST_DURATION);
-    let longest_run = job.segments(&first[0].model)?.iter().map(|segment| segment.length).max().unwrap_or(1);
+    let longest_run =
+        job.reaches(&first[0].model)?.into_iter().fold(None, widest).map_or(1, |[_, longest]| longest);
     let mut max = job.options.max_duration.unwrap_or((2 * longest_run.max(min).max(10)).min(limit));
     loop {
         // A regime may follow itself only if that means something: to a family of segments, or to one that resets.
@@ -127,14 +129,14 @@ fn timed(
 /// EM cannot move the limits of a uniform. They start at the lengths that a smooth duration finds, and
 /// then move one at a time for as long as that raises the likelihood.
 fn with_learned_limits(smooth: &Climb, job: &Job) -> Result<Climb> {
-    let (given, segments) =
-        ([job.options.min_duration, job.options.max_duration], job.segments(&smooth.model)?);
+    let (given, reaches) =
+        ([job.options.min_duration, job.options.max_duration], job.reaches(&smooth.model)?);
     let seen = |regime: usize| {
         let group = job.constraints.group("durations", regime);
-        let lengths =
-            segments.iter().filter(|segment| group.contains(&segment.regime)).map(|segment| segment.length);
-        let min = given[0].unwrap_or(lengths.clone().min().unwrap_or(1));
-        [min, given[1].unwrap_or(lengths.fold(min, usize::max))]
+        let [shortest, longest] =
+            group.iter().map(|&member| reaches[member]).fold(None, widest).unwrap_or([1, 1]);
+        let min = given[0].unwrap_or(shortest);
+        [min, given[1].unwrap_or(longest.max(min))]
     };
     let limited = |model: &Model, limits: &[[usize; 2]]| {
         let uniforms =

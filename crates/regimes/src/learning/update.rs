@@ -1,12 +1,14 @@
 //! What an M-step may change, and what it has to report.
 
+use serde::{Deserialize, Serialize};
+
 use super::constraints::Constraints;
 use super::{NEGLIGIBLE, Profile};
 use crate::math::matrix::Matrix;
 use crate::math::{add_to, normalised};
 
 /// A sign that a fit is degenerate.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) enum Flaw {
     Collapsed { regime: usize, rows: f64 },
     Empty { regime: usize, part: String },

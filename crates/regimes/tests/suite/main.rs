@@ -6,6 +6,7 @@
 mod changepoints;
 mod checks;
 mod constraints;
+mod checkpoints;
 mod families;
 mod faults;
 mod fixtures;
@@ -21,5 +22,6 @@ mod model_file;
 mod options;
 mod oracle;
 mod selection;
+mod parts;
 mod support;
 mod uncertainty;
