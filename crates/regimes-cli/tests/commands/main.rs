@@ -2,6 +2,7 @@
 
 mod answers;
 mod changes;
+mod checkpoints;
 mod choosing;
 mod errors;
 mod families;

@@ -1,11 +1,13 @@
 //! `regimes fit`.
 
 mod answer;
+mod checkpoint;
 mod flags;
 
 use std::path::PathBuf;
 
 use answer::Answer;
+use checkpoint::CheckpointFlag;
 use clap::Args;
 use flags::FitFlags;
 use regimes::{FitOptions, Model, Options, Stopped, Uncertainty, UncertaintyOptions};
@@ -43,6 +45,8 @@ pub struct Fit {
     #[command(flatten)]
     report: ReportFlag,
     #[command(flatten)]
+    checkpoint: CheckpointFlag,
+    #[command(flatten)]
     data: DataFlags,
     /// The column of known regimes, on all rows or some; the regimes are named after it
     #[arg(long, value_name = "COLUMN", help_heading = "Data")]
@@ -59,8 +63,11 @@ impl Fit {
         let saved = self.output.as_deref().map(|path| Destination::new(Some(path), &[self.data.path()]));
         let saved = saved.transpose()?;
         let report = self.report.open(self.data.path(), self.flags.init(), self.output.as_deref())?;
+        let checkpoint = self.checkpoint.open(self.output.as_deref())?;
         let (input, init) = self.read()?;
-        let fit = learn(&input, &self.flags.options(init))?;
+        let mut options = self.flags.options(init);
+        options.checkpoint = checkpoint;
+        let fit = learn(&input, &options)?;
         if let Some(saved) = &saved {
             saved.text(&fit.model.to_json()?)?;
         }
