@@ -78,6 +78,14 @@ __all__ = [
     "read",
 ]
 
+
+def __getattr__(name: str) -> object:
+    """`regimes.dask` is imported when it is first named."""
+    if name != "dask":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return __import__("regimes.dask").dask
+
+
 # Tracebacks and pickles then use the public names, which stay when a private module moves.
 for _name in __all__:
     if _name != "__version__":

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._beside import read_table
+from ._checkpoint import Progress, progress_in
 from ._comparison import Candidate, Comparison
 from ._errors import DataError, FitWarning, OptionsError
 from ._inference import located
@@ -28,6 +30,11 @@ if TYPE_CHECKING:
 NUMBER = re.compile(r"\s*[-+]?[\d.,]*\d([eE][-+]?\d+)?\s*")
 # Text with more distinct numbers than this is more likely a measurement that was read wrongly.
 MOST_NUMERIC_SYMBOLS = 20
+
+# The fields of a fit, and the exception of a signal that cut it short.
+Outcome: TypeAlias = tuple[dict[str, Any], BaseException | None]
+# A fit of the extension module, given its start, its options and its checkpoint.
+Climb: TypeAlias = Callable[[_native.Model | None, str, Progress | None], Outcome]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -173,6 +180,8 @@ def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptio
         candidates: As for the questions of a `Model`.
         gaussians: Likewise.
         threads: Every core by default.
+        checkpoint: A file in which the fit saves its progress as it goes, and from which it resumes if the
+            file is there. One of other data or options is refused.
 
     Raises:
         DataError: The data are too few, or hold a value that the family cannot read.
@@ -185,15 +194,18 @@ def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptio
 def read_for_fit(data: Data, lengths: ArrayLike | None, options: Mapping[str, Any]) -> Table:
     """The columns that a fit with these options reads, before any transform."""
     refuse_unknown(options, FitOptions)
-    start = _start(options)
+    start = start_of(options)
     table = read_table(data, lengths, None if start is None else start._native, options, as_fitted=True)
     return table if start is None else start._checked(table)
 
 
-def fit_table(table: Table, options: Mapping[str, Any]) -> Fit:
-    """Warnings point at the line that called this function's caller."""
-    start = _start(options)
-    fields, signal = located(table, _climb, table, start, _for_library(table, options))
+def fit_table(table: Table, options: Mapping[str, Any], climb: Climb | None = None) -> Fit:
+    """A `climb` may fit other rows that are like the table's.
+
+    Warnings point at the line that called this function's caller.
+    """
+    start = start_of(options)
+    fields, signal = located(table, _climb, table, options, climb or partial(_native.fit, table))
     found = _fit_of(table, start, fields)
     if signal is not None:
         raise FitInterrupted(found) if type(signal) is KeyboardInterrupt else signal
@@ -203,7 +215,7 @@ def fit_table(table: Table, options: Mapping[str, Any]) -> Fit:
 
 
 def _for_library(table: Table, options: Mapping[str, Any]) -> str:
-    start, options = _start(options), {**options, "init": None}
+    start, options = start_of(options), {**options, "init": None, "checkpoint": None}
     if (
         start is None
         and options.get("family") is None
@@ -216,11 +228,13 @@ def _for_library(table: Table, options: Mapping[str, Any]) -> str:
     return encoded(options)
 
 
-def _climb(table: Table, start: Model | None, options: str) -> tuple[dict[str, Any], BaseException | None]:
+def _climb(table: Table, options: Mapping[str, Any], climb: Climb) -> Outcome:
+    start, text = start_of(options), _for_library(table, options)
+    progress = progress_in(options.get("checkpoint"))
     try:
         if start is None:
-            return _native.fit(table, None, options)
-        return start._run(table, lambda native: _native.fit(table, native, options))
+            return climb(None, text, progress)
+        return start._run(table, lambda native: climb(native, text, progress))
     except OptionsError as error:
         for name, most in RANGES.items():
             error.args = (str(error).replace(f"`{most}`", f"the last `{name}`"),)
@@ -241,7 +255,8 @@ def _fit_of(table: Table, start: Model | None, fields: dict[str, Any]) -> Fit:
     return Fit((Model if start is None else start._refitted)(native), **fields)
 
 
-def _start(options: Mapping[str, Any]) -> Model | None:
+def start_of(options: Mapping[str, Any]) -> Model | None:
+    """The model that `init` gives, if any."""
     init = options.get("init")
     if init is None:
         return None

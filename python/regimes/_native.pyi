@@ -1,14 +1,16 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._checkpoint import Progress
 from ._report import Request
 from ._table import Table
 
 __version__: str
 
+_Outcome: TypeAlias = tuple[dict[str, Any], BaseException | None]
 _Counts: TypeAlias = tuple[NDArray[np.float64], float, bool]
 _Simulation: TypeAlias = tuple[NDArray[np.float64], NDArray[np.int64]]
 
@@ -78,7 +80,16 @@ class Network:
     def edges(self) -> list[tuple[str, str]]: ...
     def independent(self, question: str) -> tuple[bool, list[str] | None, str]: ...
 
-def fit(table: Table, init: Model | None, options: str) -> tuple[dict[str, Any], BaseException | None]: ...
+def fit(table: Table, init: Model | None, options: str, checkpoint: Progress | None) -> _Outcome: ...
+def fit_parts(
+    ask: Callable[[str], str],
+    abandon: Callable[[], None],
+    init: Model | None,
+    options: str,
+    checkpoint: Progress | None,
+) -> _Outcome: ...
+def answer_part(questions: Sequence[str], table: Table, part: int) -> list[str]: ...
+def merge_answers(answers: Sequence[str]) -> str: ...
 def score(model: Model, table: Table, options: str) -> tuple[float, float, bool]: ...
 def filter(model: Model, table: Table, options: str) -> dict[str, Any]: ...
 def smooth(model: Model, table: Table, options: str) -> dict[str, Any]: ...

@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import json
 import operator
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, TypeVar
 
@@ -104,6 +105,7 @@ class FitOptions(TypedDict, total=False):
     candidates: int | None
     gaussians: int | None
     threads: int | None
+    checkpoint: str | os.PathLike[str] | None
 
 
 def listing(options: type) -> Callable[[Function], Function]:

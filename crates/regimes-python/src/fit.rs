@@ -4,12 +4,12 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
-use std::{panic, thread};
+use std::{io, panic, thread};
 
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::exceptions::PyBaseException;
 use pyo3::prelude::*;
-use regimes::FitOptions;
+use regimes::{Checkpoint, FitOptions};
 
 use crate::errors::{keywords, raised};
 use crate::model::Model;
@@ -66,21 +66,48 @@ impl From<regimes::Comparison> for Comparison {
     }
 }
 
-/// Returns the fit, and the exception of a signal handler if one cut it short.
+/// The fit, and the exception of a signal handler if one cut it short.
+pub type Outcome<'py> = (Fit<'py>, Option<Py<PyBaseException>>);
+/// The text of a checkpoint, and the function that saves the next.
+pub type Progress = (String, Py<PyAny>);
+type Watcher<'a> = &'a (dyn Fn(regimes::Progress) -> ControlFlow<()> + Sync);
+
 #[pyfunction]
 pub fn fit<'py>(
     py: Python<'py>,
     table: Table<'py>,
     init: Option<&Model>,
     options: &str,
-) -> PyResult<(Fit<'py>, Option<Py<PyBaseException>>)> {
-    let mut options: FitOptions = keywords(options)?;
+    checkpoint: Option<Progress>,
+) -> PyResult<Outcome<'py>> {
+    let (options, series) = (fit_options(init, options, checkpoint)?, table.series()?);
+    watched(py, || Ok(()), |watcher| regimes::fit_watched(&series, &options, watcher))
+}
+
+pub fn fit_options(init: Option<&Model>, json: &str, checkpoint: Option<Progress>) -> PyResult<FitOptions> {
+    let mut options: FitOptions = keywords(json)?;
     options.init = init.map(|model| model.0.clone());
-    let series = table.series()?;
-    let (outcome, signal) = until_signal(py, |stop| {
-        let watcher =
-            |_| if stop.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
-        regimes::fit_watched(&series, &options, watcher)
+    if let Some((saved, save)) = checkpoint {
+        let save = move |text: &str| {
+            Python::attach(|py| {
+                save.call1(py, (text,)).map(drop).map_err(|error| io::Error::other(error.to_string()))
+            })
+        };
+        options.checkpoint = Some(Checkpoint::new(Some(&saved), save).map_err(raised)?);
+    }
+    Ok(options)
+}
+
+/// Runs a `fit` whose watcher breaks at the first signal. Each later signal calls `insist`.
+pub fn watched<'py>(
+    py: Python<'py>,
+    insist: impl Fn() -> PyResult<()>,
+    fit: impl FnOnce(Watcher) -> regimes::Result<regimes::Fit> + Send,
+) -> PyResult<Outcome<'py>> {
+    let (outcome, signal) = until_signal(py, insist, |stop| {
+        fit(&|_| {
+            if stop.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })
     })?;
     let found = match outcome {
         Ok(found) => found,
@@ -108,6 +135,7 @@ pub fn fit<'py>(
 /// Runs `work` to its end, and sets its flag as soon as a signal handler raises an exception.
 fn until_signal<T: Send>(
     py: Python<'_>,
+    insist: impl Fn() -> PyResult<()>,
     work: impl FnOnce(&AtomicBool) -> T + Send,
 ) -> PyResult<(T, Option<PyErr>)> {
     let stop = &AtomicBool::new(false);
@@ -126,7 +154,10 @@ fn until_signal<T: Send>(
                 break;
             }
             if let Err(error) = py.check_signals() {
-                stop.store(true, Ordering::Relaxed);
+                if stop.swap(true, Ordering::Relaxed) {
+                    // If this fails there is nothing for it but to wait.
+                    let _ = insist();
+                }
                 signal.get_or_insert(error);
             }
         }

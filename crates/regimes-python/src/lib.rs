@@ -12,6 +12,7 @@ mod fit;
 mod inference;
 mod model;
 mod network;
+mod parts;
 mod posterior;
 mod prediction;
 mod read;
@@ -40,6 +41,9 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(uncertainty::uncertainty, module)?)?;
     module.add_function(wrap_pyfunction!(table::transformed, module)?)?;
     module.add_function(wrap_pyfunction!(fit::fit, module)?)?;
+    module.add_function(wrap_pyfunction!(parts::fit_parts, module)?)?;
+    module.add_function(wrap_pyfunction!(parts::answer_part, module)?)?;
+    module.add_function(wrap_pyfunction!(parts::merge_answers, module)?)?;
     module.add_function(wrap_pyfunction!(changepoints::changepoints, module)?)?;
     module.add_function(wrap_pyfunction!(report::report_model, module)?)?;
     module.add_function(wrap_pyfunction!(report::report_changepoints, module)?)?;

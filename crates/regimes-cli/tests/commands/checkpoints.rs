@@ -8,7 +8,9 @@ use crate::Folder;
 
 /// Long enough to be saved on the way on any machine, since it is lengthened until it is.
 fn fit(iterations: usize) -> String {
-    format!("fit geyser.csv --columns waiting --regimes 3 --restarts 6 --threads 1 --tolerance 0 --json --max-iterations {iterations}")
+    format!(
+        "fit geyser.csv --columns waiting --regimes 3 --restarts 6 --threads 1 --tolerance 0 --json --max-iterations {iterations}"
+    )
 }
 
 /// Whether the fit was killed after it had saved some of its work.
@@ -28,8 +30,13 @@ fn killed_on_the_way(folder: &Folder, iterations: usize) -> bool {
 #[test]
 fn a_fit_that_is_killed_resumes_to_the_result_of_an_unbroken_one() {
     let folder = Folder::new();
-    let iterations = (10..20).map(|power| 1 << power).find(|&count| killed_on_the_way(&folder, count)).unwrap();
-    folder.fails(2, &format!("{} --checkpoint progress --seed 4", fit(iterations)), "--seed was 0, and now it is 4");
+    let iterations =
+        (10..20).map(|power| 1 << power).find(|&count| killed_on_the_way(&folder, count)).unwrap();
+    folder.fails(
+        2,
+        &format!("{} --checkpoint progress --seed 4", fit(iterations)),
+        "--seed was 0, and now it is 4",
+    );
 
     let resumed = folder.run(&format!("{} --checkpoint progress -o resumed.json", fit(iterations)));
     let unbroken = folder.run(&format!("{} -o unbroken.json", fit(iterations)));

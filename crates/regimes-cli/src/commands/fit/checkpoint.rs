@@ -23,7 +23,10 @@ impl CheckpointFlag {
         let Some(path) = &self.checkpoint else { return Ok(None) };
         let is_output = output.is_some_and(|output| absolute(output).ok() == absolute(path).ok());
         if is_output || is_dash(path) || (path.exists() && !path.is_file()) {
-            return Err(Failure::Usage(format!("--checkpoint is {}; give it a file of its own", path.display())));
+            return Err(Failure::Usage(format!(
+                "--checkpoint is {}; give it a file of its own",
+                path.display()
+            )));
         }
         let saved = match fs::read(path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),

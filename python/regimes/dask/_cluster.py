@@ -1,0 +1,106 @@
+"""Carries the library's questions to the partitions, and brings back their merged answers."""
+
+from __future__ import annotations
+
+import time
+from collections import deque
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+from .. import _native
+from .._errors import OptionsError
+from ._partition import Partition
+
+# This many answers are merged at a time.
+BRANCHES = 16
+# Climbs that were answered together ask again within about this many seconds of each other.
+BOARDING = 0.001
+
+
+def dask_module(name: str) -> Any:
+    """One of the modules that the `dask` extra installs."""
+    try:
+        return __import__(name)
+    except ImportError as error:
+        raise ModuleNotFoundError('regimes.dask needs Dask; run: pip install "regimes[dask]"') from error
+
+
+def connected(client: Any) -> Any:
+    """The client that was given, or else the current one."""
+    distributed = dask_module("distributed")
+    if client is None:
+        try:
+            client = distributed.get_client()
+        except ValueError:
+            raise OptionsError("there is no cluster to run on; give `client`, a distributed.Client") from None
+    if not isinstance(client, distributed.Client):
+        raise OptionsError(f"`client` is a {type(client).__name__}; give a distributed.Client")
+    if client.asynchronous:
+        raise OptionsError("`client` is asynchronous; give one made without asynchronous=True")
+    return client
+
+
+class Courier:
+    """A round of tasks costs Dask more than a question does, so those that are waiting go together."""
+
+    def __init__(self, client: Any, partitions: list[Any]) -> None:
+        self._client, self._partitions = client, partitions
+        self._waiting: deque[tuple[str, Future[str]]] = deque()
+        self._rounds = ThreadPoolExecutor(1, "regimes-courier")
+        self._under_way: list[Any] = []
+        self._is_abandoned = False
+
+    def __enter__(self) -> Courier:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._rounds.shutdown()
+
+    def ask(self, question: str) -> str:
+        """The merged answer of all partitions. Many threads call this at once."""
+        answer: Future[str] = Future()
+        self._waiting.append((question, answer))
+        self._rounds.submit(self._serve)
+        return answer.result()
+
+    def abandon(self) -> None:
+        """Makes every question fail, without waiting for a cluster that may never answer."""
+        self._is_abandoned = True
+        self._client.cancel(self._under_way)
+
+    def _serve(self) -> None:
+        if not self._waiting:
+            return
+        time.sleep(BOARDING)
+        batch = [self._waiting.popleft() for _ in range(len(self._waiting))]
+        try:
+            answers = self._round([question for question, _ in batch])
+        except BaseException as error:
+            # It is raised in each thread that waits.
+            for _, waiting in batch:
+                waiting.set_exception(error)
+        else:
+            for (_, waiting), answer in zip(batch, answers, strict=True):
+                waiting.set_result(answer)
+
+    def _round(self, questions: list[str]) -> list[str]:
+        client = self._client
+        level = client.map(partial(answered, questions), self._partitions, key="regimes-answer", pure=False)
+        while len(level) > BRANCHES:
+            groups = [level[first : first + BRANCHES] for first in range(0, len(level), BRANCHES)]
+            level = client.map(merged, groups, key="regimes-merge", pure=False)
+        self._under_way = level
+        if self._is_abandoned:
+            raise CancelledError
+        return merged(client.gather(level))
+
+
+def answered(questions: list[str], partition: Partition) -> list[str]:
+    """One answer to each question."""
+    return _native.answer_part(questions, partition.table, partition.number)
+
+
+def merged(answers: list[list[str]]) -> list[str]:
+    """One answer to each question, from those of neighbouring partitions."""
+    return [_native.merge_answers(own) for own in zip(*answers, strict=True)]

@@ -1,0 +1,197 @@
+"""From any form of data to partitions on the workers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._errors import DataError, OptionsError
+from .._inference import located
+from .._model import Model
+from .._options import BESIDE
+from .._table import Table
+from ._cluster import dask_module
+from ._partition import Partition, bare, lengths_of, within
+from ._sequences import in_sequences, reunited
+
+# Data from this machine are cut by their size alone, so that the size of the cluster never changes a result.
+PARTITION_ROWS = 250_000
+FEWEST_PARTITIONS = 4
+MOST_PARTITIONS = 256
+# Enough to tell symbols from numbers that were read as text.
+SHOWN_SYMBOLS = 100
+
+# Given data, lengths and options: their table, and the transform that it is still to have.
+Reader: TypeAlias = Callable[[Any, Any, Any], tuple[Table, str | None]]
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A future of each partition that has rows, the number of sequences in each, and a table like theirs."""
+
+    partitions: list[Any]
+    sequences: list[int]
+    outline: Table
+
+
+class _Brief(NamedTuple):
+    sequences: int
+    symbols: list[str] | None
+    library: str | None
+    has_labels: bool
+
+
+def refuse_custom(model: Model | None) -> None:
+    """Its densities are computed beside the whole of the data."""
+    if model is not None and not isinstance(model, Model):
+        raise OptionsError(f"`model` is a {type(model).__name__}; give a Model first, and then the data")
+    if model is not None and model.family == "custom":
+        raise OptionsError("a CustomModel cannot run on a cluster; use it on one machine")
+
+
+def load(
+    client: Any,
+    data: Any,
+    lengths: ArrayLike | None,
+    sequence: str | None,
+    model: Model | None,
+    options: Mapping[str, Any],
+    read: Reader,
+) -> Loaded:
+    """Every partition is the result of a task, so that Dask can make it again if its worker is lost."""
+    recorded = None if model is None else model._native.sequence
+    if sequence is None and _is_remote(data) and _is_frame(data) and recorded in data.columns:
+        sequence = recorded
+    items = list(data) if isinstance(data, list | tuple) else [data]
+    if sequence is None and not any(map(_is_remote, items)):
+        return _sent(client, *read(data, lengths, options))
+    _check_remote(lengths, options)
+    futures = _futures(client, items if isinstance(data, list | tuple) else _pieces(data, sequence))
+    if sequence is not None:
+        futures = reunited(client, futures, sequence)
+    work = partial(_partition, read, options, sequence)
+    return _briefed(client, client.map(work, range(len(futures)), futures, pure=False), options)
+
+
+def _is_remote(data: Any) -> bool:
+    is_future = isinstance(data, dask_module("distributed").Future)
+    return not isinstance(data, np.ndarray) and (is_future or dask_module("dask").is_dask_collection(data))
+
+
+def _is_frame(data: Any) -> bool:
+    """Its type is asked, since a delayed call has every attribute."""
+    return hasattr(type(data), "columns") and data.ndim == 2
+
+
+def _check_remote(lengths: ArrayLike | None, options: Mapping[str, Any]) -> None:
+    if lengths is not None:
+        raise OptionsError("partitions have their own lengths; leave out `lengths`")
+    for role in BESIDE:
+        given = options.get(role)
+        is_list = isinstance(given, list | tuple) and all(isinstance(name, str) for name in given)
+        if not (
+            given is None or isinstance(given, str) or (is_list and (role != "labels" or len(given) == 1))
+        ):
+            raise OptionsError(f"`{role}` must lie beside the data on the workers; give the name of a column")
+
+
+def _pieces(data: Any, sequence: str | None) -> list[Any]:
+    """Those of a frame. Nothing says whether the pieces of any other collection are whole sequences."""
+    if not hasattr(type(data), "to_delayed"):
+        return [data]
+    if sequence is not None and _is_frame(data):
+        return list(data.to_delayed())
+    if data.npartitions > 1:
+        raise DataError(
+            f"the data have {data.npartitions} partitions, which may cut through sequences; give a frame and "
+            "`sequence`, the column that tells them apart. If each partition holds whole sequences, give "
+            "list(data.to_delayed()); if all are one sequence, give [data]"
+        )
+    return [data]
+
+
+def _futures(client: Any, items: list[Any]) -> list[Any]:
+    """Collections are computed together, so that they can share work."""
+    is_lazy = [dask_module("dask").is_dask_collection(item) for item in items]
+    computed = iter(client.compute([item for item, lazy in zip(items, is_lazy, strict=True) if lazy]))
+    return [
+        next(computed) if lazy else item if _is_remote(item) else _held(client, item)
+        for item, lazy in zip(items, is_lazy, strict=True)
+    ]
+
+
+def _held(client: Any, value: Any) -> Any:
+    """Scattered data would be lost with their worker. Within a `partial`, Dask does not look into a list."""
+    return client.submit(partial(_same, value), pure=False)
+
+
+def _same(value: Any) -> Any:
+    return value
+
+
+def _sent(client: Any, whole: Table, transform: str | None) -> Loaded:
+    table = located(whole, whole.after, transform)
+    if table.labels is not None and np.isnan(table.labels.values).all():
+        raise _no_labels()
+    lengths, rows = lengths_of(table), len(table.values)
+    if rows == 0:
+        raise _no_rows()
+    count = min(max(rows // PARTITION_ROWS, FEWEST_PARTITIONS), MOST_PARTITIONS)
+    starts = np.concatenate([[0], np.cumsum(lengths)])
+    cuts = np.searchsorted(starts, np.arange(count) * rows // count).tolist()
+    spans = list(pairwise(sorted({*cuts, len(lengths)})))
+    partitions = [
+        Partition(
+            number,
+            bare(table, slice(starts[first], starts[end]), lengths[first:end]),
+            f"counting from sequence {first}",
+        )
+        for number, (first, end) in enumerate(spans)
+    ]
+    return Loaded([_held(client, own) for own in partitions], [end - first for first, end in spans], whole)
+
+
+def _partition(read: Reader, options: Any, sequence: str | None, number: int, data: Any) -> Partition | None:
+    """None if it has no sequences."""
+    if data is None or (isinstance(data, list | tuple) and not data):
+        return None
+    place = f"partition {number}"
+    with within(place):
+        data, lengths, keys = (data, None, None) if sequence is None else in_sequences(data, sequence)
+        table, transform = read(data, lengths, options)
+        return Partition(number, replace(bare(table).after(transform), library=table.library), place, keys)
+
+
+def _briefed(client: Any, futures: list[Any], options: Mapping[str, Any]) -> Loaded:
+    briefs = client.gather(client.map(_brief, futures, pure=False))
+    kept = [future for future, brief in zip(futures, briefs, strict=True) if brief]
+    briefs = list(filter(None, briefs))
+    if not briefs:
+        raise _no_rows()
+    if options.get("labels") is not None and not any(brief.has_labels for brief in briefs):
+        raise _no_labels()
+    symbols = next((brief.symbols for brief in briefs if brief.symbols), None)
+    outline = Table(np.empty((0, 0)), symbols=symbols, library=briefs[0].library)
+    return Loaded(kept, [brief.sequences for brief in briefs], outline)
+
+
+def _brief(partition: Partition | None) -> _Brief | None:
+    if partition is None:
+        return None
+    table = partition.table
+    symbols = table.symbols and table.symbols[:SHOWN_SYMBOLS]
+    return _Brief(len(partition.lengths), symbols, table.library, table.labels is not None)
+
+
+def _no_rows() -> DataError:
+    return DataError("the data have no rows")
+
+
+def _no_labels() -> DataError:
+    return DataError("`labels` has no values; label some rows, or leave it out")

@@ -1,0 +1,80 @@
+"""What a worker holds: whole sequences, in the form that the library reads."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import DataError
+from .._options import BESIDE
+from .._table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    """Partitions are numbered in the order of their sequences."""
+
+    number: int
+    table: Table
+    # What an error calls it.
+    place: str
+    # A pandas index with each sequence's value in the sequence column, if there is one.
+    keys: Any = None
+
+    @property
+    def lengths(self) -> NDArray[np.int64]:
+        """The rows of each sequence."""
+        return lengths_of(self.table)
+
+    def __sizeof__(self) -> int:
+        """Dask decides by this whether to move a partition to a task, or the task to it."""
+        tables = [self.table, *(getattr(self.table, role) for role in BESIDE)]
+        return sum(table.values.nbytes for table in tables if table is not None)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _arrived, (self.number, self.table, self.place, self.keys)
+
+
+def _arrived(number: int, table: Table, place: str, keys: Any) -> Partition:
+    """An array that has crossed a network may lie at any address."""
+    return Partition(number, bare(table), place, keys)
+
+
+def lengths_of(table: Table) -> NDArray[np.int64]:
+    """The rows of each sequence, also if there is only one."""
+    return np.array([len(table.values)] if table.lengths is None else table.lengths, np.int64)
+
+
+def bare(table: Table, rows: slice = slice(None), lengths: Any = None) -> Table:
+    """Only what the library reads, of these `rows`, which have these `lengths` if they are not all.
+
+    The library refuses labels that are all missing, as those of one partition may be.
+    """
+    beside = {role: bare(own, rows) for role in BESIDE if (own := getattr(table, role)) is not None}
+    if "labels" in beside and np.isnan(beside["labels"].values).all():
+        del beside["labels"]
+    lengths = table.lengths if lengths is None else lengths
+    return Table(
+        np.require(table.values[rows], np.float64, ["C_CONTIGUOUS", "ALIGNED"]),
+        None if lengths is None else np.array(lengths, np.uintp),
+        table.names,
+        table.symbols,
+        inputs=beside.get("inputs"),
+        transition_inputs=beside.get("transition_inputs"),
+        labels=beside.get("labels"),
+        transform=table.transform,
+    )
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Names the partition in an error, whose sequence and row count from the start of that partition."""
+    try:
+        yield
+    except DataError as error:
+        raise type(error)(f"{place}: {error}") from None
