@@ -294,22 +294,33 @@ impl<'a> Series<'a> {
 
     /// The sequences, shared out into jobs.
     pub(crate) fn batches(&self) -> Vec<Batch<'_>> {
-        let size = BATCH_ROWS.max(self.rows() / MOST_BATCHES);
-        let (mut rest, mut batches) = (&*self.bounds, Vec::new());
+        Batch::all(&self.bounds, 1)
+    }
+
+    /// The first row of each sequence, then the number of rows.
+    pub(crate) fn bounds(&self) -> &[usize] {
+        &self.bounds
+    }
+}
+
+/// A run of sequences, or of pieces of them: the first row of each, and then the end of the last.
+#[derive(Clone, Copy)]
+pub(crate) struct Batch<'a>(&'a [usize]);
+
+impl<'a> Batch<'a> {
+    /// Shares out the stretches between `bounds`, in whole groups of this many.
+    pub fn all(bounds: &'a [usize], group: usize) -> Vec<Self> {
+        let size = BATCH_ROWS.max(bounds[bounds.len() - 1] / MOST_BATCHES);
+        let (mut rest, mut batches) = (bounds, Vec::new());
         while rest.len() > 1 {
-            let last = rest.partition_point(|&row| row < rest[0] + size).min(rest.len() - 1);
+            let last =
+                rest.partition_point(|&row| row < rest[0] + size).next_multiple_of(group).min(rest.len() - 1);
             batches.push(Batch(&rest[..=last]));
             rest = &rest[last..];
         }
         batches
     }
-}
 
-/// A run of whole sequences: the first row of each, and then the end of the last.
-#[derive(Clone, Copy)]
-pub(crate) struct Batch<'a>(&'a [usize]);
-
-impl Batch<'_> {
     pub fn rows(self) -> Range<usize> {
         self.0[0]..self.0[self.0.len() - 1]
     }

@@ -1,7 +1,7 @@
 //! Threads. Jobs are cut by the data alone and their results kept in order, so the count of threads
 //! never changes a bit.
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -27,14 +27,42 @@ impl Workers {
         Ok(Self { threads, pool: OnceLock::new() })
     }
 
-    pub fn map<J: Send, R: Send>(&self, jobs: Vec<J>, work: impl Fn(J) -> R + Sync + Send) -> Vec<R> {
-        let shared = jobs.len() > 1 && self.threads != Some(1);
-        // If the system refuses threads, the calling thread gives the same answers.
+    /// If the system refuses threads, the calling thread gives the same answers.
+    fn pool(&self) -> Option<&ThreadPool> {
         let start = || ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).build().ok();
-        match shared.then(|| self.pool.get_or_init(start)) {
-            Some(Some(pool)) => pool.install(|| jobs.into_par_iter().with_max_len(1).map(work).collect()),
-            _ => jobs.into_iter().map(work).collect(),
+        (self.threads != Some(1)).then(|| self.pool.get_or_init(start).as_ref()).flatten()
+    }
+
+    pub fn map<J: Send, R: Send>(&self, jobs: Vec<J>, work: impl Fn(J) -> R + Sync + Send) -> Vec<R> {
+        match (jobs.len() > 1).then(|| self.pool()).flatten() {
+            Some(pool) => pool.install(|| jobs.into_par_iter().with_max_len(1).map(work).collect()),
+            None => jobs.into_iter().map(work).collect(),
         }
+    }
+
+    /// Like [`Workers::try_map`], with scratch space that each thread makes once and lends to its jobs.
+    pub fn try_map_with<J: Send, S, R: Send>(
+        &self,
+        jobs: Vec<J>,
+        scratch: impl Fn() -> Result<S> + Sync,
+        work: impl Fn(&mut S, J) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        let takers = if jobs.len() > 1 {
+            jobs.len().min(self.pool().map_or(1, ThreadPool::current_num_threads))
+        } else {
+            jobs.len()
+        };
+        let queue = Mutex::new(jobs.into_iter().enumerate());
+        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let taken = self.try_map(vec![(); takers], |()| {
+            let mut scratch = scratch()?;
+            Ok(std::iter::from_fn(next)
+                .map(|(index, job)| (index, work(&mut scratch, job)))
+                .collect::<Vec<_>>())
+        })?;
+        let mut results: Vec<_> = taken.into_iter().flatten().collect();
+        results.sort_by_key(|result| result.0);
+        results.into_iter().map(|result| result.1).collect()
     }
 
     /// Like [`Workers::map`], failing with the error of the first job in order that fails.

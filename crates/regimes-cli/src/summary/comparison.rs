@@ -16,7 +16,7 @@ pub fn choice(comparison: &Comparison) -> String {
         "chose {}{} by {}, among {} fitted to {}",
         counted(best.regimes, "regime"),
         order.map_or(String::new(), |order| format!(" and {}", counted(order, "lag"))),
-        criterion(&comparison.into()),
+        criterion(&comparison.criterion.to_string()),
         counted(candidates.len(), "model"),
         counted(comparison.rows, "row")
     )
@@ -24,7 +24,7 @@ pub fn choice(comparison: &Comparison) -> String {
 
 pub fn describe(comparison: &Comparison) -> Vec<String> {
     let (mut rows, mut lines) =
-        (comparison_rows(&comparison.into()), vec![format!("Comparison: {}", choice(comparison))]);
+        (comparison_rows(comparison), vec![format!("Comparison: {}", choice(comparison))]);
     let left_out = comparison.candidates.len().saturating_sub(MOST_CANDIDATES);
     rows.truncate(1 + MOST_CANDIDATES);
     lines.extend(grid::aligned(&rows, 0));

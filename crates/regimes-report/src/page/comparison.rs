@@ -7,7 +7,7 @@ use crate::Fitting;
 use crate::draw::{Chart, Colour};
 use crate::fitting::{Candidate, Comparison};
 use crate::timeline::Kind;
-use crate::wording::{comparison_rows, counted, criterion};
+use crate::wording::{candidate_rows, counted, criterion};
 
 pub fn section(fitting: Option<&Fitting>) -> Section {
     let body = match fitting.map(|fitting| &fitting.comparison) {
@@ -23,11 +23,11 @@ pub fn section(fitting: Option<&Fitting>) -> Section {
 }
 
 fn body(comparison: &Comparison) -> Markup {
-    let (rows, candidates) = (comparison_rows(comparison), &comparison.candidates);
+    let (rows, candidates) = (candidate_rows(comparison), &comparison.candidates);
     html! {
         p {
             (counted(candidates.len(), "model")) " fitted to the same " (counted(comparison.rows, "row")) ", best first by "
-            (criterion(comparison)) ". “Behind” is the distance from the best; below about 2 it is too close to call."
+            (criterion(&comparison.criterion)) ". “Behind” is the distance from the best; below about 2 it is too close to call."
             @if candidates.iter().any(|each| each.degenerate) { " Degenerate fits come last, whatever their figures." }
         }
         div.abreast { div.scroll.tall tabindex="0" { table {
@@ -47,7 +47,7 @@ fn by_regimes(comparison: &Comparison) -> Markup {
     let [first, .., last] = best[..] else { return html! {} };
     let points = || best.iter().map(|each| (each.regimes as f64, comparison.behind(each)));
     let axis = ("regimes", Kind::Counts, (first.regimes as f64 - 0.5, last.regimes as f64 + 0.5));
-    let title = format!("Behind the best, by {}", criterion(comparison));
+    let title = format!("Behind the best, by {}", criterion(&comparison.criterion));
     let drawn = Chart::new(&title, axis, points().map(|point| point.1))
         .line(Colour::INK, points())
         .dots(Colour::INK, points());

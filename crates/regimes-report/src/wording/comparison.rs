@@ -2,9 +2,9 @@
 
 use crate::fitting::{Candidate, Comparison};
 
-/// What ranks the candidates.
-pub fn criterion(comparison: &Comparison) -> &'static str {
-    match comparison.criterion.as_str() {
+/// What ranks the candidates, from the name of a [`regimes::Criterion`].
+pub fn criterion(name: &str) -> &'static str {
+    match name {
         "aic" => "AIC",
         "held-out" => "held-out log-likelihood",
         _ => "BIC",
@@ -12,7 +12,11 @@ pub fn criterion(comparison: &Comparison) -> &'static str {
 }
 
 /// The headings, and then a row for each candidate. A column that none of them fills is left out.
-pub fn comparison_rows(comparison: &Comparison) -> Vec<Vec<String>> {
+pub fn comparison_rows(comparison: &regimes::Comparison) -> Vec<Vec<String>> {
+    candidate_rows(&comparison.into())
+}
+
+pub(crate) fn candidate_rows(comparison: &Comparison) -> Vec<Vec<String>> {
     let figure = |value: f64| Some(format!("{value:.2}"));
     let cells = |each: &Candidate| {
         [

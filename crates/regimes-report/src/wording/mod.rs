@@ -6,7 +6,8 @@ mod digits;
 mod lines;
 mod parameters;
 
-pub(crate) use comparison::{comparison_rows, criterion};
+pub(crate) use comparison::candidate_rows;
+pub use comparison::{comparison_rows, criterion};
 pub use digits::{percent, rounded, rounded_within};
 pub(crate) use digits::{roughly, to_match};
 pub use lines::line_figures;

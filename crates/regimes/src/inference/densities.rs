@@ -11,7 +11,7 @@ use super::steering::Steering;
 use crate::math::aligned::Aligned;
 use crate::math::elementary::{exp, exp_parts};
 use crate::math::level::vectorised;
-use crate::math::vector::{LANES, load, sum, vectors, vectors_mut};
+use crate::math::vector::{LANES, eight_rows, load, sum, vectors, vectors_mut};
 use crate::math::wide::Wide;
 use crate::observations::block::BLOCK;
 use crate::observations::{Block, RowLikelihood};
@@ -132,14 +132,18 @@ impl<'a> Densities<'a> {
                         *column = form(load(simd, logs) - load(simd, top));
                     }
                 }
-                for (pair, rows) in transposed(columns).into_iter().zip(rows.chunks_exact_mut(2 * stride)) {
-                    let (first, second) = pair.split();
-                    first.store_slice(&mut rows[4 * group..][..4]);
-                    second.store_slice(&mut rows[stride + 4 * group..][..4]);
+                for (row, four) in eight_rows(columns).iter().enumerate() {
+                    four.store_slice(&mut rows[row * stride + 4 * group..][..4]);
                 }
             }
         }
-        &self.rows[..self.block.rows().len() * stride]
+        self.laid_out()
+    }
+
+    /// What [`Densities::linear`] or [`Densities::logs`] last gave.
+    #[inline(always)]
+    pub fn laid_out(&self) -> &[f64] {
+        &self.rows[..self.block.rows().len() * stride(self.regimes)]
     }
 
     /// The densities however small, with no padding.
@@ -174,12 +178,4 @@ impl<'a> Densities<'a> {
         let at = row - self.block.rows().start;
         Ok((&self.rows[at * stride(self.regimes)..][..self.regimes], self.tops[at]))
     }
-}
-
-/// From four columns of eight rows to the rows, two to a vector.
-#[inline(always)]
-fn transposed<S: Simd>([a, b, c, d]: [f64x8<S>; 4]) -> [f64x8<S>; 4] {
-    let ((ac_low, ac_high), (bd_low, bd_high)) = (a.interleave(c), b.interleave(d));
-    let (low, high) = (ac_low.interleave(bd_low), ac_high.interleave(bd_high));
-    [low.0, low.1, high.0, high.1]
 }

@@ -4,7 +4,7 @@ use super::recent::Recent;
 use super::{Options, lattice, segments, state};
 use crate::chain::lengths::{Lengths, Open};
 use crate::family::Likelihood;
-use crate::math::vector::Join;
+use crate::math::logs::Join;
 use crate::{Model, Result, Series};
 
 /// All that a filter carries from one row to the next. Before the first row it is empty.

@@ -3,9 +3,11 @@
 mod densities;
 mod durations;
 mod follow;
+mod jobs;
 mod lattice;
 mod markov;
 mod options;
+mod pieces;
 mod questions;
 mod recent;
 mod segments;
@@ -18,7 +20,9 @@ use std::ops::Range;
 use densities::Densities;
 pub(crate) use follow::{Belief, Count, Follower, Situation, Step, Visit, follower};
 use lattice::Lattice;
+use markov::abreast::{self, Abreast};
 pub use options::{Counts, Options, Smoother};
+pub(crate) use pieces::{Need, Piece, Plan};
 use recent::Recent;
 pub(crate) use segments::EXACT_ROWS;
 use segments::Segments;
@@ -27,7 +31,7 @@ use trace::{Chooser, Tracer};
 
 use crate::chain::counts::ChainCounts;
 use crate::family::{Likelihood, Profile};
-use crate::{Error, ErrorKind, Model, Random, Result, Segment, Series};
+use crate::{Chain, Error, ErrorKind, Model, Random, Result, Segment, Series};
 
 /// What to compute for one sequence besides its log-likelihood. Arrays cover that sequence only.
 /// With a hidden state, each probability is followed by the state's moments in that regime.
@@ -54,19 +58,30 @@ pub(crate) struct Expectations<'a> {
     pub profile: &'a Profile,
     /// T × S × layers, if the family has layers; else empty.
     pub layers: &'a mut [f64],
+    /// An engine that keeps the probabilities to itself adds up each regime's rows here, and gives them to the
+    /// family if it `feeds_family`.
+    pub occupancy: &'a mut [f64],
+    pub feeds_family: bool,
+}
+
+impl Expectations<'_> {
+    fn reborrowed(&mut self) -> Expectations<'_> {
+        let Self { chain, family, profile, layers, occupancy, feeds_family } = self;
+        Expectations { chain, family, profile, layers, occupancy, feeds_family: *feeds_family }
+    }
 }
 
 /// An engine on the linear scale.
 trait Fast {
     /// `None` if the data are so unlikely that only logarithms can tell how much. Nothing has then been
     /// added to the counts.
-    fn run(&mut self, rows: Range<usize>, task: &mut Task) -> Result<Option<f64>>;
+    fn run(&mut self, piece: &Piece, task: &mut Task) -> Result<Option<f64>>;
 }
 
 /// A search for the most likely segments.
 trait Decoder {
     /// Appends the segments, last first, unless their log-probability is minus infinity.
-    fn decode(&mut self, rows: Range<usize>, segments: &mut Vec<Segment>) -> Result<f64>;
+    fn decode(&mut self, piece: &Piece, segments: &mut Vec<Segment>) -> Result<f64>;
 }
 
 /// An engine on the log scale, which answers every question. Its sequences are never empty.
@@ -91,6 +106,7 @@ pub(crate) struct Engine<'a> {
     model: &'a Model,
     series: &'a Series<'a>,
     options: &'a Options,
+    abreast: Option<Box<Abreast<'a>>>,
     fast: Option<Box<dyn Fast + 'a>>,
     decoder: Option<Box<dyn Decoder + 'a>>,
     general: Option<Box<dyn General + 'a>>,
@@ -100,34 +116,35 @@ impl<'a> Engine<'a> {
     /// `series` has been through [`Model::prepare`].
     pub fn new(model: &'a Model, series: &'a Series<'a>, options: &'a Options) -> Result<Self> {
         options.validate(model.family.likelihood())?;
-        Ok(Self { model, series, options, fast: None, decoder: None, general: None })
+        Ok(Self { model, series, options, abreast: None, fast: None, decoder: None, general: None })
     }
 
     /// Returns the log-likelihood. Data that the model rules out are an [`ErrorKind::Impossible`] error.
-    pub fn run(&mut self, rows: Range<usize>, mut task: Task) -> Result<f64> {
-        if rows.is_empty() {
+    pub fn run(&mut self, piece: &Piece, mut task: Task) -> Result<f64> {
+        if piece.rows.is_empty() {
             return Ok(0.0);
         }
-        let answer = match self.fast() {
-            Some(fast) => fast.run(rows.clone(), &mut task)?,
-            None => None,
-        };
-        answer.map_or_else(|| self.general().run(rows, task), Ok)
+        let answer = self.fast().map(|fast| fast.run(piece, &mut task)).transpose()?.flatten();
+        answer.map_or_else(|| self.general_for(piece)?.run(piece.rows.clone(), task), Ok)
     }
 
     /// Appends the most likely segments, and returns their log-probability.
-    fn decode(&mut self, rows: Range<usize>, segments: &mut Vec<Segment>) -> Result<f64> {
-        if rows.is_empty() {
+    fn decode(&mut self, piece: &Piece, segments: &mut Vec<Segment>) -> Result<f64> {
+        if piece.rows.is_empty() {
             return Ok(0.0);
         }
         let first = segments.len();
-        let found = self.decoder().map(|decoder| decoder.decode(rows.clone(), segments)).transpose()?;
+        let found = self.decoder().map(|decoder| decoder.decode(piece, segments)).transpose()?;
         let log_probability = match found.filter(|&log| log > f64::MIN) {
             Some(log) => log,
             None => {
                 segments.truncate(first);
-                self.general()
-                    .trace(rows, 1, &mut Chooser::Largest, &mut |_, segment| segments.push(segment))?
+                self.general_for(piece)?.trace(
+                    piece.rows.clone(),
+                    1,
+                    &mut Chooser::Largest,
+                    &mut |_, segment| segments.push(segment),
+                )?
             }
         };
         segments[first..].reverse();
@@ -163,13 +180,20 @@ impl<'a> Engine<'a> {
         chain.effects().is_none().then(|| Densities::new(likelihood, chain, 1, self.series))
     }
 
-    /// Geometric durations need only a few cells of the lattice, so they have no engine of their own.
+    fn abreast(&mut self) -> Option<&mut Abreast<'a>> {
+        if self.abreast.is_none() && abreast::serves(self.model, self.series, self.options) {
+            let (likelihood, _) = self.model.family.likelihood().by_rows()?;
+            self.abreast = Some(Box::new(Abreast::new(&self.model.chain, likelihood, self.series)));
+        }
+        self.abreast.as_deref_mut()
+    }
+
     fn fast(&mut self) -> Option<&mut Box<dyn Fast + 'a>> {
         let chain = &self.model.chain;
         if self.fast.is_none() && self.options.counts.is_none() && self.options.smoother.is_none() {
             self.fast = match chain.durations() {
                 None => Some(markov::engine(chain, self.densities()?)),
-                Some(_) if chain.lengths().iter().any(|lengths| lengths.is_unbounded()) => None,
+                Some(_) if has_unbounded_durations(chain) => None,
                 Some(_) => Some(durations::engine(chain, self.densities()?)),
             };
         }
@@ -178,11 +202,20 @@ impl<'a> Engine<'a> {
 
     fn decoder(&mut self) -> Option<&mut Box<dyn Decoder + 'a>> {
         let chain = &self.model.chain;
-        if self.decoder.is_none() {
+        if self.decoder.is_none() && !has_unbounded_durations(chain) {
             let build = if chain.durations().is_some() { durations::decoder } else { markov::decoder };
             self.decoder = Some(build(chain, self.densities()?));
         }
         self.decoder.as_mut()
+    }
+
+    /// The error never reaches a user: see [`Plan::follow`].
+    fn general_for(&mut self, piece: &Piece) -> Result<&mut Box<dyn General + 'a>> {
+        if piece.is_whole() {
+            Ok(self.general())
+        } else {
+            Err(Error::data("these rows cannot be answered apart from their sequence"))
+        }
     }
 
     fn general(&mut self) -> &mut Box<dyn General + 'a> {
@@ -203,6 +236,11 @@ impl<'a> Engine<'a> {
             }
         })
     }
+}
+
+/// Geometric durations need only a few cells of the lattice, so they have no engine of their own.
+fn has_unbounded_durations(chain: &Chain) -> bool {
+    chain.durations().is_some() && chain.lengths().iter().any(|lengths| lengths.is_unbounded())
 }
 
 fn impossible(series: &Series, row: usize) -> Error {

@@ -2,26 +2,16 @@
 
 use std::ops::Range;
 
+use super::jobs::Gathered;
 use super::state::draw_states;
-use super::{Counts, Engine, Likelihood, Options, Segments, Smoothing, Task};
+use super::{Counts, Likelihood, Need, Options, Segments, Smoothing, Task};
 use crate::answers::{path_of, state::unpooled};
 use crate::chain::duration::LONGEST_DURATION;
 use crate::observations::LinearGaussian;
-use crate::workers::Workers;
 use crate::{
-    Boundaries, CountPosterior, Draws, Error, ErrorKind, Model, Posterior, Random, Result, Score,
-    Segmentation, Series, memory,
+    Boundaries, CountPosterior, Draws, Error, Model, Posterior, Random, Result, Score, Segmentation, Series,
+    memory,
 };
-
-/// What the jobs of one question come to.
-struct Gathered<T> {
-    /// The sum of what each sequence returned.
-    total: f64,
-    merged: f64,
-    exact: bool,
-    /// What they appended, in order.
-    items: Vec<T>,
-}
 
 impl Model {
     /// The log-likelihood of the series.
@@ -29,16 +19,22 @@ impl Model {
     /// # Errors
     /// If the series does not have the model's columns, or holds a value that its family cannot read.
     pub fn score(&self, series: &Series, options: &Options) -> Result<Score> {
-        let Gathered { total, merged, exact, items } =
-            self.each_sequence::<f64, _, 0>(series, options, [], |engine, rows, [], scores| {
-                let score = match engine.run(rows, Task::Score) {
-                    Err(error) if error.kind() == ErrorKind::Impossible => f64::NEG_INFINITY,
-                    other => other?,
-                };
-                scores.push(score);
-                Ok(score)
+        let Gathered { total, merged, exact, mut items } =
+            self.each_job::<f64, _, 0>((series, options, Need::Past), [], |engine, pieces, [], all| {
+                let scores = engine.run_all(pieces, Task::Score)?;
+                all.extend(pieces.iter().map(|piece| piece.before.is_some()).zip(scores.iter().copied()));
+                Ok(scores.iter().sum())
             })?;
-        Ok(Score { log_likelihood: total, sequences: items, merged, exact })
+        items.dedup_by(|&mut (continues, score), (_, earlier)| {
+            *earlier += if continues { score } else { 0.0 };
+            continues
+        });
+        Ok(Score {
+            log_likelihood: total,
+            sequences: items.into_iter().map(|item| item.1).collect(),
+            merged,
+            exact,
+        })
     }
 
     /// The probability of each regime at each row, given that row and the ones before it.
@@ -47,9 +43,10 @@ impl Model {
     /// As for [`Model::score`], and if the model rules the data out.
     pub fn filter(&self, series: &Series, options: &Options) -> Result<Posterior> {
         let mut answers = self.answers("filtering", series)?;
-        let all = self.each_sequence(series, options, [&mut answers], |engine, rows, [out], _| {
-            engine.run(rows, Task::Filter(out))
-        })?;
+        let all =
+            self.each_job((series, options, Need::Past), [&mut answers], |engine, pieces, [out], _| {
+                Ok(engine.run_all(pieces, Task::Filter(out))?.iter().sum())
+            })?;
         self.posterior(series, answers, None, all)
     }
 
@@ -60,13 +57,14 @@ impl Model {
     pub fn smooth(&self, series: &Series, options: &Options) -> Result<Posterior> {
         let (mut answers, mut change) =
             (self.answers("smoothing", series)?, memory::zeros("smoothing", &[series.rows()])?);
-        let smooth = |engine: &mut Engine, rows, [probabilities, change]: [&mut [f64]; 2], _: &mut _| {
-            engine.run(
-                rows,
-                Task::Smooth(Smoothing { probabilities, change: Some(change), expectations: None }),
-            )
-        };
-        let all = self.each_sequence(series, options, [&mut answers, &mut change], smooth)?;
+        let all = self.each_job(
+            (series, options, Need::All),
+            [&mut answers, &mut change],
+            |engine, pieces, [probabilities, change], _| {
+                let smoothing = Smoothing { probabilities, change: Some(change), expectations: None };
+                Ok(engine.run_all(pieces, Task::Smooth(smoothing))?.iter().sum())
+            },
+        )?;
         self.posterior(series, answers, Some(change), all)
     }
 
@@ -96,9 +94,20 @@ impl Model {
     /// # Errors
     /// As for [`Model::filter`].
     pub fn segment(&self, series: &Series, options: &Options) -> Result<Segmentation> {
-        let all = self.each_sequence::<f64, _, 0>(series, options, [], |engine, rows, [], segments| {
-            engine.decode(rows, segments)
-        })?;
+        let mut all =
+            self.each_job::<f64, _, 0>((series, options, Need::Path), [], |engine, pieces, [], segments| {
+                engine.decode_all(pieces, segments)
+            })?;
+        // On a Markov chain, only a cut parts two segments of one regime within a sequence.
+        let (mut bounds, is_markov) = (series.bounds().iter().peekable(), self.chain.durations().is_none());
+        all.items.dedup_by(|later, earlier| {
+            let is_cut = later.regime == earlier.regime && is_markov && {
+                while bounds.next_if(|&&first| first < later.start).is_some() {}
+                bounds.peek() != Some(&&later.start)
+            };
+            earlier.length += if is_cut { later.length } else { 0 };
+            is_cut
+        });
         Ok(Segmentation {
             segments: all.items,
             log_probability: all.total,
@@ -241,53 +250,4 @@ impl Model {
             exact: all.exact,
         })
     }
-
-    /// Gives `work` each sequence, with its own rows of the `outputs` and a list to append to.
-    fn each_sequence<O: Send, T: Send, const N: usize>(
-        &self,
-        series: &Series,
-        options: &Options,
-        outputs: [&mut [O]; N],
-        work: impl Fn(&mut Engine, Range<usize>, [&mut [O]; N], &mut Vec<T>) -> Result<f64> + Sync,
-    ) -> Result<Gathered<T>> {
-        let series = self.prepare(series)?;
-        let mut rest = outputs.map(|output| (output.len() / series.rows().max(1), output));
-        let jobs: Vec<_> =
-            series.batches().into_iter().map(|batch| (batch, cut(&mut rest, batch.rows().len()))).collect();
-        let parts = Workers::new(options.threads)?.try_map(jobs, |(batch, mut rest)| {
-            let (mut engine, mut total, mut items) = (Engine::new(self, &series, options)?, 0.0, Vec::new());
-            for rows in batch.sequences() {
-                total += work(
-                    &mut engine,
-                    rows.clone(),
-                    cut(&mut rest, rows.len()).map(|part| part.1),
-                    &mut items,
-                )?;
-            }
-            Ok(Gathered { total, merged: engine.merged(), exact: engine.is_exact(), items })
-        })?;
-        let join = |mut all: Gathered<T>, part: Gathered<T>| {
-            all.items.extend(part.items);
-            Gathered {
-                total: all.total + part.total,
-                merged: all.merged.max(part.merged),
-                exact: all.exact && part.exact,
-                items: all.items,
-            }
-        };
-        Ok(parts.into_iter().reduce(join).unwrap_or(Gathered {
-            total: 0.0,
-            merged: 0.0,
-            exact: true,
-            items: Vec::new(),
-        }))
-    }
-}
-
-/// Takes the first `rows` from each array, which comes with its width.
-fn cut<'a, O, const N: usize>(
-    arrays: &mut [(usize, &'a mut [O]); N],
-    rows: usize,
-) -> [(usize, &'a mut [O]); N] {
-    arrays.each_mut().map(|(width, rest)| (*width, rest.split_off_mut(..rows * *width).unwrap_or_default()))
 }

@@ -10,8 +10,8 @@ use super::densities::Densities;
 use super::steering::Steering;
 use super::trace::{Chooser, Tracer};
 use super::{Counts, General, Smoothing, Task, impossible};
+use crate::math::logs::Join;
 use crate::math::normalise;
-use crate::math::vector::Join;
 use crate::observations::RowLikelihood;
 use crate::{Chain, Result, Segment, Series, memory};
 

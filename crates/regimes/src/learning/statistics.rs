@@ -7,13 +7,12 @@ use serde::{Deserialize, Serialize};
 
 use super::Profile;
 use crate::chain::counts::ChainCounts;
-use crate::inference::{Engine, Expectations, Smoothing, Task};
+use crate::inference::{Engine, Expectations, Need, Piece, Plan, Smoothing, Task};
 use crate::math::add_to;
 use crate::math::aligned::Aligned;
 use crate::math::vector::{sum, transpose};
 use crate::observations::block::{BLOCK, blocks};
 use crate::observations::{Block, Likelihood, RowLikelihood};
-use crate::series::Batch;
 use crate::workers::Workers;
 use crate::{Model, Options, Result, Series, memory};
 
@@ -75,74 +74,89 @@ impl<'a> Data<'a> {
 
     /// If it `is_last`, no M-step will follow, and the family's sums may be left out.
     pub fn expect(&self, model: &Model, options: &Options, is_last: bool) -> Result<Statistics> {
-        let parts = self.workers.try_map(self.series.batches(), |batch| {
-            let (longest, layers) =
-                (batch.sequences().map(|rows| rows.len()).max().unwrap_or(0), extra_layers(model));
-            let size = longest * model.regimes() * (model.family.likelihood().answer_length() + layers);
-            let spare =
-                self.spare.lock().ok().and_then(|mut spare| spare.pop()).filter(|spare| spare.len() >= size);
-            let mut scratch = spare.map_or_else(|| memory::zeros("fitting", &[size]), Ok)?;
-            let statistics = self.expect_batch(model, options, batch, is_last, &mut scratch);
-            if let Ok(mut spare) = self.spare.lock() {
-                spare.push(scratch);
-            }
-            statistics
+        let parts = Plan::follow((model, &self.series, options), Need::All, |plan, _| {
+            let engine = || Engine::new(model, &self.series, options);
+            self.workers.try_map_with(plan.jobs(), engine, |engine, job| {
+                self.expect_pieces((model, engine), &plan.pieces(job), is_last)
+            })
         })?;
         Ok(parts.into_iter().reduce(Statistics::plus).unwrap_or_else(|| Statistics::new(model)))
     }
 
-    fn expect_batch(
+    fn expect_pieces(
         &self,
-        model: &Model,
-        options: &Options,
-        batch: Batch,
+        (model, engine): (&Model, &mut Engine),
+        pieces: &[Piece],
         is_last: bool,
-        scratch: &mut [f64],
     ) -> Result<Statistics> {
-        let (mut engine, mut totals, mut feeder) = (
-            Engine::new(model, &self.series, options)?,
-            Statistics::new(model),
-            Feeder::new(model, self).filter(|_| !is_last),
-        );
-        let length = model.family.likelihood().answer_length();
-        for rows in batch.sequences() {
-            let (probabilities, rest) = scratch.split_at_mut(rows.len() * model.regimes() * length);
-            let layers = &mut rest[..probabilities.len() * extra_layers(model)];
-            totals.chain.begin();
-            let expectations = Some(Expectations {
-                chain: &mut totals.chain,
-                family: &mut totals.family,
-                profile: &self.profile,
-                layers,
-            });
-            totals.log_likelihood += engine
-                .run(rows.clone(), Task::Smooth(Smoothing { probabilities, change: None, expectations }))?;
-            let leaving =
-                probabilities.iter().step_by(length).take(rows.len().saturating_sub(1) * model.regimes());
-            totals.chain.finish(&model.chain, &self.series, rows.start, leaving.copied());
-            if let Likelihood::State(hidden) = model.family.likelihood() {
-                hidden.add_outputs(
-                    &self.series,
-                    rows.start,
-                    &self.profile,
-                    probabilities,
-                    &mut totals.family,
-                );
+        let mut totals = Statistics::new(model);
+        let answers = engine.run_abreast(pieces, &mut self.task(&mut totals, [&mut [], &mut []], is_last));
+        totals.log_likelihood = answers.iter().flatten().sum();
+        let left = || pieces.iter().zip(&answers).filter(|own| own.1.is_none()).map(|own| own.0);
+        if let Some(longest) = left().map(|piece| piece.rows.len()).max() {
+            let size =
+                longest * model.regimes() * (model.family.likelihood().answer_length() + extra_layers(model));
+            let spare =
+                self.spare.lock().ok().and_then(|mut spare| spare.pop()).filter(|spare| spare.len() >= size);
+            let mut scratch = spare.map_or_else(|| memory::zeros("fitting", &[size]), Ok)?;
+            let mut feeder = Feeder::new(model, self).filter(|_| !is_last);
+            for piece in left() {
+                self.expect_piece((model, engine, feeder.as_mut()), piece, &mut scratch, &mut totals)?;
             }
-            match &mut feeder {
-                Some(feeder) => {
-                    feeder.add(rows, if layers.is_empty() { probabilities } else { layers }, &mut totals)
-                }
-                None => probabilities.chunks_exact(model.regimes() * length).for_each(|row| {
-                    totals
-                        .occupancy
-                        .iter_mut()
-                        .zip(row.chunks_exact(length))
-                        .for_each(|(rows, answer)| *rows += answer[0]);
-                }),
+            if let Ok(mut spare) = self.spare.lock() {
+                spare.push(scratch);
             }
         }
         Ok(Statistics { merged: engine.merged(), exact: engine.is_exact(), ..totals })
+    }
+
+    fn task<'b>(
+        &'b self,
+        totals: &'b mut Statistics,
+        [probabilities, layers]: [&'b mut [f64]; 2],
+        is_last: bool,
+    ) -> Task<'b> {
+        let Statistics { chain, family, occupancy, .. } = totals;
+        let expectations =
+            Expectations { chain, family, profile: &self.profile, layers, occupancy, feeds_family: !is_last };
+        Task::Smooth(Smoothing { probabilities, change: None, expectations: Some(expectations) })
+    }
+
+    fn expect_piece(
+        &self,
+        (model, engine, feeder): (&Model, &mut Engine, Option<&mut Feeder>),
+        piece: &Piece,
+        scratch: &mut [f64],
+        totals: &mut Statistics,
+    ) -> Result<()> {
+        let (rows, length) = (piece.rows.clone(), model.family.likelihood().answer_length());
+        let (probabilities, rest) = scratch.split_at_mut(rows.len() * model.regimes() * length);
+        let layers = &mut rest[..probabilities.len() * extra_layers(model)];
+        totals.chain.begin();
+        totals.log_likelihood +=
+            engine.run(piece, self.task(totals, [&mut *probabilities, &mut *layers], feeder.is_none()))?;
+        let leaving =
+            probabilities.iter().step_by(length).take(rows.len().saturating_sub(1) * model.regimes());
+        totals.chain.finish(&model.chain, &self.series, rows.start, leaving.copied());
+        if let Likelihood::State(hidden) = model.family.likelihood() {
+            hidden.add_outputs(&self.series, rows.start, &self.profile, probabilities, &mut totals.family);
+        }
+        match feeder {
+            Some(feeder) => feeder.add(
+                piece.first(),
+                rows,
+                if layers.is_empty() { probabilities } else { layers },
+                totals,
+            ),
+            None => probabilities.chunks_exact(model.regimes() * length).for_each(|row| {
+                totals
+                    .occupancy
+                    .iter_mut()
+                    .zip(row.chunks_exact(length))
+                    .for_each(|(rows, answer)| *rows += answer[0]);
+            }),
+        }
+        Ok(())
     }
 }
 
@@ -176,11 +190,11 @@ impl<'a> Feeder<'a> {
         })
     }
 
-    /// `probabilities` is T × S × layers, for the sequence that has these `rows`.
-    pub fn add(&mut self, rows: Range<usize>, probabilities: &[f64], totals: &mut Statistics) {
+    /// `probabilities` is T × S × layers, for these `rows` of the sequence that begins at `first`.
+    pub fn add(&mut self, first: usize, rows: Range<usize>, probabilities: &[f64], totals: &mut Statistics) {
         let count = self.weights.len() / BLOCK;
         for (block, probabilities) in blocks(rows.clone()).zip(probabilities.chunks(BLOCK * count)) {
-            self.block.load(&self.data.series, rows.start, block);
+            self.block.load(&self.data.series, first, block);
             let weights = &mut self.weights[..count * self.block.width()];
             transpose(weights, probabilities, count);
             for (layer, weights) in weights.chunks(self.block.width()).enumerate() {

@@ -35,7 +35,7 @@ pub(super) fn suppose(data: &Data, model: &Model, segments: &[Segment], backgrou
         apportion(data, rows, layers, &mut weights);
     }
     data.series.sequences().for_each(|rows| {
-        feeder.add(rows.clone(), &weights[rows.start * count..rows.end * count], &mut totals)
+        feeder.add(rows.start, rows.clone(), &weights[rows.start * count..rows.end * count], &mut totals)
     });
     Ok(totals.family)
 }

@@ -19,6 +19,15 @@ impl Aligned {
         Self { cells, skipped }
     }
 
+    /// Makes sure of at least this length, holding any numbers, unless the memory cannot be had.
+    pub fn make_room(&mut self, length: usize) -> bool {
+        if self.len() < length {
+            let Ok(cells) = crate::memory::zeros::<f64>("", &[length + LANES]) else { return false };
+            *self = Self { skipped: cells.as_ptr().align_offset(LANES * size_of::<f64>()).min(LANES), cells };
+        }
+        true
+    }
+
     /// Scratch space of this length, holding any numbers.
     #[inline]
     pub fn room(&mut self, length: usize) -> &mut [f64] {

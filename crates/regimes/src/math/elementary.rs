@@ -16,39 +16,64 @@ const FLUSH: f64 = -693.0;
 #[inline(always)]
 pub(crate) fn exp_parts<S: Simd>(x: f64x8<S>) -> (f64x8<S>, f64x8<S>) {
     let power = x.mul_add(LOG2_E, ROUNDER) - ROUNDER;
-    (exp_of_remainder(x, power), power)
+    (exp_of_remainder([x], [power])[0], power)
 }
 
 /// `exp(x)` for `x <= 709`.
 #[inline(always)]
 pub(crate) fn exp<S: Simd>(x: f64x8<S>) -> f64x8<S> {
-    let rounded = x.mul_add(LOG2_E, ROUNDER);
-    let mantissa = exp_of_remainder(x, rounded - ROUNDER);
-    let scaled = f64x8::from_bits(mantissa.to_bits() + (rounded.to_bits() << 52));
-    x.simd_lt(FLUSH).select(f64x8::splat(x.simd, 0.0), scaled)
+    exp_each([x])[0]
 }
 
-/// `exp(x - power · ln 2)` by its series to the 13th term, grouped so that the parts run side by side.
+/// Does one step for each of `N` vectors before the next step for any, so that none waits for its own last result.
+macro_rules! each {
+    ($array:ident[$at:ident] = $value:expr) => {
+        for $at in 0..N {
+            $array[$at] = $value;
+        }
+    };
+}
+
+/// [`exp`] of several vectors side by side.
 #[inline(always)]
-fn exp_of_remainder<S: Simd>(x: f64x8<S>, power: f64x8<S>) -> f64x8<S> {
-    let r = power.mul_add(-LN_2_LOW, power.mul_add(-LN_2_HIGH, x));
-    let (r2, c) = (r * r, &INVERSE_FACTORIALS);
-    let low = r.mul_add(c[5], c[4]).mul_add(r2, r.mul_add(c[3], c[2]));
-    let middle = r.mul_add(c[9], c[8]).mul_add(r2, r.mul_add(c[7], c[6]));
-    let high = r.mul_add(c[13], c[12]).mul_add(r2, r.mul_add(c[11], c[10]));
-    let r4 = r2 * r2;
-    high.mul_add(r4, middle).mul_add(r4, low).mul_add(r2, r) + 1.0
+pub(crate) fn exp_each<S: Simd, const N: usize>(x: [f64x8<S>; N]) -> [f64x8<S>; N] {
+    let [mut rounded, mut power] = [x; 2];
+    each!(rounded[i] = x[i].mul_add(LOG2_E, ROUNDER));
+    each!(power[i] = rounded[i] - ROUNDER);
+    let mut out = exp_of_remainder(x, power);
+    each!(out[i] = f64x8::from_bits(out[i].to_bits() + (rounded[i].to_bits() << 52)));
+    each!(out[i] = x[i].simd_lt(FLUSH).select(f64x8::splat(x[i].simd, 0.0), out[i]));
+    out
 }
 
-const INVERSE_FACTORIALS: [f64; 14] = {
-    let (mut table, mut factorial, mut n) = ([1.0; 14], 1.0, 1);
-    while n < table.len() {
-        factorial *= n as f64;
-        table[n] = 1.0 / factorial;
-        n += 1;
+/// `exp(r)` for `r = x - power · ln 2`.
+#[inline(always)]
+fn exp_of_remainder<S: Simd, const N: usize>(x: [f64x8<S>; N], power: [f64x8<S>; N]) -> [f64x8<S>; N] {
+    let [mut r, mut sum] = [x; 2];
+    each!(r[i] = power[i].mul_add(-LN_2_HIGH, x[i]));
+    each!(r[i] = power[i].mul_add(-LN_2_LOW, r[i]));
+    each!(sum[i] = r[i].mul_add(EXP_TERMS[9], EXP_TERMS[8]));
+    for term in (0..8).rev() {
+        each!(sum[i] = sum[i].mul_add(r[i], EXP_TERMS[term]));
     }
-    table
-};
+    each!(sum[i] = sum[i].mul_add(r[i], 1.0));
+    each!(sum[i] = sum[i].mul_add(r[i], 1.0));
+    sum
+}
+
+/// The polynomial through `(exp(r) - 1 - r) / r²` at the ten Chebyshev points of ±0.3466. It puts 1.3e-17 on `exp`.
+const EXP_TERMS: [f64; 10] = [
+    0.5000000000000001,
+    0.16666666666666669,
+    0.041666666666624136,
+    0.008333333333330063,
+    0.001388888891720967,
+    0.00019841269863050506,
+    2.4801521302241082e-5,
+    2.7557268464831627e-6,
+    2.7620085455018414e-7,
+    2.510038319586702e-8,
+];
 
 /// `ln(x)` for positive normal `x`.
 #[inline(always)]

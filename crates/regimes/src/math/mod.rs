@@ -1,10 +1,12 @@
 //! Numerical building blocks that know nothing of models.
 
 pub(crate) mod aligned;
+pub(crate) mod columns;
 pub(crate) mod elementary;
 pub(crate) mod kalman;
 pub(crate) mod level;
 pub(crate) mod logit;
+pub(crate) mod logs;
 pub(crate) mod marginal;
 pub(crate) mod matrix;
 pub(crate) mod optimise;

@@ -236,6 +236,10 @@ fn codes(block: &Block) -> Vec<usize> {
 }
 
 impl RowLikelihood for Categorical {
+    fn allows_mixed_rows(&self) -> bool {
+        true
+    }
+
     fn log_densities(&self, block: &Block, out: &mut [f64]) {
         if !self.centre.is_empty() {
             let mut tilts = vec![0.0; self.symbols.len()];

@@ -149,6 +149,10 @@ impl Family for Gaussian {
 }
 
 impl RowLikelihood for Gaussian {
+    fn allows_mixed_rows(&self) -> bool {
+        true
+    }
+
     fn log_densities(&self, block: &Block, out: &mut [f64]) {
         self.0.log_densities(&self.0.design(block), out);
     }

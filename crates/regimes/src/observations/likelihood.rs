@@ -112,6 +112,12 @@ pub trait RowLikelihood: Sync {
         0
     }
 
+    /// Whether a block may hold rows from several places in the data, each with its own history. That is about twice
+    /// as fast on a Markov chain. Such a block's [`Block::rows`] and [`Block::position`] do not say where they lie.
+    fn allows_mixed_rows(&self) -> bool {
+        false
+    }
+
     /// Writes the log density of each row under each regime: 0 where a row has no term, and minus
     /// infinity where it is impossible.
     fn log_densities(&self, block: &Block, out: &mut [f64]);

@@ -11,7 +11,7 @@ use crate::Series;
 use crate::family::{Profile, Update};
 use crate::inference::Situation;
 use crate::math::free_in;
-use crate::math::vector::{log_add_to, share_out};
+use crate::math::logs::{log_add_to, share_out};
 use crate::{Chain, Error, Random, Result, Segment, answers::path_of, file, validate};
 
 pub(super) const FAMILY: Registration = Registration {
@@ -249,6 +249,10 @@ impl Family for Mixture {
 }
 
 impl RowLikelihood for Mixture {
+    fn allows_mixed_rows(&self) -> bool {
+        true
+    }
+
     fn log_densities(&self, block: &Block, out: &mut [f64]) {
         let design = self.components.design(block);
         if !self.links.is_empty() {

@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use super::label;
 use crate::family::{Profile, Update};
+use crate::math::columns::{Panel, half_squares};
 use crate::math::matrix::{Matrix, is_diagonal, mirrored, raised_to_floor};
-use crate::math::vector::{Panel, half_squares};
 use crate::{Error, Random, Result, validate};
 
 #[derive(Clone, Debug)]
@@ -46,7 +46,7 @@ impl Normal {
                 [0, 1, 2, 3].map(|row| whitening.get((top + row, column)).copied().unwrap_or(0.0))
             });
             let first = (0..top).find(|&index| column(index) != [0.0; 4]).unwrap_or(top);
-            (first, (first..end).map(column).collect())
+            Panel { first, columns: (first..end).map(column).collect() }
         };
         Self {
             panels: (0..factor.nrows()).step_by(4).map(panel).collect(),
@@ -125,9 +125,9 @@ impl Normal {
         self.factor.nrows()
     }
 
-    /// `residuals` holds one column after another, each as long as `out`.
-    pub fn log_densities(&self, residuals: &[f64], out: &mut [f64]) {
-        half_squares(out, self.log_peak, &self.panels, residuals);
+    /// Each column comes after its mean.
+    pub fn log_densities<'a>(&self, columns: impl Iterator<Item = (f64, &'a [f64])>, out: &mut [f64]) {
+        half_squares(out, self.log_peak, &self.panels, &columns.collect::<Vec<_>>());
     }
 
     pub fn log_density(&self, residual: impl Fn(usize) -> f64) -> f64 {

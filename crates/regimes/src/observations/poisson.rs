@@ -229,6 +229,10 @@ impl Family for Poisson {
 }
 
 impl RowLikelihood for Poisson {
+    fn allows_mixed_rows(&self) -> bool {
+        true
+    }
+
     fn log_densities(&self, block: &Block, out: &mut [f64]) {
         if !self.centre.is_empty() {
             out.fill(0.0);

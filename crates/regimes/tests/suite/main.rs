@@ -4,9 +4,9 @@
 //! to try that many times as many random cases.
 
 mod changepoints;
+mod checkpoints;
 mod checks;
 mod constraints;
-mod checkpoints;
 mod families;
 mod faults;
 mod fixtures;
@@ -21,7 +21,7 @@ mod long;
 mod model_file;
 mod options;
 mod oracle;
-mod selection;
 mod parts;
+mod selection;
 mod support;
 mod uncertainty;

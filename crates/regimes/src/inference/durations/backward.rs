@@ -1,165 +1,253 @@
 //! The smoother: filter, then correct.
 //!
-//! Going back, the probability that a segment ends at a row is shared among the rows where it may have
-//! started, and the probability that one starts is shared among the regimes that may have ended. A row's
-//! probability is the sum of what lies on the starts up to it. All terms are positive, so unlike a
-//! running difference of starts and ends this keeps its digits.
+//! Going back, the probability that a segment starts at a row is shared among the regimes that may have ended before it,
+//! and the probability that one ends is shared among the rows where it may have started. A row's probability is the sum of
+//! what lies on the starts up to it. All terms are positive, so unlike a running difference of starts and ends this keeps
+//! its digits.
 
-use fearless_simd::Simd;
+use fearless_simd::{f64x4, prelude::*};
 
-use super::band::Band;
-use super::window::{LEAD, Tally};
-use super::{Recursion, Regime};
+use super::forward::{Group, Recursion, lane};
+use super::{CHUNK, Rows};
 use crate::chain::counts::ChainCounts;
 use crate::inference::Smoothing;
-use crate::math::vector::{LANES, sum_with};
-use crate::math::wide::Wide;
-use crate::math::{add_to, normalise};
+use crate::math::kalman::lanes::{Quad, vectors, vectors_mut};
+use crate::math::level::vectorised;
+use crate::{Chain, memory};
 
-/// The posterior of one regime's segments that end at the current row or later.
+/// The posterior of four regimes' segments that end at the current row or later.
 struct Pending {
-    /// By the row where they start, in line with the history; the first segment's is at `LEAD - 1`.
-    masses: Band,
-    /// Lengths of segments with no open side, with an open end, and of first segments of each kind.
-    closed: Tally,
-    open: Vec<f64>,
-    first: [Vec<f64>; 2],
+    /// By the row where they start, latest first within a chunk. A chunk's place is its number, modulo the length.
+    masses: Vec<Rows>,
+    /// Of the first segment, and of all that start before the current chunk.
+    first: Quad,
+    older: Quad,
+    /// The sum of the masses of each chunk, and the oldest chunk that has any.
+    sums: Vec<Quad>,
+    oldest: usize,
+    /// For each row of the chunk, the probability of ending there per unit of weight as the chunk begins.
+    rates: Rows,
+    /// The probabilities at the current row.
+    covering: Quad,
+    /// The expected counts, less the factors of their tables: of lengths, and of moves into each regime.
+    closed: Vec<Quad>,
+    moves: Vec<Quad>,
+    /// The expected lengths of the first segment if it ends within the data, of the last, and of one that is both.
+    first_lengths: Vec<Quad>,
+    last_lengths: Vec<Quad>,
+    only: Quad,
 }
 
-/// The masses that are read or written at a row.
 #[inline(always)]
-fn reachable(regime: &Regime, row: usize) -> std::ops::Range<usize> {
-    (LEAD + row).saturating_sub(regime.first[0].len() + LANES)..LEAD + row
+fn add<S: Simd>(sum: &mut Quad, term: f64x4<S>) {
+    (sum.load(term.simd) + term).store_array(&mut sum.0);
+}
+
+impl Recursion<false> {
+    /// Follows [`Recursion::total`].
+    pub fn backward(&mut self, chain: &Chain, total: f64, smoothing: &mut Smoothing) {
+        let mut pending: Vec<Pending> =
+            (0..self.groups.len()).map(|group| self.at_last_row(group, total)).collect();
+        vectorised!(simd => self.retreat(simd, &mut pending, smoothing));
+        if let Some(change) = &mut smoothing.change {
+            change[0] = 1.0;
+        }
+        if let Some(sums) = &mut smoothing.expectations {
+            (0..self.regimes).for_each(|regime| self.count(chain, regime, &pending[regime / 4], sums.chain));
+        }
+    }
+
+    fn at_last_row(&mut self, group: usize, total: f64) -> Pending {
+        let (chunks, regimes) = (self.rows.div_ceil(CHUNK), self.regimes);
+        let places = chunks.min(self.reach + 1);
+        let (share, lengths) = (
+            |weight: Quad| Quad(weight.0.map(|weight| weight / total)),
+            || vec![Quad::ZERO; (places + 1) * CHUNK + 1],
+        );
+        let (first, others) = self.covering_last(group);
+        let (mut masses, mut last_lengths, mut older) =
+            (vec![[Quad::ZERO; CHUNK]; places], lengths(), share(first));
+        for (back, (rows, weight)) in others.enumerate() {
+            let mass = share(weight);
+            (masses[(chunks - 1 - back / CHUNK) % places][back % CHUNK], last_lengths[rows]) = (mass, mass);
+            if back >= CHUNK {
+                crate::math::add_to(&mut older.0, &mass.0);
+            }
+        }
+        let sum =
+            |masses: &Rows| Quad(std::array::from_fn(|lane| masses.iter().map(|mass| mass.0[lane]).sum()));
+        Pending {
+            sums: masses.iter().map(sum).collect(),
+            oldest: chunks - places,
+            masses,
+            first: share(first),
+            older,
+            rates: Rows::default(),
+            covering: Quad::ZERO,
+            closed: lengths(),
+            moves: vec![Quad::ZERO; regimes],
+            first_lengths: lengths(),
+            last_lengths,
+            only: share(first),
+        }
+    }
+
+    #[inline(always)]
+    fn retreat<S: Simd>(&mut self, simd: S, pending: &mut [Pending], smoothing: &mut Smoothing) {
+        let (regimes, counts) = (self.regimes, smoothing.expectations.is_some());
+        // The probability of starting at the row after the current one, per unit of that start's weight.
+        let [mut ratios, mut earlier] = [(); 2].map(|()| vec![Quad::ZERO; pending.len()]);
+        for (chunk, out) in smoothing.probabilities.chunks_mut(CHUNK * regimes).enumerate().rev() {
+            let place = chunk % pending[0].masses.len();
+            for (row, out) in out.chunks_exact_mut(regimes).enumerate().rev() {
+                let [mut starting, mut covering] = [f64x4::splat(simd, 0.0); 2];
+                for ((pending, group), earlier) in pending.iter_mut().zip(&self.groups).zip(&mut earlier) {
+                    let mass = pending.step(simd, group, [chunk, place, row % CHUNK], &ratios, counts);
+                    (mass / group.kept[chunk].starts[row % CHUNK].load(simd).max(f64::MIN_POSITIVE))
+                        .store_array(&mut earlier.0);
+                    (starting, covering) = (starting + mass, covering + pending.covering.load(simd));
+                }
+                std::mem::swap(&mut ratios, &mut earlier);
+                let sum = covering.reduce_sum();
+                for (pending, out) in pending.iter().zip(out.chunks_mut(4)) {
+                    let probabilities = pending.covering.load(simd) / sum;
+                    for lane in 0..4 {
+                        if let Some(out) = out.get_mut(lane) {
+                            *out = probabilities[lane];
+                        }
+                    }
+                }
+                if let Some(change) = &mut smoothing.change {
+                    change[chunk * CHUNK + row] = starting.reduce_sum().min(1.0);
+                }
+            }
+            for (pending, group) in pending.iter_mut().zip(&self.groups) {
+                memory::prefetch(&group.kept[chunk.saturating_sub(2)..][..1]);
+                let count =
+                    Self::window(simd, &group.past[chunk - group.kept[chunk].depth..chunk], &mut self.window)
+                        .len();
+                pending.spread(
+                    simd,
+                    group,
+                    [chunk, place],
+                    vectors(simd, &self.window[..count + 2 * CHUNK]),
+                    counts,
+                );
+            }
+        }
+    }
+
+    fn count(&self, chain: &Chain, regime: usize, pending: &Pending, counts: &mut ChainCounts) {
+        let (tables, lane, lengths) =
+            (&self.groups[regime / 4].tables, regime % 4, &mut counts.lengths[regime].tables);
+        let (start, end) = (usize::from(chain.open_start()), usize::from(chain.open_end()));
+        counts.initial[regime] += pending.first.0[lane];
+        for (to, moves) in pending.moves.iter().enumerate() {
+            counts.transitions[regime * self.regimes + to] += moves.0[lane] * chain.transitions()[regime][to];
+        }
+        for rows in 1..pending.closed.len().min(lengths[0].len() + 1) {
+            lengths[0][rows - 1] += pending.closed[rows].0[lane] * tables.closed[rows].0[lane];
+            lengths[start][rows - 1] += pending.first_lengths[rows].0[lane];
+            lengths[end][rows - 1] += pending.last_lengths[rows].0[lane];
+        }
+        if let Some(count) = lengths[start + end].get_mut(self.rows - 1) {
+            *count += pending.only.0[lane];
+        }
+    }
 }
 
 impl Pending {
-    fn new(regime: &Regime, rows: usize, counts_lengths: bool) -> Self {
-        let mut masses = Band::default();
-        masses.restart(reachable(regime, rows - 1));
-        let lengths = || vec![0.0; regime.first[0].len()];
-        Self {
-            masses,
-            closed: regime.windows[0].tally(counts_lengths),
-            open: lengths(),
-            first: [lengths(), lengths()],
+    /// Takes in the segments that end at a row and began in its chunk. Returns the probability of starting there.
+    #[inline(always)]
+    fn step<S: Simd>(
+        &mut self,
+        simd: S,
+        group: &Group,
+        [chunk, place, row]: [usize; 3],
+        ratios: &[Quad],
+        counts: bool,
+    ) -> f64x4<S> {
+        let (kept, mut rate) = (&group.kept[chunk], f64x4::splat(simd, 0.0));
+        let scale = if row == CHUNK - 1 { kept.scale } else { 1.0 };
+        let end = kept.ends[row].load(simd) * scale;
+        for (to, (departure, moves)) in group.tables.departures.iter().zip(&mut self.moves).enumerate() {
+            rate = departure.load(simd).mul_add(lane(ratios, to), rate);
+            if counts {
+                add(moves, end * lane(ratios, to));
+            }
         }
+        rate *= scale;
+        let (masses, lengths) =
+            (vectors_mut(simd, &mut self.masses[place]), vectors(simd, &group.tables.closed[..=CHUNK]));
+        let mut covering = f64x4::splat(simd, 0.0);
+        for begun in (0..=row).rev() {
+            rate *= kept.densities[begun].load(simd);
+            let (share, mass) = (rate * kept.starts[begun].load(simd), &mut masses[CHUNK - 1 - begun]);
+            *mass = share.mul_add(lengths[row - begun + 1], *mass);
+            covering += *mass;
+            if counts {
+                add(&mut self.closed[row - begun + 1], share);
+            }
+        }
+        rate.store_array(&mut self.rates[row].0);
+        add(&mut self.older, rate * kept.far[row].load(simd));
+        (covering + self.older.load(simd)).store_array(&mut self.covering.0);
+        masses[CHUNK - 1 - row]
     }
 
-    /// Gives the first segment its part of `probability`, and returns the rest, which is that of the `later` ones.
+    /// Takes in the segments that end in a chunk and began before it. The window comes with its zeros.
     #[inline(always)]
-    fn serve_first(&mut self, regime: &Regime, open: bool, row: usize, later: Wide, probability: f64) -> f64 {
-        if row >= self.open.len() {
-            return probability;
+    fn spread<S: Simd>(
+        &mut self,
+        simd: S,
+        group: &Group,
+        [chunk, mut place]: [usize; 2],
+        window: &[f64x4<S>],
+        counts: bool,
+    ) {
+        let (rates, zero) = (&self.rates, f64x4::splat(simd, 0.0));
+        let (mut held, opening) = ([zero; CHUNK], group.kept[chunk].opening.load(simd));
+        held.copy_from_slice(vectors(simd, rates));
+        for (rows, &rate) in
+            (chunk * CHUNK + 1..self.first_lengths.len().min(group.tables.first.len())).zip(&held)
+        {
+            let mass = rate * opening * group.tables.first[rows].load(simd);
+            add(&mut self.first_lengths[rows], mass);
+            add(&mut self.first, mass);
         }
-        let first = regime.as_first(open, row);
-        let share = probability * first.share_of(first + later);
-        self.masses[LEAD - 1] += share;
-        self.first[usize::from(open)][row] += share;
-        probability * later.share_of(first + later)
-    }
-
-    #[inline(always)]
-    fn covering<S: Simd>(&self, simd: S, row: usize) -> f64 {
-        let span = self.open.len().min(row + 1).next_multiple_of(LANES);
-        sum_with(simd, self.masses.part(LEAD + row - span..LEAD + row))
+        (self.masses[place], self.sums[place]) = Default::default();
+        let lengths = vectors(simd, &group.tables.closed[2..]);
+        for (back, weights) in window[CHUNK..window.len() - CHUNK].as_chunks::<CHUNK>().0.iter().enumerate() {
+            place = place.checked_sub(1).unwrap_or(self.masses.len() - 1);
+            let (masses, lengths, mut sum) =
+                (vectors_mut(simd, &mut self.masses[place]), &lengths[back * CHUNK..][..2 * CHUNK - 1], zero);
+            for ((mass, weight), lengths) in masses.iter_mut().zip(weights).zip(lengths.windows(CHUNK)) {
+                *mass = weight.mul_add(dot(&held, lengths), *mass);
+                sum += *mass;
+            }
+            sum.store_array(&mut self.sums[place].0);
+        }
+        self.oldest = self.oldest.min(chunk - group.kept[chunk].depth);
+        let (mut older, mut place) = (self.first.load(simd), self.oldest % self.sums.len());
+        for _ in self.oldest + 1..chunk {
+            older += self.sums[place].load(simd);
+            place = if place + 1 == self.sums.len() { 0 } else { place + 1 };
+        }
+        older.store_array(&mut self.older.0);
+        if counts {
+            held.reverse();
+            for (count, weights) in self.closed[1..].iter_mut().zip(window.windows(CHUNK)) {
+                add(count, dot(&held, weights));
+            }
+        }
     }
 }
 
-impl Recursion<'_> {
-    /// Follows [`Recursion::finish`], which returned `total`.
-    #[inline(always)]
-    pub(super) fn backward<S: Simd>(&mut self, simd: S, total: Wide, smoothing: &mut Smoothing) {
-        let (count, rows) = (self.regimes.len(), self.ends.len() / (2 * self.regimes.len()));
-        let mut pending: Vec<Pending> = self
-            .regimes
-            .iter()
-            .map(|regime| Pending::new(regime, rows, smoothing.expectations.is_some()))
-            .collect();
-        let mut ending: Vec<f64> = self.row.iter().map(|weight| weight.share_of(total)).collect();
-        if self.chain.open_end() {
-            for ((regime, pending), ending) in self.regimes.iter().zip(&mut pending).zip(&mut ending) {
-                let later = regime.windows[1].exact_sum(regime.history.as_slice());
-                let rest = pending.serve_first(regime, true, rows - 1, later, std::mem::take(ending));
-                regime.windows[1].exact_spread(
-                    regime.history.as_slice(),
-                    rest,
-                    &mut pending.masses,
-                    &mut pending.open,
-                );
-            }
-        }
-        for (row, out) in smoothing.probabilities.chunks_exact_mut(count).enumerate().rev() {
-            for (index, (regime, pending)) in self.regimes.iter_mut().zip(&mut pending).enumerate() {
-                let later = self.ends[2 * row * count + index];
-                pending.masses.reach_back(reachable(regime, row));
-                let rest = pending.serve_first(regime, false, row, later, std::mem::take(&mut ending[index]));
-                let (history, window) = (&regime.history.as_slice()[..LEAD + row], &mut regime.windows[0]);
-                let total = if rest > 0.0 {
-                    window.spread(simd, history, (rest, later), &mut pending.masses, &mut pending.closed)
-                } else {
-                    None
-                };
-                out[index] = if let Some(total) = total { total } else { pending.covering(simd, row) };
-                // Done now, the write has landed by the time a vector reads it.
-                window.slide_back(&history[..history.len() - 1]);
-            }
-            normalise(out);
-            let starting = pending.iter().map(|pending| pending.masses[LEAD - 1 + row]);
-            if let Some(change) = &mut smoothing.change {
-                change[row] = if row == 0 { 1.0 } else { starting.clone().sum::<f64>().min(1.0) };
-            }
-            if row > 0 {
-                self.switch_back(
-                    row,
-                    starting,
-                    &mut ending,
-                    smoothing.expectations.as_mut().map(|sums| &mut *sums.chain),
-                );
-            }
-        }
-        if let Some(sums) = &mut smoothing.expectations {
-            self.count_lengths(pending, sums.chain);
-        }
+#[inline(always)]
+fn dot<S: Simd>(a: &[f64x4<S>; CHUNK], b: &[f64x4<S>]) -> f64x4<S> {
+    let mut sum = a[0] * b[0];
+    for at in 1..CHUNK {
+        sum = a[at].mul_add(b[at], sum);
     }
-
-    /// From the probabilities of `starting` at `row` to those of `ending` just before it.
-    #[inline(always)]
-    fn switch_back(
-        &mut self,
-        row: usize,
-        starting: impl Iterator<Item = f64>,
-        ending: &mut [f64],
-        mut counts: Option<&mut ChainCounts>,
-    ) {
-        let count = ending.len();
-        let ends = &self.ends[(2 * row - 1) * count..][..count];
-        self.switches.load(ends);
-        for (to, starting) in starting.enumerate().filter(|(_, starting)| *starting > 0.0) {
-            self.switches.share(
-                ends,
-                to,
-                starting,
-                #[inline(always)]
-                |from, pair| {
-                    ending[from] += pair;
-                    if let Some(counts) = &mut counts {
-                        counts.transitions[from * count + to] += pair;
-                    }
-                },
-            );
-        }
-    }
-
-    fn count_lengths(&self, pending: Vec<Pending>, counts: &mut ChainCounts) {
-        let start = usize::from(self.chain.open_start());
-        for ((pending, lengths), initial) in
-            pending.into_iter().zip(&mut counts.lengths).zip(&mut counts.initial)
-        {
-            *initial += pending.masses[LEAD - 1];
-            add_to(&mut lengths.tables[start], &pending.first[0]);
-            add_to(&mut lengths.tables[start + 1], &pending.first[1]);
-            add_to(&mut lengths.tables[1], &pending.open);
-            add_to(&mut lengths.tables[0], &pending.closed.into_lengths());
-        }
-    }
+    sum
 }

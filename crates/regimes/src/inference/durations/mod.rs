@@ -1,187 +1,57 @@
 //! Bounded explicit durations, by increasing counts, in T·S·(S + D) steps.
 //!
-//! Let g(t) be the product of a regime's densities up to row t. The weight of a segment from row τ to t
-//! is start(τ) / g(τ - 1) · ρ(t - τ + 1) · g(t). Keeping the first factor, w(τ), for each row makes the
-//! sum over ages a dot product of ρ with a window of numbers that never change. All else is one wide
-//! number per row and regime, so nothing underflows and the smoother needs only T × S memory.
+//! Rows are taken eight at a time, with four regimes to a vector. A segment is *alive* from its start, with the weight of
+//! that start times the densities since. Those that began in earlier chunks all gain the same factor within a chunk, so
+//! their part in its eight rows is one convolution with ρ, which waits for nothing.
+//!
+//! This works in plain doubles, and carries a bound on all that they drop. Should the bound come near the likelihood,
+//! the sequence is redone by [`wide`], which also does the filtering.
 
 mod backward;
-mod band;
 mod decode;
-mod switches;
-mod window;
-
-use std::ops::Range;
+mod forward;
+mod tables;
+mod wide;
 
 pub(super) use decode::decoder;
-use fearless_simd::Simd;
-use switches::Switches;
-use window::{History, Window};
+use forward::Recursion;
 
 use super::densities::Densities;
-use super::{Fast, Task};
-use crate::chain::lengths::{Lengths, Open};
-use crate::math::level::vectorised;
-use crate::math::wide::Wide;
-use crate::observations::block::blocks;
-use crate::{Chain, Result, memory};
+use super::{Fast, Piece, Task};
+use crate::math::kalman::lanes::Quad;
+use crate::{Chain, Result};
+
+/// The rows of a chunk.
+const CHUNK: usize = 8;
+
+/// A number for each row of a chunk and each of four regimes.
+type Rows = [Quad; CHUNK];
 
 pub(super) fn engine<'a>(chain: &'a Chain, densities: Densities<'a>) -> Box<dyn Fast + 'a> {
-    let regimes = chain
-        .lengths()
-        .iter()
-        .zip(chain.initial())
-        .map(|(lengths, &initial)| Regime::new(lengths, initial, chain.open_start()));
-    let row = vec![Wide::ZERO; chain.regimes()];
-    Box::new(Durations {
-        densities,
-        recursion: Recursion {
-            chain,
-            switches: Switches::new(chain),
-            regimes: regimes.collect(),
-            ends: Vec::new(),
-            row,
-        },
-    })
+    Box::new(Durations { chain, densities, scaled: None, wide: None })
 }
 
 struct Durations<'a> {
-    densities: Densities<'a>,
-    recursion: Recursion<'a>,
-}
-
-struct Recursion<'a> {
     chain: &'a Chain,
-    switches: Switches,
-    regimes: Vec<Regime>,
-    /// For each row, two weights per regime. First, of the segments after the first that end there, less g.
-    /// Then the joint weight of the rows so far and of any segment's ending there.
-    ends: Vec<Wide>,
-    row: Vec<Wide>,
-}
-
-struct Regime {
-    /// For a segment that has ended, and for one that may go on.
-    windows: [Window; 2],
-    /// The same two for the first segment, by its rows, with its initial probability.
-    first: [Vec<Wide>; 2],
-    /// w(τ) for τ ≥ 1.
-    history: History,
-    /// g(t).
-    product: Wide,
-}
-
-impl Regime {
-    fn new(lengths: &Lengths, initial: f64, start: bool) -> Self {
-        let first = |end| {
-            (1..=lengths.horizon())
-                .map(|rows| Wide::from_log(initial.ln() + lengths.log_weight(Open { start, end }, rows)))
-                .collect()
-        };
-        Self {
-            windows: [0, 1].map(|sides| Window::new(lengths, sides)),
-            first: [false, true].map(first),
-            history: History::default(),
-            product: Wide::ONE,
-        }
-    }
-
-    /// The weight of the segments that cover `row`, less g(row), when they are the first.
-    #[inline(always)]
-    fn as_first(&self, open: bool, row: usize) -> Wide {
-        self.first[usize::from(open)].get(row).copied().unwrap_or(Wide::ZERO)
-    }
-
-    /// The two weights of [`Recursion::ends`] for a segment that ends at `row` or, if `open`, covers it.
-    #[inline(always)]
-    fn weights<S: Simd>(&mut self, simd: S, open: bool, row: usize) -> (Wide, Wide) {
-        let later = self.windows[usize::from(open)].slide(simd, self.history.as_slice());
-        let all = if row < self.first[0].len() { later + self.as_first(open, row) } else { later };
-        (later, (all * self.product).floored())
-    }
+    densities: Densities<'a>,
+    scaled: Option<Recursion<false>>,
+    wide: Option<wide::Recursion<'a>>,
 }
 
 impl Fast for Durations<'_> {
-    fn run(&mut self, rows: Range<usize>, task: &mut Task) -> Result<Option<f64>> {
-        let (recursion, mut set_aside) = (&mut self.recursion, 0.0);
-        recursion.restart(if matches!(task, Task::Smooth(_)) { rows.len() } else { 0 });
-        for block in blocks(rows.clone()) {
-            set_aside += self.densities.load(rows.start, block.clone())?;
-            let (densities, first) = (self.densities.wide(), block.start - rows.start);
-            let filtered = if let Task::Filter(out) = task { Some(&mut **out) } else { None };
-            vectorised!(simd => recursion.forward(simd, densities, first, filtered));
-            if !matches!(task, Task::Smooth(_)) {
-                recursion.forget();
-            }
-        }
-        let open = recursion.chain.open_end() || matches!(task, Task::Filter(_));
-        let total = recursion.finish(open, rows.len() - 1);
-        if let (Task::Smooth(smoothing), true) = (task, total.is_sound()) {
-            vectorised!(simd => recursion.backward(simd, total, smoothing));
-        }
-        Ok(total.is_sound().then(|| set_aside + total.ln()))
-    }
-}
-
-impl Recursion<'_> {
-    fn restart(&mut self, rows_kept: usize) {
-        memory::make_room(&mut self.ends, 2 * rows_kept * self.regimes.len());
-        for regime in &mut self.regimes {
-            regime.history.restart(rows_kept);
-            regime.windows.iter_mut().for_each(Window::restart);
-            regime.product = Wide::ONE;
-        }
-    }
-
-    #[inline(always)]
-    fn forward<S: Simd>(
-        &mut self,
-        simd: S,
-        densities: &[Wide],
-        first: usize,
-        mut filtered: Option<&mut [f64]>,
-    ) {
-        let count = self.regimes.len();
-        for (row, densities) in (first..).zip(densities.chunks_exact(count)) {
-            if row > 0 {
-                let ends = &self.ends[self.ends.len() - count..];
-                self.switches.load(ends);
-                for (to, regime) in self.regimes.iter_mut().enumerate() {
-                    regime.history.push((self.switches.starting(ends, to) / regime.product).tidy());
+    fn run(&mut self, piece: &Piece, task: &mut Task) -> Result<Option<f64>> {
+        let (chain, rows) = (self.chain, piece.rows.clone());
+        if !matches!(task, Task::Filter(_)) {
+            let scaled = self.scaled.get_or_insert_with(|| Recursion::new(chain));
+            let log_unit =
+                scaled.forward(&mut self.densities, rows.clone(), matches!(task, Task::Smooth(_)))?;
+            if let Some((log_unit, total)) = log_unit.and_then(|unit| Some((unit, scaled.total()?))) {
+                if let Task::Smooth(smoothing) = task {
+                    scaled.backward(chain, total, smoothing);
                 }
-            }
-            for ((regime, &density), end) in self.regimes.iter_mut().zip(densities).zip(&mut self.row) {
-                regime.product = (regime.product * density).tidy();
-                let later;
-                (later, *end) = regime.weights(simd, false, row);
-                self.ends.push(later);
-            }
-            for &end in &self.row {
-                self.ends.push(end);
-            }
-            if let Some(out) = &mut filtered {
-                for (weight, regime) in self.row.iter_mut().zip(&mut self.regimes) {
-                    *weight = regime.weights(simd, true, row).1;
-                }
-                Wide::shares(&self.row, &mut out[row * count..][..count]);
+                return Ok(Some(log_unit + total.ln()));
             }
         }
-    }
-
-    /// Drops what only the smoother would need.
-    fn forget(&mut self) {
-        self.ends.drain(..self.ends.len() - self.regimes.len());
-        for regime in &mut self.regimes {
-            regime.history.forget(&mut regime.windows);
-        }
-    }
-
-    /// Leaves each regime's weight at the last row in `self.row`, and returns their sum.
-    fn finish(&mut self, open: bool, last: usize) -> Wide {
-        for (weight, regime) in self.row.iter_mut().zip(&self.regimes) {
-            let later = regime.windows[usize::from(open)].exact_sum(regime.history.as_slice());
-            *weight = ((later + regime.as_first(open, last)) * regime.product).floored();
-        }
-        self.row.iter().fold(Wide::ZERO, |total, &weight| total + weight)
+        self.wide.get_or_insert_with(|| wide::Recursion::new(chain)).run(&mut self.densities, rows, task)
     }
 }

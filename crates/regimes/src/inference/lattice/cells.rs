@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::ladder::Ladder;
 use crate::inference::Counts;
 use crate::inference::steering::Steering;
-use crate::math::vector::{Join, padded};
+use crate::math::logs::{Join, padded};
 use crate::{Chain, Series};
 
 pub(in crate::inference) struct Cells {

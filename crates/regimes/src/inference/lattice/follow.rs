@@ -4,7 +4,7 @@ use super::Cells;
 use crate::inference::densities::Densities;
 use crate::inference::follow::{Belief, Count, Follower, Situation, Step, Visit, VisitRows};
 use crate::inference::{Counts, impossible};
-use crate::math::vector::Join;
+use crate::math::logs::Join;
 use crate::observations::block::blocks;
 use crate::{Chain, Result};
 

@@ -3,7 +3,8 @@
 use crate::chain::lengths::{Lengths, Open};
 use crate::inference::Counts;
 use crate::math::log_add;
-use crate::math::vector::{Join, LANES};
+use crate::math::logs::Join;
+use crate::math::vector::LANES;
 
 const NEVER: f64 = f64::NEG_INFINITY;
 

@@ -19,7 +19,7 @@ pub(super) use ladder::Ladder;
 
 use super::densities::Densities;
 use super::{Counts, General, Options, Smoother, Task, cannot_end, impossible};
-use crate::math::vector::Join;
+use crate::math::logs::Join;
 use crate::math::{log_divide, normalise};
 use crate::observations::RowLikelihood;
 use crate::{Chain, Result, Series};

@@ -5,8 +5,8 @@ use super::{Ahead, Visit};
 use crate::Chain;
 use crate::chain::counts::ChainCounts;
 use crate::inference::Smoothing;
+use crate::math::logs::log_dot;
 use crate::math::normalise;
-use crate::math::vector::log_dot;
 
 pub(super) fn filtered(cells: &Cells, filtered: &[f64], out: &mut [f64]) {
     out.fill(0.0);

@@ -6,7 +6,7 @@ use super::Lattice;
 use super::cells::Cells;
 use crate::inference::Counts;
 use crate::inference::trace::{Chooser, Tracer};
-use crate::math::vector::Join;
+use crate::math::logs::Join;
 use crate::{Result, Segment};
 
 /// The cell that a history is in, and the row before which its segment stops.

@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use super::shape::{Shape, each, with_shape};
-use crate::inference::Decoder;
+use super::shape::{Shape, Table, each, with_shape};
 use crate::inference::densities::Densities;
-use crate::math::aligned::Aligned;
+use crate::inference::{Decoder, Piece};
 use crate::math::largest;
 use crate::math::level::vectorised;
 use crate::observations::block::blocks;
@@ -13,35 +12,35 @@ use crate::{Chain, Result, Segment, memory};
 
 pub(in crate::inference) fn decoder<'a>(chain: &'a Chain, densities: Densities<'a>) -> Box<dyn Decoder + 'a> {
     with_shape!(chain.regimes(), shape => {
-        let log_transitions = shape.matrix(f64::NEG_INFINITY, |from, to| chain.transitions()[from][to].ln());
-        let log_initial = chain.initial().iter().map(|chance| chance.ln()).collect();
-        Box::new(Viterbi { shape, densities, log_initial, log_transitions, sources: Vec::new() })
+        let (initial, log_transitions) = (chain.initial(), Table::of_logs(shape, chain));
+        Box::new(Viterbi { shape, densities, initial, log_transitions, sources: Vec::new() })
     })
 }
 
 struct Viterbi<'a, H: Shape> {
     shape: H,
     densities: Densities<'a>,
-    log_initial: Vec<f64>,
-    log_transitions: Aligned,
+    initial: &'a [f64],
+    log_transitions: Table,
     /// For each row and each regime at the next row, the best regime to come from.
     sources: Vec<u16>,
 }
 
 impl<H: Shape> Decoder for Viterbi<'_, H> {
-    fn decode(&mut self, rows: Range<usize>, segments: &mut Vec<Segment>) -> Result<f64> {
-        let (shape, mut log_probability, mut last) = (self.shape, 0.0, 0);
+    fn decode(&mut self, piece: &Piece, segments: &mut Vec<Segment>) -> Result<f64> {
+        let (shape, rows, mut log_probability, mut last) = (self.shape, piece.rows.clone(), 0.0, 0);
         let mut carried = shape.row(f64::NEG_INFINITY);
-        carried[..shape.regimes()].copy_from_slice(&self.log_initial);
+        carried.iter_mut().zip(piece.entering(self.initial)).for_each(|(score, chance)| *score = chance.ln());
         if self.sources.len() < rows.len() * shape.stride() {
             self.sources = memory::zeros("segmenting", &[rows.len(), shape.stride()])?;
         }
         for block in blocks(rows.clone()) {
-            log_probability += self.densities.load(rows.start, block.clone())?;
+            log_probability += self.densities.load(piece.first(), block.clone())?;
             let sources = &mut self.sources[(block.start - rows.start) * shape.stride()..];
             let reached = advance(shape, &self.log_transitions, self.densities.logs(), &mut carried, sources);
-            let top;
-            (last, top) = largest(reached.iter().copied());
+            let pinned = piece.after.filter(|_| block.end == rows.end).map(|cut| cut.last_regime());
+            last = pinned.unwrap_or_else(|| largest(reached.iter().copied()).0);
+            let top = reached[last];
             if top == f64::NEG_INFINITY {
                 return Ok(top);
             }
@@ -71,7 +70,7 @@ impl<H: Shape> Viterbi<'_, H> {
 /// Moves the best scores into the first row of a block on to the row after it. Returns those at its last.
 fn advance<H: Shape>(
     shape: H,
-    log_transitions: &[f64],
+    log_transitions: &Table,
     logs: &[f64],
     carried: &mut [f64],
     sources: &mut [u16],

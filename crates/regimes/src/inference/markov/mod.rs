@@ -5,12 +5,13 @@
 //! wide exponents, so the cost of exactness falls only on the rows that need it. The smoother corrects
 //! the filter in place, and never reads the data.
 
+pub(super) mod abreast;
+pub(super) mod cuts;
 mod decode;
 mod scaled;
 mod shape;
+mod table;
 mod wide;
-
-use std::ops::Range;
 
 pub(super) use decode::decoder;
 use scaled::Scaled;
@@ -18,17 +19,24 @@ use shape::{Shape, with_shape};
 use wide::Exact;
 
 use super::densities::Densities;
-use super::{Fast, Smoothing, Task};
+use super::{Fast, Options, Piece, Smoothing, Task};
+use crate::math::normalise;
 use crate::math::wide::Wide;
-use crate::math::{add_to, normalise};
 use crate::observations::block::{BLOCK, blocks};
 use crate::{Chain, Result};
 
+/// Whether these engines run the chain, given a likelihood of rows.
+pub(super) fn serves(chain: &Chain, options: &Options) -> bool {
+    chain.durations().is_none()
+        && chain.effects().is_none()
+        && options.counts.is_none()
+        && options.smoother.is_none()
+}
+
 pub(super) fn engine<'a>(chain: &'a Chain, densities: Densities<'a>) -> Box<dyn Fast + 'a> {
     with_shape!(chain.regimes(), shape => {
-        let initial = chain.initial().iter().map(|&chance| Wide::new(chance)).collect();
         let (scaled, exact) = (Scaled::new(shape, chain), Exact::new(chain));
-        Box::new(Markov { densities, scaled, exact, initial, predicted: Vec::new(), spare: Vec::new(), redone: Vec::new(), history: Vec::new() })
+        Box::new(Markov { densities, scaled, exact, initial: chain.initial(), predicted: Vec::new(), spare: Vec::new(), redone: Vec::new(), history: Vec::new() })
     })
 }
 
@@ -36,7 +44,7 @@ struct Markov<'a, H: Shape> {
     densities: Densities<'a>,
     scaled: Scaled<H>,
     exact: Exact<'a>,
-    initial: Vec<Wide>,
+    initial: &'a [f64],
     /// The joint weight of the rows so far and of each regime at the next.
     predicted: Vec<Wide>,
     /// Takes a block's filtered weights when nobody wants them.
@@ -47,12 +55,12 @@ struct Markov<'a, H: Shape> {
 }
 
 impl<H: Shape> Fast for Markov<'_, H> {
-    fn run(&mut self, rows: Range<usize>, task: &mut Task) -> Result<Option<f64>> {
+    fn run(&mut self, piece: &Piece, task: &mut Task) -> Result<Option<f64>> {
         let regimes = self.initial.len();
-        let log_likelihood = self.forward(rows, task)?;
+        let log_likelihood = self.forward(piece, task)?;
         match task {
             Task::Filter(out) if log_likelihood.is_some() => out.chunks_mut(regimes).for_each(normalise),
-            Task::Smooth(smoothing) if log_likelihood.is_some() => self.backward(smoothing),
+            Task::Smooth(smoothing) if log_likelihood.is_some() => self.backward(piece, smoothing),
             _ => {}
         }
         Ok(log_likelihood)
@@ -61,15 +69,17 @@ impl<H: Shape> Fast for Markov<'_, H> {
 
 impl<H: Shape> Markov<'_, H> {
     /// Leaves each row's filtered weights in the task's array, on any scale.
-    fn forward(&mut self, rows: Range<usize>, task: &mut Task) -> Result<Option<f64>> {
+    fn forward(&mut self, piece: &Piece, task: &mut Task) -> Result<Option<f64>> {
         let (regimes, keep_history, mut set_aside, mut total) =
             (self.initial.len(), matches!(task, Task::Smooth(_)), 0.0, Wide::ONE);
-        self.predicted.clone_from(&self.initial);
+        let rows = piece.rows.clone();
+        self.predicted.clear();
+        self.predicted.extend(piece.entering(self.initial).iter().map(|&chance| Wide::new(chance)));
         self.spare.resize(BLOCK * regimes, 0.0);
         self.redone.clear();
         self.history.clear();
         for block in blocks(rows.clone()) {
-            set_aside += self.densities.load(rows.start, block.clone())?;
+            set_aside += self.densities.load(piece.first(), block.clone())?;
             let out = match task {
                 Task::Score => &mut self.spare[..],
                 Task::Filter(out) | Task::Smooth(Smoothing { probabilities: out, .. }) => {
@@ -93,8 +103,12 @@ impl<H: Shape> Markov<'_, H> {
         Ok(Some(set_aside + total.ln()))
     }
 
-    fn backward(&mut self, smoothing: &mut Smoothing) {
+    fn backward(&mut self, piece: &Piece, smoothing: &mut Smoothing) {
         let (regimes, rows) = (self.initial.len(), smoothing.probabilities.len() / self.initial.len());
+        let last = &mut smoothing.probabilities[(rows - 1) * regimes..];
+        last.iter_mut()
+            .zip(piece.after.into_iter().flat_map(|cut| cut.last()))
+            .for_each(|(own, given)| *own = given);
         for (block, &redone) in blocks(0..rows).zip(&self.redone).rev() {
             // The last row of all is smoothed already; any other follows from the one after it.
             let after = block.end.min(rows - 1);
@@ -114,11 +128,6 @@ impl<H: Shape> Markov<'_, H> {
                 self.scaled.backward(weights, next, change, transitions);
             }
         }
-        if let Some(change) = &mut smoothing.change {
-            change[0] = 1.0;
-        }
-        if let Some(sums) = &mut smoothing.expectations {
-            add_to(&mut sums.chain.initial, smoothing.probabilities);
-        }
+        piece.enter(smoothing);
     }
 }

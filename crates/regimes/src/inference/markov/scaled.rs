@@ -2,40 +2,32 @@
 
 use fearless_simd::{f64x4, prelude::*};
 
-use super::shape::{Shape, TURNS, each, four, rows, update};
-use crate::Chain;
+use super::shape::{Shape, TURNS, Table, each, four, rows, update};
 use crate::math::aligned::Aligned;
 use crate::math::level::vectorised;
 use crate::math::wide::{Wide, exponent_of, power_of_two};
+use crate::{Chain, memory};
 
 /// Weights are at most about one, and terms below 2^-1000 are dropped. A predicted weight above this
 /// has therefore lost less than 2^-80 of itself.
-const SOUND: i64 = -900;
+pub(super) const SOUND: i64 = -900;
 /// Rows between rescalings, which are by powers of two and so exact.
-const RESCALE: usize = 16;
+pub(super) const RESCALE: usize = 16;
 
 pub(super) struct Scaled<H: Shape> {
     shape: H,
-    transitions: Aligned,
-    /// The diagonal, and the transpose without it.
-    stay: H::Row,
-    moves: Aligned,
+    transitions: Table,
+    /// The transpose, without the diagonal.
+    moves: Table,
     /// The expected transitions, less the factor of the transition matrix.
     pairs: Aligned,
 }
 
 impl<H: Shape> Scaled<H> {
     pub fn new(shape: H, chain: &Chain) -> Self {
-        let (entries, mut stay) = (chain.transitions(), shape.row(0.0));
-        (0..shape.regimes()).for_each(|regime| stay[regime] = entries[regime][regime]);
-        let moves = shape.matrix(0.0, |to, from| if from == to { 0.0 } else { entries[from][to] });
-        Self {
-            shape,
-            transitions: shape.matrix(0.0, |from, to| entries[from][to]),
-            stay,
-            moves,
-            pairs: Aligned::default(),
-        }
+        let moves =
+            Table::new(shape, 0.0, |to, from| if from == to { 0.0 } else { chain.transitions()[from][to] });
+        Self { shape, transitions: Table::of(shape, chain), moves, pairs: Aligned::default() }
     }
 
     /// Writes the filtered weights, moves `carried` on to the prediction after the block, and returns
@@ -43,7 +35,7 @@ impl<H: Shape> Scaled<H> {
     pub fn forward(&self, carried: &mut [Wide], densities: &[f64], out: &mut [f64]) -> Option<Wide> {
         vectorised!(simd => {
             let (shape, regimes, stride) = (self.shape, self.shape.regimes(), self.shape.stride());
-            let transitions = &self.transitions[..regimes * stride];
+            let transitions = &self.transitions;
             rows!(shape, 0.0 => predicted, next, filtered);
             rows!(shape, 1.0 => least);
             let mut unit = carried.iter().map(|weight| weight.exponent).max().unwrap_or(0);
@@ -79,10 +71,13 @@ impl<H: Shape> Scaled<H> {
         change: &mut [f64],
         transitions: Option<&mut [f64]>,
     ) {
+        memory::prefetch(weights);
         let Some(transitions) = transitions else { return self.correct::<false>(weights, next, change) };
-        self.pairs.room(self.transitions.len() + 2 * TURNS * self.shape.stride()).fill(0.0);
+        let waiting = if self.shape.regimes() <= 4 { 0 } else { 2 * TURNS };
+        self.pairs.room((self.shape.stride() + waiting) * self.shape.stride()).fill(0.0);
         self.correct::<true>(weights, next, change);
-        let rows = self.pairs.chunks(self.shape.stride()).zip(self.transitions.chunks(self.shape.stride()));
+        let rows =
+            self.pairs.chunks(self.shape.stride()).zip(self.transitions.entries.chunks(self.shape.stride()));
         for (counts, (pairs, chances)) in transitions.chunks_mut(self.shape.regimes()).zip(rows) {
             counts
                 .iter_mut()
@@ -95,11 +90,10 @@ impl<H: Shape> Scaled<H> {
     fn correct<const COUNT: bool>(&mut self, weights: &mut [f64], next: &[f64], change: &mut [f64]) {
         vectorised!(simd => {
             let (shape, regimes, pairs) = (self.shape, self.shape.regimes(), &mut self.pairs[..]);
-            let (transitions, moves, stay) = (&self.transitions[..], &self.moves[..], &self.stay[..shape.stride()]);
+            let (transitions, moves, stay) = (&self.transitions, &self.moves, &self.transitions.diagonal[..shape.stride()]);
             rows!(shape, 0.0 => smoothed, filtered, inverse, ratio, moved);
             shape.copy(next, smoothed);
-            let count = change.len();
-            for (turn, (row, change)) in weights.chunks_exact_mut(regimes).zip(change).rev().enumerate() {
+            for (left, (row, change)) in weights.chunks_exact_mut(regimes).zip(change).enumerate().rev() {
                 shape.copy(row, filtered);
                 // One over the prediction, which does not wait for the row after.
                 shape.times(simd, filtered, transitions, ratio);
@@ -116,16 +110,14 @@ impl<H: Shape> Scaled<H> {
                     probability.min(1.0).store_slice(&mut moved[at..at + 4]);
                 }
                 shape.copy(moved, row);
-                if COUNT {
-                    shape.add_outer(simd, filtered, ratio, pairs, turn);
-                } else {
+                if !COUNT {
                     *change = changed.reduce_sum().min(1.0);
-                }
-            }
-            if COUNT {
-                rows!(shape, 0.0 => nothing);
-                for turn in count..count.next_multiple_of(TURNS) {
-                    shape.add_outer(simd, nothing, nothing, pairs, turn);
+                } else if shape.regimes() <= 4 || transitions.sparse.is_empty() {
+                    shape.add_outer(simd, filtered, ratio, pairs, left);
+                } else {
+                    for (to, column) in transitions.sparse.iter().enumerate() {
+                        column.iter().for_each(|&(from, _)| pairs[from * shape.stride() + to] += filtered[from] * ratio[to]);
+                    }
                 }
             }
         });

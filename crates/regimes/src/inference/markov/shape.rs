@@ -3,13 +3,15 @@
 
 use std::ops::{Deref, DerefMut};
 
-use fearless_simd::{f64x4, f64x8, prelude::*, u64x4, u64x8};
+use fearless_simd::{f64x4, f64x8, mask16x8, prelude::*, u16x8, u64x4};
 
+pub(super) use super::table::Table;
 use crate::inference::densities::stride;
 use crate::math::aligned::Aligned;
+use crate::math::largest;
 use crate::math::vector::{LANES, load, vectors, vectors_mut};
 
-pub(super) const TURNS: usize = 8;
+pub(super) const TURNS: usize = 32;
 
 pub(super) trait Shape: Copy + 'static {
     /// One number per regime, padded to the stride.
@@ -20,7 +22,7 @@ pub(super) trait Shape: Copy + 'static {
     fn row(self, value: f64) -> Self::Row;
 
     /// `out[j] = Σ row[i] · matrix[i][j]`.
-    fn times<S: Simd>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64]);
+    fn times<S: Simd>(self, simd: S, row: &[f64], matrix: &Table, out: &mut [f64]);
 
     /// The same for the row `a · b`, which is `product`. A recursion waits for `a` only, so a shape can
     /// multiply by `b` beforehand.
@@ -30,15 +32,15 @@ pub(super) trait Shape: Copy + 'static {
         simd: S,
         _factors: [&[f64]; 2],
         product: &[f64],
-        matrix: &[f64],
+        matrix: &Table,
         out: &mut [f64],
     ) {
         self.times(simd, product, matrix, out);
     }
 
-    /// `matrix[i][j] += a[i] · b[j]`, at the latest once `turn` has reached the last of a round of [`TURNS`].
-    /// After its rows, the matrix has room for two more per turn.
-    fn add_outer<S: Simd>(self, simd: S, a: &[f64], b: &[f64], matrix: &mut [f64], turn: usize);
+    /// `matrix[i][j] += a[i] · b[j]`, at the latest when there are no turns `left`, which count down. The matrix is
+    /// as tall as it is wide, and is followed by room for two rows for each of the [`TURNS`].
+    fn add_outer<S: Simd>(self, simd: S, a: &[f64], b: &[f64], matrix: &mut [f64], left: usize);
 
     /// Copies the numbers of the regimes, but no padding.
     #[inline(always)]
@@ -53,21 +55,12 @@ pub(super) trait Shape: Copy + 'static {
         }
     }
 
-    /// `out[j]` is the largest `row[i] + matrix[i][j]`, and `from[j]` the first `i` that gives it.
-    fn best<S: Simd>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64], from: &mut [u16]);
+    /// `out[j]` is the largest `row[i] + matrix[i][j]`, and `from[j]` an `i` that gives it.
+    fn best<S: Simd>(self, simd: S, row: &[f64], matrix: &Table, out: &mut [f64], from: &mut [u16]);
 
     #[inline(always)]
     fn stride(self) -> usize {
         stride(self.regimes())
-    }
-
-    /// The matrix with these entries, each row padded with `padding`.
-    fn matrix(self, padding: f64, entry: impl Fn(usize, usize) -> f64) -> Aligned {
-        let mut matrix = Aligned::filled(self.regimes() * self.stride(), padding);
-        for (i, row) in matrix.chunks_mut(self.stride()).enumerate() {
-            (0..self.regimes()).for_each(|j| row[j] = entry(i, j));
-        }
-        matrix
     }
 }
 
@@ -167,8 +160,8 @@ impl<const REGIMES: usize> Shape for Few<REGIMES> {
     }
 
     #[inline(always)]
-    fn times<S: Simd>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64]) {
-        let matrix = &matrix.as_chunks::<4>().0[..REGIMES];
+    fn times<S: Simd>(self, simd: S, row: &[f64], matrix: &Table, out: &mut [f64]) {
+        let matrix = &matrix.entries.as_chunks::<4>().0[..REGIMES];
         let mut sum = f64x4::load_array_ref(simd, &matrix[0]) * row[0];
         for i in 1..REGIMES {
             sum = f64x4::load_array_ref(simd, &matrix[i]).mul_add(row[i], sum);
@@ -182,10 +175,11 @@ impl<const REGIMES: usize> Shape for Few<REGIMES> {
         simd: S,
         [a, b]: [&[f64]; 2],
         _: &[f64],
-        matrix: &[f64],
+        matrix: &Table,
         out: &mut [f64],
     ) {
-        let (matrix, mut sums) = (&matrix.as_chunks::<4>().0[..REGIMES], [f64x4::splat(simd, 0.0); 2]);
+        let (matrix, mut sums) =
+            (&matrix.entries.as_chunks::<4>().0[..REGIMES], [f64x4::splat(simd, 0.0); 2]);
         for i in 0..REGIMES {
             let entries = f64x4::load_array_ref(simd, &matrix[i]) * b[i];
             sums[i / 2] = if i % 2 == 0 { entries * a[i] } else { entries.mul_add(a[i], sums[i / 2]) };
@@ -201,8 +195,8 @@ impl<const REGIMES: usize> Shape for Few<REGIMES> {
     }
 
     #[inline(always)]
-    fn best<S: Simd>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64], from: &mut [u16]) {
-        let matrix = &matrix.as_chunks::<4>().0[..REGIMES];
+    fn best<S: Simd>(self, simd: S, row: &[f64], matrix: &Table, out: &mut [f64], from: &mut [u16]) {
+        let matrix = &matrix.entries.as_chunks::<4>().0[..REGIMES];
         let (mut best, mut source) =
             (f64x4::load_array_ref(simd, &matrix[0]) + row[0], u64x4::splat(simd, 0));
         for i in 1..REGIMES {
@@ -275,60 +269,108 @@ impl Shape for Many {
     }
 
     #[inline(always)]
-    fn times<S: Simd>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64]) {
+    fn times<S: Simd>(self, simd: S, row: &[f64], matrix: &Table, out: &mut [f64]) {
+        if !matrix.sparse.is_empty() {
+            for (out, column) in out.iter_mut().zip(&matrix.sparse) {
+                *out = column.iter().fold(0.0, |sum, &(i, entry)| sum + row[i] * entry);
+            }
+            return out[self.0..].fill(0.0);
+        }
         // As many sums as the registers hold. Each is added in the same order either way.
         if size_of::<S::f64s>() >= size_of::<[f64; LANES]>() {
-            self.times_by_parts::<S, 4>(simd, row, matrix, out)
+            self.times_by_parts::<S, 4>(simd, row, &matrix.entries, out)
         } else {
-            self.times_by_parts::<S, 2>(simd, row, matrix, out)
+            self.times_by_parts::<S, 2>(simd, row, &matrix.entries, out)
         }
     }
 
     #[inline(always)]
-    fn add_outer<S: Simd>(self, simd: S, a: &[f64], b: &[f64], matrix: &mut [f64], turn: usize) {
-        let (stride, slot) = (self.stride(), turn % TURNS);
-        let (matrix, waiting) = matrix.split_at_mut(self.0 * stride);
-        let (lefts, rights) = waiting.split_at_mut(TURNS * stride);
-        let lefts = lefts.as_chunks_mut::<TURNS>().0;
-        lefts.iter_mut().zip(a).for_each(|(left, &a)| left[slot] = a);
+    fn add_outer<S: Simd>(self, simd: S, a: &[f64], b: &[f64], matrix: &mut [f64], left: usize) {
+        let (stride, slot) = (self.stride(), left % TURNS);
+        let (matrix, waiting) = matrix.split_at_mut(stride * stride);
+        let (lefts, rights) = waiting[2 * slot * stride..][..2 * stride].split_at_mut(stride);
         update(
             simd,
-            &mut rights[slot * stride..],
+            lefts,
+            a,
+            #[inline(always)]
+            |_, a| a,
+        );
+        update(
+            simd,
+            rights,
             b,
             #[inline(always)]
             |_, b| b,
         );
-        for index in (0..stride / LANES).filter(|_| slot == TURNS - 1) {
-            let mut factors = [f64x8::splat(simd, 0.0); TURNS];
-            for (factor, right) in factors.iter_mut().zip(rights.chunks_exact(stride)) {
-                *factor = load(simd, &vectors(right)[index]);
-            }
-            for (weights, row) in lefts.iter().zip(matrix.chunks_exact_mut(stride)) {
-                let entries = &mut vectors_mut(row)[index];
-                let mut sum = load(simd, entries);
-                for (factor, &weight) in factors.iter().zip(weights) {
-                    sum = factor.mul_add(weight, sum);
+        if slot > 0 {
+            return;
+        }
+        // Four rows and one vector of columns stay in registers through all the turns.
+        for (top, rows) in
+            matrix[..self.0.next_multiple_of(4) * stride].chunks_exact_mut(4 * stride).enumerate()
+        {
+            for column in 0..stride / LANES {
+                let mut sums = [f64x8::splat(simd, 0.0); 4];
+                for turn in waiting.chunks_exact(2 * stride) {
+                    let (a, b) =
+                        (&turn.as_chunks::<4>().0[top], load(simd, &vectors(&turn[stride..])[column]));
+                    for row in 0..4 {
+                        sums[row] = b.mul_add(a[row], sums[row]);
+                    }
                 }
-                sum.store_array(entries);
+                for (row, &sum) in sums.iter().enumerate() {
+                    let entries = &mut vectors_mut(&mut rows[row * stride..])[column];
+                    (load(simd, entries) + sum).store_array(entries);
+                }
             }
         }
     }
 
+    /// Staying is tried first. Moves are then tried only from the regimes that are not too far behind the leader to
+    /// beat it somewhere, which are seldom more than a few.
     #[inline(always)]
-    fn best<S: Simd>(self, simd: S, row: &[f64], matrix: &[f64], out: &mut [f64], from: &mut [u16]) {
-        for (index, (out, from)) in
-            vectors_mut(out).iter_mut().zip(from.as_chunks_mut::<LANES>().0).enumerate()
-        {
-            let (mut best, [mut source, mut i]) =
-                (f64x8::splat(simd, f64::NEG_INFINITY), [u64x8::splat(simd, 0); 2]);
-            for (&weight, entries) in row.iter().zip(matrix.chunks_exact(self.stride())) {
-                let rival = load(simd, &vectors(entries)[index]) + weight;
-                source = rival.simd_gt(best).select(i, source);
-                (best, i) = (best.max(rival), i + 1);
+    fn best<S: Simd>(self, simd: S, row: &[f64], matrix: &Table, out: &mut [f64], from: &mut [u16]) {
+        if !matrix.sparse.is_empty() {
+            for ((out, from), column) in out.iter_mut().zip(from).zip(&matrix.sparse) {
+                let best;
+                (best, *out) = largest(column.iter().map(|&(i, entry)| row[i] + entry));
+                *from = column.get(best).map_or(0, |own| own.0 as u16);
             }
-            best.store_array(out);
-            for (lane, from) in from.iter_mut().enumerate() {
-                *from = source[lane] as u16;
+            return;
+        }
+        let (stride, mut top, mut leader) = (self.stride(), f64x8::splat(simd, f64::NEG_INFINITY), 0);
+        for (at, scores) in vectors(row).iter().enumerate() {
+            top = top.max(load(simd, scores));
+            (load(simd, scores) + load(simd, &vectors(&matrix.diagonal)[at]))
+                .store_array(&mut vectors_mut(out)[at]);
+        }
+        from[..stride].iter_mut().zip(0..=u16::MAX).for_each(|(from, own)| *from = own);
+        let top = top.reduce_max();
+        for (at, scores) in vectors(row).iter().enumerate() {
+            let lanes = load(simd, scores).simd_eq(top).to_bitmask();
+            leader = if lanes == 0 { leader } else { at * LANES + lanes.trailing_zeros() as usize };
+        }
+        let leads = vectors(&matrix.leads[leader.min(self.0 - 1) * stride..][..stride]);
+        for (group, (scores, leads)) in vectors(row).chunks(8).zip(leads.chunks(8)).enumerate() {
+            let mut rivals = 0;
+            for (at, (scores, leads)) in scores.iter().zip(leads).enumerate() {
+                rivals |= (load(simd, scores) + load(simd, leads)).simd_ge(top.max(f64::MIN)).to_bitmask()
+                    << (at * LANES);
+            }
+            while rivals != 0 {
+                let i = 64 * group + rivals.trailing_zeros() as usize;
+                rivals &= rivals - 1;
+                let moves = vectors(&matrix.entries[i * stride..][..stride]);
+                for ((best, from), moves) in
+                    vectors_mut(out).iter_mut().zip(from.as_chunks_mut().0).zip(moves)
+                {
+                    let rival = load(simd, moves) + row[i];
+                    let wins = mask16x8::from_bitmask(simd, rival.simd_gt(load(simd, best)).to_bitmask());
+                    wins.select(u16x8::splat(simd, i as u16), u16x8::load_array_ref(simd, from))
+                        .store_array(from);
+                    rival.max(load(simd, best)).store_array(best);
+                }
             }
         }
     }

@@ -7,8 +7,8 @@ use crate::math::wide::Wide;
 
 pub(super) struct Exact<'a> {
     chain: &'a Chain,
-    /// Most series never need these.
-    arrivals: OnceCell<Vec<Vec<Wide>>>,
+    /// For each regime, those that can move into it, with their chances. Most series never need these.
+    arrivals: OnceCell<Vec<Vec<(usize, Wide)>>>,
 }
 
 impl<'a> Exact<'a> {
@@ -16,8 +16,12 @@ impl<'a> Exact<'a> {
         Self { chain, arrivals: OnceCell::new() }
     }
 
-    fn arrivals(&self) -> &[Vec<Wide>] {
-        self.arrivals.get_or_init(|| self.chain.arrivals())
+    fn arrivals(&self) -> &[Vec<(usize, Wide)>] {
+        let into = |to: usize| {
+            let chances = self.chain.transitions().iter().map(|row| row[to]).enumerate();
+            chances.filter(|own| own.1 > 0.0).map(|(from, chance)| (from, Wide::new(chance))).collect()
+        };
+        self.arrivals.get_or_init(|| (0..self.chain.regimes()).map(into).collect())
     }
 
     /// Also appends the filtered weights to `history`, since doubles cannot hold them.
@@ -38,7 +42,7 @@ impl<'a> Exact<'a> {
             predicted
                 .iter_mut()
                 .zip(arrivals)
-                .for_each(|(weight, arrivals)| *weight = Wide::dot(filtered, arrivals));
+                .for_each(|(weight, arrivals)| *weight = predict(filtered, arrivals));
         }
         predicted.iter_mut().for_each(|weight| *weight = weight.tidy());
         total
@@ -59,9 +63,9 @@ impl<'a> Exact<'a> {
             let mut changed = 0.0;
             smoothed.fill(0.0);
             for (to, arrivals) in self.arrivals().iter().enumerate().filter(|&(to, _)| next[to] > 0.0) {
-                let predicted = Wide::dot(filtered, arrivals);
-                for from in 0..regimes {
-                    let pair = next[to] * (filtered[from] * arrivals[from]).share_of(predicted);
+                let predicted = predict(filtered, arrivals);
+                for &(from, chance) in arrivals {
+                    let pair = next[to] * (filtered[from] * chance).share_of(predicted);
                     smoothed[from] = (smoothed[from] + pair).min(1.0);
                     changed += if from == to { 0.0 } else { pair };
                     if let Some(counts) = &mut transitions {
@@ -72,4 +76,13 @@ impl<'a> Exact<'a> {
             (*change, next) = (changed.min(1.0), smoothed);
         }
     }
+}
+
+#[inline]
+fn predict(filtered: &[Wide], arrivals: &[(usize, Wide)]) -> Wide {
+    arrivals
+        .iter()
+        .map(|&(from, chance)| filtered[from] * chance)
+        .reduce(|sum, term| sum + term)
+        .unwrap_or(Wide::ZERO)
 }

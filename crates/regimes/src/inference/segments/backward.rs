@@ -5,7 +5,7 @@ use super::forward::Record;
 use super::source::Source;
 use super::{ROWS, Segments};
 use crate::Result;
-use crate::math::vector::{Join, share_out};
+use crate::math::logs::{Join, share_out};
 use crate::observations::Span;
 
 /// The posterior of one candidate within one block.

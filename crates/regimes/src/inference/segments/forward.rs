@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::merge::{Group, thin};
 use super::{ROWS, Segments};
 use crate::Result;
-use crate::math::vector::{Join, LANES, padded};
+use crate::math::logs::{Join, padded};
+use crate::math::vector::LANES;
 
 const NEVER: f64 = f64::NEG_INFINITY;
 /// Unless told otherwise, all starts are kept for this many rows, and this many from then on.

@@ -6,7 +6,7 @@
 //! `(lesser probability)^¼ · distance / age`, so dead starts go first and the rest thin out with age.
 
 use crate::math::largest;
-use crate::math::vector::Join;
+use crate::math::logs::Join;
 
 const TEMPER: f64 = 0.25;
 

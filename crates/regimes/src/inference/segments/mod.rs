@@ -26,7 +26,7 @@ use source::{Form, Layers, Source};
 use super::densities::Densities;
 use super::steering::Steering;
 use super::{Counts, General, Task, cannot_end, impossible};
-use crate::math::vector::{Join, padded};
+use crate::math::logs::{Join, padded};
 use crate::math::{largest, normalise};
 use crate::observations::{LinearGaussian, RowLikelihood, SegmentLikelihood};
 use crate::{Chain, Error, Result, Series};

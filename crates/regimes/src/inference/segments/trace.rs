@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Segments;
 use super::forward::Record;
 use crate::inference::trace::{Chooser, Tracer};
-use crate::math::vector::Join;
+use crate::math::logs::Join;
 use crate::{Result, Segment};
 
 /// Where a history has got to, going back.

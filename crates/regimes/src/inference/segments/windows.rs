@@ -9,7 +9,7 @@ use super::Segments;
 use super::backward::{Visit, Visitor};
 use super::source::Source;
 use crate::Result;
-use crate::math::vector::Join;
+use crate::math::logs::Join;
 
 struct Windows<'a> {
     rows: &'a [Range<usize>],

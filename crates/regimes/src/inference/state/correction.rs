@@ -8,7 +8,7 @@ use super::mixture::{HEAD, Mixture};
 use crate::chain::counts::ChainCounts;
 use crate::inference::{Counts, Expectations};
 use crate::math::kalman::steps::{bridge_length, moments_length};
-use crate::math::vector::Join;
+use crate::math::logs::Join;
 
 #[derive(Default)]
 pub(super) struct Correction {

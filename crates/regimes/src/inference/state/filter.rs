@@ -8,7 +8,7 @@ use crate::inference::Counts;
 use crate::inference::lattice::{Cells, Ladder};
 use crate::inference::steering::Steering;
 use crate::math::kalman::{Kalman, Reading, Row, System};
-use crate::math::vector::Join;
+use crate::math::logs::Join;
 use crate::observations::LinearGaussian;
 use crate::{Chain, Series};
 

@@ -3,7 +3,7 @@
 use super::filter::{self, Filter};
 use crate::inference::follow::{Belief, Count, Follower, Situation, Step, Visit};
 use crate::inference::{Counts, Options};
-use crate::math::vector::Join;
+use crate::math::logs::Join;
 use crate::observations::LinearGaussian;
 use crate::{Chain, Result};
 

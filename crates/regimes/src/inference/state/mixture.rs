@@ -3,7 +3,7 @@
 use crate::math::kalman::blend;
 use crate::math::kalman::steps::moments_length;
 use crate::math::largest;
-use crate::math::vector::Join;
+use crate::math::logs::Join;
 
 /// The numbers before an item's moments: its log weight, and a tag that its owner gives a meaning.
 pub(super) const HEAD: usize = 2;

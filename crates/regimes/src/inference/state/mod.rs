@@ -26,7 +26,7 @@ use two_filter::Backward;
 use super::lattice::Ladder;
 use super::{Counts, Expectations, General, Options, Smoother, Smoothing, Task, cannot_end, impossible};
 use crate::math::kalman::pool;
-use crate::math::vector::Join;
+use crate::math::logs::Join;
 use crate::observations::LinearGaussian;
 use crate::{Chain, Error, ErrorKind, Result, Series};
 

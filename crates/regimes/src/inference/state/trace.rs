@@ -9,7 +9,7 @@ use crate::inference::Counts;
 use crate::inference::trace::{Chooser, Tracer};
 use crate::math::kalman::draw;
 use crate::math::kalman::steps::bridge_length;
-use crate::math::vector::Join;
+use crate::math::logs::Join;
 use crate::{Result, Segment};
 
 /// Where a history has got to, going back.

@@ -10,7 +10,7 @@ use super::mixture::{HEAD, Mixture};
 use crate::inference::lattice::Ladder;
 use crate::math::kalman::steps::moments_length;
 use crate::math::kalman::{Pullback, Reading};
-use crate::math::vector::Join;
+use crate::math::logs::Join;
 use crate::{Error, ErrorKind, Result, Series};
 
 /// The tag of a term that begins with a switch.

@@ -212,6 +212,10 @@ impl Family for Autoregressive {
 }
 
 impl RowLikelihood for Autoregressive {
+    fn allows_mixed_rows(&self) -> bool {
+        self.openings().is_empty()
+    }
+
     fn history(&self) -> usize {
         self.main()[0].basis.order
     }

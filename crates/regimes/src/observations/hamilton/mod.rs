@@ -14,9 +14,9 @@ use crate::Series;
 use crate::answers::path_of;
 use crate::family::{Profile, Update};
 use crate::inference::Situation;
+use crate::math::columns::{Term, half_square};
 use crate::math::marginal::Marginal;
 use crate::math::matrix::Matrix;
-use crate::math::vector::{Term, half_square};
 use crate::{Error, Random, Result, Segment, file, validate};
 
 pub(super) const FAMILY: Registration = Registration {

@@ -19,8 +19,8 @@ pub(super) use set::Regressions;
 use super::effect_label;
 use super::predictor::Add;
 use crate::math::aligned::Aligned;
+use crate::math::columns::{Term, combine, half_square, subtract};
 use crate::math::matrix::{Matrix, to_rows};
-use crate::math::vector::{Term, combine, half_square, subtract};
 use crate::{Random, Result, validate};
 
 #[derive(Clone, Debug)]
@@ -79,6 +79,10 @@ impl Regression {
             self.with_terms(design, 0, &mut Vec::new(), |terms| {
                 half_square(out, normal.log_peak, scale, -intercept, terms)
             });
+        } else if let (Noise::Normal(normal, None), [], true) =
+            (&self.noise, &design.regressors[..], design.partial.is_empty())
+        {
+            normal.log_densities(self.intercept.iter().copied().zip(design.targets.iter().copied()), out);
         } else {
             let scratch = scratch.room(self.columns() * design.width);
             self.residuals(design, scratch);

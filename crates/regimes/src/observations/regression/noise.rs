@@ -177,7 +177,7 @@ pub(super) fn each_normal<F: Fn(f64) -> f64>(
     out: &mut [f64],
     then: impl Fn(&Normal) -> Option<F>,
 ) {
-    normal.log_densities(residuals, out);
+    normal.log_densities(residuals.chunks(out.len()).take(normal.columns()).map(|column| (0.0, column)), out);
     if let Some(then) = then(normal) {
         out.iter_mut().for_each(|log| *log = then(*log));
     }

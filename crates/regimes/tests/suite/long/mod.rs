@@ -2,6 +2,7 @@
 
 mod hostile;
 pub mod ordinary;
+mod pieces;
 mod reference;
 mod segments;
 

@@ -1,0 +1,160 @@
+//! Viterbi's recursion in lanes.
+
+use std::ops::Range;
+
+use fearless_simd::{f64x8, prelude::*, u64x8};
+
+use super::kernels::{Moves, relative_logs};
+use super::{Abreast, Cell, Group, Lanes, MOST, by_regimes, known};
+use crate::Segment;
+use crate::math::largest;
+use crate::math::level::vectorised;
+use crate::math::vector::{LANES, load, vectors};
+use crate::observations::block::DEPTH;
+
+/// A row's sources are the best regime to come from, for each regime at the next row, in this many bits each.
+const BITS: usize = 4;
+
+type Sources = [u64; LANES];
+
+#[derive(Default)]
+pub(super) struct Paths {
+    sources: Vec<Sources>,
+    /// Of each lane, last first.
+    segments: [Vec<Segment>; LANES],
+}
+
+struct Scores {
+    /// The best way into each regime at the next row, and up to each at the latest.
+    entering: [Cell; MOST],
+    reached: [Cell; MOST],
+    set_aside: Cell,
+    is_finite: bool,
+}
+
+impl Abreast<'_> {
+    /// The log-probability of each piece that it has decoded, and its segments, last first.
+    pub fn decode(&mut self, group: &Group) -> (Lanes<f64>, &[Vec<Segment>; LANES]) {
+        let ends = self.search(group);
+        if ends.iter().any(Option::is_some) {
+            self.paths.trace_back(group, ends.map(|end| end.map(|end| end.0)));
+        }
+        (ends.map(|end| end.map(|end| end.1)), &self.paths.segments)
+    }
+
+    /// The last regime of each best path, and its log-probability.
+    fn search(&mut self, group: &Group) -> Lanes<(usize, f64)> {
+        let (mut ends, zeros) = ([None; LANES], [[0.0; LANES]; MOST]);
+        let mut scores = Scores { entering: zeros, reached: zeros, set_aside: zeros[0], is_finite: true };
+        if !self.cells.make_room(self.cells_of(&(0..DEPTH)).end)
+            || crate::memory::check("", &[group.depth(), LANES]).is_err()
+        {
+            return ends;
+        }
+        self.paths.sources.resize(self.paths.sources.len().max(group.depth()), [0; LANES]);
+        for (lane, piece) in group.pieces.iter().enumerate() {
+            let chances = piece.entering(self.chain.initial());
+            scores.entering.iter_mut().zip(chances).for_each(|(cell, chance)| cell[lane] = chance.ln());
+        }
+        for block in group.blocks() {
+            let place = self.evaluate(group, &block, 0);
+            for span in group.spans(&block) {
+                let (rows, sources) = (block.start + span.end, &mut self.paths.sources[block.clone()]);
+                by_regimes!(
+                    self.moves.regimes,
+                    advance(&mut scores, &self.moves, vectors(&self.cells[place.clone()]), span, sources)
+                );
+                for (lane, piece) in group.ending(rows) {
+                    let reached = scores.reached[..self.moves.regimes].iter().map(|cell| cell[lane]);
+                    let last = piece.after.map_or_else(|| largest(reached).0, |cut| cut.last_regime());
+                    ends[lane] = Some((last, scores.set_aside[lane] + scores.reached[last][lane]))
+                        .filter(|end| end.1 > f64::MIN);
+                }
+            }
+        }
+        if scores.is_finite { ends } else { [None; LANES] }
+    }
+}
+
+fn advance<const N: usize>(
+    scores: &mut Scores,
+    moves: &Moves,
+    logs: &[Cell],
+    rows: Range<usize>,
+    sources: &mut [Sources],
+) {
+    vectorised!(simd => {
+        let (regimes, zero) = (known::<N>(moves.regimes), f64x8::splat(simd, 0.0));
+        let (depth, [mut entering, mut reached]) = (logs.len() / regimes, [[zero; N]; 2]);
+        let (entering, reached) = (&mut entering[..regimes], &mut reached[..regimes]);
+        // Scores near zero keep the digits that decide between close paths.
+        let mut doubt = zero;
+        let mut set_aside = relative_logs((&scores.entering, 1, 0), entering, &mut doubt);
+        for row in rows {
+            set_aside += relative_logs((logs, depth, row), reached, &mut doubt);
+            for (reached, &entering) in reached.iter_mut().zip(&*entering) {
+                *reached += entering;
+            }
+            let mut all = u64x8::splat(simd, 0);
+            for (to, best) in entering.iter_mut().enumerate() {
+                let mut source = u64x8::splat(simd, 0);
+                *best = reached[0] + moves.logs[0][to];
+                for from in 1..regimes {
+                    let rival = reached[from] + moves.logs[from][to];
+                    source = rival.simd_gt(*best).select(u64x8::splat(simd, (from << (BITS * to)) as u64), source);
+                    *best = best.max(rival);
+                }
+                all |= source;
+            }
+            all.store_array(&mut sources[row]);
+        }
+        for regime in 0..regimes {
+            entering[regime].store_array(&mut scores.entering[regime]);
+            reached[regime].store_array(&mut scores.reached[regime]);
+        }
+        (load(simd, &scores.set_aside) + set_aside).store_array(&mut scores.set_aside);
+        scores.is_finite &= doubt.simd_le(0.0).all_true();
+    });
+}
+
+impl Paths {
+    fn trace_back(&mut self, group: &Group, last: Lanes<usize>) {
+        let (mut regimes, mut ends, mut begun, mut row) =
+            ([0; LANES], [0; LANES], 0, group.pieces[0].rows.len() - 1);
+        self.segments.iter_mut().for_each(Vec::clear);
+        let mut close = |lane: usize, end: &mut usize, start: usize, regime: u64| {
+            let length = std::mem::replace(end, start) - start;
+            self.segments[lane].push(Segment {
+                start: group.pieces[lane].rows.start + start,
+                length,
+                regime: regime as usize,
+            });
+        };
+        // Each lane joins the walk at its own last row.
+        for lane in 0..=group.pieces.len() {
+            let until = group.pieces.get(lane).map_or(0, |piece| piece.rows.len() - 1);
+            vectorised!(simd => {
+                let mut now = u64x8::load_array_ref(simd, &regimes);
+                for (before, sources) in self.sources[until..row].iter().enumerate().rev() {
+                    let earlier = (u64x8::load_array_ref(simd, sources) >> (now << BITS.ilog2())) & ((1 << BITS) - 1);
+                    let mut changed = !earlier.simd_eq(now).to_bitmask() & begun;
+                    now.store_array(&mut regimes);
+                    while changed != 0 {
+                        let lane = changed.trailing_zeros() as usize % LANES;
+                        close(lane, &mut ends[lane], until + before + 1, regimes[lane]);
+                        changed &= changed - 1;
+                    }
+                    now = earlier;
+                }
+                now.store_array(&mut regimes);
+            });
+            if let Some(&Some(regime)) = last.get(lane) {
+                (regimes[lane], ends[lane], begun) = (regime as u64, until + 1, begun | 1 << lane);
+            }
+            row = until;
+        }
+        (0..LANES)
+            .filter(|&lane| last[lane].is_some())
+            .for_each(|lane| close(lane, &mut ends[lane], 0, regimes[lane]));
+    }
+}

@@ -1,0 +1,280 @@
+//! The filter and the smoother on the cells of one block.
+
+use std::f64::consts::LN_2;
+use std::ops::Range;
+
+use fearless_simd::{f64x8, prelude::*, u64x8};
+
+use super::super::scaled::{RESCALE, SOUND};
+use super::{Cell, MOST, by_regimes, known};
+use crate::Chain;
+use crate::math::elementary::{exp, exp_each};
+use crate::math::level::vectorised;
+use crate::math::vector::{LANES, eight_rows, load};
+use crate::math::wide::power_of_two;
+use crate::observations::block::DEPTH;
+
+/// The transitions, from row to column, and their logarithms.
+pub(super) struct Moves {
+    pub regimes: usize,
+    pub chances: [[f64; MOST]; MOST],
+    pub logs: [[f64; MOST]; MOST],
+}
+
+impl Moves {
+    pub fn new(chain: &Chain) -> Self {
+        let mut chances = [[0.0; MOST]; MOST];
+        chances
+            .iter_mut()
+            .zip(chain.transitions())
+            .for_each(|(own, row)| own[..row.len()].copy_from_slice(row));
+        Self { regimes: chain.regimes(), chances, logs: chances.map(|row| row.map(f64::ln)) }
+    }
+
+    /// The weight of regime `to` at the row after the one that has these `weights`.
+    #[inline(always)]
+    fn predict<S: Simd>(&self, weights: &[f64x8<S>], to: usize) -> f64x8<S> {
+        let mut sum = weights[0] * self.chances[0][to];
+        for from in 1..weights.len() {
+            sum = weights[from].mul_add(self.chances[from][to], sum);
+        }
+        sum
+    }
+}
+
+/// Reads a row's log densities less their largest, which it returns. A NaN or plus infinity makes `doubt` a NaN.
+#[inline(always)]
+pub(super) fn relative_logs<S: Simd>(
+    (cells, depth, row): (&[Cell], usize, usize),
+    logs: &mut [f64x8<S>],
+    doubt: &mut f64x8<S>,
+) -> f64x8<S> {
+    let simd = logs[0].simd;
+    let mut top = f64x8::splat(simd, f64::MIN);
+    for (regime, log) in logs.iter_mut().enumerate() {
+        *log = load(simd, &cells[regime * depth + row]);
+        top = top.max(*log);
+    }
+    for log in logs {
+        *log -= top;
+        *doubt += *log;
+    }
+    top
+}
+
+/// The filter's state.
+pub(super) struct Front {
+    predicted: [Cell; MOST],
+    /// The least that any of those has been.
+    least: Cell,
+    /// The weights are in units of `exp(set_aside) · 2^power`; the power is signed.
+    set_aside: Cell,
+    power: [u64; LANES],
+    pub is_finite: bool,
+}
+
+impl Front {
+    pub fn new<'a>(entering: impl Iterator<Item = &'a [f64]>) -> Self {
+        let mut predicted = [[1.0; LANES]; MOST];
+        for (lane, chances) in entering.enumerate() {
+            predicted.iter_mut().zip(chances).for_each(|(cell, &chance)| cell[lane] = chance);
+        }
+        Self { predicted, least: [1.0; LANES], set_aside: [0.0; LANES], power: [0; LANES], is_finite: true }
+    }
+
+    pub fn is_sound(&self, lane: usize) -> bool {
+        self.least[lane] >= power_of_two(SOUND)
+    }
+
+    pub fn log_unit(&self, lane: usize) -> f64 {
+        self.set_aside[lane] + self.power[lane] as i64 as f64 * LN_2
+    }
+
+    /// Turns the log densities of these rows into filtered weights.
+    pub fn advance(&mut self, moves: &Moves, cells: &mut [Cell], rows: Range<usize>) {
+        by_regimes!(moves.regimes, filter(self, moves, cells, rows));
+    }
+}
+
+fn filter<const N: usize>(front: &mut Front, moves: &Moves, cells: &mut [Cell], rows: Range<usize>) {
+    vectorised!(simd => {
+        let (regimes, zero) = (known::<N>(moves.regimes), f64x8::splat(simd, 0.0));
+        let (depth, [mut predicted, mut filtered]) = (cells.len() / regimes, [[zero; N]; 2]);
+        let (predicted, filtered) = (&mut predicted[..regimes], &mut filtered[..regimes]);
+        let (mut least, mut set_aside, mut doubt) = (load(simd, &front.least), zero, zero);
+        let mut power = u64x8::load_array_ref(simd, &front.power);
+        for (weight, cell) in predicted.iter_mut().zip(&front.predicted) {
+            *weight = load(simd, cell);
+        }
+        for first in rows.clone().step_by(RESCALE) {
+            let biased = total(predicted).to_bits() >> 52;
+            let scale = f64x8::from_bits((u64x8::splat(simd, 2046) - biased) << 52);
+            power = power + biased - 1023;
+            for weight in predicted.iter_mut() {
+                *weight *= scale;
+            }
+            for row in first..rows.end.min(first + RESCALE) {
+                set_aside += relative_logs((cells, depth, row), filtered, &mut doubt);
+                let (pairs, odd) = filtered.as_chunks_mut::<2>();
+                for pair in pairs {
+                    *pair = exp_each(*pair);
+                }
+                if let [last] = odd {
+                    *last = exp(*last);
+                }
+                for regime in 0..regimes {
+                    filtered[regime] *= predicted[regime];
+                    filtered[regime].store_array(&mut cells[regime * depth + row]);
+                }
+                for (to, weight) in predicted.iter_mut().enumerate() {
+                    *weight = moves.predict(filtered, to);
+                    least = least.min(*weight);
+                }
+            }
+        }
+        for (weight, cell) in predicted.iter().zip(&mut front.predicted) {
+            weight.store_array(cell);
+        }
+        least.store_array(&mut front.least);
+        power.store_array(&mut front.power);
+        (load(simd, &front.set_aside) + set_aside).store_array(&mut front.set_aside);
+        front.is_finite &= doubt.simd_le(0.0).all_true();
+    });
+}
+
+#[inline(always)]
+fn total<S: Simd>(weights: &[f64x8<S>]) -> f64x8<S> {
+    let mut total = weights[0];
+    for &weight in &weights[1..] {
+        total += weight;
+    }
+    total
+}
+
+/// The smoother's state. A lane holds zeros, and so adds nothing, until it reaches the last row of its piece.
+pub(super) struct Back {
+    /// Of the latest row that it has done.
+    pub smoothed: [Cell; MOST],
+    /// The probability of a change after each row of the block.
+    pub changes: [Cell; DEPTH],
+    /// The expected transitions, less the factor of the transition matrix.
+    pairs: [[Cell; MOST]; MOST],
+}
+
+impl Default for Back {
+    fn default() -> Self {
+        let zero = [0.0; LANES];
+        Self { smoothed: [zero; MOST], changes: [zero; DEPTH], pairs: [[zero; MOST]; MOST] }
+    }
+}
+
+impl Back {
+    /// Turns the filtered weights of these rows into smoothed probabilities. It `counts` transitions, or else
+    /// writes the changes.
+    pub fn retreat(&mut self, moves: &Moves, cells: &mut [Cell], rows: Range<usize>, counts: bool) {
+        match counts {
+            _ if rows.is_empty() => {}
+            true => by_regimes!(moves.regimes, correct::<true>(self, moves, cells, rows)),
+            false => by_regimes!(moves.regimes, correct::<false>(self, moves, cells, rows)),
+        }
+    }
+
+    pub fn count(&self, moves: &Moves, transitions: &mut [f64]) {
+        for (from, counts) in transitions.chunks_mut(moves.regimes).enumerate() {
+            for (to, count) in counts.iter_mut().enumerate() {
+                *count += moves.chances[from][to] * self.pairs[from][to].iter().sum::<f64>();
+            }
+        }
+    }
+}
+
+fn correct<const N: usize, const COUNTS: bool>(
+    back: &mut Back,
+    moves: &Moves,
+    cells: &mut [Cell],
+    rows: Range<usize>,
+) {
+    vectorised!(simd => {
+        let (regimes, zero) = (known::<N>(moves.regimes), f64x8::splat(simd, 0.0));
+        let (depth, [mut smoothed, mut filtered, mut ratios]) = (cells.len() / regimes, [[zero; N]; 3]);
+        let (smoothed, filtered) = (&mut smoothed[..regimes], &mut filtered[..regimes]);
+        for (probability, cell) in smoothed.iter_mut().zip(&back.smoothed) {
+            *probability = load(simd, cell);
+        }
+        // Rounding would otherwise let the sum drift from one.
+        let scale = 1.0 / total(smoothed).max(f64::MIN_POSITIVE);
+        for probability in smoothed.iter_mut() {
+            *probability *= scale;
+        }
+        for row in rows.rev() {
+            for (regime, weight) in filtered.iter_mut().enumerate() {
+                *weight = load(simd, &cells[regime * depth + row]);
+            }
+            for to in 0..regimes {
+                ratios[to] = smoothed[to] / moves.predict(filtered, to).max(f64::MIN_POSITIVE);
+            }
+            let mut changed = zero;
+            for from in 0..regimes {
+                let mut moved = zero;
+                for (to, ratio) in ratios[..regimes].iter().enumerate() {
+                    if to != from {
+                        moved = ratio.mul_add(moves.chances[from][to], moved);
+                    }
+                    if COUNTS {
+                        let pair = &mut back.pairs[from][to];
+                        ratio.mul_add(filtered[from], load(simd, pair)).store_array(pair);
+                    }
+                }
+                changed = filtered[from].mul_add(moved, changed);
+                smoothed[from] = filtered[from] * ratios[from].mul_add(moves.chances[from][from], moved);
+                smoothed[from].min(1.0).store_array(&mut cells[from * depth + row]);
+            }
+            if !COUNTS {
+                changed.min(1.0).store_array(&mut back.changes[row]);
+            }
+        }
+        for (probability, cell) in smoothed.iter().zip(&mut back.smoothed) {
+            probability.store_array(cell);
+        }
+    });
+}
+
+/// Divides each row's weights by their sum.
+pub(super) fn normalise(regimes: usize, cells: &mut [Cell]) {
+    let depth = cells.len() / regimes;
+    vectorised!(simd => for row in 0..depth {
+        let mut sum = f64x8::splat(simd, 0.0);
+        for regime in 0..regimes {
+            sum += load(simd, &cells[regime * depth + row]);
+        }
+        for regime in 0..regimes {
+            let cell = &mut cells[regime * depth + row];
+            (load(simd, cell) / sum.max(f64::MIN_POSITIVE)).store_array(cell);
+        }
+    });
+}
+
+/// Each lane's rows of a block, one after another, with room for a vector that runs past the last.
+pub(super) type Unmixed = [[f64; DEPTH * MOST + 4]; LANES];
+
+pub(super) fn unmix(regimes: usize, cells: &[Cell], lanes: &mut Unmixed) {
+    by_regimes!(regimes, copy(regimes, cells, lanes));
+}
+
+fn copy<const N: usize>(regimes: usize, cells: &[Cell], lanes: &mut Unmixed) {
+    vectorised!(simd => {
+        let regimes = known::<N>(regimes);
+        let depth = (cells.len() / regimes).min(DEPTH);
+        for row in 0..depth {
+            for group in 0..regimes.div_ceil(4) {
+                let mut columns = [f64x8::splat(simd, 0.0); 4];
+                for at in 0..4 {
+                    columns[at] = load(simd, &cells[(4 * group + at).min(regimes - 1) * depth + row]);
+                }
+                for (lane, four) in lanes.iter_mut().zip(&eight_rows(columns)) {
+                    four.store_slice(&mut lane[row * regimes + 4 * group..][..4]);
+                }
+            }
+        }
+    });
+}

@@ -1,0 +1,304 @@
+//! Eight pieces at a time, one in each lane of a vector, so that no step waits for the one before it.
+//!
+//! The kernels are the twins of [`super::scaled`] and [`super::decode`]. A piece that they cannot answer exactly, or
+//! that has too few companions of its length, is left to those. A block's cells are laid out regime by regime, then
+//! row by row, then lane by lane; they hold log densities at first, and are turned into probabilities in place.
+
+#![allow(clippy::needless_range_loop, reason = "an iterator that is not inlined would spill the vectors")]
+
+mod decode;
+mod kernels;
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use kernels::{Back, Front, Moves, Unmixed};
+
+use crate::inference::pieces::Piece;
+use crate::inference::steering::Steering;
+use crate::inference::{Expectations, Options, Smoothing, Task};
+use crate::math::aligned::Aligned;
+use crate::math::normalise;
+use crate::math::vector::{LANES, sum, vectors_mut};
+use crate::observations::block::DEPTH;
+use crate::observations::{Block, Likelihood, RowLikelihood};
+use crate::{Chain, Model, Series};
+
+/// With more regimes than this, one piece fills the vectors by itself.
+const MOST: usize = 8;
+
+/// One number per lane.
+type Cell = [f64; LANES];
+
+/// Calls a function that is generic over the number of regimes. [`MOST`] stands for any number.
+macro_rules! by_regimes {
+    ($regimes:expr, $function:ident $(::<$more:literal>)? ($($argument:expr),*)) => {
+        match $regimes {
+            2 => $function::<2 $(, $more)?>($($argument),*),
+            3 => $function::<3 $(, $more)?>($($argument),*),
+            4 => $function::<4 $(, $more)?>($($argument),*),
+            _ => $function::<{ $crate::inference::markov::abreast::MOST } $(, $more)?>($($argument),*),
+        }
+    };
+}
+use by_regimes;
+
+/// The number of regimes, as a constant where [`by_regimes`] knows it.
+#[inline(always)]
+fn known<const N: usize>(regimes: usize) -> usize {
+    if N < MOST { N } else { regimes.min(MOST) }
+}
+
+pub(in crate::inference) fn serves(model: &Model, series: &Series, options: &Options) -> bool {
+    matches!(model.family.likelihood(), Likelihood::Rows(rows) if rows.allows_mixed_rows())
+        && model.regimes() <= MOST
+        && super::serves(&model.chain, options)
+        && !Steering::applies(&model.chain, series)
+        && series.side.muted.is_none()
+}
+
+/// The pieces that fill at least half of their vectors, in groups of like length, longest first.
+pub(in crate::inference) fn groups(pieces: &[Piece]) -> Vec<Vec<usize>> {
+    let length = |index: &usize| pieces[*index].rows.len();
+    let mut order: Vec<usize> = (0..pieces.len()).filter(|index| length(index) > 0).collect();
+    order.sort_by_key(|index| Reverse(length(index)));
+    let (mut rest, mut groups) = (&order[..], Vec::new());
+    while let Some(longest) = rest.first().map(length) {
+        let group = &rest[..LANES.min(rest.len())];
+        let is_full = 2 * group.iter().map(length).sum::<usize>() >= LANES * longest;
+        groups.extend(is_full.then(|| group.to_vec()));
+        rest = &rest[if is_full { group.len() } else { 1 }..];
+    }
+    groups
+}
+
+pub(in crate::inference) struct Abreast<'a> {
+    chain: &'a Chain,
+    likelihood: &'a dyn RowLikelihood,
+    series: &'a Series<'a>,
+    moves: Moves,
+    block: Block,
+    /// One block of cells, or all of a group's when they are to be smoothed.
+    cells: Aligned,
+    unmixed: Box<Unmixed>,
+    paths: decode::Paths,
+}
+
+/// Pieces side by side, longest first.
+pub(in crate::inference) struct Group<'a> {
+    pieces: Vec<&'a Piece<'a>>,
+    /// The row of the series that is row 0 of the outputs.
+    origin: usize,
+}
+
+impl<'a> Group<'a> {
+    pub fn new(job: &'a [Piece], members: &[usize]) -> Self {
+        Self { pieces: members.iter().map(|&index| &job[index]).collect(), origin: job[0].rows.start }
+    }
+
+    /// Rows count from the start of each piece. A block has an even number, so the last may have one to spare.
+    fn blocks(&self) -> impl DoubleEndedIterator<Item = Range<usize>> + use<> {
+        let end = self.depth();
+        (0..end).step_by(DEPTH).map(move |first| first..end.min(first + DEPTH))
+    }
+
+    fn depth(&self) -> usize {
+        self.pieces[0].rows.len().next_multiple_of(2)
+    }
+
+    /// The parts of a block, counted within it, that each end with the block or with the last row of some pieces.
+    fn spans(&self, block: &Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        let ends = self.pieces.iter().rev().map(|piece| piece.rows.len().saturating_sub(block.start));
+        let mut start = 0;
+        ends.map(|end| end.min(block.len()))
+            .map(move |end| std::mem::replace(&mut start, end)..end)
+            .filter(|span| !span.is_empty())
+    }
+
+    /// The lanes whose pieces have this many rows.
+    fn ending(&self, rows: usize) -> impl Iterator<Item = (usize, &Piece<'_>)> {
+        self.pieces.iter().copied().enumerate().filter(move |(_, piece)| piece.rows.len() == rows)
+    }
+
+    /// The rows of the outputs that a lane has in a block.
+    fn place(&self, lane: usize, block: &Range<usize>) -> Range<usize> {
+        let rows = &self.pieces[lane].rows;
+        let [start, end] = [block.start, block.end].map(|row| rows.end.min(rows.start + row) - self.origin);
+        start..end
+    }
+}
+
+/// A piece that has been filtered with no loss of digits.
+#[derive(Clone, Copy)]
+struct Finished {
+    log_likelihood: f64,
+    /// The smoothed probabilities of its last row.
+    last: [f64; MOST],
+}
+
+type Lanes<T> = [Option<T>; LANES];
+
+impl<'a> Abreast<'a> {
+    pub fn new(chain: &'a Chain, likelihood: &'a dyn RowLikelihood, series: &'a Series<'a>) -> Self {
+        let (moves, block) = (Moves::new(chain), Block::mixed(series, likelihood.history()));
+        Self {
+            chain,
+            likelihood,
+            series,
+            moves,
+            block,
+            cells: Aligned::default(),
+            unmixed: Box::new([[0.0; _]; _]),
+            paths: Default::default(),
+        }
+    }
+
+    /// The log-likelihood of each piece that it has answered. The task's arrays cover the whole job.
+    pub fn run(&mut self, group: &Group, task: &mut Task) -> Lanes<f64> {
+        let finished = self.forward(group, task);
+        if let (Task::Smooth(smoothing), true) = (task, finished.iter().any(Option::is_some)) {
+            self.backward(group, &finished, smoothing);
+        }
+        finished.map(|lane| lane.map(|lane| lane.log_likelihood))
+    }
+
+    fn load(&mut self, group: &Group, block: &Range<usize>) {
+        let lanes = group.pieces.iter().map(|piece| (piece.first(), piece.rows.clone()));
+        self.block.load_mixed(self.series, lanes, block.clone());
+    }
+
+    /// Writes a block's log densities into the cells from `first` on, and returns their place.
+    fn evaluate(&mut self, group: &Group, block: &Range<usize>, first: usize) -> Range<usize> {
+        let place = self.cells_of(&(first..first + block.len()));
+        self.load(group, block);
+        self.likelihood.log_densities(&self.block, &mut self.cells[place.clone()]);
+        place
+    }
+
+    fn cells_of(&self, rows: &Range<usize>) -> Range<usize> {
+        let width = self.chain.regimes() * LANES;
+        rows.start * width..rows.end * width
+    }
+
+    fn forward(&mut self, group: &Group, task: &mut Task) -> Lanes<Finished> {
+        let (regimes, keeps, mut finished) =
+            (self.chain.regimes(), matches!(task, Task::Smooth(_)), [None; LANES]);
+        if !self.cells.make_room(self.cells_of(&(0..if keeps { group.depth() } else { DEPTH })).end) {
+            return finished;
+        }
+        let mut front = Front::new(group.pieces.iter().map(|piece| piece.entering(self.chain.initial())));
+        for block in group.blocks() {
+            let place = self.evaluate(group, &block, if keeps { block.start } else { 0 });
+            let (cells, mut reached) = (vectors_mut(&mut self.cells[place]), 0);
+            for span in group.spans(&block) {
+                reached = span.end;
+                front.advance(&self.moves, cells, span);
+                for (lane, piece) in
+                    group.ending(block.start + reached).filter(|&(lane, _)| front.is_sound(lane))
+                {
+                    let mut last = [0.0; MOST];
+                    (0..regimes)
+                        .for_each(|regime| last[regime] = cells[regime * block.len() + reached - 1][lane]);
+                    let log_likelihood = front.log_unit(lane) + last.iter().sum::<f64>().ln();
+                    normalise(&mut last[..regimes]);
+                    last.iter_mut()
+                        .zip(piece.after.into_iter().flat_map(|cut| cut.last()))
+                        .for_each(|(own, given)| *own = given);
+                    finished[lane] = Some(Finished { log_likelihood, last });
+                }
+            }
+            cells.chunks_mut(block.len()).for_each(|cells| cells[reached..].fill([0.0; LANES]));
+            if !front.is_finite {
+                return [None; LANES];
+            }
+            if let Task::Filter(out) = task {
+                kernels::normalise(regimes, cells);
+                kernels::unmix(regimes, cells, &mut self.unmixed);
+                (0..group.pieces.len()).for_each(|lane| self.write(group.place(lane, &block), lane, out));
+            }
+            if !(0..group.pieces.len()).any(|lane| front.is_sound(lane)) {
+                break;
+            }
+        }
+        finished
+    }
+
+    fn backward(&mut self, group: &Group, finished: &Lanes<Finished>, smoothing: &mut Smoothing) {
+        let (regimes, mut back) = (self.chain.regimes(), Back::default());
+        let lanes = || finished.iter().enumerate().filter_map(|(lane, own)| Some((lane, own.as_ref()?)));
+        let longest = lanes().map(|(lane, _)| group.pieces[lane].rows.len()).max().unwrap_or(0);
+        for block in group.blocks().rev().filter(|block| block.start < longest) {
+            let place = self.cells_of(&block);
+            let (cells, mut end) = (vectors_mut(&mut self.cells[place.clone()]), block.len());
+            for (lane, own) in
+                lanes().filter(|&(lane, _)| block.contains(&(group.pieces[lane].rows.len() - 1)))
+            {
+                let row = group.pieces[lane].rows.len() - 1 - block.start;
+                back.retreat(&self.moves, cells, row..end, smoothing.expectations.is_some());
+                for (regime, &probability) in own.last[..regimes].iter().enumerate() {
+                    (cells[regime * block.len() + row][lane], back.smoothed[regime][lane]) =
+                        (probability, probability);
+                }
+                end = row;
+            }
+            back.retreat(&self.moves, cells, 0..end, smoothing.expectations.is_some());
+            match &mut smoothing.expectations {
+                Some(sums) => self.accumulate(group, &block, place, sums),
+                None => {
+                    kernels::unmix(regimes, cells, &mut self.unmixed);
+                    for (lane, _) in lanes() {
+                        let (rows, end) =
+                            (group.place(lane, &block), group.pieces[lane].rows.end - group.origin);
+                        if let Some(change) =
+                            smoothing.change.as_deref_mut().and_then(|all| all.get_mut(rows.start + 1..end))
+                        {
+                            change
+                                .iter_mut()
+                                .zip(&back.changes[..rows.len()])
+                                .for_each(|(out, cell)| *out = cell[lane]);
+                        }
+                        self.write(rows, lane, smoothing.probabilities);
+                    }
+                }
+            }
+        }
+        for (lane, _) in lanes() {
+            let (piece, mut probabilities) = (group.pieces[lane], back.smoothed.map(|cell| cell[lane]));
+            piece.enter(&mut Smoothing {
+                probabilities: &mut probabilities[..regimes],
+                change: smoothing
+                    .change
+                    .as_deref_mut()
+                    .map(|change| &mut change[piece.rows.start - group.origin..]),
+                expectations: smoothing.expectations.as_mut().map(Expectations::reborrowed),
+            });
+        }
+        if let Some(sums) = &mut smoothing.expectations {
+            back.count(&self.moves, &mut sums.chain.transitions);
+        }
+    }
+
+    /// Copies a lane that has been unmixed into these rows of an array of T × S.
+    fn write(&self, rows: Range<usize>, lane: usize, out: &mut [f64]) {
+        let out = &mut out[rows.start * self.chain.regimes()..rows.end * self.chain.regimes()];
+        out.copy_from_slice(&self.unmixed[lane][..out.len()]);
+    }
+
+    fn accumulate(
+        &mut self,
+        group: &Group,
+        block: &Range<usize>,
+        place: Range<usize>,
+        sums: &mut Expectations,
+    ) {
+        for (rows, weights) in
+            sums.occupancy.iter_mut().zip(self.cells[place.clone()].chunks(block.len() * LANES))
+        {
+            *rows += sum(weights);
+        }
+        if sums.feeds_family {
+            self.load(group, block);
+            self.likelihood.accumulate(&self.block, &self.cells[place], sums.profile, sums.family);
+        }
+    }
+}
