@@ -67,7 +67,7 @@ fn check(name: &str, model: &Model, rows: usize, smoothing: f64) {
         ("one iteration", short, smoothing),
         ("four iterations", fitted(4), 1.02 * short),
     ];
-    assert!(short >= 1.0, "the allocator missed the posterior itself");
+    assert!(peaks[2].1 >= 1.0, "the allocator missed the posterior itself");
     for (task, peak, limit) in peaks {
         assert!(peak <= limit, "{name}: {task} holds {peak:.2} tables, above {limit:.2}; all: {peaks:?}");
     }

@@ -66,8 +66,8 @@ fn a_repeated_constant_or_empty_input_is_named() {
     for (_, family) in ALL {
         let (values, options) =
             (load(&family.example_model()).simulate(60, 1).unwrap().series, family.options_with(json!({})));
-        let faults: [(fn(f64) -> f64, &str); 4] = [
-            (|cell| cell, "copy"),
+        let faults = [
+            ((|cell| cell) as fn(f64) -> f64, "copy"),
             (|cell| 3.0 - 2.0 * cell, "copy"),
             (|_| 7.0, "constant"),
             (|_| f64::NAN, "no values"),

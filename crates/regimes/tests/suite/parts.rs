@@ -14,11 +14,13 @@ const SEQUENCES: usize = 10;
 /// Uneven, and one is empty.
 const CUTS: [Range<usize>; 4] = [0..1, 1..6, 6..6, 6..SEQUENCES];
 
-/// One saved model of every family and kind of duration, by name.
+/// One saved model without inputs of every family and kind of duration, by name.
 pub fn saved_models() -> Vec<(String, Value)> {
     let folder = |name: &str| fs::read_dir(format!("{}/tests/fixtures/{name}", env!("CARGO_MANIFEST_DIR")));
     let files = ["version-1", "version-1-state-space"].into_iter().flat_map(|name| folder(name).unwrap());
-    let paths = files.map(|file| file.unwrap().path()).filter(|path| !path.ends_with("scores.json"));
+    let paths = files
+        .map(|file| file.unwrap().path())
+        .filter(|path| !path.ends_with("scores.json") && !path.ends_with("inputs.json"));
     paths
         .map(|path| (path.display().to_string(), fs::read_to_string(path).unwrap().parse().unwrap()))
         .collect()

@@ -140,7 +140,7 @@ pub(super) fn count_entry(
     probability: f64,
     counts: &mut ChainCounts,
 ) {
-    debug_assert!(filter.cells.ladders[regime].top == 0, "needs {:?} counts", Counts::Decreasing);
+    assert!(filter.cells.ladders[regime].top == 0, "needs {:?} counts", Counts::Decreasing);
     if let Some(lengths) = counts.lengths.get_mut(regime) {
         lengths.tables[open_sides + usize::from(cell == 0)][filter.cells.ladders[regime].counts[cell] - 1] +=
             probability;

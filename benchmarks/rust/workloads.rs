@@ -1,4 +1,4 @@
-//! The benchmark's workloads without Python, on one thread: `cargo bench -p regimes -- long/smooth`.
+//! The benchmark's workloads without Python, on one thread: `cargo bench -p regimes-benchmarks -- long/smooth`.
 //!
 //! Throughput is in rows per second. An EM call makes five iterations, and counts each row five times.
 
