@@ -35,17 +35,17 @@ def report(workloads: list[Workload], results: Results) -> str:
         single, double = ([cell and cell["nanoseconds"] for cell in cells[threads]] for threads in (1, 2))
         ratio, gain = _ratio(single), single[0] / double[0]
         goals = [_goal(ratio, workload.floor), _goal(ratio, workload.target)]
-        one.append([*label, *map(_number, single), f"{_number(ratio)}×", *goals])
-        goals = [f"{_number(gain)}×", _goal(gain, TWO_THREAD_GAINS.get(workload.name))]
-        two.append([*label, *map(_number, double), f"{_number(_ratio(double))}×", *goals])
+        one.append([*label, *map(number, single), f"{number(ratio)}×", *goals])
+        goals = [f"{number(gain)}×", _goal(gain, TWO_THREAD_GAINS.get(workload.name))]
+        two.append([*label, *map(number, double), f"{number(_ratio(double))}×", *goals])
         for threads, rows in memory.items():
             rows.append([*label, *(_megabytes(cell and cell["megabytes"]) for cell in cells[threads])])
     sections = [
         _method(),
-        _table("Nanoseconds per row, one thread", [*heading, "Ratio", "Floor", "Target"], one),
-        _table("Nanoseconds per row, two threads", [*heading, "Ratio", "Gain on one thread", "Target"], two),
-        _table("Peak megabytes, one thread", heading, memory[1]),
-        _table("Peak megabytes, two threads", heading, memory[2]),
+        table("Nanoseconds per row, one thread", [*heading, "Ratio", "Floor", "Target"], one),
+        table("Nanoseconds per row, two threads", [*heading, "Ratio", "Gain on one thread", "Target"], two),
+        table("Peak megabytes, one thread", heading, memory[1]),
+        table("Peak megabytes, two threads", heading, memory[2]),
     ]
     return "\n\n".join(sections)
 
@@ -68,7 +68,7 @@ def _goal(ratio: float, goal: float | None) -> str:
     return f"{shown} met" if ratio >= goal else f"**{shown} missed**"
 
 
-def _number(value: float | None) -> str:
+def number(value: float | None) -> str:
     if value is None:
         return ""
     return f"{value:,.{0 if value >= 100 else 1 if value >= 10 else 2}f}"
@@ -78,8 +78,8 @@ def _megabytes(value: float | None) -> str:
     return "" if value is None else "not measured" if math.isnan(value) else f"{max(value, 0):,.0f}"
 
 
-def _table(title: str, heading: list[str], rows: list[list[str]]) -> str:
-    rule = ["---", "---"] + ["---:"] * (len(heading) - 2)
+def table(title: str, heading: list[str], rows: list[list[str]]) -> str:
+    rule = ["---"] + ["---:"] * (len(heading) - 1)
     return f"### {title}\n\n" + "\n".join(f"| {' | '.join(row)} |" for row in [heading, rule, *rows])
 
 

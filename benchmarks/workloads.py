@@ -63,7 +63,7 @@ def transitions(regimes: int, stay: float) -> NDArray[np.float64]:
 
 
 def start_of(model: Model) -> Model:
-    is_kept = model.durations or model.regimes == 1
+    is_kept = model.durations or model.regimes == 1 or not model.transitions.all()
     return model if is_kept else markov(model.regimes, STAY_AT_START, **model.observations)
 
 

@@ -6,6 +6,7 @@ use super::number::{Number, SMALL};
 use super::steps::{blend, moments_length, scratch_length, unmix};
 use super::{Affine, Reading, Row, System};
 use crate::math::elementary;
+use crate::math::vector::transposed;
 
 /// A vector at rest, which needs no particular instructions.
 #[derive(Clone, Copy, Debug, Default)]
@@ -107,13 +108,6 @@ pub(crate) fn pool<T: Number>(size: usize, pooled: &mut [T], weight: T, moments:
         let inverse = pooled[0].if_above(least, pooled[0], least).inverse();
         blend(size, &mut pooled[1..], moments, [before * inverse, weight * inverse]);
     }
-}
-
-#[inline(always)]
-pub(crate) fn transposed<S: Simd>([a, b, c, d]: [f64x4<S>; 4]) -> [f64x4<S>; 4] {
-    let (ac, bd) = (a.interleave(c), b.interleave(d));
-    let (low, high) = (ac.0.interleave(bd.0), ac.1.interleave(bd.1));
-    [low.0, low.1, high.0, high.1]
 }
 
 /// Fills `lanes` from up to four `items`, each `width` long, whose first numbers are `skipped`. Lanes that

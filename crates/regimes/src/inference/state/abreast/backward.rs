@@ -6,13 +6,14 @@ use fearless_simd::{f64x4, prelude::*};
 use super::layout::Layout;
 use super::{Abreast, Group};
 use crate::math::kalman::lanes::{
-    Quad, SMALL_ROOM, copy, exp_all, less_largest, pool, room, transposed, vectors, vectors_mut,
+    Quad, SMALL_ROOM, copy, exp_all, less_largest, pool, room, vectors, vectors_mut,
 };
 use crate::math::kalman::steps::{
     add_step, begin_bridge, bridge_density, bridge_length, cross_bridge, factor_bridge, finish_bridge,
     weigh_bridge,
 };
 use crate::math::kalman::{Number, specialised};
+use crate::math::vector::transposed;
 
 /// A smaller probability counts as zero, which keeps subnormal numbers out.
 pub(super) const LEAST: f64 = 1e-300;
