@@ -31,7 +31,8 @@ pub struct Decision {
 }
 
 impl Decision {
-    /// A decision about `subject`.
+    /// For the command line, which adds decisions of its own. It may change in any release.
+    #[doc(hidden)]
     pub fn new(subject: &'static str, choice: impl Into<String>, flag: &'static str) -> Self {
         Self { subject, choice: choice.into(), flag }
     }

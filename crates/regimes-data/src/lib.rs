@@ -30,13 +30,14 @@ mod text;
 mod texts;
 mod timeline;
 
-pub use cell::formula::is_formula;
 pub use data::{Data, Labels, Numbers};
 pub use error::{Error, Result};
 pub use inspection::{ColumnSummary, Decision, Inspection, NumberSummary};
-pub use names::same_name;
 pub use options::{DateOrder, Decimal, Encoding, ReadOptions, RowOrder, Selection, Separator};
-pub use stream::{Header, Row, Rows};
+pub use stream::{Row, Rows};
 pub use table::Table;
-pub use text::decode::decode;
 pub use texts::Texts;
+
+// For the command line. They may change in any release.
+#[doc(hidden)]
+pub use {cell::formula::is_formula, names::same_name, stream::Header, text::decode::decode};

@@ -86,6 +86,7 @@ impl Names {
         self.first(name).is_some()
     }
 
+    /// The names in an argument: all of it if that is a header, else its parts between commas.
     pub fn split(&self, argument: &str) -> Vec<String> {
         if self.contains(argument) {
             return vec![argument.into()];

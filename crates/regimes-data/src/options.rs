@@ -40,6 +40,8 @@ pub struct ReadOptions {
     /// The bytes of memory that a selection may take.
     pub memory: Option<usize>,
     /// Tells a stream that its rows may hold only words, which it would otherwise pass over as titles.
+    /// [`Rows::open`](crate::Rows::open) takes this from its selection; only the command line sets it.
+    #[doc(hidden)]
     pub expects_symbols: bool,
 }
 

@@ -52,8 +52,6 @@ pub use learning::{
     Candidate, Checkpoint, Comparison, Criterion, Fit, FitOptions, Initial, Moves, Progress, Stopped, fit,
     fit_watched, parts,
 };
-pub use math::level::vector_instructions;
-pub use memory::free_memory;
 pub use model::{Model, Names};
 pub use observations::Family;
 pub use prediction::{Check, DurationCheck, Forecast, ForecastOptions, OneStep, ResidualCheck, Stream};
@@ -61,6 +59,10 @@ pub use random::Random;
 pub use series::Series;
 pub use transform::Transform;
 pub use uncertainty::{Estimate, Status, Uncertainty, UncertaintyOptions};
+
+// For the command line, the Python binding and the benchmarks. They may change in any release.
+#[doc(hidden)]
+pub use {math::level::vector_instructions, memory::free_memory};
 
 /// What it takes to write a [`Family`] of your own.
 pub mod family {

@@ -88,20 +88,6 @@ impl Table {
         self.file.layout.names.first(name).map(|column| self.file.layout.names.unique(column))
     }
 
-    /// The names in a `--columns` argument: all of it if that is a header, else its parts between commas.
-    ///
-    /// ```
-    /// use regimes_data::{ReadOptions, Table};
-    ///
-    /// let table = Table::read(b"Heat, kW;a;b\n1;2;3\n", &ReadOptions::default())?;
-    /// assert_eq!(table.split_names("Heat, kW"), ["Heat, kW"]);
-    /// assert_eq!(table.split_names("a, b"), ["a", "b"]);
-    /// # Ok::<(), regimes_data::Error>(())
-    /// ```
-    pub fn split_names(&self, argument: &str) -> Vec<String> {
-        self.file.layout.names.split(argument)
-    }
-
     /// The selected columns as numbers, grouped by sequence and oldest first.
     ///
     /// # Errors
