@@ -44,7 +44,7 @@ impl<'py> Forecast<'py> {
             lower: per_column(|it| &it.lower)?,
             upper: per_column(|it| &it.upper)?,
             level: all.first().map_or(0.0, |it| it.level),
-            symbol_probabilities: if_given(py, joined(|it| &it.symbols), steps, symbols)?,
+            symbol_probabilities: if_given(py, joined(|it| &it.symbol_probabilities), steps, symbols)?,
             lasting: lasting.into_pyarray(py),
             time_left: PyArray1::from_iter(py, all.iter().map(|it| it.time_left)),
             simulated: all.iter().any(|it| it.simulated),

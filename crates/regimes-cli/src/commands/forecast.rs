@@ -113,7 +113,7 @@ impl Forecast {
 struct Joined {
     probabilities: Vec<f64>,
     lasting: Vec<f64>,
-    symbols: Vec<f64>,
+    symbol_probabilities: Vec<f64>,
     figures: [(&'static str, Vec<f64>); 4],
 }
 
@@ -123,7 +123,7 @@ impl Joined {
         Self {
             probabilities: all(|own| &own.probabilities),
             lasting: all(|own| &own.lasting),
-            symbols: all(|own| &own.symbols),
+            symbol_probabilities: all(|own| &own.symbol_probabilities),
             figures: [
                 ("mean", all(|own| &own.mean)),
                 ("sd", all(|own| &own.sd)),
@@ -147,7 +147,7 @@ fn step_table<'a>(
         setting.columns(),
         &all.figures.each_ref().map(|(name, cells)| (*name, &cells[..])),
     ));
-    answers.extend(symbol_columns(&setting.model, &setting.columns()[0], &all.symbols));
+    answers.extend(symbol_columns(&setting.model, &setting.columns()[0], &all.symbol_probabilities));
     let sequence = setting.input.data().sequence.as_ref();
     let mut columns: Vec<_> = [
         sequence.map(|it| Column::new(&it.name, move |row| Cell::Text(it.labels.get(row / steps)))),

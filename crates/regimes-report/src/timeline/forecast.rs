@@ -65,8 +65,9 @@ impl Outlook<'_> {
         if let Some((symbols, symbol)) = findings.symbols(column) {
             let content = lanes(cells, symbols, |cell, add| match self.place(cell) {
                 Ok(row) => symbol(row).into_iter().for_each(|symbol| add(symbol, 1.0)),
-                Err(step) => (0..symbols.len())
-                    .for_each(|symbol| add(symbol, forecast.symbols[step * symbols.len() + symbol])),
+                Err(step) => (0..symbols.len()).for_each(|symbol| {
+                    add(symbol, forecast.symbol_probabilities[step * symbols.len() + symbol])
+                }),
             });
             return Some(Panel { title, content });
         }

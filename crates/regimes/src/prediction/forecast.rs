@@ -57,7 +57,7 @@ pub struct Forecast {
     /// The probability that an interval covers; for counts, at least this.
     pub level: f64,
     /// N × symbols: the probability of each, if the family has symbols.
-    pub symbols: Vec<f64>,
+    pub symbol_probabilities: Vec<f64>,
     /// The probability at each step that the segment of the last row is still going on.
     pub lasting: Vec<f64>,
     /// The expected number of further rows in that segment; infinite if it may never end. Beyond the steps,
@@ -230,11 +230,11 @@ impl Forecast {
         self.probabilities.extend(probabilities);
         for blend in columns {
             if let Some(count) = symbols {
-                let first = self.symbols.len();
-                self.symbols.resize(first + count, 0.0);
+                let first = self.symbol_probabilities.len();
+                self.symbol_probabilities.resize(first + count, 0.0);
                 for (weight, part) in blend.0 {
                     if let Marginal::Symbol(index) = part {
-                        self.symbols[first + index] += weight;
+                        self.symbol_probabilities[first + index] += weight;
                     }
                 }
                 continue;

@@ -122,8 +122,8 @@ pub fn forecasts_and_residuals_are_calibrated(family: &Family) {
     for step in [0, 2] {
         let trials = || forecasts.iter().zip(future.iter().map(|rows| rows[step][0]));
         if let Some(symbols) = case.model.family().symbols() {
-            let excess =
-                trials().map(|(own, cell)| f64::from(cell == 0.0) - own.symbols[step * symbols.len()]);
+            let excess = trials()
+                .map(|(own, cell)| f64::from(cell == 0.0) - own.symbol_probabilities[step * symbols.len()]);
             assert_close(mean(excess), 0.0, 0.1, &case);
             continue;
         }
