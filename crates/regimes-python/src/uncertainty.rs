@@ -6,7 +6,7 @@ use crate::errors::keywords;
 use crate::model::Model;
 use crate::table::Table;
 
-/// The regime, name, value, standard error, lower and upper end, and status.
+/// The regime, parameter, value, standard error, lower and upper end, and status.
 type Estimate = (usize, String, f64, Option<f64>, Option<f64>, Option<f64>, String);
 
 #[derive(IntoPyObject)]
@@ -24,7 +24,7 @@ pub fn uncertainty(model: &Model, table: Table<'_>, options: &str, wanted: &str)
         model.ask(&table, options, |model, series, options| model.uncertainty(series, &wanted, options))?;
     let fields = |it: regimes::Estimate| {
         let (lower, upper) = it.interval.unzip();
-        (it.regime, it.name, it.value, it.standard_error, lower, upper, it.status.to_string())
+        (it.regime, it.parameter, it.value, it.standard_error, lower, upper, it.status.to_string())
     };
     Ok(Uncertainty {
         estimates: found.estimates.into_iter().map(fields).collect(),

@@ -23,7 +23,7 @@ impl<'a> Estimates<'a> {
         };
         let mut columns = regime_columns(model, |index| estimates[index].regime);
         columns.extend([
-            Column::new("parameter", |index| Cell::Text(&estimates[index].name)),
+            Column::new("parameter", |index| Cell::Text(&estimates[index].parameter)),
             number("value", |it| Some(it.value)),
             number("standard_error", |it| it.standard_error),
             number("lower", |it| Some(it.interval?.0)),

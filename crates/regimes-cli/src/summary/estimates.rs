@@ -26,14 +26,14 @@ pub fn describe(model: &Model, uncertainty: &Uncertainty) -> Vec<String> {
 }
 
 fn line(model: &Model, estimate: &Estimate) -> Vec<String> {
-    let Estimate { regime, name, value, status, standard_error, interval, .. } = estimate;
+    let Estimate { regime, parameter, value, status, standard_error, interval, .. } = estimate;
     let shown = |value: f64| match standard_error {
         Some(error) if error.is_normal() => rounded_within(value, 10.0 * error),
         _ => rounded(value),
     };
     vec![
         title(model, *regime),
-        name.clone(),
+        parameter.clone(),
         shown(*value),
         standard_error.map_or_else(|| status.to_string(), rounded),
         interval.map_or(String::new(), |(lower, upper)| format!("{} to {}", shown(lower), shown(upper))),

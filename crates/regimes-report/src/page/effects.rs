@@ -40,14 +40,14 @@ pub fn table(findings: &Findings, errors: &Errors) -> Markup {
 /// The effects themselves, where they have errors.
 fn coefficients(findings: &Findings, errors: &Errors) -> Markup {
     let effects: Vec<_> =
-        errors.estimates.iter().filter(|each| each.name.contains(" on transition to ")).collect();
+        errors.estimates.iter().filter(|each| each.parameter.contains(" on transition to ")).collect();
     html! { @if !effects.is_empty() {
         div.scroll.tall.spaced tabindex="0" { table {
             thead { tr { th.words { "from" } td {} th { "log odds" } } }
             tbody { @for effect in effects { tr {
                 th.words { (regime_label(findings, effect.regime)) }
-                td.words.wraps { (clipped(&effect.name)) }
-                td { (rounded(effect.value)) (errors.beside(effect.regime, &effect.name)) }
+                td.words.wraps { (clipped(&effect.parameter)) }
+                td { (rounded(effect.value)) (errors.beside(effect.regime, &effect.parameter)) }
             } } }
         } }
     } }

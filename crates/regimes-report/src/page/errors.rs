@@ -45,17 +45,18 @@ impl Errors {
         }
     }
 
-    pub fn of(&self, regime: usize, name: &str) -> Option<&Estimate> {
-        self.estimates.iter().find(|each| each.regime == regime && each.name == name)
+    pub fn of(&self, regime: usize, parameter: &str) -> Option<&Estimate> {
+        self.estimates.iter().find(|each| each.regime == regime && each.parameter == parameter)
     }
 
     /// What follows a parameter's value: its error, or why it has none.
-    pub fn beside(&self, regime: usize, name: &str) -> Markup {
-        let text = self.of(regime, name).map(|estimate| match (estimate.standard_error, estimate.status) {
-            (Some(error), _) => format!("± {}", crate::wording::roughly(error)),
-            (None, Status::Boundary) => "at a limit".into(),
-            (None, status) => status.to_string(),
-        });
+    pub fn beside(&self, regime: usize, parameter: &str) -> Markup {
+        let text =
+            self.of(regime, parameter).map(|estimate| match (estimate.standard_error, estimate.status) {
+                (Some(error), _) => format!("± {}", crate::wording::roughly(error)),
+                (None, Status::Boundary) => "at a limit".into(),
+                (None, status) => status.to_string(),
+            });
         // An empty one keeps the values of a column in line.
         html! { @if !self.estimates.is_empty() { " " small.error { (text.unwrap_or_default()) } } }
     }

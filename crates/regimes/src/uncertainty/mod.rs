@@ -54,7 +54,7 @@ pub struct Estimate {
     /// Its regime.
     pub regime: usize,
     /// Its label, such as `mean`, `lag 2`, `initial`, `transition to 1` or `mean duration`.
-    pub name: String,
+    pub parameter: String,
     /// Its value in the model.
     pub value: f64,
     /// Whether it has an error, and if not, why.
@@ -226,7 +226,7 @@ impl Landscape<'_> {
         let (freely, at_edge, if_freed) =
             (self.changes(inside.iter().copied()), self.changes(edges.iter().copied()), self.changes(held));
         let estimate = |(index, spread): (usize, Spread)| {
-            let ((regime, name), value) =
+            let ((regime, parameter), value) =
                 (self.quantities.names[index].clone(), self.quantities.values[index]);
             let is_still = freely[index] <= 1e-13 * value.abs();
             let spread = match spread {
@@ -237,7 +237,7 @@ impl Landscape<'_> {
             };
             let (status, (standard_error, interval)) =
                 (spread.err().unwrap_or(Status::Estimated), spread.ok().unzip());
-            Estimate { regime, name, value, status, standard_error, interval }
+            Estimate { regime, parameter, value, status, standard_error, interval }
         };
         spreads.into_iter().enumerate().map(estimate).collect()
     }

@@ -23,7 +23,7 @@ fn of_fit(series: &Series, options: Value, wanted: Value) -> Uncertainty {
 fn estimate<'a>(all: &'a Uncertainty, regime: usize, name: &str) -> &'a Estimate {
     all.estimates
         .iter()
-        .find(|own| own.regime == regime && own.name == name)
+        .find(|own| own.regime == regime && own.parameter == name)
         .unwrap_or_else(|| panic!("no {name} in {all:?}"))
 }
 

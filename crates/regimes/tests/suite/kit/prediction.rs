@@ -152,7 +152,7 @@ pub fn standard_errors_cover_the_truth(family: &Family) {
     for estimate in found.estimates.iter().filter(|estimate| estimate.status == Status::Estimated) {
         let (low, high) = estimate.interval.unwrap();
         assert!(low < estimate.value && estimate.value < high, "{estimate:?}");
-        let truth = case.model.describe(estimate.regime).into_iter().find(|own| own.0 == estimate.name);
+        let truth = case.model.describe(estimate.regime).into_iter().find(|own| own.0 == estimate.parameter);
         errors.extend(truth.map(|truth| (truth.1 - estimate.value) / estimate.standard_error.unwrap()));
     }
     let spread = mean(errors.iter().map(|error| error * error)).sqrt();
