@@ -74,7 +74,7 @@ impl Changepoints {
                 segments,
                 columns,
                 merged: found.merged,
-                exact: found.merged == 0.0,
+                exact: found.exact,
             })
         } else if self.csv {
             segments.columns.extend(certainty_columns(&input, changes).into_iter().map(|column| {

@@ -48,6 +48,8 @@ pub struct Changepoints {
     pub change: Vec<f64>,
     /// See [`Score::merged`](crate::Score::merged).
     pub merged: f64,
+    /// Whether the answer is exact up to rounding: no starts were merged.
+    pub exact: bool,
 }
 
 /// A change that is more likely than not.
@@ -130,6 +132,7 @@ pub fn changepoints(series: &Series, options: &ChangepointOptions) -> Result<Cha
         changepoints,
         change,
         merged: posterior.merged,
+        exact: posterior.merged == 0.0,
     })
 }
 
