@@ -28,7 +28,7 @@ class Request:
     times: list[str] | None
     instants: tuple[list[float], bool] | None = None
     file: str | None = None
-    notes: Sequence[str] = ()
+    notices: Sequence[str] = ()
     sequences: tuple[str, list[str]] | None = None
 
 
@@ -51,7 +51,7 @@ def _of_file(request: Request, source: Source) -> Request:
         instants = (source.instants.tolist(), source.is_dated)
         request = replace(request, time=source.time.name, times=source.time.cells, instants=instants)
     sequences = None if source.sequence is None else (source.sequence.name, source.sequence.cells)
-    return replace(request, file=os.path.basename(source.path), notes=source.notices, sequences=sequences)
+    return replace(request, file=os.path.basename(source.path), notices=source.notices, sequences=sequences)
 
 
 def _index(table: Table) -> Any:

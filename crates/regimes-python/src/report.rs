@@ -22,7 +22,7 @@ pub struct Request<'py> {
     /// The times as the reader of a file took them, and whether they are dates.
     instants: Option<(Vec<f64>, bool)>,
     file: Option<String>,
-    notes: Vec<String>,
+    notices: Vec<String>,
     sequences: Option<(String, Vec<String>)>,
 }
 
@@ -63,11 +63,11 @@ impl Request<'_> {
         })?;
         let series = self.table.series()?;
         let (name, times) = (&self.time, self.times.as_deref());
-        let Self { instants, file, notes, sequences, .. } = self;
+        let Self { instants, file, notices, sequences, .. } = self;
         let render = || {
-            let (instants, are_dates) = instants.clone().or_else(|| instants_of(times?)).unwrap_or_default();
+            let (instants, is_dated) = instants.clone().or_else(|| instants_of(times?)).unwrap_or_default();
             let mut source =
-                Source::new(&series).with_instants(&instants, are_dates).with_notes(notes.clone());
+                Source::new(&series).with_instants(&instants, is_dated).with_notices(notices.clone());
             source = file.as_deref().into_iter().fold(source, Source::named);
             if let Some((name, labels)) = sequences {
                 source = source.with_sequences(name, labels.iter().map(String::as_str));

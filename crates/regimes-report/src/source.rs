@@ -22,7 +22,7 @@ pub struct Source<'a> {
     pub(crate) name: Option<&'a str>,
     pub(crate) times: Option<Labels<'a>>,
     pub(crate) instants: Option<(&'a [f64], bool)>,
-    pub(crate) notes: Vec<String>,
+    pub(crate) notices: Vec<String>,
     sequence_labels: Option<Labels<'a>>,
     pub(crate) sequences: Vec<Range<usize>>,
 }
@@ -42,7 +42,7 @@ impl<'a> Source<'a> {
             name: None,
             times: None,
             instants: None,
-            notes: Vec::new(),
+            notices: Vec::new(),
             sequence_labels: None,
             sequences,
         }
@@ -61,8 +61,8 @@ impl<'a> Source<'a> {
 
     /// Gives the same times as numbers for the axis. Dates are seconds from the start of 1970, and times of day
     /// are seconds from midnight. An empty list counts as none.
-    pub fn with_instants(self, instants: &'a [f64], are_dates: bool) -> Self {
-        Self { instants: (!instants.is_empty()).then_some((instants, are_dates)), ..self }
+    pub fn with_instants(self, instants: &'a [f64], is_dated: bool) -> Self {
+        Self { instants: (!instants.is_empty()).then_some((instants, is_dated)), ..self }
     }
 
     /// Gives each sequence a label.
@@ -71,8 +71,8 @@ impl<'a> Source<'a> {
     }
 
     /// Adds remarks on how the data were read, which a page shows under its picture.
-    pub fn with_notes(self, notes: impl IntoIterator<Item = String>) -> Self {
-        Self { notes: notes.into_iter().collect(), ..self }
+    pub fn with_notices(self, notices: impl IntoIterator<Item = String>) -> Self {
+        Self { notices: notices.into_iter().collect(), ..self }
     }
 
     /// The same names and times, for other values in the same rows.

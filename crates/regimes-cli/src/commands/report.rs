@@ -96,7 +96,7 @@ impl Target {
         let file = Path::new(input.source()).file_name().and_then(|name| name.to_str());
         let (data, name) = (input.data(), file.unwrap_or(input.source()));
         let bytes = input.with_series(|series| {
-            let mut source = Source::new(series).named(name).with_notes(data.notices.iter().cloned());
+            let mut source = Source::new(series).named(name).with_notices(data.notices.iter().cloned());
             if let Some(time) = &data.time {
                 source = source
                     .with_times(&time.name, time.labels.iter())

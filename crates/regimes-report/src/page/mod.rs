@@ -79,13 +79,13 @@ fn notes(findings: &Findings) -> Vec<String> {
     let labels = known.as_ref().map(|_| {
         "the shading, probabilities and segments are what the model finds without the labels".into()
     });
-    approximation.into_iter().chain(labels).chain(source.notes.iter().cloned()).collect()
+    approximation.into_iter().chain(labels).chain(source.notices.iter().cloned()).collect()
 }
 
 pub fn of_changes(found: &Changepoints, source: &Source, timeline: &Timeline) -> String {
     let facts = vec![("Found", counted(found.changepoints.len(), "change"))];
     let notes =
-        (found.merged > 0.0).then(|| merging(found.merged)).into_iter().chain(source.notes.iter().cloned());
+        (found.merged > 0.0).then(|| merging(found.merged)).into_iter().chain(source.notices.iter().cloned());
     let sections = vec![changes::changes(found, source), changes::segments(found, source)];
     Page { timeline, facts, warnings: Vec::new(), advice: Vec::new(), notes: notes.collect(), sections }
         .html()
