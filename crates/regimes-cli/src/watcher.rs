@@ -74,9 +74,7 @@ impl Drop for Watcher {
 }
 
 /// The bar fills as starts are dropped, since nobody knows how many iterations are to come.
-fn describe(Progress { iterations, starts, running, log_likelihood, .. }: Progress) -> String {
+fn describe(Progress { iterations, starts, running, objective, .. }: Progress) -> String {
     let bar = "=".repeat(BAR_WIDTH * starts.saturating_sub(running) / starts.max(1));
-    format!(
-        "[{bar:BAR_WIDTH$}] {running}/{starts} starts left, {iterations} iterations, best {log_likelihood:.2}"
-    )
+    format!("[{bar:BAR_WIDTH$}] {running}/{starts} starts left, {iterations} iterations, best {objective:.2}")
 }

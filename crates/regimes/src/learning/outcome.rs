@@ -80,6 +80,6 @@ pub struct Progress {
     pub starts: usize,
     /// Those of them that have neither been dropped nor finished.
     pub running: usize,
-    /// The highest objective seen so far.
-    pub log_likelihood: f64,
+    /// The highest value so far of the objective in [`Fit::trace`]; minus infinity before the first iteration.
+    pub objective: f64,
 }

@@ -16,7 +16,7 @@ pub(super) struct Watch<'a> {
 
 impl<'a> Watch<'a> {
     pub fn new(watcher: Watcher<'a>) -> Self {
-        let progress = Progress { iterations: 0, starts: 1, running: 1, log_likelihood: f64::NEG_INFINITY };
+        let progress = Progress { iterations: 0, starts: 1, running: 1, objective: f64::NEG_INFINITY };
         Self { watcher, progress: Mutex::new(progress), interrupted: AtomicBool::new(false) }
     }
 
@@ -24,10 +24,10 @@ impl<'a> Watch<'a> {
         self.interrupted.load(Ordering::Relaxed)
     }
 
-    pub fn iterated(&self, log_likelihood: f64) {
+    pub fn iterated(&self, objective: f64) {
         self.report(|progress| {
-            (progress.iterations, progress.log_likelihood) =
-                (progress.iterations + 1, progress.log_likelihood.max(log_likelihood))
+            (progress.iterations, progress.objective) =
+                (progress.iterations + 1, progress.objective.max(objective))
         });
     }
 

@@ -25,7 +25,7 @@ impl Store {
         };
         options.checkpoint = Some(Checkpoint::new(self.text().as_deref(), save)?);
         let fit = regimes::fit_watched(series, &options, |progress| {
-            let before = made.fetch_add(usize::from(progress.log_likelihood.is_finite()), Ordering::Relaxed);
+            let before = made.fetch_add(usize::from(progress.objective.is_finite()), Ordering::Relaxed);
             if before + 1 < iterations { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
         Ok((fit, made.into_inner()))
