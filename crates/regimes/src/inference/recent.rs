@@ -244,8 +244,7 @@ impl Tracer for Recent<'_> {
         chooser: &mut Chooser,
         found: &mut dyn FnMut(usize, Segment),
     ) -> Result<f64> {
-        let (total, all) =
-            self.stored(&rows, if matches!(chooser, Chooser::Largest) { Join::Largest } else { Join::Sum })?;
+        let (total, all) = self.stored(&rows, chooser.join())?;
         for history in 0..histories {
             let (mut choices, mut end) = (0..self.cells(), rows.end);
             for (row, cells) in rows.clone().zip(all.chunks(self.cells())).rev() {

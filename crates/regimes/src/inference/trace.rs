@@ -1,6 +1,7 @@
 //! What the engines that go back through a stored filter have in common.
 
 use crate::math::largest;
+use crate::math::logs::Join;
 use crate::{Random, Result, Segment};
 
 /// How a history is chosen, going back: at random by weight, or by the largest.
@@ -10,6 +11,11 @@ pub(super) enum Chooser {
 }
 
 impl Chooser {
+    /// How the forward pass must join alternatives for this choice.
+    pub fn join(&self) -> Join {
+        if matches!(self, Self::Largest) { Join::Largest } else { Join::Sum }
+    }
+
     /// An index among log weights, of which at least one is finite.
     pub fn choose(&mut self, logs: impl Iterator<Item = f64> + Clone) -> usize {
         let (index, top) = largest(logs.clone());

@@ -6,7 +6,6 @@ use super::Lattice;
 use super::cells::Cells;
 use crate::inference::Counts;
 use crate::inference::trace::{Chooser, Tracer};
-use crate::math::logs::Join;
 use crate::{Result, Segment};
 
 /// The cell that a history is in, and the row before which its segment stops.
@@ -26,11 +25,7 @@ impl Tracer for Lattice<'_> {
         chooser: &mut Chooser,
         found: &mut dyn FnMut(usize, Segment),
     ) -> Result<f64> {
-        self.set(
-            Counts::Increasing,
-            1,
-            if matches!(chooser, Chooser::Largest) { Join::Largest } else { Join::Sum },
-        );
+        self.set(Counts::Increasing, 1, chooser.join());
         let (mut places, regimes) = (vec![Place::default(); histories], self.chain.regimes());
         let segment = |place: &Place, start: usize| Segment {
             start: rows.start + start,

@@ -5,7 +5,6 @@ use std::ops::Range;
 use super::Segments;
 use super::forward::Record;
 use crate::inference::trace::{Chooser, Tracer};
-use crate::math::logs::Join;
 use crate::{Result, Segment};
 
 /// Where a history has got to, going back.
@@ -27,7 +26,7 @@ impl Tracer for Segments<'_> {
         chooser: &mut Chooser,
         found: &mut dyn FnMut(usize, Segment),
     ) -> Result<f64> {
-        self.restart(rows, if matches!(chooser, Chooser::Largest) { Join::Largest } else { Join::Sum }, 0);
+        self.restart(rows, chooser.join(), 0);
         let mut places = vec![Place::End; histories];
         self.reverse(|engine, record| {
             for (history, place) in places.iter_mut().enumerate() {
