@@ -41,12 +41,7 @@ impl<'a> Job<'a> {
     }
 
     pub fn inference(&self) -> Options {
-        Options {
-            threads: self.options.threads,
-            candidates: self.options.candidates,
-            gaussians: self.options.gaussians,
-            ..Options::default()
-        }
+        self.options.inference()
     }
 
     /// The E-step; see [`Data::expect`].

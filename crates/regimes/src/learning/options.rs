@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::chain::{MOST_REGIMES, duration::LONGEST_DURATION};
 use crate::workers::Workers;
-use crate::{Checkpoint, Criterion, End, Error, Model, Result, Start, observations};
+use crate::{Checkpoint, Criterion, End, Error, Model, Options, Result, Start, observations};
 
 /// The options of [`fit`](crate::fit). The command line and Python use the same names.
 ///
@@ -102,9 +102,9 @@ pub struct FitOptions {
     /// Stop when an iteration gains less log-likelihood per row than this; unless given, 1e-9 or, for
     /// a family of segments, 1e-6, and for a switching state-space model 1e-5. With 0, run exactly `max_iterations`.
     pub tolerance: Option<f64>,
-    /// As in [`Options::candidates`](crate::Options::candidates).
+    /// As in [`Options::candidates`].
     pub candidates: Option<usize>,
-    /// As in [`Options::gaussians`](crate::Options::gaussians).
+    /// As in [`Options::gaussians`].
     pub gaussians: Option<usize>,
     /// The number of threads; every core unless given. It never changes the result.
     pub threads: Option<usize>,
@@ -167,6 +167,12 @@ pub enum Initial {
 }
 
 impl FitOptions {
+    /// Those of them that also apply to the questions that a fit asks of its models.
+    pub(super) fn inference(&self) -> Options {
+        let Self { threads, candidates, gaussians, .. } = *self;
+        Options { threads, candidates, gaussians, ..Options::default() }
+    }
+
     /// The options of a family's shape that are set.
     pub(crate) fn family_shape(&self) -> Vec<&'static str> {
         set(&[

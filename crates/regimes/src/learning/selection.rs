@@ -10,7 +10,7 @@ use super::source::{Source, View};
 use super::watch::Watcher;
 use super::{Fit, FitOptions, Stopped, fit_one};
 use crate::family::Likelihood;
-use crate::{End, Error, Model, Options, Result, Series};
+use crate::{End, Error, Model, Result, Series};
 
 /// The most regimes that are tried unasked.
 const MOST_UNASKED: usize = 6;
@@ -210,12 +210,7 @@ impl Contest<'_> {
             options.symbols = self.all.series.alphabet();
         }
         let fit = fit_one(self.fitted(), &options, self.watcher)?;
-        let inference = Options {
-            threads: options.threads,
-            candidates: options.candidates,
-            gaussians: options.gaussians,
-            ..Options::default()
-        };
+        let inference = options.inference();
         let score = |source: &Source| source.score(&fit.model, &inference);
         let (log_likelihood, parameters) = (score(self.fitted())?, fit.parameters);
         let candidate = Candidate {
