@@ -3,6 +3,7 @@
 mod chain;
 mod checkpoint;
 mod climb;
+mod comparison;
 mod constraints;
 mod diagnosis;
 mod durations;
@@ -38,13 +39,13 @@ use std::ops::ControlFlow;
 
 pub use checkpoint::Checkpoint;
 use climb::Climb;
+pub use comparison::{Candidate, Comparison, Criterion};
 pub(crate) use constraints::{Constraints, Rules, family_parts};
 use job::Job;
 pub use options::{FitOptions, Initial, Moves};
 pub use outcome::{Fit, Progress, Stopped};
 pub use profile::Profile;
 use saved::Saved;
-pub use selection::{Candidate, Comparison, Criterion};
 use source::{Source, View};
 pub use update::Update;
 use watch::Watcher;

@@ -1,6 +1,7 @@
 //! From the winning climb to what the user gets.
 
 use super::climb::Climb;
+use super::comparison::{aic, bic};
 use super::source::View;
 use super::{Fit, Job, Moves, Stopped, diagnosis, hidden};
 use crate::{Model, Result, observations};
@@ -53,8 +54,8 @@ pub(super) fn report(climb: Climb, shape: &Model, job: &Job) -> Result<Fit> {
         model: finished(&climb.model, order, shape)?,
         log_likelihood,
         parameters,
-        aic: 2.0 * parameters as f64 - 2.0 * log_likelihood,
-        bic: (job.data.profile.rows as f64).ln() * parameters as f64 - 2.0 * log_likelihood,
+        aic: aic(log_likelihood, parameters),
+        bic: bic(log_likelihood, parameters, job.data.profile.rows),
         iterations: climb.earlier.len() + climb.trace.len(),
         stopped: climb.stopped.unwrap_or(Stopped::IterationLimit),
         degenerate: diagnosis::is_degenerate(&climb),
