@@ -1,21 +1,20 @@
 //! The data that a model reads.
 
+mod batch;
 mod side;
+mod symbols;
 mod window;
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 use std::fmt::Display;
 use std::ops::Range;
+
+pub(crate) use batch::Batch;
 
 use crate::{Error, ErrorKind, Result, Transform};
 
 /// Beyond this, sums of squares overflow.
 const LARGEST_VALUE: f64 = 1e150;
-/// The fewest rows worth handing to a thread, and the most pieces that a series is cut into.
-const BATCH_ROWS: usize = 2048;
-const MOST_BATCHES: usize = 64;
-
 /// One or more independent sequences of rows, end to end. NaN marks a missing cell.
 ///
 /// ```
@@ -105,19 +104,6 @@ impl<'a> Series<'a> {
         Ok(Self { names: Some(names), ..self })
     }
 
-    /// Declares each value to be an index into `symbols`, for the categorical family. Without this, that
-    /// family takes the numbers themselves as its symbols.
-    ///
-    /// # Errors
-    /// If a value is not such an index, or a symbol is repeated.
-    pub fn with_symbols(self, symbols: impl IntoIterator<Item = impl Into<String>>) -> Result<Self> {
-        let symbols: Vec<String> = symbols.into_iter().map(Into::into).collect();
-        crate::validate::distinct("the list of symbols", &symbols).map_err(Error::data)?;
-        let is_index = |value: f64| (value as usize) < symbols.len() && value as usize as f64 == value;
-        self.check_cells(is_index, &format!("is not an index into the {} symbols", symbols.len()))?;
-        Ok(Self { symbols: Some(symbols), ..self })
-    }
-
     /// The number of rows, over all sequences.
     pub fn rows(&self) -> usize {
         self.forgotten + self.values.len() / self.columns
@@ -162,11 +148,6 @@ impl<'a> Series<'a> {
     /// The columns' names, if they have any.
     pub fn names(&self) -> Option<&[String]> {
         self.names.as_deref()
-    }
-
-    /// The symbols that the values index, if they do.
-    pub fn symbols(&self) -> Option<&[String]> {
-        self.symbols.as_deref()
     }
 
     /// An error that names a cell by its sequence, row and column.
@@ -219,18 +200,6 @@ impl<'a> Series<'a> {
         &self.values[(rows.start - self.forgotten) * self.columns..(rows.end - self.forgotten) * self.columns]
     }
 
-    /// The symbols, or else the numbers that occur, in rising order.
-    pub(crate) fn alphabet(&self) -> Vec<String> {
-        if let Some(symbols) = &self.symbols {
-            return symbols.clone();
-        }
-        let present = self.values.iter().filter(|value| !value.is_nan());
-        let bits: std::collections::HashSet<u64> = present.map(|value| (value + 0.0).to_bits()).collect();
-        let mut numbers: Vec<f64> = bits.into_iter().map(f64::from_bits).collect();
-        numbers.sort_by(f64::total_cmp);
-        numbers.iter().map(f64::to_string).collect()
-    }
-
     /// The same series, without a copy of its values.
     pub(crate) fn borrowed(&self) -> Series<'_> {
         let (values, bounds) = (Cow::Borrowed(&*self.values), Cow::Borrowed(&*self.bounds));
@@ -242,36 +211,6 @@ impl<'a> Series<'a> {
             side: self.side.clone(),
             ..*self
         }
-    }
-
-    /// The same rows with each present value replaced by an index into `wanted`. Symbols match by their
-    /// text or, failing that, as numbers. The `complaint` is for one that is not wanted.
-    pub(crate) fn coded_by(self, wanted: &[String], complaint: &str) -> Result<Self> {
-        if self.symbols() == Some(wanted) {
-            return Ok(self);
-        }
-        let key = |number: f64| (number + 0.0).to_bits();
-        let by_text: HashMap<&str, usize> = wanted.iter().map(String::as_str).zip(0..).collect();
-        let by_number: HashMap<u64, usize> =
-            wanted.iter().zip(0..).filter_map(|(text, code)| Some((key(text.parse().ok()?), code))).collect();
-        let find =
-            |text: &String| by_text.get(text.as_str()).or_else(|| by_number.get(&key(text.parse().ok()?)));
-        let codes: Option<Vec<_>> = self.symbols().map(|symbols| symbols.iter().map(find).collect());
-        let code = |(cell, &value): (usize, &f64)| {
-            if value.is_nan() {
-                return Ok(value);
-            }
-            let found =
-                codes.as_ref().map_or_else(|| by_number.get(&key(value)), |codes| codes[value as usize]);
-            found.map(|&code| code as f64).ok_or_else(|| {
-                let text =
-                    self.symbols().map_or(value.to_string(), |symbols| symbols[value as usize].clone());
-
-                self.error_at(cell / self.columns, cell % self.columns, format!("{text:?} {complaint}"))
-            })
-        };
-        let values = self.values.iter().enumerate().map(code).collect::<Result<Vec<_>>>()?;
-        Ok(Self { values: values.into(), symbols: Some(wanted.to_vec()), ..self })
     }
 
     /// The columns with these names, in this order. Columns without names are taken as they stand.
@@ -300,32 +239,5 @@ impl<'a> Series<'a> {
     /// The first row of each sequence, then the number of rows.
     pub(crate) fn bounds(&self) -> &[usize] {
         &self.bounds
-    }
-}
-
-/// A run of sequences, or of pieces of them: the first row of each, and then the end of the last.
-#[derive(Clone, Copy)]
-pub(crate) struct Batch<'a>(&'a [usize]);
-
-impl<'a> Batch<'a> {
-    /// Shares out the stretches between `bounds`, in whole groups of this many.
-    pub fn all(bounds: &'a [usize], group: usize) -> Vec<Self> {
-        let size = BATCH_ROWS.max(bounds[bounds.len() - 1] / MOST_BATCHES);
-        let (mut rest, mut batches) = (bounds, Vec::new());
-        while rest.len() > 1 {
-            let last =
-                rest.partition_point(|&row| row < rest[0] + size).next_multiple_of(group).min(rest.len() - 1);
-            batches.push(Batch(&rest[..=last]));
-            rest = &rest[last..];
-        }
-        batches
-    }
-
-    pub fn rows(self) -> Range<usize> {
-        self.0[0]..self.0[self.0.len() - 1]
-    }
-
-    pub fn sequences(self) -> impl Iterator<Item = Range<usize>> {
-        self.0.windows(2).map(|pair| pair[0]..pair[1])
     }
 }
