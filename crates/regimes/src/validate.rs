@@ -40,6 +40,15 @@ pub(crate) fn positive(field: &str, value: f64) -> Result<()> {
     number(field, value, "a number above 0", |value| value > 0.0)
 }
 
+/// The option `level` of an interval, which is the `usual` one unless given.
+pub(crate) fn level(given: Option<f64>, usual: f64) -> Result<f64> {
+    let level = given.unwrap_or(usual);
+    if level > 0.0 && level < 1.0 {
+        return Ok(level);
+    }
+    Err(Error::options(format!("`level` is {level}; give a probability between 0 and 1, such as {usual}")))
+}
+
 pub(crate) fn vector(field: &str, values: &[f64], columns: usize) -> Result<()> {
     length(field, values.len(), columns, "column")?;
     each(field, values, |&value| number("", value, "a finite number", |_| true)).map(drop)

@@ -9,7 +9,7 @@ use super::one_step::{Outlook, located};
 use super::paths::Paths;
 use crate::math::marginal::Marginal;
 use crate::workers::Workers;
-use crate::{Error, Model, Options, Result, Series, memory};
+use crate::{Error, Model, Options, Result, Series, memory, validate};
 
 const MOST_STEPS: usize = 1_000_000;
 const LEVEL: f64 = 0.9;
@@ -189,12 +189,7 @@ impl Stream {
         future: &[Vec<f64>],
         ahead: &ForecastOptions,
     ) -> Result<Forecast> {
-        let (level, draws) = (ahead.level.unwrap_or(LEVEL), ahead.draws.unwrap_or(DRAWS));
-        if !(level > 0.0 && level < 1.0) {
-            return Err(Error::options(format!(
-                "`level` is {level}; give a probability between 0 and 1, such as 0.9"
-            )));
-        }
+        let (level, draws) = (validate::level(ahead.level, LEVEL)?, ahead.draws.unwrap_or(DRAWS));
         if draws < 100 {
             return Err(Error::options(format!("`draws` is {draws}; give 100 or more")));
         }

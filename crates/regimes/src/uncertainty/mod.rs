@@ -13,7 +13,7 @@ use serde::Deserialize;
 
 use crate::learning::{Constraints, Profile};
 use crate::workers::Workers;
-use crate::{Error, Model, Options, Result, Series, observations};
+use crate::{Error, Model, Options, Result, Series, observations, validate};
 
 const LEVEL: f64 = 0.95;
 /// A parameter is on its boundary if going this far toward it, on the log scale, loses less log-likelihood than this.
@@ -135,12 +135,7 @@ impl Model {
         wanted: &UncertaintyOptions,
         options: &Options,
     ) -> Result<Uncertainty> {
-        let level = wanted.level.unwrap_or(LEVEL);
-        if !(level > 0.0 && level < 1.0) {
-            return Err(Error::options(format!(
-                "`level` is {level}; give a probability between 0 and 1, such as 0.95"
-            )));
-        }
+        let level = validate::level(wanted.level, LEVEL)?;
         if !observations::is_built_in(&*self.family) {
             return Err(Error::options(
                 "only the built-in families have standard errors; refit to draws from `simulate` instead",
