@@ -72,6 +72,11 @@ impl Names {
         self.matches(name).first().copied()
     }
 
+    /// The [unique](Self::unique) name of the first column that `name` finds.
+    pub fn column_name(&self, name: &str) -> Option<String> {
+        self.first(name).map(|column| self.unique(column))
+    }
+
     pub fn is_unnamed(&self, column: usize) -> bool {
         position(self.get(column)) == Some(column)
     }

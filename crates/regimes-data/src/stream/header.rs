@@ -47,7 +47,7 @@ impl<R: BufRead> Header<R> {
 
     /// As [`Table::column_name`](crate::Table::column_name).
     pub fn column_name(&self, name: &str) -> Option<String> {
-        self.layout.names.first(name).map(|column| self.layout.names.unique(column))
+        self.layout.names.column_name(name)
     }
 
     /// The rows of these columns, from the first.

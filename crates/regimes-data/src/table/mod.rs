@@ -85,7 +85,7 @@ impl Table {
     /// What [`Data`] would call the column that `name` finds, if it finds one: by a header (despite case
     /// and stray spaces), or by a position such as `#4`.
     pub fn column_name(&self, name: &str) -> Option<String> {
-        self.file.layout.names.first(name).map(|column| self.file.layout.names.unique(column))
+        self.file.layout.names.column_name(name)
     }
 
     /// The selected columns as numbers, grouped by sequence and oldest first.
