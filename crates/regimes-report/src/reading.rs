@@ -56,9 +56,14 @@ pub fn codes<'a>(
     }
 }
 
+/// The labels that stand for a model's regimes: their names, or else their numbers.
+pub fn regime_labels(model: &Model) -> Vec<String> {
+    let numbers = || (0..model.regimes()).map(|regime| regime.to_string()).collect();
+    model.names().regimes.clone().unwrap_or_else(numbers)
+}
+
 /// The regime that each row is labelled with, if the series has labels.
 pub fn known_regimes(model: &Model, series: &Series) -> Option<Vec<Option<usize>>> {
-    let numbers = || (0..model.regimes()).map(|regime| regime.to_string()).collect();
-    let regime = codes(series.labels()?, 0, &model.names().regimes.clone().unwrap_or_else(numbers));
+    let regime = codes(series.labels()?, 0, &regime_labels(model));
     Some((0..series.rows()).map(regime).collect())
 }

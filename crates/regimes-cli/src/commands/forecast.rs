@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use regimes::{ForecastOptions, Model};
-use regimes_report::wording::percent;
+use regimes_report::wording::{ENDLESS, percent};
 use serde::Serialize;
 
 use super::question::{Question, Setting};
@@ -99,7 +99,7 @@ impl Forecast {
         }
         match found {
             _ if self.json || setting.model.regimes() == 1 => {}
-            [only] if only.time_left < 1e9 => messages::notice(format!(
+            [only] if only.time_left < ENDLESS => messages::notice(format!(
                 "the last row's segment is expected to last {:.1} more rows",
                 only.time_left
             )),

@@ -1,7 +1,7 @@
 //! Change points, described for people.
 
 use regimes::{Changepoint, Changepoints, Line};
-use regimes_report::wording::{line_figures, percent};
+use regimes_report::wording::{line_figures, percent_of_change};
 
 use super::listing::{self, list, when};
 use super::{data, joined};
@@ -27,8 +27,7 @@ fn changes(changes: &[Changepoint], input: &Input) -> Vec<String> {
             only if earliest == latest => only,
             first => format!("{first} to {}", when(input, latest)),
         };
-        // No change is certain, though its probability may round to one.
-        listing::line(input, row, [when(input, row), interval, percent(probability.min(1f64.next_down()))])
+        listing::line(input, row, [when(input, row), interval, percent_of_change(probability)])
     };
     list(
         "Changes",

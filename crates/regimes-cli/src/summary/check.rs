@@ -1,7 +1,7 @@
 //! The tables of a check.
 
 use regimes::{Check, DurationCheck, Model, ResidualCheck};
-use regimes_report::wording::title;
+use regimes_report::wording::{ENDLESS, p_value, title};
 
 use super::grid;
 use crate::input::Input;
@@ -50,7 +50,7 @@ fn durations(check: &Check, model: &Model) -> Vec<String> {
             title(model, regime),
             count.to_string(),
             if count > 0 { format!("{:.1}", rows as f64 / count as f64) } else { UNKNOWN.into() },
-            if own.fitted_mean < 1e9 { format!("{:.1}", own.fitted_mean) } else { "never ends".into() },
+            if own.fitted_mean < ENDLESS { format!("{:.1}", own.fitted_mean) } else { "never ends".into() },
             chance(own.p_value),
         ]
     };
@@ -63,10 +63,6 @@ fn durations(check: &Check, model: &Model) -> Vec<String> {
 /// For a figure that the data are too few to give.
 const UNKNOWN: &str = "-";
 
-fn chance(p_value: Option<f64>) -> String {
-    match p_value {
-        None => UNKNOWN.into(),
-        Some(..0.001) => "<0.001".into(),
-        Some(p_value) => format!("{p_value:.3}"),
-    }
+fn chance(known: Option<f64>) -> String {
+    known.map_or(UNKNOWN.into(), p_value)
 }

@@ -6,7 +6,7 @@ use regimes::{Changepoint, Changepoints, Line};
 use super::parts::{Section, absent, extent, listing, meter, text};
 use crate::Source;
 use crate::timeline::MOST_PANELS;
-use crate::wording::{line_figures, percent};
+use crate::wording::{line_figures, percent_of_change};
 
 pub fn changes(found: &Changepoints, source: &Source) -> Section {
     let line = |&Changepoint { row, probability, earliest, latest, .. }: &Changepoint| {
@@ -14,8 +14,7 @@ pub fn changes(found: &Changepoints, source: &Source) -> Section {
             only if earliest == latest => only,
             first => format!("{first} to {}", source.when(latest)),
         };
-        // No change is certain, though its probability may round to one.
-        let figure = percent(probability.min(1f64.next_down()));
+        let figure = percent_of_change(probability);
         (earliest..latest + 1, vec![text(source.when(row)), text(interval), meter(probability, &figure)])
     };
     let headings = ["at", "90% interval", "probability"].map(String::from);

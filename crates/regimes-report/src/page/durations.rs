@@ -8,7 +8,7 @@ use super::parts::{Section, absent, chart, regime_label, regimes_left_out};
 use crate::draw::{Chart, Colour};
 use crate::findings::Findings;
 use crate::timeline::Kind;
-use crate::wording::{at_centre, counted};
+use crate::wording::{ENDLESS, at_centre, counted};
 
 const MOST_BARS: usize = 24;
 /// Chance explains any shape of fewer segments than this.
@@ -63,7 +63,7 @@ fn lengths(findings: &Findings, regime: usize, own: &DurationCheck) -> Markup {
 
 fn caption(own: &DurationCheck, when: &str) -> String {
     let (count, total) = (own.decoded.len(), own.decoded.iter().sum::<usize>());
-    let fitted = if own.fitted_mean < 1e9 { format!("{:.1}", own.fitted_mean) } else { "no end".into() };
+    let fitted = if own.fitted_mean < ENDLESS { format!("{:.1}", own.fitted_mean) } else { "no end".into() };
     let verdict = match own.p_value {
         Some(chance) if chance < 0.001 => " The chance of so poor a match is below 0.001.".into(),
         Some(chance) if chance < 0.05 => format!(" The chance of so poor a match is {chance:.3}."),

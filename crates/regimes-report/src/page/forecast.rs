@@ -8,7 +8,7 @@ use super::parts::{Section, absent, failure, regime_label, timeline};
 use crate::findings::Findings;
 use crate::reading::stretch;
 use crate::timeline::of_forecast;
-use crate::wording::{counted, falling_order, percent, to_match};
+use crate::wording::{ENDLESS, counted, falling_order, percent, to_match};
 
 /// A forecast from only a part of its sequence needs so many rows to find its bearings.
 const FEWEST_ROWS: usize = 300;
@@ -47,7 +47,7 @@ fn body(findings: &Findings, effort: &Effort) -> Result<Markup> {
             @if source.has_sequences() { ", where " (source.sequence_name(last)) " ends" } ". "
             @if forecast.regimes > 1 {
                 "The last row is most likely in " (findings.regime_name(current)) " (" (percent(findings.probabilities(last)[current])) "). "
-                @if forecast.time_left < 1e9 { "Its segment is expected to last " (format!("{:.1}", forecast.time_left)) " rows more." }
+                @if forecast.time_left < ENDLESS { "Its segment is expected to last " (format!("{:.1}", forecast.time_left)) " rows more." }
             }
         }
         (timeline(&of_forecast(findings, &forecast, latest(2 * wanted)), false))

@@ -11,6 +11,7 @@ use super::parts::{Section, absent, chart};
 use crate::draw::{Chart, Colour};
 use crate::findings::Findings;
 use crate::timeline::Kind;
+use crate::wording::{capitalised, p_value};
 
 const MOST_CHARTED: usize = 4;
 const MOST_LISTED: usize = 100;
@@ -105,17 +106,16 @@ fn correlations(whose: &str, what: &str, values: &[f64], count: usize, caption: 
 }
 
 fn title(whose: &str, what: &str) -> Markup {
-    html! { @if whose.is_empty() { (crate::wording::capitalised(what)) } @else { (whose) (what) } }
+    html! { @if whose.is_empty() { (capitalised(what)) } @else { (whose) (what) } }
 }
 
 fn table(columns: &[ResidualCheck], has_symbols: bool, name: impl Fn(usize) -> String) -> Markup {
-    let chance = |chance: f64| if chance < 0.001 { "<0.001".into() } else { format!("{chance:.3}") };
     // The four moments come first.
     let skipped = if has_symbols { 4 } else { 0 };
     let cells = |own: &ResidualCheck| {
         let moments = [own.mean, own.sd, own.skewness, own.kurtosis]
             .map(|moment| format!("{:.2}", (100.0 * moment).round() / 100.0 + 0.0));
-        let figures = moments.into_iter().chain([own.p_value, own.squared_p_value].map(chance));
+        let figures = moments.into_iter().chain([own.p_value, own.squared_p_value].map(p_value));
         // The library fills in those of a standard normal where it could measure nothing.
         figures
             .skip(skipped)

@@ -7,7 +7,7 @@ use regimes::Segment;
 use traits::Trait;
 
 use crate::findings::Findings;
-use crate::wording::{at_centre, counted, falling_order, percent};
+use crate::wording::{ENDLESS, at_centre, counted, falling_order, percent};
 
 /// Beyond this many, a regime gets no portrait, and no column or chart of its own.
 pub const MOST_REGIMES: usize = 24;
@@ -85,7 +85,7 @@ fn sequel(findings: &Findings, regime: usize) -> String {
     let rows = chain.mean_duration(regime);
     if findings.model.regimes() == 1 && chain.durations().is_none() {
         return String::new();
-    } else if rows >= 1e9 {
+    } else if rows >= ENDLESS {
         return " Once it begins, the model never expects it to end.".into();
     }
     let mut chances = chain.transitions()[regime].clone();

@@ -6,6 +6,7 @@ use super::{Cells, Content, Entry, MOST_PANELS, Panel, Style, Timeline};
 use crate::draw::Colour;
 use crate::findings::Findings;
 use crate::portrait::Portrait;
+use crate::reading::regime_labels;
 use crate::wording::{clipped, falling_order, own_name};
 
 const MOST_LANES: usize = 12;
@@ -83,8 +84,7 @@ fn column(findings: &Findings, cells: &Cells, index: usize) -> Panel {
 }
 
 fn labels(findings: &Findings, cells: &Cells, known: &[Option<usize>]) -> Panel {
-    let numbers = || (0..findings.model.regimes()).map(|regime| regime.to_string()).collect();
-    let names = findings.model.names().regimes.clone().unwrap_or_else(numbers);
+    let names = regime_labels(findings.model);
     let content = lanes(cells, &names, |row, add| known[row].into_iter().for_each(|regime| add(regime, 1.0)));
     Panel { title: "Label".into(), content }
 }

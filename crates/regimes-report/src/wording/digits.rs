@@ -57,6 +57,16 @@ pub fn percent(share: f64) -> String {
     }
 }
 
+/// No change is certain, though its probability may round to one.
+pub fn percent_of_change(probability: f64) -> String {
+    percent(probability.min(1f64.next_down()))
+}
+
+/// To three decimals, or as a bound below them.
+pub fn p_value(chance: f64) -> String {
+    if chance < 0.001 { "<0.001".into() } else { format!("{chance:.3}") }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

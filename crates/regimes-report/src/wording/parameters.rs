@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use regimes::{Duration, Model};
 use serde_json::{Value, json};
 
+use super::ENDLESS;
 use super::digits::{percent, rounded, rounded_within};
 
 /// A fit stops at a million successes, where a negative binomial has become a Poisson distribution.
@@ -69,8 +70,7 @@ fn spread_labels(label: &str) -> Vec<String> {
 fn timing(model: &Model, share: f64, regime: usize) -> Facts {
     let chain = model.chain();
     let typical = match chain.mean_duration(regime) {
-        // Beyond this it only says that the regime was never seen to end.
-        1e9.. => "never ends".into(),
+        ENDLESS.. => "never ends".into(),
         rows => format!("{rows:.1} rows"),
     };
     let mut facts = vec![("share of time".into(), percent(share)), ("typical duration".into(), typical)];
