@@ -7,7 +7,7 @@ use clap::Args;
 use regimes::{Model, Series, Simulation};
 
 use crate::failure::{Failure, Result};
-use crate::input::{Beside, DataFlags, ReadingFlags, read_model, simulated_names};
+use crate::input::{Beside, DataFlags, ReadingFlags, has_inputs, read_model, simulated_names};
 use crate::output::{Cell, Column, Destination, Table, make_way, regime_columns, write_rows};
 
 const EXAMPLE: &str = "\
@@ -60,7 +60,7 @@ impl Simulate {
                 "the flags of data are for the file of --like; give one, or leave them out".into(),
             ));
         }
-        if model.family().inputs() + model.chain().inputs() > 0 {
+        if has_inputs(model) {
             return Err(Failure::Usage(
                 "the model has inputs; instead of --steps, give a table of them with --like".into(),
             ));

@@ -7,7 +7,7 @@ use regimes::Model;
 use regimes_data::{Header, ReadOptions, Rows, Selection};
 
 use super::batch::{Batch, Coder, Take};
-use super::{inputs_statement, recorded};
+use super::{inputs_statement, recorded, transform_statement};
 use crate::failure::{Failure, Result};
 use crate::messages::{self, quoted};
 
@@ -115,7 +115,5 @@ fn announce<R: BufRead>(rows: &mut Rows<R>, model: &Model) {
         "using each row of {} as it arrives{inputs}{time}{sequence}",
         quoted(rows.names())
     ));
-    if let Some(transform) = model.names().transform {
-        messages::notice(format!("the {transform} transform is applied"));
-    }
+    model.names().transform.into_iter().map(transform_statement).for_each(messages::notice);
 }

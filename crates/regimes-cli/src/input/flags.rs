@@ -10,7 +10,7 @@ use regimes_data::{Data, Decision, Header, Inspection, ReadOptions, Selection, T
 use super::arriving::Arriving;
 use super::batch::{Coder, Take};
 use super::format::FormatFlags;
-use super::{Beside, Input, beside, files, recorded};
+use super::{Beside, Input, beside, files, recorded, transform_statement};
 use crate::failure::{Failure, Result};
 use crate::messages;
 
@@ -142,11 +142,7 @@ impl DataFlags {
     /// As [`Self::read_for`], but hands the rows over in batches, and leaves their transform to a stream.
     pub fn read_in_batches(&self, model: Model, beside: &Beside, take: Take) -> Result<()> {
         let (input, model) = self.read_levels(model, beside)?;
-        model
-            .names()
-            .transform
-            .iter()
-            .for_each(|name| messages::notice(format!("the {name} transform is applied")));
+        model.names().transform.into_iter().map(transform_statement).for_each(messages::notice);
         let Data { names, inputs, transition_inputs, .. } = &input.data;
         Coder::new(&model, [names, &inputs.names, &transition_inputs.names])?.hand_over(&input, take)
     }

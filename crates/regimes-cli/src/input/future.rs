@@ -7,7 +7,7 @@ use std::path::Path;
 use regimes::Model;
 use regimes_data::Numbers;
 
-use super::{Beside, DataFlags, Input, ReadingFlags, later_times};
+use super::{Beside, DataFlags, Input, ReadingFlags, has_inputs, later_times};
 use crate::failure::{Failure, Result};
 use crate::messages::{self, counted};
 
@@ -21,7 +21,7 @@ pub struct Future {
 
 impl Future {
     pub fn without_file(steps: usize, model: &Model) -> Result<Self> {
-        if model.family().inputs() + model.chain().inputs() > 0 {
+        if has_inputs(model) {
             return Err(Failure::Usage(
                 "the model has inputs; give their values at each step as a table, with --future FILE".into(),
             ));

@@ -19,7 +19,7 @@ pub use files::{is_dash, read_model, read_parsed};
 pub use flags::{DataFlags, ReadingFlags};
 pub use future::Future;
 use recorded::places;
-pub use recorded::simulated_names;
+pub use recorded::{has_inputs, simulated_names};
 use regimes::{Model, Series, Transform};
 use regimes_data::{Data, Labels};
 
@@ -52,9 +52,10 @@ impl Input {
         let values = self.with_series(|series| Ok(transform.apply(series)?.values().to_vec()))?;
         let gaps = |values: &[f64]| values.iter().filter(|value| value.is_nan()).count();
         let notice = match gaps(&values) - gaps(&self.data.values) {
-            0 => format!("the {transform} transform is applied"),
+            0 => transform_statement(transform),
             lost => format!(
-                "the {transform} transform is applied; it is missing at the start of a sequence and after a gap ({})",
+                "{}; it is missing at the start of a sequence and after a gap ({})",
+                transform_statement(transform),
                 counted(lost, "value")
             ),
         };
@@ -153,6 +154,10 @@ impl Input {
         }
         text
     }
+}
+
+fn transform_statement(transform: Transform) -> String {
+    format!("the {transform} transform is applied")
 }
 
 fn inputs_statement(inputs: &[String], transition_inputs: &[String]) -> String {

@@ -15,6 +15,11 @@ pub fn simulated_names(columns: usize) -> Vec<String> {
     }
 }
 
+/// Whether its observations or its transitions depend on inputs.
+pub fn has_inputs(model: &Model) -> bool {
+    model.family().inputs() + model.chain().inputs() > 0
+}
+
 /// What the data call the column that a name finds, if it finds one.
 type Finder<'a> = &'a dyn Fn(&str) -> Option<String>;
 
@@ -66,7 +71,7 @@ pub fn without_header(selection: &mut Selection, model: &Model, find: Finder) ->
     let times = usize::from(names.time.is_some() && width > columns);
     let is_plain = width == times + columns
         && (0..width).all(|index| find(&position(index)) == Some(position(index)))
-        && model.family().inputs() + model.chain().inputs() == 0
+        && !has_inputs(model)
         && names.sequence.is_none()
         && selection.sequence.is_none()
         && selection.time.as_ref().is_none_or(|time| times > 0 && *time == position(0));
