@@ -1,25 +1,24 @@
 //! Change points.
 
-use numpy::{IntoPyArray, PyArray1, PyArray2, PyArrayMethods};
+use numpy::{IntoPyArray, PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 use regimes::{Changepoint, Line};
 
+use crate::arrays::{Matrix, Vector};
 use crate::errors::{keywords, raised};
 use crate::table::Table;
-
-type Vector<'py, T> = Bound<'py, PyArray1<T>>;
 
 #[derive(IntoPyObject)]
 pub struct Changepoints<'py> {
     rows: Vector<'py, i64>,
-    probabilities: Vector<'py, f64>,
+    probabilities: Vector<'py>,
     earliest: Vector<'py, i64>,
     latest: Vector<'py, i64>,
     starts: Vector<'py, i64>,
     lengths: Vector<'py, i64>,
-    levels: Bound<'py, PyArray2<f64>>,
-    slopes: Bound<'py, PyArray2<f64>>,
-    change: Vector<'py, f64>,
+    levels: Matrix<'py>,
+    slopes: Matrix<'py>,
+    change: Vector<'py>,
     merged: f64,
 }
 

@@ -6,11 +6,12 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{io, panic, thread};
 
-use numpy::{IntoPyArray, PyArray1};
+use numpy::IntoPyArray;
 use pyo3::exceptions::PyBaseException;
 use pyo3::prelude::*;
 use regimes::{Checkpoint, FitOptions};
 
+use crate::arrays::Vector;
 use crate::errors::{keywords, raised};
 use crate::model::Model;
 use crate::table::Table;
@@ -27,11 +28,11 @@ pub struct Fit<'py> {
     aic: f64,
     bic: f64,
     iterations: usize,
-    trace: Bound<'py, PyArray1<f64>>,
+    trace: Vector<'py>,
     stopped: String,
     degenerate: bool,
     warnings: Vec<String>,
-    shares: Bound<'py, PyArray1<f64>>,
+    shares: Vector<'py>,
     merged: f64,
     exact: bool,
     comparison: Option<Comparison>,

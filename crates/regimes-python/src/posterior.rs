@@ -1,14 +1,16 @@
 //! A filtered or smoothed answer, as arrays that NumPy takes over.
 
-use numpy::{IntoPyArray, PyArray1, PyArrayDyn, PyArrayMethods};
+use numpy::{IntoPyArray, PyArrayDyn, PyArrayMethods};
 use pyo3::prelude::*;
+
+use crate::arrays::Vector;
 
 type Array<'py> = Bound<'py, PyArrayDyn<f64>>;
 
 #[derive(IntoPyObject)]
 pub struct Posterior<'py> {
     probabilities: Array<'py>,
-    change: Option<Bound<'py, PyArray1<f64>>>,
+    change: Option<Vector<'py>>,
     state: Option<State<'py>>,
     log_likelihood: f64,
     merged: f64,
