@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._beside import read_table
+from ._files import FilePath
 from ._frames import per_column, per_row_frame
 from ._inference import located
 from ._options import Transform, encoded
 from ._plot import draw_changes
-from ._report import FilePath, write_report
-from ._summary import MOST_LINES, Summarised, Summary
+from ._report import write_report
+from ._summary import MOST_LINES, Summarised, Summary, counted
 from ._table import Data, Table
 
 if TYPE_CHECKING:
@@ -100,7 +101,7 @@ class Changepoints(Summarised):
         ]
         notes = ["The table is cut short; `rows` holds every change."] * (count > MOST_LINES)
         notes += [f"approximate: merged {self.merged:.1e}"] * (self.merged > 0)
-        title = f"Changepoints: {count} change{'s' * (count != 1)} in {len(self.change)} rows"
+        title = f"Changepoints: {counted(count, 'change')} in {len(self.change)} rows"
         return Summary(
             title, [["at" if is_labelled else "row", "probability", "earliest", "latest"], *lines], notes
         )

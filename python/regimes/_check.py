@@ -9,11 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._frames import per_column, per_row_frame, plain_frame, transposed
-from ._summary import Summarised, Summary, cell, counted, tabulated
+from ._summary import MOST_REGIMES, Summarised, Summary, cell, counted, tabulated
 from ._table import Table
 
 FIGURES = ["count", "mean", "sd", "skewness", "kurtosis", "p_value", "squared_p_value"]
-MOST_REGIMES = 12
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,14 +6,15 @@ import json
 import os
 import stat
 from collections.abc import Callable
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from ._errors import ModelError
 
+FilePath: TypeAlias = str | os.PathLike[str]
 Parsed = TypeVar("Parsed")
 
 
-def read_parsed(path: str | os.PathLike[str], parse: Callable[[str], Parsed]) -> Parsed:
+def read_parsed(path: FilePath, parse: Callable[[str], Parsed]) -> Parsed:
     """An editor may have saved the file with a byte-order mark, or as UTF-16. An error names the path."""
     content = read_bytes(path)
     try:
@@ -24,13 +25,13 @@ def read_parsed(path: str | os.PathLike[str], parse: Callable[[str], Parsed]) ->
         raise ModelError(f"{os.fspath(path)}: {error}") from None
 
 
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
+def read_bytes(path: FilePath) -> bytes:
     """Without pathlib, which is slow to import."""
     with open(os.fspath(path), "rb") as file:
         return file.read()
 
 
-def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
+def write_atomically(path: FilePath, content: str | bytes) -> None:
     """Writes beside the file and then renames. A link is followed, and permissions are kept."""
     path, content = os.fspath(path), content.encode() if isinstance(content, str) else content
     if os.path.exists(path) and not os.path.isfile(path):

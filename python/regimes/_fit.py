@@ -17,11 +17,11 @@ from ._beside import read_table
 from ._checkpoint import Progress, progress_in
 from ._comparison import Candidate, Comparison
 from ._errors import DataError, FitWarning, OptionsError
+from ._files import FilePath
 from ._inference import located
 from ._model import Model
 from ._options import RANGES, FitOptions, LabelOptions, encoded, listing, refuse_unknown
-from ._report import FilePath
-from ._summary import Summarised, Summary, summarise
+from ._summary import Summarised, Summary, counted, summarise
 from ._table import Data, Table
 
 if TYPE_CHECKING:
@@ -95,7 +95,7 @@ class Fit(Summarised):
         notes = [
             f"log-likelihood {self.log_likelihood:.8g}, {self.parameters} parameters, "
             f"AIC {self.aic:.8g}, BIC {self.bic:.8g}",
-            f"{self.stopped} after {self.iterations} iteration{'s' * (self.iterations != 1)}",
+            f"{self.stopped} after {counted(self.iterations, 'iteration')}",
             *([f"the best of {self.comparison._title()}; see `comparison`"] if self.comparison else []),
             *[f"approximate: merged {self.merged:.1e}; see `candidates`"] * (self.merged > 0),
             *["approximate; see `gaussians`"] * (not self.exact and self.merged == 0),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
@@ -15,11 +14,11 @@ from . import _hmmlearn, _native, _parameters
 from ._answers import Simulation
 from ._beside import read_table
 from ._errors import ModelError, OptionsError
-from ._files import read_parsed, write_atomically
+from ._files import FilePath, read_parsed, write_atomically
 from ._network import Network
 from ._options import LabelOptions, Options, Transform, encoded, listing, plain, refuse_unknown, whole
 from ._prediction import Prediction
-from ._report import FilePath, Request, write_report
+from ._report import Request, write_report
 from ._stream import Stream
 from ._table import Beside, Data, Table
 
@@ -57,7 +56,7 @@ class Model(Prediction):
         return cls(_native.Model(text))
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Model:
+    def load(cls, path: FilePath) -> Model:
         """Reads a model file, whether Python, Rust or the command line wrote it."""
         return read_parsed(path, cls.from_json)
 
@@ -130,7 +129,7 @@ class Model(Prediction):
         """The text of the model file. Reading it back changes no bit."""
         return self._native.to_json()
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: FilePath) -> None:
         """Writes the model file. If that fails, any earlier file at `path` is left as it was."""
         write_atomically(path, self.to_json())
 

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from . import _native
 from ._errors import ModelError
-from ._files import read_bytes, write_atomically
+from ._files import FilePath, read_bytes, write_atomically
 from ._options import encoded
 
 
@@ -59,7 +59,7 @@ class Network:
         return cls(_native.Network.from_dot(text))
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Network:
+    def load(cls, path: FilePath) -> Network:
         """Reads a DOT file in UTF-8."""
         try:
             return cls.from_dot(read_bytes(path).decode())
@@ -70,7 +70,7 @@ class Network:
         """The network in DOT. Reading it back changes nothing."""
         return self._native.to_dot()
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: FilePath) -> None:
         """Writes a DOT file, whole or not at all."""
         write_atomically(path, self.to_dot())
 

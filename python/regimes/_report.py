@@ -5,17 +5,15 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._errors import DataError, OptionsError
-from ._files import write_atomically
+from ._files import FilePath, write_atomically
 from ._source import Source
 from ._table import Table
-
-FilePath: TypeAlias = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from ._summary import counted
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class State:
@@ -36,4 +38,4 @@ class State:
 
     def __repr__(self) -> str:
         rows, size = self.mean.shape
-        return f"<State: {rows} row{'s' * (rows != 1)}, {size} hidden dimension{'s' * (size != 1)}>"
+        return f"<State: {counted(rows, 'row')}, {counted(size, 'hidden dimension')}>"

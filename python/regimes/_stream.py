@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +13,7 @@ from . import _native
 from ._answers import Posterior, posterior_of
 from ._columns import is_missing, is_number, library_of
 from ._errors import DataError
-from ._files import read_parsed, write_atomically
+from ._files import FilePath, read_parsed, write_atomically
 from ._forecast import Forecast, Future, forecast_of, outlook
 from ._options import whole
 from ._summary import counted
@@ -44,7 +43,7 @@ class Stream:
         return cls(native, Model(native.model()))
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Stream:
+    def load(cls, path: FilePath) -> Stream:
         """Resumes a stream that Python, Rust or the command line saved."""
         return read_parsed(path, cls.from_json)
 
@@ -54,7 +53,7 @@ class Stream:
         self._model.to_json()
         return self._native.to_json()
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: FilePath) -> None:
         """Writes `to_json`. If that fails, any earlier file at `path` is left as it was."""
         write_atomically(path, self.to_json())
 
