@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use regimes::Options;
 
 use crate::models::*;
-use crate::oracle::{Oracle, path_of};
+use crate::oracle::Oracle;
 use crate::support::draw::Draw;
 use crate::support::*;
 

@@ -27,10 +27,6 @@ pub fn log_sum(logs: impl Iterator<Item = f64> + Clone) -> f64 {
     }
 }
 
-pub fn path_of(runs: &[(usize, usize)]) -> Vec<usize> {
-    runs.iter().flat_map(|&(regime, length)| std::iter::repeat_n(regime, length)).collect()
-}
-
 /// A weight, and the first and second moments about zero times that weight.
 #[derive(Clone)]
 pub struct Moments {

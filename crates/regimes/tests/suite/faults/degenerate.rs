@@ -172,7 +172,7 @@ pub fn a_real_constant_stretch_is_found_with_a_floor_that_follows_the_scale(fami
             let options =
                 family.options_with(json!({"restarts": 12, "max_iterations": 60, "max_duration": longest}));
             let fit = sound_fit(&series, &options);
-            let truth = crate::oracle::path_of(&[(0, 100), (1, 400)]);
+            let truth = path_of(&[(0, 100), (1, 400)]);
             // The best path of linked components may stay in one regime, so the smoother is the judge.
             let found = fit.model.smooth(&series, &regimes::Options::default()).unwrap().most_probable();
             assert!(fit.degenerate && agreement(&found, &truth) > 0.99, "{}", saved(&fit.model));

@@ -6,8 +6,8 @@ use regimes::ErrorKind;
 
 use super::tiny_cases;
 use crate::families::Family;
-use crate::oracle::{Exact, path_of};
-use crate::support::engines_for;
+use crate::oracle::Exact;
+use crate::support::{engines_for, path_of};
 
 const DRAWS: usize = 2000;
 

@@ -69,7 +69,7 @@ impl Listing<'_> {
 
     fn extensions(&self, history: &History, start: usize, known: &mut Known) -> Vec<History> {
         let earlier: Vec<usize> = match self.family.needs {
-            Needs::EarlierRegimes => super::path_of(&history.runs()),
+            Needs::EarlierRegimes => crate::support::path_of(&history.runs()),
             _ => Vec::new(),
         };
         let (previous, mut longer) = (history.stretches.last().map(|last| last.regime), Vec::new());

@@ -127,10 +127,6 @@ pub fn log_sum(logs: impl Iterator<Item = f64> + Clone) -> f64 {
     }
 }
 
-pub fn path_of(runs: &[(usize, usize)]) -> Vec<usize> {
-    runs.iter().flat_map(|&(regime, length)| std::iter::repeat_n(regime, length)).collect()
-}
-
 #[test]
 fn a_density_can_read_the_unseen_steps() {
     let chain = json!({"initial": [1], "transitions": [[1]], "durations": {"start": "ongoing", "end": "open",

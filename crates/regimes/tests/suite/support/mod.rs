@@ -95,6 +95,11 @@ pub fn runs(segments: &[Segment], rows: Range<usize>) -> Vec<(usize, usize)> {
     runs
 }
 
+/// The regime of each row of some [`runs`].
+pub fn path_of(runs: &[(usize, usize)]) -> Vec<usize> {
+    runs.iter().flat_map(|&(regime, length)| std::iter::repeat_n(regime, length)).collect()
+}
+
 pub fn path(model: &Model, series: &Series) -> Vec<usize> {
     model.segment(series, &Options::default()).unwrap().path()
 }
