@@ -35,9 +35,8 @@ class Changepoints(Summarised):
         latest: The last row of that interval.
         starts: The first row of each segment.
         lengths: Its number of rows.
-        levels: Segments × V: the mean of the segment's values. NaN where the
-            column has no value in the segment.
-        slopes: Segments × V: that line's rise per row.
+        levels: Segments × V: the mean of the segment's values; NaN where the column has none there.
+        slopes: Segments × V: the rise per row of the least-squares line through them.
         change: The probability that a segment starts at each row; 1 at a sequence's first.
         merged: As for `Posterior`.
     """

@@ -44,7 +44,7 @@ class Stream:
 
     @classmethod
     def load(cls, path: FilePath) -> Stream:
-        """Resumes a stream that Python, Rust or the command line saved."""
+        """Resumes a stream that Python or Rust saved. The file of `filter --state` is of another kind."""
         return read_parsed(path, cls.from_json)
 
     def to_json(self) -> str:

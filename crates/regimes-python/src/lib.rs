@@ -1,7 +1,7 @@
 //! `regimes._native`, the extension module behind the Python package.
 //!
 //! It only translates. Options and models cross as JSON, so a new option or family needs no code here.
-//! Data are borrowed from NumPy, and each answer is a dictionary whose vectors NumPy takes over.
+//! Data are borrowed from NumPy, and each answer is a dictionary or tuple whose vectors NumPy takes over.
 
 mod arrays;
 mod batches;

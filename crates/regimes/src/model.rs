@@ -58,7 +58,7 @@ impl Model {
     /// Joins a chain and a family of your own.
     ///
     /// # Errors
-    /// If their numbers of regimes differ.
+    /// If their numbers of regimes differ, or the family's form of likelihood cannot go with such a chain.
     pub fn new(chain: Chain, family: impl Family + 'static) -> Result<Self> {
         Self::joined(chain, Arc::new(family))
     }

@@ -1,4 +1,4 @@
-//! The commands, one to a file.
+//! The commands, one to a file or folder.
 
 mod changepoints;
 mod check;

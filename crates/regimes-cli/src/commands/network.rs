@@ -12,7 +12,7 @@ use crate::output::Destination;
 
 const EXAMPLE: &str = "\
 Writes Graphviz's DOT language. Row 0 has the nodes regime_0 and observation_0 and, as the model needs
-them, age_0, time_left_0, length_0 and component_0.
+them, age_0, time_left_0, length_0, component_0 and state_0.
 
 Example:
   regimes network --model model.json --rows 5 -o model.dot

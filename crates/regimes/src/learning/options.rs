@@ -100,7 +100,8 @@ pub struct FitOptions {
     /// The most EM iterations from one start; 1000 unless given.
     pub max_iterations: Option<usize>,
     /// Stop when an iteration gains less log-likelihood per row than this; unless given, 1e-9 or, for
-    /// a family of segments, 1e-6, and for a switching state-space model 1e-5. With 0, run exactly `max_iterations`.
+    /// a family of segments, 1e-6, and for a state-space model 1e-5, or 1e-8 with one regime and no reset. With 0,
+    /// run exactly `max_iterations`.
     pub tolerance: Option<f64>,
     /// As in [`Options::candidates`].
     pub candidates: Option<usize>,

@@ -1,4 +1,4 @@
-//! The observation families, one to a file.
+//! The observation families, one to a file or folder.
 
 mod autoregressive;
 pub(crate) mod block;

@@ -94,7 +94,8 @@ struct Timing {
     /// [default: a Markov chain; negative-binomial for a template]
     #[arg(long, value_name = "FAMILY")]
     durations: Option<String>,
-    /// The shortest segment, in rows [default: 1, or learned for uniform durations]
+    /// The shortest segment, in rows [default: 1, or learned for uniform and very regular negative-binomial
+    /// durations]
     #[arg(long, value_name = "N")]
     min_duration: Option<usize>,
     /// The longest segment, in rows [default: from the data]
