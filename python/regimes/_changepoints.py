@@ -63,8 +63,11 @@ class Changepoints(Summarised):
     def fitted(self) -> NDArray[np.float64]:
         """T × V: the height of its segment's line at each row."""
         segment = self._segment_of_rows()
-        offsets = np.arange(len(segment)) - (self.starts + (self.lengths - 1) / 2)[segment]
-        return np.asarray(self.levels[segment] + self.slopes[segment] * offsets[:, None], dtype=np.float64)
+        rows, present = np.arange(len(segment))[:, None], ~np.isnan(self._table.values)
+        # A line passes through the mean of its values at the mean of their rows.
+        centres = np.add.reduceat(rows * present, self.starts) / np.add.reduceat(present, self.starts).clip(1)
+        offsets = rows - centres[segment]
+        return np.asarray(self.levels[segment] + self.slopes[segment] * offsets, dtype=np.float64)
 
     def to_frame(self) -> Any:
         """Per row: `segment`, an index into `starts`; `change`; and `NAME_fitted` for each column."""

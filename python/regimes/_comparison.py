@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from math import inf
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from ._frames import plain_frame, transposed
 from ._summary import Summarised, Summary, cell, counted, tabulated
@@ -12,7 +12,8 @@ from ._summary import Summarised, Summary, cell, counted, tabulated
 CRITERIA = {"bic": "BIC", "aic": "AIC", "held-out": "held-out log-likelihood"}
 
 
-class Candidate(NamedTuple):
+@dataclass(frozen=True)
+class Candidate:
     """One model of a `Comparison`, on the rows that all of them share.
 
     Attributes:
@@ -52,18 +53,18 @@ class Comparison(Summarised):
         return plain_frame(self._columns(), self._library)
 
     def _columns(self) -> dict[str, list[Any]]:
-        columns = transposed(Candidate._fields, self.candidates)
+        columns = transposed(Candidate.__match_args__, self.candidates)
         return {name: column for name, column in columns.items() if column[0] is not None}
 
     def _for_page(self) -> dict[str, Any]:
         """JSON has no infinity, and a page takes an absent `held_out` for minus that."""
         candidates = [
-            each._replace(held_out=None) if each.held_out == -inf else each for each in self.candidates
+            replace(each, held_out=None) if each.held_out == -inf else each for each in self.candidates
         ]
         return {
             "criterion": self.criterion,
             "rows": self.rows,
-            "candidates": [each._asdict() for each in candidates],
+            "candidates": [asdict(each) for each in candidates],
         }
 
     def _title(self) -> str:

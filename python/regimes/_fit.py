@@ -250,7 +250,7 @@ def _fit_of(table: Table, start: Model | None, fields: dict[str, Any]) -> Fit:
         )
         native = native.with_file(time, sequence, source.missing)
     if compared := fields["comparison"]:
-        compared["candidates"] = list(map(Candidate._make, compared["candidates"]))
+        compared["candidates"] = [Candidate(*each) for each in compared["candidates"]]
         fields["comparison"] = Comparison(table.library, **compared)
     return Fit((Model if start is None else start._refitted)(native), **fields)
 

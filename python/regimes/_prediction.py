@@ -95,7 +95,7 @@ class Prediction(Inference):
         wanted = encoded({"level": level, "bootstrap": bootstrap, "seed": seed})
         fields = self._ask(_native.uncertainty, table, options, wanted)
         found = Uncertainty(
-            table.library, self.names, list(map(Estimate._make, fields.pop("estimates"))), **fields
+            table.library, self.names, [Estimate(*each) for each in fields.pop("estimates")], **fields
         )
         for warning in found.warnings:
             warnings.warn(warning, FitWarning, stacklevel=2)

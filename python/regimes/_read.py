@@ -21,6 +21,7 @@ from ._table import Table
 from ._values import from_columns
 
 # The reader names flags, and quotes the file's own text between backticks.
+NUMBER = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
 FLAG = r"`[^`]*`|(?<![\w-])--([a-z][a-z-]*[a-z])"
 # That the times are not data is no news, so it is no warning.
 ROUTINE = r"left out of the data: (`[^`]*` \(time\)(, )?)+;"
@@ -199,8 +200,8 @@ def _dataset(path: str, header: list[str], missing: list[str], fields: dict[str,
 
 
 def _labels(column: Texts) -> Table:
-    """Whole numbers stay numbers, so that regime 10 comes after regime 9."""
-    if all(re.fullmatch(r"(0|-?[1-9][0-9]{0,14})(\.0*)?|", cell) for cell in set(column.cells)):
+    """Numbers stay numbers, as on the command line, so that regime 10 comes after regime 9."""
+    if all(re.fullmatch(NUMBER, cell) and abs(float(cell)) < 1e15 for cell in set(column.cells) - {""}):
         return Table(np.array([[float(cell or "nan")] for cell in column.cells]), names=[column.name])
     return from_columns([np.array([cell or None for cell in column.cells], dtype=object)], [column.name])
 

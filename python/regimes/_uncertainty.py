@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from ._frames import plain_frame, transposed
 from ._summary import Summarised, Summary, counted, tabulated
@@ -12,7 +12,8 @@ from ._summary import Summarised, Summary, counted, tabulated
 MOST_LINES = 60
 
 
-class Estimate(NamedTuple):
+@dataclass(frozen=True)
+class Estimate:
     """One parameter of one regime.
 
     Attributes:
@@ -52,7 +53,7 @@ class Uncertainty(Summarised):
 
     def to_frame(self) -> Any:
         """A line per estimate, with its fields as the columns, and `name` if regimes have names."""
-        columns = transposed(Estimate._fields, self.estimates)
+        columns = transposed(Estimate.__match_args__, self.estimates)
         names = {"name": list(map(self._called, columns["regime"]))} if self._names else {}
         return plain_frame({"regime": columns["regime"]} | names | columns, self._library)
 

@@ -39,6 +39,13 @@ def test_sequences_columns_and_gaps():
     assert_array_equal(regimes.changepoints(values, [120, 80]).change, found.change)
 
 
+def test_a_line_passes_through_its_values_beside_a_gap():
+    rows = np.arange(200)
+    values = np.where(rows < 40, np.nan, 0.5 * rows + np.random.default_rng(0).normal(size=200))
+    line = np.polyfit(rows[40:], values[40:], 1)
+    assert_allclose(regimes.changepoints(values).fitted[:, 0], np.polyval(line, rows), atol=1e-9)
+
+
 def test_options_reach_the_library():
     assert not regimes.changepoints(NILE, level_only=True).slopes.any()
     assert len(regimes.changepoints(NILE, sensitivity=100).rows) > 1

@@ -102,6 +102,11 @@ def test_labels_teach_a_fit_and_do_not_leak_into_its_answers():
     assert model.uncertainty(data).estimates == model.uncertainty(frame, labels="label").estimates
 
 
+def test_labels_that_are_numbers_are_in_their_order():
+    text = "y,label\n" + "".join(f"{row % 3 + row // 6},{(10.5, 2.5)[row // 6]}\n" for row in range(12))
+    assert regimes.fit(regimes.read(io.StringIO(text), "y", labels="label")).model.names == ["2.5", "10.5"]
+
+
 def test_words_are_read_as_symbols():
     with pytest.warns(regimes.ReadWarning, match="read as symbols"):
         data = regimes.read(io.BytesIO(b"t,move\n1,run\n2,turn\n3,\n4,run\n"))

@@ -52,6 +52,10 @@ impl Report {
 }
 
 impl ReportFlag {
+    pub fn path(&self) -> Option<&Path> {
+        self.report.as_deref()
+    }
+
     /// Finds out before any work is done whether the report can be written, and would replace none of the
     /// command's other files.
     pub fn open(&self, data: &Path, model: Option<&Path>, output: Option<&Path>) -> Result<Option<Target>> {

@@ -51,6 +51,9 @@ fn a_checkpoint_replaces_no_other_file() {
     folder.fails(2, "fit nile.csv --regimes 2 --checkpoint nile.csv", "not a checkpoint");
     assert_eq!(folder.read("nile.csv"), before);
     folder.fails(2, "fit nile.csv --regimes 2 --checkpoint ./saved -o saved", "a file of its own");
+    fs::create_dir(folder.path("inner")).unwrap();
+    folder.fails(2, "fit nile.csv --regimes 2 --checkpoint inner/../saved -o saved", "a file of its own");
+    folder.fails(2, "fit nile.csv --regimes 2 --checkpoint a.html --report a.html", "a file of its own");
     folder.fails(2, "fit nile.csv --regimes 2 --checkpoint absent/progress", "could not be saved");
     folder.fails(2, "fit nile.csv --family nonesuch --checkpoint saved", "--family");
     assert!(fs::metadata(folder.path("saved")).is_err());

@@ -1,6 +1,6 @@
 //! The file in which a fit keeps its progress.
 
-use std::path::{Path, PathBuf, absolute};
+use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use clap::Args;
@@ -8,7 +8,7 @@ use regimes::Checkpoint;
 
 use crate::failure::{Failure, Result};
 use crate::input::is_dash;
-use crate::output::Destination;
+use crate::output::{Destination, is_same_place};
 
 #[derive(Args)]
 pub struct CheckpointFlag {
@@ -18,10 +18,10 @@ pub struct CheckpointFlag {
 }
 
 impl CheckpointFlag {
-    /// The file must not be the model's `output`. Any other that is not a checkpoint is refused for its content.
-    pub fn open(&self, output: Option<&Path>) -> Result<Option<Checkpoint>> {
+    /// The file must not be one of the `outputs`. Any other that is not a checkpoint is refused for its content.
+    pub fn open(&self, outputs: [Option<&Path>; 2]) -> Result<Option<Checkpoint>> {
         let Some(path) = &self.checkpoint else { return Ok(None) };
-        let is_output = output.is_some_and(|output| absolute(output).ok() == absolute(path).ok());
+        let is_output = outputs.into_iter().flatten().any(|output| is_same_place(output, path));
         if is_output || is_dash(path) || (path.exists() && !path.is_file()) {
             return Err(Failure::Usage(format!(
                 "--checkpoint is {}; give it a file of its own",

@@ -63,7 +63,7 @@ impl Fit {
         let saved = self.output.as_deref().map(|path| Destination::new(Some(path), &[self.data.path()]));
         let saved = saved.transpose()?;
         let report = self.report.open(self.data.path(), self.flags.init(), self.output.as_deref())?;
-        let checkpoint = self.checkpoint.open(self.output.as_deref())?;
+        let checkpoint = self.checkpoint.open([self.output.as_deref(), self.report.path()])?;
         let (input, init) = self.read()?;
         let mut options = self.flags.options(init);
         options.checkpoint = checkpoint;

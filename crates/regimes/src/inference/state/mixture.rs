@@ -63,11 +63,7 @@ impl Mixture {
                 place.swap_with_slice(last);
             }
             if join == Join::Sum && last[0] > f64::NEG_INFINITY {
-                let nearest = if most == 1 {
-                    0
-                } else {
-                    largest(others.chunks(width).map(|item| -distance(size, &item[HEAD..], &last[HEAD..]))).0
-                };
+                let nearest = if most == 1 { 0 } else { nearest(size, others, last) };
                 let item = &mut others[nearest * width..][..width];
                 let ratio = (last[0] - item[0]).exp();
                 item[0] += (1.0 + ratio).ln();
@@ -77,6 +73,15 @@ impl Mixture {
         }
         had_to
     }
+}
+
+/// Items that differ only in rows long forgotten are equal but for rounding, which must not choose between them. So
+/// an item has to be clearly nearer than an earlier one.
+fn nearest(size: usize, others: &[f64], item: &[f64]) -> usize {
+    let distances = others.chunks(item.len()).map(|other| distance(size, &other[HEAD..], &item[HEAD..]));
+    let nearer =
+        |best: (usize, f64), next: (usize, f64)| if next.1 < (1.0 - 1e-8) * best.1 { next } else { best };
+    distances.enumerate().fold((0, f64::INFINITY), nearer).0
 }
 
 /// How unlike two Gaussians are, axis by axis, in their own units.
