@@ -66,13 +66,16 @@ def ctrl_c():
     entered, earlier = threading.Event(), signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def press():
-        if entered.wait(120):
-            time.sleep(0.1)
+        entered.wait(120)
+        time.sleep(0.3)
+        if not ended.is_set():
             os.kill(os.getpid(), signal.SIGINT)
 
-    sys.setprofile(lambda frame, event, called: called is regimes._native.fit and entered.set())
+    ended = threading.Event()
+    sys.setprofile(lambda frame, *_: frame.f_code is regimes._fit._climb.__code__ and entered.set())
     threading.Thread(target=press, daemon=True).start()
     yield
+    ended.set()
     sys.setprofile(None)
     signal.signal(signal.SIGINT, earlier)
 
