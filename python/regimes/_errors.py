@@ -34,7 +34,10 @@ class FitWarning(UserWarning):
 
 
 class ReadWarning(UserWarning):
-    """Something that was guessed, left out or reordered in a file. `Dataset.notices` holds the same texts."""
+    """Something that was guessed, left out or reordered in a file, or that is doubtful in a frame.
+
+    For a file, `Dataset.notices` holds the same texts.
+    """
 
 
 class ApproximationWarning(UserWarning):

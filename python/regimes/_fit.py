@@ -16,7 +16,8 @@ from . import _native
 from ._beside import read_table
 from ._checkpoint import Progress, progress_in
 from ._comparison import Candidate, Comparison
-from ._errors import DataError, FitWarning, OptionsError
+from ._doubts import doubts
+from ._errors import DataError, FitWarning, OptionsError, ReadWarning
 from ._files import FilePath
 from ._inference import located
 from ._model import Model
@@ -188,7 +189,10 @@ def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptio
         OptionsError: An option is unknown or invalid, or two do not go together.
         FitInterrupted: Ctrl-C was pressed. The exception carries the best fit so far.
     """
-    return fit_table(read_for_fit(data, lengths, options), options)
+    table = read_for_fit(data, lengths, options)
+    for doubt in doubts(table) if options.get("init") is None else ():
+        warnings.warn(doubt, ReadWarning, stacklevel=2)
+    return fit_table(table, options)
 
 
 def read_for_fit(data: Data, lengths: ArrayLike | None, options: Mapping[str, Any]) -> Table:

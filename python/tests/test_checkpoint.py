@@ -29,7 +29,7 @@ def stopped_on_the_way(folder, options, how):
             time.sleep(0.005)
         child.send_signal(how)
         complaint = child.communicate()[1].decode()
-    assert child.returncode <= 0, complaint
+    assert child.returncode <= 0 or "FitInterrupted" in complaint, complaint
     return progress.read_text().count("iteration-limit") < 3
 
 

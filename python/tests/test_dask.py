@@ -72,7 +72,10 @@ def assert_alike(found, wanted, tolerance=1e-9):
     )
     assert found.bic == pytest.approx(wanted.bic, rel=tolerance / 100)
     ours, theirs = (leaves(json.loads(fit.model.to_json())) for fit in (found, wanted))
-    assert ours == pytest.approx(theirs, rel=tolerance, abs=tolerance)
+    assert ours == [
+        pytest.approx(leaf, rel=tolerance, abs=tolerance) if isinstance(leaf, float) else leaf
+        for leaf in theirs
+    ]
 
 
 @pytest.mark.filterwarnings("ignore::regimes.FitWarning")

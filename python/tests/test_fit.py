@@ -3,8 +3,10 @@
 import inspect
 import pickle
 import re
+import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import norm
@@ -99,14 +101,14 @@ def test_bad_counts_are_named(model):
 def test_the_signatures_list_every_option_of_the_library(model, values):
     table = regimes._table.Table(values)
     natives = {
-        regimes.fit: lambda options: regimes._native.fit(table, None, options),
+        regimes.fit: lambda options: regimes._native.fit(table, None, options, None),
         model.score: lambda options: regimes._native.score(model._native, table, options),
     }
     for call, native in natives.items():
         with pytest.raises(regimes.OptionsError) as caught:
             native('{"other": 1}')
         known = set(re.findall(r"`(\w+)`", str(caught.value))) - {"other", "max_regimes", "max_order"}
-        as_data = {"data", "lengths", "init", "inputs", "transition_inputs", "labels"}
+        as_data = {"data", "lengths", "init", "checkpoint", "inputs", "transition_inputs", "labels"}
         assert set(inspect.signature(call).parameters) - as_data == known
     assert all(f"{name}:" in regimes.fit.__doc__ for name in inspect.signature(regimes.fit).parameters)
 
@@ -194,3 +196,15 @@ def test_a_model_keeps_its_transform(values, transform, undo, redo):
     assert_array_equal(
         regimes.changepoints(levels[:100], transform=transform).rows, regimes.changepoints(by_hand[:100]).rows
     )
+
+
+def test_a_frame_with_a_counter_or_newest_first_is_warned_of(values):
+    frame = pd.DataFrame({"year": 1900 + np.arange(50), "x": values[:50, 0]})
+    with pytest.warns(regimes.ReadWarning, match="`year` counts rows or years"):
+        regimes.fit(frame, regimes=1)
+    dated = frame[["x"]].set_axis(pd.date_range("2020", periods=50))
+    with pytest.warns(regimes.ReadWarning, match="newest first"):
+        regimes.fit(dated[::-1], regimes=1)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        regimes.fit(dated, regimes=1)

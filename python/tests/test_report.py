@@ -66,6 +66,7 @@ def test_only_a_fit_knows_how_it_converged(flow, page):
     assert "does not record how its fit went" in words(page)
 
 
+@pytest.mark.filterwarnings("ignore:.*highest that was tried")
 def test_a_fit_shows_what_it_was_chosen_among(flow, page):
     regimes.fit(flow, regimes=range(1, 3)).report(flow, page)
     assert "2 models fitted to the same 100 rows, best first by BIC" in words(page)

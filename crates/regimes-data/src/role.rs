@@ -45,6 +45,11 @@ pub(crate) fn names_an_axis(name: &str) -> bool {
     AXES.contains(&fold(name).as_str())
 }
 
+pub(crate) fn names_a_counter(name: &str) -> bool {
+    ["index", "idx", "row", "obs", "observation", "record", "sample", "no", "nr", "#"]
+        .contains(&fold(name).as_str())
+}
+
 /// Whether falling numbers under this name are times, newest first, rather than a countdown.
 pub(crate) fn may_run_backwards(name: &str) -> bool {
     let name = fold(name);
@@ -157,8 +162,10 @@ pub(crate) fn choose(
     let list = left_out[..left_out.len().min(MOST_SHOWN)].join(", ") + &rest;
     if chosen.is_empty() {
         let found = if list.is_empty() { String::new() } else { format!(", only {list}") };
+        let has_text = candidates.iter().any(|&(_, unused)| unused == Some(Unused::Text));
+        let symbols = if has_text { ", or read words as symbols with --family categorical" } else { "" };
         return Err(Error::new(format!(
-            "there is no column of numbers to use{found}; name the data with --columns"
+            "there is no column of numbers to use{found}; name the data with --columns{symbols}"
         )));
     }
     if !left_out.is_empty() {

@@ -62,7 +62,7 @@ impl Values {
             )),
             None => Err(format!(
                 "{} is not a number; correct it, read it as missing with --missing, choose other columns with \
-                 --columns, or other rows with --header, --first-line or --last-line",
+                 --columns, or other rows with --header, --first-line or --last-line; for a column of symbols, give --family categorical",
                 quote(cell)
             )),
         }

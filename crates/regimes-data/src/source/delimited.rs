@@ -53,7 +53,7 @@ impl Delimited {
 
     pub fn scan(mut self, layout: &Layout, visit: Visit) -> Result<&'static Encoding> {
         self.skip_to(layout.first_line)?;
-        let mut grid = Grid::default();
+        let mut grid = Grid::for_rows(layout, &self.text);
         loop {
             grid.clear();
             let split = grid.extend_whole(&self.text, layout.separator, &mut self.line, self.has_ended);

@@ -20,6 +20,7 @@ pub struct Header<R> {
     lines: Lines<R>,
     layout: Layout,
     grid: Grid,
+    latest: Grid,
     missing: Vec<Missing>,
     options: ReadOptions,
     notices: Vec<String>,
@@ -42,7 +43,8 @@ impl<R: BufRead> Header<R> {
         let layout = Layout::of_text(&text, line, options, &mut notices)?;
         let grid = Grid::read(&text, layout.separator, line)?;
         let missing = Missing::for_columns(options, &layout.names, &mut notices)?;
-        Ok(Self { lines, layout, grid, missing, options: options.clone(), notices })
+        let latest = Grid::for_rows(&layout, &text);
+        Ok(Self { lines, layout, grid, latest, missing, options: options.clone(), notices })
     }
 
     /// As [`Table::column_name`](crate::Table::column_name).
@@ -56,7 +58,7 @@ impl<R: BufRead> Header<R> {
     ///
     /// If a name matches no column, or no column is usable.
     pub fn select(self, selection: &Selection) -> Result<Rows<R>> {
-        let Self { lines, layout, grid, missing, options, mut notices } = self;
+        let Self { lines, layout, grid, latest, missing, options, mut notices } = self;
         let first = FirstRow {
             names: &layout.names,
             missing: &missing,
@@ -76,6 +78,7 @@ impl<R: BufRead> Header<R> {
             names,
             sorter,
             last_line,
+            latest,
             waiting: Grid::default(),
             answered: 0,
             notices,

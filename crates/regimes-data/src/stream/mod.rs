@@ -59,6 +59,8 @@ pub struct Rows<R> {
     names: [Vec<String>; 3],
     sorter: Sorter,
     last_line: usize,
+    /// The latest record, which may not be a row.
+    latest: Grid,
     /// The latest rows read, and how many of them have been answered.
     waiting: Grid,
     answered: usize,
@@ -109,7 +111,7 @@ impl<R: BufRead> Rows<R> {
 
     fn next_row(&mut self) -> Result<Option<Row>> {
         while self.answered == self.waiting.len() {
-            let (separator, line) = (self.parser.layout.separator, self.lines.count + 1);
+            let (separator, mut line) = (self.parser.layout.separator, self.lines.count + 1);
             let text = if line > self.last_line {
                 None
             } else {
@@ -119,7 +121,11 @@ impl<R: BufRead> Rows<R> {
                 self.notices.extend(self.sorter.notices().chain(self.sorter.finish(&mut |_| Ok(()))?));
                 return Ok(None);
             };
-            self.sort(&Grid::read(&text, separator, line)?)?;
+            let mut latest = std::mem::take(&mut self.latest);
+            latest.clear();
+            latest.extend_whole(&text, separator, &mut line, true)?;
+            self.sort(&latest)?;
+            self.latest = latest;
         }
         self.answered += 1;
         self.parser.parse(self.waiting.record(self.answered - 1), &mut self.notices).map(Some)

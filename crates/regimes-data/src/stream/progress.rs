@@ -31,7 +31,7 @@ impl Progress {
         }
         let latest = self.latest.insert(sequence.into(), moment).unwrap_or(moment);
         if !self.rule_out(|reading| moment[reading] < latest[reading]) {
-            let advice = "send the rows oldest first, tell sequences apart with --sequence, or give a file";
+            let advice = "send the rows oldest first, tell sequences apart with --sequence, or give a file that is read whole";
             return Err(format!("the time goes backwards to {}; {advice}", quote(label)));
         }
         Ok(())

@@ -5,7 +5,9 @@ use super::column::Column;
 use super::steps::Steps;
 use crate::cell::number::{self, Mark};
 use crate::cell::{Content, time};
-use crate::role::{date_parts, may_run_backwards, mentions_a_stamp, names_an_axis, suggests_time};
+use crate::role::{
+    date_parts, may_run_backwards, mentions_a_stamp, names_a_counter, names_an_axis, suggests_time,
+};
 use crate::timeline::part_in;
 
 /// Fewer rows than this step evenly by chance.
@@ -119,8 +121,10 @@ impl<'a> Numbers<'a> {
 
     fn look_like_dates(&self) -> bool {
         let is_strict = [self.steps.rising, self.steps.falling].contains(&self.steps.count());
-        let are_years =
-            self.column.position == 0 && !self.is_index() && self.all(is_year) && self.steps.is_even();
+        let are_years = self.column.position == 0
+            && !self.is_index()
+            && self.all(is_year)
+            && self.steps.is_by_ones_or_even();
         let is_long =
             self.column.sample().next().is_some_and(|cell| cell.len() >= 8 || self.column.position == 0);
         let is_one_way = self.steps.is_oldest_first() || self.steps.is_newest_first();
@@ -138,7 +142,9 @@ impl<'a> Numbers<'a> {
     fn count_rows(&self) -> bool {
         let rise_evenly = self.steps.rising == self.steps.count() && self.steps.is_even();
         let is_likely = self.column.position == 0 || self.steps.largest == 1.0;
-        rise_evenly && (self.is_index() || (self.are_many() && is_likely))
+        let has_gaps = self.steps.rising == self.steps.count() && self.steps.is_by_ones_or_even();
+        (rise_evenly && (self.is_index() || (self.are_many() && is_likely)))
+            || (has_gaps && self.are_many() && names_a_counter(self.column.name()))
     }
 
     fn are_a_cycle(&self) -> bool {

@@ -40,6 +40,11 @@ impl Steps {
         self.unevenness() < 1.001
     }
 
+    /// Whether it could be a count from which some numbers are missing.
+    pub fn is_by_ones_or_even(self) -> bool {
+        self.smallest == 1.0 || self.is_even()
+    }
+
     /// A few steps the other way are allowed, as when clocks go back.
     pub fn is_newest_first(self) -> bool {
         self.falling > 9 * self.rising

@@ -1,5 +1,7 @@
 //! The records of a file, as text.
 
+use super::layout::Layout;
+use super::ruler::Ruler;
 use super::split::{QuoteFault, split_record};
 use crate::error::{Error, Result};
 use crate::limits::LARGEST_CELL;
@@ -10,6 +12,7 @@ use crate::{Separator, Texts};
 pub(crate) struct Grid {
     cells: Texts,
     entries: Vec<Entry>,
+    ruler: Option<Ruler>,
 }
 
 #[derive(Debug)]
@@ -41,6 +44,11 @@ impl From<BadQuote> for Error {
 }
 
 impl Grid {
+    /// An empty grid for the rows of a table that begins with `text`.
+    pub fn for_rows(layout: &Layout, text: &str) -> Self {
+        Self { ruler: Ruler::new(layout.separator, layout.names.len(), text), ..Self::default() }
+    }
+
     /// Reads `text`, whose first line has the number `line`.
     pub fn read(text: &str, separator: Separator, mut line: usize) -> std::result::Result<Self, BadQuote> {
         let mut grid = Self::default();
@@ -98,6 +106,9 @@ impl Grid {
         let first = self.cells.len();
         let span = split_record(text, separator, &mut self.cells)
             .map_err(|fault| BadQuote { line: *line, fault })?;
+        if let Some(ruler) = &mut self.ruler {
+            ruler.align(&text[..span.length], &mut self.cells, first);
+        }
         let (starts_quoted, is_broken) = (text.starts_with('"'), span.inner_line_ends > 0);
         self.entries.push(Entry { cells: first..self.cells.len(), line: *line, starts_quoted, is_broken });
         *line += 1 + span.inner_line_ends;

@@ -7,6 +7,7 @@ pub(crate) mod header;
 pub(crate) mod layout;
 mod preamble;
 pub(crate) mod remarks;
+mod ruler;
 mod separator;
 pub(crate) mod shape;
 pub(crate) mod sorter;

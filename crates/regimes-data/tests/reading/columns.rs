@@ -100,3 +100,11 @@ fn a_row_counter_is_not_data_even_if_nothing_else_is() {
     let rows: String = (1..8).map(|row| format!("2020-01-0{row},{row}\n")).collect();
     assert_refused(format!("date,n\n{rows}"), "`n` (counts the rows)");
 }
+
+#[test]
+fn years_and_counters_with_gaps_are_not_data() {
+    for (name, first) in [("season", 1950), ("index", 0)] {
+        let rows = [0, 1, 2, 4, 5, 9].map(|step| format!("{},{}\n", first + step, step * 7 % 5));
+        assert_eq!(read(format!("{name},x\n{}", rows.concat())).names, ["x"]);
+    }
+}

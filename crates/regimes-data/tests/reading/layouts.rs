@@ -176,3 +176,20 @@ fn a_total_without_a_label_is_found_by_its_sum() {
     assert_eq!(read_with(file, |options| options.last_line = Some(6)).unwrap().values.len(), 5);
     assert_notice(&read("y\n5\n3\n8\n1\n17\n"), "the sum of the others");
 }
+
+#[test]
+fn a_blank_cell_among_spaces_is_found_by_its_place() {
+    let head = "year   a     b     c\n1950  1.5   7.1   2.0\n";
+    for (line, row) in [
+        ("1951        7.3   3.0", [GAP, 7.3, 3.0]),
+        ("1951  1.6        13.0", [1.6, GAP, 13.0]),
+        ("1951       -7.25", [GAP, -7.25, GAP]),
+        ("1951  1.6   7.3", [1.6, 7.3, GAP]),
+        ("1951 1.6 7.3", [1.6, 7.3, GAP]),
+    ] {
+        let file = format!("{head}{line}\n1952  1.7   7.2   4.0\n");
+        assert_reads(file, &[[1.5, 7.1, 2.0], row, [1.7, 7.2, 4.0]].concat());
+    }
+    let file = "year   a     b\n1950        7.1\n1951  1.6   7.3\n1952  1.7   7.2\n1953  1.8   7.0\n";
+    assert_values(&read(file).values[..4], &[GAP, 7.1, 1.6, 7.3], file);
+}

@@ -29,7 +29,7 @@ impl Errors {
             ),
             Some(fitting) if fitting.degenerate => none("since the fit is degenerate"),
             Some(fitting) if !effort.allows_errors(fitting.parameters) => none(
-                "since they would be slow for this much data or so large a model; `uncertainty` gives them",
+                "since they would be slow for this much data or so large a model; `uncertainty` gives them, for some models by a bootstrap",
             ),
             Some(_) => match model.uncertainty(source.series, &UncertaintyOptions::default(), options) {
                 Err(error) => none(&format!("since {error}")),

@@ -61,8 +61,15 @@ impl Measure {
             0.85.. => (if is_clear { 4 } else { 3 }, 1.0),
             _ => (2, 0.6),
         };
+        // The words are judged among the regimes, but must not contradict the series as a whole.
+        let word = match self.words[rank] {
+            "moderately volatile" if score < 0.0 => "fairly steady",
+            "moderately jumpy" if score < 0.0 => "fairly smooth",
+            "high" | "low" if self.scores.len() > 2 && score.abs() < 0.3 => "middling",
+            word => word,
+        };
         let (subject, evidence) = (self.subject.clone(), self.evidence[regime].clone());
-        Some(Trait { word: self.words[rank], subject, evidence, strength: weight * (high - low) })
+        Some(Trait { word, subject, evidence, strength: weight * (high - low) })
     }
 }
 

@@ -62,7 +62,7 @@ impl Profile {
         }
         match self.dependent_column(series, 4096.max(8 * columns)).filter(|_| correlated) {
             Some(column) => Err(Error::data(format!(
-                "{} is a copy or a linear combination of the columns before it; leave it out, or give `diagonal`",
+                "{} is a copy or a linear combination of the columns before it; leave it out, or give `diagonal` if the family has it",
                 series.column_name(column)
             ))),
             None => Ok(()),
