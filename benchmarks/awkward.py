@@ -15,7 +15,7 @@ from regimes import Model
 from tables import number, table
 from workloads import OPERATIONS, STAY, WORKLOADS, Workload, drawn, levels, long, markov
 
-MANY_REGIMES = 64
+MANY_REGIMES = 256
 
 
 def variants() -> Iterator[Workload]:
@@ -31,13 +31,13 @@ def variants() -> Iterator[Workload]:
     values = np.repeat(levels(4)["mean"], rows // 4)[:, None] + random.normal(size=(rows, 1))
     yield replace(plain, name="long, left to right", model=model, values=values)
 
-    dense = markov(MANY_REGIMES, STAY, mean=np.arange(MANY_REGIMES) / 8, covariance=np.ones(MANY_REGIMES))
+    dense = markov(MANY_REGIMES, STAY, mean=np.arange(MANY_REGIMES) % 4, covariance=np.ones(MANY_REGIMES))
     ring = STAY * np.eye(MANY_REGIMES) + (1 - STAY) * np.roll(np.eye(MANY_REGIMES), 1, axis=1)
     for name, model in [
         ("all moves", dense),
         ("two moves each", Model.from_arrays(dense.initial, ring, **dense.observations)),
     ]:
-        values = drawn(model, 100_000)
+        values = drawn(model, 20_000)
         yield replace(plain, name=f"{MANY_REGIMES} regimes, {name}", model=model, values=values)
 
 

@@ -1,5 +1,8 @@
 //! Large arrays: a refusal in place of an abort when one cannot be had, and huge pages when it can.
 
+use std::mem::MaybeUninit;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use crate::{Error, Result};
 
 /// Below this many bytes, nothing is asked of the system.
@@ -55,6 +58,51 @@ pub(crate) fn zeros<T: Clone + Default>(purpose: &str, shape: &[usize]) -> Resul
     let array = vec![T::default(); shape.iter().product()];
     prepare_pages(&array);
     Ok(array)
+}
+
+/// An array whose parts are zeroed by those who will fill them, each just before it does.
+pub(crate) struct Unfilled<T> {
+    array: Vec<T>,
+    length: usize,
+    /// The items zeroed through the parts of the latest [`Unfilled::rows`].
+    zeroed: AtomicUsize,
+}
+
+pub(crate) struct Part<'a, T>(&'a mut [MaybeUninit<T>], &'a AtomicUsize);
+
+impl<T> Unfilled<T> {
+    pub fn new(purpose: &str, shape: &[usize]) -> Result<Self> {
+        check(purpose, shape)?;
+        let length = shape.iter().product();
+        Ok(Self { array: with_room(length), length, zeroed: AtomicUsize::new(0) })
+    }
+
+    /// Takes the array for so many `rows`, and gives a function that cuts off the next few.
+    pub fn rows<'a>(&'a mut self, rows: usize) -> impl FnMut(usize) -> Part<'a, T> {
+        *self.zeroed.get_mut() = 0;
+        let (mut rest, zeroed) = (&mut self.array.spare_capacity_mut()[..self.length], &self.zeroed);
+        let width = rest.len() / rows.max(1);
+        move |rows| Part(rest.split_off_mut(..rows * width).unwrap_or_default(), zeroed)
+    }
+
+    /// # Panics
+    /// Unless every part has been zeroed.
+    pub fn finish(mut self) -> Vec<T> {
+        assert_eq!(self.zeroed.into_inner(), self.length, "the jobs did not cover the rows");
+        // SAFETY: the parts are disjoint, lie within the first `length` items and are counted once each, after they are
+        // written. So all those items are initialised.
+        unsafe { self.array.set_len(self.length) };
+        self.array
+    }
+}
+
+impl<'a, T: Default> Part<'a, T> {
+    pub fn zeroed(self) -> &'a mut [T] {
+        self.0.iter_mut().for_each(|item| _ = item.write(T::default()));
+        self.1.fetch_add(self.0.len(), Ordering::Relaxed);
+        // SAFETY: every item has just been written, and `MaybeUninit<T>` is laid out as `T`.
+        unsafe { &mut *(std::ptr::from_mut(self.0) as *mut [T]) }
+    }
 }
 
 /// An empty array with room for `length` items.

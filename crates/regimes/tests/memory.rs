@@ -51,11 +51,13 @@ fn model(regimes: usize, spacing: f64, duration: Option<Duration>) -> Model {
 
 /// `smoothing` is the number of tables that the engine may hold while it smooths.
 fn check(name: &str, model: &Model, rows: usize, smoothing: f64) {
-    let (series, options) = (&model.simulate(rows, 1).unwrap().series, &Options::default());
+    // Each thread has scratch space for the piece that it works on.
+    let (series, options) = (&model.simulate(rows, 1).unwrap().series, &mut Options::default());
+    options.threads = Some(1);
     let fitted = |iterations: usize| {
         let mut options = FitOptions::default();
-        (options.init, options.max_iterations, options.tolerance) =
-            (Some(model.clone()), Some(iterations), Some(0.0));
+        (options.init, options.max_iterations, options.tolerance, options.threads) =
+            (Some(model.clone()), Some(iterations), Some(0.0), Some(1));
         tables(model, series, || regimes::fit(series, &options))
     };
     let short = fitted(1);

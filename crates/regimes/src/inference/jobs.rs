@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::markov::abreast::{Group, groups};
 use super::pieces::{Need, Piece, Plan};
 use super::{Engine, Options, Smoothing, Task};
+use crate::memory::{Part, Unfilled};
 use crate::workers::Workers;
 use crate::{ErrorKind, Model, Result, Segment, Series};
 
@@ -20,24 +21,24 @@ pub(super) struct Gathered<T> {
 
 impl Model {
     /// Gives `work` the pieces of each job, with their rows of the `outputs` and a list to append to.
+    /// Each job zeroes its own rows, which brings them into its cache.
     pub(super) fn each_job<O: Send + Default, T: Send, const N: usize>(
         &self,
         (series, options, need): (&Series, &Options, Need),
-        mut outputs: [&mut [O]; N],
+        mut outputs: [&mut Unfilled<O>; N],
         work: impl Fn(&mut Engine, &[Piece], [&mut [O]; N], &mut Vec<T>) -> Result<f64> + Sync,
     ) -> Result<Gathered<T>> {
         let (series, workers) = (self.prepare(series)?, Workers::new(options.threads)?);
-        let parts = Plan::follow((self, &series, options), need, |plan, is_second_try| {
-            outputs.iter_mut().filter(|_| is_second_try).for_each(|output| output.fill_with(O::default));
-            let mut rest = with_widths(outputs.each_mut().map(|output| &mut **output), series.rows());
-            let jobs: Vec<_> =
-                plan.jobs().into_iter().map(|job| (job, cut(&mut rest, job.rows().len()))).collect();
+        let parts = Plan::follow((self, &series, options), need, |plan| {
+            let mut rest = outputs.each_mut().map(|output| output.rows(series.rows()));
+            let mut cut = |rows: usize| rest.each_mut().map(|rest| rest(rows));
+            let jobs: Vec<_> = plan.jobs().into_iter().map(|job| (job, cut(job.rows().len()))).collect();
             workers.try_map_with(
                 jobs,
                 || Engine::new(self, &series, options),
                 |engine, (job, outputs)| {
                     let mut items = Vec::new();
-                    let total = work(engine, &plan.pieces(job), outputs, &mut items)?;
+                    let total = work(engine, &plan.pieces(job), outputs.map(Part::zeroed), &mut items)?;
                     Ok(Gathered { total, merged: engine.merged(), exact: engine.is_exact(), items })
                 },
             )
@@ -62,7 +63,7 @@ impl Model {
         &self,
         series: &Series,
         options: &Options,
-        outputs: [&mut [O]; N],
+        outputs: [&mut Unfilled<O>; N],
         work: impl Fn(&mut Engine, Range<usize>, [&mut [O]; N], &mut Vec<T>) -> Result<f64> + Sync,
     ) -> Result<Gathered<T>> {
         self.each_job((series, options, Need::Whole), outputs, |engine, pieces, outputs, items| {

@@ -81,22 +81,22 @@ pub(crate) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     /// Does `work` by a plan with as many cuts as pay. A piece has only the engines on the linear scale, and does not
-    /// know its place, so after any error the work is done again on whole sequences, and is told so.
+    /// know its place, so after any error the work is done again on whole sequences.
     pub fn follow<T>(
         (model, series, options): (&Model, &'a Series, &Options),
         need: Need,
-        mut work: impl FnMut(&Self, bool) -> Result<T>,
+        mut work: impl FnMut(&Self) -> Result<T>,
     ) -> Result<T> {
         let in_lanes = need != Need::Whole && markov::abreast::serves(model, series, options);
         let group = if in_lanes { LANES } else { 1 };
         let whole = Self { bounds: series.bounds().into(), cuts: Vec::new(), group };
         let cuts = cuts(model, series, options, need, in_lanes);
         if cuts.is_empty() {
-            return work(&whole, false);
+            return work(&whole);
         }
         let mut bounds: Vec<usize> = cuts.iter().map(|cut| cut.row).chain(series.bounds().to_vec()).collect();
         bounds.sort();
-        work(&Self { bounds: bounds.into(), cuts, group }, false).or_else(|_| work(&whole, true))
+        work(&Self { bounds: bounds.into(), cuts, group }).or_else(|_| work(&whole))
     }
 
     pub fn jobs(&self) -> Vec<Batch<'_>> {
@@ -150,7 +150,7 @@ mod tests {
             let (series, options) = (model.simulate(20_000, 0).unwrap().series, Options::default());
             for need in [Need::Past, Need::All, Need::Path] {
                 assert_eq!(
-                    Plan::follow((&model, &series, &options), need, |plan, _| Ok(plan.cuts.len())).unwrap(),
+                    Plan::follow((&model, &series, &options), need, |plan| Ok(plan.cuts.len())).unwrap(),
                     cuts
                 );
             }

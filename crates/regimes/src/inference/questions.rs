@@ -7,6 +7,7 @@ use super::state::draw_states;
 use super::{Counts, Likelihood, Need, Options, Segments, Smoothing, Task};
 use crate::answers::{path_of, state::unpooled};
 use crate::chain::duration::LONGEST_DURATION;
+use crate::memory::Unfilled;
 use crate::observations::LinearGaussian;
 use crate::{
     Boundaries, CountPosterior, Draws, Error, Model, Posterior, Random, Result, Score, Segmentation, Series,
@@ -47,7 +48,7 @@ impl Model {
             self.each_job((series, options, Need::Past), [&mut answers], |engine, pieces, [out], _| {
                 Ok(engine.run_all(pieces, Task::Filter(out))?.iter().sum())
             })?;
-        self.posterior(series, answers, None, all)
+        self.posterior(series, answers.finish(), None, all)
     }
 
     /// The probability of each regime, and of a change, at each row, given all rows.
@@ -56,7 +57,7 @@ impl Model {
     /// As for [`Model::filter`].
     pub fn smooth(&self, series: &Series, options: &Options) -> Result<Posterior> {
         let (mut answers, mut change) =
-            (self.answers("smoothing", series)?, memory::zeros("smoothing", &[series.rows()])?);
+            (self.answers("smoothing", series)?, Unfilled::new("smoothing", &[series.rows()])?);
         let all = self.each_job(
             (series, options, Need::All),
             [&mut answers, &mut change],
@@ -65,11 +66,11 @@ impl Model {
                 Ok(engine.run_all(pieces, Task::Smooth(smoothing))?.iter().sum())
             },
         )?;
-        self.posterior(series, answers, Some(change), all)
+        self.posterior(series, answers.finish(), Some(change.finish()), all)
     }
 
-    fn answers(&self, purpose: &str, series: &Series) -> Result<Vec<f64>> {
-        memory::zeros(purpose, &[series.rows(), self.regimes(), self.family.likelihood().answer_length()])
+    fn answers(&self, purpose: &str, series: &Series) -> Result<Unfilled<f64>> {
+        Unfilled::new(purpose, &[series.rows(), self.regimes(), self.family.likelihood().answer_length()])
     }
 
     fn posterior(
@@ -127,7 +128,7 @@ impl Model {
         let hidden = if let Likelihood::State(model) = self.family.likelihood() { Some(model) } else { None };
         let size = hidden.map_or(0, LinearGaussian::size);
         memory::check("this sample", &[series.rows(), draws, 1 + 2 * size])?;
-        let mut paths = memory::zeros("this sample", &[series.rows(), draws])?;
+        let mut paths = Unfilled::new("this sample", &[series.rows(), draws])?;
         let all = self.each_sequence(
             series,
             options,
@@ -153,7 +154,13 @@ impl Model {
                 Ok(0.0)
             },
         )?;
-        Ok(Draws { draws, paths, states: hidden.map(|_| all.items), merged: all.merged, exact: all.exact })
+        Ok(Draws {
+            draws,
+            paths: paths.finish(),
+            states: hidden.map(|_| all.items),
+            merged: all.merged,
+            exact: all.exact,
+        })
     }
 
     /// The segments of one draw from the posterior.
@@ -233,7 +240,7 @@ impl Model {
             )));
         }
         let mut probabilities =
-            memory::zeros("this posterior of counts", &[series.rows(), self.regimes(), longest])?;
+            Unfilled::new("this posterior of counts", &[series.rows(), self.regimes(), longest])?;
         let all = self.each_sequence::<_, (), 1>(
             series,
             options,
@@ -245,7 +252,7 @@ impl Model {
         Ok(CountPosterior {
             regimes: self.regimes(),
             longest,
-            probabilities,
+            probabilities: probabilities.finish(),
             merged: all.merged,
             exact: all.exact,
         })

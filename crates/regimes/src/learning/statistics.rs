@@ -74,7 +74,7 @@ impl<'a> Data<'a> {
 
     /// If it `is_last`, no M-step will follow, and the family's sums may be left out.
     pub fn expect(&self, model: &Model, options: &Options, is_last: bool) -> Result<Statistics> {
-        let parts = Plan::follow((model, &self.series, options), Need::All, |plan, _| {
+        let parts = Plan::follow((model, &self.series, options), Need::All, |plan| {
             let engine = || Engine::new(model, &self.series, options);
             self.workers.try_map_with(plan.jobs(), engine, |engine, job| {
                 self.expect_pieces((model, engine), &plan.pieces(job), is_last)

@@ -18,12 +18,16 @@ use scaled::Scaled;
 use shape::{Shape, with_shape};
 use wide::Exact;
 
-use super::densities::Densities;
+use super::densities::{Densities, stride};
 use super::{Fast, Options, Piece, Smoothing, Task};
+use crate::math::aligned::Aligned;
 use crate::math::normalise;
 use crate::math::wide::Wide;
 use crate::observations::block::{BLOCK, blocks};
 use crate::{Chain, Result};
+
+/// With many regimes the smoother is spared a product by keeping the predictions, if they are no more numbers than this.
+const MOST_KEPT: usize = 1 << 21;
 
 /// Whether these engines run the chain, given a likelihood of rows.
 pub(super) fn serves(chain: &Chain, options: &Options) -> bool {
@@ -36,7 +40,7 @@ pub(super) fn serves(chain: &Chain, options: &Options) -> bool {
 pub(super) fn engine<'a>(chain: &'a Chain, densities: Densities<'a>) -> Box<dyn Fast + 'a> {
     with_shape!(chain.regimes(), shape => {
         let (scaled, exact) = (Scaled::new(shape, chain), Exact::new(chain));
-        Box::new(Markov { densities, scaled, exact, initial: chain.initial(), predicted: Vec::new(), spare: Vec::new(), redone: Vec::new(), history: Vec::new() })
+        Box::new(Markov { densities, scaled, exact, initial: chain.initial(), predicted: Vec::new(), spare: Vec::new(), redone: Vec::new(), history: Vec::new(), kept: Aligned::default() })
     })
 }
 
@@ -52,6 +56,8 @@ struct Markov<'a, H: Shape> {
     /// Whether each block was redone, and the filtered weights of those that were.
     redone: Vec<bool>,
     history: Vec<Wide>,
+    /// See [`MOST_KEPT`].
+    kept: Aligned,
 }
 
 impl<H: Shape> Fast for Markov<'_, H> {
@@ -68,6 +74,12 @@ impl<H: Shape> Fast for Markov<'_, H> {
 }
 
 impl<H: Shape> Markov<'_, H> {
+    /// The predictions that are kept for each of so many rows.
+    fn kept_width(&self, rows: usize) -> usize {
+        let regimes = self.initial.len();
+        if regimes > 4 && rows * stride(regimes) <= MOST_KEPT { stride(regimes) } else { 0 }
+    }
+
     /// Leaves each row's filtered weights in the task's array, on any scale.
     fn forward(&mut self, piece: &Piece, task: &mut Task) -> Result<Option<f64>> {
         let (regimes, keep_history, mut set_aside, mut total) =
@@ -78,6 +90,8 @@ impl<H: Shape> Markov<'_, H> {
         self.spare.resize(BLOCK * regimes, 0.0);
         self.redone.clear();
         self.history.clear();
+        let width = if keep_history { self.kept_width(rows.len()) } else { 0 };
+        self.kept.room(rows.len() * width);
         for block in blocks(rows.clone()) {
             set_aside += self.densities.load(piece.first(), block.clone())?;
             let out = match task {
@@ -87,7 +101,8 @@ impl<H: Shape> Markov<'_, H> {
                 }
             };
             let out = &mut out[..block.len() * regimes];
-            let scaled = self.scaled.forward(&mut self.predicted, self.densities.linear(), out);
+            let kept = &mut self.kept[(block.start - rows.start) * width..(block.end - rows.start) * width];
+            let scaled = self.scaled.forward(&mut self.predicted, self.densities.linear(), out, kept);
             total = scaled.unwrap_or_else(|| {
                 self.exact.forward(&mut self.predicted, self.densities.wide(), out, &mut self.history)
             });
@@ -105,6 +120,7 @@ impl<H: Shape> Markov<'_, H> {
 
     fn backward(&mut self, piece: &Piece, smoothing: &mut Smoothing) {
         let (regimes, rows) = (self.initial.len(), smoothing.probabilities.len() / self.initial.len());
+        let width = self.kept_width(rows);
         let last = &mut smoothing.probabilities[(rows - 1) * regimes..];
         last.iter_mut()
             .zip(piece.after.into_iter().flat_map(|cut| cut.last()))
@@ -125,7 +141,8 @@ impl<H: Shape> Markov<'_, H> {
                 self.exact.backward(&self.history[first..], weights, next, change, transitions);
                 self.history.truncate(first);
             } else {
-                self.scaled.backward(weights, next, change, transitions);
+                let kept = &self.kept[block.start * width..after * width];
+                self.scaled.backward(weights, [next, kept], change, transitions);
             }
         }
         piece.enter(smoothing);

@@ -32,8 +32,16 @@ impl<H: Shape> Scaled<H> {
 
     /// Writes the filtered weights, moves `carried` on to the prediction after the block, and returns
     /// the total weight. If digits may have been lost it returns `None`, and leaves `carried` alone.
-    pub fn forward(&self, carried: &mut [Wide], densities: &[f64], out: &mut [f64]) -> Option<Wide> {
+    /// The prediction from each row goes to `kept`, unless that is empty.
+    pub fn forward(
+        &self,
+        carried: &mut [Wide],
+        densities: &[f64],
+        out: &mut [f64],
+        kept: &mut [f64],
+    ) -> Option<Wide> {
         vectorised!(simd => {
+            let mut kept = kept.chunks_exact_mut(self.shape.stride());
             let (shape, regimes, stride) = (self.shape, self.shape.regimes(), self.shape.stride());
             let transitions = &self.transitions;
             rows!(shape, 0.0 => predicted, next, filtered);
@@ -52,6 +60,9 @@ impl<H: Shape> Scaled<H> {
                     shape.times_product(simd, [predicted, density], filtered, transitions, next);
                     update(simd, predicted, next, #[inline(always)] |_, next| next);
                     update(simd, least, next, #[inline(always)] |least, weight| least.min(weight));
+                    if regimes > 4 && let Some(kept) = kept.next() {
+                        update(simd, kept, next, #[inline(always)] |_, next| next);
+                    }
                 }
             }
             let in_unit = |weight: f64| Wide { mantissa: weight, exponent: unit }.tidy();
@@ -62,20 +73,22 @@ impl<H: Shape> Scaled<H> {
         })
     }
 
-    /// Turns filtered `weights` into smoothed probabilities, given those of the `next` row. Writes the
+    /// Turns filtered `weights` into smoothed probabilities, given those of the `next` row and any `kept` predictions. Writes the
     /// probability of a `change` after each row, or else adds to the expected `transitions`.
     pub fn backward(
         &mut self,
         weights: &mut [f64],
-        next: &[f64],
+        [next, kept]: [&[f64]; 2],
         change: &mut [f64],
         transitions: Option<&mut [f64]>,
     ) {
         memory::prefetch(weights);
-        let Some(transitions) = transitions else { return self.correct::<false>(weights, next, change) };
+        let Some(transitions) = transitions else {
+            return self.correct::<false>(weights, [next, kept], change);
+        };
         let waiting = if self.shape.regimes() <= 4 { 0 } else { 2 * TURNS };
         self.pairs.room((self.shape.stride() + waiting) * self.shape.stride()).fill(0.0);
-        self.correct::<true>(weights, next, change);
+        self.correct::<true>(weights, [next, kept], change);
         let rows =
             self.pairs.chunks(self.shape.stride()).zip(self.transitions.entries.chunks(self.shape.stride()));
         for (counts, (pairs, chances)) in transitions.chunks_mut(self.shape.regimes()).zip(rows) {
@@ -87,7 +100,12 @@ impl<H: Shape> Scaled<H> {
         }
     }
 
-    fn correct<const COUNT: bool>(&mut self, weights: &mut [f64], next: &[f64], change: &mut [f64]) {
+    fn correct<const COUNT: bool>(
+        &mut self,
+        weights: &mut [f64],
+        [next, kept]: [&[f64]; 2],
+        change: &mut [f64],
+    ) {
         vectorised!(simd => {
             let (shape, regimes, pairs) = (self.shape, self.shape.regimes(), &mut self.pairs[..]);
             let (transitions, moves, stay) = (&self.transitions, &self.moves, &self.transitions.diagonal[..shape.stride()]);
@@ -96,8 +114,14 @@ impl<H: Shape> Scaled<H> {
             for (left, (row, change)) in weights.chunks_exact_mut(regimes).zip(change).enumerate().rev() {
                 shape.copy(row, filtered);
                 // One over the prediction, which does not wait for the row after.
-                shape.times(simd, filtered, transitions, ratio);
-                update(simd, inverse, ratio, #[inline(always)] |_, predicted| 1.0 / predicted.max(f64::MIN_POSITIVE));
+                let predicted = if regimes > 4 && !kept.is_empty() {
+                    memory::prefetch(&kept[left.saturating_sub(4) * shape.stride()..][..shape.stride()]);
+                    &kept[left * shape.stride()..]
+                } else {
+                    shape.times(simd, filtered, transitions, ratio);
+                    &*ratio
+                };
+                update(simd, inverse, predicted, #[inline(always)] |_, predicted| 1.0 / predicted.max(f64::MIN_POSITIVE));
                 each(simd, ratio, smoothed, inverse, #[inline(always)] |smoothed, inverse| smoothed * inverse);
                 shape.times_product(simd, [smoothed, inverse], ratio, moves, moved);
                 let mut changed = f64x4::splat(simd, 0.0);
