@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from measure import measure
+from measure import ROUNDS, Measurements, measure
 from regimes import Model
 from tables import number, table
 from workloads import OPERATIONS, STAY, WORKLOADS, Workload, drawn, levels, long, markov
@@ -41,15 +41,22 @@ def variants() -> Iterator[Workload]:
         yield replace(plain, name=f"{MANY_REGIMES} regimes, {name}", model=model, values=values)
 
 
+def best(workload: Workload) -> Measurements:
+    rounds = [measure(workload, "regimes", 1) for _ in range(ROUNDS)]
+    return {
+        name: min((own[name] for own in rounds), key=lambda own: own["nanoseconds"]) for name in rounds[0]
+    }
+
+
 def timings(workload: Workload) -> list[str]:
-    found = measure(workload, "regimes", 1)
+    found = best(workload)
     return [workload.name, *(number(found[operation]["nanoseconds"]) for operation in OPERATIONS)]
 
 
 def growth(workload: Workload) -> list[str]:
     sequences = 10 * workload.sequences if workload.sequences > 1 else 1
     larger = replace(workload, values=np.tile(workload.values, (10, 1)), sequences=sequences)
-    before, after = (measure(own, "regimes", 1) for own in (workload, larger))
+    before, after = best(workload), best(larger)
     cells = {
         operation: f"{10 * after[operation]['nanoseconds'] / own['nanoseconds']:.1f}×; "
         f"{max(own['megabytes'], 0):.0f} → {max(after[operation]['megabytes'], 0):,.0f}"

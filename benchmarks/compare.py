@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import argparse
 import sys
+from itertools import product
 
 from agreement import check, check_durations, expected_answers
-from measure import measure
+from measure import ROUNDS, Measurements, measure
 from tables import Results, report
 from workloads import WORKLOADS, Workload
 
@@ -18,17 +19,30 @@ def run(workload: Workload) -> Results:
         check_durations(workload)
     ours = ("regimes", "regimes list") if workload.sequences > 1 else ("regimes",)
     results: Results = {}
-    for contender in (*ours, *workload.peers):
-        given = workload.given_to(contender)
-        expected = expected_answers(given)
-        for threads in (1, 2):
-            print(f"{workload.name}: {contender} on {threads} thread(s)", file=sys.stderr)
+    peers = workload.peers
+    for turn in range(ROUNDS):
+        print(f"{workload.name}: round {turn + 1}", file=sys.stderr)
+        for contender, threads in [*product(ours, (1, 2)), *product(peers, (1,))]:
+            given = workload.given_to(contender)
             found = measure(given, contender, threads)
-            check(given, contender, found, expected)
-            for measurement in found.values():
+            if turn == 0:
+                check(given, contender, found, expected_answers(given))
+            best = results.setdefault((workload.name, threads, contender), found)
+            for operation, measurement in found.items():
                 del measurement["answer"]
-            results[workload.name, threads, contender] = found
+                best[operation] = min(best[operation], measurement, key=lambda own: own["nanoseconds"])
+        peers = rivals({peer: results[workload.name, 1, peer] for peer in peers})
     return results
+
+
+def rivals(found: dict[str, Measurements]) -> tuple[str, ...]:
+    """The peers that could still turn out the fastest at some operation."""
+
+    def is_close(own: Measurements, operation: str) -> bool:
+        fastest = min(other[operation]["nanoseconds"] for other in found.values() if operation in other)
+        return own[operation]["nanoseconds"] <= 2 * fastest
+
+    return tuple(peer for peer, own in found.items() if any(is_close(own, operation) for operation in own))
 
 
 def main() -> None:

@@ -21,6 +21,8 @@ from contenders import CONTENDERS
 from workloads import EM_ITERATIONS, Workload
 
 REPEATS = 3
+# A shared machine has slow spells, so the packages take turns, and each keeps its best.
+ROUNDS = 3
 # An operation is not repeated again once it has taken this many seconds in all.
 PATIENCE = 2.0
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")

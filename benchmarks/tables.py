@@ -10,7 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from agreement import FILTERPY_GAP
-from measure import CAN_PIN, PATIENCE, REPEATS, Measurements
+from measure import CAN_PIN, PATIENCE, REPEATS, ROUNDS, Measurements
 from regimes._native import vector_instructions
 from workloads import EM_ITERATIONS, FILTERPY_ROWS, Workload
 
@@ -23,29 +23,23 @@ TWO_THREAD_GAINS = {"long": 1.6, "many": 1.6}
 def report(workloads: list[Workload], results: Results) -> str:
     peers = list(dict.fromkeys(peer for workload in workloads for peer in workload.peers))
     heading = ["Workload", "Operation", "regimes", *peers]
-    one, two, memory = [], [], {1: [], 2: []}
+    one, two, memory = [], [], []
     for workload, ours, operation in _lines(workloads, results):
         label = [workload.name + OURS[ours], operation]
-        cells = {
-            threads: [
-                results.get((workload.name, threads, name), {}).get(operation) for name in (ours, *peers)
-            ]
-            for threads in (1, 2)
-        }
-        single, double = ([cell and cell["nanoseconds"] for cell in cells[threads]] for threads in (1, 2))
-        ratio, gain = _ratio(single), single[0] / double[0]
+        cells = [results.get((workload.name, 1, name), {}).get(operation) for name in (ours, *peers)]
+        single = [cell and cell["nanoseconds"] for cell in cells]
+        double = results[workload.name, 2, ours][operation]["nanoseconds"]
+        ratio, gain = _ratio(single), single[0] / double
         goals = [_goal(ratio, workload.floor), _goal(ratio, workload.target)]
         one.append([*label, *map(number, single), f"{number(ratio)}×", *goals])
-        goals = [f"{number(gain)}×", _goal(gain, TWO_THREAD_GAINS.get(workload.name))]
-        two.append([*label, *map(number, double), f"{number(_ratio(double))}×", *goals])
-        for threads, rows in memory.items():
-            rows.append([*label, *(_megabytes(cell and cell["megabytes"]) for cell in cells[threads])])
+        goal = _goal(gain, TWO_THREAD_GAINS.get(workload.name))
+        two.append([*label, number(double), f"{number(gain)}×", goal])
+        memory.append([*label, *(_megabytes(cell and cell["megabytes"]) for cell in cells)])
     sections = [
         _method(),
         table("Nanoseconds per row, one thread", [*heading, "Ratio", "Floor", "Target"], one),
-        table("Nanoseconds per row, two threads", [*heading, "Ratio", "Gain on one thread", "Target"], two),
-        table("Peak megabytes, one thread", heading, memory[1]),
-        table("Peak megabytes, two threads", heading, memory[2]),
+        table("Nanoseconds per row, two threads", [*heading[:3], "Gain on one thread", "Target"], two),
+        table("Peak megabytes, one thread", heading, memory),
     ]
     return "\n\n".join(sections)
 
@@ -96,6 +90,8 @@ def _method() -> str:
 - Each package has a process of its own, {"held" if CAN_PIN else "NOT held"} to one or two cores.
 - A time is the best of {REPEATS} after a warm-up. No repeat begins after {PATIENCE:g} seconds; a first call
   that takes longer is the time itself. dynamax is compiled beforehand.
+- The packages take {ROUNDS} such turns, and each keeps its best. A peer that is twice as slow as another at
+  everything takes one.
 - EM is one call of exactly {EM_ITERATIONS} iterations from the same start, divided by {EM_ITERATIONS}.
 - Ratio is the fastest peer's time over ours.
 - Memory is the peak growth of the process during one call, with its output."""

@@ -27,7 +27,7 @@ from workloads import WORKLOADS, drawn, long
 EXAMPLES = Path(__file__).parents[1] / "examples" / "data"
 # hmmlearn restarts until it is this close to our log-likelihood, or has taken this many seconds.
 CLOSE = 0.01
-PATIENCE = 60
+PATIENCE = 30
 MARGIN = 5
 FIRST_CALL = """
 import time, numpy

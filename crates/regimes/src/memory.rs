@@ -123,9 +123,16 @@ pub(crate) fn make_room<T>(array: &mut Vec<T>, length: usize) {
 /// Asks for these numbers to be brought into the cache. A walk back through an array is not foreseen.
 #[inline(always)]
 pub(crate) fn prefetch<T>(items: &[T]) {
+    prefetch_before(items, 0);
+}
+
+/// The same for the row that lies `rows` before this one, in whatever array it is part of.
+#[inline(always)]
+pub(crate) fn prefetch_before<T>(items: &[T], rows: usize) {
     for line in 0..size_of_val(items).div_ceil(64) {
-        let _place = items.as_ptr().cast::<i8>().wrapping_add(64 * line);
-        // SAFETY: every x86-64 processor has the instruction, and it changes nothing that a program can see.
+        let _place =
+            items.as_ptr().cast::<i8>().wrapping_sub(rows * size_of_val(items)).wrapping_add(64 * line);
+        // SAFETY: every x86-64 processor has the instruction, and at any address it changes nothing that a program can see.
         #[cfg(target_arch = "x86_64")]
         unsafe {
             std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_place)

@@ -14,6 +14,9 @@ pub(super) const SOUND: i64 = -900;
 /// Rows between rescalings, which are by powers of two and so exact.
 pub(super) const RESCALE: usize = 16;
 
+/// How many rows ahead the smoother asks for memory.
+const AHEAD: usize = 6;
+
 pub(super) struct Scaled<H: Shape> {
     shape: H,
     transitions: Table,
@@ -82,7 +85,10 @@ impl<H: Shape> Scaled<H> {
         change: &mut [f64],
         transitions: Option<&mut [f64]>,
     ) {
-        memory::prefetch(weights);
+        // The processor drops most of a longer run of requests, so wider rows are asked for one by one.
+        if self.shape.regimes() <= 4 {
+            memory::prefetch(weights);
+        }
         let Some(transitions) = transitions else {
             return self.correct::<false>(weights, [next, kept], change);
         };
@@ -112,11 +118,15 @@ impl<H: Shape> Scaled<H> {
             rows!(shape, 0.0 => smoothed, filtered, inverse, ratio, moved);
             shape.copy(next, smoothed);
             for (left, (row, change)) in weights.chunks_exact_mut(regimes).zip(change).enumerate().rev() {
+                if regimes > 4 {
+                    memory::prefetch_before(row, AHEAD);
+                }
                 shape.copy(row, filtered);
                 // One over the prediction, which does not wait for the row after.
                 let predicted = if regimes > 4 && !kept.is_empty() {
-                    memory::prefetch(&kept[left.saturating_sub(4) * shape.stride()..][..shape.stride()]);
-                    &kept[left * shape.stride()..]
+                    let own = &kept[left * shape.stride()..][..shape.stride()];
+                    memory::prefetch_before(own, AHEAD);
+                    own
                 } else {
                     shape.times(simd, filtered, transitions, ratio);
                     &*ratio
