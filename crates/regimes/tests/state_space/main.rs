@@ -8,6 +8,7 @@ mod answers;
 mod constraints;
 mod draws;
 mod errors;
+mod faults;
 mod fixtures;
 mod lanes;
 mod learning;

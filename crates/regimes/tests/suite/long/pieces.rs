@@ -100,6 +100,22 @@ fn many_regimes_are_cut_for_threads() {
     assert_same_step(&case, 9, 0.9, "nine regimes");
 }
 
+/// Two halves of the regimes that never meet cannot forget, and the sequence is too long for its predictions to be kept.
+#[test]
+fn many_regimes_that_cannot_be_cut_give_the_same_answers() {
+    let row = |from: usize| {
+        (0..10).map(move |to| if to == from { 0.8 } else { 0.05 * f64::from(to / 5 == from / 5) })
+    };
+    let transitions: Vec<Vec<f64>> = (0..10).map(|from| row(from).collect()).collect();
+    let (chain, means) =
+        (json!({"initial": vec![0.1; 10], "transitions": transitions}), [0.0, 1.0, 2.0, 3.0, 4.0]);
+    let Case { model, series, .. } =
+        Case::simulated(file(chain, levels(&means.repeat(2))), &[180_000], 0.0, &mut Draw::new(0));
+    let [found, wanted] =
+        [Options::default(), plain()].map(|options| model.smooth(&series, &options).unwrap());
+    assert_all_close(&found.probabilities, &wanted.probabilities, 1e-9, "ten regimes");
+}
+
 #[test]
 fn chains_with_zeros_and_data_with_outliers_lose_nothing_to_pieces() {
     for seed in seeds(8) {
