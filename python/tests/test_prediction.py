@@ -140,7 +140,8 @@ def test_known_regimes_have_the_textbook_errors(drawn):
     frame = pl.DataFrame({"flow": drawn.values[:, 0], "phase": np.array(["dry", "wet"])[drawn.path]})
     model, wet = regimes.fit(frame, labels="phase").model, drawn.values[drawn.path == 1]
     found, error = model.uncertainty(frame, labels="phase", level=0.9), wet.std() / np.sqrt(len(wet))
-    assert found["wet", "mean"][2:6] == pytest.approx(
+    wet = found["wet", "mean"]
+    assert (wet.value, wet.standard_error, wet.lower, wet.upper) == pytest.approx(
         (wet.mean(), error, *norm.interval(0.9, wet.mean(), error)), rel=1e-3
     )
     assert found[0, "initial"][3:] == (None, None, None, "boundary")

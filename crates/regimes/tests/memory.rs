@@ -60,12 +60,17 @@ fn check(name: &str, model: &Model, rows: usize, smoothing: f64) {
             (Some(model.clone()), Some(iterations), Some(0.0), Some(1));
         tables(model, series, || regimes::fit(series, &options))
     };
-    let short = fitted(1);
+    let (short, is_bounded) = (fitted(1), name == "bounded");
     let peaks = [
         ("score", tables(model, series, || model.score(series, options)), 0.25),
         ("filter", tables(model, series, || model.filter(series, options)), 1.25),
         ("smooth", tables(model, series, || model.smooth(series, options)), smoothing),
-        ("segment", tables(model, series, || model.segment(series, options)), 3.0),
+        // With durations it keeps the densities, starts and ends of each row.
+        (
+            "segment",
+            tables(model, series, || model.segment(series, options)),
+            if is_bounded { 4.5 } else { 3.0 },
+        ),
         ("one iteration", short, smoothing),
         ("four iterations", fitted(4), 1.02 * short),
     ];
