@@ -1,6 +1,7 @@
 """Forecasts, one-step predictions, checks and standard errors, against their formulas."""
 
 import pickle
+from dataclasses import astuple
 
 import numpy as np
 import pandas as pd
@@ -140,12 +141,11 @@ def test_known_regimes_have_the_textbook_errors(drawn):
     frame = pl.DataFrame({"flow": drawn.values[:, 0], "phase": np.array(["dry", "wet"])[drawn.path]})
     model, wet = regimes.fit(frame, labels="phase").model, drawn.values[drawn.path == 1]
     found, error = model.uncertainty(frame, labels="phase", level=0.9), wet.std() / np.sqrt(len(wet))
-    wet = found["wet", "mean"]
-    assert (wet.value, wet.standard_error, wet.lower, wet.upper) == pytest.approx(
+    assert astuple(found["wet", "mean"])[2:6] == pytest.approx(
         (wet.mean(), error, *norm.interval(0.9, wet.mean(), error)), rel=1e-3
     )
-    assert found[0, "initial"][3:] == (None, None, None, "boundary")
-    assert found.to_frame().drop("name").rows() == list(found)
+    assert astuple(found[0, "initial"])[3:] == (None, None, None, "boundary")
+    assert found.to_frame().drop("name").rows() == list(map(astuple, found))
     assert "wet: mean" in repr(found)
     refitted = model.uncertainty(frame, labels="phase", bootstrap=100)
     assert (refitted.bootstrap, refitted[1, "mean"].standard_error) == (100, pytest.approx(error, rel=0.25))
