@@ -8,8 +8,8 @@ mod prior;
 use serde::{Deserialize, Serialize};
 
 use crate::family::Profile;
-use crate::inference::EXACT_ROWS;
-use crate::{Error, Model, Options, Posterior, Result, Series};
+use crate::inference::{EXACT_ROWS, Starts};
+use crate::{Error, Model, Options, Result, Series};
 
 /// Beyond [`EXACT_ROWS`], the candidates kept fall with the rows, within these limits.
 const FEWEST_CANDIDATES: usize = 16;
@@ -113,14 +113,8 @@ pub fn changepoints(series: &Series, options: &ChangepointOptions) -> Result<Cha
     let (prior, inference) =
         (prior::Prior::new(&standard, sensitivity, options.level_only), inference(series, options));
 
-    let (model, posterior) = smoothed(&standard, &prior, &inference)?;
-    let change = posterior.change.unwrap_or_default();
+    let (model, Starts { change, windows: probabilities, merged }) = smoothed(&standard, &prior, &inference)?;
     let peaks: Vec<_> = series.sequences().flat_map(|rows| peaks::find(&change, rows)).collect();
-    let probabilities = model.any_start(
-        &standard,
-        &peaks.iter().map(|peak| peak.rows.clone()).collect::<Vec<_>>(),
-        &inference,
-    )?;
     // In a wide neighbourhood the prior alone expects a change. The data must halve the chance of none.
     let none = |peak: &peaks::Peak| (-(peak.rows.len() as f64) / model.chain().mean_duration(0)).exp();
     let likely =
@@ -131,16 +125,19 @@ pub fn changepoints(series: &Series, options: &ChangepointOptions) -> Result<Cha
         segments: lines::between(series, &changepoints, options.level_only),
         changepoints,
         change,
-        merged: posterior.merged,
-        exact: posterior.merged == 0.0,
+        merged,
+        exact: merged == 0.0,
     })
 }
 
-/// The model that expects as many segments as a first reading finds, if those are many, and its posterior.
-fn smoothed(standard: &Series, prior: &prior::Prior, inference: &Options) -> Result<(Model, Posterior)> {
+/// The model that expects as many segments as a first reading finds, if those are many, and its starts.
+/// Their windows are the neighbourhoods of the peaks.
+fn smoothed(standard: &Series, prior: &prior::Prior, inference: &Options) -> Result<(Model, Starts)> {
     let (model, sample) = (prior.model(prior.sequences)?, sample(standard)?);
-    let first = model.smooth(sample.as_ref().unwrap_or(standard), inference)?;
-    let starts: f64 = first.change.iter().flatten().sum();
+    let neighbourhoods =
+        |change: &[f64]| peaks::find(change, 0..change.len()).into_iter().map(|peak| peak.rows).collect();
+    let first = model.starts(sample.as_ref().unwrap_or(standard), inference, neighbourhoods)?;
+    let starts: f64 = first.change.iter().sum();
     let segments = sample
         .as_ref()
         .map_or(starts, |sample| (starts - STRETCHES as f64) * standard.rows() as f64 / sample.rows() as f64);
@@ -149,7 +146,7 @@ fn smoothed(standard: &Series, prior: &prior::Prior, inference: &Options) -> Res
         return Ok((model, first));
     }
     let model = if is_many { prior.model(segments)? } else { model };
-    model.smooth(standard, inference).map(|posterior| (model, posterior))
+    model.starts(standard, inference, neighbourhoods).map(|starts| (model, starts))
 }
 
 /// Evenly spaced stretches of a series that is far longer than they are.

@@ -23,6 +23,7 @@ use lattice::Lattice;
 use markov::abreast::{self, Abreast};
 pub use options::{Counts, Options, Smoother};
 pub(crate) use pieces::{Need, Piece, Plan};
+pub(crate) use questions::Starts;
 use recent::Recent;
 pub(crate) use segments::EXACT_ROWS;
 use segments::Segments;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::jobs::Gathered;
 use super::state::draw_states;
-use super::{Counts, Likelihood, Need, Options, Segments, Smoothing, Task};
+use super::{Counts, General, Likelihood, Need, Options, Segments, Smoothing, Task};
 use crate::answers::{path_of, state::unpooled};
 use crate::chain::duration::LONGEST_DURATION;
 use crate::memory::Unfilled;
@@ -13,6 +13,13 @@ use crate::{
     Boundaries, CountPosterior, Draws, Error, Model, Posterior, Random, Result, Score, Segmentation, Series,
     memory,
 };
+
+pub(crate) struct Starts {
+    /// The probability of a start at each row, and of any start within each window.
+    pub change: Vec<f64>,
+    pub windows: Vec<f64>,
+    pub merged: f64,
+}
 
 impl Model {
     /// The log-likelihood of the series.
@@ -205,26 +212,29 @@ impl Model {
         })
     }
 
-    /// For a family of segments, the probability that one starts within each of the `windows`. They are in
-    /// order, and neither overlap nor cross sequences.
-    pub(crate) fn any_start(
+    /// For a family of segments, where they start. Given the probability of that at each row of one sequence,
+    /// `choose` picks windows of those rows, in order and apart.
+    pub(crate) fn starts(
         &self,
         series: &Series,
-        windows: &[Range<usize>],
         options: &Options,
-    ) -> Result<Vec<f64>> {
-        let all =
-            self.each_sequence::<f64, _, 0>(series, options, [], |engine, rows, [], probabilities| {
-                let [first, end] =
-                    [rows.start, rows.end].map(|row| windows.partition_point(|window| window.start < row));
-                if let (Likelihood::Segments(likelihood), true) = (self.family.likelihood(), first < end) {
-                    let mut segments =
-                        Segments::of_segments(&self.chain, engine.series, likelihood, options.candidates);
-                    probabilities.extend(segments.any_start(rows, &windows[first..end])?);
-                }
-                Ok(0.0)
-            })?;
-        Ok(all.items)
+        choose: impl Fn(&[f64]) -> Vec<Range<usize>> + Sync,
+    ) -> Result<Starts> {
+        let mut change = Unfilled::new("the change points", &[series.rows()])?;
+        let all = self.each_sequence(series, options, [&mut change], |engine, rows, [change], found| {
+            if let (Likelihood::Segments(likelihood), false) = (self.family.likelihood(), rows.is_empty()) {
+                let mut segments =
+                    Segments::of_segments(&self.chain, engine.series, likelihood, options.candidates);
+                found.push((segments.starts(rows, change, &choose)?, segments.merged()));
+            }
+            Ok(0.0)
+        })?;
+        let merged = all.items.iter().map(|item| item.1).fold(0.0, f64::max);
+        Ok(Starts {
+            change: change.finish(),
+            windows: all.items.into_iter().flat_map(|item| item.0).collect(),
+            merged,
+        })
     }
 
     fn count(

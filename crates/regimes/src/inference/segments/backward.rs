@@ -36,8 +36,8 @@ pub(super) trait Visitor {
 }
 
 /// The probability that flows into a block from the one after it.
-#[derive(Default)]
-struct Flow {
+#[derive(Clone, Default)]
+pub(super) struct Flow {
     /// Through each of that block's old candidates, by regime.
     through: Vec<Vec<f64>>,
     /// Through a segment of each regime that starts at its first row.
@@ -51,7 +51,12 @@ impl Segments<'_> {
         self.reverse(|engine, record| engine.flow_back(record, &mut flow, visitor))
     }
 
-    fn flow_back(&self, record: &mut Record, flow: &mut Flow, visitor: &mut impl Visitor) -> Result<()> {
+    pub(super) fn flow_back(
+        &self,
+        record: &mut Record,
+        flow: &mut Flow,
+        visitor: &mut impl Visitor,
+    ) -> Result<()> {
         let (regimes, is_last) = (record.sheets.len(), record.rows.end == self.source.sequence.end);
         let (mut through, mut ending) = (self.leaving(record, flow), vec![[0.0; ROWS]; regimes]);
         if is_last && !self.source.chain.open_end() {

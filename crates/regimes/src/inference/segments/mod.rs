@@ -9,6 +9,7 @@ mod backward;
 mod follow;
 mod forward;
 mod merge;
+mod replay;
 mod source;
 mod states;
 mod tally;
@@ -33,8 +34,6 @@ use crate::{Chain, Error, Result, Series};
 
 /// The rows of a block. More would share the cost of a call better, but bring more candidates.
 const ROWS: usize = 32;
-/// Records are kept rather than recomputed if they hold at most this many candidates in all: about 10 MB.
-const MOST_RECORDED: usize = 20_000;
 
 pub(super) struct Segments<'a> {
     source: Source<'a>,
@@ -106,11 +105,6 @@ impl<'a> Segments<'a> {
         Cow::Owned(arrivals)
     }
 
-    fn blocks(&self) -> impl Iterator<Item = Range<usize>> + use<> {
-        let rows = self.source.sequence.clone();
-        rows.clone().step_by(ROWS).map(move |first| first..rows.end.min(first + ROWS))
-    }
-
     /// The log weight with which each candidate of the last block closes the sequence.
     fn closing(&self, record: &Record) -> impl Iterator<Item = (usize, usize, f64)> + Clone {
         let (open, last) = (self.source.chain.open_end(), record.rows.len() - 1);
@@ -132,7 +126,7 @@ impl<'a> Segments<'a> {
         mut keep: impl FnMut(Record),
     ) -> Result<f64> {
         let (mut frontier, mut total) = (Frontier::new(self.arrivals.len()), 0.0);
-        for (index, block) in self.blocks().enumerate() {
+        for (index, block) in blocks(self.source.sequence.clone()).enumerate() {
             visit(index, &frontier);
             let record = self.advance(&mut frontier, block.clone(), false)?;
             if block.end == self.source.sequence.end {
@@ -153,7 +147,7 @@ impl<'a> Segments<'a> {
     fn filter(&mut self, mut out: Option<&mut [f64]>) -> Result<f64> {
         let (mut frontier, mut log_likelihood) = (Frontier::new(self.arrivals.len()), 0.0);
         let mut weights = vec![0.0; self.source.chain.regimes()];
-        for block in self.blocks() {
+        for block in blocks(self.source.sequence.clone()) {
             let mut record = self.advance(&mut frontier, block.clone(), true)?;
             for (at, row) in block.enumerate() {
                 let top = largest(record.sheets.iter().map(|sheet| sheet.covered[at])).1;
@@ -180,37 +174,13 @@ impl<'a> Segments<'a> {
         Ok(log_likelihood)
     }
 
-    /// Hands the records of the blocks to `visit`, last first.
-    fn reverse(&mut self, mut visit: impl FnMut(&Self, &mut Record) -> Result<()>) -> Result<f64> {
-        let (blocks, mut kept): (Vec<_>, _) = (self.blocks().collect(), Vec::new());
-        let spacing = blocks.len().isqrt();
-        let (mut records, mut candidates) = (Vec::new(), 0);
-        let keep = |record: Record| {
-            candidates += record.sheets.iter().map(|sheet| 1 + sheet.alive.len()).sum::<usize>();
-            if candidates <= MOST_RECORDED { records.push(record) } else { records.clear() }
-        };
-        let total = self
-            .forward(|index, frontier| kept.extend((index % spacing == 0).then(|| frontier.clone())), keep)?;
-        if !records.is_empty() {
-            return records
-                .into_iter()
-                .rev()
-                .try_for_each(|mut record| visit(self, &mut record))
-                .map(|()| total);
-        }
-        for (mut frontier, stretch) in kept.into_iter().zip(blocks.chunks(spacing)).rev() {
-            let records = stretch
-                .iter()
-                .map(|block| self.advance(&mut frontier, block.clone(), false))
-                .collect::<Result<Vec<_>>>()?;
-            records.into_iter().rev().try_for_each(|mut record| visit(self, &mut record))?;
-        }
-        Ok(total)
-    }
-
     fn restart(&mut self, rows: Range<usize>, join: Join, told_apart: usize) {
         (self.source.sequence, self.join, self.told_apart) = (rows, join, told_apart);
     }
+}
+
+fn blocks(rows: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    rows.clone().step_by(ROWS).map(move |first| first..rows.end.min(first + ROWS))
 }
 
 impl General for Segments<'_> {

@@ -134,7 +134,7 @@ impl Visitor for States<'_, '_> {
     fn visit(&mut self, source: &Source, visit: Visit) -> Result<()> {
         let (model, size, span, length) =
             (self.model, self.model.size(), &visit.span, moments_length(self.model.size()));
-        self.smoothing.add_change(&visit);
+        self.smoothing.change.iter_mut().for_each(|change| visit.add_change(change));
         self.smoothing.expectations.iter_mut().for_each(|sums| count_chain(source, &visit, sums.chain));
         let Self { kalman, filtered, bridge, smoothed, .. } = self;
         filtered.clear();

@@ -33,11 +33,12 @@ impl Segments<'_> {
     }
 }
 
-impl Smoothing<'_> {
-    pub(super) fn add_change(&mut self, Visit { span, covering, .. }: &Visit) {
-        if let Some(change) = self.change.as_mut().filter(|_| span.rows.start == span.start) {
-            let row = span.start - span.sequence_start;
-            change[row] = if row == 0 { 1.0 } else { (change[row] + covering[0]).min(1.0) };
+impl Visit<'_> {
+    /// Adds the probability that it starts here to `change`, which covers its sequence.
+    pub(super) fn add_change(&self, change: &mut [f64]) {
+        if self.span.rows.start == self.span.start {
+            let row = self.span.start - self.span.sequence_start;
+            change[row] = if row == 0 { 1.0 } else { (change[row] + self.covering[0]).min(1.0) };
         }
     }
 }
@@ -49,7 +50,7 @@ impl Visitor for Smoothing<'_> {
         for (row, covering) in self.probabilities.chunks_mut(regimes).skip(first).zip(visit.covering) {
             row[span.regime] += covering;
         }
-        self.add_change(&visit);
+        self.change.iter_mut().for_each(|change| visit.add_change(change));
         let Some(expectations) = &mut self.expectations else { return Ok(()) };
         count_chain(source, &visit, expectations.chain);
         accumulate(source, visit, expectations)
