@@ -116,6 +116,7 @@ def test_a_fit_finds_hamiltons_estimates_and_their_errors(hamilton):
     options = {"order": 4, "share": "coefficients,noise", "initial": "stationary"}
     fit = regimes.fit(GROWTH, regimes=2, family="hamilton", **options)
     assert (fit.log_likelihood, fit.parameters) == (pytest.approx(hamilton.llf, abs=1e-5), 9)
+    assert (fit.aic, fit.bic) == pytest.approx((hamilton.aic, hamilton.bic), abs=1e-4)
     found = fit.model.uncertainty(GROWTH)
     keys = [(0, "transition to 0"), (1, "transition to 0"), (0, "mean"), (1, "mean")]
     keys += [(1, f"lag {lag}") for lag in range(1, 5)]

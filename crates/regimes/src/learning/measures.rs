@@ -10,8 +10,8 @@ pub(super) struct Extent {
     pub rows: usize,
     /// Those of the longest sequence.
     pub longest: usize,
-    /// Those that have a value, but are muted.
-    pub muted: usize,
+    /// Those that have a value but no term, since they are muted or lack an input.
+    pub silent: usize,
     /// Those that lack an input, and those that lack a transition input and are not the first of a sequence.
     pub lacking: [usize; 2],
 }
@@ -23,12 +23,15 @@ impl Extent {
             let rows = series.sequences().flat_map(|rows| rows.skip(skipped));
             rows.filter(|&row| inputs.row(row).iter().any(|cell| cell.is_nan())).count()
         };
-        let muted = series.side.muted.iter().flat_map(|muted| muted.iter().enumerate());
-        let has_cell = |row: usize| series.row(row).iter().any(|cell| !cell.is_nan());
+        let may_be_silent = series.side.muted.is_some() || series.inputs().is_some();
+        let is_silent = |&row: &usize| {
+            (series.is_muted(row) || series.inputs_at(row).iter().any(|cell| cell.is_nan()))
+                && series.row(row).iter().any(|cell| !cell.is_nan())
+        };
         Self {
             rows: series.rows(),
             longest: series.sequences().map(|rows| rows.len()).max().unwrap_or(0),
-            muted: muted.filter(|&(row, &is_muted)| is_muted && has_cell(row)).count(),
+            silent: if may_be_silent { (0..series.rows()).filter(is_silent).count() } else { 0 },
             lacking: [lacking(series.inputs(), 0), lacking(series.transition_inputs(), 1)],
         }
     }
@@ -37,7 +40,7 @@ impl Extent {
         Self {
             rows: self.rows + next.rows,
             longest: self.longest.max(next.longest),
-            muted: self.muted + next.muted,
+            silent: self.silent + next.silent,
             lacking: [0, 1].map(|kind| self.lacking[kind] + next.lacking[kind]),
         }
     }

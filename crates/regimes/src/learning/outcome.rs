@@ -42,6 +42,8 @@ pub struct Fit {
     /// The models that this one was chosen among, if there was a choice.
     pub comparison: Option<Comparison>,
     pub(super) is_unsound: bool,
+    /// Those that have a term in the likelihood, and so count in `bic`.
+    pub(super) rows: usize,
 }
 
 /// Why EM stopped. It prints as `converged`, `iteration-limit`, `decreased` or `interrupted`.

@@ -3,7 +3,7 @@
 use super::climb::Climb;
 use super::comparison::{aic, bic};
 use super::source::View;
-use super::{Fit, Job, Moves, Stopped, diagnosis, hidden};
+use super::{Fit, Job, Moves, Stopped, diagnosis, hidden, selection};
 use crate::{Model, Result, observations};
 
 /// The order that the labels or the chain's moves give the regimes, or else the rising one. A cycle begins at
@@ -48,14 +48,14 @@ pub(super) fn report(climb: Climb, shape: &Model, job: &Job) -> Result<Fit> {
         Some(_) => job.source.seen(View::Unlabelled)?.score(&climb.model, &climb.inference)?,
         None => climb.statistics.log_likelihood,
     };
-    let mut place = vec![0; order.len()];
+    let (counted, mut place) = (selection::counted_rows(&climb.model, job)?, vec![0; order.len()]);
     order.iter().enumerate().for_each(|(new, &old)| place[old] = new);
     Ok(Fit {
         model: finished(&climb.model, order, shape)?,
         log_likelihood,
         parameters,
         aic: aic(log_likelihood, parameters),
-        bic: bic(log_likelihood, parameters, job.data.profile.rows),
+        bic: bic(log_likelihood, parameters, counted),
         iterations: climb.earlier.len() + climb.trace.len(),
         stopped: climb.stopped.unwrap_or(Stopped::IterationLimit),
         degenerate: diagnosis::is_degenerate(&climb),
@@ -64,6 +64,7 @@ pub(super) fn report(climb: Climb, shape: &Model, job: &Job) -> Result<Fit> {
         merged: climb.statistics.merged,
         exact: climb.statistics.exact,
         comparison: None,
+        rows: counted,
         is_unsound: diagnosis::is_unsound(&climb),
         trace: [climb.earlier, climb.trace].concat(),
     })

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::comparison::{Candidate, Comparison, Criterion, aic, bic};
 use super::source::{Source, View};
 use super::watch::Watcher;
-use super::{Fit, FitOptions, Stopped, fit_one};
+use super::{Fit, FitOptions, Job, Stopped, fit_one};
 use crate::family::Likelihood;
 use crate::{End, Error, Model, Result, Series};
 
@@ -25,8 +25,6 @@ struct Contest<'a> {
     /// The rows that are compared, and those of them that are fitted.
     all: &'a Source<'a>,
     training: Option<Source<'a>>,
-    /// The number of those that count in a criterion.
-    rows: usize,
     options: &'a FitOptions,
     criterion: Criterion,
     watcher: Watcher<'a>,
@@ -48,10 +46,10 @@ pub(super) fn choose(source: &Source, options: &FitOptions, watcher: Watcher) ->
         ..options.clone()
     })))?;
     let training = (criterion == Criterion::HeldOut).then(|| all.training(PARTS)).transpose()?;
-    let fitted = training.as_ref().unwrap_or(all);
-    let rows = fitted.profile()?.rows - fitted.extent()?.muted;
+    // Data that no model could be fitted to are refused as such.
+    training.as_ref().unwrap_or(all).profile()?;
     let mut contest =
-        Contest { all, training, rows, options, criterion, watcher, tried: Vec::new(), failures: Vec::new() };
+        Contest { all, training, options, criterion, watcher, tried: Vec::new(), failures: Vec::new() };
     let fewest = options.regimes.or(source.series.labels().map(|labels| labels.alphabet().len()));
     let (counts, is_unasked) = match (fewest, options.max_regimes) {
         (None, None) => (1..=MOST_UNASKED, true),
@@ -136,7 +134,7 @@ impl Contest<'_> {
             log_likelihood,
             parameters,
             aic: aic(log_likelihood, parameters),
-            bic: bic(log_likelihood, parameters, self.rows),
+            bic: bic(log_likelihood, parameters, fit.rows),
             held_out: self
                 .training
                 .as_ref()
@@ -173,7 +171,7 @@ impl Contest<'_> {
             let shapes: Vec<_> = self.failures.iter().map(|failure| failure.0.as_str()).collect();
             format!("the comparison leaves out {}, because {error}", shapes.join("; "))
         }));
-        let (criterion, rows) = (self.criterion, self.rows);
+        let (criterion, rows) = (self.criterion, self.tried[0].1.rows);
         let candidates = self.tried.into_iter().map(|entry| entry.0).collect();
         Ok(Fit { comparison: Some(Comparison { criterion, rows, candidates }), ..fit })
     }
@@ -186,6 +184,21 @@ fn shape_name(regimes: usize, order: Option<usize>) -> String {
 fn lags(model: &Model) -> Option<usize> {
     let has_lags = ["autoregressive", "hamilton"].contains(&model.family.name());
     model.family.likelihood().by_rows().filter(|_| has_lags).map(|(rows, _)| rows.history())
+}
+
+/// The rows that have a term in the likelihood of a model that the job has fitted.
+pub(super) fn counted_rows(model: &Model, job: &Job) -> Result<usize> {
+    let mut silent = job.extent.silent;
+    if let Some(order) = lags(model).filter(|&order| order > 0) {
+        let own = FitOptions {
+            family: Some(model.family.name().into()),
+            max_order: Some(order),
+            opening: !model.family.to_json()?["regimes"][0]["opening"].is_null(),
+            ..FitOptions::default()
+        };
+        silent = silent.max(job.source.seen(View::Common(Box::new(own)))?.extent()?.silent);
+    }
+    Ok(job.data.profile.rows.saturating_sub(silent).max(1))
 }
 
 /// Mutes the rows that have no term at the highest order.

@@ -90,7 +90,30 @@ fn lag_orders_are_compared_on_the_same_rows() {
         }
         // The winner then gets all the rows that it can use.
         assert_close(fit.log_likelihood, least_squares(&values, &usable(2), 2), 1e-9, family);
+        assert_bic_counts(&fit, usable(2).len());
+        assert_bic_counts(&sound_fit(&series, &starting_at(&saved(&fit.model), json!({}))), usable(2).len());
     }
+    let opened = json!({"family": "autoregressive", "regimes": 1, "order": 1, "opening": true});
+    let short = Series::new(values[..100].to_vec(), 1).unwrap().with_lengths(&[10; 10]).unwrap();
+    assert_bic_counts(&sound_fit(&short, &fit_options(opened)), 100);
+}
+
+#[track_caller]
+fn assert_bic_counts(fit: &Fit, rows: usize) {
+    assert_close(
+        fit.bic,
+        fit.parameters as f64 * (rows as f64).ln() - 2.0 * fit.log_likelihood,
+        1e-12,
+        "BIC",
+    );
+}
+
+#[test]
+fn a_row_that_lacks_its_value_or_an_input_does_not_count_in_bic() {
+    let [mut values, mut inputs] = [1, 2].map(|seed| Draw::new(seed).normals(40));
+    (values[3], values[7], inputs[7], inputs[20]) = (f64::NAN, f64::NAN, f64::NAN, f64::NAN);
+    let series = Series::new(values, 1).unwrap().with_inputs(Series::new(inputs, 1).unwrap()).unwrap();
+    assert_bic_counts(&sound_fit(&series, &fit_options(json!({"regimes": 1}))), 37);
 }
 
 #[test]

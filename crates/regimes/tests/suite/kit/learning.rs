@@ -120,6 +120,13 @@ pub fn the_default_search_finds_the_regimes(family: &Family) {
         assert!(agreement(&path(&fit.model, &drawn.series), &drawn.path()) > 0.9, "{found}");
         assert!(!fit.degenerate, "{:?}", fit.warnings);
         assert_close(fit.aic, 2.0 * (fit.parameters as f64 - fit.log_likelihood), 1e-12, "AIC");
-        assert_close(fit.bic - fit.aic, fit.parameters as f64 * ((rows as f64).ln() - 2.0), 1e-10, "BIC");
+        let (observations, regime) = (&found["observations"], &found["observations"]["regimes"][0]);
+        let lags = observations["order"].as_f64().filter(|_| regime["opening"].is_null()).unwrap_or(0.0);
+        assert_close(
+            fit.bic - fit.aic,
+            fit.parameters as f64 * ((rows as f64 - lags).ln() - 2.0),
+            1e-10,
+            "BIC",
+        );
     }
 }
