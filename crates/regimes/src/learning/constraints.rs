@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::fields::part_named;
 use super::priors::Priors;
-use super::{FitOptions, Initial, Profile};
+use super::{FitOptions, Initial, Moves, Profile};
 use crate::math::free_in;
 use crate::{Error, Model, Result, observations};
 
@@ -22,6 +22,8 @@ pub(crate) struct Rules {
     share: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     initial: Option<Initial>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub chain: Option<Moves>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     no_intercept: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -34,18 +36,20 @@ pub(crate) struct Rules {
 
 impl Rules {
     pub fn of(options: &FitOptions) -> Self {
-        let FitOptions { fix, share, initial, no_intercept, pseudocount, sticky, shrinkage, .. } =
+        let FitOptions { fix, share, initial, chain, no_intercept, pseudocount, sticky, shrinkage, .. } =
             options.clone();
         let initial = initial.filter(|&initial| initial != Initial::Free);
-        Self { fix, share, initial, no_intercept, pseudocount, sticky, shrinkage }
+        let chain = chain.filter(|&moves| moves != Moves::Free);
+        Self { fix, share, initial, chain, no_intercept, pseudocount, sticky, shrinkage }
     }
 
     pub fn options(&self) -> FitOptions {
-        let Self { fix, share, initial, no_intercept, pseudocount, sticky, shrinkage } = self.clone();
+        let Self { fix, share, initial, chain, no_intercept, pseudocount, sticky, shrinkage } = self.clone();
         FitOptions {
             fix,
             share,
             initial,
+            chain,
             no_intercept,
             pseudocount,
             sticky,

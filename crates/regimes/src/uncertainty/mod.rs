@@ -71,7 +71,7 @@ pub struct Estimate {
 pub enum Status {
     /// It has.
     Estimated,
-    /// The fit held it.
+    /// The fit held it, or the shape of the chain leaves no choice.
     Fixed,
     /// It is at the edge of its range, such as a probability of 0 or 1, where the usual intervals are false.
     /// The other errors take it as given.
@@ -225,6 +225,7 @@ impl Landscape<'_> {
                 (self.quantities.names[index].clone(), self.quantities.values[index]);
             let is_still = freely[index] <= 1e-13 * value.abs();
             let spread = match spread {
+                _ if self.quantities.forced.contains(&self.quantities.names[index]) => Err(Status::Fixed),
                 _ if at_edge[index] > 0.01 * value.abs() || !value.is_finite() => Err(Status::Boundary),
                 _ if is_still && if_freed[index] > 0.0 => Err(Status::Fixed),
                 _ if is_still => Err(Status::Boundary),

@@ -1,20 +1,23 @@
 //! The numbers that get a standard error: the parameters as people read them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::model::or_numbered;
-use crate::{Duration, Model};
+use crate::{Duration, Model, Moves};
 
 pub(super) struct Quantities {
     /// Each one's regime and label.
     pub names: Vec<(usize, String)>,
     pub values: Vec<f64>,
+    /// Those that the shape of the chain leaves no choice of.
+    pub forced: HashSet<(usize, String)>,
 }
 
 impl Quantities {
     pub fn new(model: &Model) -> Self {
         let (names, values) = listed(model).unzip();
-        Self { names, values }
+        let forced = |regime| forced(model, regime).into_iter().map(move |name| (regime, name));
+        Self { names, values, forced: (0..model.regimes()).flat_map(forced).collect() }
     }
 
     /// Their values in another model of the same shape; NaN for one that it does not have.
@@ -31,15 +34,36 @@ fn listed(model: &Model) -> impl Iterator<Item = ((usize, String), f64)> {
     })
 }
 
+/// With durations, a fit lets a regime follow itself only if the family can tell, or if it has to.
+fn forced(model: &Model, regime: usize) -> Vec<String> {
+    let (chain, moves, count) = (&model.chain, model.rules.chain.unwrap_or_default(), model.regimes());
+    let may_stay = chain.durations().is_none()
+        || model.family.likelihood().sees_starts()
+        || chain.transitions()[regime][regime] > 0.0;
+    let is_allowed = |to: usize| match moves {
+        _ if to == regime => may_stay,
+        Moves::Free => true,
+        Moves::LeftToRight => to == regime + 1,
+        Moves::Cyclic => to == (regime + 1) % count,
+    };
+    let has_choice = (0..count).filter(|&to| is_allowed(to)).count() > 1;
+    let mut names: Vec<_> =
+        (0..count).filter(|&to| !(has_choice && is_allowed(to))).map(transition).collect();
+    names.extend((moves == Moves::LeftToRight).then(|| "initial".into()));
+    names.extend((!has_choice && chain.durations().is_none()).then(|| "mean duration".into()));
+    names
+}
+
+fn transition(to: usize) -> String {
+    format!("transition to {to}")
+}
+
 fn of_chain(model: &Model, regime: usize) -> Vec<(String, f64)> {
     let (chain, mut lines) = (&model.chain, Vec::new());
     if chain.regimes() > 1 {
         lines.push(("initial".into(), chain.initial()[regime]));
         lines.extend(
-            chain.transitions()[regime]
-                .iter()
-                .enumerate()
-                .map(|(to, &chance)| (format!("transition to {to}"), chance)),
+            chain.transitions()[regime].iter().enumerate().map(|(to, &chance)| (transition(to), chance)),
         );
     }
     if let Some(effects) = chain.effects() {

@@ -104,6 +104,32 @@ fn what_is_held_never_seen_or_not_determined_gets_no_interval() {
     assert!(errors(&load(&start), &series, json!({})).unwrap().warnings[0].contains("not at a maximum"));
 }
 
+#[test]
+fn what_the_shape_of_the_chain_decides_is_fixed() {
+    let drawn = |level: fn(usize) -> usize| {
+        let noise = Draw::new(3).normals(120).into_iter().enumerate();
+        series(&column(noise.map(|(row, noise)| noise + 9.0 * level(row) as f64)))
+    };
+    let (rising, cycling) = (drawn(|row| row / 40), drawn(|row| (row / 7 + row / 19) % 3));
+    let fixed = |series: &Series, options: Value| {
+        let all = of_fit(series, options, json!({})).estimates.into_iter();
+        let fixed = all.filter(|own| own.status == Status::Fixed);
+        fixed
+            .map(|own| format!("{} {}", own.regime, own.parameter.replace("transition ", "")))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(
+        fixed(&rising, json!({"regimes": 3, "chain": "left-to-right"})).join(", "),
+        "0 initial, 0 to 2, 1 initial, 1 to 0, 2 initial, 2 to 0, 2 to 1, 2 to 2, 2 mean duration"
+    );
+    assert_eq!(fixed(&cycling, json!({"regimes": 3, "chain": "cyclic"})), ["0 to 2", "1 to 0", "2 to 1"]);
+    assert_eq!(
+        fixed(&cycling, json!({"regimes": 3, "durations": "poisson"})),
+        ["0 to 0", "1 to 1", "2 to 2"]
+    );
+    assert!(fixed(&rising, json!({"regimes": 3})).is_empty());
+}
+
 /// The log-likelihood is that of EViews, and the rest that of statsmodels 0.15.
 #[test]
 fn hamiltons_model_of_gnp_has_its_published_values_and_errors() {
