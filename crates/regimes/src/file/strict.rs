@@ -14,7 +14,23 @@ pub(super) fn parse(text: &str) -> Result<Value> {
         Error::model("", format!("the model is not valid JSON: {}", plain(&error)))
     };
     serde_json::from_str::<UniqueKeys>(text).map_err(malformed)?;
-    serde_json::from_str(text).map_err(malformed)
+    let mut json = serde_json::from_str(text).map_err(malformed)?;
+    make_whole(&mut json);
+    Ok(json)
+}
+
+/// JSON has one kind of number, and many programs write 2 as 2.0. A field of doubles reads the same bits from either.
+fn make_whole(json: &mut Value) {
+    match json {
+        Value::Array(items) => items.iter_mut().for_each(make_whole),
+        Value::Object(fields) => fields.values_mut().for_each(make_whole),
+        _ => {
+            let is_whole = |number: &f64| (*number as u32 as f64).to_bits() == number.to_bits();
+            if let Some(number) = json.as_f64().filter(is_whole) {
+                *json = (number as u32).into();
+            }
+        }
+    }
 }
 
 pub(crate) fn typed<T: DeserializeOwned>(json: Value) -> Result<T> {

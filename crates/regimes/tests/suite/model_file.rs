@@ -47,6 +47,19 @@ fn assert_named(model: &Value, place: &str, words: &str) {
     );
 }
 
+#[test]
+fn a_whole_number_may_be_written_with_a_point() {
+    let model = timed(named("autoregressive"), "uniform");
+    let mut pointed = model.clone();
+    for pointer in ["/version", "/observations/order", "/durations/regimes/0/min", "/durations/regimes/1/max"]
+    {
+        pointed = with(&pointed, pointer, json!(model.pointer(pointer).unwrap().as_u64().unwrap() as f64));
+    }
+    let reopened = |file: &Value| Model::from_json(&file.to_string()).unwrap().to_json().unwrap();
+    assert!(pointed.to_string().contains(r#""version":1.0"#));
+    assert_eq!(reopened(&pointed), reopened(&model));
+}
+
 pub fn a_bad_value_anywhere_is_named_by_its_field(family: &Family) {
     for model in DURATIONS.map(|durations| timed(family, durations)) {
         for pointer in &pointers(&model)[1..] {
