@@ -1,5 +1,7 @@
 //! What is wrong with a fit, for the search and for the user.
 
+use serde_json::Value;
+
 use super::climb::Climb;
 use super::update::Flaw;
 use super::{Job, Moves, Stopped};
@@ -98,12 +100,43 @@ pub(super) fn warnings(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String>
         };
         warnings.extend(capped(climb, job, 0.5).into_iter().map(advice));
     }
+    warnings.extend(twins(climb, job, place));
     warnings.extend(thin_durations(climb, job, place));
     warnings.extend(input_warnings(job));
     warnings.extend(separations(climb, job, place));
     warnings.extend(stop_warning(climb, job));
     warnings.dedup();
     warnings
+}
+
+/// EM cannot part two regimes that are the same. A search ends so if every start that does part them collapses.
+fn twins(climb: &Climb, job: &Job, place: &[usize]) -> Option<String> {
+    let (model, held) = (&climb.model, &climb.statistics.occupancy);
+    if model.chain.durations().is_some() || job.data.series.labels().is_some() {
+        return None;
+    }
+    let json = model.family.to_json().ok()?;
+    let all = json["regimes"].as_array()?;
+    let are_same =
+        |&(one, other): &(usize, usize)| held[one].min(held[other]) >= THIN && agree(&all[one], &all[other]);
+    let pairs = (0..all.len().min(held.len())).flat_map(|other| (0..other).map(move |one| (one, other)));
+    let (one, other) = pairs.into_iter().find(are_same).map(|(one, other)| (place[one], place[other]))?;
+    Some(format!(
+        "regimes {} and {} are the same, so their shares and transitions mean nothing; look for outliers, or try fewer `regimes`",
+        one.min(other),
+        one.max(other)
+    ))
+}
+
+/// Whether two parts of a model file are the same up to rounding.
+fn agree(one: &Value, other: &Value) -> bool {
+    match (one, other) {
+        (Value::Array(one), Value::Array(other)) => {
+            one.len() == other.len() && one.iter().zip(other).all(|(one, other)| agree(one, other))
+        }
+        (Value::Object(fields), _) => fields.iter().all(|(name, own)| agree(own, &other[name])),
+        _ => one.as_f64().zip(other.as_f64()).map_or(one == other, |(a, b)| (a - b).abs() <= 1e-12 * a.abs()),
+    }
 }
 
 fn thin_durations(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String> {

@@ -252,3 +252,13 @@ fn too_few_rows_for_the_columns_is_an_error_that_counts_them() {
         assert_refused(regimes::fit(&series, &options), ErrorKind::Data, &["rows", "50 column"]);
     }
 }
+
+#[test]
+fn regimes_that_come_out_the_same_draw_a_warning() {
+    let noise = Draw::new(1).normals(60).into_iter().enumerate();
+    let series = series(&column(noise.map(|(row, noise)| noise + 6.0 * f64::from(row >= 30))));
+    for (means, are_same) in [([3.0, 3.0], true), ([2.0, 4.0], false)] {
+        let fit = sound_fit(&series, &starting_at(&file(sticky(2, 0.9), levels(&means)), json!({})));
+        assert_eq!(fit.warnings.iter().any(|own| own.starts_with("regimes 0 and 1 are the same")), are_same);
+    }
+}
