@@ -28,11 +28,11 @@ const LIKELY_AXES: &[&str] = &[
 ];
 /// The parts of a date from the largest to the smallest. The second `mm` of a header is the minute.
 const PARTS: [&[&str]; 8] = [
-    &["year", "yr", "yyyy", "yy", "jahr"],
-    &["quarter"],
-    &["month", "mm", "mo", "monat"],
-    &["week"],
-    &["day", "dd", "dy", "doy", "tag"],
+    &["year", "yr", "yyyy", "yy", "jahr", "jaar", "année", "annee", "año", "anno", "ano"],
+    &["quarter", "qtr", "quartal", "kwartaal", "trimestre"],
+    &["month", "mm", "mo", "monat", "maand", "mois", "mes", "mês", "mese"],
+    &["week", "woche", "semaine", "semana", "settimana"],
+    &["day", "dd", "dy", "doy", "tag", "dag", "jour", "día", "dia", "giorno"],
     &["hour", "hh", "hr"],
     &["minute", "mm", "mn"],
     &["second", "ss"],
@@ -76,15 +76,33 @@ pub(crate) fn mentions_a_stamp(name: &str) -> bool {
     fold(name).split(|character: char| !character.is_alphanumeric()).any(is_stamp)
 }
 
-/// The columns that spell one date between them; none unless there are several.
+/// Whether any word of the name is one for a date, as in `decimal date`.
+pub(crate) fn mentions_an_axis(name: &str) -> bool {
+    fold(name).split(|character: char| !character.is_alphanumeric()).any(|word| AXES.contains(&word))
+}
+
+pub(crate) fn names_an_hour(name: &str) -> bool {
+    ["hour", "hh", "hour ending", "stunde", "uur", "heure", "hora", "ora"].contains(&fold(name).as_str())
+}
+
+/// The columns that by their names spell one date between them; none unless there are several.
 pub(crate) fn date_parts(names: &Names) -> Parts {
-    let folded: Vec<_> = (0..names.len()).map(|column| fold(names.get(column))).collect();
+    several(named_parts(names))
+}
+
+pub(crate) fn several(parts: Parts) -> Parts {
+    if parts.iter().flatten().count() > 1 { parts } else { [None; 8] }
+}
+
+pub(crate) fn named_parts(names: &Names) -> Parts {
+    let folded: Vec<_> =
+        (0..names.len()).map(|column| fold(names.get(column).trim_end_matches('_'))).collect();
     let has = |words: &[&str]| folded.iter().any(|name| words.contains(&name.as_str()));
-    // Alone, `mm` is as likely to be rainfall, `hr` a heart rate, `mn` manganese and `tag` a label.
+    // Alone, `mm` is as likely to be rainfall, `hr` a heart rate, `mn` manganese, `tag` a label and `dia` a diameter.
     let is_clear = |name: &str| match name {
         "mm" => has(&["dd", "hh"]),
         "mo" | "dy" | "hr" | "mn" => has(&["mo"]) && has(&["dy", "year", "yr"]),
-        "tag" => has(&["monat"]),
+        "tag" | "dag" | "dia" => has(&PARTS[2][3..]),
         _ => true,
     };
     let mut parts = [None; 8];
@@ -93,7 +111,7 @@ pub(crate) fn date_parts(names: &Names) -> Parts {
         parts[unit] =
             (0..names.len()).find(|&column| fits(&folded[column]) && !parts.contains(&Some(column)));
     }
-    if parts.iter().flatten().count() > 1 { parts } else { [None; 8] }
+    parts
 }
 
 /// Why a column is not chosen when the user names none.

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use crate::cell::missing::Missing;
 use crate::cell::number::{self, Mark};
+use crate::cell::spelling::Spelling;
 use crate::cell::time::{self, Moment};
 use crate::cell::{Content, MIDNIGHT};
 use crate::error::{Error, Result};
@@ -21,9 +22,9 @@ pub(crate) enum Form {
     /// Labels that cannot be put in order.
     Words,
     Numbers(Mark),
-    /// Dates as runs of digits, such as `20240131`.
-    Packed,
-    /// Dates or times of day, perhaps with the time of day in another column.
+    /// Dates in a spelling that the whole column has shown, perhaps with the time of day in another column.
+    Spelled(Spelling, Option<usize>),
+    /// Dates or times of day, likewise.
     Dates {
         clock: Option<usize>,
     },
@@ -53,11 +54,19 @@ impl Timeline {
         Self { column, form: Form::Dates { clock: (0..names.len()).find(is_clock).filter(|_| is_day) } }
     }
 
+    /// The same with the `hours` of a column, if these are dates that have no time of day yet.
+    pub fn with_hours(mut self, hours: Option<usize>) -> Self {
+        if let Form::Dates { clock } = &mut self.form {
+            *clock = clock.or(hours);
+        }
+        self
+    }
+
     /// Whether the times are seconds from 1970, given a label of one.
     pub fn is_dated(&self, label: &str) -> bool {
         match self.form {
             Form::Words | Form::Numbers(_) => false,
-            Form::Packed => true,
+            Form::Spelled(..) => true,
             Form::Dates { .. } => !time::is_time_of_day(label),
             Form::Parts(parts, _) => parts[0].is_some(),
         }
@@ -66,7 +75,7 @@ impl Timeline {
     /// Whether `column` is one of several that share the time.
     pub fn is_shared_with(&self, column: usize) -> bool {
         match self.form {
-            Form::Dates { clock } => clock == Some(column),
+            Form::Dates { clock } | Form::Spelled(_, clock) => clock == Some(column),
             Form::Parts(parts, _) => parts.contains(&Some(column)),
             _ => false,
         }
@@ -93,13 +102,7 @@ impl Timeline {
             Form::Numbers(mark) => {
                 number::parse(cell, mark).filter(|time| time.is_finite()).map(|time| [time; 3])
             }
-            Form::Packed => time::parse_packed(cell).map(|time| [time; 3]),
-            Form::Dates { clock: Some(clock) } if !missing[clock].has(record.get(clock)) => {
-                let seconds = time::parse(record.get(clock)).ok_or_else(|| fault(clock))?[0];
-                label.truncate(cell.trim_end_matches(MIDNIGHT).len());
-                label.extend([" ", record.get(clock)]);
-                time::parse(cell).map(|moment| moment.map(|midnight| midnight + seconds))
-            }
+            Form::Spelled(spelling, _) => spelling.parse(cell).map(|time| [time; 3]),
             Form::Dates { .. } => time::parse(cell),
             Form::Parts(parts, is_short) => {
                 let mut values = [None; 8];
@@ -118,14 +121,47 @@ impl Timeline {
                 Some([instant(values); 3])
             }
         };
-        moment.ok_or_else(|| fault(self.column))
+        let moment = moment.ok_or_else(|| fault(self.column))?;
+        match self.form {
+            Form::Dates { clock: Some(clock) } | Form::Spelled(_, Some(clock))
+                if !missing[self.column].has(cell) && !missing[clock].has(record.get(clock)) =>
+            {
+                let (text, hour) = (record.get(clock), hour_in(record.get(clock)));
+                let seconds =
+                    hour.map(|hour| 3600.0 * f64::from(hour)).or_else(|| Some(time::parse(text)?[0]));
+                let seconds = seconds.ok_or_else(|| fault(clock))?;
+                label.truncate(cell.trim_end_matches(MIDNIGHT).len());
+                label.extend([" ", text, if hour.is_some() { ":00" } else { "" }]);
+                Ok(moment.map(|midnight| midnight + seconds))
+            }
+            _ => Ok(moment),
+        }
     }
 }
 
-/// A number or, for a month, a name.
+/// Hours may be counted to the end of the day, which has 25 when the clocks go back.
+pub(crate) fn hour_in(cell: &str) -> Option<u8> {
+    cell.parse().ok().filter(|&hour| hour <= 25)
+}
+
+/// A number, or the same as a word.
 pub(crate) fn part_in(cell: &str) -> Option<f64> {
-    let named = || time::month(cell).filter(|_| Content::of(cell) == Content::Word).map(f64::from);
-    number::parse(cell, Mark::Point).filter(|part| part.abs() < 1e12).or_else(named)
+    number::parse(cell, Mark::Point).filter(|part| part.abs() < 1e12).or_else(|| Some(worded_part(cell)?.1))
+}
+
+/// The place among the [`Parts`], and the number, of the name of a month or of a cell such as `Q1`, `M01` or `W05`.
+pub(crate) fn worded_part(cell: &str) -> Option<(usize, f64)> {
+    let (unit, most) = match cell.as_bytes() {
+        [b'Q' | b'q' | b'T', b'0'..=b'9', ..] => (1, 4),
+        [b'M', b'0'..=b'9', ..] => (2, 12),
+        [b'W', b'0'..=b'9', ..] => (3, 53),
+        _ => {
+            return time::month(cell)
+                .filter(|_| Content::of(cell) == Content::Word)
+                .map(|month| (2, month.into()));
+        }
+    };
+    cell[1..].parse::<u8>().ok().filter(|part| (1..=most).contains(part)).map(|part| (unit, part.into()))
 }
 
 /// A part may run past its usual range, as a day of the year does.

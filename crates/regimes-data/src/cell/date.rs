@@ -94,9 +94,10 @@ fn parse_tokens(text: &str) -> Option<Moment> {
         | [Year(year), Letter(b'M'), Short(month)] => [midnight(year, month, 1); 3],
         // `gen 10` and `set 12` are more likely names.
         [Month(month), Short(year)] if is_english(text) => [midnight(widen(year), month, 1); 3],
-        [Year(year), Letter(b'Q'), Short(quarter)]
-        | [Letter(b'Q'), Short(quarter), Year(year)]
-        | [Short(quarter), Letter(b'Q'), Year(year)] => [midnight(year, 3 * quarter - 2, 1); 3],
+        // The Romance languages call a quarter a trimester.
+        [Year(year), Letter(b'Q' | b'T'), Short(quarter)]
+        | [Letter(b'Q' | b'T'), Short(quarter), Year(year)]
+        | [Short(quarter), Letter(b'Q' | b'T'), Year(year)] => [midnight(year, 3 * quarter - 2, 1); 3],
         [Year(year), Letter(b'W'), Short(week)] => {
             [seconds(ISOWeekDate::new(year, week as i8, Weekday::Monday).ok()?.date()); 3]
         }

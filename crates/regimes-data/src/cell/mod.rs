@@ -6,6 +6,7 @@ pub(crate) mod formula;
 pub(crate) mod missing;
 pub(crate) mod number;
 mod ornament;
+pub(crate) mod spelling;
 pub(crate) mod time;
 pub(crate) mod values;
 

@@ -5,6 +5,8 @@ use super::{clock, date};
 use crate::DateOrder;
 use crate::error::quote;
 
+pub(crate) const DAY: f64 = 86_400.0;
+
 /// The ways to read a date such as `01/02/03`.
 pub(crate) const READINGS: [DateOrder; 3] =
     [DateOrder::DayFirst, DateOrder::MonthFirst, DateOrder::YearFirst];
@@ -21,6 +23,14 @@ pub(crate) fn parse(cell: &str) -> Option<Moment> {
 fn respelled(cell: &str) -> Option<String> {
     let are_digits =
         |text: &str, count| text.len() == count && text.bytes().all(|byte| byte.is_ascii_digit());
+    // East Asia puts the half of the day before the clock.
+    for (mark, half) in
+        [("上午", "am"), ("下午", "pm"), ("午前", "am"), ("午後", "pm"), ("오전", "am"), ("오후", "pm")]
+    {
+        if let Some((date, clock)) = (!cell.is_ascii()).then(|| cell.split_once(mark)).flatten() {
+            return Some(format!("{date}{} {half}", clock.trim_start()));
+        }
+    }
     // ISO 8601's basic form: `20240131T093000Z`.
     if let Some((date, rest)) = cell.split_once('T').filter(|(date, _)| are_digits(date, 8)) {
         let clock = rest.get(..6).filter(|clock| are_digits(clock, 6))?;

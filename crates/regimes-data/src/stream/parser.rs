@@ -13,7 +13,7 @@ use crate::error::{Error, NO_SEQUENCE, Result};
 use crate::names::Named;
 use crate::role::date_parts;
 use crate::text::grid::Record;
-use crate::text::layout::Layout;
+use crate::text::layout::{Layout, REMARK};
 use crate::timeline::{Form, Timeline};
 use crate::{ReadOptions, Separator};
 
@@ -73,7 +73,9 @@ impl Parser {
 
     pub fn parse(&mut self, record: Record, notices: &mut Vec<String>) -> Result<Row> {
         notices.extend(self.notice(record));
-        record.fit(self.layout.names.len())?;
+        if self.layout.fit(record)? && self.told.insert(REMARK) {
+            notices.push(format!("{REMARK} (line {})", record.line()));
+        }
         let mut row = Row { line: record.line(), ..Row::default() };
         if let Some(column) = self.named.sequence.filter(|&column| record.get(column).is_empty()) {
             return Err(self.error(record, column, NO_SEQUENCE.into()));

@@ -30,7 +30,8 @@ impl Progress {
             return Err(time::not_a_time(label));
         }
         let latest = self.latest.insert(sequence.into(), moment).unwrap_or(moment);
-        if !self.rule_out(|reading| moment[reading] < latest[reading]) {
+        let passes_midnight = latest[0] - moment[0] > time::DAY / 2.0 && time::is_time_of_day(label);
+        if !passes_midnight && !self.rule_out(|reading| moment[reading] < latest[reading]) {
             let advice = "send the rows oldest first, tell sequences apart with --sequence, or give a file that is read whole";
             return Err(format!("the time goes backwards to {}; {advice}", quote(label)));
         }

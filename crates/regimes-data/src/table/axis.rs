@@ -1,12 +1,13 @@
 //! Recognising columns that tell the time or count the rows.
 
 use super::Table;
+use super::calendar::{self, is_packed, is_year};
 use super::column::Column;
 use super::steps::Steps;
 use crate::cell::number::{self, Mark};
 use crate::cell::{Content, time};
 use crate::role::{
-    date_parts, may_run_backwards, mentions_a_stamp, names_a_counter, names_an_axis, suggests_time,
+    may_run_backwards, mentions_a_stamp, mentions_an_axis, names_a_counter, names_an_axis, suggests_time,
 };
 use crate::timeline::part_in;
 
@@ -37,7 +38,7 @@ pub(super) fn survey(table: &Table, groups: &[Vec<usize>]) -> Vec<Option<Axis>> 
         cells.peek().is_some()
             && (cells.clone().all(is_part) || is_nearly_whole(table.column(column), groups))
     };
-    let parts = date_parts(&table.file.layout.names);
+    let parts = calendar::parts(table);
     if parts.iter().flatten().all(is_whole) {
         let units = parts.into_iter().enumerate().filter_map(|(unit, column)| Some((unit, column?)));
         units.for_each(|(unit, column)| claims[column] = Some(Axis::Part(unit)));
@@ -51,23 +52,34 @@ fn is_nearly_whole(column: Column, groups: &[Vec<usize>]) -> bool {
         && sample(column, groups).iter().flatten().all(|value| value.fract() == 0.0)
 }
 
-/// The column with the best claim, the leftmost of equals.
-pub(super) fn best(claims: &[Option<Axis>], sequence: Option<usize>) -> Option<usize> {
+/// The column with the best claim, the leftmost of equals. A date that is the same throughout, such as that of an
+/// export, comes last unless another column has its times of day. Dates that run one way beat those that do not.
+pub(super) fn best(
+    table: &Table,
+    claims: &[Option<Axis>],
+    groups: &[Vec<usize>],
+    sequence: Option<usize>,
+) -> Option<usize> {
+    let has_rivals = claims.iter().filter(|&&claim| claim == Some(Axis::Dates)).count() > 1;
+    let rank = |&position: &usize| {
+        let (column, is_dates) = (table.column(position), claims[position] == Some(Axis::Dates));
+        let has_clock = || claims.contains(&Some(Axis::TimesOfDay)) || calendar::hours(column).is_some();
+        let is_stamp = is_dates && column.facts().is_constant() && !has_clock();
+        (is_stamp, claims[position], is_dates && has_rivals && !calendar::runs_one_way(column, groups))
+    };
     let can_order =
         |&column: &usize| Some(column) != sequence && claims[column].is_some_and(|axis| axis != Axis::Cycle);
-    (0..claims.len()).filter(can_order).min_by_key(|&column| claims[column])
-}
-
-/// Whether the cells are dates as runs of digits, all of one length.
-pub(super) fn is_packed(column: Column) -> bool {
-    let mut numbers = column.sample().filter(|cell| number::is_number(cell));
-    let length = numbers.clone().next().map(str::len);
-    length.is_some() && numbers.all(|cell| Some(cell.len()) == length && time::parse_packed(cell).is_some())
+    (0..claims.len()).filter(can_order).min_by_key(rank)
 }
 
 fn recognise(column: Column, groups: &[Vec<usize>]) -> Option<Axis> {
     let starts_with_clock = || column.sample().next().is_some_and(time::is_time_of_day);
     match column.kind() {
+        _ if calendar::spelling(column).is_some()
+            && (column.table.columns().count() > 1 || column.kind() != Content::Number) =>
+        {
+            Some(Axis::Dates)
+        }
         Content::Time if starts_with_clock() => Some(Axis::TimesOfDay),
         Content::Time => Some(Axis::Dates),
         Content::Number if column.table.file.layout.names.len() > 1 || names_an_axis(column.name()) => {
@@ -91,7 +103,11 @@ impl<'a> Numbers<'a> {
     }
 
     fn claim(&self) -> Option<Axis> {
-        if self.are_named_times() || self.look_like_dates() || self.are_unix_times() {
+        if self.are_named_times()
+            || self.are_decimal_years()
+            || self.look_like_dates()
+            || self.are_unix_times()
+        {
             Some(Axis::Numbers)
         } else if self.count_rows() {
             Some(Axis::Counter)
@@ -119,6 +135,14 @@ impl<'a> Numbers<'a> {
         falls || (suggests_time(name) && (steps.is_oldest_first() || steps.count() == 0))
     }
 
+    fn are_decimal_years(&self) -> bool {
+        let is_one_way = self.steps.is_oldest_first() || self.steps.is_newest_first();
+        mentions_an_axis(self.column.name())
+            && is_one_way
+            && self.steps.largest < 1.0
+            && self.all(|value| is_year(value.floor()))
+    }
+
     fn look_like_dates(&self) -> bool {
         let is_strict = [self.steps.rising, self.steps.falling].contains(&self.steps.count());
         let are_years = self.column.position == 0
@@ -136,7 +160,13 @@ impl<'a> Numbers<'a> {
         let creeps = || self.are_many() && self.steps.largest < 1e-4 * self.values[0];
         (self.steps.is_oldest_first() || self.steps.is_newest_first())
             && self.all(time::may_be_unix)
-            && (mentions_a_stamp(self.column.name()) || (self.column.position == 0 && creeps()))
+            && (mentions_a_stamp(self.column.name()) || (creeps() && self.is_near_first_column()))
+    }
+
+    /// As the end of an interval is near its start.
+    fn is_near_first_column(&self) -> bool {
+        let first = self.column.table.column(0).sample().next().and_then(|cell| cell.parse::<f64>().ok());
+        self.column.position == 0 || first.is_some_and(|first| (first - self.values[0]).abs() < 1e-4 * first)
     }
 
     fn count_rows(&self) -> bool {
@@ -161,8 +191,4 @@ fn sample(column: Column, groups: &[Vec<usize>]) -> Vec<Vec<f64>> {
         rows.iter().filter_map(|&row| number::parse(column.sampled(row)?, mark)).collect()
     };
     groups.iter().take(20).map(numbers).collect()
-}
-
-fn is_year(value: f64) -> bool {
-    (1500.0..2200.0).contains(&value) && value.fract() == 0.0
 }

@@ -1,5 +1,6 @@
 //! Deciding a column's decimal mark.
 
+use super::calendar;
 use super::column::Column;
 use crate::Separator;
 use crate::cell::Content;
@@ -90,6 +91,9 @@ pub(super) fn decide(column: Column, notices: &mut Vec<String>) -> Result<Mark> 
 }
 
 fn vote_of_table(column: Column) -> Option<Mark> {
-    let numeric = || column.table.survey.columns.iter().filter(|facts| facts.kind() == Content::Number);
+    let numeric = || {
+        let is_numeric = |own: &Column| own.kind() == Content::Number && calendar::spelling(*own).is_none();
+        column.table.columns().filter(is_numeric).map(Column::facts)
+    };
     vote(numeric().map(|facts| facts.marks.points).sum(), numeric().map(|facts| facts.marks.commas).sum())
 }

@@ -1,8 +1,11 @@
 //! Numbers that are likely not to be measurements.
 
+use super::Table;
+use super::calendar::is_year;
 use super::column::Column;
 use super::load::Block;
 use super::times::Readings;
+use crate::cell::Content;
 use crate::error::{Error, Result, quote};
 
 /// Whether a number is of a kind that loggers and old programs write for a missing value.
@@ -36,7 +39,8 @@ impl Extent {
     }
 }
 
-/// Warns of a customary value that stands clear of the others, and of any that is repeated very far from them.
+/// Warns of a customary value that stands clear of the others, of any that is repeated very far from them,
+/// and of a single one that is vastly far.
 pub(super) fn sentinels(column: Column, values: impl Iterator<Item = f64> + Clone) -> Option<String> {
     let present = values.filter(|value| !value.is_nan());
     let (mut ordinary, mut suspects) = (Extent::EMPTY, Vec::new());
@@ -63,8 +67,10 @@ pub(super) fn sentinels(column: Column, values: impl Iterator<Item = f64> + Clon
             .clone()
             .filter(is_inner)
             .fold((Extent::EMPTY, 0), |(inner, others), value| (inner.with(value), others + 1));
-        let is_far =
-            |&end: &f64| others >= 20 && inner.0 < inner.1 && inner.distance(end) > 3.0 && count(end) >= 3;
+        let is_far = |&end: &f64| {
+            let distance = if others >= 20 && inner.0 < inner.1 { inner.distance(end) } else { 0.0 };
+            distance > 1e4 || (distance > 3.0 && count(end) >= 3)
+        };
         suspects.extend([ordinary.0, ordinary.1].into_iter().filter(is_far));
     }
     let suspect = *suspects.iter().max_by_key(|&&suspect| count(suspect))?;
@@ -110,4 +116,31 @@ pub(super) fn check_total(
     }
     notices.push(doubt);
     Ok(())
+}
+
+/// Refuses labelled rows under a header of years or dates, or under a first row that counts along the numbers.
+pub(super) fn transposed(table: &Table) -> Option<Error> {
+    const FEWEST_COLUMNS: usize = 8;
+    let columns = table.columns().filter(|column| column.kind() == Content::Number);
+    let columns: Vec<_> = columns.map(|column| column.position).collect();
+    let labels = table.columns().find(|labels| labels.kind() == Content::Word)?.position;
+    let columns = &columns[columns.partition_point(|&column| column < labels)..];
+    if columns.len() < FEWEST_COLUMNS {
+        return None;
+    }
+    let (first, names) = (table.survey.sample.record(0), &table.file.layout.names);
+    let is_time = |name: &str| Content::of(name) == Content::Time || name.parse().is_ok_and(is_year);
+    let count = |column: usize| first.get(column).parse::<i64>().ok();
+    let counts = columns.windows(2).all(|pair| {
+        count(pair[0]).zip(count(pair[1])).is_some_and(|(one, next)| one.abs_diff(next) == 1 && one < next)
+    });
+    let line = match () {
+        () if counts => first.line(),
+        () if columns.iter().rev().take(FEWEST_COLUMNS).all(|&column| is_time(names.get(column))) => {
+            table.file.layout.header_line?
+        }
+        () => return None,
+    };
+    let advice = "transpose the table so that each row is one time or, if it is so already, name the data with --columns";
+    Some(Error::on_line(line, format!("time seems to run along this line, across the columns; {advice}")))
 }

@@ -6,7 +6,7 @@ use super::plan::Plan;
 use super::survey::NO_ROWS;
 use super::symbols::Symbols;
 use super::times::Readings;
-use super::{Table, decimal, doubts};
+use super::{Table, decimal, doubts, turns};
 use crate::cell::values::Values;
 use crate::cell::{MIDNIGHT, composed};
 use crate::error::{Error, NO_SEQUENCE, Result, quote};
@@ -66,7 +66,10 @@ pub(super) fn load(table: &Table, plan: &Plan) -> Result<Loaded> {
     let mut readings = times.map(|times| times.finish(&mut data));
     order::group(&mut data, sequences.map(|codes| codes.codes), readings.as_mut(), &mut notices);
     let dates = readings.map(|readings| readings.choose(&mut data, &mut notices)).transpose()?.flatten();
-    let arranged = order::arrange(&mut data, table.file.options.row_order, &mut notices)?;
+    if let Some(Timeline { form: Form::Dates { .. } | Form::Spelled(..), .. }) = plan.timeline {
+        notices.extend(turns::unwind(&mut data));
+    }
+    let arranged = order::arrange(&mut data, table.file.options.row_order, plan.ties_rise, &mut notices)?;
     if named.time.is_none() && plan.timeline.as_ref().is_some_and(|time| named.columns.contains(&time.column))
     {
         (data.time, data.instants, data.is_dated) = (None, Vec::new(), false);

@@ -4,6 +4,7 @@
 //! selected. So memory holds little but the result.
 
 mod axis;
+mod calendar;
 mod column;
 mod decimal;
 mod doubts;
@@ -15,6 +16,7 @@ mod steps;
 mod survey;
 mod symbols;
 mod times;
+mod turns;
 
 use std::path::Path;
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::steps::{Steps, differences};
+use super::steps::{Steps, differences, falls_in_rising_runs};
 use super::times::Readings;
 use crate::error::{Error, Lines, Result, quote};
 use crate::{Data, RowOrder};
@@ -56,19 +56,25 @@ pub(super) fn group(
     rearrange(data, &order);
 }
 
-/// Unless an order is `given`, reverses the sequences that are newest first. Any other disorder is reported.
+/// Unless an order is `given`, reverses the sequences that are newest first, or sorts them if the rows of each time
+/// are known to be in rising order, or if they rise within periods that fall. Any other disorder is reported.
 pub(super) fn arrange(
     data: &mut Data,
     given: Option<RowOrder>,
+    ties_rise: Option<bool>,
     notices: &mut Vec<String>,
 ) -> Result<Arranged> {
     let is_newest_first = |rows| Steps::over(data.instants.get(rows)).is_newest_first();
-    let found = |rows| if is_newest_first(rows) { RowOrder::Reversed } else { RowOrder::Kept };
+    let can_sort = !data.instants.is_empty() && data.instants.iter().all(|time| !time.is_nan());
+    let mend = if can_sort && ties_rise == Some(true) { RowOrder::Sorted } else { RowOrder::Reversed };
+    let found = |rows: Range<usize>| match () {
+        () if is_newest_first(rows.clone()) => mend,
+        () if can_sort && falls_in_rising_runs(&data.instants[rows]) => RowOrder::Sorted,
+        () => RowOrder::Kept,
+    };
     let orders: Vec<_> = sequences(&data.lengths).map(|rows| given.unwrap_or_else(|| found(rows))).collect();
     let name = data.time.as_ref().map(|time| quote(&time.name)).unwrap_or_default();
-    if given == Some(RowOrder::Sorted)
-        && (data.instants.is_empty() || data.instants.iter().any(|time| time.is_nan()))
-    {
+    if given == Some(RowOrder::Sorted) && !can_sort {
         return Err(Error::new("--row-order sorted needs a time that can be read on every row; see --time"));
     }
     if orders.iter().any(|&order| order != RowOrder::Kept) {
@@ -83,11 +89,19 @@ pub(super) fn arrange(
             }
         }
         rearrange(data, &rows);
-        notices.extend(given.is_none().then(|| {
-            format!(
-                "{name} runs newest first, so the rows were put in time order; --row-order says otherwise"
-            )
-        }));
+        let is_tied = |rows| Steps::over(data.instants.get(rows)).level > 0;
+        let is_guess = orders.contains(&RowOrder::Reversed)
+            && ties_rise != Some(false)
+            && sequences(&data.lengths).any(is_tied);
+        let rest = match is_guess {
+            true => "those of the same time were reversed too, and --row-order sorted keeps their order",
+            false => "--row-order says otherwise",
+        };
+        notices.extend(
+            given
+                .is_none()
+                .then(|| format!("{name} runs newest first, so the rows were put in time order; {rest}")),
+        );
     }
     if !data.instants.is_empty() {
         report(data, &name, notices);

@@ -4,10 +4,11 @@ use std::collections::HashMap;
 
 use super::axis::{self, Axis};
 use super::column::Column;
-use super::{Table, decimal};
+use super::{Table, calendar, decimal, doubts};
 use crate::Selection;
 use crate::cell::Content;
 use crate::cell::number::Mark;
+use crate::cell::spelling::Spelling;
 use crate::error::{Error, Result, quote};
 use crate::names::Named;
 use crate::role::{self, Unused};
@@ -18,6 +19,8 @@ pub(super) struct Plan {
     pub named: Named,
     pub symbols: bool,
     pub timeline: Option<Timeline>,
+    /// Whether rows that have the same time come in rising order, if a column shows it.
+    pub ties_rise: Option<bool>,
     /// Why columns were left out of that choice.
     pub unused: Vec<(usize, Unused)>,
     /// Why there are no data columns.
@@ -28,14 +31,30 @@ pub(super) struct Plan {
 impl Plan {
     pub fn new(table: &Table, selection: &Selection) -> Result<Self> {
         let (mut named, mut notices) = (table.file.layout.names.resolve(selection)?, table.notices.clone());
-        let claims = axis::survey(table, &sampled_sequences(table, named.sequence));
-        let time = named.time.or_else(|| axis::best(&claims, named.sequence).filter(|_| !selection.no_time));
+        let groups = sampled_sequences(table, named.sequence);
+        let mut claims = axis::survey(table, &groups);
+        let best = || axis::best(table, &claims, &groups, named.sequence).filter(|_| !selection.no_time);
+        let time = named.time.or_else(best);
         let timeline = time.map(|time| timeline(table.column(time), &claims));
+        let is_shared =
+            |column: usize| timeline.as_ref().is_some_and(|timeline| timeline.is_shared_with(column));
+        let is_whole_time = |_: &usize| !(0..claims.len()).any(is_shared);
+        let subdivision =
+            time.filter(is_whole_time).and_then(|time| calendar::subdivision(table.column(time)));
+        let subdivision = subdivision.filter(|own| named.sequence != Some(own.0));
+        for (column, claim) in claims.iter_mut().enumerate() {
+            if is_shared(column) || subdivision.is_some_and(|own| own.0 == column) {
+                claim.get_or_insert(Axis::Cycle);
+            }
+        }
+        let may_be_times = |column: &Column| {
+            column.kind() == Content::Word
+                && !named.reserves(column.position)
+                && (role::suggests_time(column.name()) || calendar::may_hold_times(*column))
+        };
         let unread = match &timeline {
             Some(timeline) => matches!(timeline.form, Form::Words).then(|| table.column(timeline.column)),
-            None => table
-                .columns()
-                .find(|column| role::suggests_time(column.name()) && column.kind() == Content::Word),
+            None => table.columns().find(may_be_times),
         };
         notices.extend(unread.filter(|_| !selection.no_time).map(unrecognised));
         let (mut unused, mut fault) = (Vec::new(), None);
@@ -46,12 +65,23 @@ impl Plan {
             let candidates: Vec<_> =
                 table.columns().filter(|column| !named.reserves(column.position)).map(judged).collect();
             match role::choose(&candidates, &table.file.layout.names, &mut notices) {
-                Ok(columns) => named.columns = columns,
+                Ok(columns) => {
+                    fault = time.is_none().then(|| doubts::transposed(table)).flatten();
+                    named.columns = columns;
+                }
                 Err(error) => fault = Some(error),
             }
             unused.extend(candidates.into_iter().filter_map(|(column, reason)| Some((column, reason?))));
         }
-        Ok(Self { named, symbols: selection.symbols, timeline, unused, fault, notices })
+        Ok(Self {
+            named,
+            symbols: selection.symbols,
+            timeline,
+            ties_rise: subdivision.map(|own| own.1),
+            unused,
+            fault,
+            notices,
+        })
     }
 
     /// Where rows have times or sequences, a row of nothing but separators has no place among them.
@@ -82,22 +112,23 @@ fn timeline(column: Column, claims: &[Option<Axis>]) -> Timeline {
     let (table, position) = (column.table, column.position);
     let names = &table.file.layout.names;
     if let Some(Axis::Part(_)) = claims[position]
-        && let Some(timeline) = Timeline::of_parts(position, role::date_parts(names), names)
+        && let Some(timeline) = Timeline::of_parts(position, calendar::parts(table), names)
     {
         return timeline;
+    }
+    if let Some(spelling) = calendar::spelling(column) {
+        return Timeline { column: position, form: Form::Spelled(spelling, None) };
     }
     let first = (0..table.survey.sample.len()).find(|&row| column.sampled(row).is_some());
     let form = match column.kind() {
         Content::Time => {
-            let repeats = column.sample().zip(column.sample().skip(1)).any(|(one, next)| one == next);
-            return Timeline::of_dates(
-                position,
-                table.survey.sample.record(first.unwrap_or(0)),
-                names,
-                repeats,
-            );
+            let first = table.survey.sample.record(first.unwrap_or(0));
+            return Timeline::of_dates(position, first, names, calendar::repeats(column))
+                .with_hours(calendar::hours(column));
         }
-        Content::Number if axis::is_packed(column) => Form::Packed,
+        Content::Number if calendar::is_packed(column) => {
+            Form::Spelled(Spelling::Packed, calendar::hours(column))
+        }
         // A column of times that the user did not ask for should not refuse the file.
         Content::Number => Form::Numbers(decimal::decide(column, &mut Vec::new()).unwrap_or(Mark::Point)),
         Content::Word | Content::Missing => Form::Words,

@@ -5,7 +5,7 @@
 pub(super) struct Steps {
     pub rising: usize,
     pub falling: usize,
-    level: usize,
+    pub level: usize,
     /// The sizes of the steps that are not level.
     smallest: f64,
     pub largest: f64,
@@ -63,4 +63,12 @@ impl Steps {
 pub(super) fn differences(times: &[f64]) -> impl Iterator<Item = (usize, f64)> {
     let present = times.iter().enumerate().filter(|(_, time)| !time.is_nan());
     present.clone().zip(present.skip(1)).map(|((_, earlier), (at, later))| (at, later - earlier))
+}
+
+/// Whether each rising run of times is wholly before the one above it, as when the quarters rise within years
+/// that fall. Two such runs may be a clock that passes midnight, so it takes three.
+pub(super) fn falls_in_rising_runs(times: &[f64]) -> bool {
+    let runs = times.chunk_by(|one, next| one <= next);
+    let is_before = |(above, run): (&[f64], &[f64])| run[run.len() - 1] < above[0];
+    runs.clone().nth(2).is_some() && runs.clone().zip(runs.skip(1)).all(is_before)
 }

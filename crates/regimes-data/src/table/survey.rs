@@ -9,6 +9,7 @@ use crate::error::{Error, Lines, Result};
 use crate::limits::MOST_LINES;
 use crate::text::decode::legacy_notice;
 use crate::text::grid::{Grid, Record};
+use crate::text::layout::REMARK;
 use crate::text::remarks::dashes_notice;
 
 const SAMPLE_ROWS: usize = 20_000;
@@ -28,6 +29,7 @@ pub(super) struct Survey {
     short: Lines,
     blank: Lines,
     broken: Lines,
+    remarked: Lines,
 }
 
 /// What is known of a column from all its cells.
@@ -45,8 +47,7 @@ impl Survey {
         let width = file.layout.names.len();
         let mut survey = Self { columns: vec![Facts::default(); width], ..Self::default() };
         let mut unsettled: Vec<_> = (0..width).collect();
-        let (encoding, passed_over) =
-            file.scan(&mut |record| survey.add(record, &file.missing, &mut unsettled))?;
+        let (encoding, passed_over) = file.scan(&mut |record| survey.add(record, file, &mut unsettled))?;
         if survey.rows == 0 {
             return Err(Error::new(NO_ROWS));
         }
@@ -56,6 +57,7 @@ impl Survey {
         notices.extend(survey.short.notice("the last cells of a short row are read as missing"));
         notices
             .extend(survey.broken.notice("a quoted cell runs over several lines, which are read as one row"));
+        notices.extend(survey.remarked.notice(REMARK));
         notices.extend(dashes_notice(survey.sample.record(0)).filter(|_| file.options.first_line.is_none()));
         if let Some(encoding) = encoding {
             decisions.push(Decision::new("encoding", encoding.name().to_lowercase(), "--encoding"));
@@ -75,9 +77,8 @@ impl Survey {
     }
 
     #[inline]
-    fn add(&mut self, record: Record, missing: &[Missing], unsettled: &mut Vec<usize>) -> Result<()> {
-        let line = record.line();
-        record.fit(self.columns.len())?;
+    fn add(&mut self, record: Record, file: &File, unsettled: &mut Vec<usize>) -> Result<()> {
+        let (line, missing, has_remark) = (record.line(), &file.missing, file.layout.fit(record)?);
         if line > MOST_LINES {
             return Err(Error::new(format!(
                 "the file has more than the limit of {MOST_LINES} lines; split it"
@@ -93,6 +94,7 @@ impl Survey {
             (record.is_blank(), &mut self.blank),
             (is_short, &mut self.short),
             (record.is_broken(), &mut self.broken),
+            (has_remark, &mut self.remarked),
         ];
         oddities.into_iter().filter(|oddity| oddity.0).for_each(|(_, lines)| lines.add(line));
         unsettled.retain(|&column| !self.columns[column].add(record.get(column), line, &missing[column]));

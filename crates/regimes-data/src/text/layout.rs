@@ -5,6 +5,7 @@ use super::header::Opening;
 use super::preamble::{Parts, Preamble};
 use super::shape::Shape;
 use super::split::line_length;
+use crate::cell::Content;
 use crate::error::{Error, Result, quote, span};
 use crate::limits::check_columns;
 use crate::names::Names;
@@ -12,6 +13,8 @@ use crate::{ReadOptions, Separator};
 
 /// The records from which the layout is decided.
 pub(super) const SAMPLE: usize = 1000;
+
+pub(crate) const REMARK: &str = "words after the last column are passed over as a remark";
 
 /// How a file's lines become rows.
 #[derive(Debug)]
@@ -65,6 +68,32 @@ impl Layout {
             preamble: Grid::default(),
             keeps_blanks: false,
         }
+    }
+
+    pub fn is_header(&self, record: Record) -> bool {
+        self.preamble
+            .records()
+            .any(|own| Some(own.line()) == self.header_line && own.cells().eq(record.cells()))
+    }
+
+    /// Refuses a record that does not fit the columns. Returns whether words follow its last number, which
+    /// between spaces is a remark and no cell.
+    #[inline]
+    pub fn fit(&self, record: Record) -> Result<bool> {
+        let width = self.names.len();
+        let is_remark = |shape: &Shape| {
+            let is_number = shape.kind(width - 1) == Content::Number
+                && shape.content(record.get(width - 1)) != Content::Word;
+            is_number
+                && record.cells().skip(width).all(|cell| {
+                    !cell.contains(|sign: char| sign.is_ascii_digit()) && shape.content(cell) == Content::Word
+                })
+        };
+        let has_remark = record.len() > width
+            && width > 1
+            && self.separator.is_blank()
+            && self.shape.as_ref().is_some_and(is_remark);
+        record.fit(if has_remark { record.len() } else { width }).map(|()| has_remark)
     }
 
     fn of_records(

@@ -171,12 +171,22 @@ impl Preamble<'_> {
             let is_marked =
                 is_alone || is_prose(first, 3) || record.cells().any(is_unit) || self.shape.has_times();
             let is_words = fit.misfits > fit.values && (fit.misfits > 1 || is_marked);
-            opens_comment(record.get(0)) || (is_words && !fit.has_time)
+            opens_comment(record.get(0)) || ((is_words || self.is_labelled(record)) && !fit.has_time)
         };
         let below = (header + 1..end).filter(|&index| !self.records[index].is_bare());
         let extras: Vec<_> = below.take_while(|&index| is_extra(&self.records[index])).collect();
-        let units = extras.iter().filter(|&&index| !opens_comment(self.records[index].get(0))).count();
+        let units = extras.iter().map(|&index| self.records[index]);
+        let units =
+            units.filter(|&record| !opens_comment(record.get(0)) && !self.is_labelled(record)).count();
         1 + extras.last().filter(|_| units <= MOST_LINES_OF_UNITS).unwrap_or(&header)
+    }
+
+    /// Whether a line has a label, with no digit in it, where the rows begin with their time.
+    fn is_labelled(&self, record: Record) -> bool {
+        let first = record.get(0);
+        self.shape.kind(0) == Content::Time
+            && self.shape.content(first) == Content::Word
+            && !first.contains(|sign: char| sign.is_ascii_digit())
     }
 
     fn first_row_without_header(&self, end: usize) -> usize {

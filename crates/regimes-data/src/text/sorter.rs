@@ -8,7 +8,7 @@ use super::layout::Layout;
 use super::remarks::{opens_comment, summary};
 use super::shape::Shape;
 use crate::cell::Content;
-use crate::error::{Lines, Result, quote, span};
+use crate::error::{Error, Lines, Result, quote, span};
 
 /// More lines than this under the last row are not a footer.
 const MOST_HELD: usize = 100_000;
@@ -27,6 +27,9 @@ pub(crate) struct Sorter {
     is_apart: bool,
     held: Grid,
     has_footer: bool,
+    /// The line of the latest row, and that of the header if it has come again under a footer or a new title.
+    last_row: usize,
+    second_header: Option<usize>,
     /// Words such as `Total` that rows have followed, and which are therefore categories.
     categories: HashSet<String>,
     comments: Lines,
@@ -49,7 +52,16 @@ impl Sorter {
         {
             return if self.held.len() > MOST_HELD { self.release(self.held.len(), emit) } else { Ok(()) };
         }
-        (self.has_started, self.is_apart) = (true, false);
+        if let Some(header) = self.second_header {
+            let last = self.last_row;
+            return Err(Error::on_line(
+                header,
+                format!(
+                    "a second table begins here; read the first with --last-line {last}, or this one with --header {header}"
+                ),
+            ));
+        }
+        (self.has_started, self.is_apart, self.last_row) = (true, false, record.line());
         if self.held.len() > 0 {
             self.release(self.held.len(), emit)?;
         }
@@ -105,6 +117,9 @@ impl Sorter {
             && layout.preamble.records().any(|above| above.cells().eq(record.cells()))
         {
             self.repeated_headers.add(record.line());
+            if self.has_footer && layout.is_header(record) {
+                self.second_header = Some(record.line());
+            }
             return false;
         }
         if self.has_last_line || !self.has_started || !self.is_footer(layout, shape, record) {

@@ -193,3 +193,55 @@ fn a_blank_cell_among_spaces_is_found_by_its_place() {
     let file = "year   a     b\n1950        7.1\n1951  1.6   7.3\n1952  1.7   7.2\n1953  1.8   7.0\n";
     assert_values(&read(file).values[..4], &[GAP, 7.1, 1.6, 7.3], file);
 }
+
+#[test]
+fn a_second_table_under_its_own_title_is_refused_with_the_flags_for_each() {
+    let file = "when,y\n202101,1\n202102,5\n202103,2\n\nYearly means of the above\nwhen,y\n2021,7\n2022,4\n";
+    let message =
+        "line 7: a second table begins here; read the first with --last-line 4, or this one with --header 7";
+    assert_refused(file, message);
+    assert_eq!(read_with(file, |options| options.last_line = Some(4)).unwrap().values.last(), Some(&2.0));
+    assert_eq!(read_with(file, |options| options.header = Some(7)).unwrap().values.last(), Some(&4.0));
+}
+
+#[test]
+fn labelled_lines_between_the_header_and_the_first_date_are_passed_over() {
+    let rows: String = (10..30).map(|day| format!("2023-01-{day};{}\n", day % 7)).collect();
+    let data = read(format!("when;gold\nDecimals;2\nUnit;USD\n{rows}"));
+    assert_eq!((data.values.len(), data.values[0], &data.names[0][..]), (20, 3.0, "gold"));
+    assert_notice(&data, "`Decimals`");
+}
+
+#[test]
+fn words_after_the_last_number_between_spaces_are_a_remark() {
+    let file = "a b\n4.5 1\n2.5 7\n3.5 2\n1.5 9 not final\n";
+    assert_reads(file, &[4.5, 1.0, 2.5, 7.0, 3.5, 2.0, 1.5, 9.0]);
+    assert_notice(&read(file), "as a remark (line 5)");
+    assert_refused(file.replace("not final", "3"), "the row has 3 cells");
+}
+
+#[test]
+fn a_table_whose_time_runs_across_is_refused_unless_its_columns_are_named() {
+    let line = |label: &str, cell: &dyn Fn(usize) -> String| {
+        (0..9).fold(label.into(), |line: String, at| line + "," + &cell(at))
+    };
+    let rows = ["north", "south", "west"]
+        .map(|label| line(label, &|at| format!("{}.5", at * label.len() % 7)))
+        .join("\n");
+    let heads: [&dyn Fn(usize) -> String; 3] =
+        [&|at| (1990 + at).to_string(), &|at| (1 + at).to_string(), &|at| format!("1/2{at}/20")];
+    for head in heads {
+        let file = format!("{}\n{rows}\n", line("place", head));
+        assert_refused(&file, "line 1: time seems to run along this line");
+        assert!(select(&file, &selection(&["#2"])).is_ok());
+    }
+    // The columns at 0 and 7 are constant.
+    assert_eq!(read(format!("{}\n{rows}\n", line("place", &|at| format!("v{at}")))).names.len(), 7);
+}
+
+#[test]
+fn one_value_vastly_far_from_the_others_draws_a_notice() {
+    let rows: String = (0..30).map(|row| format!("{}\n", row * row % 13)).collect();
+    assert_notice(&read(format!("y\n1600000000\n{rows}")), "1600000000 in column `y` (1 row)");
+    assert_eq!(read(format!("y\n900\n{rows}")).notices.len(), 0);
+}

@@ -1,6 +1,7 @@
 //! Tests of the public interface.
 
 mod binary;
+mod calendars;
 mod cells;
 mod columns;
 mod formats;
