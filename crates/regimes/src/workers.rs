@@ -40,37 +40,44 @@ impl Workers {
         }
     }
 
-    /// Like [`Workers::try_map`], with scratch space that each thread makes once and lends to its jobs.
+    /// Like [`Workers::map`], with scratch space that each thread makes once and lends to its jobs. It fails with the
+    /// error of the first job in order that fails.
     pub fn try_map_with<J: Send, S, R: Send>(
         &self,
         jobs: Vec<J>,
         scratch: impl Fn() -> Result<S> + Sync,
         work: impl Fn(&mut S, J) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
-        let takers = if jobs.len() > 1 {
-            jobs.len().min(self.pool().map_or(1, ThreadPool::current_num_threads))
-        } else {
-            jobs.len()
-        };
+        let pool = (jobs.len() > 1).then(|| self.pool()).flatten();
+        let takers = jobs.len().min(pool.map_or(1, ThreadPool::current_num_threads));
         let queue = Mutex::new(jobs.into_iter().enumerate());
         let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-        let taken = self.try_map(vec![(); takers], |()| {
+        let take = || {
             let mut scratch = scratch()?;
-            Ok(std::iter::from_fn(next)
-                .map(|(index, job)| (index, work(&mut scratch, job)))
-                .collect::<Vec<_>>())
-        })?;
-        let mut results: Vec<_> = taken.into_iter().flatten().collect();
+            Ok(std::iter::from_fn(next).map(|(index, job)| (index, work(&mut scratch, job))).collect())
+        };
+        let mut taken: Vec<Result<Vec<_>>> = (0..takers).map(|_| Ok(Vec::new())).collect();
+        match (pool, taken.split_first_mut()) {
+            // The caller takes jobs too. If it slept, the threads that it had woken could share one core for
+            // as long as a short call lasts.
+            (Some(pool), Some((own, others))) => pool.in_place_scope(|scope| {
+                others.iter_mut().for_each(|other| scope.spawn(|_| *other = take()));
+                *own = take();
+            }),
+            _ => taken.fill_with(take),
+        }
+        let mut results: Vec<_> =
+            taken.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
         results.sort_by_key(|result| result.0);
         results.into_iter().map(|result| result.1).collect()
     }
 
-    /// Like [`Workers::map`], failing with the error of the first job in order that fails.
+    /// The same with no scratch space.
     pub fn try_map<J: Send, R: Send>(
         &self,
         jobs: Vec<J>,
-        work: impl Fn(J) -> Result<R> + Sync + Send,
+        work: impl Fn(J) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
-        self.map(jobs, work).into_iter().collect()
+        self.try_map_with(jobs, || Ok(()), |(), job| work(job))
     }
 }
