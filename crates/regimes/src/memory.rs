@@ -156,7 +156,14 @@ fn prepare_pages<T>(array: &Vec<T>) {
         }
     };
     advise(HUGE_PAGE, libc::MADV_HUGEPAGE);
-    if (4 * ANY_PAGE..4 * HUGE_PAGE).contains(&bytes) {
+    // Memory that is being reused has its pages, and it would take a while to be told so one by one.
+    let is_resident = || {
+        let (late, mut state) = (start.wrapping_add(bytes - 2 * ANY_PAGE), 0);
+        let page = late.wrapping_add(late.align_offset(ANY_PAGE));
+        // SAFETY: the call asks about one page, touches none, and writes one byte, to `state`.
+        unsafe { libc::mincore(page.cast_mut().cast(), 1, &mut state) == 0 && state & 1 == 1 }
+    };
+    if (4 * ANY_PAGE..4 * HUGE_PAGE).contains(&bytes) && !is_resident() {
         advise(ANY_PAGE, libc::MADV_POPULATE_WRITE);
     }
 }
