@@ -118,9 +118,10 @@ fn advance<const N: usize>(
 }
 
 impl Paths {
+    /// Each row's sources give way to the regimes of the row after it.
     fn trace_back(&mut self, group: &Group, last: Lanes<usize>) {
         let (mut regimes, mut ends, mut begun, mut row) =
-            ([0; LANES], [0; LANES], 0, group.pieces[0].rows.len() - 1);
+            ([0; LANES], [0; LANES], [false; LANES], group.pieces[0].rows.len() - 1);
         self.segments.iter_mut().for_each(Vec::clear);
         let mut close = |lane: usize, end: &mut usize, start: usize, regime: u64| {
             let length = std::mem::replace(end, start) - start;
@@ -135,21 +136,26 @@ impl Paths {
             let until = group.pieces.get(lane).map_or(0, |piece| piece.rows.len() - 1);
             vectorised!(simd => {
                 let mut now = u64x8::load_array_ref(simd, &regimes);
-                for (before, sources) in self.sources[until..row].iter().enumerate().rev() {
-                    let earlier = (u64x8::load_array_ref(simd, sources) >> (now << BITS.ilog2())) & ((1 << BITS) - 1);
-                    let mut changed = !earlier.simd_eq(now).to_bitmask() & begun;
-                    now.store_array(&mut regimes);
-                    while changed != 0 {
-                        let lane = changed.trailing_zeros() as usize % LANES;
-                        close(lane, &mut ends[lane], until + before + 1, regimes[lane]);
-                        changed &= changed - 1;
+                // A bit for each row marks the changes, since a branch at each row could not be foreseen.
+                for (index, rows) in self.sources[until..row].chunks_mut(64).enumerate().rev() {
+                    let (mut marks, mut changes) = (u64x8::splat(simd, 0), [0; LANES]);
+                    for sources in rows.iter_mut().rev() {
+                        let earlier = (u64x8::load_array_ref(simd, sources) >> (now << BITS.ilog2())) & ((1 << BITS) - 1);
+                        marks = earlier.simd_eq(now).select(marks << 1, (marks << 1) | 1);
+                        std::mem::replace(&mut now, earlier).store_array(sources);
                     }
-                    now = earlier;
+                    marks.store_array(&mut changes);
+                    for (lane, mut changes) in changes.into_iter().enumerate().filter(|(lane, _)| begun[*lane]) {
+                        while let Some(before) = changes.checked_ilog2().map(|bit| bit as usize) {
+                            close(lane, &mut ends[lane], until + 64 * index + before + 1, rows[before][lane]);
+                            changes ^= 1 << before;
+                        }
+                    }
                 }
                 now.store_array(&mut regimes);
             });
             if let Some(&Some(regime)) = last.get(lane) {
-                (regimes[lane], ends[lane], begun) = (regime as u64, until + 1, begun | 1 << lane);
+                (regimes[lane], ends[lane], begun[lane]) = (regime as u64, until + 1, true);
             }
             row = until;
         }
