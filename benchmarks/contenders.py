@@ -20,6 +20,8 @@ from workloads import EM_ITERATIONS, Workload, start_of
 Calls = dict[str, Callable[[], Any]]
 
 warnings.simplefilter("ignore", regimes.ApproximationWarning)
+# The models with 256 regimes repeat four levels on purpose.
+warnings.filterwarnings("ignore", "regimes .* are the same", regimes.FitWarning)
 
 
 def learned(model: regimes.Model) -> tuple[Any, Any, Any]:
