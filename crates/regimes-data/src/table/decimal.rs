@@ -1,7 +1,7 @@
 //! Deciding a column's decimal mark.
 
-use super::calendar;
 use super::column::Column;
+use super::{Table, calendar};
 use crate::Separator;
 use crate::cell::Content;
 use crate::cell::number::{self, Mark};
@@ -74,7 +74,7 @@ pub(super) fn decide(column: Column, notices: &mut Vec<String>) -> Result<Mark> 
     let (separator, has_point) = (file.layout.separator, !cell.contains(','));
     let crosses_a_thousand = evidence.has_hundreds && evidence.has_thousands;
     let is_english = cell.contains(['$', '£']) && !cell.contains("R$");
-    let mark = match vote_of_table(column) {
+    let mark = match *column.table.mark.get_or_init(|| vote_of_table(column.table)) {
         _ if has_point && file.source.is_typed() => return Ok(Mark::Point),
         Some(Mark::Point) if has_point => return Ok(Mark::Point),
         Some(mark) => mark,
@@ -90,10 +90,10 @@ pub(super) fn decide(column: Column, notices: &mut Vec<String>) -> Result<Mark> 
     Ok(mark)
 }
 
-fn vote_of_table(column: Column) -> Option<Mark> {
+fn vote_of_table(table: &Table) -> Option<Mark> {
     let numeric = || {
         let is_numeric = |own: &Column| own.kind() == Content::Number && calendar::spelling(*own).is_none();
-        column.table.columns().filter(is_numeric).map(Column::facts)
+        table.columns().filter(is_numeric).map(Column::facts)
     };
     vote(numeric().map(|facts| facts.marks.points).sum(), numeric().map(|facts| facts.marks.commas).sum())
 }

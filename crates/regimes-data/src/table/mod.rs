@@ -19,8 +19,10 @@ mod times;
 mod turns;
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use crate::cell::missing::Missing;
+use crate::cell::number::Mark;
 use crate::error::{Error, Result};
 use crate::source::{Opened, Origin, Source};
 use crate::text::grid::Record;
@@ -36,6 +38,8 @@ use survey::Survey;
 pub struct Table {
     file: File,
     survey: Survey,
+    /// The decimal mark that the columns vote for together, once one of them has asked.
+    mark: OnceLock<Option<Mark>>,
     decisions: Vec<Decision>,
     notices: Vec<String>,
 }
@@ -81,7 +85,7 @@ impl Table {
         let missing = Missing::for_columns(options, &layout.names, &mut notices)?;
         let file = File { source, layout, options: options.clone(), missing };
         let survey = Survey::of(&file, &mut decisions, &mut notices)?;
-        Ok(Self { file, survey, decisions, notices })
+        Ok(Self { file, survey, mark: OnceLock::new(), decisions, notices })
     }
 
     /// What [`Data`] would call the column that `name` finds, if it finds one: by a header (despite case
