@@ -60,7 +60,7 @@ pub(crate) fn may_run_backwards(name: &str) -> bool {
 /// Whether the name starts with a word for time, as in `time_s` or `days.since.start`.
 pub(crate) fn suggests_time(name: &str) -> bool {
     let name = fold(name);
-    let word = name.split(|character: char| !character.is_alphanumeric()).find(|word| !word.is_empty());
+    let word = words(&name).find(|word| !word.is_empty());
     let is_listed = |word| AXES.contains(&word) || LIKELY_AXES.contains(&word);
     word.is_some_and(is_listed)
         || ["t", "t (s)", "quarter", "month", "week", "day", "hour"].contains(&name.as_str())
@@ -73,12 +73,16 @@ pub(crate) fn mentions_a_stamp(name: &str) -> bool {
             || word.ends_with("time")
             || word.ends_with("stamp")
     };
-    fold(name).split(|character: char| !character.is_alphanumeric()).any(is_stamp)
+    words(&fold(name)).any(is_stamp)
 }
 
 /// Whether any word of the name is one for a date, as in `decimal date`.
 pub(crate) fn mentions_an_axis(name: &str) -> bool {
-    fold(name).split(|character: char| !character.is_alphanumeric()).any(|word| AXES.contains(&word))
+    words(&fold(name)).any(|word| AXES.contains(&word))
+}
+
+fn words(name: &str) -> impl Iterator<Item = &str> {
+    name.split(|character: char| !character.is_alphanumeric())
 }
 
 pub(crate) fn names_an_hour(name: &str) -> bool {

@@ -172,14 +172,14 @@ fn instant([year, quarter, month, week, day, hour, minute, second]: [Option<f64>
     let year = year.unwrap_or(ANY_YEAR) + months.div_euclid(12.0);
     let start = time::midnight(year as i16, months.rem_euclid(12.0) as i16 + 1, 1);
     let start = if start.is_nan() {
-        (year - 1970.0 + months.rem_euclid(12.0) / 12.0) * 365.25 * 86_400.0
+        (year - 1970.0 + months.rem_euclid(12.0) / 12.0) * 365.25 * time::DAY
     } else {
         start
     };
     let weeks = week.filter(|_| month.is_none() || day.is_none()).map_or(0.0, |week| week - 1.0);
     let days = 7.0 * weeks + day.map_or(0.0, |day| day - 1.0);
     start
-        + 86_400.0 * days
+        + time::DAY * days
         + 3600.0 * hour.unwrap_or(0.0)
         + 60.0 * minute.unwrap_or(0.0)
         + second.unwrap_or(0.0)

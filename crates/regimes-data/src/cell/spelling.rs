@@ -1,6 +1,6 @@
 //! Dates that one cell cannot prove, since alone it is a number, a word or another date.
 
-use super::time::{midnight, month, parse_packed, widen};
+use super::time::{YEARS, midnight, month, parse_packed, widen};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Spelling {
@@ -45,5 +45,5 @@ fn digits(text: &str) -> Option<i16> {
 }
 
 fn year(text: &str) -> Option<i16> {
-    digits(text).filter(|year| text.len() == 4 && (1500..2200).contains(year))
+    digits(text).filter(|year| text.len() == 4 && YEARS.contains(year))
 }

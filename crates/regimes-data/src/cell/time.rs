@@ -6,6 +6,8 @@ use crate::DateOrder;
 use crate::error::quote;
 
 pub(crate) const DAY: f64 = 86_400.0;
+/// The numbers that are taken for years where nothing else shows it.
+pub(crate) const YEARS: std::ops::Range<i16> = 1500..2200;
 
 /// The ways to read a date such as `01/02/03`.
 pub(crate) const READINGS: [DateOrder; 3] =
@@ -77,7 +79,7 @@ pub(crate) fn parse_packed(cell: &str) -> Option<f64> {
         return None;
     }
     let part = |at: usize| cell.get(at..at + 2).and_then(|digits| digits.parse::<i16>().ok());
-    let year = cell[..4].parse().ok().filter(|year| (1500..2200).contains(year))?;
+    let year = cell[..4].parse().ok().filter(|year| YEARS.contains(year))?;
     let [hour, minute, second] = [8, 10, 12].map(|at| f64::from(part(at).unwrap_or(0)));
     let time = midnight(year, part(4)?, part(6).unwrap_or(1)) + 3600.0 * hour + 60.0 * minute + second;
     (hour <= 24.0 && minute < 60.0 && second <= 60.0 && !time.is_nan()).then_some(time)

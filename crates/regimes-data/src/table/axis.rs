@@ -136,29 +136,28 @@ impl<'a> Numbers<'a> {
     }
 
     fn are_decimal_years(&self) -> bool {
-        let is_one_way = self.steps.is_oldest_first() || self.steps.is_newest_first();
         mentions_an_axis(self.column.name())
-            && is_one_way
+            && self.steps.is_one_way()
             && self.steps.largest < 1.0
             && self.all(|value| is_year(value.floor()))
     }
 
     fn look_like_dates(&self) -> bool {
-        let is_strict = [self.steps.rising, self.steps.falling].contains(&self.steps.count());
         let are_years = self.column.position == 0
             && !self.is_index()
             && self.all(is_year)
             && self.steps.is_by_ones_or_even();
         let is_long =
             self.column.sample().next().is_some_and(|cell| cell.len() >= 8 || self.column.position == 0);
-        let is_one_way = self.steps.is_oldest_first() || self.steps.is_newest_first();
-        self.are_many() && ((is_strict && are_years) || (is_one_way && is_long && is_packed(self.column)))
+        self.are_many()
+            && ((self.steps.is_strict() && are_years)
+                || (self.steps.is_one_way() && is_long && is_packed(self.column)))
     }
 
     /// A population or a national income may be as large, but has its own name and takes far larger steps.
     fn are_unix_times(&self) -> bool {
         let creeps = || self.are_many() && self.steps.largest < 1e-4 * self.values[0];
-        (self.steps.is_oldest_first() || self.steps.is_newest_first())
+        self.steps.is_one_way()
             && self.all(time::may_be_unix)
             && (mentions_a_stamp(self.column.name()) || (creeps() && self.is_near_first_column()))
     }

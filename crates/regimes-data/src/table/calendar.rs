@@ -59,7 +59,7 @@ pub(super) fn parts(table: &Table) -> Parts {
 }
 
 pub(super) fn is_year(value: f64) -> bool {
-    (1500.0..2200.0).contains(&value) && value.fract() == 0.0
+    value.fract() == 0.0 && time::YEARS.contains(&(value as i16))
 }
 
 pub(super) fn repeats(column: Column) -> bool {
@@ -90,8 +90,7 @@ pub(super) fn runs_one_way(column: Column, groups: &[Vec<usize>]) -> bool {
     (0..3).any(|reading| {
         let runs: Vec<Vec<f64>> =
             groups.iter().map(|run| run.iter().map(|moment| moment[reading]).collect()).collect();
-        let steps = Steps::over(runs.iter().map(Vec::as_slice));
-        steps.is_oldest_first() || steps.is_newest_first()
+        Steps::over(runs.iter().map(Vec::as_slice)).is_one_way()
     })
 }
 
@@ -108,8 +107,7 @@ pub(super) fn subdivision(times: Column) -> Option<(usize, bool)> {
         let steps = Steps::over(numbers.iter().map(Vec::as_slice));
         let longest = numbers.iter().max_by_key(|run| run.len())?;
         let are_alike = 2 * numbers.iter().filter(|&run| run == longest).count() > numbers.len();
-        let is_strict = [steps.rising, steps.falling].contains(&steps.count());
-        (are_alike && is_strict && steps.is_even() && steps.count() >= 4)
+        (are_alike && steps.is_strict() && steps.is_even() && steps.count() >= 4)
             .then_some((other.position, steps.rising > 0))
     };
     times.table.columns().filter(|_| (2..rows.len()).contains(&runs.len())).find_map(counts)

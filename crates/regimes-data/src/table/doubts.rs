@@ -121,10 +121,9 @@ pub(super) fn check_total(
 /// Refuses labelled rows under a header of years or dates, or under a first row that counts along the numbers.
 pub(super) fn transposed(table: &Table) -> Option<Error> {
     const FEWEST_COLUMNS: usize = 8;
-    let columns = table.columns().filter(|column| column.kind() == Content::Number);
-    let columns: Vec<_> = columns.map(|column| column.position).collect();
-    let labels = table.columns().find(|labels| labels.kind() == Content::Word)?.position;
-    let columns = &columns[columns.partition_point(|&column| column < labels)..];
+    let after_labels = table.columns().skip_while(|column| column.kind() != Content::Word);
+    let numbers = after_labels.filter(|column| column.kind() == Content::Number);
+    let columns: Vec<_> = numbers.map(|column| column.position).collect();
     if columns.len() < FEWEST_COLUMNS {
         return None;
     }
@@ -132,7 +131,7 @@ pub(super) fn transposed(table: &Table) -> Option<Error> {
     let is_time = |name: &str| Content::of(name) == Content::Time || name.parse().is_ok_and(is_year);
     let count = |column: usize| first.get(column).parse::<i64>().ok();
     let counts = columns.windows(2).all(|pair| {
-        count(pair[0]).zip(count(pair[1])).is_some_and(|(one, next)| one.abs_diff(next) == 1 && one < next)
+        count(pair[0]).zip(count(pair[1])).is_some_and(|(one, next)| one.checked_add(1) == Some(next))
     });
     let line = match () {
         () if counts => first.line(),

@@ -54,6 +54,15 @@ impl Steps {
         self.rising > 9 * self.falling
     }
 
+    pub fn is_one_way(self) -> bool {
+        self.is_oldest_first() || self.is_newest_first()
+    }
+
+    /// Whether every step rises, or every step falls.
+    pub fn is_strict(self) -> bool {
+        [self.rising, self.falling].contains(&self.count())
+    }
+
     pub fn disorder(self) -> usize {
         self.rising.min(self.falling)
     }

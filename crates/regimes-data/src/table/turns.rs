@@ -36,7 +36,7 @@ pub(super) fn unwind(data: &mut Data) -> Option<String> {
             *time += shift;
         }
         let (before, after) = (Steps::over([&*times]), Steps::over([&unwound[..]]));
-        if after.disorder() < before.disorder() && (after.is_oldest_first() || after.is_newest_first()) {
+        if after.disorder() < before.disorder() && after.is_one_way() {
             // The first day, and the last century, stay as they were read.
             let origin = if data.is_dated { shift.max(0.0) } else { shift.min(0.0) };
             times.iter_mut().zip(unwound).for_each(|(time, unwound)| *time = unwound - origin);
