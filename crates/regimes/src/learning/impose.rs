@@ -26,17 +26,28 @@ impl Job<'_> {
     }
 }
 
+impl Moves {
+    /// The only regime that `from` may move to, of `count`, unless moves are free.
+    pub(crate) fn next(self, from: usize, count: usize) -> Option<usize> {
+        match self {
+            Self::Free => None,
+            Self::LeftToRight => Some((from + 1).min(count - 1)),
+            Self::Cyclic => Some((from + 1) % count),
+        }
+    }
+}
+
 /// The chain with only these moves left.
 fn restricted(chain: &Chain, moves: Moves) -> Result<Chain> {
     let count = chain.regimes();
     let only = |regime: usize| (0..count).map(|other| f64::from(other == regime)).collect::<Vec<_>>();
-    let (initial, after_last) = match moves {
+    let initial = match moves {
         Moves::Free => return Ok(chain.clone()),
-        Moves::LeftToRight => (only(0), count - 1),
-        Moves::Cyclic => (chain.initial().to_vec(), 0),
+        Moves::LeftToRight => only(0),
+        Moves::Cyclic => chain.initial().to_vec(),
     };
     let row = |(from, old): (usize, &Vec<f64>)| {
-        let (next, mut row) = (if from + 1 < count { from + 1 } else { after_last }, vec![0.0; count]);
+        let (next, mut row) = (moves.next(from, count).unwrap_or(from), vec![0.0; count]);
         row[from] = old[from];
         row[next] +=
             old.iter().enumerate().filter(|(to, _)| *to != from).map(|(_, chance)| chance).sum::<f64>();

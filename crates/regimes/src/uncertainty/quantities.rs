@@ -40,11 +40,8 @@ fn forced(model: &Model, regime: usize) -> Vec<String> {
     let may_stay = chain.durations().is_none()
         || model.family.likelihood().sees_starts()
         || chain.transitions()[regime][regime] > 0.0;
-    let is_allowed = |to: usize| match moves {
-        _ if to == regime => may_stay,
-        Moves::Free => true,
-        Moves::LeftToRight => to == regime + 1,
-        Moves::Cyclic => to == (regime + 1) % count,
+    let is_allowed = |to: usize| {
+        if to == regime { may_stay } else { moves.next(regime, count).is_none_or(|next| next == to) }
     };
     let has_choice = (0..count).filter(|&to| is_allowed(to)).count() > 1;
     let mut names: Vec<_> =
