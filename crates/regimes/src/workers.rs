@@ -27,14 +27,14 @@ impl Workers {
         Ok(Self { threads, pool: OnceLock::new() })
     }
 
-    /// If the system refuses threads, the calling thread gives the same answers.
-    fn pool(&self) -> Option<&ThreadPool> {
+    /// None for a single job. If the system refuses threads, the calling thread gives the same answers.
+    fn pool(&self, jobs: usize) -> Option<&ThreadPool> {
         let start = || ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).build().ok();
-        (self.threads != Some(1)).then(|| self.pool.get_or_init(start).as_ref()).flatten()
+        (jobs > 1 && self.threads != Some(1)).then(|| self.pool.get_or_init(start).as_ref()).flatten()
     }
 
     pub fn map<J: Send, R: Send>(&self, jobs: Vec<J>, work: impl Fn(J) -> R + Sync + Send) -> Vec<R> {
-        match (jobs.len() > 1).then(|| self.pool()).flatten() {
+        match self.pool(jobs.len()) {
             Some(pool) => pool.install(|| jobs.into_par_iter().with_max_len(1).map(work).collect()),
             None => jobs.into_iter().map(work).collect(),
         }
@@ -48,7 +48,7 @@ impl Workers {
         scratch: impl Fn() -> Result<S> + Sync,
         work: impl Fn(&mut S, J) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
-        let pool = (jobs.len() > 1).then(|| self.pool()).flatten();
+        let pool = self.pool(jobs.len());
         let takers = jobs.len().min(pool.map_or(1, ThreadPool::current_num_threads));
         let queue = Mutex::new(jobs.into_iter().enumerate());
         let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
