@@ -136,7 +136,10 @@ fn smoothed(standard: &Series, prior: &prior::Prior, inference: &Options) -> Res
     let (model, sample) = (prior.model(prior.sequences)?, sample(standard)?);
     let neighbourhoods =
         |change: &[f64]| peaks::find(change, 0..change.len()).into_iter().map(|peak| peak.rows).collect();
-    let first = model.starts(sample.as_ref().unwrap_or(standard), inference, neighbourhoods)?;
+    let first = match &sample {
+        Some(sample) => model.starts(sample, inference, |_| Vec::new())?,
+        None => model.starts(standard, inference, neighbourhoods)?,
+    };
     let starts: f64 = first.change.iter().sum();
     let segments = sample
         .as_ref()
