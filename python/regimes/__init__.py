@@ -9,12 +9,9 @@ There are T rows, V columns and S regimes. Rows and regimes count from 0, and ro
 sequences of the data.
 """
 
-from ._answers import Boundaries, CountPosterior, Draws, Posterior, Segment, Segmentation, Simulation
+from . import _pickles
 from ._changepoints import Changepoints, changepoints
-from ._check import Check, DurationCheck, OneStep, ResidualCheck
-from ._comparison import Candidate, Comparison
-from ._custom import CustomModel
-from ._dataset import Dataset
+from ._data.dataset import Dataset
 from ._errors import (
     ApproximationWarning,
     DataError,
@@ -25,16 +22,28 @@ from ._errors import (
     ReadWarning,
     RegimesError,
 )
-from ._estimator import Estimator
-from ._fit import Fit, FitInterrupted, fit
-from ._forecast import Forecast
-from ._model import Model
+from ._fitting.estimator import Estimator
+from ._fitting.fit import Fit, FitInterrupted, fit
+from ._models.custom import CustomModel
+from ._models.model import Model
+from ._models.network import Independence, Network
+from ._models.stream import Stream
 from ._native import __version__
-from ._network import Independence, Network
 from ._read import read
-from ._state import State
-from ._stream import Stream
-from ._uncertainty import Estimate, Uncertainty
+from ._results.check import Check, DurationCheck, OneStep, ResidualCheck
+from ._results.comparison import Candidate, Comparison
+from ._results.forecast import Forecast
+from ._results.inference import (
+    Boundaries,
+    CountPosterior,
+    Draws,
+    Posterior,
+    Segment,
+    Segmentation,
+    Simulation,
+)
+from ._results.state import State
+from ._results.uncertainty import Estimate, Uncertainty
 
 __all__ = [
     "ApproximationWarning",
@@ -87,6 +96,4 @@ def __getattr__(name: str) -> object:
 
 
 # Tracebacks and pickles then use the public names, which stay when a private module moves.
-for _name in __all__:
-    if _name != "__version__":
-        globals()[_name].__module__ = __name__
+_pickles.register_names({name: globals()[name] for name in __all__ if name != "__version__"})

@@ -10,15 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._beside import read_table
-from ._files import FilePath
-from ._frames import per_column, per_row_frame
-from ._inference import located
-from ._options import Transform, encoded
-from ._plot import draw_changes
-from ._report import write_report
-from ._summary import MOST_LINES, Summarised, Summary, counted
-from ._table import Data, Table
+from ._core.files import FilePath
+from ._core.options import Transform, encoded
+from ._core.table import Data, Table
+from ._data.auxiliary import read_table
+from ._models.inference import located
+from ._output.frames import per_column, per_row_frame
+from ._output.plot import draw_changes
+from ._output.report import write_report
+from ._output.summary import MOST_LINES, Summarised, Summary, counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

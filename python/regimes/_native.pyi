@@ -4,9 +4,9 @@ from typing import Any, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checkpoint import Progress
-from ._report import Request
-from ._table import Table
+from ._core.table import Table
+from ._fitting.checkpoint import Progress
+from ._output.report import Request
 
 __version__: str
 

@@ -12,13 +12,13 @@ from typing import IO, Any, Literal
 import numpy as np
 
 from . import _native
-from ._dataset import Dataset
+from ._core.options import whole
+from ._core.source import Source, Texts
+from ._core.table import Table
+from ._data.dataset import Dataset
+from ._data.values import from_columns
 from ._errors import DataError, OptionsError, ReadWarning
-from ._model import Model
-from ._options import whole
-from ._source import Source, Texts
-from ._table import Table
-from ._values import from_columns
+from ._models.model import Model
 
 # The reader names flags, and quotes the file's own text between backticks.
 NUMBER = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"

@@ -99,7 +99,7 @@ def test_bad_counts_are_named(model):
 
 
 def test_the_signatures_list_every_option_of_the_library(model, values):
-    table = regimes._table.Table(values)
+    table = regimes._core.table.Table(values)
     natives = {
         regimes.fit: lambda options: regimes._native.fit(table, None, options, None),
         model.score: lambda options: regimes._native.score(model._native, table, options),

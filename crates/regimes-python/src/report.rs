@@ -12,7 +12,7 @@ use crate::errors::{OptionsError, keywords, raised};
 use crate::model::Model;
 use crate::table::Table;
 
-/// The attributes of a `regimes._report.Request`.
+/// The attributes of a `regimes._output.report.Request`.
 #[derive(FromPyObject)]
 pub struct Request<'py> {
     table: Table<'py>,

@@ -8,7 +8,7 @@ use regimes::{Series, Transform};
 use crate::arrays::{Matrix, by_row};
 use crate::errors::{OptionsError, raised};
 
-/// The attributes of a `regimes._table.Table`.
+/// The attributes of a `regimes._core.table.Table`.
 #[derive(FromPyObject)]
 pub struct Table<'py> {
     values: PyReadonlyArray2<'py, f64>,

@@ -21,13 +21,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._beside import read_table
+from .._core.options import FitOptions, LabelOptions, listing, refuse_unknown
+from .._core.table import Table
+from .._data.auxiliary import read_table
 from .._errors import warn_if_approximate
-from .._fit import Fit, fit_table, read_for_fit, start_of
-from .._frames import optional
-from .._model import Model
-from .._options import FitOptions, LabelOptions, listing, refuse_unknown
-from .._table import Table
+from .._fitting.fit import Fit, fit_table, read_for_fit, start_of
+from .._models.model import Model
+from .._output.frames import optional
 from ._cluster import Courier, connected
 from ._loading import load, refuse_custom
 from ._partition import Partition, within

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.options import BESIDE
+from .._core.table import Table
 from .._errors import DataError, OptionsError
-from .._inference import located
-from .._model import Model
-from .._options import BESIDE
-from .._table import Table
+from .._models.inference import located
+from .._models.model import Model
 from ._cluster import dask_module
 from ._partition import Partition, bare, lengths_of, within
 from ._sequences import in_sequences, reunited

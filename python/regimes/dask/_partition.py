@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core.options import BESIDE
+from .._core.table import Table
 from .._errors import DataError
-from .._options import BESIDE
-from .._table import Table
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from .._columns import library_of
+from .._data.columns import library_of
 from .._errors import DataError
-from .._frames import optional
+from .._output.frames import optional
 from ._partition import within
 
 

@@ -1,0 +1,185 @@
+"""Keyword arguments. The library checks them; they are listed here for type checkers and `help`."""
+
+from __future__ import annotations
+
+import inspect
+import json
+import operator
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, TypeVar
+
+import numpy as np
+
+from .._errors import OptionsError
+
+if TYPE_CHECKING:
+    from .._models.model import Model
+    from .table import Beside
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# These take a list, or its items joined by commas as on the command line.
+LISTS = {"fix", "share", "symbols"}
+# These take a range, whose end the library takes as another option.
+RANGES = {"regimes": "max_regimes", "order": "max_order"}
+# These are data, which reach the library in the table.
+BESIDE = ("inputs", "transition_inputs", "labels")
+# What hmmlearn and statsmodels call some options.
+ELSEWHERE = {
+    "n_components": "regimes",
+    "k_regimes": "regimes",
+    "n_mix": "components",
+    "n_iter": "max_iterations",
+    "random_state": "seed",
+    "exog": "inputs",
+    "exog_tvtp": "transition_inputs",
+}
+
+Transform: TypeAlias = Literal["log", "diff", "log-return"]
+
+
+class Options(TypedDict, total=False):
+    """How to compute an answer."""
+
+    threads: int | None
+    counts: Literal["increasing", "decreasing"] | None
+    smoother: Literal["parallel", "sequential"] | None
+    candidates: int | None
+    gaussians: int | None
+
+
+class InputOptions(Options, total=False):
+    """The options of a question that takes no labels."""
+
+    inputs: Beside | None
+    transition_inputs: Beside | None
+
+
+class LabelOptions(InputOptions, total=False):
+    """The options of a question that takes labels."""
+
+    labels: Beside | None
+
+
+class FitOptions(TypedDict, total=False):
+    """The options of `fit`, which documents them."""
+
+    regimes: int | Sequence[int] | None
+    family: str | None
+    order: int | Sequence[int] | None
+    criterion: Literal["bic", "aic", "held-out"] | None
+    transform: Transform | None
+    inputs: Beside | None
+    transition_inputs: Beside | None
+    labels: Beside | None
+    components: int | None
+    linked: bool | None
+    noise: Literal["gaussian", "student", "gamma"] | None
+    degree: int | None
+    knots: int | None
+    states: int | None
+    structure: Literal["local-level", "local-trend", "constant-velocity"] | None
+    opening: bool | None
+    reset: bool | None
+    diagonal: bool | None
+    no_intercept: bool | None
+    symbols: Sequence[str] | Sequence[int] | None
+    chain: Literal["free", "left-to-right", "cyclic"] | None
+    initial: Literal["free", "stationary"] | None
+    durations: str | None
+    min_duration: int | None
+    max_duration: int | None
+    start: Literal["fresh", "ongoing"] | None
+    end: Literal["open", "complete"] | None
+    init: Model | None
+    fix: str | Sequence[str] | None
+    share: str | Sequence[str] | None
+    pseudocount: float | None
+    sticky: float | None
+    shrinkage: float | None
+    seed: int | None
+    restarts: int | None
+    max_iterations: int | None
+    tolerance: float | None
+    candidates: int | None
+    gaussians: int | None
+    threads: int | None
+    checkpoint: str | os.PathLike[str] | None
+
+
+def listing(options: type) -> Callable[[Function], Function]:
+    """Spells out a function's `**options` in the signature that `help` and notebooks show."""
+
+    def decorate(function: Function) -> Function:
+        signature = inspect.signature(function)
+        listed = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None)
+            for name in options.__annotations__
+        ]
+        own = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
+        vars(function)["__signature__"] = signature.replace(parameters=own + listed)
+        return function
+
+    return decorate
+
+
+def encoded(options: Mapping[str, Any], as_data: Sequence[str] = BESIDE) -> str:
+    """The options as the library's JSON, less those that are None or travel `as_data`."""
+    if not options:
+        return "{}"
+    given = {name: value for name, value in options.items() if value is not None and name not in as_data}
+    for name, most in RANGES.items():
+        if name in given and not isinstance(given[name], int | float | np.number):
+            given[name], given[most] = _ends(name, given[name])
+    return (
+        "{" + ",".join(f"{json.dumps(name)}:{_encoded(name, value)}" for name, value in given.items()) + "}"
+    )
+
+
+def _ends(name: str, counts: Any) -> tuple[int, int]:
+    counts = counts.tolist() if isinstance(counts, np.ndarray) else counts
+    if isinstance(counts, range | list | tuple) and counts:
+        first, last = whole(name, counts[0]), whole(name, counts[-1])
+        run = range(first, last + 1)
+        if counts == run or (not isinstance(counts, range) and list(counts) == list(run[: len(counts) + 1])):
+            return first, last
+    raise OptionsError(f"`{name}` is {counts!r}; give a number, or a run with no gaps, such as range(1, 5)")
+
+
+def refuse_unknown(options: Mapping[str, Any], known: type) -> None:
+    """`known` is one of the classes above."""
+    for name in options:
+        if name not in known.__annotations__:
+            from difflib import get_close_matches
+
+            near = get_close_matches(ELSEWHERE.get(name, name), known.__annotations__, 1, 0.8)
+            hint = f"did you mean `{near[0]}`?" if near else f"give one of {', '.join(known.__annotations__)}"
+            raise OptionsError(f"`{name}` is not an option; {hint}")
+
+
+def _encoded(name: str, value: Any) -> str:
+    if name in LISTS and isinstance(value, str):
+        value = value.split(",")
+    if name == "symbols" and isinstance(value, Iterable):
+        value = [str(symbol) for symbol in value]
+    try:
+        return json.dumps(value, default=plain, allow_nan=False)
+    except (TypeError, ValueError):
+        raise OptionsError(f"`{name}` is {value!r}; give a finite number, a text or a list") from None
+
+
+def plain(value: Any) -> Any:
+    """An array, a NumPy scalar, a range or a set as something that JSON can hold."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, range | set | frozenset):
+        return list(value)
+    raise TypeError(f"a {type(value).__name__} is not a number, a text or an array")
+
+
+def whole(name: str, value: int) -> int:
+    """An argument that the library takes as an unsigned integer."""
+    if isinstance(value, bool) or not hasattr(value, "__index__") or not 0 <= value < 2**64:
+        raise OptionsError(f"`{name}` is {value!r}; give an integer from 0 to 2**64 - 1")
+    return operator.index(value)

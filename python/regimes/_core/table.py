@@ -1,0 +1,62 @@
+"""The one form in which the library reads whatever a caller passes as data."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native
+
+if TYPE_CHECKING:
+    from .source import Source
+
+# Frames, series and datasets count as array-like.
+Data: TypeAlias = ArrayLike | Sequence[ArrayLike] | Sequence[float | str | None]
+# Inputs or labels: the names of columns of the data, or their values.
+Beside: TypeAlias = str | Data
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """All sequences end to end. The extension module reads all fields but `library`, `index` and `source`."""
+
+    values: NDArray[np.float64]
+    lengths: NDArray[np.uintp] | None = None
+    names: list[str] | None = None
+    symbols: list[str] | None = None
+    library: str | None = None
+    # The pandas index of the one frame that was passed, or a list with that of each.
+    index: Any = None
+    # The file that the rows came from.
+    source: Source | None = None
+    inputs: Table | None = None
+    transition_inputs: Table | None = None
+    labels: Table | None = None
+    # What has already been done to the values.
+    transform: str | None = None
+
+    def after(self, transform: str | None) -> Table:
+        """The same rows, transformed."""
+        if transform is None:
+            return self
+        return replace(self, values=_native.transformed(self, str(transform)), transform=transform)
+
+    def named(self, names: list[str] | None) -> Table:
+        """Columns that have no names take those of the model that has read them."""
+        return self if self.names else replace(self, names=names)
+
+    def titles(self, prefix: str = "value") -> list[str]:
+        """The names of the columns in a frame: their own, or `value_0`, `value_1`, …."""
+        return self.names or [f"{prefix}_{column}" for column in range(self.values.shape[1])]
+
+    def cells(self) -> NDArray[Any]:
+        """The values, or the texts that they stand for, with None for one that is missing."""
+        if self.symbols is None:
+            return self.values
+        is_missing = np.isnan(self.values)
+        texts = np.array([*self.symbols, None] if is_missing.any() else self.symbols)
+        return texts[np.where(is_missing, -1, self.values).astype(np.intp)]

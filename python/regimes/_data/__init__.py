@@ -1,0 +1,1 @@
+"""Turns what a caller passes as data into a `Table`."""

@@ -1,0 +1,145 @@
+"""The data together with their inputs and labels, which may be columns of them or come apart."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.options import BESIDE
+from .._core.table import Data, Table
+from .._errors import DataError, OptionsError, ReadWarning
+from .dataset import Dataset
+from .values import is_list_of_sequences, names_of, read_values
+
+if TYPE_CHECKING:
+    from .. import _native
+
+
+def read_table(
+    data: Data,
+    lengths: ArrayLike | None,
+    model: _native.Model | None,
+    options: Mapping[str, Any],
+    *,
+    as_fitted: bool = False,
+    only_rows: bool = False,
+) -> Table:
+    """Of a frame, it reads the columns and inputs that `model` names. The `options` may give other inputs.
+
+    With `as_fitted`, a dataset gives the inputs and labels that it was read with. With `only_rows`, a frame
+    need have no data columns.
+    """
+    first = data[0] if is_list_of_sequences(data) else data  # type: ignore[index]
+    names = names_of(first)
+    given = {role: options[role] for role in BESIDE if options.get(role) is not None}
+    if names is None and not given:
+        return read_values(data, lengths, model and model.columns)
+    given = _implied(first, names, model, as_fitted) | given
+    named = {role: own for role, value in given.items() if (own := _as_names(role, value, names))}
+    wanted = [] if only_rows else model and model.columns
+    table = read_values(data, lengths, wanted, {name for own in named.values() for name in own})
+    if model is not None and first is data:
+        _compare_with_recorded(table, names or [], model)
+    beside: dict[str, Any] = {}
+    for role, value in given.items():
+        try:
+            if role in named:
+                beside[role] = read_values(data, None, named[role])
+            else:
+                beside[role] = _apart(value, table, None if role == "labels" else getattr(model, role, None))
+            _refuse_infinity(beside[role])
+        except DataError as error:
+            raise DataError(f"`{role}`: {error}", error.row) from None
+        _refuse_repeats(role, beside[role], table)
+    return replace(table, **beside) if beside else table
+
+
+def _implied(
+    first: Any, names: list[str] | None, model: _native.Model | None, as_fitted: bool
+) -> dict[str, Any]:
+    """The columns that are inputs or labels without a word from the caller."""
+    implied: dict[str, Any] = {}
+    widths = (0, 0, 0) if model is None else (*model.widths[1:], 0)
+    for role, width in zip(BESIDE, widths, strict=True):
+        recorded = getattr(model, role) if width and names else None
+        as_read = first._beside(role) if isinstance(first, Dataset) and (as_fitted or width) else None
+        implied[role] = recorded or as_read
+    return {role: own for role, own in implied.items() if own}
+
+
+def _as_names(role: str, given: Any, names: list[str] | None) -> list[str] | None:
+    """None if values were given. A list of texts is the labels themselves, unless it has only one."""
+    if isinstance(given, str):
+        given = [given] if given in (names or ()) or role == "labels" else given.split(",")
+    elif (
+        not isinstance(given, list | tuple)
+        or not all(isinstance(name, str) for name in given)
+        or (role == "labels" and (len(given) != 1 or names is None))
+    ):
+        return None
+    if not given:
+        raise OptionsError(f"`{role}` is empty; leave it out, or give None")
+    if names is None:
+        raise OptionsError(
+            f"`{role}` names {given[0]!r}, but the data have no names; give a frame, or the values"
+        )
+    return list(given)
+
+
+def _apart(given: Any, table: Table, wanted: list[str] | None) -> Table:
+    """Values that must line up with the table's rows."""
+    own = read_values(given, None, wanted)
+    if len(own.values) != len(table.values):
+        raise DataError(
+            f"has {len(own.values)} rows, but the data have {len(table.values)}; give one for each"
+        )
+    if (
+        own.lengths is not None
+        and table.lengths is not None
+        and not np.array_equal(own.lengths, table.lengths)
+    ):
+        raise DataError("its sequences differ in length from those of the data; give a row for each row")
+    indexes = [part.index if isinstance(part.index, list) else [part.index] for part in (own, table)]
+    if len(indexes[0]) == len(indexes[1]) and any(
+        one is not None and other is not None and not one.equals(other)
+        for one, other in zip(*indexes, strict=True)
+    ):
+        raise DataError(
+            "its index is not that of the data; reindex it, or give .to_numpy() to pair by position"
+        )
+    return own
+
+
+def _refuse_infinity(own: Table) -> None:
+    """The library would too, but could not say that the cell is not one of the data's."""
+    if (is_infinite := np.isinf(own.values)).any():
+        row, column = np.argwhere(is_infinite)[0].tolist()
+        name = own.names[column] if own.names else column
+        raise DataError(f"row {row}, column {name!r}: is infinite; correct it, or mark it as missing", row)
+
+
+def _refuse_repeats(role: str, own: Table, table: Table) -> None:
+    """A later call would take the data themselves for a lagged copy that has kept their name."""
+    repeated = [name for name in own.names or () if name in (table.names or ())]
+    if repeated and role != "labels":
+        raise DataError(
+            f"{repeated[0]!r} names a column of the data and one of `{role}`; "
+            "rename that one, since a model finds its inputs by name"
+        )
+
+
+def _compare_with_recorded(table: Table, names: list[str], model: _native.Model) -> None:
+    """Data that hold the model's sequences or missing values must not be read as if they had none."""
+    source, fix = table.source, "give a list with one frame per sequence, or `lengths`"
+    if source is not None:
+        names, fix = source.header, "give `read` the `model`"
+        if model.missing and not source.missing:
+            message = f"the model takes {model.missing} as missing, but `read` did not; {fix}"
+            warnings.warn(f"{source.path}: {message}", ReadWarning, stacklevel=6)
+    if table.lengths is None and model.sequence in names:
+        raise DataError(f"the model was fitted to sequences told apart by column {model.sequence!r}; {fix}")

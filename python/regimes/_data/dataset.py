@@ -1,0 +1,140 @@
+"""The columns that were read from a file."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core.options import BESIDE
+from .._core.source import Source
+from .._core.table import Table
+from .._errors import DataError
+from .._output.frames import per_row_frame
+from .._output.summary import Summarised, Summary, counted, tabulated
+
+SHOWN_ROWS = 5
+SHOWN_COLUMNS = 8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset(Summarised):
+    """The chosen columns of a file, grouped by sequence and oldest first. Get one from `read`.
+
+    Every function takes it as `data`. A fit uses the inputs and labels that it was read with.
+    """
+
+    _table: Table
+    _source: Source
+
+    @property
+    def values(self) -> NDArray[Any]:
+        """T × V numbers with NaN for a missing cell, or texts with None."""
+        return self._table.cells()
+
+    @property
+    def columns(self) -> list[str]:
+        """The names of the data columns; `#0`, `#1`, … where the file has none."""
+        return self._table.titles()
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """T and V."""
+        return self._table.values.shape
+
+    @property
+    def lengths(self) -> NDArray[np.int64]:
+        """The rows of each sequence."""
+        return np.array([len(self)] if self._table.lengths is None else self._table.lengths, dtype=np.int64)
+
+    @property
+    def sequences(self) -> list[str] | None:
+        """The label of each sequence, if a column tells them apart."""
+        return None if self._source.sequence is None else list(self._source.sequence.cells)
+
+    @property
+    def times(self) -> NDArray[Any] | None:
+        """The time of each row, if there are any: dates (in UTC if they name a zone), numbers or texts."""
+        return self._source.times()
+
+    @property
+    def notices(self) -> list[str]:
+        """What was guessed, left out or reordered. Each guess was also issued as a `ReadWarning`."""
+        return list(self._source.notices)
+
+    def to_frame(self) -> Any:
+        """A pandas frame of the data, inputs and labels, indexed by sequence and time."""
+        columns = {name: _column(part, at).cells()[:, 0] for name, (part, at) in self._places().items()}
+        return per_row_frame(columns, self._table)
+
+    def _places(self) -> dict[str, tuple[Table, int]]:
+        """Each column that was read, in any role."""
+        parts = [self._table, *filter(None, (getattr(self._table, role) for role in BESIDE))]
+        return {name: (part, at) for part in parts for at, name in enumerate(part.titles())}
+
+    def _names(self) -> list[str]:
+        return list(self._places())
+
+    def _beside(self, role: str) -> list[str] | None:
+        """The names of the columns that were read in this role."""
+        part: Table | None = getattr(self._table, role)
+        return None if part is None else part.names
+
+    def _found(self, name: str) -> str:
+        """As on the command line, case and stray spaces do not matter."""
+        names = self._names()
+        near = [other for other in names if other.casefold().split() == name.casefold().split()]
+        if name in names or len(near) == 1:
+            return name if name in names else near[0]
+        raise DataError(
+            f"there must be a column {name!r}, but of {self._source.path} only {names} were read; "
+            "give `read` that column as `columns`, `inputs` or `labels`, or give it the `model`"
+        )
+
+    def _picked(self, wanted: list[str] | None, without: Collection[str]) -> Table:
+        """The columns that are `wanted`, or else the data columns but for those to go `without`."""
+        table = replace(self._table, inputs=None, transition_inputs=None, labels=None)
+        if wanted == []:
+            return replace(table, values=table.values[:, :0], names=None, symbols=None)
+        others = set(map(self._found, without))
+        names = wanted or [name for name in self.columns if name not in others]
+        if names == self.columns:
+            return table
+        if not names:
+            raise DataError(
+                f"the columns {self.columns} are all inputs or labels; also read a column of data"
+            )
+        places = self._places()
+        columns = [_column(*places[self._found(name)]) for name in names]
+        if any(column.symbols != columns[0].symbols for column in columns):
+            raise DataError(f"some of the columns {names} hold text and some numbers; give one kind")
+        values = np.ascontiguousarray(np.hstack([column.values for column in columns]))
+        return replace(table, values=values, names=names, symbols=columns[0].symbols)
+
+    def _summary(self) -> Summary:
+        source, shown = self._source, slice(SHOWN_ROWS + 1)
+        title = f"Dataset: {counted(len(self), 'row')} of {counted(len(self.columns), 'column')}"
+        if source.sequence:
+            title += f" in {counted(len(self.lengths), 'sequence')}"
+        first: Any = source.time.cells[shown] if source.time else range(len(self))[shown]
+        columns = {source.time.name if source.time else "row": first}
+        places = list(self._places().items())
+        for name, (part, at) in places[:SHOWN_COLUMNS]:
+            columns[name] = replace(part, values=part.values[shown]).cells()[:, at].tolist()
+        notes = [f"and {counted(len(places) - SHOWN_COLUMNS, 'more column')}"] * (len(places) > SHOWN_COLUMNS)
+        notes += [f"{role}: {', '.join(names)}" for role in BESIDE if (names := self._beside(role))]
+        notes += [f"note: {notice}" for notice in source.notices]
+        return tabulated(f"{title}, from {source.path}", columns, notes, SHOWN_ROWS)
+
+    def __len__(self) -> int:
+        return len(self._table.values)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.values, dtype=dtype) if copy else np.asarray(self.values, dtype=dtype)
+
+
+def _column(part: Table, position: int) -> Table:
+    return Table(part.values[:, position : position + 1], symbols=part.symbols)

@@ -1,0 +1,28 @@
+"""What the reader of files would have put right, and a frame is only warned of."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._core.table import Table
+
+# Fewer rows than this step evenly by chance.
+FEWEST_ROWS = 5
+SAMPLE_ROWS = 1000
+
+
+def doubts(table: Table) -> Iterator[str]:
+    """About a frame that is fitted from scratch."""
+    rows = len(table.values) if table.lengths is None or not len(table.lengths) else int(table.lengths[0])
+    if table.source is not None or table.names is None or rows < FEWEST_ROWS:
+        return
+    if len(table.names) > 1:
+        for name, steps in zip(table.names, np.diff(table.values[: min(rows, SAMPLE_ROWS)].T), strict=True):
+            if abs(steps[0]) == 1 and (steps == steps[0]).all():
+                yield f"column `{name}` counts rows or years, but is fitted as data; make it the index"
+    index = table.index[0] if isinstance(table.index, list) else table.index
+    is_time = getattr(index, "inferred_type", None) in ("datetime64", "date", "period")
+    if is_time and index.is_monotonic_decreasing and index[0] != index[-1]:
+        yield "the index runs newest first, and the rows are fitted in that order; call `sort_index()` first"

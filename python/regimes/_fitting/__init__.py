@@ -1,0 +1,1 @@
+"""`fit`, and the scikit-learn estimator over it."""

@@ -1,0 +1,280 @@
+"""Fitting."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native
+from .._core.files import FilePath
+from .._core.options import RANGES, FitOptions, LabelOptions, encoded, listing, refuse_unknown
+from .._core.table import Data, Table
+from .._data.auxiliary import read_table
+from .._data.frame_checks import doubts
+from .._errors import DataError, FitWarning, OptionsError, ReadWarning
+from .._models.inference import located
+from .._models.model import Model
+from .._output.summary import Summarised, Summary, counted, summarise
+from .._results.comparison import Candidate, Comparison
+from .checkpoint import Progress, progress_in
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+NUMBER = re.compile(r"\s*[-+]?[\d.,]*\d([eE][-+]?\d+)?\s*")
+# Text with more distinct numbers than this is more likely a measurement that was read wrongly.
+MOST_NUMERIC_SYMBOLS = 20
+
+# The fields of a fit, and the exception of a signal that cut it short.
+Outcome: TypeAlias = tuple[dict[str, Any], BaseException | None]
+# A fit of the extension module, given its start, its options and its checkpoint.
+Climb: TypeAlias = Callable[[_native.Model | None, str, Progress | None], Outcome]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Summarised):
+    """A fitted model, and how the fit went.
+
+    Attributes:
+        model: Unless `init`, `labels` or a `chain` give an order, its regimes are in rising order of the
+            first column's mean, or of their noise for a state-space `structure`.
+        log_likelihood: The model's, on the data, with no prior and no labels.
+        parameters: The number of free parameters.
+        aic: Akaike's criterion; lower is better.
+        bic: Schwarz's criterion; lower is better.
+        iterations: The number of EM iterations that led to the model from its start.
+        trace: The objective after each of them: the log-likelihood, joint with any labels, plus any prior.
+        stopped: Why they stopped.
+        degenerate: Whether a regime is empty or has collapsed onto the variance floor.
+        warnings: What to know before trusting the model. Each is also issued as a `FitWarning`.
+        shares: The expected share of the rows that each regime holds.
+        merged, exact: As for `Posterior`.
+        comparison: The models that this one was chosen among, if there was a choice.
+    """
+
+    model: Model
+    log_likelihood: float
+    parameters: int
+    aic: float
+    bic: float
+    iterations: int
+    trace: NDArray[np.float64]
+    stopped: Literal["converged", "iteration-limit", "decreased", "interrupted"]
+    degenerate: bool
+    warnings: list[str]
+    shares: NDArray[np.float64]
+    merged: float
+    exact: bool
+    comparison: Comparison | None = None
+
+    @listing(LabelOptions)
+    def report(
+        self,
+        data: Data,
+        path: FilePath,
+        lengths: ArrayLike | None = None,
+        *,
+        time: ArrayLike | None = None,
+        **options: Unpack[LabelOptions],
+    ) -> None:
+        """As `Model.report` for the data that were fitted, with the fit's warnings and convergence too."""
+        shown = ["log_likelihood", "parameters", "aic", "bic", "trace", "stopped", "degenerate", "warnings"]
+        comparison = None if self.comparison is None else self.comparison._for_page()
+        fitting = encoded({name: getattr(self, name) for name in shown} | {"comparison": comparison})
+        self.model._report(
+            self.model._read(data, lengths, options, as_fitted=True), path, time, fitting, options
+        )
+
+    def _summary(self) -> Summary:
+        notes = [
+            f"log-likelihood {self.log_likelihood:.8g}, {self.parameters} parameters, "
+            f"AIC {self.aic:.8g}, BIC {self.bic:.8g}",
+            f"{self.stopped} after {counted(self.iterations, 'iteration')}",
+            *([f"the best of {self.comparison._title()}; see `comparison`"] if self.comparison else []),
+            *[f"approximate: merged {self.merged:.1e}; see `candidates`"] * (self.merged > 0),
+            *["approximate; see `gaussians`"] * (not self.exact and self.merged == 0),
+            *(f"warning: {warning}" for warning in self.warnings),
+        ]
+        return summarise(
+            f"Fit: {self.model._title()}", self.model._native, {"share": self.shares.tolist()}, notes
+        )
+
+
+class FitInterrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a fit. Like any `KeyboardInterrupt`, it also ends a loop or search around that fit."""
+
+    def __init__(self, fit: Fit) -> None:
+        super().__init__(fit)
+        self.fit = fit
+        """The best model so far."""
+
+    def __str__(self) -> str:
+        return "the fit was interrupted; this exception's `fit` holds the best model so far"
+
+
+@listing(FitOptions)
+def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptions]) -> Fit:
+    """Fits a model by expectation-maximisation, from many starts unless `init` gives one.
+
+    The same data, options and seed give the same bits on any number of threads. An option that is None
+    takes its default.
+
+    Args:
+        data: Rows × columns, as a NumPy array or a pandas or Polars frame or series, a file from `read`,
+            or a list of these for independent sequences. NaN, None, null and masked cells are missing.
+        lengths: Splits one array into independent sequences.
+        regimes: The number of regimes, or a range of them to choose among, such as `range(1, 5)`. Unless
+            `init` or `labels` give one, the default is to choose: from 1, up to at most 6.
+        family: "gaussian", "poisson", "categorical", "mixture", "autoregressive", "hamilton", "trend",
+            "template" or "state-space". The default is categorical for text or categories, else Gaussian.
+        order: The number of lags, 1 by default, or a range of them, which are compared on the same rows.
+        criterion: What makes a choice: "bic" (the default), "aic", or the "held-out" log-likelihood of the
+            last fifth of the data.
+        transform: "log", "diff" or "log-return". The model records it, and does it to all data it is given.
+        inputs: Regressors for the observations: the names of columns of `data`, or values with a row for each
+            of its rows. Later calls find named inputs in a frame by themselves.
+        transition_inputs: Likewise, covariates for the transitions. Those of a row drive the move into it.
+        labels: The known regimes: the name of a column, or a value for each row, missing where it is not
+            known. The regimes are named after them.
+        components: The number of components of a mixture; 2 by default.
+        linked: Makes each row's component of a mixture depend on the previous row's.
+        noise: That of an autoregression: "gaussian" (the default), "student" or "gamma".
+        degree: That of a trend, or of an autoregression's polynomial in its lags; 1 by default.
+        knots: The number of knots of a template; 5 by default.
+        states: The hidden dimensions of a state-space model; as many as the columns by default.
+        structure: A ready-made state-space model, of which only the noises and the first state are learned:
+            "local-level", "local-trend" or "constant-velocity".
+        opening: Gives the first rows of each sequence regressions of their own, on the lags that they have.
+        reset: Cuts all dependence on earlier rows at each segment's start. In an autoregression it implies
+            `opening`; a state-space model draws its state afresh.
+        diagonal: Keeps the columns uncorrelated within a regime.
+        no_intercept: Holds the intercepts, or the means, at zero.
+        symbols: Those of a categorical family, if there are more than the data have. Give a `pseudocount`.
+        chain: The moves that it may make: "free" (the default), "left-to-right" or "cyclic".
+        initial: Whether the first regime's probabilities are "free" (the default) or "stationary".
+        durations: "table", "uniform", "geometric", "poisson" or "negative-binomial". Without it the chain
+            is Markov, except that a template takes the last.
+        min_duration: The shortest segment.
+        max_duration: The longest segment. By default it grows until it does not bind.
+        start: Whether the first segment is "ongoing" (the default) or "fresh".
+        end: Whether the last segment is "open" (the default) or "complete".
+        init: Start from this model, with its shape and its order of regimes.
+        fix: Parts held at their start: "initial", "transitions", "durations", "observations", or one of
+            the family's, such as "mean", "coefficients", "noise", "effects" or "knots". "mean:1" holds it in
+            one regime, given by its number or name; that needs `init` or `labels`.
+        share: Parts that all regimes have in common. "noise:0+2" ties it in those two only.
+        pseudocount: A prior: this count is added to every probability that is learned.
+        sticky: A prior: this many rows of staying are added to each regime of a Markov chain.
+        shrinkage: A prior: this many uncorrelated rows, on the data's scale, are added to each covariance.
+        seed: The seed of the starting guesses; 0 by default.
+        restarts: The number of starting guesses. By default it falls as the work grows.
+        max_iterations: The most iterations from one start; 1000 by default.
+        tolerance: Stop when an iteration gains less log-likelihood per row; 1e-9 by default, but more for
+            segments or a hidden state. With 0, run exactly `max_iterations`.
+        candidates: As for the questions of a `Model`.
+        gaussians: Likewise.
+        threads: Every core by default.
+        checkpoint: A file in which the fit saves its progress as it goes, and from which it resumes if the
+            file is there. One of other data or options is refused.
+
+    Raises:
+        DataError: The data are too few, or hold a value that the family cannot read.
+        OptionsError: An option is unknown or invalid, or two do not go together.
+        FitInterrupted: Ctrl-C was pressed. The exception carries the best fit so far.
+    """
+    table = read_for_fit(data, lengths, options)
+    for doubt in doubts(table) if options.get("init") is None else ():
+        warnings.warn(doubt, ReadWarning, stacklevel=2)
+    return fit_table(table, options)
+
+
+def read_for_fit(data: Data, lengths: ArrayLike | None, options: Mapping[str, Any]) -> Table:
+    """The columns that a fit with these options reads, before any transform."""
+    refuse_unknown(options, FitOptions)
+    start = start_of(options)
+    table = read_table(data, lengths, None if start is None else start._native, options, as_fitted=True)
+    return table if start is None else start._checked(table)
+
+
+def fit_table(table: Table, options: Mapping[str, Any], climb: Climb | None = None) -> Fit:
+    """A `climb` may fit other rows that are like the table's.
+
+    Warnings point at the line that called this function's caller.
+    """
+    start = start_of(options)
+    fields, signal = located(table, _climb, table, options, climb or partial(_native.fit, table))
+    found = _fit_of(table, start, fields)
+    if signal is not None:
+        raise FitInterrupted(found) if type(signal) is KeyboardInterrupt else signal
+    for warning in found.warnings:
+        warnings.warn(warning, FitWarning, stacklevel=3)
+    return found
+
+
+def _for_library(table: Table, options: Mapping[str, Any]) -> str:
+    start, options = start_of(options), {**options, "init": None, "checkpoint": None}
+    if (
+        start is None
+        and options.get("family") is None
+        and (table.symbols or options.get("symbols") is not None)
+    ):
+        _refuse_numbers_as_text(table.symbols or [])
+        options["family"] = "categorical"
+    if start is not None and start.family == "custom" and options.get("transform") is not None:
+        raise OptionsError("a CustomModel reads its data as they are; leave out `transform`")
+    return encoded(options)
+
+
+def _climb(table: Table, options: Mapping[str, Any], climb: Climb) -> Outcome:
+    start, text = start_of(options), _for_library(table, options)
+    progress = progress_in(options.get("checkpoint"))
+    try:
+        if start is None:
+            return climb(None, text, progress)
+        return start._run(table, lambda native: climb(native, text, progress))
+    except OptionsError as error:
+        for name, most in RANGES.items():
+            error.args = (str(error).replace(f"`{most}`", f"the last `{name}`"),)
+        raise
+
+
+def _fit_of(table: Table, start: Model | None, fields: dict[str, Any]) -> Fit:
+    """From the fields that the extension module gives."""
+    native, source = fields.pop("model"), table.source
+    if source is not None:
+        time, sequence = (
+            None if column is None else column.name for column in (source.time, source.sequence)
+        )
+        native = native.with_file(time, sequence, source.missing)
+    if compared := fields["comparison"]:
+        compared["candidates"] = [Candidate(*each) for each in compared["candidates"]]
+        fields["comparison"] = Comparison(table.library, **compared)
+    return Fit((Model if start is None else start._refitted)(native), **fields)
+
+
+def start_of(options: Mapping[str, Any]) -> Model | None:
+    """The model that `init` gives, if any."""
+    init = options.get("init")
+    if init is None:
+        return None
+    if not isinstance(init, Model):
+        raise OptionsError(
+            f"`init` is a {type(init).__name__}; give a Model, such as fit.model or Model.load(path)"
+        )
+    return init
+
+
+def _refuse_numbers_as_text(symbols: list[str]) -> None:
+    numbers = [symbol for symbol in symbols if NUMBER.fullmatch(symbol)]
+    if len(numbers) > MOST_NUMERIC_SYMBOLS:
+        raise DataError(
+            f"the data are numbers held as text, such as {numbers[0]!r}; convert them to numbers, "
+            "or set `family` to categorical"
+        )

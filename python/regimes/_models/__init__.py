@@ -1,0 +1,1 @@
+"""`Model` and its questions, `Stream`, `CustomModel` and `Network`."""

@@ -1,0 +1,141 @@
+"""A model's questions about the regimes of the rows that it is given."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from numpy.typing import ArrayLike
+
+from .. import _native
+from .._core.options import LabelOptions, encoded, listing, refuse_unknown, whole
+from .._core.table import Data, Table
+from .._data.auxiliary import read_table
+from .._errors import DataError, warn_if_approximate
+from .._results.inference import Boundaries, CountPosterior, Draws, Posterior, Segmentation, posterior_of
+from .description import Description
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Answer = TypeVar("Answer")
+
+
+class Inference(Description):
+    """The part of `Model` that scores, filters, smooths and segments."""
+
+    @listing(LabelOptions)
+    def score(self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[LabelOptions]) -> float:
+        """The log-likelihood of the data; minus infinity if the model rules them out.
+
+        If it is not exact, an `ApproximationWarning` says so.
+        """
+        log_likelihood, merged, exact = self._ask(_native.score, self._read(data, lengths, options), options)
+        warn_if_approximate(merged, exact)
+        return log_likelihood
+
+    @listing(LabelOptions)
+    def filter(
+        self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[LabelOptions]
+    ) -> Posterior:
+        """The probability of each regime at each row, given that row and the ones before it."""
+        table = self._read(data, lengths, options)
+        return posterior_of(table, self.names, self._ask(_native.filter, table, options))
+
+    @listing(LabelOptions)
+    def smooth(
+        self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[LabelOptions]
+    ) -> Posterior:
+        """The probability of each regime, and of a change, at each row, given all rows."""
+        table = self._read(data, lengths, options)
+        return posterior_of(table, self.names, self._ask(_native.smooth, table, options))
+
+    @listing(LabelOptions)
+    def segment(
+        self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[LabelOptions]
+    ) -> Segmentation:
+        """The most likely segments. For a Markov chain, their `path` is the Viterbi path."""
+        table = self._read(data, lengths, options)
+        return Segmentation(table, self.names, *self._ask(_native.segment, table, options))
+
+    @listing(LabelOptions)
+    def age(
+        self, data: Data, lengths: ArrayLike | None = None, *, longest: int, **options: Unpack[LabelOptions]
+    ) -> CountPosterior:
+        """How long the segment at each row has lasted, given all rows, up to `longest` rows or more."""
+        table = self._read(data, lengths, options)
+        found = self._ask(_native.age, table, options, whole("longest", longest))
+        return CountPosterior(table, self.names, *found)
+
+    @listing(LabelOptions)
+    def time_left(
+        self, data: Data, lengths: ArrayLike | None = None, *, longest: int, **options: Unpack[LabelOptions]
+    ) -> CountPosterior:
+        """How long the segment at each row will still last, given all rows, up to `longest` rows or more."""
+        table = self._read(data, lengths, options)
+        found = self._ask(_native.time_left, table, options, whole("longest", longest))
+        return CountPosterior(table, self.names, *found)
+
+    @listing(LabelOptions)
+    def boundaries(
+        self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[LabelOptions]
+    ) -> Boundaries:
+        """Where the segments of each regime start and end, given all rows."""
+        table = self._read(data, lengths, options)
+        return Boundaries(table, self.names, **self._ask(_native.boundaries, table, options))
+
+    @listing(LabelOptions)
+    def sample(
+        self,
+        data: Data,
+        lengths: ArrayLike | None = None,
+        *,
+        draws: int = 1,
+        seed: int = 0,
+        **options: Unpack[LabelOptions],
+    ) -> Draws:
+        """Draws whole paths of regimes, and of any hidden state, from their posterior, by `seed`."""
+        table = self._read(data, lengths, options)
+        found = self._ask(_native.sample, table, options, whole("draws", draws), whole("seed", seed))
+        return Draws(table, self.names, **found)
+
+    def _read(
+        self,
+        data: Data,
+        lengths: ArrayLike | None,
+        options: Mapping[str, Any],
+        known: type = LabelOptions,
+        *,
+        as_fitted: bool = False,
+    ) -> Table:
+        """The data after the model's transform, which is also how a picture shows them."""
+        refuse_unknown(options, known)
+        table = self._checked(read_table(data, lengths, self._native, options, as_fitted=as_fitted))
+        return located(table, table.after, self.transform)
+
+    def _checked(self, table: Table) -> Table:
+        """The table as the native model takes it."""
+        return table
+
+    def _ask(
+        self, question: Callable[..., Answer], table: Table, options: Mapping[str, Any], *more: Any
+    ) -> Answer:
+        def work(native: _native.Model) -> Answer:
+            return question(native, table, encoded(options), *more)
+
+        return located(table, lambda: self._run(table, work))
+
+    def _run(self, table: Table, work: Callable[[_native.Model], Answer]) -> Answer:
+        """Gives `work` the native model that reads this table."""
+        return work(self._native)
+
+
+def located(table: Table, work: Callable[..., Answer], *arguments: Any) -> Answer:
+    """Calls `work`, and points an error at a row of the table back into the file that it came from."""
+    try:
+        return work(*arguments)
+    except DataError as error:
+        if table.source is None or error.row is None or error.row >= len(table.values):
+            raise
+        place = f"{table.source.path}, line {table.source.lines[error.row]}"
+        raise type(error)(f"{place}: {error}", error.row) from None

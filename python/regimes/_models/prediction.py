@@ -1,0 +1,105 @@
+"""A model's questions about what comes next, and about how far to trust it."""
+
+from __future__ import annotations
+
+import warnings
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from .. import _native
+from .._core.options import InputOptions, LabelOptions, encoded, listing, whole
+from .._core.table import Data
+from .._errors import DataError, FitWarning
+from .._results.check import Check, OneStep, check_of
+from .._results.forecast import Forecast, Future, forecast_of, outlook
+from .._results.uncertainty import Estimate, Uncertainty
+from .inference import Inference
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Prediction(Inference):
+    """The part of `Model` that forecasts, checks and gives standard errors."""
+
+    @listing(InputOptions)
+    def forecast(
+        self,
+        data: Data,
+        steps: int,
+        lengths: ArrayLike | None = None,
+        *,
+        level: float = 0.9,
+        future: Future | None = None,
+        draws: int | None = None,
+        seed: int = 0,
+        **options: Unpack[InputOptions],
+    ) -> Forecast:
+        """Forecasts each sequence `steps` rows past its last. The parameters are taken as known.
+
+        Args:
+            level: The probability that an interval covers.
+            future: For a model with inputs, their values at each step: a frame or dictionary that has them by
+                name, or an array of the inputs and then the transition inputs. With several sequences, it has
+                either one run of steps for all, or one after another for each.
+            draws: The paths to draw, where a part of the answer is simulated; 20,000 unless given.
+            seed: Their seed.
+        """
+        self._require_predictions("forecast")
+        table, steps = self._read(data, lengths, options, InputOptions), whole("steps", steps)
+        sequences = 1 if table.lengths is None else len(table.lengths)
+        if not sequences:
+            raise DataError("there are no sequences to forecast; give at least one")
+        ahead = outlook(self._native, future, (steps, sequences), level=level, draws=draws, seed=seed)
+        return forecast_of(table, self._native, self._ask(_native.forecast, table, options, steps, ahead))
+
+    @listing(InputOptions)
+    def one_step(
+        self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[InputOptions]
+    ) -> OneStep:
+        """Predicts each row from the rows before it, for backtests, anomaly scores and residuals."""
+        self._require_predictions("one_step")
+        table = self._read(data, lengths, options, InputOptions)
+        return OneStep(table.named(self.columns), **self._ask(_native.one_step, table, options))
+
+    @listing(InputOptions)
+    def check(self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[InputOptions]) -> Check:
+        """Tests the one-step residuals and the lengths of the segments, and advises what to try next."""
+        self._require_predictions("check")
+        table = self._read(data, lengths, options, InputOptions)
+        return check_of(table.named(self.columns), self.names, self._ask(_native.check, table, options))
+
+    @listing(LabelOptions)
+    def uncertainty(
+        self,
+        data: Data,
+        lengths: ArrayLike | None = None,
+        *,
+        level: float = 0.95,
+        bootstrap: int | None = None,
+        seed: int = 0,
+        **options: Unpack[LabelOptions],
+    ) -> Uncertainty:
+        """Standard errors and intervals, given the data that the model was fitted to, with any `labels`.
+
+        The model remembers which parts were fixed, shared or stationary, and any prior.
+
+        Args:
+            level: The probability that an interval is meant to cover.
+            bootstrap: Refits the model to this many series that are drawn from it, instead of using the
+                observed information.
+            seed: The seed of those series.
+        """
+        table = self._read(data, lengths, options, as_fitted=True)
+        wanted = encoded({"level": level, "bootstrap": bootstrap, "seed": seed})
+        fields = self._ask(_native.uncertainty, table, options, wanted)
+        found = Uncertainty(
+            table.library, self.names, [Estimate(*each) for each in fields.pop("estimates")], **fields
+        )
+        for warning in found.warnings:
+            warnings.warn(warning, FitWarning, stacklevel=2)
+        return found
+
+    def _require_predictions(self, method: str) -> None:
+        """Refuses if the model cannot speak of a row that it has not seen."""

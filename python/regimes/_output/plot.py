@@ -1,0 +1,217 @@
+"""The pictures: each column with its regimes or changes, over the probabilities."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core.table import Table
+from .frames import optional
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from .._changepoints import Changepoints
+    from .._core.source import Source
+    from .._results.forecast import Forecast
+    from .._results.state import State
+
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+COLOURS = ["#0072b2", "#e69f00", "#cc79a7", "#009e73", "#56b4e9", "#d55e00", "#f0e442"]
+MOST_COLUMNS = 8
+PAST_ROWS = 40
+SHADE = 0.3
+
+
+def draw(
+    table: Table,
+    path: NDArray[np.int64],
+    names: list[str] | None,
+    probabilities: NDArray[np.float64] | None,
+    state: State | None = None,
+) -> Figure:
+    """The series shaded by its `path`."""
+    pyplot = optional("matplotlib.pyplot", "plot")
+    figure, panels, times = _panels(pyplot, table, None if probabilities is None else "probability")
+    regimes = int(path.max(initial=0)) + 1 if probabilities is None else probabilities.shape[1]
+    colours = _colours(pyplot, len(names) if names else regimes)
+    for column in range(min(table.values.shape[1], MOST_COLUMNS)):
+        _shade(panels[column], _edges(times), path, colours)
+        if state is None:
+            _draw_column(panels[column], times, table, column)
+        else:
+            _draw_signal(panels[column], times, table, column, state)
+    if probabilities is not None:
+        for regime, colour in enumerate(colours):
+            panels[-1].plot(*_broken(times, probabilities[:, regime], table), color=colour, linewidth=1.2)
+    _add_legend(pyplot, figure, colours, names)
+    return figure
+
+
+def draw_changes(table: Table, found: Changepoints) -> Figure:
+    """The series with its lines, shaded where a change may lie."""
+    figure, panels, times = _panels(optional("matplotlib.pyplot", "plot"), table, "change")
+    doubt = np.ones(len(times), dtype=np.int64)
+    for earliest, latest in zip(found.earliest, found.latest, strict=True):
+        doubt[earliest : latest + 1] = 0
+    for column, panel in enumerate(panels[:-1]):
+        _shade(panel, _edges(times), doubt, COLOURS[1:2])
+        _draw_column(panel, times, table, column)
+        line = (np.insert(values, found.starts[1:], np.nan) for values in (times, found.fitted[:, column]))
+        panel.plot(*line, color=COLOURS[0], linewidth=2)
+        panel.vlines(
+            times[found.rows], 0, 1, transform=panel.get_xaxis_transform(), color=COLOURS[5], linewidth=1
+        )
+    # The first row of a sequence always starts a segment, which is no change.
+    change = found.change.copy()
+    change[np.setdiff1d(found.starts, found.rows)] = np.nan
+    panels[-1].plot(times, change, color=COLOURS[5], linewidth=1.2)
+    return figure
+
+
+def draw_forecast(table: Table, found: Forecast) -> Figure:
+    """The last rows and the forecast, on an axis of steps from the last row."""
+    pyplot, steps = optional("matplotlib.pyplot", "plot"), np.arange(1.0, found.steps + 1)
+    recent = Table(
+        table.values[-max(PAST_ROWS, 3 * found.steps) :],
+        names=table.names,
+        symbols=table.symbols,
+        transform=table.transform,
+    )
+    figure, panels, rows = _panels(pyplot, recent, "probability")
+    for column, panel in enumerate(panels[:-1]):
+        _draw_column(panel, rows + 1 - len(rows), recent, column)
+        if found.mean is not None and found.lower is not None and found.upper is not None:
+            panel.plot(steps, found.mean[:, column], ".-", color="0.1", linewidth=1, markersize=4)
+            ends = (np.repeat(end[:, column], 2) for end in (found.lower, found.upper))
+            panel.fill_between(
+                np.add.outer(steps, [-0.5, 0.5]).ravel(), *ends, color="0.1", alpha=0.2, linewidth=0
+            )
+    colours = _colours(pyplot, found.probabilities.shape[1])
+    for regime, colour in enumerate(colours):
+        panels[-1].plot(
+            steps, found.probabilities[:, regime], ".-", color=colour, linewidth=1.2, markersize=4
+        )
+    panels[-1].set_xlabel("steps after the last row")
+    _add_legend(pyplot, figure, colours, found._names)
+    return figure
+
+
+def _panels(pyplot: Any, table: Table, strip: str | None) -> tuple[Figure, Any, NDArray[np.float64]]:
+    """A pyplot figure, so that notebooks and `pyplot.show` find it; its panels; and the rows' places in them.
+
+    There is a panel for each column, and one for probabilities if `strip` gives its label.
+    """
+    columns = min(table.values.shape[1], MOST_COLUMNS)
+    heights = [2.0] * columns + ([] if strip is None else [1.2])
+    figure: Figure = pyplot.figure(figsize=(10, 1 + sum(heights)), layout="constrained")
+    panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    for panel in panels:
+        panel.margins(x=0)
+    if strip is not None:
+        panels[-1].set(ylabel=strip, ylim=(-0.04, 1.04))
+    if columns < table.values.shape[1]:
+        panels[0].set_title(f"The first {columns} of {table.values.shape[1]} columns", fontsize="medium")
+    return figure, panels, _times(table, panels[-1])
+
+
+def _colours(pyplot: Any, regimes: int) -> list[Any]:
+    if regimes <= len(COLOURS):
+        return COLOURS[:regimes]
+    return list(pyplot.get_cmap("turbo")(np.linspace(0.05, 0.95, regimes)))
+
+
+def _times(table: Table, panel: Axes) -> NDArray[np.float64]:
+    """The index, if it holds rising times or numbers, and otherwise the rows. It labels the axis to match."""
+    if table.source is not None:
+        return _times_in_file(table.source, panel)
+    index = table.index
+    if hasattr(index, "to_timestamp"):
+        index = index.to_timestamp()
+    rising = getattr(index, "is_monotonic_increasing", False) and index.is_unique
+    if not rising or index.dtype.kind not in "iufM":
+        panel.set_xlabel("row")
+        return np.arange(len(table.values), dtype=np.float64)
+    panel.set_xlabel("" if index.name is None else str(index.name), parse_math=False)
+    if index.dtype.kind != "M":
+        return np.asarray(index, dtype=np.float64)
+    return _dates(index.values, index.tz, panel)
+
+
+def _times_in_file(source: Source, panel: Axes) -> NDArray[np.float64]:
+    if source.time is None or not source.instants.size or not (np.diff(source.instants) > 0).all():
+        panel.set_xlabel("row")
+        return np.arange(len(source.lines), dtype=np.float64)
+    panel.set_xlabel(source.time.name, parse_math=False)
+    return _dates(source.times(), None, panel) if source.is_dated else source.instants
+
+
+def _dates(times: Any, zone: Any, panel: Axes) -> NDArray[np.float64]:
+    dates = optional("matplotlib.dates", "plot")
+    locator = dates.AutoDateLocator(tz=zone)
+    panel.xaxis.set_major_locator(locator)
+    panel.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=zone))
+    return np.asarray(dates.date2num(times), dtype=np.float64)
+
+
+def _edges(times: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Each row reaches halfway to its neighbours."""
+    return np.concatenate([times[:1], (times[:-1] + times[1:]) / 2, times[-1:]])
+
+
+def _shade(panel: Axes, edges: NDArray[np.float64], path: NDArray[np.int64], colours: list[Any]) -> None:
+    bounds = np.flatnonzero(np.diff(path, prepend=-1, append=-1))
+    spans = np.column_stack([edges[bounds[:-1]], np.diff(edges[bounds])])
+    for regime, colour in enumerate(colours):
+        own = spans[path[bounds[:-1]] == regime].tolist()
+        bars = panel.broken_barh(own, (0, 1), facecolor=colour, alpha=SHADE, linewidth=0)
+        bars.set_transform(panel.get_xaxis_transform())
+    # The bars span the panel whatever its scale, so their height must not count as data.
+    panel.ignore_existing_data_limits = True
+
+
+def _draw_column(panel: Axes, times: NDArray[np.float64], table: Table, column: int) -> None:
+    points = _broken(times, table.values[:, column], table)
+    if table.symbols is None:
+        # A value between two gaps has no line to show it.
+        present = np.pad(~np.isnan(points[1]), 1)
+        alone = present[1:-1] & ~present[:-2] & ~present[2:]
+        panel.plot(*points, color="0.15", linewidth=0.8, marker=".", markersize=3, markevery=alone.tolist())
+    else:
+        panel.plot(*points, "|", color="0.15")
+        panel.set_yticks(range(len(table.symbols)), table.symbols, parse_math=False)
+    _label(panel, table, column)
+
+
+def _draw_signal(panel: Axes, times: NDArray[np.float64], table: Table, column: int, state: State) -> None:
+    """The readings as dots, under the signal and its band of two standard deviations."""
+    panel.plot(times, table.values[:, column], ".", color="0.4", markersize=2)
+    places, signal = _broken(times, state.signal[:, column], table)
+    reach = 2 * _broken(times, state.signal_sd[:, column], table)[1]
+    panel.plot(places, signal, color="0.1", linewidth=1)
+    panel.fill_between(places, signal - reach, signal + reach, color="0.1", alpha=0.25, linewidth=0)
+    _label(panel, table, column)
+
+
+def _label(panel: Axes, table: Table, column: int) -> None:
+    name = table.names[column] if table.names else f"column {column}"
+    panel.set_ylabel(f"{table.transform} of {name}" if table.transform else name, parse_math=False)
+
+
+def _broken(times: NDArray[np.float64], values: NDArray[np.float64], table: Table) -> tuple[Any, Any]:
+    """The points of a line that does not join one sequence to the next."""
+    cuts = np.zeros(0, np.intp) if table.lengths is None else np.cumsum(table.lengths[:-1]).astype(np.intp)
+    return np.insert(times, cuts, np.nan), np.insert(values, cuts, np.nan)
+
+
+def _add_legend(pyplot: Any, figure: Figure, colours: list[Any], names: list[str] | None) -> None:
+    swatches = [pyplot.Rectangle((0, 0), 1, 1, facecolor=colour, alpha=2 * SHADE) for colour in colours]
+    labels = [f"{regime}: {names[regime]}" if names else f"regime {regime}" for regime in range(len(colours))]
+    legend = figure.legend(
+        swatches, labels, loc="outside upper center", ncols=min(len(labels), 7), frameon=False
+    )
+    for text in legend.get_texts():
+        text.set_parse_math(False)

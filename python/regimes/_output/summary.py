@@ -1,0 +1,103 @@
+"""Summaries, as text and as HTML."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from .. import _native
+
+MOST_REGIMES = 12
+MOST_LINES = 24
+# With more regimes, their transitions would crowd out their parameters.
+MOST_MOVES = 6
+
+
+class Summary(NamedTuple):
+    """A title, a table whose first row and column are headings, and notes under it."""
+
+    title: str
+    rows: list[list[str]]
+    notes: list[str]
+
+    def text(self) -> str:
+        widths = [max(map(len, column)) for column in zip(*self.rows, strict=True)]
+        lines = [
+            "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
+            for row in self.rows
+        ]
+        return "\n".join([self.title, *lines, *self.notes])
+
+    def html(self) -> str:
+        head = f"<tr>{_tagged('th', self.rows[0])}</tr>"
+        body = "".join(f"<tr>{_tagged('th', row[:1])}{_tagged('td', row[1:])}</tr>" for row in self.rows[1:])
+        table = f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+        # The classes keep Jupyter from reading dollar signs in names as mathematics.
+        return (
+            '<div class="tex2jax_ignore mathjax_ignore">'
+            f"<p>{_tagged('strong', [self.title])}</p>{table}{_tagged('p', self.notes)}</div>"
+        )
+
+
+class Summarised:
+    """A result that prints as its summary, and shows in a notebook as a table."""
+
+    def _summary(self) -> Summary:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return self._summary().text()
+
+    def _repr_html_(self) -> str:
+        return self._summary().html()
+
+
+def counted(count: int, noun: str) -> str:
+    """As in `1 row` and `2 rows`."""
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def cell(value: object, digits: int = 6) -> str:
+    """Nothing for None."""
+    if isinstance(value, float):
+        return f"{value:.{digits}g}"
+    return "" if value is None else str(value)
+
+
+def tabulated(
+    title: str, columns: Mapping[str, Sequence[object]], notes: list[str], most: int = MOST_LINES
+) -> Summary:
+    """The first lines of some columns. The result that has them must have a `to_frame`."""
+    lines = zip(*(column[:most] for column in columns.values()), strict=True)
+    is_cut = any(len(column) > most for column in columns.values())
+    cut = ["The table is cut short; `to_frame()` gives all of it."] * is_cut
+    return Summary(title, [list(columns), *(list(map(cell, line)) for line in lines)], cut + notes)
+
+
+def _tagged(tag: str, texts: Sequence[str]) -> str:
+    from html import escape
+
+    return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
+
+
+def summarise(
+    title: str, model: _native.Model, first: Mapping[str, Sequence[float]], notes: list[str]
+) -> Summary:
+    """One column per regime. The lines of `first` come before the model's own."""
+    regimes = range(min(model.regimes, MOST_REGIMES))
+    lines: dict[str, Sequence[float | None]] = {**first, "rows per segment": model.mean_durations()}
+    described = [dict(model.describe(regime)) for regime in regimes]
+    lines |= {label: [each.get(label) for each in described] for one in described for label in one}
+    if 1 < model.regimes <= MOST_MOVES:
+        arrivals = zip(*model.transitions_at([math.nan] * model.widths[2]), strict=True)
+        lines |= {f"transition to {to}": chances for to, chances in enumerate(arrivals)}
+    rows = [["regime", *map(str, regimes)]]
+    if model.names:
+        rows.append(["name", *model.names[:MOST_REGIMES]])
+    for label, values in list(lines.items())[:MOST_LINES]:
+        rows.append([label, *map(cell, values[:MOST_REGIMES])])
+    if model.regimes > MOST_REGIMES or len(lines) > MOST_LINES:
+        notes = ["The table is cut short; the model's `observations` hold every parameter.", *notes]
+    return Summary(title, rows, notes)

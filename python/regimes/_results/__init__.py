@@ -1,0 +1,1 @@
+"""The result types of a model's questions."""

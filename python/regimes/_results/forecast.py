@@ -1,0 +1,206 @@
+"""What comes after the last row."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._core.options import encoded
+from .._core.table import Data, Table
+from .._data.values import from_columns, read_values
+from .._errors import DataError, OptionsError
+from .._output.frames import numbered, optional, per_column, plain_frame, times_of, with_sequences
+from .._output.plot import draw_forecast
+from .._output.summary import Summarised, Summary, counted, tabulated
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from .. import _native
+
+Future: TypeAlias = Data | Mapping[str, ArrayLike]
+
+MOST_COLUMNS = 12
+# The spacing of this many of the last times says what the next ones are.
+RECENT = 24
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast(Summarised):
+    """The next N rows. With several sequences, the steps of one follow those of another.
+
+    With a transform, it is the transformed rows that are forecast. An array of N × V is None for symbols and
+    for a `CustomModel`.
+
+    Attributes:
+        probabilities: N × S: the probability of each regime.
+        mean: N × V.
+        sd: N × V: the standard deviation; infinite if the noise has too heavy a tail.
+        lower, upper: N × V: the interval, which leaves out as much below as above.
+        level: The probability that it covers; for counts, at least this.
+        symbol_probabilities: N × symbols, in the order of a categorical model's; otherwise None.
+        lasting: N: the probability that the segment of the last row is still going on.
+        time_left: The expected number of further rows in that segment. With sequences, an array of them.
+        simulated: Whether any of it was simulated, as intervals after the first step are with lags.
+        exact: Whether the rest is exact up to rounding; see `Posterior`.
+    """
+
+    _table: Table
+    # The rows that each sequence had.
+    _lengths: list[int]
+    _names: list[str] | None
+    _symbols: list[str] | None
+    probabilities: NDArray[np.float64]
+    mean: NDArray[np.float64] | None
+    sd: NDArray[np.float64] | None
+    lower: NDArray[np.float64] | None
+    upper: NDArray[np.float64] | None
+    level: float
+    symbol_probabilities: NDArray[np.float64] | None
+    lasting: NDArray[np.float64]
+    time_left: float | NDArray[np.float64]
+    simulated: bool
+    exact: bool
+
+    @property
+    def steps(self) -> int:
+        """The steps of each sequence."""
+        return len(self.lasting) // len(self._lengths)
+
+    def to_frame(self) -> Any:
+        """Columns `step`, `p_0`, …, `lasting`, `NAME_mean`, `NAME_sd`, `NAME_lower` and `NAME_upper`.
+
+        Symbols have `NAME_p_SYMBOL` instead. A pandas index goes on with the times of the data if they are
+        evenly spaced, and otherwise with the numbers of the rows.
+        """
+        table = self._table
+        if table.library == "polars":
+            return plain_frame(self._sequences() | self._columns(), "polars")
+        pandas = optional("pandas", "to_frame")
+        index = _continued(pandas, times_of(pandas, table), self._lengths, self.steps)
+        if table.lengths is not None:
+            index = with_sequences(pandas, index, table, np.full(len(self._lengths), self.steps))
+        return pandas.DataFrame(self._columns(), index=index)
+
+    def plot(self) -> Figure:
+        """Draws the last rows and then the mean in its interval, over the probabilities, for one sequence."""
+        if len(self._lengths) != 1:
+            raise OptionsError("a picture shows the forecast of one sequence; forecast that one alone")
+        return draw_forecast(self._table, self)
+
+    def _sequences(self) -> dict[str, Any]:
+        each = np.repeat(np.arange(len(self._lengths)), self.steps)
+        return {} if self._table.lengths is None else {"sequence": each}
+
+    def _columns(self) -> dict[str, Any]:
+        arrays = {"mean": self.mean, "sd": self.sd, "lower": self.lower, "upper": self.upper}
+        if self._symbols and self.symbol_probabilities is not None:
+            chances = zip(self._symbols, self.symbol_probabilities.T, strict=True)
+            arrays = {f"p_{symbol}": column[:, None] for symbol, column in chances}
+        steps = {"step": np.tile(np.arange(1, self.steps + 1), len(self._lengths))}
+        chain = numbered("p", self.probabilities) | {"lasting": self.lasting}
+        return steps | chain | per_column(self._table, arrays)
+
+    def _summary(self) -> Summary:
+        columns = list((self._sequences() | self._columns()).items())
+        title = f"Forecast: {counted(self.steps, 'step')}"
+        title += f" of the {self._table.transform}" * (self._table.transform is not None)
+        title += f", with {100 * self.level:g}% intervals" * (self.mean is not None)
+        notes = [f"and {counted(len(columns) - MOST_COLUMNS, 'more column')}"] * (len(columns) > MOST_COLUMNS)
+        if isinstance(self.time_left, float):
+            notes.append(f"expected further rows in the current segment: {self.time_left:.4g}")
+        notes += ["partly simulated; see `draws`"] * self.simulated + ["approximate"] * (not self.exact)
+        return tabulated(title, dict(columns[:MOST_COLUMNS]), notes)
+
+
+def forecast_of(
+    table: Table, model: _native.Model, fields: dict[str, Any], rows: int | None = None
+) -> Forecast:
+    """From the fields that the extension module gives. A stream has had more `rows` than its table holds."""
+    if table.lengths is None:
+        lengths, fields["time_left"] = [rows or len(table.values)], float(fields["time_left"][0])
+    else:
+        lengths = table.lengths.tolist()
+    return Forecast(table.named(model.columns), lengths, model.names, model.symbols, **fields)
+
+
+def outlook(model: _native.Model, future: Future | None, size: tuple[int, int], **options: Any) -> str:
+    """The JSON of the library's options. `size` is the steps and the sequences."""
+    _, inputs, steering = model.widths
+    if (future is None) != (inputs + steering == 0):
+        names = ", ".join(dict.fromkeys((model.inputs or []) + (model.transition_inputs or [])))
+        raise OptionsError(
+            f"the model has inputs{f' ({names})' * bool(names)}; give their values at each step as `future`"
+            if future is None
+            else "the model has no inputs; leave out `future`"
+        )
+    if future is None:
+        return encoded(options)
+    try:
+        values = _future_values(model, future, size)
+    except DataError as error:
+        raise DataError(f"`future`: {error}") from None
+    parts = {"inputs": values[:, :inputs].ravel(), "transition_inputs": values[:, inputs:].ravel()}
+    return encoded(options | parts, as_data=())
+
+
+def _future_values(model: _native.Model, future: Future, size: tuple[int, int]) -> NDArray[np.float64]:
+    """The inputs and then the transition inputs."""
+    (steps, sequences), width = size, sum(model.widths[1:])
+    names = (model.inputs or []) + (model.transition_inputs or [])
+    wanted = names if len(names) == width else None
+    table = (
+        _from_mapping(future, wanted) if isinstance(future, Mapping) else read_values(future, None, wanted)
+    )
+    values = table.values.T if steps == 1 and table.values.shape == (width, 1) else table.values
+    if values.shape[1] != width or len(values) not in (steps, steps * sequences):
+        raise DataError(
+            f"has {counted(len(values), 'row')} of {counted(values.shape[1], 'column')}; "
+            f"give {counted(steps, 'row')}, one per step, of the model's {counted(width, 'input')}"
+        )
+    if table.symbols is not None or not np.isfinite(values).all():
+        raise DataError("has text, a gap or infinity; give a number for every input at every step")
+    return values
+
+
+def _from_mapping(future: Mapping[str, ArrayLike], wanted: list[str] | None) -> Table:
+    names = wanted or list(future)
+    if absent := [name for name in names if name not in future]:
+        raise DataError(f"has {list(future)}, but the model also needs {absent[0]!r}")
+    columns = [np.ravel(future[name]) for name in names]
+    if len(set(map(len, columns))) > 1:
+        raise DataError("its columns differ in length; give each a value per step")
+    return from_columns(columns, names)
+
+
+def _continued(pandas: Any, times: Any, lengths: list[int], steps: int) -> Any:
+    """The index of the steps of all sequences."""
+    if times is not None:
+        last, ends = times.get_level_values(times.nlevels - 1), np.cumsum(lengths)
+        recent = [last[end - min(rows, RECENT) : end] for end, rows in zip(ends, lengths, strict=True)]
+        parts = [_following(pandas, own, steps) for own in recent]
+        if all(part is not None for part in parts):
+            return (parts[0].append(parts[1:]) if parts[1:] else parts[0]).rename(last.name)
+    return pandas.Index(np.add.outer(lengths, np.arange(steps)).ravel(), name="row")
+
+
+def _following(pandas: Any, times: Any, steps: int) -> Any:
+    """None unless the times rise evenly."""
+    if len(times) < 2 or not (times.is_monotonic_increasing and times.is_unique):
+        return None
+    if isinstance(times, pandas.DatetimeIndex):
+        spacing = times.freq or pandas.DatetimeIndex(times, freq="infer").freq
+        return None if spacing is None else pandas.date_range(times[-1], periods=steps + 1, freq=spacing)[1:]
+    if isinstance(times, pandas.PeriodIndex):
+        gaps = set(np.diff(times.asi8))
+        return pandas.period_range(times[-1] + 1, periods=steps) if gaps == {times.freq.n} else None
+    if times.dtype.kind not in "iuf":
+        return None
+    gaps = np.diff(times.to_numpy())
+    if not np.allclose(gaps, gaps[-1], rtol=1e-6, atol=0):
+        return None
+    return pandas.Index(times[-1] + gaps[-1] * np.arange(1, steps + 1, dtype=gaps.dtype))
