@@ -9,6 +9,16 @@ There are T rows, V columns and S regimes. Rows and regimes count from 0, and ro
 sequences of the data.
 """
 
+# The private modules are layered. Each imports only from the lines above its own:
+#   _native, _errors       the extension module, and the exceptions that it raises
+#   _core                  the table of data, the options, files
+#   _output                text, frames, plots and pages
+#   _data                  arrays, frames and datasets as a table
+#   _results               the result types of a model's questions
+#   _models                Model and its questions, Stream, CustomModel, Network
+#   _fitting               fit, and the scikit-learn estimator
+#   _read, _changepoints   the functions of those names
+#   dask, _pickles         the same on a cluster; the names in pickles
 from . import _pickles
 from ._changepoints import Changepoints, changepoints
 from ._data.dataset import Dataset
@@ -25,9 +35,8 @@ from ._errors import (
 from ._fitting.estimator import Estimator
 from ._fitting.fit import Fit, FitInterrupted, fit
 from ._models.custom import CustomModel
-from ._models.model import Model
+from ._models.model import Model, Stream
 from ._models.network import Independence, Network
-from ._models.stream import Stream
 from ._native import __version__
 from ._read import read
 from ._results.check import Check, DurationCheck, OneStep, ResidualCheck

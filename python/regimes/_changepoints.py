@@ -12,9 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._core.files import FilePath
 from ._core.options import Transform, encoded
-from ._core.table import Data, Table
+from ._core.table import Data, Table, located
 from ._data.auxiliary import read_table
-from ._models.inference import located
 from ._output.frames import per_column, per_row_frame
 from ._output.plot import draw_changes
 from ._output.report import write_report
@@ -78,7 +77,15 @@ class Changepoints(Summarised):
 
     def plot(self) -> Figure:
         """Draws the series with its lines and each change's interval, over the probability of a change."""
-        return draw_changes(self._table, self)
+        return draw_changes(
+            self._table,
+            rows=self.rows,
+            earliest=self.earliest,
+            latest=self.latest,
+            starts=self.starts,
+            fitted=self.fitted,
+            change=self.change,
+        )
 
     def report(self, path: FilePath, *, time: ArrayLike | None = None) -> None:
         """Writes a page that shows the changes, or only its main picture; see `Model.report`."""

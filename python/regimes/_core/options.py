@@ -5,17 +5,13 @@ from __future__ import annotations
 import inspect
 import json
 import operator
-import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, TypeVar
+from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
 
 import numpy as np
 
 from .._errors import OptionsError
-
-if TYPE_CHECKING:
-    from .._models.model import Model
-    from .table import Beside
+from .table import Beside
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -62,52 +58,6 @@ class LabelOptions(InputOptions, total=False):
     labels: Beside | None
 
 
-class FitOptions(TypedDict, total=False):
-    """The options of `fit`, which documents them."""
-
-    regimes: int | Sequence[int] | None
-    family: str | None
-    order: int | Sequence[int] | None
-    criterion: Literal["bic", "aic", "held-out"] | None
-    transform: Transform | None
-    inputs: Beside | None
-    transition_inputs: Beside | None
-    labels: Beside | None
-    components: int | None
-    linked: bool | None
-    noise: Literal["gaussian", "student", "gamma"] | None
-    degree: int | None
-    knots: int | None
-    states: int | None
-    structure: Literal["local-level", "local-trend", "constant-velocity"] | None
-    opening: bool | None
-    reset: bool | None
-    diagonal: bool | None
-    no_intercept: bool | None
-    symbols: Sequence[str] | Sequence[int] | None
-    chain: Literal["free", "left-to-right", "cyclic"] | None
-    initial: Literal["free", "stationary"] | None
-    durations: str | None
-    min_duration: int | None
-    max_duration: int | None
-    start: Literal["fresh", "ongoing"] | None
-    end: Literal["open", "complete"] | None
-    init: Model | None
-    fix: str | Sequence[str] | None
-    share: str | Sequence[str] | None
-    pseudocount: float | None
-    sticky: float | None
-    shrinkage: float | None
-    seed: int | None
-    restarts: int | None
-    max_iterations: int | None
-    tolerance: float | None
-    candidates: int | None
-    gaussians: int | None
-    threads: int | None
-    checkpoint: str | os.PathLike[str] | None
-
-
 def listing(options: type) -> Callable[[Function], Function]:
     """Spells out a function's `**options` in the signature that `help` and notebooks show."""
 
@@ -148,7 +98,7 @@ def _ends(name: str, counts: Any) -> tuple[int, int]:
 
 
 def refuse_unknown(options: Mapping[str, Any], known: type) -> None:
-    """`known` is one of the classes above."""
+    """`known` is a `TypedDict` of options, such as `Options`."""
     for name in options:
         if name not in known.__annotations__:
             from difflib import get_close_matches

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
+from .._errors import DataError
+from .source import Source
 
-if TYPE_CHECKING:
-    from .source import Source
+Result = TypeVar("Result")
 
 # Frames, series and datasets count as array-like.
 Data: TypeAlias = ArrayLike | Sequence[ArrayLike] | Sequence[float | str | None]
@@ -60,3 +61,14 @@ class Table:
         is_missing = np.isnan(self.values)
         texts = np.array([*self.symbols, None] if is_missing.any() else self.symbols)
         return texts[np.where(is_missing, -1, self.values).astype(np.intp)]
+
+
+def located(table: Table, work: Callable[..., Result], *arguments: Any) -> Result:
+    """Calls `work`, and points an error at a row of the table back into the file that it came from."""
+    try:
+        return work(*arguments)
+    except DataError as error:
+        if table.source is None or error.row is None or error.row >= len(table.values):
+            raise
+        place = f"{table.source.path}, line {table.source.lines[error.row]}"
+        raise type(error)(f"{place}: {error}", error.row) from None

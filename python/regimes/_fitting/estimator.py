@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._core.options import FitOptions, LabelOptions, listing, refuse_unknown
+from .._core.options import LabelOptions, listing, refuse_unknown
 from .._core.table import Beside, Data, Table
 from .._errors import DataError, RegimesError, warn_if_approximate
 from .._models.model import Model
 from .fit import Fit, fit_table, read_for_fit
+from .options import FitOptions
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack

@@ -14,16 +14,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._core.files import FilePath
-from .._core.options import RANGES, FitOptions, LabelOptions, encoded, listing, refuse_unknown
-from .._core.table import Data, Table
+from .._core.options import RANGES, LabelOptions, encoded, listing, refuse_unknown
+from .._core.table import Data, Table, located
 from .._data.auxiliary import read_table
 from .._data.frame_checks import doubts
 from .._errors import DataError, FitWarning, OptionsError, ReadWarning
-from .._models.inference import located
 from .._models.model import Model
 from .._output.summary import Summarised, Summary, counted, summarise
 from .._results.comparison import Candidate, Comparison
 from .checkpoint import Progress, progress_in
+from .options import FitOptions
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

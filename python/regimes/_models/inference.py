@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from .. import _native
 from .._core.options import LabelOptions, encoded, listing, refuse_unknown, whole
-from .._core.table import Data, Table
+from .._core.table import Data, Table, located
 from .._data.auxiliary import read_table
-from .._errors import DataError, warn_if_approximate
+from .._errors import warn_if_approximate
 from .._results.inference import Boundaries, CountPosterior, Draws, Posterior, Segmentation, posterior_of
 from .description import Description
 
@@ -128,14 +128,3 @@ class Inference(Description):
     def _run(self, table: Table, work: Callable[[_native.Model], Answer]) -> Answer:
         """Gives `work` the native model that reads this table."""
         return work(self._native)
-
-
-def located(table: Table, work: Callable[..., Answer], *arguments: Any) -> Answer:
-    """Calls `work`, and points an error at a row of the table back into the file that it came from."""
-    try:
-        return work(*arguments)
-    except DataError as error:
-        if table.source is None or error.row is None or error.row >= len(table.values):
-            raise
-        place = f"{table.source.path}, line {table.source.lines[error.row]}"
-        raise type(error)(f"{place}: {error}", error.row) from None

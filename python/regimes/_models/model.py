@@ -1,4 +1,7 @@
-"""The model: how to make it, keep it and draw from it. Its questions are in its base classes."""
+"""`Model` and `Stream`, which share a file because each constructs the other.
+
+Here a model is built, saved and simulated. Its questions are in its base classes.
+"""
 
 from __future__ import annotations
 
@@ -8,20 +11,23 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._core.files import FilePath, read_parsed, write_atomically
 from .._core.options import LabelOptions, Options, Transform, encoded, listing, plain, refuse_unknown, whole
 from .._core.table import Beside, Data, Table
 from .._data.auxiliary import read_table
-from .._errors import ModelError, OptionsError
+from .._data.future import Future, outlook
+from .._data.row import RowReader
+from .._errors import DataError, ModelError, OptionsError
 from .._output.report import Request, write_report
-from .._results.inference import Simulation
+from .._output.summary import counted
+from .._results.forecast import Forecast, forecast_of
+from .._results.inference import Posterior, Simulation, posterior_of
 from . import hmmlearn, parameter_arrays
 from .network import Network
 from .prediction import Prediction
-from .stream import Stream
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -229,6 +235,106 @@ class Model(Prediction):
 
     def __hash__(self) -> int:
         return hash(self.to_json())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self).from_json, (self.to_json(),)
+
+
+class Stream:
+    """Filters one sequence a row at a time, in constant memory. Get one from `Model.stream` or `load`.
+
+    A stream that was saved, pickled or copied goes on with the same bits.
+    """
+
+    def __init__(self, native: _native.Stream, model: Model) -> None:
+        if not isinstance(native, _native.Stream):
+            raise TypeError("make a Stream with Model.stream or Stream.load")
+        self._native, self._model, self._reader = native, model, RowReader(model._native)
+
+    @classmethod
+    def from_json(cls, text: str) -> Stream:
+        """Resumes a stream from `to_json`. A `ModelError` says if the text is not that, or was changed."""
+        native = _native.Stream.from_json(text)
+        return cls(native, Model(native.model()))
+
+    @classmethod
+    def load(cls, path: FilePath) -> Stream:
+        """Resumes a stream that Python or Rust saved. The file of `filter --state` is of another kind."""
+        return read_parsed(path, cls.from_json)
+
+    def to_json(self) -> str:
+        """All that is needed to go on later, the model included."""
+        # A model that has no file says why.
+        self._model.to_json()
+        return self._native.to_json()
+
+    def save(self, path: FilePath) -> None:
+        """Writes `to_json`. If that fails, any earlier file at `path` is left as it was."""
+        write_atomically(path, self.to_json())
+
+    @property
+    def model(self) -> Model:
+        """The model that it runs."""
+        return self._model
+
+    @property
+    def rows(self) -> int:
+        """The number of rows that it has taken."""
+        return self._native.progress()[0]
+
+    @property
+    def lag(self) -> int:
+        """How many rows `smoothed` can look back."""
+        return self._native.progress()[1]
+
+    @property
+    def row_log_likelihood(self) -> float:
+        """The log density of the latest row, given the ones before it. A very low one marks an anomaly."""
+        return self._native.progress()[2]
+
+    def push(self, row: Any) -> Posterior:
+        """Takes the next row. The answer has that one row, and the log-likelihood of all so far.
+
+        Args:
+            row: A number or symbol for each of the model's columns, then its inputs, then its transition
+                inputs, with NaN or None where one is missing. A dictionary, a named tuple or a pandas series
+                is matched by name, if the model has names too. Give it as it is before any transform.
+
+        Raises:
+            DataError: The row cannot be read, or is ruled out. The stream is then as it was.
+        """
+        try:
+            cells = np.array([self._reader.read(row)], dtype=np.float64)
+            cells = self._model._checked(Table(cells)).values
+        except DataError as error:
+            raise DataError(f"row {self.rows}: {str(error).removeprefix('row 0: ')}", self.rows) from None
+        fields = self._native.push(cells[0].tolist())
+        return posterior_of(self._reader.table(cells), self._model.names, fields)
+
+    def smoothed(self, back: int | None = None) -> NDArray[np.float64]:
+        """The probability of each regime `back` rows before the latest, given all rows so far.
+
+        `back` is the stream's `lag` unless given, and at most that.
+        """
+        return self._native.smoothed(self.lag if back is None else whole("back", back))
+
+    def forecast(
+        self,
+        steps: int,
+        *,
+        level: float = 0.9,
+        future: Future | None = None,
+        draws: int | None = None,
+        seed: int = 0,
+    ) -> Forecast:
+        """Forecasts `steps` rows past the latest, as `Model.forecast` does. The stream stays as it is."""
+        model, steps = self._model._native, whole("steps", steps)
+        ahead = outlook(model, future, (steps, 1), level=level, draws=draws, seed=seed)
+        table = replace(self._reader.table(np.empty((0, model.widths[0]))), transform=model.transform)
+        return forecast_of(table, model, self._native.forecast(steps, ahead), self.rows)
+
+    def __repr__(self) -> str:
+        return f"<Stream: {counted(self.rows, 'row')}, lag {self.lag}; {self._model._title()}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self).from_json, (self.to_json(),)

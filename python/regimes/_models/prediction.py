@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from .. import _native
 from .._core.options import InputOptions, LabelOptions, encoded, listing, whole
 from .._core.table import Data
+from .._data.future import Future, outlook
 from .._errors import DataError, FitWarning
 from .._results.check import Check, OneStep, check_of
-from .._results.forecast import Forecast, Future, forecast_of, outlook
+from .._results.forecast import Forecast, forecast_of
 from .._results.uncertainty import Estimate, Uncertainty
 from .inference import Inference
 

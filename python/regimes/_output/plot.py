@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core.source import Source
 from .._core.table import Table
 from .frames import optional
 
@@ -14,10 +15,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from .._changepoints import Changepoints
-    from .._core.source import Source
-    from .._results.forecast import Forecast
-    from .._results.state import State
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 COLOURS = ["#0072b2", "#e69f00", "#cc79a7", "#009e73", "#56b4e9", "#d55e00", "#f0e442"]
@@ -28,22 +27,22 @@ SHADE = 0.3
 
 def draw(
     table: Table,
-    path: NDArray[np.int64],
+    path: Integers,
     names: list[str] | None,
-    probabilities: NDArray[np.float64] | None,
-    state: State | None = None,
+    probabilities: Floats | None,
+    signal: tuple[Floats, Floats] | None = None,
 ) -> Figure:
-    """The series shaded by its `path`."""
+    """The series shaded by its `path`. `signal` is the mean and standard deviation of the noiseless rows."""
     pyplot = optional("matplotlib.pyplot", "plot")
     figure, panels, times = _panels(pyplot, table, None if probabilities is None else "probability")
     regimes = int(path.max(initial=0)) + 1 if probabilities is None else probabilities.shape[1]
     colours = _colours(pyplot, len(names) if names else regimes)
     for column in range(min(table.values.shape[1], MOST_COLUMNS)):
         _shade(panels[column], _edges(times), path, colours)
-        if state is None:
+        if signal is None:
             _draw_column(panels[column], times, table, column)
         else:
-            _draw_signal(panels[column], times, table, column, state)
+            _draw_signal(panels[column], times, table, column, *signal)
     if probabilities is not None:
         for regime, colour in enumerate(colours):
             panels[-1].plot(*_broken(times, probabilities[:, regime], table), color=colour, linewidth=1.2)
@@ -51,32 +50,47 @@ def draw(
     return figure
 
 
-def draw_changes(table: Table, found: Changepoints) -> Figure:
-    """The series with its lines, shaded where a change may lie."""
+def draw_changes(
+    table: Table,
+    *,
+    rows: Integers,
+    earliest: Integers,
+    latest: Integers,
+    starts: Integers,
+    fitted: Floats,
+    change: Floats,
+) -> Figure:
+    """The series with its lines, shaded where a change may lie. The arrays are those of `Changepoints`."""
     figure, panels, times = _panels(optional("matplotlib.pyplot", "plot"), table, "change")
     doubt = np.ones(len(times), dtype=np.int64)
-    for earliest, latest in zip(found.earliest, found.latest, strict=True):
-        doubt[earliest : latest + 1] = 0
+    for first, last in zip(earliest, latest, strict=True):
+        doubt[first : last + 1] = 0
     for column, panel in enumerate(panels[:-1]):
         _shade(panel, _edges(times), doubt, COLOURS[1:2])
         _draw_column(panel, times, table, column)
-        line = (np.insert(values, found.starts[1:], np.nan) for values in (times, found.fitted[:, column]))
+        line = (np.insert(values, starts[1:], np.nan) for values in (times, fitted[:, column]))
         panel.plot(*line, color=COLOURS[0], linewidth=2)
-        panel.vlines(
-            times[found.rows], 0, 1, transform=panel.get_xaxis_transform(), color=COLOURS[5], linewidth=1
-        )
+        panel.vlines(times[rows], 0, 1, transform=panel.get_xaxis_transform(), color=COLOURS[5], linewidth=1)
     # The first row of a sequence always starts a segment, which is no change.
-    change = found.change.copy()
-    change[np.setdiff1d(found.starts, found.rows)] = np.nan
+    change = change.copy()
+    change[np.setdiff1d(starts, rows)] = np.nan
     panels[-1].plot(times, change, color=COLOURS[5], linewidth=1.2)
     return figure
 
 
-def draw_forecast(table: Table, found: Forecast) -> Figure:
-    """The last rows and the forecast, on an axis of steps from the last row."""
-    pyplot, steps = optional("matplotlib.pyplot", "plot"), np.arange(1.0, found.steps + 1)
+def draw_forecast(
+    table: Table,
+    names: list[str] | None,
+    *,
+    probabilities: Floats,
+    mean: Floats | None,
+    lower: Floats | None,
+    upper: Floats | None,
+) -> Figure:
+    """The last rows and the arrays of a `Forecast`, on an axis of steps from the last row."""
+    pyplot, steps = optional("matplotlib.pyplot", "plot"), np.arange(1.0, len(probabilities) + 1)
     recent = Table(
-        table.values[-max(PAST_ROWS, 3 * found.steps) :],
+        table.values[-max(PAST_ROWS, 3 * len(probabilities)) :],
         names=table.names,
         symbols=table.symbols,
         transform=table.transform,
@@ -84,23 +98,21 @@ def draw_forecast(table: Table, found: Forecast) -> Figure:
     figure, panels, rows = _panels(pyplot, recent, "probability")
     for column, panel in enumerate(panels[:-1]):
         _draw_column(panel, rows + 1 - len(rows), recent, column)
-        if found.mean is not None and found.lower is not None and found.upper is not None:
-            panel.plot(steps, found.mean[:, column], ".-", color="0.1", linewidth=1, markersize=4)
-            ends = (np.repeat(end[:, column], 2) for end in (found.lower, found.upper))
+        if mean is not None and lower is not None and upper is not None:
+            panel.plot(steps, mean[:, column], ".-", color="0.1", linewidth=1, markersize=4)
+            ends = (np.repeat(end[:, column], 2) for end in (lower, upper))
             panel.fill_between(
                 np.add.outer(steps, [-0.5, 0.5]).ravel(), *ends, color="0.1", alpha=0.2, linewidth=0
             )
-    colours = _colours(pyplot, found.probabilities.shape[1])
+    colours = _colours(pyplot, probabilities.shape[1])
     for regime, colour in enumerate(colours):
-        panels[-1].plot(
-            steps, found.probabilities[:, regime], ".-", color=colour, linewidth=1.2, markersize=4
-        )
+        panels[-1].plot(steps, probabilities[:, regime], ".-", color=colour, linewidth=1.2, markersize=4)
     panels[-1].set_xlabel("steps after the last row")
-    _add_legend(pyplot, figure, colours, found._names)
+    _add_legend(pyplot, figure, colours, names)
     return figure
 
 
-def _panels(pyplot: Any, table: Table, strip: str | None) -> tuple[Figure, Any, NDArray[np.float64]]:
+def _panels(pyplot: Any, table: Table, strip: str | None) -> tuple[Figure, Any, Floats]:
     """A pyplot figure, so that notebooks and `pyplot.show` find it; its panels; and the rows' places in them.
 
     There is a panel for each column, and one for probabilities if `strip` gives its label.
@@ -124,7 +136,7 @@ def _colours(pyplot: Any, regimes: int) -> list[Any]:
     return list(pyplot.get_cmap("turbo")(np.linspace(0.05, 0.95, regimes)))
 
 
-def _times(table: Table, panel: Axes) -> NDArray[np.float64]:
+def _times(table: Table, panel: Axes) -> Floats:
     """The index, if it holds rising times or numbers, and otherwise the rows. It labels the axis to match."""
     if table.source is not None:
         return _times_in_file(table.source, panel)
@@ -141,7 +153,7 @@ def _times(table: Table, panel: Axes) -> NDArray[np.float64]:
     return _dates(index.values, index.tz, panel)
 
 
-def _times_in_file(source: Source, panel: Axes) -> NDArray[np.float64]:
+def _times_in_file(source: Source, panel: Axes) -> Floats:
     if source.time is None or not source.instants.size or not (np.diff(source.instants) > 0).all():
         panel.set_xlabel("row")
         return np.arange(len(source.lines), dtype=np.float64)
@@ -149,7 +161,7 @@ def _times_in_file(source: Source, panel: Axes) -> NDArray[np.float64]:
     return _dates(source.times(), None, panel) if source.is_dated else source.instants
 
 
-def _dates(times: Any, zone: Any, panel: Axes) -> NDArray[np.float64]:
+def _dates(times: Any, zone: Any, panel: Axes) -> Floats:
     dates = optional("matplotlib.dates", "plot")
     locator = dates.AutoDateLocator(tz=zone)
     panel.xaxis.set_major_locator(locator)
@@ -157,12 +169,12 @@ def _dates(times: Any, zone: Any, panel: Axes) -> NDArray[np.float64]:
     return np.asarray(dates.date2num(times), dtype=np.float64)
 
 
-def _edges(times: NDArray[np.float64]) -> NDArray[np.float64]:
+def _edges(times: Floats) -> Floats:
     """Each row reaches halfway to its neighbours."""
     return np.concatenate([times[:1], (times[:-1] + times[1:]) / 2, times[-1:]])
 
 
-def _shade(panel: Axes, edges: NDArray[np.float64], path: NDArray[np.int64], colours: list[Any]) -> None:
+def _shade(panel: Axes, edges: Floats, path: Integers, colours: list[Any]) -> None:
     bounds = np.flatnonzero(np.diff(path, prepend=-1, append=-1))
     spans = np.column_stack([edges[bounds[:-1]], np.diff(edges[bounds])])
     for regime, colour in enumerate(colours):
@@ -173,7 +185,7 @@ def _shade(panel: Axes, edges: NDArray[np.float64], path: NDArray[np.int64], col
     panel.ignore_existing_data_limits = True
 
 
-def _draw_column(panel: Axes, times: NDArray[np.float64], table: Table, column: int) -> None:
+def _draw_column(panel: Axes, times: Floats, table: Table, column: int) -> None:
     points = _broken(times, table.values[:, column], table)
     if table.symbols is None:
         # A value between two gaps has no line to show it.
@@ -186,11 +198,11 @@ def _draw_column(panel: Axes, times: NDArray[np.float64], table: Table, column: 
     _label(panel, table, column)
 
 
-def _draw_signal(panel: Axes, times: NDArray[np.float64], table: Table, column: int, state: State) -> None:
+def _draw_signal(panel: Axes, times: Floats, table: Table, column: int, mean: Floats, sd: Floats) -> None:
     """The readings as dots, under the signal and its band of two standard deviations."""
     panel.plot(times, table.values[:, column], ".", color="0.4", markersize=2)
-    places, signal = _broken(times, state.signal[:, column], table)
-    reach = 2 * _broken(times, state.signal_sd[:, column], table)[1]
+    places, signal = _broken(times, mean[:, column], table)
+    reach = 2 * _broken(times, sd[:, column], table)[1]
     panel.plot(places, signal, color="0.1", linewidth=1)
     panel.fill_between(places, signal - reach, signal + reach, color="0.1", alpha=0.25, linewidth=0)
     _label(panel, table, column)
@@ -201,7 +213,7 @@ def _label(panel: Axes, table: Table, column: int) -> None:
     panel.set_ylabel(f"{table.transform} of {name}" if table.transform else name, parse_math=False)
 
 
-def _broken(times: NDArray[np.float64], values: NDArray[np.float64], table: Table) -> tuple[Any, Any]:
+def _broken(times: Floats, values: Floats, table: Table) -> tuple[Any, Any]:
     """The points of a line that does not join one sequence to the next."""
     cuts = np.zeros(0, np.intp) if table.lengths is None else np.cumsum(table.lengths[:-1]).astype(np.intp)
     return np.insert(times, cuts, np.nan), np.insert(values, cuts, np.nan)

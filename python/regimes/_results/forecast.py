@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from .._core.options import encoded
-from .._core.table import Data, Table
-from .._data.values import from_columns, read_values
-from .._errors import DataError, OptionsError
+from .._core.table import Table
+from .._errors import OptionsError
 from .._output.frames import numbered, optional, per_column, plain_frame, times_of, with_sequences
 from .._output.plot import draw_forecast
 from .._output.summary import Summarised, Summary, counted, tabulated
@@ -21,8 +18,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from .. import _native
-
-Future: TypeAlias = Data | Mapping[str, ArrayLike]
 
 MOST_COLUMNS = 12
 # The spacing of this many of the last times says what the next ones are.
@@ -90,7 +85,14 @@ class Forecast(Summarised):
         """Draws the last rows and then the mean in its interval, over the probabilities, for one sequence."""
         if len(self._lengths) != 1:
             raise OptionsError("a picture shows the forecast of one sequence; forecast that one alone")
-        return draw_forecast(self._table, self)
+        return draw_forecast(
+            self._table,
+            self._names,
+            probabilities=self.probabilities,
+            mean=self.mean,
+            lower=self.lower,
+            upper=self.upper,
+        )
 
     def _sequences(self) -> dict[str, Any]:
         each = np.repeat(np.arange(len(self._lengths)), self.steps)
@@ -126,55 +128,6 @@ def forecast_of(
     else:
         lengths = table.lengths.tolist()
     return Forecast(table.named(model.columns), lengths, model.names, model.symbols, **fields)
-
-
-def outlook(model: _native.Model, future: Future | None, size: tuple[int, int], **options: Any) -> str:
-    """The JSON of the library's options. `size` is the steps and the sequences."""
-    _, inputs, steering = model.widths
-    if (future is None) != (inputs + steering == 0):
-        names = ", ".join(dict.fromkeys((model.inputs or []) + (model.transition_inputs or [])))
-        raise OptionsError(
-            f"the model has inputs{f' ({names})' * bool(names)}; give their values at each step as `future`"
-            if future is None
-            else "the model has no inputs; leave out `future`"
-        )
-    if future is None:
-        return encoded(options)
-    try:
-        values = _future_values(model, future, size)
-    except DataError as error:
-        raise DataError(f"`future`: {error}") from None
-    parts = {"inputs": values[:, :inputs].ravel(), "transition_inputs": values[:, inputs:].ravel()}
-    return encoded(options | parts, as_data=())
-
-
-def _future_values(model: _native.Model, future: Future, size: tuple[int, int]) -> NDArray[np.float64]:
-    """The inputs and then the transition inputs."""
-    (steps, sequences), width = size, sum(model.widths[1:])
-    names = (model.inputs or []) + (model.transition_inputs or [])
-    wanted = names if len(names) == width else None
-    table = (
-        _from_mapping(future, wanted) if isinstance(future, Mapping) else read_values(future, None, wanted)
-    )
-    values = table.values.T if steps == 1 and table.values.shape == (width, 1) else table.values
-    if values.shape[1] != width or len(values) not in (steps, steps * sequences):
-        raise DataError(
-            f"has {counted(len(values), 'row')} of {counted(values.shape[1], 'column')}; "
-            f"give {counted(steps, 'row')}, one per step, of the model's {counted(width, 'input')}"
-        )
-    if table.symbols is not None or not np.isfinite(values).all():
-        raise DataError("has text, a gap or infinity; give a number for every input at every step")
-    return values
-
-
-def _from_mapping(future: Mapping[str, ArrayLike], wanted: list[str] | None) -> Table:
-    names = wanted or list(future)
-    if absent := [name for name in names if name not in future]:
-        raise DataError(f"has {list(future)}, but the model also needs {absent[0]!r}")
-    columns = [np.ravel(future[name]) for name in names]
-    if len(set(map(len, columns))) > 1:
-        raise DataError("its columns differ in length; give each a value per step")
-    return from_columns(columns, names)
 
 
 def _continued(pandas: Any, times: Any, lengths: list[int], steps: int) -> Any:

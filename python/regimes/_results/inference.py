@@ -82,7 +82,8 @@ class Posterior(_Answer):
 
         A hidden state adds the signal, in a band of two standard deviations.
         """
-        return draw(self._table, self.most_probable, self._names, self.probabilities, self.state)
+        signal = None if self.state is None else (self.state.signal, self.state.signal_sd)
+        return draw(self._table, self.most_probable, self._names, self.probabilities, signal)
 
     def __repr__(self) -> str:
         rows, regimes = self.probabilities.shape

@@ -21,11 +21,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._core.options import FitOptions, LabelOptions, listing, refuse_unknown
+from .._core.options import LabelOptions, listing, refuse_unknown
 from .._core.table import Table
 from .._data.auxiliary import read_table
 from .._errors import warn_if_approximate
 from .._fitting.fit import Fit, fit_table, read_for_fit, start_of
+from .._fitting.options import FitOptions
 from .._models.model import Model
 from .._output.frames import optional
 from ._cluster import Courier, connected

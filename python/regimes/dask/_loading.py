@@ -12,9 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.options import BESIDE
-from .._core.table import Table
+from .._core.table import Table, located
 from .._errors import DataError, OptionsError
-from .._models.inference import located
 from .._models.model import Model
 from ._cluster import dask_module
 from ._partition import Partition, bare, lengths_of, within

@@ -1,0 +1,67 @@
+"""The values of a model's inputs at the steps of a forecast."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native
+from .._core.options import encoded
+from .._core.table import Data, Table
+from .._errors import DataError, OptionsError
+from .._output.summary import counted
+from .values import from_columns, read_values
+
+Future: TypeAlias = Data | Mapping[str, ArrayLike]
+
+
+def outlook(model: _native.Model, future: Future | None, size: tuple[int, int], **options: Any) -> str:
+    """The JSON of the library's options. `size` is the steps and the sequences."""
+    _, inputs, steering = model.widths
+    if (future is None) != (inputs + steering == 0):
+        names = ", ".join(dict.fromkeys((model.inputs or []) + (model.transition_inputs or [])))
+        raise OptionsError(
+            f"the model has inputs{f' ({names})' * bool(names)}; give their values at each step as `future`"
+            if future is None
+            else "the model has no inputs; leave out `future`"
+        )
+    if future is None:
+        return encoded(options)
+    try:
+        values = _future_values(model, future, size)
+    except DataError as error:
+        raise DataError(f"`future`: {error}") from None
+    parts = {"inputs": values[:, :inputs].ravel(), "transition_inputs": values[:, inputs:].ravel()}
+    return encoded(options | parts, as_data=())
+
+
+def _future_values(model: _native.Model, future: Future, size: tuple[int, int]) -> NDArray[np.float64]:
+    """The inputs and then the transition inputs."""
+    (steps, sequences), width = size, sum(model.widths[1:])
+    names = (model.inputs or []) + (model.transition_inputs or [])
+    wanted = names if len(names) == width else None
+    table = (
+        _from_mapping(future, wanted) if isinstance(future, Mapping) else read_values(future, None, wanted)
+    )
+    values = table.values.T if steps == 1 and table.values.shape == (width, 1) else table.values
+    if values.shape[1] != width or len(values) not in (steps, steps * sequences):
+        raise DataError(
+            f"has {counted(len(values), 'row')} of {counted(values.shape[1], 'column')}; "
+            f"give {counted(steps, 'row')}, one per step, of the model's {counted(width, 'input')}"
+        )
+    if table.symbols is not None or not np.isfinite(values).all():
+        raise DataError("has text, a gap or infinity; give a number for every input at every step")
+    return values
+
+
+def _from_mapping(future: Mapping[str, ArrayLike], wanted: list[str] | None) -> Table:
+    names = wanted or list(future)
+    if absent := [name for name in names if name not in future]:
+        raise DataError(f"has {list(future)}, but the model also needs {absent[0]!r}")
+    columns = [np.ravel(future[name]) for name in names]
+    if len(set(map(len, columns))) > 1:
+        raise DataError("its columns differ in length; give each a value per step")
+    return from_columns(columns, names)

@@ -1,0 +1,77 @@
+"""One row that is pushed to a stream, as numbers."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _native
+from .._core.table import Table
+from .._errors import DataError
+from .columns import is_missing, is_number, library_of
+
+
+class RowReader:
+    """Turns a row into the numbers that the library takes."""
+
+    def __init__(self, model: _native.Model) -> None:
+        self.columns, self.symbols, self.width = model.columns, model.symbols, model.widths[0]
+        names = [*(model.columns or ()), *(model.inputs or ()), *(model.transition_inputs or ())]
+        self.names = names if len(names) == sum(model.widths) else None
+        # As in the library, a symbol matches by its text or, failing that, as a number.
+        self.codes: dict[str | float, int] = {}
+        for code, symbol in enumerate(self.symbols or ()):
+            self.codes[symbol] = self.codes[_number_in(symbol)] = code
+
+    def table(self, cells: NDArray[np.float64]) -> Table:
+        return Table(cells[:, : self.width], names=self.columns, symbols=self.symbols)
+
+    def read(self, row: Any) -> list[float]:
+        return [self._number(position, cell) for position, cell in enumerate(self._cells(row))]
+
+    def _cells(self, row: Any) -> list[Any]:
+        if isinstance(row, float | int | str):
+            return [row]
+        if len(getattr(row, "shape", ())) > 1:
+            if row.shape[0] != 1:
+                raise DataError(f"{row.shape[0]} rows were given; push one row at a time")
+            library = library_of(row)
+            row = row.row(0, named=True) if library == "polars" else row.iloc[0] if library else row[0]
+        if hasattr(row, "_asdict"):
+            row = row._asdict()
+        if not hasattr(row, "keys"):
+            cells = row.tolist() if hasattr(row, "tolist") else row
+            return list(cells) if np.iterable(cells) and not isinstance(cells, str | bytes) else [cells]
+        row = dict(row)
+        if self.names is None or not any(isinstance(label, str) for label in row):
+            return list(row.values())
+        if absent := [name for name in self.names if name not in row]:
+            raise DataError(f"the model needs {absent[0]!r}, but the row has {list(row)}; rename the cells")
+        return [row[name] for name in self.names]
+
+    def _number(self, position: int, cell: Any) -> float:
+        if isinstance(cell, float) and self.symbols is None:
+            return cell
+        if np.iterable(cell) and not isinstance(cell, str):
+            raise DataError(f"cell {position} is a {type(cell).__name__}; push one row at a time")
+        if is_missing(cell):
+            return math.nan
+        if self.symbols is not None and position < self.width:
+            code = self.codes.get(str(cell), self.codes.get(_number_in(cell)))
+            if code is None:
+                raise DataError(f"{cell!r} is not one of the model's symbols; give None for a missing cell")
+            return code
+        if not is_number(cell):
+            raise DataError(f"{cell!r} is not a number; write a missing cell as None or NaN")
+        return float(cell)
+
+
+def _number_in(symbol: Any) -> float | str:
+    """The number that it spells, or else its text."""
+    try:
+        return float(symbol)
+    except (TypeError, ValueError):
+        return str(symbol)
