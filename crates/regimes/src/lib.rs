@@ -23,41 +23,39 @@
 //! from 0, and rows run on through all the sequences of a series. An array of shape T × S is a flat
 //! vector that holds row `t`, regime `s` at `t * S + s`. NaN marks a missing cell.
 
-mod answers;
 mod chain;
 mod changepoints;
 mod error;
-mod file;
 pub mod graph;
 mod inference;
+mod json;
 mod learning;
 mod math;
 mod memory;
 mod model;
 mod observations;
+mod parameters;
 mod prediction;
 mod random;
 mod series;
-mod transform;
 mod uncertainty;
-mod validate;
 mod workers;
 
-pub use answers::{Boundaries, CountPosterior, Draws, Posterior, Score, Segmentation, Simulation, State};
-pub use chain::{Chain, Duration, Durations, End, Segment, Start, TransitionEffects};
+pub use chain::{Chain, Duration, Durations, End, Initial, Moves, Segment, Start, TransitionEffects};
 pub use changepoints::{Changepoint, ChangepointOptions, Changepoints, Line, changepoints};
 pub use error::{Error, ErrorKind, Result};
+pub use inference::answers::{Boundaries, CountPosterior, Draws, Posterior, Score, Segmentation, State};
 pub use inference::{Counts, Options, Smoother};
 pub use learning::{
-    Candidate, Checkpoint, Comparison, Criterion, Fit, FitOptions, Initial, Moves, Progress, Stopped, fit,
-    fit_watched, parts,
+    Candidate, Checkpoint, Comparison, Criterion, Fit, FitOptions, Progress, Stopped, distributed as parts,
+    fit, fit_watched,
 };
-pub use model::{Model, Names};
+pub use model::{Model, Names, Simulation};
 pub use observations::Family;
 pub use prediction::{Check, DurationCheck, Forecast, ForecastOptions, OneStep, ResidualCheck, Stream};
 pub use random::Random;
 pub use series::Series;
-pub use transform::Transform;
+pub use series::transform::Transform;
 pub use uncertainty::{Estimate, Status, Uncertainty, UncertaintyOptions};
 
 // For the command line, the Python binding and the benchmarks. They may change in any release.
@@ -66,8 +64,9 @@ pub use {math::level::vector_instructions, memory::free_memory};
 
 /// What it takes to write a [`Family`] of your own.
 pub mod family {
-    pub use crate::learning::{Profile, Update};
     pub use crate::observations::{
         Block, Likelihood, LinearGaussian, RowLikelihood, SegmentLikelihood, Span, SpanWeights,
     };
+    pub use crate::parameters::update::Update;
+    pub use crate::series::profile::Profile;
 }

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Chain;
 use super::lengths::Lengths;
-use crate::Series;
 use crate::math::add_to;
+use crate::series::Series;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct ChainCounts {

@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::lengths::Lengths;
-use crate::{Error, Result, validate};
+use crate::error::{Error, Result};
+use crate::json::validate;
+use crate::math::free_in;
 
 /// The largest `min` or `max` of a duration. Time and memory grow in proportion to it.
 pub(crate) const LONGEST_DURATION: usize = 1_000_000;
@@ -78,6 +80,16 @@ impl Duration {
                 Some(max)
             }
             Self::Geometric { .. } => None,
+        }
+    }
+
+    /// The number of free parameters. The limits are part of a duration's shape, and do not count.
+    pub(crate) fn parameters(&self) -> usize {
+        match self {
+            Self::Table { probabilities, .. } => free_in(probabilities),
+            Self::Uniform { .. } => 0,
+            Self::Geometric { .. } | Self::Poisson { .. } => 1,
+            Self::NegativeBinomial { .. } => 2,
         }
     }
 

@@ -3,9 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::Chain;
+use crate::error::Result;
+use crate::json::validate;
 use crate::math::logit::Logit;
 use crate::math::picked;
-use crate::{Result, validate};
 
 /// How inputs change the transitions of a [`Chain`]. At inputs x, the weight of going from `i` to `j` is
 /// `transitions[i][j] · exp(coefficients[i][j] · (x - centre))`, and each row is then scaled to sum to one.
@@ -70,7 +71,7 @@ impl Chain {
     /// Unless there is one value per input.
     pub fn transitions_at(&self, inputs: &[f64]) -> Result<Vec<Vec<f64>>> {
         validate::length("the list of transition inputs", inputs.len(), self.inputs(), "input")
-            .map_err(crate::Error::data)?;
+            .map_err(crate::error::Error::data)?;
         Ok((0..self.regimes()).map(|from| self.departures(from, inputs)).collect())
     }
 

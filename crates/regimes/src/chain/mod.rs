@@ -1,9 +1,12 @@
 //! The hidden chain of regimes: where it starts, how it switches, and how long it stays.
 
+pub(crate) mod count;
 pub(crate) mod counts;
 pub(crate) mod duration;
 mod effects;
 pub(crate) mod lengths;
+mod restrictions;
+pub(crate) mod segment;
 mod simulate;
 mod stationary;
 
@@ -12,9 +15,13 @@ use serde::{Deserialize, Serialize};
 pub use duration::Duration;
 pub use effects::TransitionEffects;
 use lengths::Lengths;
+pub use restrictions::{Initial, Moves};
+pub use segment::Segment;
 
-use crate::math::{picked, wide::Wide};
-use crate::{Error, Result, validate};
+use crate::error::{Error, Result};
+use crate::json::validate;
+use crate::math::picked;
+use crate::math::wide::Wide;
 
 /// Time per row grows with the square of this.
 pub(crate) const MOST_REGIMES: usize = 4096;
@@ -53,32 +60,6 @@ pub struct Durations {
     pub end: End,
     /// Each regime's distribution of lengths.
     pub regimes: Vec<Duration>,
-}
-
-/// A stretch of rows in one regime.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Segment {
-    /// Its first row, counted from 0 through all sequences.
-    pub start: usize,
-    /// Its number of rows.
-    pub length: usize,
-    /// Its regime.
-    pub regime: usize,
-}
-
-impl Segment {
-    /// The runs of one regime in a path.
-    pub(crate) fn runs(path: impl Iterator<Item = usize>) -> Vec<Self> {
-        let mut segments: Vec<Self> = Vec::new();
-        for (start, regime) in path.enumerate() {
-            match segments.last_mut() {
-                Some(last) if last.regime == regime => last.length += 1,
-                _ => segments.push(Self { start, length: 1, regime }),
-            }
-        }
-        segments
-    }
 }
 
 /// A Markov chain of regimes, or one with explicit durations.

@@ -1,7 +1,9 @@
 //! Draws of the chain.
 
-use super::{Chain, Segment};
-use crate::{Error, Random, Result};
+use super::Chain;
+use super::segment::Segment;
+use crate::error::{Error, Result};
+use crate::random::Random;
 
 /// Segments that cover the rows, and the unseen steps of the first and of the last.
 pub(crate) struct History {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Changepoint, Line};
-use crate::Series;
+use crate::series::Series;
 
 pub(super) fn between(series: &Series, changepoints: &[Changepoint], level_only: bool) -> Vec<Line> {
     let mut edges: Vec<usize> = series

@@ -7,9 +7,11 @@ mod prior;
 
 use serde::{Deserialize, Serialize};
 
-use crate::family::Profile;
-use crate::inference::{EXACT_ROWS, Starts};
-use crate::{Error, Model, Options, Result, Series};
+use crate::error::{Error, Result};
+use crate::inference::{EXACT_ROWS, Options, Starts};
+use crate::model::Model;
+use crate::series::Series;
+use crate::series::profile::Profile;
 
 /// Beyond [`EXACT_ROWS`], the candidates kept fall with the rows, within these limits.
 const FEWEST_CANDIDATES: usize = 16;
@@ -31,7 +33,7 @@ pub struct ChangepointOptions {
     /// Takes every segment to be flat, so that a drift shows as steps.
     pub level_only: bool,
     /// What to do to the data first.
-    pub transform: Option<crate::Transform>,
+    pub transform: Option<crate::series::transform::Transform>,
     /// The number of threads; every core unless given. It never changes the result.
     pub threads: Option<usize>,
 }

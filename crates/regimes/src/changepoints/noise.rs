@@ -4,7 +4,7 @@
 //! into pieces. So slow wander counts as noise too, up to a tenth of the column's variance. A series that
 //! does not wander keeps its true noise, and its small changes stay visible beside its large ones.
 
-use crate::Series;
+use crate::series::Series;
 
 /// The most wander, as a share of the variance, that is taken for noise.
 const MOST_WANDER: f64 = 0.1;

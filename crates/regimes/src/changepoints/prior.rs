@@ -6,8 +6,11 @@
 use serde_json::json;
 
 use super::noise::noise;
-use crate::family::Profile;
-use crate::{Chain, Duration, End, Model, Result, Series, Start};
+use crate::chain::{Chain, Duration, End, Start};
+use crate::error::Result;
+use crate::model::Model;
+use crate::series::Series;
+use crate::series::profile::Profile;
 
 /// The prior of a segment's noise variance weighs as much as twice this many rows.
 const SHAPE: f64 = 10.0;

@@ -4,9 +4,10 @@ use std::fmt::{self, Display};
 
 use serde::{Deserialize, Serialize};
 
+use super::network::Network;
 use super::question::Question;
-use super::{Network, dot, moral, paths};
-use crate::Result;
+use super::{dot, moral, paths};
+use crate::error::Result;
 
 /// The two ways to decide independence. They give the same verdict, though perhaps not the same path.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]

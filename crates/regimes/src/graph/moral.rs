@@ -2,7 +2,7 @@
 
 use std::iter::once;
 
-use super::Network;
+use super::network::Network;
 use super::question::{Question, Search, Set};
 
 /// An open path from X to Y, made from a path of the moralised ancestral graph that avoids the given nodes.

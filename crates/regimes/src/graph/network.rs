@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::iter::successors;
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// A short text or a small model can ask for a number of edges that grows with the square of its size.
 pub(super) const MOST_EDGES: usize = 10_000_000;

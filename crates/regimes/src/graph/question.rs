@@ -2,8 +2,8 @@
 
 use std::iter::successors;
 
-use super::Network;
-use crate::{Error, Result};
+use super::network::Network;
+use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Set {

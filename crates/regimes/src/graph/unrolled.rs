@@ -1,9 +1,10 @@
 //! A model's own network, unrolled over some rows.
 
-use super::Network;
-use super::network::{Draft, MOST_EDGES};
-use crate::family::Likelihood;
-use crate::{Counts, Error, Model, Result};
+use super::network::{Draft, MOST_EDGES, Network};
+use crate::error::{Error, Result};
+use crate::inference::Counts;
+use crate::model::Model;
+use crate::observations::Likelihood;
 
 const MOST_ROWS: usize = 100_000;
 

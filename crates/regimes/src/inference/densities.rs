@@ -8,6 +8,8 @@ use std::ops::Range;
 use fearless_simd::{f64x8, prelude::*};
 
 use super::steering::Steering;
+use crate::chain::Chain;
+use crate::error::{Error, ErrorKind, Result};
 use crate::math::aligned::Aligned;
 use crate::math::elementary::{exp, exp_parts};
 use crate::math::level::vectorised;
@@ -15,7 +17,7 @@ use crate::math::vector::{LANES, eight_rows, load, sum, vectors, vectors_mut};
 use crate::math::wide::Wide;
 use crate::observations::block::BLOCK;
 use crate::observations::{Block, RowLikelihood};
-use crate::{Chain, Error, ErrorKind, Result, Series};
+use crate::series::Series;
 
 /// The room that a row of `regimes` numbers takes: a whole number of vectors.
 pub(super) fn stride(regimes: usize) -> usize {

@@ -1,11 +1,14 @@
 //! Filtering a row at a time, with the belief in the caller's hands.
 
+use super::options::Options;
 use super::recent::Recent;
-use super::{Options, lattice, segments, state};
-use crate::chain::lengths::{Lengths, Open};
-use crate::family::Likelihood;
+use super::{lattice, segments, state};
+use crate::chain::count::Count;
+use crate::error::Result;
 use crate::math::logs::Join;
-use crate::{Model, Result, Series};
+use crate::model::Model;
+use crate::observations::{Likelihood, Situation};
+use crate::series::Series;
 
 /// All that a filter carries from one row to the next. Before the first row it is empty.
 #[derive(Clone, Debug, Default)]
@@ -18,49 +21,6 @@ pub(crate) struct Belief {
     /// See [`Score::merged`](crate::Score::merged).
     pub merged: f64,
     pub has_approximated: bool,
-}
-
-/// One of the things that the hidden variables may be at a row.
-#[derive(Clone, Copy)]
-pub(crate) struct Situation<'a> {
-    pub regime: usize,
-    pub layer: usize,
-    pub count: Count,
-    /// For a family of segments: the row's position, and the steps before the data if the length matters.
-    pub position: usize,
-    pub before: usize,
-    /// What the family carries along a segment, or the moments of the hidden state.
-    pub state: &'a [f64],
-}
-
-/// What is known of when the current segment ends. Both counts include the row itself.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Count {
-    /// If it is `ongoing`, an unknown number of steps before the data come on top.
-    Age { rows: usize, ongoing: bool },
-    /// If it is the `least`, a geometric number of rows come on top.
-    Left { rows: usize, least: bool },
-}
-
-impl Count {
-    /// The log probability that the segment is still there `more` rows on.
-    pub fn log_lasting(self, lengths: &Lengths, more: usize) -> f64 {
-        match self {
-            Self::Age { rows, ongoing } => {
-                let weight = |rows: usize| lengths.log_weight(Open { start: ongoing, end: true }, rows);
-                weight(rows + more) - weight(rows)
-            }
-            Self::Left { rows, .. } if more < rows => 0.0,
-            Self::Left { rows, least: true } => (more + 1 - rows) as f64 * lengths.log_stay,
-            Self::Left { .. } => f64::NEG_INFINITY,
-        }
-    }
-}
-
-impl Situation<'_> {
-    pub fn plain(regime: usize, layer: usize, count: Count) -> Self {
-        Self { regime, layer, count, position: 0, before: 0, state: &[] }
-    }
 }
 
 /// One row to filter, of a series that is a single sequence.

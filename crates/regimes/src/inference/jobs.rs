@@ -3,11 +3,15 @@
 use std::ops::Range;
 
 use super::markov::abreast::{Group, groups};
+use super::options::Options;
 use super::pieces::{Need, Piece, Plan};
-use super::{Engine, Options, Smoothing, Task};
+use super::{Engine, Smoothing, Task};
+use crate::chain::Segment;
+use crate::error::{ErrorKind, Result};
 use crate::memory::{Part, Unfilled};
+use crate::model::Model;
+use crate::series::Series;
 use crate::workers::Workers;
-use crate::{ErrorKind, Model, Result, Segment, Series};
 
 /// What the jobs of one question come to.
 pub(super) struct Gathered<T> {

@@ -1,5 +1,6 @@
 //! The engines, and the choice among them. They know nothing of families.
 
+pub(crate) mod answers;
 mod densities;
 mod durations;
 mod follow;
@@ -18,9 +19,10 @@ mod trace;
 use std::ops::Range;
 
 use densities::Densities;
-pub(crate) use follow::{Belief, Count, Follower, Situation, Step, Visit, follower};
+pub(crate) use follow::{Belief, Follower, Step, Visit, follower};
 use lattice::Lattice;
-use markov::abreast::{self, Abreast};
+use markov::abreast;
+use markov::abreast::Abreast;
 pub use options::{Counts, Options, Smoother};
 pub(crate) use pieces::{Need, Piece, Plan};
 pub(crate) use questions::Starts;
@@ -31,8 +33,13 @@ use state::Carried;
 use trace::{Chooser, Tracer};
 
 use crate::chain::counts::ChainCounts;
-use crate::family::{Likelihood, Profile};
-use crate::{Chain, Error, ErrorKind, Model, Random, Result, Segment, Series};
+use crate::chain::{Chain, Segment};
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::Model;
+use crate::observations::Likelihood;
+use crate::random::Random;
+use crate::series::Series;
+use crate::series::profile::Profile;
 
 /// What to compute for one sequence besides its log-likelihood. Arrays cover that sequence only.
 /// With a hidden state, each probability is followed by the state's moments in that regime.

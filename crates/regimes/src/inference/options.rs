@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::family::Likelihood;
-use crate::{Error, Result};
+use crate::error::{Error, Result};
+use crate::observations::Likelihood;
 
 const MOST_GAUSSIANS: usize = 1_000_000;
 

@@ -6,13 +6,16 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::markov::{self, cuts::Cut};
-use super::{Densities, Options, Smoothing};
+use super::densities::Densities;
+use super::markov::cuts::Cut;
+use super::options::Options;
+use super::{Smoothing, markov};
+use crate::error::Result;
 use crate::math::add_to;
 use crate::math::vector::LANES;
+use crate::model::Model;
 use crate::observations::Likelihood;
-use crate::series::Batch;
-use crate::{Model, Result, Series};
+use crate::series::{Batch, Series};
 
 /// The rows of a piece that shares a vector with others: enough to pay for its cuts, and few enough to stay in cache.
 const IN_LANES: usize = 8192;
@@ -137,7 +140,7 @@ mod tests {
     use serde_json::json;
 
     use super::*;
-    use crate::Chain;
+    use crate::chain::Chain;
 
     /// The answers of pieces are tested from outside, where nothing shows whether there were any.
     #[test]

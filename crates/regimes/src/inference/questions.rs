@@ -2,17 +2,23 @@
 
 use std::ops::Range;
 
+use super::answers::state::unpooled;
+use super::answers::{Boundaries, CountPosterior, Draws, Posterior, Score, Segmentation};
 use super::jobs::Gathered;
+use super::options::{Counts, Options};
+use super::pieces::Need;
+use super::segments::Segments;
 use super::state::draw_states;
-use super::{Counts, General, Likelihood, Need, Options, Segments, Smoothing, Task};
-use crate::answers::{path_of, state::unpooled};
+use super::{General, Smoothing, Task};
 use crate::chain::duration::LONGEST_DURATION;
+use crate::chain::segment::path_of;
+use crate::error::{Error, Result};
+use crate::memory;
 use crate::memory::Unfilled;
-use crate::observations::LinearGaussian;
-use crate::{
-    Boundaries, CountPosterior, Draws, Error, Model, Posterior, Random, Result, Score, Segmentation, Series,
-    memory,
-};
+use crate::model::Model;
+use crate::observations::{Likelihood, LinearGaussian};
+use crate::random::Random;
+use crate::series::Series;
 
 pub(crate) struct Starts {
     /// The probability of a start at each row, and of any start within each window.
@@ -171,7 +177,11 @@ impl Model {
     }
 
     /// The segments of one draw from the posterior.
-    pub(crate) fn drawn_segments(&self, series: &Series, options: &Options) -> Result<Vec<crate::Segment>> {
+    pub(crate) fn drawn_segments(
+        &self,
+        series: &Series,
+        options: &Options,
+    ) -> Result<Vec<crate::chain::Segment>> {
         let all = self.each_sequence::<f64, _, 0>(series, options, [], |engine, rows, [], segments| {
             segments.extend(engine.draw(rows, 1, 0)?.concat());
             Ok(0.0)

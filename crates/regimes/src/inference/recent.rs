@@ -7,13 +7,17 @@
 use std::ops::Range;
 
 use super::densities::Densities;
+use super::options::Counts;
 use super::steering::Steering;
 use super::trace::{Chooser, Tracer};
-use super::{Counts, General, Smoothing, Task, impossible};
+use super::{General, Smoothing, Task, impossible};
+use crate::chain::{Chain, Segment};
+use crate::error::Result;
 use crate::math::logs::Join;
 use crate::math::normalise;
+use crate::memory;
 use crate::observations::RowLikelihood;
-use crate::{Chain, Result, Segment, Series, memory};
+use crate::series::Series;
 
 const NEVER: f64 = f64::NEG_INFINITY;
 

@@ -4,7 +4,8 @@
 //! each regime at the row, and a factor on each switch into the row. On a Markov chain the factor on
 //! staying goes with the regime, and a switch pays the rest.
 
-use crate::{Chain, Series};
+use crate::chain::Chain;
+use crate::series::Series;
 
 /// What one row adds to the log weights.
 pub(super) struct Steering {

@@ -1,8 +1,10 @@
 //! What the engines that go back through a stored filter have in common.
 
+use crate::chain::Segment;
+use crate::error::Result;
 use crate::math::largest;
 use crate::math::logs::Join;
-use crate::{Random, Result, Segment};
+use crate::random::Random;
 
 /// How a history is chosen, going back: at random by weight, or by the largest.
 pub(super) enum Chooser {

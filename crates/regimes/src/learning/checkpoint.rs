@@ -13,13 +13,17 @@ use std::{fmt, io};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
-use super::climb::Climb;
-use super::saved::{self, Saved};
-use super::source::Source;
+use super::data::source::Source;
+use super::em::problem::Job;
+use super::em::run::Climb;
+use super::options::FitOptions;
+use super::results::{Fit, Stopped};
 use super::statistics::Statistics;
-use super::update::Flaw;
-use super::{Fit, FitOptions, Job, Stopped};
-use crate::{Error, Model, Result, Series};
+use crate::error::{Error, Result};
+use crate::model::embedded::Saved;
+use crate::model::{Model, embedded};
+use crate::parameters::update::Flaw;
+use crate::series::Series;
 
 const FORMAT: &str = "regimes-checkpoint";
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
@@ -119,13 +123,13 @@ impl Checkpoint {
     }
 
     /// Runs a `fit` of these rows with these options, if the checkpoint is theirs, and saves what it reached.
-    pub(super) fn around(
+    pub(crate) fn around(
         &self,
         source: &Source,
         options: &FitOptions,
         fit: impl FnOnce() -> Result<Fit>,
     ) -> Result<Fit> {
-        saved::check_family(options, "leave out `checkpoint`")?;
+        embedded::check_family(options, "leave out `checkpoint`")?;
         locked(&self.0.record).claim(source.digest(), decisive(options)?)?;
         let mut saver = locked(&self.0.saver);
         (saver.began, saver.due) = (Instant::now(), None);
@@ -138,7 +142,7 @@ impl Checkpoint {
     }
 
     /// Finds out before any long work whether saving works.
-    pub(super) fn open(&self) -> Result<()> {
+    pub(crate) fn open(&self) -> Result<()> {
         let mut saver = locked(&self.0.saver);
         if saver.due.is_some() {
             return Ok(());
@@ -194,7 +198,7 @@ impl Record {
 }
 
 /// Where a checkpoint keeps one stretch of one climb.
-pub(super) struct Place<'a> {
+pub(crate) struct Place<'a> {
     checkpoint: &'a Checkpoint,
     key: u64,
 }
@@ -205,7 +209,7 @@ impl<'a> Place<'a> {
         let Some(checkpoint) = job.options.checkpoint.as_ref().filter(|_| climb.stopped.is_none()) else {
             return Ok(None);
         };
-        let inference = crate::Options { threads: None, ..climb.inference.clone() };
+        let inference = crate::inference::Options { threads: None, ..climb.inference.clone() };
         let state =
             json!([decisive(job.options)?, climb.model.to_value()?, inference, climb.trace, climb.reach]);
         Ok(Some(Self { checkpoint, key: hashed((state.to_string(), iterations, job.extent)) }))
@@ -252,7 +256,7 @@ fn decisive(options: &FitOptions) -> Result<Map<String, Value>> {
 }
 
 /// Of all that a fit can see in a series.
-pub(super) fn digest(series: &Series) -> u64 {
+pub(crate) fn digest(series: &Series) -> u64 {
     let mut hasher = DefaultHasher::new();
     series.sequences().for_each(|rows| rows.hash(&mut hasher));
     series.transform().map(|transform| transform.to_string()).hash(&mut hasher);
@@ -264,7 +268,7 @@ pub(super) fn digest(series: &Series) -> u64 {
     hasher.finish()
 }
 
-pub(super) fn hashed(value: impl Hash) -> u64 {
+pub(crate) fn hashed(value: impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
     value.hash(&mut hasher);
     hasher.finish()

@@ -1,59 +1,37 @@
 //! Fitting a model by expectation-maximisation.
 
-mod chain;
+mod check;
 mod checkpoint;
-mod climb;
-mod comparison;
-mod constraints;
-mod diagnosis;
-mod durations;
-pub(crate) mod fields;
-mod guesses;
-mod hidden;
-mod impose;
-mod job;
-mod labels;
-mod measures;
-mod minimum;
+mod data;
+mod diagnostics;
+pub mod distributed;
+mod em;
+mod init;
 mod options;
-mod outcome;
-pub mod parts;
-mod priors;
-mod profile;
-mod report;
-mod saved;
-mod search;
+mod results;
 mod selection;
-mod shapes;
-mod sketch;
-mod source;
-mod starts;
 mod statistics;
-mod suppose;
-mod tally;
-mod timing;
-mod update;
-mod watch;
 
 use std::ops::ControlFlow;
 
+use crate::parameters::constraints::{Constraints, Rules};
 pub use checkpoint::Checkpoint;
-use climb::Climb;
-pub use comparison::{Candidate, Comparison, Criterion};
-pub(crate) use constraints::{Constraints, Rules, family_parts};
-use job::Job;
-pub use options::{FitOptions, Initial, Moves};
-pub use outcome::{Fit, Progress, Stopped};
-pub use profile::Profile;
-use saved::Saved;
-use source::{Source, View};
-pub use update::Update;
-use watch::Watcher;
+use data::source::{Source, View};
+use em::problem::Job;
+use em::progress::Watcher;
+use em::run::Climb;
+use init::{labels, starts};
+pub use options::FitOptions;
+pub use results::comparison::{Candidate, Comparison, Criterion};
+pub use results::{Fit, Progress, Stopped};
 
-use crate::{Error, Model, Names, Result, Series, Transform, observations};
-
-/// Parameters that rest on less weight than this, in rows, are left as they are.
-pub(crate) const NEGLIGIBLE: f64 = 1e-12;
+use crate::chain::Moves;
+use crate::error::{Error, Result};
+use crate::model::embedded::Saved;
+use crate::model::{Model, Names};
+use crate::observations;
+use crate::series::Series;
+use crate::series::transform::Transform;
 
 /// Fits a model to a series.
 ///
@@ -95,11 +73,16 @@ pub fn fit_watched(
 }
 
 fn fit_source(source: &Source, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
-    let fit = || match crate::transform::wanted(&source.series, options) {
+    let fit = || match wanted_transform(&source.series, options) {
         Some(transform) => fit_transformed(transform, source, options, watcher),
         None => fit_as_given(source, options, watcher),
     };
     options.checkpoint.as_ref().map_or_else(fit, |checkpoint| checkpoint.around(source, options, fit))
+}
+
+/// The transform that a fit is to record.
+fn wanted_transform(series: &Series, options: &FitOptions) -> Option<Transform> {
+    options.transform.or(series.transform()).or(options.init.as_ref().and_then(|init| init.names.transform))
 }
 
 /// Fits to the transformed data as to any others, so that nothing within the fit need know of it.
@@ -172,16 +155,16 @@ fn fit_one(source: &Source, options: &FitOptions, watcher: Watcher) -> Result<Fi
         }
         None => from_scratch(&shape, &job)?,
     };
-    report::report(best, &shape, &job)
+    diagnostics::report(best, &shape, &job)
 }
 
 fn from_scratch(shape: &Model, job: &Job) -> Result<Climb> {
     let mut found = match &job.source.remote {
-        Some(remote) => parts::search_starts(remote, shape, job)?,
+        Some(remote) => distributed::search_starts(remote, shape, job)?,
         None => starts::search_starts(observations::wanted_by(job.options)?, shape, job)?,
     };
     let best = match &job.options.durations {
-        Some(family) => timing::search_durations(family, found, job)?,
+        Some(family) => init::durations::search_durations(family, found, job)?,
         None => found.swap_remove(0),
     };
     // The search keeps fewer candidates than scoring will.

@@ -2,9 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::chain::{MOST_REGIMES, duration::LONGEST_DURATION};
-use crate::workers::Workers;
-use crate::{Checkpoint, Criterion, End, Error, Model, Options, Result, Start, observations};
+use super::checkpoint::Checkpoint;
+use super::results::comparison::Criterion;
+use crate::chain::{End, Initial, Moves, Start};
+use crate::inference::Options;
+use crate::model::Model;
 
 /// The options of [`fit`](crate::fit). The command line and Python use the same names.
 ///
@@ -85,7 +87,7 @@ pub struct FitOptions {
     /// Parts that all regimes have in common. `noise:0+2` ties it in those two only.
     pub share: Vec<String>,
     /// What to do to the data first. The model records it, and does it to all data that it is given.
-    pub transform: Option<crate::Transform>,
+    pub transform: Option<crate::series::transform::Transform>,
     /// A prior: this count is added to every probability that is learned and is not zero at the start.
     pub pseudocount: Option<f64>,
     /// A prior: this many rows of staying are added to each regime of a Markov chain.
@@ -114,172 +116,10 @@ pub struct FitOptions {
     pub checkpoint: Option<Checkpoint>,
 }
 
-/// The moves that a chain may make.
-///
-/// ```
-/// use regimes::{FitOptions, Moves, Series};
-///
-/// let counts = Series::new(vec![31.0, 28.0, 35.0, 30.0, 1.0, 0.0, 2.0, 1.0], 1)?;
-/// let mut options = FitOptions::default();
-/// (options.regimes, options.family) = (Some(2), Some("poisson".into()));
-/// options.chain = Some(Moves::LeftToRight);
-///
-/// let model = regimes::fit(&counts, &options)?.model;
-/// assert_eq!(model.chain().transitions()[1], [0.0, 1.0]);
-/// # Ok::<(), regimes::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Moves {
-    /// From any regime to any other.
-    #[default]
-    Free,
-    /// Each sequence begins in regime 0, a regime leads only to the next, and the last is never left.
-    LeftToRight,
-    /// A regime leads only to the next, and the last to the first.
-    Cyclic,
-}
-
-/// How the regime of a sequence's first row is drawn.
-///
-/// ```
-/// use regimes::{FitOptions, Initial, Series};
-///
-/// let counts = Series::new(vec![31.0, 28.0, 35.0, 30.0, 1.0, 0.0, 2.0, 1.0, 29.0], 1)?;
-/// let mut options = FitOptions::default();
-/// (options.regimes, options.family) = (Some(2), Some("poisson".into()));
-/// options.initial = Some(Initial::Stationary);
-///
-/// let chain = regimes::fit(&counts, &options)?.model.chain().clone();
-/// let flow = |from: usize| chain.initial()[from] * chain.transitions()[from][1 - from];
-/// assert!((flow(0) - flow(1)).abs() < 1e-12);
-/// # Ok::<(), regimes::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Initial {
-    /// By probabilities that are parameters of their own.
-    #[default]
-    Free,
-    /// As if the chain had always been running. With transition inputs, as if it had run at their means.
-    Stationary,
-}
-
 impl FitOptions {
     /// Those of them that also apply to the questions that a fit asks of its models.
-    pub(super) fn inference(&self) -> Options {
+    pub(crate) fn inference(&self) -> Options {
         let Self { threads, candidates, gaussians, .. } = *self;
         Options { threads, candidates, gaussians, ..Options::default() }
-    }
-
-    /// The options of a family's shape that are set.
-    pub(crate) fn family_shape(&self) -> Vec<&'static str> {
-        set(&[
-            ("order", self.order.or(self.max_order).is_some()),
-            ("no_intercept", self.no_intercept),
-            ("symbols", !self.symbols.is_empty()),
-            ("components", self.components.is_some()),
-            ("diagonal", self.diagonal),
-            ("linked", self.linked),
-            ("noise", self.noise.is_some()),
-            ("degree", self.degree.is_some()),
-            ("knots", self.knots.is_some()),
-            ("opening", self.opening),
-            ("reset", self.reset),
-            ("states", self.states.is_some()),
-            ("structure", self.structure.is_some()),
-        ])
-    }
-
-    fn duration_shape(&self) -> Vec<&'static str> {
-        let limits =
-            [("min_duration", self.min_duration.is_some()), ("max_duration", self.max_duration.is_some())];
-        [set(&limits), set(&[("start", self.start.is_some()), ("end", self.end.is_some())])].concat()
-    }
-
-    /// The options, checked, and with the durations that their family cannot do without.
-    pub(super) fn completed(&self) -> Result<Self> {
-        let mut options = self.clone();
-        let family = self.init.is_none().then(|| observations::wanted_by(self)).transpose()?;
-        if let Some(default) = family.and_then(|family| family.durations)
-            && options.durations.get_or_insert(default.into()) == "geometric"
-        {
-            return Err(Error::options(
-                "this family needs `durations` that have a longest length; geometric ones have none",
-            ));
-        }
-        options.durations.as_deref().map(super::timing::check_family).transpose()?;
-        options.validate().map(|()| options)
-    }
-
-    fn validate(&self) -> Result<()> {
-        within("regimes", self.regimes, 1, MOST_REGIMES)?;
-        Workers::new(self.threads)?;
-        within("order", self.order, 0, 1000)?;
-        within("max_regimes", self.max_regimes, self.regimes.unwrap_or(1), MOST_REGIMES)?;
-        within("max_order", self.max_order, self.order.unwrap_or(0), 1000)?;
-        if self.share.iter().any(|part| part.starts_with("transitions"))
-            && self.chain.unwrap_or_default() != Moves::Free
-        {
-            return Err(Error::options(
-                "regimes that `share` their transitions all lead to the same ones; leave out `chain`",
-            ));
-        }
-        within("components", self.components, 1, 1000)?;
-        within("knots", self.knots, 1, 1000)?;
-        within("restarts", self.restarts, 1, 100_000)?;
-        within("candidates", self.candidates, 1, LONGEST_DURATION)?;
-        within("min_duration", self.min_duration, 1, LONGEST_DURATION)?;
-        within("max_duration", self.max_duration, self.min_duration.unwrap_or(1), LONGEST_DURATION)?;
-        if self.tolerance.is_some_and(|tolerance| !(tolerance >= 0.0 && tolerance.is_finite())) {
-            return Err(Error::options("`tolerance` must be a number of 0 or more"));
-        }
-        if self.max_duration.is_some() && self.durations.as_deref() == Some("geometric") {
-            return Err(Error::options(
-                "geometric durations have no longest length; leave out `max_duration`, or use negative-binomial",
-            ));
-        }
-        match (&self.init, self.duration_shape().first()) {
-            (Some(init), _) => self.validate_beside(init),
-            (None, Some(option)) if self.durations.is_none() => Err(Error::options(format!(
-                "`{option}` applies to explicit durations; also give `durations`, such as negative-binomial"
-            ))),
-            _ => Ok(()),
-        }
-    }
-
-    fn validate_beside(&self, init: &Model) -> Result<()> {
-        let others = set(&[
-            (
-                "regimes",
-                self.max_regimes.is_some() || self.regimes.is_some_and(|regimes| regimes != init.regimes()),
-            ),
-            ("family", self.family.as_ref().is_some_and(|family| family != init.family.name())),
-            ("durations", self.durations.is_some()),
-            ("restarts", self.restarts.is_some_and(|restarts| restarts > 1)),
-        ]);
-        let allows_no_intercept = observations::takes(init.family.name(), "no_intercept");
-        let all = [others, self.family_shape(), self.duration_shape()].concat();
-        match all.iter().find(|&&option| option != "no_intercept" || !allows_no_intercept) {
-            Some(option) => Err(Error::options(format!(
-                "`init` already gives the shape and the start; leave out `{option}` or `init`"
-            ))),
-            None => Ok(()),
-        }
-    }
-}
-
-fn set(options: &[(&'static str, bool)]) -> Vec<&'static str> {
-    options.iter().filter(|option| option.1).map(|option| option.0).collect()
-}
-
-fn within(option: &str, value: Option<usize>, least: usize, most: usize) -> Result<()> {
-    match value {
-        Some(value) if !(least..=most).contains(&value) => {
-            Err(Error::options(format!("`{option}` is {value}; give a number from {least} to {most}")))
-        }
-        _ => Ok(()),
     }
 }

@@ -3,12 +3,18 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::comparison::{Candidate, Comparison, Criterion, aic, bic};
-use super::source::{Source, View};
-use super::watch::Watcher;
-use super::{Fit, FitOptions, Job, Stopped, fit_one};
-use crate::family::Likelihood;
-use crate::{End, Error, Model, Result, Series};
+use super::data::source::{Source, View};
+use super::em::problem::Job;
+use super::em::progress::Watcher;
+use super::fit_one;
+use super::options::FitOptions;
+use super::results::comparison::{Candidate, Comparison, Criterion, aic, bic};
+use super::results::{Fit, Stopped};
+use crate::chain::End;
+use crate::error::{Error, Result};
+use crate::model::Model;
+use crate::observations::Likelihood;
+use crate::series::Series;
 
 /// The most regimes that are tried unasked.
 const MOST_UNASKED: usize = 6;
@@ -16,7 +22,7 @@ const MOST_UNASKED: usize = 6;
 const PARTS: usize = 5;
 
 /// Whether the options leave a choice.
-pub(super) fn is_wanted(series: &Series, options: &FitOptions) -> bool {
+pub(crate) fn is_wanted(series: &Series, options: &FitOptions) -> bool {
     let is_open = options.regimes.is_none() && options.init.is_none() && series.labels().is_none();
     is_open || options.max_regimes.is_some() || options.max_order.is_some()
 }
@@ -32,7 +38,7 @@ struct Contest<'a> {
     failures: Vec<(String, Error)>,
 }
 
-pub(super) fn choose(source: &Source, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
+pub(crate) fn choose(source: &Source, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
     let criterion = options.criterion.unwrap_or_default();
     let orders = options.max_order.map(|most| options.order.unwrap_or(1).min(most)..=most);
     if criterion == Criterion::HeldOut && options.end == Some(End::Complete) && source.sequences() < PARTS {
@@ -187,7 +193,7 @@ fn lags(model: &Model) -> Option<usize> {
 }
 
 /// The rows that have a term in the likelihood of a model that the job has fitted.
-pub(super) fn counted_rows(model: &Model, job: &Job) -> Result<usize> {
+pub(crate) fn counted_rows(model: &Model, job: &Job) -> Result<usize> {
     let mut silent = job.extent.silent;
     if let Some(order) = lags(model).filter(|&order| order > 0) {
         let own = FitOptions {
@@ -202,7 +208,7 @@ pub(super) fn counted_rows(model: &Model, job: &Job) -> Result<usize> {
 }
 
 /// Mutes the rows that have no term at the highest order.
-pub(super) fn on_common_rows<'a>(series: &'a Series, options: &FitOptions) -> Series<'a> {
+pub(crate) fn on_common_rows<'a>(series: &'a Series, options: &FitOptions) -> Series<'a> {
     let (mut common, mut muted) = (series.borrowed(), Vec::new());
     let Some(most) = options.max_order else { return common };
     let lags_inputs = options.family.as_deref() == Some("hamilton");

@@ -5,19 +5,22 @@ use std::sync::Mutex;
 
 use serde::{Deserialize, Serialize};
 
-use super::Profile;
 use crate::chain::counts::ChainCounts;
-use crate::inference::{Engine, Expectations, Need, Piece, Plan, Smoothing, Task};
+use crate::error::Result;
+use crate::inference::{Engine, Expectations, Need, Options, Piece, Plan, Smoothing, Task};
 use crate::math::add_to;
 use crate::math::aligned::Aligned;
 use crate::math::vector::{sum, transpose};
+use crate::memory;
+use crate::model::Model;
 use crate::observations::block::{BLOCK, blocks};
 use crate::observations::{Block, Likelihood, RowLikelihood};
+use crate::series::Series;
+use crate::series::profile::Profile;
 use crate::workers::Workers;
-use crate::{Model, Options, Result, Series, memory};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Statistics {
+pub(crate) struct Statistics {
     pub log_likelihood: f64,
     /// Set once the parts have been added up.
     pub log_prior: f64,
@@ -58,7 +61,7 @@ impl Statistics {
 }
 
 /// The data of a fit.
-pub(super) struct Data<'a> {
+pub(crate) struct Data<'a> {
     pub series: Series<'a>,
     pub profile: Profile,
     pub workers: Workers,
@@ -169,7 +172,7 @@ fn extra_layers(model: &Model) -> usize {
 }
 
 /// Feeds a family of rows its rows and their weights, block by block.
-pub(super) struct Feeder<'a> {
+pub(crate) struct Feeder<'a> {
     likelihood: &'a dyn RowLikelihood,
     pub layers: usize,
     data: &'a Data<'a>,

@@ -96,8 +96,8 @@ pub(crate) fn ln<S: Simd>(x: f64x8<S>) -> f64x8<S> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Random;
     use crate::math::level::{Instructions, vectorised};
+    use crate::random::Random;
 
     fn worst_error(inputs: &[f64], ours: fn(f64) -> f64, truth: fn(f64) -> f64) -> u64 {
         let at = |level: Instructions| {

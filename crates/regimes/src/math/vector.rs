@@ -138,8 +138,8 @@ pub(crate) fn sum_with<S: Simd>(simd: S, values: &[f64]) -> f64 {
 #[cfg(test)]
 pub(super) mod tests {
     use super::*;
-    use crate::Random;
     use crate::math::level::Instructions;
+    use crate::random::Random;
 
     pub fn assert_close(got: &[f64], want: impl IntoIterator<Item = f64>) {
         for (got, want) in got.iter().zip(want) {

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::{Error, Model, Result, Series};
+use super::Model;
+use crate::error::{Error, Result};
+use crate::series::Series;
 
 impl Model {
     /// The series with its inputs in the model's order, and with its labels as the numbers of regimes.

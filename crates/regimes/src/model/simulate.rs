@@ -1,6 +1,29 @@
 //! Drawing series from a model.
 
-use crate::{Error, Model, Random, Result, Segment, Series, Simulation, memory};
+use super::Model;
+use crate::chain::Segment;
+use crate::chain::segment::path_of;
+use crate::error::{Error, Result};
+use crate::memory;
+use crate::random::Random;
+use crate::series::Series;
+
+/// A series drawn from a model, with the regimes that made it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// The observations, with the model's column names and symbols.
+    pub series: Series<'static>,
+    /// The true segments.
+    pub segments: Vec<Segment>,
+}
+
+impl Simulation {
+    /// The regime of each row.
+    pub fn path(&self) -> Vec<usize> {
+        path_of(&self.segments)
+    }
+}
 
 impl Model {
     /// Draws one sequence of `steps` rows. A model with a transform gives the levels, as it would read them.

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use fearless_simd::{f64x4, prelude::*};
 
-use crate::Series;
 use crate::math::aligned::Aligned;
 use crate::math::level::vectorised;
 use crate::math::vector::{GROUP, LANES, transposed, vectors, vectors_mut};
+use crate::series::Series;
 
 /// The most rows in a block: few enough to stay in cache, and no power of two, whose columns would
 /// compete for the same cache sets.

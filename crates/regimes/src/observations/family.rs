@@ -5,9 +5,12 @@ use std::fmt::Debug;
 
 use serde_json::Value;
 
-use super::Likelihood;
-use crate::family::Update;
-use crate::{Error, Random, Result, Segment, Series};
+use super::likelihood::Likelihood;
+use crate::chain::Segment;
+use crate::error::{Error, Result};
+use crate::parameters::update::Update;
+use crate::random::Random;
+use crate::series::Series;
 
 /// What the regimes emit. The first four methods are enough for inference and for learning the chain;
 /// the others add saving, simulation and learning of the family's own parameters.

@@ -3,8 +3,8 @@
 //! Sums are taken about each regressor's centre. Where the intercept can make up for it, a coefficient moves
 //! about that centre too, which keeps its digits. Otherwise it has to move about zero.
 
-use crate::family::Update;
 use crate::math::matrix::{Matrix, solve_semidefinite};
+use crate::parameters::update::Update;
 
 /// A coefficient's part, and the centre of its regressor. The first of a list is the intercept.
 pub(super) type Term = (&'static str, f64);

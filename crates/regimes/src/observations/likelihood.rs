@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
-use super::{Block, LinearGaussian};
-use crate::family::Profile;
-use crate::{Chain, Error, Result, Series};
+use super::block::Block;
+use super::linear_gaussian::LinearGaussian;
+use crate::chain::Chain;
+use crate::error::{Error, Result};
+use crate::series::Series;
+use crate::series::profile::Profile;
 
 /// The forms in which a [`Family`](crate::Family) can give its likelihood.
 #[derive(Clone, Copy)]

@@ -1,37 +1,36 @@
 //! The observation families, one to a file or folder.
 
-mod autoregressive;
 pub(crate) mod block;
-mod categorical;
+pub(crate) mod families;
 mod family;
-mod gaussian;
-mod hamilton;
 mod joint;
 mod likelihood;
-mod linear;
-mod mixture;
+mod linear_gaussian;
 mod normal;
-mod poisson;
 mod predictor;
 mod regression;
-mod state_space;
-mod template;
-mod trend;
 
 use std::any::Any;
 use std::sync::Arc;
 
 pub use block::Block;
+use families::{
+    autoregressive, categorical, gaussian, hamilton, mixture, poisson, state_space, template, trend,
+};
 pub use family::Family;
 pub use likelihood::{Likelihood, RowLikelihood, SegmentLikelihood, Span, SpanWeights};
-pub(crate) use linear::Equation;
-pub use linear::LinearGaussian;
-pub(crate) use predictor::{Law, lags_before};
-use predictor::{Predictor, as_predictor};
+pub(crate) use linear_gaussian::Equation;
+pub use linear_gaussian::LinearGaussian;
+use predictor::Predictor;
+pub(crate) use predictor::{Law, Situation, lags_before};
 use serde_json::Value;
 
-use crate::family::Profile;
-use crate::{Error, FitOptions, Random, Result, Segment, Series};
+use crate::chain::Segment;
+use crate::error::{Error, Result};
+use crate::learning::FitOptions;
+use crate::random::Random;
+use crate::series::Series;
+use crate::series::profile::Profile;
 
 const FAMILIES: &[Registration] = &[
     categorical::FAMILY,
@@ -100,7 +99,7 @@ pub(crate) fn wanted_by(options: &FitOptions) -> Result<&'static Registration> {
 }
 
 pub(crate) fn read(mut observations: Value) -> Result<Arc<dyn Family>> {
-    let name = crate::file::take_family(&mut observations)?;
+    let name = crate::json::take_family(&mut observations)?;
     (find(&name).map_err(|fault| Error::model("family", fault))?.read)(observations).map(Arc::from)
 }
 

@@ -3,10 +3,13 @@
 use std::f64::consts::TAU;
 
 use super::label;
-use crate::family::{Profile, Update};
+use crate::error::{Error, Result};
+use crate::json::validate;
 use crate::math::columns::{Panel, half_squares};
 use crate::math::matrix::{Matrix, is_diagonal, mirrored, raised_to_floor};
-use crate::{Error, Random, Result, validate};
+use crate::parameters::update::Update;
+use crate::random::Random;
+use crate::series::profile::Profile;
 
 #[derive(Clone, Debug)]
 pub(super) struct Normal {

@@ -1,10 +1,9 @@
 //! From a check to what to try next. A fault is named only if it is both unlikely by chance and large enough to
 //! matter, since on a long series every model is wrong.
 
-use super::{Check, DurationCheck, ResidualCheck};
-use crate::Model;
+use super::check::{Check, DurationCheck, ResidualCheck};
 use crate::math::largest;
-use crate::model::or_numbered;
+use crate::model::{Model, or_numbered};
 
 /// The chance of a false alarm, for each kind of fault over all columns or regimes.
 const ALARM: f64 = 0.005;

@@ -3,9 +3,13 @@
 use std::ops::Range;
 
 use super::advice;
-use crate::family::Likelihood;
+use crate::chain::Segment;
+use crate::error::Result;
+use crate::inference::Options;
 use crate::math::marginal::gamma_tails;
-use crate::{Model, Options, Result, Segment, Series};
+use crate::model::Model;
+use crate::observations::Likelihood;
+use crate::series::Series;
 
 const MOST_LAGS: usize = 20;
 /// Residuals are taken of at most this many rows, which show any fault that is large enough to matter. The second

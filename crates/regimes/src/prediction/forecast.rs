@@ -4,12 +4,17 @@ use std::ops::Range;
 
 use serde::Deserialize;
 
-use super::Stream;
 use super::one_step::{Outlook, located};
 use super::paths::Paths;
+use super::stream::Stream;
+use crate::error::{Error, Result};
+use crate::inference::Options;
+use crate::json::validate;
 use crate::math::marginal::Marginal;
+use crate::memory;
+use crate::model::Model;
+use crate::series::Series;
 use crate::workers::Workers;
-use crate::{Error, Model, Options, Result, Series, memory, validate};
 
 const MOST_STEPS: usize = 1_000_000;
 const LEVEL: f64 = 0.9;

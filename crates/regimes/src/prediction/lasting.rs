@@ -1,9 +1,9 @@
 //! How long the segment of the latest row goes on.
 
-use super::Stream;
-use crate::Result;
+use super::stream::Stream;
+use crate::chain::count::Count;
 use crate::chain::lengths::Lengths;
-use crate::inference::Count;
+use crate::error::Result;
 
 impl Stream {
     /// The probability that it is still there at each of the `future` rows, and its expected further rows. The

@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
-use super::Stream;
-use crate::family::Likelihood;
-use crate::inference::{Belief, Count, Situation};
+use super::stream::Stream;
+use crate::chain::count::Count;
+use crate::error::{Error, Result};
+use crate::inference::{Belief, Options};
 use crate::math::marginal::Blend;
-use crate::observations::predictor_of;
+use crate::memory;
+use crate::model::Model;
+use crate::observations::{Likelihood, Situation, predictor_of};
+use crate::series::Series;
 use crate::workers::Workers;
-use crate::{Error, Model, Options, Result, Series, memory};
 
 /// Each row as it was predicted from the rows before it. Nothing here looks ahead, unless the model itself was
 /// fitted to later rows.

@@ -3,15 +3,18 @@
 
 use std::collections::BTreeMap;
 
-use super::forecast::explodes;
-use super::{Forecast, Stream};
-use crate::family::Likelihood;
-use crate::inference::Count;
+use super::forecast::{Forecast, explodes};
+use super::stream::Stream;
+use crate::chain::count::Count;
+use crate::error::{Error, Result};
 use crate::math::kalman::pool;
 use crate::math::marginal::sample_quantile;
 use crate::math::matrix::Matrix;
-use crate::observations::{Law, lags_before, predictor_of};
-use crate::{Error, Model, Random, Result, Series, memory};
+use crate::memory;
+use crate::model::Model;
+use crate::observations::{Law, Likelihood, lags_before, predictor_of};
+use crate::random::Random;
+use crate::series::Series;
 
 /// All that decides a row's law and the chain's next move.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

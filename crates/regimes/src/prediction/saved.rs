@@ -3,9 +3,12 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::Stream;
-use crate::inference::Belief;
-use crate::{Counts, Error, Model, Options, Result, Series, file};
+use super::stream::Stream;
+use crate::error::{Error, Result};
+use crate::inference::{Belief, Counts, Options};
+use crate::json;
+use crate::model::Model;
+use crate::series::Series;
 
 const FORMAT: &str = "regimes-stream";
 const VERSION: u64 = 1;
@@ -120,7 +123,7 @@ impl Stream {
                 ),
             ));
         }
-        let mut saved: Saved = file::typed(json)?;
+        let mut saved: Saved = json::typed(json)?;
         let (mut numbers, cells) = (decoded(&saved.belief), decoded(&saved.cells));
         if saved.hashed() != saved.checksum || numbers.len() < 3 {
             return Err(Error::model(

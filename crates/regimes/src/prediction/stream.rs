@@ -3,12 +3,16 @@
 use std::collections::VecDeque;
 use std::fmt;
 
-use crate::answers::state::unpooled;
-use crate::family::Likelihood;
-use crate::inference::{Belief, Follower, Situation, Step, Visit, follower};
+use crate::error::{Error, ErrorKind, Result};
+use crate::inference::answers::state::unpooled;
+use crate::inference::answers::{Posterior, State};
+use crate::inference::{Belief, Follower, Options, Step, Visit, follower};
 use crate::math::kalman::pool;
 use crate::math::{largest, normalise};
-use crate::{Error, ErrorKind, Model, Options, Posterior, Result, Series, State, memory};
+use crate::memory;
+use crate::model::Model;
+use crate::observations::{Likelihood, Situation};
+use crate::series::Series;
 
 const LONGEST_LAG: usize = 10_000;
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Series;
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// Each part has a row for every row of the series.
 #[derive(Clone, Debug, Default)]

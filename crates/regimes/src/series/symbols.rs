@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::Series;
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 impl Series<'_> {
     /// Declares each value to be an index into `symbols`, for the categorical family. Without this, that
@@ -13,7 +13,7 @@ impl Series<'_> {
     /// If a value is not such an index, or a symbol is repeated.
     pub fn with_symbols(self, symbols: impl IntoIterator<Item = impl Into<String>>) -> Result<Self> {
         let symbols: Vec<String> = symbols.into_iter().map(Into::into).collect();
-        crate::validate::distinct("the list of symbols", &symbols).map_err(Error::data)?;
+        crate::json::validate::distinct("the list of symbols", &symbols).map_err(Error::data)?;
         let is_index = |value: f64| (value as usize) < symbols.len() && value as usize as f64 == value;
         self.check_cells(is_index, &format!("is not an index into the {} symbols", symbols.len()))?;
         Ok(Self { symbols: Some(symbols), ..self })

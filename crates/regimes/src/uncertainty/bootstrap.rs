@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use super::{Landscape, Spread, Status, Uncertainty};
+use crate::error::{Error, Result};
+use crate::learning::{Fit, FitOptions, Stopped};
 use crate::math::marginal::sample_quantile;
-use crate::{Error, Fit, FitOptions, Result, Series, Stopped};
+use crate::series::Series;
 
 const COUNTS: std::ops::RangeInclusive<usize> = 20..=100_000;
 
@@ -62,7 +64,7 @@ impl Landscape<'_> {
         }
         series.side.is_prepared = true;
         let (candidates, gaussians) = (self.options.candidates, self.options.gaussians);
-        crate::fit(
+        crate::learning::fit(
             &series,
             &FitOptions {
                 init: Some(self.model.clone()),

@@ -5,10 +5,12 @@ use std::ops::Range;
 
 use serde_json::Value;
 
-use crate::learning::fields::{Field, fields, numbers, set_numbers};
-use crate::learning::{Constraints, family_parts};
+use crate::chain::Duration;
+use crate::error::Result;
 use crate::math::largest;
-use crate::{Duration, Model, Result};
+use crate::model::Model;
+use crate::parameters::constraints::{Constraints, family_parts};
+use crate::parameters::fields::{Field, fields, numbers, set_numbers};
 
 /// What a distance along an axis does to one number.
 #[derive(Clone, Copy)]

@@ -3,9 +3,9 @@
 use nalgebra::DVector;
 
 use super::{Landscape, Spread, Status, Uncertainty};
+use crate::error::{Error, Result};
 use crate::math::marginal::normal_score;
 use crate::math::matrix::Matrix;
-use crate::{Error, Result};
 
 /// The likelihood is evaluated about the square of this many times.
 const MOST_PARAMETERS: usize = 400;

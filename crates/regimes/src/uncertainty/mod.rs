@@ -11,9 +11,15 @@ use coordinates::Coordinates;
 use quantities::Quantities;
 use serde::Deserialize;
 
-use crate::learning::{Constraints, Profile};
+use crate::error::{Error, Result};
+use crate::inference::Options;
+use crate::json::validate;
+use crate::model::Model;
+use crate::observations;
+use crate::parameters::constraints::Constraints;
+use crate::series::Series;
+use crate::series::profile::Profile;
 use crate::workers::Workers;
-use crate::{Error, Model, Options, Result, Series, observations, validate};
 
 const LEVEL: f64 = 0.95;
 /// A parameter is on its boundary if going this far toward it, on the log scale, loses less log-likelihood than this.

@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::model::or_numbered;
-use crate::{Duration, Model, Moves};
+use crate::chain::{Duration, Moves};
+use crate::model::{Model, or_numbered};
 
 pub(super) struct Quantities {
     /// Each one's regime and label.

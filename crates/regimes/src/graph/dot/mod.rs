@@ -10,8 +10,8 @@ mod tokens;
 use std::borrow::Cow;
 use std::fmt::Display;
 
-use super::Network;
-use crate::{Error, Result};
+use super::network::Network;
+use crate::error::{Error, Result};
 
 impl Network {
     /// Reads a `digraph` in Graphviz's DOT language. A node is known by its id, not by its label.

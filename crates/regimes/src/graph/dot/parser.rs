@@ -6,8 +6,8 @@ use std::iter::successors;
 use super::arrows::{Arrows, Direction};
 use super::fault;
 use super::tokens::{Token, Tokens};
+use crate::error::{Error, Result};
 use crate::graph::network::{Draft, MOST_EDGES};
-use crate::{Error, Result};
 
 /// The parser recurses once for each level of subgraphs.
 const MOST_NESTING: usize = 64;

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use super::fault;
-use crate::Result;
+use crate::error::Result;
 
 const KEYWORDS: [&str; 6] = ["strict", "digraph", "graph", "subgraph", "node", "edge"];
 const MARKS: [&str; 11] = ["->", "--", "{", "}", "[", "]", "=", ";", ",", ":", "+"];
@@ -93,7 +93,7 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    fn unclosed(&self, what: &str, closer: &str) -> crate::Error {
+    fn unclosed(&self, what: &str, closer: &str) -> crate::error::Error {
         fault(self.line, format!("the {what} that begins here never ends; close it with {closer}"))
     }
 

@@ -2,11 +2,14 @@
 
 use super::CHUNK;
 use super::forward::{Kept, Recursion};
+use crate::chain::{Chain, Segment};
+use crate::error::Result;
+use crate::inference::Decoder;
 use crate::inference::densities::Densities;
-use crate::inference::{Decoder, Piece};
+use crate::inference::pieces::Piece;
 use crate::math::kalman::lanes::Quad;
 use crate::math::largest;
-use crate::{Chain, Result, Segment, memory};
+use crate::memory;
 
 /// A score that is added up in another order may differ by this share.
 const ROUNDING: f64 = 1e-14;

@@ -7,12 +7,14 @@ use fearless_simd::{f64x4, prelude::*};
 
 use super::tables::{TINY, Tables, reach};
 use super::{CHUNK, Rows};
+use crate::chain::Chain;
+use crate::error::Result;
 use crate::inference::densities::{Densities, stride};
 use crate::math::kalman::lanes::{Quad, vectors, vectors_mut};
 use crate::math::level::vectorised;
 use crate::math::wide::{exponent_of, power_of_two};
+use crate::memory;
 use crate::observations::block::blocks;
-use crate::{Chain, Result, memory};
 
 /// A doubt of this share of a weight is no more than its rounding, even added up over all rows and ages.
 const HARMLESS: f64 = 1e-30;

@@ -17,9 +17,11 @@ pub(super) use decode::decoder;
 use forward::Recursion;
 
 use super::densities::Densities;
-use super::{Fast, Piece, Task};
+use super::pieces::Piece;
+use super::{Fast, Task};
+use crate::chain::Chain;
+use crate::error::Result;
 use crate::math::kalman::lanes::Quad;
-use crate::{Chain, Result};
 
 /// The rows of a chunk.
 const CHUNK: usize = 8;

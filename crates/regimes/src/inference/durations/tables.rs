@@ -1,7 +1,7 @@
 //! A chain with durations, four regimes at a time.
 
 use super::CHUNK;
-use crate::Chain;
+use crate::chain::Chain;
 use crate::chain::lengths::Open;
 use crate::math::kalman::lanes::Quad;
 

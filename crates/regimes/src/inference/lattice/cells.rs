@@ -5,10 +5,11 @@
 use std::ops::Range;
 
 use super::ladder::Ladder;
-use crate::inference::Counts;
+use crate::chain::Chain;
+use crate::inference::options::Counts;
 use crate::inference::steering::Steering;
 use crate::math::logs::{Join, padded};
-use crate::{Chain, Series};
+use crate::series::Series;
 
 pub(in crate::inference) struct Cells {
     pub join: Join,

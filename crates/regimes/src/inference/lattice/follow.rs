@@ -1,12 +1,16 @@
 //! The lattice, a row at a time. The belief is the log weight of each cell.
 
-use super::Cells;
+use super::cells::Cells;
+use crate::chain::Chain;
+use crate::chain::count::Count;
+use crate::error::Result;
 use crate::inference::densities::Densities;
-use crate::inference::follow::{Belief, Count, Follower, Situation, Step, Visit, VisitRows};
-use crate::inference::{Counts, impossible};
+use crate::inference::follow::{Belief, Follower, Step, Visit, VisitRows};
+use crate::inference::impossible;
+use crate::inference::options::Counts;
 use crate::math::logs::Join;
+use crate::observations::Situation;
 use crate::observations::block::blocks;
-use crate::{Chain, Result};
 
 pub(in crate::inference) fn follower(chain: &Chain, inner: &[Chain]) -> Box<dyn Follower> {
     Box::new(Cells::new(chain, inner, Counts::Increasing, 1, Join::Sum))

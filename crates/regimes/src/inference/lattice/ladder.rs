@@ -1,7 +1,7 @@
 //! One regime's counts, as a row of cells that a segment climbs one step per row.
 
 use crate::chain::lengths::{Lengths, Open};
-use crate::inference::Counts;
+use crate::inference::options::Counts;
 use crate::math::log_add;
 use crate::math::logs::Join;
 use crate::math::vector::LANES;

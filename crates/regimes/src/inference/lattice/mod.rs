@@ -18,11 +18,14 @@ pub(super) use follow::follower;
 pub(super) use ladder::Ladder;
 
 use super::densities::Densities;
-use super::{Counts, General, Options, Smoother, Task, cannot_end, impossible};
+use super::options::{Counts, Options, Smoother};
+use super::{General, Task, cannot_end, impossible};
+use crate::chain::Chain;
+use crate::error::Result;
 use crate::math::logs::Join;
 use crate::math::{log_divide, normalise};
 use crate::observations::RowLikelihood;
-use crate::{Chain, Result, Series};
+use crate::series::Series;
 
 pub(super) struct Lattice<'a> {
     chain: &'a Chain,

@@ -2,7 +2,7 @@
 
 use super::cells::Cells;
 use super::{Ahead, Visit};
-use crate::Chain;
+use crate::chain::Chain;
 use crate::chain::counts::ChainCounts;
 use crate::inference::Smoothing;
 use crate::math::logs::log_dot;

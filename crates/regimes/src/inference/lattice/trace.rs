@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::Lattice;
 use super::cells::Cells;
-use crate::inference::Counts;
+use crate::chain::Segment;
+use crate::error::Result;
+use crate::inference::options::Counts;
 use crate::inference::trace::{Chooser, Tracer};
-use crate::{Result, Segment};
 
 /// The cell that a history is in, and the row before which its segment stops.
 #[derive(Clone, Copy, Default)]

@@ -7,10 +7,11 @@
 
 use std::ops::Range;
 
-use super::shape::{Shape, Table, each, with_shape};
-use crate::Chain;
-use crate::inference::Need;
+use super::shape::{Shape, each, with_shape};
+use super::table::Table;
+use crate::chain::Chain;
 use crate::inference::densities::Densities;
+use crate::inference::pieces::Need;
 use crate::math::aligned::Aligned;
 use crate::math::level::vectorised;
 use crate::math::wide::power_of_two;

@@ -2,13 +2,17 @@
 
 use std::ops::Range;
 
-use super::shape::{Shape, Table, each, with_shape};
+use super::shape::{Shape, each, with_shape};
+use super::table::Table;
+use crate::chain::{Chain, Segment};
+use crate::error::Result;
+use crate::inference::Decoder;
 use crate::inference::densities::Densities;
-use crate::inference::{Decoder, Piece};
+use crate::inference::pieces::Piece;
 use crate::math::largest;
 use crate::math::level::vectorised;
+use crate::memory;
 use crate::observations::block::blocks;
-use crate::{Chain, Result, Segment, memory};
 
 pub(in crate::inference) fn decoder<'a>(chain: &'a Chain, densities: Densities<'a>) -> Box<dyn Decoder + 'a> {
     with_shape!(chain.regimes(), shape => {

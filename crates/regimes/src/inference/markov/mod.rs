@@ -19,12 +19,15 @@ use shape::{Shape, with_shape};
 use wide::Exact;
 
 use super::densities::{Densities, stride};
-use super::{Fast, Options, Piece, Smoothing, Task};
+use super::options::Options;
+use super::pieces::Piece;
+use super::{Fast, Smoothing, Task};
+use crate::chain::Chain;
+use crate::error::Result;
 use crate::math::aligned::Aligned;
 use crate::math::normalise;
 use crate::math::wide::Wide;
 use crate::observations::block::{BLOCK, blocks};
-use crate::{Chain, Result};
 
 /// With many regimes the smoother is spared a product by keeping the predictions, if they are no more numbers than this.
 const MOST_KEPT: usize = 1 << 21;

@@ -2,11 +2,13 @@
 
 use fearless_simd::{f64x4, prelude::*};
 
-use super::shape::{Shape, TURNS, Table, each, four, rows, update};
+use super::shape::{Shape, TURNS, each, four, rows, update};
+use super::table::Table;
+use crate::chain::Chain;
 use crate::math::aligned::Aligned;
 use crate::math::level::vectorised;
 use crate::math::wide::{Wide, exponent_of, power_of_two};
-use crate::{Chain, memory};
+use crate::memory;
 
 /// Weights are at most about one, and terms below 2^-1000 are dropped. A predicted weight above this
 /// has therefore lost less than 2^-80 of itself.

@@ -1,7 +1,7 @@
 //! An S × S matrix, in the forms that products with it read.
 
 use super::shape::Shape;
-use crate::Chain;
+use crate::chain::Chain;
 use crate::math::aligned::Aligned;
 
 /// With no more than one entry in this many, going through them one by one beats vectors.

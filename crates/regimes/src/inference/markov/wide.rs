@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use crate::Chain;
+use crate::chain::Chain;
 use crate::math::wide::Wide;
 
 pub(super) struct Exact<'a> {

@@ -4,7 +4,7 @@
 use super::forward::Record;
 use super::source::Source;
 use super::{ROWS, Segments};
-use crate::Result;
+use crate::error::Result;
 use crate::math::logs::{Join, share_out};
 use crate::observations::Span;
 

@@ -4,11 +4,12 @@
 use super::Segments;
 use super::forward::{Candidates, Frontier, Record};
 use super::source::Completion;
-use crate::Result;
-use crate::family::{Likelihood, Span};
-use crate::inference::follow::{Belief, Count, Follower, Situation, Step, Visit};
+use crate::chain::count::Count;
+use crate::error::Result;
+use crate::inference::follow::{Belief, Follower, Step, Visit};
 use crate::inference::impossible;
 use crate::math::log_add;
+use crate::observations::{Likelihood, Situation, Span};
 
 struct SegmentFollower {
     candidates: Option<usize>,

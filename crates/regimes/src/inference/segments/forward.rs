@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::merge::{Group, thin};
 use super::{ROWS, Segments};
-use crate::Result;
+use crate::error::Result;
 use crate::math::logs::{Join, padded};
 use crate::math::vector::LANES;
 

@@ -25,12 +25,15 @@ use forward::{Frontier, Record};
 use source::{Form, Layers, Source};
 
 use super::densities::Densities;
+use super::options::Counts;
 use super::steering::Steering;
-use super::{Counts, General, Task, cannot_end, impossible};
+use super::{General, Task, cannot_end, impossible};
+use crate::chain::Chain;
+use crate::error::{Error, Result};
 use crate::math::logs::{Join, padded};
 use crate::math::{largest, normalise};
 use crate::observations::{LinearGaussian, RowLikelihood, SegmentLikelihood};
-use crate::{Chain, Error, Result, Series};
+use crate::series::Series;
 
 /// The rows of a block. More would share the cost of a call better, but bring more candidates.
 const ROWS: usize = 32;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::forward::{Frontier, Record};
 use super::{ROWS, Segments, blocks};
-use crate::Result;
+use crate::error::Result;
 
 /// The first records are kept rather than recomputed, until they hold this many candidates: about 10 MB.
 const MOST_RECORDED: usize = 20_000;

@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
+use crate::chain::Chain;
 use crate::chain::lengths::Open;
+use crate::error::{Error, ErrorKind, Result};
 use crate::inference::densities::{Densities, stride};
 use crate::inference::steering::Steering;
 use crate::math::log_add;
 use crate::observations::{SegmentLikelihood, Span};
-use crate::{Chain, Error, ErrorKind, Result, Series};
+use crate::series::Series;
 
 pub(super) struct Source<'a> {
     pub chain: &'a Chain,

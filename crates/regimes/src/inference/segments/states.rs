@@ -10,7 +10,7 @@ use super::backward::{Visit, Visitor};
 use super::forward::Record;
 use super::source::Source;
 use super::tally::count_chain;
-use crate::Result;
+use crate::error::Result;
 use crate::inference::Smoothing;
 use crate::math::kalman::steps::{bridge_length, moments_length};
 use crate::math::kalman::{Kalman, Reading, blend, pool};

@@ -3,9 +3,10 @@
 use super::Segments;
 use super::backward::{Visit, Visitor};
 use super::source::{Completion, Form, Source};
-use crate::Result;
 use crate::chain::counts::ChainCounts;
-use crate::inference::{Counts, Expectations, Smoothing};
+use crate::error::Result;
+use crate::inference::options::Counts;
+use crate::inference::{Expectations, Smoothing};
 use crate::math::normalise;
 use crate::observations::{Span, SpanWeights};
 

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::Segments;
 use super::forward::Record;
+use crate::chain::Segment;
+use crate::error::Result;
 use crate::inference::trace::{Chooser, Tracer};
-use crate::{Result, Segment};
 
 /// Where a history has got to, going back.
 #[derive(Clone, Copy)]

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::Segments;
 use super::backward::{Flow, Visit, Visitor};
 use super::source::Source;
-use crate::Result;
+use crate::error::Result;
 use crate::math::logs::Join;
 
 /// The blocks of a stretch. Each window replays one stretch, and each stretch keeps one frontier.

@@ -1,6 +1,6 @@
 //! Going back over a filter's rows while holding only about 2·√T of them.
 
-use crate::Result;
+use crate::error::Result;
 
 pub(super) struct Checkpoints<B> {
     rows: usize,

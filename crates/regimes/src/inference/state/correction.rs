@@ -6,7 +6,8 @@
 use super::filter::{Belief, Filter};
 use super::mixture::{HEAD, Mixture};
 use crate::chain::counts::ChainCounts;
-use crate::inference::{Counts, Expectations};
+use crate::inference::Expectations;
+use crate::inference::options::Counts;
 use crate::math::kalman::steps::{bridge_length, moments_length};
 use crate::math::logs::Join;
 

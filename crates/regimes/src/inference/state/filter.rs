@@ -4,13 +4,14 @@
 //! into a regime are merged once for all its counts, so a row takes S·(S + D) Kalman steps.
 
 use super::mixture::{HEAD, Mixture};
-use crate::inference::Counts;
+use crate::chain::Chain;
 use crate::inference::lattice::{Cells, Ladder};
+use crate::inference::options::Counts;
 use crate::inference::steering::Steering;
 use crate::math::kalman::{Kalman, Reading, Row, System};
 use crate::math::logs::Join;
 use crate::observations::LinearGaussian;
-use crate::{Chain, Series};
+use crate::series::Series;
 
 const NEVER: f64 = f64::NEG_INFINITY;
 

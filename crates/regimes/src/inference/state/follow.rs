@@ -1,11 +1,14 @@
 //! The Gaussian-sum filter, a row at a time. The belief is each cell's length, followed by its Gaussians.
 
-use super::filter::{self, Filter};
-use crate::inference::follow::{Belief, Count, Follower, Situation, Step, Visit};
-use crate::inference::{Counts, Options};
+use super::filter;
+use super::filter::Filter;
+use crate::chain::Chain;
+use crate::chain::count::Count;
+use crate::error::Result;
+use crate::inference::follow::{Belief, Follower, Step, Visit};
+use crate::inference::options::{Counts, Options};
 use crate::math::logs::Join;
-use crate::observations::LinearGaussian;
-use crate::{Chain, Result};
+use crate::observations::{LinearGaussian, Situation};
 
 struct StateFollower {
     filter: Filter,

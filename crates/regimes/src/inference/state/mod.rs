@@ -24,11 +24,14 @@ pub(super) use paths::draw_states;
 use two_filter::Backward;
 
 use super::lattice::Ladder;
-use super::{Counts, Expectations, General, Options, Smoother, Smoothing, Task, cannot_end, impossible};
+use super::options::{Counts, Options, Smoother};
+use super::{Expectations, General, Smoothing, Task, cannot_end, impossible};
+use crate::chain::Chain;
+use crate::error::{Error, ErrorKind, Result};
 use crate::math::kalman::pool;
 use crate::math::logs::Join;
 use crate::observations::LinearGaussian;
-use crate::{Chain, Error, ErrorKind, Result, Series};
+use crate::series::Series;
 
 pub(super) struct Carried<'a> {
     chain: &'a Chain,

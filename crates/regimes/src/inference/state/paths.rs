@@ -1,10 +1,13 @@
 //! Draws of the hidden state along known segments: filter forward, then draw backward.
 
-use crate::answers::state::check_finite;
+use crate::chain::Segment;
+use crate::error::Result;
+use crate::inference::answers::state::check_finite;
 use crate::math::kalman::steps::{bridge_length, moments_length};
 use crate::math::kalman::{Kalman, Reading, draw};
 use crate::observations::LinearGaussian;
-use crate::{Random, Result, Segment, Series};
+use crate::random::Random;
+use crate::series::Series;
 
 /// `segments` cover one sequence, in order. Hands `found` each row with its state, last first.
 pub(in crate::inference) fn draw_states(

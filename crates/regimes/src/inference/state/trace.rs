@@ -5,12 +5,13 @@ use std::ops::Range;
 use super::Carried;
 use super::filter::{Belief, Filter, Source};
 use super::mixture::HEAD;
-use crate::inference::Counts;
+use crate::chain::Segment;
+use crate::error::Result;
+use crate::inference::options::Counts;
 use crate::inference::trace::{Chooser, Tracer};
 use crate::math::kalman::draw;
 use crate::math::kalman::steps::bridge_length;
 use crate::math::logs::Join;
-use crate::{Result, Segment};
 
 /// Where a history has got to, going back.
 #[derive(Clone, Default)]

@@ -7,11 +7,12 @@
 
 use super::filter::{Belief, Filter};
 use super::mixture::{HEAD, Mixture};
+use crate::error::{Error, ErrorKind, Result};
 use crate::inference::lattice::Ladder;
 use crate::math::kalman::steps::moments_length;
 use crate::math::kalman::{Pullback, Reading};
 use crate::math::logs::Join;
-use crate::{Error, ErrorKind, Result, Series};
+use crate::series::Series;
 
 /// The tag of a term that begins with a switch.
 const SWITCHES: f64 = 1.0;

@@ -2,7 +2,7 @@
 //!
 //! A reading with almost no noise leaves almost nothing of a variance, but all the rounding of what it was.
 
-use super::Number;
+use super::number::Number;
 use super::steps::factor;
 
 /// Correlations may be indefinite by this much.

@@ -11,7 +11,7 @@ pub(crate) use number::{LogProduct, Number, dot, sized, specialised};
 pub(crate) use pullback::Pullback;
 use steps::{bridge_length, factor, moments_length, scratch_length, unmix};
 
-use crate::Random;
+use crate::random::Random;
 
 /// `output = intercept + slope · input + noise`.
 #[derive(Clone, Debug, Default, PartialEq)]

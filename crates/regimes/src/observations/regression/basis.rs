@@ -1,7 +1,7 @@
 //! The regressors of a regression: its lags, products of them, and its inputs.
 
-use crate::family::Profile;
 use crate::observations::joint::Term;
+use crate::series::profile::Profile;
 
 /// With more regressors than this, one iteration takes too long to be of use.
 const MOST_PRODUCTS: usize = 2000;

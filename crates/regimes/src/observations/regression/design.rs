@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use super::Basis;
-use crate::observations::Block;
+use super::basis::Basis;
+use crate::observations::block::Block;
 
 pub(in crate::observations) struct Design<'a> {
     pub width: usize,

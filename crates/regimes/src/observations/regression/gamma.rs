@@ -7,13 +7,14 @@
 
 use std::f64::consts::TAU;
 
-use super::{Design, Noise, Regression};
-use crate::family::Update;
-use crate::learning::NEGLIGIBLE;
+use super::Regression;
+use super::design::Design;
+use super::noise::Noise;
 use crate::math::matrix::{Matrix, mirrored, solve_semidefinite};
 use crate::math::special::gamma_shape;
 use crate::math::vector::{dot, multiply};
 use crate::observations::joint::{Directions, Quadratic, Term, any_shared, best_steps};
+use crate::parameters::update::{NEGLIGIBLE, Update};
 
 /// Below a shape of one the likelihood grows without bound as a prediction nears its row. Above the
 /// largest, the sums lose their digits.

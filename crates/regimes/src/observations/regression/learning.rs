@@ -5,15 +5,20 @@
 
 use std::sync::Arc;
 
-use super::gamma::{self, Gamma};
-use super::{Basis, Design, Noise, Regression, squares};
-use crate::family::{Profile, Update};
+use super::basis::Basis;
+use super::design::Design;
+use super::gamma::Gamma;
+use super::noise::Noise;
+use super::{Regression, gamma, squares};
+use crate::error::{Error, Result};
 use crate::math::aligned::Aligned;
 use crate::math::columns::combine;
 use crate::math::matrix::Matrix;
+use crate::observations::Blank;
 use crate::observations::joint::advance;
-use crate::observations::{Blank, normal::Normal};
-use crate::{Error, Result};
+use crate::observations::normal::Normal;
+use crate::parameters::update::Update;
+use crate::series::profile::Profile;
 
 const FIRST_FREEDOM: f64 = 6.0;
 

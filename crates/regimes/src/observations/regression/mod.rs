@@ -18,10 +18,12 @@ pub(super) use set::Regressions;
 
 use super::effect_label;
 use super::predictor::Add;
+use crate::error::Result;
+use crate::json::validate;
 use crate::math::aligned::Aligned;
 use crate::math::columns::{Term, combine, half_square, subtract};
 use crate::math::matrix::{Matrix, to_rows};
-use crate::{Random, Result, validate};
+use crate::random::Random;
 
 #[derive(Clone, Debug)]
 pub(super) struct Regression {

@@ -3,13 +3,16 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::Design;
+use super::design::Design;
 use super::gamma::Gamma;
+use crate::error::{Error, Result};
+use crate::json;
+use crate::json::validate;
 use crate::math::marginal::Marginal;
 use crate::math::matrix::{Matrix, to_rows};
 use crate::observations::normal::Normal;
 use crate::observations::{label, written};
-use crate::{Error, Random, Result, file, validate};
+use crate::random::Random;
 
 pub(in crate::observations) const NOISES: [&str; 3] = ["gaussian", "student", "gamma"];
 
@@ -43,23 +46,23 @@ struct GammaFields {
 
 impl Noise {
     pub fn read(mut json: Value, columns: usize, diagonal: bool) -> Result<Self> {
-        match file::take_family(&mut json)?.as_str() {
+        match json::take_family(&mut json)?.as_str() {
             "gaussian" => Ok(Self::Normal(
                 Normal::read(
                     "covariance",
-                    &file::typed::<GaussianFields>(json)?.covariance,
+                    &json::typed::<GaussianFields>(json)?.covariance,
                     columns,
                     diagonal,
                 )?,
                 None,
             )),
             "student" => {
-                let StudentFields { scale, freedom } = file::typed(json)?;
+                let StudentFields { scale, freedom } = json::typed(json)?;
                 validate::positive("freedom", freedom)?;
                 Ok(Self::Normal(Normal::read("scale", &scale, columns, diagonal)?, Some(freedom)))
             }
             "gamma" => {
-                let GammaFields { shape, scale } = file::typed(json)?;
+                let GammaFields { shape, scale } = json::typed(json)?;
                 for (field, values) in [("shape", &shape), ("scale", &scale)] {
                     validate::length(field, values.len(), columns, "column")?;
                     validate::each(field, values, |&value| validate::positive("", value))?;

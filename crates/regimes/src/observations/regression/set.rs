@@ -2,10 +2,13 @@
 
 use std::ops::Deref;
 
-use super::{Design, Regression, learning};
-use crate::Result;
-use crate::family::{Block, Profile, Update};
+use super::design::Design;
+use super::{Regression, learning};
+use crate::error::Result;
 use crate::math::aligned::Aligned;
+use crate::observations::block::Block;
+use crate::parameters::update::Update;
+use crate::series::profile::Profile;
 
 /// Never empty. Arrays hold one stretch per regression.
 #[derive(Clone, Debug)]

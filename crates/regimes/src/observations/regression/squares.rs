@@ -1,16 +1,16 @@
 //! Weighted least squares, for normal noise and for Student's, which is normal with a hidden precision
 //! in each row.
 
-use super::noise::each_normal;
-use super::{Design, Noise, Regression};
-use crate::family::Update;
-use crate::learning::NEGLIGIBLE;
+use super::Regression;
+use super::design::Design;
+use super::noise::{Noise, each_normal};
+use crate::error::{Error, Result};
 use crate::math::matrix::{Matrix, mirrored};
 use crate::math::special::{digamma, gamma_shape};
 use crate::math::vector::{add_dots, dot, multiply, sum};
 use crate::observations::joint::{Quadratic, any_shared, best_steps};
 use crate::observations::normal::Normal;
-use crate::{Error, Result};
+use crate::parameters::update::{NEGLIGIBLE, Update};
 
 /// Above this, Student's noise cannot be told from normal.
 const MOST_FREEDOM: f64 = 200.0;

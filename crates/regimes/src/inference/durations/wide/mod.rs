@@ -16,13 +16,15 @@ use fearless_simd::Simd;
 use switches::Switches;
 use window::{History, Window};
 
+use crate::chain::Chain;
 use crate::chain::lengths::{Lengths, Open};
+use crate::error::Result;
 use crate::inference::Task;
 use crate::inference::densities::Densities;
 use crate::math::level::vectorised;
 use crate::math::wide::Wide;
+use crate::memory;
 use crate::observations::block::blocks;
-use crate::{Chain, Result, memory};
 
 pub(super) struct Recursion<'a> {
     chain: &'a Chain,

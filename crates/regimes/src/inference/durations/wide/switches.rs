@@ -1,6 +1,6 @@
 //! From the weights of the segments that end at a row to those that start at the next.
 
-use crate::Chain;
+use crate::chain::Chain;
 use crate::math::wide::{Wide, power_of_two};
 
 /// In units of the largest weight, doubles drop only what is below 2^-1022, so a sum above this is exact.

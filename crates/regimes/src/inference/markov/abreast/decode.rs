@@ -6,7 +6,7 @@ use fearless_simd::{f64x8, prelude::*, u64x8};
 
 use super::kernels::{Moves, relative_logs};
 use super::{Abreast, Cell, Group, Lanes, MOST, by_regimes, known};
-use crate::Segment;
+use crate::chain::Segment;
 use crate::math::largest;
 use crate::math::level::vectorised;
 use crate::math::vector::{LANES, load, vectors};

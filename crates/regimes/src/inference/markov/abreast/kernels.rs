@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use fearless_simd::{f64x8, prelude::*, u64x8};
 
-use super::super::scaled::{RESCALE, SOUND};
 use super::{Cell, MOST, by_regimes, known};
-use crate::Chain;
+use crate::chain::Chain;
+use crate::inference::markov::scaled::{RESCALE, SOUND};
 use crate::math::elementary::{exp, exp_each};
 use crate::math::level::vectorised;
 use crate::math::vector::{LANES, eight_rows, load};

@@ -14,15 +14,18 @@ use std::ops::Range;
 
 use kernels::{Back, Front, Moves, Unmixed};
 
+use crate::chain::Chain;
+use crate::inference::options::Options;
 use crate::inference::pieces::Piece;
 use crate::inference::steering::Steering;
-use crate::inference::{Expectations, Options, Smoothing, Task};
+use crate::inference::{Expectations, Smoothing, Task};
 use crate::math::aligned::Aligned;
 use crate::math::normalise;
 use crate::math::vector::{LANES, sum, vectors_mut};
+use crate::model::Model;
 use crate::observations::block::DEPTH;
 use crate::observations::{Block, Likelihood, RowLikelihood};
-use crate::{Chain, Model, Series};
+use crate::series::Series;
 
 /// With more regimes than this, one piece fills the vectors by itself.
 const MOST: usize = 8;

@@ -7,7 +7,7 @@
 
 use fearless_simd::{f64x4, prelude::*};
 
-use crate::Chain;
+use crate::chain::Chain;
 use crate::inference::lattice::Ladder;
 use crate::inference::state::filter::{Belief, Filter};
 use crate::inference::state::mixture::HEAD;

@@ -18,13 +18,16 @@ use super::Carried;
 use super::checkpoints::Checkpoints;
 use super::correction::count_move;
 use super::filter::{Belief, Filter};
+use crate::chain::Chain;
+use crate::error::Result;
+use crate::inference::options::Smoother;
 use crate::inference::steering::Steering;
-use crate::inference::{Expectations, Smoother, Smoothing, Task};
+use crate::inference::{Expectations, Smoothing, Task};
 use crate::math::kalman::lanes::{Quad, Systems, gather, room_length, vectors_mut};
 use crate::math::kalman::specialised;
 use crate::math::kalman::steps::bridge_length;
+use crate::memory;
 use crate::observations::Equation;
-use crate::{Chain, Result, memory};
 
 pub(super) struct Abreast {
     layout: Layout,

@@ -1,0 +1,8 @@
+//! Reading and writing JSON that people edit, with every fault named by its field.
+
+mod layout;
+mod strict;
+pub(crate) mod validate;
+
+pub(crate) use layout::laid_out;
+pub(crate) use strict::{parse, take_family, typed};

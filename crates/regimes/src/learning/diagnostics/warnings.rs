@@ -1,0 +1,212 @@
+//! What is wrong with a fit, for the search and for the user.
+
+use serde_json::Value;
+
+use crate::chain::{Duration, Moves};
+use crate::learning::em::problem::Job;
+use crate::learning::em::run::Climb;
+use crate::learning::results::Stopped;
+use crate::parameters::update::{EMPTY, Flaw};
+
+/// A regime that holds fewer rows than this is too thin to trust.
+const THIN: f64 = 2.5;
+/// A collapse is real if it takes in most of its regime and this many rows, in stretches of this mean length.
+const REAL_ROWS: f64 = 10.0;
+const REAL_STRETCH: f64 = 5.0;
+/// An input that moves log odds this far in one of its deviations is running away.
+const DECISIVE: f64 = 10.0;
+
+/// Whether the likelihood is inflated by a regime that has shrunk onto a few rows or scattered ties.
+pub(crate) fn is_spurious(climb: &Climb) -> bool {
+    let (occupancy, counts) = (&climb.statistics.occupancy, &climb.statistics.chain);
+    let is_real = |regime: usize, rows: f64| {
+        rows >= REAL_ROWS.max(REAL_STRETCH * counts.visits(regime)).max(0.5 * occupancy[regime])
+    };
+    climb.flaws.iter().any(|flaw| matches!(*flaw, Flaw::Collapsed { regime, rows } if !is_real(regime, rows)))
+}
+
+pub(crate) fn is_degenerate(climb: &Climb) -> bool {
+    !climb.flaws.is_empty() || climb.statistics.occupancy.iter().any(|&rows| rows < EMPTY)
+}
+
+/// Whether a comparison should pass it over. A collapse onto a stretch that is really constant is no fault.
+pub(crate) fn is_unsound(climb: &Climb) -> bool {
+    let is_idle = climb.flaws.iter().any(|flaw| matches!(flaw, Flaw::Idle { .. }));
+    is_spurious(climb) || is_idle || climb.statistics.occupancy.iter().any(|&rows| rows < EMPTY)
+}
+
+/// The regimes whose segments press against their longest duration, each with that duration. `excess`
+/// is how crowded that length must be, compared with an even spread over the allowed lengths.
+pub(crate) fn capped(climb: &Climb, job: &Job, excess: f64) -> Vec<(usize, usize)> {
+    let durations = climb.model.chain.durations().map_or(&[][..], |durations| &durations.regimes);
+    let binds = |(regime, duration): (usize, &Duration)| {
+        let (max, tables) = (
+            duration.max().filter(|&max| max > duration.min() && max < job.longest())?,
+            &climb.statistics.chain.lengths[regime].tables,
+        );
+        let (at_cap, all) =
+            (tables.iter().map(|table| table[max - 1]).sum::<f64>(), tables.iter().flatten().sum::<f64>());
+        let excess = if matches!(duration, Duration::Uniform { .. }) { 3.0 } else { excess };
+        let is_crowded = all > EMPTY && at_cap * (max - duration.min() + 1) as f64 >= excess * all;
+        (is_crowded || has_to_repeat(climb, job, regime)).then_some((regime, max))
+    };
+    durations
+        .iter()
+        .enumerate()
+        .filter(|(regime, _)| !job.constraints.holds("durations", *regime))
+        .filter_map(binds)
+        .collect()
+}
+
+/// Whether the search had to let a regime follow itself, in a family to which that means nothing.
+fn has_to_repeat(climb: &Climb, job: &Job, regime: usize) -> bool {
+    let (model, counts) = (&climb.model, &climb.statistics.chain);
+    let is_meant =
+        job.options.init.is_some() || model.regimes() == 1 || model.family.likelihood().sees_starts();
+    let is_last = job.options.chain == Some(Moves::LeftToRight) && regime + 1 == model.regimes();
+    let is_tied = job.constraints.is_shared("transitions");
+    !(is_meant || is_last || is_tied) && counts.segments(regime) - counts.visits(regime) > 0.5
+}
+
+/// `place[regime]` is the number that a regime of the climb has in the final model.
+pub(crate) fn warnings(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String> {
+    let (mut occupancy, mut warnings) = (climb.statistics.occupancy.clone(), Vec::new());
+    for (regime, rows) in occupancy.iter_mut().enumerate() {
+        *rows = if climb.flaws.contains(&Flaw::Idle { regime }) { 0.0 } else { *rows };
+    }
+    for (&rows, &regime) in occupancy.iter().zip(place).filter(|(rows, _)| **rows < THIN) {
+        let fault = if rows < EMPTY {
+            "is empty".into()
+        } else {
+            format!("holds only {rows:.1} rows, which may be outliers")
+        };
+        warnings.push(format!("regime {regime} {fault}, so its parameters mean little; try fewer `regimes`"));
+    }
+    warnings.extend(climb.flaws.iter().filter_map(|flaw| match flaw {
+        Flaw::Collapsed { regime, .. } => Some(format!(
+            "regime {} has collapsed onto the variance floor: its rows are too few, constant or exactly predictable, and the likelihood is inflated; if that is not real, try fewer `regimes`",
+            place[*regime]
+        )),
+        Flaw::Empty { regime, part } => (occupancy[*regime] >= EMPTY).then(|| format!("{part} of regime {} is empty; try fewer", place[*regime])),
+        Flaw::Idle { .. } => None,
+    }));
+    if job.options.init.is_some() || job.options.max_duration.is_some() {
+        let advice = |(regime, max): (usize, usize)| {
+            format!(
+                "the longest duration, {max}, binds in regime {}; raise `max_duration` to {} or more, or leave it out",
+                place[regime],
+                2 * max
+            )
+        };
+        warnings.extend(capped(climb, job, 0.5).into_iter().map(advice));
+    }
+    warnings.extend(twins(climb, job, place));
+    warnings.extend(thin_durations(climb, job, place));
+    warnings.extend(input_warnings(job));
+    warnings.extend(separations(climb, job, place));
+    warnings.extend(stop_warning(climb, job));
+    warnings.dedup();
+    warnings
+}
+
+/// EM cannot part two regimes that are the same. A search ends so if every start that does part them collapses.
+fn twins(climb: &Climb, job: &Job, place: &[usize]) -> Option<String> {
+    let (model, held) = (&climb.model, &climb.statistics.occupancy);
+    if model.chain.durations().is_some() || job.data.series.labels().is_some() {
+        return None;
+    }
+    let json = model.family.to_json().ok()?;
+    let all = json["regimes"].as_array()?;
+    let are_same =
+        |&(one, other): &(usize, usize)| held[one].min(held[other]) >= THIN && agree(&all[one], &all[other]);
+    let pairs = (0..all.len().min(held.len())).flat_map(|other| (0..other).map(move |one| (one, other)));
+    let (one, other) = pairs.into_iter().find(are_same).map(|(one, other)| (place[one], place[other]))?;
+    Some(format!(
+        "regimes {} and {} are the same, so their shares and transitions mean nothing; look for outliers, or try fewer `regimes`",
+        one.min(other),
+        one.max(other)
+    ))
+}
+
+/// Whether two parts of a model file are the same up to rounding.
+fn agree(one: &Value, other: &Value) -> bool {
+    match (one, other) {
+        (Value::Array(one), Value::Array(other)) => {
+            one.len() == other.len() && one.iter().zip(other).all(|(one, other)| agree(one, other))
+        }
+        (Value::Object(fields), _) => fields.iter().all(|(name, own)| agree(own, &other[name])),
+        _ => one.as_f64().zip(other.as_f64()).map_or(one == other, |(a, b)| (a - b).abs() <= 1e-12 * a.abs()),
+    }
+}
+
+fn thin_durations(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String> {
+    let regimes = (0..climb.statistics.chain.lengths.len()).filter(|&regime| {
+        !job.constraints.holds("durations", regime) && job.constraints.group("durations", regime).len() == 1
+    });
+    let counted = regimes
+        .filter(|&regime| climb.statistics.occupancy[regime] >= THIN)
+        .map(|regime| (place[regime], climb.statistics.chain.segments(regime)));
+    let warning = |(regime, segments)| {
+        format!("regime {regime} has only {segments:.1} segments, too few to learn its durations from")
+    };
+    counted.filter(|&(_, segments)| segments < THIN).map(warning).collect()
+}
+
+fn input_warnings(job: &Job) -> Vec<String> {
+    let [silent, centred] = job.extent.lacking.map(|rows| (rows > 0).then_some(rows));
+    let silent =
+        silent.map(|rows| format!("{rows} row(s) lack one of the `inputs`, and so have no likelihood term"));
+    let centred = centred.map(|rows| {
+        format!("{rows} row(s) lack one of the `transition_inputs`, which counts as its mean there")
+    });
+    silent.into_iter().chain(centred).collect()
+}
+
+/// Where an input tells the moves out of a regime apart without fail, the likelihood rises with its effect for ever.
+fn separations(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String> {
+    let chain = &climb.model.chain;
+    let (Some(effects), Some(inputs)) = (chain.effects(), job.data.series.transition_inputs()) else {
+        return Vec::new();
+    };
+    let warning = |from: usize| {
+        let logit = chain.logit(effects, from);
+        let is_decisive = |input: &usize| {
+            let pull =
+                |to: usize| (logit.effects[to][*input] - logit.effects[logit.reference(from)][*input]).abs();
+            let mut possible = (0..chain.regimes()).filter(|&to| logit.probabilities[to] > 0.0);
+            possible.any(|to| pull(to) * job.data.profile.transition_deviation(*input) > DECISIVE)
+        };
+        let input =
+            (0..chain.inputs()).find(is_decisive).filter(|_| !job.constraints.holds("transitions", from))?;
+        Some(format!(
+            "{} of `transition_inputs` makes the moves out of regime {} all but certain, so its effect may have no finite best value; give more switches, or fewer inputs",
+            inputs.column_name(input),
+            place[from]
+        ))
+    };
+    (0..chain.regimes()).filter_map(warning).collect()
+}
+
+fn stop_warning(climb: &Climb, job: &Job) -> Option<String> {
+    match climb.stopped? {
+        Stopped::Converged => None,
+        Stopped::IterationLimit if job.options.tolerance == Some(0.0) => None,
+        Stopped::IterationLimit => Some(format!(
+            "EM had not converged after {} iterations; raise `max_iterations`",
+            climb.trace.len()
+        )),
+        Stopped::Decreased if climb.statistics.merged > 0.0 => {
+            Some("EM stopped where its gains fell below the error of merging starts; raise `candidates` to go further".into())
+        }
+        Stopped::Decreased if !climb.statistics.exact => {
+            Some("EM is approximate for this model and stopped when the likelihood fell; this is its best iterate".into())
+        }
+        Stopped::Interrupted if job.options.durations.is_some() && climb.model.chain.durations().is_none() => {
+            Some("the fit was interrupted before it had learned `durations`; this is the best Markov model so far".into())
+        }
+        Stopped::Decreased => {
+            Some("an EM iteration lowered the likelihood and was undone, so this may not be a maximum".into())
+        }
+        Stopped::Interrupted => Some("the fit was interrupted; this is the best model so far".into()),
+    }
+}

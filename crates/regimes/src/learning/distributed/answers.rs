@@ -1,0 +1,86 @@
+//! What parts answer, and how their answers merge.
+
+use serde::{Deserialize, Serialize};
+
+use super::fault::Fault;
+use super::outline::Outline;
+use crate::error::Error;
+use crate::learning::data::measures::{Extent, Reach, widest};
+use crate::learning::statistics::Statistics;
+use crate::model::embedded::Saved;
+use crate::series::profile::sums::Tally;
+
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Answer {
+    /// Of a part that has no rows, or was not asked.
+    Nothing,
+    /// This counts only if no other part has a better answer.
+    Declined(Fault),
+    Failed(Fault),
+    Passed,
+    Outline(Box<Outline>),
+    Extent(Extent),
+    Tally(Tally),
+    Blank(Box<Saved>),
+    /// What each pilot found, best first.
+    Pilots(Vec<Vec<Saved>>),
+    Statistics(Statistics),
+    /// None if the rows are impossible, since JSON has no infinity.
+    Score(Option<f64>),
+    Reaches(Vec<Reach>),
+    Levels(Vec<[f64; 2]>),
+}
+
+impl From<Error> for Answer {
+    fn from(error: Error) -> Self {
+        Self::Failed(Fault::new(&error))
+    }
+}
+
+impl Answer {
+    pub fn read(text: &str) -> Self {
+        serde_json::from_str(text).unwrap_or_else(|error| {
+            Error::data(format!(
+                "the answer of a part cannot be read ({error}); if its sums overflow, rescale the data"
+            ))
+            .into()
+        })
+    }
+
+    pub fn written(&self) -> String {
+        serde_json::to_string(self).unwrap_or_else(|error| Self::from(Error::data(error)).written())
+    }
+
+    /// The answer for these rows followed by the `next`.
+    pub fn then(self, next: Self) -> Self {
+        match (self, next) {
+            (Self::Failed(fault), _) | (_, Self::Failed(fault)) => Self::Failed(fault),
+            (Self::Nothing, only) | (only, Self::Nothing) => only,
+            (better, Self::Declined(_)) | (Self::Declined(_), better) => better,
+            (first @ Self::Passed, Self::Passed) | (first @ Self::Blank(_), Self::Blank(_)) => first,
+            (Self::Outline(ours), Self::Outline(theirs)) => {
+                ours.then(*theirs).map_or_else(Self::from, |all| Self::Outline(Box::new(all)))
+            }
+            (Self::Extent(ours), Self::Extent(theirs)) => Self::Extent(ours.then(theirs)),
+            (Self::Tally(ours), Self::Tally(theirs)) => Self::Tally(ours.then(theirs)),
+            (Self::Pilots(ours), Self::Pilots(theirs)) => Self::Pilots([ours, theirs].concat()),
+            (Self::Statistics(ours), Self::Statistics(theirs)) => Self::Statistics(ours.plus(theirs)),
+            (Self::Score(ours), Self::Score(theirs)) => {
+                Self::Score(ours.zip(theirs).map(|both| both.0 + both.1))
+            }
+            (Self::Reaches(ours), Self::Reaches(theirs)) => Self::Reaches(each(ours, theirs, widest)),
+            (Self::Levels(ours), Self::Levels(theirs)) => {
+                Self::Levels(each(ours, theirs, |ours, theirs| [ours[0] + theirs[0], ours[1] + theirs[1]]))
+            }
+            _ => mismatch().into(),
+        }
+    }
+}
+
+fn each<T>(ours: Vec<T>, theirs: Vec<T>, join: impl Fn(T, T) -> T) -> Vec<T> {
+    ours.into_iter().zip(theirs).map(|(ours, theirs)| join(ours, theirs)).collect()
+}
+
+pub(crate) fn mismatch() -> Error {
+    Error::data("an answer does not fit its question; merge the answers of all parts to that question alone")
+}

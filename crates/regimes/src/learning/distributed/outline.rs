@@ -1,0 +1,153 @@
+//! What a fit knows of its parts without their rows: their columns, their symbols and their sizes.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::learning::checkpoint;
+use crate::series::Series;
+use crate::series::transform::Transform;
+
+/// Far more than there can be regimes, so that measurements taken for labels are refused without travelling.
+const MOST_LABELS: usize = 5000;
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Outline {
+    /// Those of the data, of the inputs and of the transition inputs.
+    headers: [Option<Header>; 3],
+    transform: Option<Transform>,
+    symbols: Alphabet,
+    labels: Alphabet,
+    pub pieces: Vec<Piece>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+struct Header {
+    columns: usize,
+    names: Option<Vec<String>>,
+}
+
+#[derive(Default, PartialEq, Serialize, Deserialize)]
+struct Alphabet {
+    entries: Vec<String>,
+    is_numeric: bool,
+}
+
+/// The size of one part.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Piece {
+    pub part: usize,
+    pub rows: usize,
+    pub sequences: usize,
+    pub has_labels: bool,
+    pub digest: Option<u64>,
+}
+
+impl Outline {
+    /// Numbers count as symbols only if it `lists_numbers`.
+    pub fn new(series: &Series, part: usize, lists_numbers: bool, digests: bool) -> Self {
+        let header =
+            |series: &Series| Header { columns: series.columns(), names: series.names().map(<[_]>::to_vec) };
+        let has_symbols = series.symbols().is_some() || (lists_numbers && series.columns() == 1);
+        let mut labels = series.labels().map(Alphabet::new).unwrap_or_default();
+        labels.entries.truncate(MOST_LABELS);
+        Self {
+            headers: [Some(series), series.inputs(), series.transition_inputs()]
+                .map(|series| series.map(header)),
+            transform: series.transform(),
+            symbols: if has_symbols { Alphabet::new(series) } else { Alphabet::default() },
+            labels,
+            pieces: vec![Piece {
+                part,
+                rows: series.rows(),
+                sequences: series.sequences().len(),
+                has_labels: series.labels().is_some(),
+                digest: digests.then(|| checkpoint::digest(series)),
+            }],
+        }
+    }
+
+    pub fn then(mut self, next: Self) -> Result<Self> {
+        let [first, other] =
+            [&self, &next].map(|outline| outline.pieces.first().map_or(0, |piece| piece.part));
+        let unlike = |ours: String, theirs: String| {
+            Error::data(format!(
+                "partition {other} has {theirs}, but partition {first} has {ours}; give all the same"
+            ))
+        };
+        let kinds = ["data", "`inputs`", "`transition_inputs`"];
+        if let Some(at) = (0..kinds.len()).find(|&at| self.headers[at] != next.headers[at]) {
+            return Err(unlike(
+                described(&self.headers[at], kinds[at]),
+                described(&next.headers[at], kinds[at]),
+            ));
+        }
+        if self.transform != next.transform {
+            return Err(unlike("one `transform`".into(), "another".into()));
+        }
+        let mixed = |kind: &str| {
+            Error::data(format!(
+                "the {kind} are numbers in some partitions and text in others; give all the same type"
+            ))
+        };
+        self.pieces.extend(next.pieces);
+        Ok(Self {
+            symbols: self.symbols.then(next.symbols).ok_or_else(|| mixed("data"))?,
+            labels: self.labels.then(next.labels).ok_or_else(|| mixed("`labels`"))?,
+            ..self
+        })
+    }
+
+    /// A series like the parts', with no rows.
+    pub fn series(&self) -> Result<Series<'static>> {
+        let [data, inputs, transition_inputs] =
+            self.headers.each_ref().map(|header| header.as_ref().map(Header::series));
+        let mut series = self.symbols.given_to(data.unwrap_or_else(|| Err(super::answers::mismatch()))?)?;
+        series = self.transform.into_iter().fold(series, Series::with_transform);
+        series.side.inputs = inputs.transpose()?.map(Arc::new);
+        series.side.transition_inputs = transition_inputs.transpose()?.map(Arc::new);
+        if !self.labels.entries.is_empty() {
+            series.side.labels = Some(Arc::new(self.labels.given_to(Series::new(Vec::new(), 1)?)?));
+        }
+        Ok(series)
+    }
+}
+
+impl Header {
+    fn series(&self) -> Result<Series<'static>> {
+        self.names
+            .iter()
+            .try_fold(Series::new(Vec::new(), self.columns)?, |series, names| series.with_names(names))
+    }
+}
+
+fn described(header: &Option<Header>, kind: &str) -> String {
+    match header {
+        Some(Header { names: Some(names), .. }) => format!("the columns {names:?} of {kind}"),
+        Some(header) => format!("{} unnamed column(s) of {kind}", header.columns),
+        None => format!("no {kind}"),
+    }
+}
+
+impl Alphabet {
+    fn new(series: &Series) -> Self {
+        Self { entries: series.alphabet(), is_numeric: series.symbols().is_none() }
+    }
+
+    /// An order that both have is kept, and otherwise the entries are sorted. None for numbers and text.
+    fn then(mut self, next: Self) -> Option<Self> {
+        if self.entries.is_empty() || next.entries.is_empty() || self == next {
+            return Some(if self.entries.is_empty() { next } else { self });
+        }
+        let (is_numeric, number) = (self.is_numeric, |text: &String| text.parse().unwrap_or(f64::NAN));
+        self.entries.extend(next.entries);
+        self.entries.sort_by(|a, b| if is_numeric { number(a).total_cmp(&number(b)) } else { a.cmp(b) });
+        self.entries.dedup();
+        (is_numeric == next.is_numeric).then_some(self)
+    }
+
+    fn given_to(&self, series: Series<'static>) -> Result<Series<'static>> {
+        if self.entries.is_empty() { Ok(series) } else { series.with_symbols(&self.entries) }
+    }
+}

@@ -1,0 +1,125 @@
+//! What a fit asks of its parts, and how one of them answers.
+
+use serde::{Deserialize, Serialize};
+
+use super::answers::Answer;
+use super::fault::Fault;
+use super::outline::Outline;
+use super::pilots;
+use crate::error::{Error, Result};
+use crate::inference::Options;
+use crate::learning::data::measures::Extent;
+use crate::learning::data::source::{Source, View};
+use crate::learning::options::FitOptions;
+use crate::learning::statistics::Data;
+use crate::model::embedded::Saved;
+use crate::series::Series;
+use crate::series::profile::Profile;
+use crate::series::profile::sums::Tally;
+use crate::workers::Workers;
+
+const RELEASE: &str = env!("CARGO_PKG_VERSION");
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Request {
+    release: String,
+    /// What to make of the rows first.
+    views: Vec<View>,
+    question: Question,
+}
+
+/// Each `tally` is that of all the parts.
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Question {
+    Outline { lists_numbers: bool, digests: bool },
+    Extent,
+    Tally,
+    Inputs { tally: Tally, has_intercept: bool },
+    Blank { tally: Tally, regimes: usize, options: Box<FitOptions> },
+    Pilots { tally: Tally, parts: Vec<usize>, shape: Box<Saved>, options: Box<FitOptions> },
+    Expect { tally: Tally, model: Box<Saved>, options: Options, is_last: bool },
+    Score { model: Box<Saved>, options: Options },
+    Reaches { model: Box<Saved>, options: Options },
+    Levels { model: Box<Saved>, options: Options, centre: f64 },
+}
+
+impl Request {
+    pub fn written(views: &[View], question: Question) -> Result<String> {
+        let request = Self { release: RELEASE.into(), views: views.to_vec(), question };
+        serde_json::to_string(&request).map_err(Error::data)
+    }
+
+    pub fn read(text: &str) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Stamp {
+            release: String,
+        }
+        let unreadable = |error| Error::data(format!("a part cannot read its question: {error}"));
+        match serde_json::from_str::<Stamp>(text).map_err(unreadable)?.release {
+            release if release == RELEASE => serde_json::from_str(text).map_err(unreadable),
+            release => Err(Error::data(format!(
+                "the fit runs release {release} of regimes, but a part runs {RELEASE}; install the same everywhere"
+            ))),
+        }
+    }
+
+    pub fn answer(&self, series: &Series, part: usize) -> Answer {
+        self.answer_after(&self.views, series, part)
+    }
+
+    fn answer_after(&self, views: &[View], series: &Series, part: usize) -> Answer {
+        let answer = match views.split_first() {
+            Some((view, rest)) => view.of(series, part).map(|seen| self.answer_after(rest, &seen, part)),
+            None => self.question.answer(series, part),
+        };
+        answer.unwrap_or_else(|error| {
+            let fault = Fault::of_part(&error, series, part);
+            if self.question.needs_only_one() && views.is_empty() {
+                Answer::Declined(fault)
+            } else {
+                Answer::Failed(fault)
+            }
+        })
+    }
+}
+
+impl Question {
+    /// One part may be too short or too uniform for what the others can do.
+    fn needs_only_one(&self) -> bool {
+        matches!(self, Self::Inputs { .. } | Self::Blank { .. } | Self::Pilots { .. })
+    }
+
+    fn answer(&self, series: &Series, part: usize) -> Result<Answer> {
+        let (source, profile) =
+            (Source::at_hand(series), |tally: &Tally| Profile::from_tally(tally.clone(), series));
+        Ok(match self {
+            &Self::Outline { lists_numbers, digests } => {
+                Answer::Outline(Box::new(Outline::new(series, part, lists_numbers, digests)))
+            }
+            _ if series.rows() == 0 => Answer::Nothing,
+            Self::Extent => Answer::Extent(Extent::new(series)),
+            Self::Tally => Answer::Tally(Tally::new(series)),
+            Self::Inputs { tally, has_intercept } => {
+                source.check_inputs(&profile(tally)?, *has_intercept).map(|()| Answer::Passed)?
+            }
+            Self::Blank { tally, regimes, options } => {
+                Answer::Blank(Saved::boxed(&source.blank(*regimes, options, &profile(tally)?)?))
+            }
+            Self::Pilots { parts, .. } if !parts.contains(&part) => Answer::Nothing,
+            Self::Pilots { tally, shape, options, .. } => {
+                Answer::Pilots(vec![pilots::pilot(series, &shape.0, options, profile(tally)?)?])
+            }
+            Self::Expect { tally, model, options, is_last } => {
+                let data = Data::new(series.borrowed(), profile(tally)?, Workers::new(options.threads)?);
+                Answer::Statistics(data.expect(&model.0, options, *is_last)?)
+            }
+            Self::Score { model, options } => {
+                Answer::Score(Some(source.score(&model.0, options)?).filter(|score| score.is_finite()))
+            }
+            Self::Reaches { model, options } => Answer::Reaches(source.reaches(&model.0, options)?),
+            Self::Levels { model, options, centre } => {
+                Answer::Levels(source.levels(&model.0, options, *centre)?)
+            }
+        })
+    }
+}

@@ -1,0 +1,196 @@
+//! From the first models of a search to one with the wanted durations.
+
+use super::successive_halving::{FIRST_ROUND, search};
+use crate::chain::duration::LONGEST_DURATION;
+use crate::chain::{Chain, Duration};
+use crate::error::{Error, ErrorKind, Result};
+use crate::learning::data::measures::widest;
+use crate::learning::diagnostics::warnings::capped;
+use crate::learning::em::problem::Job;
+use crate::learning::em::run::Climb;
+use crate::learning::results::Stopped;
+use crate::math::normalise;
+use crate::model::Model;
+use crate::observations::Likelihood;
+
+const FAMILIES: [&str; 5] = ["table", "uniform", "geometric", "poisson", "negative-binomial"];
+/// A default cap doubles while its length is at least this crowded; see [`capped`].
+const CROWDED: f64 = 0.02;
+
+pub(crate) fn check_family(family: &str) -> Result<()> {
+    if FAMILIES.contains(&family) {
+        Ok(())
+    } else {
+        Err(Error::options(format!("`durations` is {family:?}; give one of {}", FAMILIES.join(", "))))
+    }
+}
+
+pub(crate) fn search_durations(family: &str, mut first: Vec<Climb>, job: &Job) -> Result<Climb> {
+    let rows = job.data.profile.rows as f64;
+    first.dedup_by(|a, b| (a.objective() - b.objective()).abs() < 1e-6 * rows);
+    // With a hidden state, each count costs a Kalman filter.
+    if matches!(first[0].model.family.likelihood(), Likelihood::State(_)) {
+        first.truncate(1);
+    }
+    let learns_limits = family == "uniform"
+        && !job.constraints.holds_any("durations")
+        && (job.options.min_duration.is_none() || job.options.max_duration.is_none());
+    let climb = with_growing_cap(if learns_limits { "negative-binomial" } else { family }, &first, job)?;
+    if job.watch.is_interrupted() && climb.objective() < first[0].objective() {
+        return Ok(Climb { stopped: Some(Stopped::Interrupted), ..first.swap_remove(0) });
+    }
+    if learns_limits { with_learned_limits(&climb, job) } else { super::min_duration::learned(climb, job) }
+}
+
+fn with_growing_cap(family: &str, first: &[Climb], job: &Job) -> Result<Climb> {
+    let min = job.options.min_duration.unwrap_or(1);
+    let limit = job.longest().clamp(min, LONGEST_DURATION);
+    let longest_run =
+        job.reaches(&first[0].model)?.into_iter().fold(None, widest).map_or(1, |[_, longest]| longest);
+    let mut max = job.options.max_duration.unwrap_or((2 * longest_run.max(min).max(10)).min(limit));
+    loop {
+        // A regime may follow itself only if that means something: to a family of segments, or to one that resets.
+        let repeats = first[0].model.regimes() == 1 || first[0].model.family.likelihood().sees_starts();
+        let best = match best_timed(family, first, [min, max], repeats, job) {
+            // Or if its runs are longer than the cap and no other regime can break them, as under gamma noise.
+            Err(error)
+                if error.kind() == ErrorKind::Impossible
+                    && !repeats
+                    && job.data.series.labels().is_none() =>
+            {
+                best_timed(family, first, [min, max], true, job).map_err(|_| error)
+            }
+            other => other,
+        }?;
+        if job.options.max_duration.is_some()
+            || max >= limit
+            || job.watch.is_interrupted()
+            || capped(&best, job, CROWDED).is_empty()
+        {
+            return Ok(best);
+        }
+        max = (2 * max).min(limit);
+    }
+}
+
+/// Each model is tried with lengths as loose as a Markov chain's, and, if that is cheap, with tighter ones.
+fn best_timed(family: &str, first: &[Climb], limits: [usize; 2], repeats: bool, job: &Job) -> Result<Climb> {
+    let start = |index: usize| timed(&first[index / 2], family, limits, [1.0, 6.0][index % 2], repeats, job);
+    let is_costly = matches!(first[0].model.family.likelihood(), Likelihood::State(_));
+    let starts = if is_costly { 1 } else { 2 * first.len() };
+    Ok(search(starts, start, FIRST_ROUND, &first[0].inference, job)?.swap_remove(0))
+}
+
+fn timed(
+    first: &Climb,
+    family: &str,
+    [min, max]: [usize; 2],
+    successes: f64,
+    repeats: bool,
+    job: &Job,
+) -> Result<Model> {
+    let (statistics, regimes) = (&first.statistics, first.model.regimes());
+    let duration = |regime: usize| {
+        let mean = statistics.occupancy[regime] / statistics.chain.segments(regime).max(1.0);
+        let count = (mean.min(max as f64) - min as f64).max(0.5);
+        let spread =
+            Duration::NegativeBinomial { min, max, successes, probability: successes / (successes + count) };
+        match family {
+            "table" => {
+                let lengths = spread.lengths();
+                Duration::Table {
+                    min,
+                    probabilities: (min..=max)
+                        .map(|rows| lengths.log_table(0, rows).exp().max(f64::MIN_POSITIVE))
+                        .collect(),
+                }
+            }
+            "uniform" => Duration::Uniform { min, max },
+            "geometric" => Duration::Geometric { min, probability: 1.0 / (1.0 + count) },
+            "poisson" => Duration::Poisson { min, max, rate: count },
+            _ => spread,
+        }
+    };
+    // Every other regime stays within reach, whatever the first fit has ruled out.
+    let mut switches = first.model.chain.switches();
+    for (from, row) in switches.iter_mut().enumerate() {
+        row.iter_mut()
+            .enumerate()
+            .filter(|(to, _)| *to != from || repeats)
+            .for_each(|(_, chance)| *chance += 0.05);
+        normalise(row);
+    }
+    let (start, end) = (job.options.start.unwrap_or_default(), job.options.end.unwrap_or_default());
+    let chain = Chain::new(vec![1.0 / regimes as f64; regimes], switches)?.with_durations(
+        (0..regimes).map(duration).collect(),
+        start,
+        end,
+    )?;
+    Ok(Model { chain, ..first.model.clone() })
+}
+
+/// EM cannot move the limits of a uniform. They start at the lengths that a smooth duration finds, and
+/// then move one at a time for as long as that raises the likelihood.
+fn with_learned_limits(smooth: &Climb, job: &Job) -> Result<Climb> {
+    let (given, reaches) =
+        ([job.options.min_duration, job.options.max_duration], job.reaches(&smooth.model)?);
+    let seen = |regime: usize| {
+        let group = job.constraints.group("durations", regime);
+        let [shortest, longest] =
+            group.iter().map(|&member| reaches[member]).fold(None, widest).unwrap_or([1, 1]);
+        let min = given[0].unwrap_or(shortest);
+        [min, given[1].unwrap_or(longest.max(min))]
+    };
+    let limited = |model: &Model, limits: &[[usize; 2]]| {
+        let uniforms =
+            |_: &[Duration]| limits.iter().map(|&[min, max]| Duration::Uniform { min, max }).collect();
+        job.imposed(Model {
+            chain: model.chain.rebuilt(
+                model.chain.initial().to_vec(),
+                model.chain.transitions().to_vec(),
+                uniforms,
+            )?,
+            ..model.clone()
+        })
+    };
+    let mut limits: Vec<[usize; 2]> = (0..smooth.model.regimes()).map(seen).collect();
+    let free: Vec<_> = (0..limits.len())
+        .flat_map(|regime| [(regime, 0), (regime, 1)])
+        .filter(|&(regime, side)| given[side].is_none() && job.constraints.leads("durations", regime))
+        .collect();
+    let mut climb = smooth.resumed(limited(&smooth.model, &limits)?, job.inference(), job)?;
+    while climb.stopped != Some(Stopped::Interrupted) {
+        let score = |limits: &[[usize; 2]]| {
+            limited(&climb.model, limits).and_then(|model| job.score(&model)).unwrap_or(f64::NEG_INFINITY)
+        };
+        let better = nudged(limits.clone(), &free, job, score);
+        if better == limits {
+            break;
+        }
+        limits = better;
+        climb = climb.resumed(limited(&climb.model, &limits)?, job.inference(), job)?;
+    }
+    let leaders = (0..limits.len()).filter(|&regime| job.constraints.leads("durations", regime)).count();
+    Ok(Climb { parameters: smooth.parameters - 2 * leaders + free.len(), ..climb })
+}
+
+fn nudged(
+    mut limits: Vec<[usize; 2]>,
+    free: &[(usize, usize)],
+    job: &Job,
+    score: impl Fn(&[[usize; 2]]) -> f64,
+) -> Vec<[usize; 2]> {
+    let mut best = score(&limits);
+    for &(regime, side) in free {
+        for step in (0..=limits[regime][1].ilog2()).rev().flat_map(|power| [1isize << power, -(1 << power)]) {
+            let mut trial = limits.clone();
+            trial[regime][side] =
+                trial[regime][side].saturating_add_signed(step).min(job.longest().max(limits[regime][side]));
+            let value = score(&trial);
+            if value > best + 1e-6 {
+                (best, limits) = (value, trial);
+            }
+        }
+    }
+    limits
+}

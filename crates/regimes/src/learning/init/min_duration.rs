@@ -1,0 +1,69 @@
+//! The shortest length of a negative binomial. Its variance is at least its mean above that minimum, so
+//! lengths more regular than a Poisson's can be matched only by raising the minimum, which EM cannot do.
+
+use crate::chain::Duration;
+use crate::error::Result;
+use crate::learning::em::problem::Job;
+use crate::learning::em::run::Climb;
+use crate::learning::results::Stopped;
+use crate::model::Model;
+
+/// With this many successes for each row of the mean, a duration is as tight as its minimum lets it be.
+const TIGHT: f64 = 100.0;
+/// Fewer segments say too little about how short the next may be: it is shorter than all of n with a chance of one
+/// in n + 1, and a minimum would rule it out.
+const FEWEST_SEGMENTS: f64 = 20.0;
+/// The share of the mean above the minimum that each trial takes off.
+const STRIDE: f64 = 0.25;
+/// A minimum is one more parameter, and has to earn what Akaike's criterion charges for it.
+const PRICE: f64 = 1.0;
+
+/// Raises each regime's minimum, unless it was given, for as long as that raises the likelihood.
+pub(crate) fn learned(mut climb: Climb, job: &Job) -> Result<Climb> {
+    let (parameters, mut raised) = (climb.parameters, vec![false; climb.model.regimes()]);
+    let is_free = job.options.min_duration.is_none()
+        && !job.constraints.holds_any("durations")
+        && !job.constraints.is_shared("durations");
+    while is_free && climb.stopped != Some(Stopped::Interrupted) {
+        let (mut model, mut score) = (climb.model.clone(), climb.statistics.log_likelihood);
+        for (regime, raised) in raised.iter_mut().enumerate() {
+            if climb.statistics.chain.segments(regime) >= FEWEST_SEGMENTS
+                && let Some(better) = best_of_regime(&model, regime, score, job)
+                && better.1 > score + if *raised { 0.0 } else { PRICE }
+            {
+                ((model, score), *raised) = (better, true);
+            }
+        }
+        if score == climb.statistics.log_likelihood {
+            break;
+        }
+        climb = climb.resumed(model, climb.inference.clone(), job)?;
+    }
+    Ok(Climb { parameters: parameters + raised.iter().filter(|&&raised| raised).count(), ..climb })
+}
+
+/// The model and its score at the last of a regime's rising minimums that gains anything.
+fn best_of_regime(model: &Model, regime: usize, score: f64, job: &Job) -> Option<(Model, f64)> {
+    let next = |(model, score): &(Model, f64)| {
+        let trial = job.imposed(tightened(model, regime)?).ok()?;
+        let found = job.score(&trial).ok().filter(|found| found > score && !job.watch.is_interrupted())?;
+        Some((trial, found))
+    };
+    std::iter::successors(next(&(model.clone(), score)), next).last()
+}
+
+/// Moves part of a tight duration's mean into its minimum.
+fn tightened(model: &Model, regime: usize) -> Option<Model> {
+    let (chain, mut durations) = (&model.chain, model.chain.durations()?.regimes.clone());
+    let Duration::NegativeBinomial { min, max, successes, probability } = &mut durations[regime] else {
+        return None;
+    };
+    let count = *successes * (1.0 / *probability - 1.0);
+    let stride = (STRIDE * count).ceil();
+    if *successes < TIGHT * count || count < 0.9 || *min + stride as usize >= *max {
+        return None;
+    }
+    (*min, *probability) = (*min + stride as usize, *successes / (*successes + (count - stride).max(0.01)));
+    let chain = chain.rebuilt(chain.initial().to_vec(), chain.transitions().to_vec(), |_| durations).ok()?;
+    Some(Model { chain, ..model.clone() })
+}

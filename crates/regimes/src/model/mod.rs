@@ -1,0 +1,181 @@
+//! A chain and an observation family, joined.
+
+pub(crate) mod embedded;
+mod file;
+mod side;
+mod simulate;
+
+use std::sync::Arc;
+
+use serde_json::Value;
+
+pub use simulate::Simulation;
+
+use crate::chain::Chain;
+use crate::error::{Error, Result};
+use crate::json::validate;
+use crate::observations;
+use crate::observations::Family;
+use crate::parameters::constraints::Rules;
+use crate::series::Series;
+
+/// A hidden chain of regimes and what each regime emits.
+///
+/// ```
+/// use regimes::{Chain, Model, Options};
+/// use serde_json::json;
+///
+/// let chain = Chain::new(vec![0.5, 0.5], vec![vec![0.95, 0.05], vec![0.1, 0.9]])?;
+/// let counts = json!({"family": "poisson", "regimes": [{"rate": [2.0]}, {"rate": [40.0]}]});
+/// let model = Model::with_observations(chain, counts)?;
+///
+/// let drawn = model.simulate(300, 7)?;
+/// assert_eq!(model.smooth(&drawn.series, &Options::default())?.most_probable(), drawn.path());
+/// # Ok::<(), regimes::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub(crate) chain: Chain,
+    pub(crate) family: Arc<dyn Family>,
+    pub(crate) names: Names,
+    pub(crate) rules: Rules,
+}
+
+/// What a model remembers of the table that it was fitted to, and what it calls its regimes.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Names {
+    /// The data columns. A series that has names too is matched by them.
+    pub columns: Option<Vec<String>>,
+    /// The regressors of the observations, matched in the same way.
+    pub inputs: Option<Vec<String>>,
+    /// The covariates of the transitions, likewise.
+    pub transition_inputs: Option<Vec<String>>,
+    /// The column of times.
+    pub time: Option<String>,
+    /// The column that tells sequences apart.
+    pub sequence: Option<String>,
+    /// Further spellings of a missing cell.
+    pub missing: Vec<String>,
+    /// What is done to the data columns before the model reads them.
+    pub transform: Option<crate::series::transform::Transform>,
+    /// The regimes.
+    pub regimes: Option<Vec<String>>,
+}
+
+impl Model {
+    /// Joins a chain and a family of your own.
+    ///
+    /// # Errors
+    /// If their numbers of regimes differ, or the family's form of likelihood cannot go with such a chain.
+    pub fn new(chain: Chain, family: impl Family + 'static) -> Result<Self> {
+        Self::joined(chain, Arc::new(family))
+    }
+
+    /// Joins a chain and a built-in family, given as the `observations` of a model file.
+    ///
+    /// # Errors
+    /// If a field is missing, unknown or invalid; the error names it.
+    pub fn with_observations(chain: Chain, observations: Value) -> Result<Self> {
+        Self::joined(chain, observations::read(observations).map_err(|error| error.within("observations"))?)
+    }
+
+    pub(crate) fn joined(chain: Chain, family: Arc<dyn Family>) -> Result<Self> {
+        validate::length("observations.regimes", family.regimes(), chain.regimes(), "regime")?;
+        family.likelihood().check_beside(&chain)?;
+        Ok(Self { chain, family, names: Names::default(), rules: Rules::default() })
+    }
+
+    /// The same model under other names.
+    ///
+    /// # Errors
+    /// Unless each list of names has the right length and no repeats.
+    pub fn with_names(self, names: Names) -> Result<Self> {
+        for (field, given, wanted, per) in [
+            ("columns", &names.columns, self.family.columns(), "column"),
+            ("inputs", &names.inputs, self.family.inputs(), "input that the observations have effects for"),
+            (
+                "transition_inputs",
+                &names.transition_inputs,
+                self.chain.inputs(),
+                "entry of transition_effects.centre",
+            ),
+            ("names", &names.regimes, self.regimes(), "regime"),
+        ] {
+            if let Some(given) = given {
+                validate::length(field, given.len(), wanted, per)?;
+                validate::distinct(field, given)?;
+            }
+        }
+        if names.transform.is_some() && self.family.symbols().is_some() {
+            return Err(Error::model("transform", "has no meaning for symbols; leave it out"));
+        }
+        Ok(Self { names, ..self })
+    }
+
+    /// The number of regimes.
+    pub fn regimes(&self) -> usize {
+        self.chain.regimes()
+    }
+
+    /// The hidden chain.
+    pub fn chain(&self) -> &Chain {
+        &self.chain
+    }
+
+    /// The observation model.
+    pub fn family(&self) -> &dyn Family {
+        &*self.family
+    }
+
+    /// The names of its columns and regimes.
+    pub fn names(&self) -> &Names {
+        &self.names
+    }
+
+    /// One regime's observation parameters, each under a label for people, such as `mean` or `sd flow`.
+    /// Programs should read [`Family::to_json`] instead. Empty if there is no such regime.
+    pub fn describe(&self, regime: usize) -> Vec<(String, f64)> {
+        let (columns, inputs) = (&self.names.columns, &self.names.inputs);
+        let (columns, inputs) =
+            (or_numbered(columns, self.family.columns()), or_numbered(inputs, self.family.inputs()));
+        if regime < self.regimes() { self.family.describe(regime, &columns, &inputs) } else { Vec::new() }
+    }
+
+    /// The series as the family reads it: its columns, in its order and coding.
+    pub(crate) fn prepare<'a>(&self, series: &'a Series) -> Result<Series<'a>> {
+        if series.side.is_prepared {
+            return Ok(series.borrowed());
+        }
+        let series = match &self.names.columns {
+            Some(columns) => series.borrowed().select(columns)?,
+            None => series.borrowed(),
+        };
+        let (found, wanted) = (series.columns(), self.family.columns());
+        if found != wanted {
+            return Err(Error::data(format!(
+                "the data have {found} column(s), but the model has {wanted}; choose {wanted} of them"
+            )));
+        }
+        let series = match self.names.transform {
+            Some(transform) => transform.applied(series)?,
+            None => series,
+        };
+        let series = match self.family.symbols() {
+            Some(symbols) => series.coded_by(symbols, "is not one of the model's symbols; mark it as missing, or fit with it among the `symbols` and a `pseudocount`")?,
+            None if series.symbols().is_none() => series,
+            None => {
+                return Err(Error::data("the data are symbols, not numbers; use the categorical `family`"));
+            }
+        };
+        let mut series = self.matched(series)?;
+        self.family.check(&series)?;
+        series.side.is_prepared = true;
+        Ok(series)
+    }
+}
+
+/// The names, or `#0`, `#1`, … for things that have none.
+pub(crate) fn or_numbered(names: &Option<Vec<String>>, count: usize) -> Vec<String> {
+    names.clone().unwrap_or_else(|| (0..count).map(|index| format!("#{index}")).collect())
+}

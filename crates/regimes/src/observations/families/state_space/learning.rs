@@ -1,0 +1,215 @@
+//! The M-step: three regressions per regime, any part of which may be fixed or shared.
+
+use std::collections::BTreeSet;
+
+use super::StateSpace;
+use super::lesson::{Lesson, Movers, common_step};
+use crate::error::{Error, Result};
+use crate::math::kalman::{Affine, System};
+use crate::math::matrix::{Matrix, flat, mirrored, raised_to_floor, semidefinite};
+use crate::observations::linear_gaussian::{Equation, LinearGaussian};
+use crate::parameters::update::{NEGLIGIBLE, Update};
+
+/// The names of each equation's intercept, slope on the state, effects of the inputs, and covariance.
+pub(super) const PARTS: [[&str; 4]; 3] = [
+    ["initial_mean", "", "", "initial_covariance"],
+    ["drift", "dynamics", "", "dynamics_covariance"],
+    ["offset", "loading", "effects", "noise"],
+];
+
+/// For each regime and regressor, the regimes that have its coefficients in common; none if they are held.
+struct Ties(Vec<Vec<Vec<usize>>>);
+
+impl Ties {
+    /// The regressors of a regime that exactly this `group` has in common.
+    fn movers(&self, regime: usize, group: &[usize]) -> Option<Movers> {
+        let own = &self.0[regime];
+        let regressors: Vec<usize> = (0..own.len()).filter(|&regressor| own[regressor] == group).collect();
+        let is_centred = !own[0].is_empty() && own[0].iter().all(|member| group.contains(member));
+        (!regressors.is_empty()).then_some(Movers { regressors, is_centred })
+    }
+
+    /// Moves what each group shares, allowing for what its members will do alone, and then lets them.
+    fn learn(&self, lessons: &mut [Lesson]) {
+        let alone = |(regime, lesson): (usize, &Lesson)| {
+            self.movers(regime, &[regime]).filter(|_| lesson.weight() >= NEGLIGIBLE)
+        };
+        let own: Vec<Option<Movers>> = lessons.iter().enumerate().map(alone).collect();
+        for group in self.0.iter().flatten().filter(|group| group.len() > 1).collect::<BTreeSet<_>>() {
+            let members: Vec<(usize, Movers)> =
+                group.iter().filter_map(|&regime| Some((regime, self.movers(regime, group)?))).collect();
+            let equations = members.iter().map(|&(regime, ref movers)| {
+                (lessons[regime].equations(movers, own[regime].as_ref()), &lessons[regime].covariance)
+            });
+            let step = common_step(equations.collect());
+            members.iter().for_each(|(regime, movers)| lessons[*regime].advance(movers, &step));
+        }
+        for (lesson, movers) in lessons.iter_mut().zip(&own) {
+            if let Some(movers) = movers {
+                lesson.advance(
+                    movers,
+                    &common_step(vec![(lesson.equations(movers, None), &lesson.covariance)]),
+                );
+            }
+        }
+    }
+}
+
+impl StateSpace {
+    pub(super) fn maximised(&self, sums: &[f64], update: &mut Update) -> Result<Self> {
+        if !sums.iter().all(|sum| sum.is_finite()) {
+            return Err(Error::data("the squares of the hidden state overflow; rescale the columns"));
+        }
+        let [first, step, output] = Equation::ALL.map(|equation| self.learned(equation, sums, update));
+        let system = |(((first, _), (step, _)), (output, effects))| System { first, step, output, effects };
+        let mut systems: Vec<System> = first.into_iter().zip(step).zip(output).map(system).collect();
+        for regime in 0..systems.len() {
+            if self.borrows_offset(update) {
+                self.repay_offset(regime, &mut systems[regime]);
+            }
+            let rows = sums[self.model.offset(regime, Equation::Output)];
+            update.report_evidence(regime, rows);
+            if let Some(raised) =
+                raised_noise(&systems[regime], update).filter(|_| update.is_free("noise", regime))
+            {
+                update.report_collapse(regime, rows);
+                for member in update.group("noise", regime) {
+                    systems[member].output.covariance = flat(&raised);
+                }
+            }
+        }
+        Ok(Self {
+            model: LinearGaussian { systems: systems.into(), reset: self.model.reset },
+            structure: self.structure,
+        })
+    }
+
+    /// The levels of a structure stand in for an offset. Given them, an effect could hardly move if its input were
+    /// far from zero. So the step learns an offset too, common to all regimes, and hands it on to the first levels.
+    fn borrows_offset(&self, update: &Update) -> bool {
+        let can_repay = |(regime, system): (usize, &System)| {
+            update.is_free("initial_mean", regime)
+                && self.structure.is_some_and(|structure| structure.has_free_levels(system))
+        };
+        self.has("effects") && self.model.systems.iter().enumerate().all(can_repay)
+    }
+
+    fn repay_offset(&self, regime: usize, System { first, output, .. }: &mut System) {
+        let levels = first.intercept.iter_mut().step_by(self.model.size() / self.model.columns());
+        for ((level, offset), &old) in
+            levels.zip(&mut output.intercept).zip(&self.model.systems[regime].output.intercept)
+        {
+            *level += std::mem::replace(offset, old) - old;
+        }
+    }
+
+    fn ties(&self, equation: Equation, update: &Update) -> Ties {
+        let (regimes, affine) = (0..self.model.systems.len(), equation.of(&self.model.systems[0]));
+        let tied = |regime: usize, regressor: usize| match PARTS[equation as usize]
+            [usize::from(regressor > 0) + usize::from(regressor > affine.inputs())]
+        {
+            "offset" if self.borrows_offset(update) => regimes.clone().collect(),
+            part if self.has(part) && update.is_free(part, regime) => update.group(part, regime),
+            _ => Vec::new(),
+        };
+        let regressors = 0..self.model.variables(equation) - affine.outputs();
+        Ties(regimes.clone().map(|regime| regressors.clone().map(|at| tied(regime, at)).collect()).collect())
+    }
+
+    /// Each regime's new equation, with the effects of its inputs.
+    fn learned(&self, equation: Equation, sums: &[f64], update: &Update) -> Vec<(Affine, Vec<f64>)> {
+        let (variables, first) = (self.model.variables(equation), equation.of(&self.model.systems[0]));
+        let (states, outputs) = (first.inputs(), first.outputs());
+        let (inputs, centres) = (
+            variables - outputs - states - 1,
+            &[&[0.0], self.model.centre(), &update.profile().input_means()].concat(),
+        );
+        let lesson = |(regime, system): (usize, &System)| {
+            let (affine, own) = (equation.of(system), &sums[self.model.offset(regime, equation)..]);
+            let coefficient = |regressor: usize, output: usize| match regressor.checked_sub(1) {
+                None => affine.intercept[output],
+                Some(axis) if axis < states => affine.weights(output)[axis],
+                Some(at) => system.effects[output * inputs + at - states],
+            };
+            Lesson {
+                coefficients: Matrix::from_fn(variables - outputs, outputs, coefficient),
+                covariance: Matrix::from_row_slice(outputs, outputs, &affine.covariance),
+                moments: mirrored(Matrix::from_row_slice(
+                    variables,
+                    variables,
+                    &own[..variables * variables],
+                )),
+                centres,
+            }
+        };
+        let mut lessons: Vec<Lesson> = self.model.systems.iter().enumerate().map(lesson).collect();
+        self.ties(equation, update).learn(&mut lessons);
+        let squares = squares(&lessons, |regime| update.group(PARTS[equation as usize][3], regime));
+        let finished = |(regime, lesson): (usize, &Lesson)| {
+            let part = |first: usize, count: usize| {
+                lesson.coefficients.rows(first, count).into_owned().as_slice().to_vec()
+            };
+            let covariance =
+                flat(self.noise(equation, &squares, regime, update).as_ref().unwrap_or(&lesson.covariance));
+            (Affine { intercept: part(0, 1), slope: part(1, states), covariance }, part(1 + states, inputs))
+        };
+        lessons.iter().enumerate().map(finished).collect()
+    }
+
+    /// `None` if it is held, or has too little to learn from.
+    fn noise(
+        &self,
+        equation: Equation,
+        squares: &[(f64, Matrix)],
+        regime: usize,
+        update: &Update,
+    ) -> Option<Matrix> {
+        let (part, least) = match equation {
+            Equation::First => ("initial_covariance", self.model.fewest_firsts()),
+            Equation::Step => ("dynamics_covariance", NEGLIGIBLE),
+            Equation::Output => {
+                let noise = semidefinite(update.covariance(squares, regime)?);
+                return Some(if self.structure.is_some() {
+                    Matrix::from_diagonal(&noise.diagonal())
+                } else {
+                    noise
+                });
+            }
+        };
+        let members = update.group(part, regime).into_iter().map(|member| squares[member].clone());
+        let (weight, sum) = members.reduce(|a, b| (a.0 + b.0, a.1 + b.1))?;
+        let noise = (weight >= least && update.is_free(part, regime)).then(|| semidefinite(sum / weight))?;
+        Some(match (self.structure, equation) {
+            (Some(structure), Equation::Step) => structure.state_noise(&noise),
+            _ => noise,
+        })
+    }
+}
+
+/// Each regime's weight and the squares of its residuals. Where its `group` had no noise, those are nothing but
+/// rounding.
+fn squares(lessons: &[Lesson], group: impl Fn(usize) -> Vec<usize>) -> Vec<(f64, Matrix)> {
+    let own = |(regime, lesson): (usize, &Lesson)| {
+        let group = group(regime);
+        let is_quiet = |i: usize| group.iter().all(|&member| lessons[member].covariance[(i, i)] == 0.0);
+        let kept = |i: usize, j: usize, sum: f64| if is_quiet(i) || is_quiet(j) { 0.0 } else { sum };
+        (lesson.weight(), lesson.squares().map_with_location(kept))
+    };
+    lessons.iter().enumerate().map(own).collect()
+}
+
+/// The rows' own noise may vanish as long as the state's, over two steps, leaves them some variance. If it
+/// does not, this is the rows' noise at the floor.
+fn raised_noise(System { step, output, .. }: &System, update: &Update) -> Option<Matrix> {
+    let (size, columns) = (step.outputs(), output.outputs());
+    let [dynamics, pushes] =
+        [&step.slope, &step.covariance].map(|entries| Matrix::from_row_slice(size, size, entries));
+    let (loading, noise) = (
+        Matrix::from_row_slice(columns, size, &output.slope),
+        Matrix::from_row_slice(columns, columns, &output.covariance),
+    );
+    let floors: Vec<f64> = (0..columns).map(|column| update.profile().least_deviation(column)).collect();
+    let whole =
+        &loading * (&dynamics * &pushes * dynamics.transpose() + pushes) * loading.transpose() + &noise;
+    raised_to_floor(&mirrored(whole), &floors).and_then(|_| raised_to_floor(&noise, &floors))
+}

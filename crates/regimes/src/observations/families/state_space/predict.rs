@@ -1,0 +1,28 @@
+//! The distribution of a row, given the moments of its state.
+
+use super::StateSpace;
+use crate::math::marginal::Marginal;
+use crate::observations::Situation;
+use crate::observations::predictor::{Add, Predictor};
+use crate::series::Series;
+
+impl Predictor for StateSpace {
+    fn marginals(&self, situation: &Situation, series: &Series, row: usize, add: Add) {
+        let (system, size) = (&self.model.systems[situation.regime], self.model.size());
+        let (output, (mean, covariance)) = (&system.output, situation.state.split_at(size));
+        for column in 0..output.outputs() {
+            let along =
+                |line: &[f64]| line.iter().zip(output.weights(column)).map(|(a, b)| a * b).sum::<f64>();
+            let signal = along(&covariance.chunks(size).take(size).map(along).collect::<Vec<_>>());
+            let variance = signal.max(0.0) + output.covariance[column * (output.outputs() + 1)];
+            add(
+                column,
+                1.0,
+                Marginal::Normal {
+                    mean: system.level(column, series.inputs_at(row)) + along(mean),
+                    deviation: variance.sqrt(),
+                },
+            );
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! A first state-space model, from the segments that a switching autoregression has found.
+
+use std::ops::Range;
+
+use super::structure::Structure;
+use crate::error::Result;
+use crate::math::kalman::{Affine, System};
+use crate::math::matrix::{Matrix, flat, mirrored, solve_semidefinite};
+use crate::observations::Blank;
+use crate::random::Random;
+use crate::series::profile::Profile;
+
+/// The most rows that go into the estimate.
+const SAMPLE: usize = 20_000;
+/// Every regime also sees all the rows with this weight, so that none lacks any.
+const BACKGROUND: f64 = 1e-3;
+
+/// The rows that a state is estimated from, and that it is to predict.
+pub(super) fn depth(size: usize, columns: usize) -> usize {
+    2 * size.div_ceil(columns) + 1
+}
+
+/// Makes the systems from what the inputs leave of the rows, and gives them those effects. A slow state can
+/// pass for an effect, so they are estimated from the changes between rows.
+pub(super) fn beside_inputs(blank: &Blank, make: impl FnOnce(&Blank) -> Vec<System>) -> Result<Vec<System>> {
+    let (series, Some(inputs)) = (blank.series, blank.series.inputs()) else { return Ok(make(blank)) };
+    let given = Matrix::from_row_slice(series.rows(), inputs.columns(), inputs.values());
+    let mut left = Matrix::from_row_slice(series.rows(), series.columns(), series.values());
+    let mut effects = Vec::new();
+    for mut cells in left.column_iter_mut() {
+        let whole = given.clone().insert_column(0, 0.0);
+        let whole = whole.map_with_location(|row, at, input| if at == 0 { cells[row] } else { input });
+        let rows: Vec<usize> = (0..series.rows()).filter(|&row| !whole.row(row).sum().is_nan()).collect();
+        let changes = differenced(whole.select_rows(&rows));
+        let regressors = changes.columns_range(1..);
+        let own = solve_semidefinite(
+            &regressors.tr_mul(&regressors),
+            &regressors.tr_mul(&changes.columns_range(..1)),
+        );
+        cells -= (&given * &own).column(0);
+        effects.extend(own.iter());
+    }
+    let series = &series.borrowed().with_values(flat(&left))?;
+    let profile = &Profile::new(series)?;
+    profile.check_spread(series, false, 0)?;
+    let systems = make(&Blank { series, profile, ..*blank });
+    Ok(systems.into_iter().map(|system| System { effects: effects.clone(), ..system }).collect())
+}
+
+/// Each row less the one before.
+fn differenced(values: Matrix) -> Matrix {
+    let changes = values.nrows().saturating_sub(1);
+    Matrix::from_fn(changes, values.ncols(), |row, column| values[(row + 1, column)] - values[(row, column)])
+}
+
+/// What a column is measured from.
+fn origin(blank: &Blank, column: usize) -> f64 {
+    if blank.options.no_intercept { 0.0 } else { blank.profile.mean(column) }
+}
+
+/// Each regime's weight on each of the first rows, of which a segment gives those at these `positions`.
+fn weights(blank: &Blank, positions: Range<usize>) -> Vec<Vec<f64>> {
+    let mut weights = vec![vec![BACKGROUND; blank.series.rows().min(SAMPLE)]; blank.regimes];
+    for segment in blank.guess {
+        let own =
+            weights[segment.regime].iter_mut().skip(segment.start).take(segment.length.min(positions.end));
+        own.skip(positions.start).for_each(|weight| *weight += 1.0);
+    }
+    weights
+}
+
+/// The same, for rows that follow from the ones before. After a reset, the first `lags` do not.
+fn following(blank: &Blank, lags: usize) -> Vec<Vec<f64>> {
+    weights(blank, if blank.options.reset { lags } else { 0 }..usize::MAX)
+}
+
+/// The first rows less their origins, in units of the deviation. A missing cell repeats the one before.
+fn standardised(blank: &Blank) -> Matrix {
+    let mut values = Matrix::zeros(blank.series.rows().min(SAMPLE), blank.series.columns());
+    for (column, mut cells) in values.column_iter_mut().enumerate() {
+        let mut last = 0.0;
+        for (row, cell) in cells.iter_mut().enumerate() {
+            let standard =
+                (blank.series.row(row)[column] - origin(blank, column)) / blank.profile.deviation(column);
+            last = if standard.is_nan() { last } else { standard };
+            *cell = last;
+        }
+    }
+    values
+}
+
+/// Estimates the states as the combinations of recent rows that best predict the coming ones, and then
+/// regresses on them. Such states contain the row's own noise, so a random share of it is given back.
+pub(super) fn general(blank: &Blank, size: usize, random: &mut Random) -> Vec<System> {
+    let (values, share) = (standardised(blank), 0.15 + 0.7 * random.uniform());
+    let (states, rows, columns) = (subspace(&values, size, random), values.nrows(), values.ncols());
+    let units = Matrix::from_fn(columns, columns, |i, j| f64::from(i == j) * blank.profile.deviation(i));
+    let constant = f64::from(!blank.options.no_intercept);
+    let output = regression(constant, &states, &values, &vec![1.0; rows]);
+    let loading = Matrix::from_row_slice(columns, size, &output.slope);
+    let system = |(weights, firsts): (&Vec<f64>, &Vec<f64>)| {
+        let mut step = regression(
+            constant,
+            &states.rows(0, rows - 1).into_owned(),
+            &states.rows(1, rows - 1).into_owned(),
+            &weights[1..],
+        );
+        let pushes = Matrix::from_row_slice(size, size, &step.covariance);
+        let noise = Matrix::from_row_slice(columns, columns, &output.covariance)
+            + &loading * &pushes * loading.transpose() * share;
+        step.covariance = flat(
+            &((&pushes + Matrix::from_diagonal(&pushes.diagonal().add_scalar(1e-9)) * 0.2) * (1.0 - share)),
+        );
+        let output = Affine {
+            intercept: (0..columns)
+                .map(|column| origin(blank, column) + units[(column, column)] * output.intercept[column])
+                .collect(),
+            slope: flat(&(&units * &loading)),
+            covariance: flat(&mirrored(
+                &units * (noise + Matrix::identity(columns, columns) * 1e-9) * &units,
+            )),
+        };
+        let first = regression(1.0, &Matrix::zeros(rows, 0), &states, firsts);
+        System { first, step, output, effects: Vec::new() }
+    };
+    let firsts = weights(blank, 0..if blank.options.reset { 2 } else { usize::MAX });
+    following(blank, 2).iter().zip(&firsts).map(system).collect()
+}
+
+/// One row of states per row of `values`, each with variance one.
+fn subspace(values: &Matrix, size: usize, random: &mut Random) -> Matrix {
+    let (rows, columns, depth) = (values.nrows(), values.ncols(), depth(size, values.ncols()));
+    let past = Matrix::from_fn(rows, depth * columns, |row, at| {
+        values[(row.saturating_sub(at / columns), at % columns)]
+    });
+    let future = Matrix::from_fn(rows, depth * columns, |row, at| {
+        values[((row + at / columns).min(rows - 1), at % columns)]
+    });
+    let predicted = &past * solve_semidefinite(&past.tr_mul(&past), &past.tr_mul(&future));
+    let eigen = (predicted.tr_mul(&predicted) / rows as f64).symmetric_eigen();
+    let mut order: Vec<usize> = (0..depth * columns).collect();
+    order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
+    // A little noise keeps a direction that the data do not need from being empty.
+    let states = predicted * eigen.eigenvectors.select_columns(&order[..size]);
+    states.map_with_location(|_, axis, state| {
+        state / eigen.eigenvalues[order[axis]].max(1e-12).sqrt() + 1e-4 * random.normal()
+    })
+}
+
+/// The `constant` is 1, or 0 for no intercept.
+fn regression(constant: f64, inputs: &Matrix, outputs: &Matrix, weights: &[f64]) -> Affine {
+    let (total, design) = (weights.iter().sum::<f64>(), inputs.clone().insert_column(0, constant));
+    let weighted = |matrix: &Matrix| matrix.map_with_location(|row, _, cell| cell * weights[row] / total);
+    let coefficients =
+        solve_semidefinite(&weighted(&design).tr_mul(&design), &weighted(&design).tr_mul(outputs));
+    let residuals = outputs - design * &coefficients;
+    Affine {
+        intercept: coefficients.row(0).iter().copied().collect(),
+        slope: flat(&coefficients.rows_range(1..).transpose()),
+        covariance: flat(&mirrored(weighted(&residuals).tr_mul(&residuals))),
+    }
+}
+
+/// Splits the scatter of each regime's differences at random between the two noises. An autoregression can
+/// miss regimes that differ only in a small noise of the state, so half the time those are spread apart.
+pub(super) fn structured(blank: &Blank, structure: Structure, random: &mut Random) -> Vec<System> {
+    let (values, order) = (standardised(blank), structure.per_column());
+    let differences = (0..order).fold(values, |values, _| differenced(values));
+    let (share, spread) = (1e-3f64.powf(random.uniform()), if random.uniform() < 0.5 { 1.0 } else { 1e-3 });
+    let all = following(blank, order);
+    let system = |(regime, weights): (usize, &Vec<f64>)| {
+        let column = |column: usize| {
+            let weight = |row: usize| {
+                if spread < 1.0 { all.iter().map(|own| own[row + order]).sum() } else { weights[row + order] }
+            };
+            let (sum, total) =
+                differences.column(column).iter().enumerate().fold((0.0, 0.0), |sums, (row, step)| {
+                    (sums.0 + weight(row) * step * step, sums.1 + weight(row))
+                });
+            let (variance, mut cells) = (
+                blank.profile.deviation(column).powi(2),
+                (0..blank.series.rows()).map(|row| blank.series.row(row)[column]),
+            );
+            let scatter = (variance * sum / total).max(blank.profile.least_deviation(column).powi(2));
+            let pushes = share * scatter * f64::powf(spread, regime as f64 / blank.regimes.max(2) as f64);
+            [
+                cells.find(|cell| !cell.is_nan()).unwrap_or(0.0),
+                variance,
+                pushes,
+                (1.0 - 0.9 * share) * scatter / (4 * order - 2) as f64,
+                (4.0 * blank.profile.typical_step(column)).powi(2),
+            ]
+        };
+        structure.system(&(0..blank.series.columns()).map(column).collect::<Vec<_>>())
+    };
+    all.iter().enumerate().map(system).collect()
+}

@@ -1,0 +1,79 @@
+//! The M-step of the curves: least squares for their knots and effects, and then their noises.
+
+use super::curve::Curve;
+use crate::error::{Error, Result};
+use crate::math::matrix::{Matrix, mirrored};
+use crate::observations::joint::{Quadratic, Term, advance, any_shared, best_steps};
+use crate::observations::normal::Normal;
+use crate::parameters::update::{NEGLIGIBLE, Update};
+
+/// Given each curve's sums.
+pub(super) fn maximised(
+    curves: &[Curve],
+    sums: &[&[f64]],
+    diagonal: bool,
+    update: &mut Update,
+) -> Result<Vec<Curve>> {
+    let most = curves.iter().map(|curve| curve.knots.len()).max().unwrap_or(0);
+    let terms: Vec<Term> =
+        [vec![("mean", 0.0); most], vec![("effects", 0.0); curves[0].centre.len()]].concat();
+    let (mut squares, mut quadratics) = (Vec::new(), Vec::new());
+    for (regime, (curve, sums)) in curves.iter().zip(sums).enumerate() {
+        update.report_evidence(regime, sums[0]);
+        let moments = residual_moments(curve, sums, most)?;
+        let (count, columns) = (terms.len(), curve.noise.columns());
+        squares.push((sums[0], moments.view((count, count), (columns, columns)).into_owned()));
+        quadratics.push(Quadratic {
+            gram: moments.view((0, 0), (count, count)).into_owned(),
+            cross: moments.view((0, count), (count, columns)).into_owned(),
+            precision: any_shared(&terms, update).then(|| curve.noise.precision()),
+        });
+    }
+    let steps = best_steps(&quadratics, &terms, update);
+    for ((step, Quadratic { gram, cross, .. }), (_, squares)) in
+        steps.iter().zip(&quadratics).zip(&mut squares)
+    {
+        let gain = step.own.tr_mul(&(cross - gram * &step.own * 0.5));
+        *squares -= &gain + gain.transpose();
+    }
+    let learned = |(regime, curve): (usize, &Curve)| {
+        let noise = Normal::pooled(&squares, diagonal, regime, update)?;
+        Ok(moved(curve, &steps[regime].own, noise.unwrap_or_else(|| curve.noise.clone())))
+    };
+    curves.iter().enumerate().map(learned).collect()
+}
+
+/// The second moments of the shares of `most` knots, the centred inputs and the residuals. They are zero for
+/// knots that the curve does not have, and all zero if it has no rows.
+fn residual_moments(curve: &Curve, sums: &[f64], most: usize) -> Result<Matrix> {
+    let [shares, inputs, columns] = curve.variables();
+    let (size, wanted) = (shares + inputs + columns, most + inputs + columns);
+    if sums[0] < NEGLIGIBLE {
+        return Ok(Matrix::zeros(wanted, wanted));
+    }
+    if !sums.iter().all(|sum| sum.is_finite()) {
+        return Err(Error::data("the squares of the values overflow; rescale the columns"));
+    }
+    let mut change = Matrix::zeros(size, wanted);
+    (0..inputs + columns).for_each(|other| change[(shares + other, most + other)] = 1.0);
+    for (index, knot) in curve.knots.iter().enumerate() {
+        change[(index, index)] = 1.0;
+        (0..columns).for_each(|column| {
+            change[(index, most + inputs + column)] = curve.knots[0][column] - knot[column]
+        });
+    }
+    Ok(change.tr_mul(&(mirrored(Matrix::from_row_slice(size, size, &sums[1..])) * &change)))
+}
+
+/// The `step` has the knots in its first rows, and the effects in its last.
+fn moved(curve: &Curve, step: &Matrix, noise: Normal) -> Curve {
+    let (mut knots, mut effects) = (curve.knots.clone(), curve.effects.clone());
+    for (knot, step) in knots.iter_mut().zip(step.row_iter()) {
+        knot.iter_mut().zip(&step).for_each(|(value, &step)| advance(value, step));
+    }
+    for (effects, step) in effects.iter_mut().zip(step.column_iter()) {
+        let steps = step.iter().skip(step.len() - effects.len());
+        effects.iter_mut().zip(steps).for_each(|(value, &step)| advance(value, step));
+    }
+    Curve::new(knots, effects, &curve.centre, noise)
+}

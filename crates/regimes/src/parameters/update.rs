@@ -1,0 +1,116 @@
+//! What an M-step may change, and what it has to report.
+
+use serde::{Deserialize, Serialize};
+
+use super::constraints::Constraints;
+use crate::math::matrix::Matrix;
+use crate::math::{add_to, normalised};
+use crate::series::profile::Profile;
+
+/// Parameters that rest on less weight than this, in rows, are left as they are.
+pub(crate) const NEGLIGIBLE: f64 = 1e-12;
+/// A regime that holds fewer rows than this is empty.
+pub(crate) const EMPTY: f64 = 0.01;
+
+/// A sign that a fit is degenerate.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Flaw {
+    Collapsed { regime: usize, rows: f64 },
+    Empty { regime: usize, part: String },
+    Idle { regime: usize },
+}
+
+/// The setting of one M-step, for [`Family::maximise`](crate::Family::maximise).
+pub struct Update<'a> {
+    pub(crate) constraints: &'a Constraints,
+    profile: &'a Profile,
+    pub(crate) flaws: Vec<Flaw>,
+    reach: f64,
+    /// Whether the family has asked for its reach, and so can take a shorter step.
+    pub(crate) is_tentative: bool,
+}
+
+impl<'a> Update<'a> {
+    pub(crate) fn new(constraints: &'a Constraints, profile: &'a Profile, reach: f64) -> Self {
+        Self { constraints, profile, flaws: Vec::new(), reach, is_tentative: false }
+    }
+
+    /// Whether one of the family's [parts](crate::Family::parts) may change in a regime.
+    pub fn is_free(&self, part: &str, regime: usize) -> bool {
+        !self.constraints.holds(part, regime)
+    }
+
+    /// Whether any regimes share a part.
+    pub(crate) fn is_shared(&self, part: &str) -> bool {
+        self.constraints.is_shared(part)
+    }
+
+    /// The regimes that share a part with this one, itself included, in rising order.
+    pub(crate) fn group(&self, part: &str, regime: usize) -> Vec<usize> {
+        self.constraints.group(part, regime)
+    }
+
+    /// What the prior adds to the counts of a distribution.
+    pub(crate) fn pseudocounts(&self, probabilities: &[f64]) -> Vec<f64> {
+        self.constraints.priors.counts(probabilities)
+    }
+
+    /// A regime's new probabilities, given each regime's counts.
+    pub(crate) fn distribution<'c>(
+        &self,
+        part: &str,
+        regime: usize,
+        counts: impl Fn(usize) -> &'c [f64],
+        old: &[f64],
+    ) -> Vec<f64> {
+        let mut pooled = vec![0.0; old.len()];
+        for member in self.group(part, regime) {
+            add_to(&mut pooled, counts(member));
+            add_to(&mut pooled, &self.pseudocounts(old));
+        }
+        normalised(&pooled).filter(|_| self.is_free(part, regime)).unwrap_or_else(|| old.to_vec())
+    }
+
+    /// The new covariance of a regime's `noise`, given each regime's rows and the sum of the squares of its
+    /// residuals. `None` if it is fixed, or has no rows to learn from.
+    pub(crate) fn covariance(&self, squares: &[(f64, Matrix)], regime: usize) -> Option<Matrix> {
+        let group = self.group("noise", regime);
+        let (rows, mut sum) =
+            group.iter().map(|&member| squares[member].clone()).reduce(|a, b| (a.0 + b.0, a.1 + b.1))?;
+        let imagined = self.constraints.priors.shrinkage * group.len() as f64;
+        (0..sum.nrows())
+            .for_each(|column| sum[(column, column)] += imagined * self.profile.roughness(column).powi(2));
+        (rows >= NEGLIGIBLE && self.is_free("noise", regime)).then(|| sum / (rows + imagined))
+    }
+
+    /// For a step that is not sure to raise the likelihood: the share of it to take, from 1 down to 0. If
+    /// the likelihood falls, the M-step is made again with less.
+    pub fn reach(&mut self) -> f64 {
+        self.is_tentative = true;
+        self.reach
+    }
+
+    /// The summary of the data.
+    pub fn profile(&self) -> &Profile {
+        self.profile
+    }
+
+    /// Reports that a spread, learned from this many `rows` of a regime, was raised to
+    /// [`Profile::least_deviation`].
+    pub fn report_collapse(&mut self, regime: usize, rows: f64) {
+        self.flaws.push(Flaw::Collapsed { regime, rows });
+    }
+
+    /// Reports the weight of a regime's rows that have a likelihood term. A regime that explains nothing
+    /// can still hold gaps and first rows, so its share does not show that it is empty.
+    pub fn report_evidence(&mut self, regime: usize, rows: f64) {
+        if rows < EMPTY {
+            self.flaws.push(Flaw::Idle { regime });
+        }
+    }
+
+    /// Reports that some `part` of a regime, such as a component, explains no rows.
+    pub fn report_empty(&mut self, regime: usize, part: String) {
+        self.flaws.push(Flaw::Empty { regime, part });
+    }
+}
