@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import regimes
-from regimes.dask._cluster import Courier, answered
+from regimes.dask._cluster import QuestionBatcher, answer_questions
 from workloads import STAY, levels, markov, start_of, wide
 
 WORKERS = 2
@@ -36,21 +36,21 @@ def on_cluster(client: Any, model: regimes.Model, rows: int, partitions: int) ->
     data = client.compute(
         [dask.delayed(drawn)(model, rows // partitions, seed) for seed in range(partitions)]
     )
-    ask, moments, sizes = Courier.ask, [], []
+    ask, moments, sizes = QuestionBatcher.ask, [], []
 
-    def watched(courier: Courier, question: str) -> str:
-        answer = ask(courier, question)
+    def watched(batcher: QuestionBatcher, question: str) -> str:
+        answer = ask(batcher, question)
         moments.append(time.perf_counter())
         if len(moments) == ITERATIONS:
-            own = client.submit(answered, [question], courier._partitions[0]).result()[0]
+            own = client.submit(answer_questions, [question], batcher._partitions[0]).result()[0]
             sizes.extend([len(question), len(own)])
         return answer
 
-    Courier.ask = watched
+    QuestionBatcher.ask = watched
     try:
         regimes.dask.fit(data, client=client, init=start_of(model), max_iterations=ITERATIONS, tolerance=0)
     finally:
-        Courier.ask = ask
+        QuestionBatcher.ask = ask
     return float(np.median(np.diff(moments[-ITERATIONS - 1 :]))), *sizes
 
 

@@ -11,13 +11,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._core.files import FilePath
-from ._core.options import Transform, encoded
-from ._core.table import Data, Table, located
+from ._core.options import Transform, encode_options
+from ._core.table import Data, Table, call_with_line_numbers
 from ._data.auxiliary import read_table
 from ._output.frames import per_column, per_row_frame
 from ._output.plot import draw_changes
 from ._output.report import write_report
-from ._output.summary import MOST_LINES, Summarised, Summary, counted
+from ._output.summary import MAX_LINES, Summarised, Summary, count_noun
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -105,12 +105,12 @@ class Changepoints(Summarised):
         lines = [
             [label(row), f"{probability:.3f}", label(earliest), label(latest)]
             for _, row, probability, earliest, latest in zip(
-                range(MOST_LINES), self.rows, self.probabilities, self.earliest, self.latest, strict=False
+                range(MAX_LINES), self.rows, self.probabilities, self.earliest, self.latest, strict=False
             )
         ]
-        notes = ["The table is cut short; `rows` holds every change."] * (count > MOST_LINES)
+        notes = ["The table is cut short; `rows` holds every change."] * (count > MAX_LINES)
         notes += [f"approximate: merged {self.merged:.1e}"] * (self.merged > 0)
-        title = f"Changepoints: {counted(count, 'change')} in {len(self.change)} rows"
+        title = f"Changepoints: {count_noun(count, 'change')} in {len(self.change)} rows"
         return Summary(
             title, [["at" if is_labelled else "row", "probability", "earliest", "latest"], *lines], notes
         )
@@ -139,6 +139,6 @@ def changepoints(
     [20]
     """
     table = read_table(data, lengths, None, {})
-    table = located(table, table.after, transform)
-    options = encoded({"sensitivity": sensitivity, "level_only": level_only, "threads": threads})
-    return Changepoints(table, options, **located(table, _native.changepoints, table, options))
+    table = call_with_line_numbers(table, table.transformed, transform)
+    options = encode_options({"sensitivity": sensitivity, "level_only": level_only, "threads": threads})
+    return Changepoints(table, options, **call_with_line_numbers(table, _native.changepoints, table, options))

@@ -12,7 +12,7 @@ from typing import IO, Any, Literal
 import numpy as np
 
 from . import _native
-from ._core.options import whole
+from ._core.options import as_unsigned
 from ._core.source import Source, Texts
 from ._core.table import Table
 from ._data.dataset import Dataset
@@ -24,7 +24,7 @@ from ._models.model import Model
 NUMBER = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
 FLAG = r"`[^`]*`|(?<![\w-])--([a-z][a-z-]*[a-z])"
 # That the times are not data is no news, so it is no warning.
-ROUTINE = r"left out of the data: (`[^`]*` \(time\)(, )?)+;"
+TIME_LEFT_OUT = r"left out of the data: (`[^`]*` \(time\)(, )?)+;"
 Name = str | int
 
 
@@ -86,11 +86,11 @@ def read(
         raise OptionsError("`time` names a column, but `no_time` says that there is none; leave one out")
     if not isinstance(model, Model | None):
         raise OptionsError(f"`model` is a {type(model).__name__}; give a Model, such as fit.model")
-    spellings = model._native.missing if model and missing is None else _spellings(missing)
+    missing_markers = model._native.missing if model and missing is None else _missing_markers(missing)
     words = {"encoding": encoding, "separator": separator, "decimal": decimal, "dates": dates}
     layout = {
         **{name: _word(name, word) for name, word in (words | {"row_order": row_order}).items()},
-        "missing": spellings,
+        "missing": missing_markers,
         "skip_absent": missing is None,
         "sheet": _name("sheet", sheet),
         "header": 0 if header == "none" else _line("header", header),
@@ -105,22 +105,22 @@ def read(
         "no_time": bool(no_time),
         "symbols": None if symbols is None else bool(symbols),
     }
-    dataset = _loaded(path, layout, wanted, model)
+    dataset = _load(path, layout, wanted, model)
     for notice in dataset.notices:
-        if not re.match(ROUTINE, notice):
+        if not re.match(TIME_LEFT_OUT, notice):
             warnings.warn(f"{dataset._source.path}: {notice}", ReadWarning, stacklevel=2)
     return dataset
 
 
-def _loaded(path: Any, layout: dict[str, Any], wanted: dict[str, Any], model: Model | None) -> Dataset:
+def _load(path: Any, layout: dict[str, Any], wanted: dict[str, Any], model: Model | None) -> Dataset:
     name, origin = _origin(path)
     try:
         file = _native.File(origin, layout)
-        notices = [] if model is None else _complete(wanted, model, file.column_name)
-        fields = _selected(file, wanted)
+        notices = [] if model is None else _fill_from_model(wanted, model, file.column_name)
+        fields = _select_columns(file, wanted)
     except DataError as error:
-        raise DataError(f"{name}: {_with_keywords(str(error))}") from None
-    fields["notices"] = notices + list(map(_with_keywords, fields["notices"]))
+        raise DataError(f"{name}: {_flags_to_keywords(str(error))}") from None
+    fields["notices"] = notices + list(map(_flags_to_keywords, fields["notices"]))
     names = (file.column_name(f"#{position}") for position in itertools.count())
     header = [str(name) for name in itertools.takewhile(lambda name: name is not None, names)]
     return _dataset(name, header, layout["missing"], fields)
@@ -141,7 +141,7 @@ def _origin(path: Any) -> tuple[str, str | bytes]:
         return name, file.name if file.seekable() else file.read()
 
 
-def _complete(wanted: dict[str, Any], model: Model, find: Callable[[str], str | None]) -> list[str]:
+def _fill_from_model(wanted: dict[str, Any], model: Model, find: Callable[[str], str | None]) -> list[str]:
     """Fills in from the model what was left open, and returns any notices."""
     recorded = model._file()
     for option in ("columns", "inputs", "transition_inputs"):
@@ -161,7 +161,7 @@ def _complete(wanted: dict[str, Any], model: Model, find: Callable[[str], str | 
     return notices
 
 
-def _selected(file: _native.File, wanted: dict[str, Any]) -> dict[str, Any]:
+def _select_columns(file: _native.File, wanted: dict[str, Any]) -> dict[str, Any]:
     as_numbers = wanted | {"symbols": bool(wanted["symbols"])}
     try:
         return file.select(as_numbers)
@@ -206,11 +206,11 @@ def _labels(column: Texts) -> Table:
     return from_columns([np.array([cell or None for cell in column.cells], dtype=object)], [column.name])
 
 
-def _with_keywords(message: str) -> str:
+def _flags_to_keywords(message: str) -> str:
     return re.sub(FLAG, lambda found: f"`{found[1].replace('-', '_')}`" if found[1] else found[0], message)
 
 
-def _spellings(missing: Any) -> list[str]:
+def _missing_markers(missing: Any) -> list[str]:
     if missing is None:
         return []
     if isinstance(missing, dict):
@@ -244,4 +244,4 @@ def _line(option: str, given: Any) -> int | None:
     if given is not None and (not isinstance(given, int | np.integer) or given < 1):
         none = ', or "none"' * (option == "header")
         raise OptionsError(f"`{option}` is {given!r}; give a line, counted from 1{none}")
-    return None if given is None else whole(option, int(given))
+    return None if given is None else as_unsigned(option, int(given))

@@ -131,7 +131,7 @@ def test_every_form_of_data_gives_the_answers_of_one_machine(client, model, fram
 
 
 def test_many_partitions_are_merged_as_a_tree(client, model, sequences, monkeypatch):
-    monkeypatch.setattr(_cluster, "BRANCHES", 2)
+    monkeypatch.setattr(_cluster, "MERGE_FAN_IN", 2)
     options = {"init": model, "shrinkage": 30, **FEW}
     found = regimes.dask.fit(list(map(dask.delayed, sequences)), client=client, **options)
     assert_alike(found, regimes.fit(sequences, **options))
@@ -163,14 +163,14 @@ def test_inputs_labels_and_symbols_are_columns_of_the_partitions(client, sequenc
 
 
 def test_only_models_and_sums_come_and_go(client, model, monkeypatch):
-    sizes, ask = [], _cluster.Courier.ask
+    sizes, ask = [], _cluster.QuestionBatcher.ask
 
-    def measured(courier, question):
-        answer = ask(courier, question)
+    def measured(batcher, question):
+        answer = ask(batcher, question)
         sizes.append(len(question) + len(answer))
         return answer
 
-    monkeypatch.setattr(_cluster.Courier, "ask", measured)
+    monkeypatch.setattr(_cluster.QuestionBatcher, "ask", measured)
     made = [
         dask.delayed(lambda seed: two_levels().simulate(5000, seed=seed).values)(seed) for seed in range(2)
     ]
@@ -203,22 +203,22 @@ def test_what_cannot_work_is_refused(client, model, frames):
 
 def at_question(monkeypatch, number, action):
     """Does `action` before that question is asked, and returns the list of all questions."""
-    asked, ask = [], _cluster.Courier.ask
+    asked, ask = [], _cluster.QuestionBatcher.ask
 
-    def counted(courier, question):
+    def counted(batcher, question):
         asked.append(question)
         if len(asked) == number:
-            action(courier)
-        return ask(courier, question)
+            action(batcher)
+        return ask(batcher, question)
 
-    monkeypatch.setattr(_cluster.Courier, "ask", counted)
+    monkeypatch.setattr(_cluster.QuestionBatcher, "ask", counted)
     return asked
 
 
 def test_a_fit_that_loses_its_cluster_resumes_from_its_checkpoint(
     client, model, sequences, tmp_path, monkeypatch
 ):
-    def disconnect(courier):
+    def disconnect(batcher):
         raise ConnectionError("the cluster has gone")
 
     options, asked = (
@@ -238,8 +238,8 @@ def test_a_fit_that_loses_its_cluster_resumes_from_its_checkpoint(
 def test_a_worker_that_is_killed_changes_nothing(client, model, sequences, monkeypatch):
     killed = []
 
-    def kill(courier):
-        holder = client.who_has(courier._partitions[:1]).popitem()[1][0]
+    def kill(batcher):
+        holder = client.who_has(batcher._partitions[:1]).popitem()[1][0]
         killed.append(client.run(os.getpid, workers=[holder])[holder])
         os.kill(killed[0], signal.SIGKILL)
 

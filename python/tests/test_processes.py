@@ -72,7 +72,9 @@ def ctrl_c():
             os.kill(os.getpid(), signal.SIGINT)
 
     ended = threading.Event()
-    sys.setprofile(lambda frame, *_: frame.f_code is regimes._fitting.fit._climb.__code__ and entered.set())
+    sys.setprofile(
+        lambda frame, *_: frame.f_code is regimes._fitting.fit._run_native_fit.__code__ and entered.set()
+    )
     threading.Thread(target=press, daemon=True).start()
     yield
     ended.set()

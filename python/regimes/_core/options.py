@@ -20,9 +20,9 @@ LISTS = {"fix", "share", "symbols"}
 # These take a range, whose end the library takes as another option.
 RANGES = {"regimes": "max_regimes", "order": "max_order"}
 # These are data, which reach the library in the table.
-BESIDE = ("inputs", "transition_inputs", "labels")
+AUXILIARY_ROLES = ("inputs", "transition_inputs", "labels")
 # What hmmlearn and statsmodels call some options.
-ELSEWHERE = {
+NAMES_IN_OTHER_PACKAGES = {
     "n_components": "regimes",
     "k_regimes": "regimes",
     "n_mix": "components",
@@ -58,7 +58,7 @@ class LabelOptions(InputOptions, total=False):
     labels: Beside | None
 
 
-def listing(options: type) -> Callable[[Function], Function]:
+def with_option_signature(options: type) -> Callable[[Function], Function]:
     """Spells out a function's `**options` in the signature that `help` and notebooks show."""
 
     def decorate(function: Function) -> Function:
@@ -74,23 +74,25 @@ def listing(options: type) -> Callable[[Function], Function]:
     return decorate
 
 
-def encoded(options: Mapping[str, Any], as_data: Sequence[str] = BESIDE) -> str:
+def encode_options(options: Mapping[str, Any], as_data: Sequence[str] = AUXILIARY_ROLES) -> str:
     """The options as the library's JSON, less those that are None or travel `as_data`."""
     if not options:
         return "{}"
     given = {name: value for name, value in options.items() if value is not None and name not in as_data}
-    for name, most in RANGES.items():
+    for name, max_name in RANGES.items():
         if name in given and not isinstance(given[name], int | float | np.number):
-            given[name], given[most] = _ends(name, given[name])
+            given[name], given[max_name] = _range_ends(name, given[name])
     return (
-        "{" + ",".join(f"{json.dumps(name)}:{_encoded(name, value)}" for name, value in given.items()) + "}"
+        "{"
+        + ",".join(f"{json.dumps(name)}:{_encode_value(name, value)}" for name, value in given.items())
+        + "}"
     )
 
 
-def _ends(name: str, counts: Any) -> tuple[int, int]:
+def _range_ends(name: str, counts: Any) -> tuple[int, int]:
     counts = counts.tolist() if isinstance(counts, np.ndarray) else counts
     if isinstance(counts, range | list | tuple) and counts:
-        first, last = whole(name, counts[0]), whole(name, counts[-1])
+        first, last = as_unsigned(name, counts[0]), as_unsigned(name, counts[-1])
         run = range(first, last + 1)
         if counts == run or (not isinstance(counts, range) and list(counts) == list(run[: len(counts) + 1])):
             return first, last
@@ -103,23 +105,23 @@ def refuse_unknown(options: Mapping[str, Any], known: type) -> None:
         if name not in known.__annotations__:
             from difflib import get_close_matches
 
-            near = get_close_matches(ELSEWHERE.get(name, name), known.__annotations__, 1, 0.8)
+            near = get_close_matches(NAMES_IN_OTHER_PACKAGES.get(name, name), known.__annotations__, 1, 0.8)
             hint = f"did you mean `{near[0]}`?" if near else f"give one of {', '.join(known.__annotations__)}"
             raise OptionsError(f"`{name}` is not an option; {hint}")
 
 
-def _encoded(name: str, value: Any) -> str:
+def _encode_value(name: str, value: Any) -> str:
     if name in LISTS and isinstance(value, str):
         value = value.split(",")
     if name == "symbols" and isinstance(value, Iterable):
         value = [str(symbol) for symbol in value]
     try:
-        return json.dumps(value, default=plain, allow_nan=False)
+        return json.dumps(value, default=to_json_value, allow_nan=False)
     except (TypeError, ValueError):
         raise OptionsError(f"`{name}` is {value!r}; give a finite number, a text or a list") from None
 
 
-def plain(value: Any) -> Any:
+def to_json_value(value: Any) -> Any:
     """An array, a NumPy scalar, a range or a set as something that JSON can hold."""
     if hasattr(value, "tolist"):
         return value.tolist()
@@ -128,7 +130,7 @@ def plain(value: Any) -> Any:
     raise TypeError(f"a {type(value).__name__} is not a number, a text or an array")
 
 
-def whole(name: str, value: int) -> int:
+def as_unsigned(name: str, value: int) -> int:
     """An argument that the library takes as an unsigned integer."""
     if isinstance(value, bool) or not hasattr(value, "__index__") or not 0 <= value < 2**64:
         raise OptionsError(f"`{name}` is {value!r}; give an integer from 0 to 2**64 - 1")

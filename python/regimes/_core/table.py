@@ -40,17 +40,17 @@ class Table:
     # What has already been done to the values.
     transform: str | None = None
 
-    def after(self, transform: str | None) -> Table:
+    def transformed(self, transform: str | None) -> Table:
         """The same rows, transformed."""
         if transform is None:
             return self
         return replace(self, values=_native.transformed(self, str(transform)), transform=transform)
 
-    def named(self, names: list[str] | None) -> Table:
+    def with_default_names(self, names: list[str] | None) -> Table:
         """Columns that have no names take those of the model that has read them."""
         return self if self.names else replace(self, names=names)
 
-    def titles(self, prefix: str = "value") -> list[str]:
+    def column_names(self, prefix: str = "value") -> list[str]:
         """The names of the columns in a frame: their own, or `value_0`, `value_1`, …."""
         return self.names or [f"{prefix}_{column}" for column in range(self.values.shape[1])]
 
@@ -63,7 +63,7 @@ class Table:
         return texts[np.where(is_missing, -1, self.values).astype(np.intp)]
 
 
-def located(table: Table, work: Callable[..., Result], *arguments: Any) -> Result:
+def call_with_line_numbers(table: Table, work: Callable[..., Result], *arguments: Any) -> Result:
     """Calls `work`, and points an error at a row of the table back into the file that it came from."""
     try:
         return work(*arguments)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.options import BESIDE
+from .._core.options import AUXILIARY_ROLES
 from .._core.table import Data, Table
 from .._errors import DataError, OptionsError, ReadWarning
 from .dataset import Dataset
@@ -36,38 +36,40 @@ def read_table(
     """
     first = data[0] if is_list_of_sequences(data) else data  # type: ignore[index]
     names = names_of(first)
-    given = {role: options[role] for role in BESIDE if options.get(role) is not None}
+    given = {role: options[role] for role in AUXILIARY_ROLES if options.get(role) is not None}
     if names is None and not given:
         return read_values(data, lengths, model and model.columns)
-    given = _implied(first, names, model, as_fitted) | given
+    given = _default_columns(first, names, model, as_fitted) | given
     named = {role: own for role, value in given.items() if (own := _as_names(role, value, names))}
     wanted = [] if only_rows else model and model.columns
     table = read_values(data, lengths, wanted, {name for own in named.values() for name in own})
     if model is not None and first is data:
-        _compare_with_recorded(table, names or [], model)
-    beside: dict[str, Any] = {}
+        _check_read_like_model(table, names or [], model)
+    auxiliary: dict[str, Any] = {}
     for role, value in given.items():
         try:
             if role in named:
-                beside[role] = read_values(data, None, named[role])
+                auxiliary[role] = read_values(data, None, named[role])
             else:
-                beside[role] = _apart(value, table, None if role == "labels" else getattr(model, role, None))
-            _refuse_infinity(beside[role])
+                auxiliary[role] = _read_aligned(
+                    value, table, None if role == "labels" else getattr(model, role, None)
+                )
+            _refuse_infinity(auxiliary[role])
         except DataError as error:
             raise DataError(f"`{role}`: {error}", error.row) from None
-        _refuse_repeats(role, beside[role], table)
-    return replace(table, **beside) if beside else table
+        _refuse_repeats(role, auxiliary[role], table)
+    return replace(table, **auxiliary) if auxiliary else table
 
 
-def _implied(
+def _default_columns(
     first: Any, names: list[str] | None, model: _native.Model | None, as_fitted: bool
 ) -> dict[str, Any]:
     """The columns that are inputs or labels without a word from the caller."""
     implied: dict[str, Any] = {}
     widths = (0, 0, 0) if model is None else (*model.widths[1:], 0)
-    for role, width in zip(BESIDE, widths, strict=True):
+    for role, width in zip(AUXILIARY_ROLES, widths, strict=True):
         recorded = getattr(model, role) if width and names else None
-        as_read = first._beside(role) if isinstance(first, Dataset) and (as_fitted or width) else None
+        as_read = first._names_in_role(role) if isinstance(first, Dataset) and (as_fitted or width) else None
         implied[role] = recorded or as_read
     return {role: own for role, own in implied.items() if own}
 
@@ -91,7 +93,7 @@ def _as_names(role: str, given: Any, names: list[str] | None) -> list[str] | Non
     return list(given)
 
 
-def _apart(given: Any, table: Table, wanted: list[str] | None) -> Table:
+def _read_aligned(given: Any, table: Table, wanted: list[str] | None) -> Table:
     """Values that must line up with the table's rows."""
     own = read_values(given, None, wanted)
     if len(own.values) != len(table.values):
@@ -133,7 +135,7 @@ def _refuse_repeats(role: str, own: Table, table: Table) -> None:
         )
 
 
-def _compare_with_recorded(table: Table, names: list[str], model: _native.Model) -> None:
+def _check_read_like_model(table: Table, names: list[str], model: _native.Model) -> None:
     """Data that hold the model's sequences or missing values must not be read as if they had none."""
     source, fix = table.source, "give a list with one frame per sequence, or `lengths`"
     if source is not None:

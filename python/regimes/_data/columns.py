@@ -83,18 +83,18 @@ def _from_polars(column: Any, place: str) -> Column:
 
 def _from_objects(cells: list[Any], place: str) -> Column:
     try:
-        meanings = dict.fromkeys(cells, np.nan)
+        value_of = dict.fromkeys(cells, np.nan)
     except TypeError:
         raise DataError(f"{place} holds lists; give each sequence as an array of its own") from None
-    present = [cell for cell in meanings if not is_missing(cell)]
+    present = [cell for cell in value_of if not is_missing(cell)]
     symbols = None
     if present and all(isinstance(cell, str | bytes) for cell in present):
         symbols = sorted(set(_texts(present)))
         codes = {symbol: float(code) for code, symbol in enumerate(symbols)}
-        meanings.update(zip(present, map(codes.__getitem__, _texts(present)), strict=True))
+        value_of.update(zip(present, map(codes.__getitem__, _texts(present)), strict=True))
     else:
-        meanings.update((cell, _number(cell, cells, place)) for cell in present)
-    return Column(np.fromiter(map(meanings.__getitem__, cells), np.float64, len(cells)), symbols)
+        value_of.update((cell, _number(cell, cells, place)) for cell in present)
+    return Column(np.fromiter(map(value_of.__getitem__, cells), np.float64, len(cells)), symbols)
 
 
 def _number(cell: Any, cells: list[Any], place: str) -> float:

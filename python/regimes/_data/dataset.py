@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.options import BESIDE
+from .._core.options import AUXILIARY_ROLES
 from .._core.source import Source
 from .._core.table import Table
 from .._errors import DataError
 from .._output.frames import per_row_frame
-from .._output.summary import Summarised, Summary, counted, tabulated
+from .._output.summary import Summarised, Summary, count_noun, table_summary
 
 SHOWN_ROWS = 5
 SHOWN_COLUMNS = 8
@@ -38,7 +38,7 @@ class Dataset(Summarised):
     @property
     def columns(self) -> list[str]:
         """The names of the data columns; `#0`, `#1`, … where the file has none."""
-        return self._table.titles()
+        return self._table.column_names()
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -67,23 +67,23 @@ class Dataset(Summarised):
 
     def to_frame(self) -> Any:
         """A pandas frame of the data, inputs and labels, indexed by sequence and time."""
-        columns = {name: _column(part, at).cells()[:, 0] for name, (part, at) in self._places().items()}
+        columns = {name: _column(part, at).cells()[:, 0] for name, (part, at) in self._locations().items()}
         return per_row_frame(columns, self._table)
 
-    def _places(self) -> dict[str, tuple[Table, int]]:
+    def _locations(self) -> dict[str, tuple[Table, int]]:
         """Each column that was read, in any role."""
-        parts = [self._table, *filter(None, (getattr(self._table, role) for role in BESIDE))]
-        return {name: (part, at) for part in parts for at, name in enumerate(part.titles())}
+        parts = [self._table, *filter(None, (getattr(self._table, role) for role in AUXILIARY_ROLES))]
+        return {name: (part, at) for part in parts for at, name in enumerate(part.column_names())}
 
     def _names(self) -> list[str]:
-        return list(self._places())
+        return list(self._locations())
 
-    def _beside(self, role: str) -> list[str] | None:
+    def _names_in_role(self, role: str) -> list[str] | None:
         """The names of the columns that were read in this role."""
         part: Table | None = getattr(self._table, role)
         return None if part is None else part.names
 
-    def _found(self, name: str) -> str:
+    def _resolve_name(self, name: str) -> str:
         """As on the command line, case and stray spaces do not matter."""
         names = self._names()
         near = [other for other in names if other.casefold().split() == name.casefold().split()]
@@ -94,12 +94,12 @@ class Dataset(Summarised):
             "give `read` that column as `columns`, `inputs` or `labels`, or give it the `model`"
         )
 
-    def _picked(self, wanted: list[str] | None, without: Collection[str]) -> Table:
+    def _select(self, wanted: list[str] | None, without: Collection[str]) -> Table:
         """The columns that are `wanted`, or else the data columns but for those to go `without`."""
         table = replace(self._table, inputs=None, transition_inputs=None, labels=None)
         if wanted == []:
             return replace(table, values=table.values[:, :0], names=None, symbols=None)
-        others = set(map(self._found, without))
+        others = set(map(self._resolve_name, without))
         names = wanted or [name for name in self.columns if name not in others]
         if names == self.columns:
             return table
@@ -107,8 +107,8 @@ class Dataset(Summarised):
             raise DataError(
                 f"the columns {self.columns} are all inputs or labels; also read a column of data"
             )
-        places = self._places()
-        columns = [_column(*places[self._found(name)]) for name in names]
+        places = self._locations()
+        columns = [_column(*places[self._resolve_name(name)]) for name in names]
         if any(column.symbols != columns[0].symbols for column in columns):
             raise DataError(f"some of the columns {names} hold text and some numbers; give one kind")
         values = np.ascontiguousarray(np.hstack([column.values for column in columns]))
@@ -116,18 +116,22 @@ class Dataset(Summarised):
 
     def _summary(self) -> Summary:
         source, shown = self._source, slice(SHOWN_ROWS + 1)
-        title = f"Dataset: {counted(len(self), 'row')} of {counted(len(self.columns), 'column')}"
+        title = f"Dataset: {count_noun(len(self), 'row')} of {count_noun(len(self.columns), 'column')}"
         if source.sequence:
-            title += f" in {counted(len(self.lengths), 'sequence')}"
+            title += f" in {count_noun(len(self.lengths), 'sequence')}"
         first: Any = source.time.cells[shown] if source.time else range(len(self))[shown]
         columns = {source.time.name if source.time else "row": first}
-        places = list(self._places().items())
+        places = list(self._locations().items())
         for name, (part, at) in places[:SHOWN_COLUMNS]:
             columns[name] = replace(part, values=part.values[shown]).cells()[:, at].tolist()
-        notes = [f"and {counted(len(places) - SHOWN_COLUMNS, 'more column')}"] * (len(places) > SHOWN_COLUMNS)
-        notes += [f"{role}: {', '.join(names)}" for role in BESIDE if (names := self._beside(role))]
+        notes = [f"and {count_noun(len(places) - SHOWN_COLUMNS, 'more column')}"] * (
+            len(places) > SHOWN_COLUMNS
+        )
+        notes += [
+            f"{role}: {', '.join(names)}" for role in AUXILIARY_ROLES if (names := self._names_in_role(role))
+        ]
         notes += [f"note: {notice}" for notice in source.notices]
-        return tabulated(f"{title}, from {source.path}", columns, notes, SHOWN_ROWS)
+        return table_summary(f"{title}, from {source.path}", columns, notes, SHOWN_ROWS)
 
     def __len__(self) -> int:
         return len(self._table.values)

@@ -9,14 +9,14 @@ import numpy as np
 from .._core.table import Table
 
 # Fewer rows than this step evenly by chance.
-FEWEST_ROWS = 5
+MIN_ROWS = 5
 SAMPLE_ROWS = 1000
 
 
-def doubts(table: Table) -> Iterator[str]:
+def frame_warnings(table: Table) -> Iterator[str]:
     """About a frame that is fitted from scratch."""
     rows = len(table.values) if table.lengths is None or not len(table.lengths) else int(table.lengths[0])
-    if table.source is not None or table.names is None or rows < FEWEST_ROWS:
+    if table.source is not None or table.names is None or rows < MIN_ROWS:
         return
     if len(table.names) > 1:
         for name, steps in zip(table.names, np.diff(table.values[: min(rows, SAMPLE_ROWS)].T), strict=True):

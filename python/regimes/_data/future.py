@@ -9,19 +9,21 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
-from .._core.options import encoded
+from .._core.options import encode_options
 from .._core.table import Data, Table
 from .._errors import DataError, OptionsError
-from .._output.summary import counted
+from .._output.summary import count_noun
 from .values import from_columns, read_values
 
 Future: TypeAlias = Data | Mapping[str, ArrayLike]
 
 
-def outlook(model: _native.Model, future: Future | None, size: tuple[int, int], **options: Any) -> str:
+def encode_forecast_options(
+    model: _native.Model, future: Future | None, size: tuple[int, int], **options: Any
+) -> str:
     """The JSON of the library's options. `size` is the steps and the sequences."""
-    _, inputs, steering = model.widths
-    if (future is None) != (inputs + steering == 0):
+    _, inputs, transition_inputs = model.widths
+    if (future is None) != (inputs + transition_inputs == 0):
         names = ", ".join(dict.fromkeys((model.inputs or []) + (model.transition_inputs or [])))
         raise OptionsError(
             f"the model has inputs{f' ({names})' * bool(names)}; give their values at each step as `future`"
@@ -29,13 +31,13 @@ def outlook(model: _native.Model, future: Future | None, size: tuple[int, int], 
             else "the model has no inputs; leave out `future`"
         )
     if future is None:
-        return encoded(options)
+        return encode_options(options)
     try:
         values = _future_values(model, future, size)
     except DataError as error:
         raise DataError(f"`future`: {error}") from None
     parts = {"inputs": values[:, :inputs].ravel(), "transition_inputs": values[:, inputs:].ravel()}
-    return encoded(options | parts, as_data=())
+    return encode_options(options | parts, as_data=())
 
 
 def _future_values(model: _native.Model, future: Future, size: tuple[int, int]) -> NDArray[np.float64]:
@@ -49,8 +51,8 @@ def _future_values(model: _native.Model, future: Future, size: tuple[int, int]) 
     values = table.values.T if steps == 1 and table.values.shape == (width, 1) else table.values
     if values.shape[1] != width or len(values) not in (steps, steps * sequences):
         raise DataError(
-            f"has {counted(len(values), 'row')} of {counted(values.shape[1], 'column')}; "
-            f"give {counted(steps, 'row')}, one per step, of the model's {counted(width, 'input')}"
+            f"has {count_noun(len(values), 'row')} of {count_noun(values.shape[1], 'column')}; "
+            f"give {count_noun(steps, 'row')}, one per step, of the model's {count_noun(width, 'input')}"
         )
     if table.symbols is not None or not np.isfinite(values).all():
         raise DataError("has text, a gap or infinity; give a number for every input at every step")

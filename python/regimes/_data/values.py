@@ -27,13 +27,13 @@ def read_values(
     if is_list_of_sequences(data):
         if lengths is not None:
             raise DataError("a list of sequences has its own lengths; leave out `lengths`")
-        return _joined(data, wanted, without)
-    table = _sequence(data, wanted, without)
+        return _concatenate(data, wanted, without)
+    table = _read_sequence(data, wanted, without)
     if lengths is None:
         return table
     if table.lengths is not None:
         raise DataError("the data were read as sequences, which have their own lengths; leave out `lengths`")
-    return replace(table, lengths=_lengths(lengths))
+    return replace(table, lengths=_read_lengths(lengths))
 
 
 def is_list_of_sequences(data: Any) -> bool:
@@ -41,16 +41,16 @@ def is_list_of_sequences(data: Any) -> bool:
     return isinstance(data, list | tuple) and bool(data) and bool(getattr(data[0], "shape", ()))
 
 
-def _lengths(lengths: ArrayLike) -> NDArray[np.uintp]:
+def _read_lengths(lengths: ArrayLike) -> NDArray[np.uintp]:
     array = np.asarray(lengths)
     if array.ndim != 1 or (array.size and (array.dtype.kind not in "iu" or array.min() < 0)):
         raise DataError("`lengths` must be a list of integers of 0 or more, one per sequence")
     return array.astype(np.uintp)
 
 
-def _sequence(data: Any, wanted: list[str] | None, without: Collection[str] = ()) -> Table:
+def _read_sequence(data: Any, wanted: list[str] | None, without: Collection[str] = ()) -> Table:
     if isinstance(data, Dataset):
-        return data._picked(wanted, without)
+        return data._select(wanted, without)
     library = library_of(data)
     if library is not None:
         return _from_frame(data, library, wanted, without)
@@ -142,20 +142,20 @@ def from_columns(columns: list[Any], names: list[str] | None) -> Table:
     return Table(_row_major(np.stack([column.values for column in read], axis=1)), names=names)
 
 
-def _joined(sequences: Sequence[Any], wanted: list[str] | None, without: Collection[str]) -> Table:
-    if quick := _joined_arrays(sequences):
-        return quick
+def _concatenate(sequences: Sequence[Any], wanted: list[str] | None, without: Collection[str]) -> Table:
+    if joined := _concatenate_arrays(sequences):
+        return joined
     tables: list[Table] = []
     for number, sequence in enumerate(sequences):
         try:
-            tables.append(_sequence(sequence, wanted, without))
+            tables.append(_read_sequence(sequence, wanted, without))
         except DataError as error:
             row = None if error.row is None else error.row + sum(len(table.values) for table in tables)
             raise DataError(f"sequence {number}: {error}", row) from None
     names = next((table.names for table in tables if table.names), None)
     symbols = _all_symbols(tables)
     width = tables[0].values.shape[1]
-    parts = [_conformed(number, table, width, names, symbols) for number, table in enumerate(tables)]
+    parts = [_aligned_values(number, table, width, names, symbols) for number, table in enumerate(tables)]
     indexed = all(table.library == "pandas" for table in tables)
     index = [table.index for table in tables] if indexed else None
     values = _row_major(np.concatenate(parts))
@@ -163,7 +163,7 @@ def _joined(sequences: Sequence[Any], wanted: list[str] | None, without: Collect
     return Table(values, np.concatenate(lengths).astype(np.uintp), names, symbols, tables[0].library, index)
 
 
-def _joined_arrays(sequences: Sequence[Any]) -> Table | None:
+def _concatenate_arrays(sequences: Sequence[Any]) -> Table | None:
     """Joins plain numeric arrays without running any Python per sequence. None for anything else."""
     if set(map(type, sequences)) != {np.ndarray}:
         return None
@@ -172,7 +172,7 @@ def _joined_arrays(sequences: Sequence[Any]) -> Table | None:
     except (TypeError, ValueError):
         return None
     return replace(
-        _sequence(values, None), lengths=np.fromiter(map(len, sequences), np.uintp, len(sequences))
+        _read_sequence(values, None), lengths=np.fromiter(map(len, sequences), np.uintp, len(sequences))
     )
 
 
@@ -183,7 +183,7 @@ def _all_symbols(tables: list[Table]) -> list[str] | None:
     return list(alphabets.pop()) if alphabets else None
 
 
-def _conformed(
+def _aligned_values(
     number: int, table: Table, width: int, names: list[str] | None, symbols: list[str] | None
 ) -> NDArray[np.float64]:
     """One sequence's values, in the order of columns and the coding of symbols that all share."""

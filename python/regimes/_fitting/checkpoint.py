@@ -15,7 +15,7 @@ from .._errors import OptionsError
 Progress: TypeAlias = tuple[str, Callable[[str], None]]
 
 
-def progress_in(checkpoint: Any) -> Progress | None:
+def open_checkpoint(checkpoint: Any) -> Progress | None:
     """The library refuses a file that is not a checkpoint, and so never replaces one."""
     if checkpoint is None:
         return None

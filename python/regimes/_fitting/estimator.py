@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._core.options import LabelOptions, listing, refuse_unknown
+from .._core.options import LabelOptions, refuse_unknown, with_option_signature
 from .._core.table import Beside, Data, Table
 from .._errors import DataError, RegimesError, warn_if_approximate
 from .._models.model import Model
@@ -37,7 +37,7 @@ class Estimator:
     n_features_in_: int
     feature_names_in_: NDArray[np.object_]
 
-    @listing(FitOptions)
+    @with_option_signature(FitOptions)
     def __init__(self, **options: Unpack[FitOptions]) -> None:
         vars(self).update(dict.fromkeys(map(_attribute, FitOptions.__annotations__)))
         self.set_params(**options)
@@ -64,8 +64,8 @@ class Estimator:
     ) -> Self:
         """Fits a model to `X`, which `lengths` splits into independent sequences."""
         _refuse_lengths_as_target(X, y)
-        beside = {"inputs": inputs, "transition_inputs": transition_inputs, "labels": labels}
-        options = self.get_params() | {role: given for role, given in beside.items() if given is not None}
+        auxiliary = {"inputs": inputs, "transition_inputs": transition_inputs, "labels": labels}
+        options = self.get_params() | {role: given for role, given in auxiliary.items() if given is not None}
         table = read_for_fit(X, lengths, options)
         self._keep(fit_table(table, options), table)
         return self

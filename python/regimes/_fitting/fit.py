@@ -14,15 +14,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._core.files import FilePath
-from .._core.options import RANGES, LabelOptions, encoded, listing, refuse_unknown
-from .._core.table import Data, Table, located
+from .._core.options import RANGES, LabelOptions, encode_options, refuse_unknown, with_option_signature
+from .._core.table import Data, Table, call_with_line_numbers
 from .._data.auxiliary import read_table
-from .._data.frame_checks import doubts
+from .._data.frame_checks import frame_warnings
 from .._errors import DataError, FitWarning, OptionsError, ReadWarning
 from .._models.model import Model
-from .._output.summary import Summarised, Summary, counted, summarise
+from .._output.summary import Summarised, Summary, count_noun, model_summary
 from .._results.comparison import Candidate, Comparison
-from .checkpoint import Progress, progress_in
+from .checkpoint import Progress, open_checkpoint
 from .options import FitOptions
 
 if TYPE_CHECKING:
@@ -30,12 +30,12 @@ if TYPE_CHECKING:
 
 NUMBER = re.compile(r"\s*[-+]?[\d.,]*\d([eE][-+]?\d+)?\s*")
 # Text with more distinct numbers than this is more likely a measurement that was read wrongly.
-MOST_NUMERIC_SYMBOLS = 20
+MAX_NUMERIC_SYMBOLS = 20
 
 # The fields of a fit, and the exception of a signal that cut it short.
-Outcome: TypeAlias = tuple[dict[str, Any], BaseException | None]
+NativeOutcome: TypeAlias = tuple[dict[str, Any], BaseException | None]
 # A fit of the extension module, given its start, its options and its checkpoint.
-Climb: TypeAlias = Callable[[_native.Model | None, str, Progress | None], Outcome]
+NativeFit: TypeAlias = Callable[[_native.Model | None, str, Progress | None], NativeOutcome]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,7 +74,7 @@ class Fit(Summarised):
     exact: bool
     comparison: Comparison | None = None
 
-    @listing(LabelOptions)
+    @with_option_signature(LabelOptions)
     def report(
         self,
         data: Data,
@@ -87,7 +87,7 @@ class Fit(Summarised):
         """As `Model.report` for the data that were fitted, with the fit's warnings and convergence too."""
         shown = ["log_likelihood", "parameters", "aic", "bic", "trace", "stopped", "degenerate", "warnings"]
         comparison = None if self.comparison is None else self.comparison._for_page()
-        fitting = encoded({name: getattr(self, name) for name in shown} | {"comparison": comparison})
+        fitting = encode_options({name: getattr(self, name) for name in shown} | {"comparison": comparison})
         self.model._report(
             self.model._read(data, lengths, options, as_fitted=True), path, time, fitting, options
         )
@@ -96,13 +96,13 @@ class Fit(Summarised):
         notes = [
             f"log-likelihood {self.log_likelihood:.8g}, {self.parameters} parameters, "
             f"AIC {self.aic:.8g}, BIC {self.bic:.8g}",
-            f"{self.stopped} after {counted(self.iterations, 'iteration')}",
+            f"{self.stopped} after {count_noun(self.iterations, 'iteration')}",
             *([f"the best of {self.comparison._title()}; see `comparison`"] if self.comparison else []),
             *[f"approximate: merged {self.merged:.1e}; see `candidates`"] * (self.merged > 0),
             *["approximate; see `gaussians`"] * (not self.exact and self.merged == 0),
             *(f"warning: {warning}" for warning in self.warnings),
         ]
-        return summarise(
+        return model_summary(
             f"Fit: {self.model._title()}", self.model._native, {"share": self.shares.tolist()}, notes
         )
 
@@ -119,7 +119,7 @@ class FitInterrupted(KeyboardInterrupt):
         return "the fit was interrupted; this exception's `fit` holds the best model so far"
 
 
-@listing(FitOptions)
+@with_option_signature(FitOptions)
 def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptions]) -> Fit:
     """Fits a model by expectation-maximisation, from many starts unless `init` gives one.
 
@@ -190,26 +190,28 @@ def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptio
         FitInterrupted: Ctrl-C was pressed. The exception carries the best fit so far.
     """
     table = read_for_fit(data, lengths, options)
-    for doubt in doubts(table) if options.get("init") is None else ():
-        warnings.warn(doubt, ReadWarning, stacklevel=2)
+    for message in frame_warnings(table) if options.get("init") is None else ():
+        warnings.warn(message, ReadWarning, stacklevel=2)
     return fit_table(table, options)
 
 
 def read_for_fit(data: Data, lengths: ArrayLike | None, options: Mapping[str, Any]) -> Table:
     """The columns that a fit with these options reads, before any transform."""
     refuse_unknown(options, FitOptions)
-    start = start_of(options)
+    start = initial_model(options)
     table = read_table(data, lengths, None if start is None else start._native, options, as_fitted=True)
-    return table if start is None else start._checked(table)
+    return table if start is None else start._validate_table(table)
 
 
-def fit_table(table: Table, options: Mapping[str, Any], climb: Climb | None = None) -> Fit:
+def fit_table(table: Table, options: Mapping[str, Any], native_fit: NativeFit | None = None) -> Fit:
     """A `climb` may fit other rows that are like the table's.
 
     Warnings point at the line that called this function's caller.
     """
-    start = start_of(options)
-    fields, signal = located(table, _climb, table, options, climb or partial(_native.fit, table))
+    start = initial_model(options)
+    fields, signal = call_with_line_numbers(
+        table, _run_native_fit, table, options, native_fit or partial(_native.fit, table)
+    )
     found = _fit_of(table, start, fields)
     if signal is not None:
         raise FitInterrupted(found) if type(signal) is KeyboardInterrupt else signal
@@ -218,8 +220,8 @@ def fit_table(table: Table, options: Mapping[str, Any], climb: Climb | None = No
     return found
 
 
-def _for_library(table: Table, options: Mapping[str, Any]) -> str:
-    start, options = start_of(options), {**options, "init": None, "checkpoint": None}
+def _encode_fit_options(table: Table, options: Mapping[str, Any]) -> str:
+    start, options = initial_model(options), {**options, "init": None, "checkpoint": None}
     if (
         start is None
         and options.get("family") is None
@@ -229,19 +231,19 @@ def _for_library(table: Table, options: Mapping[str, Any]) -> str:
         options["family"] = "categorical"
     if start is not None and start.family == "custom" and options.get("transform") is not None:
         raise OptionsError("a CustomModel reads its data as they are; leave out `transform`")
-    return encoded(options)
+    return encode_options(options)
 
 
-def _climb(table: Table, options: Mapping[str, Any], climb: Climb) -> Outcome:
-    start, text = start_of(options), _for_library(table, options)
-    progress = progress_in(options.get("checkpoint"))
+def _run_native_fit(table: Table, options: Mapping[str, Any], native_fit: NativeFit) -> NativeOutcome:
+    start, text = initial_model(options), _encode_fit_options(table, options)
+    progress = open_checkpoint(options.get("checkpoint"))
     try:
         if start is None:
-            return climb(None, text, progress)
-        return start._run(table, lambda native: climb(native, text, progress))
+            return native_fit(None, text, progress)
+        return start._run(table, lambda native: native_fit(native, text, progress))
     except OptionsError as error:
-        for name, most in RANGES.items():
-            error.args = (str(error).replace(f"`{most}`", f"the last `{name}`"),)
+        for name, max_name in RANGES.items():
+            error.args = (str(error).replace(f"`{max_name}`", f"the last `{name}`"),)
         raise
 
 
@@ -256,10 +258,10 @@ def _fit_of(table: Table, start: Model | None, fields: dict[str, Any]) -> Fit:
     if compared := fields["comparison"]:
         compared["candidates"] = [Candidate(*each) for each in compared["candidates"]]
         fields["comparison"] = Comparison(table.library, **compared)
-    return Fit((Model if start is None else start._refitted)(native), **fields)
+    return Fit((Model if start is None else start._wrap_fitted)(native), **fields)
 
 
-def start_of(options: Mapping[str, Any]) -> Model | None:
+def initial_model(options: Mapping[str, Any]) -> Model | None:
     """The model that `init` gives, if any."""
     init = options.get("init")
     if init is None:
@@ -273,7 +275,7 @@ def start_of(options: Mapping[str, Any]) -> Model | None:
 
 def _refuse_numbers_as_text(symbols: list[str]) -> None:
     numbers = [symbol for symbol in symbols if NUMBER.fullmatch(symbol)]
-    if len(numbers) > MOST_NUMERIC_SYMBOLS:
+    if len(numbers) > MAX_NUMERIC_SYMBOLS:
         raise DataError(
             f"the data are numbers held as text, such as {numbers[0]!r}; convert them to numbers, "
             "or set `family` to categorical"

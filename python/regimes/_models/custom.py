@@ -98,7 +98,7 @@ class CustomModel(Model):
                 "knows only the data; use `filter`"
             )
 
-    def _checked(self, table: Table) -> Table:
+    def _validate_table(self, table: Table) -> Table:
         if table.symbols is not None:
             raise DataError("the data are text or categories; give a CustomModel numbers")
         return table if self._segments else _log_likelihoods(table, self.regimes)
@@ -115,7 +115,9 @@ class CustomModel(Model):
             )
         failures: list[BaseException] = []
         try:
-            answer = work(self._native.with_segments(table, partial(_checked, function), failures))
+            answer = work(
+                self._native.with_segments(table, partial(_segment_log_likelihoods, function), failures)
+            )
         except RegimesError:
             if not failures:
                 raise
@@ -123,10 +125,10 @@ class CustomModel(Model):
             raise failures.pop()
         return answer
 
-    def _refitted(self, native: _native.Model) -> Model:
-        return self._recipe(Model(native))()
+    def _wrap_fitted(self, native: _native.Model) -> Model:
+        return self._constructor(Model(native))()
 
-    def _recipe(self, chain: Model) -> Callable[[], CustomModel]:
+    def _constructor(self, chain: Model) -> Callable[[], CustomModel]:
         more: dict[str, Any] = {
             "durations": chain.durations,
             "names": chain.names,
@@ -148,7 +150,7 @@ class CustomModel(Model):
         return hash(self._native.to_json())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self._recipe(self), ()
+        return self._constructor(self), ()
 
 
 def _log_likelihoods(table: Table, regimes: int) -> Table:
@@ -172,7 +174,9 @@ def _log_likelihoods(table: Table, regimes: int) -> Table:
     return replace(table, values=np.where(is_ruled_out, marks, logs))
 
 
-def _checked(function: SegmentFunction, regime: int, starts: Rows, ends: Rows) -> NDArray[np.float64]:
+def _segment_log_likelihoods(
+    function: SegmentFunction, regime: int, starts: Rows, ends: Rows
+) -> NDArray[np.float64]:
     logs = np.require(function(regime, starts.copy(), ends.copy()), np.float64, ["ALIGNED"])
     if logs.shape != starts.shape:
         raise ModelError(

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._errors import DataError
-from .._output.summary import Summarised, Summary, counted, summarise
+from .._output.summary import Summarised, Summary, count_noun, model_summary
 from . import parameter_arrays
 
-MOST_NAMED = 6
+MAX_NAMES = 6
 
 
 class Description(Summarised):
@@ -110,24 +110,24 @@ class Description(Summarised):
     def _title(self) -> str:
         chain = "Markov chain" if self.durations is None else "explicit durations"
         if width := self._native.widths[2]:
-            chain += f" driven by {_listed(self.transition_inputs) or counted(width, 'input')}"
+            chain += f" driven by {_listed(self.transition_inputs) or count_noun(width, 'input')}"
         subject = _listed(self.columns)
         if self.transform:
             subject = f"the {self.transform} of {subject or 'the data'}"
         subject = f" of {subject}" if subject else ""
-        return f"{counted(self.regimes, self.family + ' regime')}{subject}{self._hidden()}, {chain}"
+        return f"{count_noun(self.regimes, self.family + ' regime')}{subject}{self._hidden()}, {chain}"
 
     def _hidden(self) -> str:
         """The shape of a state-space model, which its table does not show."""
         if self.family != "state-space":
             return ""
         fields = self._file()["observations"]
-        size = counted(len(fields["regimes"][0]["drift"]), "hidden dimension")
+        size = count_noun(len(fields["regimes"][0]["drift"]), "hidden dimension")
         return f" ({', '.join(filter(None, [fields.get('structure'), size, 'resets' * fields['reset']]))})"
 
     def _summary(self) -> Summary:
-        return summarise(f"Model: {self._title()}", self._native, {}, [])
+        return model_summary(f"Model: {self._title()}", self._native, {}, [])
 
 
 def _listed(names: list[str] | None) -> str:
-    return ", ".join(names) if names and len(names) <= MOST_NAMED else ""
+    return ", ".join(names) if names and len(names) <= MAX_NAMES else ""

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._core.options import LabelOptions, encoded, listing, refuse_unknown, whole
-from .._core.table import Data, Table, located
+from .._core.options import LabelOptions, as_unsigned, encode_options, refuse_unknown, with_option_signature
+from .._core.table import Data, Table, call_with_line_numbers
 from .._data.auxiliary import read_table
 from .._errors import warn_if_approximate
 from .._results.inference import Boundaries, CountPosterior, Draws, Posterior, Segmentation, posterior_of
@@ -24,67 +24,69 @@ Answer = TypeVar("Answer")
 class Inference(Description):
     """The part of `Model` that scores, filters, smooths and segments."""
 
-    @listing(LabelOptions)
+    @with_option_signature(LabelOptions)
     def score(self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[LabelOptions]) -> float:
         """The log-likelihood of the data; minus infinity if the model rules them out.
 
         If it is not exact, an `ApproximationWarning` says so.
         """
-        log_likelihood, merged, exact = self._ask(_native.score, self._read(data, lengths, options), options)
+        log_likelihood, merged, exact = self._query(
+            _native.score, self._read(data, lengths, options), options
+        )
         warn_if_approximate(merged, exact)
         return log_likelihood
 
-    @listing(LabelOptions)
+    @with_option_signature(LabelOptions)
     def filter(
         self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[LabelOptions]
     ) -> Posterior:
         """The probability of each regime at each row, given that row and the ones before it."""
         table = self._read(data, lengths, options)
-        return posterior_of(table, self.names, self._ask(_native.filter, table, options))
+        return posterior_of(table, self.names, self._query(_native.filter, table, options))
 
-    @listing(LabelOptions)
+    @with_option_signature(LabelOptions)
     def smooth(
         self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[LabelOptions]
     ) -> Posterior:
         """The probability of each regime, and of a change, at each row, given all rows."""
         table = self._read(data, lengths, options)
-        return posterior_of(table, self.names, self._ask(_native.smooth, table, options))
+        return posterior_of(table, self.names, self._query(_native.smooth, table, options))
 
-    @listing(LabelOptions)
+    @with_option_signature(LabelOptions)
     def segment(
         self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[LabelOptions]
     ) -> Segmentation:
         """The most likely segments. For a Markov chain, their `path` is the Viterbi path."""
         table = self._read(data, lengths, options)
-        return Segmentation(table, self.names, *self._ask(_native.segment, table, options))
+        return Segmentation(table, self.names, *self._query(_native.segment, table, options))
 
-    @listing(LabelOptions)
+    @with_option_signature(LabelOptions)
     def age(
         self, data: Data, lengths: ArrayLike | None = None, *, longest: int, **options: Unpack[LabelOptions]
     ) -> CountPosterior:
         """How long the segment at each row has lasted, given all rows, up to `longest` rows or more."""
         table = self._read(data, lengths, options)
-        found = self._ask(_native.age, table, options, whole("longest", longest))
+        found = self._query(_native.age, table, options, as_unsigned("longest", longest))
         return CountPosterior(table, self.names, *found)
 
-    @listing(LabelOptions)
+    @with_option_signature(LabelOptions)
     def time_left(
         self, data: Data, lengths: ArrayLike | None = None, *, longest: int, **options: Unpack[LabelOptions]
     ) -> CountPosterior:
         """How long the segment at each row will still last, given all rows, up to `longest` rows or more."""
         table = self._read(data, lengths, options)
-        found = self._ask(_native.time_left, table, options, whole("longest", longest))
+        found = self._query(_native.time_left, table, options, as_unsigned("longest", longest))
         return CountPosterior(table, self.names, *found)
 
-    @listing(LabelOptions)
+    @with_option_signature(LabelOptions)
     def boundaries(
         self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[LabelOptions]
     ) -> Boundaries:
         """Where the segments of each regime start and end, given all rows."""
         table = self._read(data, lengths, options)
-        return Boundaries(table, self.names, **self._ask(_native.boundaries, table, options))
+        return Boundaries(table, self.names, **self._query(_native.boundaries, table, options))
 
-    @listing(LabelOptions)
+    @with_option_signature(LabelOptions)
     def sample(
         self,
         data: Data,
@@ -96,7 +98,9 @@ class Inference(Description):
     ) -> Draws:
         """Draws whole paths of regimes, and of any hidden state, from their posterior, by `seed`."""
         table = self._read(data, lengths, options)
-        found = self._ask(_native.sample, table, options, whole("draws", draws), whole("seed", seed))
+        found = self._query(
+            _native.sample, table, options, as_unsigned("draws", draws), as_unsigned("seed", seed)
+        )
         return Draws(table, self.names, **found)
 
     def _read(
@@ -110,20 +114,20 @@ class Inference(Description):
     ) -> Table:
         """The data after the model's transform, which is also how a picture shows them."""
         refuse_unknown(options, known)
-        table = self._checked(read_table(data, lengths, self._native, options, as_fitted=as_fitted))
-        return located(table, table.after, self.transform)
+        table = self._validate_table(read_table(data, lengths, self._native, options, as_fitted=as_fitted))
+        return call_with_line_numbers(table, table.transformed, self.transform)
 
-    def _checked(self, table: Table) -> Table:
+    def _validate_table(self, table: Table) -> Table:
         """The table as the native model takes it."""
         return table
 
-    def _ask(
+    def _query(
         self, question: Callable[..., Answer], table: Table, options: Mapping[str, Any], *more: Any
     ) -> Answer:
         def work(native: _native.Model) -> Answer:
-            return question(native, table, encoded(options), *more)
+            return question(native, table, encode_options(options), *more)
 
-        return located(table, lambda: self._run(table, work))
+        return call_with_line_numbers(table, lambda: self._run(table, work))
 
     def _run(self, table: Table, work: Callable[[_native.Model], Answer]) -> Answer:
         """Gives `work` the native model that reads this table."""

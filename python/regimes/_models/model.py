@@ -15,14 +15,23 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._core.files import FilePath, read_parsed, write_atomically
-from .._core.options import LabelOptions, Options, Transform, encoded, listing, plain, refuse_unknown, whole
+from .._core.options import (
+    LabelOptions,
+    Options,
+    Transform,
+    as_unsigned,
+    encode_options,
+    refuse_unknown,
+    to_json_value,
+    with_option_signature,
+)
 from .._core.table import Beside, Data, Table
 from .._data.auxiliary import read_table
-from .._data.future import Future, outlook
+from .._data.future import Future, encode_forecast_options
 from .._data.row import RowReader
 from .._errors import DataError, ModelError, OptionsError
 from .._output.report import Request, write_report
-from .._output.summary import counted
+from .._output.summary import count_noun
 from .._results.forecast import Forecast, forecast_of
 from .._results.inference import Posterior, Simulation, posterior_of
 from . import hmmlearn, parameter_arrays
@@ -118,7 +127,7 @@ class Model(Prediction):
             "observations": parameter_arrays.from_arrays(family, parameters),
         }
         try:
-            text = json.dumps(file, default=plain, allow_nan=False)
+            text = json.dumps(file, default=to_json_value, allow_nan=False)
         except (TypeError, ValueError) as error:
             raise ModelError(f"{error}; give finite numbers") from None
         return cls.from_json(text)
@@ -140,14 +149,14 @@ class Model(Prediction):
         """Writes the model file. If that fails, any earlier file at `path` is left as it was."""
         write_atomically(path, self.to_json())
 
-    @listing(Options)
+    @with_option_signature(Options)
     def stream(self, *, lag: int = 0, **options: Unpack[Options]) -> Stream:
         """A filter of one sequence that takes a row at a time, and can smooth the last `lag` rows."""
         self._require_predictions("stream")
         refuse_unknown(options, Options)
-        return Stream(_native.Stream(self._native, encoded(options), whole("lag", lag)), self)
+        return Stream(_native.Stream(self._native, encode_options(options), as_unsigned("lag", lag)), self)
 
-    @listing(LabelOptions)
+    @with_option_signature(LabelOptions)
     def report(
         self,
         data: Data,
@@ -181,18 +190,18 @@ class Model(Prediction):
         """
         if (steps is None) == (like is None):
             raise OptionsError("give either `steps` or `like`")
-        native, seed = self._native, whole("seed", seed)
-        beside = {"inputs": inputs, "transition_inputs": transition_inputs}
-        if steps is not None and all(given is None for given in (lengths, *beside.values())):
+        native, seed = self._native, as_unsigned("seed", seed)
+        auxiliary = {"inputs": inputs, "transition_inputs": transition_inputs}
+        if steps is not None and all(given is None for given in (lengths, *auxiliary.values())):
             if sum(native.widths[1:]):
                 raise OptionsError(
                     "the model has inputs; give them too, or give data that have them as `like`"
                 )
-            values, segments = _native.simulate(native, whole("steps", steps), seed)
+            values, segments = _native.simulate(native, as_unsigned("steps", steps), seed)
             table = Table(values)
         else:
-            rows = np.zeros(whole("steps", steps or 0)) if like is None else like
-            table = read_table(rows, lengths, native, beside, only_rows=True)
+            rows = np.zeros(as_unsigned("steps", steps or 0)) if like is None else like
+            table = read_table(rows, lengths, native, auxiliary, only_rows=True)
             blank = replace(table, values=np.zeros((len(table.values), 1)), names=None, symbols=None)
             values, segments = _native.simulate_like(native, blank, seed)
         table = replace(table, values=values, names=self.columns, symbols=native.symbols)
@@ -206,7 +215,9 @@ class Model(Prediction):
         between ages (the default) and times left.
         """
         return Network(
-            _native.Network.of_model(self._native, whole("rows", rows), encoded({"counts": counts}))
+            _native.Network.of_model(
+                self._native, as_unsigned("rows", rows), encode_options({"counts": counts})
+            )
         )
 
     def _report(
@@ -221,12 +232,12 @@ class Model(Prediction):
 
         def render(request: Request) -> bytes:
             return self._run(
-                table, lambda native: _native.report_model(request, native, fit, encoded(options))
+                table, lambda native: _native.report_model(request, native, fit, encode_options(options))
             )
 
         write_report(table, path, time, render)
 
-    def _refitted(self, native: _native.Model) -> Model:
+    def _wrap_fitted(self, native: _native.Model) -> Model:
         """The result of a fit that began here."""
         return Model(native)
 
@@ -305,7 +316,7 @@ class Stream:
         """
         try:
             cells = np.array([self._reader.read(row)], dtype=np.float64)
-            cells = self._model._checked(Table(cells)).values
+            cells = self._model._validate_table(Table(cells)).values
         except DataError as error:
             raise DataError(f"row {self.rows}: {str(error).removeprefix('row 0: ')}", self.rows) from None
         fields = self._native.push(cells[0].tolist())
@@ -316,7 +327,7 @@ class Stream:
 
         `back` is the stream's `lag` unless given, and at most that.
         """
-        return self._native.smoothed(self.lag if back is None else whole("back", back))
+        return self._native.smoothed(self.lag if back is None else as_unsigned("back", back))
 
     def forecast(
         self,
@@ -328,13 +339,15 @@ class Stream:
         seed: int = 0,
     ) -> Forecast:
         """Forecasts `steps` rows past the latest, as `Model.forecast` does. The stream stays as it is."""
-        model, steps = self._model._native, whole("steps", steps)
-        ahead = outlook(model, future, (steps, 1), level=level, draws=draws, seed=seed)
+        model, steps = self._model._native, as_unsigned("steps", steps)
+        forecast_options = encode_forecast_options(
+            model, future, (steps, 1), level=level, draws=draws, seed=seed
+        )
         table = replace(self._reader.table(np.empty((0, model.widths[0]))), transform=model.transform)
-        return forecast_of(table, model, self._native.forecast(steps, ahead), self.rows)
+        return forecast_of(table, model, self._native.forecast(steps, forecast_options), self.rows)
 
     def __repr__(self) -> str:
-        return f"<Stream: {counted(self.rows, 'row')}, lag {self.lag}; {self._model._title()}>"
+        return f"<Stream: {count_noun(self.rows, 'row')}, lag {self.lag}; {self._model._title()}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self).from_json, (self.to_json(),)

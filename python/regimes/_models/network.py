@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from .. import _native
 from .._core.files import FilePath, read_bytes, write_atomically
-from .._core.options import encoded
+from .._core.options import encode_options
 from .._errors import ModelError
 
 
@@ -98,21 +98,25 @@ class Network:
         graph; the verdict is the same.
         """
         question = {"x": _names(x), "y": _names(y), "given": _names(given), "method": method}
-        return Independence(*self._native.independent(encoded(question)))
+        return Independence(*self._native.independent(encode_options(question)))
 
     def __repr__(self) -> str:
         return f"Network(nodes: {len(self.nodes)}, edges: {len(self.edges)})"
 
     def __eq__(self, other: object) -> bool:
-        return self._parts() == other._parts() if isinstance(other, Network) else NotImplemented
+        return (
+            self._nodes_and_edges() == other._nodes_and_edges()
+            if isinstance(other, Network)
+            else NotImplemented
+        )
 
     def __hash__(self) -> int:
-        return hash(self._parts())
+        return hash(self._nodes_and_edges())
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self).from_dot, (self.to_dot(),)
 
-    def _parts(self) -> tuple[frozenset[str], frozenset[tuple[str, str]]]:
+    def _nodes_and_edges(self) -> tuple[frozenset[str], frozenset[tuple[str, str]]]:
         return frozenset(self.nodes), frozenset(self.edges)
 
 

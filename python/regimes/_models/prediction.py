@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._core.options import InputOptions, LabelOptions, encoded, listing, whole
+from .._core.options import InputOptions, LabelOptions, as_unsigned, encode_options, with_option_signature
 from .._core.table import Data
-from .._data.future import Future, outlook
+from .._data.future import Future, encode_forecast_options
 from .._errors import DataError, FitWarning
 from .._results.check import Check, OneStep, check_of
 from .._results.forecast import Forecast, forecast_of
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 class Prediction(Inference):
     """The part of `Model` that forecasts, checks and gives standard errors."""
 
-    @listing(InputOptions)
+    @with_option_signature(InputOptions)
     def forecast(
         self,
         data: Data,
@@ -48,30 +48,38 @@ class Prediction(Inference):
             seed: Their seed.
         """
         self._require_predictions("forecast")
-        table, steps = self._read(data, lengths, options, InputOptions), whole("steps", steps)
+        table, steps = self._read(data, lengths, options, InputOptions), as_unsigned("steps", steps)
         sequences = 1 if table.lengths is None else len(table.lengths)
         if not sequences:
             raise DataError("there are no sequences to forecast; give at least one")
-        ahead = outlook(self._native, future, (steps, sequences), level=level, draws=draws, seed=seed)
-        return forecast_of(table, self._native, self._ask(_native.forecast, table, options, steps, ahead))
+        forecast_options = encode_forecast_options(
+            self._native, future, (steps, sequences), level=level, draws=draws, seed=seed
+        )
+        return forecast_of(
+            table, self._native, self._query(_native.forecast, table, options, steps, forecast_options)
+        )
 
-    @listing(InputOptions)
+    @with_option_signature(InputOptions)
     def one_step(
         self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[InputOptions]
     ) -> OneStep:
         """Predicts each row from the rows before it, for backtests, anomaly scores and residuals."""
         self._require_predictions("one_step")
         table = self._read(data, lengths, options, InputOptions)
-        return OneStep(table.named(self.columns), **self._ask(_native.one_step, table, options))
+        return OneStep(
+            table.with_default_names(self.columns), **self._query(_native.one_step, table, options)
+        )
 
-    @listing(InputOptions)
+    @with_option_signature(InputOptions)
     def check(self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[InputOptions]) -> Check:
         """Tests the one-step residuals and the lengths of the segments, and advises what to try next."""
         self._require_predictions("check")
         table = self._read(data, lengths, options, InputOptions)
-        return check_of(table.named(self.columns), self.names, self._ask(_native.check, table, options))
+        return check_of(
+            table.with_default_names(self.columns), self.names, self._query(_native.check, table, options)
+        )
 
-    @listing(LabelOptions)
+    @with_option_signature(LabelOptions)
     def uncertainty(
         self,
         data: Data,
@@ -93,8 +101,8 @@ class Prediction(Inference):
             seed: The seed of those series.
         """
         table = self._read(data, lengths, options, as_fitted=True)
-        wanted = encoded({"level": level, "bootstrap": bootstrap, "seed": seed})
-        fields = self._ask(_native.uncertainty, table, options, wanted)
+        wanted = encode_options({"level": level, "bootstrap": bootstrap, "seed": seed})
+        fields = self._query(_native.uncertainty, table, options, wanted)
         found = Uncertainty(
             table.library, self.names, [Estimate(*each) for each in fields.pop("estimates")], **fields
         )

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._core.table import Table
 
 
-def optional(module: str, purpose: str) -> Any:
+def import_optional(module: str, purpose: str) -> Any:
     """Imports a package that `regimes` does not require."""
     try:
         return importlib.import_module(module)
@@ -21,7 +21,7 @@ def optional(module: str, purpose: str) -> Any:
         raise ModuleNotFoundError(f"{purpose} needs {package}; run: pip install {package}") from error
 
 
-def numbered(prefix: str, array: NDArray[Any]) -> dict[str, Any]:
+def numbered_columns(prefix: str, array: NDArray[Any]) -> dict[str, Any]:
     """The columns `prefix_0`, `prefix_1`, …."""
     return {f"{prefix}_{number}": column for number, column in enumerate(array.T)}
 
@@ -30,20 +30,20 @@ def per_column(table: Table, arrays: Mapping[str, NDArray[Any] | None]) -> dict[
     """For each column of the table, `NAME_suffix` from each array that there is."""
     return {
         f"{name}_{suffix}": array[:, column]
-        for column, name in enumerate(table.titles())
+        for column, name in enumerate(table.column_names())
         for suffix, array in arrays.items()
         if array is not None
     }
 
 
-def transposed(fields: Sequence[str], records: Sequence[Any]) -> dict[str, list[Any]]:
+def records_to_columns(fields: Sequence[str], records: Sequence[Any]) -> dict[str, list[Any]]:
     """These attributes of some records, as columns."""
     return {field: [getattr(record, field) for record in records] for field in fields}
 
 
 def plain_frame(columns: Mapping[str, Any], library: str | None) -> Any:
     """A Polars frame for Polars data, and otherwise a pandas frame."""
-    return optional(library or "pandas", "to_frame").DataFrame(dict(columns))
+    return import_optional(library or "pandas", "to_frame").DataFrame(dict(columns))
 
 
 def per_row_frame(columns: Mapping[str, Any], table: Table) -> Any:
@@ -53,7 +53,7 @@ def per_row_frame(columns: Mapping[str, Any], table: Table) -> Any:
         # Polars takes texts with gaps from a list, but not from an array.
         cells = {name: own.tolist() if own.dtype == object else own for name, own in columns.items()}
         return plain_frame({**sequence, **cells}, "polars")
-    pandas = optional("pandas", "to_frame")
+    pandas = import_optional("pandas", "to_frame")
     return pandas.DataFrame(columns, index=_index(pandas, table))
 
 

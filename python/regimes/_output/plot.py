@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._core.source import Source
 from .._core.table import Table
-from .frames import optional
+from .frames import import_optional
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +20,7 @@ Integers: TypeAlias = NDArray[np.int64]
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 COLOURS = ["#0072b2", "#e69f00", "#cc79a7", "#009e73", "#56b4e9", "#d55e00", "#f0e442"]
-MOST_COLUMNS = 8
+MAX_COLUMNS = 8
 PAST_ROWS = 40
 SHADE = 0.3
 
@@ -33,11 +33,11 @@ def draw(
     signal: tuple[Floats, Floats] | None = None,
 ) -> Figure:
     """The series shaded by its `path`. `signal` is the mean and standard deviation of the noiseless rows."""
-    pyplot = optional("matplotlib.pyplot", "plot")
+    pyplot = import_optional("matplotlib.pyplot", "plot")
     figure, panels, times = _panels(pyplot, table, None if probabilities is None else "probability")
     regimes = int(path.max(initial=0)) + 1 if probabilities is None else probabilities.shape[1]
     colours = _colours(pyplot, len(names) if names else regimes)
-    for column in range(min(table.values.shape[1], MOST_COLUMNS)):
+    for column in range(min(table.values.shape[1], MAX_COLUMNS)):
         _shade(panels[column], _edges(times), path, colours)
         if signal is None:
             _draw_column(panels[column], times, table, column)
@@ -45,7 +45,9 @@ def draw(
             _draw_signal(panels[column], times, table, column, *signal)
     if probabilities is not None:
         for regime, colour in enumerate(colours):
-            panels[-1].plot(*_broken(times, probabilities[:, regime], table), color=colour, linewidth=1.2)
+            panels[-1].plot(
+                *_split_at_sequences(times, probabilities[:, regime], table), color=colour, linewidth=1.2
+            )
     _add_legend(pyplot, figure, colours, names)
     return figure
 
@@ -61,12 +63,12 @@ def draw_changes(
     change: Floats,
 ) -> Figure:
     """The series with its lines, shaded where a change may lie. The arrays are those of `Changepoints`."""
-    figure, panels, times = _panels(optional("matplotlib.pyplot", "plot"), table, "change")
-    doubt = np.ones(len(times), dtype=np.int64)
+    figure, panels, times = _panels(import_optional("matplotlib.pyplot", "plot"), table, "change")
+    is_outside_intervals = np.ones(len(times), dtype=np.int64)
     for first, last in zip(earliest, latest, strict=True):
-        doubt[first : last + 1] = 0
+        is_outside_intervals[first : last + 1] = 0
     for column, panel in enumerate(panels[:-1]):
-        _shade(panel, _edges(times), doubt, COLOURS[1:2])
+        _shade(panel, _edges(times), is_outside_intervals, COLOURS[1:2])
         _draw_column(panel, times, table, column)
         line = (np.insert(values, starts[1:], np.nan) for values in (times, fitted[:, column]))
         panel.plot(*line, color=COLOURS[0], linewidth=2)
@@ -88,7 +90,7 @@ def draw_forecast(
     upper: Floats | None,
 ) -> Figure:
     """The last rows and the arrays of a `Forecast`, on an axis of steps from the last row."""
-    pyplot, steps = optional("matplotlib.pyplot", "plot"), np.arange(1.0, len(probabilities) + 1)
+    pyplot, steps = import_optional("matplotlib.pyplot", "plot"), np.arange(1.0, len(probabilities) + 1)
     recent = Table(
         table.values[-max(PAST_ROWS, 3 * len(probabilities)) :],
         names=table.names,
@@ -112,19 +114,19 @@ def draw_forecast(
     return figure
 
 
-def _panels(pyplot: Any, table: Table, strip: str | None) -> tuple[Figure, Any, Floats]:
+def _panels(pyplot: Any, table: Table, probability_label: str | None) -> tuple[Figure, Any, Floats]:
     """A pyplot figure, so that notebooks and `pyplot.show` find it; its panels; and the rows' places in them.
 
     There is a panel for each column, and one for probabilities if `strip` gives its label.
     """
-    columns = min(table.values.shape[1], MOST_COLUMNS)
-    heights = [2.0] * columns + ([] if strip is None else [1.2])
+    columns = min(table.values.shape[1], MAX_COLUMNS)
+    heights = [2.0] * columns + ([] if probability_label is None else [1.2])
     figure: Figure = pyplot.figure(figsize=(10, 1 + sum(heights)), layout="constrained")
     panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
     for panel in panels:
         panel.margins(x=0)
-    if strip is not None:
-        panels[-1].set(ylabel=strip, ylim=(-0.04, 1.04))
+    if probability_label is not None:
+        panels[-1].set(ylabel=probability_label, ylim=(-0.04, 1.04))
     if columns < table.values.shape[1]:
         panels[0].set_title(f"The first {columns} of {table.values.shape[1]} columns", fontsize="medium")
     return figure, panels, _times(table, panels[-1])
@@ -162,7 +164,7 @@ def _times_in_file(source: Source, panel: Axes) -> Floats:
 
 
 def _dates(times: Any, zone: Any, panel: Axes) -> Floats:
-    dates = optional("matplotlib.dates", "plot")
+    dates = import_optional("matplotlib.dates", "plot")
     locator = dates.AutoDateLocator(tz=zone)
     panel.xaxis.set_major_locator(locator)
     panel.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=zone))
@@ -186,12 +188,14 @@ def _shade(panel: Axes, edges: Floats, path: Integers, colours: list[Any]) -> No
 
 
 def _draw_column(panel: Axes, times: Floats, table: Table, column: int) -> None:
-    points = _broken(times, table.values[:, column], table)
+    points = _split_at_sequences(times, table.values[:, column], table)
     if table.symbols is None:
         # A value between two gaps has no line to show it.
         present = np.pad(~np.isnan(points[1]), 1)
-        alone = present[1:-1] & ~present[:-2] & ~present[2:]
-        panel.plot(*points, color="0.15", linewidth=0.8, marker=".", markersize=3, markevery=alone.tolist())
+        is_isolated = present[1:-1] & ~present[:-2] & ~present[2:]
+        panel.plot(
+            *points, color="0.15", linewidth=0.8, marker=".", markersize=3, markevery=is_isolated.tolist()
+        )
     else:
         panel.plot(*points, "|", color="0.15")
         panel.set_yticks(range(len(table.symbols)), table.symbols, parse_math=False)
@@ -201,10 +205,10 @@ def _draw_column(panel: Axes, times: Floats, table: Table, column: int) -> None:
 def _draw_signal(panel: Axes, times: Floats, table: Table, column: int, mean: Floats, sd: Floats) -> None:
     """The readings as dots, under the signal and its band of two standard deviations."""
     panel.plot(times, table.values[:, column], ".", color="0.4", markersize=2)
-    places, signal = _broken(times, mean[:, column], table)
-    reach = 2 * _broken(times, sd[:, column], table)[1]
+    places, signal = _split_at_sequences(times, mean[:, column], table)
+    half_width = 2 * _split_at_sequences(times, sd[:, column], table)[1]
     panel.plot(places, signal, color="0.1", linewidth=1)
-    panel.fill_between(places, signal - reach, signal + reach, color="0.1", alpha=0.25, linewidth=0)
+    panel.fill_between(places, signal - half_width, signal + half_width, color="0.1", alpha=0.25, linewidth=0)
     _label(panel, table, column)
 
 
@@ -213,7 +217,7 @@ def _label(panel: Axes, table: Table, column: int) -> None:
     panel.set_ylabel(f"{table.transform} of {name}" if table.transform else name, parse_math=False)
 
 
-def _broken(times: Floats, values: Floats, table: Table) -> tuple[Any, Any]:
+def _split_at_sequences(times: Floats, values: Floats, table: Table) -> tuple[Any, Any]:
     """The points of a line that does not join one sequence to the next."""
     cuts = np.zeros(0, np.intp) if table.lengths is None else np.cumsum(table.lengths[:-1]).astype(np.intp)
     return np.insert(times, cuts, np.nan), np.insert(values, cuts, np.nan)

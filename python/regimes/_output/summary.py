@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, NamedTuple
 if TYPE_CHECKING:
     from .. import _native
 
-MOST_REGIMES = 12
-MOST_LINES = 24
+MAX_REGIMES = 12
+MAX_LINES = 24
 # With more regimes, their transitions would crowd out their parameters.
-MOST_MOVES = 6
+MAX_REGIMES_WITH_TRANSITIONS = 6
 
 
 class Summary(NamedTuple):
@@ -54,7 +54,7 @@ class Summarised:
         return self._summary().html()
 
 
-def counted(count: int, noun: str) -> str:
+def count_noun(count: int, noun: str) -> str:
     """As in `1 row` and `2 rows`."""
     return f"{count} {noun}{'s' * (count != 1)}"
 
@@ -66,12 +66,12 @@ def cell(value: object, digits: int = 6) -> str:
     return "" if value is None else str(value)
 
 
-def tabulated(
-    title: str, columns: Mapping[str, Sequence[object]], notes: list[str], most: int = MOST_LINES
+def table_summary(
+    title: str, columns: Mapping[str, Sequence[object]], notes: list[str], max_lines: int = MAX_LINES
 ) -> Summary:
     """The first lines of some columns. The result that has them must have a `to_frame`."""
-    lines = zip(*(column[:most] for column in columns.values()), strict=True)
-    is_cut = any(len(column) > most for column in columns.values())
+    lines = zip(*(column[:max_lines] for column in columns.values()), strict=True)
+    is_cut = any(len(column) > max_lines for column in columns.values())
     cut = ["The table is cut short; `to_frame()` gives all of it."] * is_cut
     return Summary(title, [list(columns), *(list(map(cell, line)) for line in lines)], cut + notes)
 
@@ -82,22 +82,22 @@ def _tagged(tag: str, texts: Sequence[str]) -> str:
     return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
 
 
-def summarise(
+def model_summary(
     title: str, model: _native.Model, first: Mapping[str, Sequence[float]], notes: list[str]
 ) -> Summary:
     """One column per regime. The lines of `first` come before the model's own."""
-    regimes = range(min(model.regimes, MOST_REGIMES))
+    regimes = range(min(model.regimes, MAX_REGIMES))
     lines: dict[str, Sequence[float | None]] = {**first, "rows per segment": model.mean_durations()}
     described = [dict(model.describe(regime)) for regime in regimes]
     lines |= {label: [each.get(label) for each in described] for one in described for label in one}
-    if 1 < model.regimes <= MOST_MOVES:
-        arrivals = zip(*model.transitions_at([math.nan] * model.widths[2]), strict=True)
-        lines |= {f"transition to {to}": chances for to, chances in enumerate(arrivals)}
+    if 1 < model.regimes <= MAX_REGIMES_WITH_TRANSITIONS:
+        columns = zip(*model.transitions_at([math.nan] * model.widths[2]), strict=True)
+        lines |= {f"transition to {to}": probabilities for to, probabilities in enumerate(columns)}
     rows = [["regime", *map(str, regimes)]]
     if model.names:
-        rows.append(["name", *model.names[:MOST_REGIMES]])
-    for label, values in list(lines.items())[:MOST_LINES]:
-        rows.append([label, *map(cell, values[:MOST_REGIMES])])
-    if model.regimes > MOST_REGIMES or len(lines) > MOST_LINES:
+        rows.append(["name", *model.names[:MAX_REGIMES]])
+    for label, values in list(lines.items())[:MAX_LINES]:
+        rows.append([label, *map(cell, values[:MAX_REGIMES])])
+    if model.regimes > MAX_REGIMES or len(lines) > MAX_LINES:
         notes = ["The table is cut short; the model's `observations` hold every parameter.", *notes]
     return Summary(title, rows, notes)

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.table import Table
-from .._output.frames import per_column, per_row_frame, plain_frame, transposed
-from .._output.summary import MOST_REGIMES, Summarised, Summary, cell, counted, tabulated
+from .._output.frames import per_column, per_row_frame, plain_frame, records_to_columns
+from .._output.summary import MAX_REGIMES, Summarised, Summary, cell, count_noun, table_summary
 
-FIGURES = ["count", "mean", "sd", "skewness", "kurtosis", "p_value", "squared_p_value"]
+STATISTICS = ["count", "mean", "sd", "skewness", "kurtosis", "p_value", "squared_p_value"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +46,7 @@ class OneStep:
         return per_row_frame({"log_likelihood": self.log_likelihoods} | columns, self._table)
 
     def __repr__(self) -> str:
-        rows = counted(len(self.log_likelihoods), "row")
+        rows = count_noun(len(self.log_likelihoods), "row")
         return f"<OneStep: {rows}, log-likelihood {self.log_likelihoods.sum():.8g}>"
 
 
@@ -113,24 +113,28 @@ class Check(Summarised):
 
     def to_frame(self) -> Any:
         """A line per `column`, with the single numbers of its `ResidualCheck`."""
-        return plain_frame(self._figures(), self._table.library)
+        return plain_frame(self._statistics(), self._table.library)
 
-    def _figures(self) -> dict[str, list[Any]]:
-        return {"column": self._table.titles()[: len(self.columns)]} | transposed(FIGURES, self.columns)
+    def _statistics(self) -> dict[str, list[Any]]:
+        return {"column": self._table.column_names()[: len(self.columns)]} | records_to_columns(
+            STATISTICS, self.columns
+        )
 
-    def _lengths(self, regime: int) -> str:
+    def _duration_note(self, regime: int) -> str:
         own = self.durations[regime]
         text = f"regime {self._names[regime] if self._names else regime}: "
-        text += counted(len(own.decoded), "whole segment")
+        text += count_noun(len(own.decoded), "whole segment")
         if own.decoded.size:
             text += f" of mean length {own.decoded.mean():.4g}, against a fitted {own.fitted_mean:.4g}"
         return text if own.p_value is None else f"{text} (p = {own.p_value:.2g})"
 
     def _summary(self) -> Summary:
-        columns = {name: [cell(value, 3) for value in column] for name, column in self._figures().items()}
-        notes = list(map(self._lengths, range(min(len(self.durations), MOST_REGIMES))))
+        columns = {name: [cell(value, 3) for value in column] for name, column in self._statistics().items()}
+        notes = list(map(self._duration_note, range(min(len(self.durations), MAX_REGIMES))))
         notes += [f"advice: {text}" for text in self.advice] or ["No clear fault was found."]
-        return tabulated(f"Check: the one-step residuals of {counted(self.rows, 'row')}", columns, notes)
+        return table_summary(
+            f"Check: the one-step residuals of {count_noun(self.rows, 'row')}", columns, notes
+        )
 
 
 def check_of(table: Table, names: list[str] | None, fields: dict[str, Any]) -> Check:

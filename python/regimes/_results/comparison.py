@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, replace
 from math import inf
 from typing import Any, Literal
 
-from .._output.frames import plain_frame, transposed
-from .._output.summary import Summarised, Summary, cell, counted, tabulated
+from .._output.frames import plain_frame, records_to_columns
+from .._output.summary import Summarised, Summary, cell, count_noun, table_summary
 
 CRITERIA = {"bic": "BIC", "aic": "AIC", "held-out": "held-out log-likelihood"}
 
@@ -53,7 +53,7 @@ class Comparison(Summarised):
         return plain_frame(self._columns(), self._library)
 
     def _columns(self) -> dict[str, list[Any]]:
-        columns = transposed(Candidate.__match_args__, self.candidates)
+        columns = records_to_columns(Candidate.__match_args__, self.candidates)
         return {name: column for name, column in columns.items() if column[0] is not None}
 
     def _for_page(self) -> dict[str, Any]:
@@ -68,10 +68,10 @@ class Comparison(Summarised):
         }
 
     def _title(self) -> str:
-        return f"{counted(len(self.candidates), 'model')} by {CRITERIA[self.criterion]}"
+        return f"{count_noun(len(self.candidates), 'model')} by {CRITERIA[self.criterion]}"
 
     def _summary(self) -> Summary:
         columns = {name: [cell(value, 8) for value in column] for name, column in self._columns().items()}
-        return tabulated(
-            f"Comparison: {self._title()} on {counted(self.rows, 'row')}, best first", columns, []
+        return table_summary(
+            f"Comparison: {self._title()} on {count_noun(self.rows, 'row')}, best first", columns, []
         )

@@ -10,18 +10,25 @@ from numpy.typing import NDArray
 
 from .._core.table import Table
 from .._errors import OptionsError
-from .._output.frames import numbered, optional, per_column, plain_frame, times_of, with_sequences
+from .._output.frames import (
+    import_optional,
+    numbered_columns,
+    per_column,
+    plain_frame,
+    times_of,
+    with_sequences,
+)
 from .._output.plot import draw_forecast
-from .._output.summary import Summarised, Summary, counted, tabulated
+from .._output.summary import Summarised, Summary, count_noun, table_summary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from .. import _native
 
-MOST_COLUMNS = 12
+MAX_COLUMNS = 12
 # The spacing of this many of the last times says what the next ones are.
-RECENT = 24
+RECENT_ROWS = 24
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,8 +82,8 @@ class Forecast(Summarised):
         table = self._table
         if table.library == "polars":
             return plain_frame(self._sequences() | self._columns(), "polars")
-        pandas = optional("pandas", "to_frame")
-        index = _continued(pandas, times_of(pandas, table), self._lengths, self.steps)
+        pandas = import_optional("pandas", "to_frame")
+        index = _future_index(pandas, times_of(pandas, table), self._lengths, self.steps)
         if table.lengths is not None:
             index = with_sequences(pandas, index, table, np.full(len(self._lengths), self.steps))
         return pandas.DataFrame(self._columns(), index=index)
@@ -101,22 +108,24 @@ class Forecast(Summarised):
     def _columns(self) -> dict[str, Any]:
         arrays = {"mean": self.mean, "sd": self.sd, "lower": self.lower, "upper": self.upper}
         if self._symbols and self.symbol_probabilities is not None:
-            chances = zip(self._symbols, self.symbol_probabilities.T, strict=True)
-            arrays = {f"p_{symbol}": column[:, None] for symbol, column in chances}
+            by_symbol = zip(self._symbols, self.symbol_probabilities.T, strict=True)
+            arrays = {f"p_{symbol}": column[:, None] for symbol, column in by_symbol}
         steps = {"step": np.tile(np.arange(1, self.steps + 1), len(self._lengths))}
-        chain = numbered("p", self.probabilities) | {"lasting": self.lasting}
+        chain = numbered_columns("p", self.probabilities) | {"lasting": self.lasting}
         return steps | chain | per_column(self._table, arrays)
 
     def _summary(self) -> Summary:
         columns = list((self._sequences() | self._columns()).items())
-        title = f"Forecast: {counted(self.steps, 'step')}"
+        title = f"Forecast: {count_noun(self.steps, 'step')}"
         title += f" of the {self._table.transform}" * (self._table.transform is not None)
         title += f", with {100 * self.level:g}% intervals" * (self.mean is not None)
-        notes = [f"and {counted(len(columns) - MOST_COLUMNS, 'more column')}"] * (len(columns) > MOST_COLUMNS)
+        notes = [f"and {count_noun(len(columns) - MAX_COLUMNS, 'more column')}"] * (
+            len(columns) > MAX_COLUMNS
+        )
         if isinstance(self.time_left, float):
             notes.append(f"expected further rows in the current segment: {self.time_left:.4g}")
         notes += ["partly simulated; see `draws`"] * self.simulated + ["approximate"] * (not self.exact)
-        return tabulated(title, dict(columns[:MOST_COLUMNS]), notes)
+        return table_summary(title, dict(columns[:MAX_COLUMNS]), notes)
 
 
 def forecast_of(
@@ -127,21 +136,21 @@ def forecast_of(
         lengths, fields["time_left"] = [rows or len(table.values)], float(fields["time_left"][0])
     else:
         lengths = table.lengths.tolist()
-    return Forecast(table.named(model.columns), lengths, model.names, model.symbols, **fields)
+    return Forecast(table.with_default_names(model.columns), lengths, model.names, model.symbols, **fields)
 
 
-def _continued(pandas: Any, times: Any, lengths: list[int], steps: int) -> Any:
+def _future_index(pandas: Any, times: Any, lengths: list[int], steps: int) -> Any:
     """The index of the steps of all sequences."""
     if times is not None:
         last, ends = times.get_level_values(times.nlevels - 1), np.cumsum(lengths)
-        recent = [last[end - min(rows, RECENT) : end] for end, rows in zip(ends, lengths, strict=True)]
-        parts = [_following(pandas, own, steps) for own in recent]
+        recent = [last[end - min(rows, RECENT_ROWS) : end] for end, rows in zip(ends, lengths, strict=True)]
+        parts = [_extrapolate_times(pandas, own, steps) for own in recent]
         if all(part is not None for part in parts):
             return (parts[0].append(parts[1:]) if parts[1:] else parts[0]).rename(last.name)
     return pandas.Index(np.add.outer(lengths, np.arange(steps)).ravel(), name="row")
 
 
-def _following(pandas: Any, times: Any, steps: int) -> Any:
+def _extrapolate_times(pandas: Any, times: Any, steps: int) -> Any:
     """None unless the times rise evenly."""
     if len(times) < 2 or not (times.is_monotonic_increasing and times.is_unique):
         return None

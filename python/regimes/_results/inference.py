@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.table import Table
-from .._output.frames import numbered, per_row_frame
+from .._output.frames import numbered_columns, per_row_frame
 from .._output.plot import draw
 from .state import State
 
@@ -69,12 +69,14 @@ class Posterior(_Answer):
 
         A hidden state adds `state_N`, `state_sd_N`, `signal_N` and `signal_sd_N`.
         """
-        columns = self._regime_columns(self.most_probable) | numbered("p", self.probabilities)
+        columns = self._regime_columns(self.most_probable) | numbered_columns("p", self.probabilities)
         if self.change is not None:
             columns["change"] = self.change
         if state := self.state:
-            columns |= numbered("state", state.mean) | numbered("state_sd", state.sd)
-            columns |= numbered("signal", state.signal) | numbered("signal_sd", state.signal_sd)
+            columns |= numbered_columns("state", state.mean) | numbered_columns("state_sd", state.sd)
+            columns |= numbered_columns("signal", state.signal) | numbered_columns(
+                "signal_sd", state.signal_sd
+            )
         return per_row_frame(columns, self._table)
 
     def plot(self) -> Figure:
@@ -140,7 +142,9 @@ class Boundaries(_Answer):
 
     def to_frame(self) -> Any:
         """Columns `start_0`, `start_1`, … and `end_0`, `end_1`, …."""
-        return per_row_frame(numbered("start", self.starts) | numbered("end", self.ends), self._table)
+        return per_row_frame(
+            numbered_columns("start", self.starts) | numbered_columns("end", self.ends), self._table
+        )
 
     def __repr__(self) -> str:
         rows, regimes = self.starts.shape
@@ -164,10 +168,10 @@ class Draws(_Answer):
 
     def to_frame(self) -> Any:
         """Columns `draw_0`, `draw_1`, … and, with a hidden state, `draw_0_state_0`, `draw_0_state_1`, …."""
-        columns = numbered("draw", self.paths)
+        columns = numbered_columns("draw", self.paths)
         if self.states is not None:
             for number in range(self.paths.shape[1]):
-                columns |= numbered(f"draw_{number}_state", self.states[:, number])
+                columns |= numbered_columns(f"draw_{number}_state", self.states[:, number])
         return per_row_frame(columns, self._table)
 
     def __repr__(self) -> str:
@@ -240,7 +244,7 @@ class Simulation(_Segmented):
         parts = {"value": table, "input": table.inputs, "transition_input": table.transition_inputs}
         for prefix, part in parts.items():
             if part is not None:
-                drawn |= dict(zip(part.titles(prefix), part.cells().T, strict=True))
+                drawn |= dict(zip(part.column_names(prefix), part.cells().T, strict=True))
         columns = {}
         for name, column in self._regime_columns(self.path).items():
             while name in drawn:

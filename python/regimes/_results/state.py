@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .._output.summary import counted
+from .._output.summary import count_noun
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,4 +38,4 @@ class State:
 
     def __repr__(self) -> str:
         rows, size = self.mean.shape
-        return f"<State: {counted(rows, 'row')}, {counted(size, 'hidden dimension')}>"
+        return f"<State: {count_noun(rows, 'row')}, {count_noun(size, 'hidden dimension')}>"

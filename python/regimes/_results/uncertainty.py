@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from .._output.frames import plain_frame, transposed
-from .._output.summary import Summarised, Summary, counted, tabulated
+from .._output.frames import plain_frame, records_to_columns
+from .._output.summary import Summarised, Summary, count_noun, table_summary
 
-MOST_LINES = 60
+MAX_LINES = 60
 
 
 @dataclass(frozen=True)
@@ -53,15 +53,15 @@ class Uncertainty(Summarised):
 
     def to_frame(self) -> Any:
         """A line per estimate, with its fields as the columns, and `name` if regimes have names."""
-        columns = transposed(Estimate.__match_args__, self.estimates)
-        names = {"name": list(map(self._called, columns["regime"]))} if self._names else {}
+        columns = records_to_columns(Estimate.__match_args__, self.estimates)
+        names = {"name": list(map(self._regime_name, columns["regime"]))} if self._names else {}
         return plain_frame({"regime": columns["regime"]} | names | columns, self._library)
 
     def __getitem__(self, key: tuple[int | str, str]) -> Estimate:
         for estimate in self.estimates:
             if key in (
                 (estimate.regime, estimate.parameter),
-                (self._called(estimate.regime), estimate.parameter),
+                (self._regime_name(estimate.regime), estimate.parameter),
             ):
                 return estimate
         names = ", ".join(dict.fromkeys(estimate.parameter for estimate in self.estimates))
@@ -70,15 +70,19 @@ class Uncertainty(Summarised):
     def __iter__(self) -> Iterator[Estimate]:
         return iter(self.estimates)
 
-    def _called(self, regime: int) -> str:
+    def _regime_name(self, regime: int) -> str:
         return self._names[regime] if self._names else str(regime)
 
     def _summary(self) -> Summary:
-        columns = {"parameter": [f"{self._called(each.regime)}: {each.parameter}" for each in self.estimates]}
-        columns |= transposed(["value", "standard_error", "lower", "upper"], self.estimates)
+        columns = {
+            "parameter": [f"{self._regime_name(each.regime)}: {each.parameter}" for each in self.estimates]
+        }
+        columns |= records_to_columns(["value", "standard_error", "lower", "upper"], self.estimates)
         columns[""] = [each.status * (each.status != "estimated") for each in self.estimates]
-        method = counted(self.bootstrap, "bootstrap refit") if self.bootstrap else "the observed information"
+        method = (
+            count_noun(self.bootstrap, "bootstrap refit") if self.bootstrap else "the observed information"
+        )
         notes = [f"warning: {warning}" for warning in self.warnings]
-        return tabulated(
-            f"Uncertainty: {100 * self.level:g}% intervals from {method}", columns, notes, MOST_LINES
+        return table_summary(
+            f"Uncertainty: {100 * self.level:g}% intervals from {method}", columns, notes, MAX_LINES
         )

@@ -21,17 +21,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._core.options import LabelOptions, listing, refuse_unknown
+from .._core.options import LabelOptions, refuse_unknown, with_option_signature
 from .._core.table import Table
 from .._data.auxiliary import read_table
 from .._errors import warn_if_approximate
-from .._fitting.fit import Fit, fit_table, read_for_fit, start_of
+from .._fitting.fit import Fit, fit_table, initial_model, read_for_fit
 from .._fitting.options import FitOptions
 from .._models.model import Model
-from .._output.frames import optional
-from ._cluster import Courier, connected
+from .._output.frames import import_optional
+from ._cluster import QuestionBatcher, resolve_client
 from ._loading import load, refuse_custom
-from ._partition import Partition, within
+from ._partition import Partition, naming_errors
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 __all__ = ["fit", "score", "segment"]
 
 
-@listing(FitOptions)
+@with_option_signature(FitOptions)
 def fit(
     data: Any,
     lengths: ArrayLike | None = None,
@@ -64,15 +64,15 @@ def fit(
         threads: Those of each task on a worker; 1 by default.
     """
     refuse_unknown(options, FitOptions)
-    start, client = start_of(options), connected(client)
+    start, client = initial_model(options), resolve_client(client)
     refuse_custom(start)
     loaded = load(client, data, lengths, sequence, start, options, _read_for_fit)
-    with Courier(client, loaded.partitions) as courier:
-        climb = partial(_native.fit_parts, courier.ask, courier.abandon)
-        return fit_table(loaded.outline, _on_one_thread(options), climb)
+    with QuestionBatcher(client, loaded.partitions) as batcher:
+        native_fit = partial(_native.fit_parts, batcher.ask, batcher.abandon)
+        return fit_table(loaded.template, _on_one_thread(options), native_fit)
 
 
-@listing(LabelOptions)
+@with_option_signature(LabelOptions)
 def score(
     model: Model,
     data: Any,
@@ -85,7 +85,7 @@ def score(
     """`Model.score` on a cluster. The other arguments are as for `fit`."""
     refuse_unknown(options, LabelOptions)
     refuse_custom(model)
-    client = connected(client)
+    client = resolve_client(client)
     loaded = load(client, data, lengths, sequence, model, options, partial(_read, model))
     work = partial(_score, model, _for_workers(options))
     scores, merged, exact = zip(*client.gather(client.map(work, loaded.partitions, pure=False)), strict=True)
@@ -93,7 +93,7 @@ def score(
     return float(sum(scores))
 
 
-@listing(LabelOptions)
+@with_option_signature(LabelOptions)
 def segment(
     model: Model,
     data: Any,
@@ -110,13 +110,18 @@ def segment(
     """
     refuse_unknown(options, LabelOptions)
     refuse_custom(model)
-    frames, client = optional("dask.dataframe", "regimes.dask.segment"), connected(client)
+    frames, client = import_optional("dask.dataframe", "regimes.dask.segment"), resolve_client(client)
     loaded = load(client, data, lengths, sequence, model, options, partial(_read, model))
-    work, firsts = partial(_segment, model, _for_workers(options)), [0, *accumulate(loaded.sequences[:-1])]
-    found = client.map(work, loaded.partitions, firsts, pure=False)
-    merged, exact, blank = zip(*client.gather(client.map(_in_brief, found, pure=False)), strict=True)
+    work, first_sequences = (
+        partial(_segment, model, _for_workers(options)),
+        [0, *accumulate(loaded.sequences[:-1])],
+    )
+    found = client.map(work, loaded.partitions, first_sequences, pure=False)
+    merged, exact, empty_frames = zip(*client.gather(client.map(_metadata, found, pure=False)), strict=True)
     warn_if_approximate(max(merged), all(exact))
-    return frames.from_delayed(client.map(_frame_of, found, pure=False), meta=blank[0], verify_meta=False)
+    return frames.from_delayed(
+        client.map(_frame_of, found, pure=False), meta=empty_frames[0], verify_meta=False
+    )
 
 
 def _on_one_thread(options: Any) -> dict[str, Any]:
@@ -130,7 +135,7 @@ def _for_workers(options: Any) -> dict[str, Any]:
 
 
 def _read_for_fit(data: Any, lengths: ArrayLike | None, options: Any) -> tuple[Table, str | None]:
-    start = start_of(options)
+    start = initial_model(options)
     recorded = None if start is None else start.transform
     return read_for_fit(data, lengths, options), options.get("transform") or recorded
 
@@ -140,16 +145,16 @@ def _read(model: Model, data: Any, lengths: ArrayLike | None, options: Any) -> t
 
 
 def _score(model: Model, options: dict[str, Any], partition: Partition) -> tuple[float, float, bool]:
-    with within(partition.place):
-        return model._ask(_native.score, partition.table, options)
+    with naming_errors(partition.place):
+        return model._query(_native.score, partition.table, options)
 
 
 def _segment(
     model: Model, options: dict[str, Any], partition: Partition, first: int
 ) -> tuple[Any, float, bool]:
     """`first` is the number of the partition's first sequence."""
-    with within(partition.place):
-        segments, _, merged, exact = model._ask(_native.segment, partition.table, options)
+    with naming_errors(partition.place):
+        segments, _, merged, exact = model._query(_native.segment, partition.table, options)
     ends = np.cumsum(partition.lengths)
     own = np.searchsorted(ends, segments[:, 0], side="right")
     columns = {
@@ -159,10 +164,10 @@ def _segment(
         "regime": segments[:, 2],
     }
     names = {"name": np.array(model.names)[segments[:, 2]]} if model.names else {}
-    return optional("pandas", "regimes.dask.segment").DataFrame(columns | names), merged, exact
+    return import_optional("pandas", "regimes.dask.segment").DataFrame(columns | names), merged, exact
 
 
-def _in_brief(found: tuple[Any, float, bool]) -> tuple[float, bool, Any]:
+def _metadata(found: tuple[Any, float, bool]) -> tuple[float, bool, Any]:
     return found[1], found[2], found[0].iloc[:0].copy()
 
 

@@ -13,9 +13,9 @@ from .._errors import OptionsError
 from ._partition import Partition
 
 # This many answers are merged at a time.
-BRANCHES = 16
+MERGE_FAN_IN = 16
 # Climbs that were answered together ask again within about this many seconds of each other.
-BOARDING = 0.001
+BATCH_DELAY_SECONDS = 0.001
 
 
 def dask_module(name: str) -> Any:
@@ -26,7 +26,7 @@ def dask_module(name: str) -> Any:
         raise ModuleNotFoundError('regimes.dask needs Dask; run: pip install "regimes[dask]"') from error
 
 
-def connected(client: Any) -> Any:
+def resolve_client(client: Any) -> Any:
     """The client that was given, or else the current one."""
     distributed = dask_module("distributed")
     if client is None:
@@ -41,41 +41,41 @@ def connected(client: Any) -> Any:
     return client
 
 
-class Courier:
+class QuestionBatcher:
     """A round of tasks costs Dask more than a question does, so those that are waiting go together."""
 
     def __init__(self, client: Any, partitions: list[Any]) -> None:
         self._client, self._partitions = client, partitions
         self._waiting: deque[tuple[str, Future[str]]] = deque()
-        self._rounds = ThreadPoolExecutor(1, "regimes-courier")
-        self._under_way: list[Any] = []
+        self._executor = ThreadPoolExecutor(1, "regimes-batcher")
+        self._running: list[Any] = []
         self._is_abandoned = False
 
-    def __enter__(self) -> Courier:
+    def __enter__(self) -> QuestionBatcher:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._rounds.shutdown()
+        self._executor.shutdown()
 
     def ask(self, question: str) -> str:
         """The merged answer of all partitions. Many threads call this at once."""
         answer: Future[str] = Future()
         self._waiting.append((question, answer))
-        self._rounds.submit(self._serve)
+        self._executor.submit(self._answer_waiting)
         return answer.result()
 
     def abandon(self) -> None:
         """Makes every question fail, without waiting for a cluster that may never answer."""
         self._is_abandoned = True
-        self._client.cancel(self._under_way)
+        self._client.cancel(self._running)
 
-    def _serve(self) -> None:
+    def _answer_waiting(self) -> None:
         if not self._waiting:
             return
-        time.sleep(BOARDING)
+        time.sleep(BATCH_DELAY_SECONDS)
         batch = [self._waiting.popleft() for _ in range(len(self._waiting))]
         try:
-            answers = self._round([question for question, _ in batch])
+            answers = self._run_batch([question for question, _ in batch])
         except BaseException as error:
             # It is raised in each thread that waits.
             for _, waiting in batch:
@@ -84,23 +84,25 @@ class Courier:
             for (_, waiting), answer in zip(batch, answers, strict=True):
                 waiting.set_result(answer)
 
-    def _round(self, questions: list[str]) -> list[str]:
+    def _run_batch(self, questions: list[str]) -> list[str]:
         client = self._client
-        level = client.map(partial(answered, questions), self._partitions, key="regimes-answer", pure=False)
-        while len(level) > BRANCHES:
-            groups = [level[first : first + BRANCHES] for first in range(0, len(level), BRANCHES)]
-            level = client.map(merged, groups, key="regimes-merge", pure=False)
-        self._under_way = level
+        level = client.map(
+            partial(answer_questions, questions), self._partitions, key="regimes-answer", pure=False
+        )
+        while len(level) > MERGE_FAN_IN:
+            groups = [level[first : first + MERGE_FAN_IN] for first in range(0, len(level), MERGE_FAN_IN)]
+            level = client.map(merge_answers, groups, key="regimes-merge", pure=False)
+        self._running = level
         if self._is_abandoned:
             raise CancelledError
-        return merged(client.gather(level))
+        return merge_answers(client.gather(level))
 
 
-def answered(questions: list[str], partition: Partition) -> list[str]:
+def answer_questions(questions: list[str], partition: Partition) -> list[str]:
     """One answer to each question."""
     return _native.answer_part(questions, partition.table, partition.number)
 
 
-def merged(answers: list[list[str]]) -> list[str]:
+def merge_answers(answers: list[list[str]]) -> list[str]:
     """One answer to each question, from those of neighbouring partitions."""
     return [_native.merge_answers(own) for own in zip(*answers, strict=True)]

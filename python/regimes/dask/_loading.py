@@ -11,18 +11,18 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.options import BESIDE
-from .._core.table import Table, located
+from .._core.options import AUXILIARY_ROLES
+from .._core.table import Table, call_with_line_numbers
 from .._errors import DataError, OptionsError
 from .._models.model import Model
 from ._cluster import dask_module
-from ._partition import Partition, bare, lengths_of, within
-from ._sequences import in_sequences, reunited
+from ._partition import Partition, lengths_of, naming_errors, native_table
+from ._sequences import gather_sequences, group_by_sequence
 
 # Data from this machine are cut by their size alone, so that the size of the cluster never changes a result.
 PARTITION_ROWS = 250_000
-FEWEST_PARTITIONS = 4
-MOST_PARTITIONS = 256
+MIN_PARTITIONS = 4
+MAX_PARTITIONS = 256
 # Enough to tell symbols from numbers that were read as text.
 SHOWN_SYMBOLS = 100
 
@@ -36,10 +36,10 @@ class Loaded:
 
     partitions: list[Any]
     sequences: list[int]
-    outline: Table
+    template: Table
 
 
-class _Brief(NamedTuple):
+class _PartitionInfo(NamedTuple):
     sequences: int
     symbols: list[str] | None
     library: str | None
@@ -69,13 +69,13 @@ def load(
         sequence = recorded
     items = list(data) if isinstance(data, list | tuple) else [data]
     if sequence is None and not any(map(_is_remote, items)):
-        return _sent(client, *read(data, lengths, options))
+        return _distribute(client, *read(data, lengths, options))
     _check_remote(lengths, options)
-    futures = _futures(client, items if isinstance(data, list | tuple) else _pieces(data, sequence))
+    futures = _futures(client, items if isinstance(data, list | tuple) else _split_collection(data, sequence))
     if sequence is not None:
-        futures = reunited(client, futures, sequence)
+        futures = gather_sequences(client, futures, sequence)
     work = partial(_partition, read, options, sequence)
-    return _briefed(client, client.map(work, range(len(futures)), futures, pure=False), options)
+    return _collect_partitions(client, client.map(work, range(len(futures)), futures, pure=False), options)
 
 
 def _is_remote(data: Any) -> bool:
@@ -91,7 +91,7 @@ def _is_frame(data: Any) -> bool:
 def _check_remote(lengths: ArrayLike | None, options: Mapping[str, Any]) -> None:
     if lengths is not None:
         raise OptionsError("partitions have their own lengths; leave out `lengths`")
-    for role in BESIDE:
+    for role in AUXILIARY_ROLES:
         given = options.get(role)
         is_list = isinstance(given, list | tuple) and all(isinstance(name, str) for name in given)
         if not (
@@ -100,7 +100,7 @@ def _check_remote(lengths: ArrayLike | None, options: Mapping[str, Any]) -> None
             raise OptionsError(f"`{role}` must lie beside the data on the workers; give the name of a column")
 
 
-def _pieces(data: Any, sequence: str | None) -> list[Any]:
+def _split_collection(data: Any, sequence: str | None) -> list[Any]:
     """Those of a frame. Nothing says whether the pieces of any other collection are whole sequences."""
     if not hasattr(type(data), "to_delayed"):
         return [data]
@@ -120,40 +120,42 @@ def _futures(client: Any, items: list[Any]) -> list[Any]:
     is_lazy = [dask_module("dask").is_dask_collection(item) for item in items]
     computed = iter(client.compute([item for item, lazy in zip(items, is_lazy, strict=True) if lazy]))
     return [
-        next(computed) if lazy else item if _is_remote(item) else _held(client, item)
+        next(computed) if lazy else item if _is_remote(item) else _submit_value(client, item)
         for item, lazy in zip(items, is_lazy, strict=True)
     ]
 
 
-def _held(client: Any, value: Any) -> Any:
+def _submit_value(client: Any, value: Any) -> Any:
     """Scattered data would be lost with their worker. Within a `partial`, Dask does not look into a list."""
-    return client.submit(partial(_same, value), pure=False)
+    return client.submit(partial(_identity, value), pure=False)
 
 
-def _same(value: Any) -> Any:
+def _identity(value: Any) -> Any:
     return value
 
 
-def _sent(client: Any, whole: Table, transform: str | None) -> Loaded:
-    table = located(whole, whole.after, transform)
+def _distribute(client: Any, original: Table, transform: str | None) -> Loaded:
+    table = call_with_line_numbers(original, original.transformed, transform)
     if table.labels is not None and np.isnan(table.labels.values).all():
         raise _no_labels()
     lengths, rows = lengths_of(table), len(table.values)
     if rows == 0:
         raise _no_rows()
-    count = min(max(rows // PARTITION_ROWS, FEWEST_PARTITIONS), MOST_PARTITIONS)
+    count = min(max(rows // PARTITION_ROWS, MIN_PARTITIONS), MAX_PARTITIONS)
     starts = np.concatenate([[0], np.cumsum(lengths)])
     cuts = np.searchsorted(starts, np.arange(count) * rows // count).tolist()
     spans = list(pairwise(sorted({*cuts, len(lengths)})))
     partitions = [
         Partition(
             number,
-            bare(table, slice(starts[first], starts[end]), lengths[first:end]),
+            native_table(table, slice(starts[first], starts[end]), lengths[first:end]),
             f"counting from sequence {first}",
         )
         for number, (first, end) in enumerate(spans)
     ]
-    return Loaded([_held(client, own) for own in partitions], [end - first for first, end in spans], whole)
+    return Loaded(
+        [_submit_value(client, own) for own in partitions], [end - first for first, end in spans], original
+    )
 
 
 def _partition(read: Reader, options: Any, sequence: str | None, number: int, data: Any) -> Partition | None:
@@ -161,31 +163,33 @@ def _partition(read: Reader, options: Any, sequence: str | None, number: int, da
     if data is None or (isinstance(data, list | tuple) and not data):
         return None
     place = f"partition {number}"
-    with within(place):
-        data, lengths, keys = (data, None, None) if sequence is None else in_sequences(data, sequence)
+    with naming_errors(place):
+        data, lengths, keys = (data, None, None) if sequence is None else group_by_sequence(data, sequence)
         table, transform = read(data, lengths, options)
-        return Partition(number, replace(bare(table).after(transform), library=table.library), place, keys)
+        return Partition(
+            number, replace(native_table(table).transformed(transform), library=table.library), place, keys
+        )
 
 
-def _briefed(client: Any, futures: list[Any], options: Mapping[str, Any]) -> Loaded:
-    briefs = client.gather(client.map(_brief, futures, pure=False))
-    kept = [future for future, brief in zip(futures, briefs, strict=True) if brief]
-    briefs = list(filter(None, briefs))
-    if not briefs:
+def _collect_partitions(client: Any, futures: list[Any], options: Mapping[str, Any]) -> Loaded:
+    infos = client.gather(client.map(_partition_info, futures, pure=False))
+    kept = [future for future, info in zip(futures, infos, strict=True) if info]
+    infos = list(filter(None, infos))
+    if not infos:
         raise _no_rows()
-    if options.get("labels") is not None and not any(brief.has_labels for brief in briefs):
+    if options.get("labels") is not None and not any(info.has_labels for info in infos):
         raise _no_labels()
-    symbols = next((brief.symbols for brief in briefs if brief.symbols), None)
-    outline = Table(np.empty((0, 0)), symbols=symbols, library=briefs[0].library)
-    return Loaded(kept, [brief.sequences for brief in briefs], outline)
+    symbols = next((info.symbols for info in infos if info.symbols), None)
+    template = Table(np.empty((0, 0)), symbols=symbols, library=infos[0].library)
+    return Loaded(kept, [info.sequences for info in infos], template)
 
 
-def _brief(partition: Partition | None) -> _Brief | None:
+def _partition_info(partition: Partition | None) -> _PartitionInfo | None:
     if partition is None:
         return None
     table = partition.table
     symbols = table.symbols and table.symbols[:SHOWN_SYMBOLS]
-    return _Brief(len(partition.lengths), symbols, table.library, table.labels is not None)
+    return _PartitionInfo(len(partition.lengths), symbols, table.library, table.labels is not None)
 
 
 def _no_rows() -> DataError:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.options import BESIDE
+from .._core.options import AUXILIARY_ROLES
 from .._core.table import Table
 from .._errors import DataError
 
@@ -33,16 +33,16 @@ class Partition:
 
     def __sizeof__(self) -> int:
         """Dask decides by this whether to move a partition to a task, or the task to it."""
-        tables = [self.table, *(getattr(self.table, role) for role in BESIDE)]
+        tables = [self.table, *(getattr(self.table, role) for role in AUXILIARY_ROLES)]
         return sum(table.values.nbytes for table in tables if table is not None)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _arrived, (self.number, self.table, self.place, self.keys)
+        return _unpickle, (self.number, self.table, self.place, self.keys)
 
 
-def _arrived(number: int, table: Table, place: str, keys: Any) -> Partition:
+def _unpickle(number: int, table: Table, place: str, keys: Any) -> Partition:
     """An array that has crossed a network may lie at any address."""
-    return Partition(number, bare(table), place, keys)
+    return Partition(number, native_table(table), place, keys)
 
 
 def lengths_of(table: Table) -> NDArray[np.int64]:
@@ -50,29 +50,31 @@ def lengths_of(table: Table) -> NDArray[np.int64]:
     return np.array([len(table.values)] if table.lengths is None else table.lengths, np.int64)
 
 
-def bare(table: Table, rows: slice = slice(None), lengths: Any = None) -> Table:
+def native_table(table: Table, rows: slice = slice(None), lengths: Any = None) -> Table:
     """Only what the library reads, of these `rows`, which have these `lengths` if they are not all.
 
     The library refuses labels that are all missing, as those of one partition may be.
     """
-    beside = {role: bare(own, rows) for role in BESIDE if (own := getattr(table, role)) is not None}
-    if "labels" in beside and np.isnan(beside["labels"].values).all():
-        del beside["labels"]
+    auxiliary = {
+        role: native_table(own, rows) for role in AUXILIARY_ROLES if (own := getattr(table, role)) is not None
+    }
+    if "labels" in auxiliary and np.isnan(auxiliary["labels"].values).all():
+        del auxiliary["labels"]
     lengths = table.lengths if lengths is None else lengths
     return Table(
         np.require(table.values[rows], np.float64, ["C_CONTIGUOUS", "ALIGNED"]),
         None if lengths is None else np.array(lengths, np.uintp),
         table.names,
         table.symbols,
-        inputs=beside.get("inputs"),
-        transition_inputs=beside.get("transition_inputs"),
-        labels=beside.get("labels"),
+        inputs=auxiliary.get("inputs"),
+        transition_inputs=auxiliary.get("transition_inputs"),
+        labels=auxiliary.get("labels"),
         transform=table.transform,
     )
 
 
 @contextmanager
-def within(place: str) -> Iterator[None]:
+def naming_errors(place: str) -> Iterator[None]:
     """Names the partition in an error, whose sequence and row count from the start of that partition."""
     try:
         yield

@@ -14,13 +14,15 @@ import numpy as np
 
 from .._data.columns import library_of
 from .._errors import DataError
-from .._output.frames import optional
-from ._partition import within
+from .._output.frames import import_optional
+from ._partition import naming_errors
 
 
-def reunited(client: Any, frames: list[Any], sequence: str) -> list[Any]:
+def gather_sequences(client: Any, frames: list[Any], sequence: str) -> list[Any]:
     """Futures of frames that hold whole sequences, or of None for those left with no rows."""
-    counts = client.gather(client.map(partial(_counted, sequence), range(len(frames)), frames, pure=False))
+    counts = client.gather(
+        client.map(partial(_rows_per_sequence, sequence), range(len(frames)), frames, pure=False)
+    )
     moves = _moves(counts)
     pieces: list[list[Any]] = [[] for _ in frames]
     for source, (frame, leaving) in enumerate(zip(frames, moves, strict=True)):
@@ -29,12 +31,12 @@ def reunited(client: Any, frames: list[Any], sequence: str) -> list[Any]:
         pieces[source].append(stays)
         for target, keys in leaving.items():
             pieces[target].append(client.submit(partial(_rows, sequence, keys, True), frame, pure=False))
-    return list(client.map(_joined, pieces, pure=False))
+    return list(client.map(_concatenate, pieces, pure=False))
 
 
-def _counted(sequence: str, number: int, frame: Any) -> dict[Any, int]:
+def _rows_per_sequence(sequence: str, number: int, frame: Any) -> dict[Any, int]:
     """The rows of each sequence."""
-    with within(f"partition {number}"):
+    with naming_errors(f"partition {number}"):
         if library_of(frame) != "pandas" or frame.ndim != 2:
             raise DataError(
                 f"`sequence` names a column, but this is a {type(frame).__name__}; give pandas frames"
@@ -70,14 +72,14 @@ def _rows(sequence: str, keys: list[Any], are_among: bool, frame: Any) -> Any:
     return frame[frame[sequence].isin(keys) == are_among]
 
 
-def _joined(pieces: list[Any]) -> Any:
+def _concatenate(pieces: list[Any]) -> Any:
     pieces = [piece for piece in pieces if len(piece)]
     if len(pieces) > 1:
-        return optional("pandas", "`sequence`").concat(pieces, ignore_index=True)
+        return import_optional("pandas", "`sequence`").concat(pieces, ignore_index=True)
     return pieces[0] if pieces else None
 
 
-def in_sequences(frame: Any, sequence: str) -> tuple[Any, Any, Any]:
+def group_by_sequence(frame: Any, sequence: str) -> tuple[Any, Any, Any]:
     """The other columns, with one sequence after another; the lengths of those; and their keys."""
     codes, keys = frame[sequence].factorize()
     rest = frame.drop(columns=sequence)
