@@ -62,7 +62,8 @@ class Changepoints(Summarised):
     def fitted(self) -> NDArray[np.float64]:
         """T × V: the height of its segment's line at each row."""
         segment = self._segment_of_rows()
-        rows, present = np.arange(len(segment))[:, None], ~np.isnan(self._table.values)
+        rows = np.arange(len(segment))[:, None]
+        present = ~np.isnan(self._table.values)
         # A line passes through the mean of its values at the mean of their rows.
         centres = np.add.reduceat(rows * present, self.starts) / np.add.reduceat(present, self.starts).clip(1)
         offsets = rows - centres[segment]
@@ -97,22 +98,28 @@ class Changepoints(Summarised):
         return np.repeat(np.arange(len(self.starts)), self.lengths)
 
     def _summary(self) -> Summary:
-        count, index = len(self.rows), self._table.index
+        index = self._table.index
         if self._table.source is not None and self._table.source.time is not None:
             index = self._table.source.time.cells
         is_labelled = index is not None and not isinstance(self._table.index, list)
-        label = (lambda row: str(index[row])) if is_labelled else str
-        lines = [
-            [label(row), f"{probability:.3f}", label(earliest), label(latest)]
-            for _, row, probability, earliest, latest in zip(
-                range(MAX_LINES), self.rows, self.probabilities, self.earliest, self.latest, strict=False
+
+        def label(row: int) -> str:
+            return str(index[row] if is_labelled else row)
+
+        count = len(self.rows)
+        lines = [["at" if is_labelled else "row", "probability", "earliest", "latest"]]
+        for at in range(min(count, MAX_LINES)):
+            probability = f"{self.probabilities[at]:.3f}"
+            lines.append(
+                [label(self.rows[at]), probability, label(self.earliest[at]), label(self.latest[at])]
             )
-        ]
-        notes = ["The table is cut short; `rows` holds every change."] * (count > MAX_LINES)
-        notes += [f"approximate: merged {self.merged:.1e}"] * (self.merged > 0)
-        title = f"Changepoints: {count_noun(count, 'change')} in {len(self.change)} rows"
+        notes = []
+        if count > MAX_LINES:
+            notes.append("The table is cut short; `rows` holds every change.")
+        if self.merged > 0:
+            notes.append(f"approximate: merged {self.merged:.1e}")
         return Summary(
-            title, [["at" if is_labelled else "row", "probability", "earliest", "latest"], *lines], notes
+            f"Changepoints: {count_noun(count, 'change')} in {len(self.change)} rows", lines, notes
         )
 
 

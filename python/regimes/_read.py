@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import os
 import re
 import warnings
@@ -121,8 +120,9 @@ def _load(path: Any, layout: dict[str, Any], wanted: dict[str, Any], model: Mode
     except DataError as error:
         raise DataError(f"{name}: {_flags_to_keywords(str(error))}") from None
     fields["notices"] = notices + list(map(_flags_to_keywords, fields["notices"]))
-    names = (file.column_name(f"#{position}") for position in itertools.count())
-    header = [str(name) for name in itertools.takewhile(lambda name: name is not None, names)]
+    header: list[str] = []
+    while (column := file.column_name(f"#{len(header)}")) is not None:
+        header.append(column)
     return _dataset(name, header, layout["missing"], fields)
 
 
@@ -130,9 +130,9 @@ def _origin(path: Any) -> tuple[str, str | bytes]:
     """What to call the file, and its path or else its content."""
     if hasattr(path, "read"):
         content = path.read()
-        return str(getattr(path, "name", "the file")), content.encode() if isinstance(
-            content, str
-        ) else content
+        if isinstance(content, str):
+            content = content.encode()
+        return str(getattr(path, "name", "the file")), content
     if not isinstance(path, str | os.PathLike):
         raise OptionsError(f"`path` is a {type(path).__name__}; give the name of a file, or an open file")
     name = os.fsdecode(path)
@@ -177,13 +177,9 @@ def _select_columns(file: _native.File, wanted: dict[str, Any]) -> dict[str, Any
 
 
 def _dataset(path: str, header: list[str], missing: list[str], fields: dict[str, Any]) -> Dataset:
-    time, sequence, labels = (
-        fields[role] and Texts(*fields[role]) for role in ("time", "sequence", "labels")
-    )
-    inputs, transition_inputs = (
-        fields[role] and Table(fields[role][1], names=fields[role][0])
-        for role in ("inputs", "transition_inputs")
-    )
+    time = _text_column(fields["time"])
+    sequence = _text_column(fields["sequence"])
+    labels = _text_column(fields["labels"])
     kept = {name: fields[name] for name in ("instants", "is_dated", "lines", "notices")}
     source = Source(path, header, missing, time=time, sequence=sequence, **kept)
     table = Table(
@@ -192,11 +188,22 @@ def _dataset(path: str, header: list[str], missing: list[str], fields: dict[str,
         fields["names"],
         fields["symbols"],
         source=source,
-        inputs=inputs,
-        transition_inputs=transition_inputs,
+        inputs=_input_table(fields["inputs"]),
+        transition_inputs=_input_table(fields["transition_inputs"]),
         labels=_labels(labels) if labels else None,
     )
     return Dataset(table, source)
+
+
+def _text_column(field: tuple[str, bytes] | None) -> Texts | None:
+    return None if field is None else Texts(*field)
+
+
+def _input_table(field: tuple[list[str], Any] | None) -> Table | None:
+    if field is None:
+        return None
+    names, values = field
+    return Table(values, names=names)
 
 
 def _labels(column: Texts) -> Table:
@@ -207,7 +214,11 @@ def _labels(column: Texts) -> Table:
 
 
 def _flags_to_keywords(message: str) -> str:
-    return re.sub(FLAG, lambda found: f"`{found[1].replace('-', '_')}`" if found[1] else found[0], message)
+    def keyword(match: re.Match[str]) -> str:
+        flag = match[1]
+        return f"`{flag.replace('-', '_')}`" if flag else match[0]
+
+    return re.sub(FLAG, keyword, message)
 
 
 def _missing_markers(missing: Any) -> list[str]:
@@ -242,6 +253,6 @@ def _word(option: str, given: Any) -> str | None:
 
 def _line(option: str, given: Any) -> int | None:
     if given is not None and (not isinstance(given, int | np.integer) or given < 1):
-        none = ', or "none"' * (option == "header")
+        none = ', or "none"' if option == "header" else ""
         raise OptionsError(f"`{option}` is {given!r}; give a line, counted from 1{none}")
     return None if given is None else as_unsigned(option, int(given))

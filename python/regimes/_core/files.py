@@ -33,7 +33,8 @@ def read_bytes(path: FilePath) -> bytes:
 
 def write_atomically(path: FilePath, content: str | bytes) -> None:
     """Writes beside the file and then renames. A link is followed, and permissions are kept."""
-    path, content = os.fspath(path), content.encode() if isinstance(content, str) else content
+    path = os.fspath(path)
+    content = content.encode() if isinstance(content, str) else content
     if os.path.exists(path) and not os.path.isfile(path):
         # A pipe or a device must not be replaced, and a folder raises the usual error.
         with open(path, "wb") as file:

@@ -82,19 +82,21 @@ def encode_options(options: Mapping[str, Any], as_data: Sequence[str] = AUXILIAR
     for name, max_name in RANGES.items():
         if name in given and not isinstance(given[name], int | float | np.number):
             given[name], given[max_name] = _range_ends(name, given[name])
-    return (
-        "{"
-        + ",".join(f"{json.dumps(name)}:{_encode_value(name, value)}" for name, value in given.items())
-        + "}"
-    )
+    fields = [f"{json.dumps(name)}:{_encode_value(name, value)}" for name, value in given.items()]
+    return "{" + ",".join(fields) + "}"
 
 
 def _range_ends(name: str, counts: Any) -> tuple[int, int]:
     counts = counts.tolist() if isinstance(counts, np.ndarray) else counts
     if isinstance(counts, range | list | tuple) and counts:
-        first, last = as_unsigned(name, counts[0]), as_unsigned(name, counts[-1])
+        first = as_unsigned(name, counts[0])
+        last = as_unsigned(name, counts[-1])
         run = range(first, last + 1)
-        if counts == run or (not isinstance(counts, range) and list(counts) == list(run[: len(counts) + 1])):
+        # The slice keeps a huge run from being listed.
+        has_no_gaps = (
+            counts == run if isinstance(counts, range) else list(counts) == list(run[: len(counts) + 1])
+        )
+        if has_no_gaps:
             return first, last
     raise OptionsError(f"`{name}` is {counts!r}; give a number, or a run with no gaps, such as range(1, 5)")
 

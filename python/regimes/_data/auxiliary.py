@@ -36,13 +36,14 @@ def read_table(
     """
     first = data[0] if is_list_of_sequences(data) else data  # type: ignore[index]
     names = names_of(first)
+    model_columns = None if model is None else model.columns
     given = {role: options[role] for role in AUXILIARY_ROLES if options.get(role) is not None}
     if names is None and not given:
-        return read_values(data, lengths, model and model.columns)
+        return read_values(data, lengths, model_columns)
     given = _default_columns(first, names, model, as_fitted) | given
-    named = {role: own for role, value in given.items() if (own := _as_names(role, value, names))}
-    wanted = [] if only_rows else model and model.columns
-    table = read_values(data, lengths, wanted, {name for own in named.values() for name in own})
+    named = {role: columns for role, value in given.items() if (columns := _as_names(role, value, names))}
+    not_data = {name for columns in named.values() for name in columns}
+    table = read_values(data, lengths, [] if only_rows else model_columns, not_data)
     if model is not None and first is data:
         _check_read_like_model(table, names or [], model)
     auxiliary: dict[str, Any] = {}
@@ -51,9 +52,8 @@ def read_table(
             if role in named:
                 auxiliary[role] = read_values(data, None, named[role])
             else:
-                auxiliary[role] = _read_aligned(
-                    value, table, None if role == "labels" else getattr(model, role, None)
-                )
+                recorded = None if role == "labels" else getattr(model, role, None)
+                auxiliary[role] = _read_aligned(value, table, recorded)
             _refuse_infinity(auxiliary[role])
         except DataError as error:
             raise DataError(f"`{role}`: {error}", error.row) from None
@@ -65,25 +65,28 @@ def _default_columns(
     first: Any, names: list[str] | None, model: _native.Model | None, as_fitted: bool
 ) -> dict[str, Any]:
     """The columns that are inputs or labels without a word from the caller."""
-    implied: dict[str, Any] = {}
+    defaults = {}
     widths = (0, 0, 0) if model is None else (*model.widths[1:], 0)
     for role, width in zip(AUXILIARY_ROLES, widths, strict=True):
-        recorded = getattr(model, role) if width and names else None
-        as_read = first._names_in_role(role) if isinstance(first, Dataset) and (as_fitted or width) else None
-        implied[role] = recorded or as_read
-    return {role: own for role, own in implied.items() if own}
+        columns = getattr(model, role) if width and names else None
+        if not columns and isinstance(first, Dataset) and (as_fitted or width):
+            columns = first._names_in_role(role)
+        if columns:
+            defaults[role] = columns
+    return defaults
 
 
 def _as_names(role: str, given: Any, names: list[str] | None) -> list[str] | None:
     """None if values were given. A list of texts is the labels themselves, unless it has only one."""
     if isinstance(given, str):
-        given = [given] if given in (names or ()) or role == "labels" else given.split(",")
-    elif (
-        not isinstance(given, list | tuple)
-        or not all(isinstance(name, str) for name in given)
-        or (role == "labels" and (len(given) != 1 or names is None))
-    ):
-        return None
+        is_one_name = role == "labels" or given in (names or ())
+        given = [given] if is_one_name else given.split(",")
+    else:
+        is_texts = isinstance(given, list | tuple) and all(isinstance(name, str) for name in given)
+        if not is_texts:
+            return None
+        if role == "labels" and (len(given) != 1 or names is None):
+            return None
     if not given:
         raise OptionsError(f"`{role}` is empty; leave it out, or give None")
     if names is None:
@@ -137,9 +140,11 @@ def _refuse_repeats(role: str, own: Table, table: Table) -> None:
 
 def _check_read_like_model(table: Table, names: list[str], model: _native.Model) -> None:
     """Data that hold the model's sequences or missing values must not be read as if they had none."""
-    source, fix = table.source, "give a list with one frame per sequence, or `lengths`"
+    source = table.source
+    fix = "give a list with one frame per sequence, or `lengths`"
     if source is not None:
-        names, fix = source.header, "give `read` the `model`"
+        names = source.header
+        fix = "give `read` the `model`"
         if model.missing and not source.missing:
             message = f"the model takes {model.missing} as missing, but `read` did not; {fix}"
             warnings.warn(f"{source.path}: {message}", ReadWarning, stacklevel=6)

@@ -72,8 +72,13 @@ class Dataset(Summarised):
 
     def _locations(self) -> dict[str, tuple[Table, int]]:
         """Each column that was read, in any role."""
-        parts = [self._table, *filter(None, (getattr(self._table, role) for role in AUXILIARY_ROLES))]
-        return {name: (part, at) for part in parts for at, name in enumerate(part.column_names())}
+        parts = [self._table, *(getattr(self._table, role) for role in AUXILIARY_ROLES)]
+        locations = {}
+        for part in parts:
+            if part is not None:
+                for position, name in enumerate(part.column_names()):
+                    locations[name] = (part, position)
+        return locations
 
     def _names(self) -> list[str]:
         return list(self._locations())
@@ -87,8 +92,10 @@ class Dataset(Summarised):
         """As on the command line, case and stray spaces do not matter."""
         names = self._names()
         near = [other for other in names if other.casefold().split() == name.casefold().split()]
-        if name in names or len(near) == 1:
-            return name if name in names else near[0]
+        if name in names:
+            return name
+        if len(near) == 1:
+            return near[0]
         raise DataError(
             f"there must be a column {name!r}, but of {self._source.path} only {names} were read; "
             "give `read` that column as `columns`, `inputs` or `labels`, or give it the `model`"
@@ -115,21 +122,26 @@ class Dataset(Summarised):
         return replace(table, values=values, names=names, symbols=columns[0].symbols)
 
     def _summary(self) -> Summary:
-        source, shown = self._source, slice(SHOWN_ROWS + 1)
+        source = self._source
         title = f"Dataset: {count_noun(len(self), 'row')} of {count_noun(len(self.columns), 'column')}"
         if source.sequence:
             title += f" in {count_noun(len(self.lengths), 'sequence')}"
-        first: Any = source.time.cells[shown] if source.time else range(len(self))[shown]
-        columns = {source.time.name if source.time else "row": first}
-        places = list(self._locations().items())
-        for name, (part, at) in places[:SHOWN_COLUMNS]:
+        # The extra row tells the summary that it is cut short.
+        shown = slice(SHOWN_ROWS + 1)
+        columns: dict[str, Any] = {}
+        if source.time:
+            columns[source.time.name] = source.time.cells[shown]
+        else:
+            columns["row"] = range(len(self))[shown]
+        locations = list(self._locations().items())
+        for name, (part, at) in locations[:SHOWN_COLUMNS]:
             columns[name] = replace(part, values=part.values[shown]).cells()[:, at].tolist()
-        notes = [f"and {count_noun(len(places) - SHOWN_COLUMNS, 'more column')}"] * (
-            len(places) > SHOWN_COLUMNS
-        )
-        notes += [
-            f"{role}: {', '.join(names)}" for role in AUXILIARY_ROLES if (names := self._names_in_role(role))
-        ]
+        notes = []
+        if len(locations) > SHOWN_COLUMNS:
+            notes.append(f"and {count_noun(len(locations) - SHOWN_COLUMNS, 'more column')}")
+        for role in AUXILIARY_ROLES:
+            if names := self._names_in_role(role):
+                notes.append(f"{role}: {', '.join(names)}")
         notes += [f"note: {notice}" for notice in source.notices]
         return table_summary(f"{title}, from {source.path}", columns, notes, SHOWN_ROWS)
 

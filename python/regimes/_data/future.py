@@ -23,15 +23,15 @@ def encode_forecast_options(
 ) -> str:
     """The JSON of the library's options. `size` is the steps and the sequences."""
     _, inputs, transition_inputs = model.widths
-    if (future is None) != (inputs + transition_inputs == 0):
-        names = ", ".join(dict.fromkeys((model.inputs or []) + (model.transition_inputs or [])))
-        raise OptionsError(
-            f"the model has inputs{f' ({names})' * bool(names)}; give their values at each step as `future`"
-            if future is None
-            else "the model has no inputs; leave out `future`"
-        )
+    has_inputs = inputs + transition_inputs > 0
     if future is None:
-        return encode_options(options)
+        if not has_inputs:
+            return encode_options(options)
+        names = ", ".join(dict.fromkeys((model.inputs or []) + (model.transition_inputs or [])))
+        listed = f" ({names})" if names else ""
+        raise OptionsError(f"the model has inputs{listed}; give their values at each step as `future`")
+    if not has_inputs:
+        raise OptionsError("the model has no inputs; leave out `future`")
     try:
         values = _future_values(model, future, size)
     except DataError as error:
@@ -42,7 +42,8 @@ def encode_forecast_options(
 
 def _future_values(model: _native.Model, future: Future, size: tuple[int, int]) -> NDArray[np.float64]:
     """The inputs and then the transition inputs."""
-    (steps, sequences), width = size, sum(model.widths[1:])
+    (steps, sequences) = size
+    width = sum(model.widths[1:])
     names = (model.inputs or []) + (model.transition_inputs or [])
     wanted = names if len(names) == width else None
     table = (

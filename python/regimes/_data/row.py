@@ -18,7 +18,9 @@ class RowReader:
     """Turns a row into the numbers that the library takes."""
 
     def __init__(self, model: _native.Model) -> None:
-        self.columns, self.symbols, self.width = model.columns, model.symbols, model.widths[0]
+        self.columns = model.columns
+        self.symbols = model.symbols
+        self.width = model.widths[0]
         names = [*(model.columns or ()), *(model.inputs or ()), *(model.transition_inputs or ())]
         self.names = names if len(names) == sum(model.widths) else None
         # As in the library, a symbol matches by its text or, failing that, as a number.
@@ -39,7 +41,12 @@ class RowReader:
             if row.shape[0] != 1:
                 raise DataError(f"{row.shape[0]} rows were given; push one row at a time")
             library = library_of(row)
-            row = row.row(0, named=True) if library == "polars" else row.iloc[0] if library else row[0]
+            if library == "polars":
+                row = row.row(0, named=True)
+            elif library == "pandas":
+                row = row.iloc[0]
+            else:
+                row = row[0]
         if hasattr(row, "_asdict"):
             row = row._asdict()
         if not hasattr(row, "keys"):

@@ -101,14 +101,17 @@ def names_of(data: Any) -> list[str] | None:
 
 
 def _from_frame(frame: Any, library: str, wanted: list[str] | None, without: Collection[str]) -> Table:
-    names, is_series = names_of(frame), len(frame.shape) == 1
+    names = names_of(frame)
+    is_series = len(frame.shape) == 1
     index = frame.index if library == "pandas" else None
     if wanted == []:
         return Table(np.empty((len(frame), 0)), library=library, index=index)
     positions: Sequence[int] = range(1 if is_series else frame.shape[1])
     if names:
-        chosen = [_position(name, names) for name in wanted] if wanted else positions
-        positions = [at for at in chosen if wanted or names[at] not in without]
+        if wanted:
+            positions = [_position(name, names) for name in wanted]
+        else:
+            positions = [at for at in positions if names[at] not in without]
         if not positions:
             raise DataError(f"the columns {names} are all inputs or labels; also give a column of data")
         names = [names[at] for at in positions]

@@ -19,9 +19,8 @@ def open_checkpoint(checkpoint: Any) -> Progress | None:
     """The library refuses a file that is not a checkpoint, and so never replaces one."""
     if checkpoint is None:
         return None
-    if not isinstance(checkpoint, str | os.PathLike) or (
-        (path := Path(checkpoint).absolute()).exists() and not path.is_file()
-    ):
+    path = Path(checkpoint).absolute() if isinstance(checkpoint, str | os.PathLike) else None
+    if path is None or (path.exists() and not path.is_file()):
         raise OptionsError(f"`checkpoint` is {checkpoint!r}; give the path of a file")
     saved = path.read_text(encoding="utf-8", errors="replace") if path.exists() else ""
     return saved, partial(write_atomically, path)

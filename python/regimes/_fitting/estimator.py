@@ -71,7 +71,9 @@ class Estimator:
         return self
 
     def _keep(self, fit: Fit, table: Table) -> None:
-        self.fit_, self.model_, self.n_features_in_ = fit, fit.model, table.values.shape[1]
+        self.fit_ = fit
+        self.model_ = fit.model
+        self.n_features_in_ = table.values.shape[1]
         vars(self).pop("feature_names_in_", None)
         if table.names:
             self.feature_names_in_ = np.array(table.names, dtype=object)

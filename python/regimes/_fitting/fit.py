@@ -97,14 +97,16 @@ class Fit(Summarised):
             f"log-likelihood {self.log_likelihood:.8g}, {self.parameters} parameters, "
             f"AIC {self.aic:.8g}, BIC {self.bic:.8g}",
             f"{self.stopped} after {count_noun(self.iterations, 'iteration')}",
-            *([f"the best of {self.comparison._title()}; see `comparison`"] if self.comparison else []),
-            *[f"approximate: merged {self.merged:.1e}; see `candidates`"] * (self.merged > 0),
-            *["approximate; see `gaussians`"] * (not self.exact and self.merged == 0),
-            *(f"warning: {warning}" for warning in self.warnings),
         ]
-        return model_summary(
-            f"Fit: {self.model._title()}", self.model._native, {"share": self.shares.tolist()}, notes
-        )
+        if self.comparison:
+            notes.append(f"the best of {self.comparison._title()}; see `comparison`")
+        if self.merged > 0:
+            notes.append(f"approximate: merged {self.merged:.1e}; see `candidates`")
+        elif not self.exact:
+            notes.append("approximate; see `gaussians`")
+        notes += [f"warning: {warning}" for warning in self.warnings]
+        title = f"Fit: {self.model._title()}"
+        return model_summary(title, self.model._native, {"share": self.shares.tolist()}, notes)
 
 
 class FitInterrupted(KeyboardInterrupt):
@@ -190,8 +192,9 @@ def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptio
         FitInterrupted: Ctrl-C was pressed. The exception carries the best fit so far.
     """
     table = read_for_fit(data, lengths, options)
-    for message in frame_warnings(table) if options.get("init") is None else ():
-        warnings.warn(message, ReadWarning, stacklevel=2)
+    if options.get("init") is None:
+        for message in frame_warnings(table):
+            warnings.warn(message, ReadWarning, stacklevel=2)
     return fit_table(table, options)
 
 
@@ -213,20 +216,20 @@ def fit_table(table: Table, options: Mapping[str, Any], native_fit: NativeFit | 
         table, _run_native_fit, table, options, native_fit or partial(_native.fit, table)
     )
     found = _fit_of(table, start, fields)
+    if type(signal) is KeyboardInterrupt:
+        raise FitInterrupted(found)
     if signal is not None:
-        raise FitInterrupted(found) if type(signal) is KeyboardInterrupt else signal
+        raise signal
     for warning in found.warnings:
         warnings.warn(warning, FitWarning, stacklevel=3)
     return found
 
 
 def _encode_fit_options(table: Table, options: Mapping[str, Any]) -> str:
-    start, options = initial_model(options), {**options, "init": None, "checkpoint": None}
-    if (
-        start is None
-        and options.get("family") is None
-        and (table.symbols or options.get("symbols") is not None)
-    ):
+    start = initial_model(options)
+    options = {**options, "init": None, "checkpoint": None}
+    has_symbols = bool(table.symbols) or options.get("symbols") is not None
+    if start is None and options.get("family") is None and has_symbols:
         _refuse_numbers_as_text(table.symbols or [])
         options["family"] = "categorical"
     if start is not None and start.family == "custom" and options.get("transform") is not None:
@@ -235,7 +238,8 @@ def _encode_fit_options(table: Table, options: Mapping[str, Any]) -> str:
 
 
 def _run_native_fit(table: Table, options: Mapping[str, Any], native_fit: NativeFit) -> NativeOutcome:
-    start, text = initial_model(options), _encode_fit_options(table, options)
+    start = initial_model(options)
+    text = _encode_fit_options(table, options)
     progress = open_checkpoint(options.get("checkpoint"))
     try:
         if start is None:
@@ -249,16 +253,17 @@ def _run_native_fit(table: Table, options: Mapping[str, Any], native_fit: Native
 
 def _fit_of(table: Table, start: Model | None, fields: dict[str, Any]) -> Fit:
     """From the fields that the extension module gives."""
-    native, source = fields.pop("model"), table.source
+    native = fields.pop("model")
+    source = table.source
     if source is not None:
-        time, sequence = (
-            None if column is None else column.name for column in (source.time, source.sequence)
-        )
+        time = None if source.time is None else source.time.name
+        sequence = None if source.sequence is None else source.sequence.name
         native = native.with_file(time, sequence, source.missing)
     if compared := fields["comparison"]:
         compared["candidates"] = [Candidate(*each) for each in compared["candidates"]]
         fields["comparison"] = Comparison(table.library, **compared)
-    return Fit((Model if start is None else start._wrap_fitted)(native), **fields)
+    model = Model(native) if start is None else start._wrap_fitted(native)
+    return Fit(model, **fields)
 
 
 def initial_model(options: Mapping[str, Any]) -> Model | None:

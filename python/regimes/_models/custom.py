@@ -141,10 +141,9 @@ class CustomModel(Model):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Model):
             return NotImplemented
-        return isinstance(other, CustomModel) and (self._file(), self._segments) == (
-            other._file(),
-            other._segments,
-        )
+        if not isinstance(other, CustomModel):
+            return False
+        return self._file() == other._file() and self._segments == other._segments
 
     def __hash__(self) -> int:
         return hash(self._native.to_json())
@@ -183,7 +182,8 @@ def _segment_log_likelihoods(
             f"segments: returned shape {logs.shape} for {len(starts)} segments; give one number for each"
         )
     if (faults := np.flatnonzero(~(logs < np.inf))).size:
-        start, end = int(starts[faults[0]]), int(ends[faults[0]])
+        start = int(starts[faults[0]])
+        end = int(ends[faults[0]])
         raise DataError(
             f"rows {start}:{end}: their log-likelihood as a segment of regime {regime} is {logs[faults[0]]}; "
             "leave missing cells out of it, and give -inf for an impossible segment",

@@ -17,7 +17,8 @@ def arrays_of(source: Any) -> dict[str, Any]:
         "CategoricalHMM": _categorical,
         "PoissonHMM": _poisson,
     }
-    reader = next((readers[kind.__name__] for kind in type(source).__mro__ if kind.__name__ in readers), None)
+    class_names = [kind.__name__ for kind in type(source).__mro__]
+    reader = next((readers[name] for name in class_names if name in readers), None)
     if reader is None:
         raise ModelError(f"a {type(source).__name__} cannot be converted; give one of {', '.join(readers)}")
     try:
@@ -59,7 +60,8 @@ def _is_diagonal(source: Any) -> bool:
 
 def _full(covariances: Any, kind: str, shape: tuple[int, ...]) -> Any:
     """A whole matrix for each of the means, which have this `shape`."""
-    covariances, columns = np.asarray(covariances), shape[-1]
+    covariances = np.asarray(covariances)
+    columns = shape[-1]
     if kind == "tied":
         return np.broadcast_to(covariances[..., None, :, :], (*shape, columns))
     if kind == "full":

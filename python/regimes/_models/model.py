@@ -190,7 +190,8 @@ class Model(Prediction):
         """
         if (steps is None) == (like is None):
             raise OptionsError("give either `steps` or `like`")
-        native, seed = self._native, as_unsigned("seed", seed)
+        native = self._native
+        seed = as_unsigned("seed", seed)
         auxiliary = {"inputs": inputs, "transition_inputs": transition_inputs}
         if steps is not None and all(given is None for given in (lengths, *auxiliary.values())):
             if sum(native.widths[1:]):
@@ -260,7 +261,9 @@ class Stream:
     def __init__(self, native: _native.Stream, model: Model) -> None:
         if not isinstance(native, _native.Stream):
             raise TypeError("make a Stream with Model.stream or Stream.load")
-        self._native, self._model, self._reader = native, model, RowReader(model._native)
+        self._native = native
+        self._model = model
+        self._reader = RowReader(model._native)
 
     @classmethod
     def from_json(cls, text: str) -> Stream:
@@ -339,7 +342,8 @@ class Stream:
         seed: int = 0,
     ) -> Forecast:
         """Forecasts `steps` rows past the latest, as `Model.forecast` does. The stream stays as it is."""
-        model, steps = self._model._native, as_unsigned("steps", steps)
+        model = self._model._native
+        steps = as_unsigned("steps", steps)
         forecast_options = encode_forecast_options(
             model, future, (steps, 1), level=level, draws=draws, seed=seed
         )

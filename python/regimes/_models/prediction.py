@@ -48,7 +48,8 @@ class Prediction(Inference):
             seed: Their seed.
         """
         self._require_predictions("forecast")
-        table, steps = self._read(data, lengths, options, InputOptions), as_unsigned("steps", steps)
+        table = self._read(data, lengths, options, InputOptions)
+        steps = as_unsigned("steps", steps)
         sequences = 1 if table.lengths is None else len(table.lengths)
         if not sequences:
             raise DataError("there are no sequences to forecast; give at least one")

@@ -66,9 +66,11 @@ def times_of(pandas: Any, table: Table) -> Any:
 
 def with_sequences(pandas: Any, rows: Any, table: Table, lengths: Any) -> Any:
     """The index `rows` under a level for the table's sequences, which take up these `lengths` of it."""
-    name, sequence = "sequence", _sequence_of_rows(lengths)
+    name = "sequence"
+    sequence = _sequence_of_rows(lengths)
     if table.source is not None and table.source.sequence is not None:
-        name, sequence = table.source.sequence.name, np.array(table.source.sequence.cells)[sequence]
+        name = table.source.sequence.name
+        sequence = np.array(table.source.sequence.cells)[sequence]
     levels = [rows.get_level_values(level) for level in range(rows.nlevels)]
     return pandas.MultiIndex.from_arrays([sequence, *levels], names=[name, *rows.names])
 

@@ -90,7 +90,8 @@ def draw_forecast(
     upper: Floats | None,
 ) -> Figure:
     """The last rows and the arrays of a `Forecast`, on an axis of steps from the last row."""
-    pyplot, steps = import_optional("matplotlib.pyplot", "plot"), np.arange(1.0, len(probabilities) + 1)
+    pyplot = import_optional("matplotlib.pyplot", "plot")
+    steps = np.arange(1.0, len(probabilities) + 1)
     recent = Table(
         table.values[-max(PAST_ROWS, 3 * len(probabilities)) :],
         names=table.names,

@@ -40,7 +40,9 @@ def write_report(
     labels = None if times is None else _labels(times, len(table.values))
     name = getattr(times, "name", None)
     request = Request(table, path, str(name or "time"), labels)
-    write_atomically(path, render(request if table.source is None else _of_file(request, table.source)))
+    if table.source is not None:
+        request = _of_file(request, table.source)
+    write_atomically(path, render(request))
 
 
 def _of_file(request: Request, source: Source) -> Request:

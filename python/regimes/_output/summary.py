@@ -56,7 +56,7 @@ class Summarised:
 
 def count_noun(count: int, noun: str) -> str:
     """As in `1 row` and `2 rows`."""
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def cell(value: object, digits: int = 6) -> str:
@@ -70,10 +70,12 @@ def table_summary(
     title: str, columns: Mapping[str, Sequence[object]], notes: list[str], max_lines: int = MAX_LINES
 ) -> Summary:
     """The first lines of some columns. The result that has them must have a `to_frame`."""
-    lines = zip(*(column[:max_lines] for column in columns.values()), strict=True)
-    is_cut = any(len(column) > max_lines for column in columns.values())
-    cut = ["The table is cut short; `to_frame()` gives all of it."] * is_cut
-    return Summary(title, [list(columns), *(list(map(cell, line)) for line in lines)], cut + notes)
+    rows = [list(columns)]
+    for line in zip(*(column[:max_lines] for column in columns.values()), strict=True):
+        rows.append([cell(value) for value in line])
+    if any(len(column) > max_lines for column in columns.values()):
+        notes = ["The table is cut short; `to_frame()` gives all of it.", *notes]
+    return Summary(title, rows, notes)
 
 
 def _tagged(tag: str, texts: Sequence[str]) -> str:
@@ -89,7 +91,9 @@ def model_summary(
     regimes = range(min(model.regimes, MAX_REGIMES))
     lines: dict[str, Sequence[float | None]] = {**first, "rows per segment": model.mean_durations()}
     described = [dict(model.describe(regime)) for regime in regimes]
-    lines |= {label: [each.get(label) for each in described] for one in described for label in one}
+    for parameters in described:
+        for label in parameters:
+            lines[label] = [each.get(label) for each in described]
     if 1 < model.regimes <= MAX_REGIMES_WITH_TRANSITIONS:
         columns = zip(*model.transitions_at([math.nan] * model.widths[2]), strict=True)
         lines |= {f"transition to {to}": probabilities for to, probabilities in enumerate(columns)}

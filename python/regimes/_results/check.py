@@ -130,7 +130,7 @@ class Check(Summarised):
 
     def _summary(self) -> Summary:
         columns = {name: [cell(value, 3) for value in column] for name, column in self._statistics().items()}
-        notes = list(map(self._duration_note, range(min(len(self.durations), MAX_REGIMES))))
+        notes = [self._duration_note(regime) for regime in range(min(len(self.durations), MAX_REGIMES))]
         notes += [f"advice: {text}" for text in self.advice] or ["No clear fault was found."]
         return table_summary(
             f"Check: the one-step residuals of {count_noun(self.rows, 'row')}", columns, notes

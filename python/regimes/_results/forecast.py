@@ -115,16 +115,21 @@ class Forecast(Summarised):
         return steps | chain | per_column(self._table, arrays)
 
     def _summary(self) -> Summary:
-        columns = list((self._sequences() | self._columns()).items())
         title = f"Forecast: {count_noun(self.steps, 'step')}"
-        title += f" of the {self._table.transform}" * (self._table.transform is not None)
-        title += f", with {100 * self.level:g}% intervals" * (self.mean is not None)
-        notes = [f"and {count_noun(len(columns) - MAX_COLUMNS, 'more column')}"] * (
-            len(columns) > MAX_COLUMNS
-        )
+        if self._table.transform is not None:
+            title += f" of the {self._table.transform}"
+        if self.mean is not None:
+            title += f", with {100 * self.level:g}% intervals"
+        columns = list((self._sequences() | self._columns()).items())
+        notes = []
+        if len(columns) > MAX_COLUMNS:
+            notes.append(f"and {count_noun(len(columns) - MAX_COLUMNS, 'more column')}")
         if isinstance(self.time_left, float):
             notes.append(f"expected further rows in the current segment: {self.time_left:.4g}")
-        notes += ["partly simulated; see `draws`"] * self.simulated + ["approximate"] * (not self.exact)
+        if self.simulated:
+            notes.append("partly simulated; see `draws`")
+        if not self.exact:
+            notes.append("approximate")
         return table_summary(title, dict(columns[:MAX_COLUMNS]), notes)
 
 
@@ -133,7 +138,8 @@ def forecast_of(
 ) -> Forecast:
     """From the fields that the extension module gives. A stream has had more `rows` than its table holds."""
     if table.lengths is None:
-        lengths, fields["time_left"] = [rows or len(table.values)], float(fields["time_left"][0])
+        lengths = [rows or len(table.values)]
+        fields["time_left"] = float(fields["time_left"][0])
     else:
         lengths = table.lengths.tolist()
     return Forecast(table.with_default_names(model.columns), lengths, model.names, model.symbols, **fields)
@@ -142,7 +148,8 @@ def forecast_of(
 def _future_index(pandas: Any, times: Any, lengths: list[int], steps: int) -> Any:
     """The index of the steps of all sequences."""
     if times is not None:
-        last, ends = times.get_level_values(times.nlevels - 1), np.cumsum(lengths)
+        last = times.get_level_values(times.nlevels - 1)
+        ends = np.cumsum(lengths)
         recent = [last[end - min(rows, RECENT_ROWS) : end] for end, rows in zip(ends, lengths, strict=True)]
         parts = [_extrapolate_times(pandas, own, steps) for own in recent]
         if all(part is not None for part in parts):

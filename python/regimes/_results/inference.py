@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .._core.table import Table
 from .._output.frames import numbered_columns, per_row_frame
 from .._output.plot import draw
+from .._output.summary import count_noun
 from .state import State
 
 if TYPE_CHECKING:
@@ -33,7 +34,10 @@ class _Answer:
     _names: list[str] | None
 
     def _regime_columns(self, path: NDArray[np.int64]) -> dict[str, Any]:
-        return {"regime": path} | ({"name": np.array(self._names)[path]} if self._names else {})
+        columns: dict[str, Any] = {"regime": path}
+        if self._names:
+            columns["name"] = np.array(self._names)[path]
+        return columns
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,7 +99,7 @@ class Posterior(_Answer):
 def posterior_of(table: Table, names: list[str] | None, fields: dict[str, Any]) -> Posterior:
     """From the fields that the extension module gives."""
     state = fields.pop("state")
-    return Posterior(table, names, state=state and State(**state), **fields)
+    return Posterior(table, names, state=None if state is None else State(**state), **fields)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -176,7 +180,7 @@ class Draws(_Answer):
 
     def __repr__(self) -> str:
         rows, draws = self.paths.shape
-        return f"<Draws: {draws} path{'s' * (draws != 1)} of {rows} rows>"
+        return f"<Draws: {count_noun(draws, 'path')} of {rows} rows>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -78,7 +78,7 @@ class Uncertainty(Summarised):
             "parameter": [f"{self._regime_name(each.regime)}: {each.parameter}" for each in self.estimates]
         }
         columns |= records_to_columns(["value", "standard_error", "lower", "upper"], self.estimates)
-        columns[""] = [each.status * (each.status != "estimated") for each in self.estimates]
+        columns[""] = ["" if each.status == "estimated" else each.status for each in self.estimates]
         method = (
             count_noun(self.bootstrap, "bootstrap refit") if self.bootstrap else "the observed information"
         )

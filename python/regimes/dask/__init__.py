@@ -64,7 +64,8 @@ def fit(
         threads: Those of each task on a worker; 1 by default.
     """
     refuse_unknown(options, FitOptions)
-    start, client = initial_model(options), resolve_client(client)
+    start = initial_model(options)
+    client = resolve_client(client)
     refuse_custom(start)
     loaded = load(client, data, lengths, sequence, start, options, _read_for_fit)
     with QuestionBatcher(client, loaded.partitions) as batcher:
@@ -110,12 +111,11 @@ def segment(
     """
     refuse_unknown(options, LabelOptions)
     refuse_custom(model)
-    frames, client = import_optional("dask.dataframe", "regimes.dask.segment"), resolve_client(client)
+    frames = import_optional("dask.dataframe", "regimes.dask.segment")
+    client = resolve_client(client)
     loaded = load(client, data, lengths, sequence, model, options, partial(_read, model))
-    work, first_sequences = (
-        partial(_segment, model, _for_workers(options)),
-        [0, *accumulate(loaded.sequences[:-1])],
-    )
+    work = partial(_segment, model, _for_workers(options))
+    first_sequences = [0, *accumulate(loaded.sequences[:-1])]
     found = client.map(work, loaded.partitions, first_sequences, pure=False)
     merged, exact, empty_frames = zip(*client.gather(client.map(_metadata, found, pure=False)), strict=True)
     warn_if_approximate(max(merged), all(exact))

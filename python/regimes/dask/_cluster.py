@@ -45,7 +45,8 @@ class QuestionBatcher:
     """A round of tasks costs Dask more than a question does, so those that are waiting go together."""
 
     def __init__(self, client: Any, partitions: list[Any]) -> None:
-        self._client, self._partitions = client, partitions
+        self._client = client
+        self._partitions = partitions
         self._waiting: deque[tuple[str, Future[str]]] = deque()
         self._executor = ThreadPoolExecutor(1, "regimes-batcher")
         self._running: list[Any] = []

@@ -92,11 +92,11 @@ def _check_remote(lengths: ArrayLike | None, options: Mapping[str, Any]) -> None
     if lengths is not None:
         raise OptionsError("partitions have their own lengths; leave out `lengths`")
     for role in AUXILIARY_ROLES:
-        given = options.get(role)
+        given: Any = options.get(role)
         is_list = isinstance(given, list | tuple) and all(isinstance(name, str) for name in given)
-        if not (
-            given is None or isinstance(given, str) or (is_list and (role != "labels" or len(given) == 1))
-        ):
+        # Several texts given as `labels` are the labels themselves.
+        names_columns = isinstance(given, str) or (is_list and (role != "labels" or len(given) == 1))
+        if given is not None and not names_columns:
             raise OptionsError(f"`{role}` must lie beside the data on the workers; give the name of a column")
 
 
@@ -119,10 +119,15 @@ def _futures(client: Any, items: list[Any]) -> list[Any]:
     """Collections are computed together, so that they can share work."""
     is_lazy = [dask_module("dask").is_dask_collection(item) for item in items]
     computed = iter(client.compute([item for item, lazy in zip(items, is_lazy, strict=True) if lazy]))
-    return [
-        next(computed) if lazy else item if _is_remote(item) else _submit_value(client, item)
-        for item, lazy in zip(items, is_lazy, strict=True)
-    ]
+    futures = []
+    for item, lazy in zip(items, is_lazy, strict=True):
+        if lazy:
+            futures.append(next(computed))
+        elif _is_remote(item):
+            futures.append(item)
+        else:
+            futures.append(_submit_value(client, item))
+    return futures
 
 
 def _submit_value(client: Any, value: Any) -> Any:
@@ -138,7 +143,8 @@ def _distribute(client: Any, original: Table, transform: str | None) -> Loaded:
     table = call_with_line_numbers(original, original.transformed, transform)
     if table.labels is not None and np.isnan(table.labels.values).all():
         raise _no_labels()
-    lengths, rows = lengths_of(table), len(table.values)
+    lengths = lengths_of(table)
+    rows = len(table.values)
     if rows == 0:
         raise _no_rows()
     count = min(max(rows // PARTITION_ROWS, MIN_PARTITIONS), MAX_PARTITIONS)
@@ -164,7 +170,9 @@ def _partition(read: Reader, options: Any, sequence: str | None, number: int, da
         return None
     place = f"partition {number}"
     with naming_errors(place):
-        data, lengths, keys = (data, None, None) if sequence is None else group_by_sequence(data, sequence)
+        lengths = keys = None
+        if sequence is not None:
+            data, lengths, keys = group_by_sequence(data, sequence)
         table, transform = read(data, lengths, options)
         return Partition(
             number, replace(native_table(table).transformed(transform), library=table.library), place, keys
