@@ -1,5 +1,9 @@
 """Finds the regimes in a time series: when its behaviour changed, to what, and how sure that is.
 
+It fits hidden Markov models (HMM), hidden semi-Markov models (HSMM), Markov-switching regressions and
+autoregressions, GLM-HMMs and switching linear dynamical systems (SLDS), and finds change points. A regime is
+what these fields also call a hidden state, and a family is an emission distribution.
+
 >>> import regimes
 >>> flow = [10.2, 9.7, 10.1, 9.9, 10.3, 9.8, 20.1, 19.6, 20.3, 19.9, 20.2, 19.8]
 >>> regimes.fit(flow, regimes=2).model.segment(flow).segments

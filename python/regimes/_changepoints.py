@@ -1,4 +1,4 @@
-"""Where a series changed, with no model to choose."""
+"""Bayesian change-point detection, with no model to choose."""
 
 from __future__ import annotations
 
@@ -28,8 +28,8 @@ class Changepoints(Summarised):
     """The changes that are more likely than not, and the segments between them.
 
     Attributes:
-        rows: The first row after each change. The start of a sequence is no change.
-        probabilities: For each, that of at least one change in its neighbourhood.
+        rows: The first row after each change. The start of a sequence does not count as a change.
+        probabilities: For each, the probability of at least one change in its neighbourhood.
         earliest: The first row of a 90% interval for each.
         latest: The last row of that interval.
         starts: The first row of each segment.
@@ -139,7 +139,7 @@ def changepoints(
         lengths: Splits one array into independent sequences.
         sensitivity: Above 1, the default, finds more changes, and below 1 fewer. From 0.001 to 1000.
         level_only: Takes every segment to be flat, so that a drift shows as steps.
-        transform: "log", "diff" or "log-return": looks for changes in that of the data.
+        transform: "log", "diff" or "log-return": looks for changes in the transformed data.
         threads: Every core by default. It never changes the result.
 
     >>> changepoints([1.1, 0.9, 1.0, 1.2, 0.8] * 4 + [5.1, 4.9, 5.0, 5.2, 4.8] * 4).rows.tolist()

@@ -41,11 +41,11 @@ class ReadWarning(UserWarning):
 
 
 class ApproximationWarning(UserWarning):
-    """A bare number or array is not exact. Other results say so in their `exact`."""
+    """A returned number or array is approximate. Result objects say so in their `exact` instead."""
 
 
 def warn_if_approximate(merged: float, exact: bool) -> None:
-    """The warning points at the line that called this function's caller."""
+    """Issues an `ApproximationWarning` unless `exact`, at the line that called this function's caller."""
     if exact:
         return
     reason = (

@@ -19,10 +19,10 @@ from ._data.values import from_columns
 from ._errors import DataError, OptionsError, ReadWarning
 from ._models.model import Model
 
-# The reader names flags, and quotes the file's own text between backticks.
 NUMBER = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
+# A flag in a message of the reader. Text between backticks is quoted from the file, and is skipped.
 FLAG = r"`[^`]*`|(?<![\w-])--([a-z][a-z-]*[a-z])"
-# That the times are not data is no news, so it is no warning.
+# The notice that the time column is not data. It is expected, so it is not issued as a warning.
 TIME_LEFT_OUT = r"left out of the data: (`[^`]*` \(time\)(, )?)+;"
 Name = str | int
 
@@ -67,8 +67,8 @@ def read(
         missing: More spellings of a missing value, each `X` or `COLUMN=X`.
         symbols: Whether the data are symbols. By default they are if they hold words and no numbers.
         model: Reads the file as this model records: its columns, inputs, time, sequence and missing values.
-        sheet: That of a workbook.
-        encoding: That of text, such as "utf-8", "windows-1252" or "shift_jis".
+        sheet: The sheet of a workbook.
+        encoding: The encoding of a text file, such as "utf-8", "windows-1252" or "shift_jis".
         separator: "comma", "semicolon", "tab", "bar", "spaces", "gaps", "none", or one character.
         header: The line, from 1, that holds the columns' names, or "none".
         first_line: The first line of data, from 1.
@@ -127,7 +127,7 @@ def _load(path: Any, layout: dict[str, Any], wanted: dict[str, Any], model: Mode
 
 
 def _origin(path: Any) -> tuple[str, str | bytes]:
-    """What to call the file, and its path or else its content."""
+    """The file's name for messages, and its path or, if it cannot be reopened, its content."""
     if hasattr(path, "read"):
         content = path.read()
         if isinstance(content, str):
@@ -142,7 +142,7 @@ def _origin(path: Any) -> tuple[str, str | bytes]:
 
 
 def _fill_from_model(wanted: dict[str, Any], model: Model, find: Callable[[str], str | None]) -> list[str]:
-    """Fills in from the model what was left open, and returns any notices."""
+    """Fills the unset entries of `wanted` from what the model records, and returns any notices."""
     recorded = model._file()
     for option in ("columns", "inputs", "transition_inputs"):
         wanted[option] = wanted[option] or recorded.get(option, [])
@@ -153,7 +153,7 @@ def _fill_from_model(wanted: dict[str, Any], model: Model, find: Callable[[str],
         name = recorded.get(option)
         if name is None or wanted[option] is not None:
             continue
-        # A position stood for a column without a header, and must not claim one that has one.
+        # A recorded position such as `#0` matches only a column that has no header.
         if (found := find(name)) is not None and (found == name or not name.startswith("#")):
             wanted[option] = name
         elif option == "sequence":
@@ -162,6 +162,7 @@ def _fill_from_model(wanted: dict[str, Any], model: Model, find: Callable[[str],
 
 
 def _select_columns(file: _native.File, wanted: dict[str, Any]) -> dict[str, Any]:
+    """Reads the columns as numbers or, if they hold words and `symbols` is unset, as symbols."""
     as_numbers = wanted | {"symbols": bool(wanted["symbols"])}
     try:
         return file.select(as_numbers)
@@ -207,13 +208,15 @@ def _input_table(field: tuple[list[str], Any] | None) -> Table | None:
 
 
 def _labels(column: Texts) -> Table:
-    """Numbers stay numbers, as on the command line, so that regime 10 comes after regime 9."""
+    """The labels as a table. Numbers stay numbers, so that regime 10 sorts after regime 9."""
     if all(re.fullmatch(NUMBER, cell) and abs(float(cell)) < 1e15 for cell in set(column.cells) - {""}):
         return Table(np.array([[float(cell or "nan")] for cell in column.cells]), names=[column.name])
     return from_columns([np.array([cell or None for cell in column.cells], dtype=object)], [column.name])
 
 
 def _flags_to_keywords(message: str) -> str:
+    """Rewrites each `--some-flag` in a message of the reader as the keyword `some_flag`."""
+
     def keyword(match: re.Match[str]) -> str:
         flag = match[1]
         return f"`{flag.replace('-', '_')}`" if flag else match[0]

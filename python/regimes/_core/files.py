@@ -15,7 +15,7 @@ Parsed = TypeVar("Parsed")
 
 
 def read_parsed(path: FilePath, parse: Callable[[str], Parsed]) -> Parsed:
-    """An editor may have saved the file with a byte-order mark, or as UTF-16. An error names the path."""
+    """Parses a file in UTF-8, with or without a byte-order mark, or UTF-16. An error names the path."""
     content = read_bytes(path)
     try:
         return parse(content.decode(json.detect_encoding(content)))
@@ -26,13 +26,13 @@ def read_parsed(path: FilePath, parse: Callable[[str], Parsed]) -> Parsed:
 
 
 def read_bytes(path: FilePath) -> bytes:
-    """Without pathlib, which is slow to import."""
+    """Reads a whole file. It avoids pathlib, which is slow to import."""
     with open(os.fspath(path), "rb") as file:
         return file.read()
 
 
 def write_atomically(path: FilePath, content: str | bytes) -> None:
-    """Writes beside the file and then renames. A link is followed, and permissions are kept."""
+    """Writes a temporary file and renames it to `path`. A link is followed, and permissions are kept."""
     path = os.fspath(path)
     content = content.encode() if isinstance(content, str) else content
     if os.path.exists(path) and not os.path.isfile(path):

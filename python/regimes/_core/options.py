@@ -19,7 +19,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 LISTS = {"fix", "share", "symbols"}
 # These take a range, whose end the library takes as another option.
 RANGES = {"regimes": "max_regimes", "order": "max_order"}
-# These are data, which reach the library in the table.
+# These options are columns of data, so they reach the library in the table and not in the JSON.
 AUXILIARY_ROLES = ("inputs", "transition_inputs", "labels")
 # What hmmlearn and statsmodels call some options.
 NAMES_IN_OTHER_PACKAGES = {
@@ -75,7 +75,7 @@ def with_option_signature(options: type) -> Callable[[Function], Function]:
 
 
 def encode_options(options: Mapping[str, Any], as_data: Sequence[str] = AUXILIARY_ROLES) -> str:
-    """The options as the library's JSON, less those that are None or travel `as_data`."""
+    """The options as the library's JSON, without those that are None or are passed `as_data`."""
     if not options:
         return "{}"
     given = {name: value for name, value in options.items() if value is not None and name not in as_data}
@@ -87,6 +87,7 @@ def encode_options(options: Mapping[str, Any], as_data: Sequence[str] = AUXILIAR
 
 
 def _range_ends(name: str, counts: Any) -> tuple[int, int]:
+    """The first and last of a run of consecutive integers."""
     counts = counts.tolist() if isinstance(counts, np.ndarray) else counts
     if isinstance(counts, range | list | tuple) and counts:
         first = as_unsigned(name, counts[0])
@@ -102,7 +103,7 @@ def _range_ends(name: str, counts: Any) -> tuple[int, int]:
 
 
 def refuse_unknown(options: Mapping[str, Any], known: type) -> None:
-    """`known` is a `TypedDict` of options, such as `Options`."""
+    """Raises for an option that the `TypedDict` `known` lacks, and suggests the nearest name."""
     for name in options:
         if name not in known.__annotations__:
             from difflib import get_close_matches
@@ -124,7 +125,7 @@ def _encode_value(name: str, value: Any) -> str:
 
 
 def to_json_value(value: Any) -> Any:
-    """An array, a NumPy scalar, a range or a set as something that JSON can hold."""
+    """Converts an array, a NumPy scalar, a range or a set to a value that JSON can hold."""
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, range | set | frozenset):
@@ -133,7 +134,7 @@ def to_json_value(value: Any) -> Any:
 
 
 def as_unsigned(name: str, value: int) -> int:
-    """An argument that the library takes as an unsigned integer."""
+    """Checks that the argument `name` fits an unsigned 64-bit integer, and returns it as an `int`."""
     if isinstance(value, bool) or not hasattr(value, "__index__") or not 0 <= value < 2**64:
         raise OptionsError(f"`{name}` is {value!r}; give an integer from 0 to 2**64 - 1")
     return operator.index(value)

@@ -14,7 +14,7 @@ END = b"\xff"
 
 @dataclass(frozen=True, eq=False)
 class Texts:
-    """A column of a file, whose cells become objects only when they are asked for."""
+    """A text column of a file. Its cells are decoded on first use."""
 
     name: str
     packed: bytes
@@ -26,7 +26,7 @@ class Texts:
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """The fields are those of the reader's data. `header` names every column of the file."""
+    """The file that a table came from, as the reader describes it. `header` names all of its columns."""
 
     path: str
     header: list[str]
@@ -39,7 +39,7 @@ class Source:
     notices: list[str]
 
     def times(self) -> NDArray[np.generic] | None:
-        """Dates, numbers, or else the cells as they were written."""
+        """The time of each row: dates, numbers, or else the cells as they were written."""
         if self.time is None:
             return None
         if self.is_dated:

@@ -37,17 +37,17 @@ class Table:
     inputs: Table | None = None
     transition_inputs: Table | None = None
     labels: Table | None = None
-    # What has already been done to the values.
+    # The transform that has already been applied to the values.
     transform: str | None = None
 
     def transformed(self, transform: str | None) -> Table:
-        """The same rows, transformed."""
+        """The same rows after a transform such as "log"; the table itself for None."""
         if transform is None:
             return self
         return replace(self, values=_native.transformed(self, str(transform)), transform=transform)
 
     def with_default_names(self, names: list[str] | None) -> Table:
-        """Columns that have no names take those of the model that has read them."""
+        """The table with these column names, unless it has its own."""
         return self if self.names else replace(self, names=names)
 
     def column_names(self, prefix: str = "value") -> list[str]:
@@ -64,7 +64,7 @@ class Table:
 
 
 def call_with_line_numbers(table: Table, work: Callable[..., Result], *arguments: Any) -> Result:
-    """Calls `work`, and points an error at a row of the table back into the file that it came from."""
+    """Calls `work`. If it raises a `DataError` at a row that came from a file, adds the path and line."""
     try:
         return work(*arguments)
     except DataError as error:

@@ -1,4 +1,4 @@
-"""The data together with their inputs and labels, which may be columns of them or come apart."""
+"""Reads the data with their auxiliary columns: inputs, transition inputs and labels."""
 
 from __future__ import annotations
 
@@ -29,7 +29,9 @@ def read_table(
     as_fitted: bool = False,
     only_rows: bool = False,
 ) -> Table:
-    """Of a frame, it reads the columns and inputs that `model` names. The `options` may give other inputs.
+    """Reads the data, and the inputs and labels that `options` give or `model` records.
+
+    From a frame, only the columns that `model` names are read.
 
     With `as_fitted`, a dataset gives the inputs and labels that it was read with. With `only_rows`, a frame
     need have no data columns.
@@ -64,7 +66,7 @@ def read_table(
 def _default_columns(
     first: Any, names: list[str] | None, model: _native.Model | None, as_fitted: bool
 ) -> dict[str, Any]:
-    """The columns that are inputs or labels without a word from the caller."""
+    """The columns of each role that the model records, or that a dataset was read with."""
     defaults = {}
     widths = (0, 0, 0) if model is None else (*model.widths[1:], 0)
     for role, width in zip(AUXILIARY_ROLES, widths, strict=True):
@@ -77,7 +79,7 @@ def _default_columns(
 
 
 def _as_names(role: str, given: Any, names: list[str] | None) -> list[str] | None:
-    """None if values were given. A list of texts is the labels themselves, unless it has only one."""
+    """The column names in `given`, or None if it holds values. Several texts as `labels` are values."""
     if isinstance(given, str):
         is_one_name = role == "labels" or given in (names or ())
         given = [given] if is_one_name else given.split(",")
@@ -97,7 +99,7 @@ def _as_names(role: str, given: Any, names: list[str] | None) -> list[str] | Non
 
 
 def _read_aligned(given: Any, table: Table, wanted: list[str] | None) -> Table:
-    """Values that must line up with the table's rows."""
+    """Reads values given apart from the data, and checks that their rows line up with the table's."""
     own = read_values(given, None, wanted)
     if len(own.values) != len(table.values):
         raise DataError(
@@ -121,7 +123,7 @@ def _read_aligned(given: Any, table: Table, wanted: list[str] | None) -> Table:
 
 
 def _refuse_infinity(own: Table) -> None:
-    """The library would too, but could not say that the cell is not one of the data's."""
+    """Refuses an infinite input or label. The library's own error would not say which role it is in."""
     if (is_infinite := np.isinf(own.values)).any():
         row, column = np.argwhere(is_infinite)[0].tolist()
         name = own.names[column] if own.names else column
@@ -129,7 +131,7 @@ def _refuse_infinity(own: Table) -> None:
 
 
 def _refuse_repeats(role: str, own: Table, table: Table) -> None:
-    """A later call would take the data themselves for a lagged copy that has kept their name."""
+    """Refuses an input named like a data column: a later call would read that column as the input."""
     repeated = [name for name in own.names or () if name in (table.names or ())]
     if repeated and role != "labels":
         raise DataError(
@@ -139,7 +141,7 @@ def _refuse_repeats(role: str, own: Table, table: Table) -> None:
 
 
 def _check_read_like_model(table: Table, names: list[str], model: _native.Model) -> None:
-    """Data that hold the model's sequences or missing values must not be read as if they had none."""
+    """Objects if the data were read without the sequence column or missing markers that the model records."""
     source = table.source
     fix = "give a list with one frame per sequence, or `lengths`"
     if source is not None:

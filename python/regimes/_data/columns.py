@@ -16,14 +16,14 @@ NUMERIC_KINDS = "biuf"
 
 
 class Column(NamedTuple):
-    """With `symbols`, each value is an index into them."""
+    """One column as doubles. With `symbols`, each value is an index into them."""
 
     values: NDArray[np.float64]
     symbols: list[str] | None = None
 
 
 def library_of(data: object) -> str | None:
-    """The name pandas or polars, for their frames and series. It imports neither."""
+    """ "pandas" or "polars" for their frames and series, and otherwise None. It imports neither."""
     for name in ("pandas", "polars"):
         module = sys.modules.get(name)
         if module is not None and isinstance(data, module.DataFrame | module.Series):
@@ -32,13 +32,13 @@ def library_of(data: object) -> str | None:
 
 
 def is_masked(data: object) -> bool:
-    """NumPy imports its masked arrays when they are first named, which takes longer than most calls."""
+    """Whether `data` is a masked array. It avoids importing `numpy.ma`, which is slow."""
     module = sys.modules.get("numpy.ma")
     return module is not None and isinstance(data, module.MaskedArray)
 
 
 def read_column(column: Any, place: str) -> Column:
-    """`place` names the column in an error."""
+    """Converts an array or a series. `place` names the column in an error."""
     library = library_of(column)
     if library == "pandas":
         return _from_pandas(column, place)
@@ -105,7 +105,7 @@ def _number(cell: Any, cells: list[Any], place: str) -> float:
 
 
 def is_number(cell: Any) -> bool:
-    """A real number, a decimal or a truth value."""
+    """Whether the cell is a real number, a decimal or a truth value."""
     return isinstance(cell, Number | np.bool_) and not isinstance(cell, complex | np.complexfloating)
 
 

@@ -71,7 +71,7 @@ class Dataset(Summarised):
         return per_row_frame(columns, self._table)
 
     def _locations(self) -> dict[str, tuple[Table, int]]:
-        """Each column that was read, in any role."""
+        """The table and position of each column that was read, in any role."""
         parts = [self._table, *(getattr(self._table, role) for role in AUXILIARY_ROLES)]
         locations = {}
         for part in parts:
@@ -89,7 +89,7 @@ class Dataset(Summarised):
         return None if part is None else part.names
 
     def _resolve_name(self, name: str) -> str:
-        """As on the command line, case and stray spaces do not matter."""
+        """The column that `name` means. As on the command line, case and extra spaces are ignored."""
         names = self._names()
         near = [other for other in names if other.casefold().split() == name.casefold().split()]
         if name in names:
@@ -102,7 +102,7 @@ class Dataset(Summarised):
         )
 
     def _select(self, wanted: list[str] | None, without: Collection[str]) -> Table:
-        """The columns that are `wanted`, or else the data columns but for those to go `without`."""
+        """A table of the `wanted` columns or, by default, of the data columns not in `without`."""
         table = replace(self._table, inputs=None, transition_inputs=None, labels=None)
         if wanted == []:
             return replace(table, values=table.values[:, :0], names=None, symbols=None)

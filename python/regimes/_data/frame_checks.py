@@ -1,4 +1,4 @@
-"""What the reader of files would have put right, and a frame is only warned of."""
+"""Warns about a data frame with an index-like column or reversed time."""
 
 from __future__ import annotations
 
@@ -8,13 +8,13 @@ import numpy as np
 
 from .._core.table import Table
 
-# Fewer rows than this step evenly by chance.
+# With fewer rows, a column of data could rise in steps of 1 by chance.
 MIN_ROWS = 5
 SAMPLE_ROWS = 1000
 
 
 def frame_warnings(table: Table) -> Iterator[str]:
-    """About a frame that is fitted from scratch."""
+    """Yields the warnings for a frame. A file gets none, since its reader corrects both faults."""
     rows = len(table.values) if table.lengths is None or not len(table.lengths) else int(table.lengths[0])
     if table.source is not None or table.names is None or rows < MIN_ROWS:
         return

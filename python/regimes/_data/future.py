@@ -21,7 +21,7 @@ Future: TypeAlias = Data | Mapping[str, ArrayLike]
 def encode_forecast_options(
     model: _native.Model, future: Future | None, size: tuple[int, int], **options: Any
 ) -> str:
-    """The JSON of the library's options. `size` is the steps and the sequences."""
+    """The JSON of a forecast's options, with its future inputs. `size` is (steps, sequences)."""
     _, inputs, transition_inputs = model.widths
     has_inputs = inputs + transition_inputs > 0
     if future is None:
@@ -41,7 +41,7 @@ def encode_forecast_options(
 
 
 def _future_values(model: _native.Model, future: Future, size: tuple[int, int]) -> NDArray[np.float64]:
-    """The inputs and then the transition inputs."""
+    """A row for each step, with the inputs and then the transition inputs."""
     (steps, sequences) = size
     width = sum(model.widths[1:])
     names = (model.inputs or []) + (model.transition_inputs or [])

@@ -77,7 +77,7 @@ class RowReader:
 
 
 def _number_in(symbol: Any) -> float | str:
-    """The number that it spells, or else its text."""
+    """The symbol as a number if it parses as one, and otherwise as text."""
     try:
         return float(symbol)
     except (TypeError, ValueError):

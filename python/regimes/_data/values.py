@@ -23,7 +23,7 @@ def read_values(
     wanted: list[str] | None = None,
     without: Collection[str] = (),
 ) -> Table:
-    """Of columns that have names, it reads those that are `wanted`, or else all but those to go `without`."""
+    """Reads any form of data. Of named columns it takes the `wanted`, or else all not in `without`."""
     if is_list_of_sequences(data):
         if lengths is not None:
             raise DataError("a list of sequences has its own lengths; leave out `lengths`")
@@ -37,7 +37,7 @@ def read_values(
 
 
 def is_list_of_sequences(data: Any) -> bool:
-    """A list of plain lists, or of numbers, is the rows of one sequence instead."""
+    """Whether `data` is a list of arrays or frames. A list of lists or numbers is one sequence."""
     return isinstance(data, list | tuple) and bool(data) and bool(getattr(data[0], "shape", ()))
 
 
@@ -61,7 +61,7 @@ def _read_sequence(data: Any, wanted: list[str] | None, without: Collection[str]
 
 
 def _row_major(array: NDArray[Any]) -> NDArray[np.float64]:
-    """Copies only if it must."""
+    """The array as aligned, row-major doubles. It is copied only if necessary."""
     if array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned:
         return array
     return np.require(array, np.float64, ["C_CONTIGUOUS", "ALIGNED"])
@@ -89,7 +89,7 @@ def _matrix(data: Any) -> NDArray[Any]:
 
 
 def names_of(data: Any) -> list[str] | None:
-    """The names of the columns of one frame, series or dataset. Integer labels are none."""
+    """The column names of one frame, series or dataset; None if it has only integer labels."""
     if isinstance(data, Dataset):
         return data._names()
     if library_of(data) is None:
@@ -132,7 +132,7 @@ def _position(name: str, names: list[str]) -> int:
 
 
 def from_columns(columns: list[Any], names: list[str] | None) -> Table:
-    """Each is a one-dimensional array or a series."""
+    """Makes a table from one-dimensional arrays or series."""
     if not columns:
         raise DataError("the data have no columns; give at least one")
     places = [f"column {name!r}" for name in names or range(len(columns))]

@@ -16,7 +16,10 @@ Progress: TypeAlias = tuple[str, Callable[[str], None]]
 
 
 def open_checkpoint(checkpoint: Any) -> Progress | None:
-    """The library refuses a file that is not a checkpoint, and so never replaces one."""
+    """Reads the checkpoint file, if there is one, and returns its text and a function that saves the next.
+
+    The library refuses a file that is not a checkpoint, so no other file is ever overwritten.
+    """
     if checkpoint is None:
         return None
     path = Path(checkpoint).absolute() if isinstance(checkpoint, str | os.PathLike) else None

@@ -86,7 +86,7 @@ class Estimator:
         inputs: Beside | None = None,
         transition_inputs: Beside | None = None,
     ) -> NDArray[np.int64]:
-        """The most likely path of regimes."""
+        """The most likely path of regimes (Viterbi decoding)."""
         found = self._fitted().segment(X, lengths, **self._options(inputs, transition_inputs))
         warn_if_approximate(found.merged, found.exact)
         return found.path
@@ -99,7 +99,7 @@ class Estimator:
         inputs: Beside | None = None,
         transition_inputs: Beside | None = None,
     ) -> NDArray[np.float64]:
-        """The smoothed probability of each regime at each row, T × S."""
+        """The smoothed probability of each regime at each row (forward-backward), T × S."""
         found = self._fitted().smooth(X, lengths, **self._options(inputs, transition_inputs))
         warn_if_approximate(found.merged, found.exact)
         return found.probabilities
@@ -158,12 +158,12 @@ class Estimator:
 
 
 def _attribute(option: str) -> str:
-    """scikit-learn takes whatever has a `transform` for a transformer."""
+    """The attribute that stores an option. scikit-learn would take one named `transform` for a method."""
     return "_transform" if option == "transform" else option
 
 
 def _refuse_lengths_as_target(X: Any, y: Any) -> None:
-    """hmmlearn takes lengths in the place of `y`, where they would be ignored without a word."""
+    """Refuses lengths passed as `y`, where hmmlearn takes them. Here they would be silently ignored."""
     if y is not None and len(y) != len(X):
         raise DataError(
             f"`y` has {len(y)} entries for {len(X)} rows; if they are lengths, pass them as `lengths=`"

@@ -1,4 +1,4 @@
-"""Fitting."""
+"""`fit` and its result."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ MAX_NUMERIC_SYMBOLS = 20
 
 # The fields of a fit, and the exception of a signal that cut it short.
 NativeOutcome: TypeAlias = tuple[dict[str, Any], BaseException | None]
-# A fit of the extension module, given its start, its options and its checkpoint.
+# The extension module's fit, as a function of the initial model, the options and the checkpoint.
 NativeFit: TypeAlias = Callable[[_native.Model | None, str, Progress | None], NativeOutcome]
 
 
@@ -45,13 +45,13 @@ class Fit(Summarised):
     Attributes:
         model: Unless `init`, `labels` or a `chain` give an order, its regimes are in rising order of the
             first column's mean, or of their noise for a state-space `structure`.
-        log_likelihood: The model's, on the data, with no prior and no labels.
+        log_likelihood: The log-likelihood of the data under the model, with no prior and no labels.
         parameters: The number of free parameters.
-        aic: Akaike's criterion; lower is better.
-        bic: Schwarz's criterion; lower is better.
+        aic: The Akaike information criterion; lower is better.
+        bic: The Bayesian information criterion; lower is better.
         iterations: The number of EM iterations that led to the model from its start.
-        trace: The objective after each of them: the log-likelihood, joint with any labels, plus any prior.
-        stopped: Why they stopped.
+        trace: The objective after each iteration: the log-likelihood, joint with any labels, plus any prior.
+        stopped: Why EM stopped.
         degenerate: Whether a regime is empty or has collapsed onto the variance floor.
         warnings: What to know before trusting the model. Each is also issued as a `FitWarning`.
         shares: The expected share of the rows that each regime holds.
@@ -123,7 +123,13 @@ class FitInterrupted(KeyboardInterrupt):
 
 @with_option_signature(FitOptions)
 def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptions]) -> Fit:
-    """Fits a model by expectation-maximisation, from many starts unless `init` gives one.
+    """Fits a model by expectation-maximisation (EM; for an HMM, the Baum-Welch algorithm).
+
+    It runs from many starts unless `init` gives one. By default the model is a hidden Markov model, and
+    `family` is its emission distribution. With `durations`, the distribution of the sojourn times, it is a
+    hidden semi-Markov model (HSMM). The families "autoregressive" and "hamilton" are Markov-switching
+    autoregressions, "state-space" is a switching linear dynamical system (SLDS), and "categorical" or
+    "poisson" with `inputs` is a GLM-HMM.
 
     The same data, options and seed give the same bits on any number of threads. An option that is None
     takes its default.
@@ -207,9 +213,9 @@ def read_for_fit(data: Data, lengths: ArrayLike | None, options: Mapping[str, An
 
 
 def fit_table(table: Table, options: Mapping[str, Any], native_fit: NativeFit | None = None) -> Fit:
-    """A `climb` may fit other rows that are like the table's.
+    """Fits a model to a table. Warnings point at the line that called this function's caller.
 
-    Warnings point at the line that called this function's caller.
+    On a cluster, `native_fit` fits the workers' rows, and `table` only describes them.
     """
     start = initial_model(options)
     fields, signal = call_with_line_numbers(
@@ -226,6 +232,7 @@ def fit_table(table: Table, options: Mapping[str, Any], native_fit: NativeFit | 
 
 
 def _encode_fit_options(table: Table, options: Mapping[str, Any]) -> str:
+    """The options as the library's JSON. Text data make the default family categorical."""
     start = initial_model(options)
     options = {**options, "init": None, "checkpoint": None}
     has_symbols = bool(table.symbols) or options.get("symbols") is not None
@@ -238,6 +245,7 @@ def _encode_fit_options(table: Table, options: Mapping[str, Any]) -> str:
 
 
 def _run_native_fit(table: Table, options: Mapping[str, Any], native_fit: NativeFit) -> NativeOutcome:
+    """Runs the fit in the extension module, and restates its errors in Python's keywords."""
     start = initial_model(options)
     text = _encode_fit_options(table, options)
     progress = open_checkpoint(options.get("checkpoint"))
@@ -252,7 +260,7 @@ def _run_native_fit(table: Table, options: Mapping[str, Any], native_fit: Native
 
 
 def _fit_of(table: Table, start: Model | None, fields: dict[str, Any]) -> Fit:
-    """From the fields that the extension module gives."""
+    """Builds a `Fit` from the fields that the extension module returns."""
     native = fields.pop("model")
     source = table.source
     if source is not None:

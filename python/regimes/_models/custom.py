@@ -20,14 +20,15 @@ from .model import Model
 Rows: TypeAlias = NDArray[np.int64]
 SegmentFunction: TypeAlias = Callable[[int, Rows, Rows], ArrayLike]
 
-# How the extension module takes a row that every regime rules out. One of NaN alone has not been seen.
+# Marks a row that every regime rules out. The extension module would take a row of NaN for a missing one.
 IMPOSSIBLE = -1e150
 
 
 class CustomModel(Model):
-    """A chain of regimes whose likelihood you compute. It answers the same questions as any `Model`.
+    """A hidden Markov or semi-Markov chain whose emission likelihood you compute.
 
-    `regimes.fit(data, init=model)` learns its chain. It can be pickled, but not saved or simulated.
+    It scores, filters, smooths and segments as any `Model` does, and `regimes.fit(data, init=model)` learns
+    its chain. It can be pickled, but not saved or simulated.
 
     Args:
         initial: The probability of each regime at row 0.
@@ -58,7 +59,7 @@ class CustomModel(Model):
     ) -> None:
         if segments is not None and not callable(segments):
             raise ModelError(f"segments: is a {type(segments).__name__}; give a function of the values")
-        # A model file holds no chain alone, so a family stands in while the chain is checked.
+        # A model file must have a family, so a placeholder is used while the chain is validated.
         rate = np.ones(max(parameter_arrays.numbers("initial", initial).size, 1))
         chain = Model.from_arrays(
             initial,
@@ -88,7 +89,7 @@ class CustomModel(Model):
 
     @property
     def observations(self) -> dict[str, Any]:
-        """It has no parameters here."""
+        """Only the family's name: the parameters of your likelihood are not stored here."""
         return {"family": self.family}
 
     def _require_predictions(self, method: str) -> None:
@@ -129,6 +130,7 @@ class CustomModel(Model):
         return self._constructor(Model(native))()
 
     def _constructor(self, chain: Model) -> Callable[[], CustomModel]:
+        """A picklable function that builds a model with this likelihood and the given chain."""
         more: dict[str, Any] = {
             "durations": chain.durations,
             "names": chain.names,
@@ -153,7 +155,7 @@ class CustomModel(Model):
 
 
 def _log_likelihoods(table: Table, regimes: int) -> Table:
-    """Checked, and with minus infinity as NaN, which is how the extension module takes it."""
+    """Checks a table of log-likelihoods, and writes minus infinity as NaN for the extension module."""
     logs = table.values
     if logs.shape[1] != regimes:
         raise DataError(
@@ -176,6 +178,7 @@ def _log_likelihoods(table: Table, regimes: int) -> Table:
 def _segment_log_likelihoods(
     function: SegmentFunction, regime: int, starts: Rows, ends: Rows
 ) -> NDArray[np.float64]:
+    """Calls the user's segment function, and checks what it returns."""
     logs = np.require(function(regime, starts.copy(), ends.copy()), np.float64, ["ALIGNED"])
     if logs.shape != starts.shape:
         raise ModelError(

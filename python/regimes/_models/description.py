@@ -28,7 +28,7 @@ class Description(Summarised):
 
     @property
     def family(self) -> str:
-        """The observation family."""
+        """The observation family: the kind of emission distribution."""
         return self._native.family
 
     @property
@@ -48,7 +48,7 @@ class Description(Summarised):
 
     @property
     def transform(self) -> str | None:
-        """What it does to all data that it is given: "log", "diff", "log-return" or nothing."""
+        """The transform that it applies to all data: "log", "diff", "log-return" or None."""
         return self._native.transform
 
     @property
@@ -65,7 +65,7 @@ class Description(Summarised):
     def transitions(self) -> NDArray[np.float64]:
         """Entry [i, j] is the probability of going from i to j: each row, or with durations each segment.
 
-        With transition inputs, it is that at their centre.
+        With transition inputs, this is the matrix when they are at their `centre`.
         """
         return np.array(self._file()["transitions"], dtype=np.float64)
 
@@ -79,7 +79,7 @@ class Description(Summarised):
         return effects and {name: np.array(values, dtype=np.float64) for name, values in effects.items()}
 
     def transitions_at(self, transition_inputs: ArrayLike) -> NDArray[np.float64]:
-        """The transitions into a row that has these values, in the model's order."""
+        """The transition matrix into a row with these transition inputs, given in the model's order."""
         values = np.asarray(transition_inputs, dtype=np.float64).ravel()
         if np.isinf(values).any():
             raise DataError("`transition_inputs` holds infinity; give finite numbers")
@@ -87,17 +87,17 @@ class Description(Summarised):
 
     @property
     def durations(self) -> dict[str, Any] | None:
-        """The explicit durations as the model file has them, or None for a Markov chain."""
+        """The sojourn distributions of a semi-Markov model, as in the model file; None for a Markov chain."""
         return self._file().get("durations")
 
     @property
     def mean_durations(self) -> NDArray[np.float64]:
-        """The mean length of a segment of each regime; infinite for one that is never left."""
+        """The mean duration (sojourn time) of each regime, in rows; infinite for one that is never left."""
         return np.array(self._native.mean_durations())
 
     @property
     def observations(self) -> dict[str, Any]:
-        """A copy of the family's parameters, named as in the model file, with regimes on the first axis.
+        """A copy of the emission parameters, named as in the model file, with regimes on the first axis.
 
         A Gaussian model has `mean` (S × V) and `covariance` (S × V × V). Groups, such as an autoregression's
         `noise`, are dictionaries of such arrays.

@@ -10,7 +10,7 @@ from .._errors import ModelError
 
 
 def arrays_of(source: Any) -> dict[str, Any]:
-    """The arguments of `Model.from_arrays`."""
+    """The arguments of `Model.from_arrays` that reproduce an hmmlearn model."""
     readers = {
         "GaussianHMM": _gaussian,
         "GMMHMM": _mixture,
@@ -59,7 +59,7 @@ def _is_diagonal(source: Any) -> bool:
 
 
 def _full(covariances: Any, kind: str, shape: tuple[int, ...]) -> Any:
-    """A whole matrix for each of the means, which have this `shape`."""
+    """Expands hmmlearn's covariances to a full matrix for each mean. `shape` is that of the means."""
     covariances = np.asarray(covariances)
     columns = shape[-1]
     if kind == "tied":

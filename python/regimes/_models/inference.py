@@ -26,7 +26,7 @@ class Inference(Description):
 
     @with_option_signature(LabelOptions)
     def score(self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[LabelOptions]) -> float:
-        """The log-likelihood of the data; minus infinity if the model rules them out.
+        """The log-likelihood of the data (the forward algorithm); minus infinity if they are impossible.
 
         If it is not exact, an `ApproximationWarning` says so.
         """
@@ -48,7 +48,7 @@ class Inference(Description):
     def smooth(
         self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[LabelOptions]
     ) -> Posterior:
-        """The probability of each regime, and of a change, at each row, given all rows."""
+        """The probability of each regime, and of a change, at each row, given all rows (forward-backward)."""
         table = self._read(data, lengths, options)
         return posterior_of(table, self.names, self._query(_native.smooth, table, options))
 
@@ -56,7 +56,7 @@ class Inference(Description):
     def segment(
         self, data: Data, lengths: ArrayLike | None = None, **options: Unpack[LabelOptions]
     ) -> Segmentation:
-        """The most likely segments. For a Markov chain, their `path` is the Viterbi path."""
+        """The most likely segments (Viterbi decoding). For a Markov chain, `path` is the Viterbi path."""
         table = self._read(data, lengths, options)
         return Segmentation(table, self.names, *self._query(_native.segment, table, options))
 
@@ -64,7 +64,7 @@ class Inference(Description):
     def age(
         self, data: Data, lengths: ArrayLike | None = None, *, longest: int, **options: Unpack[LabelOptions]
     ) -> CountPosterior:
-        """How long the segment at each row has lasted, given all rows, up to `longest` rows or more."""
+        """The posterior of how long the segment at each row has lasted, up to `longest` rows or more."""
         table = self._read(data, lengths, options)
         found = self._query(_native.age, table, options, as_unsigned("longest", longest))
         return CountPosterior(table, self.names, *found)
@@ -73,7 +73,7 @@ class Inference(Description):
     def time_left(
         self, data: Data, lengths: ArrayLike | None = None, *, longest: int, **options: Unpack[LabelOptions]
     ) -> CountPosterior:
-        """How long the segment at each row will still last, given all rows, up to `longest` rows or more."""
+        """The posterior of how long the segment at each row will still last, up to `longest` rows or more."""
         table = self._read(data, lengths, options)
         found = self._query(_native.time_left, table, options, as_unsigned("longest", longest))
         return CountPosterior(table, self.names, *found)
@@ -112,23 +112,25 @@ class Inference(Description):
         *,
         as_fitted: bool = False,
     ) -> Table:
-        """The data after the model's transform, which is also how a picture shows them."""
+        """Reads the data for a question, and applies the model's transform."""
         refuse_unknown(options, known)
         table = self._validate_table(read_table(data, lengths, self._native, options, as_fitted=as_fitted))
         return call_with_line_numbers(table, table.transformed, self.transform)
 
     def _validate_table(self, table: Table) -> Table:
-        """The table as the native model takes it."""
+        """A hook for `CustomModel`, which checks and recodes the table for the extension module."""
         return table
 
     def _query(
         self, question: Callable[..., Answer], table: Table, options: Mapping[str, Any], *more: Any
     ) -> Answer:
+        """Calls a function of the extension module on this model, the table and the options."""
+
         def work(native: _native.Model) -> Answer:
             return question(native, table, encode_options(options), *more)
 
         return call_with_line_numbers(table, lambda: self._run(table, work))
 
     def _run(self, table: Table, work: Callable[[_native.Model], Answer]) -> Answer:
-        """Gives `work` the native model that reads this table."""
+        """Calls `work` with the native model. `CustomModel` first binds its likelihood to the table."""
         return work(self._native)

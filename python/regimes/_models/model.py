@@ -43,9 +43,9 @@ if TYPE_CHECKING:
 
 
 class Model(Prediction):
-    """A hidden chain of regimes and what each regime emits. It never changes.
+    """A hidden Markov or semi-Markov chain of regimes, and each regime's emission distribution.
 
-    Get one from `fit`, `load`, `from_json`, `from_arrays` or `from_hmmlearn`.
+    It is immutable. Get one from `fit`, `load`, `from_json`, `from_arrays` or `from_hmmlearn`.
 
     Its questions take `data` and `lengths` as `fit` does, and these options. `counts` and `smoother`
     change the answer only by rounding, except in a state-space model without reset.
@@ -97,16 +97,17 @@ class Model(Prediction):
         Args:
             initial: The probability of each regime at row 0.
             transitions: Entry [i, j] is the probability of going from i to j.
-            family: The observation family.
-            durations: One duration per regime, or the whole `durations` object, as in a model file.
+            family: The observation family: the kind of emission distribution.
+            durations: Makes it a hidden semi-Markov model (HSMM): a sojourn distribution per regime, or the
+                whole `durations` object, as in a model file.
             columns: The names of the data columns.
             names: The names of the regimes.
             inputs: The names of the regressors that the family's `effects` are of.
             transition_inputs: The names of the covariates that `transition_effects` are of.
             transition_effects: As the attribute gives them. The `centre` is zero unless given.
-            transform: What the model is to do to all data that it is given.
-            **parameters: The family's, as `observations` gives them. For one column, axes of length 1 may
-                be left out.
+            transform: The transform that the model applies to all data.
+            **parameters: The emission parameters, as `observations` gives them. For one column, axes of
+                length 1 may be left out.
 
         >>> model = Model.from_arrays([1, 0], [[0.9, 0.1], [0.2, 0.8]], mean=[0, 5], covariance=[1, 2])
         >>> model.observations["covariance"].shape
@@ -151,7 +152,7 @@ class Model(Prediction):
 
     @with_option_signature(Options)
     def stream(self, *, lag: int = 0, **options: Unpack[Options]) -> Stream:
-        """A filter of one sequence that takes a row at a time, and can smooth the last `lag` rows."""
+        """An online filter that takes one row at a time, with fixed-lag smoothing of the last `lag` rows."""
         self._require_predictions("stream")
         refuse_unknown(options, Options)
         return Stream(_native.Stream(self._native, encode_options(options), as_unsigned("lag", lag)), self)
@@ -183,10 +184,10 @@ class Model(Prediction):
         transition_inputs: Beside | None = None,
         seed: int = 0,
     ) -> Simulation:
-        """Draws `steps` rows, or new values for data that they are to be `like`, by `seed`.
+        """Simulates `steps` rows, or a series of the same shape as the data `like`, from `seed`.
 
-        The draw has the sequences, index and inputs of those data, whose own values make no difference. A
-        model with a transform gives the levels, as it would read them.
+        The result has the sequences, index and inputs of `like`, whose values are ignored. A model with a
+        transform gives untransformed values, as it would read them.
         """
         if (steps is None) == (like is None):
             raise OptionsError("give either `steps` or `like`")
@@ -229,7 +230,7 @@ class Model(Prediction):
         fit: str | None,
         options: Mapping[str, Any],
     ) -> None:
-        """`fit` is the JSON of how the model was found."""
+        """Writes a page. `fit` is the JSON of the fit that gave the model, if there was one."""
 
         def render(request: Request) -> bytes:
             return self._run(
@@ -239,7 +240,7 @@ class Model(Prediction):
         write_report(table, path, time, render)
 
     def _wrap_fitted(self, native: _native.Model) -> Model:
-        """The result of a fit that began here."""
+        """Wraps the native result of a fit that started from this model, in this model's class."""
         return Model(native)
 
     def __eq__(self, other: object) -> bool:
@@ -255,7 +256,7 @@ class Model(Prediction):
 class Stream:
     """Filters one sequence a row at a time, in constant memory. Get one from `Model.stream` or `load`.
 
-    A stream that was saved, pickled or copied goes on with the same bits.
+    A stream that was saved, pickled or copied continues with bit-identical results.
     """
 
     def __init__(self, native: _native.Stream, model: Model) -> None:
@@ -277,8 +278,8 @@ class Stream:
         return read_parsed(path, cls.from_json)
 
     def to_json(self) -> str:
-        """All that is needed to go on later, the model included."""
-        # A model that has no file says why.
+        """The stream's whole state, including its model, as text for `from_json`."""
+        # This raises for a CustomModel, which cannot be saved.
         self._model.to_json()
         return self._native.to_json()
 

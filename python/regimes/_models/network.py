@@ -15,7 +15,7 @@ from .._errors import ModelError
 
 @dataclass(frozen=True)
 class Independence:
-    """Whether a network implies an independence. It is true if so, and prints with the path's arrows.
+    """The result of a d-separation test. It is true if independent, and prints any open path.
 
     Attributes:
         independent: If false, some distribution with this network makes the two sets dependent.
@@ -34,7 +34,7 @@ class Independence:
 
 
 class Network:
-    """A belief network: a directed acyclic graph whose nodes are random variables. It never changes.
+    """A belief (Bayesian) network: an immutable directed acyclic graph of random variables.
 
     Get one from `from_edges`, `from_dot`, `load` or `Model.network`.
 
@@ -92,7 +92,7 @@ class Network:
         *,
         method: Literal["paths", "moral"] = "paths",
     ) -> Independence:
-        """Whether the nodes `x` are independent of the nodes `y`, given the nodes `given`.
+        """Whether the nodes `x` are independent of the nodes `y`, given the nodes `given` (d-separation).
 
         Each set is one name or several. `method` decides by blocked paths or by the moralised ancestral
         graph; the verdict is the same.

@@ -112,4 +112,4 @@ class Prediction(Inference):
         return found
 
     def _require_predictions(self, method: str) -> None:
-        """Refuses if the model cannot speak of a row that it has not seen."""
+        """A hook for `CustomModel`, which raises if its likelihood cannot predict unseen rows."""

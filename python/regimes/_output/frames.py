@@ -27,7 +27,7 @@ def numbered_columns(prefix: str, array: NDArray[Any]) -> dict[str, Any]:
 
 
 def per_column(table: Table, arrays: Mapping[str, NDArray[Any] | None]) -> dict[str, Any]:
-    """For each column of the table, `NAME_suffix` from each array that there is."""
+    """A column `NAME_suffix` for each column of the table and each array that is not None."""
     return {
         f"{name}_{suffix}": array[:, column]
         for column, name in enumerate(table.column_names())
@@ -65,7 +65,7 @@ def times_of(pandas: Any, table: Table) -> Any:
 
 
 def with_sequences(pandas: Any, rows: Any, table: Table, lengths: Any) -> Any:
-    """The index `rows` under a level for the table's sequences, which take up these `lengths` of it."""
+    """Adds an outer level of sequences to the index `rows`. `lengths` gives the rows of each."""
     name = "sequence"
     sequence = _sequence_of_rows(lengths)
     if table.source is not None and table.source.sequence is not None:

@@ -116,7 +116,7 @@ def draw_forecast(
 
 
 def _panels(pyplot: Any, table: Table, probability_label: str | None) -> tuple[Figure, Any, Floats]:
-    """A pyplot figure, so that notebooks and `pyplot.show` find it; its panels; and the rows' places in them.
+    """Makes a pyplot figure, and returns it with its panels and the x coordinate of each row.
 
     There is a panel for each column, and one for probabilities if `strip` gives its label.
     """
@@ -140,7 +140,7 @@ def _colours(pyplot: Any, regimes: int) -> list[Any]:
 
 
 def _times(table: Table, panel: Axes) -> Floats:
-    """The index, if it holds rising times or numbers, and otherwise the rows. It labels the axis to match."""
+    """The x coordinate of each row: its time if the times rise, or else its number. Labels the axis."""
     if table.source is not None:
         return _times_in_file(table.source, panel)
     index = table.index
@@ -173,7 +173,7 @@ def _dates(times: Any, zone: Any, panel: Axes) -> Floats:
 
 
 def _edges(times: Floats) -> Floats:
-    """Each row reaches halfway to its neighbours."""
+    """The x coordinates of the boundaries between rows, halfway between neighbours."""
     return np.concatenate([times[:1], (times[:-1] + times[1:]) / 2, times[-1:]])
 
 
@@ -219,7 +219,7 @@ def _label(panel: Axes, table: Table, column: int) -> None:
 
 
 def _split_at_sequences(times: Floats, values: Floats, table: Table) -> tuple[Any, Any]:
-    """The points of a line that does not join one sequence to the next."""
+    """The points of a line, with NaN between sequences so that they are not joined."""
     cuts = np.zeros(0, np.intp) if table.lengths is None else np.cumsum(table.lengths[:-1]).astype(np.intp)
     return np.insert(times, cuts, np.nan), np.insert(values, cuts, np.nan)
 

@@ -18,7 +18,7 @@ from .._errors import DataError, OptionsError
 
 @dataclass(frozen=True)
 class Request:
-    """What to show, under which times, and the path whose ending says as what."""
+    """What the extension module needs to render a page: the data, their times and the output path."""
 
     table: Table
     path: FilePath
@@ -33,7 +33,7 @@ class Request:
 def write_report(
     table: Table, path: FilePath, time: ArrayLike | None, render: Callable[[Request], bytes]
 ) -> None:
-    """The times are those given, or else the index of the data or the times of their file."""
+    """Renders a page and writes it. The times are `time`, or else the data's index or time column."""
     if not isinstance(path, str | os.PathLike):
         raise OptionsError(f"`path` is a {type(path).__name__}; give the name of the file to write")
     times = _index(table) if time is None else time
@@ -46,7 +46,7 @@ def write_report(
 
 
 def _of_file(request: Request, source: Source) -> Request:
-    """A page is passed around, so it names the file without its folders."""
+    """Adds the file's times, sequences and name. Folders are left out, since pages get shared."""
     if request.times is None and source.time is not None:
         instants = (source.instants.tolist(), source.is_dated)
         request = replace(request, time=source.time.name, times=source.time.cells, instants=instants)
@@ -55,7 +55,7 @@ def _of_file(request: Request, source: Source) -> Request:
 
 
 def _index(table: Table) -> Any:
-    """None for an index that only counts rows. Of several levels, the last holds the times."""
+    """The times in the table's pandas index (its last level); None if it only counts rows."""
     parts = table.index if isinstance(table.index, list) else [table.index]
     if all(part is None or _counts_rows(part) for part in parts):
         return None
@@ -78,7 +78,7 @@ def _labels(times: Any, rows: int) -> list[str]:
 
 
 def _dates(times: Any) -> list[str]:
-    """In the largest unit that loses nothing."""
+    """Formats dates in the coarsest unit that loses nothing."""
     known = times[~np.isnat(times)]
     units = (unit for unit in ["D", "m", "s", "ms", "us"] if (known.astype(f"M8[{unit}]") == known).all())
     texts = times.astype(f"M8[{next(units, 'ns')}]").astype(str)

@@ -55,12 +55,12 @@ class Summarised:
 
 
 def count_noun(count: int, noun: str) -> str:
-    """As in `1 row` and `2 rows`."""
+    """The count and its noun, as in `1 row` and `2 rows`."""
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def cell(value: object, digits: int = 6) -> str:
-    """Nothing for None."""
+    """Formats a value for a table. None gives an empty cell."""
     if isinstance(value, float):
         return f"{value:.{digits}g}"
     return "" if value is None else str(value)
@@ -69,7 +69,7 @@ def cell(value: object, digits: int = 6) -> str:
 def table_summary(
     title: str, columns: Mapping[str, Sequence[object]], notes: list[str], max_lines: int = MAX_LINES
 ) -> Summary:
-    """The first lines of some columns. The result that has them must have a `to_frame`."""
+    """A summary of the first lines of some columns. Its note refers to the result's `to_frame`."""
     rows = [list(columns)]
     for line in zip(*(column[:max_lines] for column in columns.values()), strict=True):
         rows.append([cell(value) for value in line])
@@ -87,7 +87,7 @@ def _tagged(tag: str, texts: Sequence[str]) -> str:
 def model_summary(
     title: str, model: _native.Model, first: Mapping[str, Sequence[float]], notes: list[str]
 ) -> Summary:
-    """One column per regime. The lines of `first` come before the model's own."""
+    """A summary with one column per regime. The lines of `first` come before the model's own."""
     regimes = range(min(model.regimes, MAX_REGIMES))
     lines: dict[str, Sequence[float | None]] = {**first, "rows per segment": model.mean_durations()}
     described = [dict(model.describe(regime)) for regime in regimes]

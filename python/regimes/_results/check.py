@@ -27,8 +27,8 @@ class OneStep:
             add up to the log-likelihood with an open end. A very low one marks an anomaly.
         mean: T × V: the predicted mean; None for symbols.
         sd: T × V: the predicted standard deviation; None for symbols.
-        residuals: T × V: the standard normal value that is as far out as the cell is in its predicted
-            distribution. If the model is right, those of a column are independent and standard normal.
+        residuals: T × V: the cell's quantile in its predicted distribution, as a standard normal
+            value. If the model is right, those of a column are independent and standard normal.
         merged, exact: As for `Posterior`.
     """
 
@@ -55,10 +55,10 @@ class ResidualCheck:
     """One column's one-step residuals, which should be independent and standard normal.
 
     Attributes:
-        kurtosis: The excess over that of a normal.
+        kurtosis: The excess kurtosis, which is 0 for a normal.
         autocorrelation: At lags 1, 2, …, up to 20. By chance it stays within about ±2/√count.
-        p_value: The Ljung-Box probability of so much autocorrelation. It is too high on the fitted rows.
-        squared_autocorrelation, squared_p_value: Those of the squares, which show missed changes of spread.
+        p_value: The p-value of the Ljung-Box test. It is too high on the rows that were fitted.
+        squared_autocorrelation, squared_p_value: Likewise for the squares, to show missed changes of spread.
     """
 
     count: int
@@ -74,13 +74,13 @@ class ResidualCheck:
 
 @dataclass(frozen=True, eq=False)
 class DurationCheck:
-    """The lengths of one regime's segments.
+    """The durations (sojourn times) of one regime, as decoded and as fitted.
 
     Attributes:
-        decoded: Those of its most likely segments, less the first and last of each sequence.
+        decoded: The lengths of its Viterbi segments, without the first and last of each sequence.
         fitted: The model's probability of each length from 1.
         fitted_mean: The model's mean length.
-        p_value: The Kolmogorov-Smirnov probability of lengths so unlike the model's, for one draw from the
+        p_value: The p-value of a Kolmogorov-Smirnov test of the lengths in one draw from the
             posterior. None with fewer than 8 segments, or where inputs change the lengths.
     """
 
@@ -138,7 +138,7 @@ class Check(Summarised):
 
 
 def check_of(table: Table, names: list[str] | None, fields: dict[str, Any]) -> Check:
-    """From the fields that the extension module gives."""
+    """Builds a `Check` from the fields that the extension module returns."""
     fields["columns"] = [ResidualCheck(**own) for own in fields["columns"]]
     fields["durations"] = [DurationCheck(**own) for own in fields["durations"]]
     return Check(table, names, **fields)

@@ -57,7 +57,7 @@ class Comparison(Summarised):
         return {name: column for name, column in columns.items() if column[0] is not None}
 
     def _for_page(self) -> dict[str, Any]:
-        """JSON has no infinity, and a page takes an absent `held_out` for minus that."""
+        """The fields for a page. JSON has no infinity, so a `held_out` of minus infinity becomes None."""
         candidates = [
             replace(each, held_out=None) if each.held_out == -inf else each for each in self.candidates
         ]

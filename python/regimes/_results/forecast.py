@@ -1,4 +1,4 @@
-"""What comes after the last row."""
+"""The result of a forecast."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from .. import _native
 
 MAX_COLUMNS = 12
-# The spacing of this many of the last times says what the next ones are.
+# Future times are extrapolated from the spacing of this many last rows.
 RECENT_ROWS = 24
 
 
@@ -42,7 +42,7 @@ class Forecast(Summarised):
         probabilities: N × S: the probability of each regime.
         mean: N × V.
         sd: N × V: the standard deviation; infinite if the noise has too heavy a tail.
-        lower, upper: N × V: the interval, which leaves out as much below as above.
+        lower, upper: N × V: the equal-tailed prediction interval.
         level: The probability that it covers; for counts, at least this.
         symbol_probabilities: N × symbols, in the order of a categorical model's; otherwise None.
         lasting: N: the probability that the segment of the last row is still going on.
@@ -136,7 +136,7 @@ class Forecast(Summarised):
 def forecast_of(
     table: Table, model: _native.Model, fields: dict[str, Any], rows: int | None = None
 ) -> Forecast:
-    """From the fields that the extension module gives. A stream has had more `rows` than its table holds."""
+    """Builds a `Forecast` from the extension module's fields. A stream gives its count of `rows`."""
     if table.lengths is None:
         lengths = [rows or len(table.values)]
         fields["time_left"] = float(fields["time_left"][0])
@@ -146,7 +146,7 @@ def forecast_of(
 
 
 def _future_index(pandas: Any, times: Any, lengths: list[int], steps: int) -> Any:
-    """The index of the steps of all sequences."""
+    """The pandas index of the forecast steps of all sequences."""
     if times is not None:
         last = times.get_level_values(times.nlevels - 1)
         ends = np.cumsum(lengths)
@@ -158,7 +158,7 @@ def _future_index(pandas: Any, times: Any, lengths: list[int], steps: int) -> An
 
 
 def _extrapolate_times(pandas: Any, times: Any, steps: int) -> Any:
-    """None unless the times rise evenly."""
+    """The next `steps` times; None unless the times rise evenly."""
     if len(times) < 2 or not (times.is_monotonic_increasing and times.is_unique):
         return None
     if isinstance(times, pandas.DatetimeIndex):

@@ -1,4 +1,4 @@
-"""One result type per question that a model answers."""
+"""The results of filtering, smoothing, decoding, sampling and simulating."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ class Posterior(_Answer):
         change: The probability that a segment starts at each row; 1 at a sequence's first. A filter
             gives None.
         state: The hidden state of a state-space model; otherwise None.
-        log_likelihood: That of the data. A filter takes the end of each sequence to be open.
+        log_likelihood: The log-likelihood of the data. A filter takes the end of each sequence to be open.
         merged: On long sequences, a segment model with no longest duration merges neighbouring starts; this
             is the most probability moved at any one row, or 0. See `candidates`.
         exact: Whether the answer is exact up to rounding. It is not if starts were merged, or if a
@@ -97,7 +97,7 @@ class Posterior(_Answer):
 
 
 def posterior_of(table: Table, names: list[str] | None, fields: dict[str, Any]) -> Posterior:
-    """From the fields that the extension module gives."""
+    """Builds a `Posterior` from the fields that the extension module returns."""
     state = fields.pop("state")
     return Posterior(table, names, state=None if state is None else State(**state), **fields)
 
@@ -208,10 +208,10 @@ class _Segmented(_Answer):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Segmentation(_Segmented):
-    """The most likely segments.
+    """The most likely segments (Viterbi decoding).
 
     Attributes:
-        log_probability: That of these segments jointly with the data.
+        log_probability: The joint log-probability of these segments and the data.
         merged, exact: As for `Posterior`.
     """
 

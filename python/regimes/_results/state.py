@@ -13,7 +13,7 @@ from .._output.summary import count_noun
 
 @dataclass(frozen=True, eq=False, repr=False)
 class State:
-    """The hidden state at each row, in H dimensions, and what the row would be without its noise.
+    """The continuous state of an SLDS at each row, in H dimensions, and the row without its noise.
 
     Attributes:
         mean: T × H, over all regimes.

@@ -35,12 +35,12 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Uncertainty(Summarised):
-    """How sure the parameters are. `found[1, "mean"]` is an `Estimate`, by its regime's number or name.
+    """Standard errors and intervals. `found[1, "mean"]` is an `Estimate`, by regime number or name.
 
     Attributes:
         estimates: Regime by regime: the parameters of the observations, and then those of the chain.
         level: The probability that an interval is meant to cover.
-        bootstrap: The refits that a bootstrap rests on; None for the observed information.
+        bootstrap: The number of refits that the bootstrap used; None for the observed information.
         warnings: What to know before trusting the errors. Each is also issued as a `FitWarning`.
     """
 

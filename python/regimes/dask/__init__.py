@@ -125,12 +125,12 @@ def segment(
 
 
 def _on_one_thread(options: Any) -> dict[str, Any]:
-    """Dask runs as many tasks at once as a worker has threads."""
+    """Makes one thread the default, since Dask already runs a task on each of a worker's threads."""
     return {**options, "threads": 1 if options.get("threads") is None else options["threads"]}
 
 
 def _for_workers(options: Any) -> dict[str, Any]:
-    """Inputs and labels are in the partitions by now."""
+    """The options of a task. Inputs and labels are left out, since the partitions hold them."""
     return _on_one_thread(options) | {"inputs": None, "transition_inputs": None, "labels": None}
 
 
@@ -152,7 +152,7 @@ def _score(model: Model, options: dict[str, Any], partition: Partition) -> tuple
 def _segment(
     model: Model, options: dict[str, Any], partition: Partition, first: int
 ) -> tuple[Any, float, bool]:
-    """`first` is the number of the partition's first sequence."""
+    """The segments of one partition as a frame. `first` is the number of its first sequence."""
     with naming_errors(partition.place):
         segments, _, merged, exact = model._query(_native.segment, partition.table, options)
     ends = np.cumsum(partition.lengths)
@@ -168,6 +168,7 @@ def _segment(
 
 
 def _metadata(found: tuple[Any, float, bool]) -> tuple[float, bool, Any]:
+    """Of a result of `_segment`: `merged`, `exact`, and an empty frame with its columns."""
     return found[1], found[2], found[0].iloc[:0].copy()
 
 

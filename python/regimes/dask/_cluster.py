@@ -1,4 +1,4 @@
-"""Carries the library's questions to the partitions, and brings back their merged answers."""
+"""Sends the library's questions, such as E-steps, to the partitions, and merges their answers."""
 
 from __future__ import annotations
 
@@ -14,12 +14,12 @@ from ._partition import Partition
 
 # This many answers are merged at a time.
 MERGE_FAN_IN = 16
-# Climbs that were answered together ask again within about this many seconds of each other.
+# EM runs that were answered together ask again within about this time of each other.
 BATCH_DELAY_SECONDS = 0.001
 
 
 def dask_module(name: str) -> Any:
-    """One of the modules that the `dask` extra installs."""
+    """Imports one of the modules that the `dask` extra installs."""
     try:
         return __import__(name)
     except ImportError as error:
@@ -42,7 +42,7 @@ def resolve_client(client: Any) -> Any:
 
 
 class QuestionBatcher:
-    """A round of tasks costs Dask more than a question does, so those that are waiting go together."""
+    """Sends all waiting questions as one batch, since scheduling costs Dask more than a question does."""
 
     def __init__(self, client: Any, partitions: list[Any]) -> None:
         self._client = client
@@ -100,10 +100,10 @@ class QuestionBatcher:
 
 
 def answer_questions(questions: list[str], partition: Partition) -> list[str]:
-    """One answer to each question."""
+    """One partition's answer to each question."""
     return _native.answer_part(questions, partition.table, partition.number)
 
 
 def merge_answers(answers: list[list[str]]) -> list[str]:
-    """One answer to each question, from those of neighbouring partitions."""
+    """Merges the answers of neighbouring partitions into one for each question."""
     return [_native.merge_answers(own) for own in zip(*answers, strict=True)]

@@ -26,13 +26,13 @@ MAX_PARTITIONS = 256
 # Enough to tell symbols from numbers that were read as text.
 SHOWN_SYMBOLS = 100
 
-# Given data, lengths and options: their table, and the transform that it is still to have.
+# Takes data, lengths and options, and returns their table and the transform still to be applied.
 Reader: TypeAlias = Callable[[Any, Any, Any], tuple[Table, str | None]]
 
 
 @dataclass(frozen=True)
 class Loaded:
-    """A future of each partition that has rows, the number of sequences in each, and a table like theirs."""
+    """The futures of the non-empty partitions, the number of sequences in each, and a table like theirs."""
 
     partitions: list[Any]
     sequences: list[int]
@@ -47,7 +47,7 @@ class _PartitionInfo(NamedTuple):
 
 
 def refuse_custom(model: Model | None) -> None:
-    """Its densities are computed beside the whole of the data."""
+    """Refuses what is not a `Model`, and a `CustomModel`, whose likelihood needs all data in one place."""
     if model is not None and not isinstance(model, Model):
         raise OptionsError(f"`model` is a {type(model).__name__}; give a Model first, and then the data")
     if model is not None and model.family == "custom":
@@ -63,7 +63,7 @@ def load(
     options: Mapping[str, Any],
     read: Reader,
 ) -> Loaded:
-    """Every partition is the result of a task, so that Dask can make it again if its worker is lost."""
+    """Puts the data on the workers. Each partition is a task's result, so Dask can remake a lost one."""
     recorded = None if model is None else model._native.sequence
     if sequence is None and _is_remote(data) and _is_frame(data) and recorded in data.columns:
         sequence = recorded
@@ -84,7 +84,7 @@ def _is_remote(data: Any) -> bool:
 
 
 def _is_frame(data: Any) -> bool:
-    """Its type is asked, since a delayed call has every attribute."""
+    """Whether `data` is a frame. It tests the type, since a delayed call has every attribute."""
     return hasattr(type(data), "columns") and data.ndim == 2
 
 
@@ -101,7 +101,7 @@ def _check_remote(lengths: ArrayLike | None, options: Mapping[str, Any]) -> None
 
 
 def _split_collection(data: Any, sequence: str | None) -> list[Any]:
-    """Those of a frame. Nothing says whether the pieces of any other collection are whole sequences."""
+    """Splits a Dask frame into its partitions. Other collections may cut sequences, so must be whole."""
     if not hasattr(type(data), "to_delayed"):
         return [data]
     if sequence is not None and _is_frame(data):
@@ -116,7 +116,7 @@ def _split_collection(data: Any, sequence: str | None) -> list[Any]:
 
 
 def _futures(client: Any, items: list[Any]) -> list[Any]:
-    """Collections are computed together, so that they can share work."""
+    """A future for each item. Collections are computed together, so that they can share work."""
     is_lazy = [dask_module("dask").is_dask_collection(item) for item in items]
     computed = iter(client.compute([item for item, lazy in zip(items, is_lazy, strict=True) if lazy]))
     futures = []
@@ -131,7 +131,10 @@ def _futures(client: Any, items: list[Any]) -> list[Any]:
 
 
 def _submit_value(client: Any, value: Any) -> Any:
-    """Scattered data would be lost with their worker. Within a `partial`, Dask does not look into a list."""
+    """Sends a value as a task's result, since scattered data would be lost with their worker.
+
+    The `partial` keeps Dask from searching a list for futures.
+    """
     return client.submit(partial(_identity, value), pure=False)
 
 
@@ -140,6 +143,7 @@ def _identity(value: Any) -> Any:
 
 
 def _distribute(client: Any, original: Table, transform: str | None) -> Loaded:
+    """Cuts a local table into partitions of whole sequences, and sends them to the workers."""
     table = call_with_line_numbers(original, original.transformed, transform)
     if table.labels is not None and np.isnan(table.labels.values).all():
         raise _no_labels()
@@ -165,7 +169,7 @@ def _distribute(client: Any, original: Table, transform: str | None) -> Loaded:
 
 
 def _partition(read: Reader, options: Any, sequence: str | None, number: int, data: Any) -> Partition | None:
-    """None if it has no sequences."""
+    """Reads one partition on a worker; None if it has no sequences."""
     if data is None or (isinstance(data, list | tuple) and not data):
         return None
     place = f"partition {number}"

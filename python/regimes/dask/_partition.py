@@ -17,11 +17,11 @@ from .._errors import DataError
 
 @dataclass(frozen=True, eq=False)
 class Partition:
-    """Partitions are numbered in the order of their sequences."""
+    """Some whole sequences on a worker. Partitions are numbered in the order of their sequences."""
 
     number: int
     table: Table
-    # What an error calls it.
+    # The partition's name in error messages.
     place: str
     # A pandas index with each sequence's value in the sequence column, if there is one.
     keys: Any = None
@@ -41,7 +41,7 @@ class Partition:
 
 
 def _unpickle(number: int, table: Table, place: str, keys: Any) -> Partition:
-    """An array that has crossed a network may lie at any address."""
+    """Rebuilds a partition, and realigns its arrays, which may arrive at any address."""
     return Partition(number, native_table(table), place, keys)
 
 
@@ -51,9 +51,9 @@ def lengths_of(table: Table) -> NDArray[np.int64]:
 
 
 def native_table(table: Table, rows: slice = slice(None), lengths: Any = None) -> Table:
-    """Only what the library reads, of these `rows`, which have these `lengths` if they are not all.
+    """A table of these `rows` with only the fields that the library reads. `lengths` are their sequences'.
 
-    The library refuses labels that are all missing, as those of one partition may be.
+    Labels that are all missing are dropped: one partition may have none, and the library would refuse that.
     """
     auxiliary = {
         role: native_table(own, rows) for role in AUXILIARY_ROLES if (own := getattr(table, role)) is not None

@@ -35,7 +35,7 @@ def gather_sequences(client: Any, frames: list[Any], sequence: str) -> list[Any]
 
 
 def _rows_per_sequence(sequence: str, number: int, frame: Any) -> dict[Any, int]:
-    """The rows of each sequence."""
+    """The number of rows of each sequence in one frame."""
     with naming_errors(f"partition {number}"):
         if library_of(frame) != "pandas" or frame.ndim != 2:
             raise DataError(
@@ -52,7 +52,7 @@ def _rows_per_sequence(sequence: str, number: int, frame: Any) -> dict[Any, int]
 
 
 def _moves(counts: list[dict[Any, int]]) -> list[dict[int, list[Any]]]:
-    """The sequences that each partition hands to each other. Each goes to the least full that has it."""
+    """For each partition, the sequences to send to each other. Each goes to its least full holder."""
     holders: dict[Any, list[int]] = defaultdict(list)
     for partition, own in enumerate(counts):
         for key in own:
@@ -80,7 +80,7 @@ def _concatenate(pieces: list[Any]) -> Any:
 
 
 def group_by_sequence(frame: Any, sequence: str) -> tuple[Any, Any, Any]:
-    """The other columns, with one sequence after another; the lengths of those; and their keys."""
+    """Groups the rows by sequence, and returns the other columns, the lengths and the sequences' keys."""
     codes, keys = frame[sequence].factorize()
     rest = frame.drop(columns=sequence)
     if (np.diff(codes) < 0).any():
