@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use fearless_simd::{f64x8, prelude::*};
 
-use super::steering::Steering;
+use super::row_factors::Steering;
 use crate::chain::Chain;
 use crate::error::{Error, ErrorKind, Result};
 use crate::math::aligned::Aligned;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::markov::abreast::{Group, groups};
+use super::hmm::lanes::{Group, groups};
 use super::options::Options;
 use super::pieces::{Need, Piece, Plan};
 use super::{Engine, Smoothing, Task};

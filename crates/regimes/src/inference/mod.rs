@@ -2,35 +2,35 @@
 
 pub(crate) mod answers;
 mod densities;
-mod durations;
-mod follow;
+mod higher_order;
+mod hmm;
+mod hsmm;
 mod jobs;
 mod lattice;
-mod markov;
+mod online;
 mod options;
 mod pieces;
 mod questions;
-mod recent;
+mod row_factors;
 mod segments;
-mod state;
-mod steering;
-mod trace;
+mod switching_kalman;
+mod traceback;
 
 use std::ops::Range;
 
 use densities::Densities;
-pub(crate) use follow::{Belief, Follower, Step, Visit, follower};
+use higher_order::Recent;
+use hmm::lanes;
+use hmm::lanes::Abreast;
 use lattice::Lattice;
-use markov::abreast;
-use markov::abreast::Abreast;
+pub(crate) use online::{Belief, Follower, Step, Visit, follower};
 pub use options::{Counts, Options, Smoother};
 pub(crate) use pieces::{Need, Piece, Plan};
 pub(crate) use questions::Starts;
-use recent::Recent;
 pub(crate) use segments::EXACT_ROWS;
 use segments::Segments;
-use state::Carried;
-use trace::{Chooser, Tracer};
+use switching_kalman::Carried;
+use traceback::{Chooser, Tracer};
 
 use crate::chain::counts::ChainCounts;
 use crate::chain::{Chain, Segment};
@@ -189,7 +189,7 @@ impl<'a> Engine<'a> {
     }
 
     fn abreast(&mut self) -> Option<&mut Abreast<'a>> {
-        if self.abreast.is_none() && abreast::serves(self.model, self.series, self.options) {
+        if self.abreast.is_none() && lanes::serves(self.model, self.series, self.options) {
             let (likelihood, _) = self.model.family.likelihood().by_rows()?;
             self.abreast = Some(Box::new(Abreast::new(&self.model.chain, likelihood, self.series)));
         }
@@ -200,9 +200,9 @@ impl<'a> Engine<'a> {
         let chain = &self.model.chain;
         if self.fast.is_none() && self.options.counts.is_none() && self.options.smoother.is_none() {
             self.fast = match chain.durations() {
-                None => Some(markov::engine(chain, self.densities()?)),
+                None => Some(hmm::engine(chain, self.densities()?)),
                 Some(_) if has_unbounded_durations(chain) => None,
-                Some(_) => Some(durations::engine(chain, self.densities()?)),
+                Some(_) => Some(hsmm::engine(chain, self.densities()?)),
             };
         }
         self.fast.as_mut()
@@ -211,7 +211,7 @@ impl<'a> Engine<'a> {
     fn decoder(&mut self) -> Option<&mut Box<dyn Decoder + 'a>> {
         let chain = &self.model.chain;
         if self.decoder.is_none() && !has_unbounded_durations(chain) {
-            let build = if chain.durations().is_some() { durations::decoder } else { markov::decoder };
+            let build = if chain.durations().is_some() { hsmm::decoder } else { hmm::decoder };
             self.decoder = Some(build(chain, self.densities()?));
         }
         self.decoder.as_mut()

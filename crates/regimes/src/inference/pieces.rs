@@ -7,9 +7,9 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::densities::Densities;
-use super::markov::cuts::Cut;
+use super::hmm::cuts::Cut;
 use super::options::Options;
-use super::{Smoothing, markov};
+use super::{Smoothing, hmm};
 use crate::error::Result;
 use crate::math::add_to;
 use crate::math::vector::LANES;
@@ -90,7 +90,7 @@ impl<'a> Plan<'a> {
         need: Need,
         mut work: impl FnMut(&Self) -> Result<T>,
     ) -> Result<T> {
-        let in_lanes = need != Need::Whole && markov::abreast::serves(model, series, options);
+        let in_lanes = need != Need::Whole && hmm::lanes::serves(model, series, options);
         let group = if in_lanes { LANES } else { 1 };
         let whole = Self { bounds: series.bounds().into(), cuts: Vec::new(), group };
         let cuts = cuts(model, series, options, need, in_lanes);
@@ -128,11 +128,11 @@ fn cuts(model: &Model, series: &Series, options: &Options, need: Need, in_lanes:
     let mut long = series.sequences().filter(|rows| 2 * rows.len() >= 3 * length).peekable();
     // Too few pieces would leave most lanes empty.
     let pays = !in_lanes || 2 * rows >= LANES * length;
-    if need == Need::Whole || !pays || !markov::serves(&model.chain, options) || long.peek().is_none() {
+    if need == Need::Whole || !pays || !hmm::serves(&model.chain, options) || long.peek().is_none() {
         return Vec::new();
     }
     let densities = Densities::new(likelihood, &model.chain, 1, series);
-    markov::cuts::find(&model.chain, densities, need, long.map(|rows| (count(&rows), rows)).collect())
+    hmm::cuts::find(&model.chain, densities, need, long.map(|rows| (count(&rows), rows)).collect())
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use super::jobs::Gathered;
 use super::options::{Counts, Options};
 use super::pieces::Need;
 use super::segments::Segments;
-use super::state::draw_states;
+use super::switching_kalman::draw_states;
 use super::{General, Smoothing, Task};
 use crate::chain::duration::LONGEST_DURATION;
 use crate::chain::segment::path_of;

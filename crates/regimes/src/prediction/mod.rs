@@ -6,11 +6,11 @@
 mod advice;
 mod check;
 mod forecast;
-mod lasting;
 mod one_step;
 mod paths;
 mod saved;
 mod stream;
+mod survival;
 
 pub use check::{Check, DurationCheck, ResidualCheck};
 pub use forecast::{Forecast, ForecastOptions};

@@ -6,7 +6,7 @@ use fearless_simd::{f64x4, prelude::*};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::math::kalman::lanes::{Quad, gather, pool, scatter, vectors_mut};
-use crate::math::kalman::mend::{is_semidefinite, mend};
+use crate::math::kalman::semidefinite::{is_semidefinite, mend};
 use crate::math::kalman::steps::moments_length;
 use crate::math::kalman::{Affine, Number, System, dot, specialised};
 use crate::math::normalise;

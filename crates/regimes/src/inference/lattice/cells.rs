@@ -4,10 +4,10 @@
 
 use std::ops::Range;
 
-use super::ladder::Ladder;
+use super::subchain::Ladder;
 use crate::chain::Chain;
 use crate::inference::options::Counts;
-use crate::inference::steering::Steering;
+use crate::inference::row_factors::Steering;
 use crate::math::logs::{Join, padded};
 use crate::series::Series;
 

@@ -6,16 +6,16 @@
 //! Going back, it keeps every √T-th row of the filter and recomputes the rest.
 
 mod cells;
-mod follow;
-mod ladder;
-mod tally;
-mod trace;
+mod online;
+mod posterior;
+mod subchain;
+mod traceback;
 
 use std::ops::Range;
 
 pub(super) use cells::Cells;
-pub(super) use follow::follower;
-pub(super) use ladder::Ladder;
+pub(super) use online::follower;
+pub(super) use subchain::Ladder;
 
 use super::densities::Densities;
 use super::options::{Counts, Options, Smoother};
@@ -229,13 +229,13 @@ impl General for Lattice<'_> {
         match task {
             Task::Score => self.forward(&rows, true, |_, _, _| {}),
             Task::Filter(out) => self.forward(&rows, false, |cells, row, filtered| {
-                tally::filtered(cells, filtered, &mut out[row * regimes..][..regimes])
+                posterior::filtered(cells, filtered, &mut out[row * regimes..][..regimes])
             }),
             Task::Smooth(mut smoothing) => {
                 smoothing.probabilities.fill(0.0);
                 let series = self.series;
                 let log_likelihood = self.smooth(&rows, |cells, visit| {
-                    tally::regimes(chain, cells, visit, &mut smoothing);
+                    posterior::regimes(chain, cells, visit, &mut smoothing);
                     if let (Some(sums), Some(_)) = (&mut smoothing.expectations, &visit.ahead) {
                         sums.chain.entered(chain, series, rows.start + visit.row + 1);
                     }
@@ -250,7 +250,7 @@ impl General for Lattice<'_> {
         self.set(form, longest, Join::Sum);
         let width = self.chain.regimes() * longest;
         let log_likelihood = self.smooth(&rows, |cells, visit| {
-            tally::counts(cells, visit, &mut out[visit.row * width..][..width])
+            posterior::counts(cells, visit, &mut out[visit.row * width..][..width])
         })?;
         out.chunks_mut(width).for_each(normalise);
         Ok(log_likelihood)

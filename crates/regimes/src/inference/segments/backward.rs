@@ -2,7 +2,7 @@
 //! and where starts were merged it divides among them as their weights did.
 
 use super::forward::Record;
-use super::source::Source;
+use super::scorer::Source;
 use super::{ROWS, Segments};
 use crate::error::Result;
 use crate::math::logs::{Join, share_out};

@@ -6,27 +6,27 @@
 //! long sequence are recomputed from a few stored frontiers. Everything is on the log scale.
 
 mod backward;
-mod follow;
 mod forward;
 mod merge;
+mod online;
+mod posterior;
 mod replay;
-mod source;
+mod scorer;
 mod states;
-mod tally;
-mod trace;
+mod traceback;
 mod windows;
 
 use std::borrow::Cow;
 use std::ops::Range;
 
-pub(super) use follow::follower;
 pub(crate) use forward::EXACT_ROWS;
 use forward::{Frontier, Record};
-use source::{Form, Layers, Source};
+pub(super) use online::follower;
+use scorer::{Form, Layers, Source};
 
 use super::densities::Densities;
 use super::options::Counts;
-use super::steering::Steering;
+use super::row_factors::Steering;
 use super::{General, Task, cannot_end, impossible};
 use crate::chain::Chain;
 use crate::error::{Error, Result};

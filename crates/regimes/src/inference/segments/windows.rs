@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::Segments;
 use super::backward::{Flow, Visit, Visitor};
-use super::source::Source;
+use super::scorer::Source;
 use crate::error::Result;
 use crate::math::logs::Join;
 

@@ -1,14 +1,14 @@
 //! Linear Gaussian systems. Matrices are flat, row by row, and any covariance may be singular.
 
+mod information;
 pub(crate) mod lanes;
-pub(crate) mod mend;
 mod number;
-mod pullback;
+pub(crate) mod semidefinite;
 pub(crate) mod steps;
 
+pub(crate) use information::Pullback;
 use lanes::{Quad, copy, gather, scatter, vectors_mut};
 pub(crate) use number::{LogProduct, Number, dot, sized, specialised};
-pub(crate) use pullback::Pullback;
 use steps::{bridge_length, factor, moments_length, scratch_length, unmix};
 
 use crate::random::Random;

@@ -1,8 +1,8 @@
 //! Filtering a row at a time, with the belief in the caller's hands.
 
+use super::higher_order::Recent;
 use super::options::Options;
-use super::recent::Recent;
-use super::{lattice, segments, state};
+use super::{lattice, segments, switching_kalman};
 use crate::chain::count::Count;
 use crate::error::Result;
 use crate::math::logs::Join;
@@ -61,7 +61,9 @@ pub(crate) fn follower(model: &Model, options: &Options) -> Result<Box<dyn Follo
         Likelihood::Rows(_) => lattice::follower(&model.chain, &[]),
         Likelihood::Linked(_, inner) => lattice::follower(&model.chain, inner),
         Likelihood::Recent(..) => Box::new(RecentFollower),
-        Likelihood::State(hidden) if !hidden.reset => state::follower(&model.chain, hidden, options),
+        Likelihood::State(hidden) if !hidden.reset => {
+            switching_kalman::follower(&model.chain, hidden, options)
+        }
         _ => segments::follower(options.candidates),
     })
 }

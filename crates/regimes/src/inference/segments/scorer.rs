@@ -6,7 +6,7 @@ use crate::chain::Chain;
 use crate::chain::lengths::Open;
 use crate::error::{Error, ErrorKind, Result};
 use crate::inference::densities::{Densities, stride};
-use crate::inference::steering::Steering;
+use crate::inference::row_factors::Steering;
 use crate::math::log_add;
 use crate::observations::{SegmentLikelihood, Span};
 use crate::series::Series;

@@ -1,13 +1,13 @@
 //! Eight pieces at a time, one in each lane of a vector, so that no step waits for the one before it.
 //!
-//! The kernels are the twins of [`super::scaled`] and [`super::decode`]. A piece that they cannot answer exactly, or
+//! The kernels are the twins of [`super::scaled`] and [`super::viterbi`]. A piece that they cannot answer exactly, or
 //! that has too few companions of its length, is left to those. A block's cells are laid out regime by regime, then
 //! row by row, then lane by lane; they hold log densities at first, and are turned into probabilities in place.
 
 #![allow(clippy::needless_range_loop, reason = "an iterator that is not inlined would spill the vectors")]
 
-mod decode;
 mod kernels;
+mod viterbi;
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -17,7 +17,7 @@ use kernels::{Back, Front, Moves, Unmixed};
 use crate::chain::Chain;
 use crate::inference::options::Options;
 use crate::inference::pieces::Piece;
-use crate::inference::steering::Steering;
+use crate::inference::row_factors::Steering;
 use crate::inference::{Expectations, Smoothing, Task};
 use crate::math::aligned::Aligned;
 use crate::math::normalise;
@@ -40,7 +40,7 @@ macro_rules! by_regimes {
             2 => $function::<2 $(, $more)?>($($argument),*),
             3 => $function::<3 $(, $more)?>($($argument),*),
             4 => $function::<4 $(, $more)?>($($argument),*),
-            _ => $function::<{ $crate::inference::markov::abreast::MOST } $(, $more)?>($($argument),*),
+            _ => $function::<{ $crate::inference::hmm::lanes::MOST } $(, $more)?>($($argument),*),
         }
     };
 }
@@ -84,7 +84,7 @@ pub(in crate::inference) struct Abreast<'a> {
     /// One block of cells, or all of a group's when they are to be smoothed.
     cells: Aligned,
     unmixed: Box<Unmixed>,
-    paths: decode::Paths,
+    paths: viterbi::Paths,
 }
 
 /// Pieces side by side, longest first.

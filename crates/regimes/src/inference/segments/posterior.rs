@@ -2,7 +2,7 @@
 
 use super::Segments;
 use super::backward::{Visit, Visitor};
-use super::source::{Completion, Form, Source};
+use super::scorer::{Completion, Form, Source};
 use crate::chain::counts::ChainCounts;
 use crate::error::Result;
 use crate::inference::options::Counts;

@@ -7,7 +7,7 @@ use super::mixture::{HEAD, Mixture};
 use crate::chain::Chain;
 use crate::inference::lattice::{Cells, Ladder};
 use crate::inference::options::Counts;
-use crate::inference::steering::Steering;
+use crate::inference::row_factors::Steering;
 use crate::math::kalman::{Kalman, Reading, Row, System};
 use crate::math::logs::Join;
 use crate::observations::LinearGaussian;

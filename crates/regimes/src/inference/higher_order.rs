@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use super::densities::Densities;
 use super::options::Counts;
-use super::steering::Steering;
-use super::trace::{Chooser, Tracer};
+use super::row_factors::Steering;
+use super::traceback::{Chooser, Tracer};
 use super::{General, Smoothing, Task, impossible};
 use crate::chain::{Chain, Segment};
 use crate::error::Result;

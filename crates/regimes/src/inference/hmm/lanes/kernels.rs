@@ -7,7 +7,7 @@ use fearless_simd::{f64x8, prelude::*, u64x8};
 
 use super::{Cell, MOST, by_regimes, known};
 use crate::chain::Chain;
-use crate::inference::markov::scaled::{RESCALE, SOUND};
+use crate::inference::hmm::scaled::{RESCALE, SOUND};
 use crate::math::elementary::{exp, exp_each};
 use crate::math::level::vectorised;
 use crate::math::vector::{LANES, eight_rows, load};

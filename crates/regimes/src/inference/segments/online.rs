@@ -3,11 +3,11 @@
 
 use super::Segments;
 use super::forward::{Candidates, Frontier, Record};
-use super::source::Completion;
+use super::scorer::Completion;
 use crate::chain::count::Count;
 use crate::error::Result;
-use crate::inference::follow::{Belief, Follower, Step, Visit};
 use crate::inference::impossible;
+use crate::inference::online::{Belief, Follower, Step, Visit};
 use crate::math::log_add;
 use crate::observations::{Likelihood, Situation, Span};
 

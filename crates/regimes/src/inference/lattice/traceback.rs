@@ -7,7 +7,7 @@ use super::cells::Cells;
 use crate::chain::Segment;
 use crate::error::Result;
 use crate::inference::options::Counts;
-use crate::inference::trace::{Chooser, Tracer};
+use crate::inference::traceback::{Chooser, Tracer};
 
 /// The cell that a history is in, and the row before which its segment stops.
 #[derive(Clone, Copy, Default)]

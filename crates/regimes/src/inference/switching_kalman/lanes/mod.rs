@@ -16,12 +16,12 @@ use layout::{Layout, Ways, cell_at};
 
 use super::Carried;
 use super::checkpoints::Checkpoints;
-use super::correction::count_move;
+use super::expectation_correction::count_move;
 use super::filter::{Belief, Filter};
 use crate::chain::Chain;
 use crate::error::Result;
 use crate::inference::options::Smoother;
-use crate::inference::steering::Steering;
+use crate::inference::row_factors::Steering;
 use crate::inference::{Expectations, Smoothing, Task};
 use crate::math::kalman::lanes::{Quad, Systems, gather, room_length, vectors_mut};
 use crate::math::kalman::specialised;

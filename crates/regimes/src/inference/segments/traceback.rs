@@ -6,7 +6,7 @@ use super::Segments;
 use super::forward::Record;
 use crate::chain::Segment;
 use crate::error::Result;
-use crate::inference::trace::{Chooser, Tracer};
+use crate::inference::traceback::{Chooser, Tracer};
 
 /// Where a history has got to, going back.
 #[derive(Clone, Copy)]

@@ -1,4 +1,4 @@
-//! The smoother, by the method of the [scaled one](crate::inference::durations::backward).
+//! The smoother, by the method of the [scaled one](crate::inference::hsmm::backward).
 
 use fearless_simd::Simd;
 

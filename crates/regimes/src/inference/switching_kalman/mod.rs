@@ -3,23 +3,23 @@
 //! keeps every √T-th row of the filter and recomputes the rest. The usual case, of one Gaussian in each
 //! cell, has a faster form in `abreast`.
 
-mod abreast;
 mod checkpoints;
-mod correction;
+mod expectation_correction;
 mod filter;
-mod follow;
+mod lanes;
 mod mixture;
+mod online;
 mod paths;
-mod trace;
+mod traceback;
 mod two_filter;
 
 use std::ops::Range;
 
-use abreast::Abreast;
 use checkpoints::Checkpoints;
-use correction::{Correction, count_entry, count_exit};
+use expectation_correction::{Correction, count_entry, count_exit};
 use filter::{Belief, Filter, Obstacle};
-pub(super) use follow::follower;
+use lanes::Abreast;
+pub(super) use online::follower;
 pub(super) use paths::draw_states;
 use two_filter::Backward;
 

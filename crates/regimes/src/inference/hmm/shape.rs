@@ -67,7 +67,7 @@ pub(super) trait Shape: Copy + 'static {
 /// Evaluates `$body` with `$shape` bound to the shape for `$regimes`.
 macro_rules! with_shape {
     ($regimes:expr, $shape:ident => $body:expr) => {{
-        use $crate::inference::markov::shape::{Few, Many};
+        use $crate::inference::hmm::shape::{Few, Many};
         match $regimes {
             1 => with_shape!(@ Few::<1>, $shape => $body),
             2 => with_shape!(@ Few::<2>, $shape => $body),

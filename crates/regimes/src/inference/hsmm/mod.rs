@@ -8,13 +8,13 @@
 //! the sequence is redone by [`wide`], which also does the filtering.
 
 mod backward;
-mod decode;
 mod forward;
 mod tables;
+mod viterbi;
 mod wide;
 
-pub(super) use decode::decoder;
 use forward::Recursion;
+pub(super) use viterbi::decoder;
 
 use super::densities::Densities;
 use super::pieces::Piece;

@@ -9,8 +9,8 @@ use fearless_simd::{f64x4, prelude::*};
 
 use crate::chain::Chain;
 use crate::inference::lattice::Ladder;
-use crate::inference::state::filter::{Belief, Filter};
-use crate::inference::state::mixture::HEAD;
+use crate::inference::switching_kalman::filter::{Belief, Filter};
+use crate::inference::switching_kalman::mixture::HEAD;
 use crate::math::kalman::lanes::{Quad, copy};
 use crate::math::kalman::steps::moments_length;
 

@@ -8,7 +8,7 @@ use super::mixture::HEAD;
 use crate::chain::Segment;
 use crate::error::Result;
 use crate::inference::options::Counts;
-use crate::inference::trace::{Chooser, Tracer};
+use crate::inference::traceback::{Chooser, Tracer};
 use crate::math::kalman::draw;
 use crate::math::kalman::steps::bridge_length;
 use crate::math::logs::Join;

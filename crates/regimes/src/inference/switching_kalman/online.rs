@@ -5,7 +5,7 @@ use super::filter::Filter;
 use crate::chain::Chain;
 use crate::chain::count::Count;
 use crate::error::Result;
-use crate::inference::follow::{Belief, Follower, Step, Visit};
+use crate::inference::online::{Belief, Follower, Step, Visit};
 use crate::inference::options::{Counts, Options};
 use crate::math::logs::Join;
 use crate::observations::{LinearGaussian, Situation};

@@ -5,17 +5,17 @@
 //! wide exponents, so the cost of exactness falls only on the rows that need it. The smoother corrects
 //! the filter in place, and never reads the data.
 
-pub(super) mod abreast;
 pub(super) mod cuts;
-mod decode;
+pub(super) mod lanes;
 mod scaled;
 mod shape;
 mod table;
+mod viterbi;
 mod wide;
 
-pub(super) use decode::decoder;
 use scaled::Scaled;
 use shape::{Shape, with_shape};
+pub(super) use viterbi::decoder;
 use wide::Exact;
 
 use super::densities::{Densities, stride};
