@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use fearless_simd::{f64x8, prelude::*};
 
-use super::row_factors::Steering;
+use super::row_factors::RowFactors;
 use crate::chain::Chain;
 use crate::error::{Error, ErrorKind, Result};
 use crate::math::aligned::Aligned;
@@ -72,13 +72,13 @@ impl<'a> Densities<'a> {
         let (logs, tops) = (&mut self.logs[..self.regimes * width], &mut self.tops[..width]);
         self.likelihood.log_densities(&self.block, logs);
         logs.chunks_mut(width).for_each(|logs| logs[rows.len()..].fill(0.0));
-        if Steering::applies(self.chain, self.series) || self.series.side.muted.is_some() {
+        if RowFactors::applies(self.chain, self.series) || self.series.side.muted.is_some() {
             for (at, row) in rows.enumerate() {
-                let (steering, is_muted) =
-                    (Steering::at(self.chain, self.series, row, row == first), self.series.is_muted(row));
+                let (factors, is_muted) =
+                    (RowFactors::at(self.chain, self.series, row, row == first), self.series.is_muted(row));
                 for (layer, log) in logs[at..].iter_mut().step_by(width).enumerate() {
                     *log = if is_muted { 0.0 } else { *log }
-                        + steering.as_ref().map_or(0.0, |own| own.regimes[layer / self.layers]);
+                        + factors.as_ref().map_or(0.0, |own| own.regimes[layer / self.layers]);
                 }
             }
         }

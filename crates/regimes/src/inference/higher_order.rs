@@ -8,20 +8,20 @@ use std::ops::Range;
 
 use super::densities::Densities;
 use super::options::Counts;
-use super::row_factors::Steering;
-use super::traceback::{Chooser, Tracer};
-use super::{General, Smoothing, Task, impossible};
+use super::row_factors::RowFactors;
+use super::traceback::{Chooser, Traceback};
+use super::{LogEngine, Smoothing, Task, impossible};
 use crate::chain::{Chain, Segment};
 use crate::error::Result;
-use crate::math::logs::Join;
+use crate::math::logs::Semiring;
 use crate::math::normalise;
 use crate::memory;
 use crate::observations::RowLikelihood;
 use crate::series::Series;
 
-const NEVER: f64 = f64::NEG_INFINITY;
+const LOG_ZERO: f64 = f64::NEG_INFINITY;
 
-pub(super) struct Recent<'a> {
+pub(super) struct HigherOrderHmm<'a> {
     chain: &'a Chain,
     series: &'a Series<'a>,
     pub densities: Densities<'a>,
@@ -31,16 +31,16 @@ pub(super) struct Recent<'a> {
     log_transitions: Vec<f64>,
 }
 
-fn joined(join: Join, logs: &[f64]) -> f64 {
-    let top = logs.iter().copied().fold(NEVER, f64::max);
-    if join == Join::Largest || top == NEVER {
+fn total_of(semiring: Semiring, logs: &[f64]) -> f64 {
+    let top = logs.iter().copied().fold(LOG_ZERO, f64::max);
+    if semiring == Semiring::MaxProduct || top == LOG_ZERO {
         top
     } else {
         top + logs.iter().map(|log| (log - top).exp()).sum::<f64>().ln()
     }
 }
 
-impl<'a> Recent<'a> {
+impl<'a> HigherOrderHmm<'a> {
     pub fn new(
         chain: &'a Chain,
         likelihood: &'a dyn RowLikelihood,
@@ -72,53 +72,54 @@ impl<'a> Recent<'a> {
         &mut self,
         rows: &Range<usize>,
         row: usize,
-        join: Join,
+        semiring: Semiring,
         before: &[f64],
         after: &mut [f64],
     ) -> Result<f64> {
         if row == rows.start {
-            after.fill(NEVER);
+            after.fill(LOG_ZERO);
             (0..self.regimes)
                 .for_each(|regime| after[self.steady(regime)] = self.chain.initial()[regime].ln());
         } else {
-            let tilts = Steering::switches_into(self.chain, self.series, row);
+            let tilts = RowFactors::switches_into(self.chain, self.series, row);
             for (layer, oldest) in before.chunks(self.regimes).enumerate() {
-                let (carried, first) = (joined(join, oldest), self.previous(layer) * self.regimes);
+                let (carried, first) = (total_of(semiring, oldest), self.previous(layer) * self.regimes);
                 for (to, log) in self.log_transitions[first..][..self.regimes].iter().enumerate() {
                     after[to * self.layers + layer] =
                         carried + log + tilts.as_ref().map_or(0.0, |tilts| tilts[first + to]);
                 }
             }
         }
-        let (logs, set_aside) = self.densities.of_row(rows, row)?;
+        let (logs, log_scale) = self.densities.of_row(rows, row)?;
         after.iter_mut().zip(logs).for_each(|(cell, log)| *cell += log);
-        let total = joined(join, after);
+        let total = total_of(semiring, after);
         if total <= f64::MIN {
             return Err(impossible(self.series, row));
         }
         after.iter_mut().for_each(|cell| *cell -= total);
-        Ok(total + set_aside)
+        Ok(total + log_scale)
     }
 
     fn forward(
         &mut self,
         rows: &Range<usize>,
-        join: Join,
+        semiring: Semiring,
         mut visit: impl FnMut(usize, &[f64]),
     ) -> Result<f64> {
-        let (mut before, mut after, mut total) = (vec![NEVER; self.cells()], vec![NEVER; self.cells()], 0.0);
+        let (mut before, mut after, mut total) =
+            (vec![LOG_ZERO; self.cells()], vec![LOG_ZERO; self.cells()], 0.0);
         for row in rows.clone() {
             std::mem::swap(&mut before, &mut after);
-            total += self.step(rows, row, join, &before, &mut after)?;
+            total += self.step(rows, row, semiring, &before, &mut after)?;
             visit(row - rows.start, &after);
         }
         Ok(total)
     }
 
     /// The log-likelihood, and the filter at every row.
-    fn stored(&mut self, rows: &Range<usize>, join: Join) -> Result<(f64, Vec<f64>)> {
+    fn stored(&mut self, rows: &Range<usize>, semiring: Semiring) -> Result<(f64, Vec<f64>)> {
         let mut all = memory::zeros("smoothing", &[rows.len(), self.cells()])?;
-        let total = self.forward(rows, join, |row, cells| {
+        let total = self.forward(rows, semiring, |row, cells| {
             all[row * cells.len()..][..cells.len()].copy_from_slice(cells)
         })?;
         Ok((total, all))
@@ -126,11 +127,11 @@ impl<'a> Recent<'a> {
 
     /// The log-likelihood, and the probability of every cell at every row.
     fn smoothed(&mut self, rows: &Range<usize>) -> Result<(f64, Vec<f64>)> {
-        let (total, mut all) = self.stored(rows, Join::Sum)?;
+        let (total, mut all) = self.stored(rows, Semiring::SumProduct)?;
         let mut later: Option<&[f64]> = None;
         for cells in all.chunks_mut(self.cells()).rev() {
             for (layer, oldest) in cells.chunks_mut(self.regimes).enumerate() {
-                let carried = joined(Join::Sum, oldest);
+                let carried = total_of(Semiring::SumProduct, oldest);
                 let onward =
                     later.map_or(carried.exp(), |later| later[layer..].iter().step_by(self.layers).sum());
                 oldest.iter_mut().for_each(|cell| {
@@ -143,7 +144,7 @@ impl<'a> Recent<'a> {
         Ok((total, all))
     }
 
-    fn tally(&self, rows: &Range<usize>, all: &[f64], smoothing: &mut Smoothing) {
+    fn write_posterior(&self, rows: &Range<usize>, all: &[f64], smoothing: &mut Smoothing) {
         for (row, cells) in all.chunks(self.cells()).enumerate() {
             let probabilities = &mut smoothing.probabilities[row * self.regimes..][..self.regimes];
             probabilities
@@ -198,21 +199,21 @@ impl<'a> Recent<'a> {
     }
 }
 
-impl General for Recent<'_> {
+impl LogEngine for HigherOrderHmm<'_> {
     fn run(&mut self, rows: Range<usize>, task: Task) -> Result<f64> {
         let (regimes, layers) = (self.regimes, self.layers);
         match task {
-            Task::Score => self.forward(&rows, Join::Sum, |_, _| {}),
-            Task::Filter(out) => self.forward(&rows, Join::Sum, |row, cells| {
+            Task::Score => self.forward(&rows, Semiring::SumProduct, |_, _| {}),
+            Task::Filter(out) => self.forward(&rows, Semiring::SumProduct, |row, cells| {
                 let out = &mut out[row * regimes..][..regimes];
                 out.iter_mut()
                     .zip(cells.chunks(layers))
-                    .for_each(|(out, cells)| *out = joined(Join::Sum, cells).exp());
+                    .for_each(|(out, cells)| *out = total_of(Semiring::SumProduct, cells).exp());
                 normalise(out);
             }),
             Task::Smooth(mut smoothing) => {
                 let (total, all) = self.smoothed(&rows)?;
-                self.tally(&rows, &all, &mut smoothing);
+                self.write_posterior(&rows, &all, &mut smoothing);
                 Ok(total)
             }
         }
@@ -240,7 +241,7 @@ impl General for Recent<'_> {
     }
 }
 
-impl Tracer for Recent<'_> {
+impl Traceback for HigherOrderHmm<'_> {
     fn trace(
         &mut self,
         rows: Range<usize>,
@@ -248,7 +249,7 @@ impl Tracer for Recent<'_> {
         chooser: &mut Chooser,
         found: &mut dyn FnMut(usize, Segment),
     ) -> Result<f64> {
-        let (total, all) = self.stored(&rows, chooser.join())?;
+        let (total, all) = self.stored(&rows, chooser.semiring())?;
         for history in 0..histories {
             let (mut choices, mut end) = (0..self.cells(), rows.end);
             for (row, cells) in rows.clone().zip(all.chunks(self.cells())).rev() {

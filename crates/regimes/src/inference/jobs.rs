@@ -92,11 +92,11 @@ fn cut<'a, O, const N: usize>(arrays: &mut [(usize, &'a mut [O]); N], rows: usiz
 impl Engine<'_> {
     /// The log-likelihood of each piece that can be answered beside others. The task's arrays cover all the pieces; with
     /// expectations they are not used, and the occupancy and the family's sums are added to instead.
-    pub fn run_abreast(&mut self, pieces: &[Piece], task: &mut Task) -> Vec<Option<f64>> {
+    pub fn run_in_lanes(&mut self, pieces: &[Piece], task: &mut Task) -> Vec<Option<f64>> {
         let mut answers = vec![None; pieces.len()];
         for members in groups(pieces) {
-            let Some(abreast) = self.abreast() else { break };
-            let found = abreast.run(&Group::new(pieces, &members), task);
+            let Some(hmm_lanes) = self.hmm_lanes() else { break };
+            let found = hmm_lanes.run(&Group::new(pieces, &members), task);
             members.into_iter().zip(found).for_each(|(index, answer)| answers[index] = answer);
         }
         answers
@@ -105,7 +105,7 @@ impl Engine<'_> {
     /// The log-likelihood of each piece. The task's arrays cover them all.
     pub(super) fn run_all(&mut self, pieces: &[Piece], mut task: Task) -> Result<Vec<f64>> {
         let width = self.model.regimes() * self.model.family.likelihood().answer_length();
-        let answers = self.run_abreast(pieces, &mut task);
+        let answers = self.run_in_lanes(pieces, &mut task);
         let mut run = |piece: &Piece| {
             let rows = piece.rows.start - pieces[0].rows.start..piece.rows.end - pieces[0].rows.start;
             match self.run(piece, task.part(rows, width)) {
@@ -122,8 +122,8 @@ impl Engine<'_> {
     pub(super) fn decode_all(&mut self, pieces: &[Piece], segments: &mut Vec<Segment>) -> Result<f64> {
         let (mut answers, mut waiting) = (vec![None; pieces.len()], Vec::new());
         for members in groups(pieces) {
-            let Some(abreast) = self.abreast() else { break };
-            let (logs, found) = abreast.decode(&Group::new(pieces, &members));
+            let Some(hmm_lanes) = self.hmm_lanes() else { break };
+            let (logs, found) = hmm_lanes.decode(&Group::new(pieces, &members));
             for ((index, log), found) in members.into_iter().zip(logs).zip(found) {
                 answers[index] = log.map(|log| (log, waiting.len()..waiting.len() + found.len()));
                 waiting.extend(found.iter().rev());

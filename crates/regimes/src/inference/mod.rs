@@ -19,18 +19,18 @@ mod traceback;
 use std::ops::Range;
 
 use densities::Densities;
-use higher_order::Recent;
+use higher_order::HigherOrderHmm;
 use hmm::lanes;
-use hmm::lanes::Abreast;
+use hmm::lanes::HmmLanes;
 use lattice::Lattice;
-pub(crate) use online::{Belief, Follower, Step, Visit, follower};
+pub(crate) use online::{Belief, OnlineFilter, Step, Visit, online_filter};
 pub use options::{Counts, Options, Smoother};
 pub(crate) use pieces::{Need, Piece, Plan};
 pub(crate) use questions::Starts;
 pub(crate) use segments::EXACT_ROWS;
 use segments::Segments;
-use switching_kalman::Carried;
-use traceback::{Chooser, Tracer};
+use switching_kalman::GaussianSumFilter;
+use traceback::{Chooser, Traceback};
 
 use crate::chain::counts::ChainCounts;
 use crate::chain::{Chain, Segment};
@@ -80,7 +80,7 @@ impl Expectations<'_> {
 }
 
 /// An engine on the linear scale.
-trait Fast {
+trait LinearEngine {
     /// `None` if the data are so unlikely that only logarithms can tell how much. Nothing has then been
     /// added to the counts.
     fn run(&mut self, piece: &Piece, task: &mut Task) -> Result<Option<f64>>;
@@ -93,7 +93,7 @@ trait Decoder {
 }
 
 /// An engine on the log scale, which answers every question. Its sequences are never empty.
-trait General: Tracer {
+trait LogEngine: Traceback {
     fn run(&mut self, rows: Range<usize>, task: Task) -> Result<f64>;
 
     /// Writes the posterior of (regime, count) over the zeros of `out`, T × S × `longest`.
@@ -114,17 +114,17 @@ pub(crate) struct Engine<'a> {
     model: &'a Model,
     series: &'a Series<'a>,
     options: &'a Options,
-    abreast: Option<Box<Abreast<'a>>>,
-    fast: Option<Box<dyn Fast + 'a>>,
+    hmm_lanes: Option<Box<HmmLanes<'a>>>,
+    linear: Option<Box<dyn LinearEngine + 'a>>,
     decoder: Option<Box<dyn Decoder + 'a>>,
-    general: Option<Box<dyn General + 'a>>,
+    logarithmic: Option<Box<dyn LogEngine + 'a>>,
 }
 
 impl<'a> Engine<'a> {
     /// `series` has been through [`Model::prepare`].
     pub fn new(model: &'a Model, series: &'a Series<'a>, options: &'a Options) -> Result<Self> {
         options.validate(model.family.likelihood())?;
-        Ok(Self { model, series, options, abreast: None, fast: None, decoder: None, general: None })
+        Ok(Self { model, series, options, hmm_lanes: None, linear: None, decoder: None, logarithmic: None })
     }
 
     /// Returns the log-likelihood. Data that the model rules out are an [`ErrorKind::Impossible`] error.
@@ -132,8 +132,8 @@ impl<'a> Engine<'a> {
         if piece.rows.is_empty() {
             return Ok(0.0);
         }
-        let answer = self.fast().map(|fast| fast.run(piece, &mut task)).transpose()?.flatten();
-        answer.map_or_else(|| self.general_for(piece)?.run(piece.rows.clone(), task), Ok)
+        let answer = self.linear().map(|linear| linear.run(piece, &mut task)).transpose()?.flatten();
+        answer.map_or_else(|| self.logarithmic_for(piece)?.run(piece.rows.clone(), task), Ok)
     }
 
     /// Appends the most likely segments, and returns their log-probability.
@@ -147,7 +147,7 @@ impl<'a> Engine<'a> {
             Some(log) => log,
             None => {
                 segments.truncate(first);
-                self.general_for(piece)?.trace(
+                self.logarithmic_for(piece)?.trace(
                     piece.rows.clone(),
                     1,
                     &mut Chooser::Largest,
@@ -166,7 +166,7 @@ impl<'a> Engine<'a> {
             vec![Vec::new(); draws],
         );
         if !rows.is_empty() {
-            self.general()
+            self.logarithmic()
                 .trace(rows, draws, &mut chooser, &mut |draw, segment| drawn[draw].push(segment))?;
         }
         drawn.iter_mut().for_each(|segments| segments.reverse());
@@ -174,11 +174,11 @@ impl<'a> Engine<'a> {
     }
 
     pub fn merged(&self) -> f64 {
-        self.general.as_ref().map_or(0.0, |general| general.merged())
+        self.logarithmic.as_ref().map_or(0.0, |logarithmic| logarithmic.merged())
     }
 
     pub fn is_exact(&self) -> bool {
-        self.general.as_ref().is_none_or(|general| general.is_exact())
+        self.logarithmic.as_ref().is_none_or(|logarithmic| logarithmic.is_exact())
     }
 
     /// Only plain likelihoods of rows, under constant transitions, have linear engines.
@@ -188,24 +188,24 @@ impl<'a> Engine<'a> {
         chain.effects().is_none().then(|| Densities::new(likelihood, chain, 1, self.series))
     }
 
-    fn abreast(&mut self) -> Option<&mut Abreast<'a>> {
-        if self.abreast.is_none() && lanes::serves(self.model, self.series, self.options) {
+    fn hmm_lanes(&mut self) -> Option<&mut HmmLanes<'a>> {
+        if self.hmm_lanes.is_none() && lanes::serves(self.model, self.series, self.options) {
             let (likelihood, _) = self.model.family.likelihood().by_rows()?;
-            self.abreast = Some(Box::new(Abreast::new(&self.model.chain, likelihood, self.series)));
+            self.hmm_lanes = Some(Box::new(HmmLanes::new(&self.model.chain, likelihood, self.series)));
         }
-        self.abreast.as_deref_mut()
+        self.hmm_lanes.as_deref_mut()
     }
 
-    fn fast(&mut self) -> Option<&mut Box<dyn Fast + 'a>> {
+    fn linear(&mut self) -> Option<&mut Box<dyn LinearEngine + 'a>> {
         let chain = &self.model.chain;
-        if self.fast.is_none() && self.options.counts.is_none() && self.options.smoother.is_none() {
-            self.fast = match chain.durations() {
+        if self.linear.is_none() && self.options.counts.is_none() && self.options.smoother.is_none() {
+            self.linear = match chain.durations() {
                 None => Some(hmm::engine(chain, self.densities()?)),
                 Some(_) if has_unbounded_durations(chain) => None,
                 Some(_) => Some(hsmm::engine(chain, self.densities()?)),
             };
         }
-        self.fast.as_mut()
+        self.linear.as_mut()
     }
 
     fn decoder(&mut self) -> Option<&mut Box<dyn Decoder + 'a>> {
@@ -218,27 +218,27 @@ impl<'a> Engine<'a> {
     }
 
     /// The error never reaches a user: see [`Plan::follow`].
-    fn general_for(&mut self, piece: &Piece) -> Result<&mut Box<dyn General + 'a>> {
+    fn logarithmic_for(&mut self, piece: &Piece) -> Result<&mut Box<dyn LogEngine + 'a>> {
         if piece.is_whole() {
-            Ok(self.general())
+            Ok(self.logarithmic())
         } else {
             Err(Error::data("these rows cannot be answered apart from their sequence"))
         }
     }
 
-    fn general(&mut self) -> &mut Box<dyn General + 'a> {
+    fn logarithmic(&mut self) -> &mut Box<dyn LogEngine + 'a> {
         let (chain, series, options) = (&self.model.chain, self.series, self.options);
-        self.general.get_or_insert_with(|| match self.model.family.likelihood() {
+        self.logarithmic.get_or_insert_with(|| match self.model.family.likelihood() {
             Likelihood::Rows(rows) => Box::new(Lattice::new(chain, &[], rows, series, options)),
             Likelihood::Linked(rows, inner) => Box::new(Lattice::new(chain, inner, rows, series, options)),
-            Likelihood::Recent(rows, layers) => Box::new(Recent::new(chain, rows, layers, series)),
+            Likelihood::Recent(rows, layers) => Box::new(HigherOrderHmm::new(chain, rows, layers, series)),
             Likelihood::Positions(rows, count) => {
                 Box::new(Segments::of_positions(chain, series, rows, count.max(1)))
             }
             Likelihood::State(model) if model.reset => {
                 Box::new(Segments::of_state(chain, series, model, options.candidates))
             }
-            Likelihood::State(model) => Box::new(Carried::new(chain, model, series, options)),
+            Likelihood::State(model) => Box::new(GaussianSumFilter::new(chain, model, series, options)),
             Likelihood::Segments(segments) => {
                 Box::new(Segments::of_segments(chain, series, segments, options.candidates))
             }

@@ -1,11 +1,11 @@
 //! Filtering a row at a time, with the belief in the caller's hands.
 
-use super::higher_order::Recent;
+use super::higher_order::HigherOrderHmm;
 use super::options::Options;
 use super::{lattice, segments, switching_kalman};
 use crate::chain::count::Count;
 use crate::error::Result;
-use crate::math::logs::Join;
+use crate::math::logs::Semiring;
 use crate::model::Model;
 use crate::observations::{Likelihood, Situation};
 use crate::series::Series;
@@ -39,7 +39,7 @@ pub(crate) type Visit<'a> = &'a mut dyn FnMut(f64, &Situation);
 /// The same, after the number of its row.
 pub(crate) type VisitRows<'a> = &'a mut dyn FnMut(usize, f64, &Situation);
 
-pub(crate) trait Follower: Send {
+pub(crate) trait OnlineFilter: Send {
     /// Moves the `belief` on by a row, and returns the log of the row's predictive density. After an error
     /// the belief means nothing.
     fn advance(&mut self, step: Step, belief: &mut Belief, visit: Visit) -> Result<f64>;
@@ -55,22 +55,22 @@ pub(crate) trait Follower: Send {
     }
 }
 
-pub(crate) fn follower(model: &Model, options: &Options) -> Result<Box<dyn Follower>> {
+pub(crate) fn online_filter(model: &Model, options: &Options) -> Result<Box<dyn OnlineFilter>> {
     options.validate(model.family.likelihood())?;
     Ok(match model.family.likelihood() {
-        Likelihood::Rows(_) => lattice::follower(&model.chain, &[]),
-        Likelihood::Linked(_, inner) => lattice::follower(&model.chain, inner),
-        Likelihood::Recent(..) => Box::new(RecentFollower),
+        Likelihood::Rows(_) => lattice::online_filter(&model.chain, &[]),
+        Likelihood::Linked(_, inner) => lattice::online_filter(&model.chain, inner),
+        Likelihood::Recent(..) => Box::new(OnlineHigherOrder),
         Likelihood::State(hidden) if !hidden.reset => {
-            switching_kalman::follower(&model.chain, hidden, options)
+            switching_kalman::online_filter(&model.chain, hidden, options)
         }
-        _ => segments::follower(options.candidates),
+        _ => segments::online_filter(options.candidates),
     })
 }
 
-struct RecentFollower;
+struct OnlineHigherOrder;
 
-impl Follower for RecentFollower {
+impl OnlineFilter for OnlineHigherOrder {
     fn advance(
         &mut self,
         Step { model, series, row, .. }: Step,
@@ -78,10 +78,10 @@ impl Follower for RecentFollower {
         visit: Visit,
     ) -> Result<f64> {
         let Likelihood::Recent(likelihood, layers) = model.family.likelihood() else { return Ok(0.0) };
-        let mut engine = Recent::new(&model.chain, likelihood, layers, series);
+        let mut engine = HigherOrderHmm::new(&model.chain, likelihood, layers, series);
         let before = std::mem::replace(&mut belief.numbers, vec![0.0; engine.cells()]);
         engine.densities.load_row(row)?;
-        let log = engine.step(&(0..row + 1), row, Join::Sum, &before, &mut belief.numbers)?;
+        let log = engine.step(&(0..row + 1), row, Semiring::SumProduct, &before, &mut belief.numbers)?;
         for (cell, log) in belief.numbers.iter().enumerate().filter(|(_, log)| **log > f64::NEG_INFINITY) {
             visit(
                 log.exp(),

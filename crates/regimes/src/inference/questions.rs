@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use super::answers::state::unpooled;
+use super::answers::state::state_posterior;
 use super::answers::{Boundaries, CountPosterior, Draws, Posterior, Score, Segmentation};
 use super::jobs::Gathered;
 use super::options::{Counts, Options};
 use super::pieces::Need;
 use super::segments::Segments;
 use super::switching_kalman::draw_states;
-use super::{General, Smoothing, Task};
+use super::{LogEngine, Smoothing, Task};
 use crate::chain::duration::LONGEST_DURATION;
 use crate::chain::segment::path_of;
 use crate::error::{Error, Result};
@@ -94,7 +94,7 @@ impl Model {
         all: Gathered<()>,
     ) -> Result<Posterior> {
         let (probabilities, state) = match self.family.likelihood() {
-            Likelihood::State(model) => unpooled(model, &self.prepare(series)?, answers)
+            Likelihood::State(model) => state_posterior(model, &self.prepare(series)?, answers)
                 .map(|(probabilities, state)| (probabilities, Some(state)))?,
             _ => (answers, None),
         };
@@ -266,7 +266,7 @@ impl Model {
             options,
             [&mut probabilities],
             |engine, rows, [out], _| {
-                if rows.is_empty() { Ok(0.0) } else { engine.general().count(rows, form, longest, out) }
+                if rows.is_empty() { Ok(0.0) } else { engine.logarithmic().count(rows, form, longest, out) }
             },
         )?;
         Ok(CountPosterior {

@@ -8,13 +8,13 @@ use crate::chain::Chain;
 use crate::series::Series;
 
 /// What one row adds to the log weights.
-pub(super) struct Steering {
+pub(super) struct RowFactors {
     pub regimes: Vec<f64>,
     /// S × S, from row to column. Empty if the transitions are the chain's own.
     pub switches: Vec<f64>,
 }
 
-impl Steering {
+impl RowFactors {
     pub fn applies(chain: &Chain, series: &Series) -> bool {
         chain.effects().is_some() || series.labels().is_some() || series.side.pinned.is_some()
     }
@@ -46,6 +46,6 @@ impl Steering {
 
     /// The factors on switches into a row that is not a sequence's first, if the chain has effects.
     pub fn switches_into(chain: &Chain, series: &Series, row: usize) -> Option<Vec<f64>> {
-        chain.effects().and_then(|_| Self::at(chain, series, row, false)).map(|steering| steering.switches)
+        chain.effects().and_then(|_| Self::at(chain, series, row, false)).map(|factors| factors.switches)
     }
 }

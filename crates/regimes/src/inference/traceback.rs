@@ -3,7 +3,7 @@
 use crate::chain::Segment;
 use crate::error::Result;
 use crate::math::largest;
-use crate::math::logs::Join;
+use crate::math::logs::Semiring;
 use crate::random::Random;
 
 /// How a history is chosen, going back: at random by weight, or by the largest.
@@ -14,8 +14,8 @@ pub(super) enum Chooser {
 
 impl Chooser {
     /// How the forward pass must join alternatives for this choice.
-    pub fn join(&self) -> Join {
-        if matches!(self, Self::Largest) { Join::Largest } else { Join::Sum }
+    pub fn semiring(&self) -> Semiring {
+        if matches!(self, Self::Largest) { Semiring::MaxProduct } else { Semiring::SumProduct }
     }
 
     /// An index among log weights, of which at least one is finite.
@@ -29,7 +29,7 @@ impl Chooser {
 }
 
 /// An engine that can follow whole histories back.
-pub(super) trait Tracer {
+pub(super) trait Traceback {
     /// Calls `found` with a history's number and each of its segments, last first. Returns the
     /// log-likelihood or, if the chooser takes the largest, the log-probability of that history.
     fn trace(

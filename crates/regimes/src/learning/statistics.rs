@@ -93,7 +93,7 @@ impl<'a> Data<'a> {
         is_last: bool,
     ) -> Result<Statistics> {
         let mut totals = Statistics::new(model);
-        let answers = engine.run_abreast(pieces, &mut self.task(&mut totals, [&mut [], &mut []], is_last));
+        let answers = engine.run_in_lanes(pieces, &mut self.task(&mut totals, [&mut [], &mut []], is_last));
         totals.log_likelihood = answers.iter().flatten().sum();
         let left = || pieces.iter().zip(&answers).filter(|own| own.1.is_none()).map(|own| own.0);
         if let Some(longest) = left().map(|piece| piece.rows.len()).max() {

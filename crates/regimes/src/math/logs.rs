@@ -40,38 +40,44 @@ pub(crate) fn log_add_to(out: &mut [f64], shift: f64, other: &[f64]) {
 /// Whether alternatives are summed, for a probability, or the largest is taken, for the best history.
 /// Either way the numbers are logarithms.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Join {
-    Sum,
-    Largest,
+pub(crate) enum Semiring {
+    SumProduct,
+    MaxProduct,
 }
 
-impl Join {
-    pub fn two(self, a: f64, b: f64) -> f64 {
-        if self == Self::Sum { super::log_add(a, b) } else { a.max(b) }
+impl Semiring {
+    pub fn add(self, a: f64, b: f64) -> f64 {
+        if self == Self::SumProduct { super::log_add(a, b) } else { a.max(b) }
     }
 
     /// Joins the items of `a + b`.
     pub fn dot(self, a: &[f64], b: &[f64]) -> f64 {
-        if self == Self::Sum { log_dot(a, b) } else { vectorised!(simd => largest_sum_with(simd, a, b)) }
+        if self == Self::SumProduct {
+            log_dot(a, b)
+        } else {
+            vectorised!(simd => largest_sum_with(simd, a, b))
+        }
     }
 
     /// Joins `shift + other` into `out`, item by item.
-    pub fn onto(self, out: &mut [f64], shift: f64, other: &[f64]) {
+    pub fn add_to(self, out: &mut [f64], shift: f64, other: &[f64]) {
         match self {
-            Self::Sum => log_add_to(out, shift, other),
-            Self::Largest => out.iter_mut().zip(other).for_each(|(out, other)| *out = out.max(shift + other)),
+            Self::SumProduct => log_add_to(out, shift, other),
+            Self::MaxProduct => {
+                out.iter_mut().zip(other).for_each(|(out, other)| *out = out.max(shift + other))
+            }
         }
     }
 
     /// Joins the `rows`, item by item.
-    pub fn all<const N: usize>(self, rows: &[[f64; N]]) -> [f64; N] {
+    pub fn add_rows<const N: usize>(self, rows: &[[f64; N]]) -> [f64; N] {
         let mut out = [f64::NEG_INFINITY; N];
         vectorised!(simd => for (index, out) in vectors_mut(&mut out).iter_mut().enumerate() {
             let (mut top, mut total) = (load(simd, out), f64x8::splat(simd, 0.0));
             for row in rows {
                 top = top.max(load(simd, &vectors(row)[index]));
             }
-            if self == Self::Sum {
+            if self == Self::SumProduct {
                 for row in rows {
                     total += exp(load(simd, &vectors(row)[index]) - top.max(f64::MIN));
                 }

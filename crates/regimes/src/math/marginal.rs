@@ -106,9 +106,9 @@ impl Marginal {
 
 /// Marginals with weights that sum to one.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Blend(pub Vec<(f64, Marginal)>);
+pub(crate) struct MarginalMixture(pub Vec<(f64, Marginal)>);
 
-impl Blend {
+impl MarginalMixture {
     /// The mean and the deviation. They are NaN if a part depends on something that is missing.
     pub fn moments(&self) -> (f64, f64) {
         let total: f64 = self.0.iter().map(|part| part.0).sum();

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::Deserialize;
 
-use super::one_step::{Outlook, located};
+use super::one_step::{Prediction, located};
 use super::paths::Paths;
 use super::stream::Stream;
 use crate::error::{Error, Result};
@@ -139,12 +139,13 @@ impl Model {
         if !(1..=MOST_STEPS).contains(&steps) {
             return Err(Error::options(format!("`steps` is {steps}; give a number from 1 to {MOST_STEPS}")));
         }
-        let [columns, inputs, steering] = self.widths();
+        let [columns, inputs, transition_inputs] = self.widths();
         memory::check("this forecast", &[steps, count, self.regimes() + 5 * columns])?;
         let mut rows = vec![vec![f64::NAN; columns]; steps];
-        for (option, given, width) in
-            [("inputs", &ahead.inputs, inputs), ("transition_inputs", &ahead.transition_inputs, steering)]
-        {
+        for (option, given, width) in [
+            ("inputs", &ahead.inputs, inputs),
+            ("transition_inputs", &ahead.transition_inputs, transition_inputs),
+        ] {
             if ![steps * width, count * steps * width].contains(&given.len())
                 || !given.iter().all(|cell| cell.abs() <= 1e150)
             {
@@ -205,14 +206,18 @@ impl Stream {
         pending.iter().try_for_each(|row| self.take(row))?;
         let (regimes, columns) = (self.model.regimes(), self.model.family.columns());
         let mut forecast = Forecast { regimes, columns, level, ..Forecast::default() };
-        (forecast.lasting, forecast.time_left) = self.lasting(future)?;
+        (forecast.lasting, forecast.time_left) = self.survival(future)?;
         let (first, mut belief, symbols) =
             (self.rows(), self.latest().clone(), self.model.family.symbols().map(<[String]>::len));
         future.iter().for_each(|row| self.window.push(row));
         let outcome = (0..future.len()).try_for_each(|step| {
-            let mut outlook = self.foresee(first + step, &mut belief)?;
-            outlook.columns.truncate(if paths.is_some() && step + pending.len() > 0 { 0 } else { columns });
-            forecast.add(outlook, symbols)
+            let mut prediction = self.predict_row(first + step, &mut belief)?;
+            prediction.columns.truncate(if paths.is_some() && step + pending.len() > 0 {
+                0
+            } else {
+                columns
+            });
+            forecast.add(prediction, symbols)
         });
         self.window.truncate(first);
         outcome?;
@@ -226,13 +231,17 @@ impl Stream {
 }
 
 impl Forecast {
-    fn add(&mut self, Outlook { probabilities, columns }: Outlook, symbols: Option<usize>) -> Result<()> {
+    fn add(
+        &mut self,
+        Prediction { probabilities, columns }: Prediction,
+        symbols: Option<usize>,
+    ) -> Result<()> {
         self.probabilities.extend(probabilities);
-        for blend in columns {
+        for mixture in columns {
             if let Some(count) = symbols {
                 let first = self.symbol_probabilities.len();
                 self.symbol_probabilities.resize(first + count, 0.0);
-                for (weight, part) in blend.0 {
+                for (weight, part) in mixture.0 {
                     if let Marginal::Symbol(index) = part {
                         self.symbol_probabilities[first + index] += weight;
                     }
@@ -240,8 +249,8 @@ impl Forecast {
                 continue;
             }
             let moments =
-                Some(blend.moments()).filter(|(mean, deviation)| mean.is_finite() && !deviation.is_nan());
-            self.push(moments.ok_or_else(explodes)?, |share| blend.quantile(share));
+                Some(mixture.moments()).filter(|(mean, deviation)| mean.is_finite() && !deviation.is_nan());
+            self.push(moments.ok_or_else(overflow_error)?, |share| mixture.quantile(share));
         }
         Ok(())
     }
@@ -255,7 +264,7 @@ impl Forecast {
     }
 }
 
-pub(super) fn explodes() -> Error {
+pub(super) fn overflow_error() -> Error {
     Error::options(
         "the forecast overflows, because the model is unstable or an input is extreme; give fewer `steps`",
     )

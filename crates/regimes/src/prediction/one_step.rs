@@ -6,7 +6,7 @@ use super::stream::Stream;
 use crate::chain::count::Count;
 use crate::error::{Error, Result};
 use crate::inference::{Belief, Options};
-use crate::math::marginal::Blend;
+use crate::math::marginal::MarginalMixture;
 use crate::memory;
 use crate::model::Model;
 use crate::observations::{Likelihood, Situation, predictor_of};
@@ -42,23 +42,25 @@ pub struct OneStep {
 }
 
 /// What is expected of a row that has not been seen.
-pub(super) struct Outlook {
+pub(super) struct Prediction {
     pub probabilities: Vec<f64>,
     /// One per column; none for a family of your own.
-    pub columns: Vec<Blend>,
+    pub columns: Vec<MarginalMixture>,
 }
 
 impl Stream {
     /// Moves a belief on by one of the window's rows, which is missing.
-    pub(super) fn foresee(&mut self, row: usize, belief: &mut Belief) -> Result<Outlook> {
+    pub(super) fn predict_row(&mut self, row: usize, belief: &mut Belief) -> Result<Prediction> {
         let (model, window) =
             (self.model.clone(), self.window.recent(self.model.widths(), row, self.model.lags()));
         let (predictor, likelihood) = (predictor_of(&*model.family), model.family.likelihood());
-        let mut outlook = Outlook { probabilities: vec![0.0; model.regimes()], columns: Vec::new() };
-        outlook.columns.resize(predictor.map_or(0, |_| model.family.columns()), Blend::default());
+        let mut prediction = Prediction { probabilities: vec![0.0; model.regimes()], columns: Vec::new() };
+        prediction
+            .columns
+            .resize(predictor.map_or(0, |_| model.family.columns()), MarginalMixture::default());
         let mut expect = |chance: f64, situation: &Situation| {
             let mut add = |column: usize, weight: f64, marginal| {
-                outlook.columns[column]
+                prediction.columns[column]
                     .0
                     .extend((chance * weight > 0.0).then_some((chance * weight, marginal)))
             };
@@ -68,7 +70,7 @@ impl Stream {
         let layers = likelihood.by_rows().map_or(0, |(_, layers)| layers);
         let mut by_layer = vec![0.0; model.regimes() * layers];
         self.step(row, true, belief, &mut |chance, situation| {
-            outlook.probabilities[situation.regime] += chance;
+            prediction.probabilities[situation.regime] += chance;
             if layers > 0 {
                 by_layer[situation.regime * layers + situation.layer] += chance
             } else {
@@ -81,18 +83,18 @@ impl Stream {
                 &Situation::plain(at / layers, at % layers, Count::Age { rows: 1, ongoing: false }),
             );
         }
-        crate::math::normalise(&mut outlook.probabilities);
-        Ok(outlook)
+        crate::math::normalise(&mut prediction.probabilities);
+        Ok(prediction)
     }
 
     /// What is expected of a further row that has these cells, which are not looked at, and these inputs.
-    fn outlook(&mut self, row: &[f64]) -> Result<Outlook> {
+    fn predict_next(&mut self, row: &[f64]) -> Result<Prediction> {
         let (at, mut hidden, mut belief) = (self.rows(), row.to_vec(), self.latest().clone());
         hidden[..self.model.family.columns()].fill(f64::NAN);
         self.window.push(&hidden);
-        let outlook = self.foresee(at, &mut belief);
+        let prediction = self.predict_row(at, &mut belief);
         self.window.truncate(at);
-        outlook
+        prediction
     }
 }
 
@@ -153,9 +155,9 @@ impl Model {
         let mut stream = self.stream(options)?;
         for row in rows.clone() {
             let (cells, located) = (series.whole_row(row), |error| located(error, series, &rows));
-            for (blend, &cell) in stream.outlook(&cells).map_err(located)?.columns.iter().zip(&cells) {
-                let (mean, deviation) = blend.moments();
-                out.residuals.push(if (mean + cell).is_nan() { f64::NAN } else { blend.residual(cell) });
+            for (mixture, &cell) in stream.predict_next(&cells).map_err(located)?.columns.iter().zip(&cells) {
+                let (mean, deviation) = mixture.moments();
+                out.residuals.push(if (mean + cell).is_nan() { f64::NAN } else { mixture.residual(cell) });
                 if self.family.symbols().is_none() {
                     out.mean.push(mean);
                     out.sd.push(deviation);

@@ -3,11 +3,11 @@
 
 use std::collections::BTreeMap;
 
-use super::forecast::{Forecast, explodes};
+use super::forecast::{Forecast, overflow_error};
 use super::stream::Stream;
 use crate::chain::count::Count;
 use crate::error::{Error, Result};
-use crate::math::kalman::pool;
+use crate::math::kalman::collapse;
 use crate::math::marginal::sample_quantile;
 use crate::math::matrix::Matrix;
 use crate::memory;
@@ -61,7 +61,7 @@ impl Paths {
             return Err(window.error_at(row, 0, "an input is missing so near the end that no forecast can start; fill it in, or cut the last rows off"));
         }
         hidden[..columns].fill(f64::NAN);
-        stream.tried(&hidden, false, &mut |chance, own| {
+        stream.belief_after(&hidden, false, &mut |chance, own| {
             *start.entry(Place { regime: own.regime, layer: own.layer, count: own.count }).or_insert(0.0) +=
                 chance;
         })?;
@@ -83,8 +83,9 @@ impl Paths {
             let laws = self.draw(row, &mut drawn, &mut random);
             has_variance &= laws.values().all(Law::has_variance);
             let is_unseen = self.window.row(row).iter().all(|cell| cell.is_nan());
-            moments =
-                moments.filter(|_| is_unseen).and_then(|moments| self.carried(row, moments, lags.len()));
+            moments = moments
+                .filter(|_| is_unseen)
+                .and_then(|moments| self.propagate_moments(row, moments, lags.len()));
             let exact = moments.as_ref().map(|moments| overall(moments, lags.len()));
             for column in (0..columns).filter(|_| row >= self.first + skipped.max(1)) {
                 let mut values: Vec<f64> = drawn.iter().map(|path| path.1[column]).collect();
@@ -94,7 +95,7 @@ impl Paths {
                     |all| (all[1 + column], all[1 + lags.len() + column * (lags.len() + 1)]),
                 );
                 if !(mean.is_finite() && values.iter().all(|value| value.is_finite())) || variance.is_nan() {
-                    return Err(explodes());
+                    return Err(overflow_error());
                 }
                 forecast.push((mean, if has_variance { variance.sqrt() } else { f64::INFINITY }), |share| {
                     sample_quantile(&values, share)
@@ -138,11 +139,11 @@ impl Paths {
     }
 
     /// The moments after `row`, if every law is linear.
-    fn carried(&self, row: usize, mut moments: Moments, size: usize) -> Option<Moments> {
+    fn propagate_moments(&self, row: usize, mut moments: Moments, size: usize) -> Option<Moments> {
         if row > self.first {
             for (place, own) in std::mem::take(&mut moments) {
                 for (next, chance) in self.moves(place, row).into_iter().filter(|way| own[0] * way.1 > 0.0) {
-                    pool(
+                    collapse(
                         size,
                         moments.entry(next).or_insert_with(|| vec![0.0; own.len()]),
                         own[0] * chance,
@@ -201,7 +202,7 @@ impl Paths {
 
 fn overall(moments: &Moments, size: usize) -> Vec<f64> {
     let mut all = vec![0.0; 1 + size * (1 + size)];
-    moments.values().for_each(|own| pool(size, &mut all, own[0], &own[1..]));
+    moments.values().for_each(|own| collapse(size, &mut all, own[0], &own[1..]));
     all
 }
 

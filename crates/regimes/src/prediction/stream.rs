@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 use std::fmt;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::inference::answers::state::unpooled;
+use crate::inference::answers::state::state_posterior;
 use crate::inference::answers::{Posterior, State};
-use crate::inference::{Belief, Follower, Options, Step, Visit, follower};
-use crate::math::kalman::pool;
+use crate::inference::{Belief, OnlineFilter, Options, Step, Visit, online_filter};
+use crate::math::kalman::collapse;
 use crate::math::{largest, normalise};
 use crate::memory;
 use crate::model::Model;
@@ -35,7 +35,7 @@ const LONGEST_LAG: usize = 10_000;
 pub struct Stream {
     pub(super) model: Model,
     pub(super) options: Options,
-    follower: Box<dyn Follower>,
+    online_filter: Box<dyn OnlineFilter>,
     pub(super) window: Series<'static>,
     /// After each of the last rows, oldest first; never empty.
     pub(super) beliefs: VecDeque<Belief>,
@@ -61,11 +61,11 @@ impl Model {
     /// # Errors
     /// If an option does not apply to the model.
     pub fn stream(&self, options: &Options) -> Result<Stream> {
-        let (follower, window) = (follower(self, options)?, Series::window(self.widths(), 0));
+        let (online_filter, window) = (online_filter(self, options)?, Series::window(self.widths(), 0));
         Ok(Stream {
             model: self.clone(),
             options: options.clone(),
-            follower,
+            online_filter,
             window,
             beliefs: [Belief::default()].into(),
             lag: 0,
@@ -129,10 +129,10 @@ impl Stream {
     /// If the row has the wrong length, holds a value that the family cannot read, or is ruled out. The stream
     /// is then as it was.
     pub fn push(&mut self, row: &[f64]) -> Result<Posterior> {
-        let [columns, inputs, steering] = self.model.widths();
-        if row.len() != columns + inputs + steering {
-            let more = if inputs + steering > 0 {
-                format!(" and {} input(s)", inputs + steering)
+        let [columns, inputs, transition_inputs] = self.model.widths();
+        if row.len() != columns + inputs + transition_inputs {
+            let more = if inputs + transition_inputs > 0 {
+                format!(" and {} input(s)", inputs + transition_inputs)
             } else {
                 String::new()
             };
@@ -182,12 +182,12 @@ impl Stream {
         let (likelihood, regimes) = (self.model.family.likelihood(), self.model.regimes());
         let hidden = if let Likelihood::State(hidden) = likelihood { Some(hidden) } else { None };
         let (end, length) = (self.rows(), likelihood.answer_length());
-        let (at, mut pooled) =
+        let (at, mut collapsed) =
             (end - fresh.rows(), memory::zeros("filtering", &[fresh.rows(), regimes, length])?);
         let mut visit = |row: usize, chance: f64, Situation { regime, state, .. }: &Situation| {
-            let cells = &mut pooled[((row - at) * regimes + regime) * length..];
+            let cells = &mut collapsed[((row - at) * regimes + regime) * length..];
             match hidden {
-                Some(hidden) => pool(hidden.size(), cells, chance, state),
+                Some(hidden) => collapse(hidden.size(), cells, chance, state),
                 None => cells[0] += chance,
             }
         };
@@ -195,15 +195,16 @@ impl Stream {
         for next in end.saturating_sub(self.lag + 1).max(at + 1)..=end {
             let mut belief = beliefs.last().unwrap_or(self.latest()).clone();
             let step = Step { model: &self.model, series: &self.window, row, in_detail: false };
-            self.follower.advance_to(step, next, &mut belief, &mut visit)?;
+            self.online_filter.advance_to(step, next, &mut belief, &mut visit)?;
             beliefs.push(belief);
             row = next;
         }
         let Some(hidden) = hidden else {
-            pooled.chunks_mut(regimes).for_each(normalise);
-            return Ok((beliefs, pooled, None));
+            collapsed.chunks_mut(regimes).for_each(normalise);
+            return Ok((beliefs, collapsed, None));
         };
-        let (probabilities, state) = unpooled(hidden, fresh, pooled).map_err(|error| error.moved_to(at))?;
+        let (probabilities, state) =
+            state_posterior(hidden, fresh, collapsed).map_err(|error| error.moved_to(at))?;
         Ok((beliefs, probabilities, Some(state)))
     }
 
@@ -235,7 +236,7 @@ impl Stream {
             )));
         };
         let (first, regimes) = (self.rows() - 1 - back, 0..self.model.regimes());
-        let supposing = |regime: usize| {
+        let log_likelihood_given = |regime: usize| {
             let mut belief = Belief { log_likelihood: 0.0, ..self.beliefs[index].clone() };
             self.window.side.pinned = Some((first, regime));
             let outcome =
@@ -246,7 +247,7 @@ impl Stream {
                 other => other.map(|()| belief.log_likelihood),
             }
         };
-        let mut logs = regimes.map(supposing).collect::<Result<Vec<_>>>()?;
+        let mut logs = regimes.map(log_likelihood_given).collect::<Result<Vec<_>>>()?;
         let top = largest(logs.iter().copied()).1;
         logs.iter_mut().for_each(|log| *log = (*log - top).exp());
         normalise(&mut logs);
@@ -285,13 +286,13 @@ impl Stream {
         visit: Visit,
     ) -> Result<()> {
         let step = Step { model: &self.model, series: &self.window, row, in_detail };
-        belief.latest = self.follower.advance(step, belief, visit)?;
+        belief.latest = self.online_filter.advance(step, belief, visit)?;
         belief.log_likelihood += belief.latest;
         Ok(())
     }
 
     /// The belief that a further row would lead to.
-    pub(super) fn tried(&mut self, row: &[f64], in_detail: bool, visit: Visit) -> Result<Belief> {
+    pub(super) fn belief_after(&mut self, row: &[f64], in_detail: bool, visit: Visit) -> Result<Belief> {
         let (at, mut belief) = (self.rows(), self.latest().clone());
         self.window.push(row);
         let outcome = self.step(at, in_detail, &mut belief, visit);
@@ -308,7 +309,7 @@ impl Stream {
 
     /// Takes a row that is known to be sound.
     pub(super) fn take(&mut self, row: &[f64]) -> Result<()> {
-        let belief = self.tried(row, false, &mut |_, _| {})?;
+        let belief = self.belief_after(row, false, &mut |_, _| {})?;
         self.window.push(row);
         self.remember([belief]);
         Ok(())

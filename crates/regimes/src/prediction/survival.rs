@@ -8,7 +8,7 @@ use crate::error::Result;
 impl Stream {
     /// The probability that it is still there at each of the `future` rows, and its expected further rows. The
     /// stream must have a row.
-    pub(super) fn lasting(&mut self, future: &[Vec<f64>]) -> Result<(Vec<f64>, f64)> {
+    pub(super) fn survival(&mut self, future: &[Vec<f64>]) -> Result<(Vec<f64>, f64)> {
         let (model, mut belief) = (self.model.clone(), self.beliefs[self.beliefs.len() - 2].clone());
         let (chain, mut counts) = (&model.chain, std::collections::BTreeMap::new());
         self.step(self.rows() - 1, true, &mut belief, &mut |chance, situation| {

@@ -5,8 +5,8 @@ use std::ops::Range;
 use fearless_simd::{f64x4, prelude::*};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::math::kalman::lanes::{Quad, gather, pool, scatter, vectors_mut};
-use crate::math::kalman::semidefinite::{is_semidefinite, mend};
+use crate::math::kalman::lanes::{Quad, collapse, gather, scatter, vectors_mut};
+use crate::math::kalman::semidefinite::{is_semidefinite, make_semidefinite};
 use crate::math::kalman::steps::moments_length;
 use crate::math::kalman::{Affine, Number, System, dot, specialised};
 use crate::math::normalise;
@@ -45,15 +45,15 @@ pub(crate) fn check_finite(numbers: &[f64], series: &Series, row: usize) -> Resu
 }
 
 /// The regimes' probabilities and the state, from a weight and moments for each row and regime. The
-/// covariances given the regime, which are most of `pooled`, are packed into its own memory. The `series` is
+/// covariances given the regime, which are most of `collapsed`, are packed into its own memory. The `series` is
 /// as the model reads it.
-pub(crate) fn unpooled(
+pub(crate) fn state_posterior(
     model: &LinearGaussian,
     series: &Series,
-    mut pooled: Vec<f64>,
+    mut collapsed: Vec<f64>,
 ) -> Result<(Vec<f64>, State)> {
     let (size, regimes) = (model.size(), model.systems.len());
-    let (rows, columns) = (pooled.len() / (regimes * model.pooled_length()), model.columns());
+    let (rows, columns) = (collapsed.len() / (regimes * model.pooled_length()), model.columns());
     let zeros = |width: usize| memory::zeros("the hidden state", &[rows, width]);
     let mut state = State {
         dimensions: size,
@@ -70,8 +70,8 @@ pub(crate) fn unpooled(
         let four = first..rows.min(first + 4);
         let is_finite = specialised!(simd, size => {
             let room = vectors_mut(simd, &mut room);
-            let is_finite = state.merge_regimes(size, (model, series), &mut pooled, four.clone(), room);
-            state.pack_regimes(size, regimes, &mut pooled, four.clone(), &mut probabilities);
+            let is_finite = state.merge_regimes(size, (model, series), &mut collapsed, four.clone(), room);
+            state.pack_regimes(size, regimes, &mut collapsed, four.clone(), &mut probabilities);
             is_finite
         });
         for row in four.filter(|_| !is_finite) {
@@ -86,9 +86,9 @@ pub(crate) fn unpooled(
         state.signal[row * columns..][..columns].fill(f64::NAN);
         state.signal_sd[row * columns..][..columns].fill(f64::NAN);
     }
-    pooled.truncate(rows * regimes * size * size);
-    pooled.shrink_to_fit();
-    Ok((probabilities, State { regime_covariance: pooled, ..state }))
+    collapsed.truncate(rows * regimes * size * size);
+    collapsed.shrink_to_fit();
+    Ok((probabilities, State { regime_covariance: collapsed, ..state }))
 }
 
 impl State {
@@ -98,7 +98,7 @@ impl State {
         &mut self,
         size: usize,
         (model, series): (&LinearGaussian, &Series),
-        pooled: &mut [f64],
+        collapsed: &mut [f64],
         rows: Range<usize>,
         room: &mut [f64x4<S>],
     ) -> bool {
@@ -107,24 +107,24 @@ impl State {
         let (overall, rest) = rest.split_at_mut(length);
         let (scratch, signals) = rest.split_at_mut(length);
         let (signals, mut doubt) = (signals.as_chunks_mut::<3>().0, zero);
-        let pooled = &mut pooled[rows.start * width..rows.end * width];
+        let collapsed = &mut collapsed[rows.start * width..rows.end * width];
         overall[0] = zero;
         signals.fill([zero; 3]);
         for (regime, system) in model.systems.iter().enumerate() {
-            gather(zero.simd, pooled, width, regime * length, own);
+            gather(zero.simd, collapsed, width, regime * length, own);
             if !is_semidefinite(size, &own[1 + size..], scratch) {
-                pooled
+                collapsed
                     .chunks_mut(width)
-                    .for_each(|row| mend(size, &mut row[regime * length..][1 + size..length]));
-                gather(zero.simd, pooled, width, regime * length, own);
+                    .for_each(|row| make_semidefinite(size, &mut row[regime * length..][1 + size..length]));
+                gather(zero.simd, collapsed, width, regime * length, own);
             }
-            pool(size, overall, own[0], &own[1..]);
-            for (column, pooled) in signals.iter_mut().enumerate() {
+            collapse(size, overall, own[0], &own[1..]);
+            for (column, collapsed) in signals.iter_mut().enumerate() {
                 let mut signal = signal(size, &system.output, column, &own[1..]);
                 if !system.effects.is_empty() {
                     signal[0] += f64x4::load_array(zero.simd, effects(system, column, series, &rows));
                 }
-                pool(1, pooled, own[0], &signal);
+                collapse(1, collapsed, own[0], &signal);
             }
         }
         let (square, columns) = (size * size, signals.len());
@@ -144,14 +144,14 @@ impl State {
         dot!(doubt, length, |at| overall[at], zero).is_within(0.0, 0.0)
     }
 
-    /// Takes the weights and means of these rows out of `pooled`, and moves their covariances up behind
+    /// Takes the weights and means of these rows out of `collapsed`, and moves their covariances up behind
     /// those of the rows before.
     #[inline(always)]
     fn pack_regimes(
         &mut self,
         size: usize,
         regimes: usize,
-        pooled: &mut [f64],
+        collapsed: &mut [f64],
         rows: Range<usize>,
         probabilities: &mut [f64],
     ) {
@@ -159,13 +159,13 @@ impl State {
         for row in rows {
             for place in row * regimes..(row + 1) * regimes {
                 let (from, mean) = (place * length, &mut self.regime_mean[place * size..][..size]);
-                probabilities[place] = pooled[from];
-                if pooled[from] > 0.0 {
-                    mean.copy_from_slice(&pooled[from + 1..][..size]);
-                    pooled.copy_within(from + 1 + size..from + length, place * square);
+                probabilities[place] = collapsed[from];
+                if collapsed[from] > 0.0 {
+                    mean.copy_from_slice(&collapsed[from + 1..][..size]);
+                    collapsed.copy_within(from + 1 + size..from + length, place * square);
                 } else {
                     mean.copy_from_slice(&self.mean[row * size..][..size]);
-                    pooled[place * square..][..square]
+                    collapsed[place * square..][..square]
                         .copy_from_slice(&self.covariance[row * square..][..square]);
                 }
             }

@@ -68,12 +68,12 @@ pub(in crate::inference) fn find(
 ) -> Vec<Cut> {
     with_shape!(chain.regimes(), shape => {
         let transitions = if need == Need::Path { Table::of_logs(shape, chain) } else { Table::of(shape, chain) };
-        let mut finder = Finder { shape, chain, densities, need, transitions, runs: Aligned::default(), loaded: 0..0 };
+        let mut finder = CutFinder { shape, chain, densities, need, transitions, runs: Aligned::default(), loaded: 0..0 };
         sequences.into_iter().flat_map(|(count, rows)| finder.cut_into(count, rows)).collect()
     })
 }
 
-struct Finder<'a, H> {
+struct CutFinder<'a, H> {
     shape: H,
     chain: &'a Chain,
     densities: Densities<'a>,
@@ -94,7 +94,7 @@ struct Window {
     end: usize,
 }
 
-impl<H: Shape> Finder<'_, H> {
+impl<H: Shape> CutFinder<'_, H> {
     fn cut_into(&mut self, count: usize, rows: Range<usize>) -> Vec<Cut> {
         let (length, mut cuts, mut place, mut skip) = (rows.len() / count, Vec::new(), 1, 1);
         while place < count {

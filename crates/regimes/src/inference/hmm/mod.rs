@@ -13,15 +13,15 @@ mod table;
 mod viterbi;
 mod wide;
 
-use scaled::Scaled;
+use scaled::ScaledRecursion;
 use shape::{Shape, with_shape};
 pub(super) use viterbi::decoder;
-use wide::Exact;
+use wide::WideRecursion;
 
 use super::densities::{Densities, stride};
 use super::options::Options;
 use super::pieces::Piece;
-use super::{Fast, Smoothing, Task};
+use super::{LinearEngine, Smoothing, Task};
 use crate::chain::Chain;
 use crate::error::Result;
 use crate::math::aligned::Aligned;
@@ -40,17 +40,17 @@ pub(super) fn serves(chain: &Chain, options: &Options) -> bool {
         && options.smoother.is_none()
 }
 
-pub(super) fn engine<'a>(chain: &'a Chain, densities: Densities<'a>) -> Box<dyn Fast + 'a> {
+pub(super) fn engine<'a>(chain: &'a Chain, densities: Densities<'a>) -> Box<dyn LinearEngine + 'a> {
     with_shape!(chain.regimes(), shape => {
-        let (scaled, exact) = (Scaled::new(shape, chain), Exact::new(chain));
-        Box::new(Markov { densities, scaled, exact, initial: chain.initial(), predicted: Vec::new(), spare: Vec::new(), redone: Vec::new(), history: Vec::new(), kept: Aligned::default() })
+        let (scaled, exact) = (ScaledRecursion::new(shape, chain), WideRecursion::new(chain));
+        Box::new(ForwardBackward { densities, scaled, exact, initial: chain.initial(), predicted: Vec::new(), spare: Vec::new(), redone: Vec::new(), history: Vec::new(), kept: Aligned::default() })
     })
 }
 
-struct Markov<'a, H: Shape> {
+struct ForwardBackward<'a, H: Shape> {
     densities: Densities<'a>,
-    scaled: Scaled<H>,
-    exact: Exact<'a>,
+    scaled: ScaledRecursion<H>,
+    exact: WideRecursion<'a>,
     initial: &'a [f64],
     /// The joint weight of the rows so far and of each regime at the next.
     predicted: Vec<Wide>,
@@ -63,7 +63,7 @@ struct Markov<'a, H: Shape> {
     kept: Aligned,
 }
 
-impl<H: Shape> Fast for Markov<'_, H> {
+impl<H: Shape> LinearEngine for ForwardBackward<'_, H> {
     fn run(&mut self, piece: &Piece, task: &mut Task) -> Result<Option<f64>> {
         let regimes = self.initial.len();
         let log_likelihood = self.forward(piece, task)?;
@@ -76,7 +76,7 @@ impl<H: Shape> Fast for Markov<'_, H> {
     }
 }
 
-impl<H: Shape> Markov<'_, H> {
+impl<H: Shape> ForwardBackward<'_, H> {
     /// The predictions that are kept for each of so many rows.
     fn kept_width(&self, rows: usize) -> usize {
         let regimes = self.initial.len();
@@ -85,7 +85,7 @@ impl<H: Shape> Markov<'_, H> {
 
     /// Leaves each row's filtered weights in the task's array, on any scale.
     fn forward(&mut self, piece: &Piece, task: &mut Task) -> Result<Option<f64>> {
-        let (regimes, keep_history, mut set_aside, mut total) =
+        let (regimes, keep_history, mut log_scale, mut total) =
             (self.initial.len(), matches!(task, Task::Smooth(_)), 0.0, Wide::ONE);
         let rows = piece.rows.clone();
         self.predicted.clear();
@@ -96,7 +96,7 @@ impl<H: Shape> Markov<'_, H> {
         let width = if keep_history { self.kept_width(rows.len()) } else { 0 };
         self.kept.room(rows.len() * width);
         for block in blocks(rows.clone()) {
-            set_aside += self.densities.load(piece.first(), block.clone())?;
+            log_scale += self.densities.load(piece.first(), block.clone())?;
             let out = match task {
                 Task::Score => &mut self.spare[..],
                 Task::Filter(out) | Task::Smooth(Smoothing { probabilities: out, .. }) => {
@@ -118,7 +118,7 @@ impl<H: Shape> Markov<'_, H> {
                 return Ok(None);
             }
         }
-        Ok(Some(set_aside + total.ln()))
+        Ok(Some(log_scale + total.ln()))
     }
 
     fn backward(&mut self, piece: &Piece, smoothing: &mut Smoothing) {

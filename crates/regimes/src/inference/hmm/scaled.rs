@@ -2,7 +2,7 @@
 
 use fearless_simd::{f64x4, prelude::*};
 
-use super::shape::{Shape, TURNS, each, four, rows, update};
+use super::shape::{BATCH, Shape, each, four, rows, update};
 use super::table::Table;
 use crate::chain::Chain;
 use crate::math::aligned::Aligned;
@@ -12,14 +12,14 @@ use crate::memory;
 
 /// Weights are at most about one, and terms below 2^-1000 are dropped. A predicted weight above this
 /// has therefore lost less than 2^-80 of itself.
-pub(super) const SOUND: i64 = -900;
+pub(super) const LEAST_EXACT: i64 = -900;
 /// Rows between rescalings, which are by powers of two and so exact.
 pub(super) const RESCALE: usize = 16;
 
 /// How many rows ahead the smoother asks for memory.
 const AHEAD: usize = 6;
 
-pub(super) struct Scaled<H: Shape> {
+pub(super) struct ScaledRecursion<H: Shape> {
     shape: H,
     transitions: Table,
     /// The transpose, without the diagonal.
@@ -28,7 +28,7 @@ pub(super) struct Scaled<H: Shape> {
     pairs: Aligned,
 }
 
-impl<H: Shape> Scaled<H> {
+impl<H: Shape> ScaledRecursion<H> {
     pub fn new(shape: H, chain: &Chain) -> Self {
         let moves =
             Table::new(shape, 0.0, |to, from| if from == to { 0.0 } else { chain.transitions()[from][to] });
@@ -71,7 +71,7 @@ impl<H: Shape> Scaled<H> {
                 }
             }
             let in_unit = |weight: f64| Wide { mantissa: weight, exponent: unit }.tidy();
-            (0..regimes).all(|regime| least[regime] >= power_of_two(SOUND)).then(|| {
+            (0..regimes).all(|regime| least[regime] >= power_of_two(LEAST_EXACT)).then(|| {
                 (0..regimes).for_each(|regime| carried[regime] = in_unit(predicted[regime]));
                 in_unit(filtered.iter().sum())
             })
@@ -94,7 +94,7 @@ impl<H: Shape> Scaled<H> {
         let Some(transitions) = transitions else {
             return self.correct::<false>(weights, [next, kept], change);
         };
-        let waiting = if self.shape.regimes() <= 4 { 0 } else { 2 * TURNS };
+        let waiting = if self.shape.regimes() <= 4 { 0 } else { 2 * BATCH };
         self.pairs.room((self.shape.stride() + waiting) * self.shape.stride()).fill(0.0);
         self.correct::<true>(weights, [next, kept], change);
         let rows =

@@ -11,7 +11,7 @@ use crate::math::aligned::Aligned;
 use crate::math::largest;
 use crate::math::vector::{LANES, load, vectors, vectors_mut};
 
-pub(super) const TURNS: usize = 32;
+pub(super) const BATCH: usize = 32;
 
 pub(super) trait Shape: Copy + 'static {
     /// One number per regime, padded to the stride.
@@ -39,7 +39,7 @@ pub(super) trait Shape: Copy + 'static {
     }
 
     /// `matrix[i][j] += a[i] · b[j]`, at the latest when there are no turns `left`, which count down. The matrix is
-    /// as tall as it is wide, and is followed by room for two rows for each of the [`TURNS`].
+    /// as tall as it is wide, and is followed by room for two rows for each of the [`BATCH`].
     fn add_outer<S: Simd>(self, simd: S, a: &[f64], b: &[f64], matrix: &mut [f64], left: usize);
 
     /// Copies the numbers of the regimes, but no padding.
@@ -286,7 +286,7 @@ impl Shape for Many {
 
     #[inline(always)]
     fn add_outer<S: Simd>(self, simd: S, a: &[f64], b: &[f64], matrix: &mut [f64], left: usize) {
-        let (stride, slot) = (self.stride(), left % TURNS);
+        let (stride, slot) = (self.stride(), left % BATCH);
         let (matrix, waiting) = matrix.split_at_mut(stride * stride);
         let (lefts, rights) = waiting[2 * slot * stride..][..2 * stride].split_at_mut(stride);
         update(

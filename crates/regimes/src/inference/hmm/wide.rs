@@ -5,13 +5,13 @@ use std::cell::OnceCell;
 use crate::chain::Chain;
 use crate::math::wide::Wide;
 
-pub(super) struct Exact<'a> {
+pub(super) struct WideRecursion<'a> {
     chain: &'a Chain,
     /// For each regime, those that can move into it, with their chances. Most series never need these.
     arrivals: OnceCell<Vec<Vec<(usize, Wide)>>>,
 }
 
-impl<'a> Exact<'a> {
+impl<'a> WideRecursion<'a> {
     pub fn new(chain: &'a Chain) -> Self {
         Self { chain, arrivals: OnceCell::new() }
     }

@@ -49,7 +49,7 @@ impl Recursion<false> {
     pub fn backward(&mut self, chain: &Chain, total: f64, smoothing: &mut Smoothing) {
         let mut pending: Vec<Pending> =
             (0..self.groups.len()).map(|group| self.at_last_row(group, total)).collect();
-        vectorised!(simd => self.retreat(simd, &mut pending, smoothing));
+        vectorised!(simd => self.smooth(simd, &mut pending, smoothing));
         if let Some(change) = &mut smoothing.change {
             change[0] = 1.0;
         }
@@ -94,7 +94,7 @@ impl Recursion<false> {
     }
 
     #[inline(always)]
-    fn retreat<S: Simd>(&mut self, simd: S, pending: &mut [Pending], smoothing: &mut Smoothing) {
+    fn smooth<S: Simd>(&mut self, simd: S, pending: &mut [Pending], smoothing: &mut Smoothing) {
         let (regimes, counts) = (self.regimes, smoothing.expectations.is_some());
         // The probability of starting at the row after the current one, per unit of that start's weight.
         let [mut ratios, mut earlier] = [(); 2].map(|()| vec![Quad::ZERO; pending.len()]);

@@ -16,12 +16,12 @@ use crate::math::wide::{exponent_of, power_of_two};
 use crate::memory;
 use crate::observations::block::blocks;
 
-/// A doubt of this share of a weight is no more than its rounding, even added up over all rows and ages.
-const HARMLESS: f64 = 1e-30;
+/// An error bound of this share of a weight is no more than its rounding, even added up over all rows and ages.
+const NEGLIGIBLE_ERROR: f64 = 1e-30;
 /// Terms that come to no more than this share of their sum cannot change a bit of it.
-const UNSEEN: f64 = 1e-20;
-/// Past this doubt, or below this weight, products could leave the range of doubles.
-const MOST_DOUBT: f64 = 1e60;
+const NEGLIGIBLE_TERMS: f64 = 1e-20;
+/// Past this error bound, or below this weight, products could leave the range of doubles.
+const LARGEST_ERROR_BOUND: f64 = 1e60;
 const LEAST_WEIGHT: f64 = 1e-200;
 
 /// What later chunks need of one. Each chunk has a unit of its own, and these lead into that of the next.
@@ -61,7 +61,7 @@ pub(super) struct Group {
     /// The sum of all segments that have ever begun, however old, which bounds any of them.
     every: Quad,
     /// A bound on the weight that has been dropped from them.
-    doubt: Quad,
+    error_bound: Quad,
 }
 
 /// With `LOGS`, every number is a logarithm, nothing is dropped, and the largest term stands for a sum.
@@ -71,9 +71,9 @@ pub(super) struct Recursion<const LOGS: bool> {
     pub groups: Vec<Group>,
     /// The rows done.
     pub rows: usize,
-    /// The ends of the latest row, and the doubts that go with them.
+    /// The ends of the latest row, and the error bounds that go with them.
     ends: Vec<Quad>,
-    doubts: Vec<Quad>,
+    error_bounds: Vec<Quad>,
     /// See [`Recursion::window`]. It lies between a chunk of zeros on either side.
     pub window: Vec<Quad>,
 }
@@ -109,12 +109,21 @@ impl<const LOGS: bool> Recursion<LOGS> {
     pub fn new(chain: &Chain) -> Self {
         let group = |tables| {
             let (past, kept, now, alive) = Default::default();
-            Group { tables, past, kept, now, alive, product: Self::ONE, every: Self::ONE, doubt: Quad::ZERO }
+            Group {
+                tables,
+                past,
+                kept,
+                now,
+                alive,
+                product: Self::ONE,
+                every: Self::ONE,
+                error_bound: Quad::ZERO,
+            }
         };
         let (groups, reach): (Vec<_>, _) =
             (Tables::all(chain, LOGS).into_iter().map(group).collect(), reach(chain));
         let (ends, window) = (vec![Self::ZERO; groups.len()], vec![Self::ZERO; (reach + 3) * CHUNK]);
-        Self { regimes: chain.regimes(), reach, groups, rows: 0, doubts: ends.clone(), ends, window }
+        Self { regimes: chain.regimes(), reach, groups, rows: 0, error_bounds: ends.clone(), ends, window }
     }
 
     /// Returns the logarithm of the unit in which it ends, or `None` if the weights have left their range.
@@ -132,10 +141,10 @@ impl<const LOGS: bool> Recursion<LOGS> {
         for group in &mut self.groups {
             memory::make_room(&mut group.past, if LOGS { 0 } else { chunks });
             memory::make_room(&mut group.kept, chunks);
-            (group.now.opening, group.every, group.doubt) = (Self::ONE, group.tables.one, Quad::ZERO);
+            (group.now.opening, group.every, group.error_bound) = (Self::ONE, group.tables.one, Quad::ZERO);
         }
         self.ends.fill(Self::ZERO);
-        self.doubts.fill(Quad::ZERO);
+        self.error_bounds.fill(Quad::ZERO);
         self.rows = 0;
         let mut log_unit = 0.0;
         for block in blocks(rows.clone()) {
@@ -190,7 +199,7 @@ impl<const LOGS: bool> Recursion<LOGS> {
                 *sum = times::<S, LOGS>(first.load(simd), group.now.opening.load(simd));
             }
             let (mut factor, mut depth) = (group.tables.one.load(simd), 0);
-            let unseen = f64x4::splat(simd, if LOGS { 0.0 } else { UNSEEN });
+            let unseen = f64x4::splat(simd, if LOGS { 0.0 } else { NEGLIGIBLE_TERMS });
             for past in group.past[group.past.len().saturating_sub(self.reach)..].iter().rev() {
                 let lengths = &vectors(simd, &group.tables.closed)[depth * CHUNK + 2..][..2 * CHUNK - 1];
                 for back in 0..CHUNK {
@@ -221,17 +230,18 @@ impl<const LOGS: bool> Recursion<LOGS> {
     fn step<S: Simd>(&mut self, simd: S, row: usize, densities: &[f64]) {
         let (row, zero) = (row % CHUNK, f64x4::splat(simd, 0.0));
         for (group, densities) in self.groups.iter_mut().zip(densities.as_chunks().0) {
-            let (density, mut start, mut doubt) =
+            let (density, mut start, mut error_bound) =
                 (f64x4::load_array_ref(simd, densities), Self::ZERO.load(simd), zero);
             for (from, arrival) in vectors(simd, &group.tables.arrivals).iter().enumerate() {
                 start = plus::<S, LOGS>(start, *arrival, f64x4::splat(simd, lane(&self.ends, from)));
                 if !LOGS {
-                    doubt = arrival.mul_add(lane(&self.doubts, from), doubt);
+                    error_bound = arrival.mul_add(lane(&self.error_bounds, from), error_bound);
                 }
             }
             if !LOGS {
-                let doubt = doubt.simd_gt(start * HARMLESS).select(doubt, zero) + group.doubt.load(simd);
-                doubt.mul_add(density, TINY).store_array(&mut group.doubt.0);
+                let error_bound = error_bound.simd_gt(start * NEGLIGIBLE_ERROR).select(error_bound, zero)
+                    + group.error_bound.load(simd);
+                error_bound.mul_add(density, TINY).store_array(&mut group.error_bound.0);
             }
             let (product, newest) =
                 (times::<S, LOGS>(group.product.load(simd), density), times::<S, LOGS>(start, density));
@@ -248,8 +258,9 @@ impl<const LOGS: bool> Recursion<LOGS> {
             density.store_array(&mut group.now.densities[row].0);
             product.store_array(&mut group.product.0);
         }
-        for ((group, end), doubt) in self.groups.iter().zip(&mut self.ends).zip(&mut self.doubts) {
-            (*end, *doubt) = (group.now.ends[row], group.doubt);
+        for ((group, end), error_bound) in self.groups.iter().zip(&mut self.ends).zip(&mut self.error_bounds)
+        {
+            (*end, *error_bound) = (group.now.ends[row], group.error_bound);
         }
         self.rows += 1;
     }
@@ -257,14 +268,15 @@ impl<const LOGS: bool> Recursion<LOGS> {
     /// Moves on to a unit in which the heaviest regime weighs about one, and returns the logarithm of that step.
     #[inline(always)]
     fn end<S: Simd>(&mut self, simd: S, keeps: bool) -> Option<f64> {
-        let (mut top, mut doubt, one) = (Self::ZERO.load(simd), Quad::ZERO.load(simd), Self::ONE.load(simd));
+        let (mut top, mut error_bound, one) =
+            (Self::ZERO.load(simd), Quad::ZERO.load(simd), Self::ONE.load(simd));
         for group in &mut self.groups {
             let mut every = times::<S, LOGS>(group.every.load(simd), group.product.load(simd));
             for alive in &group.alive {
                 every = plus::<S, LOGS>(every, alive.load(simd), one);
             }
             every.store_array(&mut group.every.0);
-            (top, doubt) = (top.max(every), doubt.max(group.doubt.load(simd)));
+            (top, error_bound) = (top.max(every), error_bound.max(group.error_bound.load(simd)));
         }
         let top = Some(top.reduce_max()).filter(|&top| top > if LOGS { f64::MIN } else { LEAST_WEIGHT })?;
         let (scale, log_step) = if LOGS {
@@ -273,11 +285,13 @@ impl<const LOGS: bool> Recursion<LOGS> {
             (power_of_two(-exponent_of(top)), exponent_of(top) as f64 * LN_2)
         };
         let factor = f64x4::splat(simd, scale);
-        for ((group, end), doubt) in self.groups.iter_mut().zip(&mut self.ends).zip(&mut self.doubts) {
+        for ((group, end), error_bound) in
+            self.groups.iter_mut().zip(&mut self.ends).zip(&mut self.error_bounds)
+        {
             for quad in &mut group.alive {
                 times::<S, LOGS>(quad.load(simd), factor).store_array(&mut quad.0);
             }
-            for quad in [&mut group.product, &mut group.every, &mut group.doubt, end, doubt] {
+            for quad in [&mut group.product, &mut group.every, &mut group.error_bound, end, error_bound] {
                 times::<S, LOGS>(quad.load(simd), factor).store_array(&mut quad.0);
             }
             group.past.push(Past { alive: group.alive, decay: group.product });
@@ -288,7 +302,7 @@ impl<const LOGS: bool> Recursion<LOGS> {
             decayed::<S, LOGS>(group.now.opening.load(simd), group.product.load(simd))
                 .store_array(&mut group.now.opening.0);
         }
-        (LOGS || doubt.reduce_max() * scale < MOST_DOUBT).then_some(log_step)
+        (LOGS || error_bound.reduce_max() * scale < LARGEST_ERROR_BOUND).then_some(log_step)
     }
 }
 
@@ -318,7 +332,7 @@ impl Recursion<false> {
             let (first, others) = self.covering_last(group);
             total += others.map(|own| own.1).chain([first]).flat_map(|quad| quad.0).sum::<f64>();
         }
-        let doubt: f64 = (0..self.regimes).map(|regime| lane(&self.doubts, regime)).sum();
-        (doubt < HARMLESS * total).then_some(total)
+        let error_bound: f64 = (0..self.regimes).map(|regime| lane(&self.error_bounds, regime)).sum();
+        (error_bound < NEGLIGIBLE_ERROR * total).then_some(total)
     }
 }

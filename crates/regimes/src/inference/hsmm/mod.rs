@@ -18,7 +18,7 @@ pub(super) use viterbi::decoder;
 
 use super::densities::Densities;
 use super::pieces::Piece;
-use super::{Fast, Task};
+use super::{LinearEngine, Task};
 use crate::chain::Chain;
 use crate::error::Result;
 use crate::math::kalman::lanes::Quad;
@@ -29,18 +29,18 @@ const CHUNK: usize = 8;
 /// A number for each row of a chunk and each of four regimes.
 type Rows = [Quad; CHUNK];
 
-pub(super) fn engine<'a>(chain: &'a Chain, densities: Densities<'a>) -> Box<dyn Fast + 'a> {
-    Box::new(Durations { chain, densities, scaled: None, wide: None })
+pub(super) fn engine<'a>(chain: &'a Chain, densities: Densities<'a>) -> Box<dyn LinearEngine + 'a> {
+    Box::new(ForwardBackward { chain, densities, scaled: None, wide: None })
 }
 
-struct Durations<'a> {
+struct ForwardBackward<'a> {
     chain: &'a Chain,
     densities: Densities<'a>,
     scaled: Option<Recursion<false>>,
     wide: Option<wide::Recursion<'a>>,
 }
 
-impl Fast for Durations<'_> {
+impl LinearEngine for ForwardBackward<'_> {
     fn run(&mut self, piece: &Piece, task: &mut Task) -> Result<Option<f64>> {
         let (chain, rows) = (self.chain, piece.rows.clone());
         if !matches!(task, Task::Filter(_)) {

@@ -15,16 +15,16 @@ use crate::memory;
 const ROUNDING: f64 = 1e-14;
 
 pub(in crate::inference) fn decoder<'a>(chain: &'a Chain, densities: Densities<'a>) -> Box<dyn Decoder + 'a> {
-    Box::new(Search { chain, densities, recursion: Recursion::new(chain) })
+    Box::new(Viterbi { chain, densities, recursion: Recursion::new(chain) })
 }
 
-struct Search<'a> {
+struct Viterbi<'a> {
     chain: &'a Chain,
     densities: Densities<'a>,
     recursion: Recursion<true>,
 }
 
-impl Decoder for Search<'_> {
+impl Decoder for Viterbi<'_> {
     fn decode(&mut self, piece: &Piece, segments: &mut Vec<Segment>) -> Result<f64> {
         let Some(log_unit) = self.recursion.forward(&mut self.densities, piece.rows.clone(), true)? else {
             return Ok(f64::NEG_INFINITY);
@@ -47,7 +47,7 @@ impl Decoder for Search<'_> {
     }
 }
 
-impl Search<'_> {
+impl Viterbi<'_> {
     fn kept(&self, regime: usize, row: usize) -> &Kept {
         &self.recursion.groups[regime / 4].kept[row / CHUNK]
     }

@@ -14,15 +14,15 @@ mod traceback;
 use std::ops::Range;
 
 pub(super) use cells::Cells;
-pub(super) use online::follower;
-pub(super) use subchain::Ladder;
+pub(super) use online::online_filter;
+pub(super) use subchain::Subchain;
 
 use super::densities::Densities;
 use super::options::{Counts, Options, Smoother};
-use super::{General, Task, cannot_end, impossible};
+use super::{LogEngine, Task, cannot_end, impossible};
 use crate::chain::Chain;
 use crate::error::Result;
-use crate::math::logs::Join;
+use crate::math::logs::Semiring;
 use crate::math::{log_divide, normalise};
 use crate::observations::RowLikelihood;
 use crate::series::Series;
@@ -34,7 +34,7 @@ pub(super) struct Lattice<'a> {
     densities: Densities<'a>,
     options: &'a Options,
     /// What `cells` were made for: the form of count, the counts told apart, and how ways are joined.
-    setting: (Counts, usize, Join),
+    setting: (Counts, usize, Semiring),
     cells: Cells,
     /// The weight with which each cell closes a sequence.
     last: Vec<f64>,
@@ -71,22 +71,22 @@ impl<'a> Lattice<'a> {
         series: &'a Series<'a>,
         options: &'a Options,
     ) -> Self {
-        let setting = (options.counts.unwrap_or(Counts::Increasing), 1, Join::Sum);
+        let setting = (options.counts.unwrap_or(Counts::Increasing), 1, Semiring::SumProduct);
         let cells = Cells::new(chain, inner, setting.0, setting.1, setting.2);
         let densities = Densities::new(likelihood, chain, cells.states, series);
         Self { chain, inner, series, densities, options, setting, cells, last: Vec::new() }
     }
 
-    fn set(&mut self, form: Counts, longest: usize, join: Join) {
-        if std::mem::replace(&mut self.setting, (form, longest, join)) != self.setting {
-            self.cells = Cells::new(self.chain, self.inner, form, longest, join);
+    fn set(&mut self, form: Counts, longest: usize, semiring: Semiring) {
+        if std::mem::replace(&mut self.setting, (form, longest, semiring)) != self.setting {
+            self.cells = Cells::new(self.chain, self.inner, form, longest, semiring);
         } else if !self.last.is_empty() {
             return;
         }
         self.last = if self.chain.open_end() {
             self.cells.alive.clone()
         } else {
-            self.cells.all(|ladder| &ladder.leave)
+            self.cells.all(|subchain| &subchain.leave)
         };
     }
 
@@ -99,11 +99,11 @@ impl<'a> Lattice<'a> {
         filtered: &mut [f64],
     ) -> Result<f64> {
         if row > 0 {
-            self.cells.steer(self.chain, self.series, rows.start + row);
+            self.cells.set_row(self.chain, self.series, rows.start + row);
         }
-        let (logs, set_aside) = self.densities.of_row(rows, rows.start + row)?;
+        let (logs, log_scale) = self.densities.of_row(rows, rows.start + row)?;
         let total = self.cells.filter((row > 0).then_some(previous), logs, filtered);
-        Ok(total.ok_or_else(|| impossible(self.series, rows.start + row))? + set_aside)
+        Ok(total.ok_or_else(|| impossible(self.series, rows.start + row))? + log_scale)
     }
 
     fn forward(
@@ -119,7 +119,7 @@ impl<'a> Lattice<'a> {
             visit(&self.cells, row, &filtered);
         }
         match if to_the_end && !self.chain.open_end() {
-            self.cells.join.dot(&filtered, &self.last)
+            self.cells.semiring.dot(&filtered, &self.last)
         } else {
             0.0
         } {
@@ -158,11 +158,11 @@ impl<'a> Lattice<'a> {
         self.reverse(rows, |lattice, row, filtered| {
             let mut ends = Vec::new();
             if row + 1 < rows.len() {
-                lattice.cells.steer(lattice.chain, lattice.series, rows.start + row + 1);
+                lattice.cells.set_row(lattice.chain, lattice.series, rows.start + row + 1);
                 lattice.look_ahead(rows, row, filtered, [&behind, &smoothed], &mut ahead)?;
                 let cells = &lattice.cells;
                 unmoved.copy_from_slice(&ahead);
-                cells.move_states(&mut unmoved, |ladder, to, from| cells.link(ladder, from, to));
+                cells.move_states(&mut unmoved, |subchain, to, from| cells.link(subchain, from, to));
                 ends.extend(
                     unmoved
                         .chunks(cells.size)
@@ -170,7 +170,7 @@ impl<'a> Lattice<'a> {
                         .map(|(ahead, behind)| cells.pull_back(ahead, behind)),
                 );
             }
-            let (cells, total) = (&lattice.cells, Join::Sum.dot(filtered, &behind));
+            let (cells, total) = (&lattice.cells, Semiring::SumProduct.dot(filtered, &behind));
             [&mut behind, &mut ahead, &mut unmoved]
                 .into_iter()
                 .chain(&mut ends)
@@ -222,9 +222,9 @@ impl<'a> Lattice<'a> {
     }
 }
 
-impl General for Lattice<'_> {
+impl LogEngine for Lattice<'_> {
     fn run(&mut self, rows: Range<usize>, task: Task) -> Result<f64> {
-        self.set(self.options.counts.unwrap_or(Counts::Increasing), 1, Join::Sum);
+        self.set(self.options.counts.unwrap_or(Counts::Increasing), 1, Semiring::SumProduct);
         let (chain, regimes) = (self.chain, self.chain.regimes());
         match task {
             Task::Score => self.forward(&rows, true, |_, _, _| {}),
@@ -247,7 +247,7 @@ impl General for Lattice<'_> {
     }
 
     fn count(&mut self, rows: Range<usize>, form: Counts, longest: usize, out: &mut [f64]) -> Result<f64> {
-        self.set(form, longest, Join::Sum);
+        self.set(form, longest, Semiring::SumProduct);
         let width = self.chain.regimes() * longest;
         let log_likelihood = self.smooth(&rows, |cells, visit| {
             posterior::counts(cells, visit, &mut out[visit.row * width..][..width])

@@ -6,17 +6,17 @@ use crate::chain::count::Count;
 use crate::error::Result;
 use crate::inference::densities::Densities;
 use crate::inference::impossible;
-use crate::inference::online::{Belief, Follower, Step, Visit, VisitRows};
+use crate::inference::online::{Belief, OnlineFilter, Step, Visit, VisitRows};
 use crate::inference::options::Counts;
-use crate::math::logs::Join;
+use crate::math::logs::Semiring;
 use crate::observations::Situation;
 use crate::observations::block::blocks;
 
-pub(in crate::inference) fn follower(chain: &Chain, inner: &[Chain]) -> Box<dyn Follower> {
-    Box::new(Cells::new(chain, inner, Counts::Increasing, 1, Join::Sum))
+pub(in crate::inference) fn online_filter(chain: &Chain, inner: &[Chain]) -> Box<dyn OnlineFilter> {
+    Box::new(Cells::new(chain, inner, Counts::Increasing, 1, Semiring::SumProduct))
 }
 
-impl Follower for Cells {
+impl OnlineFilter for Cells {
     fn advance(&mut self, step: Step, belief: &mut Belief, visit: Visit) -> Result<f64> {
         let Step { model, series, row, .. } = step;
         let Some((likelihood, layers)) = model.family.likelihood().by_rows() else { return Ok(0.0) };
@@ -51,16 +51,17 @@ impl Cells {
         belief: &mut Belief,
         visit: Visit,
     ) -> Result<f64> {
-        let (logs, set_aside) = densities.of_row(&(0..row + 1), row)?;
+        let (logs, log_scale) = densities.of_row(&(0..row + 1), row)?;
         let before = std::mem::replace(&mut belief.numbers, vec![0.0; self.alive.len()]);
         if row > 0 {
-            self.steer(&model.chain, series, row);
+            self.set_row(&model.chain, series, row);
         }
         let total = self.filter((row > 0).then_some(&before), logs, &mut belief.numbers);
         let total = total.ok_or_else(|| impossible(series, row))?;
         for (layer, sheet) in belief.numbers.chunks(self.size).enumerate() {
-            for (regime, (ladder, span)) in self.ladders.iter().zip(&self.spans).enumerate() {
-                for ((&rows, alive), log) in ladder.counts.iter().zip(&ladder.alive).zip(&sheet[span.clone()])
+            for (regime, (subchain, span)) in self.subchains.iter().zip(&self.spans).enumerate() {
+                for ((&rows, alive), log) in
+                    subchain.counts.iter().zip(&subchain.alive).zip(&sheet[span.clone()])
                 {
                     if log + alive > f64::NEG_INFINITY {
                         visit(
@@ -71,6 +72,6 @@ impl Cells {
                 }
             }
         }
-        Ok(total + set_aside)
+        Ok(total + log_scale)
     }
 }

@@ -12,7 +12,7 @@ pub(super) fn filtered(cells: &Cells, filtered: &[f64], out: &mut [f64]) {
     out.fill(0.0);
     for sheet in filtered.chunks(cells.size) {
         out.iter_mut()
-            .zip(cells.totals(sheet, |ladder| &ladder.alive))
+            .zip(cells.totals(sheet, |subchain| &subchain.alive))
             .for_each(|(out, log)| *out += log.exp());
     }
     normalise(out);
@@ -33,7 +33,7 @@ pub(super) fn regimes(chain: &Chain, cells: &Cells, visit: &Visit, smoothing: &m
                 if visit.row == 0 { probability } else { 0.0 };
         }
     }
-    let leaving = cells.totals(visit.filtered, |ladder| &ladder.leave);
+    let leaving = cells.totals(visit.filtered, |subchain| &subchain.leave);
     if let Some(change) = &mut smoothing.change {
         change[0] = 1.0;
         if let Some(ahead) = &visit.ahead {
@@ -92,16 +92,16 @@ fn switches(
 
 /// The probability of being in a regime's top cell both at this row and at the next.
 fn staying(cells: &Cells, visit: &Visit, regime: usize) -> f64 {
-    let (ladder, top) = (&cells.ladders[regime], cells.spans[regime].start + cells.ladders[regime].top);
-    visit.ahead.as_ref().map_or(0.0, |ahead| (visit.filtered[top] + ladder.stay + ahead.cells[top]).exp())
+    let (subchain, top) = (&cells.subchains[regime], cells.spans[regime].start + cells.subchains[regime].top);
+    visit.ahead.as_ref().map_or(0.0, |ahead| (visit.filtered[top] + subchain.stay + ahead.cells[top]).exp())
 }
 
 /// Needs increasing counts. An ongoing first segment is counted with its steps before the data.
 fn lengths(chain: &Chain, cells: &Cells, visit: &Visit, counts: &mut ChainCounts) {
     for (regime, counts) in counts.lengths.iter_mut().enumerate() {
-        let (ladder, span) = (&cells.ladders[regime], cells.spans[regime].clone());
+        let (subchain, span) = (&cells.subchains[regime], cells.spans[regime].clone());
         let (sides, weights, worth) = match &visit.ahead {
-            Some(ahead) => (0, &ladder.leave[..], ahead.ends[regime]),
+            Some(ahead) => (0, &subchain.leave[..], ahead.ends[regime]),
             None => (usize::from(chain.open_end()), &visit.behind[span.clone()], 0.0),
         };
         for ((count, filtered), weight) in
@@ -112,16 +112,16 @@ fn lengths(chain: &Chain, cells: &Cells, visit: &Visit, counts: &mut ChainCounts
         counts.overrun += staying(cells, visit, regime);
         if visit.row == 0 && chain.open_start() && chain.lengths()[regime].is_unbounded() {
             // The top cell began with the sum over all ages past the table, which is table 2 at its horizon.
-            let top = span.start + ladder.top;
-            counts.tables[2][ladder.top] += (visit.filtered[top] + visit.behind[top]).exp();
+            let top = span.start + subchain.top;
+            counts.tables[2][subchain.top] += (visit.filtered[top] + visit.behind[top]).exp();
         }
     }
 }
 
 pub(super) fn counts(cells: &Cells, visit: &Visit, out: &mut [f64]) {
     let longest = out.len() / cells.regimes;
-    for ((ladder, span), out) in cells.ladders.iter().zip(&cells.spans).zip(out.chunks_mut(longest)) {
-        for (&count, cell) in ladder.counts.iter().zip(span.clone()) {
+    for ((subchain, span), out) in cells.subchains.iter().zip(&cells.spans).zip(out.chunks_mut(longest)) {
+        for (&count, cell) in subchain.counts.iter().zip(span.clone()) {
             out[count.min(longest) - 1] += (visit.filtered[cell] + visit.behind[cell]).exp();
         }
     }

@@ -3,14 +3,14 @@
 use crate::chain::lengths::{Lengths, Open};
 use crate::inference::options::Counts;
 use crate::math::log_add;
-use crate::math::logs::Join;
+use crate::math::logs::Semiring;
 use crate::math::vector::LANES;
 
-const NEVER: f64 = f64::NEG_INFINITY;
+const LOG_ZERO: f64 = f64::NEG_INFINITY;
 
 /// Log weights, one per cell. The vectors are padded with cells that are never reached.
 #[derive(Clone)]
-pub(in crate::inference) struct Ladder {
+pub(in crate::inference) struct Subchain {
     /// Of being in the cell at row 0, and at the first row of a later segment.
     pub initial: Vec<f64>,
     pub enter: Vec<f64>,
@@ -27,7 +27,7 @@ pub(in crate::inference) struct Ladder {
     step: f64,
 }
 
-impl Ladder {
+impl Subchain {
     /// Counts up to `longest` are told apart, even where the durations' table is shorter.
     pub fn new(lengths: &Lengths, form: Counts, open_start: bool, longest: usize) -> Self {
         let height = lengths.horizon().max(longest);
@@ -37,11 +37,11 @@ impl Ladder {
             counts
                 .iter()
                 .map(|&count| weight(count))
-                .chain(std::iter::repeat(NEVER))
+                .chain(std::iter::repeat(LOG_ZERO))
                 .take(height.next_multiple_of(LANES))
                 .collect()
         };
-        let only_first = cells(&|count| if count == 1 { 0.0 } else { NEVER });
+        let only_first = cells(&|count| if count == 1 { 0.0 } else { LOG_ZERO });
         // The log chance that a segment past the table ends at any one row.
         let ending = if lengths.is_unbounded() {
             lengths.log_table(0, lengths.horizon()) - lengths.log_table(1, lengths.horizon())
@@ -88,11 +88,11 @@ impl Ladder {
         }
     }
 
-    /// Moves an ongoing first segment to a ladder of its own, whose count is its rows in the data. Needs
+    /// Moves an ongoing first segment to a subchain of its own, whose count is its rows in the data. Needs
     /// increasing counts.
     pub fn split_first(&mut self, lengths: &Lengths) -> Self {
         let mut first = Self { initial: self.enter.clone(), ..self.clone() };
-        self.initial.fill(NEVER);
+        self.initial.fill(LOG_ZERO);
         for (cell, &rows) in self.counts.iter().enumerate() {
             [first.leave[cell], first.alive[cell]] =
                 [false, true].map(|end| lengths.log_weight(Open { start: true, end }, rows));
@@ -106,20 +106,20 @@ impl Ladder {
     }
 
     /// The cells' weights a row later, for the segments that go on.
-    pub fn climb(&self, join: Join, cells: &[f64], next: &mut [f64]) {
+    pub fn advance(&self, semiring: Semiring, cells: &[f64], next: &mut [f64]) {
         let height = self.counts.len();
-        next.fill(NEVER);
+        next.fill(LOG_ZERO);
         next[1..height].copy_from_slice(&cells[..height - 1]);
-        next[self.top] = join.two(next[self.top], cells[self.top] + self.stay);
+        next[self.top] = semiring.add(next[self.top], cells[self.top] + self.stay);
         if self.top + 1 < height {
             next[self.top + 1] += self.step;
         }
     }
 
-    /// The transpose of [`Ladder::climb`].
-    pub fn descend(&self, next: &[f64], cells: &mut [f64]) {
+    /// The transpose of [`Subchain::advance`].
+    pub fn advance_transposed(&self, next: &[f64], cells: &mut [f64]) {
         let height = self.counts.len();
-        cells.fill(NEVER);
+        cells.fill(LOG_ZERO);
         cells[..height - 1].copy_from_slice(&next[1..height]);
         cells[self.top] = log_add(cells[self.top] + self.step, next[self.top] + self.stay);
     }

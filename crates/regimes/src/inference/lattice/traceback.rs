@@ -7,18 +7,18 @@ use super::cells::Cells;
 use crate::chain::Segment;
 use crate::error::Result;
 use crate::inference::options::Counts;
-use crate::inference::traceback::{Chooser, Tracer};
+use crate::inference::traceback::{Chooser, Traceback};
 
 /// The cell that a history is in, and the row before which its segment stops.
 #[derive(Clone, Copy, Default)]
 struct Place {
     state: usize,
-    ladder: usize,
+    subchain: usize,
     cell: usize,
     end: usize,
 }
 
-impl Tracer for Lattice<'_> {
+impl Traceback for Lattice<'_> {
     fn trace(
         &mut self,
         rows: Range<usize>,
@@ -26,21 +26,21 @@ impl Tracer for Lattice<'_> {
         chooser: &mut Chooser,
         found: &mut dyn FnMut(usize, Segment),
     ) -> Result<f64> {
-        self.set(Counts::Increasing, 1, chooser.join());
+        self.set(Counts::Increasing, 1, chooser.semiring());
         let (mut places, regimes) = (vec![Place::default(); histories], self.chain.regimes());
         let segment = |place: &Place, start: usize| Segment {
             start: rows.start + start,
             length: place.end - start,
-            regime: place.ladder % regimes,
+            regime: place.subchain % regimes,
         };
         let total = self.reverse(&rows, |lattice, row, filtered| {
             if row + 1 < rows.len() {
-                lattice.cells.steer(lattice.chain, lattice.series, rows.start + row + 1);
+                lattice.cells.set_row(lattice.chain, lattice.series, rows.start + row + 1);
             }
             let cells = &lattice.cells;
             let ends: Vec<_> = filtered
                 .chunks(cells.size)
-                .map(|sheet| cells.totals(sheet, |ladder| &ladder.leave))
+                .map(|sheet| cells.totals(sheet, |subchain| &subchain.leave))
                 .collect();
             for (history, place) in places.iter_mut().enumerate() {
                 if row + 1 == rows.len() {
@@ -65,8 +65,8 @@ impl Tracer for Lattice<'_> {
 }
 
 fn place_of(cells: &Cells, index: usize, end: usize) -> Place {
-    let ladder = cells.spans.partition_point(|span| span.end <= index % cells.size);
-    Place { state: index / cells.size, ladder, cell: index % cells.size - cells.spans[ladder].start, end }
+    let subchain = cells.spans.partition_point(|span| span.end <= index % cells.size);
+    Place { state: index / cells.size, subchain, cell: index % cells.size - cells.spans[subchain].start, end }
 }
 
 /// The place at `row` of a history that is at `next` a row later.
@@ -78,17 +78,17 @@ fn step_back(
     row: usize,
     chooser: &mut Chooser,
 ) -> Place {
-    let (ladder, first) = (&cells.ladders[next.ladder], cells.spans[next.ladder].start);
-    // From each inner state: staying in the top cell, and then climbing or else switching from each ladder.
-    let ways = 1 + if next.cell > 0 { 1 } else { cells.ladders.len() };
+    let (subchain, first) = (&cells.subchains[next.subchain], cells.spans[next.subchain].start);
+    // From each inner state: staying in the top cell, and then climbing or else switching from each subchain.
+    let ways = 1 + if next.cell > 0 { 1 } else { cells.subchains.len() };
     let weight = |option: usize| {
         let (state, here) = (option / ways, option / ways * cells.size + first + next.cell);
-        cells.link(next.ladder, state, next.state)
+        cells.link(next.subchain, state, next.state)
             + match option % ways {
-                0 if next.cell == ladder.top => filtered[here] + ladder.stay,
+                0 if next.cell == subchain.top => filtered[here] + subchain.stay,
                 0 => f64::NEG_INFINITY,
                 _ if next.cell > 0 => filtered[here - 1],
-                way => ends[state][way - 1] + cells.arrivals[next.ladder][way - 1],
+                way => ends[state][way - 1] + cells.arrivals[next.subchain][way - 1],
             }
     };
     let option = chooser.choose((0..cells.states * ways).map(weight));
@@ -98,8 +98,13 @@ fn step_back(
         (state, way) => {
             let weights = filtered[state * cells.size + cells.spans[way - 1].start..]
                 .iter()
-                .zip(&cells.ladders[way - 1].leave);
-            Place { state, ladder: way - 1, cell: chooser.choose(weights.map(|(a, b)| a + b)), end: row + 1 }
+                .zip(&cells.subchains[way - 1].leave);
+            Place {
+                state,
+                subchain: way - 1,
+                cell: chooser.choose(weights.map(|(a, b)| a + b)),
+                end: row + 1,
+            }
         }
     }
 }

@@ -2,10 +2,10 @@
 //! and where starts were merged it divides among them as their weights did.
 
 use super::forward::Record;
-use super::scorer::Source;
+use super::scorer::Scorer;
 use super::{ROWS, Segments};
 use crate::error::Result;
-use crate::math::logs::{Join, share_out};
+use crate::math::logs::{Semiring, share_out};
 use crate::observations::Span;
 
 /// The posterior of one candidate within one block.
@@ -24,7 +24,7 @@ pub(super) struct Visit<'a> {
 }
 
 pub(super) trait Visitor {
-    fn visit(&mut self, source: &Source, visit: Visit) -> Result<()>;
+    fn visit(&mut self, scorer: &Scorer, visit: Visit) -> Result<()>;
 
     /// Called before the visits to a block.
     fn enter(&mut self, _record: &Record) {}
@@ -32,7 +32,7 @@ pub(super) trait Visitor {
     fn switched(&mut self, _from: usize, _to: usize, _probability: f64) {}
 
     /// Called after all the switches into a row.
-    fn entered(&mut self, _source: &Source, _row: usize) {}
+    fn entered(&mut self, _source: &Scorer, _row: usize) {}
 }
 
 /// The probability that flows into a block from the one after it.
@@ -57,9 +57,9 @@ impl Segments<'_> {
         flow: &mut Flow,
         visitor: &mut impl Visitor,
     ) -> Result<()> {
-        let (regimes, is_last) = (record.sheets.len(), record.rows.end == self.source.sequence.end);
+        let (regimes, is_last) = (record.regimes.len(), record.rows.end == self.scorer.sequence.end);
         let (mut through, mut ending) = (self.leaving(record, flow), vec![[0.0; ROWS]; regimes]);
-        if is_last && !self.source.chain.open_end() {
+        if is_last && !self.scorer.chain.open_end() {
             ending.iter_mut().zip(&mut through).for_each(|(ending, through)| {
                 ending[record.rows.len() - 1] = through.iter_mut().map(std::mem::take).sum()
             });
@@ -70,18 +70,18 @@ impl Segments<'_> {
             self.switch_back(record, at, &mut flow.starting, &mut ending, visitor);
             for regime in 0..regimes {
                 let newest = through[regime].len().checked_sub(1).filter(|&index| {
-                    record.sheets[regime].candidates.starts[index] == record.rows.start + at
+                    record.regimes[regime].candidates.starts[index] == record.rows.start + at
                 });
                 if let Some(index) = newest {
                     let onward = through[regime].swap_remove(index);
                     flow.starting[regime] =
-                        self.settle(record, (regime, index), onward, &ending[regime], visitor)?;
+                        self.distribute(record, (regime, index), onward, &ending[regime], visitor)?;
                 }
             }
         }
         for (regime, through) in through.iter_mut().enumerate() {
             for (index, through) in through.iter_mut().enumerate() {
-                *through = self.settle(record, (regime, index), *through, &ending[regime], visitor)?;
+                *through = self.distribute(record, (regime, index), *through, &ending[regime], visitor)?;
             }
         }
         flow.through = through;
@@ -90,18 +90,20 @@ impl Segments<'_> {
 
     /// The probability that each candidate goes on past the block, or closes the sequence.
     fn leaving(&self, record: &Record, flow: &Flow) -> Vec<Vec<f64>> {
-        if record.rows.end < self.source.sequence.end {
-            let inherited = |heir: &Option<(usize, f64)>, later: &[f64]| {
-                heir.map_or(0.0, |(index, share)| later[index] * share.exp())
+        if record.rows.end < self.scorer.sequence.end {
+            let inherited = |successor: &Option<(usize, f64)>, later: &[f64]| {
+                successor.map_or(0.0, |(index, share)| later[index] * share.exp())
             };
             return record
-                .sheets
+                .regimes
                 .iter()
                 .zip(&flow.through)
-                .map(|(sheet, later)| sheet.heirs.iter().map(|heir| inherited(heir, later)).collect())
+                .map(|(entry, later)| {
+                    entry.successors.iter().map(|successor| inherited(successor, later)).collect()
+                })
                 .collect();
         }
-        let (total, mut leaving) = (self.total(record), vec![Vec::new(); record.sheets.len()]);
+        let (total, mut leaving) = (self.total(record), vec![Vec::new(); record.regimes.len()]);
         self.closing(record).for_each(|(regime, _, log)| leaving[regime].push((log - total).exp()));
         leaving
     }
@@ -116,7 +118,7 @@ impl Segments<'_> {
         visitor: &mut impl Visitor,
     ) {
         let (ends, next) = (record.ends(at), record.rows.start + at + 1);
-        if next == self.source.sequence.end {
+        if next == self.scorer.sequence.end {
             return;
         }
         for (to, (starting, arrivals)) in starting
@@ -126,18 +128,18 @@ impl Segments<'_> {
             .enumerate()
             .filter(|(_, pair)| pair.0 > 0.0)
         {
-            let all = Join::Sum.dot(&ends, arrivals);
+            let all = Semiring::SumProduct.dot(&ends, arrivals);
             for (from, ending) in ending.iter_mut().enumerate() {
                 let pair = starting * (ends[from] + arrivals[from] - all).exp();
                 ending[at] += pair;
                 visitor.switched(from, to, pair);
             }
         }
-        visitor.entered(&self.source, next);
+        visitor.entered(&self.scorer, next);
     }
 
     /// Gives a candidate its share of the regime's `ends`. Returns its probability at its first row here.
-    fn settle(
+    fn distribute(
         &self,
         record: &mut Record,
         (regime, index): (usize, usize),
@@ -145,22 +147,22 @@ impl Segments<'_> {
         ends: &[f64; ROWS],
         visitor: &mut impl Visitor,
     ) -> Result<f64> {
-        let (sheet, mut covering, mut total) = (&mut record.sheets[regime], [0.0; ROWS], onward);
+        let (entry, mut covering, mut total) = (&mut record.regimes[regime], [0.0; ROWS], onward);
         let (span, ending) = (
-            self.source.span(regime, sheet.candidates.starts[index], &record.rows),
-            &mut sheet.closed[index],
+            self.scorer.span(regime, entry.candidates.starts[index], &record.rows),
+            &mut entry.closed[index],
         );
         let within = span.rows.start - record.rows.start..span.rows.end - record.rows.start;
-        share_out(ending, &sheet.ends, ends);
+        share_out(ending, &entry.ends, ends);
         for at in within.clone().rev() {
             total += ending[at];
             covering[at] = total;
         }
         if total > 0.0 {
-            let state = &mut sheet.candidates.states[index * self.state_size..][..self.state_size];
-            let unfinished = if span.rows.end == self.source.sequence.end { onward } else { 0.0 };
+            let state = &mut entry.candidates.states[index * self.state_size..][..self.state_size];
+            let unfinished = if span.rows.end == self.scorer.sequence.end { onward } else { 0.0 };
             visitor.visit(
-                &self.source,
+                &self.scorer,
                 Visit {
                     span,
                     state,

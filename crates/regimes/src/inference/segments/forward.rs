@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::merge::{Group, thin};
 use super::{ROWS, Segments};
 use crate::error::Result;
-use crate::math::logs::{Join, padded};
+use crate::math::logs::{Semiring, padded};
 use crate::math::vector::LANES;
 
-const NEVER: f64 = f64::NEG_INFINITY;
+const LOG_ZERO: f64 = f64::NEG_INFINITY;
 /// Unless told otherwise, all starts are kept for this many rows, and this many from then on.
 pub(crate) const EXACT_ROWS: usize = 2048;
 const CANDIDATES: usize = 128;
@@ -30,11 +30,11 @@ pub(super) struct Frontier {
     /// The log weight of a segment of each regime ending at the last row. Padded.
     pub ends: Vec<f64>,
     /// The logarithm that all weights leave out.
-    pub set_aside: f64,
+    pub log_scale: f64,
 }
 
 /// What happened to one regime in a block.
-pub(super) struct Sheet {
+pub(super) struct RegimeRecord {
     /// The `old` ones that came into the block, with their states then, followed by those born in it.
     pub candidates: Candidates,
     pub old: usize,
@@ -46,33 +46,33 @@ pub(super) struct Sheet {
     /// For a filter, that of any's covering each row.
     pub covered: [f64; ROWS],
     /// Which of the next block's candidates each becomes, and its log share of that one's weight.
-    pub heirs: Vec<Option<(usize, f64)>>,
+    pub successors: Vec<Option<(usize, f64)>>,
     /// The candidates' states after the block.
     pub moved_on: Vec<f64>,
 }
 
 pub(super) struct Record {
     pub rows: Range<usize>,
-    pub sheets: Vec<Sheet>,
+    pub regimes: Vec<RegimeRecord>,
     /// The logarithm that its weights leave out.
-    pub set_aside: f64,
+    pub log_scale: f64,
 }
 
 impl Record {
     /// The log weight of a segment of each regime ending at a row of the block. Padded.
     pub fn ends(&self, at: usize) -> Vec<f64> {
-        padded(self.sheets.iter().map(|sheet| sheet.ends[at]))
+        padded(self.regimes.iter().map(|entry| entry.ends[at]))
     }
 }
 
 impl Frontier {
     pub fn new(regimes: usize) -> Self {
-        let ends = padded(std::iter::repeat_n(NEVER, regimes));
-        Self { candidates: vec![Candidates::default(); regimes], ends, set_aside: 0.0 }
+        let ends = padded(std::iter::repeat_n(LOG_ZERO, regimes));
+        Self { candidates: vec![Candidates::default(); regimes], ends, log_scale: 0.0 }
     }
 }
 
-impl Sheet {
+impl RegimeRecord {
     fn new(candidates: Candidates) -> Self {
         let (old, moved_on) = (candidates.starts.len(), candidates.states.clone());
         let (closed, alive) = (Vec::with_capacity(old + ROWS), Vec::with_capacity(old + ROWS));
@@ -80,10 +80,10 @@ impl Sheet {
             candidates,
             old,
             closed,
-            ends: [NEVER; ROWS],
+            ends: [LOG_ZERO; ROWS],
             alive,
-            covered: [NEVER; ROWS],
-            heirs: Vec::new(),
+            covered: [LOG_ZERO; ROWS],
+            successors: Vec::new(),
             moved_on,
         }
     }
@@ -97,47 +97,47 @@ impl Segments<'_> {
         rows: Range<usize>,
         filtering: bool,
     ) -> Result<Record> {
-        frontier.set_aside += self.source.load(rows.clone())?;
+        frontier.log_scale += self.scorer.load(rows.clone())?;
         let mut record = Record {
             rows: rows.clone(),
-            sheets: frontier.candidates.drain(..).map(Sheet::new).collect(),
-            set_aside: frontier.set_aside,
+            regimes: frontier.candidates.drain(..).map(RegimeRecord::new).collect(),
+            log_scale: frontier.log_scale,
         };
-        for (regime, sheet) in record.sheets.iter_mut().enumerate() {
-            (0..sheet.old).try_for_each(|_| self.weigh_next(sheet, regime, &rows, filtering))?;
-            sheet.ends = self.join.all(&sheet.closed);
+        for (regime, entry) in record.regimes.iter_mut().enumerate() {
+            (0..entry.old).try_for_each(|_| self.weigh_next(entry, regime, &rows, filtering))?;
+            entry.ends = self.semiring.add_rows(&entry.closed);
         }
-        let mut entering: Vec<f64> = self.source.chain.initial().iter().map(|chance| chance.ln()).collect();
+        let mut entering: Vec<f64> = self.scorer.chain.initial().iter().map(|chance| chance.ln()).collect();
         for (at, row) in rows.clone().enumerate() {
-            if row > self.source.sequence.start {
+            if row > self.scorer.sequence.start {
                 let arrivals = self.arrivals(row);
                 let each = entering.iter_mut().zip(arrivals.iter());
-                each.for_each(|(weight, arrivals)| *weight = self.join.dot(&frontier.ends, arrivals));
+                each.for_each(|(weight, arrivals)| *weight = self.semiring.dot(&frontier.ends, arrivals));
             }
-            for (regime, sheet) in record.sheets.iter_mut().enumerate() {
-                if entering[regime] > NEVER {
-                    self.begin(sheet, row, entering[regime]);
-                    self.weigh_next(sheet, regime, &rows, filtering)?;
+            for (regime, entry) in record.regimes.iter_mut().enumerate() {
+                if entering[regime] > LOG_ZERO {
+                    self.begin(entry, row, entering[regime]);
+                    self.weigh_next(entry, regime, &rows, filtering)?;
                     let from = at / LANES * LANES;
-                    self.join.onto(
-                        &mut sheet.ends[from..],
+                    self.semiring.add_to(
+                        &mut entry.ends[from..],
                         0.0,
-                        &sheet.closed[sheet.closed.len() - 1][from..],
+                        &entry.closed[entry.closed.len() - 1][from..],
                     );
                 }
-                frontier.ends[regime] = sheet.ends[at];
+                frontier.ends[regime] = entry.ends[at];
             }
         }
-        if rows.end < self.source.sequence.end {
-            self.hand_over(&mut record, frontier);
+        if rows.end < self.scorer.sequence.end {
+            self.carry_over(&mut record, frontier);
         }
         Ok(record)
     }
 
-    fn begin(&self, sheet: &mut Sheet, row: usize, weight: f64) {
-        sheet.candidates.starts.push(row);
-        sheet.candidates.weights.push(weight);
-        for states in [&mut sheet.candidates.states, &mut sheet.moved_on] {
+    fn begin(&self, entry: &mut RegimeRecord, row: usize, weight: f64) {
+        entry.candidates.starts.push(row);
+        entry.candidates.weights.push(weight);
+        for states in [&mut entry.candidates.states, &mut entry.moved_on] {
             states.resize(states.len() + self.state_size, 0.0);
         }
     }
@@ -145,107 +145,115 @@ impl Segments<'_> {
     /// Weighs the first candidate that has not been weighed yet.
     fn weigh_next(
         &self,
-        sheet: &mut Sheet,
+        entry: &mut RegimeRecord,
         regime: usize,
         block: &Range<usize>,
         filtering: bool,
     ) -> Result<()> {
-        let (index, mut closed, mut open) = (sheet.closed.len(), [NEVER; ROWS], [NEVER; ROWS]);
-        let span = self.source.span(regime, sheet.candidates.starts[index], block);
+        let (index, mut closed, mut open) = (entry.closed.len(), [LOG_ZERO; ROWS], [LOG_ZERO; ROWS]);
+        let span = self.scorer.span(regime, entry.candidates.starts[index], block);
         let within = span.rows.start - block.start..span.rows.end - block.start;
         let needs_last = span.rows.end == block.end
-            && (block.end == self.source.sequence.end || self.source.needing_length().is_none());
+            && (block.end == self.scorer.sequence.end || self.scorer.needing_length().is_none());
         let open_from = if filtering { within.start } else { within.end - usize::from(needs_last) };
-        let state = &mut sheet.moved_on[index * self.state_size..][..self.state_size];
-        self.source.weigh(
+        let state = &mut entry.moved_on[index * self.state_size..][..self.state_size];
+        self.scorer.weigh(
             &span,
-            sheet.candidates.weights[index],
+            entry.candidates.weights[index],
             state,
             &mut closed[within.clone()],
             &mut open[open_from..within.end],
         )?;
         if filtering {
-            Join::Sum.onto(&mut sheet.covered, 0.0, &open);
+            Semiring::SumProduct.add_to(&mut entry.covered, 0.0, &open);
         }
-        sheet.closed.push(closed);
-        sheet.alive.push(open[block.len() - 1]);
+        entry.closed.push(closed);
+        entry.alive.push(open[block.len() - 1]);
         Ok(())
     }
 
     /// Fills the frontier with the candidates that go on, and brings its weights back near zero.
-    fn hand_over(&mut self, record: &mut Record, frontier: &mut Frontier) {
+    fn carry_over(&mut self, record: &mut Record, frontier: &mut Frontier) {
         let largest = record
-            .sheets
+            .regimes
             .iter()
-            .flat_map(|sheet| &sheet.alive)
+            .flat_map(|entry| &entry.alive)
             .chain(&frontier.ends)
-            .fold(NEVER, |top, &log| top.max(log));
-        let shift = if largest > NEVER { largest } else { 0.0 };
+            .fold(LOG_ZERO, |top, &log| top.max(log));
+        let shift = if largest > LOG_ZERO { largest } else { 0.0 };
         let (mut total, mut moved) = (0.0, 0.0);
-        for (regime, sheet) in record.sheets.iter_mut().enumerate() {
-            let (groups, mut next) = (self.groups(sheet, regime, record.rows.end), Candidates::default());
-            sheet.heirs = vec![None; sheet.alive.len()];
-            for (heir, group) in groups.iter().enumerate() {
-                let end = groups.get(heir + 1).map_or(sheet.alive.len(), |next| next.first);
+        for (regime, entry) in record.regimes.iter_mut().enumerate() {
+            let (groups, mut next) = (self.groups(entry, regime, record.rows.end), Candidates::default());
+            entry.successors = vec![None; entry.alive.len()];
+            for (successor, group) in groups.iter().enumerate() {
+                let end = groups.get(successor + 1).map_or(entry.alive.len(), |next| next.first);
                 let share = |member: usize| {
-                    if end == group.first + 1 { 0.0 } else { sheet.alive[member] - group.log_weight }
+                    if end == group.first + 1 { 0.0 } else { entry.alive[member] - group.log_weight }
                 };
-                let boost =
-                    if group.log_weight > sheet.alive[group.leader] { -share(group.leader) } else { 0.0 };
-                for member in
-                    (group.first..end).filter(|&member| member == group.leader || sheet.alive[member] > NEVER)
+                let boost = if group.log_weight > entry.alive[group.representative] {
+                    -share(group.representative)
+                } else {
+                    0.0
+                };
+                for member in (group.first..end)
+                    .filter(|&member| member == group.representative || entry.alive[member] > LOG_ZERO)
                 {
-                    sheet.heirs[member] =
-                        Some((heir, if group.log_weight > NEVER { share(member) } else { 0.0 }));
+                    entry.successors[member] =
+                        Some((successor, if group.log_weight > LOG_ZERO { share(member) } else { 0.0 }));
                     // However little was merged, the answer is no longer exact.
-                    moved += if member == group.leader {
+                    moved += if member == group.representative {
                         0.0
                     } else {
-                        (sheet.alive[member] - shift).exp().max(f64::MIN_POSITIVE)
+                        (entry.alive[member] - shift).exp().max(f64::MIN_POSITIVE)
                     };
                 }
-                next.starts.push(sheet.candidates.starts[group.leader]);
-                let steered =
-                    self.source.steered(regime, sheet.candidates.starts[group.leader], record.rows.end - 1);
-                next.weights.push(sheet.candidates.weights[group.leader] + steered + boost - shift);
-                next.states
-                    .extend_from_slice(&sheet.moved_on[group.leader * self.state_size..][..self.state_size]);
+                next.starts.push(entry.candidates.starts[group.representative]);
+                let row_factor = self.scorer.row_factor(
+                    regime,
+                    entry.candidates.starts[group.representative],
+                    record.rows.end - 1,
+                );
+                next.weights
+                    .push(entry.candidates.weights[group.representative] + row_factor + boost - shift);
+                next.states.extend_from_slice(
+                    &entry.moved_on[group.representative * self.state_size..][..self.state_size],
+                );
             }
-            total += sheet.alive.iter().map(|log| (log - shift).exp()).sum::<f64>();
+            total += entry.alive.iter().map(|log| (log - shift).exp()).sum::<f64>();
             frontier.candidates.push(next);
         }
-        if moved > 0.0 && self.source.memory().is_none() {
+        if moved > 0.0 && self.scorer.memory().is_none() {
             self.merged = self.merged.max((moved / total).max(f64::MIN_POSITIVE));
         }
         frontier.ends.iter_mut().for_each(|weight| *weight -= shift);
-        frontier.set_aside += shift;
+        frontier.log_scale += shift;
     }
 
     /// The candidates that can reach row `next`. Only those whose age no longer matters to their duration
     /// are merged, and never a sequence's first segment, whose length has another prior.
-    fn groups(&self, sheet: &Sheet, regime: usize, next: usize) -> Vec<Group> {
-        let (lengths, first) = (&self.source.chain.lengths()[regime], self.source.sequence.start);
-        let each = sheet.candidates.starts.iter().zip(&sheet.alive).enumerate();
+    fn groups(&self, entry: &RegimeRecord, regime: usize, next: usize) -> Vec<Group> {
+        let (lengths, first) = (&self.scorer.chain.lengths()[regime], self.scorer.sequence.start);
+        let each = entry.candidates.starts.iter().zip(&entry.alive).enumerate();
         let groups = each.map(|(index, (start, &log_weight))| Group {
             first: index,
-            leader: index,
+            representative: index,
             log_weight,
             age: next - start,
         });
         if !lengths.is_unbounded() {
             return groups.filter(|group| group.age < lengths.horizon()).collect();
         }
-        let mut groups: Vec<Group> = groups.filter(|group| group.log_weight > NEVER).collect();
-        let settled = lengths.horizon().max(self.told_apart).max(self.source.memory().unwrap_or(0));
+        let mut groups: Vec<Group> = groups.filter(|group| group.log_weight > LOG_ZERO).collect();
+        let settled = lengths.horizon().max(self.exact_ages).max(self.scorer.memory().unwrap_or(0));
         let young = groups.split_off(groups.partition_point(|group| group.age >= settled));
         let mut old = groups.split_off(groups.partition_point(|group| group.age == next - first));
         let default = if next - first <= EXACT_ROWS { usize::MAX } else { CANDIDATES };
-        let most = match self.source.memory() {
+        let most = match self.scorer.memory() {
             Some(_) => 1,
             None if (next - first).is_multiple_of(ROWS) => self.candidates.unwrap_or(default),
             None => usize::MAX,
         };
-        thin(&mut old, most, self.join);
+        thin(&mut old, most, self.semiring);
         [groups, old, young].concat()
     }
 }

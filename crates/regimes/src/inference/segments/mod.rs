@@ -21,16 +21,16 @@ use std::ops::Range;
 
 pub(crate) use forward::EXACT_ROWS;
 use forward::{Frontier, Record};
-pub(super) use online::follower;
-use scorer::{Form, Layers, Source};
+pub(super) use online::online_filter;
+use scorer::{Form, Layers, Scorer};
 
 use super::densities::Densities;
 use super::options::Counts;
-use super::row_factors::Steering;
-use super::{General, Task, cannot_end, impossible};
+use super::row_factors::RowFactors;
+use super::{LogEngine, Task, cannot_end, impossible};
 use crate::chain::Chain;
 use crate::error::{Error, Result};
-use crate::math::logs::{Join, padded};
+use crate::math::logs::{Semiring, padded};
 use crate::math::{largest, normalise};
 use crate::observations::{LinearGaussian, RowLikelihood, SegmentLikelihood};
 use crate::series::Series;
@@ -39,7 +39,7 @@ use crate::series::Series;
 const ROWS: usize = 32;
 
 pub(super) struct Segments<'a> {
-    source: Source<'a>,
+    scorer: Scorer<'a>,
     state_size: usize,
     /// The model, if the answers include a hidden state.
     hidden: Option<&'a LinearGaussian>,
@@ -47,8 +47,8 @@ pub(super) struct Segments<'a> {
     arrivals: Vec<Vec<f64>>,
     candidates: Option<usize>,
     /// Ages below this are never merged.
-    told_apart: usize,
-    join: Join,
+    exact_ages: usize,
+    semiring: Semiring,
     merged: f64,
 }
 
@@ -82,25 +82,25 @@ impl<'a> Segments<'a> {
     }
 
     fn new(chain: &'a Chain, series: &'a Series<'a>, form: Form<'a>) -> Self {
-        let (source, switches) =
-            (Source { chain, series, form, sequence: 0..0, factors: Vec::new(), first: 0 }, chain.switches());
+        let (scorer, switches) =
+            (Scorer { chain, series, form, sequence: 0..0, factors: Vec::new(), first: 0 }, chain.switches());
         let arrivals =
             (0..chain.regimes()).map(|to| padded(switches.iter().map(|row| row[to].ln()))).collect();
         Self {
-            state_size: source.state_size(),
-            source,
+            state_size: scorer.state_size(),
+            scorer,
             arrivals,
             hidden: None,
             candidates: None,
-            told_apart: 0,
-            join: Join::Sum,
+            exact_ages: 0,
+            semiring: Semiring::SumProduct,
             merged: 0.0,
         }
     }
 
     /// The log weights of the switches into `row`, by columns.
     fn arrivals(&self, row: usize) -> Cow<'_, [Vec<f64>]> {
-        let Some(tilts) = Steering::switches_into(self.source.chain, self.source.series, row) else {
+        let Some(tilts) = RowFactors::switches_into(self.scorer.chain, self.scorer.series, row) else {
             return Cow::Borrowed(&self.arrivals);
         };
         let (mut arrivals, regimes) = (self.arrivals.clone(), self.arrivals.len());
@@ -110,16 +110,16 @@ impl<'a> Segments<'a> {
 
     /// The log weight with which each candidate of the last block closes the sequence.
     fn closing(&self, record: &Record) -> impl Iterator<Item = (usize, usize, f64)> + Clone {
-        let (open, last) = (self.source.chain.open_end(), record.rows.len() - 1);
-        record.sheets.iter().enumerate().flat_map(move |(regime, sheet)| {
-            (0..sheet.alive.len()).map(move |index| {
-                (regime, index, if open { sheet.alive[index] } else { sheet.closed[index][last] })
+        let (open, last) = (self.scorer.chain.open_end(), record.rows.len() - 1);
+        record.regimes.iter().enumerate().flat_map(move |(regime, entry)| {
+            (0..entry.alive.len()).map(move |index| {
+                (regime, index, if open { entry.alive[index] } else { entry.closed[index][last] })
             })
         })
     }
 
     fn total(&self, record: &Record) -> f64 {
-        self.closing(record).fold(f64::NEG_INFINITY, |total, closing| self.join.two(total, closing.2))
+        self.closing(record).fold(f64::NEG_INFINITY, |total, closing| self.semiring.add(total, closing.2))
     }
 
     /// Hands the frontier before each block to `visit`, and the block's record to `keep`.
@@ -129,56 +129,56 @@ impl<'a> Segments<'a> {
         mut keep: impl FnMut(Record),
     ) -> Result<f64> {
         let (mut frontier, mut total) = (Frontier::new(self.arrivals.len()), 0.0);
-        for (index, block) in blocks(self.source.sequence.clone()).enumerate() {
+        for (index, block) in blocks(self.scorer.sequence.clone()).enumerate() {
             visit(index, &frontier);
             let record = self.advance(&mut frontier, block.clone(), false)?;
-            if block.end == self.source.sequence.end {
-                total = self.total(&record) + frontier.set_aside;
+            if block.end == self.scorer.sequence.end {
+                total = self.total(&record) + frontier.log_scale;
             }
             keep(record);
         }
-        if total > f64::MIN { Ok(total) } else { Err(self.obstacle()) }
+        if total > f64::MIN { Ok(total) } else { Err(self.failure()) }
     }
 
     /// Why the model rules the sequence out.
-    fn obstacle(&mut self) -> Error {
+    fn failure(&mut self) -> Error {
         self.filter(None)
             .err()
-            .unwrap_or_else(|| cannot_end(self.source.series, self.source.sequence.end - 1))
+            .unwrap_or_else(|| cannot_end(self.scorer.series, self.scorer.sequence.end - 1))
     }
 
     fn filter(&mut self, mut out: Option<&mut [f64]>) -> Result<f64> {
         let (mut frontier, mut log_likelihood) = (Frontier::new(self.arrivals.len()), 0.0);
-        let mut weights = vec![0.0; self.source.chain.regimes()];
-        for block in blocks(self.source.sequence.clone()) {
+        let mut weights = vec![0.0; self.scorer.chain.regimes()];
+        for block in blocks(self.scorer.sequence.clone()) {
             let mut record = self.advance(&mut frontier, block.clone(), true)?;
             for (at, row) in block.enumerate() {
-                let top = largest(record.sheets.iter().map(|sheet| sheet.covered[at])).1;
+                let top = largest(record.regimes.iter().map(|entry| entry.covered[at])).1;
                 if top == f64::NEG_INFINITY {
-                    return Err(impossible(self.source.series, row));
+                    return Err(impossible(self.scorer.series, row));
                 }
                 weights
                     .iter_mut()
-                    .zip(&record.sheets)
-                    .for_each(|(weight, sheet)| *weight = (sheet.covered[at] - top).exp());
-                if row + 1 == self.source.sequence.end {
-                    log_likelihood = frontier.set_aside + top + weights.iter().sum::<f64>().ln();
+                    .zip(&record.regimes)
+                    .for_each(|(weight, entry)| *weight = (entry.covered[at] - top).exp());
+                if row + 1 == self.scorer.sequence.end {
+                    log_likelihood = frontier.log_scale + top + weights.iter().sum::<f64>().ln();
                 }
                 normalise(&mut weights);
                 if let (Some(out), None) = (&mut out, self.hidden) {
-                    out[(row - self.source.sequence.start) * weights.len()..][..weights.len()]
+                    out[(row - self.scorer.sequence.start) * weights.len()..][..weights.len()]
                         .copy_from_slice(&weights);
                 }
             }
             if let (Some(out), Some(model)) = (&mut out, self.hidden) {
-                self.pool_filtered(model, &mut record, out);
+                self.collapse_filtered(model, &mut record, out);
             }
         }
         Ok(log_likelihood)
     }
 
-    fn restart(&mut self, rows: Range<usize>, join: Join, told_apart: usize) {
-        (self.source.sequence, self.join, self.told_apart) = (rows, join, told_apart);
+    fn restart(&mut self, rows: Range<usize>, semiring: Semiring, exact_ages: usize) {
+        (self.scorer.sequence, self.semiring, self.exact_ages) = (rows, semiring, exact_ages);
     }
 }
 
@@ -186,9 +186,9 @@ fn blocks(rows: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     rows.clone().step_by(ROWS).map(move |first| first..rows.end.min(first + ROWS))
 }
 
-impl General for Segments<'_> {
+impl LogEngine for Segments<'_> {
     fn run(&mut self, rows: Range<usize>, task: Task) -> Result<f64> {
-        self.restart(rows, Join::Sum, 0);
+        self.restart(rows, Semiring::SumProduct, 0);
         match task {
             Task::Score => self.forward(|_, _| {}, drop),
             Task::Filter(out) => self.filter(Some(out)),
@@ -200,7 +200,7 @@ impl General for Segments<'_> {
     }
 
     fn count(&mut self, rows: Range<usize>, form: Counts, longest: usize, out: &mut [f64]) -> Result<f64> {
-        self.restart(rows, Join::Sum, longest - 1);
+        self.restart(rows, Semiring::SumProduct, longest - 1);
         self.count_posterior(form, longest, out)
     }
 

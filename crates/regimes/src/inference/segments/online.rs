@@ -7,19 +7,19 @@ use super::scorer::Completion;
 use crate::chain::count::Count;
 use crate::error::Result;
 use crate::inference::impossible;
-use crate::inference::online::{Belief, Follower, Step, Visit};
+use crate::inference::online::{Belief, OnlineFilter, Step, Visit};
 use crate::math::log_add;
 use crate::observations::{Likelihood, Situation, Span};
 
-struct SegmentFollower {
+struct OnlineSegments {
     candidates: Option<usize>,
 }
 
-pub(in crate::inference) fn follower(candidates: Option<usize>) -> Box<dyn Follower> {
-    Box::new(SegmentFollower { candidates })
+pub(in crate::inference) fn online_filter(candidates: Option<usize>) -> Box<dyn OnlineFilter> {
+    Box::new(OnlineSegments { candidates })
 }
 
-impl Follower for SegmentFollower {
+impl OnlineFilter for OnlineSegments {
     fn advance(&mut self, step: Step, belief: &mut Belief, visit: Visit) -> Result<f64> {
         let Step { model, series, row, .. } = step;
         let mut engine = match model.family.likelihood() {
@@ -31,39 +31,39 @@ impl Follower for SegmentFollower {
             _ => return Ok(0.0),
         };
         // The sequence always goes on.
-        engine.source.sequence = 0..row + 2;
+        engine.scorer.sequence = 0..row + 2;
         let mut frontier = Frontier::unpacked(&belief.numbers, model.regimes(), engine.state_size);
         let record = engine.advance(&mut frontier, row..row + 1, true)?;
         let total =
-            record.sheets.iter().fold(f64::NEG_INFINITY, |total, sheet| log_add(total, sheet.covered[0]));
-        if total + record.set_aside <= f64::MIN {
+            record.regimes.iter().fold(f64::NEG_INFINITY, |total, entry| log_add(total, entry.covered[0]));
+        if total + record.log_scale <= f64::MIN {
             return Err(impossible(series, row));
         }
-        engine.show(&record, total, step.in_detail, visit)?;
-        frontier.set_aside -= total + record.set_aside;
+        engine.visit_candidates(&record, total, step.in_detail, visit)?;
+        frontier.log_scale -= total + record.log_scale;
         (belief.numbers, belief.merged) = (frontier.packed(), belief.merged.max(engine.merged));
         belief.has_approximated |= belief.merged > 0.0;
-        Ok(total + record.set_aside)
+        Ok(total + record.log_scale)
     }
 }
 
 impl Segments<'_> {
     /// For a record of one row, whose candidates' weights come to `total`.
-    fn show(&self, record: &Record, total: f64, in_detail: bool, visit: Visit) -> Result<()> {
-        let (row, last_layer) = (record.rows.start, self.source.memory().map_or(0, |layers| layers - 1));
-        for (regime, sheet) in record.sheets.iter().enumerate() {
-            let each = sheet.candidates.starts.iter().zip(&sheet.alive).enumerate();
+    fn visit_candidates(&self, record: &Record, total: f64, in_detail: bool, visit: Visit) -> Result<()> {
+        let (row, last_layer) = (record.rows.start, self.scorer.memory().map_or(0, |layers| layers - 1));
+        for (regime, entry) in record.regimes.iter().enumerate() {
+            let each = entry.candidates.starts.iter().zip(&entry.alive).enumerate();
             for (index, (&start, alive)) in each.filter(|(_, own)| *own.1 > f64::NEG_INFINITY) {
-                let (span, position) = (self.source.span(regime, start, &record.rows), row - start);
-                let count = Count::Age { rows: position + 1, ongoing: self.source.open(&span, true).start };
-                let state = &sheet.moved_on[index * self.state_size..][..self.state_size];
+                let (span, position) = (self.scorer.span(regime, start, &record.rows), row - start);
+                let count = Count::Age { rows: position + 1, ongoing: self.scorer.open(&span, true).start };
+                let state = &entry.moved_on[index * self.state_size..][..self.state_size];
                 let situation = Situation {
                     position,
                     state,
                     ..Situation::plain(regime, position.min(last_layer), count)
                 };
-                if in_detail && self.source.needing_length().is_some() {
-                    self.show_completions(&span, alive - total, situation, visit)?;
+                if in_detail && self.scorer.needing_length().is_some() {
+                    self.visit_completions(&span, alive - total, situation, visit)?;
                 } else {
                     visit((alive - total).exp(), &situation);
                 }
@@ -72,8 +72,8 @@ impl Segments<'_> {
         Ok(())
     }
 
-    fn show_completions(&self, span: &Span, log: f64, situation: Situation, visit: Visit) -> Result<()> {
-        let completions = self.source.completions(span, true)?;
+    fn visit_completions(&self, span: &Span, log: f64, situation: Situation, visit: Visit) -> Result<()> {
+        let completions = self.scorer.completions(span, true)?;
         let total = Completion::total(&completions);
         for Completion { before, after, log_weight } in completions {
             let count = Count::Left { rows: after + 1, least: false };
@@ -85,7 +85,7 @@ impl Segments<'_> {
 
 impl Frontier {
     fn packed(&self) -> Vec<f64> {
-        let mut numbers = [&[self.set_aside], &self.ends[..]].concat();
+        let mut numbers = [&[self.log_scale], &self.ends[..]].concat();
         for Candidates { starts, weights, states } in &self.candidates {
             numbers.extend([starts.len()].iter().chain(starts).map(|&whole| whole as f64));
             numbers.extend(weights.iter().chain(states));
@@ -96,8 +96,8 @@ impl Frontier {
     fn unpacked(mut numbers: &[f64], regimes: usize, state_size: usize) -> Self {
         let mut frontier = Self::new(regimes);
         let mut take = |count: usize| numbers.split_off(..count).unwrap_or_default();
-        let &[set_aside] = take(1) else { return frontier };
-        (frontier.set_aside, frontier.ends) = (set_aside, take(frontier.ends.len()).to_vec());
+        let &[log_scale] = take(1) else { return frontier };
+        (frontier.log_scale, frontier.ends) = (log_scale, take(frontier.ends.len()).to_vec());
         for own in &mut frontier.candidates {
             let count = take(1).first().map_or(0, |&count| count as usize);
             own.starts = take(count).iter().map(|&start| start as usize).collect();

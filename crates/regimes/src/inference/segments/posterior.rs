@@ -2,7 +2,7 @@
 
 use super::Segments;
 use super::backward::{Visit, Visitor};
-use super::scorer::{Completion, Form, Source};
+use super::scorer::{Completion, Form, Scorer};
 use crate::chain::counts::ChainCounts;
 use crate::error::Result;
 use crate::inference::options::Counts;
@@ -11,7 +11,7 @@ use crate::math::normalise;
 use crate::observations::{Span, SpanWeights};
 
 /// A segment less likely than this changes no sum by more than rounding, and is not worth evaluating again.
-const IMMATERIAL: f64 = 1e-18;
+const NEGLIGIBLE: f64 = 1e-18;
 
 impl Segments<'_> {
     pub(super) fn smooth(&mut self, mut smoothing: Smoothing) -> Result<f64> {
@@ -20,7 +20,7 @@ impl Segments<'_> {
             expectations.layers.fill(0.0);
         }
         let log_likelihood = self.backward(&mut smoothing)?;
-        smoothing.probabilities.chunks_mut(self.source.chain.regimes()).for_each(normalise);
+        smoothing.probabilities.chunks_mut(self.scorer.chain.regimes()).for_each(normalise);
         Ok(log_likelihood)
     }
 
@@ -29,7 +29,7 @@ impl Segments<'_> {
         for bins in out.chunks_mut(longest) {
             bins[longest - 1] = (bins[longest - 1] - bins[..longest - 1].iter().sum::<f64>()).max(0.0);
         }
-        out.chunks_mut(longest * self.source.chain.regimes()).for_each(normalise);
+        out.chunks_mut(longest * self.scorer.chain.regimes()).for_each(normalise);
         Ok(log_likelihood)
     }
 }
@@ -45,20 +45,20 @@ impl Visit<'_> {
 }
 
 impl Visitor for Smoothing<'_> {
-    fn visit(&mut self, source: &Source, visit: Visit) -> Result<()> {
-        let (span, regimes) = (&visit.span, source.chain.regimes());
+    fn visit(&mut self, scorer: &Scorer, visit: Visit) -> Result<()> {
+        let (span, regimes) = (&visit.span, scorer.chain.regimes());
         let first = span.rows.start - span.sequence_start;
         for (row, covering) in self.probabilities.chunks_mut(regimes).skip(first).zip(visit.covering) {
             row[span.regime] += covering;
         }
         self.change.iter_mut().for_each(|change| visit.add_change(change));
         let Some(expectations) = &mut self.expectations else { return Ok(()) };
-        count_chain(source, &visit, expectations.chain);
-        accumulate(source, visit, expectations)
+        count_chain(scorer, &visit, expectations.chain);
+        accumulate(scorer, visit, expectations)
     }
 
-    fn entered(&mut self, source: &Source, row: usize) {
-        self.expectations.iter_mut().for_each(|sums| sums.chain.entered(source.chain, source.series, row));
+    fn entered(&mut self, scorer: &Scorer, row: usize) {
+        self.expectations.iter_mut().for_each(|sums| sums.chain.entered(scorer.chain, scorer.series, row));
     }
 
     fn switched(&mut self, from: usize, to: usize, probability: f64) {
@@ -68,8 +68,8 @@ impl Visitor for Smoothing<'_> {
     }
 }
 
-pub(super) fn count_chain(source: &Source, visit: &Visit, counts: &mut ChainCounts) {
-    let (span, horizon) = (&visit.span, source.chain.lengths()[visit.span.regime].horizon());
+pub(super) fn count_chain(scorer: &Scorer, visit: &Visit, counts: &mut ChainCounts) {
+    let (span, horizon) = (&visit.span, scorer.chain.lengths()[visit.span.regime].horizon());
     let ages = || span.rows.start + 1 - span.start..;
     let overrun: f64 = visit
         .covering
@@ -85,7 +85,7 @@ pub(super) fn count_chain(source: &Source, visit: &Visit, counts: &mut ChainCoun
         counts.transitions[span.regime * (counts.initial.len() + 1)] += overrun;
         return;
     };
-    let sides = source.open(span, false).sides();
+    let sides = scorer.open(span, false).sides();
     visit
         .ending
         .iter()
@@ -95,13 +95,13 @@ pub(super) fn count_chain(source: &Source, visit: &Visit, counts: &mut ChainCoun
     lengths.overrun += overrun;
 }
 
-fn accumulate(source: &Source, visit: Visit, expectations: &mut Expectations) -> Result<()> {
+fn accumulate(scorer: &Scorer, visit: Visit, expectations: &mut Expectations) -> Result<()> {
     let (span, profile) = (&visit.span, expectations.profile);
-    match &source.form {
+    match &scorer.form {
         Form::Positions(layers) => {
             let rows = expectations
                 .layers
-                .chunks_mut(source.chain.regimes() * layers.count)
+                .chunks_mut(scorer.chain.regimes() * layers.count)
                 .skip(span.rows.start - span.sequence_start);
             for ((row, covering), position) in rows.zip(visit.covering).zip(span.rows.start - span.start..) {
                 row[span.regime * layers.count + position.min(layers.count - 1)] += covering;
@@ -109,8 +109,8 @@ fn accumulate(source: &Source, visit: Visit, expectations: &mut Expectations) ->
         }
         Form::Segments(likelihood) if likelihood.needs_length() => {
             let mut visit = visit;
-            if !source.open(&visit.span, false).start {
-                if visit.covering[0] > IMMATERIAL {
+            if !scorer.open(&visit.span, false).start {
+                if visit.covering[0] > NEGLIGIBLE {
                     likelihood.accumulate(
                         &visit.span,
                         &mut [],
@@ -121,15 +121,15 @@ fn accumulate(source: &Source, visit: Visit, expectations: &mut Expectations) ->
                 }
                 visit.ending = &mut [];
             }
-            for (end, open_end, probability) in ways_to_end(&visit).filter(|way| way.2 > IMMATERIAL) {
+            for (end, open_end, probability) in ways_to_end(&visit).filter(|way| way.2 > NEGLIGIBLE) {
                 let last = Span { rows: end - 1..end, ..visit.span };
-                for (Completion { before, after, .. }, share) in shares(source.completions(&last, open_end)?)
+                for (Completion { before, after, .. }, share) in shares(scorer.completions(&last, open_end)?)
                 {
                     let (whole, ending) = (
                         Span { before, length: before + end - last.start + after, ..last.clone() },
                         probability * share,
                     );
-                    if ending > IMMATERIAL {
+                    if ending > NEGLIGIBLE {
                         likelihood.accumulate(
                             &whole,
                             &mut [],
@@ -137,12 +137,12 @@ fn accumulate(source: &Source, visit: Visit, expectations: &mut Expectations) ->
                             profile,
                             expectations.family,
                         );
-                        recount(source, &whole, open_end, ending, expectations.chain);
+                        recount(scorer, &whole, open_end, ending, expectations.chain);
                     }
                 }
             }
         }
-        Form::Segments(likelihood) if visit.covering[0] > IMMATERIAL => {
+        Form::Segments(likelihood) if visit.covering[0] > NEGLIGIBLE => {
             visit.ending[span.rows.len() - 1] += visit.unfinished;
             likelihood.accumulate(
                 span,
@@ -159,9 +159,9 @@ fn accumulate(source: &Source, visit: Visit, expectations: &mut Expectations) ->
 
 /// Where the rows say something about the unseen steps, a segment counts at its whole length rather than
 /// as censored.
-fn recount(source: &Source, whole: &Span, open_end: bool, probability: f64, counts: &mut ChainCounts) {
+fn recount(scorer: &Scorer, whole: &Span, open_end: bool, probability: f64, counts: &mut ChainCounts) {
     let tables = &mut counts.lengths[whole.regime].tables;
-    let censored = &mut tables[source.open(whole, open_end).sides()][whole.rows.end - whole.start - 1];
+    let censored = &mut tables[scorer.open(whole, open_end).sides()][whole.rows.end - whole.start - 1];
     *censored = (*censored - probability).max(0.0);
     tables[0][whole.length - 1] += probability;
 }
@@ -186,13 +186,13 @@ fn shares(completions: Vec<Completion>) -> impl Iterator<Item = (Completion, f64
 
 /// The probabilities of 0, 1, … unseen steps on the side that `form` counts, for a segment whose last row
 /// in the data is the span's last.
-fn unseen(source: &Source, last: &Span, open_end: bool, form: Counts, most: usize) -> Result<Vec<f64>> {
+fn unseen(scorer: &Scorer, last: &Span, open_end: bool, form: Counts, most: usize) -> Result<Vec<f64>> {
     let (lengths, open, rows) =
-        (&source.chain.lengths()[last.regime], source.open(last, open_end), last.rows.end - last.start);
+        (&scorer.chain.lengths()[last.regime], scorer.open(last, open_end), last.rows.end - last.start);
     if !(if form == Counts::Increasing { open.start } else { open.end }) {
         return Ok(vec![1.0]);
     }
-    if source.needing_length().is_none() {
+    if scorer.needing_length().is_none() {
         return Ok((0..most)
             .map(|steps| {
                 (lengths.log_table(open.sides() - 1, rows + steps) - lengths.log_table(open.sides(), rows))
@@ -201,7 +201,7 @@ fn unseen(source: &Source, last: &Span, open_end: bool, form: Counts, most: usiz
             .collect());
     }
     let mut probabilities = vec![0.0; lengths.horizon()];
-    for (Completion { before, after, .. }, share) in shares(source.completions(last, open_end)?) {
+    for (Completion { before, after, .. }, share) in shares(scorer.completions(last, open_end)?) {
         probabilities[if form == Counts::Increasing { before } else { after }] += share;
     }
     Ok(probabilities)
@@ -215,14 +215,14 @@ struct Counting<'a> {
 }
 
 impl Visitor for Counting<'_> {
-    fn visit(&mut self, source: &Source, visit: Visit) -> Result<()> {
+    fn visit(&mut self, scorer: &Scorer, visit: Visit) -> Result<()> {
         let (span, longest, form) = (&visit.span, self.longest, self.form);
         let mut add = |row: usize, count: usize, probability: f64| {
-            self.out[((row - span.sequence_start) * source.chain.regimes() + span.regime) * longest
+            self.out[((row - span.sequence_start) * scorer.chain.regimes() + span.regime) * longest
                 + count
                 - 1] += probability;
         };
-        let age_is_seen = form == Counts::Increasing && !source.open(span, false).start;
+        let age_is_seen = form == Counts::Increasing && !scorer.open(span, false).start;
         for (row, &covering) in span.rows.clone().zip(visit.covering) {
             add(row, longest, covering);
             if age_is_seen && row + 1 - span.start < longest {
@@ -234,7 +234,7 @@ impl Visitor for Counting<'_> {
         }
         for (end, open_end, probability) in ways_to_end(&visit) {
             for (steps, share) in
-                unseen(source, &Span { rows: end - 1..end, ..*span }, open_end, form, longest)?
+                unseen(scorer, &Span { rows: end - 1..end, ..*span }, open_end, form, longest)?
                     .into_iter()
                     .enumerate()
             {

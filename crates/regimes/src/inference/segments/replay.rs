@@ -20,7 +20,7 @@ pub(super) struct Stretch {
 impl Segments<'_> {
     /// Hands the records of all blocks to `visit`, last first.
     pub(super) fn reverse(&mut self, mut visit: impl FnMut(&Self, &mut Record) -> Result<()>) -> Result<f64> {
-        let (total, stretches) = self.stretches(self.source.sequence.len().div_ceil(ROWS).isqrt())?;
+        let (total, stretches) = self.stretches(self.scorer.sequence.len().div_ceil(ROWS).isqrt())?;
         for mut stretch in stretches.into_iter().rev() {
             self.replay(&mut stretch, &mut visit)?;
         }
@@ -30,11 +30,11 @@ impl Segments<'_> {
     /// Runs the forward pass. Returns its total, and stretches that have `length` blocks each.
     pub(super) fn stretches(&mut self, length: usize) -> Result<(f64, Vec<Stretch>)> {
         let (sequence, mut frontiers, mut records, mut candidates) =
-            (self.source.sequence.clone(), Vec::new(), Vec::new(), 0);
+            (self.scorer.sequence.clone(), Vec::new(), Vec::new(), 0);
         let total = self.forward(
             |index, frontier| frontiers.extend((index % length == 0).then(|| frontier.clone())),
             |record| {
-                candidates += record.sheets.iter().map(|sheet| 1 + sheet.alive.len()).sum::<usize>();
+                candidates += record.regimes.iter().map(|entry| 1 + entry.alive.len()).sum::<usize>();
                 records.extend((candidates <= MOST_RECORDED).then_some(record));
             },
         )?;

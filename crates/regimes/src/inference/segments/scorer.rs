@@ -6,12 +6,12 @@ use crate::chain::Chain;
 use crate::chain::lengths::Open;
 use crate::error::{Error, ErrorKind, Result};
 use crate::inference::densities::{Densities, stride};
-use crate::inference::row_factors::Steering;
+use crate::inference::row_factors::RowFactors;
 use crate::math::log_add;
 use crate::observations::{SegmentLikelihood, Span};
 use crate::series::Series;
 
-pub(super) struct Source<'a> {
+pub(super) struct Scorer<'a> {
     pub chain: &'a Chain,
     pub series: &'a Series<'a>,
     pub form: Form<'a>,
@@ -49,7 +49,7 @@ impl Completion {
     }
 }
 
-impl<'a> Source<'a> {
+impl<'a> Scorer<'a> {
     pub fn state_size(&self) -> usize {
         match &self.form {
             Form::Segments(likelihood) if likelihood.needs_length() => 0,
@@ -75,20 +75,20 @@ impl<'a> Source<'a> {
     pub fn load(&mut self, rows: Range<usize>) -> Result<f64> {
         self.first = rows.start;
         let Form::Positions(layers) = &mut self.form else {
-            let each =
-                rows.filter_map(|row| Steering::at(self.chain, self.series, row, row == self.sequence.start));
-            self.factors = each.map(|steering| steering.regimes).collect();
+            let each = rows
+                .filter_map(|row| RowFactors::at(self.chain, self.series, row, row == self.sequence.start));
+            self.factors = each.map(|factors| factors.regimes).collect();
             return Ok(0.0);
         };
-        let set_aside = layers.densities.load(self.sequence.start, rows.clone())?;
+        let log_scale = layers.densities.load(self.sequence.start, rows.clone())?;
         layers.logs.clear();
         layers.logs.extend_from_slice(layers.densities.logs());
-        Ok(set_aside)
+        Ok(log_scale)
     }
 
     /// What steering adds, within the block, to a segment from `start` that reaches row `last`.
     #[inline]
-    pub fn steered(&self, regime: usize, start: usize, last: usize) -> f64 {
+    pub fn row_factor(&self, regime: usize, start: usize, last: usize) -> f64 {
         let rows = self.factors.iter().take(last + 1 - self.first).skip(start.saturating_sub(self.first));
         rows.map(|factors| factors[regime]).sum()
     }
@@ -133,13 +133,13 @@ impl<'a> Source<'a> {
             lengths.add_log_weights(self.open(span, false), first, shift, closed);
             lengths.add_log_weights(self.open(span, true), first + skipped, shift, open);
         }
-        let mut steered = 0.0;
+        let mut row_factor = 0.0;
         for (at, factors) in
             self.factors.iter().skip(span.rows.start - self.first).take(closed.len()).enumerate()
         {
-            steered += factors[span.regime];
-            closed[at] += steered;
-            at.checked_sub(skipped).into_iter().for_each(|at| open[at] += steered);
+            row_factor += factors[span.regime];
+            closed[at] += row_factor;
+            at.checked_sub(skipped).into_iter().for_each(|at| open[at] += row_factor);
         }
         Ok(())
     }

@@ -9,34 +9,34 @@ use super::Segments;
 use super::backward::{Visit, Visitor};
 use super::forward::Record;
 use super::posterior::count_chain;
-use super::scorer::Source;
+use super::scorer::Scorer;
 use crate::error::Result;
 use crate::inference::Smoothing;
-use crate::math::kalman::steps::{bridge_length, moments_length};
-use crate::math::kalman::{Kalman, Reading, blend, pool};
+use crate::math::kalman::steps::{moments_length, reversal_length};
+use crate::math::kalman::{Kalman, Measurement, collapse, match_moments};
 use crate::observations::{LinearGaussian, SegmentLikelihood, Span};
 
 thread_local! {
-    /// The scratch space of [`walk`]. A likelihood is shared by the threads, so it cannot hold this itself.
-    static SCRATCH: RefCell<(Kalman, Reading)> = RefCell::new((Kalman::new(0), Reading::default()));
+    /// The scratch space of [`filter_span`]. A likelihood is shared by the threads, so it cannot hold this itself.
+    static SCRATCH: RefCell<(Kalman, Measurement)> = RefCell::new((Kalman::new(0), Measurement::default()));
 }
 
 /// Filters the span, and hands `visit` the state after each row: its moments, then its log-likelihood.
-fn walk(model: &LinearGaussian, span: &Span, state: &mut [f64], mut visit: impl FnMut(&[f64])) {
+fn filter_span(model: &LinearGaussian, span: &Span, state: &mut [f64], mut visit: impl FnMut(&[f64])) {
     let (system, size) = (&model.systems[span.regime], model.size());
-    SCRATCH.with_borrow_mut(|(kalman, reading)| {
+    SCRATCH.with_borrow_mut(|(kalman, measurement)| {
         if kalman.size != size {
             *kalman = Kalman::new(size);
         }
-        reading.forget();
+        measurement.forget();
         for row in span.rows.clone() {
             if row == span.start {
                 system.begin(state)
             } else {
                 kalman.predict(system, state)
             }
-            reading.read(system, span.series.observed(row));
-            state[moments_length(size)] += kalman.update(reading, state);
+            measurement.read(system, span.series.observed(row));
+            state[moments_length(size)] += kalman.update(measurement, state);
             visit(state);
         }
     });
@@ -50,7 +50,9 @@ impl SegmentLikelihood for LinearGaussian {
 
     fn extend(&self, span: &Span, state: &mut [f64], out: &mut [f64]) {
         let mut out = out.iter_mut();
-        walk(self, span, state, |state| out.next().into_iter().for_each(|out| *out = state[state.len() - 1]));
+        filter_span(self, span, state, |state| {
+            out.next().into_iter().for_each(|out| *out = state[state.len() - 1])
+        });
     }
 }
 
@@ -65,34 +67,39 @@ impl Segments<'_> {
             inherited: empty,
             kalman: Kalman::new(size),
             filtered: Vec::new(),
-            bridge: vec![0.0; bridge_length(size)],
+            reversal: vec![0.0; reversal_length(size)],
             smoothed: vec![0.0; moments_length(size)],
         })
     }
 
-    /// Adds the filtered state of each candidate in a block to `pooled`, which covers the sequence.
-    pub(super) fn pool_filtered(&self, model: &LinearGaussian, record: &mut Record, pooled: &mut [f64]) {
-        let (length, regimes) = (model.pooled_length(), record.sheets.len());
+    /// Adds the filtered state of each candidate in a block to `collapsed`, which covers the sequence.
+    pub(super) fn collapse_filtered(
+        &self,
+        model: &LinearGaussian,
+        record: &mut Record,
+        collapsed: &mut [f64],
+    ) {
+        let (length, regimes) = (model.pooled_length(), record.regimes.len());
         let tops: Vec<f64> = (0..record.rows.len())
-            .map(|at| record.sheets.iter().fold(f64::MIN, |top, sheet| top.max(sheet.covered[at])))
+            .map(|at| record.regimes.iter().fold(f64::MIN, |top, entry| top.max(entry.covered[at])))
             .collect();
-        for (regime, sheet) in record.sheets.iter_mut().enumerate() {
-            let candidates = &mut sheet.candidates;
+        for (regime, entry) in record.regimes.iter_mut().enumerate() {
+            let candidates = &mut entry.candidates;
             for ((&start, weight), state) in
                 candidates.starts.iter().zip(&candidates.weights).zip(candidates.states.chunks_mut(length))
             {
-                let span = self.source.span(regime, start, &record.rows);
+                let span = self.scorer.span(regime, start, &record.rows);
                 let (lengths, open, mut row) =
-                    (&self.source.chain.lengths()[regime], self.source.open(&span, true), span.rows.start);
-                walk(model, &span, state, |state| {
+                    (&self.scorer.chain.lengths()[regime], self.scorer.open(&span, true), span.rows.start);
+                filter_span(model, &span, state, |state| {
                     let log = weight
-                        + self.source.steered(regime, start, row)
+                        + self.scorer.row_factor(regime, start, row)
                         + state[length - 1]
                         + lengths.log_weight(open, row + 1 - start)
                         - tops[row - record.rows.start];
-                    pool(
+                    collapse(
                         model.size(),
-                        &mut pooled[((row - span.sequence_start) * regimes + regime) * length..],
+                        &mut collapsed[((row - span.sequence_start) * regimes + regime) * length..],
                         log.exp(),
                         state,
                     );
@@ -114,31 +121,33 @@ struct States<'a, 'b> {
     inherited: Vec<Vec<f64>>,
     kalman: Kalman,
     filtered: Vec<f64>,
-    bridge: Vec<f64>,
+    reversal: Vec<f64>,
     smoothed: Vec<f64>,
 }
 
 impl Visitor for States<'_, '_> {
     fn enter(&mut self, record: &Record) {
         let width = self.model.pooled_length();
-        for ((sheet, later), own) in record.sheets.iter().zip(&self.carried).zip(&mut self.inherited) {
+        for ((entry, later), own) in record.regimes.iter().zip(&self.carried).zip(&mut self.inherited) {
             own.clear();
-            own.resize(sheet.alive.len() * width, 0.0);
-            for (own, heir) in own.chunks_mut(width).zip(&sheet.heirs) {
-                heir.iter().for_each(|(heir, _)| own.copy_from_slice(&later[heir * width..][..width]));
+            own.resize(entry.alive.len() * width, 0.0);
+            for (own, successor) in own.chunks_mut(width).zip(&entry.successors) {
+                successor
+                    .iter()
+                    .for_each(|(successor, _)| own.copy_from_slice(&later[successor * width..][..width]));
             }
         }
         std::mem::swap(&mut self.carried, &mut self.inherited);
     }
 
-    fn visit(&mut self, source: &Source, visit: Visit) -> Result<()> {
+    fn visit(&mut self, scorer: &Scorer, visit: Visit) -> Result<()> {
         let (model, size, span, length) =
             (self.model, self.model.size(), &visit.span, moments_length(self.model.size()));
         self.smoothing.change.iter_mut().for_each(|change| visit.add_change(change));
-        self.smoothing.expectations.iter_mut().for_each(|sums| count_chain(source, &visit, sums.chain));
-        let Self { kalman, filtered, bridge, smoothed, .. } = self;
+        self.smoothing.expectations.iter_mut().for_each(|sums| count_chain(scorer, &visit, sums.chain));
+        let Self { kalman, filtered, reversal, smoothed, .. } = self;
         filtered.clear();
-        walk(model, span, visit.state, |state| filtered.extend_from_slice(&state[..length]));
+        filter_span(model, span, visit.state, |state| filtered.extend_from_slice(&state[..length]));
         let (has_later, carried) =
             self.carried[span.regime][visit.index * (1 + length)..][..=length].split_at_mut(1);
         let mut onward = visit.onward;
@@ -146,8 +155,8 @@ impl Visitor for States<'_, '_> {
             filtered.chunks(length).enumerate().rev().filter(|(at, _)| visit.covering[*at] > 0.0)
         {
             if onward > 0.0 && has_later[0] > 0.0 {
-                kalman.build_bridge(&model.systems[span.regime], filtered, bridge);
-                kalman.cross_bridge(bridge, carried, smoothed);
+                kalman.build_reversal(&model.systems[span.regime], filtered, reversal);
+                kalman.smooth_back(reversal, carried, smoothed);
                 if let Some(sums) = &mut self.smoothing.expectations {
                     model.add_step(
                         span.regime,
@@ -157,12 +166,12 @@ impl Visitor for States<'_, '_> {
                         sums.family,
                     );
                 }
-                blend(size, smoothed, filtered, visit.ending[at] / visit.covering[at]);
+                match_moments(size, smoothed, filtered, visit.ending[at] / visit.covering[at]);
             } else {
                 smoothed.copy_from_slice(filtered);
             }
             let place = (span.rows.start + at - span.sequence_start) * model.systems.len() + span.regime;
-            pool(
+            collapse(
                 size,
                 &mut self.smoothing.probabilities[place * model.pooled_length()..],
                 visit.covering[at],
@@ -177,8 +186,8 @@ impl Visitor for States<'_, '_> {
         Ok(())
     }
 
-    fn entered(&mut self, source: &Source, row: usize) {
-        self.smoothing.entered(source, row);
+    fn entered(&mut self, scorer: &Scorer, row: usize) {
+        self.smoothing.entered(scorer, row);
     }
 
     fn switched(&mut self, from: usize, to: usize, probability: f64) {

@@ -6,7 +6,7 @@ use super::Segments;
 use super::forward::Record;
 use crate::chain::Segment;
 use crate::error::Result;
-use crate::inference::traceback::{Chooser, Tracer};
+use crate::inference::traceback::{Chooser, Traceback};
 
 /// Where a history has got to, going back.
 #[derive(Clone, Copy)]
@@ -14,12 +14,12 @@ enum Place {
     /// At the end of the sequence.
     End,
     /// In one of the old candidates of the block after this one, in a segment that stops before `end`.
-    Within { regime: usize, heir: usize, end: usize },
+    Within { regime: usize, successor: usize, end: usize },
     /// Just before a segment of `regime` that starts at `start`.
     Before { regime: usize, start: usize },
 }
 
-impl Tracer for Segments<'_> {
+impl Traceback for Segments<'_> {
     fn trace(
         &mut self,
         rows: Range<usize>,
@@ -27,7 +27,7 @@ impl Tracer for Segments<'_> {
         chooser: &mut Chooser,
         found: &mut dyn FnMut(usize, Segment),
     ) -> Result<f64> {
-        self.restart(rows, chooser.join(), 0);
+        self.restart(rows, chooser.semiring(), 0);
         let mut places = vec![Place::End; histories];
         self.reverse(|engine, record| {
             for (history, place) in places.iter_mut().enumerate() {
@@ -48,9 +48,9 @@ impl Segments<'_> {
     ) -> Place {
         loop {
             let (regime, index, end) = self.candidate(record, place, chooser);
-            let (sheet, start) = (&record.sheets[regime], record.sheets[regime].candidates.starts[index]);
-            if index < sheet.old {
-                return Place::Within { regime, heir: index, end };
+            let (entry, start) = (&record.regimes[regime], record.regimes[regime].candidates.starts[index]);
+            if index < entry.old {
+                return Place::Within { regime, successor: index, end };
             }
             found(Segment { start, length: end - start, regime });
             place = Place::Before { regime, start };
@@ -69,22 +69,22 @@ impl Segments<'_> {
                     .nth(chosen)
                     .map_or((0, 0, record.rows.end), |(regime, index, _)| (regime, index, record.rows.end))
             }
-            Place::Within { regime, heir, end } => {
+            Place::Within { regime, successor, end } => {
                 let share = |member: &Option<(usize, f64)>| {
-                    member.filter(|member| member.0 == heir).map_or(f64::NEG_INFINITY, |member| member.1)
+                    member.filter(|member| member.0 == successor).map_or(f64::NEG_INFINITY, |member| member.1)
                 };
-                (regime, chooser.choose(record.sheets[regime].heirs.iter().map(share)), end)
+                (regime, chooser.choose(record.regimes[regime].successors.iter().map(share)), end)
             }
             Place::Before { regime, start } => {
                 let at = start - 1 - record.rows.start;
                 let from = chooser.choose(
                     record
-                        .sheets
+                        .regimes
                         .iter()
                         .zip(&self.arrivals(start)[regime])
-                        .map(|(sheet, arrival)| sheet.ends[at] + arrival),
+                        .map(|(entry, arrival)| entry.ends[at] + arrival),
                 );
-                (from, chooser.choose(record.sheets[from].closed.iter().map(|closed| closed[at])), start)
+                (from, chooser.choose(record.regimes[from].closed.iter().map(|closed| closed[at])), start)
             }
         }
     }

@@ -7,9 +7,9 @@ use std::ops::Range;
 
 use super::Segments;
 use super::backward::{Flow, Visit, Visitor};
-use super::scorer::Source;
+use super::scorer::Scorer;
 use crate::error::Result;
-use crate::math::logs::Join;
+use crate::math::logs::Semiring;
 
 /// The blocks of a stretch. Each window replays one stretch, and each stretch keeps one frontier.
 const STRETCH: usize = 8;
@@ -30,7 +30,7 @@ impl Segments<'_> {
         change: &mut [f64],
         choose: impl FnOnce(&[f64]) -> Vec<Range<usize>>,
     ) -> Result<Vec<f64>> {
-        self.restart(rows.clone(), Join::Sum, 0);
+        self.restart(rows.clone(), Semiring::SumProduct, 0);
         let (mut flow, mut passed) = (Flow::default(), Vec::new());
         for mut stretch in self.stretches(STRETCH)?.1.into_iter().rev() {
             let entering = flow.clone();
@@ -57,14 +57,14 @@ impl Segments<'_> {
 }
 
 impl Visitor for Changes<'_> {
-    fn visit(&mut self, _: &Source, visit: Visit) -> Result<()> {
+    fn visit(&mut self, _: &Scorer, visit: Visit) -> Result<()> {
         visit.add_change(self.0);
         Ok(())
     }
 }
 
 impl Visitor for Windows {
-    fn visit(&mut self, _: &Source, Visit { span, covering, .. }: Visit) -> Result<()> {
+    fn visit(&mut self, _: &Scorer, Visit { span, covering, .. }: Visit) -> Result<()> {
         let index = self.rows.partition_point(|window| window.end <= span.start);
         if let Some(window) = self
             .rows

@@ -8,21 +8,21 @@ use super::mixture::{HEAD, Mixture};
 use crate::chain::counts::ChainCounts;
 use crate::inference::Expectations;
 use crate::inference::options::Counts;
-use crate::math::kalman::steps::{bridge_length, moments_length};
-use crate::math::logs::Join;
+use crate::math::kalman::steps::{moments_length, reversal_length};
+use crate::math::logs::Semiring;
 
 #[derive(Default)]
-pub(super) struct Correction {
-    bridges: Vec<f64>,
+pub(super) struct ExpectationCorrection {
+    reversals: Vec<f64>,
     odds: Vec<(usize, f64)>,
     /// For each source, the next states that it leads to.
     targets: Vec<Mixture>,
     crossed: Vec<f64>,
     /// Whether any share has rested on the density at a mean.
-    pub has_guessed: bool,
+    pub has_approximated: bool,
 }
 
-impl Correction {
+impl ExpectationCorrection {
     /// Writes the smoothed belief at a row, given the `later` one. Returns the probability of a change
     /// between them. Expectations need decreasing counts.
     pub fn step(
@@ -36,8 +36,8 @@ impl Correction {
         let (size, mut change) = (filter.model.size(), 0.0);
         smoothed.iter_mut().flatten().for_each(|mixture| mixture.cells.clear());
         self.crossed.resize(moments_length(size), 0.0);
-        for (ladder, cells) in later.iter().enumerate() {
-            filter.build_bridges(filtered, ladder, &mut self.bridges);
+        for (subchain, cells) in later.iter().enumerate() {
+            filter.build_reversals(filtered, subchain, &mut self.reversals);
             self.targets.resize(self.targets.len().max(filter.sources.all.len()), Mixture::new(size));
             self.targets.iter_mut().for_each(|targets| targets.cells.clear());
             for (cell, item) in cells
@@ -48,22 +48,22 @@ impl Correction {
                 change += self.share(
                     filter,
                     filtered,
-                    (ladder, cell),
+                    (subchain, cell),
                     item,
                     sums.as_mut().map(|sums| &mut *sums.chain),
                 );
             }
-            for ((source, targets), bridge) in
-                filter.sources.all.iter().zip(&self.targets).zip(self.bridges.chunks(bridge_length(size)))
+            for ((source, targets), reversal) in
+                filter.sources.all.iter().zip(&self.targets).zip(self.reversals.chunks(reversal_length(size)))
             {
-                let mixture = &mut smoothed[source.ladder][source.cell];
+                let mixture = &mut smoothed[source.subchain][source.cell];
                 for target in targets.items() {
-                    filter.kalman.cross_bridge(bridge, &target[HEAD..], &mut self.crossed);
+                    filter.kalman.smooth_back(reversal, &target[HEAD..], &mut self.crossed);
                     mixture.push(target[0], 0.0, &self.crossed);
-                    mixture.reduce(0, filter.most, Join::Sum);
+                    mixture.reduce(0, filter.most, Semiring::SumProduct);
                     if let Some(sums) = &mut sums {
                         filter.model.add_step(
-                            ladder,
+                            subchain,
                             target[0].exp(),
                             [&self.crossed, &target[HEAD..]],
                             &mut filter.kalman.scratch,
@@ -85,8 +85,8 @@ impl Correction {
         item: &[f64],
         mut counts: Option<&mut ChainCounts>,
     ) -> f64 {
-        filter.odds(filtered, place, &item[HEAD..], &self.bridges, &mut self.odds);
-        self.has_guessed |= self.odds.len() > 1;
+        filter.odds(filtered, place, &item[HEAD..], &self.reversals, &mut self.odds);
+        self.has_approximated |= self.odds.len() > 1;
         let top = self.odds.iter().fold(f64::NEG_INFINITY, |top, odds| top.max(odds.1));
         let (total, mut change) = (
             if self.odds.len() > 1 {
@@ -99,11 +99,11 @@ impl Correction {
         for &(index, log) in &self.odds {
             let (log, switches) = (item[0] + (log - top - total), index >= filter.sources.first_switching());
             self.targets[index].push(log, 0.0, &item[HEAD..]);
-            self.targets[index].reduce(0, filter.most, Join::Sum);
+            self.targets[index].reduce(0, filter.most, Semiring::SumProduct);
             change += if switches { log.exp() } else { 0.0 };
             if let Some(counts) = &mut counts {
                 let source = filter.sources.all[index];
-                count_move(filter, (source.ladder, source.cell), place, switches, log.exp(), counts);
+                count_move(filter, (source.subchain, source.cell), place, switches, log.exp(), counts);
             }
         }
         change
@@ -141,10 +141,10 @@ pub(super) fn count_entry(
     probability: f64,
     counts: &mut ChainCounts,
 ) {
-    assert!(filter.cells.ladders[regime].top == 0, "needs {:?} counts", Counts::Decreasing);
+    assert!(filter.cells.subchains[regime].top == 0, "needs {:?} counts", Counts::Decreasing);
     if let Some(lengths) = counts.lengths.get_mut(regime) {
-        lengths.tables[open_sides + usize::from(cell == 0)][filter.cells.ladders[regime].counts[cell] - 1] +=
-            probability;
+        lengths.tables[open_sides + usize::from(cell == 0)]
+            [filter.cells.subchains[regime].counts[cell] - 1] += probability;
     }
 }
 
@@ -155,10 +155,10 @@ pub(super) fn count_exit(
     probability: f64,
     counts: &mut ChainCounts,
 ) {
-    let ladder = &filter.cells.ladders[regime];
+    let subchain = &filter.cells.subchains[regime];
     if let Some(lengths) =
-        counts.lengths.get_mut(regime).filter(|_| cell == 0 && ladder.stay > f64::NEG_INFINITY)
+        counts.lengths.get_mut(regime).filter(|_| cell == 0 && subchain.stay > f64::NEG_INFINITY)
     {
-        lengths.tables[0][ladder.counts[0] - 1] += probability;
+        lengths.tables[0][subchain.counts[0] - 1] += probability;
     }
 }

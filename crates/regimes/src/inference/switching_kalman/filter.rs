@@ -5,30 +5,30 @@
 
 use super::mixture::{HEAD, Mixture};
 use crate::chain::Chain;
-use crate::inference::lattice::{Cells, Ladder};
+use crate::inference::lattice::{Cells, Subchain};
 use crate::inference::options::Counts;
-use crate::inference::row_factors::Steering;
-use crate::math::kalman::{Kalman, Reading, Row, System};
-use crate::math::logs::Join;
+use crate::inference::row_factors::RowFactors;
+use crate::math::kalman::{Kalman, Measurement, Row, System};
+use crate::math::logs::Semiring;
 use crate::observations::LinearGaussian;
 use crate::series::Series;
 
-const NEVER: f64 = f64::NEG_INFINITY;
+const LOG_ZERO: f64 = f64::NEG_INFINITY;
 
-/// The Gaussians of each cell, for each ladder.
+/// The Gaussians of each cell, for each subchain.
 pub(super) type Belief = Vec<Vec<Mixture>>;
 
-/// A Gaussian of one row that leads into some ladder at the next.
+/// A Gaussian of one row that leads into some subchain at the next.
 #[derive(Clone, Copy)]
 pub(super) struct Source {
-    pub ladder: usize,
+    pub subchain: usize,
     pub cell: usize,
     pub item: usize,
     /// The log weight of leaving and switching; 0 for one that goes on in its segment.
     pub log_switch: f64,
 }
 
-/// All the sources of one ladder: those of its own cells in turn, and then those that switch.
+/// All the sources of one subchain: those of its own cells in turn, and then those that switch.
 #[derive(Default)]
 pub(super) struct Sources {
     pub all: Vec<Source>,
@@ -37,10 +37,10 @@ pub(super) struct Sources {
 }
 
 /// Why a row cannot be filtered.
-pub(in crate::inference) enum Obstacle {
+pub(in crate::inference) enum Failure {
     Impossible,
     /// Some regime is left with no variance for it.
-    Certain,
+    ZeroVariance,
 }
 
 pub(in crate::inference) struct Filter {
@@ -54,7 +54,7 @@ pub(in crate::inference) struct Filter {
     pub(super) has_merged: bool,
     pub(super) kalman: Kalman,
     pub(super) sources: Sources,
-    readings: Vec<Reading>,
+    measurements: Vec<Measurement>,
     moved: Mixture,
 }
 
@@ -62,23 +62,23 @@ impl Sources {
     pub fn collect(&mut self, cells: &Cells, belief: &Belief, target: usize) {
         self.all.clear();
         self.firsts.clear();
-        let of = |ladder: usize, cell: usize, log_switch: f64| {
-            (0..belief[ladder][cell].len()).map(move |item| Source { ladder, cell, item, log_switch })
+        let of = |subchain: usize, cell: usize, log_switch: f64| {
+            (0..belief[subchain][cell].len()).map(move |item| Source { subchain, cell, item, log_switch })
         };
         for cell in 0..belief[target].len() {
             self.firsts.push(self.all.len());
             self.all.extend(of(target, cell, 0.0));
         }
         self.firsts.push(self.all.len());
-        for (ladder, switch) in
-            cells.arrivals[target].iter().enumerate().filter(|(_, switch)| **switch > NEVER)
+        for (subchain, switch) in
+            cells.arrivals[target].iter().enumerate().filter(|(_, switch)| **switch > LOG_ZERO)
         {
-            for (cell, leave) in cells.ladders[ladder].leave[..belief[ladder].len()]
+            for (cell, leave) in cells.subchains[subchain].leave[..belief[subchain].len()]
                 .iter()
                 .enumerate()
-                .filter(|(_, leave)| **leave > NEVER)
+                .filter(|(_, leave)| **leave > LOG_ZERO)
             {
-                self.all.extend(of(ladder, cell, leave + switch));
+                self.all.extend(of(subchain, cell, leave + switch));
             }
         }
     }
@@ -90,17 +90,17 @@ impl Sources {
     /// The sources, among the first `count`, that lead into a cell, each with the log weight of that move.
     pub fn leading_to(
         &self,
-        ladder: &Ladder,
+        subchain: &Subchain,
         cell: usize,
         count: usize,
     ) -> impl Iterator<Item = (usize, f64)> + Clone + use<> {
         let from = |cell: usize, log: f64| (self.firsts[cell]..self.firsts[cell + 1], log);
-        let climbing =
-            cell.checked_sub(1).map_or((0..0, NEVER), |below| from(below, ladder.step_from(below)));
-        let staying = from(cell, if cell == ladder.top { ladder.stay } else { NEVER });
-        let ways = [climbing, staying, (self.first_switching()..count, ladder.enter[cell])];
+        let advancing =
+            cell.checked_sub(1).map_or((0..0, LOG_ZERO), |below| from(below, subchain.step_from(below)));
+        let staying = from(cell, if cell == subchain.top { subchain.stay } else { LOG_ZERO });
+        let ways = [advancing, staying, (self.first_switching()..count, subchain.enter[cell])];
         ways.into_iter()
-            .filter(|way| way.1 > NEVER)
+            .filter(|way| way.1 > LOG_ZERO)
             .flat_map(|(sources, log)| sources.map(move |source| (source, log)))
     }
 }
@@ -109,12 +109,12 @@ impl Filter {
     pub fn new(
         chain: &Chain,
         model: &LinearGaussian,
-        (form, longest, join): (Counts, usize, Join),
+        (form, longest, semiring): (Counts, usize, Semiring),
         most: usize,
     ) -> Self {
         let (size, log_initial) = (model.size(), chain.initial().iter().map(|chance| chance.ln()).collect());
-        let (cells, readings) =
-            (Cells::new(chain, &[], form, longest, join), vec![Reading::default(); chain.regimes()]);
+        let (cells, measurements) =
+            (Cells::new(chain, &[], form, longest, semiring), vec![Measurement::default(); chain.regimes()]);
         Self {
             model: model.clone(),
             cells,
@@ -124,33 +124,33 @@ impl Filter {
             has_merged: false,
             kalman: Kalman::new(size),
             sources: Sources::default(),
-            readings,
+            measurements,
             moved: Mixture::new(size),
         }
     }
 
     /// Makes ready for a move into `row`.
-    pub(super) fn steer(&mut self, chain: &Chain, series: &Series, row: usize, is_first: bool) {
+    pub(super) fn set_row(&mut self, chain: &Chain, series: &Series, row: usize, is_first: bool) {
         self.factors =
-            Steering::at(chain, series, row, is_first).map_or(Vec::new(), |steering| steering.regimes);
+            RowFactors::at(chain, series, row, is_first).map_or(Vec::new(), |steering| steering.regimes);
         if !is_first {
-            self.cells.steer(chain, series, row);
+            self.cells.set_row(chain, series, row);
         }
     }
 
-    pub(super) fn factor(&self, ladder: usize) -> f64 {
-        self.factors.get(ladder % self.cells.regimes).copied().unwrap_or(0.0)
+    pub(super) fn factor(&self, subchain: usize) -> f64 {
+        self.factors.get(subchain % self.cells.regimes).copied().unwrap_or(0.0)
     }
 
-    pub(super) fn system(&self, ladder: usize) -> &System {
-        &self.model.systems[ladder % self.cells.regimes]
+    pub(super) fn system(&self, subchain: usize) -> &System {
+        &self.model.systems[subchain % self.cells.regimes]
     }
 
     pub(super) fn empty_belief(&self) -> Belief {
         self.cells
-            .ladders
+            .subchains
             .iter()
-            .map(|ladder| vec![Mixture::new(self.model.size()); ladder.counts.len()])
+            .map(|subchain| vec![Mixture::new(self.model.size()); subchain.counts.len()])
             .collect()
     }
 
@@ -161,10 +161,11 @@ impl Filter {
         before: Option<&Belief>,
         row: Row,
         after: &mut Belief,
-    ) -> Result<f64, Obstacle> {
+    ) -> Result<f64, Failure> {
         for (index, cells) in after.iter_mut().enumerate() {
             self.advance(before, index, row)?;
-            let (ladder, join, factor) = (&self.cells.ladders[index], self.cells.join, self.factor(index));
+            let (subchain, semiring, factor) =
+                (&self.cells.subchains[index], self.cells.semiring, self.factor(index));
             for (cell, mixture) in cells.iter_mut().enumerate() {
                 mixture.cells.clear();
                 let mut take = |source: usize, log: f64| {
@@ -172,118 +173,119 @@ impl Filter {
                     mixture.push(item[0] + log + factor, item[1], &item[HEAD..]);
                 };
                 match before {
-                    None => (0..self.moved.len()).for_each(|source| take(source, ladder.initial[cell])),
+                    None => (0..self.moved.len()).for_each(|source| take(source, subchain.initial[cell])),
                     Some(_) => self
                         .sources
-                        .leading_to(ladder, cell, self.moved.len())
+                        .leading_to(subchain, cell, self.moved.len())
                         .for_each(|(source, log)| take(source, log)),
                 }
-                self.has_merged |= mixture.reduce(0, self.most, join);
+                self.has_merged |= mixture.reduce(0, self.most, semiring);
             }
         }
-        let total = self.total(after, |ladder| &ladder.alive);
+        let total = self.total(after, |subchain| &subchain.alive);
         after.iter_mut().flatten().for_each(|mixture| mixture.weigh(-total));
-        if total > f64::MIN { Ok(total) } else { Err(Obstacle::Impossible) }
+        if total > f64::MIN { Ok(total) } else { Err(Failure::Impossible) }
     }
 
-    /// Takes the sources of a ladder through the row, into `self.moved`.
-    fn advance(&mut self, before: Option<&Belief>, ladder: usize, row: Row) -> Result<(), Obstacle> {
-        let (regime, width) = (ladder % self.cells.regimes, self.moved.width());
-        let (system, reading, items) =
-            (&self.model.systems[regime], &mut self.readings[regime], &mut self.moved.cells);
-        reading.read(system, row);
+    /// Takes the sources of a subchain through the row, into `self.moved`.
+    fn advance(&mut self, before: Option<&Belief>, subchain: usize, row: Row) -> Result<(), Failure> {
+        let (regime, width) = (subchain % self.cells.regimes, self.moved.width());
+        let (system, measurement, items) =
+            (&self.model.systems[regime], &mut self.measurements[regime], &mut self.moved.cells);
+        measurement.read(system, row);
         items.clear();
         if let Some(before) = before {
-            self.sources.collect(&self.cells, before, ladder);
+            self.sources.collect(&self.cells, before, subchain);
             for (index, source) in self.sources.all.iter().enumerate() {
-                let item = before[source.ladder][source.cell].item(source.item);
+                let item = before[source.subchain][source.cell].item(source.item);
                 items.extend([item[0] + source.log_switch, index as f64]);
                 items.extend_from_slice(&item[HEAD..]);
             }
-            self.kalman.filter_all(system, reading, items, width);
-        } else if self.log_initial[regime] > NEVER {
+            self.kalman.filter_all(system, measurement, items, width);
+        } else if self.log_initial[regime] > LOG_ZERO {
             items.resize(width, 0.0);
             system.begin(&mut items[HEAD..]);
-            items[0] = self.log_initial[regime] + self.kalman.update(reading, &mut items[HEAD..]);
+            items[0] = self.log_initial[regime] + self.kalman.update(measurement, &mut items[HEAD..]);
         }
         if !items.iter().step_by(width).all(|&weight| weight < f64::INFINITY) {
-            return Err(Obstacle::Certain);
+            return Err(Failure::ZeroVariance);
         }
         if before.is_some() {
-            self.has_merged |= self.moved.reduce(self.sources.first_switching(), self.most, self.cells.join);
+            self.has_merged |=
+                self.moved.reduce(self.sources.first_switching(), self.most, self.cells.semiring);
         }
         Ok(())
     }
 
-    /// Each Gaussian with its place, and its log weight times one of its ladder's.
+    /// Each Gaussian with its place, and its log weight times one of its subchain's.
     pub(super) fn each<'a>(
         &'a self,
         belief: &'a Belief,
-        weights: fn(&Ladder) -> &[f64],
+        weights: fn(&Subchain) -> &[f64],
     ) -> impl Iterator<Item = (Source, f64, &'a [f64])> + Clone {
-        let cells = belief.iter().enumerate().flat_map(|(ladder, cells)| {
-            cells.iter().enumerate().map(move |(cell, mixture)| (ladder, cell, mixture))
+        let cells = belief.iter().enumerate().flat_map(|(subchain, cells)| {
+            cells.iter().enumerate().map(move |(cell, mixture)| (subchain, cell, mixture))
         });
-        cells.flat_map(move |(ladder, cell, mixture)| {
-            let log = weights(&self.cells.ladders[ladder])[cell];
+        cells.flat_map(move |(subchain, cell, mixture)| {
+            let log = weights(&self.cells.subchains[subchain])[cell];
             mixture.items().enumerate().map(move |(item, numbers)| {
-                (Source { ladder, cell, item, log_switch: 0.0 }, numbers[0] + log, &numbers[HEAD..])
+                (Source { subchain, cell, item, log_switch: 0.0 }, numbers[0] + log, &numbers[HEAD..])
             })
         })
     }
 
-    pub(super) fn total(&self, belief: &Belief, weights: fn(&Ladder) -> &[f64]) -> f64 {
+    pub(super) fn total(&self, belief: &Belief, weights: fn(&Subchain) -> &[f64]) -> f64 {
         let logs = self.each(belief, weights).map(|item| item.1);
-        let top = logs.clone().fold(NEVER, f64::max);
-        if self.cells.join == Join::Largest || top == NEVER {
+        let top = logs.clone().fold(LOG_ZERO, f64::max);
+        if self.cells.semiring == Semiring::MaxProduct || top == LOG_ZERO {
             top
         } else {
             top + logs.map(|log| (log - top).exp()).sum::<f64>().ln()
         }
     }
 
-    /// Adds each regime's probability and moments to its part of `pooled`.
-    pub(super) fn pool(&self, belief: &Belief, pooled: &mut [f64]) {
-        self.each(belief, |ladder| &ladder.alive).for_each(|(place, log, moments)| {
-            crate::math::kalman::pool(
+    /// Adds each regime's probability and moments to its part of `collapsed`.
+    pub(super) fn collapse(&self, belief: &Belief, collapsed: &mut [f64]) {
+        self.each(belief, |subchain| &subchain.alive).for_each(|(place, log, moments)| {
+            crate::math::kalman::collapse(
                 self.model.size(),
-                &mut pooled[place.ladder * self.model.pooled_length()..],
+                &mut collapsed[place.subchain * self.model.pooled_length()..],
                 log.exp(),
                 moments,
             );
         });
     }
 
-    /// Builds the bridge of each source of a ladder, and leaves those sources in `self.sources`.
-    pub(super) fn build_bridges(&mut self, belief: &Belief, ladder: usize, bridges: &mut Vec<f64>) {
-        let length = crate::math::kalman::steps::bridge_length(self.model.size());
-        self.sources.collect(&self.cells, belief, ladder);
-        bridges.resize(self.sources.all.len() * length, 0.0);
-        for (source, bridge) in self.sources.all.iter().zip(bridges.chunks_mut(length)) {
-            let moments = &belief[source.ladder][source.cell].item(source.item)[HEAD..];
-            bridge[..moments.len()].copy_from_slice(moments);
+    /// Builds the reversal of each source of a subchain, and leaves those sources in `self.sources`.
+    pub(super) fn build_reversals(&mut self, belief: &Belief, subchain: usize, reversals: &mut Vec<f64>) {
+        let length = crate::math::kalman::steps::reversal_length(self.model.size());
+        self.sources.collect(&self.cells, belief, subchain);
+        reversals.resize(self.sources.all.len() * length, 0.0);
+        for (source, reversal) in self.sources.all.iter().zip(reversals.chunks_mut(length)) {
+            let moments = &belief[source.subchain][source.cell].item(source.item)[HEAD..];
+            reversal[..moments.len()].copy_from_slice(moments);
         }
-        self.kalman.build_bridges(&self.model.systems[ladder % self.cells.regimes], bridges);
+        self.kalman.build_reversals(&self.model.systems[subchain % self.cells.regimes], reversals);
     }
 
     /// For each source that leads into a cell, its log weight given that the next state is at `point`.
     pub(super) fn odds(
         &mut self,
         belief: &Belief,
-        (ladder, cell): (usize, usize),
+        (subchain, cell): (usize, usize),
         point: &[f64],
-        bridges: &[f64],
+        reversals: &[f64],
         odds: &mut Vec<(usize, f64)>,
     ) {
-        let length = crate::math::kalman::steps::bridge_length(self.model.size());
+        let length = crate::math::kalman::steps::reversal_length(self.model.size());
         odds.clear();
         self.sources
-            .leading_to(&self.cells.ladders[ladder], cell, self.sources.all.len())
+            .leading_to(&self.cells.subchains[subchain], cell, self.sources.all.len())
             .for_each(|way| odds.push(way));
         for (index, log) in odds {
             let source = self.sources.all[*index];
-            let density = self.kalman.bridge_density(&bridges[*index * length..], point);
-            *log += belief[source.ladder][source.cell].item(source.item)[0] + source.log_switch + density;
+            let density = self.kalman.reversal_density(&reversals[*index * length..], point);
+            *log += belief[source.subchain][source.cell].item(source.item)[0] + source.log_switch + density;
         }
     }
 }

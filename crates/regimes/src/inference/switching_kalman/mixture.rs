@@ -1,9 +1,9 @@
 //! A weighted list of Gaussians, and the way to shorten it.
 
-use crate::math::kalman::blend;
+use crate::math::kalman::match_moments;
 use crate::math::kalman::steps::moments_length;
 use crate::math::largest;
-use crate::math::logs::Join;
+use crate::math::logs::Semiring;
 
 /// The numbers before an item's moments: its log weight, and a tag that its owner gives a meaning.
 pub(super) const HEAD: usize = 2;
@@ -52,7 +52,7 @@ impl Mixture {
     /// Shortens the items from `first` on to at most `most`, and says whether it had to. Each time, the
     /// lightest is merged by its moments into the one nearest to it, whose tag stays; or, when only the
     /// largest counts, it is dropped.
-    pub fn reduce(&mut self, first: usize, most: usize, join: Join) -> bool {
+    pub fn reduce(&mut self, first: usize, most: usize, semiring: Semiring) -> bool {
         let (width, size, had_to) =
             (self.width(), self.size, self.cells.len() > (first + most) * self.width());
         while self.cells.len() > (first + most) * width {
@@ -62,12 +62,12 @@ impl Mixture {
             if let Some(place) = others.get_mut(lightest * width..(lightest + 1) * width) {
                 place.swap_with_slice(last);
             }
-            if join == Join::Sum && last[0] > f64::NEG_INFINITY {
+            if semiring == Semiring::SumProduct && last[0] > f64::NEG_INFINITY {
                 let nearest = if most == 1 { 0 } else { nearest(size, others, last) };
                 let item = &mut others[nearest * width..][..width];
                 let ratio = (last[0] - item[0]).exp();
                 item[0] += (1.0 + ratio).ln();
-                blend(size, &mut item[HEAD..], &last[HEAD..], ratio / (1.0 + ratio));
+                match_moments(size, &mut item[HEAD..], &last[HEAD..], ratio / (1.0 + ratio));
             }
             self.cells.truncate(self.cells.len() - width);
         }

@@ -1,7 +1,7 @@
 //! A continuous state that carries across switches: the chain over (regime, count) with a belief in each
 //! cell. The beliefs are merged to keep their number fixed, so the answers are approximate. Going back, it
 //! keeps every √T-th row of the filter and recomputes the rest. The usual case, of one Gaussian in each
-//! cell, has a faster form in `abreast`.
+//! cell, has a faster form in `lanes`.
 
 mod checkpoints;
 mod expectation_correction;
@@ -16,64 +16,64 @@ mod two_filter;
 use std::ops::Range;
 
 use checkpoints::Checkpoints;
-use expectation_correction::{Correction, count_entry, count_exit};
-use filter::{Belief, Filter, Obstacle};
-use lanes::Abreast;
-pub(super) use online::follower;
+use expectation_correction::{ExpectationCorrection, count_entry, count_exit};
+use filter::{Belief, Failure, Filter};
+use lanes::KalmanLanes;
+pub(super) use online::online_filter;
 pub(super) use paths::draw_states;
-use two_filter::Backward;
+use two_filter::TwoFilter;
 
-use super::lattice::Ladder;
+use super::lattice::Subchain;
 use super::options::{Counts, Options, Smoother};
-use super::{Expectations, General, Smoothing, Task, cannot_end, impossible};
+use super::{Expectations, LogEngine, Smoothing, Task, cannot_end, impossible};
 use crate::chain::Chain;
 use crate::error::{Error, ErrorKind, Result};
-use crate::math::kalman::pool;
-use crate::math::logs::Join;
+use crate::math::kalman::collapse;
+use crate::math::logs::Semiring;
 use crate::observations::LinearGaussian;
 use crate::series::Series;
 
-pub(super) struct Carried<'a> {
+pub(super) struct GaussianSumFilter<'a> {
     chain: &'a Chain,
     series: &'a Series<'a>,
     options: &'a Options,
     /// What the filter was made for: the form of count, the counts told apart, and how ways are joined.
-    setting: (Counts, usize, Join),
+    setting: (Counts, usize, Semiring),
     filter: Filter,
-    abreast: Option<Abreast>,
+    lanes: Option<KalmanLanes>,
     is_exact: bool,
 }
 
-impl Obstacle {
+impl Failure {
     fn at(self, series: &Series, row: usize) -> Error {
         let certain = "a regime leaves this row no variance, or the state has overflowed; give the rows some noise, or check the dynamics";
         match self {
             Self::Impossible => impossible(series, row),
-            Self::Certain => Error::new(ErrorKind::Data, series.row_name(row), certain).at_row(row),
+            Self::ZeroVariance => Error::new(ErrorKind::Data, series.row_name(row), certain).at_row(row),
         }
     }
 }
 
-impl<'a> Carried<'a> {
+impl<'a> GaussianSumFilter<'a> {
     pub fn new(
         chain: &'a Chain,
         model: &LinearGaussian,
         series: &'a Series<'a>,
         options: &'a Options,
     ) -> Self {
-        let setting = (options.counts.unwrap_or(Counts::Decreasing), 1, Join::Sum);
+        let setting = (options.counts.unwrap_or(Counts::Decreasing), 1, Semiring::SumProduct);
         Self {
             chain,
             series,
             options,
             setting,
             filter: Filter::new(chain, model, setting, options.gaussians.unwrap_or(1)),
-            abreast: None,
+            lanes: None,
             is_exact: true,
         }
     }
 
-    fn set(&mut self, setting: (Counts, usize, Join)) {
+    fn set(&mut self, setting: (Counts, usize, Semiring)) {
         if std::mem::replace(&mut self.setting, setting) != setting {
             self.is_exact &= !self.filter.has_merged;
             self.filter = Filter::new(self.chain, &self.filter.model, setting, self.filter.most);
@@ -81,15 +81,15 @@ impl<'a> Carried<'a> {
     }
 
     /// The weight with which a cell closes a sequence.
-    fn closing(&self) -> fn(&Ladder) -> &[f64] {
-        if self.chain.open_end() { |ladder| &ladder.alive } else { |ladder| &ladder.leave }
+    fn closing(&self) -> fn(&Subchain) -> &[f64] {
+        if self.chain.open_end() { |subchain| &subchain.alive } else { |subchain| &subchain.leave }
     }
 
     fn step(&mut self, before: Option<&Belief>, row: usize, after: &mut Belief) -> Result<f64> {
-        self.filter.steer(self.chain, self.series, row, before.is_none());
+        self.filter.set_row(self.chain, self.series, row, before.is_none());
         self.filter
             .step(before, self.series.observed(row), after)
-            .map_err(|obstacle| obstacle.at(self.series, row))
+            .map_err(|failure| failure.at(self.series, row))
     }
 
     fn forward(
@@ -138,14 +138,14 @@ impl<'a> Carried<'a> {
         mut visit: impl FnMut(&Filter, usize, &Belief, f64),
     ) -> Result<f64> {
         let (mut later, mut smoothed, mut correction) =
-            (self.filter.empty_belief(), self.filter.empty_belief(), Correction::default());
+            (self.filter.empty_belief(), self.filter.empty_belief(), ExpectationCorrection::default());
         let mut backward = (self.options.smoother == Some(Smoother::Parallel))
-            .then(|| Backward::new(&self.filter, self.closing()));
+            .then(|| TwoFilter::new(&self.filter, self.closing()));
         let log_likelihood = self.reverse(rows, |engine, row, filtered| {
             let (next, is_last) = (rows.start + row + 1, row + 1 == rows.len());
             std::mem::swap(&mut later, &mut smoothed);
             if !is_last {
-                engine.filter.steer(engine.chain, engine.series, next, false);
+                engine.filter.set_row(engine.chain, engine.series, next, false);
             }
             let change = if let Some(backward) = &mut backward {
                 if !is_last {
@@ -164,7 +164,7 @@ impl<'a> Carried<'a> {
             visit(&engine.filter, row, &smoothed, change.min(1.0));
             Ok(())
         })?;
-        self.is_exact &= !correction.has_guessed;
+        self.is_exact &= !correction.has_approximated;
         sums.into_iter().for_each(|sums| self.count_first(&smoothed, sums));
         Ok(log_likelihood)
     }
@@ -173,9 +173,9 @@ impl<'a> Carried<'a> {
     fn close(&self, filtered: &Belief, smoothed: &mut Belief, mut sums: Option<&mut Expectations>) {
         let total = self.filter.total(filtered, self.closing());
         for (place, log, moments) in self.filter.each(filtered, self.closing()) {
-            smoothed[place.ladder][place.cell].push(log - total, 0.0, moments);
+            smoothed[place.subchain][place.cell].push(log - total, 0.0, moments);
             if let Some(sums) = sums.as_mut().filter(|_| !self.chain.open_end()) {
-                count_exit(&self.filter, (place.ladder, place.cell), (log - total).exp(), sums.chain);
+                count_exit(&self.filter, (place.subchain, place.cell), (log - total).exp(), sums.chain);
             }
         }
     }
@@ -189,33 +189,34 @@ impl<'a> Carried<'a> {
     }
 }
 
-/// The ladder and cell, probability and moments of each smoothed Gaussian.
+/// The subchain and cell, probability and moments of each smoothed Gaussian.
 fn probabilities(smoothed: &Belief) -> impl Iterator<Item = ((usize, usize), f64, &[f64])> {
-    let cells = smoothed.iter().enumerate().flat_map(|(ladder, cells)| {
-        cells.iter().enumerate().map(move |(cell, mixture)| ((ladder, cell), mixture))
+    let cells = smoothed.iter().enumerate().flat_map(|(subchain, cells)| {
+        cells.iter().enumerate().map(move |(cell, mixture)| ((subchain, cell), mixture))
     });
     cells.flat_map(|(place, mixture)| {
         mixture.items().map(move |item| (place, item[0].exp(), &item[mixture::HEAD..]))
     })
 }
 
-impl General for Carried<'_> {
+impl LogEngine for GaussianSumFilter<'_> {
     fn run(&mut self, rows: Range<usize>, mut task: Task) -> Result<f64> {
-        self.set((self.options.counts.unwrap_or(Counts::Decreasing), 1, Join::Sum));
-        if let Some(log_likelihood) = self.run_abreast(&rows, &mut task)? {
+        self.set((self.options.counts.unwrap_or(Counts::Decreasing), 1, Semiring::SumProduct));
+        if let Some(log_likelihood) = self.run_in_lanes(&rows, &mut task)? {
             return Ok(log_likelihood);
         }
         let (size, length) = (self.filter.model.size(), self.filter.model.pooled_length());
         let width = self.chain.regimes() * length;
         match task {
             Task::Score => self.forward(&rows, true, |_, _, _| {}),
-            Task::Filter(pooled) => self
-                .forward(&rows, false, |filter, row, belief| filter.pool(belief, &mut pooled[row * width..])),
-            Task::Smooth(Smoothing { probabilities: pooled, mut change, mut expectations }) => {
-                pooled.fill(0.0);
+            Task::Filter(collapsed) => self.forward(&rows, false, |filter, row, belief| {
+                filter.collapse(belief, &mut collapsed[row * width..])
+            }),
+            Task::Smooth(Smoothing { probabilities: collapsed, mut change, mut expectations }) => {
+                collapsed.fill(0.0);
                 self.smooth(&rows, expectations.as_mut(), |_, row, smoothed, changing| {
                     probabilities(smoothed).for_each(|(place, probability, moments)| {
-                        pool(size, &mut pooled[row * width + place.0 * length..], probability, moments)
+                        collapse(size, &mut collapsed[row * width + place.0 * length..], probability, moments)
                     });
                     if let Some(change) = &mut change {
                         change[(row + 1) % rows.len()] = if row + 1 == rows.len() { 1.0 } else { changing };
@@ -226,11 +227,11 @@ impl General for Carried<'_> {
     }
 
     fn count(&mut self, rows: Range<usize>, form: Counts, longest: usize, out: &mut [f64]) -> Result<f64> {
-        self.set((form, longest, Join::Sum));
+        self.set((form, longest, Semiring::SumProduct));
         self.smooth(&rows, None, |filter, row, smoothed, _| {
             for ((regime, cell), probability, _) in probabilities(smoothed) {
                 out[(row * smoothed.len() + regime) * longest
-                    + filter.cells.ladders[regime].counts[cell].min(longest)
+                    + filter.cells.subchains[regime].counts[cell].min(longest)
                     - 1] += probability;
             }
         })

@@ -3,8 +3,8 @@
 use crate::chain::Segment;
 use crate::error::Result;
 use crate::inference::answers::state::check_finite;
-use crate::math::kalman::steps::{bridge_length, moments_length};
-use crate::math::kalman::{Kalman, Reading, draw};
+use crate::math::kalman::steps::{moments_length, reversal_length};
+use crate::math::kalman::{Kalman, Measurement, draw};
 use crate::observations::LinearGaussian;
 use crate::random::Random;
 use crate::series::Series;
@@ -19,7 +19,8 @@ pub(in crate::inference) fn draw_states(
 ) -> Result<()> {
     let (size, length, first) =
         (model.size(), moments_length(model.size()), segments.first().map_or(0, |segment| segment.start));
-    let (mut kalman, mut readings) = (Kalman::new(size), vec![Reading::default(); model.systems.len()]);
+    let (mut kalman, mut measurements) =
+        (Kalman::new(size), vec![Measurement::default(); model.systems.len()]);
     // Each row, with its regime and whether its state follows from the one before.
     let rows = segments.iter().flat_map(|segment| {
         (segment.start..segment.start + segment.length)
@@ -33,16 +34,16 @@ pub(in crate::inference) fn draw_states(
         } else {
             system.begin(&mut moments)
         }
-        readings[regime].read(system, series.observed(row));
-        kalman.update(&readings[regime], &mut moments);
+        measurements[regime].read(system, series.observed(row));
+        kalman.update(&measurements[regime], &mut moments);
         check_finite(&moments, series, row)?;
         filtered.extend_from_slice(&moments);
     }
-    let (mut bridge, mut next) = (vec![0.0; bridge_length(size)], None::<usize>);
+    let (mut reversal, mut next) = (vec![0.0; reversal_length(size)], None::<usize>);
     for ((row, regime, follows), own) in rows.rev().zip(filtered.chunks_mut(length).rev()) {
         if let Some(next) = next {
-            kalman.build_bridge(&model.systems[next], own, &mut bridge);
-            kalman.cross_bridge(&bridge, &moments, own);
+            kalman.build_reversal(&model.systems[next], own, &mut reversal);
+            kalman.smooth_back(&reversal, &moments, own);
         }
         draw(size, own, &mut kalman.scratch, random);
         moments.copy_from_slice(own);

@@ -2,21 +2,21 @@
 
 use std::ops::Range;
 
-use super::Carried;
+use super::GaussianSumFilter;
 use super::filter::{Belief, Filter, Source};
 use super::mixture::HEAD;
 use crate::chain::Segment;
 use crate::error::Result;
 use crate::inference::options::Counts;
-use crate::inference::traceback::{Chooser, Tracer};
+use crate::inference::traceback::{Chooser, Traceback};
 use crate::math::kalman::draw;
-use crate::math::kalman::steps::bridge_length;
-use crate::math::logs::Join;
+use crate::math::kalman::steps::reversal_length;
+use crate::math::logs::Semiring;
 
 /// Where a history has got to, going back.
 #[derive(Clone, Default)]
 struct Place {
-    ladder: usize,
+    subchain: usize,
     cell: usize,
     /// The row before which its segment stops.
     end: usize,
@@ -25,7 +25,7 @@ struct Place {
     state: Vec<f64>,
 }
 
-impl Tracer for Carried<'_> {
+impl Traceback for GaussianSumFilter<'_> {
     /// The most likely history keeps the best Gaussians in each cell, each with its own past. So does a draw,
     /// if none was merged. Otherwise it takes a state at each row too, and chooses among the sources by
     /// their density there.
@@ -37,16 +37,16 @@ impl Tracer for Carried<'_> {
         found: &mut dyn FnMut(usize, Segment),
     ) -> Result<f64> {
         self.set(if matches!(chooser, Chooser::Largest) {
-            (Counts::Increasing, 1, Join::Largest)
+            (Counts::Increasing, 1, Semiring::MaxProduct)
         } else {
-            (Counts::Decreasing, 1, Join::Sum)
+            (Counts::Decreasing, 1, Semiring::SumProduct)
         });
-        let (mut places, regimes, mut bridges) =
+        let (mut places, regimes, mut reversals) =
             (vec![Place::default(); histories], self.chain.regimes(), Vec::new());
         let segment = |place: &Place, start: usize| Segment {
             start: rows.start + start,
             length: place.end - start,
-            regime: place.ladder % regimes,
+            regime: place.subchain % regimes,
         };
         let merged_earlier = std::mem::take(&mut self.filter.has_merged);
         let total = self.reverse(&rows, |engine, row, filtered| {
@@ -54,19 +54,19 @@ impl Tracer for Carried<'_> {
                 places.iter_mut().for_each(|place| *place = engine.last_place(filtered, rows.len(), chooser));
                 return Ok(());
             }
-            engine.filter.steer(engine.chain, engine.series, rows.start + row + 1, false);
-            let ladders: Vec<usize> = places.iter().map(|place| place.ladder).collect();
-            for ladder in (0..filtered.len()).filter(|ladder| ladders.contains(ladder)) {
+            engine.filter.set_row(engine.chain, engine.series, rows.start + row + 1, false);
+            let subchains: Vec<usize> = places.iter().map(|place| place.subchain).collect();
+            for subchain in (0..filtered.len()).filter(|subchain| subchains.contains(subchain)) {
                 if weighs_sources(&engine.filter, chooser) {
-                    engine.filter.build_bridges(filtered, ladder, &mut bridges);
+                    engine.filter.build_reversals(filtered, subchain, &mut reversals);
                 } else {
-                    engine.filter.sources.collect(&engine.filter.cells, filtered, ladder);
+                    engine.filter.sources.collect(&engine.filter.cells, filtered, subchain);
                 }
                 for (history, place) in
-                    places.iter_mut().enumerate().filter(|(history, _)| ladders[*history] == ladder)
+                    places.iter_mut().enumerate().filter(|(history, _)| subchains[*history] == subchain)
                 {
                     let ended = segment(place, row + 1);
-                    if step_back(&mut engine.filter, filtered, &bridges, place, chooser) {
+                    if step_back(&mut engine.filter, filtered, &reversals, place, chooser) {
                         found(history, ended);
                         place.end = row + 1;
                     }
@@ -80,17 +80,17 @@ impl Tracer for Carried<'_> {
     }
 }
 
-impl Carried<'_> {
+impl GaussianSumFilter<'_> {
     fn last_place(&mut self, filtered: &Belief, end: usize, chooser: &mut Chooser) -> Place {
         let all: Vec<(Source, f64)> =
             self.filter.each(filtered, self.closing()).map(|item| (item.0, item.1)).collect();
-        let Source { ladder, cell, item, .. } = all[chooser.choose(all.iter().map(|item| item.1))].0;
-        let item = filtered[ladder][cell].item(item);
+        let Source { subchain, cell, item, .. } = all[chooser.choose(all.iter().map(|item| item.1))].0;
+        let item = filtered[subchain][cell].item(item);
         let mut state = item[HEAD..].to_vec();
         if let Chooser::Random(random, _) = chooser {
             draw(self.filter.model.size(), &mut state, &mut self.filter.kalman.scratch, random);
         }
-        Place { ladder, cell, end, source: item[1] as usize, state }
+        Place { subchain, cell, end, source: item[1] as usize, state }
     }
 }
 
@@ -104,24 +104,25 @@ fn weighs_sources(filter: &Filter, chooser: &Chooser) -> bool {
 fn step_back(
     filter: &mut Filter,
     filtered: &Belief,
-    bridges: &[f64],
+    reversals: &[f64],
     place: &mut Place,
     chooser: &mut Chooser,
 ) -> bool {
     let (size, mut index, mut odds) = (filter.model.size(), place.source, Vec::new());
     if weighs_sources(filter, chooser) {
-        filter.odds(filtered, (place.ladder, place.cell), &place.state, bridges, &mut odds);
+        filter.odds(filtered, (place.subchain, place.cell), &place.state, reversals, &mut odds);
         index = odds[chooser.choose(odds.iter().map(|odds| odds.1))].0;
     }
     if let (true, Chooser::Random(random, _)) = (weighs_sources(filter, chooser), chooser) {
-        filter.kalman.cross_bridge(
-            &bridges[index * bridge_length(size)..],
+        filter.kalman.smooth_back(
+            &reversals[index * reversal_length(size)..],
             &place.state.clone(),
             &mut place.state,
         );
         draw(size, &mut place.state, &mut filter.kalman.scratch, random);
     }
-    let Source { ladder, cell, item, .. } = filter.sources.all[index];
-    (place.ladder, place.cell, place.source) = (ladder, cell, filtered[ladder][cell].item(item)[1] as usize);
+    let Source { subchain, cell, item, .. } = filter.sources.all[index];
+    (place.subchain, place.cell, place.source) =
+        (subchain, cell, filtered[subchain][cell].item(item)[1] as usize);
     index >= filter.sources.first_switching()
 }

@@ -2,50 +2,51 @@
 //!
 //! The likelihood of the later rows, as a function of the state h, is a sum of terms
 //! `exp(c - |y - C h|² / 2)`. Each is stored like a Gaussian, with y for its mean and C for its covariance,
-//! and acts on the filter as a reading with noise of one. Such terms need not be integrable, so they cannot
+//! and acts on the filter as a measurement with noise of one. Such terms need not be integrable, so they cannot
 //! be merged by their moments. Instead one stands in for its neighbours, scaled to keep their probability.
 
 use super::filter::{Belief, Filter};
 use super::mixture::{HEAD, Mixture};
 use crate::error::{Error, ErrorKind, Result};
-use crate::inference::lattice::Ladder;
+use crate::inference::lattice::Subchain;
 use crate::math::kalman::steps::moments_length;
-use crate::math::kalman::{Pullback, Reading};
-use crate::math::logs::Join;
+use crate::math::kalman::{InformationFilter, Measurement};
+use crate::math::logs::Semiring;
 use crate::series::Series;
 
 /// The tag of a term that begins with a switch.
 const SWITCHES: f64 = 1.0;
 
-pub(super) struct Backward {
+pub(super) struct TwoFilter {
     /// The terms of each cell at the current row.
     terms: Belief,
     /// The rest is scratch space.
     earlier: Belief,
     starts: Vec<Mixture>,
-    readings: Vec<Reading>,
-    pullback: Pullback,
-    term: Reading,
+    measurements: Vec<Measurement>,
+    information: InformationFilter,
+    term: Measurement,
     masses: Vec<f64>,
     moments: Vec<f64>,
 }
 
-impl Backward {
+impl TwoFilter {
     /// Begins at the last row, whose terms say nothing of the state.
-    pub fn new(filter: &Filter, weights: fn(&Ladder) -> &[f64]) -> Self {
-        let (size, mut terms, ladders) = (filter.model.size(), filter.empty_belief(), &filter.cells.ladders);
-        let (moments, mut term) = (vec![0.0; moments_length(size)], Reading::default());
-        for (cells, ladder) in terms.iter_mut().zip(ladders) {
-            cells.iter_mut().zip(weights(ladder)).for_each(|(terms, &log)| terms.push(log, 0.0, &moments));
+    pub fn new(filter: &Filter, weights: fn(&Subchain) -> &[f64]) -> Self {
+        let (size, mut terms, subchains) =
+            (filter.model.size(), filter.empty_belief(), &filter.cells.subchains);
+        let (moments, mut term) = (vec![0.0; moments_length(size)], Measurement::default());
+        for (cells, subchain) in terms.iter_mut().zip(subchains) {
+            cells.iter_mut().zip(weights(subchain)).for_each(|(terms, &log)| terms.push(log, 0.0, &moments));
         }
         (term.values, term.loading, term.variances) =
             (vec![0.0; size], vec![0.0; size * size], vec![1.0; size]);
         Self {
             terms,
             earlier: filter.empty_belief(),
-            starts: vec![Mixture::new(size); ladders.len()],
-            readings: vec![Reading::default(); ladders.len()],
-            pullback: Pullback::default(),
+            starts: vec![Mixture::new(size); subchains.len()],
+            measurements: vec![Measurement::default(); subchains.len()],
+            information: InformationFilter::default(),
             term,
             masses: Vec::new(),
             moments,
@@ -58,31 +59,33 @@ impl Backward {
             let message = "the parallel `smoother` needs a row to have some noise given the state before it; give the rows a little noise, or leave out `smoother`";
             Error::new(ErrorKind::Options, series.row_name(row), message).at_row(row)
         };
-        let Self { terms, earlier, starts, readings, pullback, moments: pulled, .. } = self;
+        let Self { terms, earlier, starts, measurements, information, moments: pulled, .. } = self;
         earlier.iter_mut().flatten().chain(starts.iter_mut()).for_each(|terms| terms.cells.clear());
-        for (index, (cells, ladder)) in terms.iter().zip(&filter.cells.ladders).enumerate() {
-            let (system, reading) = (filter.system(index), &mut readings[index]);
-            reading.read(system, series.observed(row));
+        for (index, (cells, subchain)) in terms.iter().zip(&filter.cells.subchains).enumerate() {
+            let (system, measurement) = (filter.system(index), &mut measurements[index]);
+            measurement.read(system, series.observed(row));
             for (cell, term) in
                 cells.iter().enumerate().flat_map(|(cell, terms)| terms.items().map(move |term| (cell, term)))
             {
                 let log = term[0]
                     + filter.factor(index)
-                    + pullback.through(&system.step, reading, &term[HEAD..], pulled).ok_or_else(certain)?;
-                starts[index].push(log + ladder.enter[cell], SWITCHES, pulled);
+                    + information
+                        .through(&system.step, measurement, &term[HEAD..], pulled)
+                        .ok_or_else(certain)?;
+                starts[index].push(log + subchain.enter[cell], SWITCHES, pulled);
                 if let Some(below) = cell.checked_sub(1) {
-                    earlier[index][below].push(log + ladder.step_from(below), 0.0, pulled);
+                    earlier[index][below].push(log + subchain.step_from(below), 0.0, pulled);
                 }
-                if cell == ladder.top {
-                    earlier[index][cell].push(log + ladder.stay, 0.0, pulled);
+                if cell == subchain.top {
+                    earlier[index][cell].push(log + subchain.stay, 0.0, pulled);
                 }
             }
         }
-        for ((cells, ladder), departures) in
-            earlier.iter_mut().zip(&filter.cells.ladders).zip(&filter.cells.departures)
+        for ((cells, subchain), departures) in
+            earlier.iter_mut().zip(&filter.cells.subchains).zip(&filter.cells.departures)
         {
             for (terms, leave) in
-                cells.iter_mut().zip(&ladder.leave).filter(|(_, leave)| **leave > f64::NEG_INFINITY)
+                cells.iter_mut().zip(&subchain.leave).filter(|(_, leave)| **leave > f64::NEG_INFINITY)
             {
                 for (starting, switch) in starts.iter().zip(departures) {
                     starting
@@ -114,14 +117,14 @@ impl Backward {
                     self.moments.copy_from_slice(&item[HEAD..]);
                     let log = filter.kalman.update(&self.term, &mut self.moments);
                     smoothed.push(item[0] + term[0] + log, index as f64, &self.moments);
-                    smoothed.reduce(first, 1, Join::Sum);
+                    smoothed.reduce(first, 1, Semiring::SumProduct);
                 }
                 masses.push(smoothed.items().nth(first).map_or(f64::NEG_INFINITY, |item| item[0]));
                 if term[1] == SWITCHES {
-                    change = Join::Sum.two(change, masses[index]);
+                    change = Semiring::SumProduct.add(change, masses[index]);
                 }
             }
-            filter.has_merged |= smoothed.reduce(0, filter.most, Join::Sum);
+            filter.has_merged |= smoothed.reduce(0, filter.most, Semiring::SumProduct);
             kept.cells.clear();
             for (item, index) in smoothed.items().map(|item| (item, item[1] as usize)) {
                 kept.push(all.item(index)[0] + item[0] - masses[index], 0.0, &all.item(index)[HEAD..]);
@@ -129,7 +132,7 @@ impl Backward {
         }
         std::mem::swap(&mut self.terms, &mut self.earlier);
         let items = smoothed.iter().flatten().flat_map(Mixture::items);
-        let total = items.fold(f64::NEG_INFINITY, |total, item| Join::Sum.two(total, item[0]));
+        let total = items.fold(f64::NEG_INFINITY, |total, item| Semiring::SumProduct.add(total, item[0]));
         smoothed.iter_mut().chain(&mut self.terms).flatten().for_each(|mixture| mixture.weigh(-total));
         (change - total).exp()
     }

@@ -2,12 +2,12 @@
 //!
 //! A term `exp(-|y - C h|² / 2)` is a likelihood of the state h. It is stored as y followed by C.
 
-use super::{Affine, Reading};
+use super::{Affine, Measurement};
 
 /// Scratch space.
 #[derive(Default)]
-pub(crate) struct Pullback {
-    /// One line for each value of the term and of the reading: its slope on the earlier state, then itself.
+pub(crate) struct InformationFilter {
+    /// One line for each value of the term and of the measurement: its slope on the earlier state, then itself.
     lines: Vec<f64>,
     /// The lower Cholesky factor of the lines' noise, and one line's loading times the state's noise.
     factor: Vec<f64>,
@@ -18,27 +18,29 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-impl Pullback {
-    /// Joins a `term` with a row's reading, and takes both back through the dynamics into `out`. Returns the
+impl InformationFilter {
+    /// Joins a `term` with a row's measurement, and takes both back through the dynamics into `out`. Returns the
     /// log of the factor before it, less what all terms share; `None` if the row has no noise.
     pub fn through(
         &mut self,
         step: &Affine,
-        reading: &Reading,
+        measurement: &Measurement,
         term: &[f64],
         out: &mut [f64],
     ) -> Option<f64> {
-        let log = self.whiten(step, reading, term)?;
+        let log = self.whiten(step, measurement, term)?;
         Some(log - 0.5 * self.compress(step.outputs(), out))
     }
 
     /// Writes the lines, recombined to have independent noises of one. Returns the log of their scaling.
-    fn whiten(&mut self, step: &Affine, reading: &Reading, term: &[f64]) -> Option<f64> {
+    fn whiten(&mut self, step: &Affine, measurement: &Measurement, term: &[f64]) -> Option<f64> {
         let (size, Self { lines, factor, pushed }) = (step.outputs(), self);
-        let (count, width, mut log) = (size + reading.values.len(), size + 1, 0.0);
+        let (count, width, mut log) = (size + measurement.values.len(), size + 1, 0.0);
         let given = |i: usize| match i.checked_sub(size) {
             None => (term[i], &term[size + i * size..][..size], 1.0),
-            Some(i) => (reading.values[i], &reading.loading[i * size..][..size], reading.variances[i]),
+            Some(i) => {
+                (measurement.values[i], &measurement.loading[i * size..][..size], measurement.variances[i])
+            }
         };
         lines.resize(count * width, 0.0);
         factor.resize(count * count, 0.0);

@@ -3,8 +3,8 @@
 use fearless_simd::{f64x4, prelude::*};
 
 use super::number::{Number, SMALL};
-use super::steps::{blend, moments_length, scratch_length, unmix};
-use super::{Affine, Reading, Row, System};
+use super::steps::{match_moments, moments_length, scratch_length, solve_unit_lower};
+use super::{Affine, Measurement, Row, System};
 use crate::math::elementary;
 use crate::math::vector::transposed;
 
@@ -97,16 +97,16 @@ pub(crate) fn exp_all<S: Simd>(logs: &mut [f64x4<S>]) {
     }
 }
 
-/// [`pool`](super::pool) in each lane. Moments must be finite even where they have no weight.
+/// [`collapse`](super::pool) in each lane. Moments must be finite even where they have no weight.
 #[inline(always)]
-pub(crate) fn pool<T: Number>(size: usize, pooled: &mut [T], weight: T, moments: &[T]) {
-    let (before, least) = (pooled[0], weight.constant(f64::MIN_POSITIVE));
-    pooled[0] = before + weight;
+pub(crate) fn collapse<T: Number>(size: usize, collapsed: &mut [T], weight: T, moments: &[T]) {
+    let (before, least) = (collapsed[0], weight.constant(f64::MIN_POSITIVE));
+    collapsed[0] = before + weight;
     if before.is_within(0.0, 0.0) {
-        copy(moments_length(size), moments, &mut pooled[1..]);
+        copy(moments_length(size), moments, &mut collapsed[1..]);
     } else {
-        let inverse = pooled[0].if_above(least, pooled[0], least).inverse();
-        blend(size, &mut pooled[1..], moments, [before * inverse, weight * inverse]);
+        let inverse = collapsed[0].if_above(least, collapsed[0], least).inverse();
+        match_moments(size, &mut collapsed[1..], moments, [before * inverse, weight * inverse]);
     }
 }
 
@@ -163,13 +163,13 @@ fn interleave<O>(owners: &[O], list: impl Fn(&O) -> &[f64], out: &mut Vec<Quad>)
     out.extend((0..lists[0].len()).map(|at| Quad(lists.map(|list| list[at]))));
 }
 
-/// The dynamics of up to four systems, and their readings of a row.
+/// The dynamics of up to four systems, and their measurements of a row.
 pub(crate) struct Systems {
     pub step: Affine<Quad>,
-    pub reading: Reading<Quad>,
+    pub measurement: Measurement<Quad>,
     offsets: Vec<Quad>,
     effects: Vec<Quad>,
-    each: Vec<(System, Reading)>,
+    each: Vec<(System, Measurement)>,
 }
 
 impl Systems {
@@ -180,16 +180,16 @@ impl Systems {
         interleave(systems, |system| &system.step.covariance, &mut step.covariance);
         interleave(systems, |system| &system.output.intercept, &mut offsets);
         interleave(systems, |system| &system.effects, &mut effects);
-        let each = systems.iter().map(|system| (system.clone(), Reading::default())).collect();
-        Self { step, reading: Reading::default(), offsets, effects, each }
+        let each = systems.iter().map(|system| (system.clone(), Measurement::default())).collect();
+        Self { step, measurement: Measurement::default(), offsets, effects, each }
     }
 
     #[inline(always)]
     pub fn read<S: Simd>(&mut self, simd: S, row: Row) {
-        if !self.reading.has_cells_of(row.cells) {
+        if !self.measurement.has_cells_of(row.cells) {
             self.refactor(row);
         }
-        let Reading { values, present, factored, .. } = &mut self.reading;
+        let Measurement { values, present, factored, .. } = &mut self.measurement;
         let values = vectors_mut(simd, values);
         for (value, &column) in values.iter_mut().zip(present.iter()) {
             let mut level = self.offsets[column].load(simd);
@@ -198,16 +198,16 @@ impl Systems {
             }
             *value = f64x4::splat(simd, row.cells[column]) - level;
         }
-        unmix(values.len(), vectors(simd, factored), values);
+        solve_unit_lower(values.len(), vectors(simd, factored), values);
     }
 
     #[inline(never)]
     fn refactor(&mut self, row: Row) {
-        self.each.iter_mut().for_each(|(system, reading)| reading.read(system, row));
-        interleave(&self.each, |own| &own.1.loading, &mut self.reading.loading);
-        interleave(&self.each, |own| &own.1.variances, &mut self.reading.variances);
-        interleave(&self.each, |own| &own.1.factored, &mut self.reading.factored);
-        self.reading.present.clone_from(&self.each[0].1.present);
-        self.reading.values.resize(self.reading.present.len(), Quad::ZERO);
+        self.each.iter_mut().for_each(|(system, measurement)| measurement.read(system, row));
+        interleave(&self.each, |own| &own.1.loading, &mut self.measurement.loading);
+        interleave(&self.each, |own| &own.1.variances, &mut self.measurement.variances);
+        interleave(&self.each, |own| &own.1.factored, &mut self.measurement.factored);
+        self.measurement.present.clone_from(&self.each[0].1.present);
+        self.measurement.values.resize(self.measurement.present.len(), Quad::ZERO);
     }
 }

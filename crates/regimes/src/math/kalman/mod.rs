@@ -6,10 +6,10 @@ mod number;
 pub(crate) mod semidefinite;
 pub(crate) mod steps;
 
-pub(crate) use information::Pullback;
+pub(crate) use information::InformationFilter;
 use lanes::{Quad, copy, gather, scatter, vectors_mut};
 pub(crate) use number::{LogProduct, Number, dot, sized, specialised};
-use steps::{bridge_length, factor, moments_length, scratch_length, unmix};
+use steps::{factor, moments_length, reversal_length, scratch_length, solve_unit_lower};
 
 use crate::random::Random;
 
@@ -48,7 +48,7 @@ impl<'a> Row<'a> {
 
 /// The present cells of a row, recombined so that their noises are independent.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Reading<P = f64> {
+pub(crate) struct Measurement<P = f64> {
     pub loading: Vec<P>,
     pub variances: Vec<P>,
     pub values: Vec<P>,
@@ -120,7 +120,7 @@ impl System {
     }
 }
 
-impl<P> Reading<P> {
+impl<P> Measurement<P> {
     #[inline(always)]
     fn has_cells_of(&self, row: &[f64]) -> bool {
         row.iter().filter(|cell| !cell.is_nan()).count() == self.present.len()
@@ -128,13 +128,13 @@ impl<P> Reading<P> {
     }
 }
 
-impl Reading {
+impl Measurement {
     /// Frees it to serve another system.
     pub fn forget(&mut self) {
         self.present.clear();
     }
 
-    /// Takes in a row. A reading serves one system, and is refactored only when other cells are missing.
+    /// Takes in a row. A measurement serves one system, and is refactored only when other cells are missing.
     pub fn read(&mut self, system: &System, Row { cells, inputs }: Row) {
         if !self.has_cells_of(cells) {
             self.present.clear();
@@ -143,7 +143,7 @@ impl Reading {
         }
         self.values.clear();
         self.values.extend(self.present.iter().map(|&column| cells[column] - system.level(column, inputs)));
-        unmix(self.present.len(), &self.factored, &mut self.values);
+        solve_unit_lower(self.present.len(), &self.factored, &mut self.values);
     }
 
     fn refactor(&mut self, System { output, .. }: &System) {
@@ -186,74 +186,80 @@ impl Kalman {
         })
     }
 
-    pub fn update(&mut self, reading: &Reading, moments: &mut [f64]) -> f64 {
+    pub fn update(&mut self, measurement: &Measurement, moments: &mut [f64]) -> f64 {
         let size = self.size;
-        sized!(size => steps::update(size, reading, moments, &mut self.scratch))
+        sized!(size => steps::update(size, measurement, moments, &mut self.scratch))
     }
 
-    /// Turns filtered `moments` into a bridge that can be crossed, but gives no density.
-    pub fn build_bridge(&mut self, system: &System, moments: &[f64], bridge: &mut [f64]) {
+    /// Turns filtered `moments` into a reversal that can be crossed, but gives no density.
+    pub fn build_reversal(&mut self, system: &System, moments: &[f64], reversal: &mut [f64]) {
         let size = self.size;
-        bridge[..moments_length(size)].copy_from_slice(&moments[..moments_length(size)]);
-        sized!(size => steps::build_bridge(size, &system.step, bridge, &mut self.scratch))
+        reversal[..moments_length(size)].copy_from_slice(&moments[..moments_length(size)]);
+        sized!(size => steps::build_reversal(size, &system.step, reversal, &mut self.scratch))
     }
 
-    pub fn bridge_density(&mut self, bridge: &[f64], point: &[f64]) -> f64 {
+    pub fn reversal_density(&mut self, reversal: &[f64], point: &[f64]) -> f64 {
         let size = self.size;
-        sized!(size => steps::bridge_density(size, bridge, point, &mut self.scratch))
+        sized!(size => steps::reversal_density(size, reversal, point, &mut self.scratch))
     }
 
-    pub fn cross_bridge(&mut self, bridge: &[f64], next: &[f64], out: &mut [f64]) {
+    pub fn smooth_back(&mut self, reversal: &[f64], next: &[f64], out: &mut [f64]) {
         let size = self.size;
-        sized!(size => steps::cross_bridge(size, bridge, next, out, &mut self.scratch))
+        sized!(size => steps::smooth_back(size, reversal, next, out, &mut self.scratch))
     }
 
     /// Predicts and updates every item in place, four at a time. An item is `width` long; it begins with a
     /// log weight, to which the row's log density is added, and ends with its moments.
-    pub fn filter_all(&mut self, system: &System, reading: &Reading, items: &mut [f64], width: usize) {
+    pub fn filter_all(
+        &mut self,
+        system: &System,
+        measurement: &Measurement,
+        items: &mut [f64],
+        width: usize,
+    ) {
         let (size, lanes) = (self.size, self.lanes());
         specialised!(simd, size => for group in items.chunks_mut(4 * width) {
             let (length, (moments, scratch)) = (moments_length(size), vectors_mut(simd, lanes).split_at_mut(moments_length(size)));
             let (before, cross) = scratch.split_at_mut(length);
             gather(simd, group, width, width - length, before);
             steps::predict(size, &system.step, before, moments, cross);
-            let logs = steps::update(size, reading, moments, scratch);
+            let logs = steps::update(size, measurement, moments, scratch);
             scatter(moments, group, width, width - length);
             group.chunks_exact_mut(width).zip(<[f64; 4]>::from(logs)).for_each(|(item, log)| item[0] += log);
         });
     }
 
-    /// Finishes bridges that begin with their filtered moments, four at a time.
-    pub fn build_bridges(&mut self, system: &System, bridges: &mut [f64]) {
+    /// Finishes reversals that begin with their filtered moments, four at a time.
+    pub fn build_reversals(&mut self, system: &System, reversals: &mut [f64]) {
         let (size, lanes) = (self.size, self.lanes());
-        specialised!(simd, size => for group in bridges.chunks_mut(4 * bridge_length(size)) {
-            let (bridge, scratch) = vectors_mut(simd, lanes).split_at_mut(bridge_length(size));
-            gather(simd, group, bridge_length(size), 0, &mut bridge[..moments_length(size)]);
-            steps::build_bridge(size, &system.step, bridge, scratch);
-            steps::weigh_bridge(size, bridge);
-            scatter(bridge, group, bridge_length(size), 0);
+        specialised!(simd, size => for group in reversals.chunks_mut(4 * reversal_length(size)) {
+            let (reversal, scratch) = vectors_mut(simd, lanes).split_at_mut(reversal_length(size));
+            gather(simd, group, reversal_length(size), 0, &mut reversal[..moments_length(size)]);
+            steps::build_reversal(size, &system.step, reversal, scratch);
+            steps::weigh_reversal(size, reversal);
+            scatter(reversal, group, reversal_length(size), 0);
         });
     }
 
     fn lanes(&mut self) -> &mut [Quad] {
-        self.lanes.resize(bridge_length(self.size) + scratch_length(self.size), Quad::ZERO);
+        self.lanes.resize(reversal_length(self.size) + scratch_length(self.size), Quad::ZERO);
         &mut self.lanes
     }
 }
 
-/// Adds a Gaussian of this `weight` to `pooled`, which is a weight followed by moments.
-pub(crate) fn pool(size: usize, pooled: &mut [f64], weight: f64, moments: &[f64]) {
+/// Adds a Gaussian of this `weight` to `collapsed`, which is a weight followed by moments.
+pub(crate) fn collapse(size: usize, collapsed: &mut [f64], weight: f64, moments: &[f64]) {
     if weight > 0.0 {
-        let (before, own) = pooled.split_at_mut(1);
+        let (before, own) = collapsed.split_at_mut(1);
         if before[0] == 0.0 {
             own[..moments_length(size)].copy_from_slice(&moments[..moments_length(size)])
         } else {
-            blend(size, own, moments, weight / (before[0] + weight))
+            match_moments(size, own, moments, weight / (before[0] + weight))
         }
         before[0] += weight;
     }
 }
 
-pub(crate) fn blend(size: usize, moments: &mut [f64], other: &[f64], share: f64) {
-    sized!(size => steps::blend(size, moments, other, [1.0 - share, share]))
+pub(crate) fn match_moments(size: usize, moments: &mut [f64], other: &[f64], share: f64) {
+    sized!(size => steps::match_moments(size, moments, other, [1.0 - share, share]))
 }

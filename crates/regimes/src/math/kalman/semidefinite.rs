@@ -1,6 +1,6 @@
 //! Covariances that rounding has left indefinite.
 //!
-//! A reading with almost no noise leaves almost nothing of a variance, but all the rounding of what it was.
+//! A measurement with almost no noise leaves almost nothing of a variance, but all the rounding of what it was.
 
 use super::number::Number;
 use super::steps::factor;
@@ -33,7 +33,7 @@ pub(crate) fn is_semidefinite<T: Number>(size: usize, covariance: &[T], scratch:
 /// Makes a covariance semidefinite and keeps its variances. It is rebuilt from its Cholesky factor, largest
 /// variance first, with no entry allowed to explain more variance than is left.
 #[cold]
-pub(crate) fn mend(size: usize, covariance: &mut [f64]) {
+pub(crate) fn make_semidefinite(size: usize, covariance: &mut [f64]) {
     let scratch = &mut vec![0.0; size * (size + 1)];
     if !covariance.iter().all(|entry| entry.is_finite()) || is_semidefinite(size, covariance, scratch) {
         return;
@@ -69,7 +69,7 @@ mod tests {
         let (mut found, mut wanted, mut scratch) = (given, given, [0.0; 20]);
         (wanted[11], wanted[14]) = (2e-16, 2e-16);
         assert!(!is_semidefinite(4, &given, &mut scratch) && is_semidefinite(4, &wanted, &mut scratch));
-        mend(4, &mut found);
+        make_semidefinite(4, &mut found);
         assert!(
             found.iter().zip(wanted).all(|(found, wanted)| (found - wanted).abs() <= 1e-14 * wanted),
             "{found:?}"
@@ -82,7 +82,7 @@ mod tests {
             ([0.0, 1e-17, 1e-17, 4.0], [0.0, 0.0, 0.0, 4.0]),
             ([4.0, 1e-17, 1e-17, 0.0], [4.0, 0.0, 0.0, 0.0]),
         ] {
-            mend(2, &mut given);
+            make_semidefinite(2, &mut given);
             assert!(given == wanted && is_semidefinite(2, &wanted, &mut [0.0; 6]), "{given:?}");
         }
     }

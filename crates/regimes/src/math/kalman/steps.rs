@@ -7,12 +7,12 @@ use std::f64::consts::TAU;
 
 use super::lanes::copy;
 use super::number::{LogProduct, Number, Parameter, dot};
-use super::{Affine, Reading};
+use super::{Affine, Measurement};
 
 /// A pivot this far below its diagonal entry is the rounding of zero.
 pub(crate) const SINGULAR: f64 = 1e-13;
 /// A variance that keeps this share of itself loses at most eight bits to a plain subtraction.
-const GENTLE: f64 = 1.0 / 256.0;
+const MILD_SHRINKAGE: f64 = 1.0 / 256.0;
 
 /// The length of the moments, and of the scratch space that any step needs.
 pub(crate) const fn moments_length(size: usize) -> usize {
@@ -55,7 +55,7 @@ fn not_negative<T: Number>(variance: T) -> T {
 /// Writes `slope · covariance · slopeᵀ + noise` to `out`. Leaves `slope · covariance` in `cross`, with
 /// these steps down and across it.
 #[inline(always)]
-fn push_through<T: Number, P: Parameter<T>>(
+fn propagate_covariance<T: Number, P: Parameter<T>>(
     size: usize,
     [slope, noise]: [&[P]; 2],
     covariance: &[T],
@@ -96,27 +96,38 @@ pub(crate) fn predict<T: Number, P: Parameter<T>>(
     for i in 0..size {
         out[i] = drift[i].like(any) + dot!(size, |k| dynamics[i * size + k].like(any), mean[k]);
     }
-    push_through(size, [dynamics, &step.covariance], covariance, (cross, [1, size]), &mut out[size..]);
+    propagate_covariance(
+        size,
+        [dynamics, &step.covariance],
+        covariance,
+        (cross, [1, size]),
+        &mut out[size..],
+    );
 }
 
-/// Conditions the moments on independent readings. Returns their log density, which is not finite if one of
+/// Conditions the moments on independent measurements. Returns their log density, which is not finite if one of
 /// them was already certain.
 #[inline(always)]
-pub(crate) fn update<T: Number>(size: usize, reading: &Reading, moments: &mut [T], scratch: &mut [T]) -> T {
-    let (mut volume, mut squares) = (LogProduct::new(moments[0]), moments[0].constant(0.0));
-    for at in 0..reading.values.len() {
-        let [square, spread] = condition(size, reading, at, moments, scratch);
-        volume.times(spread);
+pub(crate) fn update<T: Number>(
+    size: usize,
+    measurement: &Measurement,
+    moments: &mut [T],
+    scratch: &mut [T],
+) -> T {
+    let (mut determinant, mut squares) = (LogProduct::new(moments[0]), moments[0].constant(0.0));
+    for at in 0..measurement.values.len() {
+        let [square, spread] = condition(size, measurement, at, moments, scratch);
+        determinant.times(spread);
         squares = squares + square;
     }
-    squares.constant(-0.5) * (squares + volume.ln())
+    squares.constant(-0.5) * (squares + determinant.ln())
 }
 
-/// Conditions the moments on one reading. Returns its standardised square, and 2π times its variance.
+/// Conditions the moments on one measurement. Returns its standardised square, and 2π times its variance.
 #[inline(always)]
 pub(crate) fn condition<T: Number, P: Parameter<T>>(
     size: usize,
-    reading: &Reading<P>,
+    measurement: &Measurement<P>,
     at: usize,
     moments: &mut [T],
     scratch: &mut [T],
@@ -125,18 +136,20 @@ pub(crate) fn condition<T: Number, P: Parameter<T>>(
     let (reduced, vectors) = scratch[..size * (size + 3)].split_at_mut(size * size);
     let ((shared, vectors), any) = (vectors.split_at_mut(size), mean[0]);
     let (gain, left) = vectors.split_at_mut(size);
-    let (loading, noise) = (&reading.loading[at * size..][..size], reading.variances[at].like(any));
+    let (loading, noise) = (&measurement.loading[at * size..][..size], measurement.variances[at].like(any));
     for i in 0..size {
         shared[i] = dot!(size, |k| covariance[i.max(k) * size + i.min(k)], loading[k].like(any));
     }
     let variance = dot!(noise, size, |k| shared[k], loading[k].like(any));
-    let (surprise, inverse) =
-        (reading.values[at].like(any) - dot!(size, |k| mean[k], loading[k].like(any)), variance.inverse());
+    let (innovation, inverse) = (
+        measurement.values[at].like(any) - dot!(size, |k| mean[k], loading[k].like(any)),
+        variance.inverse(),
+    );
     for i in 0..size {
         gain[i] = shared[i] * inverse;
-        mean[i] = gain[i].times_plus(surprise, mean[i]);
+        mean[i] = gain[i].times_plus(innovation, mean[i]);
     }
-    if variance.times_plus(any.constant(-GENTLE), noise).is_within(0.0, f64::MAX) {
+    if variance.times_plus(any.constant(-MILD_SHRINKAGE), noise).is_within(0.0, f64::MAX) {
         fill_symmetric!(size, covariance, |i, j| (-gain[i]).times_plus(shared[j], covariance[i * size + j]));
     } else {
         // Joseph's form.
@@ -152,7 +165,7 @@ pub(crate) fn condition<T: Number, P: Parameter<T>>(
             if i == j { lower } else { any.constant(0.5) * (lower + upper) }
         });
     }
-    [surprise * surprise * inverse, any.constant(TAU) * variance]
+    [innovation * innovation * inverse, any.constant(TAU) * variance]
 }
 
 /// Turns a semidefinite matrix into L below its diagonal and D on it, where it was L D Lᵀ. Writes one
@@ -181,69 +194,69 @@ pub(crate) fn factor<T: Number>(size: usize, matrix: &mut [T], inverses: &mut [T
 
 /// Applies L⁻¹ in place.
 #[inline(always)]
-pub(crate) fn unmix<T: Number>(size: usize, factored: &[T], vector: &mut [T]) {
+pub(crate) fn solve_unit_lower<T: Number>(size: usize, factored: &[T], vector: &mut [T]) {
     for i in 1..size {
         vector[i] = dot!(vector[i], i, |k| -factored[i * size + k], vector[k]);
     }
 }
 
-/// The length of a bridge.
-pub(crate) const fn bridge_length(size: usize) -> usize {
+/// The length of a reversal.
+pub(crate) const fn reversal_length(size: usize) -> usize {
     3 * moments_length(size) + 1
 }
 
-/// A bridge is what the smoother needs to cross from the next row back to a filtered Gaussian. It holds in
+/// A reversal is what the smoother needs to cross from the next row back to a filtered Gaussian. It holds in
 /// turn: the filtered mean and the covariance left once the next state is known; the predicted mean and its
 /// factored covariance; the inverse pivots and the gain; and the log density at the predicted mean.
 ///
-/// On entry it begins with the filtered moments. The last number is left to [`weigh_bridge`].
+/// On entry it begins with the filtered moments. The last number is left to [`weigh_reversal`].
 #[inline(always)]
-pub(crate) fn build_bridge<T: Number>(size: usize, step: &Affine, bridge: &mut [T], scratch: &mut [T]) {
-    begin_bridge(size, step, bridge);
-    factor_bridge(size, bridge);
-    finish_bridge(size, step, bridge, scratch);
+pub(crate) fn build_reversal<T: Number>(size: usize, step: &Affine, reversal: &mut [T], scratch: &mut [T]) {
+    begin_reversal(size, step, reversal);
+    factor_reversal(size, reversal);
+    finish_reversal(size, step, reversal, scratch);
 }
 
-/// The stages of [`build_bridge`]. Each waits on its own results, so many bridges are best taken through
+/// The stages of [`build_reversal`]. Each waits on its own results, so many reversals are best taken through
 /// one stage at a time. This one predicts, and puts the covariance of the two states in the gain's place.
 #[inline(always)]
-pub(crate) fn begin_bridge<T: Number, P: Parameter<T>>(size: usize, step: &Affine<P>, bridge: &mut [T]) {
-    let (filtered, rest) = bridge[..bridge_length(size)].split_at_mut(moments_length(size));
+pub(crate) fn begin_reversal<T: Number, P: Parameter<T>>(size: usize, step: &Affine<P>, reversal: &mut [T]) {
+    let (filtered, rest) = reversal[..reversal_length(size)].split_at_mut(moments_length(size));
     let (predicted, rest) = rest.split_at_mut(moments_length(size));
     predict(size, step, filtered, predicted, &mut rest[size..]);
 }
 
 #[inline(always)]
-pub(crate) fn factor_bridge<T: Number>(size: usize, bridge: &mut [T]) {
+pub(crate) fn factor_reversal<T: Number>(size: usize, reversal: &mut [T]) {
     let (factored, inverses) =
-        bridge[moments_length(size) + size..bridge_length(size)].split_at_mut(size * size);
+        reversal[moments_length(size) + size..reversal_length(size)].split_at_mut(size * size);
     factor(size, factored, inverses);
 }
 
-/// Writes the log density at the predicted mean, once the bridge is factored.
+/// Writes the log density at the predicted mean, once the reversal is factored.
 #[inline(always)]
-pub(crate) fn weigh_bridge<T: Number>(size: usize, bridge: &mut [T]) {
-    let (any, bridge) = (bridge[0], &mut bridge[2 * moments_length(size)..bridge_length(size)]);
-    let mut volume = LogProduct::new(any);
-    for &inverse in &bridge[..size] {
-        volume.times(inverse.if_above(
+pub(crate) fn weigh_reversal<T: Number>(size: usize, reversal: &mut [T]) {
+    let (any, reversal) = (reversal[0], &mut reversal[2 * moments_length(size)..reversal_length(size)]);
+    let mut determinant = LogProduct::new(any);
+    for &inverse in &reversal[..size] {
+        determinant.times(inverse.if_above(
             any.constant(0.0),
             inverse * any.constant(TAU.recip()),
             any.constant(1.0),
         ));
     }
-    bridge[moments_length(size)] = any.constant(0.5) * volume.ln();
+    reversal[moments_length(size)] = any.constant(0.5) * determinant.ln();
 }
 
 #[inline(always)]
-pub(crate) fn finish_bridge<T: Number, P: Parameter<T>>(
+pub(crate) fn finish_reversal<T: Number, P: Parameter<T>>(
     size: usize,
     step: &Affine<P>,
-    bridge: &mut [T],
+    reversal: &mut [T],
     scratch: &mut [T],
 ) {
-    let (square, any) = (size * size, bridge[0]);
-    let (covariance, rest) = bridge[size..bridge_length(size)].split_at_mut(square);
+    let (square, any) = (size * size, reversal[0]);
+    let (covariance, rest) = reversal[size..reversal_length(size)].split_at_mut(square);
     let (factored, rest) = rest[size..].split_at_mut(square);
     let (inverses, gain) = rest.split_at_mut(size);
     let (unmixed, rest) = scratch[..3 * square].split_at_mut(square);
@@ -275,7 +288,7 @@ pub(crate) fn finish_bridge<T: Number, P: Parameter<T>>(
     copy(square, scaled, gain);
     for i in 0..size {
         lost = left[i * (size + 1)].if_above(
-            covariance[i * (size + 1)] * any.constant(GENTLE),
+            covariance[i * (size + 1)] * any.constant(MILD_SHRINKAGE),
             lost,
             any.constant(1.0),
         );
@@ -283,13 +296,13 @@ pub(crate) fn finish_bridge<T: Number, P: Parameter<T>>(
     if lost.is_within(0.0, 0.0) {
         fill!(size, covariance, |i, j| left[i.max(j) * size + i.min(j)]);
     } else {
-        leave_unexplained(size, step, gain, covariance, scratch);
+        joseph_covariance(size, step, gain, covariance, scratch);
     }
 }
 
 /// In Joseph's form, takes out of a `covariance` what the next state explains by this `gain`.
 #[inline(always)]
-fn leave_unexplained<T: Number, P: Parameter<T>>(
+fn joseph_covariance<T: Number, P: Parameter<T>>(
     size: usize,
     step: &Affine<P>,
     gain: &[T],
@@ -314,14 +327,14 @@ fn leave_unexplained<T: Number, P: Parameter<T>>(
 /// The log density of the next state at `point`, over the directions in which it can vary. It is never
 /// minus infinity, so that sources can always be compared.
 #[inline(always)]
-pub(crate) fn bridge_density<T: Number>(size: usize, bridge: &[T], point: &[T], scratch: &mut [T]) -> T {
-    let (length, surprise, point) = (moments_length(size), &mut scratch[..size], &point[..size]);
-    let (predicted, rest) = bridge[length..bridge_length(size)].split_at(length);
+pub(crate) fn reversal_density<T: Number>(size: usize, reversal: &[T], point: &[T], scratch: &mut [T]) -> T {
+    let (length, innovation, point) = (moments_length(size), &mut scratch[..size], &point[..size]);
+    let (predicted, rest) = reversal[length..reversal_length(size)].split_at(length);
     for i in 0..size {
-        surprise[i] = point[i] - predicted[i];
+        innovation[i] = point[i] - predicted[i];
     }
-    unmix(size, &predicted[size..], surprise);
-    let squares = dot!(size, |i| surprise[i] * surprise[i], rest[i]);
+    solve_unit_lower(size, &predicted[size..], innovation);
+    let squares = dot!(size, |i| innovation[i] * innovation[i], rest[i]);
     let (log, least) = (squares.times_plus(squares.constant(-0.5), rest[length]), squares.constant(-1e300));
     log.if_above(least, log, least)
 }
@@ -329,24 +342,30 @@ pub(crate) fn bridge_density<T: Number>(size: usize, bridge: &[T], point: &[T], 
 /// Writes the smoothed moments, given those of the `next` row. Leaves the covariance of this state with the
 /// next at the start of `scratch`.
 #[inline(always)]
-pub(crate) fn cross_bridge<T: Number>(
+pub(crate) fn smooth_back<T: Number>(
     size: usize,
-    bridge: &[T],
+    reversal: &[T],
     next: &[T],
     out: &mut [T],
     scratch: &mut [T],
 ) {
-    let (length, bridge, cross) =
-        (moments_length(size), &bridge[..bridge_length(size)], &mut scratch[..size * size]);
-    let (gain, next, out) = (&bridge[2 * length + size..], &next[..length], &mut out[..length]);
+    let (length, reversal, cross) =
+        (moments_length(size), &reversal[..reversal_length(size)], &mut scratch[..size * size]);
+    let (gain, next, out) = (&reversal[2 * length + size..], &next[..length], &mut out[..length]);
     for i in 0..size {
-        out[i] = bridge[i] + dot!(size, |k| gain[i * size + k], next[k] - bridge[length + k]);
+        out[i] = reversal[i] + dot!(size, |k| gain[i * size + k], next[k] - reversal[length + k]);
     }
-    push_through(size, [gain, &bridge[size..]], &next[size..], (cross, [size, 1]), &mut out[size..]);
+    propagate_covariance(
+        size,
+        [gain, &reversal[size..]],
+        &next[size..],
+        (cross, [size, 1]),
+        &mut out[size..],
+    );
 }
 
 /// Adds the lower triangle of the second moments of (1, the state `before` less `centre`, the noise of the
-/// step to the state `after`) to `sums`. `scratch` is as [`cross_bridge`] leaves it.
+/// step to the state `after`) to `sums`. `scratch` is as [`smooth_back`] leaves it.
 #[inline(always)]
 pub(crate) fn add_step<T: Number, P: Parameter<T>>(
     size: usize,
@@ -397,7 +416,7 @@ pub(crate) fn add_step<T: Number, P: Parameter<T>>(
 
 /// Makes `moments` those of its mixture with `other`, in which they have these shares.
 #[inline(always)]
-pub(crate) fn blend<T: Number>(size: usize, moments: &mut [T], other: &[T], [rest, share]: [T; 2]) {
+pub(crate) fn match_moments<T: Number>(size: usize, moments: &mut [T], other: &[T], [rest, share]: [T; 2]) {
     let ((mean, covariance), other) =
         (moments[..moments_length(size)].split_at_mut(size), &other[..moments_length(size)]);
     for i in 0..size {

@@ -56,7 +56,7 @@ impl LinearGaussian {
         self.systems[0].effects.len() / self.columns()
     }
 
-    /// The length of a weight and moments, as [`pool`](crate::math::kalman::pool) takes them.
+    /// The length of a weight and moments, as [`collapse`](crate::math::kalman::collapse) takes them.
     pub(crate) fn pooled_length(&self) -> usize {
         1 + moments_length(self.size())
     }

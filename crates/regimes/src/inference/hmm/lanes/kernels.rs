@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use fearless_simd::{f64x8, prelude::*, u64x8};
 
-use super::{Cell, MOST, by_regimes, known};
+use super::{Cell, MOST_REGIMES, by_regimes, known};
 use crate::chain::Chain;
-use crate::inference::hmm::scaled::{RESCALE, SOUND};
+use crate::inference::hmm::scaled::{LEAST_EXACT, RESCALE};
 use crate::math::elementary::{exp, exp_each};
 use crate::math::level::vectorised;
 use crate::math::vector::{LANES, eight_rows, load};
@@ -15,15 +15,15 @@ use crate::math::wide::power_of_two;
 use crate::observations::block::DEPTH;
 
 /// The transitions, from row to column, and their logarithms.
-pub(super) struct Moves {
+pub(super) struct Transitions {
     pub regimes: usize,
-    pub chances: [[f64; MOST]; MOST],
-    pub logs: [[f64; MOST]; MOST],
+    pub chances: [[f64; MOST_REGIMES]; MOST_REGIMES],
+    pub logs: [[f64; MOST_REGIMES]; MOST_REGIMES],
 }
 
-impl Moves {
+impl Transitions {
     pub fn new(chain: &Chain) -> Self {
-        let mut chances = [[0.0; MOST]; MOST];
+        let mut chances = [[0.0; MOST_REGIMES]; MOST_REGIMES];
         chances
             .iter_mut()
             .zip(chain.transitions())
@@ -42,12 +42,12 @@ impl Moves {
     }
 }
 
-/// Reads a row's log densities less their largest, which it returns. A NaN or plus infinity makes `doubt` a NaN.
+/// Reads a row's log densities less their largest, which it returns. A NaN or plus infinity makes `nan_probe` a NaN.
 #[inline(always)]
 pub(super) fn relative_logs<S: Simd>(
     (cells, depth, row): (&[Cell], usize, usize),
     logs: &mut [f64x8<S>],
-    doubt: &mut f64x8<S>,
+    nan_probe: &mut f64x8<S>,
 ) -> f64x8<S> {
     let simd = logs[0].simd;
     let mut top = f64x8::splat(simd, f64::MIN);
@@ -57,53 +57,58 @@ pub(super) fn relative_logs<S: Simd>(
     }
     for log in logs {
         *log -= top;
-        *doubt += *log;
+        *nan_probe += *log;
     }
     top
 }
 
 /// The filter's state.
-pub(super) struct Front {
-    predicted: [Cell; MOST],
+pub(super) struct FilterState {
+    predicted: [Cell; MOST_REGIMES],
     /// The least that any of those has been.
     least: Cell,
-    /// The weights are in units of `exp(set_aside) · 2^power`; the power is signed.
-    set_aside: Cell,
+    /// The weights are in units of `exp(log_scale) · 2^power`; the power is signed.
+    log_scale: Cell,
     power: [u64; LANES],
     pub is_finite: bool,
 }
 
-impl Front {
+impl FilterState {
     pub fn new<'a>(entering: impl Iterator<Item = &'a [f64]>) -> Self {
-        let mut predicted = [[1.0; LANES]; MOST];
+        let mut predicted = [[1.0; LANES]; MOST_REGIMES];
         for (lane, chances) in entering.enumerate() {
             predicted.iter_mut().zip(chances).for_each(|(cell, &chance)| cell[lane] = chance);
         }
-        Self { predicted, least: [1.0; LANES], set_aside: [0.0; LANES], power: [0; LANES], is_finite: true }
+        Self { predicted, least: [1.0; LANES], log_scale: [0.0; LANES], power: [0; LANES], is_finite: true }
     }
 
     pub fn is_sound(&self, lane: usize) -> bool {
-        self.least[lane] >= power_of_two(SOUND)
+        self.least[lane] >= power_of_two(LEAST_EXACT)
     }
 
     pub fn log_unit(&self, lane: usize) -> f64 {
-        self.set_aside[lane] + self.power[lane] as i64 as f64 * LN_2
+        self.log_scale[lane] + self.power[lane] as i64 as f64 * LN_2
     }
 
     /// Turns the log densities of these rows into filtered weights.
-    pub fn advance(&mut self, moves: &Moves, cells: &mut [Cell], rows: Range<usize>) {
+    pub fn advance(&mut self, moves: &Transitions, cells: &mut [Cell], rows: Range<usize>) {
         by_regimes!(moves.regimes, filter(self, moves, cells, rows));
     }
 }
 
-fn filter<const N: usize>(front: &mut Front, moves: &Moves, cells: &mut [Cell], rows: Range<usize>) {
+fn filter<const N: usize>(
+    filter_state: &mut FilterState,
+    moves: &Transitions,
+    cells: &mut [Cell],
+    rows: Range<usize>,
+) {
     vectorised!(simd => {
         let (regimes, zero) = (known::<N>(moves.regimes), f64x8::splat(simd, 0.0));
         let (depth, [mut predicted, mut filtered]) = (cells.len() / regimes, [[zero; N]; 2]);
         let (predicted, filtered) = (&mut predicted[..regimes], &mut filtered[..regimes]);
-        let (mut least, mut set_aside, mut doubt) = (load(simd, &front.least), zero, zero);
-        let mut power = u64x8::load_array_ref(simd, &front.power);
-        for (weight, cell) in predicted.iter_mut().zip(&front.predicted) {
+        let (mut least, mut log_scale, mut nan_probe) = (load(simd, &filter_state.least), zero, zero);
+        let mut power = u64x8::load_array_ref(simd, &filter_state.power);
+        for (weight, cell) in predicted.iter_mut().zip(&filter_state.predicted) {
             *weight = load(simd, cell);
         }
         for first in rows.clone().step_by(RESCALE) {
@@ -114,7 +119,7 @@ fn filter<const N: usize>(front: &mut Front, moves: &Moves, cells: &mut [Cell], 
                 *weight *= scale;
             }
             for row in first..rows.end.min(first + RESCALE) {
-                set_aside += relative_logs((cells, depth, row), filtered, &mut doubt);
+                log_scale += relative_logs((cells, depth, row), filtered, &mut nan_probe);
                 let (pairs, odd) = filtered.as_chunks_mut::<2>();
                 for pair in pairs {
                     *pair = exp_each(*pair);
@@ -132,13 +137,13 @@ fn filter<const N: usize>(front: &mut Front, moves: &Moves, cells: &mut [Cell], 
                 }
             }
         }
-        for (weight, cell) in predicted.iter().zip(&mut front.predicted) {
+        for (weight, cell) in predicted.iter().zip(&mut filter_state.predicted) {
             weight.store_array(cell);
         }
-        least.store_array(&mut front.least);
-        power.store_array(&mut front.power);
-        (load(simd, &front.set_aside) + set_aside).store_array(&mut front.set_aside);
-        front.is_finite &= doubt.simd_le(0.0).all_true();
+        least.store_array(&mut filter_state.least);
+        power.store_array(&mut filter_state.power);
+        (load(simd, &filter_state.log_scale) + log_scale).store_array(&mut filter_state.log_scale);
+        filter_state.is_finite &= nan_probe.simd_le(0.0).all_true();
     });
 }
 
@@ -152,26 +157,30 @@ fn total<S: Simd>(weights: &[f64x8<S>]) -> f64x8<S> {
 }
 
 /// The smoother's state. A lane holds zeros, and so adds nothing, until it reaches the last row of its piece.
-pub(super) struct Back {
+pub(super) struct SmootherState {
     /// Of the latest row that it has done.
-    pub smoothed: [Cell; MOST],
+    pub smoothed: [Cell; MOST_REGIMES],
     /// The probability of a change after each row of the block.
     pub changes: [Cell; DEPTH],
     /// The expected transitions, less the factor of the transition matrix.
-    pairs: [[Cell; MOST]; MOST],
+    pairs: [[Cell; MOST_REGIMES]; MOST_REGIMES],
 }
 
-impl Default for Back {
+impl Default for SmootherState {
     fn default() -> Self {
         let zero = [0.0; LANES];
-        Self { smoothed: [zero; MOST], changes: [zero; DEPTH], pairs: [[zero; MOST]; MOST] }
+        Self {
+            smoothed: [zero; MOST_REGIMES],
+            changes: [zero; DEPTH],
+            pairs: [[zero; MOST_REGIMES]; MOST_REGIMES],
+        }
     }
 }
 
-impl Back {
+impl SmootherState {
     /// Turns the filtered weights of these rows into smoothed probabilities. It `counts` transitions, or else
     /// writes the changes.
-    pub fn retreat(&mut self, moves: &Moves, cells: &mut [Cell], rows: Range<usize>, counts: bool) {
+    pub fn smooth(&mut self, moves: &Transitions, cells: &mut [Cell], rows: Range<usize>, counts: bool) {
         match counts {
             _ if rows.is_empty() => {}
             true => by_regimes!(moves.regimes, correct::<true>(self, moves, cells, rows)),
@@ -179,7 +188,7 @@ impl Back {
         }
     }
 
-    pub fn count(&self, moves: &Moves, transitions: &mut [f64]) {
+    pub fn count(&self, moves: &Transitions, transitions: &mut [f64]) {
         for (from, counts) in transitions.chunks_mut(moves.regimes).enumerate() {
             for (to, count) in counts.iter_mut().enumerate() {
                 *count += moves.chances[from][to] * self.pairs[from][to].iter().sum::<f64>();
@@ -189,8 +198,8 @@ impl Back {
 }
 
 fn correct<const N: usize, const COUNTS: bool>(
-    back: &mut Back,
-    moves: &Moves,
+    smoother: &mut SmootherState,
+    moves: &Transitions,
     cells: &mut [Cell],
     rows: Range<usize>,
 ) {
@@ -198,7 +207,7 @@ fn correct<const N: usize, const COUNTS: bool>(
         let (regimes, zero) = (known::<N>(moves.regimes), f64x8::splat(simd, 0.0));
         let (depth, [mut smoothed, mut filtered, mut ratios]) = (cells.len() / regimes, [[zero; N]; 3]);
         let (smoothed, filtered) = (&mut smoothed[..regimes], &mut filtered[..regimes]);
-        for (probability, cell) in smoothed.iter_mut().zip(&back.smoothed) {
+        for (probability, cell) in smoothed.iter_mut().zip(&smoother.smoothed) {
             *probability = load(simd, cell);
         }
         // Rounding would otherwise let the sum drift from one.
@@ -221,7 +230,7 @@ fn correct<const N: usize, const COUNTS: bool>(
                         moved = ratio.mul_add(moves.chances[from][to], moved);
                     }
                     if COUNTS {
-                        let pair = &mut back.pairs[from][to];
+                        let pair = &mut smoother.pairs[from][to];
                         ratio.mul_add(filtered[from], load(simd, pair)).store_array(pair);
                     }
                 }
@@ -230,10 +239,10 @@ fn correct<const N: usize, const COUNTS: bool>(
                 smoothed[from].min(1.0).store_array(&mut cells[from * depth + row]);
             }
             if !COUNTS {
-                changed.min(1.0).store_array(&mut back.changes[row]);
+                changed.min(1.0).store_array(&mut smoother.changes[row]);
             }
         }
-        for (probability, cell) in smoothed.iter().zip(&mut back.smoothed) {
+        for (probability, cell) in smoothed.iter().zip(&mut smoother.smoothed) {
             probability.store_array(cell);
         }
     });
@@ -255,13 +264,13 @@ pub(super) fn normalise(regimes: usize, cells: &mut [Cell]) {
 }
 
 /// Each lane's rows of a block, one after another, with room for a vector that runs past the last.
-pub(super) type Unmixed = [[f64; DEPTH * MOST + 4]; LANES];
+pub(super) type Deinterleaved = [[f64; DEPTH * MOST_REGIMES + 4]; LANES];
 
-pub(super) fn unmix(regimes: usize, cells: &[Cell], lanes: &mut Unmixed) {
+pub(super) fn deinterleave(regimes: usize, cells: &[Cell], lanes: &mut Deinterleaved) {
     by_regimes!(regimes, copy(regimes, cells, lanes));
 }
 
-fn copy<const N: usize>(regimes: usize, cells: &[Cell], lanes: &mut Unmixed) {
+fn copy<const N: usize>(regimes: usize, cells: &[Cell], lanes: &mut Deinterleaved) {
     vectorised!(simd => {
         let regimes = known::<N>(regimes);
         let depth = (cells.len() / regimes).min(DEPTH);

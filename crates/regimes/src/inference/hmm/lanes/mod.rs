@@ -12,12 +12,12 @@ mod viterbi;
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use kernels::{Back, Front, Moves, Unmixed};
+use kernels::{Deinterleaved, FilterState, SmootherState, Transitions};
 
 use crate::chain::Chain;
 use crate::inference::options::Options;
 use crate::inference::pieces::Piece;
-use crate::inference::row_factors::Steering;
+use crate::inference::row_factors::RowFactors;
 use crate::inference::{Expectations, Smoothing, Task};
 use crate::math::aligned::Aligned;
 use crate::math::normalise;
@@ -28,19 +28,19 @@ use crate::observations::{Block, Likelihood, RowLikelihood};
 use crate::series::Series;
 
 /// With more regimes than this, one piece fills the vectors by itself.
-const MOST: usize = 8;
+const MOST_REGIMES: usize = 8;
 
 /// One number per lane.
 type Cell = [f64; LANES];
 
-/// Calls a function that is generic over the number of regimes. [`MOST`] stands for any number.
+/// Calls a function that is generic over the number of regimes. [`MOST_REGIMES`] stands for any number.
 macro_rules! by_regimes {
     ($regimes:expr, $function:ident $(::<$more:literal>)? ($($argument:expr),*)) => {
         match $regimes {
             2 => $function::<2 $(, $more)?>($($argument),*),
             3 => $function::<3 $(, $more)?>($($argument),*),
             4 => $function::<4 $(, $more)?>($($argument),*),
-            _ => $function::<{ $crate::inference::hmm::lanes::MOST } $(, $more)?>($($argument),*),
+            _ => $function::<{ $crate::inference::hmm::lanes::MOST_REGIMES } $(, $more)?>($($argument),*),
         }
     };
 }
@@ -49,14 +49,14 @@ use by_regimes;
 /// The number of regimes, as a constant where [`by_regimes`] knows it.
 #[inline(always)]
 fn known<const N: usize>(regimes: usize) -> usize {
-    if N < MOST { N } else { regimes.min(MOST) }
+    if N < MOST_REGIMES { N } else { regimes.min(MOST_REGIMES) }
 }
 
 pub(in crate::inference) fn serves(model: &Model, series: &Series, options: &Options) -> bool {
     matches!(model.family.likelihood(), Likelihood::Rows(rows) if rows.allows_mixed_rows())
-        && model.regimes() <= MOST
+        && model.regimes() <= MOST_REGIMES
         && super::serves(&model.chain, options)
-        && !Steering::applies(&model.chain, series)
+        && !RowFactors::applies(&model.chain, series)
         && series.side.muted.is_none()
 }
 
@@ -75,15 +75,15 @@ pub(in crate::inference) fn groups(pieces: &[Piece]) -> Vec<Vec<usize>> {
     groups
 }
 
-pub(in crate::inference) struct Abreast<'a> {
+pub(in crate::inference) struct HmmLanes<'a> {
     chain: &'a Chain,
     likelihood: &'a dyn RowLikelihood,
     series: &'a Series<'a>,
-    moves: Moves,
+    moves: Transitions,
     block: Block,
     /// One block of cells, or all of a group's when they are to be smoothed.
     cells: Aligned,
-    unmixed: Box<Unmixed>,
+    deinterleaved: Box<Deinterleaved>,
     paths: viterbi::Paths,
 }
 
@@ -136,14 +136,14 @@ impl<'a> Group<'a> {
 struct Finished {
     log_likelihood: f64,
     /// The smoothed probabilities of its last row.
-    last: [f64; MOST],
+    last: [f64; MOST_REGIMES],
 }
 
 type Lanes<T> = [Option<T>; LANES];
 
-impl<'a> Abreast<'a> {
+impl<'a> HmmLanes<'a> {
     pub fn new(chain: &'a Chain, likelihood: &'a dyn RowLikelihood, series: &'a Series<'a>) -> Self {
-        let (moves, block) = (Moves::new(chain), Block::mixed(series, likelihood.history()));
+        let (moves, block) = (Transitions::new(chain), Block::mixed(series, likelihood.history()));
         Self {
             chain,
             likelihood,
@@ -151,7 +151,7 @@ impl<'a> Abreast<'a> {
             moves,
             block,
             cells: Aligned::default(),
-            unmixed: Box::new([[0.0; _]; _]),
+            deinterleaved: Box::new([[0.0; _]; _]),
             paths: Default::default(),
         }
     }
@@ -189,20 +189,21 @@ impl<'a> Abreast<'a> {
         if !self.cells.make_room(self.cells_of(&(0..if keeps { group.depth() } else { DEPTH })).end) {
             return finished;
         }
-        let mut front = Front::new(group.pieces.iter().map(|piece| piece.entering(self.chain.initial())));
+        let mut filter_state =
+            FilterState::new(group.pieces.iter().map(|piece| piece.entering(self.chain.initial())));
         for block in group.blocks() {
             let place = self.evaluate(group, &block, if keeps { block.start } else { 0 });
             let (cells, mut reached) = (vectors_mut(&mut self.cells[place]), 0);
             for span in group.spans(&block) {
                 reached = span.end;
-                front.advance(&self.moves, cells, span);
+                filter_state.advance(&self.moves, cells, span);
                 for (lane, piece) in
-                    group.ending(block.start + reached).filter(|&(lane, _)| front.is_sound(lane))
+                    group.ending(block.start + reached).filter(|&(lane, _)| filter_state.is_sound(lane))
                 {
-                    let mut last = [0.0; MOST];
+                    let mut last = [0.0; MOST_REGIMES];
                     (0..regimes)
                         .for_each(|regime| last[regime] = cells[regime * block.len() + reached - 1][lane]);
-                    let log_likelihood = front.log_unit(lane) + last.iter().sum::<f64>().ln();
+                    let log_likelihood = filter_state.log_unit(lane) + last.iter().sum::<f64>().ln();
                     normalise(&mut last[..regimes]);
                     last.iter_mut()
                         .zip(piece.after.into_iter().flat_map(|cut| cut.last()))
@@ -211,15 +212,15 @@ impl<'a> Abreast<'a> {
                 }
             }
             cells.chunks_mut(block.len()).for_each(|cells| cells[reached..].fill([0.0; LANES]));
-            if !front.is_finite {
+            if !filter_state.is_finite {
                 return [None; LANES];
             }
             if let Task::Filter(out) = task {
                 kernels::normalise(regimes, cells);
-                kernels::unmix(regimes, cells, &mut self.unmixed);
+                kernels::deinterleave(regimes, cells, &mut self.deinterleaved);
                 (0..group.pieces.len()).for_each(|lane| self.write(group.place(lane, &block), lane, out));
             }
-            if !(0..group.pieces.len()).any(|lane| front.is_sound(lane)) {
+            if !(0..group.pieces.len()).any(|lane| filter_state.is_sound(lane)) {
                 break;
             }
         }
@@ -227,7 +228,7 @@ impl<'a> Abreast<'a> {
     }
 
     fn backward(&mut self, group: &Group, finished: &Lanes<Finished>, smoothing: &mut Smoothing) {
-        let (regimes, mut back) = (self.chain.regimes(), Back::default());
+        let (regimes, mut smoother) = (self.chain.regimes(), SmootherState::default());
         let lanes = || finished.iter().enumerate().filter_map(|(lane, own)| Some((lane, own.as_ref()?)));
         let longest = lanes().map(|(lane, _)| group.pieces[lane].rows.len()).max().unwrap_or(0);
         for block in group.blocks().rev().filter(|block| block.start < longest) {
@@ -237,18 +238,18 @@ impl<'a> Abreast<'a> {
                 lanes().filter(|&(lane, _)| block.contains(&(group.pieces[lane].rows.len() - 1)))
             {
                 let row = group.pieces[lane].rows.len() - 1 - block.start;
-                back.retreat(&self.moves, cells, row..end, smoothing.expectations.is_some());
+                smoother.smooth(&self.moves, cells, row..end, smoothing.expectations.is_some());
                 for (regime, &probability) in own.last[..regimes].iter().enumerate() {
-                    (cells[regime * block.len() + row][lane], back.smoothed[regime][lane]) =
+                    (cells[regime * block.len() + row][lane], smoother.smoothed[regime][lane]) =
                         (probability, probability);
                 }
                 end = row;
             }
-            back.retreat(&self.moves, cells, 0..end, smoothing.expectations.is_some());
+            smoother.smooth(&self.moves, cells, 0..end, smoothing.expectations.is_some());
             match &mut smoothing.expectations {
                 Some(sums) => self.accumulate(group, &block, place, sums),
                 None => {
-                    kernels::unmix(regimes, cells, &mut self.unmixed);
+                    kernels::deinterleave(regimes, cells, &mut self.deinterleaved);
                     for (lane, _) in lanes() {
                         let (rows, end) =
                             (group.place(lane, &block), group.pieces[lane].rows.end - group.origin);
@@ -257,7 +258,7 @@ impl<'a> Abreast<'a> {
                         {
                             change
                                 .iter_mut()
-                                .zip(&back.changes[..rows.len()])
+                                .zip(&smoother.changes[..rows.len()])
                                 .for_each(|(out, cell)| *out = cell[lane]);
                         }
                         self.write(rows, lane, smoothing.probabilities);
@@ -266,7 +267,7 @@ impl<'a> Abreast<'a> {
             }
         }
         for (lane, _) in lanes() {
-            let (piece, mut probabilities) = (group.pieces[lane], back.smoothed.map(|cell| cell[lane]));
+            let (piece, mut probabilities) = (group.pieces[lane], smoother.smoothed.map(|cell| cell[lane]));
             piece.enter(&mut Smoothing {
                 probabilities: &mut probabilities[..regimes],
                 change: smoothing
@@ -277,14 +278,14 @@ impl<'a> Abreast<'a> {
             });
         }
         if let Some(sums) = &mut smoothing.expectations {
-            back.count(&self.moves, &mut sums.chain.transitions);
+            smoother.count(&self.moves, &mut sums.chain.transitions);
         }
     }
 
     /// Copies a lane that has been unmixed into these rows of an array of T × S.
     fn write(&self, rows: Range<usize>, lane: usize, out: &mut [f64]) {
         let out = &mut out[rows.start * self.chain.regimes()..rows.end * self.chain.regimes()];
-        out.copy_from_slice(&self.unmixed[lane][..out.len()]);
+        out.copy_from_slice(&self.deinterleaved[lane][..out.len()]);
     }
 
     fn accumulate(

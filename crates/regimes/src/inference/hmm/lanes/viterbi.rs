@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use fearless_simd::{f64x8, prelude::*, u64x8};
 
-use super::kernels::{Moves, relative_logs};
-use super::{Abreast, Cell, Group, Lanes, MOST, by_regimes, known};
+use super::kernels::{Transitions, relative_logs};
+use super::{Cell, Group, HmmLanes, Lanes, MOST_REGIMES, by_regimes, known};
 use crate::chain::Segment;
 use crate::math::largest;
 use crate::math::level::vectorised;
@@ -26,13 +26,13 @@ pub(super) struct Paths {
 
 struct Scores {
     /// The best way into each regime at the next row, and up to each at the latest.
-    entering: [Cell; MOST],
-    reached: [Cell; MOST],
-    set_aside: Cell,
+    entering: [Cell; MOST_REGIMES],
+    reached: [Cell; MOST_REGIMES],
+    log_scale: Cell,
     is_finite: bool,
 }
 
-impl Abreast<'_> {
+impl HmmLanes<'_> {
     /// The log-probability of each piece that it has decoded, and its segments, last first.
     pub fn decode(&mut self, group: &Group) -> (Lanes<f64>, &[Vec<Segment>; LANES]) {
         let ends = self.search(group);
@@ -44,8 +44,8 @@ impl Abreast<'_> {
 
     /// The last regime of each best path, and its log-probability.
     fn search(&mut self, group: &Group) -> Lanes<(usize, f64)> {
-        let (mut ends, zeros) = ([None; LANES], [[0.0; LANES]; MOST]);
-        let mut scores = Scores { entering: zeros, reached: zeros, set_aside: zeros[0], is_finite: true };
+        let (mut ends, zeros) = ([None; LANES], [[0.0; LANES]; MOST_REGIMES]);
+        let mut scores = Scores { entering: zeros, reached: zeros, log_scale: zeros[0], is_finite: true };
         if !self.cells.make_room(self.cells_of(&(0..DEPTH)).end)
             || crate::memory::check("", &[group.depth(), LANES]).is_err()
         {
@@ -67,7 +67,7 @@ impl Abreast<'_> {
                 for (lane, piece) in group.ending(rows) {
                     let reached = scores.reached[..self.moves.regimes].iter().map(|cell| cell[lane]);
                     let last = piece.after.map_or_else(|| largest(reached).0, |cut| cut.last_regime());
-                    ends[lane] = Some((last, scores.set_aside[lane] + scores.reached[last][lane]))
+                    ends[lane] = Some((last, scores.log_scale[lane] + scores.reached[last][lane]))
                         .filter(|end| end.1 > f64::MIN);
                 }
             }
@@ -78,7 +78,7 @@ impl Abreast<'_> {
 
 fn advance<const N: usize>(
     scores: &mut Scores,
-    moves: &Moves,
+    moves: &Transitions,
     logs: &[Cell],
     rows: Range<usize>,
     sources: &mut [Sources],
@@ -88,10 +88,10 @@ fn advance<const N: usize>(
         let (depth, [mut entering, mut reached]) = (logs.len() / regimes, [[zero; N]; 2]);
         let (entering, reached) = (&mut entering[..regimes], &mut reached[..regimes]);
         // Scores near zero keep the digits that decide between close paths.
-        let mut doubt = zero;
-        let mut set_aside = relative_logs((&scores.entering, 1, 0), entering, &mut doubt);
+        let mut nan_probe = zero;
+        let mut log_scale = relative_logs((&scores.entering, 1, 0), entering, &mut nan_probe);
         for row in rows {
-            set_aside += relative_logs((logs, depth, row), reached, &mut doubt);
+            log_scale += relative_logs((logs, depth, row), reached, &mut nan_probe);
             for (reached, &entering) in reached.iter_mut().zip(&*entering) {
                 *reached += entering;
             }
@@ -112,8 +112,8 @@ fn advance<const N: usize>(
             entering[regime].store_array(&mut scores.entering[regime]);
             reached[regime].store_array(&mut scores.reached[regime]);
         }
-        (load(simd, &scores.set_aside) + set_aside).store_array(&mut scores.set_aside);
-        scores.is_finite &= doubt.simd_le(0.0).all_true();
+        (load(simd, &scores.log_scale) + log_scale).store_array(&mut scores.log_scale);
+        scores.is_finite &= nan_probe.simd_le(0.0).all_true();
     });
 }
 

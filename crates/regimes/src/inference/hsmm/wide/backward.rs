@@ -3,7 +3,7 @@
 use fearless_simd::Simd;
 
 use super::band::Band;
-use super::window::{LEAD, Tally};
+use super::window::{ExpectedLengths, LEAD};
 use super::{Recursion, Regime};
 use crate::chain::counts::ChainCounts;
 use crate::inference::Smoothing;
@@ -16,7 +16,7 @@ struct Pending {
     /// By the row where they start, in line with the history; the first segment's is at `LEAD - 1`.
     masses: Band,
     /// Lengths of segments with no open side, with an open end, and of first segments of each kind.
-    closed: Tally,
+    closed: ExpectedLengths,
     open: Vec<f64>,
     first: [Vec<f64>; 2],
 }
@@ -34,7 +34,7 @@ impl Pending {
         let lengths = || vec![0.0; regime.first[0].len()];
         Self {
             masses,
-            closed: regime.windows[0].tally(counts_lengths),
+            closed: regime.windows[0].expected_lengths(counts_lengths),
             open: lengths(),
             first: [lengths(), lengths()],
         }
@@ -42,7 +42,14 @@ impl Pending {
 
     /// Gives the first segment its part of `probability`, and returns the rest, which is that of the `later` ones.
     #[inline(always)]
-    fn serve_first(&mut self, regime: &Regime, open: bool, row: usize, later: Wide, probability: f64) -> f64 {
+    fn take_first_share(
+        &mut self,
+        regime: &Regime,
+        open: bool,
+        row: usize,
+        later: Wide,
+        probability: f64,
+    ) -> f64 {
         if row >= self.open.len() {
             return probability;
         }
@@ -74,7 +81,7 @@ impl Recursion<'_> {
         if self.chain.open_end() {
             for ((regime, pending), ending) in self.regimes.iter().zip(&mut pending).zip(&mut ending) {
                 let later = regime.windows[1].exact_sum(regime.history.as_slice());
-                let rest = pending.serve_first(regime, true, rows - 1, later, std::mem::take(ending));
+                let rest = pending.take_first_share(regime, true, rows - 1, later, std::mem::take(ending));
                 regime.windows[1].exact_spread(
                     regime.history.as_slice(),
                     rest,
@@ -87,7 +94,8 @@ impl Recursion<'_> {
             for (index, (regime, pending)) in self.regimes.iter_mut().zip(&mut pending).enumerate() {
                 let later = self.ends[2 * row * count + index];
                 pending.masses.reach_back(reachable(regime, row));
-                let rest = pending.serve_first(regime, false, row, later, std::mem::take(&mut ending[index]));
+                let rest =
+                    pending.take_first_share(regime, false, row, later, std::mem::take(&mut ending[index]));
                 let (history, window) = (&regime.history.as_slice()[..LEAD + row], &mut regime.windows[0]);
                 let total = if rest > 0.0 {
                     window.spread(simd, history, (rest, later), &mut pending.masses, &mut pending.closed)

@@ -91,17 +91,17 @@ impl<'a> Recursion<'a> {
         }
     }
 
-    /// As [`Fast::run`](crate::inference::Fast::run).
+    /// As [`LinearEngine::run`](crate::inference::Fast::run).
     pub fn run(
         &mut self,
         densities: &mut Densities,
         rows: Range<usize>,
         task: &mut Task,
     ) -> Result<Option<f64>> {
-        let mut set_aside = 0.0;
+        let mut log_scale = 0.0;
         self.restart(if matches!(task, Task::Smooth(_)) { rows.len() } else { 0 });
         for block in blocks(rows.clone()) {
-            set_aside += densities.load(rows.start, block.clone())?;
+            log_scale += densities.load(rows.start, block.clone())?;
             let (densities, first) = (densities.wide(), block.start - rows.start);
             let filtered = if let Task::Filter(out) = task { Some(&mut **out) } else { None };
             vectorised!(simd => self.forward(simd, densities, first, filtered));
@@ -114,7 +114,7 @@ impl<'a> Recursion<'a> {
         if let (Task::Smooth(smoothing), true) = (task, total.is_sound()) {
             vectorised!(simd => self.backward(simd, total, smoothing));
         }
-        Ok(total.is_sound().then(|| set_aside + total.ln()))
+        Ok(total.is_sound().then(|| log_scale + total.ln()))
     }
 
     fn restart(&mut self, rows_kept: usize) {

@@ -193,12 +193,12 @@ impl Window {
         history: &[Wide],
         (probability, sum): (f64, Wide),
         masses: &mut Band,
-        tally: &mut Tally,
+        expected_lengths: &mut ExpectedLengths,
     ) -> Option<f64> {
         if sum.exponent - self.unit < EXACT_ABOVE {
             self.change_unit(history, SHRINKING);
             if sum.exponent - self.unit < EXACT_ABOVE {
-                self.exact_spread(history, probability, masses, &mut tally.lengths);
+                self.exact_spread(history, probability, masses, &mut expected_lengths.lengths);
                 return None;
             }
         }
@@ -208,7 +208,7 @@ impl Window {
             vectors(self.copies.part(reach.clone())).iter().zip(vectors(&self.kernel[skipped..])),
             f64x8::splat(simd, 0.0),
         );
-        let counts = vectors_mut(tally.reversed.get_mut(skipped..).unwrap_or_default());
+        let counts = vectors_mut(expected_lengths.reversed.get_mut(skipped..).unwrap_or_default());
         for (at, ((copy, kernel), mass)) in terms.zip(vectors_mut(masses.part_mut(reach))).enumerate() {
             let share = load(simd, copy) * load(simd, kernel) * inverse;
             let held = share.mul_add(probability, load(simd, mass));
@@ -222,8 +222,8 @@ impl Window {
     }
 
     /// One that is not `wanted` saves the work of keeping it.
-    pub fn tally(&self, wanted: bool) -> Tally {
-        Tally {
+    pub fn expected_lengths(&self, wanted: bool) -> ExpectedLengths {
+        ExpectedLengths {
             lengths: vec![0.0; self.table.len()],
             reversed: vec![0.0; if wanted { self.kernel.len() } else { 0 }],
             shortest: self.shortest,
@@ -237,13 +237,13 @@ fn copy(weight: Wide, unit: i64) -> f64 {
 }
 
 /// The expected number of segments of each length.
-pub(super) struct Tally {
+pub(super) struct ExpectedLengths {
     lengths: Vec<f64>,
     reversed: Vec<f64>,
     shortest: usize,
 }
 
-impl Tally {
+impl ExpectedLengths {
     pub fn into_lengths(mut self) -> Vec<f64> {
         self.lengths[self.shortest - 1..]
             .iter_mut()

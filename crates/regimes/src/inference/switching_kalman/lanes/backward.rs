@@ -4,13 +4,13 @@
 use fearless_simd::{f64x4, prelude::*};
 
 use super::layout::Layout;
-use super::{Abreast, Group};
+use super::{Group, KalmanLanes};
 use crate::math::kalman::lanes::{
-    Quad, SMALL_ROOM, copy, exp_all, less_largest, pool, room, vectors, vectors_mut,
+    Quad, SMALL_ROOM, collapse, copy, exp_all, less_largest, room, vectors, vectors_mut,
 };
 use crate::math::kalman::steps::{
-    add_step, begin_bridge, bridge_density, bridge_length, cross_bridge, factor_bridge, finish_bridge,
-    weigh_bridge,
+    add_step, begin_reversal, factor_reversal, finish_reversal, reversal_density, reversal_length,
+    smooth_back, weigh_reversal,
 };
 use crate::math::kalman::{Number, specialised};
 use crate::math::vector::transposed;
@@ -18,7 +18,7 @@ use crate::math::vector::transposed;
 /// A smaller probability counts as zero, which keeps subnormal numbers out.
 pub(super) const LEAST: f64 = 1e-300;
 
-impl Abreast {
+impl KalmanLanes {
     /// Writes the smoothed sheet at a row, given the `later` one. Returns the probability of a change between
     /// them. With a `centre`, it also adds to the groups' sums.
     pub(super) fn step_back(
@@ -33,8 +33,8 @@ impl Abreast {
         for group in 0..self.groups.len() {
             change += specialised!(simd, size => {
                 let layout = self.layout.with_size(size);
-                self.build_bridges(layout, group, vectors(simd, filtered));
-                self.weigh_ways(layout, group, vectors(simd, later));
+                self.build_reversals(layout, group, vectors(simd, filtered));
+                self.weigh_edges(layout, group, vectors(simd, later));
                 let change = self.share(layout, group, vectors(simd, later));
                 self.cross(simd, layout, group, centre);
                 self.gather_back(layout, group, vectors_mut(simd, smoothed));
@@ -44,91 +44,92 @@ impl Abreast {
         change
     }
 
-    /// Each source's bridge is followed by its filtered weight.
+    /// Each source's reversal is followed by its filtered weight.
     #[inline(always)]
-    fn build_bridges<S: Simd>(&mut self, layout: Layout, group: usize, filtered: &[f64x4<S>]) {
-        let (simd, length, mut small) = (filtered[0].simd, bridge_length(layout.size), SMALL_ROOM);
-        let (scratch, bridges) =
-            (room(simd, layout.size, &mut small, &mut self.room).1, vectors_mut(simd, &mut self.bridges));
+    fn build_reversals<S: Simd>(&mut self, layout: Layout, group: usize, filtered: &[f64x4<S>]) {
+        let (simd, length, mut small) = (filtered[0].simd, reversal_length(layout.size), SMALL_ROOM);
+        let (scratch, reversals) =
+            (room(simd, layout.size, &mut small, &mut self.room).1, vectors_mut(simd, &mut self.reversals));
         let step = &self.groups[group].systems.step;
-        for (source, bridge) in bridges.chunks_exact_mut(length + 1).enumerate() {
-            bridge[length] = layout.fetch(filtered, group, source, bridge);
-            begin_bridge(layout.size, step, bridge);
+        for (source, reversal) in reversals.chunks_exact_mut(length + 1).enumerate() {
+            reversal[length] = layout.fetch(filtered, group, source, reversal);
+            begin_reversal(layout.size, step, reversal);
         }
-        for bridge in bridges.chunks_exact_mut(length + 1) {
-            factor_bridge(layout.size, bridge);
+        for reversal in reversals.chunks_exact_mut(length + 1) {
+            factor_reversal(layout.size, reversal);
         }
-        for bridge in bridges.chunks_exact_mut(length + 1) {
-            weigh_bridge(layout.size, bridge);
+        for reversal in reversals.chunks_exact_mut(length + 1) {
+            weigh_reversal(layout.size, reversal);
         }
-        for bridge in bridges.chunks_exact_mut(length + 1) {
-            finish_bridge(layout.size, step, bridge, scratch);
+        for reversal in reversals.chunks_exact_mut(length + 1) {
+            finish_reversal(layout.size, step, reversal, scratch);
         }
     }
 
-    /// Writes the odds of each way in turn, by its density at the mean of the later Gaussian that it leads to.
+    /// Writes the odds of each edge in turn, by its density at the mean of the later Gaussian that it leads to.
     #[inline(always)]
-    fn weigh_ways<S: Simd>(&mut self, layout: Layout, group: usize, later: &[f64x4<S>]) {
+    fn weigh_edges<S: Simd>(&mut self, layout: Layout, group: usize, later: &[f64x4<S>]) {
         let (simd, size, length, mut small) =
-            (later[0].simd, layout.size, bridge_length(layout.size), SMALL_ROOM);
-        let (scratch, bridges) =
-            (room(simd, size, &mut small, &mut self.room).1, vectors(simd, &self.bridges));
+            (later[0].simd, layout.size, reversal_length(layout.size), SMALL_ROOM);
+        let (scratch, reversals) =
+            (room(simd, size, &mut small, &mut self.room).1, vectors(simd, &self.reversals));
         let (odds, mut used) = (vectors_mut(simd, &mut self.odds), 0);
-        for (level, ways) in self.groups[group].ways.into.iter().enumerate() {
+        for (level, edges) in self.groups[group].edges.into.iter().enumerate() {
             let (mean, own) =
-                (&later[layout.place(group, level)..][1..=size], &mut odds[used..][..ways.len()]);
-            for (way, odds) in ways.iter().zip(own.iter_mut()) {
-                let bridge = &bridges[way.source * (length + 1)..][..=length];
-                *odds = bridge[length] + way.log.load(simd) + bridge_density(size, bridge, mean, scratch);
+                (&later[layout.place(group, level)..][1..=size], &mut odds[used..][..edges.len()]);
+            for (edge, odds) in edges.iter().zip(own.iter_mut()) {
+                let reversal = &reversals[edge.source * (length + 1)..][..=length];
+                *odds =
+                    reversal[length] + edge.log.load(simd) + reversal_density(size, reversal, mean, scratch);
             }
             less_largest(simd, own);
-            used += ways.len();
+            used += edges.len();
         }
         exp_all(&mut odds[..used]);
     }
 
-    /// Shares each later Gaussian among the ways to it, and pools for each source the shares that it gets.
+    /// Shares each later Gaussian among the edges to it, and pools for each source the shares that it gets.
     /// Returns the probability of a change.
     #[inline(always)]
     fn share<S: Simd>(&mut self, layout: Layout, group: usize, later: &[f64x4<S>]) -> f64 {
         let (simd, size, width, zero) = (later[0].simd, layout.size, layout.width(), later[0].constant(0.0));
         let (targets, mut odds, mut change) =
             (vectors_mut(simd, &mut self.items), vectors(simd, &self.odds), zero);
-        let Group { ways, flows, .. } = &mut self.groups[group];
+        let Group { edges, flows, .. } = &mut self.groups[group];
         for source in 0..layout.sources {
             targets[source * width] = zero;
         }
-        for (level, (ways, flows)) in ways.into.iter().zip(flows).enumerate() {
+        for (level, (edges, flows)) in edges.into.iter().zip(flows).enumerate() {
             let (item, own, mut total) =
-                (&later[layout.place(group, level)..][..width], &odds[..ways.len()], zero);
-            odds = &odds[ways.len()..];
+                (&later[layout.place(group, level)..][..width], &odds[..edges.len()], zero);
+            odds = &odds[edges.len()..];
             for &odds in own {
                 total += odds;
             }
             let scale = item[0] / total.max(1.0);
-            for ((way, &odds), flow) in ways.iter().zip(own).zip(vectors_mut(simd, flows)) {
+            for ((edge, &odds), flow) in edges.iter().zip(own).zip(vectors_mut(simd, flows)) {
                 let probability = (odds * scale).if_above(zero.constant(LEAST), odds * scale, zero);
-                pool(size, &mut targets[way.source * width..][..width], probability, &item[1..]);
-                (*flow, change) = (*flow + probability, probability.mul_add(way.changes.load(simd), change));
+                collapse(size, &mut targets[edge.source * width..][..width], probability, &item[1..]);
+                (*flow, change) = (*flow + probability, probability.mul_add(edge.changes.load(simd), change));
             }
         }
         change.reduce_sum()
     }
 
-    /// Takes what each source has pooled back across its bridge, in place.
+    /// Takes what each source has pooled back across its reversal, in place.
     #[inline(always)]
     fn cross<S: Simd>(&mut self, simd: S, layout: Layout, group: usize, centre: Option<&[f64]>) {
         let (size, width, mut small) = (layout.size, layout.width(), SMALL_ROOM);
         let ((crossed, scratch), Group { systems, sums, .. }) =
             (room(simd, size, &mut small, &mut self.room), &mut self.groups[group]);
-        let bridges = vectors(simd, &self.bridges).chunks_exact(bridge_length(size) + 1);
-        for (bridge, item) in bridges.zip(vectors_mut(simd, &mut self.items).chunks_exact_mut(width)) {
+        let reversals = vectors(simd, &self.reversals).chunks_exact(reversal_length(size) + 1);
+        for (reversal, item) in reversals.zip(vectors_mut(simd, &mut self.items).chunks_exact_mut(width)) {
             // One that got nothing holds old numbers, which must not be taken back again and again.
             if item[0].is_within(0.0, 0.0) {
-                copy(width - 1, bridge, &mut item[1..]);
+                copy(width - 1, reversal, &mut item[1..]);
                 continue;
             }
-            cross_bridge(size, bridge, &item[1..], crossed, scratch);
+            smooth_back(size, reversal, &item[1..], crossed, scratch);
             if let Some(centre) = centre {
                 add_step(
                     size,
@@ -147,11 +148,11 @@ impl Abreast {
     #[inline(always)]
     fn gather_back<S: Simd>(&mut self, layout: Layout, group: usize, smoothed: &mut [f64x4<S>]) {
         let (simd, size, width, regimes) = (smoothed[0].simd, layout.size, layout.width(), layout.regimes);
-        let (items, turned) =
-            (vectors(simd, &self.items), &mut vectors_mut(simd, &mut self.turned)[..4 * width]);
+        let (items, transposed_items) =
+            (vectors(simd, &self.items), &mut vectors_mut(simd, &mut self.transposed_items)[..4 * width]);
         if layout.sources > regimes {
             let (own, cells) = (&items[regimes * width..], &mut smoothed[layout.place(group, 0)..]);
-            pool(size, cells, own[0], &own[1..]);
+            collapse(size, cells, own[0], &own[1..]);
             cells[width..layout.levels * width].copy_from_slice(&own[width..layout.levels * width]);
         }
         // A source that switches has its targets in its lanes, so four of them are turned round.
@@ -161,13 +162,17 @@ impl Abreast {
             let (a, b) = (&sources[..width], &sources[last.min(width)..][..width]);
             let (c, d) = (&sources[last.min(2 * width)..][..width], &sources[last.min(3 * width)..][..width]);
             for at in 0..width {
-                [turned[at], turned[width + at], turned[2 * width + at], turned[3 * width + at]] =
-                    transposed([a[at], b[at], c[at], d[at]]);
+                [
+                    transposed_items[at],
+                    transposed_items[width + at],
+                    transposed_items[2 * width + at],
+                    transposed_items[3 * width + at],
+                ] = transposed([a[at], b[at], c[at], d[at]]);
             }
             let is_regime = f64x4::load_array(simd, [0.0, 1.0, 2.0, 3.0]).simd_lt((regimes - first) as f64);
-            for item in turned.chunks_exact(width).take(regimes - 4 * group) {
+            for item in transposed_items.chunks_exact(width).take(regimes - 4 * group) {
                 let weight = is_regime.select(item[0], item[0].constant(0.0));
-                pool(size, &mut smoothed[layout.place(first / 4, 0)..][..width], weight, &item[1..]);
+                collapse(size, &mut smoothed[layout.place(first / 4, 0)..][..width], weight, &item[1..]);
             }
         }
     }

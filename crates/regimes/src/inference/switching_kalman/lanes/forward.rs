@@ -2,17 +2,17 @@
 
 use fearless_simd::{f64x4, prelude::*};
 
-use super::Abreast;
-use super::layout::{Layout, Way};
+use super::KalmanLanes;
+use super::layout::{Edge, Layout};
 use crate::math::kalman::lanes::{
-    Quad, SMALL_ROOM, exp, exp_all, less_largest, pool, room, scatter, vectors, vectors_mut,
+    Quad, SMALL_ROOM, collapse, exp, exp_all, less_largest, room, scatter, vectors, vectors_mut,
 };
 use crate::math::kalman::steps::{condition, predict};
 use crate::math::kalman::{LogProduct, Number, Row, dot, specialised};
 
-const NEVER: f64 = f64::NEG_INFINITY;
+const LOG_ZERO: f64 = f64::NEG_INFINITY;
 
-impl Abreast {
+impl KalmanLanes {
     /// Returns the logarithm that was taken off the weights. It is not finite if the row is impossible, or
     /// if any Gaussian has met a certain row or overflowed, even one that has no weight.
     pub(super) fn step(&mut self, before: &[Quad], row: Row, after: &mut [Quad]) -> f64 {
@@ -31,20 +31,26 @@ impl Abreast {
         after: &mut [f64x4<S>],
     ) -> f64 {
         let (simd, width, zero) = (before[0].simd, layout.width(), before[0].constant(0.0));
-        let (mut doubt, mut crowd, mut top) = (zero, zero, zero.constant(NEVER));
+        let (mut nan_probe, mut most_merged, mut top) = (zero, zero, zero.constant(LOG_ZERO));
         for group in 0..self.groups.len() {
-            doubt += self.advance(layout, group, before, row);
+            nan_probe += self.advance(layout, group, before, row);
             let (moved, odds) = (vectors_mut(simd, &mut self.items), vectors_mut(simd, &mut self.odds));
-            let (ways, mut into) = (&self.groups[group].ways, &self.groups[group].ways.into);
+            let (edges, mut into) = (&self.groups[group].edges, &self.groups[group].edges.into);
             if layout.levels > 1 {
                 let (sources, entering) = moved.split_at_mut(layout.sources * width);
-                crowd =
-                    crowd.max(merge(layout, sources, std::slice::from_ref(&ways.switching), odds, entering));
-                into = &ways.shortened;
+                most_merged = most_merged.max(merge(
+                    layout,
+                    sources,
+                    std::slice::from_ref(&edges.switching),
+                    odds,
+                    entering,
+                ));
+                into = &edges.shortened;
             }
-            crowd = crowd.max(merge(layout, moved, into, odds, &mut after[layout.place(group, 0)..]));
+            most_merged =
+                most_merged.max(merge(layout, moved, into, odds, &mut after[layout.place(group, 0)..]));
         }
-        self.has_merged |= !crowd.is_within(0.0, 1.0);
+        self.has_merged |= !most_merged.is_within(0.0, 1.0);
         for item in after.chunks_exact(width) {
             top = top.max(item[0]);
         }
@@ -52,7 +58,7 @@ impl Abreast {
         for item in after.chunks_exact_mut(width) {
             item[0] -= top;
         }
-        top + doubt.reduce_sum()
+        top + nan_probe.reduce_sum()
     }
 
     /// Takes a group's sources through the row, into the items. Returns zeros if all is finite.
@@ -60,10 +66,10 @@ impl Abreast {
     fn advance<S: Simd>(&mut self, layout: Layout, group: usize, before: &[f64x4<S>], row: Row) -> f64x4<S> {
         let (simd, size, width, zero) =
             (before[0].simd, layout.size, layout.width(), before[0].constant(0.0));
-        let (systems, mut small, mut doubt) = (&mut self.groups[group].systems, SMALL_ROOM, zero);
+        let (systems, mut small, mut nan_probe) = (&mut self.groups[group].systems, SMALL_ROOM, zero);
         systems.read(simd, row);
         let ((moments, scratch), count) =
-            (room(simd, size, &mut small, &mut self.room), systems.reading.values.len());
+            (room(simd, size, &mut small, &mut self.room), systems.measurement.values.len());
         let (moved, spreads) = (vectors_mut(simd, &mut self.items), vectors_mut(simd, &mut self.spreads));
         let moved = &mut moved[..layout.sources * width];
         for (source, item) in moved.chunks_exact_mut(width).enumerate() {
@@ -72,38 +78,38 @@ impl Abreast {
         }
         for at in 0..count {
             for (source, item) in moved.chunks_exact_mut(width).enumerate() {
-                let [square, spread] = condition(size, &systems.reading, at, &mut item[1..], scratch);
+                let [square, spread] = condition(size, &systems.measurement, at, &mut item[1..], scratch);
                 (item[0], spreads[source * count + at]) = (square.mul_add(-0.5, item[0]), spread);
-                doubt = square.mul_add(zero, doubt);
+                nan_probe = square.mul_add(zero, nan_probe);
             }
         }
         for (source, item) in moved.chunks_exact_mut(width).enumerate() {
-            let mut volume = LogProduct::new(zero);
+            let mut determinant = LogProduct::new(zero);
             for &spread in &spreads[source * count..][..count] {
-                volume.times(spread);
+                determinant.times(spread);
             }
-            let log = volume.ln();
+            let log = determinant.ln();
             item[0] = log.mul_add(-0.5, item[0]);
-            doubt += dot!(log * zero, size, |i| item[1 + i] + item[1 + size + i * (size + 1)], zero);
+            nan_probe += dot!(log * zero, size, |i| item[1 + i] + item[1 + size + i * (size + 1)], zero);
         }
-        doubt
+        nan_probe
     }
 
     /// Writes each regime's weight and moments, over all its levels. `are_logs` describes the sheet's weights.
-    pub(super) fn pool_levels(&mut self, sheet: &[Quad], are_logs: bool, out: &mut [f64]) {
+    pub(super) fn collapse_levels(&mut self, sheet: &[Quad], are_logs: bool, out: &mut [f64]) {
         let size = self.layout.size;
         specialised!(simd, size => {
             let (layout, sheet) = (self.layout.with_size(size), vectors(simd, sheet));
-            let (width, pooled) = (layout.width(), &mut vectors_mut(simd, &mut self.items)[..layout.width()]);
+            let (width, collapsed) = (layout.width(), &mut vectors_mut(simd, &mut self.items)[..layout.width()]);
             for group in 0..self.groups.len() {
                 let mut item = &sheet[layout.place(group, 0)..][..width];
                 if are_logs || layout.levels > 1 {
-                    pooled[0] = f64x4::splat(simd, 0.0);
+                    collapsed[0] = f64x4::splat(simd, 0.0);
                     for level in 0..layout.levels {
                         let item = &sheet[layout.place(group, level)..][..width];
-                        pool(size, pooled, if are_logs { exp(item[0]) } else { item[0] }, &item[1..]);
+                        collapse(size, collapsed, if are_logs { exp(item[0]) } else { item[0] }, &item[1..]);
                     }
-                    item = pooled;
+                    item = collapsed;
                 }
                 scatter(item, &mut out[layout.part(group)], width, 0);
             }
@@ -111,38 +117,38 @@ impl Abreast {
     }
 }
 
-/// Merges the `sources` that come by each list of ways into one item of `out`. Returns the most that had any
+/// Merges the `sources` that come by each list of edges into one item of `out`. Returns the most that had any
 /// weight in one list.
 #[inline(always)]
 fn merge<S: Simd>(
     layout: Layout,
     sources: &[f64x4<S>],
-    lists: &[Vec<Way>],
+    lists: &[Vec<Edge>],
     odds: &mut [f64x4<S>],
     out: &mut [f64x4<S>],
 ) -> f64x4<S> {
     let (simd, width, zero) = (out[0].simd, layout.width(), out[0].constant(0.0));
     let (one, never, (tops, odds)) =
-        (zero.constant(1.0), zero.constant(NEVER), odds.split_at_mut(lists.len()));
-    let (mut crowd, mut used) = (zero, 0);
-    for (ways, top) in lists.iter().zip(tops.iter_mut()) {
-        let (own, mut count) = (&mut odds[used..][..ways.len()], zero);
-        for (way, odds) in ways.iter().zip(own.iter_mut()) {
-            *odds = sources[way.source * width] + way.log.load(simd);
+        (zero.constant(1.0), zero.constant(LOG_ZERO), odds.split_at_mut(lists.len()));
+    let (mut most_merged, mut used) = (zero, 0);
+    for (edges, top) in lists.iter().zip(tops.iter_mut()) {
+        let (own, mut count) = (&mut odds[used..][..edges.len()], zero);
+        for (edge, odds) in edges.iter().zip(own.iter_mut()) {
+            *odds = sources[edge.source * width] + edge.log.load(simd);
             count += odds.if_above(never, one, zero);
         }
-        (*top, crowd, used) = (less_largest(simd, own), crowd.max(count), used + ways.len());
+        (*top, most_merged, used) = (less_largest(simd, own), most_merged.max(count), used + edges.len());
     }
     exp_all(&mut odds[..used]);
     let mut weights = odds.iter();
-    for (ways, out) in lists.iter().zip(out.chunks_exact_mut(width)) {
+    for (edges, out) in lists.iter().zip(out.chunks_exact_mut(width)) {
         out[0] = zero;
-        for (way, &weight) in ways.iter().zip(&mut weights) {
-            pool(layout.size, out, weight, &sources[way.source * width..][1..width]);
+        for (edge, &weight) in edges.iter().zip(&mut weights) {
+            collapse(layout.size, out, weight, &sources[edge.source * width..][1..width]);
         }
     }
     for (&top, out) in tops.iter().zip(out.chunks_exact_mut(width)) {
         out[0] = top + out[0].max(one).ln_of_normal();
     }
-    crowd
+    most_merged
 }

@@ -1,4 +1,4 @@
-//! Where each Gaussian lies, and the ways that lead from one row's to the next's.
+//! Where each Gaussian lies, and the edges that lead from one row's to the next's.
 //!
 //! Regimes are grouped in fours, one to a lane. A *sheet* holds a row's belief: for each group, for each
 //! time left less one (its *level*), an item of a weight and moments. A group's *sources* are the Gaussians
@@ -8,13 +8,13 @@
 use fearless_simd::{f64x4, prelude::*};
 
 use crate::chain::Chain;
-use crate::inference::lattice::Ladder;
+use crate::inference::lattice::Subchain;
 use crate::inference::switching_kalman::filter::{Belief, Filter};
 use crate::inference::switching_kalman::mixture::HEAD;
 use crate::math::kalman::lanes::{Quad, copy};
 use crate::math::kalman::steps::moments_length;
 
-const NEVER: f64 = f64::NEG_INFINITY;
+const LOG_ZERO: f64 = f64::NEG_INFINITY;
 
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
@@ -25,30 +25,30 @@ pub(super) struct Layout {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Way {
+pub(super) struct Edge {
     pub source: usize,
     pub log: Quad,
     /// 1 where it starts a segment.
     pub changes: Quad,
 }
 
-/// The ways into the levels of one group.
-pub(super) struct Ways {
-    pub into: Vec<Vec<Way>>,
+/// The edges into the levels of one group.
+pub(super) struct Edges {
+    pub into: Vec<Vec<Edge>>,
     /// For the filter, those that switch are merged once for all levels, into a source after the others.
     /// With one level nothing would be saved, and both are empty.
-    pub switching: Vec<Way>,
-    pub shortened: Vec<Vec<Way>>,
+    pub switching: Vec<Edge>,
+    pub shortened: Vec<Vec<Edge>>,
 }
 
-/// The cell of a ladder of decreasing counts that is at this level.
-pub(super) fn cell_at(ladder: &Ladder, level: usize) -> Option<usize> {
-    ladder.counts.len().checked_sub(1 + level)
+/// The cell of a subchain of decreasing counts that is at this level.
+pub(super) fn cell_at(subchain: &Subchain, level: usize) -> Option<usize> {
+    subchain.counts.len().checked_sub(1 + level)
 }
 
 impl Layout {
     pub fn new(chain: &Chain, filter: &Filter) -> Self {
-        let levels = filter.cells.ladders.iter().map(|ladder| ladder.counts.len()).max().unwrap_or(1);
+        let levels = filter.cells.subchains.iter().map(|subchain| subchain.counts.len()).max().unwrap_or(1);
         let sources = chain.regimes() + if chain.durations().is_some() { levels } else { 0 };
         Self { size: filter.model.size(), regimes: chain.regimes(), levels, sources }
     }
@@ -100,10 +100,10 @@ impl Layout {
         f64x4::splat(item[0].simd, item[0].as_array()[lane])
     }
 
-    /// An empty cell has the weight `weigh(NEVER)`.
+    /// An empty cell has the weight `weigh(LOG_ZERO)`.
     pub fn pack(self, belief: &Belief, weigh: fn(f64) -> f64, sheet: &mut [Quad]) {
         sheet.fill(Quad::ZERO);
-        sheet.iter_mut().step_by(self.width()).for_each(|weight| *weight = Quad([weigh(NEVER); 4]));
+        sheet.iter_mut().step_by(self.width()).for_each(|weight| *weight = Quad([weigh(LOG_ZERO); 4]));
         for (regime, cells) in belief.iter().enumerate() {
             for (level, item) in
                 cells.iter().rev().enumerate().filter_map(|(level, cell)| Some((level, cell.items().next()?)))
@@ -124,7 +124,7 @@ impl Layout {
                     .iter()
                     .map(|quad| quad.0[regime % 4]);
                 mixture.cells.clear();
-                if let Some(log) = item.next().map(&log).filter(|&log| log > NEVER) {
+                if let Some(log) = item.next().map(&log).filter(|&log| log > LOG_ZERO) {
                     mixture.cells.extend([log, 0.0].into_iter().chain(item));
                 }
             }
@@ -132,52 +132,54 @@ impl Layout {
     }
 }
 
-impl Ways {
+impl Edges {
     /// A Markov chain has one level, and its regimes stay by switching into themselves.
     pub fn new(chain: &Chain, filter: &Filter, layout: Layout, group: usize) -> Self {
-        let (ladders, regimes, is_markov) =
-            (&filter.cells.ladders, layout.regimes, chain.durations().is_none());
+        let (subchains, regimes, is_markov) =
+            (&filter.cells.subchains, layout.regimes, chain.durations().is_none());
         let lanes = |of: &dyn Fn(usize) -> Option<f64>| {
             Quad(std::array::from_fn(|lane| {
-                Some(4 * group + lane).filter(|&regime| regime < regimes).and_then(of).unwrap_or(NEVER)
+                Some(4 * group + lane).filter(|&regime| regime < regimes).and_then(of).unwrap_or(LOG_ZERO)
             }))
         };
-        let at = |level: usize, of: &dyn Fn(&Ladder, usize) -> f64| {
-            lanes(&|regime| cell_at(&ladders[regime], level).map(|cell| of(&ladders[regime], cell)))
+        let at = |level: usize, of: &dyn Fn(&Subchain, usize) -> f64| {
+            lanes(&|regime| cell_at(&subchains[regime], level).map(|cell| of(&subchains[regime], cell)))
         };
         let switch = |from: usize| {
-            let leave = if is_markov { 0.0 } else { ladders[from].leave[ladders[from].counts.len() - 1] };
+            let leave = if is_markov { 0.0 } else { subchains[from].leave[subchains[from].counts.len() - 1] };
             let log = lanes(&|to| Some(leave + chain.transitions()[from][to].ln()));
             let changes = Quad(std::array::from_fn(|lane| f64::from(!is_markov || 4 * group + lane != from)));
-            Way { source: from, log, changes }
+            Edge { source: from, log, changes }
         };
-        let switching: Vec<Way> = (0..regimes).map(switch).filter(Way::is_open).collect();
+        let switching: Vec<Edge> = (0..regimes).map(switch).filter(Edge::is_open).collect();
         let going_on = |level: usize| {
-            let stay = at(level, &|ladder, cell| if cell == ladder.top { ladder.stay } else { NEVER });
-            [(level + 1, at(level + 1, &Ladder::step_from)), (level, stay)]
-                .map(|(level, log)| Way { source: regimes + level, log, changes: Quad::ZERO })
+            let stay =
+                at(level, &|subchain, cell| if cell == subchain.top { subchain.stay } else { LOG_ZERO });
+            [(level + 1, at(level + 1, &Subchain::step_from)), (level, stay)]
+                .map(|(level, log)| Edge { source: regimes + level, log, changes: Quad::ZERO })
                 .into_iter()
-                .filter(move |way| !is_markov && way.is_open())
+                .filter(move |edge| !is_markov && edge.is_open())
         };
-        let leading = |level: usize, entrances: &[Way]| {
-            let enter = if is_markov { Quad::ZERO } else { at(level, &|ladder, cell| ladder.enter[cell]) };
-            let entering = |way: &Way| Way {
-                log: Quad(std::array::from_fn(|lane| way.log.0[lane] + enter.0[lane])),
-                ..*way
+        let leading = |level: usize, entrances: &[Edge]| {
+            let enter =
+                if is_markov { Quad::ZERO } else { at(level, &|subchain, cell| subchain.enter[cell]) };
+            let entering = |edge: &Edge| Edge {
+                log: Quad(std::array::from_fn(|lane| edge.log.0[lane] + enter.0[lane])),
+                ..*edge
             };
-            going_on(level).chain(entrances.iter().map(entering).filter(Way::is_open)).collect()
+            going_on(level).chain(entrances.iter().map(entering).filter(Edge::is_open)).collect()
         };
         let into = (0..layout.levels).map(|level| leading(level, &switching)).collect();
         if layout.levels == 1 {
             return Self { into, switching: Vec::new(), shortened: Vec::new() };
         }
-        let merged = [Way { source: layout.sources, log: Quad::ZERO, changes: Quad::ZERO }];
+        let merged = [Edge { source: layout.sources, log: Quad::ZERO, changes: Quad::ZERO }];
         Self { into, shortened: (0..layout.levels).map(|level| leading(level, &merged)).collect(), switching }
     }
 }
 
-impl Way {
+impl Edge {
     fn is_open(&self) -> bool {
-        self.log.0.iter().any(|&log| log > NEVER)
+        self.log.0.iter().any(|&log| log > LOG_ZERO)
     }
 }
