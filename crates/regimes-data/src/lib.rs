@@ -14,6 +14,13 @@
 //! assert_eq!(data.time.unwrap().labels.get(0), "13.01.2024");
 //! # Ok::<(), regimes_data::Error>(())
 //! ```
+//!
+//! # Features
+//!
+//! `parquet` and `xlsx` read those formats, and are on by default. Without one, a file of its format is an error.
+
+// Some helpers serve only a format that is left out.
+#![cfg_attr(not(all(feature = "parquet", feature = "xlsx")), allow(dead_code))]
 
 mod cell;
 mod data;

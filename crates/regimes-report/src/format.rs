@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use regimes::Result;
+
 use crate::draw;
 use crate::timeline::Timeline;
 
@@ -13,7 +15,8 @@ pub enum Format {
     Html,
     /// The main picture, whose text stays text.
     Svg,
-    /// The main picture, 2000 pixels wide. It needs no installed font.
+    /// The main picture, 2000 pixels wide. It needs no installed font, but the cargo feature `png`, which is on by
+    /// default.
     Png,
 }
 
@@ -35,11 +38,16 @@ impl Format {
         }
     }
 
-    pub(crate) fn render(self, timeline: &Timeline, page: impl FnOnce() -> String) -> Vec<u8> {
+    pub(crate) fn render(self, timeline: &Timeline, page: impl FnOnce() -> String) -> Result<Vec<u8>> {
         match self {
-            Self::Html => page().into_bytes(),
-            Self::Svg => (draw::titled_picture(timeline).svg().into_string() + "\n").into_bytes(),
-            Self::Png => draw::titled_picture(timeline).png(),
+            Self::Html => Ok(page().into_bytes()),
+            Self::Svg => Ok((draw::titled_picture(timeline).svg().into_string() + "\n").into_bytes()),
+            #[cfg(feature = "png")]
+            Self::Png => Ok(draw::titled_picture(timeline).png()),
+            #[cfg(not(feature = "png"))]
+            Self::Png => Err(regimes::Error::data(
+                "this build leaves PNG out; build with the cargo feature \"png\", or ask for SVG",
+            )),
         }
     }
 }

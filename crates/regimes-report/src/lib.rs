@@ -41,8 +41,8 @@ use crate::findings::Findings;
 /// finds without them.
 ///
 /// # Errors
-/// If the model cannot smooth the series, or the series has no rows. A further section of the page that cannot
-/// be computed says why instead.
+/// If the model cannot smooth the series, the series has no rows, or the build leaves the format out. A further
+/// section of the page that cannot be computed says why instead.
 pub fn of_model(
     model: &Model,
     fitting: Option<&Fitting>,
@@ -55,16 +55,16 @@ pub fn of_model(
     let source = &source.showing(transformed.as_ref().unwrap_or(source.series));
     let findings = Findings::new(model, source, options)?;
     let timeline = timeline::of_regimes(&findings);
-    Ok(format.render(&timeline, || page::of_regimes(&findings, fitting, &timeline)))
+    format.render(&timeline, || page::of_regimes(&findings, fitting, &timeline))
 }
 
 /// The bytes of a file that shows the change points that were found in a series.
 ///
 /// # Errors
-/// If they were found in a series of another shape.
+/// If they were found in a series of another shape, or the build leaves the format out.
 pub fn of_changepoints(found: &Changepoints, source: &Source, format: Format) -> Result<Vec<u8>> {
     source.check()?;
     source.check_shape(found.change.len(), found.segments.first().map_or(0, |line| line.level.len()))?;
     let timeline = timeline::of_changes(found, source);
-    Ok(format.render(&timeline, || page::of_changes(found, source, &timeline)))
+    format.render(&timeline, || page::of_changes(found, source, &timeline))
 }

@@ -3,8 +3,10 @@
 mod delimited;
 mod npy;
 mod origin;
+#[cfg(feature = "parquet")]
 mod parquet;
 mod typed;
+#[cfg(feature = "xlsx")]
 mod workbook;
 
 use std::cell::Cell;
@@ -12,6 +14,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, set_hook, take_hook};
 use std::sync::Once;
 
 use crate::error::{Error, Result};
+use crate::names::Names;
 use crate::text::grid::Grid;
 use crate::text::layout::Layout;
 use crate::{Decision, ReadOptions};
@@ -25,6 +28,7 @@ pub(crate) type Visit<'a> = &'a mut dyn FnMut(&Grid) -> Result<bool>;
 pub(crate) enum Source {
     Text(Origin),
     Sheet(Grid),
+    #[cfg(feature = "parquet")]
     Parquet(parquet::Parquet),
     Npy(npy::Npy),
 }
@@ -43,14 +47,13 @@ impl Source {
         let (origin, packing) = origin.unpacked()?;
         let (start, mut decisions) = (origin.start()?, Vec::new());
         let (format, source, layout) = if start.starts_with(b"PK\x03\x04") {
-            let (grid, sheet) = guarded("workbook", || workbook::read(&origin, options, notices))?;
+            let (grid, sheet) = read_workbook(&origin, options, notices)?;
             decisions.push(Decision::new("sheet", sheet, "--sheet"));
             let layout = Layout::of_sheet(&grid, options, notices)?;
             ("xlsx", Self::Sheet(grid), layout)
         } else if start.starts_with(b"PAR1\x15") {
-            let file = guarded("Parquet file", || parquet::Parquet::open(origin, notices))?;
-            let layout = Layout::given(file.names(), options);
-            ("Parquet", Self::Parquet(file), layout)
+            let (source, names) = open_parquet(origin, notices)?;
+            ("Parquet", source, Layout::given(names, options))
         } else if start.starts_with(b"\x93NUMPY") {
             let file = npy::Npy::open(origin)?;
             let layout = Layout::given(file.names(), options);
@@ -96,11 +99,45 @@ impl Source {
         match self {
             Self::Text(origin) => return Delimited::open(origin, options)?.scan(layout, visit).map(Some),
             Self::Sheet(grid) => visit(grid).map(drop)?,
+            #[cfg(feature = "parquet")]
             Self::Parquet(file) => file.scan(visit)?,
             Self::Npy(file) => file.scan(visit)?,
         }
         Ok(None)
     }
+}
+
+#[cfg(feature = "xlsx")]
+fn read_workbook(
+    origin: &Origin,
+    options: &ReadOptions,
+    notices: &mut Vec<String>,
+) -> Result<(Grid, String)> {
+    guarded("workbook", || workbook::read(origin, options, notices))
+}
+
+#[cfg(not(feature = "xlsx"))]
+fn read_workbook(_: &Origin, _: &ReadOptions, _: &mut Vec<String>) -> Result<(Grid, String)> {
+    Err(left_out("a workbook", "xlsx"))
+}
+
+#[cfg(feature = "parquet")]
+fn open_parquet(origin: Origin, notices: &mut Vec<String>) -> Result<(Source, Names)> {
+    let file = guarded("Parquet file", || parquet::Parquet::open(origin, notices))?;
+    let names = file.names();
+    Ok((Source::Parquet(file), names))
+}
+
+#[cfg(not(feature = "parquet"))]
+fn open_parquet(_: Origin, _: &mut Vec<String>) -> Result<(Source, Names)> {
+    Err(left_out("Parquet", "parquet"))
+}
+
+#[cfg(not(all(feature = "parquet", feature = "xlsx")))]
+fn left_out(format: &str, feature: &str) -> Error {
+    Error::new(format!(
+        "the file is {format}, which this build leaves out; build with the cargo feature `{feature}`, or save it as CSV"
+    ))
 }
 
 fn damaged(kind: &str, fault: impl std::fmt::Display) -> Error {

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use ttf_parser::{Face, GlyphId, OutlineBuilder};
+use ttf_parser::Face;
 
 use super::scene::Type;
 
@@ -44,6 +44,7 @@ impl Type {
 }
 
 /// Traces a letter, with heights rising from its baseline. One that the font lacks is a box.
-pub fn trace(letter: char, pen: &mut dyn OutlineBuilder) {
-    FACE.outline_glyph(FACE.glyph_index(letter).unwrap_or(GlyphId(0)), pen);
+#[cfg(feature = "png")]
+pub fn trace(letter: char, pen: &mut dyn ttf_parser::OutlineBuilder) {
+    FACE.outline_glyph(FACE.glyph_index(letter).unwrap_or(ttf_parser::GlyphId(0)), pen);
 }

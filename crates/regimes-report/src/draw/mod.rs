@@ -6,6 +6,7 @@ mod font;
 mod frame;
 mod panels;
 mod picture;
+#[cfg(feature = "png")]
 mod png;
 mod scene;
 mod svg;
