@@ -18,7 +18,7 @@ from samples import COMMAND, ROOT, driven
 pytestmark = pytest.mark.filterwarnings("error::regimes.ReadWarning", "ignore:.*are interleaved")
 NILE, GNP = ROOT / "examples/data/nile.csv", ROOT / "examples/data/us-gnp.csv"
 PANEL = "site,day,y,x,z,w,phase\n" + "".join(
-    f"{site},2024-01-{day:02},{-999 if day == 5 else day % 4 + day / 8},{day % 3},{day % 5},{day % 2},"
+    f"{site},2024-01-{day:02},{-999 if day == 5 else day % 4 + day / 7},{day % 3},{day % 5},{day % 2},"
     f"{'ab'[day > 9]}\n"
     for day in range(1, 21)
     for site in "QP"
@@ -81,7 +81,10 @@ def test_every_function_takes_it(tmp_path):
 
 def test_sequences_keep_their_labels_and_inputs_are_found_by_name():
     data = regimes.read(io.StringIO(PANEL), ["W", "y", 3, "z"], sequence="site", missing=[-999])
-    frame = pd.read_csv(io.StringIO(PANEL), na_values=[-999])
+    # Python's `float` rounds all 17 digits correctly, which pandas' own parser does not in every version.
+    frame = pd.read_csv(io.StringIO(PANEL), converters={"y": float}).replace(-999, float("nan"))
+    assert (frame["y"].round(14) != frame["y"])[frame["y"].notna()].sum() > 20
+    assert_array_equal(data.values, pd.concat([frame[::2], frame[1::2]])[data.columns])
     assert (data.sequences, data.lengths.tolist(), data.columns) == (
         ["Q", "P"],
         [20, 20],
