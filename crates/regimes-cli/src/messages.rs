@@ -2,12 +2,19 @@
 
 use std::fmt::Display;
 use std::io::Write;
+use std::sync::OnceLock;
 
-use clap::CommandFactory;
 use regimes::Model;
 pub use regimes_report::wording::{counted, merging};
 
-use crate::commands::Command;
+/// The long flags of all commands, without their dashes.
+static FLAGS: OnceLock<Vec<String>> = OnceLock::new();
+
+/// Tells [`with_flags`] which flags there are.
+pub fn register_flags(program: &clap::Command) {
+    let arguments = program.get_subcommands().flat_map(clap::Command::get_arguments);
+    FLAGS.get_or_init(|| arguments.filter_map(clap::Arg::get_long).map(String::from).collect());
+}
 
 pub fn notice(message: impl Display) {
     tell("note", message);
@@ -49,14 +56,12 @@ pub fn printable(text: &str) -> String {
 
 /// A message of the library, with each option that it names between backticks turned into its flag.
 pub fn with_flags(message: &str) -> String {
-    let program = Command::command();
-    let flags =
-        program.get_subcommands().flat_map(clap::Command::get_arguments).filter_map(clap::Arg::get_long);
     // The upper end of a range has no flag of its own.
-    let message = message.replace("`max_regimes`", "`regimes`").replace("`max_order`", "`order`");
-    flags.fold(message, |message, flag| {
-        message.replace(&format!("`{}`", flag.replace('-', "_")), &format!("--{flag}"))
-    })
+    let mut message = message.replace("`max_regimes`", "`regimes`").replace("`max_order`", "`order`");
+    for flag in FLAGS.get().into_iter().flatten() {
+        message = message.replace(&format!("`{}`", flag.replace('-', "_")), &format!("--{flag}"));
+    }
+    message
 }
 
 pub fn all_with_flags(messages: &[String]) -> Vec<String> {

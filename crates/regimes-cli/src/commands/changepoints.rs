@@ -8,9 +8,13 @@ use serde::Serialize;
 
 use super::report::ReportFlag;
 use crate::failure::Result;
-use crate::input::{DataFlags, Input};
-use crate::output::{Cell, Column, Destination, Table, extent_columns, sequence_column, time_column};
-use crate::summary;
+use crate::input::dataset::Input;
+use crate::input::flags::DataFlags;
+use crate::output::answers::{extent_columns, sequence_column, time_column};
+use crate::output::cell::Cell;
+use crate::output::destination::Destination;
+use crate::output::table::{Column, Table};
+use crate::summary::changes::describe_changes;
 
 const EXAMPLES: &str = "\
 Prints each change with its probability and a 90% interval for its position, and each segment's level (its \
@@ -88,7 +92,7 @@ impl Changepoints {
             }));
             destination.csv(&segments)
         } else {
-            destination.text(&summary::describe_changes(&found, &input, self.level_only))
+            destination.text(&describe_changes(&found, &input, self.level_only))
         }
     }
 }

@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 
 use super::question::Question;
 use crate::failure::Result;
-use crate::output::Cell;
-use crate::{messages, summary};
+use crate::messages;
+use crate::output::cell::Cell;
+use crate::summary::check::describe_check;
 
 const EXAMPLE: &str = "\
 Tests the residuals of `regimes one-step`, and the lengths of the segments, against what the model expects. The \
@@ -33,11 +34,7 @@ impl Check {
         let mut check = setting.ask(Model::check)?;
         check.advice = messages::all_with_flags(&check.advice);
         if !self.json {
-            return setting.destination.text(&summary::describe_check(
-                &check,
-                &setting.model,
-                &setting.input,
-            ));
+            return setting.destination.text(&describe_check(&check, &setting.model, &setting.input));
         }
         let columns: Vec<_> = setting.columns().iter().zip(&check.columns).map(residuals).collect();
         let durations: Vec<_> = check.durations.iter().enumerate().map(durations).collect();

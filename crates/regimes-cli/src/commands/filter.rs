@@ -7,10 +7,12 @@ use regimes::Model;
 
 use super::question::Question;
 use crate::failure::{Failure, Result};
-use crate::input::is_dash;
+use crate::input::files::is_dash;
 use crate::messages;
-use crate::output::{Destination, is_same_place, posterior_columns, write_rows};
-use crate::streaming::{Filtering, StateFile};
+use crate::output::answers::{posterior_columns, write_rows};
+use crate::output::destination::{Destination, is_same_place};
+use crate::streaming::filtering::Filtering;
+use crate::streaming::state_file::StateFile;
 
 const EXAMPLES: &str = "\
 Writes CSV, one line per row: its sequence and time, regime (the most probable), and p_0, p_1, ... Without --lag, a \

@@ -10,9 +10,11 @@ use serde::Serialize;
 
 use super::question::{Question, Setting};
 use crate::failure::Result;
-use crate::input::Future;
+use crate::input::future::Future;
 use crate::messages;
-use crate::output::{Cell, Column, Table, make_way_for, named_columns, numbered_columns};
+use crate::output::answers::{make_way_for, named_columns, numbered_columns};
+use crate::output::cell::Cell;
+use crate::output::table::{Column, Table};
 
 const EXAMPLES: &str = "\
 Writes CSV, one line per step of each sequence: its time (if the times are evenly spaced), step, p_0, p_1, ..., \

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use clap::Args;
 use regimes::graph::{Method, Network};
 
-use super::one_of;
 use crate::failure::Result;
-use crate::input::read_parsed;
+use crate::input::files::read_parsed;
 use crate::messages::printable;
-use crate::output::Destination;
+use crate::options::one_of;
+use crate::output::destination::Destination;
 
 const EXAMPLE: &str = "\
 Writes \"independent\", or a path that is open. The exit status is 0 either way.

@@ -8,10 +8,10 @@ use regimes_report::wording::rounded_within;
 use serde_json::{Map, Value, json};
 
 use crate::failure::Result;
-use crate::input::DataFlags;
+use crate::input::flags::DataFlags;
 use crate::messages::{self, counted, printable};
-use crate::output::Destination;
-use crate::summary::aligned;
+use crate::output::destination::Destination;
+use crate::summary::grid::aligned;
 
 const EXAMPLES: &str = "\
 Prints each decision with the flag that overrides it, and what each column holds. The other commands take the same \

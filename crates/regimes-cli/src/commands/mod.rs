@@ -19,8 +19,6 @@ mod smooth;
 mod uncertainty;
 
 use clap::Parser;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use serde::de::DeserializeOwned;
 
 use crate::failure::Result;
 
@@ -76,12 +74,4 @@ impl Command {
             Self::Network(command) => command.run(),
         }
     }
-}
-
-/// Parses a flag into one of the library's enums, by the names that its variants have in JSON.
-fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
-where
-    T: DeserializeOwned + Clone + Send + Sync + 'static,
-{
-    PossibleValuesParser::new(names).try_map(|name| serde_json::from_value(name.into()))
 }

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 use regimes::Counts;
 
-use super::one_of;
 use crate::failure::Result;
-use crate::input::read_model;
-use crate::output::Destination;
+use crate::input::files::read_model;
+use crate::options::one_of;
+use crate::output::destination::Destination;
 
 const EXAMPLE: &str = "\
 Writes Graphviz's DOT language. Row 0 has the nodes regime_0 and observation_0 and, as the model needs

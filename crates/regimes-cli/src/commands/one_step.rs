@@ -6,7 +6,9 @@ use regimes::Model;
 use super::question::Question;
 use crate::failure::Result;
 use crate::messages;
-use crate::output::{Cell, Column, named_columns, write_rows};
+use crate::output::answers::{named_columns, write_rows};
+use crate::output::cell::Cell;
+use crate::output::table::Column;
 
 const EXAMPLE: &str = "\
 Writes CSV, one line per row: its sequence and time, log_likelihood (given the earlier rows; a very low one marks \

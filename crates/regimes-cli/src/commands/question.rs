@@ -5,10 +5,13 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use regimes::{Counts, Model, Options, Series, Smoother};
 
-use super::one_of;
 use crate::failure::Result;
-use crate::input::{Beside, DataFlags, Input, read_model};
-use crate::output::Destination;
+use crate::input::beside::Beside;
+use crate::input::dataset::Input;
+use crate::input::files::read_model;
+use crate::input::flags::DataFlags;
+use crate::options::one_of;
+use crate::output::destination::Destination;
 
 #[derive(Args)]
 pub struct Question {

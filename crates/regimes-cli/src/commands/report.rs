@@ -8,9 +8,9 @@ use regimes_report::{Fitting, Format, Source};
 
 use super::question::Question;
 use crate::failure::{Failure, Result};
-use crate::input::Input;
+use crate::input::dataset::Input;
 use crate::messages;
-use crate::output::{Destination, is_same_place};
+use crate::output::destination::{Destination, is_same_place};
 
 const EXAMPLES: &str = "\
 The ending of -o chooses the result: .html is a page that works offline, and .svg or .png is its main picture. \

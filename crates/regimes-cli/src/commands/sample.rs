@@ -7,7 +7,9 @@ use clap::Args;
 use super::question::Question;
 use crate::failure::Result;
 use crate::messages;
-use crate::output::{Cell, Column, write_rows};
+use crate::output::answers::write_rows;
+use crate::output::cell::Cell;
+use crate::output::table::Column;
 
 const EXAMPLE: &str = "\
 Writes CSV, one line per row: its sequence and time, and its regime in each path, as draw_0, draw_1, ...

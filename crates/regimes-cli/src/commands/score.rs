@@ -7,8 +7,10 @@ use serde::Serialize;
 use super::question::Question;
 use crate::failure::Result;
 use crate::messages;
-use crate::output::{Cell, Column, Destination, Table};
-use crate::streaming::Scoring;
+use crate::output::cell::Cell;
+use crate::output::destination::Destination;
+use crate::output::table::{Column, Table};
+use crate::streaming::scoring::Scoring;
 
 const EXAMPLE: &str = "\
 Writes one number, which is -inf if the model rules the data out.

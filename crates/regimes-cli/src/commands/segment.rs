@@ -7,7 +7,9 @@ use serde::Serialize;
 use super::question::Question;
 use crate::failure::Result;
 use crate::messages;
-use crate::output::{Cell, Table, segment_table};
+use crate::output::answers::segment_table;
+use crate::output::cell::Cell;
+use crate::output::table::Table;
 
 const EXAMPLE: &str = "\
 Writes CSV, one line per segment: start (its first row, from 0), length and regime, and where the data have \

@@ -7,8 +7,14 @@ use clap::Args;
 use regimes::{Model, Series, Simulation};
 
 use crate::failure::{Failure, Result};
-use crate::input::{Beside, DataFlags, ReadingFlags, has_inputs, read_model, simulated_names};
-use crate::output::{Cell, Column, Destination, Table, make_way, regime_columns, write_rows};
+use crate::input::beside::Beside;
+use crate::input::files::read_model;
+use crate::input::flags::{DataFlags, ReadingFlags};
+use crate::input::recorded::{has_inputs, simulated_names};
+use crate::output::answers::{regime_columns, write_rows};
+use crate::output::cell::Cell;
+use crate::output::destination::Destination;
+use crate::output::table::{Column, Table, make_way};
 
 const EXAMPLE: &str = "\
 Writes CSV that the other commands can read, one line per row: regime (the true one) and the observations. With \

@@ -8,7 +8,9 @@ use regimes::{CountPosterior, Model};
 use super::question::Question;
 use crate::failure::Result;
 use crate::messages;
-use crate::output::{Cell, Column, numbered_columns, posterior_columns, write_rows};
+use crate::output::answers::{numbered_columns, posterior_columns, write_rows};
+use crate::output::cell::Cell;
+use crate::output::table::Column;
 
 const EXAMPLE: &str = "\
 Writes CSV, one line per row: its sequence and time, regime (the most probable), p_0, p_1, ..., and change \

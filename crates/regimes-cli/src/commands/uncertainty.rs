@@ -5,8 +5,9 @@ use regimes::UncertaintyOptions;
 
 use super::question::Question;
 use crate::failure::Result;
-use crate::output::Estimates;
-use crate::{messages, summary};
+use crate::messages;
+use crate::output::estimates::Estimates;
+use crate::summary::estimates::describe_estimates;
 
 const EXAMPLES: &str = "\
 Give the data that the model was fitted to. A parameter that was fixed, lies at the edge of its range or is not \
@@ -57,7 +58,7 @@ impl Uncertainty {
         match (self.json, self.csv) {
             (true, _) => setting.destination.json(&estimates),
             (_, true) => setting.destination.csv(&estimates.table),
-            _ => setting.destination.text(&summary::describe_estimates(&setting.model, &found)),
+            _ => setting.destination.text(&describe_estimates(&setting.model, &found)),
         }
     }
 }

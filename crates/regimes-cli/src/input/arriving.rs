@@ -7,7 +7,8 @@ use regimes::Model;
 use regimes_data::{Header, ReadOptions, Rows, Selection};
 
 use super::batch::{Batch, Coder, Take};
-use super::{inputs_statement, recorded, transform_statement};
+use super::dataset::{inputs_statement, transform_statement};
+use super::recorded;
 use crate::failure::{Failure, Result};
 use crate::messages::{self, quoted};
 

@@ -6,7 +6,8 @@ use std::fmt::Display;
 use regimes::Model;
 use regimes_data::{Data, Row};
 
-use super::{Input, places};
+use super::dataset::Input;
+use super::recorded::places;
 use crate::failure::{Failure, Result};
 use crate::messages::counted;
 

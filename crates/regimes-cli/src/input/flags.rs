@@ -9,8 +9,10 @@ use regimes_data::{Data, Decision, Header, Inspection, ReadOptions, Selection, T
 
 use super::arriving::Arriving;
 use super::batch::{Coder, Take};
+use super::beside::{self, Beside};
+use super::dataset::{Input, transform_statement};
 use super::format::FormatFlags;
-use super::{Beside, Input, beside, files, recorded, transform_statement};
+use super::{files, recorded};
 use crate::failure::{Failure, Result};
 use crate::messages;
 

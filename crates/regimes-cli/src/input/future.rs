@@ -7,7 +7,11 @@ use std::path::Path;
 use regimes::Model;
 use regimes_data::Numbers;
 
-use super::{Beside, DataFlags, Input, ReadingFlags, has_inputs, later_times};
+use super::beside::Beside;
+use super::calendar::later_times;
+use super::dataset::Input;
+use super::flags::{DataFlags, ReadingFlags};
+use super::recorded::{has_inputs, places};
 use crate::failure::{Failure, Result};
 use crate::messages::{self, counted};
 
@@ -110,7 +114,7 @@ fn check_later(past: &Input, file: &Input, stretches: &[Range<usize>]) -> Result
 
 /// Those of some rows, with the columns in the `wanted` order.
 fn cells(file: &Input, given: &Numbers, wanted: &Option<Vec<String>>, rows: &[usize]) -> Result<Vec<f64>> {
-    let places = super::places(wanted, &given.names);
+    let places = places(wanted, &given.names);
     let cell = |row: usize, place: usize| match given.values[row * given.names.len() + place] {
         value if value.is_nan() => {
             let fault =

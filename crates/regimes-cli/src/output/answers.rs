@@ -2,9 +2,11 @@
 
 use regimes::{Model, Posterior, Segment, State};
 
-use super::{Cell, Column, Destination, Table, make_way};
+use super::cell::Cell;
+use super::destination::Destination;
+use super::table::{Column, Table, make_way};
 use crate::failure::Result;
-use crate::input::Input;
+use crate::input::dataset::Input;
 
 /// `regime`, and `name` if the regimes have names.
 pub fn regime_columns<'a>(model: &'a Model, regime: impl Fn(usize) -> usize + Copy + 'a) -> Vec<Column<'a>> {

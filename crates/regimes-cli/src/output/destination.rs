@@ -8,9 +8,9 @@ use same_file::Handle;
 use serde::Serialize;
 use tempfile::NamedTempFile;
 
-use super::Table;
+use super::table::Table;
 use crate::failure::{Failure, Result};
-use crate::input::is_dash;
+use crate::input::files::is_dash;
 
 pub enum Destination {
     StandardOutput,

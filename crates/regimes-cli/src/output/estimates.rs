@@ -3,7 +3,9 @@
 use regimes::{Estimate, Model, Uncertainty};
 use serde::Serialize;
 
-use super::{Cell, Column, Table, regime_columns};
+use super::answers::regime_columns;
+use super::cell::Cell;
+use super::table::{Column, Table};
 use crate::messages;
 
 #[derive(Serialize)]

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
 
-use super::Cell;
+use super::cell::Cell;
 use crate::messages;
 
 /// A name, and a way to get the cell of any row, so that no result is copied to be written.

@@ -4,14 +4,16 @@ use std::ops::Range;
 
 use regimes::{Model, Options, Posterior, State, Stream};
 
-use super::resuming::{Replay, StateFile, Times};
-use super::{Sequences, feed, located, runs};
+use super::resuming::{Replay, Times, Track};
+use super::sequences::{Sequences, feed, located, runs};
+use super::state_file::StateFile;
 use crate::failure::Result;
-use crate::input::Batch;
+use crate::input::batch::Batch;
 use crate::messages::{self, counted};
-use crate::output::{
-    Cell, Column, Growing, Table, make_way_for, numbered_columns, regime_columns, state_columns,
-};
+use crate::output::answers::{make_way_for, numbered_columns, regime_columns, state_columns};
+use crate::output::cell::Cell;
+use crate::output::destination::Growing;
+use crate::output::table::{Column, Table};
 
 pub struct Filtering<'a> {
     model: &'a Model,
@@ -23,13 +25,6 @@ pub struct Filtering<'a> {
     label_names: Option<[Option<String>; 2]>,
     answers: Answers,
     out: Growing<'a>,
-}
-
-/// One sequence's filter.
-pub(super) struct Track {
-    pub stream: Stream,
-    pub times: Times,
-    pub replay: Replay,
 }
 
 /// Those that are still to be written.

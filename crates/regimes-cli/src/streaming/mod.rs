@@ -1,71 +1,7 @@
 //! Scoring and filtering in memory that does not grow with the rows.
 
-mod filtering;
+pub mod filtering;
 mod resuming;
-mod scoring;
-
-use std::collections::HashMap;
-use std::ops::Range;
-
-pub use filtering::Filtering;
-use regimes::{Posterior, Stream};
-pub use resuming::StateFile;
-pub use scoring::Scoring;
-
-use crate::failure::{Failure, Result};
-use crate::input::Batch;
-use crate::messages;
-
-/// Something for each sequence, in order of first appearance.
-struct Sequences<T> {
-    all: Vec<(Option<String>, T)>,
-    places: HashMap<Option<String>, usize>,
-}
-
-impl<T> Sequences<T> {
-    fn new(all: Vec<(Option<String>, T)>) -> Self {
-        Self { places: all.iter().map(|(label, _)| label.clone()).zip(0..).collect(), all }
-    }
-
-    fn get_or(&mut self, label: &Option<String>, begin: impl FnOnce() -> Result<T>) -> Result<&mut T> {
-        if let Some(&place) = self.places.get(label) {
-            return Ok(&mut self.all[place].1);
-        }
-        let place = self.all.len();
-        self.all.push((label.clone(), begin()?));
-        self.places.insert(label.clone(), place);
-        Ok(&mut self.all[place].1)
-    }
-}
-
-/// The stretches of a batch that belong to one sequence each.
-fn runs(batch: &Batch) -> impl Iterator<Item = Range<usize>> {
-    batch.places.chunk_by(|one, next| one.sequence == next.sequence).scan(0, |end, run| {
-        *end += run.len();
-        Some(*end - run.len()..*end)
-    })
-}
-
-/// What stopped a stream, and at which row of the batch.
-type Fault = (usize, regimes::Error);
-
-/// Gives a stream these rows up to the first bad one, and `answered` the answers to them, some rows at a time.
-fn feed(
-    stream: &mut Stream,
-    batch: &Batch,
-    rows: Range<usize>,
-    mut answered: impl FnMut(Range<usize>, Posterior),
-) -> std::result::Result<(), Fault> {
-    if let Ok(answer) = stream.extend(batch.rows(rows.clone())) {
-        answered(rows, answer);
-        return Ok(());
-    }
-    for row in rows {
-        answered(row..row + 1, stream.push(batch.rows(row..row + 1)).map_err(|error| (row, error))?);
-    }
-    Ok(())
-}
-
-fn located(batch: &Batch, (row, error): Fault) -> Failure {
-    batch.failure_on(batch.places[row].line, messages::with_flags(&error.to_string()))
-}
+pub mod scoring;
+mod sequences;
+pub mod state_file;

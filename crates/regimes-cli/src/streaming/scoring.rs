@@ -2,9 +2,9 @@
 
 use regimes::{End, ErrorKind, Model, Options, Stream};
 
-use super::{Sequences, feed, located, runs};
+use super::sequences::{Sequences, feed, located, runs};
 use crate::failure::{Failure, Result};
-use crate::input::Batch;
+use crate::input::batch::Batch;
 
 pub struct Scoring<'a> {
     model: &'a Model,

@@ -4,8 +4,8 @@ use regimes::{Changepoint, Changepoints, Line};
 use regimes_report::wording::{line_figures, percent_of_change};
 
 use super::listing::{self, list, when};
-use super::{data, joined};
-use crate::input::Input;
+use super::text::{data, joined};
+use crate::input::dataset::Input;
 use crate::messages;
 
 const MOST_COLUMNS: usize = 4;

@@ -4,10 +4,11 @@ use regimes::{Check, DurationCheck, Model, ResidualCheck};
 use regimes_report::wording::{ENDLESS, p_value, title};
 
 use super::grid;
-use crate::input::Input;
+use super::text::joined;
+use crate::input::dataset::Input;
 use crate::messages::counted;
 
-pub fn sections(check: &Check, model: &Model, input: &Input) -> Vec<Vec<String>> {
+pub fn describe_check(check: &Check, model: &Model, input: &Input) -> String {
     let mut sections = vec![residuals(check, model, input)];
     sections.extend(
         (model.regimes() > 1 || model.chain().durations().is_some()).then(|| durations(check, model)),
@@ -16,7 +17,7 @@ pub fn sections(check: &Check, model: &Model, input: &Input) -> Vec<Vec<String>>
         [] => vec!["Nothing is clearly wrong.".into()],
         advice => advice.iter().map(|advice| format!("Advice: {advice}")).collect(),
     });
-    sections
+    joined(&sections)
 }
 
 fn residuals(check: &Check, model: &Model, input: &Input) -> Vec<String> {

@@ -4,8 +4,13 @@ use regimes::{Estimate, Model, Status, Uncertainty};
 use regimes_report::wording::{rounded, rounded_within, title};
 
 use super::grid;
+use super::text::joined;
 
-pub fn describe(model: &Model, uncertainty: &Uncertainty) -> Vec<String> {
+pub fn describe_estimates(model: &Model, uncertainty: &Uncertainty) -> String {
+    joined(&[lines(model, uncertainty)])
+}
+
+pub(super) fn lines(model: &Model, uncertainty: &Uncertainty) -> Vec<String> {
     let method = match uncertainty.bootstrap {
         Some(refits) => format!("{refits} refits to simulated data"),
         None => "the observed information".into(),

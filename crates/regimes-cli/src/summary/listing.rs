@@ -1,7 +1,7 @@
 //! Lists of things that happen at some row.
 
 use super::grid;
-use crate::input::Input;
+use crate::input::dataset::Input;
 
 /// A list longer than this is cut down to its two ends.
 const MOST_SHOWN: usize = 24;

@@ -6,7 +6,7 @@ use regimes::{Model, Segment};
 use regimes_report::wording::title;
 
 use super::listing::{list, segment_header, segment_line};
-use crate::input::Input;
+use crate::input::dataset::Input;
 
 pub fn describe(model: &Model, input: &Input, segments: &[Segment], saved: Option<&Path>) -> Vec<String> {
     let how = match saved {

@@ -3,7 +3,7 @@
 use regimes::{Model, Segment};
 
 use super::listing::when;
-use crate::input::Input;
+use crate::input::dataset::Input;
 
 const WIDTH: usize = 64;
 /// Fitted regimes rise with the first column's mean, so the strip looks like the series.

@@ -3,9 +3,11 @@
 use regimes::{Candidate, Comparison};
 use serde::Serialize;
 
-use crate::input::Input;
-use crate::output::{Cell, Column, Estimates, Table};
-use crate::summary::Findings;
+use crate::input::dataset::Input;
+use crate::output::cell::Cell;
+use crate::output::estimates::Estimates;
+use crate::output::table::{Column, Table};
+use crate::summary::fit::Findings;
 
 #[derive(Serialize)]
 pub struct Answer<'a> {

@@ -7,8 +7,8 @@ use clap::Args;
 use regimes::Checkpoint;
 
 use crate::failure::{Failure, Result};
-use crate::input::is_dash;
-use crate::output::{Destination, is_same_place};
+use crate::input::files::is_dash;
+use crate::output::destination::{Destination, is_same_place};
 
 #[derive(Args)]
 pub struct CheckpointFlag {

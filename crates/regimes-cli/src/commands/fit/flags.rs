@@ -6,7 +6,7 @@ use std::str::FromStr;
 use clap::Args;
 use regimes::{Criterion, End, FitOptions, Initial, Model, Moves, Options, Start};
 
-use crate::commands::one_of;
+use crate::options::one_of;
 
 #[derive(Args)]
 pub struct FitFlags {

@@ -14,10 +14,14 @@ use regimes::{FitOptions, Model, Options, Stopped, Uncertainty, UncertaintyOptio
 
 use super::report::ReportFlag;
 use crate::failure::Result;
-use crate::input::{Beside, DataFlags, Input, read_model};
+use crate::input::beside::Beside;
+use crate::input::dataset::Input;
+use crate::input::files::read_model;
+use crate::input::flags::DataFlags;
 use crate::messages;
-use crate::output::Destination;
-use crate::summary::{self, Findings};
+use crate::output::destination::Destination;
+use crate::summary::comparison::choice;
+use crate::summary::fit::{Findings, describe};
 use crate::watcher::Watcher;
 
 const EXAMPLES: &str = "\
@@ -106,13 +110,13 @@ impl Fit {
             _ => Destination::StandardOutput,
         };
         if self.json {
-            findings.fit.comparison.iter().map(summary::choice).for_each(messages::notice);
+            findings.fit.comparison.iter().map(choice).for_each(messages::notice);
             findings.warnings().for_each(messages::warning);
             return printed.json(&Answer::new(findings, input));
         }
         let found =
             input.with_series(|series| findings.fit.model.segment(series, &self.flags.inference()))?;
-        printed.text(&summary::describe(findings, input, &found.segments, saved.and_then(Destination::file)))
+        printed.text(&describe(findings, input, &found.segments, saved.and_then(Destination::file)))
     }
 }
 
