@@ -2,9 +2,12 @@
 
 use regimes::{Model, Options, Posterior, Result, Segmentation};
 
-use crate::portrait::{self, Portrait};
+use crate::reading;
+use crate::source::Source;
 use crate::wording::clipped;
-use crate::{Source, reading};
+
+/// Beyond this many, a regime gets no portrait, and no column or chart of its own.
+pub const MOST_REGIMES: usize = 24;
 
 pub struct Findings<'a> {
     pub model: &'a Model,
@@ -18,8 +21,6 @@ pub struct Findings<'a> {
     pub shares: Vec<f64>,
     /// Where each of the model's columns stands in the series.
     pub columns: Vec<usize>,
-    /// Those of the first regimes.
-    pub portraits: Vec<Portrait>,
 }
 
 impl<'a> Findings<'a> {
@@ -37,9 +38,11 @@ impl<'a> Findings<'a> {
         shares.iter_mut().for_each(|share| *share /= source.rows() as f64);
         let columns = reading::places(source.series, model.names().columns.as_deref());
         let known = reading::known_regimes(model, source.series);
-        let found =
-            Self { model, source, options, smoothed, decoded, known, shares, columns, portraits: Vec::new() };
-        Ok(Self { portraits: portrait::of(&found), ..found })
+        Ok(Self { model, source, options, smoothed, decoded, known, shares, columns })
+    }
+
+    pub fn regimes_shown(&self) -> usize {
+        self.model.regimes().min(MOST_REGIMES)
     }
 
     pub fn probabilities(&self, row: usize) -> &[f64] {

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use regimes::Result;
 
-use crate::draw;
-use crate::timeline::Timeline;
+use crate::draw::picture::titled_picture;
+use crate::timeline::figure::Timeline;
 
 /// A page, or only its main picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,9 +41,9 @@ impl Format {
     pub(crate) fn render(self, timeline: &Timeline, page: impl FnOnce() -> String) -> Result<Vec<u8>> {
         match self {
             Self::Html => Ok(page().into_bytes()),
-            Self::Svg => Ok((draw::titled_picture(timeline).svg().into_string() + "\n").into_bytes()),
+            Self::Svg => Ok((titled_picture(timeline).svg().into_string() + "\n").into_bytes()),
             #[cfg(feature = "png")]
-            Self::Png => Ok(draw::titled_picture(timeline).png()),
+            Self::Png => Ok(titled_picture(timeline).png()),
             #[cfg(not(feature = "png"))]
             Self::Png => Err(regimes::Error::data(
                 "this build leaves PNG out; build with the cargo feature \"png\", or ask for SVG",

@@ -17,6 +17,7 @@
 //! # Ok::<(), regimes::Error>(())
 //! ```
 
+mod colour;
 mod draw;
 mod findings;
 mod fitting;
@@ -54,8 +55,9 @@ pub fn of_model(
     let transformed = model.names().transform.map(|transform| transform.apply(source.series)).transpose()?;
     let source = &source.showing(transformed.as_ref().unwrap_or(source.series));
     let findings = Findings::new(model, source, options)?;
-    let timeline = timeline::of_regimes(&findings);
-    format.render(&timeline, || page::of_regimes(&findings, fitting, &timeline))
+    let portraits = portrait::of(&findings);
+    let timeline = timeline::regimes::of_regimes(&findings, &portraits);
+    format.render(&timeline, || page::of_regimes(&findings, &portraits, fitting, &timeline))
 }
 
 /// The bytes of a file that shows the change points that were found in a series.
@@ -65,6 +67,6 @@ pub fn of_model(
 pub fn of_changepoints(found: &Changepoints, source: &Source, format: Format) -> Result<Vec<u8>> {
     source.check()?;
     source.check_shape(found.change.len(), found.segments.first().map_or(0, |line| line.level.len()))?;
-    let timeline = timeline::of_changes(found, source);
+    let timeline = timeline::changes::of_changes(found, source);
     format.render(&timeline, || page::of_changes(found, source, &timeline))
 }

@@ -2,11 +2,11 @@
 
 use maud::Markup;
 
-use super::Colour;
 use super::frame::{Frame, margin, padded};
 use super::scene::{Point, Scene, Type};
 use super::ticks::ticks;
-use crate::timeline::Kind;
+use crate::colour::Colour;
+use crate::timeline::times::Kind;
 
 /// As wide as a phone.
 const WIDTH: f64 = 340.0;

@@ -1,8 +1,8 @@
 //! A rectangle of a scene, with a scale along each side.
 
-use super::Colour;
 use super::scene::{Point, Scene, Type};
 use super::ticks::Ticks;
+use crate::colour::Colour;
 
 /// The room between a tick's label and its neighbours or its frame.
 pub const PADDING: f64 = 7.0;

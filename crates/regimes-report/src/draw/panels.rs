@@ -4,11 +4,12 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::Colour;
 use super::frame::Frame;
 use super::scene::{Point, Scene, Type};
 use super::ticks::Ticks;
-use crate::timeline::{Content, Part, Places, Style, Timeline, Trace, WHOLE};
+use crate::colour::Colour;
+use crate::timeline::figure::Timeline;
+use crate::timeline::panel::{Content, Part, Places, Style, Trace, WHOLE};
 
 /// The share of its lane that the tallest bar fills.
 const LANE_FILL: f64 = 0.86;

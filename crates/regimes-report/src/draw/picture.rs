@@ -1,11 +1,14 @@
 //! The layout of a timeline as a still picture.
 
-use super::Colour;
 use super::frame::{Frame, margin, padded};
 use super::panels::Painter;
 use super::scene::{Mark, Scene, Type};
 use super::ticks::{Ticks, ticks};
-use crate::timeline::{Content, Entry, Kind, Panel, Scale, Timeline};
+use crate::colour::Colour;
+use crate::timeline::axis::Scale;
+use crate::timeline::figure::Timeline;
+use crate::timeline::panel::{Content, Entry, Panel};
+use crate::timeline::times::Kind;
 
 const WIDTH: f64 = 1000.0;
 const BORDER: f64 = 20.0;

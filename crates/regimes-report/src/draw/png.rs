@@ -2,8 +2,9 @@
 
 use tiny_skia::{FillRule, LineCap, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, Transform};
 
+use super::font;
 use super::scene::{Anchor, Mark, Point, Scene, Type};
-use super::{Colour, font};
+use crate::colour::Colour;
 
 /// Pixels in the file for each of the scene's, so that it stays sharp on a fine screen and in print.
 const DENSITY: f32 = 2.0;

@@ -1,6 +1,6 @@
 //! A picture as a list of marks, in pixels from its top left corner.
 
-use super::Colour;
+use crate::colour::Colour;
 
 pub type Point = (f64, f64);
 

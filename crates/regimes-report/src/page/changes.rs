@@ -4,8 +4,8 @@ use maud::html;
 use regimes::{Changepoint, Changepoints, Line};
 
 use super::parts::{Section, absent, extent, listing, meter, text};
-use crate::Source;
-use crate::timeline::MOST_PANELS;
+use crate::source::Source;
+use crate::timeline::panel::MOST_PANELS;
 use crate::wording::{line_figures, percent_of_change};
 
 pub fn changes(found: &Changepoints, source: &Source) -> Section {

@@ -3,10 +3,10 @@
 use maud::{Markup, html};
 
 use super::parts::{Section, absent, chart};
-use crate::Fitting;
-use crate::draw::{Chart, Colour};
-use crate::fitting::{Candidate, Comparison};
-use crate::timeline::Kind;
+use crate::colour::Colour;
+use crate::draw::chart::Chart;
+use crate::fitting::{Candidate, Comparison, Fitting};
+use crate::timeline::times::Kind;
 use crate::wording::{candidate_rows, counted, criterion};
 
 pub fn section(fitting: Option<&Fitting>) -> Section {

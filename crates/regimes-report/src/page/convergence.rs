@@ -3,9 +3,10 @@
 use maud::{Markup, html};
 
 use super::parts::{Section, absent, chart};
-use crate::Fitting;
-use crate::draw::{Chart, Colour};
-use crate::timeline::Kind;
+use crate::colour::Colour;
+use crate::draw::chart::Chart;
+use crate::fitting::Fitting;
+use crate::timeline::times::Kind;
 use crate::wording::ending;
 
 const MOST_POINTS: usize = 1000;

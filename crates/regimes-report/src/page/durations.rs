@@ -5,9 +5,10 @@ use regimes::DurationCheck;
 
 use super::checks::Checks;
 use super::parts::{Section, absent, chart, regime_label, regimes_left_out};
-use crate::draw::{Chart, Colour};
+use crate::colour::Colour;
+use crate::draw::chart::Chart;
 use crate::findings::Findings;
-use crate::timeline::Kind;
+use crate::timeline::times::Kind;
 use crate::wording::{ENDLESS, at_centre, counted};
 
 const MOST_BARS: usize = 24;
@@ -26,7 +27,7 @@ pub fn section(findings: &Findings, checks: &Result<Checks, String>) -> Section 
                 "The first and last segment of a sequence may be cut off, and are left out. "
                 "The most likely history passes over brief segments, so expect fewer of those than the line shows."
             }
-            div.charts { @for (regime, own) in check.durations.iter().enumerate().take(findings.portraits.len()) {
+            div.charts { @for (regime, own) in check.durations.iter().enumerate().take(findings.regimes_shown()) {
                 (lengths(findings, regime, own))
             } }
             (regimes_left_out(findings))

@@ -20,7 +20,7 @@ struct Setting {
 /// Nothing unless the transitions have inputs.
 pub fn table(findings: &Findings, errors: &Errors) -> Markup {
     let Some(settings) = settings(findings) else { return html! {} };
-    let (shown, chain) = (findings.portraits.len(), findings.model.chain());
+    let (shown, chain) = (findings.regimes_shown(), findings.model.chain());
     let pairs = (0..shown).flat_map(|from| (0..shown).map(move |to| (from, to)));
     let moves = pairs.filter(|&(from, to)| from != to && chain.transitions()[from][to] > 0.0);
     html! {

@@ -5,8 +5,8 @@ use regimes::{Estimate, Status, UncertaintyOptions};
 
 use super::effort::Effort;
 use super::parts::message;
-use crate::Fitting;
 use crate::findings::Findings;
+use crate::fitting::Fitting;
 
 /// Those of a fit's parameters, or the reason for none.
 #[derive(Default)]

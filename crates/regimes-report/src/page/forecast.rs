@@ -7,7 +7,7 @@ use super::effort::Effort;
 use super::parts::{Section, absent, failure, regime_label, timeline};
 use crate::findings::Findings;
 use crate::reading::stretch;
-use crate::timeline::of_forecast;
+use crate::timeline::forecast::of_forecast;
 use crate::wording::{ENDLESS, counted, falling_order, percent, to_match};
 
 /// A forecast from only a part of its sequence needs so many rows to find its bearings.
@@ -63,7 +63,7 @@ fn body(findings: &Findings, effort: &Effort) -> Result<Markup> {
 
 fn table(findings: &Findings, forecast: &Forecast, steps: usize) -> Markup {
     let columns = if forecast.mean.is_empty() { 0 } else { forecast.columns.min(MOST_LISTED) };
-    let regimes = if forecast.regimes > 1 { findings.portraits.len() } else { 0 };
+    let regimes = if forecast.regimes > 1 { findings.regimes_shown() } else { 0 };
     let listed = LISTED_STEPS.into_iter().filter(|&step| step < steps).chain([steps]);
     let are_counts = findings.model.family().name() == "poisson";
     let cells = |step: usize, column: usize| {

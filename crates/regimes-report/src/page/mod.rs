@@ -23,17 +23,24 @@ use errors::Errors;
 use shell::Page;
 
 use crate::findings::Findings;
-use crate::timeline::Timeline;
+use crate::fitting::Fitting;
+use crate::portrait::Portrait;
+use crate::source::Source;
+use crate::timeline::figure::Timeline;
 use crate::wording::{counted, merging, percent, shape};
-use crate::{Fitting, Source};
 
-pub fn of_regimes(findings: &Findings, fitting: Option<&Fitting>, timeline: &Timeline) -> String {
+pub fn of_regimes(
+    findings: &Findings,
+    portraits: &[Portrait],
+    fitting: Option<&Fitting>,
+    timeline: &Timeline,
+) -> String {
     let other_data = fitting.and_then(|fitting| other_data(findings, fitting));
     let effort = Effort::new(findings);
     let errors = Errors::new(findings, &effort, fitting.filter(|_| other_data.is_none()));
     let checks = Checks::new(findings, &effort);
     let sections = vec![
-        regimes::section(findings, &errors),
+        regimes::section(findings, portraits, &errors),
         transitions::section(findings, &errors),
         segments::section(findings),
         durations::section(findings, &checks),

@@ -4,11 +4,13 @@ use std::ops::Range;
 
 use maud::{Markup, PreEscaped, html};
 
-use crate::Source;
-use crate::draw::{Chart, Colour, picture};
-use crate::findings::Findings;
-use crate::portrait::MOST_REGIMES;
-use crate::timeline::{Entry, Timeline};
+use crate::colour::Colour;
+use crate::draw::chart::Chart;
+use crate::draw::picture::picture;
+use crate::findings::{Findings, MOST_REGIMES};
+use crate::source::Source;
+use crate::timeline::figure::Timeline;
+use crate::timeline::panel::Entry;
 use crate::wording::{clipped, title};
 
 const MOST_LISTED: usize = 1000;

@@ -4,19 +4,20 @@ use maud::{Markup, html};
 
 use super::errors::Errors;
 use super::parts::{Section, regime_label, regimes_left_out};
-use crate::draw::Colour;
+use crate::colour::Colour;
 use crate::findings::Findings;
+use crate::portrait::Portrait;
 use crate::wording::{capitalised, clipped, observation_rows, timing_rows};
 
 const MOST_PARAMETERS: usize = 200;
 
-pub fn section(findings: &Findings, errors: &Errors) -> Section {
-    let regimes: Vec<usize> = (0..findings.portraits.len()).collect();
+pub fn section(findings: &Findings, portraits: &[Portrait], errors: &Errors) -> Section {
+    let regimes: Vec<usize> = (0..findings.regimes_shown()).collect();
     let body = html! {
-        div.cards { @for (regime, portrait) in findings.portraits.iter().enumerate() {
+        div.cards { @for (regime, portrait) in portraits.iter().enumerate() {
             article.card style={ "border-top-color:" (Colour::of_regime(regime)) } {
                 p.name { (findings.regime_name(regime)) }
-                h3 { (headline(findings, regime)) }
+                h3 { (headline(findings, portrait, regime)) }
                 ul { @for sentence in &portrait.evidence { li { (sentence) } } }
                 p { (portrait.timing) }
             }
@@ -27,8 +28,8 @@ pub fn section(findings: &Findings, errors: &Errors) -> Section {
     Section { id: "regimes", title: "Regimes", body }
 }
 
-fn headline(findings: &Findings, regime: usize) -> String {
-    capitalised(match &findings.portraits[regime].headline {
+fn headline(findings: &Findings, portrait: &Portrait, regime: usize) -> String {
+    capitalised(match &portrait.headline {
         Some(headline) => headline,
         None if findings.model.regimes() == 1 => "the whole series",
         None if findings.shares[regime] * (findings.source.rows() as f64) < 0.5 => "not seen in these data",

@@ -8,9 +8,10 @@ use regimes::{Check, ResidualCheck};
 use super::checks::Checks;
 use super::effort::Effort;
 use super::parts::{Section, absent, chart};
-use crate::draw::{Chart, Colour};
+use crate::colour::Colour;
+use crate::draw::chart::Chart;
 use crate::findings::Findings;
-use crate::timeline::Kind;
+use crate::timeline::times::Kind;
 use crate::wording::{capitalised, p_value};
 
 const MOST_CHARTED: usize = 4;

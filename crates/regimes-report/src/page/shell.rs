@@ -3,7 +3,7 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::parts::{Section, message, timeline};
-use crate::timeline::Timeline;
+use crate::timeline::figure::Timeline;
 
 /// The browser itself refuses to load anything.
 const POLICY: &str =

@@ -5,12 +5,12 @@ use maud::{Markup, html};
 use super::effects;
 use super::errors::Errors;
 use super::parts::{Section, absent, regime_label, regimes_left_out};
-use crate::draw::Colour;
+use crate::colour::Colour;
 use crate::findings::Findings;
 use crate::wording::{percent, roughly, switching};
 
 pub fn section(findings: &Findings, errors: &Errors) -> Section {
-    let (model, shown) = (findings.model, findings.portraits.len());
+    let (model, shown) = (findings.model, findings.regimes_shown());
     let (id, title) = ("transitions", "Transitions");
     if model.regimes() == 1 {
         return Section { id, title, body: absent("A single regime has no other to move to") };

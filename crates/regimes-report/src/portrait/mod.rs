@@ -9,8 +9,6 @@ use traits::Trait;
 use crate::findings::Findings;
 use crate::wording::{ENDLESS, at_centre, counted, falling_order, percent};
 
-/// Beyond this many, a regime gets no portrait, and no column or chart of its own.
-pub const MOST_REGIMES: usize = 24;
 /// A weaker trait makes no headline.
 const FAINTEST: f64 = 0.25;
 const TRAITS_IN_TEXT: usize = 3;
@@ -30,11 +28,7 @@ pub fn of(findings: &Findings) -> Vec<Portrait> {
         evidence: traits.into_iter().take(TRAITS_IN_TEXT).map(|each| each.evidence).collect(),
         timing: presence(findings, regime) + &sequel(findings, regime),
     };
-    traits::of(findings, findings.model.regimes().min(MOST_REGIMES))
-        .into_iter()
-        .enumerate()
-        .map(portrait)
-        .collect()
+    traits::of(findings, findings.regimes_shown()).into_iter().enumerate().map(portrait).collect()
 }
 
 fn headline(traits: &[Trait]) -> Option<String> {

@@ -1,6 +1,6 @@
 //! How a column behaves over weighted rows.
 
-use crate::Source;
+use crate::source::Source;
 
 /// With less weight than this, nothing is known.
 pub const FEWEST_ROWS: f64 = 0.5;

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use serde::Serialize;
 
-use super::times::{rising, typical_step};
-use crate::Source;
+use super::times::{Kind, rising, typical_step};
+use crate::source::Source;
 use crate::wording::clipped;
 
 /// More sequences, or gaps, than this cannot be told apart in a picture.
@@ -30,18 +30,6 @@ pub struct Scale {
     /// The time from one place to the next.
     pub step: f64,
     pub stretches: Vec<Stretch>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Kind {
-    /// Whole numbers.
-    Counts,
-    Numbers,
-    /// Seconds from 1970, by the clock in which they were written.
-    Dates,
-    /// Seconds from midnight.
-    Clock,
 }
 
 /// The part of the axis that one sequence takes.

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Axis, Part, Places, Style, Trace, WHOLE};
-use crate::draw::Colour;
+use super::axis::Axis;
+use super::panel::{Part, Places, Style, Trace, WHOLE};
+use crate::colour::Colour;
 
 /// Beyond those that all of a trace's values share.
 const DIGITS: f64 = 6.0;

@@ -2,9 +2,11 @@
 
 use regimes::Changepoints;
 
-use super::{Cells, Content, Entry, MOST_PANELS, Panel, Style, Timeline};
-use crate::Source;
-use crate::draw::Colour;
+use super::cells::Cells;
+use super::figure::Timeline;
+use super::panel::{Content, Entry, MOST_PANELS, Panel, Style};
+use crate::colour::Colour;
+use crate::source::Source;
 
 /// More upright lines than this would hide the series.
 const MOST_MARKS: usize = 500;

@@ -4,9 +4,13 @@ use std::ops::Range;
 
 use regimes::Forecast;
 
+use super::axis::Axis;
+use super::cells::Cells;
+use super::figure::Timeline;
+use super::panel::{Content, Entry, Panel, Style};
 use super::regimes::{lanes, regime_names};
-use super::{Axis, Cells, Content, Entry, Kind, Panel, Style, Timeline};
-use crate::draw::Colour;
+use super::times::Kind;
+use crate::colour::Colour;
 use crate::findings::Findings;
 use crate::wording::counted;
 

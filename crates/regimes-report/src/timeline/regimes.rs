@@ -2,8 +2,10 @@
 
 use regimes::State;
 
-use super::{Cells, Content, Entry, MOST_PANELS, Panel, Style, Timeline};
-use crate::draw::Colour;
+use super::cells::Cells;
+use super::figure::Timeline;
+use super::panel::{Content, Entry, MOST_PANELS, Panel, Style, Trace};
+use crate::colour::Colour;
 use crate::findings::Findings;
 use crate::portrait::Portrait;
 use crate::reading::regime_labels;
@@ -12,11 +14,11 @@ use crate::wording::{clipped, falling_order, own_name};
 const MOST_LANES: usize = 12;
 const BAND: &str = "± 2 sd";
 
-pub fn of_regimes(findings: &Findings) -> Timeline {
+pub fn of_regimes(findings: &Findings, portraits: &[Portrait]) -> Timeline {
     let (path, regimes) = (findings.decoded.path(), findings.model.regimes());
     let named = || regime_names(findings);
     Timeline::of_source(findings.source, "Regimes", |cells, timeline| {
-        timeline.key = regime_key(findings);
+        timeline.key = regime_key(findings, portraits);
         timeline.panels = (0..findings.columns.len().min(MOST_PANELS))
             .map(|index| column(findings, cells, index))
             .collect();
@@ -49,7 +51,10 @@ pub(super) fn regime_names(findings: &Findings) -> impl Iterator<Item = (String,
 }
 
 /// A single regime shades nothing, and needs no key.
-fn regime_key(findings: &Findings) -> Vec<Entry> {
+fn regime_key(findings: &Findings, portraits: &[Portrait]) -> Vec<Entry> {
+    if findings.model.regimes() == 1 {
+        return Vec::new();
+    }
     let entry = |(regime, portrait): (usize, &Portrait)| {
         let name = findings.regime_name(regime);
         // The names that a user gave say more than any that the data suggest.
@@ -59,7 +64,7 @@ fn regime_key(findings: &Findings) -> Vec<Entry> {
             Colour::of_regime(regime),
         )
     };
-    findings.portraits.iter().enumerate().filter(|_| findings.model.regimes() > 1).map(entry).collect()
+    portraits.iter().enumerate().map(entry).collect()
 }
 
 /// The panel of one of the model's columns.
@@ -137,7 +142,7 @@ fn add_state(state: &State, cells: &Cells, timeline: &mut Timeline) {
 }
 
 /// A band of two standard deviations, and the mean over it.
-fn estimate(cells: &Cells, name: &str, moments: impl Fn(usize) -> (f64, f64)) -> [super::Trace; 2] {
+fn estimate(cells: &Cells, name: &str, moments: impl Fn(usize) -> (f64, f64)) -> [Trace; 2] {
     let interval = |row: usize| {
         let (mean, deviation) = moments(row);
         (mean - 2.0 * deviation, mean + 2.0 * deviation)

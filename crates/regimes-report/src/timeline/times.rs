@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Kind;
+use serde::Serialize;
 
 /// How far clocks go back in autumn.
 const HOUR: f64 = 3600.0;
@@ -10,6 +10,18 @@ const HOUR: f64 = 3600.0;
 const MOST_UNEVEN: f64 = 1e9;
 /// Dates have years of four digits.
 const LATEST: f64 = 2.5e11;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    /// Whole numbers.
+    Counts,
+    Numbers,
+    /// Seconds from 1970, by the clock in which they were written.
+    Dates,
+    /// Seconds from midnight.
+    Clock,
+}
 
 /// A time for each row, strictly rising within each sequence, unless one is missing or they fall. The `label`
 /// is that of the first row.

@@ -1,5 +1,8 @@
 //! Numbers rounded for reading.
 
+/// An expected length of this many rows or more only says that the regime was never seen to end.
+pub const ENDLESS: f64 = 1e9;
+
 const USUAL: i32 = 4;
 const MOST: i32 = 15;
 

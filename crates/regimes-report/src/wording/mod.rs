@@ -8,7 +8,7 @@ mod parameters;
 
 pub(crate) use comparison::candidate_rows;
 pub use comparison::{comparison_rows, criterion};
-pub use digits::{p_value, percent, percent_of_change, rounded, rounded_within};
+pub use digits::{ENDLESS, p_value, percent, percent_of_change, rounded, rounded_within};
 pub(crate) use digits::{roughly, to_match};
 pub use lines::line_figures;
 pub use parameters::{observation_rows, timing_rows};
@@ -16,9 +16,6 @@ use regimes::Model;
 
 /// Longer names and labels are cut, so that no cell of a file can swamp a page.
 const LONGEST_NAME: usize = 80;
-
-/// An expected length of this many rows or more only says that the regime was never seen to end.
-pub const ENDLESS: f64 = 1e9;
 
 /// As in `1 row` and `2 rows`.
 pub fn counted(count: usize, noun: &str) -> String {

@@ -5,8 +5,7 @@ use std::collections::HashMap;
 use regimes::{Duration, Model};
 use serde_json::{Value, json};
 
-use super::ENDLESS;
-use super::digits::{percent, rounded, rounded_within};
+use super::digits::{ENDLESS, percent, rounded, rounded_within};
 
 /// A fit stops at a million successes, where a negative binomial has become a Poisson distribution.
 const POISSON_SUCCESSES: f64 = 0.99e6;
