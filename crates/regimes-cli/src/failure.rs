@@ -26,7 +26,7 @@ impl Failure {
         Self::Input(format!("{file}: {fault}"))
     }
 
-    pub fn adding(self, hint: &str) -> Self {
+    pub fn with_hint(self, hint: &str) -> Self {
         match self {
             Self::Input(message) => Self::Input(message + hint),
             Self::Usage(message) => Self::Usage(message + hint),
@@ -35,7 +35,7 @@ impl Failure {
     }
 
     /// For the file of another `flag` than -o.
-    pub fn naming(self, flag: &str) -> Self {
+    pub fn for_flag(self, flag: &str) -> Self {
         let reworded = |message: String| message.replace("give -o", &format!("give {flag}"));
         match self {
             Self::Input(message) => Self::Input(reworded(message)),

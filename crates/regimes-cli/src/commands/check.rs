@@ -30,17 +30,17 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<()> {
-        let setting = self.question.open()?;
-        let mut check = setting.ask(Model::check)?;
+        let loaded = self.question.open()?;
+        let mut check = loaded.ask(Model::check)?;
         check.advice = messages::all_with_flags(&check.advice);
         if !self.json {
-            return setting.destination.text(&describe_check(&check, &setting.model, &setting.input));
+            return loaded.destination.text(&describe_check(&check, &loaded.model, &loaded.input));
         }
-        let columns: Vec<_> = setting.columns().iter().zip(&check.columns).map(residuals).collect();
+        let columns: Vec<_> = loaded.columns().iter().zip(&check.columns).map(residuals).collect();
         let durations: Vec<_> = check.durations.iter().enumerate().map(durations).collect();
         let answer =
             json!({"rows": check.rows, "columns": columns, "durations": durations, "advice": check.advice});
-        setting.destination.json(&answer)
+        loaded.destination.json(&answer)
     }
 }
 

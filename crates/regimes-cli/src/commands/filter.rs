@@ -45,20 +45,20 @@ impl Filter {
     pub fn run(self) -> Result<()> {
         let (destination, model) = self.question.begin()?;
         let data = &self.question.data;
-        let is_arriving = self.stream || is_dash(data.path()) || data.is_too_large();
-        if is_arriving || self.lag > 0 || self.state.is_some() {
-            return self.follow(&destination, model, is_arriving);
+        let is_streamed = self.stream || is_dash(data.path()) || data.is_too_large();
+        if is_streamed || self.lag > 0 || self.state.is_some() {
+            return self.run_streamed(&destination, model, is_streamed);
         }
-        let setting = self.question.read(destination, model)?;
-        let posterior = setting.ask(Model::filter)?;
-        messages::approximation(&setting.model, posterior.merged, posterior.exact);
+        let loaded = self.question.read(destination, model)?;
+        let posterior = loaded.ask(Model::filter)?;
+        messages::approximation(&loaded.model, posterior.merged, posterior.exact);
         let path = posterior.most_probable();
-        write_rows(&setting.destination, &setting.input, posterior_columns(&setting.model, &posterior, &path))
+        write_rows(&loaded.destination, &loaded.input, posterior_columns(&loaded.model, &posterior, &path))
     }
 
-    fn follow(&self, destination: &Destination, model: Model, is_arriving: bool) -> Result<()> {
-        let (Question { data, beside, .. }, options) = (&self.question, self.question.options());
-        let is_endless = is_arriving && !data.path().is_file();
+    fn run_streamed(&self, destination: &Destination, model: Model, is_streamed: bool) -> Result<()> {
+        let (Question { data, side_columns, .. }, options) = (&self.question, self.question.options());
+        let is_endless = is_streamed && !data.path().is_file();
         let state =
             self.state.as_deref().map(|path| self.state_file(path, destination, is_endless)).transpose()?;
         if let Some(path) = destination.file().filter(|_| is_endless) {
@@ -68,10 +68,11 @@ impl Filter {
             ));
         }
         let model = data.with_transform(model)?;
-        let mut filtering = Filtering::new(&model, &options, self.lag, state, destination.growing()?)?;
-        let outcome = match is_arriving {
-            true => data.follow(model.clone(), beside, &mut |batch| filtering.take(batch)),
-            false => data.read_in_batches(model.clone(), beside, &mut |batch| filtering.take(batch)),
+        let mut filtering =
+            Filtering::new(&model, &options, self.lag, state, destination.incremental_csv()?)?;
+        let outcome = match is_streamed {
+            true => data.read_stream(model.clone(), side_columns, &mut |batch| filtering.take(batch)),
+            false => data.read_in_batches(model.clone(), side_columns, &mut |batch| filtering.take(batch)),
         };
         filtering.finish(outcome)
     }

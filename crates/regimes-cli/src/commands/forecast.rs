@@ -8,11 +8,11 @@ use regimes::{ForecastOptions, Model};
 use regimes_report::wording::{ENDLESS, percent};
 use serde::Serialize;
 
-use super::question::{Question, Setting};
+use super::question::{LoadedQuestion, Question};
 use crate::failure::Result;
 use crate::input::future::Future;
 use crate::messages;
-use crate::output::answers::{make_way_for, named_columns, numbered_columns};
+use crate::output::answers::{named_columns, numbered_columns, rename_labels_apart_from};
 use crate::output::cell::Cell;
 use crate::output::table::{Column, Table};
 
@@ -63,44 +63,45 @@ struct Answer<'a> {
 impl Forecast {
     pub fn run(self) -> Result<()> {
         let (destination, model) = self.question.begin_with(self.future.as_deref())?;
-        let setting = self.question.read(destination, model)?;
+        let loaded = self.question.read(destination, model)?;
         let steps = self.steps.map(NonZeroUsize::get);
         let future = match &self.future {
-            Some(path) => Future::read(path, steps, &setting.input, &setting.model)?,
-            None => Future::without_file(steps.unwrap_or(1), &setting.model)?,
+            Some(path) => Future::read(path, steps, &loaded.input, &loaded.model)?,
+            None => Future::without_file(steps.unwrap_or(1), &loaded.model)?,
         };
-        let mut ahead = ForecastOptions::default();
-        (ahead.level, ahead.draws, ahead.seed) = (self.level, self.draws, self.seed);
-        [ahead.inputs, ahead.transition_inputs] = future.inputs.clone();
-        let found =
-            setting.ask(|model, series, options| model.forecast(series, future.steps, &ahead, options))?;
-        let (all, times) = (Joined::new(&found), future.times(&setting.input));
-        self.tell(&setting, &found);
-        let steps = step_table(&setting, &all, future.steps, times.as_ref());
+        let mut forecast_options = ForecastOptions::default();
+        (forecast_options.level, forecast_options.draws, forecast_options.seed) =
+            (self.level, self.draws, self.seed);
+        [forecast_options.inputs, forecast_options.transition_inputs] = future.inputs.clone();
+        let found = loaded
+            .ask(|model, series, options| model.forecast(series, future.steps, &forecast_options, options))?;
+        let (all, times) = (Concatenated::new(&found), future.times(&loaded.input));
+        self.print_notices(&loaded, &found);
+        let steps = step_table(&loaded, &all, future.steps, times.as_ref());
         if !self.json {
-            return setting.destination.csv(&steps);
+            return loaded.destination.csv(&steps);
         }
-        setting.destination.json(&Answer {
+        loaded.destination.json(&Answer {
             level: found[0].level,
             simulated: found.iter().any(|own| own.simulated),
             exact: found.iter().all(|own| own.exact),
-            sequences: sequence_table(&setting, &found),
+            sequences: sequence_table(&loaded, &found),
             steps,
         })
     }
 
-    fn tell(&self, setting: &Setting, found: &[regimes::Forecast]) {
+    fn print_notices(&self, loaded: &LoadedQuestion, found: &[regimes::Forecast]) {
         if found.iter().any(|own| !own.exact) {
             messages::notice("the forecast is approximate; --gaussians or --candidates may buy accuracy");
         }
         if !found[0].mean.is_empty() {
-            let of = setting.input.transform().map_or(String::new(), |name| format!(" of the {name}"));
+            let of = loaded.input.transform().map_or(String::new(), |name| format!(" of the {name}"));
             let is_simulated = found.iter().any(|own| own.simulated);
             let how = if is_simulated { "; some figures are simulated, see --draws and --seed" } else { "" };
             messages::notice(format!("the intervals{of} cover {}{how}", percent(found[0].level)));
         }
         match found {
-            _ if self.json || setting.model.regimes() == 1 => {}
+            _ if self.json || loaded.model.regimes() == 1 => {}
             [only] if only.time_left < ENDLESS => messages::notice(format!(
                 "the last row's segment is expected to last {:.1} more rows",
                 only.time_left
@@ -112,14 +113,14 @@ impl Forecast {
 }
 
 /// The forecasts of all sequences, end to end.
-struct Joined {
+struct Concatenated {
     probabilities: Vec<f64>,
     lasting: Vec<f64>,
     symbol_probabilities: Vec<f64>,
     figures: [(&'static str, Vec<f64>); 4],
 }
 
-impl Joined {
+impl Concatenated {
     fn new(found: &[regimes::Forecast]) -> Self {
         let all = |part: fn(&regimes::Forecast) -> &Vec<f64>| found.iter().flat_map(part).copied().collect();
         Self {
@@ -137,20 +138,20 @@ impl Joined {
 }
 
 fn step_table<'a>(
-    setting: &'a Setting,
-    all: &'a Joined,
+    loaded: &'a LoadedQuestion,
+    all: &'a Concatenated,
     steps: usize,
     times: Option<&'a (String, Vec<String>)>,
 ) -> Table<'a> {
     let mut answers = vec![Column::new("step", move |row| Cell::Count(1 + row % steps))];
-    answers.extend(numbered_columns("p", setting.model.regimes(), &all.probabilities));
+    answers.extend(numbered_columns("p", loaded.model.regimes(), &all.probabilities));
     answers.push(Column::new("lasting", |row| Cell::Number(all.lasting[row])));
     answers.extend(named_columns(
-        setting.columns(),
+        loaded.columns(),
         &all.figures.each_ref().map(|(name, cells)| (*name, &cells[..])),
     ));
-    answers.extend(symbol_columns(&setting.model, &setting.columns()[0], &all.symbol_probabilities));
-    let sequence = setting.input.data().sequence.as_ref();
+    answers.extend(symbol_columns(&loaded.model, &loaded.columns()[0], &all.symbol_probabilities));
+    let sequence = loaded.input.data().sequence.as_ref();
     let mut columns: Vec<_> = [
         sequence.map(|it| Column::new(&it.name, move |row| Cell::Text(it.labels.get(row / steps)))),
         times.map(|(name, labels)| Column::new(name, |row| Cell::Text(&labels[row]))),
@@ -158,22 +159,22 @@ fn step_table<'a>(
     .into_iter()
     .flatten()
     .collect();
-    make_way_for(&answers, &mut columns);
+    rename_labels_apart_from(&answers, &mut columns);
     columns.extend(answers);
     Table { rows: all.lasting.len(), columns }
 }
 
-fn symbol_columns<'a>(model: &Model, name: &str, chances: &'a [f64]) -> Vec<Column<'a>> {
+fn symbol_columns<'a>(model: &Model, name: &str, probabilities: &'a [f64]) -> Vec<Column<'a>> {
     let symbols = model.family().symbols().unwrap_or_default();
     let column = |(index, symbol): (usize, &String)| {
         let count = symbols.len();
-        Column::new(format!("{name}_p_{symbol}"), move |row| Cell::Number(chances[row * count + index]))
+        Column::new(format!("{name}_p_{symbol}"), move |row| Cell::Number(probabilities[row * count + index]))
     };
     symbols.iter().enumerate().map(column).collect()
 }
 
-fn sequence_table<'a>(setting: &'a Setting, found: &'a [regimes::Forecast]) -> Table<'a> {
-    let labels = setting.input.data().sequence.iter();
+fn sequence_table<'a>(loaded: &'a LoadedQuestion, found: &'a [regimes::Forecast]) -> Table<'a> {
+    let labels = loaded.input.data().sequence.iter();
     let mut columns: Vec<_> =
         labels.map(|it| Column::new("sequence", |index| Cell::Text(it.labels.get(index)))).collect();
     columns.push(Column::new("time_left", |index| Cell::Number(found[index].time_left)));

@@ -28,12 +28,12 @@ pub struct OneStep {
 
 impl OneStep {
     pub fn run(self) -> Result<()> {
-        let setting = self.question.open()?;
-        let found = setting.ask(Model::one_step)?;
-        messages::approximation(&setting.model, found.merged, found.exact);
+        let loaded = self.question.open()?;
+        let found = loaded.ask(Model::one_step)?;
+        messages::approximation(&loaded.model, found.merged, found.exact);
         let mut columns = vec![Column::new("log_likelihood", |row| Cell::Number(found.log_likelihoods[row]))];
         let figures = [("mean", &found.mean[..]), ("sd", &found.sd), ("residual", &found.residuals)];
-        columns.extend(named_columns(setting.columns(), &figures));
-        write_rows(&setting.destination, &setting.input, columns)
+        columns.extend(named_columns(loaded.columns(), &figures));
+        write_rows(&loaded.destination, &loaded.input, columns)
     }
 }

@@ -6,10 +6,10 @@ use clap::Args;
 use regimes::{Counts, Model, Options, Series, Smoother};
 
 use crate::failure::Result;
-use crate::input::beside::Beside;
 use crate::input::dataset::Input;
 use crate::input::files::read_model;
 use crate::input::flags::DataFlags;
+use crate::input::side_columns::SideColumns;
 use crate::options::one_of;
 use crate::output::destination::Destination;
 
@@ -32,7 +32,7 @@ pub struct Question {
     #[command(flatten)]
     pub data: DataFlags,
     #[command(flatten)]
-    pub beside: Beside,
+    pub side_columns: SideColumns,
     #[command(flatten)]
     engine: Engine,
 }
@@ -54,7 +54,7 @@ struct Engine {
 }
 
 /// A question whose files have been read and checked.
-pub struct Setting {
+pub struct LoadedQuestion {
     pub model: Model,
     pub input: Input,
     pub destination: Destination,
@@ -62,7 +62,7 @@ pub struct Setting {
 }
 
 impl Question {
-    pub fn open(self) -> Result<Setting> {
+    pub fn open(self) -> Result<LoadedQuestion> {
         let (destination, model) = self.begin()?;
         self.read(destination, model)
     }
@@ -79,9 +79,9 @@ impl Question {
         Ok((destination, read_model(&self.model)?))
     }
 
-    pub fn read(&self, destination: Destination, model: Model) -> Result<Setting> {
-        let (input, model) = self.data.read_for(model, &self.beside)?;
-        Ok(Setting { model, input, destination, options: self.options() })
+    pub fn read(&self, destination: Destination, model: Model) -> Result<LoadedQuestion> {
+        let (input, model) = self.data.read_for(model, &self.side_columns)?;
+        Ok(LoadedQuestion { model, input, destination, options: self.options() })
     }
 
     /// The data and the model.
@@ -97,7 +97,7 @@ impl Question {
     }
 }
 
-impl Setting {
+impl LoadedQuestion {
     /// What the data call the model's columns, in the model's order.
     pub fn columns(&self) -> &[String] {
         self.model.names().columns.as_deref().unwrap_or_default()

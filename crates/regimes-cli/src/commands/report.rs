@@ -45,9 +45,9 @@ impl Report {
     pub fn run(self) -> Result<()> {
         let (destination, model) = self.question.begin()?;
         let format = format_of(&destination, "-o")?;
-        let setting = self.question.read(destination, model)?;
-        let target = Target { destination: setting.destination, format };
-        target.of_model(&setting.model, None, &setting.input, &self.question.options())
+        let loaded = self.question.read(destination, model)?;
+        let target = Target { destination: loaded.destination, format };
+        target.of_model(&loaded.model, None, &loaded.input, &self.question.options())
     }
 }
 
@@ -68,7 +68,7 @@ impl ReportFlag {
         }
         let inputs: Vec<&Path> = [Some(data), model].into_iter().flatten().collect();
         let destination =
-            Destination::new(Some(path), &inputs).map_err(|failure| failure.naming("--report"))?;
+            Destination::new(Some(path), &inputs).map_err(|failure| failure.for_flag("--report"))?;
         if matches!(destination, Destination::StandardOutput) {
             return Err(Failure::Usage("standard output takes the result, so give --report a file".into()));
         }

@@ -34,9 +34,9 @@ pub struct Sample {
 
 impl Sample {
     pub fn run(self) -> Result<()> {
-        let (setting, draws) = (self.question.open()?, self.draws.get());
-        let found = &setting.ask(|model, series, options| model.sample(series, draws, self.seed, options))?;
-        messages::approximation(&setting.model, found.merged, found.exact);
+        let (loaded, draws) = (self.question.open()?, self.draws.get());
+        let found = &loaded.ask(|model, series, options| model.sample(series, draws, self.seed, options))?;
+        messages::approximation(&loaded.model, found.merged, found.exact);
         let column = |draw: usize| {
             Column::new(format!("draw_{draw}"), move |row| Cell::Count(found.paths[row * draws + draw]))
         };
@@ -49,6 +49,6 @@ impl Sample {
             };
             columns.extend((0..draws * size).map(column));
         }
-        write_rows(&setting.destination, &setting.input, columns)
+        write_rows(&loaded.destination, &loaded.input, columns)
     }
 }

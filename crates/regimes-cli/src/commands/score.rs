@@ -49,22 +49,22 @@ impl Score {
     pub fn run(self) -> Result<()> {
         let (destination, model) = self.question.begin()?;
         if self.stream || self.question.data.is_too_large() {
-            return self.follow(&destination, model);
+            return self.run_streamed(&destination, model);
         }
-        let setting = self.question.read(destination, model)?;
-        let (score, data) = (setting.ask(Model::score)?, setting.input.data());
-        messages::approximation(&setting.model, score.merged, score.exact);
+        let loaded = self.question.read(destination, model)?;
+        let (score, data) = (loaded.ask(Model::score)?, loaded.input.data());
+        messages::approximation(&loaded.model, score.merged, score.exact);
         let label = |index: usize| data.sequence.as_ref().map(|sequence| sequence.labels.get(index));
         let parts: Vec<_> =
             (0..data.lengths.len()).map(|at| (label(at), data.lengths[at], score.sequences[at])).collect();
-        self.write(&setting.destination, Answer::new(score.log_likelihood, score.merged, score.exact, &parts))
+        self.write(&loaded.destination, Answer::new(score.log_likelihood, score.merged, score.exact, &parts))
     }
 
-    fn follow(&self, destination: &Destination, model: Model) -> Result<()> {
-        let (Question { data, beside, .. }, options) = (&self.question, self.question.options());
+    fn run_streamed(&self, destination: &Destination, model: Model) -> Result<()> {
+        let (Question { data, side_columns, .. }, options) = (&self.question, self.question.options());
         let model = data.with_transform(model)?;
         let mut scoring = Scoring::new(&model, &options)?;
-        data.follow(model.clone(), beside, &mut |batch| scoring.take(batch))?;
+        data.read_stream(model.clone(), side_columns, &mut |batch| scoring.take(batch))?;
         messages::approximation(&model, scoring.merged, scoring.exact);
         let parts: Vec<_> = scoring.sequences().collect();
         let total = parts.iter().map(|part| part.2).sum();

@@ -39,20 +39,20 @@ struct Answer<'a> {
 
 impl Segment {
     pub fn run(self) -> Result<()> {
-        let setting = self.question.open()?;
-        let found = setting.ask(Model::segment)?;
-        messages::approximation(&setting.model, found.merged, found.exact);
-        let segments = segment_table(&setting.model, &setting.input, &found.segments);
+        let loaded = self.question.open()?;
+        let found = loaded.ask(Model::segment)?;
+        messages::approximation(&loaded.model, found.merged, found.exact);
+        let segments = segment_table(&loaded.model, &loaded.input, &found.segments);
         if self.json {
             let log_probability = Cell::Number(found.log_probability);
-            setting.destination.json(&Answer {
+            loaded.destination.json(&Answer {
                 log_probability,
                 merged: found.merged,
                 exact: found.exact,
                 segments,
             })
         } else {
-            setting.destination.csv(&segments)
+            loaded.destination.csv(&segments)
         }
     }
 }

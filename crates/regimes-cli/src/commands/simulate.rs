@@ -7,14 +7,14 @@ use clap::Args;
 use regimes::{Model, Series, Simulation};
 
 use crate::failure::{Failure, Result};
-use crate::input::beside::Beside;
 use crate::input::files::read_model;
 use crate::input::flags::{DataFlags, ReadingFlags};
 use crate::input::recorded::{has_inputs, simulated_names};
+use crate::input::side_columns::SideColumns;
 use crate::output::answers::{regime_columns, write_rows};
 use crate::output::cell::Cell;
 use crate::output::destination::Destination;
-use crate::output::table::{Column, Table, make_way};
+use crate::output::table::{Column, Table, rename_clashes};
 
 const EXAMPLE: &str = "\
 Writes CSV that the other commands can read, one line per row: regime (the true one) and the observations. With \
@@ -44,7 +44,7 @@ pub struct Simulate {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    beside: Beside,
+    side_columns: SideColumns,
     #[command(flatten)]
     reading: ReadingFlags,
 }
@@ -54,14 +54,14 @@ impl Simulate {
         let inputs: Vec<_> = self.like.iter().chain([&self.model]).map(PathBuf::as_path).collect();
         let destination = Destination::new(self.output.as_deref(), &inputs)?;
         let model = read_model(&self.model)?;
-        let Some(like) = &self.like else { return self.afresh(&model, &destination) };
-        let (input, model) = DataFlags::of_file(like, self.reading).read_frame(model, &self.beside)?;
+        let Some(like) = &self.like else { return self.simulate_steps(&model, &destination) };
+        let (input, model) = DataFlags::of_file(like, self.reading).read_frame(model, &self.side_columns)?;
         let drawn = input.with_series(|series| model.simulate_like(series, self.seed))?;
         write_rows(&destination, &input, columns(&model, &drawn, &drawn.path()))
     }
 
-    fn afresh(&self, model: &Model, destination: &Destination) -> Result<()> {
-        if self.reading != ReadingFlags::default() || self.beside != Beside::default() {
+    fn simulate_steps(&self, model: &Model, destination: &Destination) -> Result<()> {
+        if self.reading != ReadingFlags::default() || self.side_columns != SideColumns::default() {
             return Err(Failure::Usage(
                 "the flags of data are for the file of --like; give one, or leave them out".into(),
             ));
@@ -92,7 +92,7 @@ fn columns<'a>(
     // Read back, the truth must not pass for a column that the model looks for.
     let recorded = model.names().time.iter().chain(&model.names().sequence).map(|name| name.to_lowercase());
     let mut columns = regime_columns(model, |row| path[row]);
-    make_way(
+    rename_clashes(
         &mut columns,
         observed.iter().map(|column| column.name.clone()).chain(recorded).collect(),
         "true_",

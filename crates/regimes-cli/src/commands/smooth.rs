@@ -40,30 +40,30 @@ pub struct Smooth {
 
 impl Smooth {
     pub fn run(self) -> Result<()> {
-        let setting = self.question.open()?;
-        let posterior = setting.ask(Model::smooth)?;
+        let loaded = self.question.open()?;
+        let posterior = loaded.ask(Model::smooth)?;
         let age =
-            self.age.map(|bins| setting.ask(|model, series, options| model.age(series, bins.get(), options)));
+            self.age.map(|bins| loaded.ask(|model, series, options| model.age(series, bins.get(), options)));
         let age = age.transpose()?;
         let time_left = self
             .time_left
-            .map(|bins| setting.ask(|model, series, options| model.time_left(series, bins.get(), options)))
+            .map(|bins| loaded.ask(|model, series, options| model.time_left(series, bins.get(), options)))
             .transpose()?;
-        let boundaries = self.boundaries.then(|| setting.ask(Model::boundaries)).transpose()?;
+        let boundaries = self.boundaries.then(|| loaded.ask(Model::boundaries)).transpose()?;
         let exact = posterior.exact
             && age.iter().chain(&time_left).all(|counts| counts.exact)
             && boundaries.iter().all(|found| found.exact);
-        messages::approximation(&setting.model, posterior.merged, exact);
+        messages::approximation(&loaded.model, posterior.merged, exact);
 
         let path = posterior.most_probable();
-        let mut columns = posterior_columns(&setting.model, &posterior, &path);
+        let mut columns = posterior_columns(&loaded.model, &posterior, &path);
         columns.extend(age.iter().flat_map(|age| count_columns("age", age)));
         columns.extend(time_left.iter().flat_map(|time_left| count_columns("time_left", time_left)));
         if let Some(found) = &boundaries {
             columns.extend(numbered_columns("start", found.regimes, &found.starts));
             columns.extend(numbered_columns("end", found.regimes, &found.ends));
         }
-        write_rows(&setting.destination, &setting.input, columns)
+        write_rows(&loaded.destination, &loaded.input, columns)
     }
 }
 

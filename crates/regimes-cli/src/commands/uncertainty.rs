@@ -47,18 +47,18 @@ impl Uncertainty {
     pub fn run(mut self) -> Result<()> {
         let mut wanted = UncertaintyOptions::default();
         (wanted.level, wanted.bootstrap, wanted.seed) = (self.level, self.bootstrap, self.seed);
-        self.question.beside.labels = self.labels;
-        let setting = self.question.open()?;
-        if setting.model.names().regimes.is_some() && setting.input.data().labels.is_none() {
+        self.question.side_columns.labels = self.labels;
+        let loaded = self.question.open()?;
+        if loaded.model.names().regimes.is_some() && loaded.input.data().labels.is_none() {
             messages::notice("the regimes have names; if they were fitted with --labels, give that here too");
         }
-        let found = setting.ask(|model, series, options| model.uncertainty(series, &wanted, options))?;
+        let found = loaded.ask(|model, series, options| model.uncertainty(series, &wanted, options))?;
         messages::all_with_flags(&found.warnings).iter().for_each(messages::warning);
-        let estimates = Estimates::new(&setting.model, &found);
+        let estimates = Estimates::new(&loaded.model, &found);
         match (self.json, self.csv) {
-            (true, _) => setting.destination.json(&estimates),
-            (_, true) => setting.destination.csv(&estimates.table),
-            _ => setting.destination.text(&describe_estimates(&setting.model, &found)),
+            (true, _) => loaded.destination.json(&estimates),
+            (_, true) => loaded.destination.csv(&estimates.table),
+            _ => loaded.destination.text(&describe_estimates(&loaded.model, &found)),
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::messages::counted;
 /// Of data that are in memory already.
 const BATCH_ROWS: usize = 4096;
 
-pub type Take<'a> = &'a mut dyn FnMut(&Batch) -> Result<()>;
+pub type OnBatch<'a> = &'a mut dyn FnMut(&Batch) -> Result<()>;
 
 #[derive(Default)]
 pub struct Batch {
@@ -59,14 +59,14 @@ impl Batch {
 }
 
 /// Puts cells into a model's order, and symbols into its codes.
-pub struct Coder<'a> {
+pub struct RowEncoder<'a> {
     /// Where its columns, inputs and transition inputs are among those of the data.
     places: [Vec<usize>; 3],
     codes: HashMap<&'a str, usize>,
     symbols: &'a [String],
 }
 
-impl<'a> Coder<'a> {
+impl<'a> RowEncoder<'a> {
     /// The model has been paired with the columns that were `found`.
     pub fn new(model: &'a Model, found: [&[String]; 3]) -> Result<Self> {
         for (flag, found, wanted) in [
@@ -98,7 +98,7 @@ impl<'a> Coder<'a> {
     }
 
     /// Hands over data that were read whole.
-    pub fn hand_over(&self, input: &Input, take: Take) -> Result<()> {
+    pub fn read_batches(&self, input: &Input, on_batch: OnBatch) -> Result<()> {
         let Data { sequence, time, .. } = input.data();
         let mut batch =
             Batch::new(input.source(), [sequence, time].map(|column| column.as_ref().map(|it| &*it.name)));
@@ -106,7 +106,7 @@ impl<'a> Coder<'a> {
             batch.clear();
             let rows = first..input.rows().min(first + BATCH_ROWS);
             rows.into_iter().try_for_each(|row| self.add_row(self.row_of(input, row), &mut batch))?;
-            take(&batch)?;
+            on_batch(&batch)?;
         }
         Ok(())
     }

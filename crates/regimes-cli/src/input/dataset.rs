@@ -5,7 +5,7 @@ use std::ops::Range;
 use regimes::{Model, Series, Transform};
 use regimes_data::{Data, Labels};
 
-use super::beside;
+use super::side_columns;
 use crate::failure::{Failure, Result};
 use crate::messages::{self, counted, quoted};
 
@@ -97,13 +97,14 @@ impl Input {
         let Data { names, values, symbols, lengths, .. } = &self.data;
         if names.is_empty() {
             let blank = Series::new(vec![f64::NAN; self.rows()], 1)?.with_lengths(lengths)?;
-            return beside::with_inputs(blank, &self.data);
+            return side_columns::with_inputs(blank, &self.data);
         }
         let series = Series::new(&values[..], names.len())?.with_lengths(lengths)?.with_names(names)?;
         let series = self.transform.into_iter().fold(series, Series::with_transform);
-        let series = beside::with_inputs(symbols.iter().try_fold(series, Series::with_symbols)?, &self.data)?;
+        let series =
+            side_columns::with_inputs(symbols.iter().try_fold(series, Series::with_symbols)?, &self.data)?;
         match &self.data.labels {
-            Some(known) => series.with_labels(beside::coded(&known.labels)?),
+            Some(known) => series.with_labels(side_columns::coded(&known.labels)?),
             None => Ok(series),
         }
     }

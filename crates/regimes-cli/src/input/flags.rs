@@ -7,11 +7,11 @@ use clap::Args;
 use regimes::{Model, Transform};
 use regimes_data::{Data, Decision, Header, Inspection, ReadOptions, Selection, Table};
 
-use super::arriving::Arriving;
-use super::batch::{Coder, Take};
-use super::beside::{self, Beside};
+use super::batch::{OnBatch, RowEncoder};
 use super::dataset::{Input, transform_statement};
 use super::format::FormatFlags;
+use super::row_reader::RowReader;
+use super::side_columns::{self, SideColumns};
 use super::{files, recorded};
 use crate::failure::{Failure, Result};
 use crate::messages;
@@ -71,13 +71,13 @@ impl DataFlags {
 
     /// Reads the data by the flags alone.
     pub fn read(&self, symbols: bool) -> Result<Input> {
-        self.read_beside(symbols, &Beside::default())
+        self.read_with(symbols, &SideColumns::default())
     }
 
     /// The same, with further columns.
-    pub fn read_beside(&self, symbols: bool, beside: &Beside) -> Result<Input> {
+    pub fn read_with(&self, symbols: bool, side_columns: &SideColumns) -> Result<Input> {
         let ((table, missing), mut selection) = (self.table(&[])?, self.selection(symbols));
-        beside.add_to(&mut selection);
+        side_columns.add_to(&mut selection);
         self.select(&table, &selection, missing, self.transform_or(None))
     }
 
@@ -104,16 +104,16 @@ impl DataFlags {
 
     /// Reads the data as the model records, unless the flags say otherwise. The model comes back with
     /// the names that its columns have in these data.
-    pub fn read_for(&self, model: Model, beside: &Beside) -> Result<(Input, Model)> {
-        let (mut input, model) = self.read_levels(self.with_transform(model)?, beside)?;
+    pub fn read_for(&self, model: Model, side_columns: &SideColumns) -> Result<(Input, Model)> {
+        let (mut input, model) = self.read_untransformed(self.with_transform(model)?, side_columns)?;
         model.names().transform.map_or(Ok(()), |transform| input.apply(transform))?;
         Ok((input, model))
     }
 
-    fn read_levels(&self, model: Model, beside: &Beside) -> Result<(Input, Model)> {
+    fn read_untransformed(&self, model: Model, side_columns: &SideColumns) -> Result<(Input, Model)> {
         let (table, missing) = self.table(&model.names().missing)?;
         let mut selection = self.selection(model.family().symbols().is_some());
-        beside.add_to(&mut selection);
+        side_columns.add_to(&mut selection);
         recorded::complete(&mut selection, &model, &|name| table.column_name(name))
             .map_err(|fault| self.failure(fault))?;
         let input = self.select(&table, &selection, missing, None)?;
@@ -124,12 +124,13 @@ impl DataFlags {
     }
 
     /// As [`Self::read_for`], but with no data columns: only the sequences, times and inputs.
-    pub fn read_frame(&self, model: Model, beside: &Beside) -> Result<(Input, Model)> {
+    pub fn read_frame(&self, model: Model, side_columns: &SideColumns) -> Result<(Input, Model)> {
         let model = self.with_transform(model)?;
         let ((table, missing), mut selection) = (self.table(&model.names().missing)?, self.selection(false));
         let find = |name: &str| table.column_name(name);
-        beside.add_to(&mut selection);
-        recorded::complete_beside(&mut selection, &model, &find).map_err(|fault| self.failure(fault))?;
+        side_columns.add_to(&mut selection);
+        recorded::complete_side_columns(&mut selection, &model, &find)
+            .map_err(|fault| self.failure(fault))?;
         // The reader wants a data column. Any will do, and as symbols any can be read.
         let Selection { inputs, transition_inputs, time, sequence, .. } = &selection;
         let known = inputs.iter().chain(transition_inputs).chain(model.names().columns.iter().flatten());
@@ -138,25 +139,26 @@ impl DataFlags {
         let mut data = table.select(&selection).map_err(|error| self.failure(error))?;
         (data.names, data.values, data.symbols) = (Vec::new(), Vec::new(), None);
         let model = recorded::with_inputs(model, [&data.inputs.names, &data.transition_inputs.names])?;
-        Ok((self.announced(data, missing), model))
+        Ok((self.input_with_notices(data, missing), model))
     }
 
     /// As [`Self::read_for`], but hands the rows over in batches, and leaves their transform to a stream.
-    pub fn read_in_batches(&self, model: Model, beside: &Beside, take: Take) -> Result<()> {
-        let (input, model) = self.read_levels(model, beside)?;
+    pub fn read_in_batches(&self, model: Model, side_columns: &SideColumns, on_batch: OnBatch) -> Result<()> {
+        let (input, model) = self.read_untransformed(model, side_columns)?;
         model.names().transform.into_iter().map(transform_statement).for_each(messages::notice);
         let Data { names, inputs, transition_inputs, .. } = &input.data;
-        Coder::new(&model, [names, &inputs.names, &transition_inputs.names])?.hand_over(&input, take)
+        RowEncoder::new(&model, [names, &inputs.names, &transition_inputs.names])?
+            .read_batches(&input, on_batch)
     }
 
     /// The same for rows of text as they arrive, none of which are kept.
-    pub fn follow(&self, model: Model, beside: &Beside, take: Take) -> Result<()> {
+    pub fn read_stream(&self, model: Model, side_columns: &SideColumns, on_batch: OnBatch) -> Result<()> {
         let mut options = self.options(&model.names().missing);
         options.expects_symbols = model.family().symbols().is_some();
         let mut selection = self.selection(options.expects_symbols);
-        beside.add_to(&mut selection);
+        side_columns.add_to(&mut selection);
         let (name, source) = (files::name(&self.data), files::open(&self.data)?);
-        Arriving { name, source, options, selection }.follow(model, take)
+        RowReader { name, source, options, selection }.read_stream(model, on_batch)
     }
 
     /// Whether the data are a file that had better be followed than read whole, and can be. If so, it says so.
@@ -219,13 +221,13 @@ impl DataFlags {
         transform: Option<Transform>,
     ) -> Result<Input> {
         let data = table.select(selection).map_err(|error| self.failure(error))?;
-        beside::check_apart(&data)?;
-        let mut input = self.announced(data, missing);
+        side_columns::check_disjoint(&data)?;
+        let mut input = self.input_with_notices(data, missing);
         transform.map_or(Ok(()), |transform| input.apply(transform))?;
         Ok(input)
     }
 
-    fn announced(&self, data: Data, missing: Vec<String>) -> Input {
+    fn input_with_notices(&self, data: Data, missing: Vec<String>) -> Input {
         let input = Input::new(files::name(&self.data), data, missing);
         input.data.notices.iter().for_each(messages::notice);
         messages::notice(input.statement());

@@ -7,11 +7,11 @@ use std::path::Path;
 use regimes::Model;
 use regimes_data::Numbers;
 
-use super::beside::Beside;
 use super::calendar::later_times;
 use super::dataset::Input;
 use super::flags::{DataFlags, ReadingFlags};
 use super::recorded::{has_inputs, places};
+use super::side_columns::SideColumns;
 use crate::failure::{Failure, Result};
 use crate::messages::{self, counted};
 
@@ -36,7 +36,7 @@ impl Future {
     /// The file's columns are called as those of the `past` are. Without sequences, it serves them all.
     pub fn read(path: &Path, steps: Option<usize>, past: &Input, model: &Model) -> Result<Self> {
         let flags = DataFlags::of_file(path, ReadingFlags::default());
-        let (file, own) = flags.read_frame(past.record_in(model.clone())?, &Beside::default())?;
+        let (file, own) = flags.read_frame(past.record_in(model.clone())?, &SideColumns::default())?;
         let stretches = paired(past, &file)?;
         let steps = count_steps(steps, &stretches, &file)?;
         check_later(past, &file, &stretches)?;

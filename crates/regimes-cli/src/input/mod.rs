@@ -1,8 +1,6 @@
 //! Reading the data and the model.
 
-mod arriving;
 pub mod batch;
-pub mod beside;
 mod calendar;
 pub mod dataset;
 pub mod files;
@@ -10,3 +8,5 @@ pub mod flags;
 mod format;
 pub mod future;
 pub mod recorded;
+mod row_reader;
+pub mod side_columns;

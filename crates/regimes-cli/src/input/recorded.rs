@@ -28,11 +28,11 @@ pub fn complete(selection: &mut Selection, model: &Model, find: Finder) -> std::
     if selection.columns.is_empty() {
         selection.columns = columns(model, find)?;
     }
-    complete_beside(selection, model, find)
+    complete_side_columns(selection, model, find)
 }
 
 /// The same for all but the data columns.
-pub fn complete_beside(
+pub fn complete_side_columns(
     selection: &mut Selection,
     model: &Model,
     find: Finder,

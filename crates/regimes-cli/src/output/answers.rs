@@ -4,7 +4,7 @@ use regimes::{Model, Posterior, Segment, State};
 
 use super::cell::Cell;
 use super::destination::Destination;
-use super::table::{Column, Table, make_way};
+use super::table::{Column, Table, rename_clashes};
 use crate::failure::Result;
 use crate::input::dataset::Input;
 
@@ -72,14 +72,14 @@ pub fn write_rows<'a>(destination: &Destination, input: &'a Input, answers: Vec<
     if let Some(time) = &input.data().time {
         columns.push(Column::new(&time.name, |row| Cell::Text(time.labels.get(row))));
     }
-    make_way_for(&answers, &mut columns);
+    rename_labels_apart_from(&answers, &mut columns);
     columns.extend(answers);
     destination.csv(&Table { rows: input.rows(), columns })
 }
 
 /// Renames a sequence or time column that has the name of an answer.
-pub fn make_way_for(answers: &[Column], labels: &mut [Column]) {
-    make_way(labels, answers.iter().map(|answer| answer.name.clone()).collect(), "data_");
+pub fn rename_labels_apart_from(answers: &[Column], labels: &mut [Column]) {
+    rename_clashes(labels, answers.iter().map(|answer| answer.name.clone()).collect(), "data_");
 }
 
 pub fn segment_table<'a>(model: &'a Model, input: &'a Input, segments: &'a [Segment]) -> Table<'a> {

@@ -67,15 +67,15 @@ impl Destination {
     }
 
     /// For a table that is written as it grows. A file gets it at the end, from a nameless one beside it.
-    pub fn growing(&self) -> Result<Growing<'_>> {
+    pub fn incremental_csv(&self) -> Result<IncrementalCsv<'_>> {
         let out = match self {
-            Self::StandardOutput => Ok(Outlet::Live(Box::new(io::stdout().lock()))),
-            Self::StandardError => Ok(Outlet::Live(Box::new(io::stderr().lock()))),
-            Self::Stream(path) => appending(path).map(|stream| Outlet::Live(Box::new(stream))),
-            Self::File(path) => tempfile::tempfile_in(folder(&followed(path))).map(Outlet::Spool),
+            Self::StandardOutput => Ok(Sink::Live(Box::new(io::stdout().lock()))),
+            Self::StandardError => Ok(Sink::Live(Box::new(io::stderr().lock()))),
+            Self::Stream(path) => appending(path).map(|stream| Sink::Live(Box::new(stream))),
+            Self::File(path) => tempfile::tempfile_in(folder(&link_target(path))).map(Sink::Spool),
         };
         let out = out.map_err(|error| self.failure(&error))?;
-        Ok(Growing { destination: self, out, is_empty: true, has_failed: false })
+        Ok(IncrementalCsv { destination: self, out, is_empty: true, has_failed: false })
     }
 
     fn write(&self, content: Content) -> Result<()> {
@@ -83,7 +83,7 @@ impl Destination {
             Self::StandardOutput => buffered(io::stdout().lock(), content),
             Self::StandardError => buffered(io::stderr().lock(), content),
             Self::Stream(path) => appending(path).and_then(|stream| buffered(stream, content)),
-            Self::File(path) => replace(&followed(path), content),
+            Self::File(path) => replace(&link_target(path), content),
         };
         written.map_err(|error| self.failure(&error))
     }
@@ -100,26 +100,26 @@ impl Destination {
 }
 
 /// CSV whose lines are flushed as they come.
-pub struct Growing<'a> {
+pub struct IncrementalCsv<'a> {
     destination: &'a Destination,
-    out: Outlet,
+    out: Sink,
     is_empty: bool,
     has_failed: bool,
 }
 
-enum Outlet {
+enum Sink {
     Live(Box<dyn Write>),
     Spool(File),
 }
 
-impl Growing<'_> {
+impl IncrementalCsv<'_> {
     pub fn is_empty(&self) -> bool {
         self.is_empty
     }
 
-    /// Whether lines reach their reader before [`Growing::finish`].
+    /// Whether lines reach their reader before [`IncrementalCsv::finish`].
     pub fn is_live(&self) -> bool {
-        matches!(self.out, Outlet::Live(_))
+        matches!(self.out, Sink::Live(_))
     }
 
     pub fn has_failed(&self) -> bool {
@@ -131,15 +131,15 @@ impl Growing<'_> {
         let has_header = std::mem::take(&mut self.is_empty);
         let content = |out: &mut dyn Write| table.write_lines(out, has_header);
         let written = match &mut self.out {
-            Outlet::Live(out) => buffered(out, &content),
-            Outlet::Spool(file) => buffered(file, &content),
+            Sink::Live(out) => buffered(out, &content),
+            Sink::Spool(file) => buffered(file, &content),
         };
         self.has_failed |= written.is_err();
         written.map_err(|error| self.destination.failure(&error))
     }
 
     pub fn finish(self) -> Result<()> {
-        let Outlet::Spool(spool) = &self.out else { return Ok(()) };
+        let Sink::Spool(spool) = &self.out else { return Ok(()) };
         self.destination.write(&|out| {
             let mut spool = spool;
             spool.rewind().and_then(|()| io::copy(&mut spool, out)).map(drop)
@@ -176,7 +176,7 @@ fn is_stream(path: &Path) -> bool {
 }
 
 /// Where a symbolic link leads, whether or not that exists yet.
-fn followed(path: &Path) -> PathBuf {
+fn link_target(path: &Path) -> PathBuf {
     const MOST_LINKS: usize = 40;
     let next = |link: &PathBuf| Some(folder(link).join(fs::read_link(link).ok()?));
     std::iter::successors(Some(path.into()), next).take(MOST_LINKS).last().unwrap_or_default()
@@ -190,7 +190,7 @@ fn check_writable(path: &Path) -> io::Result<()> {
     if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
         return Err(io::Error::other("it is a folder; give -o the name of a file"));
     }
-    let path = followed(path);
+    let path = link_target(path);
     if !folder(&path).is_dir() {
         return Err(io::Error::other(format!(
             "there is no folder {}; create it first",

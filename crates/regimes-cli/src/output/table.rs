@@ -21,7 +21,7 @@ impl<'a> Column<'a> {
 }
 
 /// Puts `prefix` before the name of any of `columns` that is `taken` or repeated, and says so.
-pub fn make_way(columns: &mut [Column], mut taken: Vec<String>, prefix: &str) {
+pub fn rename_clashes(columns: &mut [Column], mut taken: Vec<String>, prefix: &str) {
     for column in columns {
         let mut name = column.name.clone();
         while taken.contains(&name) {
@@ -57,9 +57,9 @@ impl Table<'_> {
                     text.push('\'');
                 }
                 write!(text, "{cell}").map_err(io::Error::other)?;
-                writer.write_field(&text).map_err(unwrapped)?;
+                writer.write_field(&text).map_err(into_io_error)?;
             }
-            writer.write_record(None::<&[u8]>).map_err(unwrapped)
+            writer.write_record(None::<&[u8]>).map_err(into_io_error)
         };
         if has_header {
             line(&mut self.columns.iter().map(|column| Cell::Text(&column.name)))?;
@@ -70,7 +70,7 @@ impl Table<'_> {
 }
 
 /// The crate's own conversion hides a closed pipe.
-fn unwrapped(error: csv::Error) -> io::Error {
+fn into_io_error(error: csv::Error) -> io::Error {
     match error.into_kind() {
         csv::ErrorKind::Io(error) => error,
         other => io::Error::other(format!("{other:?}")),

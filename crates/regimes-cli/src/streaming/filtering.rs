@@ -4,15 +4,15 @@ use std::ops::Range;
 
 use regimes::{Model, Options, Posterior, State, Stream};
 
-use super::resuming::{Replay, Times, Track};
+use super::resuming::{Replay, SequenceFilter, Times};
 use super::sequences::{Sequences, feed, located, runs};
 use super::state_file::StateFile;
 use crate::failure::Result;
 use crate::input::batch::Batch;
 use crate::messages::{self, counted};
-use crate::output::answers::{make_way_for, numbered_columns, regime_columns, state_columns};
+use crate::output::answers::{numbered_columns, regime_columns, rename_labels_apart_from, state_columns};
 use crate::output::cell::Cell;
-use crate::output::destination::Growing;
+use crate::output::destination::IncrementalCsv;
 use crate::output::table::{Column, Table};
 
 pub struct Filtering<'a> {
@@ -20,11 +20,11 @@ pub struct Filtering<'a> {
     options: &'a Options,
     lag: usize,
     state: Option<StateFile>,
-    tracks: Sequences<Track>,
+    filters: Sequences<SequenceFilter>,
     /// The names of the sequence and time columns, once rows have come.
     label_names: Option<[Option<String>; 2]>,
     answers: Answers,
-    out: Growing<'a>,
+    out: IncrementalCsv<'a>,
 }
 
 /// Those that are still to be written.
@@ -43,32 +43,32 @@ impl<'a> Filtering<'a> {
         options: &'a Options,
         lag: usize,
         state: Option<StateFile>,
-        out: Growing<'a>,
+        out: IncrementalCsv<'a>,
     ) -> Result<Self> {
         // Bad flags are refused without waiting for a row.
         let fresh = model.stream(options)?.with_lag(lag)?;
-        let tracks =
+        let filters =
             Sequences::new(state.as_ref().map_or(Ok(Vec::new()), |state| state.load(&fresh, options))?);
-        Ok(Self { model, options, lag, state, tracks, label_names: None, answers: Answers::default(), out })
+        Ok(Self { model, options, lag, state, filters, label_names: None, answers: Answers::default(), out })
     }
 
     /// Answers the rows, up to the first bad one.
     pub fn take(&mut self, batch: &Batch) -> Result<()> {
         if self.label_names.replace(batch.label_names.clone()).is_none() {
-            self.state.iter().try_for_each(|state| state.check_labels(&self.tracks.all, batch))?;
+            self.state.iter().try_for_each(|state| state.check_labels(&self.filters.all, batch))?;
         }
         let outcome = runs(batch).try_for_each(|rows| self.take_run(batch, rows));
         self.write()?;
         if self.out.is_live() {
-            self.state.iter().try_for_each(|state| state.keep_up(&self.tracks.all, self.options))?;
+            self.state.iter().try_for_each(|state| state.save_if_endless(&self.filters.all, self.options))?;
         }
         outcome
     }
 
     /// Given how reading ended. The rows that still wait are answered now, unless a later run will go on.
     pub fn finish(mut self, outcome: Result<()>) -> Result<()> {
-        let outcome =
-            outcome.and_then(|()| self.state.iter().try_for_each(|state| state.check_met(&self.tracks.all)));
+        let outcome = outcome
+            .and_then(|()| self.state.iter().try_for_each(|state| state.check_resumed(&self.filters.all)));
         // The state must not run ahead of the answers that were delivered.
         if self.label_names.is_none() || self.out.has_failed() || (outcome.is_err() && !self.out.is_live()) {
             return outcome;
@@ -79,8 +79,8 @@ impl<'a> Filtering<'a> {
         self.write()?;
         self.out.finish()?;
         if let Some(state) = &self.state {
-            state.save(&self.tracks.all, self.options)?;
-            let waiting = self.tracks.all.iter().map(|(_, track)| track.times.waiting.len()).sum();
+            state.save(&self.filters.all, self.options)?;
+            let waiting = self.filters.all.iter().map(|(_, filter)| filter.times.waiting.len()).sum();
             if waiting > 0 {
                 messages::notice(format!("a later run will answer the last {}", counted(waiting, "row")));
             }
@@ -90,9 +90,9 @@ impl<'a> Filtering<'a> {
 
     fn take_run(&mut self, batch: &Batch, mut rows: Range<usize>) -> Result<()> {
         let sequence = &batch.places[rows.start].sequence;
-        let Track { stream, times, replay } = self.tracks.get_or(sequence, || {
+        let SequenceFilter { stream, times, replay } = self.filters.get_or(sequence, || {
             let stream = self.model.stream(self.options)?.with_lag(self.lag)?;
-            Ok(Track { stream, times: Times::default(), replay: Replay::Over })
+            Ok(SequenceFilter { stream, times: Times::default(), replay: Replay::Over })
         })?;
         rows.start +=
             batch.places[rows.clone()].iter().take_while(|place| replay.has_seen(times, &place.time)).count();
@@ -109,18 +109,18 @@ impl<'a> Filtering<'a> {
         for row in rows {
             let answer =
                 stream.push(batch.rows(row..row + 1)).map_err(|error| located(batch, (row, error)))?;
-            self.answers.tell_if_approximate(&answer, self.model);
+            self.answers.notice_if_approximate(&answer, self.model);
             times.note(&batch.places[row].time);
             times.waiting.push_back(batch.places[row].time.clone());
-            self.answers.look_back(sequence, stream, times, self.lag)?;
+            self.answers.answer_lagged(sequence, stream, times, self.lag)?;
         }
         Ok(())
     }
 
     fn answer_waiting(&mut self) -> Result<()> {
-        let mut tracks = self.tracks.all.iter_mut();
-        tracks.try_for_each(|(sequence, track)| {
-            self.answers.look_back(sequence, &mut track.stream, &mut track.times, 0)
+        let mut filters = self.filters.all.iter_mut();
+        filters.try_for_each(|(sequence, filter)| {
+            self.answers.answer_lagged(sequence, &mut filter.stream, &mut filter.times, 0)
         })
     }
 
@@ -140,7 +140,7 @@ impl<'a> Filtering<'a> {
         };
         let mut columns: Vec<_> = self.label_names.iter().flatten().enumerate().filter_map(label).collect();
         if self.out.is_empty() {
-            make_way_for(&answers, &mut columns);
+            rename_labels_apart_from(&answers, &mut columns);
         }
         columns.extend(answers);
         self.out.extend(Table { rows: labels.len(), columns })?;
@@ -151,7 +151,7 @@ impl<'a> Filtering<'a> {
 
 impl Answers {
     fn add(&mut self, answer: Posterior, model: &Model) {
-        self.tell_if_approximate(&answer, model);
+        self.notice_if_approximate(&answer, model);
         self.probabilities.extend(answer.probabilities);
         match (&mut self.state, answer.state) {
             (Some(all), Some(more)) => {
@@ -164,7 +164,7 @@ impl Answers {
         }
     }
 
-    fn tell_if_approximate(&mut self, answer: &Posterior, model: &Model) {
+    fn notice_if_approximate(&mut self, answer: &Posterior, model: &Model) {
         if !self.is_approximate {
             messages::approximation(model, answer.merged, answer.exact);
             self.is_approximate = !answer.exact;
@@ -172,7 +172,7 @@ impl Answers {
     }
 
     /// Answers the oldest rows that wait, until only this many are `left`.
-    fn look_back(
+    fn answer_lagged(
         &mut self,
         sequence: &Option<String>,
         stream: &mut Stream,
@@ -188,6 +188,7 @@ impl Answers {
 }
 
 /// The first, among equals.
-fn most_probable(chances: &[f64]) -> usize {
-    (1..chances.len()).fold(0, |best, regime| if chances[regime] > chances[best] { regime } else { best })
+fn most_probable(probabilities: &[f64]) -> usize {
+    (1..probabilities.len())
+        .fold(0, |best, regime| if probabilities[regime] > probabilities[best] { regime } else { best })
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::messages;
 
 /// One sequence's filter.
-pub(super) struct Track {
+pub(super) struct SequenceFilter {
     pub stream: Stream,
     pub times: Times,
     pub replay: Replay,

@@ -9,12 +9,12 @@ use crate::input::batch::Batch;
 pub struct Scoring<'a> {
     model: &'a Model,
     options: &'a Options,
-    tallies: Sequences<Tally>,
+    scores: Sequences<SequenceScore>,
     pub merged: f64,
     pub exact: bool,
 }
 
-struct Tally {
+struct SequenceScore {
     stream: Stream,
     length: usize,
     log_likelihood: f64,
@@ -29,15 +29,16 @@ impl<'a> Scoring<'a> {
         }
         // Bad flags are refused without waiting for a row.
         model.stream(options)?;
-        Ok(Self { model, options, tallies: Sequences::new(Vec::new()), merged: 0.0, exact: true })
+        Ok(Self { model, options, scores: Sequences::new(Vec::new()), merged: 0.0, exact: true })
     }
 
     pub fn take(&mut self, batch: &Batch) -> Result<()> {
         for rows in runs(batch) {
-            let begin =
-                || Ok(Tally { stream: self.model.stream(self.options)?, length: 0, log_likelihood: 0.0 });
-            let Tally { stream, length, log_likelihood } =
-                self.tallies.get_or(&batch.places[rows.start].sequence, begin)?;
+            let begin = || {
+                Ok(SequenceScore { stream: self.model.stream(self.options)?, length: 0, log_likelihood: 0.0 })
+            };
+            let SequenceScore { stream, length, log_likelihood } =
+                self.scores.get_or(&batch.places[rows.start].sequence, begin)?;
             *length += rows.len();
             if *log_likelihood == f64::NEG_INFINITY {
                 continue;
@@ -58,6 +59,6 @@ impl<'a> Scoring<'a> {
 
     /// The label, length and log-likelihood of each.
     pub fn sequences(&self) -> impl Iterator<Item = (Option<&str>, usize, f64)> {
-        self.tallies.all.iter().map(|(label, tally)| (label.as_deref(), tally.length, tally.log_likelihood))
+        self.scores.all.iter().map(|(label, score)| (label.as_deref(), score.length, score.log_likelihood))
     }
 }

@@ -7,7 +7,7 @@ use regimes::{Options, Stream};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::resuming::{Replay, Times, Track};
+use super::resuming::{Replay, SequenceFilter, Times};
 use crate::failure::{Failure, Result};
 use crate::input::batch::Batch;
 use crate::messages::{self, counted};
@@ -16,7 +16,7 @@ use crate::output::destination::Destination;
 const FORMAT: &str = "regimes-filter";
 const VERSION: u64 = 1;
 
-type Tracks = [(Option<String>, Track)];
+type Filters = [(Option<String>, SequenceFilter)];
 
 pub struct StateFile {
     path: PathBuf,
@@ -32,12 +32,12 @@ struct Saved {
     version: u64,
     candidates: Option<usize>,
     gaussians: Option<usize>,
-    sequences: Vec<SavedTrack>,
+    sequences: Vec<SavedFilter>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct SavedTrack {
+struct SavedFilter {
     sequence: Option<String>,
     times: Times,
     stream: Value,
@@ -46,7 +46,7 @@ struct SavedTrack {
 impl StateFile {
     pub fn new(path: &Path, others: &[&Path], is_endless: bool) -> Result<Self> {
         let destination =
-            Destination::new(Some(path), others).map_err(|failure| failure.naming("--state"))?;
+            Destination::new(Some(path), others).map_err(|failure| failure.for_flag("--state"))?;
         if destination.file().is_none() {
             return Err(Failure::Usage("--state is read again later, so give it an ordinary file".into()));
         }
@@ -54,10 +54,14 @@ impl StateFile {
     }
 
     /// Nothing if there is no file yet. The filters in it must have been begun as the `fresh` one was.
-    pub(super) fn load(&self, fresh: &Stream, options: &Options) -> Result<Vec<(Option<String>, Track)>> {
+    pub(super) fn load(
+        &self,
+        fresh: &Stream,
+        options: &Options,
+    ) -> Result<Vec<(Option<String>, SequenceFilter)>> {
         let Some(saved) = self.read()? else { return Ok(Vec::new()) };
-        let (model, mut tracks) = (fresh.model().to_json()?, Vec::new());
-        for SavedTrack { sequence, times, stream } in saved.sequences {
+        let (model, mut filters) = (fresh.model().to_json()?, Vec::new());
+        for SavedFilter { sequence, times, stream } in saved.sequences {
             let stream = Stream::from_json(&stream.to_string()).map_err(|error| self.failure(error))?;
             let differences = [
                 ("--model or --transform", stream.model().to_json()? != model),
@@ -73,11 +77,11 @@ impl StateFile {
                     "this was saved with another {flag}; give the same, or a new --state"
                 )));
             }
-            tracks.push((sequence, Track { stream, times, replay: Replay::NotBegun }));
+            filters.push((sequence, SequenceFilter { stream, times, replay: Replay::NotBegun }));
         }
-        let rows = tracks.iter().map(|(_, track)| track.stream.rows()).sum();
+        let rows = filters.iter().map(|(_, filter)| filter.stream.rows()).sum();
         messages::notice(format!("going on from the {} in {}", counted(rows, "row"), self.path.display()));
-        Ok(tracks)
+        Ok(filters)
     }
 
     fn read(&self) -> Result<Option<Saved>> {
@@ -101,46 +105,46 @@ impl StateFile {
     }
 
     /// The first rows of a run must be told apart as those of the earlier runs were.
-    pub(super) fn check_labels(&self, tracks: &Tracks, batch: &Batch) -> Result<()> {
-        let Some((sequence, track)) = tracks.first() else { return Ok(()) };
+    pub(super) fn check_labels(&self, filters: &Filters, batch: &Batch) -> Result<()> {
+        let Some((sequence, filter)) = filters.first() else { return Ok(()) };
         if sequence.is_some() != batch.label_names[0].is_some() {
             let had = if sequence.is_some() { "with" } else { "without" };
             return Err(self
                 .failure(format!("this was saved {had} a --sequence; do the same, or give a new --state")));
         }
-        if track.times.last.is_none() || batch.label_names[1].is_none() {
+        if filter.times.last.is_none() || batch.label_names[1].is_none() {
             messages::notice("without times to compare, every row counts as new");
         }
         Ok(())
     }
 
     /// At the end of the input: rows were passed over for nothing if the last time that was known never came.
-    pub(super) fn check_met(&self, tracks: &Tracks) -> Result<()> {
-        match tracks.iter().find(|(_, track)| matches!(track.replay, Replay::Seeking)) {
-            Some((_, track)) => Err(self.failure(format!(
+    pub(super) fn check_resumed(&self, filters: &Filters) -> Result<()> {
+        match filters.iter().find(|(_, filter)| matches!(filter.replay, Replay::Seeking)) {
+            Some((_, filter)) => Err(self.failure(format!(
                 "this ends at {}, and the data begin earlier but have no such row; give only later rows, or a new --state",
-                track.times.last.as_deref().unwrap_or_default()
+                filter.times.last.as_deref().unwrap_or_default()
             ))),
             None => Ok(()),
         }
     }
 
     /// Saves between batches, where the program may well be killed while it waits for more.
-    pub(super) fn keep_up(&self, tracks: &Tracks, options: &Options) -> Result<()> {
-        if self.is_endless { self.save(tracks, options) } else { Ok(()) }
+    pub(super) fn save_if_endless(&self, filters: &Filters, options: &Options) -> Result<()> {
+        if self.is_endless { self.save(filters, options) } else { Ok(()) }
     }
 
     pub(super) fn save(
         &self,
-        tracks: &Tracks,
+        filters: &Filters,
         &Options { candidates, gaussians, .. }: &Options,
     ) -> Result<()> {
-        let saved = |(sequence, track): &(Option<String>, Track)| {
+        let saved = |(sequence, filter): &(Option<String>, SequenceFilter)| {
             let stream =
-                serde_json::from_str(&track.stream.to_json()?).map_err(|error| self.failure(error))?;
-            Ok(SavedTrack { sequence: sequence.clone(), times: track.times.clone(), stream })
+                serde_json::from_str(&filter.stream.to_json()?).map_err(|error| self.failure(error))?;
+            Ok(SavedFilter { sequence: sequence.clone(), times: filter.times.clone(), stream })
         };
-        let sequences = tracks.iter().map(saved).collect::<Result<_>>()?;
+        let sequences = filters.iter().map(saved).collect::<Result<_>>()?;
         self.destination.json(&Saved {
             format: FORMAT.into(),
             version: VERSION,

@@ -35,12 +35,12 @@ fn residual_line((name, own): (&String, &ResidualCheck)) -> Vec<String> {
     let moments = [own.mean, own.sd, own.skewness, own.kurtosis].map(|moment| format!("{moment:.2}"));
     let shown = |cell: String| if own.count > 1 { cell } else { UNKNOWN.into() };
     let lag = own.autocorrelation.first();
-    let memory = [
+    let serial_correlation = [
         lag.map_or(UNKNOWN.into(), |value| format!("{value:.2}")),
-        chance(lag.map(|_| own.p_value)),
-        chance(own.squared_autocorrelation.first().map(|_| own.squared_p_value)),
+        p_value_cell(lag.map(|_| own.p_value)),
+        p_value_cell(own.squared_autocorrelation.first().map(|_| own.squared_p_value)),
     ];
-    [&[name.clone()][..], &moments.map(shown), &memory].concat()
+    [&[name.clone()][..], &moments.map(shown), &serial_correlation].concat()
 }
 
 fn durations(check: &Check, model: &Model) -> Vec<String> {
@@ -52,7 +52,7 @@ fn durations(check: &Check, model: &Model) -> Vec<String> {
             count.to_string(),
             if count > 0 { format!("{:.1}", rows as f64 / count as f64) } else { UNKNOWN.into() },
             if own.fitted_mean < ENDLESS { format!("{:.1}", own.fitted_mean) } else { "never ends".into() },
-            chance(own.p_value),
+            p_value_cell(own.p_value),
         ]
     };
     let mut rows = vec![header.map(String::from).to_vec()];
@@ -64,6 +64,6 @@ fn durations(check: &Check, model: &Model) -> Vec<String> {
 /// For a figure that the data are too few to give.
 const UNKNOWN: &str = "-";
 
-fn chance(known: Option<f64>) -> String {
+fn p_value_cell(known: Option<f64>) -> String {
     known.map_or(UNKNOWN.into(), p_value)
 }

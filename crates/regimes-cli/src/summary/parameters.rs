@@ -5,13 +5,13 @@ use regimes_report::wording::{observation_rows, timing_rows, title};
 
 use super::grid;
 
-const REGIMES_ABREAST: usize = 6;
+const REGIMES_PER_TABLE: usize = 6;
 const MOST_PARAMETERS: usize = 40;
 
 pub fn describe(fit: &Fit) -> Vec<String> {
     let (model, mut lines) = (&fit.model, vec!["Regimes".to_string()]);
     let regimes: Vec<usize> = (0..model.regimes()).collect();
-    for (index, regimes) in regimes.chunks(REGIMES_ABREAST).enumerate() {
+    for (index, regimes) in regimes.chunks(REGIMES_PER_TABLE).enumerate() {
         let headings = regimes.iter().map(|&regime| format!("regime {}", title(model, regime)));
         let mut rows = vec![std::iter::once(String::new()).chain(headings).collect()];
         let mut observed = observation_rows(model, regimes);

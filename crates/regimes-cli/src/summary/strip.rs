@@ -13,7 +13,7 @@ pub fn describe(model: &Model, input: &Input, segments: &[Segment]) -> Vec<Strin
     let (regimes, rows) = (model.regimes(), input.rows());
     let key = if regimes <= BARS.len() {
         (0..regimes)
-            .map(|regime| format!("{} {regime}", sign(regime, regimes)))
+            .map(|regime| format!("{} {regime}", glyph(regime, regimes)))
             .collect::<Vec<_>>()
             .join(", ")
     } else {
@@ -23,11 +23,12 @@ pub fn describe(model: &Model, input: &Input, segments: &[Segment]) -> Vec<Strin
         1 if input.data().time.is_some() => (when(input, 0), when(input, rows - 1)),
         _ => ("row 0".into(), (rows - 1).to_string()),
     };
-    let strip: String = commonest(segments, regimes, rows).map(|regime| sign(regime, regimes)).collect();
+    let strip: String =
+        majority_regimes(segments, regimes, rows).map(|regime| glyph(regime, regimes)).collect();
     vec![format!("Regimes over time ({key})"), format!("  {first} {strip} {last}")]
 }
 
-fn sign(regime: usize, regimes: usize) -> char {
+fn glyph(regime: usize, regimes: usize) -> char {
     if regimes <= BARS.len() {
         BARS[regime * (BARS.len() - 1) / (regimes - 1).max(1)]
     } else {
@@ -36,7 +37,7 @@ fn sign(regime: usize, regimes: usize) -> char {
 }
 
 /// The regime that holds most of each equal part of the rows.
-fn commonest(segments: &[Segment], regimes: usize, rows: usize) -> impl Iterator<Item = usize> {
+fn majority_regimes(segments: &[Segment], regimes: usize, rows: usize) -> impl Iterator<Item = usize> {
     let parts = WIDTH.min(rows);
     (0..parts).map(move |part| {
         let (start, end) = (part * rows / parts, (part + 1) * rows / parts);

@@ -16,9 +16,12 @@ pub fn describe(model: &Model) -> Vec<String> {
         let targets = (0..model.regimes()).map(|to| format!("to {to}"));
         rows.push(std::iter::once(String::new()).chain(targets).collect());
     }
-    for (from, chances) in chain.transitions().iter().enumerate() {
-        let cells =
-            if is_whole { chances.iter().copied().map(percent).collect() } else { likeliest(chances) };
+    for (from, probabilities) in chain.transitions().iter().enumerate() {
+        let cells = if is_whole {
+            probabilities.iter().copied().map(percent).collect()
+        } else {
+            likeliest(probabilities)
+        };
         rows.push([vec![format!("from {}", title(model, from))], cells].concat());
     }
     let heading =
@@ -26,7 +29,7 @@ pub fn describe(model: &Model) -> Vec<String> {
     [vec![heading], grid::aligned(&rows, if is_whole { 1 } else { 1 + SUCCESSORS })].concat()
 }
 
-fn likeliest(chances: &[f64]) -> Vec<String> {
-    let targets = falling_order(chances);
-    targets.iter().take(SUCCESSORS).map(|&to| format!("to {to}: {}", percent(chances[to]))).collect()
+fn likeliest(probabilities: &[f64]) -> Vec<String> {
+    let targets = falling_order(probabilities);
+    targets.iter().take(SUCCESSORS).map(|&to| format!("to {to}: {}", percent(probabilities[to]))).collect()
 }

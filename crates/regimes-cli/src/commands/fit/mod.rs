@@ -14,10 +14,10 @@ use regimes::{FitOptions, Model, Options, Stopped, Uncertainty, UncertaintyOptio
 
 use super::report::ReportFlag;
 use crate::failure::Result;
-use crate::input::beside::Beside;
 use crate::input::dataset::Input;
 use crate::input::files::read_model;
 use crate::input::flags::DataFlags;
+use crate::input::side_columns::SideColumns;
 use crate::messages;
 use crate::output::destination::Destination;
 use crate::summary::comparison::choice;
@@ -56,14 +56,14 @@ pub struct Fit {
     #[arg(long, value_name = "COLUMN", help_heading = "Data")]
     labels: Option<String>,
     #[command(flatten)]
-    beside: Beside,
+    side_columns: SideColumns,
     #[command(flatten)]
     flags: FitFlags,
 }
 
 impl Fit {
     pub fn run(mut self) -> Result<()> {
-        self.beside.labels = self.labels.take();
+        self.side_columns.labels = self.labels.take();
         let saved = self.output.as_deref().map(|path| Destination::new(Some(path), &[self.data.path()]));
         let saved = saved.transpose()?;
         let report = self.report.open(self.data.path(), self.flags.init(), self.output.as_deref())?;
@@ -71,7 +71,7 @@ impl Fit {
         let (input, init) = self.read()?;
         let mut options = self.flags.options(init);
         options.checkpoint = checkpoint;
-        let fit = learn(&input, &options)?;
+        let fit = fit_and_record(&input, &options)?;
         if let Some(saved) = &saved {
             saved.text(&fit.model.to_json()?)?;
         }
@@ -86,15 +86,16 @@ impl Fit {
             uncertainty: uncertainty.as_ref().ok().and_then(Option::as_ref),
         };
         self.print(&findings, &input, saved.as_ref())?;
-        uncertainty.map(drop).map_err(|failure| failure.adding("; see `regimes uncertainty --help`"))
+        uncertainty.map(drop).map_err(|failure| failure.with_hint("; see `regimes uncertainty --help`"))
     }
 
     fn read(&self) -> Result<(Input, Option<Model>)> {
         match self.flags.init() {
-            Some(path) => {
-                self.data.read_for(read_model(path)?, &self.beside).map(|(input, init)| (input, Some(init)))
-            }
-            None => Ok((self.data.read_beside(self.flags.reads_symbols(), &self.beside)?, None)),
+            Some(path) => self
+                .data
+                .read_for(read_model(path)?, &self.side_columns)
+                .map(|(input, init)| (input, Some(init))),
+            None => Ok((self.data.read_with(self.flags.reads_symbols(), &self.side_columns)?, None)),
         }
     }
 
@@ -121,7 +122,7 @@ impl Fit {
 }
 
 /// A fit whose model records how the data were read, and whose warnings name flags.
-fn learn(input: &Input, options: &FitOptions) -> Result<regimes::Fit> {
+fn fit_and_record(input: &Input, options: &FitOptions) -> Result<regimes::Fit> {
     let watcher = Watcher::start();
     let mut fit = input
         .with_series(|series| regimes::fit_watched(series, options, |progress| watcher.observe(progress)))?;

@@ -9,7 +9,7 @@ use regimes_data::{Data, Numbers, Selection, Texts};
 use crate::failure::{Failure, Result};
 
 #[derive(Args, Default, PartialEq)]
-pub struct Beside {
+pub struct SideColumns {
     /// The columns that the observations are regressed on [default: the model's, or none]
     #[arg(long, value_name = "A,B", help_heading = "Data")]
     pub inputs: Vec<String>,
@@ -21,7 +21,7 @@ pub struct Beside {
     pub labels: Option<String>,
 }
 
-impl Beside {
+impl SideColumns {
     pub(super) fn add_to(&self, selection: &mut Selection) {
         selection.inputs.clone_from(&self.inputs);
         selection.transition_inputs.clone_from(&self.transition_inputs);
@@ -30,11 +30,11 @@ impl Beside {
 }
 
 /// A column that explained itself would fit perfectly, and mean nothing.
-pub fn check_apart(data: &Data) -> Result<()> {
+pub fn check_disjoint(data: &Data) -> Result<()> {
     let inputs = data.inputs.names.iter().map(|name| (name, "--inputs"));
-    let steering = data.transition_inputs.names.iter().map(|name| (name, "--transition-inputs"));
+    let transition_inputs = data.transition_inputs.names.iter().map(|name| (name, "--transition-inputs"));
     let labels = data.labels.iter().map(|labels| (&labels.name, "--labels"));
-    match inputs.chain(steering).chain(labels).find(|(name, _)| data.names.contains(name)) {
+    match inputs.chain(transition_inputs).chain(labels).find(|(name, _)| data.names.contains(name)) {
         Some((name, flag)) => Err(Failure::Usage(format!(
             "`{name}` is both a data column and in {flag}; leave it out of one of them"
         ))),

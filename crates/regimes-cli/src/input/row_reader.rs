@@ -6,7 +6,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use regimes::Model;
 use regimes_data::{Header, ReadOptions, Rows, Selection};
 
-use super::batch::{Batch, Coder, Take};
+use super::batch::{Batch, OnBatch, RowEncoder};
 use super::dataset::{inputs_statement, transform_statement};
 use super::recorded;
 use crate::failure::{Failure, Result};
@@ -15,30 +15,34 @@ use crate::messages::{self, quoted};
 /// The most bytes that are asked for at once, and so about the size of a batch.
 const BUFFER: usize = 1 << 16;
 
-/// Runs an errand before each read, and fails if that does.
-struct Attentive<'a> {
+/// Calls a hook before each read, and fails if that does.
+struct HookedReader<'a> {
     source: Box<dyn Read>,
-    errand: &'a dyn Fn() -> bool,
+    before_read: &'a dyn Fn() -> bool,
 }
 
-impl Read for Attentive<'_> {
+impl Read for HookedReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if (self.errand)() { self.source.read(buffer) } else { Err(io::Error::other("reading was stopped")) }
+        if (self.before_read)() {
+            self.source.read(buffer)
+        } else {
+            Err(io::Error::other("reading was stopped"))
+        }
     }
 }
 
 /// The rows that have been read but not handed over.
 struct Pending<'a> {
     batch: Batch,
-    take: Take<'a>,
+    on_batch: OnBatch<'a>,
     failure: Option<Failure>,
 }
 
 impl Pending<'_> {
-    /// Whether all is still well.
-    fn hand_over(&mut self) -> bool {
+    /// Hands the batch over, and returns whether no batch has failed so far.
+    fn flush(&mut self) -> bool {
         if self.failure.is_none() && !self.batch.places.is_empty() {
-            self.failure = (self.take)(&self.batch).err();
+            self.failure = (self.on_batch)(&self.batch).err();
             self.batch.clear();
         }
         self.failure.is_none()
@@ -46,24 +50,24 @@ impl Pending<'_> {
 }
 
 /// A text that is to be read row by row.
-pub struct Arriving {
+pub struct RowReader {
     pub name: String,
     pub source: Box<dyn Read>,
     pub options: ReadOptions,
     pub selection: Selection,
 }
 
-impl Arriving {
-    /// Hands every row to `take`, also those before a bad one.
-    pub fn follow(self, model: Model, take: Take) -> Result<()> {
+impl RowReader {
+    /// Hands every row to `on_batch`, also those before a bad one.
+    pub fn read_stream(self, model: Model, on_batch: OnBatch) -> Result<()> {
         let Self { name, source, options, mut selection } = self;
-        let pending = RefCell::new(Pending { batch: Batch::default(), take, failure: None });
-        let errand = || pending.borrow_mut().hand_over();
-        let reader = BufReader::with_capacity(BUFFER, Attentive { source, errand: &errand });
+        let pending = RefCell::new(Pending { batch: Batch::default(), on_batch, failure: None });
+        let before_read = || pending.borrow_mut().flush();
+        let reader = BufReader::with_capacity(BUFFER, HookedReader { source, before_read: &before_read });
         let header = Header::read(reader, &options).map_err(|error| Failure::in_file(&name, error))?;
         let rows = select(header, &mut selection, &model).map_err(|fault| Failure::in_file(&name, fault));
         let outcome = rows.and_then(|rows| read_all(rows, name, model, &pending));
-        errand();
+        before_read();
         pending.into_inner().failure.map_or(outcome, Err)
     }
 }
@@ -87,17 +91,17 @@ fn read_all<R: BufRead>(
     model: Model,
     pending: &RefCell<Pending>,
 ) -> Result<()> {
-    announce(&mut rows, &model);
+    print_notices(&mut rows, &model);
     let model = recorded::matched(model, rows.names())?;
     let found = [rows.names(), rows.input_names(), rows.transition_input_names()];
     let model = recorded::with_inputs(model, [found[1], found[2]])?;
-    let (coder, mut is_empty) = (Coder::new(&model, found)?, true);
+    let (encoder, mut is_empty) = (RowEncoder::new(&model, found)?, true);
     pending.borrow_mut().batch = Batch::new(&name, [rows.sequence_name(), rows.time_name()]);
     loop {
         let row = rows.next().transpose();
         rows.take_notices().iter().for_each(messages::notice);
         match row.map_err(|error| Failure::in_file(&name, error))? {
-            Some(row) => coder.add_row(row, &mut pending.borrow_mut().batch)?,
+            Some(row) => encoder.add_row(row, &mut pending.borrow_mut().batch)?,
             None if is_empty => {
                 return Err(Failure::in_file(name, "there are no rows of data under the header"));
             }
@@ -107,7 +111,7 @@ fn read_all<R: BufRead>(
     }
 }
 
-fn announce<R: BufRead>(rows: &mut Rows<R>, model: &Model) {
+fn print_notices<R: BufRead>(rows: &mut Rows<R>, model: &Model) {
     rows.take_notices().iter().for_each(messages::notice);
     let inputs = inputs_statement(rows.input_names(), rows.transition_input_names());
     let time = rows.time_name().map_or(String::new(), |name| format!(", with time `{name}`"));
