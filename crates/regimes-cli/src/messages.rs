@@ -20,6 +20,12 @@ pub fn notice(message: impl Display) {
     tell("note", message);
 }
 
+pub fn notices(messages: &[String]) {
+    for message in messages {
+        notice(message);
+    }
+}
+
 /// Says so if an answer is not exact.
 pub fn approximation(model: &Model, merged: f64, exact: bool) {
     if exact {

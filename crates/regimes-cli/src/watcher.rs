@@ -37,7 +37,8 @@ pub struct Watcher {
 impl Watcher {
     pub fn start() -> Self {
         STOP.store(false, Ordering::SeqCst);
-        let terminal = Some(Term::stderr()).filter(|terminal| terminal.is_term() && !console::is_dumb());
+        let stderr = Term::stderr();
+        let terminal = (stderr.is_term() && !console::is_dumb()).then_some(stderr);
         let watcher = Self { terminal, began: Instant::now(), drawn: Mutex::new(Instant::now()) };
         watcher.draw("starting");
         watcher
@@ -48,7 +49,8 @@ impl Watcher {
             self.draw("keeping the best model so far; Ctrl-C again quits");
             return ControlFlow::Break(());
         }
-        if let (Some(_), Ok(mut drawn)) = (&self.terminal, self.drawn.try_lock())
+        if self.terminal.is_some()
+            && let Ok(mut drawn) = self.drawn.try_lock()
             && drawn.elapsed() >= REDRAW_AFTER
         {
             *drawn = Instant::now();

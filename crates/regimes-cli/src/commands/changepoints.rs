@@ -65,14 +65,20 @@ impl Changepoints {
     pub fn run(self) -> Result<()> {
         let destination = Destination::new(self.output.as_deref(), &[self.data.path()])?;
         let report = self.report.open(self.data.path(), None, self.output.as_deref())?;
-        let (input, mut options) = (self.data.read(false)?, ChangepointOptions::default());
-        (options.sensitivity, options.level_only) = (self.sensitivity, self.level_only);
+        let input = self.data.read(false)?;
+        let mut options = ChangepointOptions::default();
+        options.sensitivity = self.sensitivity;
+        options.level_only = self.level_only;
         options.threads = self.threads;
         let found = input.with_series(|series| regimes::changepoints(series, &options))?;
-        report.map_or(Ok(()), |report| report.of_changepoints(&found, &input))?;
-        let (changes, mut segments) = (&found.changepoints, segment_table(&input, &found.segments));
+        if let Some(report) = report {
+            report.of_changepoints(&found, &input)?;
+        }
+        let changes = &found.changepoints;
+        let mut segments = segment_table(&input, &found.segments);
         if self.json {
-            let (changepoints, columns) = (change_table(&input, changes), &input.data().names);
+            let changepoints = change_table(&input, changes);
+            let columns = &input.data().names;
             destination.json(&Answer {
                 changepoints,
                 segments,
@@ -81,15 +87,9 @@ impl Changepoints {
                 exact: found.exact,
             })
         } else if self.csv {
-            segments.columns.extend(certainty_columns(&input, changes).into_iter().map(|column| {
-                Column::new(column.name, {
-                    let lines = &found.segments;
-                    move |index| {
-                        let change = changes.binary_search_by_key(&lines[index].start, |change| change.row);
-                        change.map_or(Cell::Missing, &column.cell)
-                    }
-                })
-            }));
+            for column in certainty_columns(&input, changes) {
+                segments.columns.push(by_segment(column, changes, &found.segments));
+            }
             destination.csv(&segments)
         } else {
             destination.text(&describe_changes(&found, &input, self.level_only))
@@ -116,6 +116,14 @@ fn certainty_columns<'a>(input: &'a Input, changes: &'a [Changepoint]) -> Vec<Co
     columns.extend(time_column("earliest_time", input, |index| changes[index].earliest));
     columns.extend(time_column("latest_time", input, |index| changes[index].latest));
     columns
+}
+
+/// From a column with a row for each change, one that gives each segment the change that begins it.
+fn by_segment<'a>(column: Column<'a>, changes: &'a [Changepoint], lines: &'a [Line]) -> Column<'a> {
+    Column::new(column.name, move |segment| {
+        let change = changes.binary_search_by_key(&lines[segment].start, |change| change.row);
+        change.map_or(Cell::Missing, &column.cell)
+    })
 }
 
 fn segment_table<'a>(input: &'a Input, lines: &'a [Line]) -> Table<'a> {

@@ -7,6 +7,7 @@ use regimes::Model;
 
 use super::question::Question;
 use crate::failure::{Failure, Result};
+use crate::input::batch::OnBatch;
 use crate::input::files::is_dash;
 use crate::messages;
 use crate::output::answers::{posterior_columns, write_rows};
@@ -57,11 +58,14 @@ impl Filter {
     }
 
     fn run_streamed(&self, destination: &Destination, model: Model, is_streamed: bool) -> Result<()> {
-        let (Question { data, side_columns, .. }, options) = (&self.question, self.question.options());
+        let Question { data, side_columns, .. } = &self.question;
+        let options = self.question.options();
         let is_endless = is_streamed && !data.path().is_file();
         let state =
             self.state.as_deref().map(|path| self.state_file(path, destination, is_endless)).transpose()?;
-        if let Some(path) = destination.file().filter(|_| is_endless) {
+        if let Some(path) = destination.file()
+            && is_endless
+        {
             messages::notice(format!(
                 "{} is written when the input ends; > writes as rows come",
                 path.display()
@@ -70,9 +74,11 @@ impl Filter {
         let model = data.with_transform(model)?;
         let mut filtering =
             Filtering::new(&model, &options, self.lag, state, destination.incremental_csv()?)?;
-        let outcome = match is_streamed {
-            true => data.read_stream(model.clone(), side_columns, &mut |batch| filtering.take(batch)),
-            false => data.read_in_batches(model.clone(), side_columns, &mut |batch| filtering.take(batch)),
+        let on_batch: OnBatch = &mut |batch| filtering.take(batch);
+        let outcome = if is_streamed {
+            data.read_stream(model.clone(), side_columns, on_batch)
+        } else {
+            data.read_in_batches(model.clone(), side_columns, on_batch)
         };
         filtering.finish(outcome)
     }

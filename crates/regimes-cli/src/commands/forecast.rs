@@ -70,12 +70,14 @@ impl Forecast {
             None => Future::without_file(steps.unwrap_or(1), &loaded.model)?,
         };
         let mut forecast_options = ForecastOptions::default();
-        (forecast_options.level, forecast_options.draws, forecast_options.seed) =
-            (self.level, self.draws, self.seed);
+        forecast_options.level = self.level;
+        forecast_options.draws = self.draws;
+        forecast_options.seed = self.seed;
         [forecast_options.inputs, forecast_options.transition_inputs] = future.inputs.clone();
         let found = loaded
             .ask(|model, series, options| model.forecast(series, future.steps, &forecast_options, options))?;
-        let (all, times) = (Concatenated::new(&found), future.times(&loaded.input));
+        let all = Concatenated::new(&found);
+        let times = future.times(&loaded.input);
         self.print_notices(&loaded, &found);
         let steps = step_table(&loaded, &all, future.steps, times.as_ref());
         if !self.json {

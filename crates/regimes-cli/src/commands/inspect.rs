@@ -42,16 +42,21 @@ impl Inspect {
     pub fn run(self) -> Result<()> {
         let destination = Destination::new(self.output.as_deref(), &[self.data.path()])?;
         let found = self.data.inspect()?;
-        found.notices.iter().for_each(messages::notice);
+        messages::notices(&found.notices);
         let is_new = |fault: &String| found.fault.as_ref().is_none_or(|known| known.to_string() != *fault);
         let faults = found.columns.iter().filter_map(|column| column.fault.as_ref().map(ToString::to_string));
-        faults.filter(is_new).for_each(|fault| messages::notice(format!("if that column is used: {fault}")));
+        for fault in faults.filter(is_new) {
+            messages::notice(format!("if that column is used: {fault}"));
+        }
         if self.json {
             destination.json(&as_json(&found))?
         } else {
             destination.text(&as_text(&found))?
         }
-        found.fault.map_or(Ok(()), |fault| Err(self.data.failure(fault)))
+        match found.fault {
+            Some(fault) => Err(self.data.failure(fault)),
+            None => Ok(()),
+        }
     }
 }
 
@@ -77,11 +82,11 @@ fn column_json(column: &ColumnSummary) -> Value {
         }
         fields["decimal"] = decimal.name().into();
     }
-    for (field, text) in [
-        ("reason", column.reason.map(String::from)),
-        ("fault", column.fault.as_ref().map(ToString::to_string)),
-    ] {
-        text.into_iter().for_each(|text| fields[field] = text.into());
+    if let Some(reason) = column.reason {
+        fields["reason"] = reason.into();
+    }
+    if let Some(fault) = &column.fault {
+        fields["fault"] = fault.to_string().into();
     }
     fields
 }

@@ -90,9 +90,13 @@ impl Question {
     }
 
     pub fn options(&self) -> Options {
-        let (Engine { threads, counts, smoother }, mut options) = (&self.engine, Options::default());
-        (options.threads, options.counts, options.smoother) = (*threads, *counts, *smoother);
-        (options.candidates, options.gaussians) = (self.candidates, self.gaussians);
+        let Engine { threads, counts, smoother } = &self.engine;
+        let mut options = Options::default();
+        options.threads = *threads;
+        options.counts = *counts;
+        options.smoother = *smoother;
+        options.candidates = self.candidates;
+        options.gaussians = self.gaussians;
         options
     }
 }

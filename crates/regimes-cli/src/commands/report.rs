@@ -98,7 +98,8 @@ impl Target {
     fn write(&self, input: &Input, render: impl FnOnce(&Source) -> regimes::Result<Vec<u8>>) -> Result<()> {
         // A page is passed around, and the folders of its author's disk are no part of the result.
         let file = Path::new(input.source()).file_name().and_then(|name| name.to_str());
-        let (data, name) = (input.data(), file.unwrap_or(input.source()));
+        let data = input.data();
+        let name = file.unwrap_or(input.source());
         let bytes = input.with_series(|series| {
             let mut source = Source::new(series).named(name).with_notices(data.notices.iter().cloned());
             if let Some(time) = &data.time {

@@ -34,7 +34,8 @@ pub struct Sample {
 
 impl Sample {
     pub fn run(self) -> Result<()> {
-        let (loaded, draws) = (self.question.open()?, self.draws.get());
+        let loaded = self.question.open()?;
+        let draws = self.draws.get();
         let found = &loaded.ask(|model, series, options| model.sample(series, draws, self.seed, options))?;
         messages::approximation(&loaded.model, found.merged, found.exact);
         let column = |draw: usize| {

@@ -52,7 +52,8 @@ impl Score {
             return self.run_streamed(&destination, model);
         }
         let loaded = self.question.read(destination, model)?;
-        let (score, data) = (loaded.ask(Model::score)?, loaded.input.data());
+        let score = loaded.ask(Model::score)?;
+        let data = loaded.input.data();
         messages::approximation(&loaded.model, score.merged, score.exact);
         let label = |index: usize| data.sequence.as_ref().map(|sequence| sequence.labels.get(index));
         let parts: Vec<_> =
@@ -61,7 +62,8 @@ impl Score {
     }
 
     fn run_streamed(&self, destination: &Destination, model: Model) -> Result<()> {
-        let (Question { data, side_columns, .. }, options) = (&self.question, self.question.options());
+        let Question { data, side_columns, .. } = &self.question;
+        let options = self.question.options();
         let model = data.with_transform(model)?;
         let mut scoring = Scoring::new(&model, &options)?;
         data.read_stream(model.clone(), side_columns, &mut |batch| scoring.take(batch))?;

@@ -46,14 +46,18 @@ pub struct Uncertainty {
 impl Uncertainty {
     pub fn run(mut self) -> Result<()> {
         let mut wanted = UncertaintyOptions::default();
-        (wanted.level, wanted.bootstrap, wanted.seed) = (self.level, self.bootstrap, self.seed);
+        wanted.level = self.level;
+        wanted.bootstrap = self.bootstrap;
+        wanted.seed = self.seed;
         self.question.side_columns.labels = self.labels;
         let loaded = self.question.open()?;
         if loaded.model.names().regimes.is_some() && loaded.input.data().labels.is_none() {
             messages::notice("the regimes have names; if they were fitted with --labels, give that here too");
         }
         let found = loaded.ask(|model, series, options| model.uncertainty(series, &wanted, options))?;
-        messages::all_with_flags(&found.warnings).iter().for_each(messages::warning);
+        for warning in &found.warnings {
+            messages::warning(messages::with_flags(warning));
+        }
         let estimates = Estimates::new(&loaded.model, &found);
         match (self.json, self.csv) {
             (true, _) => loaded.destination.json(&estimates),

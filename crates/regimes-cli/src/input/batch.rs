@@ -79,7 +79,8 @@ impl<'a> RowEncoder<'a> {
                 return Err(Failure::Input(fault));
             }
         }
-        let (names, symbols) = (model.names(), model.family().symbols().unwrap_or_default());
+        let names = model.names();
+        let symbols = model.family().symbols().unwrap_or_default();
         let places = [
             places(&names.columns, found[0]),
             places(&names.inputs, found[1]),
@@ -104,15 +105,17 @@ impl<'a> RowEncoder<'a> {
             Batch::new(input.source(), [sequence, time].map(|column| column.as_ref().map(|it| &*it.name)));
         for first in (0..input.rows()).step_by(BATCH_ROWS) {
             batch.clear();
-            let rows = first..input.rows().min(first + BATCH_ROWS);
-            rows.into_iter().try_for_each(|row| self.add_row(self.row_of(input, row), &mut batch))?;
+            for row in first..input.rows().min(first + BATCH_ROWS) {
+                self.add_row(self.row_of(input, row), &mut batch)?;
+            }
             on_batch(&batch)?;
         }
         Ok(())
     }
 
     fn row_of(&self, input: &Input, index: usize) -> Row {
-        let (data, mut row) = (input.data(), Row::default());
+        let data = input.data();
+        let mut row = Row::default();
         let part = |cells: &[f64], width: usize| cells[index * width..][..width].to_vec();
         row.values = part(&data.values, data.names.len());
         row.inputs = part(&data.inputs.values, data.inputs.names.len());

@@ -38,7 +38,8 @@ const CLOCKS: [&str; 7] =
 /// The labels of this many `steps` after these rows, if their times are evenly spaced: as numbers, in seconds, or
 /// in calendar months.
 pub fn later_times(data: &Data, rows: Range<usize>, steps: usize) -> Option<Vec<String>> {
-    let (recent, time) = (rows.start.max(rows.end.saturating_sub(RECENT))..rows.end, data.time.as_ref()?);
+    let recent = rows.start.max(rows.end.saturating_sub(RECENT))..rows.end;
+    let time = data.time.as_ref()?;
     let instants = data.instants.get(recent.clone())?;
     let labels: Vec<&str> = recent.map(|row| time.labels.get(row)).collect();
     match unix_times(instants, &labels) {
@@ -63,7 +64,8 @@ fn even_step(times: &[f64], tolerance: f64) -> Option<f64> {
 }
 
 fn later_numbers(times: &[f64], labels: &[&str], steps: usize) -> Option<Vec<String>> {
-    let (step, last) = (even_step(times, 0.02)?, times.last()?);
+    let step = even_step(times, 0.02)?;
+    let last = times.last()?;
     let decimals = |label: &&str| {
         let is_plain = label.chars().all(|sign| sign.is_ascii_digit() || "+-.,".contains(sign));
         is_plain.then(|| label.split_once(['.', ',']).map_or(0, |(_, fraction)| fraction.len()))
@@ -113,7 +115,8 @@ fn zone_of(label: &str) -> (&str, Offset) {
 fn later_months(dates: &[DateTime], steps: usize) -> Option<Vec<DateTime>> {
     let months: Vec<f64> =
         dates.iter().map(|date| 12.0 * f64::from(date.year()) + f64::from(date.month())).collect();
-    let (step, last) = (even_step(&months, 0.0)? as i64, dates.last()?);
+    let step = even_step(&months, 0.0)? as i64;
+    let last = dates.last()?;
     let are_ends = dates.iter().all(|date| date.day() == date.days_in_month());
     if !dates.iter().all(|date| date.time() == last.time() && (are_ends || date.day() == last.day())) {
         return None;

@@ -44,7 +44,8 @@ impl Input {
         };
         messages::notice(&notice);
         self.data.notices.push(notice);
-        (self.data.values, self.transform) = (values, Some(transform));
+        self.data.values = values;
+        self.transform = Some(transform);
         Ok(())
     }
 
@@ -88,7 +89,8 @@ impl Input {
     pub fn record_in(&self, model: Model) -> Result<Model> {
         let name = |column: &Option<Labels>| column.as_ref().map(|column| column.name.clone());
         let mut names = model.names().clone();
-        (names.time, names.sequence) = (name(&self.data.time), name(&self.data.sequence));
+        names.time = name(&self.data.time);
+        names.sequence = name(&self.data.sequence);
         names.missing.clone_from(&self.missing);
         Ok(model.with_names(names)?)
     }
@@ -99,10 +101,14 @@ impl Input {
             let blank = Series::new(vec![f64::NAN; self.rows()], 1)?.with_lengths(lengths)?;
             return side_columns::with_inputs(blank, &self.data);
         }
-        let series = Series::new(&values[..], names.len())?.with_lengths(lengths)?.with_names(names)?;
-        let series = self.transform.into_iter().fold(series, Series::with_transform);
-        let series =
-            side_columns::with_inputs(symbols.iter().try_fold(series, Series::with_symbols)?, &self.data)?;
+        let mut series = Series::new(&values[..], names.len())?.with_lengths(lengths)?.with_names(names)?;
+        if let Some(transform) = self.transform {
+            series = series.with_transform(transform);
+        }
+        if let Some(symbols) = symbols {
+            series = series.with_symbols(symbols)?;
+        }
+        let series = side_columns::with_inputs(series, &self.data)?;
         match &self.data.labels {
             Some(known) => series.with_labels(side_columns::coded(&known.labels)?),
             None => Ok(series),

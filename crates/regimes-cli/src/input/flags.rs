@@ -76,7 +76,8 @@ impl DataFlags {
 
     /// The same, with further columns.
     pub fn read_with(&self, symbols: bool, side_columns: &SideColumns) -> Result<Input> {
-        let ((table, missing), mut selection) = (self.table(&[])?, self.selection(symbols));
+        let (table, missing) = self.table(&[])?;
+        let mut selection = self.selection(symbols);
         side_columns.add_to(&mut selection);
         self.select(&table, &selection, missing, self.transform_or(None))
     }
@@ -106,7 +107,9 @@ impl DataFlags {
     /// the names that its columns have in these data.
     pub fn read_for(&self, model: Model, side_columns: &SideColumns) -> Result<(Input, Model)> {
         let (mut input, model) = self.read_untransformed(self.with_transform(model)?, side_columns)?;
-        model.names().transform.map_or(Ok(()), |transform| input.apply(transform))?;
+        if let Some(transform) = model.names().transform {
+            input.apply(transform)?;
+        }
         Ok((input, model))
     }
 
@@ -126,7 +129,8 @@ impl DataFlags {
     /// As [`Self::read_for`], but with no data columns: only the sequences, times and inputs.
     pub fn read_frame(&self, model: Model, side_columns: &SideColumns) -> Result<(Input, Model)> {
         let model = self.with_transform(model)?;
-        let ((table, missing), mut selection) = (self.table(&model.names().missing)?, self.selection(false));
+        let (table, missing) = self.table(&model.names().missing)?;
+        let mut selection = self.selection(false);
         let find = |name: &str| table.column_name(name);
         side_columns.add_to(&mut selection);
         recorded::complete_side_columns(&mut selection, &model, &find)
@@ -137,7 +141,9 @@ impl DataFlags {
         selection.columns = known.chain(time).chain(sequence).filter_map(|name| find(name)).take(1).collect();
         selection.symbols = !selection.columns.is_empty();
         let mut data = table.select(&selection).map_err(|error| self.failure(error))?;
-        (data.names, data.values, data.symbols) = (Vec::new(), Vec::new(), None);
+        data.names = Vec::new();
+        data.values = Vec::new();
+        data.symbols = None;
         let model = recorded::with_inputs(model, [&data.inputs.names, &data.transition_inputs.names])?;
         Ok((self.input_with_notices(data, missing), model))
     }
@@ -145,7 +151,9 @@ impl DataFlags {
     /// As [`Self::read_for`], but hands the rows over in batches, and leaves their transform to a stream.
     pub fn read_in_batches(&self, model: Model, side_columns: &SideColumns, on_batch: OnBatch) -> Result<()> {
         let (input, model) = self.read_untransformed(model, side_columns)?;
-        model.names().transform.into_iter().map(transform_statement).for_each(messages::notice);
+        if let Some(transform) = model.names().transform {
+            messages::notice(transform_statement(transform));
+        }
         let Data { names, inputs, transition_inputs, .. } = &input.data;
         RowEncoder::new(&model, [names, &inputs.names, &transition_inputs.names])?
             .read_batches(&input, on_batch)
@@ -157,7 +165,8 @@ impl DataFlags {
         options.expects_symbols = model.family().symbols().is_some();
         let mut selection = self.selection(options.expects_symbols);
         side_columns.add_to(&mut selection);
-        let (name, source) = (files::name(&self.data), files::open(&self.data)?);
+        let name = files::name(&self.data);
+        let source = files::open(&self.data)?;
         RowReader { name, source, options, selection }.read_stream(model, on_batch)
     }
 
@@ -179,9 +188,10 @@ impl DataFlags {
     /// The table, and the spellings of a missing value that it was read with.
     fn table(&self, recorded: &[String]) -> Result<(Table, Vec<String>)> {
         let options = self.options(recorded);
-        let table = match self.data.is_file() && !files::is_dash(&self.data) {
-            true => Table::open(&self.data, &options),
-            false => Table::read(files::read(&self.data)?, &options),
+        let table = if self.data.is_file() && !files::is_dash(&self.data) {
+            Table::open(&self.data, &options)
+        } else {
+            Table::read(files::read(&self.data)?, &options)
         };
         Ok((table.map_err(|error| self.failure(error))?, options.missing))
     }
@@ -207,8 +217,10 @@ impl DataFlags {
 
     fn selection(&self, symbols: bool) -> Selection {
         let mut selection = Selection::default();
-        (selection.columns, selection.symbols) = (self.columns.clone(), symbols);
-        (selection.time, selection.sequence) = (self.reading.time.clone(), self.reading.sequence.clone());
+        selection.columns = self.columns.clone();
+        selection.symbols = symbols;
+        selection.time = self.reading.time.clone();
+        selection.sequence = self.reading.sequence.clone();
         selection.no_time = self.reading.no_time;
         selection
     }
@@ -223,13 +235,15 @@ impl DataFlags {
         let data = table.select(selection).map_err(|error| self.failure(error))?;
         side_columns::check_disjoint(&data)?;
         let mut input = self.input_with_notices(data, missing);
-        transform.map_or(Ok(()), |transform| input.apply(transform))?;
+        if let Some(transform) = transform {
+            input.apply(transform)?;
+        }
         Ok(input)
     }
 
     fn input_with_notices(&self, data: Data, missing: Vec<String>) -> Input {
         let input = Input::new(files::name(&self.data), data, missing);
-        input.data.notices.iter().for_each(messages::notice);
+        messages::notices(&input.data.notices);
         messages::notice(input.statement());
         input
     }

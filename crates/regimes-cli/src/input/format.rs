@@ -38,11 +38,15 @@ pub struct FormatFlags {
 impl FormatFlags {
     pub fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
-        (options.sheet, options.encoding, options.separator) =
-            (self.sheet.clone(), self.encoding, self.separator);
-        (options.header, options.first_line, options.last_line) =
-            (self.header, self.first_line, self.last_line);
-        (options.decimal, options.dates, options.row_order) = (self.decimal, self.dates, self.row_order);
+        options.sheet = self.sheet.clone();
+        options.encoding = self.encoding;
+        options.separator = self.separator;
+        options.header = self.header;
+        options.first_line = self.first_line;
+        options.last_line = self.last_line;
+        options.decimal = self.decimal;
+        options.dates = self.dates;
+        options.row_order = self.row_order;
         options.memory = regimes::free_memory();
         options
     }

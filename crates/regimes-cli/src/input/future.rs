@@ -41,7 +41,8 @@ impl Future {
         let steps = count_steps(steps, &stretches, &file)?;
         check_later(past, &file, &stretches)?;
         let rows: Vec<usize> = stretches.iter().flat_map(|rows| rows.start..rows.start + steps).collect();
-        let (data, names) = (file.data(), own.names());
+        let data = file.data();
+        let names = own.names();
         let inputs = [
             cells(&file, &data.inputs, &names.inputs, &rows)?,
             cells(&file, &data.transition_inputs, &names.transition_inputs, &rows)?,
@@ -96,10 +97,14 @@ fn count_steps(asked: Option<usize>, stretches: &[Range<usize>], file: &Input) -
 
 /// A file that begins with the past would put old inputs on new rows.
 fn check_later(past: &Input, file: &Input, stretches: &[Range<usize>]) -> Result<()> {
-    let (old, new) = (past.data(), file.data());
+    let old = past.data();
+    let new = file.data();
     let is_same_column =
         old.time.as_ref().zip(new.time.as_ref()).is_some_and(|(old, new)| old.name == new.name);
-    for (before, after) in past.sequences().zip(stretches).filter(|_| is_same_column) {
+    if !is_same_column {
+        return Ok(());
+    }
+    for (before, after) in past.sequences().zip(stretches) {
         if let (Some(last), Some(first)) = (old.instants.get(before.end - 1), new.instants.get(after.start))
             && old.is_dated == new.is_dated
             && first <= last

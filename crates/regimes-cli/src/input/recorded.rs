@@ -42,7 +42,9 @@ pub fn complete_side_columns(
         (&mut selection.inputs, &names.inputs, "--inputs"),
         (&mut selection.transition_inputs, &names.transition_inputs, "--transition-inputs"),
     ] {
-        if let Some(own) = own.as_ref().filter(|_| given.is_empty()) {
+        if let Some(own) = own
+            && given.is_empty()
+        {
             *given = all_present(own, flag, find)?;
         }
     }
@@ -67,7 +69,8 @@ pub fn complete_side_columns(
 pub fn without_header(selection: &mut Selection, model: &Model, find: Finder) -> bool {
     let position = |index: usize| format!("#{index}");
     let width = (0..).take_while(|&index| find(&position(index)).is_some()).count();
-    let (names, columns) = (model.names(), model.family().columns());
+    let names = model.names();
+    let columns = model.family().columns();
     let times = usize::from(names.time.is_some() && width > columns);
     let is_plain = width == times + columns
         && (0..width).all(|index| find(&position(index)) == Some(position(index)))
@@ -110,7 +113,8 @@ fn all_present(columns: &[String], flag: &str, find: Finder) -> std::result::Res
 
 /// The model with its columns called as in the data: paired by name if all can be, and otherwise by position.
 pub fn matched(model: Model, found: &[String]) -> Result<Model> {
-    let (wanted, mut names) = (model.family().columns(), model.names().clone());
+    let wanted = model.family().columns();
+    let mut names = model.names().clone();
     if found.len() != wanted {
         return Err(Failure::Input(format!(
             "the model reads {}{}, but the data give {}; choose {wanted} with --columns",
@@ -125,7 +129,8 @@ pub fn matched(model: Model, found: &[String]) -> Result<Model> {
 
 /// The same for its inputs and its transition inputs. Where their number is wrong, the library says so.
 pub fn with_inputs(model: Model, found: [&[String]; 2]) -> Result<Model> {
-    let (wanted, mut names) = ([model.family().inputs(), model.chain().inputs()], model.names().clone());
+    let wanted = [model.family().inputs(), model.chain().inputs()];
+    let mut names = model.names().clone();
     let lists = [&mut names.inputs, &mut names.transition_inputs].into_iter().zip(found).zip(wanted);
     for ((own, found), wanted) in lists {
         if wanted > 0 && found.len() == wanted {

@@ -95,11 +95,12 @@ fn read_all<R: BufRead>(
     let model = recorded::matched(model, rows.names())?;
     let found = [rows.names(), rows.input_names(), rows.transition_input_names()];
     let model = recorded::with_inputs(model, [found[1], found[2]])?;
-    let (encoder, mut is_empty) = (RowEncoder::new(&model, found)?, true);
+    let encoder = RowEncoder::new(&model, found)?;
+    let mut is_empty = true;
     pending.borrow_mut().batch = Batch::new(&name, [rows.sequence_name(), rows.time_name()]);
     loop {
         let row = rows.next().transpose();
-        rows.take_notices().iter().for_each(messages::notice);
+        messages::notices(&rows.take_notices());
         match row.map_err(|error| Failure::in_file(&name, error))? {
             Some(row) => encoder.add_row(row, &mut pending.borrow_mut().batch)?,
             None if is_empty => {
@@ -112,7 +113,7 @@ fn read_all<R: BufRead>(
 }
 
 fn print_notices<R: BufRead>(rows: &mut Rows<R>, model: &Model) {
-    rows.take_notices().iter().for_each(messages::notice);
+    messages::notices(&rows.take_notices());
     let inputs = inputs_statement(rows.input_names(), rows.transition_input_names());
     let time = rows.time_name().map_or(String::new(), |name| format!(", with time `{name}`"));
     let sequence = rows.sequence_name().map_or(String::new(), |name| format!(", in sequences by `{name}`"));
@@ -120,5 +121,7 @@ fn print_notices<R: BufRead>(rows: &mut Rows<R>, model: &Model) {
         "using each row of {} as it arrives{inputs}{time}{sequence}",
         quoted(rows.names())
     ));
-    model.names().transform.into_iter().map(transform_statement).for_each(messages::notice);
+    if let Some(transform) = model.names().transform {
+        messages::notice(transform_statement(transform));
+    }
 }

@@ -67,7 +67,9 @@ pub fn coded(labels: &Texts) -> regimes::Result<Series<'static>> {
     }
     let mut codes = BTreeMap::new();
     codes.extend(labels.iter().filter(|label| !label.is_empty()).map(|label| (label, 0.0)));
-    codes.values_mut().enumerate().for_each(|(index, code)| *code = index as f64);
+    for (index, code) in codes.values_mut().enumerate() {
+        *code = index as f64;
+    }
     let values: Vec<f64> = labels.iter().map(|label| codes.get(label).copied().unwrap_or(f64::NAN)).collect();
     Series::new(values, 1)?.with_symbols(codes.into_keys())
 }

@@ -53,7 +53,8 @@ pub fn numbered_columns<'a>(prefix: &str, width: usize, cells: &'a [f64]) -> Vec
 
 /// `NAME_FIGURE` for each of the `names` and each of the `figures` that has any cells, which go row by row.
 pub fn named_columns<'a>(names: &[String], figures: &[(&str, &'a [f64])]) -> Vec<Column<'a>> {
-    let (width, mut columns) = (names.len(), Vec::new());
+    let width = names.len();
+    let mut columns = Vec::new();
     for (index, name) in names.iter().enumerate() {
         columns.extend(figures.iter().filter(|(_, cells)| !cells.is_empty()).map(|&(figure, cells)| {
             Column::new(format!("{name}_{figure}"), move |row| Cell::unless_nan(cells[row * width + index]))
@@ -93,7 +94,8 @@ pub fn extent_columns<'a>(
     input: &'a Input,
     extent: impl Fn(usize) -> (usize, usize) + Copy + 'a,
 ) -> Vec<Column<'a>> {
-    let (start, length) = (move |index| extent(index).0, move |index| extent(index).1);
+    let start = move |index| extent(index).0;
+    let length = move |index| extent(index).1;
     let columns = [
         sequence_column(input, start),
         time_column("start_time", input, start),

@@ -49,7 +49,8 @@ impl Table<'_> {
     }
 
     pub(super) fn write_lines(&self, out: &mut dyn Write, has_header: bool) -> io::Result<()> {
-        let (mut writer, mut text) = (csv::Writer::from_writer(out), String::new());
+        let mut writer = csv::Writer::from_writer(out);
+        let mut text = String::new();
         let mut line = |cells: &mut dyn Iterator<Item = Cell>| {
             for cell in cells {
                 text.clear();
@@ -64,7 +65,9 @@ impl Table<'_> {
         if has_header {
             line(&mut self.columns.iter().map(|column| Cell::Text(&column.name)))?;
         }
-        (0..self.rows).try_for_each(|row| line(&mut self.columns.iter().map(|column| (column.cell)(row))))?;
+        for row in 0..self.rows {
+            line(&mut self.columns.iter().map(|column| (column.cell)(row)))?;
+        }
         writer.flush()
     }
 }

@@ -47,28 +47,37 @@ impl<'a> Filtering<'a> {
     ) -> Result<Self> {
         // Bad flags are refused without waiting for a row.
         let fresh = model.stream(options)?.with_lag(lag)?;
-        let filters =
-            Sequences::new(state.as_ref().map_or(Ok(Vec::new()), |state| state.load(&fresh, options))?);
+        let filters = Sequences::new(match &state {
+            Some(state) => state.load(&fresh, options)?,
+            None => Vec::new(),
+        });
         Ok(Self { model, options, lag, state, filters, label_names: None, answers: Answers::default(), out })
     }
 
     /// Answers the rows, up to the first bad one.
     pub fn take(&mut self, batch: &Batch) -> Result<()> {
-        if self.label_names.replace(batch.label_names.clone()).is_none() {
-            self.state.iter().try_for_each(|state| state.check_labels(&self.filters.all, batch))?;
+        if self.label_names.is_none() {
+            self.label_names = Some(batch.label_names.clone());
+            if let Some(state) = &self.state {
+                state.check_labels(&self.filters.all, batch)?;
+            }
         }
         let outcome = runs(batch).try_for_each(|rows| self.take_run(batch, rows));
         self.write()?;
-        if self.out.is_live() {
-            self.state.iter().try_for_each(|state| state.save_if_endless(&self.filters.all, self.options))?;
+        if let Some(state) = &self.state
+            && self.out.is_live()
+        {
+            state.save_if_endless(&self.filters.all, self.options)?;
         }
         outcome
     }
 
     /// Given how reading ended. The rows that still wait are answered now, unless a later run will go on.
     pub fn finish(mut self, outcome: Result<()>) -> Result<()> {
-        let outcome = outcome
-            .and_then(|()| self.state.iter().try_for_each(|state| state.check_resumed(&self.filters.all)));
+        let outcome = match &self.state {
+            Some(state) if outcome.is_ok() => state.check_resumed(&self.filters.all),
+            _ => outcome,
+        };
         // The state must not run ahead of the answers that were delivered.
         if self.label_names.is_none() || self.out.has_failed() || (outcome.is_err() && !self.out.is_live()) {
             return outcome;
@@ -118,10 +127,10 @@ impl<'a> Filtering<'a> {
     }
 
     fn answer_waiting(&mut self) -> Result<()> {
-        let mut filters = self.filters.all.iter_mut();
-        filters.try_for_each(|(sequence, filter)| {
-            self.answers.answer_lagged(sequence, &mut filter.stream, &mut filter.times, 0)
-        })
+        for (sequence, filter) in &mut self.filters.all {
+            self.answers.answer_lagged(sequence, &mut filter.stream, &mut filter.times, 0)?;
+        }
+        Ok(())
     }
 
     fn write(&mut self) -> Result<()> {

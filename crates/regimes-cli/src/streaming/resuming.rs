@@ -76,8 +76,10 @@ fn is_present(time: &Option<String>) -> bool {
 /// Whether the reader would refuse a row at this `time` after one at the `other`.
 fn is_earlier(time: &str, other: &str) -> bool {
     let [time, other] = [time, other].map(|label| label.replace('"', "\"\""));
-    let (text, mut selection) = (format!("time,y\n\"{other}\",0\n\"{time}\",0\n"), Selection::default());
-    (selection.time, selection.columns) = (Some("time".into()), vec!["y".into()]);
+    let text = format!("time,y\n\"{other}\",0\n\"{time}\",0\n");
+    let mut selection = Selection::default();
+    selection.time = Some("time".into());
+    selection.columns = vec!["y".into()];
     Rows::open(text.as_bytes(), &ReadOptions::default(), &selection)
         .is_ok_and(|mut rows| rows.nth(1).is_some_and(|row| row.is_err()))
 }

@@ -45,7 +45,8 @@ impl<'a> Scoring<'a> {
             }
             let outcome = feed(stream, batch, rows, |_, answer| {
                 *log_likelihood = answer.log_likelihood;
-                (self.merged, self.exact) = (self.merged.max(answer.merged), self.exact && answer.exact);
+                self.merged = self.merged.max(answer.merged);
+                self.exact = self.exact && answer.exact;
             });
             match outcome {
                 Err((_, error)) if error.kind() == ErrorKind::Impossible => {

@@ -60,7 +60,8 @@ impl StateFile {
         options: &Options,
     ) -> Result<Vec<(Option<String>, SequenceFilter)>> {
         let Some(saved) = self.read()? else { return Ok(Vec::new()) };
-        let (model, mut filters) = (fresh.model().to_json()?, Vec::new());
+        let model = fresh.model().to_json()?;
+        let mut filters = Vec::new();
         for SavedFilter { sequence, times, stream } in saved.sequences {
             let stream = Stream::from_json(&stream.to_string()).map_err(|error| self.failure(error))?;
             let differences = [

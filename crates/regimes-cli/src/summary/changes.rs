@@ -13,7 +13,9 @@ const HOW: &str = "add --csv";
 
 pub fn describe_changes(found: &Changepoints, input: &Input, level_only: bool) -> String {
     let mut overview = vec![format!("Data    {}", data(input))];
-    overview.extend((found.merged > 0.0).then(|| format!("Note    {}", messages::merging(found.merged))));
+    if found.merged > 0.0 {
+        overview.push(format!("Note    {}", messages::merging(found.merged)));
+    }
     joined(&[overview, changes(&found.changepoints, input), segments(&found.segments, input, level_only)])
 }
 
@@ -46,9 +48,8 @@ fn segments(lines: &[Line], input: &Input, level_only: bool) -> Vec<String> {
     let header = listing::segment_header(input, &headings);
     let mut text = list("Segments", header, lines, row, HOW);
     let left_out = names.len() - shown;
-    text.extend(
-        (left_out > 0)
-            .then(|| format!("  and {}; to see all, {HOW}", messages::counted(left_out, "more column"))),
-    );
+    if left_out > 0 {
+        text.push(format!("  and {}; to see all, {HOW}", messages::counted(left_out, "more column")));
+    }
     text
 }

@@ -10,9 +10,9 @@ use crate::messages::counted;
 
 pub fn describe_check(check: &Check, model: &Model, input: &Input) -> String {
     let mut sections = vec![residuals(check, model, input)];
-    sections.extend(
-        (model.regimes() > 1 || model.chain().durations().is_some()).then(|| durations(check, model)),
-    );
+    if model.regimes() > 1 || model.chain().durations().is_some() {
+        sections.push(durations(check, model));
+    }
     sections.push(match &check.advice[..] {
         [] => vec!["Nothing is clearly wrong.".into()],
         advice => advice.iter().map(|advice| format!("Advice: {advice}")).collect(),
@@ -46,7 +46,8 @@ fn residual_line((name, own): (&String, &ResidualCheck)) -> Vec<String> {
 fn durations(check: &Check, model: &Model) -> Vec<String> {
     let header = ["regime", "segments", "mean rows", "in the model", "p, lengths as modelled"];
     let line = |(regime, own): (usize, &DurationCheck)| {
-        let (count, rows) = (own.decoded.len(), own.decoded.iter().sum::<usize>());
+        let count = own.decoded.len();
+        let rows = own.decoded.iter().sum::<usize>();
         vec![
             title(model, regime),
             count.to_string(),

@@ -24,8 +24,9 @@ pub(super) fn lines(model: &Model, uncertainty: &Uncertainty) -> Vec<String> {
         (Status::Boundary, "at the edge of its range, where an interval would be false"),
         (Status::Unidentified, "the data do not determine it"),
     ] {
-        let occurs = uncertainty.estimates.iter().any(|estimate| estimate.status == status);
-        lines.extend(occurs.then(|| format!("  {status}: {meaning}")));
+        if uncertainty.estimates.iter().any(|estimate| estimate.status == status) {
+            lines.push(format!("  {status}: {meaning}"));
+        }
     }
     lines
 }

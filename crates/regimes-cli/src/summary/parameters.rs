@@ -9,7 +9,8 @@ const REGIMES_PER_TABLE: usize = 6;
 const MOST_PARAMETERS: usize = 40;
 
 pub fn describe(fit: &Fit) -> Vec<String> {
-    let (model, mut lines) = (&fit.model, vec!["Regimes".to_string()]);
+    let model = &fit.model;
+    let mut lines = vec!["Regimes".to_string()];
     let regimes: Vec<usize> = (0..model.regimes()).collect();
     for (index, regimes) in regimes.chunks(REGIMES_PER_TABLE).enumerate() {
         let headings = regimes.iter().map(|&regime| format!("regime {}", title(model, regime)));
@@ -18,11 +19,13 @@ pub fn describe(fit: &Fit) -> Vec<String> {
         let left_out = observed.len().saturating_sub(MOST_PARAMETERS);
         observed.truncate(MOST_PARAMETERS);
         rows.extend(observed.into_iter().chain(timing_rows(model, &fit.shares, regimes)));
-        lines.extend((index > 0).then(String::new));
+        if index > 0 {
+            lines.push(String::new());
+        }
         lines.extend(grid::aligned(&rows, 1));
-        lines.extend(
-            (left_out > 0).then(|| format!("  and {left_out} more in the model file, which -o saves")),
-        );
+        if left_out > 0 {
+            lines.push(format!("  and {left_out} more in the model file, which -o saves"));
+        }
     }
     lines
 }

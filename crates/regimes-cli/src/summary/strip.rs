@@ -10,7 +10,8 @@ const WIDTH: usize = 64;
 const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 
 pub fn describe(model: &Model, input: &Input, segments: &[Segment]) -> Vec<String> {
-    let (regimes, rows) = (model.regimes(), input.rows());
+    let regimes = model.regimes();
+    let rows = input.rows();
     let key = if regimes <= BARS.len() {
         (0..regimes)
             .map(|regime| format!("{} {regime}", glyph(regime, regimes)))
@@ -40,7 +41,8 @@ fn glyph(regime: usize, regimes: usize) -> char {
 fn majority_regimes(segments: &[Segment], regimes: usize, rows: usize) -> impl Iterator<Item = usize> {
     let parts = WIDTH.min(rows);
     (0..parts).map(move |part| {
-        let (start, end) = (part * rows / parts, (part + 1) * rows / parts);
+        let start = part * rows / parts;
+        let end = (part + 1) * rows / parts;
         let first = segments.partition_point(|segment| segment.start + segment.length <= start);
         let mut held = vec![0; regimes];
         for segment in segments[first..].iter().take_while(|segment| segment.start < end) {

@@ -11,7 +11,8 @@ pub fn joined(sections: &[Vec<String>]) -> String {
 
 /// The columns, their file and their extent.
 pub fn data(input: &Input) -> String {
-    let (data, rows) = (input.data(), input.rows());
+    let data = input.data();
+    let rows = input.rows();
     let transform = input.transform().map_or(String::new(), |transform| format!("{transform} of "));
     let mut text =
         format!("{transform}{} in {}: {}", data.names.join(", "), input.source(), counted(rows, "row"));

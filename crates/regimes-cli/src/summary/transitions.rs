@@ -10,7 +10,8 @@ const WIDEST_MATRIX: usize = 8;
 const SUCCESSORS: usize = 4;
 
 pub fn describe(model: &Model) -> Vec<String> {
-    let (chain, is_whole) = (model.chain(), model.regimes() <= WIDEST_MATRIX);
+    let chain = model.chain();
+    let is_whole = model.regimes() <= WIDEST_MATRIX;
     let mut rows: Vec<Vec<String>> = Vec::new();
     if is_whole {
         let targets = (0..model.regimes()).map(|to| format!("to {to}"));

@@ -212,8 +212,11 @@ impl FitFlags {
 
     /// For the questions that are put to the fitted model.
     pub fn inference(&self) -> Options {
-        let (Search { threads, candidates, gaussians, .. }, mut options) = (&self.search, Options::default());
-        (options.threads, options.candidates, options.gaussians) = (*threads, *candidates, *gaussians);
+        let Search { threads, candidates, gaussians, .. } = &self.search;
+        let mut options = Options::default();
+        options.threads = *threads;
+        options.candidates = *candidates;
+        options.gaussians = *gaussians;
         options
     }
 }

@@ -76,7 +76,9 @@ impl Fit {
             saved.text(&fit.model.to_json()?)?;
         }
         messages::approximation(&fit.model, fit.merged, fit.exact);
-        report.map_or(Ok(()), |report| report.of_fit(&fit, &input, &self.flags.inference()))?;
+        if let Some(report) = report {
+            report.of_fit(&fit, &input, &self.flags.inference())?;
+        }
         // The fit is shown even if it turns out to have no standard errors.
         let uncertainty = self.uncertainty(&fit.model, &input);
         let advice = advice(&fit, &input, &self.flags.inference());
@@ -100,7 +102,8 @@ impl Fit {
     }
 
     fn uncertainty(&self, model: &Model, input: &Input) -> Result<Option<Uncertainty>> {
-        let (wanted, options) = (UncertaintyOptions::default(), self.flags.inference());
+        let wanted = UncertaintyOptions::default();
+        let options = self.flags.inference();
         let ask = || input.with_series(|series| model.uncertainty(series, &wanted, &options));
         self.standard_errors.then(ask).transpose()
     }
@@ -111,8 +114,12 @@ impl Fit {
             _ => Destination::StandardOutput,
         };
         if self.json {
-            findings.fit.comparison.iter().map(choice).for_each(messages::notice);
-            findings.warnings().for_each(messages::warning);
+            if let Some(comparison) = &findings.fit.comparison {
+                messages::notice(choice(comparison));
+            }
+            for warning in findings.warnings() {
+                messages::warning(warning);
+            }
             return printed.json(&Answer::new(findings, input));
         }
         let found =
