@@ -17,7 +17,7 @@ exit status is 0 whatever it finds.
 Example:
   regimes check gnp.csv --model model.json";
 
-/// Check how well a model describes a series, and say what to try next
+/// Test a model's pseudo-residuals and durations (sojourn times), and say what to try next
 #[derive(Args)]
 #[command(after_help = EXAMPLE)]
 pub struct Check {

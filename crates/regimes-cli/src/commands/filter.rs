@@ -24,14 +24,14 @@ Examples:
   regimes filter gnp.csv --model model.json
   tail -n +1 -f sensor.csv | regimes filter - --model model.json --lag 5 --state filter.json";
 
-/// Give each regime's probability at each row, from that row and earlier ones only
+/// Give each regime's filtered probability at each row, from that row and earlier ones (forward algorithm)
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Filter {
-    /// Look this many rows ahead, and so answer each row that much later
+    /// Smooth with this fixed lag: answer each row this many rows later, using those rows too
     #[arg(long, value_name = "N", default_value_t = 0)]
     lag: usize,
-    /// Go on from this file if it exists, and save the filter to it. Rows at times that it has had are passed over
+    /// Resume the filter from this file if it exists, and save it there. Rows that it has already seen are skipped
     #[arg(long, value_name = "FILE")]
     state: Option<PathBuf>,
     /// Read a text file row by row, in constant memory; it must be in time order [default: for standard input,

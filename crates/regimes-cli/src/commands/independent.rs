@@ -18,7 +18,7 @@ For a name with a comma in it, repeat the flag and give that name alone.
 Example:
   regimes independent lawn.dot --x rain --y sprinkler --given season,wet";
 
-/// Tell whether two sets of nodes in a belief network are independent, given a third
+/// Tell whether two sets of nodes in a belief network are independent given a third (d-separation)
 #[derive(Args)]
 #[command(after_help = EXAMPLE)]
 pub struct Independent {
@@ -33,7 +33,7 @@ pub struct Independent {
     /// The nodes whose values are known [default: none]
     #[arg(long, value_name = "A,B")]
     given: Vec<String>,
-    /// Decide by blocked paths, or by the moralised ancestral graph
+    /// Decide by blocked paths (d-separation), or by separation in the moralised ancestral graph
     #[arg(long, default_value = "paths", value_parser = one_of::<Method>(&["paths", "moral"]))]
     method: Method,
     /// Write JSON: independent and, if that is false, an open path

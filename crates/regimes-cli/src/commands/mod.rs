@@ -31,7 +31,8 @@ Examples:
 
 Exit status: 0 done, 1 bad data or model, 2 bad usage.";
 
-/// Finds the regimes in a time series: when its behaviour changed, to what, and how sure that is
+/// Finds the regimes in a time series, with hidden Markov, semi-Markov (HSMM) and Markov-switching models:
+/// when its behaviour changed, to what, and how sure that is
 #[derive(Parser)]
 #[command(name = "regimes", bin_name = "regimes", version, max_term_width = 110, after_help = EXAMPLES)]
 pub enum Command {

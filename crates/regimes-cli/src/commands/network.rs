@@ -18,7 +18,7 @@ Example:
   regimes network --model model.json --rows 5 -o model.dot
   regimes independent model.dot --x observation_0 --y observation_4 --given regime_2";
 
-/// Write a model's belief network, unrolled over some rows
+/// Write a model's belief network (dynamic Bayesian network), unrolled over some rows
 #[derive(Args)]
 #[command(after_help = EXAMPLE)]
 pub struct Network {
@@ -28,7 +28,7 @@ pub struct Network {
     /// The number of rows to unroll
     #[arg(long, value_name = "N")]
     rows: usize,
-    /// Carry explicit durations as a segment's age or as its time left [default: increasing]
+    /// Represent durations by a segment's age (increasing) or by its time left (decreasing) [default: increasing]
     #[arg(long, value_name = "FORM", value_parser = one_of::<Counts>(&["increasing", "decreasing"]))]
     counts: Option<Counts>,
     /// Write to this file instead of standard output

@@ -18,7 +18,7 @@ the model is right.
 Example:
   regimes one-step later-years.csv --model model.json";
 
-/// Predict each row from the rows before it, for backtests and anomaly scores
+/// Predict each row from the rows before it (one step ahead), for backtests and anomaly scores
 #[derive(Args)]
 #[command(after_help = EXAMPLE)]
 pub struct OneStep {

@@ -18,14 +18,14 @@ A state-space model adds the hidden state along each path, as draw_0_state_0, dr
 Example:
   regimes sample gnp.csv --model model.json --draws 100 --seed 1";
 
-/// Draw whole paths of regimes, each as often as the data make it probable
+/// Draw paths of regimes from their posterior (forward filtering, backward sampling)
 #[derive(Args)]
 #[command(after_help = EXAMPLE)]
 pub struct Sample {
     /// The number of paths
     #[arg(long, value_name = "N", default_value = "1")]
     draws: NonZeroUsize,
-    /// The same seed gives the same paths
+    /// The seed of the random paths
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
     #[command(flatten)]

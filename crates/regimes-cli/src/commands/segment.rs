@@ -18,7 +18,7 @@ them, sequence, start_time and end_time.
 Example:
   regimes segment gnp.csv --model model.json";
 
-/// Cut a series into its most likely segments
+/// Find the most likely segments (Viterbi decoding)
 #[derive(Args)]
 #[command(after_help = EXAMPLE)]
 pub struct Segment {

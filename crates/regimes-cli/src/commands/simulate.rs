@@ -24,7 +24,7 @@ Examples:
   regimes simulate --model model.json --steps 500 --seed 1 -o drawn.csv
   regimes simulate --model model.json --like sales.csv";
 
-/// Draw a series from a model
+/// Simulate a series from a model
 #[derive(Args)]
 #[command(after_help = EXAMPLE)]
 pub struct Simulate {
@@ -34,10 +34,10 @@ pub struct Simulate {
     /// The number of rows
     #[arg(long, value_name = "N", required_unless_present = "like")]
     steps: Option<NonZeroUsize>,
-    /// Draw a row for each row of this table, with its sequences and inputs; its own values play no part
+    /// Simulate one row for each row of this table, with its sequences and inputs; its observations are ignored
     #[arg(long, value_name = "DATA", conflicts_with = "steps")]
     like: Option<PathBuf>,
-    /// The same seed gives the same series
+    /// The seed of the random series
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
     /// Write to this file instead of standard output

@@ -20,7 +20,7 @@ state_sd_N, and each column without its noise, as signal_N and signal_sd_N.
 Example:
   regimes smooth gnp.csv --model model.json -o probabilities.csv";
 
-/// Give each regime's probability at each row, from all rows
+/// Give each regime's smoothed probability at each row, from all rows (forward-backward)
 #[derive(Args)]
 #[command(after_help = EXAMPLE)]
 pub struct Smooth {

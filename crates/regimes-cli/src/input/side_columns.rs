@@ -10,10 +10,12 @@ use crate::failure::{Failure, Result};
 
 #[derive(Args, Default, PartialEq)]
 pub struct SideColumns {
-    /// The columns that the observations are regressed on [default: the model's, or none]
+    /// Covariates that the observations are regressed on, as in a Markov-switching regression or a GLM-HMM
+    /// [default: the model's, or none]
     #[arg(long, value_name = "A,B", help_heading = "Data")]
     pub inputs: Vec<String>,
-    /// The columns that drive the transition into their row [default: the model's, or none]
+    /// Covariates of the transition probabilities; those of a row drive the transition into it
+    /// [default: the model's, or none]
     #[arg(long, value_name = "A,B", help_heading = "Data")]
     pub transition_inputs: Vec<String>,
     /// Only some commands have a flag for it.

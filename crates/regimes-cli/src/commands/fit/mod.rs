@@ -33,7 +33,7 @@ Examples:
   regimes fit dance.csv --sequence bee --labels move --family autoregressive --durations poisson
   regimes fit gnp.csv --init model.json --fix transitions --standard-errors";
 
-/// Learn the regimes of a series, and describe them
+/// Fit a hidden Markov, semi-Markov or Markov-switching model by EM (Baum-Welch), and describe its regimes
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Fit {
@@ -43,7 +43,7 @@ pub struct Fit {
     /// Print how the fit went as JSON, instead of the summary
     #[arg(long)]
     json: bool,
-    /// Add standard errors and 95% intervals; `regimes uncertainty` has more ways
+    /// Add standard errors and 95% intervals; `regimes uncertainty` has other levels and a bootstrap
     #[arg(long)]
     standard_errors: bool,
     #[command(flatten)]
@@ -52,7 +52,7 @@ pub struct Fit {
     checkpoint: CheckpointFlag,
     #[command(flatten)]
     data: DataFlags,
-    /// The column of known regimes, on all rows or some; the regimes are named after it
+    /// The column of known regimes, on all rows (supervised) or some (semi-supervised); the regimes are named after it
     #[arg(long, value_name = "COLUMN", help_heading = "Data")]
     labels: Option<String>,
     #[command(flatten)]
