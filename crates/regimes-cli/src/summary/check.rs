@@ -44,7 +44,7 @@ fn residual_line((name, own): (&String, &ResidualCheck)) -> Vec<String> {
 }
 
 fn durations(check: &Check, model: &Model) -> Vec<String> {
-    let header = ["regime", "segments", "mean rows", "in the model", "p, lengths as modelled"];
+    let header = ["regime", "segments", "mean duration", "in the model", "p, lengths as modelled"];
     let line = |(regime, own): (usize, &DurationCheck)| {
         let count = own.decoded.len();
         let rows = own.decoded.iter().sum::<usize>();

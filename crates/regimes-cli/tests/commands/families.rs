@@ -24,9 +24,7 @@ fn each_shape_reaches_the_model_and_the_summary() {
         let flags = "--columns growth --regimes 2 --restarts 2 --max-iterations 5 -o saved.json";
         let summary = folder.run(&format!("fit us-gnp.csv {flags} --family {shape}")).out;
         assert!(folder.json("saved.json")["observations"].pointer(field).is_some(), "{shape}");
-        [title, label, "share of time", "typical duration"]
-            .iter()
-            .for_each(|part| assert_has(&summary, part));
+        [title, label, "share of time", "mean duration"].iter().for_each(|part| assert_has(&summary, part));
     }
     folder.fails(2, "fit nile.csv --knots 3", "--knots does not apply to the gaussian family");
     folder.fails(2, "fit nile.csv --family autoregressive --noise cauchy", "--noise");

@@ -40,7 +40,6 @@ fn headline(findings: &Findings, portrait: &Portrait, regime: usize) -> String {
 /// What the library calls the parameter that has this label in the table.
 fn estimate_name(label: &str) -> &str {
     match label {
-        "typical duration" => "mean duration",
         "duration successes" => "successes",
         other => other,
     }

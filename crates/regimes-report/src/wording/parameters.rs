@@ -68,11 +68,11 @@ fn spread_labels(label: &str) -> Vec<String> {
 
 fn timing(model: &Model, share: f64, regime: usize) -> Facts {
     let chain = model.chain();
-    let typical = match chain.mean_duration(regime) {
+    let mean = match chain.mean_duration(regime) {
         ENDLESS.. => "never ends".into(),
         rows => format!("{rows:.1} rows"),
     };
-    let mut facts = vec![("share of time".into(), percent(share)), ("typical duration".into(), typical)];
+    let mut facts = vec![("share of time".into(), percent(share)), ("mean duration".into(), mean)];
     facts.extend(chain.durations().into_iter().flat_map(|durations| duration(&durations.regimes[regime])));
     facts
 }
