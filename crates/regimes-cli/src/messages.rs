@@ -4,7 +4,8 @@ use std::fmt::Display;
 use std::io::Write;
 use std::sync::OnceLock;
 
-use regimes::Model;
+use regimes::options::Declared;
+use regimes::{FitOptions, Model};
 pub use regimes_report::wording::{counted, merging};
 
 /// The long flags of all commands, without their dashes.
@@ -62,8 +63,13 @@ pub fn printable(text: &str) -> String {
 
 /// A message of the library, with each option that it names between backticks turned into its flag.
 pub fn with_flags(message: &str) -> String {
+    let mut message = message.to_string();
     // The upper end of a range has no flag of its own.
-    let mut message = message.replace("`max_regimes`", "`regimes`").replace("`max_order`", "`order`");
+    for option in FitOptions::declarations() {
+        if let Some(upper_end) = option.up_to {
+            message = message.replace(&format!("`{upper_end}`"), &format!("`{}`", option.name));
+        }
+    }
     for flag in FLAGS.get().into_iter().flatten() {
         message = message.replace(&format!("`{}`", flag.replace('-', "_")), &format!("--{flag}"));
     }

@@ -34,6 +34,9 @@ mod math;
 mod memory;
 mod model;
 mod observations;
+// For the command line and the Python binding. It may change in any release.
+#[doc(hidden)]
+pub mod options;
 mod parameters;
 mod prediction;
 mod random;

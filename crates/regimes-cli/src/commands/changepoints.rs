@@ -10,6 +10,7 @@ use super::report::ReportFlag;
 use crate::failure::Result;
 use crate::input::dataset::Input;
 use crate::input::flags::DataFlags;
+use crate::options::Flags;
 use crate::output::answers::{extent_columns, sequence_column, time_column};
 use crate::output::cell::Cell;
 use crate::output::destination::Destination;
@@ -28,12 +29,8 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Changepoints {
-    /// Above 1 finds more changes, and below 1 fewer; from 0.001 to 1000 [default: 1]
-    #[arg(long, value_name = "X", allow_negative_numbers = true)]
-    sensitivity: Option<f64>,
-    /// Take every segment to be flat, so that a drift shows as steps
-    #[arg(long)]
-    level_only: bool,
+    #[command(flatten)]
+    flags: Flags<ChangepointOptions>,
     /// Write the changes and the segments as JSON, instead of the summary
     #[arg(long)]
     json: bool,
@@ -45,9 +42,6 @@ pub struct Changepoints {
     output: Option<PathBuf>,
     #[command(flatten)]
     report: ReportFlag,
-    /// The number of threads, which never changes the result [default: every core]
-    #[arg(long, value_name = "N")]
-    threads: Option<usize>,
     #[command(flatten)]
     data: DataFlags,
 }
@@ -66,11 +60,8 @@ impl Changepoints {
         let destination = Destination::new(self.output.as_deref(), &[self.data.path()])?;
         let report = self.report.open(self.data.path(), None, self.output.as_deref())?;
         let input = self.data.read(false)?;
-        let mut options = ChangepointOptions::default();
-        options.sensitivity = self.sensitivity;
-        options.level_only = self.level_only;
-        options.threads = self.threads;
-        let found = input.with_series(|series| regimes::changepoints(series, &options))?;
+        let options = &self.flags.options;
+        let found = input.with_series(|series| regimes::changepoints(series, options))?;
         if let Some(report) = report {
             report.of_changepoints(&found, &input)?;
         }
@@ -92,7 +83,7 @@ impl Changepoints {
             }
             destination.csv(&segments)
         } else {
-            destination.text(&describe_changes(&found, &input, self.level_only))
+            destination.text(&describe_changes(&found, &input, options.level_only))
         }
     }
 }

@@ -12,6 +12,7 @@ use super::question::{LoadedQuestion, Question};
 use crate::failure::Result;
 use crate::input::future::Future;
 use crate::messages;
+use crate::options::Flags;
 use crate::output::answers::{named_columns, numbered_columns, rename_labels_apart_from};
 use crate::output::cell::Cell;
 use crate::output::table::{Column, Table};
@@ -35,15 +36,8 @@ pub struct Forecast {
     /// A table of the rows to come, with the model's inputs, and perhaps their times and sequences
     #[arg(long, value_name = "FILE")]
     future: Option<PathBuf>,
-    /// The probability that an interval covers [default: 0.9]
-    #[arg(long, value_name = "X", allow_negative_numbers = true)]
-    level: Option<f64>,
-    /// The paths to draw, where a part of the answer is simulated [default: 20000]
-    #[arg(long, value_name = "N")]
-    draws: Option<usize>,
-    /// The same seed gives the same paths
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
+    #[command(flatten)]
+    flags: Flags<ForecastOptions>,
     /// Write JSON, with each sequence's expected time left in its segment, instead of CSV
     #[arg(long)]
     json: bool,
@@ -69,11 +63,9 @@ impl Forecast {
             Some(path) => Future::read(path, steps, &loaded.input, &loaded.model)?,
             None => Future::without_file(steps.unwrap_or(1), &loaded.model)?,
         };
-        let mut forecast_options = ForecastOptions::default();
-        forecast_options.level = self.level;
-        forecast_options.draws = self.draws;
-        forecast_options.seed = self.seed;
-        [forecast_options.inputs, forecast_options.transition_inputs] = future.inputs.clone();
+        let [inputs, transition_inputs] = future.inputs.clone();
+        let forecast_options =
+            self.flags.options.clone().with_inputs(inputs).with_transition_inputs(transition_inputs);
         let found = loaded
             .ask(|model, series, options| model.forecast(series, future.steps, &forecast_options, options))?;
         let all = Concatenated::new(&found);

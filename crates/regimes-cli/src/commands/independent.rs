@@ -34,7 +34,7 @@ pub struct Independent {
     #[arg(long, value_name = "A,B")]
     given: Vec<String>,
     /// Decide by blocked paths (d-separation), or by separation in the moralised ancestral graph
-    #[arg(long, default_value = "paths", value_parser = one_of::<Method>(&["paths", "moral"]))]
+    #[arg(long, default_value = "paths", value_parser = one_of::<Method>())]
     method: Method,
     /// Write JSON: independent and, if that is false, an open path
     #[arg(long)]

@@ -29,7 +29,7 @@ pub struct Network {
     #[arg(long, value_name = "N")]
     rows: usize,
     /// Represent durations by a segment's age (increasing) or by its time left (decreasing) [default: increasing]
-    #[arg(long, value_name = "FORM", value_parser = one_of::<Counts>(&["increasing", "decreasing"]))]
+    #[arg(long, value_name = "FORM", value_parser = one_of::<Counts>())]
     counts: Option<Counts>,
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]

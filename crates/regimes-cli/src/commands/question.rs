@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use regimes::{Counts, Model, Options, Series, Smoother};
+use regimes::{Model, Options, Series};
 
 use crate::failure::Result;
 use crate::input::dataset::Input;
 use crate::input::files::read_model;
 use crate::input::flags::DataFlags;
 use crate::input::side_columns::SideColumns;
-use crate::options::one_of;
+use crate::options::Flags;
 use crate::output::destination::Destination;
 
 #[derive(Args)]
@@ -21,36 +21,12 @@ pub struct Question {
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// The most starts of a segment that a trend, or a state-space model with reset, keeps apart if it has no
-    /// longest duration; more is slower and closer to exact [default: all for 2048 rows, then 128]
-    #[arg(long, value_name = "N")]
-    candidates: Option<usize>,
-    /// The most Gaussians that a state-space model without reset keeps for each regime and count; more is
-    /// slower and closer to exact [default: 1]
-    #[arg(long, value_name = "N")]
-    gaussians: Option<usize>,
     #[command(flatten)]
     pub data: DataFlags,
     #[command(flatten)]
     pub side_columns: SideColumns,
     #[command(flatten)]
-    engine: Engine,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Computation")]
-struct Engine {
-    /// The number of threads, which never changes an answer [default: every core]
-    #[arg(long, value_name = "N")]
-    threads: Option<usize>,
-    /// Carry durations as a segment's age or as its time left. Beyond rounding, it matters only to a
-    /// state-space model without reset [default: the cheapest engine]
-    #[arg(long, value_name = "FORM", value_parser = one_of::<Counts>(&["increasing", "decreasing"]))]
-    counts: Option<Counts>,
-    /// Smooth by forward-backward, or by filtering and then correcting. For a state-space model without reset,
-    /// parallel becomes exact with enough --gaussians; otherwise they differ only by rounding
-    #[arg(long, value_name = "FORM", value_parser = one_of::<Smoother>(&["parallel", "sequential"]))]
-    smoother: Option<Smoother>,
+    flags: Flags<Options>,
 }
 
 /// A question whose files have been read and checked.
@@ -90,14 +66,7 @@ impl Question {
     }
 
     pub fn options(&self) -> Options {
-        let Engine { threads, counts, smoother } = &self.engine;
-        let mut options = Options::default();
-        options.threads = *threads;
-        options.counts = *counts;
-        options.smoother = *smoother;
-        options.candidates = self.candidates;
-        options.gaussians = self.gaussians;
-        options
+        self.flags.options.clone()
     }
 }
 

@@ -6,6 +6,7 @@ use regimes::UncertaintyOptions;
 use super::question::Question;
 use crate::failure::Result;
 use crate::messages;
+use crate::options::Flags;
 use crate::output::estimates::Estimates;
 use crate::summary::estimates::describe_estimates;
 
@@ -21,15 +22,8 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Uncertainty {
-    /// The probability that an interval is meant to cover [default: 0.95]
-    #[arg(long, value_name = "X", allow_negative_numbers = true)]
-    level: Option<f64>,
-    /// Refit the model to this many series that are drawn from it [default: use the observed information]
-    #[arg(long, value_name = "N")]
-    bootstrap: Option<usize>,
-    /// The same seed gives the same series
-    #[arg(long, value_name = "N", default_value_t = 0, requires = "bootstrap")]
-    seed: u64,
+    #[command(flatten)]
+    flags: Flags<UncertaintyOptions>,
     /// Write JSON, instead of the summary
     #[arg(long)]
     json: bool,
@@ -45,10 +39,7 @@ pub struct Uncertainty {
 
 impl Uncertainty {
     pub fn run(mut self) -> Result<()> {
-        let mut wanted = UncertaintyOptions::default();
-        wanted.level = self.level;
-        wanted.bootstrap = self.bootstrap;
-        wanted.seed = self.seed;
+        let wanted = self.flags.options;
         self.question.side_columns.labels = self.labels;
         let loaded = self.question.open()?;
         if loaded.model.names().regimes.is_some() && loaded.input.data().labels.is_none() {

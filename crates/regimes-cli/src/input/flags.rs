@@ -4,6 +4,8 @@ use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use clap::builder::PossibleValuesParser;
+use regimes::options::variants;
 use regimes::{Model, Transform};
 use regimes_data::{Data, Decision, Header, Inspection, ReadOptions, Selection, Table};
 
@@ -53,10 +55,14 @@ pub struct ReadingFlags {
     missing: Vec<String>,
     /// Use the logarithm of each data column, its change from the row before, or the change in its logarithm
     /// [default: the model's, or none]
-    #[arg(long, value_name = "NAME", value_parser = ["log", "diff", "log-return", "none"], help_heading = "Data")]
+    #[arg(long, value_name = "NAME", value_parser = transforms(), help_heading = "Data")]
     transform: Option<String>,
     #[command(flatten)]
     format: FormatFlags,
+}
+
+fn transforms() -> PossibleValuesParser {
+    PossibleValuesParser::new(variants::<Transform>().iter().chain(&["none"]))
 }
 
 impl DataFlags {

@@ -9,6 +9,9 @@ use crate::math::free_in;
 
 /// The largest `min` or `max` of a duration. Time and memory grow in proportion to it.
 pub(crate) const LONGEST_DURATION: usize = 1_000_000;
+/// The names of the kinds of [`Duration`].
+pub(crate) const DURATION_FAMILIES: [&str; 5] =
+    ["table", "uniform", "geometric", "poisson", "negative-binomial"];
 
 /// The distribution of the lengths of one regime's segments, in rows.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

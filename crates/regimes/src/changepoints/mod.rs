@@ -10,8 +10,10 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::inference::{EXACT_ROWS, Options, Starts};
 use crate::model::Model;
+use crate::options::options;
 use crate::series::Series;
 use crate::series::profile::Profile;
+use crate::series::transform::Transform;
 
 /// Beyond [`EXACT_ROWS`], the candidates kept fall with the rows, within these limits.
 const FEWEST_CANDIDATES: usize = 16;
@@ -23,19 +25,35 @@ const MANY: f64 = 20.0;
 const STRETCHES: usize = 10;
 const STRETCH_ROWS: usize = 8000;
 
-/// The options of [`changepoints`].
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct ChangepointOptions {
-    /// Above 1 finds more changes, and below 1 fewer; 1 unless given.
-    pub sensitivity: Option<f64>,
-    /// Takes every segment to be flat, so that a drift shows as steps.
-    pub level_only: bool,
-    /// What to do to the data first.
-    pub transform: Option<crate::series::transform::Transform>,
-    /// The number of threads; every core unless given. It never changes the result.
-    pub threads: Option<usize>,
+options! {
+    /// The options of [`changepoints`].
+    #[derive(Clone, Debug, Default, Deserialize)]
+    pub struct ChangepointOptions;
+
+    group "Options" {
+        /// Above 1 finds more changes, and below 1 fewer; from 0.001 to 1000.
+        ///
+        /// Default: 1.
+        #[option(with_sensitivity)]
+        pub sensitivity: Option<f64>,
+
+        /// Fit a constant to each segment instead of a line, so that a drift shows as steps.
+        #[option(with_level_only)]
+        pub level_only: bool,
+    }
+
+    group "Data" {
+        /// Look for changes in the logarithm of the data, their first difference, or the difference of their
+        /// logarithm.
+        #[option(with_transform)]
+        pub transform: Option<Transform>,
+    }
+
+    group "Options" {
+        /// As in [`Options::threads`].
+        #[option(with_threads, like = Options::declarations())]
+        pub threads: Option<usize>,
+    }
 }
 
 /// The changes in a series, and the segments between them.

@@ -4,37 +4,63 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::observations::Likelihood;
+use crate::options::options;
 
 const MOST_GAUSSIANS: usize = 1_000_000;
 
-/// The options of scoring, filtering, smoothing and segmenting.
-///
-/// By default the cheapest exact engine runs. Naming a form of counts or a smoother runs that
-/// recursion of the paper instead, on the log scale. For a state-space model without reset the defaults are
-/// decreasing counts and the sequential smoother, and other choices are other approximations.
-///
-/// ```
-/// let mut options = regimes::Options::default();
-/// options.threads = Some(1);
-/// options.counts = Some(regimes::Counts::Decreasing);
-/// ```
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Options {
-    /// The number of threads; every core unless given. It never changes a bit of the result.
-    pub threads: Option<usize>,
-    /// What the count that goes with the regime stands for.
-    pub counts: Option<Counts>,
-    /// How the backward pass is made.
-    pub smoother: Option<Smoother>,
-    /// The most starts of the current segment that a segment model with no longest duration keeps apart
-    /// in each regime. Unless given, it keeps all of them for 2048 rows and 128 from then on. See
-    /// [`Score::merged`](crate::Score::merged).
-    pub candidates: Option<usize>,
-    /// The most Gaussians that a state-space model without reset keeps for each regime and count; 1 unless
-    /// given. With enough of them and the parallel smoother, every answer is exact.
-    pub gaussians: Option<usize>,
+options! {
+    /// The options of scoring, filtering, smoothing and segmenting.
+    ///
+    /// By default the cheapest exact engine runs. Naming a form of counts or a smoother runs that
+    /// recursion of the paper instead, on the log scale. For a state-space model without reset the defaults are
+    /// decreasing counts and the sequential smoother, and other choices are other approximations.
+    ///
+    /// ```
+    /// let options = regimes::Options::default().with_threads(1).with_counts(regimes::Counts::Decreasing);
+    /// assert_eq!(options.threads, Some(1));
+    /// ```
+    #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+    pub struct Options;
+
+    group "Computation" {
+        /// The number of threads, which never changes a bit of the result.
+        ///
+        /// Default: every core.
+        #[option(with_threads)]
+        pub threads: Option<usize>,
+
+        /// Run the semi-Markov recursion over each segment's age ("increasing") or its time left ("decreasing").
+        /// Beyond rounding, it matters only to a state-space model without reset.
+        ///
+        /// Default: the cheapest engine.
+        #[option(with_counts, value_name = "FORM")]
+        pub counts: Option<Counts>,
+
+        /// Smooth by forward-backward ("parallel"), or by correcting the filter's output ("sequential"). Beyond
+        /// rounding, it matters only to a state-space model without reset, where "parallel" becomes exact with
+        /// enough `gaussians`.
+        #[option(with_smoother, value_name = "FORM")]
+        pub smoother: Option<Smoother>,
+
+        /// The most candidate starts of the current segment that are kept in each regime by a segment model with
+        /// no longest duration, such as a trend or a state-space model with reset; more is slower and closer to
+        /// exact.
+        ///
+        /// A result's `merged` says how much probability was moved in merging the others.
+        ///
+        /// Default: all for 2048 rows, then 128.
+        #[option(with_candidates)]
+        pub candidates: Option<usize>,
+
+        /// The most components of the Gaussian-sum filter, for each regime and count, in a state-space model
+        /// (SLDS) without reset; more is slower and closer to exact.
+        ///
+        /// With enough of them and the parallel smoother, every answer is exact.
+        ///
+        /// Default: 1.
+        #[option(with_gaussians)]
+        pub gaussians: Option<usize>,
+    }
 }
 
 impl Options {

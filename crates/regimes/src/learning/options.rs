@@ -4,121 +4,274 @@ use serde::{Deserialize, Serialize};
 
 use super::checkpoint::Checkpoint;
 use super::results::comparison::Criterion;
+use crate::chain::duration::DURATION_FAMILIES;
 use crate::chain::{End, Initial, Moves, Start};
 use crate::inference::Options;
 use crate::model::Model;
+use crate::observations;
+use crate::options::options;
+use crate::series::transform::Transform;
 
-/// The options of [`fit`](crate::fit). The command line and Python use the same names.
-///
-/// ```
-/// let mut options = regimes::FitOptions::default();
-/// options.regimes = Some(3);
-/// options.family = Some("autoregressive".into());
-/// options.order = Some(2);
-/// ```
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct FitOptions {
-    /// The number of regimes. Unless it, `init` or labels give one, the `criterion` chooses: from 1 up to at
-    /// most 6, until more have stopped helping.
-    pub regimes: Option<usize>,
-    /// Tries every number of regimes from `regimes`, or from 1, up to this one.
-    pub max_regimes: Option<usize>,
-    /// Tries every order from `order`, or from 1, up to this one, on the rows that have this many lags.
-    pub max_order: Option<usize>,
-    /// What ranks the models, where there is a choice; BIC unless given.
-    pub criterion: Option<Criterion>,
-    /// The observation family, by its name in a model file; `gaussian` unless given.
-    pub family: Option<String>,
-    /// The number of lags of an autoregression; 1 unless given.
-    pub order: Option<usize>,
-    /// The number of components of a mixture; 2 unless given.
-    pub components: Option<usize>,
-    /// Makes each row's component depend on the previous row's, in a mixture.
-    pub linked: bool,
-    /// The noise of an autoregression: `gaussian`, `student` or `gamma`; `gaussian` unless given.
-    pub noise: Option<String>,
-    /// The degree of a trend, or the highest degree of the terms in an autoregression's lags; 1 unless given.
-    pub degree: Option<usize>,
-    /// The number of knots of a template; 5 unless given.
-    pub knots: Option<usize>,
-    /// The hidden dimensions of a state-space model; as many as the columns unless given.
-    pub states: Option<usize>,
-    /// A ready-made state-space model, of which only the noises and the first state are learned:
-    /// `local-level`, `local-trend` or `constant-velocity`.
-    pub structure: Option<String>,
-    /// Gives the first rows of each sequence regressions of their own, on the lags that they have.
-    pub opening: bool,
-    /// Cuts all dependence on earlier rows at the start of each segment. In an autoregression it implies
-    /// `opening`; a state-space model draws its state afresh.
-    pub reset: bool,
-    /// Keeps the columns uncorrelated within a regime.
-    pub diagonal: bool,
-    /// Holds the intercepts at zero: the mean of a Gaussian or of Hamilton's form, the intercept of an
-    /// autoregression, or the drift and offset of a state-space model.
-    pub no_intercept: bool,
-    /// The symbols of a categorical family, if there are more than the data have. Those that never occur
-    /// need a `pseudocount` to be possible.
-    pub symbols: Vec<String>,
-    /// The moves that the chain may make; any unless given.
-    pub chain: Option<Moves>,
-    /// How the first regime is drawn; freely unless given.
-    pub initial: Option<Initial>,
-    /// The family of explicit durations: `table`, `uniform`, `geometric`, `poisson` or
-    /// `negative-binomial`. Without it the chain is Markov, except that a template takes the last.
-    pub durations: Option<String>,
-    /// The shortest segment; 1 unless given, or learned for uniform and very regular negative-binomial
-    /// durations.
-    pub min_duration: Option<usize>,
-    /// The longest segment. Unless given it comes from the data, and grows until it does not bind.
-    pub max_duration: Option<usize>,
-    /// Where the first segment begins; ongoing unless given.
-    pub start: Option<Start>,
-    /// Where the last segment ends; open unless given.
-    pub end: Option<End>,
-    /// Start from this model, with its shape and its order of regimes, instead of searching.
-    #[serde(skip)]
-    pub init: Option<Model>,
-    /// Parts held at their start: `initial`, `transitions`, `durations`, `observations`, or one of the
-    /// family's, such as `mean`, `coefficients`, `effects` or `noise`. `mean:1` holds it in one regime, given
-    /// by its number or name.
-    pub fix: Vec<String>,
-    /// Parts that all regimes have in common. `noise:0+2` ties it in those two only.
-    pub share: Vec<String>,
-    /// What to do to the data first. The model records it, and does it to all data that it is given.
-    pub transform: Option<crate::series::transform::Transform>,
-    /// A prior: this count is added to every probability that is learned and is not zero at the start.
-    pub pseudocount: Option<f64>,
-    /// A prior: this many rows of staying are added to each regime of a Markov chain.
-    pub sticky: Option<f64>,
-    /// A prior: this many rows are added to each covariance of the rows' noise. They are uncorrelated, and each
-    /// column's variance in them is half the mean square of its changes from row to row.
-    pub shrinkage: Option<f64>,
-    /// The seed of the starting guesses.
-    pub seed: u64,
-    /// The number of starting guesses. Unless given it falls from 96 to 8 as the work grows.
-    pub restarts: Option<usize>,
-    /// The most EM iterations from one start; 1000 unless given.
-    pub max_iterations: Option<usize>,
-    /// Stop when an iteration gains less log-likelihood per row than this; unless given, 1e-9 or, for
-    /// a family of segments, 1e-6, and for a state-space model 1e-5, or 1e-8 with one regime and no reset. With 0,
-    /// run exactly `max_iterations`.
-    pub tolerance: Option<f64>,
-    /// As in [`Options::candidates`].
-    pub candidates: Option<usize>,
-    /// As in [`Options::gaussians`].
-    pub gaussians: Option<usize>,
-    /// The number of threads; every core unless given. It never changes the result.
-    pub threads: Option<usize>,
-    /// Saves the fit's progress as it goes, and resumes from what was saved.
-    #[serde(skip)]
-    pub checkpoint: Option<Checkpoint>,
+options! {
+    /// The options of [`fit`](crate::fit). The command line and Python use the same names.
+    ///
+    /// ```
+    /// let options = regimes::FitOptions::default().with_regimes(3).with_family("autoregressive").with_order(2);
+    /// assert_eq!((options.regimes, options.order), (Some(3), Some(2)));
+    /// ```
+    #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+    pub struct FitOptions;
+
+    group "Model" {
+        /// The number of regimes (hidden states).
+        ///
+        /// Default: that of `init` or of the labels, or else chosen by the `criterion`, from 1 up to at most 6.
+        #[option(with_regimes, up_to = "max_regimes")]
+        pub regimes: Option<usize>,
+
+        /// Try every number of regimes from `regimes`, or from 1, up to this one.
+        #[option(with_max_regimes, kind = Kind::Indirect)]
+        pub max_regimes: Option<usize>,
+
+        /// Try every order from `order`, or from 1, up to this one, on the rows that have this many lags.
+        #[option(with_max_order, kind = Kind::Indirect)]
+        pub max_order: Option<usize>,
+
+        /// The criterion of model selection; "held-out" is the log-likelihood of the last fifth of the data.
+        ///
+        /// Default: "bic".
+        #[option(with_criterion)]
+        pub criterion: Option<Criterion>,
+
+        /// The emission distribution of each regime.
+        ///
+        /// Default: "gaussian".
+        #[option(with_family, choices = observations::family_names())]
+        pub family: Option<String>,
+
+        /// The number of lags of a Markov-switching autoregression.
+        ///
+        /// Default: 1.
+        #[option(with_order, up_to = "max_order")]
+        pub order: Option<usize>,
+
+        /// The number of components of a mixture.
+        ///
+        /// Default: 2.
+        #[option(with_components)]
+        pub components: Option<usize>,
+
+        /// Make the components of a mixture a Markov chain, so that each row's depends on the previous row's.
+        #[option(with_linked)]
+        pub linked: bool,
+
+        /// The distribution of an autoregression's noise.
+        ///
+        /// Default: "gaussian".
+        #[option(with_noise, value_name = "FAMILY", choices = observations::NOISES)]
+        pub noise: Option<String>,
+
+        /// The degree of a trend, or of an autoregression's polynomial in its lags.
+        ///
+        /// Default: 1.
+        #[option(with_degree)]
+        pub degree: Option<usize>,
+
+        /// The number of knots of a template.
+        ///
+        /// Default: 5.
+        #[option(with_knots)]
+        pub knots: Option<usize>,
+
+        /// The dimension of the continuous state of a state-space model (SLDS).
+        ///
+        /// Default: the number of columns.
+        #[option(with_states)]
+        pub states: Option<usize>,
+
+        /// A structural state-space model, of which only the noise variances and the first state are learned.
+        #[option(with_structure, value_name = "NAME", choices = observations::structure_names())]
+        pub structure: Option<String>,
+
+        /// Model the first rows of each sequence too, by regressions on the fewer lags that they have, instead
+        /// of conditioning on them.
+        #[option(with_opening)]
+        pub opening: bool,
+
+        /// Make each segment independent of earlier rows: an autoregression restarts its lags (which implies
+        /// `opening`), and a state-space model draws its state afresh.
+        #[option(with_reset)]
+        pub reset: bool,
+
+        /// Use diagonal covariances, so that the columns are uncorrelated within a regime.
+        #[option(with_diagonal)]
+        pub diagonal: bool,
+
+        /// Hold the means or intercepts at zero.
+        ///
+        /// Those are the mean of a Gaussian or of Hamilton's form, the intercept of an autoregression, and the
+        /// drift and offset of a state-space model.
+        #[option(with_no_intercept)]
+        pub no_intercept: bool,
+
+        /// The whole alphabet of a categorical family; symbols that the data lack need a `pseudocount`.
+        ///
+        /// Default: those in the data.
+        #[option(with_symbols, kind = Kind::Symbols)]
+        pub symbols: Vec<String>,
+    }
+
+    group "Chain" {
+        /// The transitions that are allowed: all ("free"), only to the next regime ("left-to-right"), or also
+        /// from the last to the first ("cyclic").
+        ///
+        /// Default: "free".
+        #[option(with_chain)]
+        pub chain: Option<Moves>,
+
+        /// The initial distribution: learned ("free"), or the stationary distribution of the transitions.
+        ///
+        /// Default: "free".
+        #[option(with_initial)]
+        pub initial: Option<Initial>,
+
+        /// Fit a hidden semi-Markov model (HSMM) with this distribution of durations (sojourn times).
+        ///
+        /// Default: a Markov chain, but "negative-binomial" for a template.
+        #[option(with_durations, value_name = "FAMILY", choices = DURATION_FAMILIES)]
+        pub durations: Option<String>,
+
+        /// The shortest duration of a segment, in rows.
+        ///
+        /// Default: 1, or learned for uniform and very regular negative-binomial durations.
+        #[option(with_min_duration)]
+        pub min_duration: Option<usize>,
+
+        /// The longest duration of a segment, in rows.
+        ///
+        /// Default: taken from the data, and raised until it does not bind.
+        #[option(with_max_duration)]
+        pub max_duration: Option<usize>,
+
+        /// Whether the first segment begins at the first row ("fresh"), or may have begun before it ("ongoing",
+        /// left-censored).
+        ///
+        /// Default: "ongoing".
+        #[option(with_start)]
+        pub start: Option<Start>,
+
+        /// Whether the last segment ends at the last row ("complete"), or may go on after it ("open",
+        /// right-censored).
+        ///
+        /// Default: "open".
+        #[option(with_end)]
+        pub end: Option<End>,
+    }
+
+    group "Constraints and priors" {
+        /// Hold these parameters at their starting values: "initial", "transitions", "durations",
+        /// "observations", or one of the family's, such as "mean", "coefficients", "effects" or "noise". "mean:1"
+        /// holds it in one regime, given by its number or name.
+        ///
+        /// Holding it in one regime needs `init` or labels.
+        #[option(with_fix)]
+        pub fix: Vec<String>,
+
+        /// Tie these parameters across all regimes. "noise:0+2" ties it in those two only.
+        #[option(with_share)]
+        pub share: Vec<String>,
+    }
+
+    group "Data" {
+        /// Model the logarithm of the data, their first difference, or the difference of their logarithm.
+        ///
+        /// The model records it, and applies it to all data that it is given.
+        #[option(with_transform)]
+        pub transform: Option<Transform>,
+    }
+
+    group "Constraints and priors" {
+        /// Pseudo-count added to every probability that is learned (a Dirichlet prior), so that none becomes
+        /// zero.
+        ///
+        /// A probability that is zero at the start stays so.
+        #[option(with_pseudocount)]
+        pub pseudocount: Option<f64>,
+
+        /// Pseudo-count added to each self-transition of a Markov chain (a sticky Dirichlet prior), for longer
+        /// segments.
+        #[option(with_sticky)]
+        pub sticky: Option<f64>,
+
+        /// Shrink each noise covariance toward a diagonal one on the data's scale, with the weight of this many
+        /// rows, so that none collapses.
+        ///
+        /// Each column's variance in that prior is half the mean square of its changes from row to row.
+        #[option(with_shrinkage)]
+        pub shrinkage: Option<f64>,
+    }
+
+    group "Search" {
+        /// Start EM from this model, with its shape and its order of regimes, instead of searching.
+        #[option(with_init, value_name = "MODEL")]
+        #[serde(skip)]
+        pub init: Option<Model>,
+
+        /// The seed of the random starts.
+        #[option(with_seed)]
+        pub seed: u64,
+
+        /// The number of starts of EM.
+        ///
+        /// Default: 96 for small fits, falling to 8 for large ones.
+        #[option(with_restarts)]
+        pub restarts: Option<usize>,
+
+        /// The most EM (Baum-Welch) iterations from one start.
+        ///
+        /// Default: 1000.
+        #[option(with_max_iterations)]
+        pub max_iterations: Option<usize>,
+
+        /// Stop EM when an iteration gains less log-likelihood per row than this; with 0, run exactly
+        /// `max_iterations`.
+        ///
+        /// Default: 1e-9, but 1e-6 for a family of segments, and for a state-space model 1e-5, or 1e-8 with one
+        /// regime and no reset.
+        #[option(with_tolerance)]
+        pub tolerance: Option<f64>,
+
+        /// As in [`Options::candidates`].
+        #[option(with_candidates, like = Options::declarations())]
+        pub candidates: Option<usize>,
+
+        /// As in [`Options::gaussians`].
+        #[option(with_gaussians, like = Options::declarations())]
+        pub gaussians: Option<usize>,
+
+        /// As in [`Options::threads`].
+        #[option(with_threads, like = Options::declarations())]
+        pub threads: Option<usize>,
+
+        /// Save the fit's progress here as it goes, and resume from what was saved.
+        ///
+        /// A checkpoint of other data or options is refused.
+        #[option(with_checkpoint)]
+        #[serde(skip)]
+        pub checkpoint: Option<Checkpoint>,
+    }
 }
 
 impl FitOptions {
+    /// Whether the family reads symbols, and not numbers.
+    #[doc(hidden)]
+    pub fn reads_symbols(&self) -> bool {
+        self.family.as_deref() == Some("categorical")
+    }
+
     /// Those of them that also apply to the questions that a fit asks of its models.
-    pub(crate) fn inference(&self) -> Options {
+    #[doc(hidden)]
+    pub fn inference(&self) -> Options {
         let Self { threads, candidates, gaussians, .. } = *self;
         Options { threads, candidates, gaussians, ..Options::default() }
     }

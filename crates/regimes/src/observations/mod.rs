@@ -14,6 +14,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 pub use block::Block;
+pub(crate) use families::state_space::structure_names;
 use families::{
     autoregressive, categorical, gaussian, hamilton, mixture, poisson, state_space, template, trend,
 };
@@ -23,6 +24,7 @@ pub(crate) use linear_gaussian::Equation;
 pub use linear_gaussian::LinearGaussian;
 use predictor::Predictor;
 pub(crate) use predictor::{Law, Situation, lags_before};
+pub(crate) use regression::NOISES;
 use serde_json::Value;
 
 use crate::chain::Segment;
@@ -73,8 +75,12 @@ pub(crate) struct Blank<'a> {
     pub guess: &'a [Segment],
 }
 
+pub(crate) fn family_names() -> impl Iterator<Item = &'static str> {
+    FAMILIES.iter().map(|family| family.name)
+}
+
 fn find(name: &str) -> Result<&'static Registration, String> {
-    let names: Vec<_> = FAMILIES.iter().map(|family| family.name).collect();
+    let names: Vec<_> = family_names().collect();
     FAMILIES
         .iter()
         .find(|family| family.name == name)

@@ -13,6 +13,7 @@ use crate::json::validate;
 use crate::math::marginal::Marginal;
 use crate::memory;
 use crate::model::Model;
+use crate::options::options;
 use crate::series::Series;
 use crate::workers::Workers;
 
@@ -20,22 +21,37 @@ const MOST_STEPS: usize = 1_000_000;
 const LEVEL: f64 = 0.9;
 const DRAWS: usize = 20_000;
 
-/// The options of [`Model::forecast`].
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct ForecastOptions {
-    /// The probability that an interval covers; 0.9 unless given.
-    pub level: Option<f64>,
-    /// The paths to draw, where a part of the answer is simulated; 20,000 unless given.
-    pub draws: Option<usize>,
-    /// Their seed.
-    pub seed: u64,
-    /// For a model with inputs, those of each step in turn, in the model's order. With several sequences, either
-    /// one such list for all of them or one after another for each.
-    pub inputs: Vec<f64>,
-    /// Likewise for the transitions.
-    pub transition_inputs: Vec<f64>,
+options! {
+    /// The options of [`Model::forecast`].
+    #[derive(Clone, Debug, Default, Deserialize)]
+    pub struct ForecastOptions;
+
+    group "Options" {
+        /// The coverage of the prediction intervals.
+        ///
+        /// Default: 0.9.
+        #[option(with_level)]
+        pub level: Option<f64>,
+
+        /// The number of Monte Carlo paths, where a part of the forecast is simulated.
+        ///
+        /// Default: 20000.
+        #[option(with_draws)]
+        pub draws: Option<usize>,
+
+        /// The seed of the simulated paths.
+        #[option(with_seed)]
+        pub seed: u64,
+
+        /// For a model with inputs, those of each step in turn, in the model's order. With several sequences,
+        /// either one such list for all of them or one after another for each.
+        #[option(with_inputs)]
+        pub inputs: Vec<f64>,
+
+        /// Likewise for the transitions.
+        #[option(with_transition_inputs)]
+        pub transition_inputs: Vec<f64>,
+    }
 }
 
 /// The next N rows of one sequence. Its last segment is taken to be open, whatever the chain's `end`. With a

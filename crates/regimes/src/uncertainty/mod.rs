@@ -16,6 +16,7 @@ use crate::inference::Options;
 use crate::json::validate;
 use crate::model::Model;
 use crate::observations;
+use crate::options::options;
 use crate::parameters::constraints::Constraints;
 use crate::series::Series;
 use crate::series::profile::Profile;
@@ -26,17 +27,28 @@ const LEVEL: f64 = 0.95;
 const FAR: f64 = 6.0;
 const NO_LOSS: f64 = 0.005;
 
-/// The options of [`Model::uncertainty`].
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct UncertaintyOptions {
-    /// The probability that an interval is meant to cover; 0.95 unless given.
-    pub level: Option<f64>,
-    /// Refits the model to this many series that are drawn from it, instead of using the observed information.
-    pub bootstrap: Option<usize>,
-    /// The seed of those series.
-    pub seed: u64,
+options! {
+    /// The options of [`Model::uncertainty`].
+    #[derive(Clone, Debug, Default, Deserialize)]
+    pub struct UncertaintyOptions;
+
+    group "Options" {
+        /// The confidence level of the intervals.
+        ///
+        /// Default: 0.95.
+        #[option(with_level)]
+        pub level: Option<f64>,
+
+        /// Use a parametric bootstrap: refit the model to this many series that are drawn from it.
+        ///
+        /// Default: use the observed information instead.
+        #[option(with_bootstrap)]
+        pub bootstrap: Option<usize>,
+
+        /// The seed of the bootstrap's series.
+        #[option(with_seed, requires = "bootstrap")]
+        pub seed: u64,
+    }
 }
 
 /// Standard errors and intervals.

@@ -2,14 +2,11 @@
 
 mod answer;
 mod checkpoint;
-mod flags;
 
 use std::path::PathBuf;
 
 use answer::Answer;
-use checkpoint::CheckpointFlag;
 use clap::Args;
-use flags::FitFlags;
 use regimes::{FitOptions, Model, Options, Stopped, Uncertainty, UncertaintyOptions};
 
 use super::report::ReportFlag;
@@ -19,6 +16,7 @@ use crate::input::files::read_model;
 use crate::input::flags::DataFlags;
 use crate::input::side_columns::SideColumns;
 use crate::messages;
+use crate::options::Flags;
 use crate::output::destination::Destination;
 use crate::summary::comparison::choice;
 use crate::summary::fit::{Findings, describe};
@@ -49,8 +47,6 @@ pub struct Fit {
     #[command(flatten)]
     report: ReportFlag,
     #[command(flatten)]
-    checkpoint: CheckpointFlag,
-    #[command(flatten)]
     data: DataFlags,
     /// The column of known regimes, on all rows (supervised) or some (semi-supervised); the regimes are named after it
     #[arg(long, value_name = "COLUMN", help_heading = "Data")]
@@ -58,7 +54,7 @@ pub struct Fit {
     #[command(flatten)]
     side_columns: SideColumns,
     #[command(flatten)]
-    flags: FitFlags,
+    flags: Flags<FitOptions>,
 }
 
 impl Fit {
@@ -66,10 +62,13 @@ impl Fit {
         self.side_columns.labels = self.labels.take();
         let saved = self.output.as_deref().map(|path| Destination::new(Some(path), &[self.data.path()]));
         let saved = saved.transpose()?;
-        let report = self.report.open(self.data.path(), self.flags.init(), self.output.as_deref())?;
-        let checkpoint = self.checkpoint.open([self.output.as_deref(), self.report.path()])?;
+        let report = self.report.open(self.data.path(), self.flags.file("init"), self.output.as_deref())?;
+        let outputs = [self.output.as_deref(), self.report.path()];
+        let checkpoint =
+            self.flags.file("checkpoint").map(|path| checkpoint::open(path, outputs)).transpose()?;
         let (input, init) = self.read()?;
-        let mut options = self.flags.options(init);
+        let mut options = self.flags.options.clone();
+        options.init = init;
         options.checkpoint = checkpoint;
         let fit = fit_and_record(&input, &options)?;
         if let Some(saved) = &saved {
@@ -77,11 +76,11 @@ impl Fit {
         }
         messages::approximation(&fit.model, fit.merged, fit.exact);
         if let Some(report) = report {
-            report.of_fit(&fit, &input, &self.flags.inference())?;
+            report.of_fit(&fit, &input, &self.flags.options.inference())?;
         }
         // The fit is shown even if it turns out to have no standard errors.
         let uncertainty = self.uncertainty(&fit.model, &input);
-        let advice = advice(&fit, &input, &self.flags.inference());
+        let advice = advice(&fit, &input, &self.flags.options.inference());
         let findings = Findings {
             fit: &fit,
             advice: &advice,
@@ -92,18 +91,18 @@ impl Fit {
     }
 
     fn read(&self) -> Result<(Input, Option<Model>)> {
-        match self.flags.init() {
+        match self.flags.file("init") {
             Some(path) => self
                 .data
                 .read_for(read_model(path)?, &self.side_columns)
                 .map(|(input, init)| (input, Some(init))),
-            None => Ok((self.data.read_with(self.flags.reads_symbols(), &self.side_columns)?, None)),
+            None => Ok((self.data.read_with(self.flags.options.reads_symbols(), &self.side_columns)?, None)),
         }
     }
 
     fn uncertainty(&self, model: &Model, input: &Input) -> Result<Option<Uncertainty>> {
         let wanted = UncertaintyOptions::default();
-        let options = self.flags.inference();
+        let options = self.flags.options.inference();
         let ask = || input.with_series(|series| model.uncertainty(series, &wanted, &options));
         self.standard_errors.then(ask).transpose()
     }
@@ -122,8 +121,8 @@ impl Fit {
             }
             return printed.json(&Answer::new(findings, input));
         }
-        let found =
-            input.with_series(|series| findings.fit.model.segment(series, &self.flags.inference()))?;
+        let found = input
+            .with_series(|series| findings.fit.model.segment(series, &self.flags.options.inference()))?;
         printed.text(&describe(findings, input, &found.segments, saved.and_then(Destination::file)))
     }
 }

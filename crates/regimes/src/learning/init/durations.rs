@@ -1,7 +1,7 @@
 //! From the first models of a search to one with the wanted durations.
 
 use super::successive_halving::{FIRST_ROUND, search};
-use crate::chain::duration::LONGEST_DURATION;
+use crate::chain::duration::{DURATION_FAMILIES, LONGEST_DURATION};
 use crate::chain::{Chain, Duration};
 use crate::error::{Error, ErrorKind, Result};
 use crate::learning::data::measures::widest;
@@ -13,15 +13,17 @@ use crate::math::normalise;
 use crate::model::Model;
 use crate::observations::Likelihood;
 
-const FAMILIES: [&str; 5] = ["table", "uniform", "geometric", "poisson", "negative-binomial"];
 /// A default cap doubles while its length is at least this crowded; see [`capped`].
 const CROWDED: f64 = 0.02;
 
 pub(crate) fn check_family(family: &str) -> Result<()> {
-    if FAMILIES.contains(&family) {
+    if DURATION_FAMILIES.contains(&family) {
         Ok(())
     } else {
-        Err(Error::options(format!("`durations` is {family:?}; give one of {}", FAMILIES.join(", "))))
+        Err(Error::options(format!(
+            "`durations` is {family:?}; give one of {}",
+            DURATION_FAMILIES.join(", ")
+        )))
     }
 }
 

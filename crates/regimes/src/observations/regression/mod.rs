@@ -13,7 +13,8 @@ use std::sync::Arc;
 
 pub(super) use basis::Basis;
 pub(super) use design::Design;
-pub(super) use noise::{NOISES, Noise};
+pub(crate) use noise::NOISES;
+pub(super) use noise::Noise;
 pub(super) use set::Regressions;
 
 use super::effect_label;

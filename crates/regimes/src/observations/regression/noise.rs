@@ -14,7 +14,7 @@ use crate::observations::normal::Normal;
 use crate::observations::{label, written};
 use crate::random::Random;
 
-pub(in crate::observations) const NOISES: [&str; 3] = ["gaussian", "student", "gamma"];
+pub(crate) const NOISES: [&str; 3] = ["gaussian", "student", "gamma"];
 
 #[derive(Clone, Debug)]
 pub(in crate::observations) enum Noise {

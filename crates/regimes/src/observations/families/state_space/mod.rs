@@ -34,6 +34,10 @@ pub(crate) const FAMILY: Registration = Registration {
     predictor: crate::observations::predictor::as_predictor::<StateSpace>,
 };
 
+pub(crate) fn structure_names() -> impl Iterator<Item = &'static str> {
+    crate::options::variants::<Structure>().iter().copied()
+}
+
 #[derive(Debug)]
 struct StateSpace {
     model: LinearGaussian,
