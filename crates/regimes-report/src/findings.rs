@@ -46,7 +46,7 @@ impl<'a> Findings<'a> {
     }
 
     pub fn probabilities(&self, row: usize) -> &[f64] {
-        &self.smoothed.probabilities[row * self.model.regimes()..][..self.model.regimes()]
+        self.smoothed.row(row)
     }
 
     /// As in `regime 1` or `regime 1 (boom)`.

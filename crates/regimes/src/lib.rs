@@ -22,6 +22,14 @@
 //! There are T rows, V columns and S regimes, and D is the longest duration. Rows and regimes count
 //! from 0, and rows run on through all the sequences of a series. An array of shape T × S is a flat
 //! vector that holds row `t`, regime `s` at `t * S + s`. NaN marks a missing cell.
+//! Results also give their rows by index, as in [`Posterior::row`], and with the cargo feature `ndarray` their
+//! arrays as views.
+//!
+//! # Results as JSON
+//!
+//! Results implement `serde::Serialize`, with the names of their fields and their arrays flat. In JSON, infinities
+//! are the strings `"inf"` and `"-inf"`, and NaN is null. A [`Fit`] leaves out its model, which has
+//! [`Model::to_json`].
 
 mod chain;
 mod changepoints;
@@ -42,6 +50,7 @@ mod prediction;
 mod random;
 mod series;
 mod uncertainty;
+mod views;
 mod workers;
 
 pub use chain::{Chain, Duration, Durations, End, Initial, Moves, Segment, Start, TransitionEffects};

@@ -2,12 +2,11 @@
 
 use clap::Args;
 use regimes::{DurationCheck, Model, ResidualCheck};
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::question::Question;
 use crate::failure::Result;
 use crate::messages;
-use crate::output::cell::Cell;
 use crate::summary::check::describe_check;
 
 const EXAMPLE: &str = "\
@@ -28,6 +27,28 @@ pub struct Check {
     question: Question,
 }
 
+#[derive(Serialize)]
+struct Answer<'a> {
+    rows: usize,
+    columns: Vec<OfColumn<'a>>,
+    durations: Vec<OfRegime<'a>>,
+    advice: &'a [String],
+}
+
+#[derive(Serialize)]
+struct OfColumn<'a> {
+    name: &'a str,
+    #[serde(flatten)]
+    check: &'a ResidualCheck,
+}
+
+#[derive(Serialize)]
+struct OfRegime<'a> {
+    regime: usize,
+    #[serde(flatten)]
+    check: &'a DurationCheck,
+}
+
 impl Check {
     pub fn run(self) -> Result<()> {
         let loaded = self.question.open()?;
@@ -36,35 +57,13 @@ impl Check {
         if !self.json {
             return loaded.destination.text(&describe_check(&check, &loaded.model, &loaded.input));
         }
-        let columns: Vec<_> = loaded.columns().iter().zip(&check.columns).map(residuals).collect();
-        let durations: Vec<_> = check.durations.iter().enumerate().map(durations).collect();
-        let answer =
-            json!({"rows": check.rows, "columns": columns, "durations": durations, "advice": check.advice});
-        loaded.destination.json(&answer)
+        let columns = loaded.columns().iter().zip(&check.columns);
+        let durations = check.durations.iter().enumerate();
+        loaded.destination.json(&Answer {
+            rows: check.rows,
+            columns: columns.map(|(name, check)| OfColumn { name, check }).collect(),
+            durations: durations.map(|(regime, check)| OfRegime { regime, check }).collect(),
+            advice: &check.advice,
+        })
     }
-}
-
-fn residuals((name, own): (&String, &ResidualCheck)) -> Value {
-    json!({
-        "name": name,
-        "count": own.count,
-        "mean": own.mean,
-        "sd": own.sd,
-        "skewness": own.skewness,
-        "kurtosis": own.kurtosis,
-        "autocorrelation": own.autocorrelation,
-        "p_value": own.p_value,
-        "squared_autocorrelation": own.squared_autocorrelation,
-        "squared_p_value": own.squared_p_value,
-    })
-}
-
-fn durations((regime, own): (usize, &DurationCheck)) -> Value {
-    json!({
-        "regime": regime,
-        "decoded": own.decoded,
-        "fitted": own.fitted,
-        "fitted_mean": Cell::Number(own.fitted_mean),
-        "p_value": own.p_value,
-    })
 }

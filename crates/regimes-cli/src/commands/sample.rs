@@ -38,9 +38,8 @@ impl Sample {
         let draws = self.draws.get();
         let found = &loaded.ask(|model, series, options| model.sample(series, draws, self.seed, options))?;
         messages::approximation(&loaded.model, found.merged, found.exact);
-        let column = |draw: usize| {
-            Column::new(format!("draw_{draw}"), move |row| Cell::Count(found.paths[row * draws + draw]))
-        };
+        let column =
+            |draw: usize| Column::new(format!("draw_{draw}"), move |row| Cell::Count(found.row(row)[draw]));
         let mut columns: Vec<_> = (0..draws).map(column).collect();
         if let Some(states) = &found.states {
             let size = states.len() / found.paths.len().max(1);

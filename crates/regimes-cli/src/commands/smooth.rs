@@ -69,10 +69,9 @@ impl Smooth {
 
 /// One column per count, summed over the regimes.
 fn count_columns<'a>(prefix: &'a str, counts: &'a CountPosterior) -> impl Iterator<Item = Column<'a>> {
-    let width = counts.regimes * counts.longest;
     (0..counts.longest).map(move |bin| {
         Column::new(format!("{prefix}_{}", bin + 1), move |row| {
-            Cell::Number(counts.probabilities[row * width..][bin..width].iter().step_by(counts.longest).sum())
+            Cell::Number(counts.row(row)[bin..].iter().step_by(counts.longest).sum())
         })
     })
 }

@@ -33,7 +33,7 @@ pub fn posterior_columns<'a>(
 pub fn state_columns(state: &State, columns: usize) -> Vec<Column<'_>> {
     let size = state.dimensions;
     let deviation = |axis: usize| {
-        let variance = move |row: usize| state.covariance[(row * size + axis) * size + axis];
+        let variance = move |row: usize| state.covariance_at(row)[axis * size + axis];
         Column::new(format!("state_sd_{axis}"), move |row| Cell::Number(variance(row).sqrt()))
     };
     let mut all = numbered_columns("state", size, &state.mean);

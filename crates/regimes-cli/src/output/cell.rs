@@ -12,7 +12,6 @@ pub enum Cell<'a> {
     Text(&'a str),
     /// One of the library's terms.
     Word(&'a dyn fmt::Display),
-    Truth(bool),
     /// Empty in CSV, and null in JSON.
     Missing,
 }
@@ -36,7 +35,6 @@ impl fmt::Display for Cell<'_> {
             }
             Self::Text(text) => formatter.write_str(text),
             Self::Word(word) => word.fmt(formatter),
-            Self::Truth(truth) => truth.fmt(formatter),
             Self::Missing => Ok(()),
         }
     }
@@ -48,7 +46,6 @@ impl Serialize for Cell<'_> {
         match *self {
             Self::Count(count) => count.serialize(serializer),
             Self::Number(number) if number.is_finite() => number.serialize(serializer),
-            Self::Truth(truth) => truth.serialize(serializer),
             Self::Missing => serializer.serialize_none(),
             _ => serializer.collect_str(self),
         }

@@ -57,7 +57,7 @@ options! {
 }
 
 /// The changes in a series, and the segments between them.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Changepoints {
     /// In order. The start of a sequence is no change.

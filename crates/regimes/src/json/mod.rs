@@ -1,6 +1,7 @@
 //! Reading and writing JSON that people edit, with every fault named by its field.
 
 mod layout;
+pub(crate) mod numbers;
 mod strict;
 pub(crate) mod validate;
 

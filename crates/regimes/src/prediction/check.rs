@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
+use serde::Serialize;
+
 use super::advice;
 use crate::chain::Segment;
 use crate::error::Result;
 use crate::inference::Options;
+use crate::json::numbers;
 use crate::math::marginal::gamma_tails;
 use crate::model::Model;
 use crate::observations::Likelihood;
@@ -17,7 +20,7 @@ const MOST_LAGS: usize = 20;
 const MOST_ROWS: [usize; 2] = [100_000, 10_000];
 
 /// How well a model describes a series, and what to try next.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Check {
     /// The number of rows, from the first, whose residuals were taken: at most 100,000, or 10,000 with durations, a
@@ -35,7 +38,7 @@ pub struct Check {
 
 /// One column's pseudo-residuals. With fewer than two of them, or if all are alike, its figures are those of a
 /// standard normal and its lists are empty.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct ResidualCheck {
     /// How many there are.
@@ -60,7 +63,7 @@ pub struct ResidualCheck {
 }
 
 /// The lengths of one regime's segments.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct DurationCheck {
     /// The lengths of its most likely segments, less the first and last of each sequence, which may be cut off.
@@ -69,6 +72,7 @@ pub struct DurationCheck {
     /// the rows of a sequence). With transition inputs, at their centre.
     pub fitted: Vec<f64>,
     /// The model's mean length; infinite if the regime is never left.
+    #[serde(serialize_with = "numbers::one")]
     pub fitted_mean: f64,
     /// The Kolmogorov-Smirnov probability of lengths so unlike the model's. Decoding favours long segments, so
     /// it is taken of one draw from the posterior instead. `None` with fewer than 8 segments, or where inputs

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::one_step::{Prediction, located};
 use super::paths::Paths;
 use super::stream::Stream;
 use crate::error::{Error, Result};
 use crate::inference::Options;
+use crate::json::numbers;
 use crate::json::validate;
 use crate::math::marginal::Marginal;
 use crate::memory;
@@ -58,7 +59,7 @@ options! {
 /// transform, it is the transformed rows that are forecast.
 ///
 /// The arrays of shape N × V are empty for symbols, and for a family of your own.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Forecast {
     /// The number of regimes, S.
@@ -68,12 +69,16 @@ pub struct Forecast {
     /// N × S: the probability of each regime.
     pub probabilities: Vec<f64>,
     /// N × V.
+    #[serde(serialize_with = "numbers::list")]
     pub mean: Vec<f64>,
     /// N × V; infinite if the noise has too heavy a tail.
+    #[serde(serialize_with = "numbers::list")]
     pub sd: Vec<f64>,
     /// N × V: the lower end of the interval, which leaves out as much below as above.
+    #[serde(serialize_with = "numbers::list")]
     pub lower: Vec<f64>,
     /// N × V: its upper end.
+    #[serde(serialize_with = "numbers::list")]
     pub upper: Vec<f64>,
     /// The probability that an interval covers; for counts, at least this.
     pub level: f64,
@@ -83,6 +88,7 @@ pub struct Forecast {
     pub lasting: Vec<f64>,
     /// The expected number of further rows in that segment; infinite if it may never end. Beyond the steps,
     /// transition inputs count as at their centre.
+    #[serde(serialize_with = "numbers::one")]
     pub time_left: f64,
     /// Whether any of it was simulated. With lags, intervals after the first step are; means and deviations are
     /// only if the lags enter by their products, or the last rows have gaps.

@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
+use serde::Serialize;
+
 use super::stream::Stream;
 use crate::chain::count::Count;
 use crate::error::{Error, Result};
 use crate::inference::{Belief, Options};
+use crate::json::numbers;
 use crate::math::marginal::MarginalMixture;
 use crate::memory;
 use crate::model::Model;
@@ -18,17 +21,20 @@ use crate::workers::Workers;
 ///
 /// The arrays of shape T × V are NaN where there is no prediction, because a lag or an input is missing. They
 /// are empty for a family of your own.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct OneStep {
     /// The number of columns, V.
     pub columns: usize,
     /// The log density of each row given the earlier ones; 0 where it has no term. They add up to the
     /// log-likelihood with an open end. A very low one marks an anomaly.
+    #[serde(serialize_with = "numbers::list")]
     pub log_likelihoods: Vec<f64>,
     /// T × V: the predicted mean. Empty for symbols.
+    #[serde(serialize_with = "numbers::list")]
     pub mean: Vec<f64>,
     /// T × V: the predicted deviation. Empty for symbols.
+    #[serde(serialize_with = "numbers::list")]
     pub sd: Vec<f64>,
     /// T × V: the pseudo-residual, which is the standard normal value as far out as the cell is in its predicted
     /// distribution. If the model is right, a column's are independent and standard normal. A count or a symbol

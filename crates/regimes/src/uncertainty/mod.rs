@@ -9,10 +9,11 @@ use std::fmt;
 
 use coordinates::Coordinates;
 use quantities::Quantities;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::error::{Error, Result};
 use crate::inference::Options;
+use crate::json::numbers;
 use crate::json::validate;
 use crate::model::Model;
 use crate::observations;
@@ -52,7 +53,7 @@ options! {
 }
 
 /// Standard errors and intervals.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Uncertainty {
     /// Regime by regime: what [`Model::describe`] gives, and then the chain's parameters.
@@ -66,7 +67,7 @@ pub struct Uncertainty {
 }
 
 /// One parameter of one regime.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Estimate {
     /// Its regime.
@@ -74,17 +75,34 @@ pub struct Estimate {
     /// Its label, such as `mean`, `lag 2`, `initial`, `transition to 1` or `mean duration`.
     pub parameter: String,
     /// Its value in the model.
+    #[serde(serialize_with = "numbers::one")]
     pub value: f64,
     /// Whether it has an error, and if not, why.
     pub status: Status,
     /// Only if it is [`Status::Estimated`].
+    #[serde(serialize_with = "numbers::optional")]
     pub standard_error: Option<f64>,
-    /// Likewise. It lies within the parameter's range, and so need not be symmetric.
+    /// Likewise. It lies within the parameter's range, and so need not be symmetric. It is serialised as
+    /// `lower` and `upper`.
+    #[serde(flatten, serialize_with = "lower_and_upper")]
     pub interval: Option<(f64, f64)>,
 }
 
+fn lower_and_upper<S: Serializer>(interval: &Option<(f64, f64)>, serializer: S) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Ends {
+        #[serde(serialize_with = "numbers::optional")]
+        lower: Option<f64>,
+        #[serde(serialize_with = "numbers::optional")]
+        upper: Option<f64>,
+    }
+    let (lower, upper) = interval.unzip();
+    Ends { lower, upper }.serialize(serializer)
+}
+
 /// Whether a parameter has a standard error. It prints as `estimated`, `fixed`, `boundary` or `unidentified`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Status {
     /// It has.

@@ -22,6 +22,7 @@ mod model_file;
 mod options;
 mod oracle;
 mod parts;
+mod results;
 mod selection;
 mod support;
 mod uncertainty;

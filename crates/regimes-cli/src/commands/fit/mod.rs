@@ -5,7 +5,7 @@ mod checkpoint;
 
 use std::path::PathBuf;
 
-use answer::Answer;
+use answer::answer;
 use clap::Args;
 use regimes::{FitOptions, Model, Options, Stopped, Uncertainty, UncertaintyOptions};
 
@@ -119,7 +119,7 @@ impl Fit {
             for warning in findings.warnings() {
                 messages::warning(warning);
             }
-            return printed.json(&Answer::new(findings, input));
+            return printed.json(&answer(findings, input));
         }
         let found = input
             .with_series(|series| findings.fit.model.segment(series, &self.flags.options.inference()))?;

@@ -4,17 +4,22 @@ pub(crate) mod state;
 
 pub use state::State;
 
+use serde::Serialize;
+
 use crate::chain::Segment;
 use crate::chain::segment::path_of;
+use crate::json::numbers;
 use crate::math::largest;
 
 /// How well a model explains a series.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Score {
     /// The log-likelihood of all sequences; minus infinity if the model rules the data out.
+    #[serde(serialize_with = "numbers::one")]
     pub log_likelihood: f64,
     /// The log-likelihood of each sequence.
+    #[serde(serialize_with = "numbers::list")]
     pub sequences: Vec<f64>,
     /// On long sequences, a segment model with no longest duration merges neighbouring starts of the
     /// current segment. This is the most probability moved at any one row, or 0 if none was.
@@ -25,7 +30,7 @@ pub struct Score {
 }
 
 /// The probability of each regime at each row, filtered or smoothed.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Posterior {
     /// The number of regimes, S.
@@ -37,6 +42,7 @@ pub struct Posterior {
     /// The hidden state, if the family has one.
     pub state: Option<State>,
     /// The log-likelihood of the series. A filter takes the end of each sequence to be open.
+    #[serde(serialize_with = "numbers::one")]
     pub log_likelihood: f64,
     /// See [`Score::merged`].
     pub merged: f64,
@@ -52,7 +58,7 @@ impl Posterior {
 }
 
 /// The smoothed probability of each regime together with a count of rows: an age, or a time left.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct CountPosterior {
     /// The number of regimes, S.
@@ -69,7 +75,7 @@ pub struct CountPosterior {
 
 /// The smoothed probability that a segment of each regime starts, or ends, at each row. One that began
 /// before a sequence has no start in it, and one that goes on after it has no end.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Boundaries {
     /// The number of regimes, S.
@@ -85,7 +91,7 @@ pub struct Boundaries {
 }
 
 /// Whole paths of regimes, drawn from the posterior.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Draws {
     /// The number of paths.
@@ -101,12 +107,13 @@ pub struct Draws {
 }
 
 /// The most likely segments.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Segmentation {
     /// In order. None crosses from one sequence into the next.
     pub segments: Vec<Segment>,
     /// The log-probability of these segments jointly with the data.
+    #[serde(serialize_with = "numbers::one")]
     pub log_probability: f64,
     /// See [`Score::merged`].
     pub merged: f64,

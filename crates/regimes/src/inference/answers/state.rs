@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use fearless_simd::{f64x4, prelude::*};
+use serde::Serialize;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::math::kalman::lanes::{Quad, collapse, gather, scatter, vectors_mut};
@@ -15,7 +16,7 @@ use crate::observations::LinearGaussian;
 use crate::series::Series;
 
 /// The mean and covariance of the hidden state at each row, and of what the row would be without noise.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct State {
     /// The number of hidden dimensions, H.

@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::json::numbers;
+
 /// What ranks the candidates of a fit. It prints as `bic`, `aic` or `held-out`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -43,7 +45,7 @@ impl fmt::Display for Criterion {
 /// assert_eq!((comparison.candidates.len(), comparison.candidates[0].regimes), (3, 2));
 /// # Ok::<(), regimes::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Comparison {
     /// What ranked them.
@@ -56,7 +58,7 @@ pub struct Comparison {
 }
 
 /// One model of a [`Comparison`], on the rows that all of them share.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Candidate {
     /// Its number of regimes.
@@ -64,14 +66,18 @@ pub struct Candidate {
     /// Its number of lags, if the family has lags.
     pub order: Option<usize>,
     /// Joint with the labels, if there are any.
+    #[serde(serialize_with = "numbers::one")]
     pub log_likelihood: f64,
     /// As in [`Fit`](crate::Fit).
     pub parameters: usize,
     /// Lower is better.
+    #[serde(serialize_with = "numbers::one")]
     pub aic: f64,
     /// Lower is better.
+    #[serde(serialize_with = "numbers::one")]
     pub bic: f64,
     /// The log-likelihood of the rows that were held out, if any were; higher is better.
+    #[serde(serialize_with = "numbers::optional")]
     pub held_out: Option<f64>,
     /// Whether it has an empty regime, or owes its likelihood to one that has shrunk onto a few rows.
     pub degenerate: bool,

@@ -6,29 +6,35 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::json::numbers;
 use crate::model::Model;
 use comparison::Comparison;
 
 /// A fitted model, and how the fit went.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Fit {
     /// The model. Unless `init`, labels or a `chain` say otherwise, its regimes are in rising order of the mean
     /// of the first column over their rows, with empty regimes last. Those of a state-space `structure` go by
     /// their noise instead.
+    #[serde(skip)]
     pub model: Model,
     /// The model's log-likelihood on the data, with no prior and no labels.
+    #[serde(serialize_with = "numbers::one")]
     pub log_likelihood: f64,
     /// The number of free parameters. Fixed parts and probabilities that start at zero do not count.
     pub parameters: usize,
     /// Akaike's criterion; lower is better.
+    #[serde(serialize_with = "numbers::one")]
     pub aic: f64,
     /// Schwarz's criterion, counting the rows that are not wholly missing; lower is better.
+    #[serde(serialize_with = "numbers::one")]
     pub bic: f64,
     /// The number of EM iterations that led to the model from its start. With explicit durations, the Markov
     /// model that they were added to is part of that start.
     pub iterations: usize,
     /// The objective after each of them: the log-likelihood, joint with any labels, plus the log of any prior.
+    #[serde(serialize_with = "numbers::list")]
     pub trace: Vec<f64>,
     /// Why they stopped.
     pub stopped: Stopped,
@@ -44,8 +50,10 @@ pub struct Fit {
     pub exact: bool,
     /// The models that this one was chosen among, if there was a choice.
     pub comparison: Option<Comparison>,
+    #[serde(skip)]
     pub(crate) is_unsound: bool,
     /// Those that have a term in the likelihood, and so count in `bic`.
+    #[serde(skip)]
     pub(crate) rows: usize,
 }
 
