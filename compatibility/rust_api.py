@@ -42,7 +42,7 @@ def facts() -> Iterator[Fact]:
 def _documents() -> list[Json]:
     """With the whole workspace selected, cargo reuses the dependencies that clippy has checked."""
     environment = os.environ | {"RUSTDOC": str(Path(__file__).with_name("rustdoc"))}
-    command = ["cargo", "doc", "--quiet", "--workspace", "--lib", "--no-deps"]
+    command = ["cargo", "doc", "--quiet", "--workspace", "--lib", "--no-deps", "--features=regimes/ndarray"]
     subprocess.run(command, cwd=ROOT, env=environment, check=True)
     metadata = subprocess.check_output(["cargo", "metadata", "--no-deps", "--format-version=1"], cwd=ROOT)
     folder = Path(json.loads(metadata)["target_directory"]) / "doc"
