@@ -113,7 +113,7 @@ def test_saving_follows_a_link_and_keeps_permissions(model, tmp_path):
 def test_a_column_named_duration_does_not_hide_the_chains_durations():
     model = Model.from_arrays([1], [[1]], mean=[[7, 8]], covariance=[np.eye(2)], columns=["wait", "duration"])
     lines = [" ".join(line.split()) for line in repr(model).splitlines()]
-    assert {"rows per segment inf", "mean duration 8"} <= set(lines)
+    assert {"mean duration (rows) inf", "mean duration 8"} <= set(lines)
 
 
 def test_summaries_show_the_parameters_and_keep_names_as_text():

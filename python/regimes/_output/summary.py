@@ -89,7 +89,7 @@ def model_summary(
 ) -> Summary:
     """A summary with one column per regime. The lines of `first` come before the model's own."""
     regimes = range(min(model.regimes, MAX_REGIMES))
-    lines: dict[str, Sequence[float | None]] = {**first, "rows per segment": model.mean_durations()}
+    lines: dict[str, Sequence[float | None]] = {**first, "mean duration (rows)": model.mean_durations()}
     described = [dict(model.describe(regime)) for regime in regimes]
     for parameters in described:
         for label in parameters:
