@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
+from ._core.declarations import declared_among, with_option_docs
 from ._core.files import FilePath
-from ._core.options import Transform, encode_options
+from ._core.keywords import Transform
+from ._core.options import encode_options
 from ._core.table import Data, Table, call_with_line_numbers
 from ._data.auxiliary import read_table
 from ._output.frames import per_column, per_row_frame
@@ -123,6 +125,7 @@ class Changepoints(Summarised):
         )
 
 
+@with_option_docs("ChangepointOptions")
 def changepoints(
     data: Data,
     lengths: ArrayLike | None = None,
@@ -137,15 +140,12 @@ def changepoints(
     Args:
         data: Numbers, in any form that `fit` takes.
         lengths: Splits one array into independent sequences.
-        sensitivity: Above 1, the default, finds more changes, and below 1 fewer. From 0.001 to 1000.
-        level_only: Takes every segment to be flat, so that a drift shows as steps.
-        transform: "log", "diff" or "log-return": looks for changes in the transformed data.
-        threads: Every core by default. It never changes the result.
 
     >>> changepoints([1.1, 0.9, 1.0, 1.2, 0.8] * 4 + [5.1, 4.9, 5.0, 5.2, 4.8] * 4).rows.tolist()
     [20]
     """
+    given = declared_among("ChangepointOptions", locals())
     table = read_table(data, lengths, None, {})
-    table = call_with_line_numbers(table, table.transformed, transform)
-    options = encode_options({"sensitivity": sensitivity, "level_only": level_only, "threads": threads})
+    table = call_with_line_numbers(table, table.transformed, given.pop("transform"))
+    options = encode_options(given)
     return Changepoints(table, options, **call_with_line_numbers(table, _native.changepoints, table, options))

@@ -6,13 +6,12 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{io, panic, thread};
 
-use numpy::IntoPyArray;
 use pyo3::exceptions::PyBaseException;
 use pyo3::prelude::*;
 use regimes::{Checkpoint, FitOptions};
 
-use crate::arrays::Vector;
 use crate::errors::{keywords, raised};
+use crate::json;
 use crate::model::Model;
 use crate::table::Table;
 
@@ -20,55 +19,8 @@ const BETWEEN_SIGNAL_CHECKS: Duration = Duration::from_millis(50);
 /// As much as a main thread usually has.
 const STACK_BYTES: usize = 8 << 20;
 
-#[derive(IntoPyObject)]
-pub struct Fit<'py> {
-    model: Model,
-    log_likelihood: f64,
-    parameters: usize,
-    aic: f64,
-    bic: f64,
-    iterations: usize,
-    trace: Vector<'py>,
-    stopped: String,
-    degenerate: bool,
-    warnings: Vec<String>,
-    shares: Vector<'py>,
-    merged: f64,
-    exact: bool,
-    comparison: Option<Comparison>,
-}
-
-#[derive(IntoPyObject)]
-struct Comparison {
-    criterion: String,
-    rows: usize,
-    /// The fields of each, in the library's order.
-    candidates: Vec<Candidate>,
-}
-
-type Candidate = (usize, Option<usize>, f64, usize, f64, f64, Option<f64>, bool);
-
-impl From<regimes::Comparison> for Comparison {
-    fn from(found: regimes::Comparison) -> Self {
-        let fields = |it: regimes::Candidate| {
-            (
-                it.regimes,
-                it.order,
-                it.log_likelihood,
-                it.parameters,
-                it.aic,
-                it.bic,
-                it.held_out,
-                it.degenerate,
-            )
-        };
-        let candidates = found.candidates.into_iter().map(fields).collect();
-        Self { criterion: found.criterion.to_string(), rows: found.rows, candidates }
-    }
-}
-
-/// The fit, and the exception of a signal handler if one cut it short.
-pub type Outcome<'py> = (Fit<'py>, Option<Py<PyBaseException>>);
+/// The model, the rest of the fit as JSON, and the exception of a signal handler if one cut it short.
+pub type Outcome = (Model, String, Option<Py<PyBaseException>>);
 /// The text of a checkpoint, and the function that saves the next.
 pub type Progress = (String, Py<PyAny>);
 type Watcher<'a> = &'a (dyn Fn(regimes::Progress) -> ControlFlow<()> + Sync);
@@ -80,7 +32,7 @@ pub fn fit<'py>(
     init: Option<&Model>,
     options: &str,
     checkpoint: Option<Progress>,
-) -> PyResult<Outcome<'py>> {
+) -> PyResult<Outcome> {
     let (options, series) = (fit_options(init, options, checkpoint)?, table.series()?);
     watched(py, || Ok(()), |watcher| regimes::fit_watched(&series, &options, watcher))
 }
@@ -100,11 +52,11 @@ pub fn fit_options(init: Option<&Model>, json: &str, checkpoint: Option<Progress
 }
 
 /// Runs a `fit` whose watcher breaks at the first signal. Each later signal calls `insist`.
-pub fn watched<'py>(
-    py: Python<'py>,
+pub fn watched(
+    py: Python<'_>,
     insist: impl Fn() -> PyResult<()>,
     fit: impl FnOnce(Watcher) -> regimes::Result<regimes::Fit> + Send,
-) -> PyResult<Outcome<'py>> {
+) -> PyResult<Outcome> {
     let (outcome, signal) = until_signal(py, insist, |stop| {
         fit(&|_| {
             if stop.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
@@ -114,23 +66,8 @@ pub fn watched<'py>(
         Ok(found) => found,
         Err(error) => return Err(signal.unwrap_or_else(|| raised(error))),
     };
-    let fit = Fit {
-        model: Model(found.model),
-        log_likelihood: found.log_likelihood,
-        parameters: found.parameters,
-        aic: found.aic,
-        bic: found.bic,
-        iterations: found.iterations,
-        trace: found.trace.into_pyarray(py),
-        stopped: found.stopped.to_string(),
-        degenerate: found.degenerate,
-        warnings: found.warnings,
-        shares: found.shares.into_pyarray(py),
-        merged: found.merged,
-        exact: found.exact,
-        comparison: found.comparison.map(Comparison::from),
-    };
-    Ok((fit, signal.map(|signal| signal.into_value(py))))
+    let fields = json::text(&found);
+    Ok((Model(found.model), fields, signal.map(|signal| signal.into_value(py))))
 }
 
 /// Runs `work` to its end, and sets its flag as soon as a signal handler raises an exception.

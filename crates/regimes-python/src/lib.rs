@@ -1,7 +1,8 @@
 //! `regimes._native`, the extension module behind the Python package.
 //!
 //! It only translates. Options and models cross as JSON, so a new option or family needs no code here.
-//! Data are borrowed from NumPy, and each answer is a dictionary or tuple whose vectors NumPy takes over.
+//! Data are borrowed from NumPy. Small results cross as JSON too, and the others as a dictionary or tuple whose
+//! vectors NumPy takes over.
 
 mod arrays;
 mod batches;
@@ -10,6 +11,7 @@ mod custom;
 mod errors;
 mod fit;
 mod inference;
+mod json;
 mod model;
 mod network;
 mod parts;
@@ -47,6 +49,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(changepoints::changepoints, module)?)?;
     module.add_function(wrap_pyfunction!(report::report_model, module)?)?;
     module.add_function(wrap_pyfunction!(report::report_changepoints, module)?)?;
+    module.add_function(wrap_pyfunction!(json::declarations, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)?;
     module.add_function(wrap_pyfunction!(vector_instructions, module)?)
 }

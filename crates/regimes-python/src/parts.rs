@@ -19,7 +19,7 @@ pub fn fit_parts<'py>(
     init: Option<&Model>,
     options: &str,
     checkpoint: Option<Progress>,
-) -> PyResult<Outcome<'py>> {
+) -> PyResult<Outcome> {
     let (options, failure) = (fit_options(init, options, checkpoint)?, OnceLock::<PyErr>::new());
     let ask = |question: &str| {
         Python::attach(|py| ask.call1(py, (question,))?.extract::<String>(py)).map_err(|error| {

@@ -5,6 +5,7 @@ use pyo3::prelude::*;
 
 use crate::arrays::{Matrix, Vector, by_row, if_given};
 use crate::errors::keywords;
+use crate::json;
 use crate::model::Model;
 use crate::table::Table;
 
@@ -91,61 +92,10 @@ fn one_step<'py>(model: &Model, table: Table<'py>, options: &str) -> PyResult<On
     })
 }
 
-#[derive(IntoPyObject)]
-struct Check<'py> {
-    rows: usize,
-    residuals: Option<Matrix<'py>>,
-    columns: Vec<ResidualCheck<'py>>,
-    durations: Vec<DurationCheck<'py>>,
-    advice: Vec<String>,
-}
-
-#[derive(IntoPyObject)]
-struct ResidualCheck<'py> {
-    count: usize,
-    mean: f64,
-    sd: f64,
-    skewness: f64,
-    kurtosis: f64,
-    autocorrelation: Vector<'py>,
-    p_value: f64,
-    squared_autocorrelation: Vector<'py>,
-    squared_p_value: f64,
-}
-
-#[derive(IntoPyObject)]
-struct DurationCheck<'py> {
-    decoded: Vector<'py, i64>,
-    fitted: Vector<'py>,
-    fitted_mean: f64,
-    p_value: Option<f64>,
-}
-
+/// The residuals, and the rest as JSON.
 #[pyfunction]
-fn check<'py>(model: &Model, table: Table<'py>, options: &str) -> PyResult<Check<'py>> {
-    let (py, found) = (table.py(), model.ask(&table, options, regimes::Model::check)?);
-    let column = |own: regimes::ResidualCheck| ResidualCheck {
-        count: own.count,
-        mean: own.mean,
-        sd: own.sd,
-        skewness: own.skewness,
-        kurtosis: own.kurtosis,
-        autocorrelation: own.autocorrelation.into_pyarray(py),
-        p_value: own.p_value,
-        squared_autocorrelation: own.squared_autocorrelation.into_pyarray(py),
-        squared_p_value: own.squared_p_value,
-    };
-    let duration = |own: regimes::DurationCheck| DurationCheck {
-        decoded: PyArray1::from_iter(py, own.decoded.iter().map(|&length| length as i64)),
-        fitted: own.fitted.into_pyarray(py),
-        fitted_mean: own.fitted_mean,
-        p_value: own.p_value,
-    };
-    Ok(Check {
-        rows: found.rows,
-        residuals: if_given(py, found.residuals, found.rows, model.0.family().columns())?,
-        columns: found.columns.into_iter().map(column).collect(),
-        durations: found.durations.into_iter().map(duration).collect(),
-        advice: found.advice,
-    })
+fn check<'py>(model: &Model, table: Table<'py>, options: &str) -> PyResult<(Option<Matrix<'py>>, String)> {
+    let mut found = model.ask(&table, options, regimes::Model::check)?;
+    let residuals = std::mem::take(&mut found.residuals);
+    Ok((if_given(table.py(), residuals, found.rows, model.0.family().columns())?, json::text(&found)))
 }

@@ -1,4 +1,4 @@
-"""Keyword arguments. The library checks them; they are listed here for type checkers and `help`."""
+"""Passing keyword arguments to the library, which declares and checks them."""
 
 from __future__ import annotations
 
@@ -6,19 +6,20 @@ import inspect
 import json
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .._errors import OptionsError
+from .declarations import DECLARATIONS
+from .keywords import Options
 from .table import Beside
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# These take a list, or its items joined by commas as on the command line.
-LISTS = {"fix", "share", "symbols"}
+KINDS = {name: option["kind"] for struct in DECLARATIONS.values() for name, option in struct.items()}
 # These take a range, whose end the library takes as another option.
-RANGES = {"regimes": "max_regimes", "order": "max_order"}
+RANGES = {name: option["up_to"] for name, option in DECLARATIONS["FitOptions"].items() if option["up_to"]}
 # These options are columns of data, so they reach the library in the table and not in the JSON.
 AUXILIARY_ROLES = ("inputs", "transition_inputs", "labels")
 # What hmmlearn and statsmodels call some options.
@@ -31,18 +32,6 @@ NAMES_IN_OTHER_PACKAGES = {
     "exog": "inputs",
     "exog_tvtp": "transition_inputs",
 }
-
-Transform: TypeAlias = Literal["log", "diff", "log-return"]
-
-
-class Options(TypedDict, total=False):
-    """How to compute an answer."""
-
-    threads: int | None
-    counts: Literal["increasing", "decreasing"] | None
-    smoother: Literal["parallel", "sequential"] | None
-    candidates: int | None
-    gaussians: int | None
 
 
 class InputOptions(Options, total=False):
@@ -114,9 +103,11 @@ def refuse_unknown(options: Mapping[str, Any], known: type) -> None:
 
 
 def _encode_value(name: str, value: Any) -> str:
-    if name in LISTS and isinstance(value, str):
+    kind = KINDS.get(name)
+    # A list may also be given as on the command line, with commas between its items.
+    if kind in ("words", "symbols") and isinstance(value, str):
         value = value.split(",")
-    if name == "symbols" and isinstance(value, Iterable):
+    if kind == "symbols" and isinstance(value, Iterable):
         value = [str(symbol) for symbol in value]
     try:
         return json.dumps(value, default=to_json_value, allow_nan=False)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
+from .._core.declarations import declared_among
 from .._core.options import encode_options
 from .._core.table import Data, Table
 from .._errors import DataError, OptionsError
@@ -19,9 +20,13 @@ Future: TypeAlias = Data | Mapping[str, ArrayLike]
 
 
 def encode_forecast_options(
-    model: _native.Model, future: Future | None, size: tuple[int, int], **options: Any
+    model: _native.Model, future: Future | None, size: tuple[int, int], arguments: Mapping[str, Any]
 ) -> str:
-    """The JSON of a forecast's options, with its future inputs. `size` is (steps, sequences)."""
+    """The JSON of a forecast's options, with its future inputs. `size` is (steps, sequences).
+
+    The options are taken from among the caller's `arguments`.
+    """
+    options = declared_among("ForecastOptions", arguments)
     _, inputs, transition_inputs = model.widths
     has_inputs = inputs + transition_inputs > 0
     if future is None:

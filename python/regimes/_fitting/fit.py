@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 import warnings
 from collections.abc import Callable, Mapping
@@ -13,8 +14,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
+from .._core.declarations import with_option_docs
 from .._core.files import FilePath
 from .._core.options import RANGES, LabelOptions, encode_options, refuse_unknown, with_option_signature
+from .._core.results import typed_fields
 from .._core.table import Data, Table, call_with_line_numbers
 from .._data.auxiliary import read_table
 from .._data.frame_checks import frame_warnings
@@ -32,8 +35,8 @@ NUMBER = re.compile(r"\s*[-+]?[\d.,]*\d([eE][-+]?\d+)?\s*")
 # Text with more distinct numbers than this is more likely a measurement that was read wrongly.
 MAX_NUMERIC_SYMBOLS = 20
 
-# The fields of a fit, and the exception of a signal that cut it short.
-NativeOutcome: TypeAlias = tuple[dict[str, Any], BaseException | None]
+# A model, the rest of its fit as JSON, and the exception of a signal that cut it short.
+NativeOutcome: TypeAlias = tuple[_native.Model, str, BaseException | None]
 # The extension module's fit, as a function of the initial model, the options and the checkpoint.
 NativeFit: TypeAlias = Callable[[_native.Model | None, str, Progress | None], NativeOutcome]
 
@@ -121,6 +124,7 @@ class FitInterrupted(KeyboardInterrupt):
         return "the fit was interrupted; this exception's `fit` holds the best model so far"
 
 
+@with_option_docs("FitOptions")
 @with_option_signature(FitOptions)
 def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptions]) -> Fit:
     """Fits a model by expectation-maximisation (EM; for an HMM, the Baum-Welch algorithm).
@@ -138,59 +142,11 @@ def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptio
         data: Rows × columns, as a NumPy array or a pandas or Polars frame or series, a file from `read`,
             or a list of these for independent sequences. NaN, None, null and masked cells are missing.
         lengths: Splits one array into independent sequences.
-        regimes: The number of regimes, or a range of them to choose among, such as `range(1, 5)`. Unless
-            `init` or `labels` give one, the default is to choose: from 1, up to at most 6.
-        family: "gaussian", "poisson", "categorical", "mixture", "autoregressive", "hamilton", "trend",
-            "template" or "state-space". The default is categorical for text or categories, else Gaussian.
-        order: The number of lags, 1 by default, or a range of them, which are compared on the same rows.
-        criterion: What makes a choice: "bic" (the default), "aic", or the "held-out" log-likelihood of the
-            last fifth of the data.
-        transform: "log", "diff" or "log-return". The model records it, and does it to all data it is given.
         inputs: Regressors for the observations: the names of columns of `data`, or values with a row for each
             of its rows. Later calls find named inputs in a frame by themselves.
         transition_inputs: Likewise, covariates for the transitions. Those of a row drive the move into it.
         labels: The known regimes: the name of a column, or a value for each row, missing where it is not
             known. The regimes are named after them.
-        components: The number of components of a mixture; 2 by default.
-        linked: Makes each row's component of a mixture depend on the previous row's.
-        noise: That of an autoregression: "gaussian" (the default), "student" or "gamma".
-        degree: That of a trend, or of an autoregression's polynomial in its lags; 1 by default.
-        knots: The number of knots of a template; 5 by default.
-        states: The hidden dimensions of a state-space model; as many as the columns by default.
-        structure: A ready-made state-space model, of which only the noises and the first state are learned:
-            "local-level", "local-trend" or "constant-velocity".
-        opening: Gives the first rows of each sequence regressions of their own, on the lags that they have.
-        reset: Cuts all dependence on earlier rows at each segment's start. In an autoregression it implies
-            `opening`; a state-space model draws its state afresh.
-        diagonal: Keeps the columns uncorrelated within a regime.
-        no_intercept: Holds the intercepts, or the means, at zero.
-        symbols: Those of a categorical family, if there are more than the data have. Give a `pseudocount`.
-        chain: The moves that it may make: "free" (the default), "left-to-right" or "cyclic".
-        initial: Whether the first regime's probabilities are "free" (the default) or "stationary".
-        durations: "table", "uniform", "geometric", "poisson" or "negative-binomial". Without it the chain
-            is Markov, except that a template takes the last.
-        min_duration: The shortest segment.
-        max_duration: The longest segment. By default it grows until it does not bind.
-        start: Whether the first segment is "ongoing" (the default) or "fresh".
-        end: Whether the last segment is "open" (the default) or "complete".
-        init: Start from this model, with its shape and its order of regimes.
-        fix: Parts held at their start: "initial", "transitions", "durations", "observations", or one of
-            the family's, such as "mean", "coefficients", "noise", "effects" or "knots". "mean:1" holds it in
-            one regime, given by its number or name; that needs `init` or `labels`.
-        share: Parts that all regimes have in common. "noise:0+2" ties it in those two only.
-        pseudocount: A prior: this count is added to every probability that is learned.
-        sticky: A prior: this many rows of staying are added to each regime of a Markov chain.
-        shrinkage: A prior: this many uncorrelated rows, on the data's scale, are added to each covariance.
-        seed: The seed of the starting guesses; 0 by default.
-        restarts: The number of starting guesses. By default it falls as the work grows.
-        max_iterations: The most iterations from one start; 1000 by default.
-        tolerance: Stop when an iteration gains less log-likelihood per row; 1e-9 by default, but more for
-            segments or a hidden state. With 0, run exactly `max_iterations`.
-        candidates: As for the questions of a `Model`.
-        gaussians: Likewise.
-        threads: Every core by default.
-        checkpoint: A file in which the fit saves its progress as it goes, and from which it resumes if the
-            file is there. One of other data or options is refused.
 
     Raises:
         DataError: The data are too few, or hold a value that the family cannot read.
@@ -218,10 +174,10 @@ def fit_table(table: Table, options: Mapping[str, Any], native_fit: NativeFit | 
     On a cluster, `native_fit` fits the workers' rows, and `table` only describes them.
     """
     start = initial_model(options)
-    fields, signal = call_with_line_numbers(
+    native, fields, signal = call_with_line_numbers(
         table, _run_native_fit, table, options, native_fit or partial(_native.fit, table)
     )
-    found = _fit_of(table, start, fields)
+    found = _fit_of(table, start, native, fields)
     if type(signal) is KeyboardInterrupt:
         raise FitInterrupted(found)
     if signal is not None:
@@ -259,16 +215,18 @@ def _run_native_fit(table: Table, options: Mapping[str, Any], native_fit: Native
         raise
 
 
-def _fit_of(table: Table, start: Model | None, fields: dict[str, Any]) -> Fit:
-    """Builds a `Fit` from the fields that the extension module returns."""
-    native = fields.pop("model")
+def _fit_of(table: Table, start: Model | None, native: _native.Model, text: str) -> Fit:
+    """Builds a `Fit` from the model and the JSON that the extension module returns."""
+    fields = typed_fields(Fit, json.loads(text))
     source = table.source
     if source is not None:
         time = None if source.time is None else source.time.name
         sequence = None if source.sequence is None else source.sequence.name
         native = native.with_file(time, sequence, source.missing)
     if compared := fields["comparison"]:
-        compared["candidates"] = [Candidate(*each) for each in compared["candidates"]]
+        compared["candidates"] = [
+            Candidate(**typed_fields(Candidate, each)) for each in compared["candidates"]
+        ]
         fields["comparison"] = Comparison(table.library, **compared)
     model = Model(native) if start is None else start._wrap_fitted(native)
     return Fit(model, **fields)

@@ -14,11 +14,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
+from .._core.declarations import with_option_docs
 from .._core.files import FilePath, read_parsed, write_atomically
+from .._core.keywords import Options, Transform
 from .._core.options import (
     LabelOptions,
-    Options,
-    Transform,
     as_unsigned,
     encode_options,
     refuse_unknown,
@@ -42,23 +42,17 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
+@with_option_docs("Options")
 class Model(Prediction):
     """A hidden Markov or semi-Markov chain of regimes, and each regime's emission distribution.
 
     It is immutable. Get one from `fit`, `load`, `from_json`, `from_arrays` or `from_hmmlearn`.
 
-    Its questions take `data` and `lengths` as `fit` does, and these options. `counts` and `smoother`
-    change the answer only by rounding, except in a state-space model without reset.
+    Its questions take `data` and `lengths` as `fit` does, and these options.
 
+    Args:
         inputs, transition_inputs: As for `fit`. In a frame, a model finds its own by name.
         labels: Known regimes, as for `fit`. The answer is then given them, and a score is joint with them.
-        threads: Every core unless given.
-        counts: "increasing" or "decreasing" runs the recursion over ages or over times left.
-        smoother: "parallel" (forward-backward) or "sequential" (filter, then correct).
-        candidates: The most starts of a segment that a segment model with no longest duration keeps apart.
-            Unless given, all for 2048 rows and then 128. A result's `merged` says what that moved.
-        gaussians: The most Gaussians that a state-space model without reset keeps for each regime and count;
-            1 unless given. With enough of them and the parallel smoother, a result is `exact`.
     """
 
     def __init__(self, native: _native.Model) -> None:
@@ -345,9 +339,7 @@ class Stream:
         """Forecasts `steps` rows past the latest, as `Model.forecast` does. The stream stays as it is."""
         model = self._model._native
         steps = as_unsigned("steps", steps)
-        forecast_options = encode_forecast_options(
-            model, future, (steps, 1), level=level, draws=draws, seed=seed
-        )
+        forecast_options = encode_forecast_options(model, future, (steps, 1), locals())
         table = replace(self._reader.table(np.empty((0, model.widths[0]))), transform=model.transform)
         return forecast_of(table, model, self._native.forecast(steps, forecast_options), self.rows)
 

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from .. import _native
+from .._core.declarations import declared_among, with_option_docs
 from .._core.options import InputOptions, LabelOptions, as_unsigned, encode_options, with_option_signature
 from .._core.table import Data
 from .._data.future import Future, encode_forecast_options
 from .._errors import DataError, FitWarning
 from .._results.check import Check, OneStep, check_of
 from .._results.forecast import Forecast, forecast_of
-from .._results.uncertainty import Estimate, Uncertainty
+from .._results.uncertainty import Uncertainty, uncertainty_of
 from .inference import Inference
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 class Prediction(Inference):
     """The part of `Model` that forecasts, checks and gives standard errors."""
 
+    @with_option_docs("ForecastOptions")
     @with_option_signature(InputOptions)
     def forecast(
         self,
@@ -40,12 +42,9 @@ class Prediction(Inference):
         """Forecasts each sequence `steps` rows past its last. The parameters are taken as known.
 
         Args:
-            level: The probability that an interval covers.
             future: For a model with inputs, their values at each step: a frame or dictionary that has them by
                 name, or an array of the inputs and then the transition inputs. With several sequences, it has
                 either one run of steps for all, or one after another for each.
-            draws: The paths to draw, where a part of the answer is simulated; 20,000 unless given.
-            seed: Their seed.
         """
         self._require_predictions("forecast")
         table = self._read(data, lengths, options, InputOptions)
@@ -53,9 +52,7 @@ class Prediction(Inference):
         sequences = 1 if table.lengths is None else len(table.lengths)
         if not sequences:
             raise DataError("there are no sequences to forecast; give at least one")
-        forecast_options = encode_forecast_options(
-            self._native, future, (steps, sequences), level=level, draws=draws, seed=seed
-        )
+        forecast_options = encode_forecast_options(self._native, future, (steps, sequences), locals())
         return forecast_of(
             table, self._native, self._query(_native.forecast, table, options, steps, forecast_options)
         )
@@ -77,9 +74,10 @@ class Prediction(Inference):
         self._require_predictions("check")
         table = self._read(data, lengths, options, InputOptions)
         return check_of(
-            table.with_default_names(self.columns), self.names, self._query(_native.check, table, options)
+            table.with_default_names(self.columns), self.names, *self._query(_native.check, table, options)
         )
 
+    @with_option_docs("UncertaintyOptions")
     @with_option_signature(LabelOptions)
     def uncertainty(
         self,
@@ -96,16 +94,12 @@ class Prediction(Inference):
         The model remembers which parts were fixed, shared or stationary, and any prior.
 
         Args:
-            level: The probability that an interval is meant to cover.
-            bootstrap: Refits the model to this many series that are drawn from it, instead of using the
-                observed information.
-            seed: The seed of those series.
+            data, lengths: As for `fit`.
         """
         table = self._read(data, lengths, options, as_fitted=True)
-        wanted = encode_options({"level": level, "bootstrap": bootstrap, "seed": seed})
-        fields = self._query(_native.uncertainty, table, options, wanted)
-        found = Uncertainty(
-            table.library, self.names, [Estimate(*each) for each in fields.pop("estimates")], **fields
+        wanted = encode_options(declared_among("UncertaintyOptions", locals()))
+        found = uncertainty_of(
+            table.library, self.names, self._query(_native.uncertainty, table, options, wanted)
         )
         for warning in found.warnings:
             warnings.warn(warning, FitWarning, stacklevel=2)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core.results import typed_fields
 from .._core.table import Table
 from .._output.frames import per_column, per_row_frame, plain_frame, records_to_columns
 from .._output.summary import MAX_REGIMES, Summarised, Summary, cell, count_noun, table_summary
@@ -137,8 +139,11 @@ class Check(Summarised):
         )
 
 
-def check_of(table: Table, names: list[str] | None, fields: dict[str, Any]) -> Check:
-    """Builds a `Check` from the fields that the extension module returns."""
-    fields["columns"] = [ResidualCheck(**own) for own in fields["columns"]]
-    fields["durations"] = [DurationCheck(**own) for own in fields["durations"]]
+def check_of(
+    table: Table, names: list[str] | None, residuals: NDArray[np.float64] | None, text: str
+) -> Check:
+    """Builds a `Check` from the residuals and the JSON that the extension module returns."""
+    fields = json.loads(text) | {"residuals": residuals}
+    fields["columns"] = [ResidualCheck(**typed_fields(ResidualCheck, own)) for own in fields["columns"]]
+    fields["durations"] = [DurationCheck(**typed_fields(DurationCheck, own)) for own in fields["durations"]]
     return Check(table, names, **fields)

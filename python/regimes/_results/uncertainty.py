@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from .._core.results import typed_fields
 from .._output.frames import plain_frame, records_to_columns
 from .._output.summary import Summarised, Summary, count_noun, table_summary
 
@@ -86,3 +88,10 @@ class Uncertainty(Summarised):
         return table_summary(
             f"Uncertainty: {100 * self.level:g}% intervals from {method}", columns, notes, MAX_LINES
         )
+
+
+def uncertainty_of(library: str | None, names: list[str] | None, text: str) -> Uncertainty:
+    """Builds an `Uncertainty` from the JSON that the extension module returns."""
+    fields = json.loads(text)
+    fields["estimates"] = [Estimate(**typed_fields(Estimate, each)) for each in fields["estimates"]]
+    return Uncertainty(library, names, **fields)
