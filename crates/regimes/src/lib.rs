@@ -73,6 +73,9 @@ pub use uncertainty::{Estimate, Status, Uncertainty, UncertaintyOptions};
 // For the command line, the Python binding and the benchmarks. They may change in any release.
 #[doc(hidden)]
 pub use {math::level::vector_instructions, memory::free_memory};
+// For the report's estimate of its own cost.
+#[doc(hidden)]
+pub use inference::{Recursion, SegmentForm};
 
 /// What it takes to write a [`Family`] of your own.
 pub mod family {

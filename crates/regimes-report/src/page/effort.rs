@@ -1,8 +1,7 @@
 //! How much of the further work a page can afford. It goes by the shape of the model and never by a clock, so
 //! that the same data always give the same page. Costs are in steps of very roughly a nanosecond.
 
-use regimes::family::Likelihood;
-use regimes::{Duration, Options};
+use regimes::{Duration, Options, Recursion, SegmentForm};
 
 use crate::findings::Findings;
 
@@ -41,22 +40,27 @@ struct Sizes {
 
 impl Effort {
     pub fn new(findings: &Findings) -> Self {
-        let (sizes, mut options) = (Sizes::new(findings), findings.options.clone());
+        let recursion = Recursion::of(findings.model);
+        let sizes = Sizes::new(findings, recursion);
+        let mut options = findings.options.clone();
         let is_open = !sizes.is_bounded && sizes.starts.is_some_and(|starts| starts > LONGEST_EXACT);
         let candidates = (is_open && options.candidates.is_none()).then_some(CANDIDATES);
         options.candidates = options.candidates.or(candidates);
-        let starts = sizes.starts.map(|starts| {
-            options.candidates.filter(|_| !sizes.is_bounded).unwrap_or(starts).min(starts) as f64
-        });
-        // A prediction blends so many distributions for each regime and column, whose quantiles cost this much.
-        let (parts, quantile) = match (findings.model.family().likelihood(), starts) {
-            (Likelihood::Segments(own), Some(starts)) if own.needs_length() => (0.5 * starts * starts, 5e3),
-            (_, Some(starts)) => (starts, 4e4),
-            (Likelihood::State(_), _) => (sizes.counts, 5e3),
-            _ => (layers(findings), 4e4),
+        let starts = match (sizes.starts, options.candidates) {
+            (Some(starts), Some(most)) if !sizes.is_bounded => starts.min(most) as f64,
+            (starts, _) => starts.unwrap_or(1) as f64,
+        };
+        // A prediction mixes so many distributions for each regime and column, whose quantiles cost this much.
+        let (parts, quantile) = match recursion {
+            Recursion::Segments(SegmentForm::Whole(own)) if own.needs_length() => {
+                (0.5 * starts * starts, 5e3)
+            }
+            Recursion::Segments(SegmentForm::Whole(_) | SegmentForm::State(_)) => (starts, 4e4),
+            Recursion::SwitchingKalman(_) => (sizes.counts, 5e3),
+            _ => (layers(recursion), 4e4),
         };
         let parts = sizes.regimes * parts * findings.columns.len() as f64;
-        let scoring = sizes.regimes * sizes.scoring(findings);
+        let scoring = sizes.regimes * sizes.scoring(findings, recursion);
         let predicting = 1e3 * parts + 40.0 * sizes.regimes * sizes.counts;
         Self {
             options,
@@ -96,17 +100,15 @@ impl Effort {
 }
 
 impl Sizes {
-    fn new(findings: &Findings) -> Self {
+    fn new(findings: &Findings, recursion: Recursion) -> Self {
         let model = findings.model;
         let longest = findings.source.sequences.iter().map(|rows| rows.len()).max().unwrap_or(1);
         let durations = model.chain().durations().map_or(&[][..], |all| &all.regimes);
         let horizon = |duration: &Duration| duration.max().unwrap_or(duration.min());
         let counts = durations.iter().map(horizon).max().unwrap_or(1);
         let is_bounded = !durations.is_empty() && durations.iter().all(|duration| duration.max().is_some());
-        let sees_starts = match model.family().likelihood() {
-            Likelihood::State(_) => model.family().to_json().is_ok_and(|fields| fields["reset"] == true),
-            other => matches!(other, Likelihood::Segments(_)),
-        };
+        let sees_starts =
+            matches!(recursion, Recursion::Segments(SegmentForm::Whole(_) | SegmentForm::State(_)));
         Self {
             regimes: model.regimes() as f64,
             density: 2.0 + 0.5 * model.describe(0).len() as f64,
@@ -117,32 +119,38 @@ impl Sizes {
     }
 
     /// The cost of one row's likelihood, for each regime.
-    fn scoring(&self, findings: &Findings) -> f64 {
-        let (&Self { regimes, density, counts, .. }, model) = (self, findings.model);
-        let is_steered = findings.known.is_some() || model.chain().inputs() > 0;
-        let is_plain = !is_steered && (self.is_bounded || model.chain().durations().is_none());
+    fn scoring(&self, findings: &Findings, recursion: Recursion) -> f64 {
+        let &Self { regimes, density, counts, .. } = self;
+        let starts = self.starts.unwrap_or(1) as f64;
         let state =
             findings.smoothed.state.as_ref().map_or(0, |state| state.dimensions + findings.columns.len());
         let kalman = 50.0 + (state as f64).powi(3);
-        match (model.family().likelihood(), self.starts.map(|starts| starts as f64)) {
-            (Likelihood::State(_), starts) => starts.unwrap_or(regimes + counts) * kalman,
-            (Likelihood::Segments(own), Some(starts)) if own.needs_length() => {
+        let layers = layers(recursion);
+        let on_log_scale = density + 20.0 * (regimes + counts);
+        match recursion {
+            // Labels are applied row by row, outside the vector kernels.
+            Recursion::Hmm(_) | Recursion::Hsmm(_) if findings.known.is_some() => on_log_scale,
+            Recursion::Hmm(_) | Recursion::Hsmm(_) => density + 0.5 * (regimes + counts),
+            Recursion::Lattice(..) => layers.powi(2) * on_log_scale,
+            Recursion::HigherOrder(..) => layers * (density + 15.0),
+            Recursion::Segments(SegmentForm::Positions(..)) => layers * on_log_scale,
+            Recursion::Segments(SegmentForm::Whole(own)) if own.needs_length() => {
                 0.4 * starts * (10.0 + starts) * density
             }
-            (_, Some(starts)) => 5.0 * starts * density,
-            (Likelihood::Rows(_), _) if is_plain => density + 0.5 * (regimes + counts),
-            (Likelihood::Recent(..), _) => layers(findings) * (density + 15.0),
-            (Likelihood::Linked(..), _) => layers(findings).powi(2) * (density + 20.0 * (regimes + counts)),
-            _ => layers(findings) * (density + 20.0 * (regimes + counts)),
+            Recursion::Segments(SegmentForm::Whole(_)) => 5.0 * starts * density,
+            Recursion::Segments(SegmentForm::State(_)) => starts * kalman,
+            Recursion::SwitchingKalman(_) => (regimes + counts) * kalman,
         }
     }
 }
 
 /// The densities that each regime has at a row.
-fn layers(findings: &Findings) -> f64 {
-    match findings.model.family().likelihood() {
-        Likelihood::Positions(_, layers) | Likelihood::Recent(_, layers) => layers as f64,
-        Likelihood::Linked(_, chains) => chains.first().map_or(1.0, |chain| chain.regimes() as f64),
+fn layers(recursion: Recursion) -> f64 {
+    match recursion {
+        Recursion::Segments(SegmentForm::Positions(_, layers)) | Recursion::HigherOrder(_, layers) => {
+            layers as f64
+        }
+        Recursion::Lattice(_, [inner, ..]) => inner.regimes() as f64,
         _ => 1.0,
     }
 }

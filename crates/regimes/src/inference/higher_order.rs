@@ -6,17 +6,22 @@
 
 use std::ops::Range;
 
+use super::choice::Recursion;
 use super::densities::Densities;
+use super::impossible::impossible;
+use super::online::{Belief, OnlineFilter, Step, Visit};
 use super::options::Counts;
 use super::row_factors::RowFactors;
+use super::task::{Smoothing, Task};
 use super::traceback::{Chooser, Traceback};
-use super::{LogEngine, Smoothing, Task, impossible};
+use super::traits::LogEngine;
+use crate::chain::count::Count;
 use crate::chain::{Chain, Segment};
 use crate::error::Result;
 use crate::math::logs::Semiring;
 use crate::math::normalise;
 use crate::memory;
-use crate::observations::RowLikelihood;
+use crate::observations::{RowLikelihood, Situation};
 use crate::series::Series;
 
 const LOG_ZERO: f64 = f64::NEG_INFINITY;
@@ -24,7 +29,7 @@ const LOG_ZERO: f64 = f64::NEG_INFINITY;
 pub(super) struct HigherOrderHmm<'a> {
     chain: &'a Chain,
     series: &'a Series<'a>,
-    pub densities: Densities<'a>,
+    densities: Densities<'a>,
     regimes: usize,
     /// The cells of each regime.
     layers: usize,
@@ -52,7 +57,7 @@ impl<'a> HigherOrderHmm<'a> {
         Self { chain, series, densities, regimes: chain.regimes(), layers, log_transitions }
     }
 
-    pub fn cells(&self) -> usize {
+    fn cells(&self) -> usize {
         self.regimes * self.layers
     }
 
@@ -68,7 +73,7 @@ impl<'a> HigherOrderHmm<'a> {
 
     /// Filters one row of the sequence, given the one before unless it is the first. Returns the log of the
     /// row's predictive density.
-    pub fn step(
+    fn step(
         &mut self,
         rows: &Range<usize>,
         row: usize,
@@ -263,5 +268,29 @@ impl Traceback for HigherOrderHmm<'_> {
             }
         }
         Ok(total)
+    }
+}
+
+pub(super) struct OnlineHigherOrder;
+
+impl OnlineFilter for OnlineHigherOrder {
+    fn advance(
+        &mut self,
+        Step { model, series, row, .. }: Step,
+        belief: &mut Belief,
+        visit: Visit,
+    ) -> Result<f64> {
+        let Recursion::HigherOrder(likelihood, layers) = Recursion::of(model) else { return Ok(0.0) };
+        let mut engine = HigherOrderHmm::new(&model.chain, likelihood, layers, series);
+        let before = std::mem::replace(&mut belief.numbers, vec![0.0; engine.cells()]);
+        engine.densities.load_row(row)?;
+        let log = engine.step(&(0..row + 1), row, Semiring::SumProduct, &before, &mut belief.numbers)?;
+        for (cell, log) in belief.numbers.iter().enumerate().filter(|(_, log)| **log > f64::NEG_INFINITY) {
+            visit(
+                log.exp(),
+                &Situation::plain(cell / layers, cell % layers, Count::Age { rows: 1, ongoing: false }),
+            );
+        }
+        Ok(log)
     }
 }

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
+use super::engine::Engine;
 use super::hmm::lanes::{Group, groups};
 use super::options::Options;
-use super::pieces::{Need, Piece, Plan};
-use super::{Engine, Smoothing, Task};
+use super::pieces::{Need, Piece};
+use super::plan::Plan;
+use super::task::Task;
 use crate::chain::Segment;
 use crate::error::{ErrorKind, Result};
 use crate::memory::{Part, Unfilled};
@@ -136,21 +138,5 @@ impl Engine<'_> {
             Ok(log)
         };
         pieces.iter().zip(answers).map(append).sum()
-    }
-}
-
-impl Task<'_> {
-    /// The same task for some of its rows, which have `width` numbers each.
-    fn part(&mut self, rows: Range<usize>, width: usize) -> Task<'_> {
-        let cells = rows.start * width..rows.end * width;
-        match self {
-            Self::Score => Task::Score,
-            Self::Filter(out) => Task::Filter(&mut out[cells]),
-            Self::Smooth(all) => Task::Smooth(Smoothing {
-                probabilities: &mut all.probabilities[cells],
-                change: all.change.as_deref_mut().map(|change| &mut change[rows]),
-                expectations: None,
-            }),
-        }
     }
 }

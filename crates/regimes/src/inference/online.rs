@@ -1,13 +1,8 @@
 //! Filtering a row at a time, with the belief in the caller's hands.
 
-use super::higher_order::HigherOrderHmm;
-use super::options::Options;
-use super::{lattice, segments, switching_kalman};
-use crate::chain::count::Count;
 use crate::error::Result;
-use crate::math::logs::Semiring;
 use crate::model::Model;
-use crate::observations::{Likelihood, Situation};
+use crate::observations::Situation;
 use crate::series::Series;
 
 /// All that a filter carries from one row to the next. Before the first row it is empty.
@@ -52,42 +47,5 @@ pub(crate) trait OnlineFilter: Send {
             belief.log_likelihood += belief.latest;
         }
         Ok(())
-    }
-}
-
-pub(crate) fn online_filter(model: &Model, options: &Options) -> Result<Box<dyn OnlineFilter>> {
-    options.validate(model.family.likelihood())?;
-    Ok(match model.family.likelihood() {
-        Likelihood::Rows(_) => lattice::online_filter(&model.chain, &[]),
-        Likelihood::Linked(_, inner) => lattice::online_filter(&model.chain, inner),
-        Likelihood::Recent(..) => Box::new(OnlineHigherOrder),
-        Likelihood::State(hidden) if !hidden.reset => {
-            switching_kalman::online_filter(&model.chain, hidden, options)
-        }
-        _ => segments::online_filter(options.candidates),
-    })
-}
-
-struct OnlineHigherOrder;
-
-impl OnlineFilter for OnlineHigherOrder {
-    fn advance(
-        &mut self,
-        Step { model, series, row, .. }: Step,
-        belief: &mut Belief,
-        visit: Visit,
-    ) -> Result<f64> {
-        let Likelihood::Recent(likelihood, layers) = model.family.likelihood() else { return Ok(0.0) };
-        let mut engine = HigherOrderHmm::new(&model.chain, likelihood, layers, series);
-        let before = std::mem::replace(&mut belief.numbers, vec![0.0; engine.cells()]);
-        engine.densities.load_row(row)?;
-        let log = engine.step(&(0..row + 1), row, Semiring::SumProduct, &before, &mut belief.numbers)?;
-        for (cell, log) in belief.numbers.iter().enumerate().filter(|(_, log)| **log > f64::NEG_INFINITY) {
-            visit(
-                log.exp(),
-                &Situation::plain(cell / layers, cell % layers, Count::Age { rows: 1, ongoing: false }),
-            );
-        }
-        Ok(log)
     }
 }

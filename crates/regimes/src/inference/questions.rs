@@ -4,12 +4,14 @@ use std::ops::Range;
 
 use super::answers::state::state_posterior;
 use super::answers::{Boundaries, CountPosterior, Draws, Posterior, Score, Segmentation};
+use super::choice::Recursion;
 use super::jobs::Gathered;
 use super::options::{Counts, Options};
 use super::pieces::Need;
 use super::segments::Segments;
 use super::switching_kalman::draw_states;
-use super::{LogEngine, Smoothing, Task};
+use super::task::{Smoothing, Task};
+use super::traits::LogEngine;
 use crate::chain::duration::LONGEST_DURATION;
 use crate::chain::segment::path_of;
 use crate::error::{Error, Result};
@@ -232,9 +234,10 @@ impl Model {
     ) -> Result<Starts> {
         let mut change = Unfilled::new("the change points", &[series.rows()])?;
         let all = self.each_sequence(series, options, [&mut change], |engine, rows, [change], found| {
-            if let (Likelihood::Segments(likelihood), false) = (self.family.likelihood(), rows.is_empty()) {
-                let mut segments =
-                    Segments::of_segments(&self.chain, engine.series, likelihood, options.candidates);
+            if let Recursion::Segments(form) = Recursion::of(self)
+                && !rows.is_empty()
+            {
+                let mut segments = Segments::new(&self.chain, engine.series, form, options.candidates);
                 found.push((segments.starts(rows, change, &choose)?, segments.merged()));
             }
             Ok(0.0)

@@ -11,7 +11,7 @@ use super::shape::{Shape, each, with_shape};
 use super::table::Table;
 use crate::chain::Chain;
 use crate::inference::densities::Densities;
-use crate::inference::pieces::Need;
+use crate::inference::pieces::{Cut, Need};
 use crate::math::aligned::Aligned;
 use crate::math::level::vectorised;
 use crate::math::wide::power_of_two;
@@ -29,35 +29,6 @@ const MOST_ROWS: usize = 768;
 /// and products of shares above the second lose nothing either.
 const LEAST_WEIGHT: i64 = -900;
 const LEAST_SHARE: i64 = -200;
-
-/// All that the rows on one side of a place tell those on the other.
-pub(in crate::inference) struct Cut {
-    /// The first row of the sequence, and the first after the cut.
-    pub first: usize,
-    pub row: usize,
-    /// The probability of each regime at `row`, given the rows before it, or for a path given the regime before it.
-    pub entering: Vec<f64>,
-    /// S × S: the probability of the regimes just before and after the cut, given all rows. A path has all of it on
-    /// one pair, and a filter has none.
-    pub pairs: Vec<f64>,
-}
-
-impl Cut {
-    /// The probability of each regime at the last row before the cut, given all rows.
-    pub fn last(&self) -> impl Iterator<Item = f64> {
-        self.pairs.chunks(self.entering.len()).map(|pairs| pairs.iter().sum::<f64>().min(1.0))
-    }
-
-    /// The regime of the most likely path at that row.
-    pub fn last_regime(&self) -> usize {
-        largest(self.last()).0
-    }
-
-    pub fn change(&self) -> f64 {
-        let moves = self.pairs.iter().enumerate().filter(|(at, _)| at % (self.entering.len() + 1) > 0);
-        moves.fold(0.0, |sum, (_, pair)| sum + pair).min(1.0)
-    }
-}
 
 /// Tries to cut each of the sequences into its number of equal pieces.
 pub(in crate::inference) fn find(

@@ -15,13 +15,12 @@ mod wide;
 
 use scaled::ScaledRecursion;
 use shape::{Shape, with_shape};
-pub(super) use viterbi::decoder;
 use wide::WideRecursion;
 
 use super::densities::{Densities, stride};
-use super::options::Options;
 use super::pieces::Piece;
-use super::{LinearEngine, Smoothing, Task};
+use super::task::{Smoothing, Task};
+use super::traits::LinearEngine;
 use crate::chain::Chain;
 use crate::error::Result;
 use crate::math::aligned::Aligned;
@@ -29,16 +28,10 @@ use crate::math::normalise;
 use crate::math::wide::Wide;
 use crate::observations::block::{BLOCK, blocks};
 
+pub(super) use viterbi::decoder;
+
 /// With many regimes the smoother is spared a product by keeping the predictions, if they are no more numbers than this.
 const MOST_KEPT: usize = 1 << 21;
-
-/// Whether these engines run the chain, given a likelihood of rows.
-pub(super) fn serves(chain: &Chain, options: &Options) -> bool {
-    chain.durations().is_none()
-        && chain.effects().is_none()
-        && options.counts.is_none()
-        && options.smoother.is_none()
-}
 
 pub(super) fn engine<'a>(chain: &'a Chain, densities: Densities<'a>) -> Box<dyn LinearEngine + 'a> {
     with_shape!(chain.regimes(), shape => {

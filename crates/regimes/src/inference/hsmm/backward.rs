@@ -11,7 +11,7 @@ use super::forward::{Group, Recursion, lane};
 use super::{CHUNK, Rows};
 use crate::chain::Chain;
 use crate::chain::counts::ChainCounts;
-use crate::inference::Smoothing;
+use crate::inference::task::Smoothing;
 use crate::math::kalman::lanes::{Quad, vectors, vectors_mut};
 use crate::math::level::vectorised;
 use crate::memory;

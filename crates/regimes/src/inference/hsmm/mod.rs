@@ -14,14 +14,16 @@ mod viterbi;
 mod wide;
 
 use forward::Recursion;
-pub(super) use viterbi::decoder;
 
 use super::densities::Densities;
 use super::pieces::Piece;
-use super::{LinearEngine, Task};
+use super::task::Task;
+use super::traits::LinearEngine;
 use crate::chain::Chain;
 use crate::error::Result;
 use crate::math::kalman::lanes::Quad;
+
+pub(super) use viterbi::decoder;
 
 /// The rows of a chunk.
 const CHUNK: usize = 8;

@@ -13,19 +13,21 @@ mod traceback;
 
 use std::ops::Range;
 
-pub(super) use cells::Cells;
-pub(super) use online::online_filter;
-pub(super) use subchain::Subchain;
-
 use super::densities::Densities;
+use super::impossible::{cannot_end, impossible};
 use super::options::{Counts, Options, Smoother};
-use super::{LogEngine, Task, cannot_end, impossible};
+use super::task::Task;
+use super::traits::LogEngine;
 use crate::chain::Chain;
 use crate::error::Result;
 use crate::math::logs::Semiring;
 use crate::math::{log_divide, normalise};
 use crate::observations::RowLikelihood;
 use crate::series::Series;
+
+pub(super) use cells::Cells;
+pub(super) use online::online_filter;
+pub(super) use subchain::Subchain;
 
 pub(super) struct Lattice<'a> {
     chain: &'a Chain,

@@ -5,7 +5,7 @@ use crate::chain::Chain;
 use crate::chain::count::Count;
 use crate::error::Result;
 use crate::inference::densities::Densities;
-use crate::inference::impossible;
+use crate::inference::impossible::impossible;
 use crate::inference::online::{Belief, OnlineFilter, Step, Visit, VisitRows};
 use crate::inference::options::Counts;
 use crate::math::logs::Semiring;

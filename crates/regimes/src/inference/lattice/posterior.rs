@@ -4,7 +4,7 @@ use super::cells::Cells;
 use super::{Ahead, Visit};
 use crate::chain::Chain;
 use crate::chain::counts::ChainCounts;
-use crate::inference::Smoothing;
+use crate::inference::task::Smoothing;
 use crate::math::logs::log_dot;
 use crate::math::normalise;
 

@@ -19,21 +19,25 @@ mod windows;
 use std::borrow::Cow;
 use std::ops::Range;
 
-pub(crate) use forward::EXACT_ROWS;
 use forward::{Frontier, Record};
-pub(super) use online::online_filter;
 use scorer::{Form, Layers, Scorer};
 
+use super::choice::SegmentForm;
 use super::densities::Densities;
+use super::impossible::{cannot_end, impossible};
 use super::options::Counts;
 use super::row_factors::RowFactors;
-use super::{LogEngine, Task, cannot_end, impossible};
+use super::task::Task;
+use super::traits::LogEngine;
 use crate::chain::Chain;
 use crate::error::{Error, Result};
 use crate::math::logs::{Semiring, padded};
 use crate::math::{largest, normalise};
-use crate::observations::{LinearGaussian, RowLikelihood, SegmentLikelihood};
+use crate::observations::LinearGaussian;
 use crate::series::Series;
+
+pub(crate) use forward::EXACT_ROWS;
+pub(super) use online::online_filter;
 
 /// The rows of a block. More would share the cost of a call better, but bring more candidates.
 const ROWS: usize = 32;
@@ -53,45 +57,31 @@ pub(super) struct Segments<'a> {
 }
 
 impl<'a> Segments<'a> {
-    pub fn of_segments(
+    /// See [`Options::candidates`](crate::Options::candidates).
+    pub fn new(
         chain: &'a Chain,
         series: &'a Series<'a>,
-        likelihood: &'a dyn SegmentLikelihood,
+        form: SegmentForm<'a>,
         candidates: Option<usize>,
     ) -> Self {
-        Self { candidates, ..Self::new(chain, series, Form::Segments(likelihood)) }
-    }
-
-    pub fn of_state(
-        chain: &'a Chain,
-        series: &'a Series<'a>,
-        model: &'a LinearGaussian,
-        candidates: Option<usize>,
-    ) -> Self {
-        Self { hidden: Some(model), ..Self::of_segments(chain, series, model, candidates) }
-    }
-
-    pub fn of_positions(
-        chain: &'a Chain,
-        series: &'a Series<'a>,
-        likelihood: &'a dyn RowLikelihood,
-        count: usize,
-    ) -> Self {
-        let densities = Densities::new(likelihood, chain, count, series);
-        Self::new(chain, series, Form::Positions(Box::new(Layers { densities, count, logs: Vec::new() })))
-    }
-
-    fn new(chain: &'a Chain, series: &'a Series<'a>, form: Form<'a>) -> Self {
-        let (scorer, switches) =
-            (Scorer { chain, series, form, sequence: 0..0, factors: Vec::new(), first: 0 }, chain.switches());
+        let (form, hidden) = match form {
+            SegmentForm::Positions(rows, count) => {
+                let densities = Densities::new(rows, chain, count, series);
+                (Form::Positions(Box::new(Layers { densities, count, logs: Vec::new() })), None)
+            }
+            SegmentForm::Whole(likelihood) => (Form::Segments(likelihood), None),
+            SegmentForm::State(model) => (Form::Segments(model), Some(model)),
+        };
+        let scorer = Scorer { chain, series, form, sequence: 0..0, factors: Vec::new(), first: 0 };
+        let switches = chain.switches();
         let arrivals =
             (0..chain.regimes()).map(|to| padded(switches.iter().map(|row| row[to].ln()))).collect();
         Self {
             state_size: scorer.state_size(),
             scorer,
             arrivals,
-            hidden: None,
-            candidates: None,
+            hidden,
+            candidates,
             exact_ages: 0,
             semiring: Semiring::SumProduct,
             merged: 0.0,

@@ -6,10 +6,11 @@ use super::forward::{Candidates, Frontier, Record};
 use super::scorer::Completion;
 use crate::chain::count::Count;
 use crate::error::Result;
-use crate::inference::impossible;
+use crate::inference::choice::Recursion;
+use crate::inference::impossible::impossible;
 use crate::inference::online::{Belief, OnlineFilter, Step, Visit};
 use crate::math::log_add;
-use crate::observations::{Likelihood, Situation, Span};
+use crate::observations::{Situation, Span};
 
 struct OnlineSegments {
     candidates: Option<usize>,
@@ -22,14 +23,8 @@ pub(in crate::inference) fn online_filter(candidates: Option<usize>) -> Box<dyn 
 impl OnlineFilter for OnlineSegments {
     fn advance(&mut self, step: Step, belief: &mut Belief, visit: Visit) -> Result<f64> {
         let Step { model, series, row, .. } = step;
-        let mut engine = match model.family.likelihood() {
-            Likelihood::Positions(rows, count) => {
-                Segments::of_positions(&model.chain, series, rows, count.max(1))
-            }
-            Likelihood::Segments(own) => Segments::of_segments(&model.chain, series, own, self.candidates),
-            Likelihood::State(own) => Segments::of_state(&model.chain, series, own, self.candidates),
-            _ => return Ok(0.0),
-        };
+        let Recursion::Segments(form) = Recursion::of(model) else { return Ok(0.0) };
+        let mut engine = Segments::new(&model.chain, series, form, self.candidates);
         // The sequence always goes on.
         engine.scorer.sequence = 0..row + 2;
         let mut frontier = Frontier::unpacked(&belief.numbers, model.regimes(), engine.state_size);

@@ -6,7 +6,7 @@ use super::scorer::{Completion, Form, Scorer};
 use crate::chain::counts::ChainCounts;
 use crate::error::Result;
 use crate::inference::options::Counts;
-use crate::inference::{Expectations, Smoothing};
+use crate::inference::task::{Expectations, Smoothing};
 use crate::math::normalise;
 use crate::observations::{Span, SpanWeights};
 

@@ -11,7 +11,7 @@ use super::forward::Record;
 use super::posterior::count_chain;
 use super::scorer::Scorer;
 use crate::error::Result;
-use crate::inference::Smoothing;
+use crate::inference::task::Smoothing;
 use crate::math::kalman::steps::{moments_length, reversal_length};
 use crate::math::kalman::{Kalman, Measurement, collapse, match_moments};
 use crate::observations::{LinearGaussian, SegmentLikelihood, Span};

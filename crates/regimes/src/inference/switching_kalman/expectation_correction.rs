@@ -6,8 +6,8 @@
 use super::filter::{Belief, Filter};
 use super::mixture::{HEAD, Mixture};
 use crate::chain::counts::ChainCounts;
-use crate::inference::Expectations;
 use crate::inference::options::Counts;
+use crate::inference::task::Expectations;
 use crate::math::kalman::steps::{moments_length, reversal_length};
 use crate::math::logs::Semiring;
 

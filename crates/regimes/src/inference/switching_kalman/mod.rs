@@ -19,19 +19,23 @@ use checkpoints::Checkpoints;
 use expectation_correction::{ExpectationCorrection, count_entry, count_exit};
 use filter::{Belief, Failure, Filter};
 use lanes::KalmanLanes;
-pub(super) use online::online_filter;
-pub(super) use paths::draw_states;
 use two_filter::TwoFilter;
 
+use super::choice::LaneUse;
+use super::impossible::{cannot_end, impossible};
 use super::lattice::Subchain;
 use super::options::{Counts, Options, Smoother};
-use super::{Expectations, LogEngine, Smoothing, Task, cannot_end, impossible};
+use super::task::{Expectations, Smoothing, Task};
+use super::traits::LogEngine;
 use crate::chain::Chain;
 use crate::error::{Error, ErrorKind, Result};
 use crate::math::kalman::collapse;
 use crate::math::logs::Semiring;
 use crate::observations::LinearGaussian;
 use crate::series::Series;
+
+pub(super) use online::online_filter;
+pub(super) use paths::draw_states;
 
 pub(super) struct GaussianSumFilter<'a> {
     chain: &'a Chain,
@@ -40,6 +44,7 @@ pub(super) struct GaussianSumFilter<'a> {
     /// What the filter was made for: the form of count, the counts told apart, and how ways are joined.
     setting: (Counts, usize, Semiring),
     filter: Filter,
+    lane_use: LaneUse,
     lanes: Option<KalmanLanes>,
     is_exact: bool,
 }
@@ -60,6 +65,7 @@ impl<'a> GaussianSumFilter<'a> {
         model: &LinearGaussian,
         series: &'a Series<'a>,
         options: &'a Options,
+        lane_use: LaneUse,
     ) -> Self {
         let setting = (options.counts.unwrap_or(Counts::Decreasing), 1, Semiring::SumProduct);
         Self {
@@ -68,6 +74,7 @@ impl<'a> GaussianSumFilter<'a> {
             options,
             setting,
             filter: Filter::new(chain, model, setting, options.gaussians.unwrap_or(1)),
+            lane_use,
             lanes: None,
             is_exact: true,
         }

@@ -15,20 +15,17 @@ use std::ops::Range;
 use kernels::{Deinterleaved, FilterState, SmootherState, Transitions};
 
 use crate::chain::Chain;
-use crate::inference::options::Options;
+use crate::inference::choice::MOST_REGIMES_IN_LANES;
 use crate::inference::pieces::Piece;
-use crate::inference::row_factors::RowFactors;
-use crate::inference::{Expectations, Smoothing, Task};
+use crate::inference::task::{Expectations, Smoothing, Task};
 use crate::math::aligned::Aligned;
 use crate::math::normalise;
 use crate::math::vector::{LANES, sum, vectors_mut};
-use crate::model::Model;
 use crate::observations::block::DEPTH;
-use crate::observations::{Block, Likelihood, RowLikelihood};
+use crate::observations::{Block, RowLikelihood};
 use crate::series::Series;
 
-/// With more regimes than this, one piece fills the vectors by itself.
-const MOST_REGIMES: usize = 8;
+const MOST_REGIMES: usize = MOST_REGIMES_IN_LANES;
 
 /// One number per lane.
 type Cell = [f64; LANES];
@@ -50,14 +47,6 @@ use by_regimes;
 #[inline(always)]
 fn known<const N: usize>(regimes: usize) -> usize {
     if N < MOST_REGIMES { N } else { regimes.min(MOST_REGIMES) }
-}
-
-pub(in crate::inference) fn serves(model: &Model, series: &Series, options: &Options) -> bool {
-    matches!(model.family.likelihood(), Likelihood::Rows(rows) if rows.allows_mixed_rows())
-        && model.regimes() <= MOST_REGIMES
-        && super::serves(&model.chain, options)
-        && !RowFactors::applies(&model.chain, series)
-        && series.side.muted.is_none()
 }
 
 /// The pieces that fill at least half of their vectors, in groups of like length, longest first.

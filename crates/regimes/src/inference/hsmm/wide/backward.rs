@@ -6,7 +6,7 @@ use super::band::Band;
 use super::window::{ExpectedLengths, LEAD};
 use super::{Recursion, Regime};
 use crate::chain::counts::ChainCounts;
-use crate::inference::Smoothing;
+use crate::inference::task::Smoothing;
 use crate::math::vector::{LANES, sum_with};
 use crate::math::wide::Wide;
 use crate::math::{add_to, normalise};

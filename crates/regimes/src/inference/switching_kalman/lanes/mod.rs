@@ -20,9 +20,8 @@ use super::expectation_correction::count_move;
 use super::filter::{Belief, Filter};
 use crate::chain::Chain;
 use crate::error::Result;
-use crate::inference::options::Smoother;
-use crate::inference::row_factors::RowFactors;
-use crate::inference::{Expectations, Smoothing, Task};
+use crate::inference::choice::LaneUse;
+use crate::inference::task::{Expectations, Smoothing, Task};
 use crate::math::kalman::lanes::{Quad, Systems, gather, room_length, vectors_mut};
 use crate::math::kalman::specialised;
 use crate::math::kalman::steps::reversal_length;
@@ -128,13 +127,7 @@ struct ForwardPass {
 impl GaussianSumFilter<'_> {
     /// `None` if the general filter has to do it. The task's arrays and sums are then as it needs them.
     pub(super) fn run_in_lanes(&mut self, rows: &Range<usize>, task: &mut Task) -> Result<Option<f64>> {
-        let two_filters =
-            matches!(task, Task::Smooth(_)) && self.options.smoother == Some(Smoother::Parallel);
-        if two_filters
-            || self.options.counts.is_some()
-            || self.filter.most > 1
-            || RowFactors::applies(self.chain, self.series)
-        {
+        if matches!((self.lane_use, &task), (LaneUse::Never, _) | (LaneUse::Forward, Task::Smooth(_))) {
             return Ok(None);
         }
         let mut lanes = self.lanes.take().unwrap_or_else(|| KalmanLanes::new(self.chain, &self.filter));
