@@ -4,6 +4,7 @@
 //! the table in `choice` names.
 
 pub(crate) mod answers;
+mod checkpoints;
 mod choice;
 mod densities;
 mod engine;

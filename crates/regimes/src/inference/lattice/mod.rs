@@ -13,6 +13,7 @@ mod traceback;
 
 use std::ops::Range;
 
+use super::checkpoints::Checkpoints;
 use super::densities::Densities;
 use super::impossible::{cannot_end, impossible};
 use super::options::{Counts, Options, Smoother};
@@ -136,22 +137,13 @@ impl<'a> Lattice<'a> {
         rows: &Range<usize>,
         mut visit: impl FnMut(&mut Self, usize, &[f64]) -> Result<()>,
     ) -> Result<f64> {
-        let (size, spacing, mut kept) = (self.last.len(), rows.len().isqrt(), Vec::new());
-        let log_likelihood = self.forward(rows, true, |_, row, filtered| {
-            kept.extend_from_slice(if row % spacing == 0 { filtered } else { &[] })
-        })?;
-        let mut stretch = vec![0.0; spacing * size];
-        for (index, checkpoint) in kept.chunks(size).enumerate().rev() {
-            let (first, count) = (index * spacing, spacing.min(rows.len() - index * spacing));
-            stretch[..size].copy_from_slice(checkpoint);
-            for offset in 1..count {
-                let (previous, filtered) = stretch[(offset - 1) * size..][..2 * size].split_at_mut(size);
-                self.step(rows, first + offset, previous, filtered)?;
-            }
-            for (offset, filtered) in stretch.chunks(size).take(count).enumerate().rev() {
-                visit(self, first + offset, filtered)?;
-            }
-        }
+        let mut checkpoints = Checkpoints::new(rows.len());
+        let log_likelihood = self.forward(rows, true, |_, row, filtered| checkpoints.offer(row, filtered))?;
+        checkpoints.reverse(
+            self,
+            |lattice, previous, row, filtered| lattice.step(rows, row, previous, filtered).map(drop),
+            |lattice, row, filtered| visit(lattice, row, filtered),
+        )?;
         Ok(log_likelihood)
     }
 

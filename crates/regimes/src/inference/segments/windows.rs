@@ -9,6 +9,7 @@ use super::Segments;
 use super::backward::{Flow, Visit, Visitor};
 use super::scorer::Scorer;
 use crate::error::Result;
+use crate::inference::checkpoints::Checkpoints;
 use crate::math::logs::Semiring;
 
 /// The blocks of a stretch. Each window replays one stretch, and each stretch keeps one frontier.
@@ -32,7 +33,9 @@ impl Segments<'_> {
     ) -> Result<Vec<f64>> {
         self.restart(rows.clone(), Semiring::SumProduct, 0);
         let (mut flow, mut passed) = (Flow::default(), Vec::new());
-        for mut stretch in self.stretches(STRETCH)?.1.into_iter().rev() {
+        let (_, stretches) =
+            self.checkpointed_forward(Checkpoints::with_spacing(self.block_count(), STRETCH))?;
+        for mut stretch in stretches {
             let entering = flow.clone();
             self.replay(&mut stretch, |engine, record| {
                 engine.flow_back(record, &mut flow, &mut Changes(change))

@@ -3,7 +3,6 @@
 //! keeps every √T-th row of the filter and recomputes the rest. The usual case, of one Gaussian in each
 //! cell, has a faster form in `lanes`.
 
-mod checkpoints;
 mod expectation_correction;
 mod filter;
 mod lanes;
@@ -15,12 +14,12 @@ mod two_filter;
 
 use std::ops::Range;
 
-use checkpoints::Checkpoints;
 use expectation_correction::{ExpectationCorrection, count_entry, count_exit};
 use filter::{Belief, Failure, Filter};
 use lanes::KalmanLanes;
 use two_filter::TwoFilter;
 
+use super::checkpoints::Checkpoints;
 use super::choice::LaneUse;
 use super::impossible::{cannot_end, impossible};
 use super::lattice::Subchain;

@@ -15,11 +15,11 @@ use backward::LEAST;
 use layout::{Edges, Layout, cell_at};
 
 use super::GaussianSumFilter;
-use super::checkpoints::Checkpoints;
 use super::expectation_correction::count_move;
 use super::filter::{Belief, Filter};
 use crate::chain::Chain;
 use crate::error::Result;
+use crate::inference::checkpoints::Checkpoints;
 use crate::inference::choice::LaneUse;
 use crate::inference::task::{Expectations, Smoothing, Task};
 use crate::math::kalman::lanes::{Quad, Systems, gather, room_length, vectors_mut};
