@@ -2,28 +2,24 @@
 
 use std::ops::Range;
 
-use super::{Changepoint, Line};
 use crate::series::Series;
 
-pub(super) fn between(series: &Series, changepoints: &[Changepoint], level_only: bool) -> Vec<Line> {
-    let mut edges: Vec<usize> = series
-        .sequences()
-        .map(|rows| rows.start)
-        .chain(changepoints.iter().map(|change| change.row))
-        .collect();
+/// The rows of each segment, given the rows at which the series `changes`.
+pub(super) fn segments(series: &Series, changes: impl Iterator<Item = usize>) -> Vec<Range<usize>> {
+    let mut edges: Vec<usize> = series.sequences().map(|rows| rows.start).chain(changes).collect();
     edges.push(series.rows());
     edges.sort_unstable();
     edges.dedup();
-    let line = |edges: &[usize]| {
-        let (level, slope) = (0..series.columns())
-            .map(|column| fitted(series, edges[0]..edges[1], column, level_only).unzip())
-            .unzip();
-        Line { start: edges[0], length: edges[1] - edges[0], level, slope }
-    };
-    edges.windows(2).map(line).collect()
+    edges.windows(2).map(|pair| pair[0]..pair[1]).collect()
 }
 
-fn fitted(series: &Series, rows: Range<usize>, column: usize, level_only: bool) -> Option<(f64, f64)> {
+/// The level and slope of the least-squares line through a column, unless it has no values.
+pub(super) fn fitted(
+    series: &Series,
+    rows: Range<usize>,
+    column: usize,
+    level_only: bool,
+) -> Option<(f64, f64)> {
     let points = rows.map(|row| (row as f64, series.row(row)[column])).filter(|point| !point.1.is_nan());
     let (origin, count) = (points.clone().next()?.1, points.clone().count() as f64);
     let mean = |of: &dyn Fn(f64, f64) -> f64| {

@@ -137,17 +137,21 @@ pub fn changepoints(series: &Series, options: &ChangepointOptions) -> Result<Cha
     let peaks: Vec<_> = series.sequences().flat_map(|rows| peaks::find(&change, rows)).collect();
     // In a wide neighbourhood the prior alone expects a change. The data must halve the chance of none.
     let none = |peak: &peaks::Peak| (-(peak.rows.len() as f64) / model.chain().mean_duration(0)).exp();
-    let likely =
-        peaks.iter().zip(probabilities).filter(|(peak, probability)| 1.0 - probability < 0.5 * none(peak));
-    let changepoints: Vec<_> =
-        likely.map(|(peak, probability)| peak.changepoint(&change, probability)).collect();
-    Ok(Changepoints {
-        segments: lines::between(series, &changepoints, options.level_only),
-        changepoints,
-        change,
-        merged,
-        exact: merged == 0.0,
-    })
+    let mut changepoints = Vec::new();
+    for (peak, probability) in peaks.iter().zip(probabilities) {
+        if 1.0 - probability < 0.5 * none(peak) {
+            let (row, [earliest, latest]) = peak.location(&change);
+            changepoints.push(Changepoint { row, probability, earliest, latest });
+        }
+    }
+    let line = |rows: std::ops::Range<usize>| {
+        let fitted = |column| lines::fitted(series, rows.clone(), column, options.level_only).unzip();
+        let (level, slope) = (0..series.columns()).map(fitted).unzip();
+        Line { start: rows.start, length: rows.len(), level, slope }
+    };
+    let segments = lines::segments(series, changepoints.iter().map(|change| change.row));
+    let segments = segments.into_iter().map(line).collect();
+    Ok(Changepoints { changepoints, segments, change, merged, exact: merged == 0.0 })
 }
 
 /// The model that expects as many segments as a first reading finds, if those are many, and its starts.

@@ -7,7 +7,6 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::Changepoint;
 use crate::math::largest;
 
 /// A neighbourhood reaches this many times the width of its core, plus a few rows, to either side.
@@ -69,7 +68,8 @@ fn widened(change: &[f64], core: &Range<usize>, free: Range<usize>) -> Range<usi
 }
 
 impl Peak {
-    pub fn changepoint(&self, change: &[f64], probability: f64) -> Changepoint {
+    /// The most probable row of the change, and the ends of a 90% interval for it.
+    pub fn location(&self, change: &[f64]) -> (usize, [usize; 2]) {
         let own = &change[self.rows.clone()];
         let quantile = |share: f64| {
             let mut left = share * own.iter().sum::<f64>();
@@ -80,6 +80,6 @@ impl Peak {
             self.rows.start + own.iter().position(reached).unwrap_or(own.len() - 1)
         };
         let row = self.core.start + largest(change[self.core.clone()].iter().copied()).0;
-        Changepoint { row, probability, earliest: quantile(0.05).min(row), latest: quantile(0.95).max(row) }
+        (row, [quantile(0.05).min(row), quantile(0.95).max(row)])
     }
 }

@@ -1,12 +1,14 @@
 //! The question of independence, and its answer.
 
-use std::fmt::{self, Display};
+use std::fmt;
+use std::fmt::Display;
 
 use serde::{Deserialize, Serialize};
 
+use super::ids::written;
 use super::network::Network;
 use super::question::Question;
-use super::{dot, moral, paths};
+use super::{moral, paths};
 use crate::error::Result;
 
 /// The two ways to decide independence. They give the same verdict, though perhaps not the same path.
@@ -68,9 +70,9 @@ impl Display for Independence {
         let Some((first, rest)) = self.path.as_ref().and_then(|path| path.split_first()) else {
             return write!(out, "independent");
         };
-        write!(out, "not independent: the path {}", dot::written(first))?;
+        write!(out, "not independent: the path {}", written(first))?;
         for (node, &forward) in rest.iter().zip(&self.forward) {
-            write!(out, " {} {}", if forward { "->" } else { "<-" }, dot::written(node))?;
+            write!(out, " {} {}", if forward { "->" } else { "<-" }, written(node))?;
         }
         write!(out, " is open")
     }

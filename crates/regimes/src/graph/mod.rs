@@ -12,6 +12,7 @@
 //! ```
 
 mod dot;
+mod ids;
 mod independence;
 mod moral;
 mod network;

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::iter::successors;
 
+use super::ids::written;
 use crate::error::{Error, Result};
 
 /// A short text or a small model can ask for a number of edges that grows with the square of its size.
@@ -106,7 +107,7 @@ impl Draft {
         let parents = reversed(&listed);
         let network = Network { names, numbers, children: reversed(&parents), parents };
         let Some(cycle) = network.cycle() else { return Ok(network) };
-        let cycle: Vec<_> = cycle.iter().map(|&node| super::dot::written(&network.names[node])).collect();
+        let cycle: Vec<_> = cycle.iter().map(|&node| written(&network.names[node])).collect();
         let fix = "a belief network has none, so remove or reverse one of these edges";
         Err(Error::model("", format!("there is a cycle, {}; {fix}", cycle.join(" -> "))))
     }

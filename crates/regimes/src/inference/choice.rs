@@ -11,7 +11,7 @@ use crate::observations::{Likelihood, LinearGaussian, RowLikelihood, SegmentLike
 use crate::series::Series;
 
 /// With more regimes than this, one piece of an HMM fills the vectors by itself.
-pub(super) const MOST_REGIMES_IN_LANES: usize = 8;
+pub(super) const LANE_REGIMES: usize = 8;
 
 /// An engine, with the likelihood in the form that it reads.
 #[derive(Clone, Copy)]
@@ -123,7 +123,7 @@ impl<'a> Choice<'a> {
             _ if RowFactors::applies(&model.chain, series) => LaneUse::Never,
             Recursion::Hmm(rows)
                 if rows.allows_mixed_rows()
-                    && model.regimes() <= MOST_REGIMES_IN_LANES
+                    && model.regimes() <= LANE_REGIMES
                     && series.side.muted.is_none() =>
             {
                 LaneUse::Always
@@ -184,7 +184,7 @@ mod tests {
         ));
         assert!(named.cuttable().is_none());
 
-        let many = gaussian(MOST_REGIMES_IN_LANES + 1, None);
+        let many = gaussian(LANE_REGIMES + 1, None);
         let choice = Choice::new(&many, &series, &default);
         assert!(choice.cuttable().is_some() && choice.pieces_in_lanes().is_none());
 

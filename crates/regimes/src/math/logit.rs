@@ -2,8 +2,8 @@
 //!
 //! Outcome j has a weight of `probabilities[j] · exp(effects[j] · inputs)`, so a zero stays zero.
 
+use super::basic::{largest, normalise};
 use super::matrix::{Matrix, mirrored, solve_semidefinite};
-use super::{largest, normalise};
 
 /// The most that one step moves the log odds of a typical row.
 const LONGEST_STEP: f64 = 4.0;

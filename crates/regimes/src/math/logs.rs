@@ -2,6 +2,7 @@
 
 use fearless_simd::{f64x8, prelude::*};
 
+use super::basic::log_add;
 use super::elementary::{exp, ln};
 use super::level::vectorised;
 use super::vector::{LANES, load, vectors, vectors_mut};
@@ -47,7 +48,7 @@ pub(crate) enum Semiring {
 
 impl Semiring {
     pub fn add(self, a: f64, b: f64) -> f64 {
-        if self == Self::SumProduct { super::log_add(a, b) } else { a.max(b) }
+        if self == Self::SumProduct { log_add(a, b) } else { a.max(b) }
     }
 
     /// Joins the items of `a + b`.
@@ -106,7 +107,6 @@ pub(crate) fn share_out(part: &mut [f64], whole: &[f64], weight: &[f64]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::math::log_add;
     use crate::math::vector::tests::{assert_close, at_every_level_and_length};
 
     #[test]

@@ -5,9 +5,12 @@
 
 mod advice;
 mod check;
+mod checking;
 mod forecast;
+mod forecasting;
 mod one_step;
 mod paths;
+mod residuals;
 mod saved;
 mod stream;
 mod survival;

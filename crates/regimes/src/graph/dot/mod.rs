@@ -7,11 +7,9 @@ mod arrows;
 mod parser;
 mod tokens;
 
-use std::borrow::Cow;
-use std::fmt::Display;
-
+use super::ids::written;
 use super::network::Network;
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 impl Network {
     /// Reads a `digraph` in Graphviz's DOT language. A node is known by its id, not by its label.
@@ -32,16 +30,4 @@ impl Network {
             self.edges().map(|(parent, child)| format!("  {} -> {};\n", written(parent), written(child)));
         format!("digraph {{\n{}}}\n", nodes.chain(edges).collect::<String>())
     }
-}
-
-/// A name as an id, which is quoted unless it is a plain word.
-pub(super) fn written(name: &str) -> Cow<'_, str> {
-    if name.is_ascii() && tokens::is_word(name) && tokens::keyword(name).is_none() {
-        return name.into();
-    }
-    format!("\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\"")).into()
-}
-
-fn fault(line: usize, message: impl Display) -> Error {
-    Error::model(format!("line {line}"), message)
 }

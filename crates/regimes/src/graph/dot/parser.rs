@@ -4,8 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::iter::successors;
 
 use super::arrows::{Arrows, Direction};
-use super::fault;
-use super::tokens::{Token, Tokens};
+use super::tokens::{Token, Tokens, fault};
 use crate::error::{Error, Result};
 use crate::graph::network::{Draft, MOST_EDGES};
 

@@ -1,11 +1,11 @@
 //! DOT text as tokens.
 
-use std::fmt::{self, Display};
+use std::fmt;
+use std::fmt::Display;
 
-use super::fault;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::graph::ids::{is_letter, is_word, keyword};
 
-const KEYWORDS: [&str; 6] = ["strict", "digraph", "graph", "subgraph", "node", "edge"];
 const MARKS: [&str; 11] = ["->", "--", "{", "}", "[", "]", "=", ";", ",", ":", "+"];
 
 #[derive(PartialEq, Eq)]
@@ -24,20 +24,6 @@ impl Display for Token {
             Self::End => write!(out, "the end of the text"),
         }
     }
-}
-
-pub fn keyword(word: &str) -> Option<&'static str> {
-    KEYWORDS.into_iter().find(|keyword| keyword.eq_ignore_ascii_case(word))
-}
-
-fn is_letter(character: char) -> bool {
-    character.is_ascii_alphanumeric()
-        || character == '_'
-        || !character.is_ascii() && !character.is_whitespace()
-}
-
-pub fn is_word(text: &str) -> bool {
-    text.starts_with(|first: char| !first.is_ascii_digit()) && text.chars().all(is_letter)
 }
 
 fn is_number(text: &str) -> bool {
@@ -149,4 +135,8 @@ impl<'a> Tokens<'a> {
         }
         Ok(keyword(text).map_or(id, Token::Fixed))
     }
+}
+
+pub(super) fn fault(line: usize, message: impl Display) -> Error {
+    Error::model(format!("line {line}"), message)
 }

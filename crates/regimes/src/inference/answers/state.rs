@@ -6,11 +6,12 @@ use fearless_simd::{f64x4, prelude::*};
 use serde::Serialize;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::math::kalman::lanes::{Quad, collapse, gather, scatter, vectors_mut};
+use crate::math::kalman::lanes::{collapse, gather, scatter};
+use crate::math::kalman::moments::moments_length;
 use crate::math::kalman::semidefinite::{is_semidefinite, make_semidefinite};
-use crate::math::kalman::steps::moments_length;
 use crate::math::kalman::{Affine, Number, System, dot, specialised};
 use crate::math::normalise;
+use crate::math::quad::{Quad, vectors_mut};
 use crate::memory;
 use crate::observations::LinearGaussian;
 use crate::series::Series;

@@ -38,7 +38,7 @@ pub(in crate::inference) fn find(
     sequences: Vec<(usize, Range<usize>)>,
 ) -> Vec<Cut> {
     with_shape!(chain.regimes(), shape => {
-        let transitions = if need == Need::Path { Table::of_logs(shape, chain) } else { Table::of(shape, chain) };
+        let transitions = if need == Need::Path { Table::of_logs(chain) } else { Table::of(chain) };
         let mut finder = CutFinder { shape, chain, densities, need, transitions, runs: Aligned::default(), loaded: 0..0 };
         sequences.into_iter().flat_map(|(count, rows)| finder.cut_into(count, rows)).collect()
     })

@@ -31,8 +31,12 @@ pub(super) struct ScaledRecursion<H: Shape> {
 impl<H: Shape> ScaledRecursion<H> {
     pub fn new(shape: H, chain: &Chain) -> Self {
         let moves =
-            Table::new(shape, 0.0, |to, from| if from == to { 0.0 } else { chain.transitions()[from][to] });
-        Self { shape, transitions: Table::of(shape, chain), moves, pairs: Aligned::default() }
+            Table::new(
+                chain.regimes(),
+                0.0,
+                |to, from| if from == to { 0.0 } else { chain.transitions()[from][to] },
+            );
+        Self { shape, transitions: Table::of(chain), moves, pairs: Aligned::default() }
     }
 
     /// Writes the filtered weights, moves `carried` on to the prediction after the block, and returns

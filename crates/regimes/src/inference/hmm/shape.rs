@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 
 use fearless_simd::{f64x4, f64x8, mask16x8, prelude::*, u16x8, u64x4};
 
-pub(super) use super::table::Table;
+use super::table::Table;
 use crate::inference::densities::stride;
 use crate::math::aligned::Aligned;
 use crate::math::largest;

@@ -1,7 +1,7 @@
 //! An S × S matrix, in the forms that products with it read.
 
-use super::shape::Shape;
 use crate::chain::Chain;
+use crate::inference::densities::stride;
 use crate::math::aligned::Aligned;
 
 /// With no more than one entry in this many, going through them one by one beats vectors.
@@ -20,8 +20,8 @@ pub(super) struct Table {
 
 impl Table {
     /// `zero` is the entry that stands for nothing.
-    pub fn new(shape: impl Shape, zero: f64, entry: impl Fn(usize, usize) -> f64) -> Self {
-        let (regimes, stride) = (shape.regimes(), shape.stride());
+    pub fn new(regimes: usize, zero: f64, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let stride = stride(regimes);
         let (mut entries, mut count) = (Aligned::filled(regimes * stride, zero), 0);
         for (i, j) in (0..regimes).flat_map(|i| (0..regimes).map(move |j| (i, j))) {
             entries[i * stride + j] = entry(i, j);
@@ -37,13 +37,15 @@ impl Table {
         Self { entries, diagonal, sparse, leads: Aligned::default() }
     }
 
-    pub fn of(shape: impl Shape, chain: &Chain) -> Self {
-        Self::new(shape, 0.0, |from, to| chain.transitions()[from][to])
+    pub fn of(chain: &Chain) -> Self {
+        let regimes = chain.regimes();
+        Self::new(regimes, 0.0, |from, to| chain.transitions()[from][to])
     }
 
-    pub fn of_logs(shape: impl Shape, chain: &Chain) -> Self {
-        let mut table = Self::new(shape, f64::NEG_INFINITY, |from, to| chain.transitions()[from][to].ln());
-        let (regimes, stride) = (shape.regimes(), shape.stride());
+    pub fn of_logs(chain: &Chain) -> Self {
+        let regimes = chain.regimes();
+        let mut table = Self::new(regimes, f64::NEG_INFINITY, |from, to| chain.transitions()[from][to].ln());
+        let stride = stride(regimes);
         if regimes > 4 && table.sparse.is_empty() {
             // The best move from `i` against the worst from `b`.
             let row = |i: usize| table.entries[i * stride..][..regimes].iter().enumerate();

@@ -16,7 +16,7 @@ use crate::observations::block::blocks;
 
 pub(in crate::inference) fn decoder<'a>(chain: &'a Chain, densities: Densities<'a>) -> Box<dyn Decoder + 'a> {
     with_shape!(chain.regimes(), shape => {
-        let (initial, log_transitions) = (chain.initial(), Table::of_logs(shape, chain));
+        let (initial, log_transitions) = (chain.initial(), Table::of_logs(chain));
         Box::new(Viterbi { shape, densities, initial, log_transitions, sources: Vec::new() })
     })
 }

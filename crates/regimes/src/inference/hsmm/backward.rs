@@ -8,12 +8,12 @@
 use fearless_simd::{f64x4, prelude::*};
 
 use super::forward::{Group, Recursion, lane};
-use super::{CHUNK, Rows};
+use super::tables::{CHUNK, Rows};
 use crate::chain::Chain;
 use crate::chain::counts::ChainCounts;
 use crate::inference::task::Smoothing;
-use crate::math::kalman::lanes::{Quad, vectors, vectors_mut};
 use crate::math::level::vectorised;
+use crate::math::quad::{Quad, vectors, vectors_mut};
 use crate::memory;
 
 /// The posterior of four regimes' segments that end at the current row or later.

@@ -5,13 +5,12 @@ use std::ops::Range;
 
 use fearless_simd::{f64x4, prelude::*};
 
-use super::tables::{TINY, Tables, reach};
-use super::{CHUNK, Rows};
+use super::tables::{CHUNK, Rows, TINY, Tables, reach};
 use crate::chain::Chain;
 use crate::error::Result;
 use crate::inference::densities::{Densities, stride};
-use crate::math::kalman::lanes::{Quad, vectors, vectors_mut};
 use crate::math::level::vectorised;
+use crate::math::quad::{Quad, vectors, vectors_mut};
 use crate::math::wide::{exponent_of, power_of_two};
 use crate::memory;
 use crate::observations::block::blocks;

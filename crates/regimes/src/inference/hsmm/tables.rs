@@ -1,9 +1,8 @@
 //! A chain with durations, four regimes at a time.
 
-use super::CHUNK;
 use crate::chain::Chain;
 use crate::chain::lengths::Open;
-use crate::math::kalman::lanes::Quad;
+use crate::math::quad::Quad;
 
 /// On the linear scale, entries below this (about 2^-700) are zero.
 pub(super) const TINY: f64 = 1e-211;
@@ -69,3 +68,9 @@ impl Tables {
         }
     }
 }
+
+/// The rows of a chunk.
+pub(super) const CHUNK: usize = 8;
+
+/// A number for each row of a chunk and each of four regimes.
+pub(super) type Rows = [Quad; CHUNK];

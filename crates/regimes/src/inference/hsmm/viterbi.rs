@@ -1,14 +1,14 @@
 //! The most likely segments. The forward pass keeps scores only; the way back finds again the choices that gave them.
 
-use super::CHUNK;
 use super::forward::{Kept, Recursion};
+use super::tables::CHUNK;
 use crate::chain::{Chain, Segment};
 use crate::error::Result;
 use crate::inference::densities::Densities;
 use crate::inference::pieces::Piece;
 use crate::inference::traits::Decoder;
-use crate::math::kalman::lanes::Quad;
 use crate::math::largest;
+use crate::math::quad::Quad;
 use crate::memory;
 
 /// A score that is added up in another order may differ by this share.

@@ -1,7 +1,6 @@
 //! From the weights of the cells at a row to the answers.
 
 use super::cells::Cells;
-use super::{Ahead, Visit};
 use crate::chain::Chain;
 use crate::chain::counts::ChainCounts;
 use crate::inference::task::Smoothing;
@@ -125,4 +124,26 @@ pub(super) fn counts(cells: &Cells, visit: &Visit, out: &mut [f64]) {
             out[count.min(longest) - 1] += (visit.filtered[cell] + visit.behind[cell]).exp();
         }
     }
+}
+
+/// What the smoother knows of one sheet at one row. The vectors are log weights of the cells.
+pub(super) struct Visit<'a> {
+    /// Counted within the sequence.
+    pub row: usize,
+    pub state: usize,
+    pub filtered: &'a [f64],
+    /// Times `filtered`, it gives the posterior.
+    pub behind: &'a [f64],
+    /// None at the last row.
+    pub ahead: Option<Ahead<'a>>,
+}
+
+/// What the later rows make of each way to go on.
+pub(super) struct Ahead<'a> {
+    /// Ending a segment of each regime here.
+    pub ends: &'a [f64],
+    /// Reaching each cell of this sheet at the next row, before the inner state moves.
+    pub cells: &'a [f64],
+    /// Reaching each cell of every sheet, after it has moved.
+    pub sheets: &'a [f64],
 }

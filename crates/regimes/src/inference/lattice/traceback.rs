@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::Lattice;
 use super::cells::Cells;
+use super::engine::Lattice;
 use crate::chain::Segment;
 use crate::error::Result;
 use crate::inference::options::Counts;

@@ -1,9 +1,9 @@
 //! The smoother: filter, then correct. Probability flows back from the ends of segments to their starts,
 //! and where starts were merged it divides among them as their weights did.
 
-use super::forward::Record;
+use super::engine::Segments;
+use super::records::{ROWS, Record};
 use super::scorer::Scorer;
-use super::{ROWS, Segments};
 use crate::error::Result;
 use crate::math::logs::{Semiring, share_out};
 use crate::observations::Span;

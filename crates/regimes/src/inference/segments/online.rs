@@ -1,8 +1,8 @@
 //! The segment engine, a row at a time. The belief is the frontier, and starts are merged at the same rows as
 //! when a whole sequence is filtered.
 
-use super::Segments;
-use super::forward::{Candidates, Frontier, Record};
+use super::engine::Segments;
+use super::records::{Candidates, Frontier, Record};
 use super::scorer::Completion;
 use crate::chain::count::Count;
 use crate::error::Result;

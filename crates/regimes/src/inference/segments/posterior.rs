@@ -1,7 +1,7 @@
 //! From the posterior of the candidates to the answers.
 
-use super::Segments;
 use super::backward::{Visit, Visitor};
+use super::engine::Segments;
 use super::scorer::{Completion, Form, Scorer};
 use crate::chain::counts::ChainCounts;
 use crate::error::Result;

@@ -4,8 +4,8 @@
 
 use std::ops::Range;
 
-use super::forward::{Frontier, Record};
-use super::{ROWS, Segments, blocks};
+use super::engine::Segments;
+use super::records::{Frontier, ROWS, Record, blocks};
 use crate::error::Result;
 use crate::inference::checkpoints::{Checkpoints, Stretch};
 

@@ -5,14 +5,15 @@
 
 use std::cell::RefCell;
 
-use super::Segments;
 use super::backward::{Visit, Visitor};
-use super::forward::Record;
+use super::engine::Segments;
 use super::posterior::count_chain;
+use super::records::Record;
 use super::scorer::Scorer;
 use crate::error::Result;
 use crate::inference::task::Smoothing;
-use crate::math::kalman::steps::{moments_length, reversal_length};
+use crate::math::kalman::moments::moments_length;
+use crate::math::kalman::smoother::reversal_length;
 use crate::math::kalman::{Kalman, Measurement, collapse, match_moments};
 use crate::observations::{LinearGaussian, SegmentLikelihood, Span};
 

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::Segments;
-use super::forward::Record;
+use super::engine::Segments;
+use super::records::Record;
 use crate::chain::Segment;
 use crate::error::Result;
 use crate::inference::traceback::{Chooser, Traceback};

@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use super::Segments;
 use super::backward::{Flow, Visit, Visitor};
+use super::engine::Segments;
 use super::scorer::Scorer;
 use crate::error::Result;
 use crate::inference::checkpoints::Checkpoints;

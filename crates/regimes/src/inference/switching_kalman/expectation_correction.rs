@@ -8,7 +8,8 @@ use super::mixture::{HEAD, Mixture};
 use crate::chain::counts::ChainCounts;
 use crate::inference::options::Counts;
 use crate::inference::task::Expectations;
-use crate::math::kalman::steps::{moments_length, reversal_length};
+use crate::math::kalman::moments::moments_length;
+use crate::math::kalman::smoother::reversal_length;
 use crate::math::logs::Semiring;
 
 #[derive(Default)]

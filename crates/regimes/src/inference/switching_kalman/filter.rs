@@ -5,9 +5,12 @@
 
 use super::mixture::{HEAD, Mixture};
 use crate::chain::Chain;
+use crate::error::{Error, ErrorKind, Result};
+use crate::inference::impossible::impossible;
 use crate::inference::lattice::{Cells, Subchain};
 use crate::inference::options::Counts;
 use crate::inference::row_factors::RowFactors;
+use crate::math::kalman::smoother::reversal_length;
 use crate::math::kalman::{Kalman, Measurement, Row, System};
 use crate::math::logs::Semiring;
 use crate::observations::LinearGaussian;
@@ -258,7 +261,7 @@ impl Filter {
 
     /// Builds the reversal of each source of a subchain, and leaves those sources in `self.sources`.
     pub(super) fn build_reversals(&mut self, belief: &Belief, subchain: usize, reversals: &mut Vec<f64>) {
-        let length = crate::math::kalman::steps::reversal_length(self.model.size());
+        let length = reversal_length(self.model.size());
         self.sources.collect(&self.cells, belief, subchain);
         reversals.resize(self.sources.all.len() * length, 0.0);
         for (source, reversal) in self.sources.all.iter().zip(reversals.chunks_mut(length)) {
@@ -277,7 +280,7 @@ impl Filter {
         reversals: &[f64],
         odds: &mut Vec<(usize, f64)>,
     ) {
-        let length = crate::math::kalman::steps::reversal_length(self.model.size());
+        let length = reversal_length(self.model.size());
         odds.clear();
         self.sources
             .leading_to(&self.cells.subchains[subchain], cell, self.sources.all.len())
@@ -286,6 +289,16 @@ impl Filter {
             let source = self.sources.all[*index];
             let density = self.kalman.reversal_density(&reversals[*index * length..], point);
             *log += belief[source.subchain][source.cell].item(source.item)[0] + source.log_switch + density;
+        }
+    }
+}
+
+impl Failure {
+    pub fn at(self, series: &Series, row: usize) -> Error {
+        let certain = "a regime leaves this row no variance, or the state has overflowed; give the rows some noise, or check the dynamics";
+        match self {
+            Self::Impossible => impossible(series, row),
+            Self::ZeroVariance => Error::new(ErrorKind::Data, series.row_name(row), certain).at_row(row),
         }
     }
 }

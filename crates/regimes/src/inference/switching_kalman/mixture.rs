@@ -1,7 +1,7 @@
 //! A weighted list of Gaussians, and the way to shorten it.
 
 use crate::math::kalman::match_moments;
-use crate::math::kalman::steps::moments_length;
+use crate::math::kalman::moments::moments_length;
 use crate::math::largest;
 use crate::math::logs::Semiring;
 

@@ -3,7 +3,8 @@
 use crate::chain::Segment;
 use crate::error::Result;
 use crate::inference::answers::state::check_finite;
-use crate::math::kalman::steps::{moments_length, reversal_length};
+use crate::math::kalman::moments::moments_length;
+use crate::math::kalman::smoother::reversal_length;
 use crate::math::kalman::{Kalman, Measurement, draw};
 use crate::observations::LinearGaussian;
 use crate::random::Random;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::GaussianSumFilter;
+use super::engine::GaussianSumFilter;
 use super::filter::{Belief, Filter, Source};
 use super::mixture::HEAD;
 use crate::chain::Segment;
@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::inference::options::Counts;
 use crate::inference::traceback::{Chooser, Traceback};
 use crate::math::kalman::draw;
-use crate::math::kalman::steps::reversal_length;
+use crate::math::kalman::smoother::reversal_length;
 use crate::math::logs::Semiring;
 
 /// Where a history has got to, going back.

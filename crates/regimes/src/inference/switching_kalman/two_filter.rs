@@ -9,7 +9,7 @@ use super::filter::{Belief, Filter};
 use super::mixture::{HEAD, Mixture};
 use crate::error::{Error, ErrorKind, Result};
 use crate::inference::lattice::Subchain;
-use crate::math::kalman::steps::moments_length;
+use crate::math::kalman::moments::moments_length;
 use crate::math::kalman::{InformationFilter, Measurement};
 use crate::math::logs::Semiring;
 use crate::series::Series;

@@ -2,7 +2,7 @@
 //!
 //! A term `exp(-|y - C h|² / 2)` is a likelihood of the state h. It is stored as y followed by C.
 
-use super::{Affine, Measurement};
+use super::system::{Affine, Measurement};
 
 /// Scratch space.
 #[derive(Default)]

@@ -2,40 +2,13 @@
 
 use fearless_simd::{f64x4, prelude::*};
 
+use super::ldl::solve_unit_lower;
+use super::moments::{copy, match_moments, moments_length, scratch_length};
 use super::number::{Number, SMALL};
-use super::steps::{match_moments, moments_length, scratch_length, solve_unit_lower};
-use super::{Affine, Measurement, Row, System};
+use super::system::{Affine, Measurement, Row, System};
 use crate::math::elementary;
+use crate::math::quad::{Quad, vectors, vectors_mut};
 use crate::math::vector::transposed;
-
-/// A vector at rest, which needs no particular instructions.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C, align(32))]
-pub(crate) struct Quad(pub [f64; 4]);
-
-impl Quad {
-    pub const ZERO: Self = Self([0.0; 4]);
-
-    #[inline(always)]
-    pub fn load<S: Simd>(&self, simd: S) -> f64x4<S> {
-        f64x4::load_array_ref(simd, &self.0)
-    }
-}
-
-#[inline(always)]
-pub(crate) fn vectors<S: Simd>(_: S, quads: &[Quad]) -> &[f64x4<S>] {
-    const { assert!(size_of::<f64x4<S>>() == size_of::<Quad>() && align_of::<f64x4<S>>() == 32) };
-    // SAFETY: `f64x4` is documented to be laid out as `[f64; 4]` aligned to 32 bytes, as `Quad` is. All
-    // else that it holds is the empty proof of its instructions, which the caller has shown.
-    unsafe { std::slice::from_raw_parts(quads.as_ptr().cast(), quads.len()) }
-}
-
-#[inline(always)]
-pub(crate) fn vectors_mut<S: Simd>(_: S, quads: &mut [Quad]) -> &mut [f64x4<S>] {
-    const { assert!(size_of::<f64x4<S>>() == size_of::<Quad>() && align_of::<f64x4<S>>() == 32) };
-    // SAFETY: as for `vectors`; any bits are a valid `Quad`.
-    unsafe { std::slice::from_raw_parts_mut(quads.as_mut_ptr().cast(), quads.len()) }
-}
 
 /// Room for one Gaussian's moments, and for the scratch space of any step.
 pub(crate) const fn room_length(size: usize) -> usize {
@@ -54,16 +27,6 @@ pub(crate) fn room<'a, S: Simd>(
     large: &'a mut [Quad],
 ) -> (&'a mut [f64x4<S>], &'a mut [f64x4<S>]) {
     vectors_mut(simd, if size <= SMALL { small } else { large }).split_at_mut(moments_length(size))
-}
-
-/// A vector at a time, where `copy_from_slice` would call the C library.
-#[inline(always)]
-pub(crate) fn copy<T: Copy>(count: usize, from: &[T], to: &mut [T]) {
-    let (from, to) = (&from[..count], &mut to[..count]);
-    #[allow(clippy::manual_memcpy, reason = "the call would keep the numbers out of registers")]
-    for at in 0..count {
-        to[at] = from[at];
-    }
 }
 
 /// Takes the largest off the `logs` in each lane, and returns it. Minus infinity stays as it is.

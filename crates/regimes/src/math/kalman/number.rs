@@ -4,8 +4,8 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use fearless_simd::{f64x4, prelude::*};
 
-use super::lanes::Quad;
 use crate::math::elementary;
+use crate::math::quad::Quad;
 
 pub(crate) trait Number:
     Parameter<Self> + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
@@ -141,14 +141,14 @@ macro_rules! dot {
         let $k = 0;
         let mut sum = $a * $b;
         for $k in 1..$count {
-            sum = $crate::math::kalman::Number::times_plus($a, $b, sum);
+            sum = $crate::math::kalman::number::Number::times_plus($a, $b, sum);
         }
         sum
     }};
     ($start:expr, $count:expr, |$k:ident| $a:expr, $b:expr $(,)?) => {{
         let mut sum = $start;
         for $k in 0..$count {
-            sum = $crate::math::kalman::Number::times_plus($a, $b, sum);
+            sum = $crate::math::kalman::number::Number::times_plus($a, $b, sum);
         }
         sum
     }};

@@ -2,8 +2,9 @@
 //!
 //! A measurement with almost no noise leaves almost nothing of a variance, but all the rounding of what it was.
 
+use super::ldl::factor;
 use super::number::Number;
-use super::steps::factor;
+use crate::math::basic::largest;
 
 /// Correlations may be indefinite by this much.
 const SLACK: f64 = 1e-9;
@@ -42,7 +43,7 @@ pub(crate) fn make_semidefinite(size: usize, covariance: &mut [f64]) {
     left.copy_from_slice(covariance);
     covariance.fill(0.0);
     for _ in 0..size {
-        let (pivot, variance) = crate::math::largest(left.iter().step_by(size + 1).copied());
+        let (pivot, variance) = largest(left.iter().step_by(size + 1).copied());
         if variance <= 0.0 {
             break;
         }

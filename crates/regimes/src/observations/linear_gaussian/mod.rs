@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use outputs::Outputs;
 
-use crate::math::kalman::steps::{add_step, moments_length};
+use crate::math::kalman::moments::moments_length;
+use crate::math::kalman::smoother::add_step;
 use crate::math::kalman::{Affine, Row, System, sized};
 use crate::series::Series;
 use crate::series::profile::Profile;

@@ -1,6 +1,6 @@
 //! The sums of the rows' equation, in which a missing cell's noise follows from that of the others.
 
-use crate::math::kalman::steps::SINGULAR;
+use crate::math::kalman::ldl::SINGULAR;
 use crate::math::kalman::{Row, System};
 
 /// The sums of one regime's rows. What the state's covariance adds to them is linear in it, and so is added

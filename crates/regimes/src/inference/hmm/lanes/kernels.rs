@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use fearless_simd::{f64x8, prelude::*, u64x8};
 
-use super::{Cell, MOST_REGIMES, by_regimes, known};
+use super::layout::{Cell, by_regimes, known};
 use crate::chain::Chain;
+use crate::inference::choice::LANE_REGIMES;
 use crate::inference::hmm::scaled::{LEAST_EXACT, RESCALE};
 use crate::math::elementary::{exp, exp_each};
 use crate::math::level::vectorised;
@@ -17,13 +18,13 @@ use crate::observations::block::DEPTH;
 /// The transitions, from row to column, and their logarithms.
 pub(super) struct Transitions {
     pub regimes: usize,
-    pub chances: [[f64; MOST_REGIMES]; MOST_REGIMES],
-    pub logs: [[f64; MOST_REGIMES]; MOST_REGIMES],
+    pub chances: [[f64; LANE_REGIMES]; LANE_REGIMES],
+    pub logs: [[f64; LANE_REGIMES]; LANE_REGIMES],
 }
 
 impl Transitions {
     pub fn new(chain: &Chain) -> Self {
-        let mut chances = [[0.0; MOST_REGIMES]; MOST_REGIMES];
+        let mut chances = [[0.0; LANE_REGIMES]; LANE_REGIMES];
         chances
             .iter_mut()
             .zip(chain.transitions())
@@ -64,7 +65,7 @@ pub(super) fn relative_logs<S: Simd>(
 
 /// The filter's state.
 pub(super) struct FilterState {
-    predicted: [Cell; MOST_REGIMES],
+    predicted: [Cell; LANE_REGIMES],
     /// The least that any of those has been.
     least: Cell,
     /// The weights are in units of `exp(log_scale) · 2^power`; the power is signed.
@@ -75,7 +76,7 @@ pub(super) struct FilterState {
 
 impl FilterState {
     pub fn new<'a>(entering: impl Iterator<Item = &'a [f64]>) -> Self {
-        let mut predicted = [[1.0; LANES]; MOST_REGIMES];
+        let mut predicted = [[1.0; LANES]; LANE_REGIMES];
         for (lane, chances) in entering.enumerate() {
             predicted.iter_mut().zip(chances).for_each(|(cell, &chance)| cell[lane] = chance);
         }
@@ -159,20 +160,20 @@ fn total<S: Simd>(weights: &[f64x8<S>]) -> f64x8<S> {
 /// The smoother's state. A lane holds zeros, and so adds nothing, until it reaches the last row of its piece.
 pub(super) struct SmootherState {
     /// Of the latest row that it has done.
-    pub smoothed: [Cell; MOST_REGIMES],
+    pub smoothed: [Cell; LANE_REGIMES],
     /// The probability of a change after each row of the block.
     pub changes: [Cell; DEPTH],
     /// The expected transitions, less the factor of the transition matrix.
-    pairs: [[Cell; MOST_REGIMES]; MOST_REGIMES],
+    pairs: [[Cell; LANE_REGIMES]; LANE_REGIMES],
 }
 
 impl Default for SmootherState {
     fn default() -> Self {
         let zero = [0.0; LANES];
         Self {
-            smoothed: [zero; MOST_REGIMES],
+            smoothed: [zero; LANE_REGIMES],
             changes: [zero; DEPTH],
-            pairs: [[zero; MOST_REGIMES]; MOST_REGIMES],
+            pairs: [[zero; LANE_REGIMES]; LANE_REGIMES],
         }
     }
 }
@@ -264,7 +265,7 @@ pub(super) fn normalise(regimes: usize, cells: &mut [Cell]) {
 }
 
 /// Each lane's rows of a block, one after another, with room for a vector that runs past the last.
-pub(super) type Deinterleaved = [[f64; DEPTH * MOST_REGIMES + 4]; LANES];
+pub(super) type Deinterleaved = [[f64; DEPTH * LANE_REGIMES + 4]; LANES];
 
 pub(super) fn deinterleave(regimes: usize, cells: &[Cell], lanes: &mut Deinterleaved) {
     by_regimes!(regimes, copy(regimes, cells, lanes));

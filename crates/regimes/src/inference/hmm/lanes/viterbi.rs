@@ -4,30 +4,22 @@ use std::ops::Range;
 
 use fearless_simd::{f64x8, prelude::*, u64x8};
 
+use super::backpointers::{BITS, Sources};
+use super::engine::HmmLanes;
+use super::group::Group;
 use super::kernels::{Transitions, relative_logs};
-use super::{Cell, Group, HmmLanes, Lanes, MOST_REGIMES, by_regimes, known};
+use super::layout::{Cell, Lanes, by_regimes, known};
 use crate::chain::Segment;
+use crate::inference::choice::LANE_REGIMES;
 use crate::math::largest;
 use crate::math::level::vectorised;
 use crate::math::vector::{LANES, load, vectors};
 use crate::observations::block::DEPTH;
 
-/// A row's sources are the best regime to come from, for each regime at the next row, in this many bits each.
-const BITS: usize = 4;
-
-type Sources = [u64; LANES];
-
-#[derive(Default)]
-pub(super) struct Paths {
-    sources: Vec<Sources>,
-    /// Of each lane, last first.
-    segments: [Vec<Segment>; LANES],
-}
-
 struct Scores {
     /// The best way into each regime at the next row, and up to each at the latest.
-    entering: [Cell; MOST_REGIMES],
-    reached: [Cell; MOST_REGIMES],
+    entering: [Cell; LANE_REGIMES],
+    reached: [Cell; LANE_REGIMES],
     log_scale: Cell,
     is_finite: bool,
 }
@@ -44,7 +36,7 @@ impl HmmLanes<'_> {
 
     /// The last regime of each best path, and its log-probability.
     fn search(&mut self, group: &Group) -> Lanes<(usize, f64)> {
-        let (mut ends, zeros) = ([None; LANES], [[0.0; LANES]; MOST_REGIMES]);
+        let (mut ends, zeros) = ([None; LANES], [[0.0; LANES]; LANE_REGIMES]);
         let mut scores = Scores { entering: zeros, reached: zeros, log_scale: zeros[0], is_finite: true };
         if !self.cells.make_room(self.cells_of(&(0..DEPTH)).end)
             || crate::memory::check("", &[group.depth(), LANES]).is_err()
@@ -115,52 +107,4 @@ fn advance<const N: usize>(
         (load(simd, &scores.log_scale) + log_scale).store_array(&mut scores.log_scale);
         scores.is_finite &= nan_probe.simd_le(0.0).all_true();
     });
-}
-
-impl Paths {
-    /// Each row's sources give way to the regimes of the row after it.
-    fn trace_back(&mut self, group: &Group, last: Lanes<usize>) {
-        let (mut regimes, mut ends, mut begun, mut row) =
-            ([0; LANES], [0; LANES], [false; LANES], group.pieces[0].rows.len() - 1);
-        self.segments.iter_mut().for_each(Vec::clear);
-        let mut close = |lane: usize, end: &mut usize, start: usize, regime: u64| {
-            let length = std::mem::replace(end, start) - start;
-            self.segments[lane].push(Segment {
-                start: group.pieces[lane].rows.start + start,
-                length,
-                regime: regime as usize,
-            });
-        };
-        // Each lane joins the walk at its own last row.
-        for lane in 0..=group.pieces.len() {
-            let until = group.pieces.get(lane).map_or(0, |piece| piece.rows.len() - 1);
-            vectorised!(simd => {
-                let mut now = u64x8::load_array_ref(simd, &regimes);
-                // A bit for each row marks the changes, since a branch at each row could not be foreseen.
-                for (index, rows) in self.sources[until..row].chunks_mut(64).enumerate().rev() {
-                    let (mut marks, mut changes) = (u64x8::splat(simd, 0), [0; LANES]);
-                    for sources in rows.iter_mut().rev() {
-                        let earlier = (u64x8::load_array_ref(simd, sources) >> (now << BITS.ilog2())) & ((1 << BITS) - 1);
-                        marks = earlier.simd_eq(now).select(marks << 1, (marks << 1) | 1);
-                        std::mem::replace(&mut now, earlier).store_array(sources);
-                    }
-                    marks.store_array(&mut changes);
-                    for (lane, mut changes) in changes.into_iter().enumerate().filter(|(lane, _)| begun[*lane]) {
-                        while let Some(before) = changes.checked_ilog2().map(|bit| bit as usize) {
-                            close(lane, &mut ends[lane], until + 64 * index + before + 1, rows[before][lane]);
-                            changes ^= 1 << before;
-                        }
-                    }
-                }
-                now.store_array(&mut regimes);
-            });
-            if let Some(&Some(regime)) = last.get(lane) {
-                (regimes[lane], ends[lane], begun[lane]) = (regime as u64, until + 1, true);
-            }
-            row = until;
-        }
-        (0..LANES)
-            .filter(|&lane| last[lane].is_some())
-            .for_each(|lane| close(lane, &mut ends[lane], 0, regimes[lane]));
-    }
 }

@@ -3,8 +3,8 @@
 use fearless_simd::Simd;
 
 use super::band::Band;
+use super::forward::{Recursion, Regime};
 use super::window::{ExpectedLengths, LEAD};
-use super::{Recursion, Regime};
 use crate::chain::counts::ChainCounts;
 use crate::inference::task::Smoothing;
 use crate::math::vector::{LANES, sum_with};

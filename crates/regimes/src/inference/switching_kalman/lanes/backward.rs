@@ -4,24 +4,24 @@
 use fearless_simd::{f64x4, prelude::*};
 
 use super::layout::Layout;
-use super::{Group, KalmanLanes};
-use crate::math::kalman::lanes::{
-    Quad, SMALL_ROOM, collapse, copy, exp_all, less_largest, room, vectors, vectors_mut,
-};
-use crate::math::kalman::steps::{
+use super::workspace::{Group, KalmanLanes};
+use crate::math::kalman::lanes::{SMALL_ROOM, collapse, exp_all, less_largest, room};
+use crate::math::kalman::moments::copy;
+use crate::math::kalman::smoother::{
     add_step, begin_reversal, factor_reversal, finish_reversal, reversal_density, reversal_length,
     smooth_back, weigh_reversal,
 };
 use crate::math::kalman::{Number, specialised};
+use crate::math::quad::{Quad, vectors, vectors_mut};
 use crate::math::vector::transposed;
 
 /// A smaller probability counts as zero, which keeps subnormal numbers out.
-pub(super) const LEAST: f64 = 1e-300;
+pub(in crate::inference::switching_kalman) const LEAST: f64 = 1e-300;
 
 impl KalmanLanes {
     /// Writes the smoothed sheet at a row, given the `later` one. Returns the probability of a change between
     /// them. With a `centre`, it also adds to the groups' sums.
-    pub(super) fn step_back(
+    pub fn step_back(
         &mut self,
         filtered: &[Quad],
         later: &[Quad],

@@ -2,20 +2,19 @@
 
 use fearless_simd::{f64x4, prelude::*};
 
-use super::KalmanLanes;
 use super::layout::{Edge, Layout};
-use crate::math::kalman::lanes::{
-    Quad, SMALL_ROOM, collapse, exp, exp_all, less_largest, room, scatter, vectors, vectors_mut,
-};
-use crate::math::kalman::steps::{condition, predict};
+use super::workspace::KalmanLanes;
+use crate::math::kalman::filter::{condition, predict};
+use crate::math::kalman::lanes::{SMALL_ROOM, collapse, exp, exp_all, less_largest, room, scatter};
 use crate::math::kalman::{LogProduct, Number, Row, dot, specialised};
+use crate::math::quad::{Quad, vectors, vectors_mut};
 
 const LOG_ZERO: f64 = f64::NEG_INFINITY;
 
 impl KalmanLanes {
     /// Returns the logarithm that was taken off the weights. It is not finite if the row is impossible, or
     /// if any Gaussian has met a certain row or overflowed, even one that has no weight.
-    pub(super) fn step(&mut self, before: &[Quad], row: Row, after: &mut [Quad]) -> f64 {
+    pub fn step(&mut self, before: &[Quad], row: Row, after: &mut [Quad]) -> f64 {
         let size = self.layout.size;
         specialised!(simd, size => {
             self.step_with(self.layout.with_size(size), vectors(simd, before), row, vectors_mut(simd, after))
@@ -96,7 +95,7 @@ impl KalmanLanes {
     }
 
     /// Writes each regime's weight and moments, over all its levels. `are_logs` describes the sheet's weights.
-    pub(super) fn collapse_levels(&mut self, sheet: &[Quad], are_logs: bool, out: &mut [f64]) {
+    pub fn collapse_levels(&mut self, sheet: &[Quad], are_logs: bool, out: &mut [f64]) {
         let size = self.layout.size;
         specialised!(simd, size => {
             let (layout, sheet) = (self.layout.with_size(size), vectors(simd, sheet));

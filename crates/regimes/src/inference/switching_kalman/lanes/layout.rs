@@ -11,13 +11,13 @@ use crate::chain::Chain;
 use crate::inference::lattice::Subchain;
 use crate::inference::switching_kalman::filter::{Belief, Filter};
 use crate::inference::switching_kalman::mixture::HEAD;
-use crate::math::kalman::lanes::{Quad, copy};
-use crate::math::kalman::steps::moments_length;
+use crate::math::kalman::moments::{copy, moments_length};
+use crate::math::quad::Quad;
 
 const LOG_ZERO: f64 = f64::NEG_INFINITY;
 
 #[derive(Clone, Copy)]
-pub(super) struct Layout {
+pub(in crate::inference::switching_kalman) struct Layout {
     pub size: usize,
     pub regimes: usize,
     pub levels: usize,
