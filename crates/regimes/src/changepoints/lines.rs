@@ -21,11 +21,13 @@ pub(super) fn fitted(
     level_only: bool,
 ) -> Option<(f64, f64)> {
     let points = rows.map(|row| (row as f64, series.row(row)[column])).filter(|point| !point.1.is_nan());
-    let (origin, count) = (points.clone().next()?.1, points.clone().count() as f64);
+    let origin = points.clone().next()?.1;
+    let count = points.clone().count() as f64;
     let mean = |of: &dyn Fn(f64, f64) -> f64| {
         points.clone().map(|(time, value)| of(time, value - origin)).sum::<f64>() / count
     };
-    let (centre, height) = (mean(&|time, _| time), mean(&|_, value| value));
+    let centre = mean(&|time, _| time);
+    let height = mean(&|_, value| value);
     let slope = if level_only || count < 2.0 {
         0.0
     } else {

@@ -130,8 +130,8 @@ pub fn changepoints(series: &Series, options: &ChangepointOptions) -> Result<Cha
     }
     let series = &options.transform.map_or(Ok(series.borrowed()), |transform| transform.apply(series))?;
     let standard = prior::standardised(series, &Profile::new(series)?)?;
-    let (prior, inference) =
-        (prior::Prior::new(&standard, sensitivity, options.level_only), inference(series, options));
+    let prior = prior::Prior::new(&standard, sensitivity, options.level_only);
+    let inference = inference(series, options);
 
     let (model, Starts { change, windows: probabilities, merged }) = smoothed(&standard, &prior, &inference)?;
     let peaks: Vec<_> = series.sequences().flat_map(|rows| peaks::find(&change, rows)).collect();
@@ -157,7 +157,8 @@ pub fn changepoints(series: &Series, options: &ChangepointOptions) -> Result<Cha
 /// The model that expects as many segments as a first reading finds, if those are many, and its starts.
 /// Their windows are the neighbourhoods of the peaks.
 fn smoothed(standard: &Series, prior: &prior::Prior, inference: &Options) -> Result<(Model, Starts)> {
-    let (model, sample) = (prior.model(prior.sequences)?, sample(standard)?);
+    let model = prior.model(prior.sequences)?;
+    let sample = sample(standard)?;
     let neighbourhoods =
         |change: &[f64]| peaks::find(change, 0..change.len()).into_iter().map(|peak| peak.rows).collect();
     let first = match &sample {
@@ -178,7 +179,8 @@ fn smoothed(standard: &Series, prior: &prior::Prior, inference: &Options) -> Res
 
 /// Evenly spaced stretches of a series that is far longer than they are.
 fn sample(series: &Series) -> Result<Option<Series<'static>>> {
-    let (spacing, columns) = (series.rows() / STRETCHES, series.columns());
+    let spacing = series.rows() / STRETCHES;
+    let columns = series.columns();
     if spacing < 3 * STRETCH_ROWS {
         return Ok(None);
     }

@@ -31,7 +31,10 @@ pub(super) fn noise(standard: &Series, column: usize, sensitivity: f64) -> f64 {
 }
 
 fn upper_quartile(values: &mut [f64]) -> Option<f64> {
-    let place = Some(3 * values.len() / 4).filter(|&place| place > 1)?;
+    let place = 3 * values.len() / 4;
+    if place < 2 {
+        return None;
+    }
     Some(*values.select_nth_unstable_by(place, f64::total_cmp).1)
 }
 
@@ -43,7 +46,8 @@ fn without_jumps(mut sequences: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
         return sequences;
     };
     for cells in &mut sequences {
-        let (original, mut shift) = (cells.clone(), 0.0);
+        let original = cells.clone();
+        let mut shift = 0.0;
         for at in 1..cells.len() {
             if (original[at] - original[at - 1]).abs() > JUMP * quartile {
                 shift += height(&original, at, JUMP * quartile);
@@ -103,7 +107,8 @@ fn scatter(sequences: &[Vec<f64>], width: usize) -> Option<Scatter> {
             sums.windows(3).map(|three| (three[0] - 2.0 * three[1] + three[2]).powi(2) / (6 * width) as f64),
         );
     }
-    let (quartile, count) = (upper_quartile(&mut squares)?, squares.len() as f64);
+    let quartile = upper_quartile(&mut squares)?;
+    let count = squares.len() as f64;
     // In a series that is mostly flat, the rare steps are all the noise there is.
     let limit = if quartile > LEAST_NOISE { CLIP * quartile } else { f64::INFINITY };
     Some(Scatter { variance: squares.iter().map(|square| square.min(limit)).sum::<f64>() / count, count })

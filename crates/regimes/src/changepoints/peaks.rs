@@ -36,13 +36,16 @@ pub(super) fn find(change: &[f64], sequence: Range<usize>) -> Vec<Peak> {
 
 /// The stretches that hold more than half a change and cannot be trimmed, narrowest and fullest first.
 fn halves(change: &[f64], rows: Range<usize>) -> Vec<Range<usize>> {
-    let (mut found, mut start, mut held) = (Vec::new(), rows.start, 0.0);
+    let mut found = Vec::new();
+    let mut start = rows.start;
+    let mut held = 0.0;
     for row in rows {
         held += change[row];
         let mut narrowest = None;
         while held > 0.5 && start <= row {
             narrowest = Some((start..row + 1, held));
-            (held, start) = (held - change[start], start + 1);
+            held -= change[start];
+            start += 1;
         }
         found.extend(narrowest);
     }
@@ -53,8 +56,8 @@ fn halves(change: &[f64], rows: Range<usize>) -> Vec<Range<usize>> {
 /// Grows toward the likelier side, but stops short of holding a second change.
 fn widened(change: &[f64], core: &Range<usize>, free: Range<usize>) -> Range<usize> {
     let reach = REACH * core.len() + FEW;
-    let (limits, mut rows) =
-        (core.start.saturating_sub(reach).max(free.start)..(core.end + reach).min(free.end), core.clone());
+    let limits = core.start.saturating_sub(reach).max(free.start)..(core.end + reach).min(free.end);
+    let mut rows = core.clone();
     let mut held: f64 = change[core.clone()].iter().sum();
     loop {
         let left = if rows.start > limits.start { change[rows.start - 1] } else { -1.0 };

@@ -17,13 +17,16 @@ pub(super) fn open_path(question: &Question) -> Option<Vec<usize>> {
 /// Moralising joins all the members of a family, which is a node and its parents. Those links can be
 /// quadratic in number, so each family is a place of the search instead, numbered after the nodes.
 fn moral_walk(question: &Question, is_kept: impl Fn(usize) -> bool) -> Option<Vec<usize>> {
-    let (network, nodes) = (question.network, question.network.names.len());
+    let network = question.network;
+    let nodes = question.network.names.len();
     let mut search = Search::new(2 * nodes, question.members(Set::X));
     while let Some(place) = search.next() {
         if let Some(child) = place.checked_sub(nodes) {
             let family = once(&child).chain(&network.parents[child]);
             let free = family.filter(|&&member| !question.holds(Set::Given, member));
-            free.for_each(|&member| search.reach(member, place));
+            for &member in free {
+                search.reach(member, place);
+            }
         } else if question.holds(Set::Y, place) {
             let mut walk: Vec<usize> = search.back_from(place).map(|place| place % nodes).collect();
             walk.dedup();
@@ -31,7 +34,9 @@ fn moral_walk(question: &Question, is_kept: impl Fn(usize) -> bool) -> Option<Ve
             return Some(walk);
         } else {
             let families = once(&place).chain(&network.children[place]).filter(|&&child| is_kept(child));
-            families.for_each(|&child| search.reach(nodes + child, place));
+            for &child in families {
+                search.reach(nodes + child, place);
+            }
         }
     }
     None
@@ -58,6 +63,8 @@ fn opened(network: &Network, mut walk: Vec<usize>, [x, y, given]: &[Search; 3]) 
 /// arrow and had to turn at an open collider below it.
 fn without_loops(network: &Network, walk: &[usize]) -> Vec<usize> {
     let mut last_visit = vec![0; network.names.len()];
-    walk.iter().enumerate().for_each(|(step, &node)| last_visit[node] = step);
+    for (step, &node) in walk.iter().enumerate() {
+        last_visit[node] = step;
+    }
     std::iter::successors(walk.first(), |&&node| walk.get(last_visit[node] + 1)).copied().collect()
 }

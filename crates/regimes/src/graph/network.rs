@@ -102,7 +102,9 @@ impl Draft {
     pub fn finish(self) -> Result<Network> {
         let Self { names, numbers, edges } = self;
         let mut listed = vec![Vec::new(); names.len()];
-        edges.into_iter().for_each(|(parent, child)| listed[parent].push(child));
+        for (parent, child) in edges {
+            listed[parent].push(child);
+        }
         // Turning the lists round sorts them, and brings repeats together.
         let parents = reversed(&listed);
         let network = Network { names, numbers, children: reversed(&parents), parents };
@@ -116,8 +118,12 @@ impl Draft {
 fn reversed(lists: &[Vec<usize>]) -> Vec<Vec<usize>> {
     let mut reversed = vec![Vec::new(); lists.len()];
     for (node, list) in lists.iter().enumerate() {
-        list.iter().for_each(|&other| reversed[other].push(node));
+        for &other in list.iter() {
+            reversed[other].push(node);
+        }
     }
-    reversed.iter_mut().for_each(Vec::dedup);
+    for list in &mut reversed {
+        list.dedup();
+    }
     reversed
 }

@@ -8,8 +8,10 @@ use super::question::{Question, Search, Set};
 /// one, so the search has two places per node. What it finds repeats no node, because an open walk
 /// stays open when a loop is cut out of it.
 pub(super) fn open_path(question: &Question) -> Option<Vec<usize>> {
-    let (network, opens_collider) = (question.network, question.ancestors(Set::Given));
-    let (from_child, from_parent) = (|node: usize| 2 * node, |node: usize| 2 * node + 1);
+    let network = question.network;
+    let opens_collider = question.ancestors(Set::Given);
+    let from_child = |node: usize| 2 * node;
+    let from_parent = |node: usize| 2 * node + 1;
     let mut search = Search::new(2 * network.names.len(), question.members(Set::X).map(from_child));
     while let Some(place) = search.next() {
         let node = place / 2;
@@ -20,11 +22,15 @@ pub(super) fn open_path(question: &Question) -> Option<Vec<usize>> {
         }
         let passes = !question.holds(Set::Given, node);
         if passes {
-            network.children[node].iter().for_each(|&child| search.reach(from_parent(child), place));
+            for &child in network.children[node].iter() {
+                search.reach(from_parent(child), place);
+            }
         }
         let goes_up = if place == from_parent(node) { opens_collider.has(node) } else { passes };
         if goes_up {
-            network.parents[node].iter().for_each(|&parent| search.reach(from_child(parent), place));
+            for &parent in network.parents[node].iter() {
+                search.reach(from_child(parent), place);
+            }
         }
     }
     None

@@ -57,7 +57,9 @@ impl<'a> Question<'a> {
     pub fn ancestors(&self, set: Set) -> Search {
         let mut search = Search::new(self.sets.len(), self.members(set));
         while let Some(node) = search.next() {
-            self.network.parents[node].iter().for_each(|&parent| search.reach(parent, node));
+            for &parent in self.network.parents[node].iter() {
+                search.reach(parent, node);
+            }
         }
         search
     }
@@ -84,7 +86,9 @@ pub(super) struct Search {
 impl Search {
     pub fn new(places: usize, starts: impl Iterator<Item = usize>) -> Self {
         let mut search = Self { origins: vec![None; places], queue: Default::default() };
-        starts.for_each(|start| search.reach(start, start));
+        for start in starts {
+            search.reach(start, start);
+        }
         search
     }
 

@@ -147,8 +147,12 @@ impl Shape {
     fn add_observation(&self, to: &mut Unrolling) {
         let count = if self.counts == Some(Counts::Decreasing) { TIME_LEFT } else { AGE };
         let mut parents = vec![REGIME];
-        parents.extend(self.reads_position.then_some(count));
-        parents.extend(self.has_length.then_some(LENGTH));
+        if self.reads_position {
+            parents.push(count);
+        }
+        if self.has_length {
+            parents.push(LENGTH);
+        }
         if self.is_linked {
             to.add(COMPONENT, &[COMPONENT], &[REGIME]);
             parents.push(COMPONENT);
@@ -158,8 +162,10 @@ impl Shape {
             parents = vec![REGIME, STATE];
         }
         let observation = to.add(OBSERVATION, &[], &parents);
-        let lagged = &[OBSERVATION, REGIME][..1 + usize::from(self.reads_regimes)];
-        (1..=self.history.min(to.row)).for_each(|lag| to.link(lagged, lag, observation));
+        let lagged: &[&str] = if self.reads_regimes { &[OBSERVATION, REGIME] } else { &[OBSERVATION] };
+        for lag in 1..=self.history.min(to.row) {
+            to.link(lagged, lag, observation);
+        }
     }
 }
 

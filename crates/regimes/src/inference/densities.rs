@@ -1,6 +1,6 @@
 //! A block's densities, in the forms that the recursions read.
 //!
-//! Each row is divided by its largest density, whose logarithm is set aside. Rows are laid out one
+//! Each row is divided by its largest density, whose logarithm is its *log scale*. Rows are laid out one
 //! after another, each padded to [`stride`] regimes.
 
 use std::ops::Range;
@@ -47,10 +47,8 @@ impl<'a> Densities<'a> {
         series: &'a Series<'a>,
     ) -> Self {
         let regimes = chain.regimes() * layers;
-        let (block, room) = (
-            Block::new(series, likelihood.history()),
-            BLOCK.min((series.rows() - series.first_remembered()).next_multiple_of(2 * LANES)),
-        );
+        let block = Block::new(series, likelihood.history());
+        let room = BLOCK.min((series.rows() - series.first_remembered()).next_multiple_of(2 * LANES));
         Self {
             likelihood,
             chain,
@@ -65,17 +63,20 @@ impl<'a> Densities<'a> {
         }
     }
 
-    /// Evaluates `rows`, of the sequence that begins at `first`. Returns the logarithm set aside.
+    /// Evaluates `rows`, of the sequence that begins at `first`. Returns the sum of their log scales.
     pub fn load(&mut self, first: usize, rows: Range<usize>) -> Result<f64> {
         self.block.load(self.series, first, rows.clone());
         let width = self.block.width();
-        let (logs, tops) = (&mut self.logs[..self.regimes * width], &mut self.tops[..width]);
+        let logs = &mut self.logs[..self.regimes * width];
+        let tops = &mut self.tops[..width];
         self.likelihood.log_densities(&self.block, logs);
-        logs.chunks_mut(width).for_each(|logs| logs[rows.len()..].fill(0.0));
+        for logs in logs.chunks_mut(width) {
+            logs[rows.len()..].fill(0.0);
+        }
         if RowFactors::applies(self.chain, self.series) || self.series.side.muted.is_some() {
             for (at, row) in rows.enumerate() {
-                let (factors, is_muted) =
-                    (RowFactors::at(self.chain, self.series, row, row == first), self.series.is_muted(row));
+                let factors = RowFactors::at(self.chain, self.series, row, row == first);
+                let is_muted = self.series.is_muted(row);
                 for (layer, log) in logs[at..].iter_mut().step_by(width).enumerate() {
                     *log = if is_muted { 0.0 } else { *log }
                         + factors.as_ref().map_or(0.0, |own| own.regimes[layer / self.layers]);
@@ -98,8 +99,8 @@ impl<'a> Densities<'a> {
 
     fn fault(&self) -> Error {
         let cell = self.logs.iter().position(|log| log.is_nan() || *log == f64::INFINITY).unwrap_or(0);
-        let (regime, row) =
-            (cell / self.block.width() / self.layers, self.block.rows().start + cell % self.block.width());
+        let regime = cell / self.block.width() / self.layers;
+        let row = self.block.rows().start + cell % self.block.width();
         let message = format!(
             "the log density under regime {regime} is {}; check the model's parameters and the data's scale",
             self.logs[cell]
@@ -150,7 +151,8 @@ impl<'a> Densities<'a> {
 
     /// The densities however small, with no padding.
     pub fn wide(&mut self) -> &[Wide] {
-        let (width, regimes) = (self.block.width(), self.regimes);
+        let width = self.block.width();
+        let regimes = self.regimes;
         self.wide.resize(self.wide.len().max(width * regimes), Wide::ZERO);
         vectorised!(simd => for (regime, logs) in self.logs.chunks(width).take(regimes).enumerate() {
             for ((rows, log), top) in self.wide.chunks_exact_mut(LANES * regimes).zip(vectors(logs)).zip(vectors(&self.tops)) {
@@ -170,7 +172,7 @@ impl<'a> Densities<'a> {
         Ok(())
     }
 
-    /// The log densities of one row, loading its block if need be, and the logarithm set aside for it.
+    /// The log densities of one row, loading its block if need be, and its log scale.
     pub fn of_row(&mut self, sequence: &Range<usize>, row: usize) -> Result<(&[f64], f64)> {
         if !self.block.rows().contains(&row) {
             let first = row - (row - sequence.start) % BLOCK;

@@ -56,8 +56,12 @@ impl<'a> Engine<'a> {
         if piece.rows.is_empty() {
             return Ok(0.0);
         }
-        let answer = self.linear().map(|linear| linear.run(piece, &mut task)).transpose()?.flatten();
-        answer.map_or_else(|| self.logarithmic_for(piece)?.run(piece.rows.clone(), task), Ok)
+        if let Some(linear) = self.linear()
+            && let Some(log_likelihood) = linear.run(piece, &mut task)?
+        {
+            return Ok(log_likelihood);
+        }
+        self.logarithmic_for(piece)?.run(piece.rows.clone(), task)
     }
 
     /// Appends the most likely segments, and returns their log-probability.
@@ -66,34 +70,34 @@ impl<'a> Engine<'a> {
             return Ok(0.0);
         }
         let first = segments.len();
-        let found = self.decoder().map(|decoder| decoder.decode(piece, segments)).transpose()?;
-        let log_probability = match found.filter(|&log| log > f64::MIN) {
-            Some(log) => log,
-            None => {
-                segments.truncate(first);
-                self.logarithmic_for(piece)?.trace(
-                    piece.rows.clone(),
-                    1,
-                    &mut Chooser::Largest,
-                    &mut |_, segment| segments.push(segment),
-                )?
-            }
+        let mut log_probability = match self.decoder() {
+            Some(decoder) => decoder.decode(piece, segments)?,
+            None => f64::NEG_INFINITY,
         };
+        let is_decoded = log_probability > f64::MIN;
+        if !is_decoded {
+            segments.truncate(first);
+            let engine = self.logarithmic_for(piece)?;
+            log_probability =
+                engine.trace(piece.rows.clone(), 1, &mut Chooser::Largest, &mut |_, segment| {
+                    segments.push(segment)
+                })?;
+        }
         segments[first..].reverse();
         Ok(log_probability)
     }
 
     /// The segments of each draw, in order.
     pub(super) fn draw(&mut self, rows: Range<usize>, draws: usize, seed: u64) -> Result<Vec<Vec<Segment>>> {
-        let (mut chooser, mut drawn) = (
-            Chooser::Random(Box::new(Random::new(seed, rows.start as u64)), Vec::new()),
-            vec![Vec::new(); draws],
-        );
+        let mut chooser = Chooser::Random(Box::new(Random::new(seed, rows.start as u64)), Vec::new());
+        let mut drawn = vec![Vec::new(); draws];
         if !rows.is_empty() {
             self.logarithmic()
                 .trace(rows, draws, &mut chooser, &mut |draw, segment| drawn[draw].push(segment))?;
         }
-        drawn.iter_mut().for_each(|segments| segments.reverse());
+        for segments in &mut drawn {
+            segments.reverse();
+        }
         Ok(drawn)
     }
 
@@ -139,7 +143,8 @@ impl<'a> Engine<'a> {
         self.decoder.as_mut()
     }
 
-    /// The error never reaches a user: see [`Plan::follow`].
+    /// The engine on the log scale takes whole sequences only. The error never reaches a user, since
+    /// [`Plan::follow`](super::plan::Plan::follow) then tries again without cuts.
     fn logarithmic_for(&mut self, piece: &Piece) -> Result<&mut Box<dyn LogEngine + 'a>> {
         if piece.is_whole() {
             Ok(self.logarithmic())

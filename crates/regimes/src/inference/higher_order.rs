@@ -19,12 +19,10 @@ use crate::chain::count::Count;
 use crate::chain::{Chain, Segment};
 use crate::error::Result;
 use crate::math::logs::Semiring;
-use crate::math::normalise;
+use crate::math::{LOG_ZERO, normalise};
 use crate::memory;
 use crate::observations::{RowLikelihood, Situation};
 use crate::series::Series;
-
-const LOG_ZERO: f64 = f64::NEG_INFINITY;
 
 pub(super) struct HigherOrderHmm<'a> {
     chain: &'a Chain,
@@ -83,12 +81,14 @@ impl<'a> HigherOrderHmm<'a> {
     ) -> Result<f64> {
         if row == rows.start {
             after.fill(LOG_ZERO);
-            (0..self.regimes)
-                .for_each(|regime| after[self.steady(regime)] = self.chain.initial()[regime].ln());
+            for regime in 0..self.regimes {
+                after[self.steady(regime)] = self.chain.initial()[regime].ln();
+            }
         } else {
             let tilts = RowFactors::switches_into(self.chain, self.series, row);
             for (layer, oldest) in before.chunks(self.regimes).enumerate() {
-                let (carried, first) = (total_of(semiring, oldest), self.previous(layer) * self.regimes);
+                let carried = total_of(semiring, oldest);
+                let first = self.previous(layer) * self.regimes;
                 for (to, log) in self.log_transitions[first..][..self.regimes].iter().enumerate() {
                     after[to * self.layers + layer] =
                         carried + log + tilts.as_ref().map_or(0.0, |tilts| tilts[first + to]);
@@ -96,12 +96,16 @@ impl<'a> HigherOrderHmm<'a> {
             }
         }
         let (logs, log_scale) = self.densities.of_row(rows, row)?;
-        after.iter_mut().zip(logs).for_each(|(cell, log)| *cell += log);
+        for (cell, log) in after.iter_mut().zip(logs) {
+            *cell += log;
+        }
         let total = total_of(semiring, after);
         if total <= f64::MIN {
             return Err(impossible(self.series, row));
         }
-        after.iter_mut().for_each(|cell| *cell -= total);
+        for cell in after.iter_mut() {
+            *cell -= total;
+        }
         Ok(total + log_scale)
     }
 
@@ -111,8 +115,9 @@ impl<'a> HigherOrderHmm<'a> {
         semiring: Semiring,
         mut visit: impl FnMut(usize, &[f64]),
     ) -> Result<f64> {
-        let (mut before, mut after, mut total) =
-            (vec![LOG_ZERO; self.cells()], vec![LOG_ZERO; self.cells()], 0.0);
+        let mut before = vec![LOG_ZERO; self.cells()];
+        let mut after = vec![LOG_ZERO; self.cells()];
+        let mut total = 0.0;
         for row in rows.clone() {
             std::mem::swap(&mut before, &mut after);
             total += self.step(rows, row, semiring, &before, &mut after)?;
@@ -139,9 +144,9 @@ impl<'a> HigherOrderHmm<'a> {
                 let carried = total_of(Semiring::SumProduct, oldest);
                 let onward =
                     later.map_or(carried.exp(), |later| later[layer..].iter().step_by(self.layers).sum());
-                oldest.iter_mut().for_each(|cell| {
-                    *cell = if onward > 0.0 { onward * (*cell - carried).exp() } else { 0.0 }
-                });
+                for cell in oldest.iter_mut() {
+                    *cell = if onward > 0.0 { onward * (*cell - carried).exp() } else { 0.0 };
+                }
             }
             normalise(cells);
             later = Some(cells);
@@ -152,10 +157,9 @@ impl<'a> HigherOrderHmm<'a> {
     fn write_posterior(&self, rows: &Range<usize>, all: &[f64], smoothing: &mut Smoothing) {
         for (row, cells) in all.chunks(self.cells()).enumerate() {
             let probabilities = &mut smoothing.probabilities[row * self.regimes..][..self.regimes];
-            probabilities
-                .iter_mut()
-                .zip(cells.chunks(self.layers))
-                .for_each(|(out, cells)| *out = cells.iter().sum());
+            for (out, cells) in probabilities.iter_mut().zip(cells.chunks(self.layers)) {
+                *out = cells.iter().sum();
+            }
             normalise(probabilities);
             let moves = cells
                 .iter()
@@ -169,15 +173,17 @@ impl<'a> HigherOrderHmm<'a> {
             match &mut smoothing.expectations {
                 Some(sums) if row == 0 => crate::math::add_to(&mut sums.chain.initial, probabilities),
                 Some(sums) => {
-                    moves.for_each(|(from, to, chance)| {
-                        sums.chain.transitions[from * self.regimes + to] += chance
-                    });
+                    for (from, to, chance) in moves {
+                        sums.chain.transitions[from * self.regimes + to] += chance;
+                    }
                     sums.chain.entered(self.chain, self.series, rows.start + row);
                 }
                 None => {}
             }
         }
-        smoothing.expectations.iter_mut().for_each(|sums| sums.layers.copy_from_slice(all));
+        if let Some(sums) = &mut smoothing.expectations {
+            sums.layers.copy_from_slice(all);
+        }
     }
 
     /// T × S × `longest`: the probability that the regime has held for at least 1, 2, … rows.
@@ -185,8 +191,9 @@ impl<'a> HigherOrderHmm<'a> {
         let mut runs = memory::zeros("this posterior of counts", &[all.len() / self.layers, longest])?;
         for (row, cells) in all.chunks(self.cells()).enumerate() {
             for regime in 0..self.regimes {
-                let (at, steady, mut span) =
-                    ((row * self.regimes + regime) * longest, self.steady(regime), self.layers);
+                let at = (row * self.regimes + regime) * longest;
+                let steady = self.steady(regime);
+                let mut span = self.layers;
                 // Beyond the cells' memory, the posterior is a Markov chain that may stay in the steady cell.
                 let staying =
                     cells[steady] / cells[steady % self.layers..].iter().step_by(self.layers).sum::<f64>();
@@ -206,14 +213,15 @@ impl<'a> HigherOrderHmm<'a> {
 
 impl LogEngine for HigherOrderHmm<'_> {
     fn run(&mut self, rows: Range<usize>, task: Task) -> Result<f64> {
-        let (regimes, layers) = (self.regimes, self.layers);
+        let regimes = self.regimes;
+        let layers = self.layers;
         match task {
             Task::Score => self.forward(&rows, Semiring::SumProduct, |_, _| {}),
             Task::Filter(out) => self.forward(&rows, Semiring::SumProduct, |row, cells| {
                 let out = &mut out[row * regimes..][..regimes];
-                out.iter_mut()
-                    .zip(cells.chunks(layers))
-                    .for_each(|(out, cells)| *out = total_of(Semiring::SumProduct, cells).exp());
+                for (out, cells) in out.iter_mut().zip(cells.chunks(layers)) {
+                    *out = total_of(Semiring::SumProduct, cells).exp();
+                }
                 normalise(out);
             }),
             Task::Smooth(mut smoothing) => {
@@ -226,9 +234,11 @@ impl LogEngine for HigherOrderHmm<'_> {
 
     fn count(&mut self, rows: Range<usize>, form: Counts, longest: usize, out: &mut [f64]) -> Result<f64> {
         let (total, all) = self.smoothed(&rows)?;
-        let (runs, regimes) = (self.runs(&all, longest)?, self.regimes);
+        let runs = self.runs(&all, longest)?;
+        let regimes = self.regimes;
         for (index, bins) in out.chunks_mut(longest).enumerate() {
-            let (row, regime) = (index / regimes, index % regimes);
+            let row = index / regimes;
+            let regime = index % regimes;
             let at_least = |more: usize| match form {
                 _ if more == longest => 0.0,
                 Counts::Increasing => runs[index * longest + more],
@@ -238,9 +248,9 @@ impl LogEngine for HigherOrderHmm<'_> {
                         * self.chain.transitions()[regime][regime].powi((more - seen) as i32)
                 }
             };
-            bins.iter_mut()
-                .enumerate()
-                .for_each(|(more, bin)| *bin = (at_least(more) - at_least(more + 1)).max(0.0));
+            for (more, bin) in bins.iter_mut().enumerate() {
+                *bin = (at_least(more) - at_least(more + 1)).max(0.0);
+            }
         }
         Ok(total)
     }
@@ -256,10 +266,12 @@ impl Traceback for HigherOrderHmm<'_> {
     ) -> Result<f64> {
         let (total, all) = self.stored(&rows, chooser.semiring())?;
         for history in 0..histories {
-            let (mut choices, mut end) = (0..self.cells(), rows.end);
+            let mut choices = 0..self.cells();
+            let mut end = rows.end;
             for (row, cells) in rows.clone().zip(all.chunks(self.cells())).rev() {
                 let cell = choices.start + chooser.choose(cells[choices].iter().copied());
-                let (regime, first) = (cell / self.layers, cell % self.layers * self.regimes);
+                let regime = cell / self.layers;
+                let first = cell % self.layers * self.regimes;
                 if row == rows.start || self.previous(cell) != regime {
                     found(history, Segment { start: row, length: end - row, regime });
                     end = row;

@@ -34,7 +34,8 @@ impl Model {
         mut outputs: [&mut Unfilled<O>; N],
         work: impl Fn(&mut Engine, &[Piece], [&mut [O]; N], &mut Vec<T>) -> Result<f64> + Sync,
     ) -> Result<Gathered<T>> {
-        let (series, workers) = (self.prepare(series)?, Workers::new(options.threads)?);
+        let series = self.prepare(series)?;
+        let workers = Workers::new(options.threads)?;
         let parts = Plan::follow((self, &series, options), need, |plan| {
             let mut rest = outputs.each_mut().map(|output| output.rows(series.rows()));
             let mut cut = |rows: usize| rest.each_mut().map(|rest| rest(rows));
@@ -50,18 +51,14 @@ impl Model {
             )
         })?;
         let items = Vec::with_capacity(parts.iter().map(|part| part.items.len()).sum());
-        Ok(parts.into_iter().fold(
-            Gathered { total: 0.0, merged: 0.0, exact: true, items },
-            |mut all, part| {
-                all.items.extend(part.items);
-                Gathered {
-                    total: all.total + part.total,
-                    merged: all.merged.max(part.merged),
-                    exact: all.exact && part.exact,
-                    ..all
-                }
-            },
-        ))
+        let mut all = Gathered { total: 0.0, merged: 0.0, exact: true, items };
+        for part in parts {
+            all.total += part.total;
+            all.merged = all.merged.max(part.merged);
+            all.exact &= part.exact;
+            all.items.extend(part.items);
+        }
+        Ok(all)
     }
 
     /// The same for work that needs whole sequences, one at a time.
@@ -99,7 +96,9 @@ impl Engine<'_> {
         for members in groups(pieces) {
             let Some(hmm_lanes) = self.hmm_lanes() else { break };
             let found = hmm_lanes.run(&Group::new(pieces, &members), task);
-            members.into_iter().zip(found).for_each(|(index, answer)| answers[index] = answer);
+            for (index, answer) in members.into_iter().zip(found) {
+                answers[index] = answer;
+            }
         }
         answers
     }
@@ -122,7 +121,8 @@ impl Engine<'_> {
 
     /// Appends the most likely segments of each piece in turn, and returns their log-probability.
     pub(super) fn decode_all(&mut self, pieces: &[Piece], segments: &mut Vec<Segment>) -> Result<f64> {
-        let (mut answers, mut waiting) = (vec![None; pieces.len()], Vec::new());
+        let mut answers = vec![None; pieces.len()];
+        let mut waiting = Vec::new();
         for members in groups(pieces) {
             let Some(hmm_lanes) = self.hmm_lanes() else { break };
             let (logs, found) = hmm_lanes.decode(&Group::new(pieces, &members));

@@ -40,7 +40,16 @@ impl Piece<'_> {
         self.before.map_or(initial, |cut| &cut.entering)
     }
 
-    /// Completes a smoothing with the way into its first row, whose probabilities it already has.
+    /// If it ends at a cut, replaces the probabilities of its last row by the smoothed ones that the cut knows.
+    pub(super) fn set_last_row(&self, probabilities: &mut [f64]) {
+        if let Some(cut) = self.after {
+            for (probability, smoothed) in probabilities.iter_mut().zip(cut.last()) {
+                *probability = smoothed;
+            }
+        }
+    }
+
+    /// Adds the transition into its first row to a smoothing that has all its probabilities.
     pub(super) fn enter(&self, smoothing: &mut Smoothing) {
         if let Some(change) = &mut smoothing.change {
             change[0] = self.before.map_or(1.0, Cut::change);

@@ -24,8 +24,9 @@ const IN_LANES: usize = 8192;
 /// The fewest rows, per regime, that pay for a cut at all.
 const LEAST_PER_REGIME: usize = 128;
 
-/// A piece that has a vector to itself is cut for threads only. Its least rows, and its least per regime.
-const ALONE: [usize; 2] = [16_384, 400];
+/// A piece that has a vector to itself is cut for threads only, and has at least this many rows, in all and per regime.
+const LEAST_ALONE: usize = 16_384;
+const LEAST_ALONE_PER_REGIME: usize = 400;
 
 /// Scoring and filtering keep nothing per row, so they cut no more pieces than this.
 const MOST_PIECES: usize = 512;
@@ -39,8 +40,8 @@ pub(crate) struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    /// Does `work` by a plan with as many cuts as pay. A piece has only the engines on the linear scale, and does not
-    /// know its place, so after any error the work is done again on whole sequences.
+    /// Does `work` with as many cuts as are worth their cost. Only the engines on the linear scale can run a cut piece,
+    /// and its errors would name the wrong place, so after any error the work is done again on whole sequences.
     pub fn follow<T>(
         (model, series, options): (&Model, &'a Series, &Options),
         need: Need,
@@ -81,12 +82,13 @@ fn cuts(
     need: Need,
     in_lanes: bool,
 ) -> Vec<Cut> {
-    let (rows, regimes) = (series.rows(), chain.regimes());
-    let length = match in_lanes {
-        true => {
-            (rows / LANES / rows.div_ceil(LANES * IN_LANES).max(1)).max(LEAST_PER_REGIME * regimes.max(4))
-        }
-        false => ALONE[0].max(ALONE[1] * regimes),
+    let rows = series.rows();
+    let regimes = chain.regimes();
+    let length = if in_lanes {
+        let groups = rows.div_ceil(LANES * IN_LANES).max(1);
+        (rows / LANES / groups).max(LEAST_PER_REGIME * regimes.max(4))
+    } else {
+        LEAST_ALONE.max(LEAST_ALONE_PER_REGIME * regimes)
     };
     let length = if need == Need::Past { length.max(rows / MOST_PIECES) } else { length };
     let count = |rows: &Range<usize>| (rows.len() + length / 2) / length;

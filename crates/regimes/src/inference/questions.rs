@@ -12,6 +12,7 @@ use super::segments::Segments;
 use super::switching_kalman::draw_states;
 use super::task::{Smoothing, Task};
 use super::traits::LogEngine;
+use crate::chain::Segment;
 use crate::chain::duration::LONGEST_DURATION;
 use crate::chain::segment::path_of;
 use crate::error::{Error, Result};
@@ -35,22 +36,21 @@ impl Model {
     /// # Errors
     /// If the series does not have the model's columns, or holds a value that its family cannot read.
     pub fn score(&self, series: &Series, options: &Options) -> Result<Score> {
-        let Gathered { total, merged, exact, mut items } =
+        let Gathered { total, merged, exact, items } =
             self.each_job::<f64, _, 0>((series, options, Need::Past), [], |engine, pieces, [], all| {
                 let scores = engine.run_all(pieces, Task::Score)?;
                 all.extend(pieces.iter().map(|piece| piece.before.is_some()).zip(scores.iter().copied()));
                 Ok(scores.iter().sum())
             })?;
-        items.dedup_by(|&mut (continues, score), (_, earlier)| {
-            *earlier += if continues { score } else { 0.0 };
-            continues
-        });
-        Ok(Score {
-            log_likelihood: total,
-            sequences: items.into_iter().map(|item| item.1).collect(),
-            merged,
-            exact,
-        })
+        // A piece that follows a cut belongs to the sequence before it.
+        let mut sequences = Vec::with_capacity(items.len());
+        for (follows_cut, score) in items {
+            match sequences.last_mut() {
+                Some(earlier) if follows_cut => *earlier += score,
+                _ => sequences.push(score),
+            }
+        }
+        Ok(Score { log_likelihood: total, sequences, merged, exact })
     }
 
     /// The probability of each regime at each row, given that row and the ones before it.
@@ -71,8 +71,8 @@ impl Model {
     /// # Errors
     /// As for [`Model::filter`].
     pub fn smooth(&self, series: &Series, options: &Options) -> Result<Posterior> {
-        let (mut answers, mut change) =
-            (self.answers("smoothing", series)?, Unfilled::new("smoothing", &[series.rows()])?);
+        let mut answers = self.answers("smoothing", series)?;
+        let mut change = Unfilled::new("smoothing", &[series.rows()])?;
         let all = self.each_job(
             (series, options, Need::All),
             [&mut answers, &mut change],
@@ -114,16 +114,9 @@ impl Model {
             self.each_job::<f64, _, 0>((series, options, Need::Path), [], |engine, pieces, [], segments| {
                 engine.decode_all(pieces, segments)
             })?;
-        // On a Markov chain, only a cut parts two segments of one regime within a sequence.
-        let (mut bounds, is_markov) = (series.bounds().iter().peekable(), self.chain.durations().is_none());
-        all.items.dedup_by(|later, earlier| {
-            let is_cut = later.regime == earlier.regime && is_markov && {
-                while bounds.next_if(|&&first| first < later.start).is_some() {}
-                bounds.peek() != Some(&&later.start)
-            };
-            earlier.length += if is_cut { later.length } else { 0 };
-            is_cut
-        });
+        if self.chain.durations().is_none() {
+            join_across_cuts(&mut all.items, series.bounds());
+        }
         Ok(Segmentation {
             segments: all.items,
             log_probability: all.total,
@@ -149,15 +142,13 @@ impl Model {
             options,
             [&mut paths],
             |engine, rows, [paths], states: &mut Vec<f64>| {
-                let (first, mut random) = (states.len(), Random::new(seed, !(rows.start as u64)));
+                let first = states.len();
+                let mut random = Random::new(seed, !(rows.start as u64));
                 states.resize(first + rows.len() * draws * size, 0.0);
                 for (draw, segments) in engine.draw(rows.clone(), draws, seed)?.iter().enumerate() {
-                    paths
-                        .iter_mut()
-                        .skip(draw)
-                        .step_by(draws)
-                        .zip(path_of(segments))
-                        .for_each(|(cell, regime)| *cell = regime);
+                    for (cell, regime) in paths.iter_mut().skip(draw).step_by(draws).zip(path_of(segments)) {
+                        *cell = regime;
+                    }
                     let write = |row: usize, state: &[f64]| {
                         states[first + ((row - rows.start) * draws + draw) * size..][..size]
                             .copy_from_slice(state)
@@ -179,11 +170,7 @@ impl Model {
     }
 
     /// The segments of one draw from the posterior.
-    pub(crate) fn drawn_segments(
-        &self,
-        series: &Series,
-        options: &Options,
-    ) -> Result<Vec<crate::chain::Segment>> {
+    pub(crate) fn drawn_segments(&self, series: &Series, options: &Options) -> Result<Vec<Segment>> {
         let all = self.each_sequence::<f64, _, 0>(series, options, [], |engine, rows, [], segments| {
             segments.extend(engine.draw(rows, 1, 0)?.concat());
             Ok(0.0)
@@ -213,7 +200,8 @@ impl Model {
     /// # Errors
     /// As for [`Model::filter`].
     pub fn boundaries(&self, series: &Series, options: &Options) -> Result<Boundaries> {
-        let (age, left) = (self.age(series, 2, options)?, self.time_left(series, 2, options)?);
+        let age = self.age(series, 2, options)?;
+        let left = self.time_left(series, 2, options)?;
         let ones = |counts: &CountPosterior| counts.probabilities.iter().step_by(2).copied().collect();
         Ok(Boundaries {
             regimes: self.regimes(),
@@ -280,4 +268,20 @@ impl Model {
             exact: all.exact,
         })
     }
+}
+
+/// On a Markov chain, two neighbouring segments of one regime are one, unless a sequence begins between them.
+fn join_across_cuts(segments: &mut Vec<Segment>, bounds: &[usize]) {
+    let mut bounds = bounds.iter().copied().peekable();
+    segments.dedup_by(|later, earlier| {
+        if later.regime != earlier.regime {
+            return false;
+        }
+        while bounds.next_if(|&first| first < later.start).is_some() {}
+        let begins_sequence = bounds.peek() == Some(&later.start);
+        if !begins_sequence {
+            earlier.length += later.length;
+        }
+        !begins_sequence
+    });
 }

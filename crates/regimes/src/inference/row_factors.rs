@@ -25,8 +25,11 @@ impl RowFactors {
             return None;
         }
         let count = chain.regimes();
-        let (mut regimes, mut switches) = (vec![0.0; count], Vec::new());
-        if let Some(effects) = chain.effects().filter(|_| !is_first) {
+        let mut regimes = vec![0.0; count];
+        let mut switches = Vec::new();
+        if let Some(effects) = chain.effects()
+            && !is_first
+        {
             let inputs = effects.centred(series.transition_inputs_at(row));
             switches.resize(count * count, 0.0);
             for (from, tilts) in switches.chunks_mut(count).enumerate() {
@@ -34,18 +37,23 @@ impl RowFactors {
                 // Were staying less likely than this, taking its factor back off a switch would cost digits.
                 regimes[from] = if chain.durations().is_none() { tilts[from].max(-1e4) } else { 0.0 };
             }
-            switches.iter_mut().zip(regimes.iter().cycle()).for_each(|(tilt, staying)| *tilt -= staying);
+            for (tilt, staying) in switches.iter_mut().zip(regimes.iter().cycle()) {
+                *tilt -= staying;
+            }
         }
         if let Some(label) = series.label(row) {
-            (0..count)
-                .filter(|&regime| regime != label)
-                .for_each(|regime| regimes[regime] = f64::NEG_INFINITY);
+            for (regime, factor) in regimes.iter_mut().enumerate() {
+                if regime != label {
+                    *factor = f64::NEG_INFINITY;
+                }
+            }
         }
         Some(Self { regimes, switches })
     }
 
     /// The factors on switches into a row that is not a sequence's first, if the chain has effects.
     pub fn switches_into(chain: &Chain, series: &Series, row: usize) -> Option<Vec<f64>> {
-        chain.effects().and_then(|_| Self::at(chain, series, row, false)).map(|factors| factors.switches)
+        chain.effects()?;
+        Self::at(chain, series, row, false).map(|factors| factors.switches)
     }
 }

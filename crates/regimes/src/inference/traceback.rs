@@ -13,7 +13,7 @@ pub(super) enum Chooser {
 }
 
 impl Chooser {
-    /// How the forward pass must join alternatives for this choice.
+    /// The semiring that the forward pass must use for this choice.
     pub fn semiring(&self) -> Semiring {
         if matches!(self, Self::Largest) { Semiring::MaxProduct } else { Semiring::SumProduct }
     }

@@ -1,5 +1,8 @@
 //! Small operations on numbers and slices, with no vector instructions.
 
+/// The logarithm of a weight of zero.
+pub(crate) const LOG_ZERO: f64 = f64::NEG_INFINITY;
+
 /// `ln(exp(a) + exp(b))`, with minus infinity standing for zero.
 pub(crate) fn log_add(a: f64, b: f64) -> f64 {
     let (high, low) = if a > b { (a, b) } else { (b, a) };
@@ -27,7 +30,9 @@ pub(crate) fn normalised(weights: &[f64]) -> Option<Vec<f64>> {
 
 /// Adds `terms` to `totals`, item by item.
 pub(crate) fn add_to(totals: &mut [f64], terms: &[f64]) {
-    totals.iter_mut().zip(terms).for_each(|(total, term)| *total += term);
+    for (total, term) in totals.iter_mut().zip(terms) {
+        *total += term;
+    }
 }
 
 /// Copies of `items` in the given order.
@@ -44,5 +49,7 @@ pub(crate) fn free_in(probabilities: &[f64]) -> usize {
 #[inline]
 pub(crate) fn normalise(weights: &mut [f64]) {
     let total: f64 = weights.iter().sum();
-    weights.iter_mut().for_each(|weight| *weight /= total);
+    for weight in weights.iter_mut() {
+        *weight /= total;
+    }
 }

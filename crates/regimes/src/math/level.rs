@@ -56,7 +56,8 @@ impl Instructions {
             return forced;
         }
         *CHOSEN.get_or_init(|| {
-            let (available, wanted) = (Self::available(), std::env::var("REGIMES_SIMD").unwrap_or_default());
+            let available = Self::available();
+            let wanted = std::env::var("REGIMES_SIMD").unwrap_or_default();
             let named = available.iter().find(|level| level.name() == wanted);
             named.or(available.last()).copied().unwrap_or(Self::Plain)
         })

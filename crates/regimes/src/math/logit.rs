@@ -25,18 +25,17 @@ impl Logit<'_> {
         let total: f64 =
             out.iter().zip(self.probabilities).map(|(pull, chance)| chance * (pull - top).exp()).sum();
         let log_total = total.ln();
-        out.iter_mut()
-            .zip(self.probabilities)
-            .for_each(|(pull, &chance)| *pull = if chance > 0.0 { *pull - top - log_total } else { 0.0 });
+        for (pull, &chance) in out.iter_mut().zip(self.probabilities) {
+            *pull = if chance > 0.0 { *pull - top - log_total } else { 0.0 };
+        }
     }
 
     pub fn at(self, inputs: &[f64]) -> Vec<f64> {
         let mut chances = vec![0.0; self.probabilities.len()];
         self.tilts(inputs, &mut chances);
-        chances
-            .iter_mut()
-            .zip(self.probabilities)
-            .for_each(|(tilt, chance)| *tilt = (*tilt + chance.ln()).exp());
+        for (tilt, chance) in chances.iter_mut().zip(self.probabilities) {
+            *tilt = (*tilt + chance.ln()).exp();
+        }
         chances
     }
 
@@ -54,14 +53,18 @@ impl Logit<'_> {
     /// Adds `weight` draws of an `outcome` to the slope.
     pub fn add_outcome(self, outcome: usize, weight: f64, inputs: &[f64], sums: &mut [f64]) {
         let own = &mut sums[outcome * self.terms()..][..self.terms()];
-        own.iter_mut().zip([1.0].iter().chain(inputs)).for_each(|(sum, input)| *sum += weight * input);
+        own[0] += weight;
+        for (sum, input) in own[1..].iter_mut().zip(inputs) {
+            *sum += weight * input;
+        }
     }
 
     /// Adds what the model expects of `weight` draws. They go with as many in [`Logit::add_outcome`].
     pub fn add_draws(self, weight: f64, inputs: &[f64], sums: &mut [f64]) {
-        let (chances, terms) = (self.at(inputs), self.terms());
-        let (size, input) =
-            (chances.len() * terms, |at: usize| (at % terms).checked_sub(1).map_or(1.0, |k| inputs[k]));
+        let chances = self.at(inputs);
+        let terms = self.terms();
+        let size = chances.len() * terms;
+        let input = |at: usize| (at % terms).checked_sub(1).map_or(1.0, |k| inputs[k]);
         let (slope, bends) = sums.split_at_mut(size);
         for i in (0..size).filter(|i| chances[i / terms] > 0.0) {
             let own = weight * chances[i / terms] * input(i);
@@ -76,10 +79,9 @@ impl Logit<'_> {
     /// Adds these `counts` of each outcome, drawn with all inputs at zero.
     pub fn add_counts(self, counts: &[f64], sums: &mut [f64]) {
         let zeros = vec![0.0; self.terms() - 1];
-        counts
-            .iter()
-            .enumerate()
-            .for_each(|(outcome, &count)| self.add_outcome(outcome, count, &zeros, sums));
+        for (outcome, &count) in counts.iter().enumerate() {
+            self.add_outcome(outcome, count, &zeros, sums);
+        }
         self.add_draws(counts.iter().sum(), &zeros, sums);
     }
 
@@ -97,14 +99,13 @@ impl Logit<'_> {
         free: [bool; 2],
         share: f64,
     ) -> (Vec<f64>, Vec<Vec<f64>>) {
-        let (terms, size) = (self.terms(), self.probabilities.len() * self.terms());
+        let terms = self.terms();
+        let size = self.probabilities.len() * self.terms();
         let moves = |at: &usize| {
             at / terms != reference && self.probabilities[at / terms] > 0.0 && free[(at % terms).min(1)]
         };
-        let (moving, mut next) = (
-            (0..size).filter(moves).collect::<Vec<_>>(),
-            (self.probabilities.to_vec(), self.effects.to_vec()),
-        );
+        let moving = (0..size).filter(moves).collect::<Vec<_>>();
+        let mut next = (self.probabilities.to_vec(), self.effects.to_vec());
         if moving.is_empty() || !sums.iter().all(|sum| sum.is_finite()) {
             return next;
         }

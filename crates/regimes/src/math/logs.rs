@@ -51,7 +51,7 @@ impl Semiring {
         if self == Self::SumProduct { log_add(a, b) } else { a.max(b) }
     }
 
-    /// Joins the items of `a + b`.
+    /// The dot product: the semiring's sum of the items of `a + b`.
     pub fn dot(self, a: &[f64], b: &[f64]) -> f64 {
         if self == Self::SumProduct {
             log_dot(a, b)
@@ -60,17 +60,19 @@ impl Semiring {
         }
     }
 
-    /// Joins `shift + other` into `out`, item by item.
+    /// Adds `shift + other` to `out`, item by item.
     pub fn add_to(self, out: &mut [f64], shift: f64, other: &[f64]) {
         match self {
             Self::SumProduct => log_add_to(out, shift, other),
             Self::MaxProduct => {
-                out.iter_mut().zip(other).for_each(|(out, other)| *out = out.max(shift + other))
+                for (out, other) in out.iter_mut().zip(other) {
+                    *out = out.max(shift + other);
+                }
             }
         }
     }
 
-    /// Joins the `rows`, item by item.
+    /// Adds up the `rows`, item by item.
     pub fn add_rows<const N: usize>(self, rows: &[[f64; N]]) -> [f64; N] {
         let mut out = [f64::NEG_INFINITY; N];
         vectorised!(simd => for (index, out) in vectors_mut(&mut out).iter_mut().enumerate() {

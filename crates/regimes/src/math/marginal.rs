@@ -144,7 +144,8 @@ impl MarginalMixture {
         while reach < 1e300 && (is_enough(mean - reach) || !is_enough(mean + reach)) {
             reach *= 4.0;
         }
-        let (mut low, mut high) = (mean - reach, mean + reach);
+        let mut low = mean - reach;
+        let mut high = mean + reach;
         for _ in 0..200 {
             let middle = 0.5 * (low + high);
             if middle == low || middle == high || high - low < 1e-13 * middle.abs().min(deviation) {
@@ -159,6 +160,7 @@ impl MarginalMixture {
 /// The value that has this `share` of the `sorted` ones below it, by linear interpolation.
 pub(crate) fn sample_quantile(sorted: &[f64], share: f64) -> f64 {
     let place = share * (sorted.len() - 1) as f64;
-    let (low, high) = (sorted[place.floor() as usize], sorted[place.ceil() as usize]);
+    let low = sorted[place.floor() as usize];
+    let high = sorted[place.ceil() as usize];
     if low == high { low } else { low + place.fract() * (high - low) }
 }

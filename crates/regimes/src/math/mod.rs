@@ -16,4 +16,6 @@ pub(crate) mod special;
 pub(crate) mod vector;
 pub(crate) mod wide;
 
-pub(crate) use basic::{add_to, free_in, largest, log_add, log_divide, normalise, normalised, picked};
+pub(crate) use basic::{
+    LOG_ZERO, add_to, free_in, largest, log_add, log_divide, normalise, normalised, picked,
+};

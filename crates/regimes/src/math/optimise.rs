@@ -21,7 +21,8 @@ pub(crate) fn ascend(start: &[f64], objective: impl Fn(&[f64]) -> f64) -> Vec<f6
             .map(|trial| (objective(&trial), trial));
         let Some((better, next)) = trials.find(|(trial, _)| *trial > value) else { break };
         let gain = better - value;
-        (value, point) = (better, next);
+        value = better;
+        point = next;
         if gain < 1e-9 * (1.0 + value.abs()) {
             break;
         }

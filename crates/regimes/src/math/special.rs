@@ -9,7 +9,8 @@ pub(crate) fn gamma_shape(spread: f64, least: f64, most: f64) -> f64 {
         return most;
     }
     // ln k - ψ(k) lies between 1 / 2k and 1 / k, and falls.
-    let (mut low, mut high) = (0.5 / spread, 1.0 / spread);
+    let mut low = 0.5 / spread;
+    let mut high = 1.0 / spread;
     for _ in 0..50 {
         let middle = 0.5 * (low + high);
         if excess(middle) > 0.0 { low = middle } else { high = middle }

@@ -43,7 +43,8 @@ pub(crate) fn eight_rows<S: Simd>([a, b, c, d]: [f64x8<S>; 4]) -> [f64x4<S>; LAN
 /// Writes the columns of `rows`, which have `count` numbers each, one after another and padded with zeros.
 pub(crate) fn transpose(out: &mut [f64], rows: &[f64], count: usize) {
     // Squares of four by four. The last of a row may read into the next, so the last few rows go one by one.
-    let (width, done) = (out.len() / count, rows.len().saturating_sub(3) / (4 * count) * 4);
+    let width = out.len() / count;
+    let done = rows.len().saturating_sub(3) / (4 * count) * 4;
     vectorised!(simd => for first in (0..count).step_by(4) {
         for row in (0..done).step_by(4) {
             let mut square = [f64x4::splat(simd, 0.0); 4];
@@ -58,7 +59,9 @@ pub(crate) fn transpose(out: &mut [f64], rows: &[f64], count: usize) {
         }
     });
     for (column, out) in out.chunks_exact_mut(width).enumerate() {
-        (done..width).for_each(|row| out[row] = rows.get(row * count + column).copied().unwrap_or(0.0));
+        for (row, out) in out.iter_mut().enumerate().skip(done) {
+            *out = rows.get(row * count + column).copied().unwrap_or(0.0);
+        }
     }
 }
 
@@ -77,7 +80,8 @@ pub(crate) fn multiply(out: &mut [f64], a: &[f64], b: &[f64]) -> f64 {
 
 /// Adds to each of the `sums` the dot product of `a` with the next of the `columns`, which lie end to end.
 pub(crate) fn add_dots(sums: &mut [f64], a: &[f64], columns: &[f64]) {
-    let (a, (fours, rest)) = (vectors(a), sums.as_chunks_mut::<4>());
+    let a = vectors(a);
+    let (fours, rest) = sums.as_chunks_mut::<4>();
     let column = |index: usize| &vectors(columns)[index * a.len()..][..a.len()];
     vectorised!(simd => {
         for (index, sums) in fours.iter_mut().enumerate() {

@@ -102,7 +102,9 @@ impl Wide {
     pub fn shares(weights: &[Self], out: &mut [f64]) -> Self {
         let exponent = weights.iter().map(|weight| weight.exponent).max().unwrap_or(0);
         let mantissa: f64 = weights.iter().map(|weight| weight.in_units(exponent)).sum();
-        out.iter_mut().zip(weights).for_each(|(out, weight)| *out = weight.in_units(exponent) / mantissa);
+        for (out, weight) in out.iter_mut().zip(weights) {
+            *out = weight.in_units(exponent) / mantissa;
+        }
         Self { mantissa, exponent }
     }
 }

@@ -9,9 +9,10 @@ use crate::model::Model;
 use crate::observations::Likelihood;
 use crate::series::Series;
 
-/// Residuals are taken of at most this many rows, which show any fault that is large enough to matter. The second
-/// figure is for the families whose rows are slow to predict.
-const MOST_ROWS: [usize; 2] = [100_000, 10_000];
+/// Residuals are taken of at most this many rows, which show any fault that is large enough to matter.
+const MOST_ROWS: usize = 100_000;
+/// The same for models whose rows are slow to predict.
+const MOST_SLOW_ROWS: usize = 10_000;
 
 impl Model {
     /// Checks the model against a series. Labels play no part.
@@ -38,7 +39,7 @@ impl Model {
         let series = self.prepare(&series)?;
         let is_slow =
             self.chain.durations().is_some() || !matches!(self.family.likelihood(), Likelihood::Rows(_));
-        let rows = series.rows().min(MOST_ROWS[usize::from(is_slow)]);
+        let rows = series.rows().min(if is_slow { MOST_SLOW_ROWS } else { MOST_ROWS });
         let first: Vec<_> = series
             .sequences()
             .filter(|own| own.start < rows)
@@ -48,11 +49,10 @@ impl Model {
         let column = |column: usize| {
             residuals.iter().skip(column).step_by(series.columns()).copied().collect::<Vec<_>>()
         };
-        let columns = (0..series.columns())
-            .filter(|_| !residuals.is_empty())
-            .map(|index| ResidualCheck::new(&column(index), &first));
-        let (decoded, drawn) =
-            (self.segment(&series, options)?.segments, self.drawn_segments(&series, options)?);
+        let predicted = if residuals.is_empty() { 0 } else { series.columns() };
+        let columns = (0..predicted).map(|index| ResidualCheck::new(&column(index), &first));
+        let decoded = self.segment(&series, options)?.segments;
+        let drawn = self.drawn_segments(&series, options)?;
         let durations = (0..self.regimes()).map(|regime| {
             let [decoded, drawn] =
                 [&decoded, &drawn].map(|segments| whole_lengths(segments, regime, &series));
@@ -82,8 +82,8 @@ impl Model {
         rows: usize,
     ) -> DurationCheck {
         let lengths = &self.chain.lengths()[regime];
-        let (at_least, longest) =
-            (|length: usize| lengths.log_table(1, length).exp(), decoded.iter().copied().max().unwrap_or(1));
+        let at_least = |length: usize| lengths.log_table(1, length).exp();
+        let longest = decoded.iter().copied().max().unwrap_or(1);
         let shown = (1..=rows).take_while(|&length| length <= longest || at_least(length) > 0.01);
         drawn.sort_unstable();
         let count = drawn.len() as f64;

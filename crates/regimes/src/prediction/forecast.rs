@@ -104,9 +104,11 @@ impl Forecast {
                 }
                 continue;
             }
-            let moments =
-                Some(mixture.moments()).filter(|(mean, deviation)| mean.is_finite() && !deviation.is_nan());
-            self.push(moments.ok_or_else(overflow_error)?, |share| mixture.quantile(share));
+            let (mean, deviation) = mixture.moments();
+            if !mean.is_finite() || deviation.is_nan() {
+                return Err(overflow_error());
+            }
+            self.push((mean, deviation), |share| mixture.quantile(share));
         }
         Ok(())
     }

@@ -44,7 +44,8 @@ impl Model {
     ) -> Result<Vec<Forecast>> {
         let series = series.unlabelled();
         let series = self.prepare(&series)?;
-        let (count, sequences) = (series.sequences().len(), series.sequences().enumerate().collect());
+        let count = series.sequences().len();
+        let sequences = series.sequences().enumerate().collect();
         Workers::new(options.threads)?.try_map(sequences, |(index, rows): (usize, Range<usize>)| {
             let future = self.future(steps, ahead, (index, count))?;
             let is_complete =
@@ -53,17 +54,16 @@ impl Model {
                 .rev()
                 .find(|&end| (end - self.lags()..end).all(is_complete));
             let mut stream = self.stream(options)?;
-            let (taken, pending) =
-                (rows.start..origin.unwrap_or(rows.end), origin.unwrap_or(rows.end)..rows.end);
-            let forecast =
-                taken.into_iter().try_for_each(|row| stream.take(&series.whole_row(row))).and_then(|()| {
-                    stream.forecast_after(
-                        &pending.map(|row| series.whole_row(row)).collect::<Vec<_>>(),
-                        &future,
-                        ahead,
-                    )
-                });
-            forecast.map_err(|error| match located(error, &series, &rows) {
+            let taken = rows.start..origin.unwrap_or(rows.end);
+            let pending = origin.unwrap_or(rows.end)..rows.end;
+            let pending: Vec<_> = pending.map(|row| series.whole_row(row)).collect();
+            let forecast = || {
+                for row in taken {
+                    stream.take(&series.whole_row(row))?;
+                }
+                stream.forecast_after(&pending, &future, ahead)
+            };
+            forecast().map_err(|error| match located(error, &series, &rows) {
                 error if error.row().is_none() && count > 1 => error.within(format!("sequence {index}")),
                 error => error,
             })
@@ -98,9 +98,9 @@ impl Model {
                 }));
             }
             let own = if given.len() == steps * width { given } else { &given[index * steps * width..] };
-            rows.iter_mut()
-                .enumerate()
-                .for_each(|(step, row)| row.extend_from_slice(&own[step * width..][..width]));
+            for (step, row) in rows.iter_mut().enumerate() {
+                row.extend_from_slice(&own[step * width..][..width]);
+            }
         }
         Ok(rows)
     }
@@ -136,7 +136,8 @@ impl Stream {
         future: &[Vec<f64>],
         ahead: &ForecastOptions,
     ) -> Result<Forecast> {
-        let (level, draws) = (validate::level(ahead.level, LEVEL)?, ahead.draws.unwrap_or(DRAWS));
+        let level = validate::level(ahead.level, LEVEL)?;
+        let draws = ahead.draws.unwrap_or(DRAWS);
         if draws < 100 {
             return Err(Error::options(format!("`draws` is {draws}; give 100 or more")));
         }
@@ -144,27 +145,34 @@ impl Stream {
             return Err(Error::data("there are no rows to forecast from; give at least one"));
         }
         let paths = Paths::new(self, &[pending, future].concat())?;
-        pending.iter().try_for_each(|row| self.take(row))?;
-        let (regimes, columns) = (self.model.regimes(), self.model.family.columns());
+        for row in pending {
+            self.take(row)?;
+        }
+        let regimes = self.model.regimes();
+        let columns = self.model.family.columns();
         let mut forecast = Forecast { regimes, columns, level, ..Forecast::default() };
         (forecast.lasting, forecast.time_left) = self.survival(future)?;
-        let (first, mut belief, symbols) =
-            (self.rows(), self.latest().clone(), self.model.family.symbols().map(<[String]>::len));
-        future.iter().for_each(|row| self.window.push(row));
+        let first = self.rows();
+        let mut belief = self.latest().clone();
+        let symbols = self.model.family.symbols().map(<[String]>::len);
+        for row in future {
+            self.window.push(row);
+        }
         let outcome = (0..future.len()).try_for_each(|step| {
             let mut prediction = self.predict_row(first + step, &mut belief)?;
-            prediction.columns.truncate(if paths.is_some() && step + pending.len() > 0 {
-                0
-            } else {
-                columns
-            });
+            let is_simulated = paths.is_some() && step + pending.len() > 0;
+            if is_simulated {
+                prediction.columns.clear();
+            }
             forecast.add(prediction, symbols)
         });
         self.window.truncate(first);
         outcome?;
         forecast.exact = !belief.has_approximated
             && pending.iter().all(|row| row[..columns].iter().all(|cell| cell.is_nan()));
-        if let Some(paths) = paths.filter(|_| future.len() + pending.len() > 1) {
+        if let Some(paths) = paths
+            && future.len() + pending.len() > 1
+        {
             paths.complete(&mut forecast, pending.len(), draws, ahead.seed)?;
         }
         Ok(forecast)

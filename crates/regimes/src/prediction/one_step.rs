@@ -66,11 +66,13 @@ impl Stream {
             .resize(predictor.map_or(0, |_| model.family.columns()), MarginalMixture::default());
         let mut expect = |chance: f64, situation: &Situation| {
             let mut add = |column: usize, weight: f64, marginal| {
-                prediction.columns[column]
-                    .0
-                    .extend((chance * weight > 0.0).then_some((chance * weight, marginal)))
+                if chance * weight > 0.0 {
+                    prediction.columns[column].0.push((chance * weight, marginal));
+                }
             };
-            predictor.iter().for_each(|predictor| predictor.marginals(situation, &window, row, &mut add));
+            if let Some(predictor) = predictor {
+                predictor.marginals(situation, &window, row, &mut add);
+            }
         };
         // A family of rows does not care about counts, so its situations are added up first.
         let layers = likelihood.by_rows().map_or(0, |(_, layers)| layers);
@@ -95,7 +97,9 @@ impl Stream {
 
     /// What is expected of a further row that has these cells, which are not looked at, and these inputs.
     fn predict_next(&mut self, row: &[f64]) -> Result<Prediction> {
-        let (at, mut hidden, mut belief) = (self.rows(), row.to_vec(), self.latest().clone());
+        let at = self.rows();
+        let mut hidden = row.to_vec();
+        let mut belief = self.latest().clone();
         hidden[..self.model.family.columns()].fill(f64::NAN);
         self.window.push(&hidden);
         let prediction = self.predict_row(at, &mut belief);
@@ -135,10 +139,10 @@ impl Model {
         memory::check("predicting", &[series.rows(), 2 + 6 * series.columns()])?;
         let parts = Workers::new(options.threads)?.try_map(series.batches(), |batch| {
             let mut part = OneStep { exact: true, ..OneStep::default() };
-            batch
-                .sequences()
-                .try_for_each(|rows| self.predict_rows(&series, rows, options, &mut part))
-                .map(|()| part)
+            for rows in batch.sequences() {
+                self.predict_rows(&series, rows, options, &mut part)?;
+            }
+            Ok(part)
         })?;
         let mut all = OneStep { columns: series.columns(), exact: true, ..OneStep::default() };
         for part in parts {
@@ -146,7 +150,8 @@ impl Model {
             all.mean.extend(part.mean);
             all.sd.extend(part.sd);
             all.residuals.extend(part.residuals);
-            (all.merged, all.exact) = (all.merged.max(part.merged), all.exact && part.exact);
+            all.merged = all.merged.max(part.merged);
+            all.exact &= part.exact;
         }
         Ok(all)
     }
@@ -160,7 +165,8 @@ impl Model {
     ) -> Result<()> {
         let mut stream = self.stream(options)?;
         for row in rows.clone() {
-            let (cells, located) = (series.whole_row(row), |error| located(error, series, &rows));
+            let cells = series.whole_row(row);
+            let located = |error| located(error, series, &rows);
             for (mixture, &cell) in stream.predict_next(&cells).map_err(located)?.columns.iter().zip(&cells) {
                 let (mean, deviation) = mixture.moments();
                 out.residuals.push(if (mean + cell).is_nan() { f64::NAN } else { mixture.residual(cell) });
@@ -172,8 +178,8 @@ impl Model {
             stream.take(&cells).map_err(located)?;
             out.log_likelihoods.push(stream.row_log_likelihood());
         }
-        (out.merged, out.exact) =
-            (out.merged.max(stream.latest().merged), out.exact && !stream.latest().has_approximated);
+        out.merged = out.merged.max(stream.latest().merged);
+        out.exact &= !stream.latest().has_approximated;
         Ok(())
     }
 }

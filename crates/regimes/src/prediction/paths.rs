@@ -39,7 +39,9 @@ type Moments = BTreeMap<Place, Vec<f64>>;
 impl Paths {
     /// `None` unless the family is a built-in one with lags.
     pub fn new(stream: &mut Stream, rows: &[Vec<f64>]) -> Result<Option<Self>> {
-        let (model, first, mut start) = (stream.model.clone(), stream.rows(), BTreeMap::new());
+        let model = stream.model.clone();
+        let first = stream.rows();
+        let mut start = BTreeMap::new();
         let (order, columns) = (model.lags(), model.family.columns());
         if order == 0 || predictor_of(&*model.family).is_none() {
             return Ok(None);
@@ -52,9 +54,11 @@ impl Paths {
                 "a forecast of this model starts from {order} complete row(s) running; give more rows"
             )));
         }
-        let (mut window, mut hidden) =
-            (stream.window.recent(model.widths(), first - 1, order), rows[0].clone());
-        rows.iter().for_each(|row| window.push(row));
+        let mut window = stream.window.recent(model.widths(), first - 1, order);
+        let mut hidden = rows[0].clone();
+        for row in rows {
+            window.push(row);
+        }
         if let Some(row) =
             (first..window.rows()).find(|&row| window.inputs_at(row).iter().any(|cell| cell.is_nan()))
         {
@@ -71,23 +75,28 @@ impl Paths {
 
     /// Adds the steps that the forecast lacks. It begins after the first `skipped` of the rows to draw.
     pub fn complete(&self, forecast: &mut Forecast, skipped: usize, draws: usize, seed: u64) -> Result<()> {
-        let (columns, mut random) = (forecast.columns, Random::new(seed, 0));
+        let columns = forecast.columns;
+        let mut random = Random::new(seed, 0);
         let lags = lags_before(&self.window, self.first, self.model.lags());
         memory::check("this many `draws`", &[draws, 8 + lags.len()])?;
         let (places, chances): (Vec<Place>, Vec<f64>) = self.start.iter().unzip();
         let mut drawn: Vec<_> = (0..draws).map(|_| (places[random.choose(&chances)], lags.clone())).collect();
         let certain = |chance: f64| [&[chance], &lags[..], &vec![0.0; lags.len() * lags.len()]].concat();
-        let (mut moments, mut has_variance) =
-            (Some(self.start.iter().map(|(&place, &chance)| (place, certain(chance))).collect()), true);
+        let mut moments = Some(self.start.iter().map(|(&place, &chance)| (place, certain(chance))).collect());
+        let mut has_variance = true;
         for row in self.first..self.window.rows() {
             let laws = self.draw(row, &mut drawn, &mut random);
             has_variance &= laws.values().all(Law::has_variance);
             let is_unseen = self.window.row(row).iter().all(|cell| cell.is_nan());
-            moments = moments
-                .filter(|_| is_unseen)
-                .and_then(|moments| self.propagate_moments(row, moments, lags.len()));
+            moments = match moments {
+                Some(moments) if is_unseen => self.propagate_moments(row, moments, lags.len()),
+                _ => None,
+            };
+            if row < self.first + skipped.max(1) {
+                continue;
+            }
             let exact = moments.as_ref().map(|moments| overall(moments, lags.len()));
-            for column in (0..columns).filter(|_| row >= self.first + skipped.max(1)) {
+            for column in 0..columns {
                 let mut values: Vec<f64> = drawn.iter().map(|path| path.1[column]).collect();
                 values.sort_by(f64::total_cmp);
                 let (mean, variance) = exact.as_ref().map_or_else(
@@ -117,7 +126,9 @@ impl Paths {
         drawn: &mut [(Place, Vec<f64>)],
         random: &mut Random,
     ) -> BTreeMap<(usize, usize), Law> {
-        let (mut moves, mut laws, mut values) = (BTreeMap::new(), BTreeMap::new(), Vec::new());
+        let mut moves = BTreeMap::new();
+        let mut laws = BTreeMap::new();
+        let mut values = Vec::new();
         for (place, lags) in drawn {
             if row > self.first {
                 let (next, chances): &(Vec<Place>, Vec<f64>) =
@@ -163,18 +174,18 @@ impl Paths {
             let covariance =
                 &step * Matrix::from_column_slice(size, size, &own[1 + size..]) * step.transpose()
                     + noise.resize(size, size, 0.0);
-            own[1..].iter_mut().zip(mean.iter().chain(&covariance)).for_each(|(old, new)| *old = *new);
+            own[1..=size].copy_from_slice(mean.as_slice());
+            own[1 + size..].copy_from_slice(covariance.as_slice());
         }
         Some(moments)
     }
 
     /// The places that follow one at `row`, with their probabilities.
     fn moves(&self, place: Place, row: usize) -> Vec<(Place, f64)> {
-        let (chain, fresh) = (&self.model.chain, Count::Age { rows: 1, ongoing: false });
-        let (lengths, departures) = (
-            &chain.lengths()[place.regime],
-            chain.departures(place.regime, self.window.transition_inputs_at(row)),
-        );
+        let chain = &self.model.chain;
+        let fresh = Count::Age { rows: 1, ongoing: false };
+        let lengths = &chain.lengths()[place.regime];
+        let departures = chain.departures(place.regime, self.window.transition_inputs_at(row));
         let layer = |goes_on: bool| match self.model.family.likelihood() {
             Likelihood::Positions(_, layers) if goes_on => (place.layer + 1).min(layers - 1),
             Likelihood::Recent(_, layers) => (place.regime * layers + place.layer) / chain.regimes(),
@@ -202,7 +213,9 @@ impl Paths {
 
 fn overall(moments: &Moments, size: usize) -> Vec<f64> {
     let mut all = vec![0.0; 1 + size * (1 + size)];
-    moments.values().for_each(|own| collapse(size, &mut all, own[0], &own[1..]));
+    for own in moments.values() {
+        collapse(size, &mut all, own[0], &own[1..]);
+    }
     all
 }
 

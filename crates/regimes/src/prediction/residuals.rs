@@ -48,8 +48,11 @@ fn spread(values: &[f64]) -> (usize, f64, f64) {
 /// The autocorrelations over the pairs that are present and in one sequence, and their Ljung-Box probability.
 fn autocorrelated(values: &[f64], sequences: &[Range<usize>]) -> (Vec<f64>, f64) {
     let (count, mean, deviation) = spread(values);
-    let (mut all, mut statistic, size) = (Vec::new(), 0.0, count as f64);
-    for lag in (1..=MOST_LAGS.min(count / 5)).filter(|_| deviation > 0.0) {
+    let mut all = Vec::new();
+    let mut statistic = 0.0;
+    let size = count as f64;
+    let lags = if deviation > 0.0 { MOST_LAGS.min(count / 5) } else { 0 };
+    for lag in 1..=lags {
         let pairs = sequences.iter().flat_map(|rows| values[rows.clone()].windows(lag + 1));
         let products =
             pairs.map(|pair| (pair[0] - mean) * (pair[lag] - mean)).filter(|product| !product.is_nan());

@@ -79,7 +79,8 @@ impl Stream {
     /// # Errors
     /// If the family is one of your own that cannot be saved.
     pub fn to_json(&self) -> Result<String> {
-        let (oldest, forgotten) = (&self.beliefs[0], self.window.first_remembered());
+        let oldest = &self.beliefs[0];
+        let forgotten = self.window.first_remembered();
         let head = [oldest.log_likelihood, oldest.latest, oldest.merged];
         let mut saved = Saved {
             format: FORMAT.into(),
@@ -124,7 +125,8 @@ impl Stream {
             ));
         }
         let mut saved: Saved = json::typed(json)?;
-        let (mut numbers, cells) = (decoded(&saved.belief), decoded(&saved.cells));
+        let mut numbers = decoded(&saved.belief);
+        let cells = decoded(&saved.cells);
         if saved.hashed() != saved.checksum || numbers.len() < 3 {
             return Err(Error::model(
                 "checksum",
@@ -136,7 +138,9 @@ impl Stream {
         let mut stream = model
             .stream(&Options { counts, candidates, gaussians, ..Options::default() })?
             .with_lag(saved.lag)?;
-        let (log_likelihood, latest, merged) = (numbers[0], numbers[1], numbers[2]);
+        let log_likelihood = numbers[0];
+        let latest = numbers[1];
+        let merged = numbers[2];
         stream.beliefs[0] = Belief {
             numbers: numbers.split_off(3),
             log_likelihood,

@@ -61,7 +61,8 @@ impl Model {
     /// # Errors
     /// If an option does not apply to the model.
     pub fn stream(&self, options: &Options) -> Result<Stream> {
-        let (online_filter, window) = (online_filter(self, options)?, Series::window(self.widths(), 0));
+        let online_filter = online_filter(self, options)?;
+        let window = Series::window(self.widths(), 0);
         Ok(Stream {
             model: self.clone(),
             options: options.clone(),
@@ -162,28 +163,37 @@ impl Stream {
     /// # Errors
     /// As for [`Stream::push`], for any of the rows. None of them is then taken.
     pub fn extend(&mut self, rows: &[f64]) -> Result<Posterior> {
-        let (at, widths) = (self.rows(), self.model.widths());
-        let (width, columns) = (widths.iter().sum(), widths[0]);
+        let at = self.rows();
+        let widths = self.model.widths();
+        let width = widths.iter().sum();
+        let columns = widths[0];
         let prepared = self.prepared(rows, width).map_err(|error| error.moved_to(at))?;
-        (0..prepared.rows()).for_each(|row| self.window.push(&prepared.whole_row(row)));
+        for row in 0..prepared.rows() {
+            self.window.push(&prepared.whole_row(row));
+        }
         let (beliefs, probabilities, state) =
             self.filtered(&prepared).inspect_err(|_| self.window.truncate(at))?;
         self.remember(beliefs);
-        if let Some(last) = rows.rchunks(width).next().filter(|_| self.model.names.transform.is_some()) {
+        if let Some(last) = rows.rchunks(width).next()
+            && self.model.names.transform.is_some()
+        {
             self.levels = last[..columns].to_vec();
         }
         let &Belief { log_likelihood, merged, has_approximated, .. } = self.latest();
-        let (regimes, exact) = (self.model.regimes(), !has_approximated);
+        let regimes = self.model.regimes();
+        let exact = !has_approximated;
         Ok(Posterior { regimes, probabilities, change: None, state, log_likelihood, merged, exact })
     }
 
     /// For the `fresh` rows at the end of the window: the beliefs that are worth keeping, and the answers.
     fn filtered(&mut self, fresh: &Series) -> Result<(Vec<Belief>, Vec<f64>, Option<State>)> {
-        let (likelihood, regimes) = (self.model.family.likelihood(), self.model.regimes());
+        let likelihood = self.model.family.likelihood();
+        let regimes = self.model.regimes();
         let hidden = if let Likelihood::State(hidden) = likelihood { Some(hidden) } else { None };
-        let (end, length) = (self.rows(), likelihood.answer_length());
-        let (at, mut collapsed) =
-            (end - fresh.rows(), memory::zeros("filtering", &[fresh.rows(), regimes, length])?);
+        let end = self.rows();
+        let length = likelihood.answer_length();
+        let at = end - fresh.rows();
+        let mut collapsed = memory::zeros("filtering", &[fresh.rows(), regimes, length])?;
         let mut visit = |row: usize, chance: f64, Situation { regime, state, .. }: &Situation| {
             let cells = &mut collapsed[((row - at) * regimes + regime) * length..];
             match hidden {
@@ -191,7 +201,8 @@ impl Stream {
                 None => cells[0] += chance,
             }
         };
-        let (mut beliefs, mut row) = (Vec::<Belief>::new(), at);
+        let mut beliefs = Vec::<Belief>::new();
+        let mut row = at;
         for next in end.saturating_sub(self.lag + 1).max(at + 1)..=end {
             let mut belief = beliefs.last().unwrap_or(self.latest()).clone();
             let step = Step { model: &self.model, series: &self.window, row, in_detail: false };
@@ -200,7 +211,9 @@ impl Stream {
             row = next;
         }
         let Some(hidden) = hidden else {
-            collapsed.chunks_mut(regimes).for_each(normalise);
+            for row in collapsed.chunks_mut(regimes) {
+                normalise(row);
+            }
             return Ok((beliefs, collapsed, None));
         };
         let (probabilities, state) =
@@ -235,7 +248,8 @@ impl Stream {
                 self.beliefs.len() - 1
             )));
         };
-        let (first, regimes) = (self.rows() - 1 - back, 0..self.model.regimes());
+        let first = self.rows() - 1 - back;
+        let regimes = 0..self.model.regimes();
         let log_likelihood_given = |regime: usize| {
             let mut belief = Belief { log_likelihood: 0.0, ..self.beliefs[index].clone() };
             self.window.side.pinned = Some((first, regime));
@@ -249,15 +263,19 @@ impl Stream {
         };
         let mut logs = regimes.map(log_likelihood_given).collect::<Result<Vec<_>>>()?;
         let top = largest(logs.iter().copied()).1;
-        logs.iter_mut().for_each(|log| *log = (*log - top).exp());
+        for log in logs.iter_mut() {
+            *log = (*log - top).exp();
+        }
         normalise(&mut logs);
         Ok(logs)
     }
 
     /// The rows as the family reads them, with their inputs. Its errors count them from 0.
     fn prepared(&self, rows: &[f64], width: usize) -> Result<Series<'static>> {
-        let (given, columns) = (Series::new(rows, width)?, self.model.family.columns());
-        let (mut prepared, mut levels) = (Series::window(self.model.widths(), 0), &self.levels[..]);
+        let given = Series::new(rows, width)?;
+        let columns = self.model.family.columns();
+        let mut prepared = Series::window(self.model.widths(), 0);
+        let mut levels = &self.levels[..];
         for (index, row) in given.values().chunks(width).enumerate() {
             let Some(transform) = self.model.names.transform else {
                 prepared.push(row);
@@ -293,7 +311,8 @@ impl Stream {
 
     /// The belief that a further row would lead to.
     pub(super) fn belief_after(&mut self, row: &[f64], in_detail: bool, visit: Visit) -> Result<Belief> {
-        let (at, mut belief) = (self.rows(), self.latest().clone());
+        let at = self.rows();
+        let mut belief = self.latest().clone();
         self.window.push(row);
         let outcome = self.step(at, in_detail, &mut belief, visit);
         self.window.truncate(at);

@@ -9,30 +9,35 @@ impl Stream {
     /// The probability that it is still there at each of the `future` rows, and its expected further rows. The
     /// stream must have a row.
     pub(super) fn survival(&mut self, future: &[Vec<f64>]) -> Result<(Vec<f64>, f64)> {
-        let (model, mut belief) = (self.model.clone(), self.beliefs[self.beliefs.len() - 2].clone());
-        let (chain, mut counts) = (&model.chain, std::collections::BTreeMap::new());
+        let model = self.model.clone();
+        let mut belief = self.beliefs[self.beliefs.len() - 2].clone();
+        let chain = &model.chain;
+        let mut counts = std::collections::BTreeMap::new();
         self.step(self.rows() - 1, true, &mut belief, &mut |chance, situation| {
             *counts.entry((situation.regime, situation.count)).or_insert(0.0) += chance;
         })?;
-        let (mut lasting, mut time_left) = (vec![0.0; future.len()], 0.0);
+        let mut lasting = vec![0.0; future.len()];
+        let mut time_left = 0.0;
         for ((regime, count), chance) in counts.into_iter().filter(|entry| entry.1 > 0.0) {
             let lengths = &chain.lengths()[regime];
             if chain.effects().is_none() || chain.durations().is_some() {
-                lasting
-                    .iter_mut()
-                    .zip(1..)
-                    .for_each(|(out, more)| *out += chance * count.log_lasting(lengths, more).exp());
+                for (out, more) in lasting.iter_mut().zip(1..) {
+                    *out += chance * count.log_lasting(lengths, more).exp();
+                }
                 time_left += chance * further_rows(count, lengths);
                 continue;
             }
             let mut staying = chance;
             for (out, row) in lasting.iter_mut().zip(future) {
                 staying *= chain.departures(regime, &row[row.len() - chain.inputs()..])[regime];
-                (*out, time_left) = (*out + staying, time_left + staying);
+                *out += staying;
+                time_left += staying;
             }
             time_left += if staying > 0.0 { staying * further_rows(count, lengths) } else { 0.0 };
         }
-        lasting.iter_mut().for_each(|chance| *chance = chance.min(1.0));
+        for chance in lasting.iter_mut() {
+            *chance = chance.min(1.0);
+        }
         Ok((lasting, time_left))
     }
 }

@@ -114,9 +114,10 @@ impl Parser<'_> {
             return Err(fault(self.line, "'--' is an undirected edge; write '->'"));
         }
         let arrows = self.attributes(sides.len() > 1)?;
-        sides
-            .windows(2)
-            .try_for_each(|pair| self.join(pair, arrows, scope).map_err(|error| fault(line, error)))
+        for pair in sides.windows(2) {
+            self.join(pair, arrows, scope).map_err(|error| fault(line, error))?;
+        }
+        Ok(())
     }
 
     /// A subgraph, or the nodes that begin with `first`.
@@ -146,7 +147,8 @@ impl Parser<'_> {
         if !self.is_at("subgraph") && !self.is_at("{") {
             return Err(self.unexpected("a node or a subgraph"));
         }
-        let (depth, fresh) = (self.scopes[parent].depth + 1, self.scopes.len());
+        let depth = self.scopes[parent].depth + 1;
+        let fresh = self.scopes.len();
         if depth > MOST_NESTING {
             return Err(fault(
                 self.line,
@@ -168,7 +170,8 @@ impl Parser<'_> {
         let mut arrows = Arrows::default();
         while self.accept("[")? {
             while !self.accept("]")? {
-                let (line, attribute) = (self.line, self.id("an attribute or ']'")?);
+                let line = self.line;
+                let attribute = self.id("an attribute or ']'")?;
                 self.expect("=")?;
                 let value = self.id("a value")?;
                 if of_edges {
@@ -184,7 +187,8 @@ impl Parser<'_> {
     fn join(&mut self, pair: &[Side], arrows: Arrows, scope: usize) -> Result<(), String> {
         let outwards = successors(Some(scope), |&scope| self.scopes[scope].parent);
         let arrows = outwards.fold(arrows, |arrows, scope| arrows.or(self.scopes[scope].defaults));
-        let (left, right) = (pair[0].nodes(&self.scopes), pair[1].nodes(&self.scopes));
+        let left = pair[0].nodes(&self.scopes);
+        let right = pair[1].nodes(&self.scopes);
         let (parents, children) = match arrows.direction()? {
             Direction::Forward => (left, right),
             Direction::Back => (right, left),

@@ -85,7 +85,8 @@ impl<'a> Tokens<'a> {
 
     /// A backslash escapes a quote or a backslash, and joins two lines. Any other stands for itself.
     fn quoted(&mut self) -> Result<String> {
-        let (mut id, mut rest) = (String::new(), &self.rest[1..]);
+        let mut id = String::new();
+        let mut rest = &self.rest[1..];
         while let Some(stop) = rest.find(['"', '\\']) {
             id.push_str(&rest[..stop]);
             let (kept, skipped) = match rest.as_bytes()[stop..] {

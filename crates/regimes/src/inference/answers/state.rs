@@ -54,8 +54,10 @@ pub(crate) fn state_posterior(
     series: &Series,
     mut collapsed: Vec<f64>,
 ) -> Result<(Vec<f64>, State)> {
-    let (size, regimes) = (model.size(), model.systems.len());
-    let (rows, columns) = (collapsed.len() / (regimes * model.pooled_length()), model.columns());
+    let size = model.size();
+    let regimes = model.systems.len();
+    let rows = collapsed.len() / (regimes * model.pooled_length());
+    let columns = model.columns();
     let zeros = |width: usize| memory::zeros("the hidden state", &[rows, width]);
     let mut state = State {
         dimensions: size,
@@ -66,8 +68,8 @@ pub(crate) fn state_posterior(
         signal: zeros(columns)?,
         signal_sd: zeros(columns)?,
     };
-    let (mut probabilities, mut room) =
-        (zeros(regimes)?, vec![Quad::ZERO; 3 * model.pooled_length() + 3 * columns]);
+    let mut probabilities = zeros(regimes)?;
+    let mut room = vec![Quad::ZERO; 3 * model.pooled_length() + 3 * columns];
     for first in (0..rows).step_by(4) {
         let four = first..rows.min(first + 4);
         let is_finite = specialised!(simd, size => {
@@ -76,7 +78,10 @@ pub(crate) fn state_posterior(
             state.pack_regimes(size, regimes, &mut collapsed, four.clone(), &mut probabilities);
             is_finite
         });
-        for row in four.filter(|_| !is_finite) {
+        if is_finite {
+            continue;
+        }
+        for row in four {
             for (numbers, width) in
                 [(&state.mean, size), (&state.covariance, size * size), (&state.signal_sd, columns)]
             {

@@ -56,7 +56,7 @@ struct CutFinder<'a, H> {
     loaded: Range<usize>,
 }
 
-/// What a window that has forgotten says, each on a scale of its own.
+/// Rows over which the filter forgets its start. Its two lists have unrelated scales.
 struct Window {
     /// How well each regime before it explains it.
     before: Vec<f64>,
@@ -67,7 +67,10 @@ struct Window {
 
 impl<H: Shape> CutFinder<'_, H> {
     fn cut_into(&mut self, count: usize, rows: Range<usize>) -> Vec<Cut> {
-        let (length, mut cuts, mut place, mut skip) = (rows.len() / count, Vec::new(), 1, 1);
+        let length = rows.len() / count;
+        let mut cuts = Vec::new();
+        let mut place = 1;
+        let mut skip = 1;
         while place < count {
             let cut = self.cut(rows.start, rows.start + place * length, MOST_ROWS.min(length / MOST_SHARE));
             // Failures tend to have one cause, so each makes the next try wait longer.
@@ -79,15 +82,18 @@ impl<H: Shape> CutFinder<'_, H> {
 
     /// A cut soon after `row`, with windows of at most `limit` rows.
     fn cut(&mut self, first: usize, row: usize, limit: usize) -> Option<Cut> {
-        let (moves, regimes) = (self.chain.transitions(), self.shape.regimes());
+        let moves = self.chain.transitions();
+        let regimes = self.shape.regimes();
         let past = self.window(first, row, limit)?;
-        let (mut filtered, row) = (self.weighted(first, past.end, past.after)?, past.end + 1);
+        let mut filtered = self.weighted(first, past.end, past.after)?;
+        let row = past.end + 1;
         normalise(&mut filtered);
         let entering: Vec<f64> = (0..regimes)
             .map(|to| filtered.iter().zip(moves).map(|(weight, row)| weight * row[to]).sum())
             .collect();
-        let mut cut =
-            Cut { first, row, entering: shares(entering.clone()).map(|_| entering)?, pairs: Vec::new() };
+        // No cut is made where a regime is too unlikely.
+        shares(entering.clone())?;
+        let mut cut = Cut { first, row, entering, pairs: Vec::new() };
         if self.need == Need::Past {
             return Some(cut);
         }
@@ -100,7 +106,9 @@ impl<H: Shape> CutFinder<'_, H> {
         normalise(&mut cut.pairs);
         if self.need == Need::Path {
             let best = largest(cut.pairs.iter().copied()).0;
-            cut.pairs.iter_mut().enumerate().for_each(|(at, pair)| *pair = f64::from(at == best));
+            for (at, pair) in cut.pairs.iter_mut().enumerate() {
+                *pair = f64::from(at == best);
+            }
             cut.entering.clone_from(&moves[best / regimes]);
         }
         Some(cut)
@@ -111,7 +119,11 @@ impl<H: Shape> CutFinder<'_, H> {
         if row < self.loaded.start || row + count > self.loaded.end {
             self.loaded = 0..0;
             self.densities.load(first, row..row + AT_ONCE).ok()?;
-            let _ = if self.need == Need::Path { self.densities.logs() } else { self.densities.linear() };
+            if self.need == Need::Path {
+                self.densities.logs();
+            } else {
+                self.densities.linear();
+            }
             self.loaded = row..row + AT_ONCE;
         }
         let at = (row - self.loaded.start) * self.shape.stride();
@@ -128,7 +140,9 @@ impl<H: Shape> CutFinder<'_, H> {
     }
 
     fn window(&mut self, first: usize, start: usize, limit: usize) -> Option<Window> {
-        let (regimes, stride, is_path) = (self.shape.regimes(), self.shape.stride(), self.need == Need::Path);
+        let regimes = self.shape.regimes();
+        let stride = self.shape.stride();
+        let is_path = self.need == Need::Path;
         self.runs.room(regimes * stride).copy_from_slice(&self.transitions.entries);
         for row in (start..start + limit).step_by(STEP) {
             let cells = self.load(first, row, STEP)?;

@@ -14,17 +14,14 @@ use crate::math::normalise;
 use crate::math::wide::Wide;
 use crate::observations::block::{BLOCK, blocks};
 
-/// With many regimes the smoother is spared a product by keeping the predictions, if they are no more numbers than this.
+/// With many regimes the filter keeps up to this many predictions, which saves the smoother a matrix product per row.
 const MOST_KEPT: usize = 1 << 21;
 
 pub(in crate::inference) fn engine<'a>(
     chain: &'a Chain,
     densities: Densities<'a>,
 ) -> Box<dyn LinearEngine + 'a> {
-    with_shape!(chain.regimes(), shape => {
-        let (scaled, exact) = (ScaledRecursion::new(shape, chain), WideRecursion::new(chain));
-        Box::new(ForwardBackward { densities, scaled, exact, initial: chain.initial(), predicted: Vec::new(), spare: Vec::new(), redone: Vec::new(), history: Vec::new(), kept: Aligned::default() })
-    })
+    with_shape!(chain.regimes(), shape => Box::new(ForwardBackward::new(shape, chain, densities)))
 }
 
 struct ForwardBackward<'a, H: Shape> {
@@ -34,7 +31,7 @@ struct ForwardBackward<'a, H: Shape> {
     initial: &'a [f64],
     /// The joint weight of the rows so far and of each regime at the next.
     predicted: Vec<Wide>,
-    /// Takes a block's filtered weights when nobody wants them.
+    /// Takes a block's filtered weights when only the likelihood is asked for.
     spare: Vec<f64>,
     /// Whether each block was redone, and the filtered weights of those that were.
     redone: Vec<bool>,
@@ -48,7 +45,11 @@ impl<H: Shape> LinearEngine for ForwardBackward<'_, H> {
         let regimes = self.initial.len();
         let log_likelihood = self.forward(piece, task)?;
         match task {
-            Task::Filter(out) if log_likelihood.is_some() => out.chunks_mut(regimes).for_each(normalise),
+            Task::Filter(out) if log_likelihood.is_some() => {
+                for row in out.chunks_mut(regimes) {
+                    normalise(row);
+                }
+            }
             Task::Smooth(smoothing) if log_likelihood.is_some() => self.backward(piece, smoothing),
             _ => {}
         }
@@ -56,7 +57,21 @@ impl<H: Shape> LinearEngine for ForwardBackward<'_, H> {
     }
 }
 
-impl<H: Shape> ForwardBackward<'_, H> {
+impl<'a, H: Shape> ForwardBackward<'a, H> {
+    fn new(shape: H, chain: &'a Chain, densities: Densities<'a>) -> Self {
+        Self {
+            densities,
+            scaled: ScaledRecursion::new(shape, chain),
+            exact: WideRecursion::new(chain),
+            initial: chain.initial(),
+            predicted: Vec::new(),
+            spare: Vec::new(),
+            redone: Vec::new(),
+            history: Vec::new(),
+            kept: Aligned::default(),
+        }
+    }
+
     /// The predictions that are kept for each of so many rows.
     fn kept_width(&self, rows: usize) -> usize {
         let regimes = self.initial.len();
@@ -65,8 +80,10 @@ impl<H: Shape> ForwardBackward<'_, H> {
 
     /// Leaves each row's filtered weights in the task's array, on any scale.
     fn forward(&mut self, piece: &Piece, task: &mut Task) -> Result<Option<f64>> {
-        let (regimes, keep_history, mut log_scale, mut total) =
-            (self.initial.len(), matches!(task, Task::Smooth(_)), 0.0, Wide::ONE);
+        let regimes = self.initial.len();
+        let keep_history = matches!(task, Task::Smooth(_));
+        let mut log_scale = 0.0;
+        let mut total = Wide::ONE;
         let rows = piece.rows.clone();
         self.predicted.clear();
         self.predicted.extend(piece.entering(self.initial).iter().map(|&chance| Wide::new(chance)));
@@ -102,12 +119,10 @@ impl<H: Shape> ForwardBackward<'_, H> {
     }
 
     fn backward(&mut self, piece: &Piece, smoothing: &mut Smoothing) {
-        let (regimes, rows) = (self.initial.len(), smoothing.probabilities.len() / self.initial.len());
+        let regimes = self.initial.len();
+        let rows = smoothing.probabilities.len() / self.initial.len();
         let width = self.kept_width(rows);
-        let last = &mut smoothing.probabilities[(rows - 1) * regimes..];
-        last.iter_mut()
-            .zip(piece.after.into_iter().flat_map(|cut| cut.last()))
-            .for_each(|(own, given)| *own = given);
+        piece.set_last_row(&mut smoothing.probabilities[(rows - 1) * regimes..]);
         for (block, &redone) in blocks(0..rows).zip(&self.redone).rev() {
             // The last row of all is smoothed already; any other follows from the one after it.
             let after = block.end.min(rows - 1);

@@ -104,11 +104,9 @@ impl<H: Shape> ScaledRecursion<H> {
         let rows =
             self.pairs.chunks(self.shape.stride()).zip(self.transitions.entries.chunks(self.shape.stride()));
         for (counts, (pairs, chances)) in transitions.chunks_mut(self.shape.regimes()).zip(rows) {
-            counts
-                .iter_mut()
-                .zip(pairs)
-                .zip(chances)
-                .for_each(|((count, pair), chance)| *count += pair * chance);
+            for ((count, pair), chance) in counts.iter_mut().zip(pairs).zip(chances) {
+                *count += pair * chance;
+            }
         }
     }
 

@@ -22,7 +22,8 @@ impl Table {
     /// `zero` is the entry that stands for nothing.
     pub fn new(regimes: usize, zero: f64, entry: impl Fn(usize, usize) -> f64) -> Self {
         let stride = stride(regimes);
-        let (mut entries, mut count) = (Aligned::filled(regimes * stride, zero), 0);
+        let mut entries = Aligned::filled(regimes * stride, zero);
+        let mut count = 0;
         for (i, j) in (0..regimes).flat_map(|i| (0..regimes).map(move |j| (i, j))) {
             entries[i * stride + j] = entry(i, j);
             count += usize::from(entries[i * stride + j] != zero);
@@ -33,7 +34,9 @@ impl Table {
         let sparse =
             if SPARSE * count <= regimes * regimes { (0..regimes).map(column).collect() } else { Vec::new() };
         let mut diagonal = Aligned::filled(stride, zero);
-        (0..regimes).for_each(|i| diagonal[i] = entries[i * stride + i]);
+        for i in 0..regimes {
+            diagonal[i] = entries[i * stride + i];
+        }
         Self { entries, diagonal, sparse, leads: Aligned::default() }
     }
 
@@ -55,7 +58,9 @@ impl Table {
             table.leads = Aligned::filled(regimes * stride, f64::NEG_INFINITY);
             for (b, leads) in table.leads.chunks_mut(stride).enumerate() {
                 let worst = row(b).fold(0.0, |least: f64, (_, &log)| least.min(log));
-                leads.iter_mut().zip(&best).for_each(|(lead, best)| *lead = (best - worst).max(0.0));
+                for (lead, best) in leads.iter_mut().zip(&best) {
+                    *lead = (best - worst).max(0.0);
+                }
             }
         }
         table

@@ -32,9 +32,14 @@ struct Viterbi<'a, H: Shape> {
 
 impl<H: Shape> Decoder for Viterbi<'_, H> {
     fn decode(&mut self, piece: &Piece, segments: &mut Vec<Segment>) -> Result<f64> {
-        let (shape, rows, mut log_probability, mut last) = (self.shape, piece.rows.clone(), 0.0, 0);
+        let shape = self.shape;
+        let rows = piece.rows.clone();
+        let mut log_probability = 0.0;
+        let mut last = 0;
         let mut carried = shape.row(f64::NEG_INFINITY);
-        carried.iter_mut().zip(piece.entering(self.initial)).for_each(|(score, chance)| *score = chance.ln());
+        for (score, chance) in carried.iter_mut().zip(piece.entering(self.initial)) {
+            *score = chance.ln();
+        }
         if self.sources.len() < rows.len() * shape.stride() {
             self.sources = memory::zeros("segmenting", &[rows.len(), shape.stride()])?;
         }
@@ -42,14 +47,18 @@ impl<H: Shape> Decoder for Viterbi<'_, H> {
             log_probability += self.densities.load(piece.first(), block.clone())?;
             let sources = &mut self.sources[(block.start - rows.start) * shape.stride()..];
             let reached = advance(shape, &self.log_transitions, self.densities.logs(), &mut carried, sources);
-            let pinned = piece.after.filter(|_| block.end == rows.end).map(|cut| cut.last_regime());
-            last = pinned.unwrap_or_else(|| largest(reached.iter().copied()).0);
+            last = match piece.after {
+                Some(cut) if block.end == rows.end => cut.last_regime(),
+                _ => largest(reached.iter().copied()).0,
+            };
             let top = reached[last];
             if top == f64::NEG_INFINITY {
                 return Ok(top);
             }
             // Scores near zero keep the digits that decide between close paths.
-            carried.iter_mut().for_each(|score| *score -= top);
+            for score in carried.iter_mut() {
+                *score -= top;
+            }
             log_probability += top;
         }
         self.trace_back(rows, last, segments);
@@ -59,14 +68,16 @@ impl<H: Shape> Decoder for Viterbi<'_, H> {
 
 impl<H: Shape> Viterbi<'_, H> {
     fn trace_back(&self, rows: Range<usize>, mut regime: usize, segments: &mut Vec<Segment>) {
-        let (stride, mut end) = (self.shape.stride(), rows.len());
+        let stride = self.shape.stride();
+        let mut end = rows.len();
         while end > 0 {
             let before = self.sources[..(end - 1) * stride]
                 .chunks_exact(stride)
                 .rposition(|sources| usize::from(sources[regime]) != regime);
             let start = before.map_or(0, |row| row + 1);
             segments.push(Segment { start: rows.start + start, length: end - start, regime });
-            (end, regime) = (start, before.map_or(0, |row| self.sources[row * stride + regime].into()));
+            end = start;
+            regime = before.map_or(0, |row| self.sources[row * stride + regime].into());
         }
     }
 }

@@ -32,19 +32,22 @@ impl<'a> WideRecursion<'a> {
         out: &mut [f64],
         history: &mut Vec<Wide>,
     ) -> Wide {
-        let (regimes, arrivals, mut total) = (predicted.len(), self.arrivals(), Wide::ONE);
+        let regimes = predicted.len();
+        let arrivals = self.arrivals();
+        let mut total = Wide::ONE;
         for (densities, out) in densities.chunks(regimes).zip(out.chunks_mut(regimes)) {
             history.extend(
                 predicted.iter().zip(densities).map(|(&weight, &density)| (weight * density).floored()),
             );
             let filtered = &history[history.len() - regimes..];
             total = Wide::shares(filtered, out);
-            predicted
-                .iter_mut()
-                .zip(arrivals)
-                .for_each(|(weight, arrivals)| *weight = predict(filtered, arrivals));
+            for (weight, arrivals) in predicted.iter_mut().zip(arrivals) {
+                *weight = predict(filtered, arrivals);
+            }
         }
-        predicted.iter_mut().for_each(|weight| *weight = weight.tidy());
+        for weight in predicted.iter_mut() {
+            *weight = weight.tidy();
+        }
         total
     }
 
@@ -56,7 +59,8 @@ impl<'a> WideRecursion<'a> {
         change: &mut [f64],
         mut transitions: Option<&mut [f64]>,
     ) {
-        let (regimes, mut next) = (next.len(), next);
+        let regimes = next.len();
+        let mut next = next;
         for ((smoothed, filtered), change) in
             out.chunks_mut(regimes).zip(history.chunks(regimes)).zip(change).rev()
         {
@@ -73,7 +77,8 @@ impl<'a> WideRecursion<'a> {
                     }
                 }
             }
-            (*change, next) = (changed.min(1.0), smoothed);
+            *change = changed.min(1.0);
+            next = smoothed;
         }
     }
 }

@@ -54,23 +54,26 @@ impl Recursion<false> {
             change[0] = 1.0;
         }
         if let Some(sums) = &mut smoothing.expectations {
-            (0..self.regimes).for_each(|regime| self.count(chain, regime, &pending[regime / 4], sums.chain));
+            for regime in 0..self.regimes {
+                self.count(chain, regime, &pending[regime / 4], sums.chain);
+            }
         }
     }
 
     fn at_last_row(&mut self, group: usize, total: f64) -> Pending {
-        let (chunks, regimes) = (self.rows.div_ceil(CHUNK), self.regimes);
+        let chunks = self.rows.div_ceil(CHUNK);
+        let regimes = self.regimes;
         let places = chunks.min(self.reach + 1);
-        let (share, lengths) = (
-            |weight: Quad| Quad(weight.0.map(|weight| weight / total)),
-            || vec![Quad::ZERO; (places + 1) * CHUNK + 1],
-        );
+        let share = |weight: Quad| Quad(weight.0.map(|weight| weight / total));
+        let lengths = || vec![Quad::ZERO; (places + 1) * CHUNK + 1];
         let (first, others) = self.covering_last(group);
-        let (mut masses, mut last_lengths, mut older) =
-            (vec![[Quad::ZERO; CHUNK]; places], lengths(), share(first));
+        let mut masses = vec![[Quad::ZERO; CHUNK]; places];
+        let mut last_lengths = lengths();
+        let mut older = share(first);
         for (back, (rows, weight)) in others.enumerate() {
             let mass = share(weight);
-            (masses[(chunks - 1 - back / CHUNK) % places][back % CHUNK], last_lengths[rows]) = (mass, mass);
+            masses[(chunks - 1 - back / CHUNK) % places][back % CHUNK] = mass;
+            last_lengths[rows] = mass;
             if back >= CHUNK {
                 crate::math::add_to(&mut older.0, &mass.0);
             }
@@ -139,9 +142,11 @@ impl Recursion<false> {
     }
 
     fn count(&self, chain: &Chain, regime: usize, pending: &Pending, counts: &mut ChainCounts) {
-        let (tables, lane, lengths) =
-            (&self.groups[regime / 4].tables, regime % 4, &mut counts.lengths[regime].tables);
-        let (start, end) = (usize::from(chain.open_start()), usize::from(chain.open_end()));
+        let tables = &self.groups[regime / 4].tables;
+        let lane = regime % 4;
+        let lengths = &mut counts.lengths[regime].tables;
+        let start = usize::from(chain.open_start());
+        let end = usize::from(chain.open_end());
         counts.initial[regime] += pending.first.0[lane];
         for (to, moves) in pending.moves.iter().enumerate() {
             counts.transitions[regime * self.regimes + to] += moves.0[lane] * chain.transitions()[regime][to];

@@ -25,12 +25,15 @@ struct ForwardBackward<'a> {
 
 impl LinearEngine for ForwardBackward<'_> {
     fn run(&mut self, piece: &Piece, task: &mut Task) -> Result<Option<f64>> {
-        let (chain, rows) = (self.chain, piece.rows.clone());
+        let chain = self.chain;
+        let rows = piece.rows.clone();
         if !matches!(task, Task::Filter(_)) {
             let scaled = self.scaled.get_or_insert_with(|| Recursion::new(chain));
             let log_unit =
                 scaled.forward(&mut self.densities, rows.clone(), matches!(task, Task::Smooth(_)))?;
-            if let Some((log_unit, total)) = log_unit.and_then(|unit| Some((unit, scaled.total()?))) {
+            if let Some(log_unit) = log_unit
+                && let Some(total) = scaled.total()
+            {
                 if let Task::Smooth(smoothing) = task {
                     scaled.backward(chain, total, smoothing);
                 }

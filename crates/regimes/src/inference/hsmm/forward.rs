@@ -106,22 +106,20 @@ impl<const LOGS: bool> Recursion<LOGS> {
     const ONE: Quad = Quad([if LOGS { 0.0 } else { 1.0 }; 4]);
 
     pub fn new(chain: &Chain) -> Self {
-        let group = |tables| {
-            let (past, kept, now, alive) = Default::default();
-            Group {
-                tables,
-                past,
-                kept,
-                now,
-                alive,
-                product: Self::ONE,
-                every: Self::ONE,
-                error_bound: Quad::ZERO,
-            }
+        let group = |tables| Group {
+            tables,
+            past: Vec::new(),
+            kept: Vec::new(),
+            now: Kept::default(),
+            alive: Rows::default(),
+            product: Self::ONE,
+            every: Self::ONE,
+            error_bound: Quad::ZERO,
         };
-        let (groups, reach): (Vec<_>, _) =
-            (Tables::all(chain, LOGS).into_iter().map(group).collect(), reach(chain));
-        let (ends, window) = (vec![Self::ZERO; groups.len()], vec![Self::ZERO; (reach + 3) * CHUNK]);
+        let groups: Vec<_> = Tables::all(chain, LOGS).into_iter().map(group).collect();
+        let reach = reach(chain);
+        let ends = vec![Self::ZERO; groups.len()];
+        let window = vec![Self::ZERO; (reach + 3) * CHUNK];
         Self { regimes: chain.regimes(), reach, groups, rows: 0, error_bounds: ends.clone(), ends, window }
     }
 
@@ -132,7 +130,8 @@ impl<const LOGS: bool> Recursion<LOGS> {
         rows: Range<usize>,
         keeps: bool,
     ) -> Result<Option<f64>> {
-        let (chunks, stride) = (if keeps { rows.len().div_ceil(CHUNK) } else { 0 }, stride(self.regimes));
+        let chunks = if keeps { rows.len().div_ceil(CHUNK) } else { 0 };
+        let stride = stride(self.regimes);
         memory::check(
             "this question",
             &[chunks, self.groups.len(), (size_of::<Past>() + size_of::<Kept>()) / 8],
@@ -140,7 +139,9 @@ impl<const LOGS: bool> Recursion<LOGS> {
         for group in &mut self.groups {
             memory::make_room(&mut group.past, if LOGS { 0 } else { chunks });
             memory::make_room(&mut group.kept, chunks);
-            (group.now.opening, group.every, group.error_bound) = (Self::ONE, group.tables.one, Quad::ZERO);
+            group.now.opening = Self::ONE;
+            group.every = group.tables.one;
+            group.error_bound = Quad::ZERO;
         }
         self.ends.fill(Self::ZERO);
         self.error_bounds.fill(Quad::ZERO);
@@ -162,12 +163,10 @@ impl<const LOGS: bool> Recursion<LOGS> {
             });
             let Some(found) = found else { return Ok(None) };
             log_unit += found;
-            for group in self
-                .groups
-                .iter_mut()
-                .filter(|group| (LOGS || !keeps) && group.past.len() > 2 * self.reach + 64)
-            {
-                group.past.drain(..group.past.len() - self.reach - 1);
+            for group in &mut self.groups {
+                if (LOGS || !keeps) && group.past.len() > 2 * self.reach + 64 {
+                    group.past.drain(..group.past.len() - self.reach - 1);
+                }
             }
         }
         Ok(Some(log_unit))
@@ -309,7 +308,8 @@ impl Recursion<false> {
     /// The weights of a group's segments that cover the last row: of the first, and then of the others, which are in line
     /// with the window and come with their lengths.
     pub fn covering_last(&mut self, group: usize) -> (Quad, impl Iterator<Item = (usize, Quad)>) {
-        let (group, spare) = (&self.groups[group], self.rows.next_multiple_of(CHUNK) - self.rows);
+        let group = &self.groups[group];
+        let spare = self.rows.next_multiple_of(CHUNK) - self.rows;
         let past = &group.past[group.past.len().saturating_sub(self.reach + 1)..];
         let count = vectorised!(simd => Self::window(simd, past, &mut self.window).len());
         let product = |a: &Quad, b: &Quad| Quad(std::array::from_fn(|lane| a.0[lane] * b.0[lane]));

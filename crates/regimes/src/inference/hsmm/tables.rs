@@ -46,14 +46,18 @@ impl Tables {
         };
         let by_length = |is_first: bool, end: bool| {
             let entry = |regime: usize, rows: usize| {
-                let (lengths, open) =
-                    (&chain.lengths()[regime], Open { start: is_first && chain.open_start(), end });
+                let lengths = &chain.lengths()[regime];
+                let open = Open { start: is_first && chain.open_start(), end };
                 if !(1..=lengths.horizon()).contains(&rows) {
                     return zero;
                 }
                 let log = lengths.log_weight(open, rows)
                     + if is_first { chain.initial()[regime].ln() } else { 0.0 };
-                if in_logs { log } else { Some(log.exp()).filter(|&weight| weight >= TINY).unwrap_or(0.0) }
+                if in_logs {
+                    return log;
+                }
+                let weight = log.exp();
+                if weight >= TINY { weight } else { 0.0 }
             };
             (0..(reach(chain) + 2) * CHUNK).map(|rows| quad(&|regime| entry(regime, rows))).collect()
         };

@@ -29,7 +29,8 @@ impl Decoder for Viterbi<'_> {
         let Some(log_unit) = self.recursion.forward(&mut self.densities, piece.rows.clone(), true)? else {
             return Ok(f64::NEG_INFINITY);
         };
-        let (regimes, mut end) = (0..self.chain.regimes(), piece.rows.len());
+        let regimes = 0..self.chain.regimes();
+        let mut end = piece.rows.len();
         let (mut regime, top) = largest(regimes.clone().map(|regime| self.best_length(regime, end).1));
         if top == f64::NEG_INFINITY {
             return Ok(top);
@@ -54,15 +55,18 @@ impl Viterbi<'_> {
 
     /// The length and score of the best segment of a regime that covers the rows up to `end`, in that chunk's unit.
     fn best_length(&self, regime: usize, end: usize) -> (usize, f64) {
-        let (tables, of) = (&self.recursion.groups[regime / 4].tables, |quad: &Quad| quad.0[regime % 4]);
+        let tables = &self.recursion.groups[regime / 4].tables;
+        let of = |quad: &Quad| quad.0[regime % 4];
         let known = of(&self.kept(regime, end - 1).ends[(end - 1) % CHUNK]);
         let (later, first, enough) = match end == self.recursion.rows {
             true => (&tables.last, &tables.only, f64::INFINITY),
             false => (&tables.closed, &tables.first, known - ROUNDING * (1.0 + known.abs())),
         };
-        let (mut best, mut since) = ((1, f64::NEG_INFINITY), 0.0);
+        let mut best = (1, f64::NEG_INFINITY);
+        let mut since = 0.0;
         for length in 1..=end.min(self.chain.lengths()[regime].horizon()) {
-            let (kept, row) = (self.kept(regime, end - length), (end - length) % CHUNK);
+            let kept = self.kept(regime, end - length);
+            let row = (end - length) % CHUNK;
             if row == 0 {
                 memory::prefetch(std::slice::from_ref(
                     self.kept(regime, (end - length).saturating_sub(3 * CHUNK)),

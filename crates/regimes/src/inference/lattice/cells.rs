@@ -14,7 +14,7 @@ use crate::series::Series;
 pub(in crate::inference) struct Cells {
     pub semiring: Semiring,
     pub regimes: usize,
-    /// One per regime, and then perhaps one per regime that only a first segment climbs.
+    /// One per regime, and then perhaps one per regime for an ongoing first segment.
     pub subchains: Vec<Subchain>,
     /// Where each subchain lies in a sheet, and the length of a sheet.
     pub spans: Vec<Range<usize>>,
@@ -34,8 +34,9 @@ pub(in crate::inference) struct Cells {
 
 impl Cells {
     pub fn new(chain: &Chain, inner: &[Chain], form: Counts, longest: usize, semiring: Semiring) -> Self {
-        // Taking the largest would choose the steps before the data, which must be summed out instead.
-        let (regimes, apart) = (chain.regimes(), semiring == Semiring::MaxProduct && chain.open_start());
+        let regimes = chain.regimes();
+        // Viterbi would choose the steps before the data, which must be summed out instead.
+        let apart = semiring == Semiring::MaxProduct && chain.open_start();
         let mut subchains: Vec<_> = chain
             .lengths()
             .iter()
@@ -50,11 +51,13 @@ impl Cells {
             subchains.extend(firsts);
         }
         let mut size = 0;
-        let spans = subchains.iter().map(|subchain| {
+        let mut spans = Vec::with_capacity(subchains.len());
+        for subchain in &subchains {
+            spans.push(size..size + subchain.enter.len());
             size += subchain.enter.len();
-            size - subchain.enter.len()..size
-        });
-        let (spans, switches, count) = (spans.collect(), chain.switches(), subchains.len());
+        }
+        let switches = chain.switches();
+        let count = subchains.len();
         let switch = |from: usize, to: usize| {
             switches[from % regimes].get(to).map_or(f64::NEG_INFINITY, |chance| chance.ln())
         };
@@ -87,7 +90,8 @@ impl Cells {
             .flat_map(|(regime, chance)| first_states(regime).iter().map(|state| chance.ln() + state.ln()));
         let mut initial = cells.all(|subchain| &subchain.initial);
         cells.weigh(&mut initial, &layers.collect::<Vec<_>>());
-        (cells.initial, cells.alive) = (initial, cells.all(|subchain| &subchain.alive));
+        cells.initial = initial;
+        cells.alive = cells.all(|subchain| &subchain.alive);
         cells
     }
 
@@ -99,19 +103,26 @@ impl Cells {
             None => filtered.copy_from_slice(&self.initial),
         }
         self.weigh(filtered, logs);
-        let total = Some(self.semiring.dot(filtered, &self.alive)).filter(|&total| total > f64::MIN)?;
-        filtered.iter_mut().for_each(|log| *log -= total);
+        let total = self.semiring.dot(filtered, &self.alive);
+        let is_possible = total > f64::MIN;
+        if !is_possible {
+            return None;
+        }
+        for log in filtered.iter_mut() {
+            *log -= total;
+        }
         Some(total)
     }
 
     /// Sets the switches to those into `row`, which is not a sequence's first.
     pub fn set_row(&mut self, chain: &Chain, series: &Series, row: usize) {
         let Some(tilts) = RowFactors::switches_into(chain, series, row) else { return };
-        for (from, to) in
-            (0..self.subchains.len()).flat_map(|from| (0..chain.regimes()).map(move |to| (from, to)))
-        {
-            let log = self.base_departures[from][to] + tilts[from % self.regimes * self.regimes + to];
-            (self.departures[from][to], self.arrivals[to][from]) = (log, log);
+        for from in 0..self.subchains.len() {
+            for to in 0..chain.regimes() {
+                let log = self.base_departures[from][to] + tilts[from % self.regimes * self.regimes + to];
+                self.departures[from][to] = log;
+                self.arrivals[to][from] = log;
+            }
         }
     }
 
@@ -140,10 +151,9 @@ impl Cells {
 
     /// From the weights at one row to those at the next, before its densities.
     pub fn predict(&self, filtered: &[f64], predicted: &mut [f64]) {
-        filtered
-            .chunks(self.size)
-            .zip(predicted.chunks_mut(self.size))
-            .for_each(|(sheet, next)| self.move_counts(sheet, next));
+        for (sheet, next) in filtered.chunks(self.size).zip(predicted.chunks_mut(self.size)) {
+            self.move_counts(sheet, next);
+        }
         self.move_states(predicted, |subchain, from, to| self.link(subchain, from, to));
     }
 
@@ -178,14 +188,14 @@ impl Cells {
         }
     }
 
-    /// The transpose of [`Cells::move_counts`]. Returns what it is worth to end a segment of each regime.
-    pub fn pull_back(&self, ahead: &[f64], behind: &mut [f64]) -> Vec<f64> {
+    /// The transpose of [`Cells::move_counts`]. Returns the backward weight of ending a segment of each regime.
+    pub fn pull_back(&self, ahead: &[f64], beta: &mut [f64]) -> Vec<f64> {
         let starts = self.totals(ahead, |subchain| &subchain.enter[..subchain.entrances]);
         let ends: Vec<f64> =
             self.departures.iter().map(|departures| self.semiring.dot(&starts, departures)).collect();
         for ((subchain, span), &end) in self.subchains.iter().zip(&self.spans).zip(&ends) {
-            subchain.advance_transposed(&ahead[span.clone()], &mut behind[span.clone()]);
-            self.semiring.add_to(&mut behind[span.clone()], end, &subchain.leave);
+            subchain.advance_transposed(&ahead[span.clone()], &mut beta[span.clone()]);
+            self.semiring.add_to(&mut beta[span.clone()], end, &subchain.leave);
         }
         ends
     }
@@ -195,7 +205,9 @@ impl Cells {
         for (state, sheet) in values.chunks_mut(self.size).enumerate() {
             for (subchain, span) in self.spans.iter().enumerate() {
                 let factor = factors[subchain % self.regimes * self.states + state];
-                sheet[span.clone()].iter_mut().for_each(|value| *value += factor);
+                for value in sheet[span.clone()].iter_mut() {
+                    *value += factor;
+                }
             }
         }
     }

@@ -24,7 +24,7 @@ pub(in crate::inference) struct Lattice<'a> {
     pub(super) series: &'a Series<'a>,
     densities: Densities<'a>,
     options: &'a Options,
-    /// What `cells` were made for: the form of count, the counts told apart, and how ways are joined.
+    /// What `cells` were made for: the form of count, the counts told apart, and the semiring.
     setting: (Counts, usize, Semiring),
     pub(super) cells: Cells,
     /// The weight with which each cell closes a sequence.
@@ -47,7 +47,8 @@ impl<'a> Lattice<'a> {
     }
 
     pub(super) fn set(&mut self, form: Counts, longest: usize, semiring: Semiring) {
-        if std::mem::replace(&mut self.setting, (form, longest, semiring)) != self.setting {
+        if self.setting != (form, longest, semiring) {
+            self.setting = (form, longest, semiring);
             self.cells = Cells::new(self.chain, self.inner, form, longest, semiring);
         } else if !self.last.is_empty() {
             return;
@@ -81,17 +82,17 @@ impl<'a> Lattice<'a> {
         to_the_end: bool,
         mut visit: impl FnMut(&Cells, usize, &[f64]),
     ) -> Result<f64> {
-        let (mut previous, mut filtered, mut log_likelihood) = (self.last.clone(), self.last.clone(), 0.0);
+        let mut previous = self.last.clone();
+        let mut filtered = self.last.clone();
+        let mut log_likelihood = 0.0;
         for row in 0..rows.len() {
             std::mem::swap(&mut previous, &mut filtered);
             log_likelihood += self.step(rows, row, &previous, &mut filtered)?;
             visit(&self.cells, row, &filtered);
         }
-        match if to_the_end && !self.chain.open_end() {
-            self.cells.semiring.dot(&filtered, &self.last)
-        } else {
-            0.0
-        } {
+        let must_end = to_the_end && !self.chain.open_end();
+        let ending = if must_end { self.cells.semiring.dot(&filtered, &self.last) } else { 0.0 };
+        match ending {
             f64::NEG_INFINITY => Err(cannot_end(self.series, rows.end - 1)),
             ending => Ok(log_likelihood + ending),
         }
@@ -114,32 +115,32 @@ impl<'a> Lattice<'a> {
     }
 
     fn smooth(&mut self, rows: &Range<usize>, mut visit: impl FnMut(&Cells, &Visit)) -> Result<f64> {
-        let [mut behind, mut ahead, mut unmoved, mut smoothed] = [(); 4].map(|()| self.last.clone());
+        let [mut beta, mut ahead, mut unmoved, mut smoothed] = [(); 4].map(|()| self.last.clone());
         self.reverse(rows, |lattice, row, filtered| {
             let mut ends = Vec::new();
             if row + 1 < rows.len() {
                 lattice.cells.set_row(lattice.chain, lattice.series, rows.start + row + 1);
-                lattice.look_ahead(rows, row, filtered, [&behind, &smoothed], &mut ahead)?;
+                lattice.look_ahead(rows, row, filtered, [&beta, &smoothed], &mut ahead)?;
                 let cells = &lattice.cells;
                 unmoved.copy_from_slice(&ahead);
                 cells.move_states(&mut unmoved, |subchain, to, from| cells.link(subchain, from, to));
                 ends.extend(
                     unmoved
                         .chunks(cells.size)
-                        .zip(behind.chunks_mut(cells.size))
-                        .map(|(ahead, behind)| cells.pull_back(ahead, behind)),
+                        .zip(beta.chunks_mut(cells.size))
+                        .map(|(ahead, beta)| cells.pull_back(ahead, beta)),
                 );
             }
-            let (cells, total) = (&lattice.cells, Semiring::SumProduct.dot(filtered, &behind));
-            [&mut behind, &mut ahead, &mut unmoved]
-                .into_iter()
-                .chain(&mut ends)
-                .for_each(|logs| logs.iter_mut().for_each(|log| *log -= total));
-            smoothed
-                .iter_mut()
-                .zip(filtered)
-                .zip(&behind)
-                .for_each(|((smoothed, filtered), behind)| *smoothed = filtered + behind);
+            let cells = &lattice.cells;
+            let total = Semiring::SumProduct.dot(filtered, &beta);
+            for logs in [&mut beta, &mut ahead, &mut unmoved].into_iter().chain(&mut ends) {
+                for log in logs {
+                    *log -= total;
+                }
+            }
+            for ((smoothed, filtered), beta) in smoothed.iter_mut().zip(filtered).zip(&beta) {
+                *smoothed = filtered + beta;
+            }
             for state in 0..cells.states {
                 let sheet = state * cells.size..(state + 1) * cells.size;
                 let ahead = ends.get(state).map(|ends| Ahead {
@@ -149,33 +150,32 @@ impl<'a> Lattice<'a> {
                 });
                 visit(
                     cells,
-                    &Visit { row, state, filtered: &filtered[sheet.clone()], behind: &behind[sheet], ahead },
+                    &Visit { row, state, filtered: &filtered[sheet.clone()], beta: &beta[sheet], ahead },
                 );
             }
             Ok(())
         })
     }
 
-    /// What reaching each cell at the next row is worth. This is all that the two smoothers differ in.
+    /// Writes the backward weight of each cell at the next row. This is all that the two smoothers differ in.
     fn look_ahead(
         &mut self,
         rows: &Range<usize>,
         row: usize,
         filtered: &[f64],
-        [behind, smoothed]: [&[f64]; 2],
+        [beta, smoothed]: [&[f64]; 2],
         ahead: &mut [f64],
     ) -> Result<()> {
         match self.options.smoother.unwrap_or(Smoother::Parallel) {
             Smoother::Parallel => {
-                ahead.copy_from_slice(behind);
+                ahead.copy_from_slice(beta);
                 self.cells.weigh(ahead, self.densities.of_row(rows, rows.start + row + 1)?.0);
             }
             Smoother::Sequential => {
                 self.cells.predict(filtered, ahead);
-                ahead
-                    .iter_mut()
-                    .zip(smoothed)
-                    .for_each(|(predicted, &smoothed)| *predicted = log_divide(smoothed, *predicted));
+                for (predicted, &smoothed) in ahead.iter_mut().zip(smoothed) {
+                    *predicted = log_divide(smoothed, *predicted);
+                }
             }
         }
         Ok(())
@@ -185,7 +185,8 @@ impl<'a> Lattice<'a> {
 impl LogEngine for Lattice<'_> {
     fn run(&mut self, rows: Range<usize>, task: Task) -> Result<f64> {
         self.set(self.options.counts.unwrap_or(Counts::Increasing), 1, Semiring::SumProduct);
-        let (chain, regimes) = (self.chain, self.chain.regimes());
+        let chain = self.chain;
+        let regimes = self.chain.regimes();
         match task {
             Task::Score => self.forward(&rows, true, |_, _, _| {}),
             Task::Filter(out) => self.forward(&rows, false, |cells, row, filtered| {
@@ -196,11 +197,15 @@ impl LogEngine for Lattice<'_> {
                 let series = self.series;
                 let log_likelihood = self.smooth(&rows, |cells, visit| {
                     posterior::regimes(chain, cells, visit, &mut smoothing);
-                    if let (Some(sums), Some(_)) = (&mut smoothing.expectations, &visit.ahead) {
+                    if let Some(sums) = &mut smoothing.expectations
+                        && visit.ahead.is_some()
+                    {
                         sums.chain.entered(chain, series, rows.start + visit.row + 1);
                     }
                 })?;
-                smoothing.probabilities.chunks_mut(regimes).for_each(normalise);
+                for row in smoothing.probabilities.chunks_mut(regimes) {
+                    normalise(row);
+                }
                 Ok(log_likelihood)
             }
         }
@@ -212,7 +217,9 @@ impl LogEngine for Lattice<'_> {
         let log_likelihood = self.smooth(&rows, |cells, visit| {
             posterior::counts(cells, visit, &mut out[visit.row * width..][..width])
         })?;
-        out.chunks_mut(width).for_each(normalise);
+        for row in out.chunks_mut(width) {
+            normalise(row);
+        }
         Ok(log_likelihood)
     }
 }

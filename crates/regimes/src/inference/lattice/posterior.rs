@@ -10,19 +10,17 @@ use crate::math::normalise;
 pub(super) fn filtered(cells: &Cells, filtered: &[f64], out: &mut [f64]) {
     out.fill(0.0);
     for sheet in filtered.chunks(cells.size) {
-        out.iter_mut()
-            .zip(cells.totals(sheet, |subchain| &subchain.alive))
-            .for_each(|(out, log)| *out += log.exp());
+        for (out, log) in out.iter_mut().zip(cells.totals(sheet, |subchain| &subchain.alive)) {
+            *out += log.exp();
+        }
     }
     normalise(out);
 }
 
 pub(super) fn regimes(chain: &Chain, cells: &Cells, visit: &Visit, smoothing: &mut Smoothing) {
     for (regime, span) in cells.spans.iter().enumerate() {
-        let (at, probability) = (
-            visit.row * cells.regimes + regime,
-            log_dot(&visit.filtered[span.clone()], &visit.behind[span.clone()]).exp(),
-        );
+        let at = visit.row * cells.regimes + regime;
+        let probability = log_dot(&visit.filtered[span.clone()], &visit.beta[span.clone()]).exp();
         smoothing.probabilities[at] += probability;
         let Some(sums) = &mut smoothing.expectations else { continue };
         sums.chain.initial[regime] += if visit.row == 0 { probability } else { 0.0 };
@@ -53,7 +51,8 @@ pub(super) fn regimes(chain: &Chain, cells: &Cells, visit: &Visit, smoothing: &m
 
 /// A regime's counts of first inner states and of their moves, at the end of the family's sums.
 fn inner_counts<'a>(cells: &Cells, sums: &'a mut [f64], regime: usize) -> &'a mut [f64] {
-    let (each, end) = (cells.states * (1 + cells.states), sums.len());
+    let each = cells.states * (1 + cells.states);
+    let end = sums.len();
     &mut sums[end - (cells.regimes - regime) * each..][..each]
 }
 
@@ -91,17 +90,19 @@ fn switches(
 
 /// The probability of being in a regime's top cell both at this row and at the next.
 fn staying(cells: &Cells, visit: &Visit, regime: usize) -> f64 {
-    let (subchain, top) = (&cells.subchains[regime], cells.spans[regime].start + cells.subchains[regime].top);
+    let subchain = &cells.subchains[regime];
+    let top = cells.spans[regime].start + cells.subchains[regime].top;
     visit.ahead.as_ref().map_or(0.0, |ahead| (visit.filtered[top] + subchain.stay + ahead.cells[top]).exp())
 }
 
 /// Needs increasing counts. An ongoing first segment is counted with its steps before the data.
 fn lengths(chain: &Chain, cells: &Cells, visit: &Visit, counts: &mut ChainCounts) {
     for (regime, counts) in counts.lengths.iter_mut().enumerate() {
-        let (subchain, span) = (&cells.subchains[regime], cells.spans[regime].clone());
+        let subchain = &cells.subchains[regime];
+        let span = cells.spans[regime].clone();
         let (sides, weights, worth) = match &visit.ahead {
             Some(ahead) => (0, &subchain.leave[..], ahead.ends[regime]),
-            None => (usize::from(chain.open_end()), &visit.behind[span.clone()], 0.0),
+            None => (usize::from(chain.open_end()), &visit.beta[span.clone()], 0.0),
         };
         for ((count, filtered), weight) in
             counts.tables[sides].iter_mut().zip(&visit.filtered[span.clone()]).zip(weights)
@@ -112,7 +113,7 @@ fn lengths(chain: &Chain, cells: &Cells, visit: &Visit, counts: &mut ChainCounts
         if visit.row == 0 && chain.open_start() && chain.lengths()[regime].is_unbounded() {
             // The top cell began with the sum over all ages past the table, which is table 2 at its horizon.
             let top = span.start + subchain.top;
-            counts.tables[2][subchain.top] += (visit.filtered[top] + visit.behind[top]).exp();
+            counts.tables[2][subchain.top] += (visit.filtered[top] + visit.beta[top]).exp();
         }
     }
 }
@@ -121,7 +122,7 @@ pub(super) fn counts(cells: &Cells, visit: &Visit, out: &mut [f64]) {
     let longest = out.len() / cells.regimes;
     for ((subchain, span), out) in cells.subchains.iter().zip(&cells.spans).zip(out.chunks_mut(longest)) {
         for (&count, cell) in subchain.counts.iter().zip(span.clone()) {
-            out[count.min(longest) - 1] += (visit.filtered[cell] + visit.behind[cell]).exp();
+            out[count.min(longest) - 1] += (visit.filtered[cell] + visit.beta[cell]).exp();
         }
     }
 }
@@ -132,13 +133,13 @@ pub(super) struct Visit<'a> {
     pub row: usize,
     pub state: usize,
     pub filtered: &'a [f64],
-    /// Times `filtered`, it gives the posterior.
-    pub behind: &'a [f64],
+    /// The backward weights, β. Times `filtered`, they give the posterior.
+    pub beta: &'a [f64],
     /// None at the last row.
     pub ahead: Option<Ahead<'a>>,
 }
 
-/// What the later rows make of each way to go on.
+/// The backward log weight of each way to go on.
 pub(super) struct Ahead<'a> {
     /// Ending a segment of each regime here.
     pub ends: &'a [f64],

@@ -2,11 +2,9 @@
 
 use crate::chain::lengths::{Lengths, Open};
 use crate::inference::options::Counts;
-use crate::math::log_add;
 use crate::math::logs::Semiring;
 use crate::math::vector::LANES;
-
-const LOG_ZERO: f64 = f64::NEG_INFINITY;
+use crate::math::{LOG_ZERO, log_add};
 
 /// Log weights, one per cell. The vectors are padded with cells that are never reached.
 #[derive(Clone)]

@@ -27,7 +27,8 @@ impl Traceback for Lattice<'_> {
         found: &mut dyn FnMut(usize, Segment),
     ) -> Result<f64> {
         self.set(Counts::Increasing, 1, chooser.semiring());
-        let (mut places, regimes) = (vec![Place::default(); histories], self.chain.regimes());
+        let mut places = vec![Place::default(); histories];
+        let regimes = self.chain.regimes();
         let segment = |place: &Place, start: usize| Segment {
             start: rows.start + start,
             length: place.end - start,
@@ -59,7 +60,9 @@ impl Traceback for Lattice<'_> {
             }
             Ok(())
         })?;
-        places.iter().enumerate().for_each(|(history, place)| found(history, segment(place, 0)));
+        for (history, place) in places.iter().enumerate() {
+            found(history, segment(place, 0));
+        }
         Ok(total)
     }
 }
@@ -78,11 +81,13 @@ fn step_back(
     row: usize,
     chooser: &mut Chooser,
 ) -> Place {
-    let (subchain, first) = (&cells.subchains[next.subchain], cells.spans[next.subchain].start);
-    // From each inner state: staying in the top cell, and then climbing or else switching from each subchain.
+    let subchain = &cells.subchains[next.subchain];
+    let first = cells.spans[next.subchain].start;
+    // From each inner state: staying in the top cell, and then advancing the count or else switching from each subchain.
     let ways = 1 + if next.cell > 0 { 1 } else { cells.subchains.len() };
     let weight = |option: usize| {
-        let (state, here) = (option / ways, option / ways * cells.size + first + next.cell);
+        let state = option / ways;
+        let here = option / ways * cells.size + first + next.cell;
         cells.link(next.subchain, state, next.state)
             + match option % ways {
                 0 if next.cell == subchain.top => filtered[here] + subchain.stay,

@@ -32,7 +32,7 @@ pub(super) trait Visitor {
     fn switched(&mut self, _from: usize, _to: usize, _probability: f64) {}
 
     /// Called after all the switches into a row.
-    fn entered(&mut self, _source: &Scorer, _row: usize) {}
+    fn entered(&mut self, _scorer: &Scorer, _row: usize) {}
 }
 
 /// The probability that flows into a block from the one after it.
@@ -57,12 +57,14 @@ impl Segments<'_> {
         flow: &mut Flow,
         visitor: &mut impl Visitor,
     ) -> Result<()> {
-        let (regimes, is_last) = (record.regimes.len(), record.rows.end == self.scorer.sequence.end);
-        let (mut through, mut ending) = (self.leaving(record, flow), vec![[0.0; ROWS]; regimes]);
+        let regimes = record.regimes.len();
+        let is_last = record.rows.end == self.scorer.sequence.end;
+        let mut through = self.leaving(record, flow);
+        let mut ending = vec![[0.0; ROWS]; regimes];
         if is_last && !self.scorer.chain.open_end() {
-            ending.iter_mut().zip(&mut through).for_each(|(ending, through)| {
-                ending[record.rows.len() - 1] = through.iter_mut().map(std::mem::take).sum()
-            });
+            for (ending, through) in ending.iter_mut().zip(&mut through) {
+                ending[record.rows.len() - 1] = through.iter_mut().map(std::mem::take).sum();
+            }
         }
         flow.starting.resize(regimes, 0.0);
         visitor.enter(record);
@@ -103,8 +105,11 @@ impl Segments<'_> {
                 })
                 .collect();
         }
-        let (total, mut leaving) = (self.total(record), vec![Vec::new(); record.regimes.len()]);
-        self.closing(record).for_each(|(regime, _, log)| leaving[regime].push((log - total).exp()));
+        let total = self.total(record);
+        let mut leaving = vec![Vec::new(); record.regimes.len()];
+        for (regime, _, log) in self.closing(record) {
+            leaving[regime].push((log - total).exp());
+        }
         leaving
     }
 
@@ -117,22 +122,20 @@ impl Segments<'_> {
         ending: &mut [[f64; ROWS]],
         visitor: &mut impl Visitor,
     ) {
-        let (ends, next) = (record.ends(at), record.rows.start + at + 1);
+        let ends = record.ends(at);
+        let next = record.rows.start + at + 1;
         if next == self.scorer.sequence.end {
             return;
         }
-        for (to, (starting, arrivals)) in starting
-            .iter_mut()
-            .map(std::mem::take)
-            .zip(self.arrivals(next).iter())
-            .enumerate()
-            .filter(|(_, pair)| pair.0 > 0.0)
-        {
-            let all = Semiring::SumProduct.dot(&ends, arrivals);
-            for (from, ending) in ending.iter_mut().enumerate() {
-                let pair = starting * (ends[from] + arrivals[from] - all).exp();
-                ending[at] += pair;
-                visitor.switched(from, to, pair);
+        for (to, arrivals) in self.arrivals(next).iter().enumerate() {
+            let starting = std::mem::take(&mut starting[to]);
+            if starting > 0.0 {
+                let all = Semiring::SumProduct.dot(&ends, arrivals);
+                for (from, ending) in ending.iter_mut().enumerate() {
+                    let pair = starting * (ends[from] + arrivals[from] - all).exp();
+                    ending[at] += pair;
+                    visitor.switched(from, to, pair);
+                }
             }
         }
         visitor.entered(&self.scorer, next);
@@ -147,11 +150,11 @@ impl Segments<'_> {
         ends: &[f64; ROWS],
         visitor: &mut impl Visitor,
     ) -> Result<f64> {
-        let (entry, mut covering, mut total) = (&mut record.regimes[regime], [0.0; ROWS], onward);
-        let (span, ending) = (
-            self.scorer.span(regime, entry.candidates.starts[index], &record.rows),
-            &mut entry.closed[index],
-        );
+        let entry = &mut record.regimes[regime];
+        let mut covering = [0.0; ROWS];
+        let mut total = onward;
+        let span = self.scorer.span(regime, entry.candidates.starts[index], &record.rows);
+        let ending = &mut entry.closed[index];
         let within = span.rows.start - record.rows.start..span.rows.end - record.rows.start;
         share_out(ending, &entry.ends, ends);
         for at in within.clone().rev() {

@@ -70,14 +70,18 @@ impl<'a> Segments<'a> {
         let Some(tilts) = RowFactors::switches_into(self.scorer.chain, self.scorer.series, row) else {
             return Cow::Borrowed(&self.arrivals);
         };
-        let (mut arrivals, regimes) = (self.arrivals.clone(), self.arrivals.len());
-        tilts.iter().enumerate().for_each(|(at, tilt)| arrivals[at % regimes][at / regimes] += tilt);
+        let mut arrivals = self.arrivals.clone();
+        let regimes = self.arrivals.len();
+        for (at, tilt) in tilts.iter().enumerate() {
+            arrivals[at % regimes][at / regimes] += tilt;
+        }
         Cow::Owned(arrivals)
     }
 
     /// The log weight with which each candidate of the last block closes the sequence.
     pub(super) fn closing(&self, record: &Record) -> impl Iterator<Item = (usize, usize, f64)> + Clone {
-        let (open, last) = (self.scorer.chain.open_end(), record.rows.len() - 1);
+        let open = self.scorer.chain.open_end();
+        let last = record.rows.len() - 1;
         record.regimes.iter().enumerate().flat_map(move |(regime, entry)| {
             (0..entry.alive.len()).map(move |index| {
                 (regime, index, if open { entry.alive[index] } else { entry.closed[index][last] })
@@ -95,7 +99,8 @@ impl<'a> Segments<'a> {
         mut visit: impl FnMut(usize, &Frontier),
         mut keep: impl FnMut(Record),
     ) -> Result<f64> {
-        let (mut frontier, mut total) = (Frontier::new(self.arrivals.len()), 0.0);
+        let mut frontier = Frontier::new(self.arrivals.len());
+        let mut total = 0.0;
         for (index, block) in blocks(self.scorer.sequence.clone()).enumerate() {
             visit(index, &frontier);
             let record = self.advance(&mut frontier, block.clone(), false)?;
@@ -115,7 +120,8 @@ impl<'a> Segments<'a> {
     }
 
     fn filter(&mut self, mut out: Option<&mut [f64]>) -> Result<f64> {
-        let (mut frontier, mut log_likelihood) = (Frontier::new(self.arrivals.len()), 0.0);
+        let mut frontier = Frontier::new(self.arrivals.len());
+        let mut log_likelihood = 0.0;
         let mut weights = vec![0.0; self.scorer.chain.regimes()];
         for block in blocks(self.scorer.sequence.clone()) {
             let mut record = self.advance(&mut frontier, block.clone(), true)?;
@@ -124,10 +130,9 @@ impl<'a> Segments<'a> {
                 if top == f64::NEG_INFINITY {
                     return Err(impossible(self.scorer.series, row));
                 }
-                weights
-                    .iter_mut()
-                    .zip(&record.regimes)
-                    .for_each(|(weight, entry)| *weight = (entry.covered[at] - top).exp());
+                for (weight, entry) in weights.iter_mut().zip(&record.regimes) {
+                    *weight = (entry.covered[at] - top).exp();
+                }
                 if row + 1 == self.scorer.sequence.end {
                     log_likelihood = frontier.log_scale + top + weights.iter().sum::<f64>().ln();
                 }
@@ -145,7 +150,9 @@ impl<'a> Segments<'a> {
     }
 
     pub(super) fn restart(&mut self, rows: Range<usize>, semiring: Semiring, exact_ages: usize) {
-        (self.scorer.sequence, self.semiring, self.exact_ages) = (rows, semiring, exact_ages);
+        self.scorer.sequence = rows;
+        self.semiring = semiring;
+        self.exact_ages = exact_ages;
     }
 }
 

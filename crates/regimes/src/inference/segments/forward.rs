@@ -6,10 +6,10 @@ use super::engine::Segments;
 use super::merge::{Group, thin};
 use super::records::{Candidates, Frontier, ROWS, Record, RegimeRecord};
 use crate::error::Result;
+use crate::math::LOG_ZERO;
 use crate::math::logs::Semiring;
 use crate::math::vector::LANES;
 
-const LOG_ZERO: f64 = f64::NEG_INFINITY;
 /// Unless told otherwise, all starts are kept for this many rows, and this many from then on.
 pub(crate) const EXACT_ROWS: usize = 2048;
 const CANDIDATES: usize = 128;
@@ -29,15 +29,18 @@ impl Segments<'_> {
             log_scale: frontier.log_scale,
         };
         for (regime, entry) in record.regimes.iter_mut().enumerate() {
-            (0..entry.old).try_for_each(|_| self.weigh_next(entry, regime, &rows, filtering))?;
+            for _ in 0..entry.old {
+                self.weigh_next(entry, regime, &rows, filtering)?;
+            }
             entry.ends = self.semiring.add_rows(&entry.closed);
         }
         let mut entering: Vec<f64> = self.scorer.chain.initial().iter().map(|chance| chance.ln()).collect();
         for (at, row) in rows.clone().enumerate() {
             if row > self.scorer.sequence.start {
                 let arrivals = self.arrivals(row);
-                let each = entering.iter_mut().zip(arrivals.iter());
-                each.for_each(|(weight, arrivals)| *weight = self.semiring.dot(&frontier.ends, arrivals));
+                for (weight, arrivals) in entering.iter_mut().zip(arrivals.iter()) {
+                    *weight = self.semiring.dot(&frontier.ends, arrivals);
+                }
             }
             for (regime, entry) in record.regimes.iter_mut().enumerate() {
                 if entering[regime] > LOG_ZERO {
@@ -75,7 +78,9 @@ impl Segments<'_> {
         block: &Range<usize>,
         filtering: bool,
     ) -> Result<()> {
-        let (index, mut closed, mut open) = (entry.closed.len(), [LOG_ZERO; ROWS], [LOG_ZERO; ROWS]);
+        let index = entry.closed.len();
+        let mut closed = [LOG_ZERO; ROWS];
+        let mut open = [LOG_ZERO; ROWS];
         let span = self.scorer.span(regime, entry.candidates.starts[index], block);
         let within = span.rows.start - block.start..span.rows.end - block.start;
         let needs_last = span.rows.end == block.end
@@ -106,9 +111,11 @@ impl Segments<'_> {
             .chain(&frontier.ends)
             .fold(LOG_ZERO, |top, &log| top.max(log));
         let shift = if largest > LOG_ZERO { largest } else { 0.0 };
-        let (mut total, mut moved) = (0.0, 0.0);
+        let mut total = 0.0;
+        let mut moved = 0.0;
         for (regime, entry) in record.regimes.iter_mut().enumerate() {
-            let (groups, mut next) = (self.groups(entry, regime, record.rows.end), Candidates::default());
+            let groups = self.groups(entry, regime, record.rows.end);
+            let mut next = Candidates::default();
             entry.successors = vec![None; entry.alive.len()];
             for (successor, group) in groups.iter().enumerate() {
                 let end = groups.get(successor + 1).map_or(entry.alive.len(), |next| next.first);
@@ -125,24 +132,17 @@ impl Segments<'_> {
                 {
                     entry.successors[member] =
                         Some((successor, if group.log_weight > LOG_ZERO { share(member) } else { 0.0 }));
-                    // However little was merged, the answer is no longer exact.
-                    moved += if member == group.representative {
-                        0.0
-                    } else {
-                        (entry.alive[member] - shift).exp().max(f64::MIN_POSITIVE)
-                    };
+                    if member != group.representative {
+                        // However little was merged, the answer is no longer exact.
+                        moved += (entry.alive[member] - shift).exp().max(f64::MIN_POSITIVE);
+                    }
                 }
-                next.starts.push(entry.candidates.starts[group.representative]);
-                let row_factor = self.scorer.row_factor(
-                    regime,
-                    entry.candidates.starts[group.representative],
-                    record.rows.end - 1,
-                );
-                next.weights
-                    .push(entry.candidates.weights[group.representative] + row_factor + boost - shift);
-                next.states.extend_from_slice(
-                    &entry.moved_on[group.representative * self.state_size..][..self.state_size],
-                );
+                let kept = group.representative;
+                let start = entry.candidates.starts[kept];
+                let row_factor = self.scorer.row_factor(regime, start, record.rows.end - 1);
+                next.starts.push(start);
+                next.weights.push(entry.candidates.weights[kept] + row_factor + boost - shift);
+                next.states.extend_from_slice(&entry.moved_on[kept * self.state_size..][..self.state_size]);
             }
             total += entry.alive.iter().map(|log| (log - shift).exp()).sum::<f64>();
             frontier.candidates.push(next);
@@ -150,14 +150,17 @@ impl Segments<'_> {
         if moved > 0.0 && self.scorer.memory().is_none() {
             self.merged = self.merged.max((moved / total).max(f64::MIN_POSITIVE));
         }
-        frontier.ends.iter_mut().for_each(|weight| *weight -= shift);
+        for weight in &mut frontier.ends {
+            *weight -= shift;
+        }
         frontier.log_scale += shift;
     }
 
     /// The candidates that can reach row `next`. Only those whose age no longer matters to their duration
     /// are merged, and never a sequence's first segment, whose length has another prior.
     fn groups(&self, entry: &RegimeRecord, regime: usize, next: usize) -> Vec<Group> {
-        let (lengths, first) = (&self.scorer.chain.lengths()[regime], self.scorer.sequence.start);
+        let lengths = &self.scorer.chain.lengths()[regime];
+        let first = self.scorer.sequence.start;
         let each = entry.candidates.starts.iter().zip(&entry.alive).enumerate();
         let groups = each.map(|(index, (start, &log_weight))| Group {
             first: index,

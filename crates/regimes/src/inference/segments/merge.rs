@@ -13,11 +13,11 @@ const EXPONENT: f64 = 0.25;
 /// Candidates that have become one.
 #[derive(Clone, Copy)]
 pub(super) struct Group {
-    /// The position of its first member among the candidates, and that of the one who stands for all.
+    /// The position of its first member among the candidates, and that of the one that stands for all.
     pub first: usize,
     pub representative: usize,
     pub log_weight: f64,
-    /// The leader's.
+    /// That of the representative.
     pub age: usize,
 }
 
@@ -33,7 +33,8 @@ pub(super) fn thin(groups: &mut Vec<Group>, most: usize, semiring: Semiring) {
     let mut priorities: Vec<f64> = groups.windows(2).map(|pair| priority(&pair[0], &pair[1])).collect();
     while groups.len() > most {
         let at = largest(priorities.iter().copied()).0;
-        let (old, young) = (groups[at], groups.remove(at + 1));
+        let old = groups[at];
+        let young = groups.remove(at + 1);
         let leading = if young.log_weight > old.log_weight { young } else { old };
         groups[at] =
             Group { first: old.first, log_weight: semiring.add(old.log_weight, young.log_weight), ..leading };

@@ -36,7 +36,8 @@ impl OnlineFilter for OnlineSegments {
         }
         engine.visit_candidates(&record, total, step.in_detail, visit)?;
         frontier.log_scale -= total + record.log_scale;
-        (belief.numbers, belief.merged) = (frontier.packed(), belief.merged.max(engine.merged));
+        belief.numbers = frontier.packed();
+        belief.merged = belief.merged.max(engine.merged);
         belief.has_approximated |= belief.merged > 0.0;
         Ok(total + record.log_scale)
     }
@@ -45,11 +46,13 @@ impl OnlineFilter for OnlineSegments {
 impl Segments<'_> {
     /// For a record of one row, whose candidates' weights come to `total`.
     fn visit_candidates(&self, record: &Record, total: f64, in_detail: bool, visit: Visit) -> Result<()> {
-        let (row, last_layer) = (record.rows.start, self.scorer.memory().map_or(0, |layers| layers - 1));
+        let row = record.rows.start;
+        let last_layer = self.scorer.memory().map_or(0, |layers| layers - 1);
         for (regime, entry) in record.regimes.iter().enumerate() {
             let each = entry.candidates.starts.iter().zip(&entry.alive).enumerate();
             for (index, (&start, alive)) in each.filter(|(_, own)| *own.1 > f64::NEG_INFINITY) {
-                let (span, position) = (self.scorer.span(regime, start, &record.rows), row - start);
+                let span = self.scorer.span(regime, start, &record.rows);
+                let position = row - start;
                 let count = Count::Age { rows: position + 1, ongoing: self.scorer.open(&span, true).start };
                 let state = &entry.moved_on[index * self.state_size..][..self.state_size];
                 let situation = Situation {
@@ -92,11 +95,13 @@ impl Frontier {
         let mut frontier = Self::new(regimes);
         let mut take = |count: usize| numbers.split_off(..count).unwrap_or_default();
         let &[log_scale] = take(1) else { return frontier };
-        (frontier.log_scale, frontier.ends) = (log_scale, take(frontier.ends.len()).to_vec());
+        frontier.log_scale = log_scale;
+        frontier.ends = take(frontier.ends.len()).to_vec();
         for own in &mut frontier.candidates {
             let count = take(1).first().map_or(0, |&count| count as usize);
             own.starts = take(count).iter().map(|&start| start as usize).collect();
-            (own.weights, own.states) = (take(count).to_vec(), take(count * state_size).to_vec());
+            own.weights = take(count).to_vec();
+            own.states = take(count * state_size).to_vec();
         }
         frontier
     }

@@ -20,7 +20,9 @@ impl Segments<'_> {
             expectations.layers.fill(0.0);
         }
         let log_likelihood = self.backward(&mut smoothing)?;
-        smoothing.probabilities.chunks_mut(self.scorer.chain.regimes()).for_each(normalise);
+        for row in smoothing.probabilities.chunks_mut(self.scorer.chain.regimes()) {
+            normalise(row);
+        }
         Ok(log_likelihood)
     }
 
@@ -29,7 +31,9 @@ impl Segments<'_> {
         for bins in out.chunks_mut(longest) {
             bins[longest - 1] = (bins[longest - 1] - bins[..longest - 1].iter().sum::<f64>()).max(0.0);
         }
-        out.chunks_mut(longest * self.scorer.chain.regimes()).for_each(normalise);
+        for row in out.chunks_mut(longest * self.scorer.chain.regimes()) {
+            normalise(row);
+        }
         Ok(log_likelihood)
     }
 }
@@ -46,19 +50,24 @@ impl Visit<'_> {
 
 impl Visitor for Smoothing<'_> {
     fn visit(&mut self, scorer: &Scorer, visit: Visit) -> Result<()> {
-        let (span, regimes) = (&visit.span, scorer.chain.regimes());
+        let span = &visit.span;
+        let regimes = scorer.chain.regimes();
         let first = span.rows.start - span.sequence_start;
         for (row, covering) in self.probabilities.chunks_mut(regimes).skip(first).zip(visit.covering) {
             row[span.regime] += covering;
         }
-        self.change.iter_mut().for_each(|change| visit.add_change(change));
+        if let Some(change) = &mut self.change {
+            visit.add_change(change);
+        }
         let Some(expectations) = &mut self.expectations else { return Ok(()) };
         count_chain(scorer, &visit, expectations.chain);
         accumulate(scorer, visit, expectations)
     }
 
     fn entered(&mut self, scorer: &Scorer, row: usize) {
-        self.expectations.iter_mut().for_each(|sums| sums.chain.entered(scorer.chain, scorer.series, row));
+        if let Some(sums) = &mut self.expectations {
+            sums.chain.entered(scorer.chain, scorer.series, row);
+        }
     }
 
     fn switched(&mut self, from: usize, to: usize, probability: f64) {
@@ -69,7 +78,8 @@ impl Visitor for Smoothing<'_> {
 }
 
 pub(super) fn count_chain(scorer: &Scorer, visit: &Visit, counts: &mut ChainCounts) {
-    let (span, horizon) = (&visit.span, scorer.chain.lengths()[visit.span.regime].horizon());
+    let span = &visit.span;
+    let horizon = scorer.chain.lengths()[visit.span.regime].horizon();
     let ages = || span.rows.start + 1 - span.start..;
     let overrun: f64 = visit
         .covering
@@ -86,17 +96,16 @@ pub(super) fn count_chain(scorer: &Scorer, visit: &Visit, counts: &mut ChainCoun
         return;
     };
     let sides = scorer.open(span, false).sides();
-    visit
-        .ending
-        .iter()
-        .zip(ages())
-        .for_each(|(ending, age)| lengths.tables[sides][age.min(horizon) - 1] += ending);
+    for (ending, age) in visit.ending.iter().zip(ages()) {
+        lengths.tables[sides][age.min(horizon) - 1] += ending;
+    }
     lengths.tables[sides + 1][(span.rows.end - span.start).min(horizon) - 1] += visit.unfinished;
     lengths.overrun += overrun;
 }
 
 fn accumulate(scorer: &Scorer, visit: Visit, expectations: &mut Expectations) -> Result<()> {
-    let (span, profile) = (&visit.span, expectations.profile);
+    let span = &visit.span;
+    let profile = expectations.profile;
     match &scorer.form {
         Form::Positions(layers) => {
             let rows = expectations
@@ -125,10 +134,8 @@ fn accumulate(scorer: &Scorer, visit: Visit, expectations: &mut Expectations) ->
                 let last = Span { rows: end - 1..end, ..visit.span };
                 for (Completion { before, after, .. }, share) in shares(scorer.completions(&last, open_end)?)
                 {
-                    let (whole, ending) = (
-                        Span { before, length: before + end - last.start + after, ..last.clone() },
-                        probability * share,
-                    );
+                    let whole = Span { before, length: before + end - last.start + after, ..last.clone() };
+                    let ending = probability * share;
                     if ending > NEGLIGIBLE {
                         likelihood.accumulate(
                             &whole,
@@ -178,18 +185,20 @@ fn ways_to_end(visit: &Visit) -> impl Iterator<Item = (usize, bool, f64)> {
 
 fn shares(completions: Vec<Completion>) -> impl Iterator<Item = (Completion, f64)> {
     let total = Completion::total(&completions);
-    completions
-        .into_iter()
-        .map(move |completion| (completion.log_weight - total, completion))
-        .map(|(log, completion)| (completion, log.exp()))
+    completions.into_iter().map(move |completion| {
+        let share = (completion.log_weight - total).exp();
+        (completion, share)
+    })
 }
 
 /// The probabilities of 0, 1, … unseen steps on the side that `form` counts, for a segment whose last row
 /// in the data is the span's last.
 fn unseen(scorer: &Scorer, last: &Span, open_end: bool, form: Counts, most: usize) -> Result<Vec<f64>> {
-    let (lengths, open, rows) =
-        (&scorer.chain.lengths()[last.regime], scorer.open(last, open_end), last.rows.end - last.start);
-    if !(if form == Counts::Increasing { open.start } else { open.end }) {
+    let lengths = &scorer.chain.lengths()[last.regime];
+    let open = scorer.open(last, open_end);
+    let rows = last.rows.end - last.start;
+    let has_unseen = if form == Counts::Increasing { open.start } else { open.end };
+    if !has_unseen {
         return Ok(vec![1.0]);
     }
     if scorer.needing_length().is_none() {
@@ -216,11 +225,12 @@ struct Counting<'a> {
 
 impl Visitor for Counting<'_> {
     fn visit(&mut self, scorer: &Scorer, visit: Visit) -> Result<()> {
-        let (span, longest, form) = (&visit.span, self.longest, self.form);
+        let span = &visit.span;
+        let longest = self.longest;
+        let form = self.form;
         let mut add = |row: usize, count: usize, probability: f64| {
-            self.out[((row - span.sequence_start) * scorer.chain.regimes() + span.regime) * longest
-                + count
-                - 1] += probability;
+            let cell = (row - span.sequence_start) * scorer.chain.regimes() + span.regime;
+            self.out[cell * longest + count - 1] += probability;
         };
         let age_is_seen = form == Counts::Increasing && !scorer.open(span, false).start;
         for (row, &covering) in span.rows.clone().zip(visit.covering) {
@@ -233,17 +243,11 @@ impl Visitor for Counting<'_> {
             return Ok(());
         }
         for (end, open_end, probability) in ways_to_end(&visit) {
-            for (steps, share) in
-                unseen(scorer, &Span { rows: end - 1..end, ..*span }, open_end, form, longest)?
-                    .into_iter()
-                    .enumerate()
-            {
+            let shares = unseen(scorer, &Span { rows: end - 1..end, ..*span }, open_end, form, longest)?;
+            for (steps, share) in shares.into_iter().enumerate() {
                 for (seen, count) in (0..end - span.start).zip(steps + 1..longest) {
-                    add(
-                        if form == Counts::Increasing { span.start + seen } else { end - 1 - seen },
-                        count,
-                        probability * share,
-                    );
+                    let row = if form == Counts::Increasing { span.start + seen } else { end - 1 - seen };
+                    add(row, count, probability * share);
                 }
             }
         }

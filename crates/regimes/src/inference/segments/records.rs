@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::math::LOG_ZERO;
 use crate::math::logs::padded;
 
 /// The rows of a block. More would share the cost of a call better, but bring more candidates.
@@ -31,17 +32,17 @@ pub(super) struct Frontier {
     pub log_scale: f64,
 }
 
-/// What happened to one regime in a block.
+/// The candidates of one regime in a block, and their weights.
 pub(super) struct RegimeRecord {
-    /// The `old` ones that came into the block, with their states then, followed by those born in it.
+    /// The `old` ones that came into the block, with their states then, followed by those that start in it.
     pub candidates: Candidates,
     pub old: usize,
-    /// The log weight of each candidate's ending at each row, and of any's.
+    /// The log weight of each candidate's ending at each row, and their sum.
     pub closed: Vec<[f64; ROWS]>,
     pub ends: [f64; ROWS],
     /// The log weight of each candidate's covering the last row, where that is needed.
     pub alive: Vec<f64>,
-    /// For a filter, that of any's covering each row.
+    /// For a filter, the total log weight of the candidates that cover each row.
     pub covered: [f64; ROWS],
     /// Which of the next block's candidates each becomes, and its log share of that one's weight.
     pub successors: Vec<Option<(usize, f64)>>,
@@ -63,8 +64,6 @@ impl Record {
     }
 }
 
-const LOG_ZERO: f64 = f64::NEG_INFINITY;
-
 impl Frontier {
     pub fn new(regimes: usize) -> Self {
         let ends = padded(std::iter::repeat_n(LOG_ZERO, regimes));
@@ -74,8 +73,10 @@ impl Frontier {
 
 impl RegimeRecord {
     pub(super) fn new(candidates: Candidates) -> Self {
-        let (old, moved_on) = (candidates.starts.len(), candidates.states.clone());
-        let (closed, alive) = (Vec::with_capacity(old + ROWS), Vec::with_capacity(old + ROWS));
+        let old = candidates.starts.len();
+        let moved_on = candidates.states.clone();
+        let closed = Vec::with_capacity(old + ROWS);
+        let alive = Vec::with_capacity(old + ROWS);
         Self {
             candidates,
             old,

@@ -16,8 +16,8 @@ pub(super) struct Scorer<'a> {
     pub series: &'a Series<'a>,
     pub form: Form<'a>,
     pub sequence: Range<usize>,
-    /// The first row of the block, and what steering adds to each regime at each of its rows. Densities have
-    /// that already.
+    /// The first row of the block, and the [`RowFactors`] of each regime at each of its rows. Densities
+    /// include those already.
     pub first: usize,
     pub factors: Vec<Vec<f64>>,
 }
@@ -64,10 +64,9 @@ impl<'a> Scorer<'a> {
     }
 
     pub fn needing_length(&self) -> Option<&'a dyn SegmentLikelihood> {
-        if let Form::Segments(likelihood) = self.form {
-            Some(likelihood).filter(|likelihood| likelihood.needs_length())
-        } else {
-            None
+        match self.form {
+            Form::Segments(likelihood) if likelihood.needs_length() => Some(likelihood),
+            _ => None,
         }
     }
 
@@ -86,7 +85,7 @@ impl<'a> Scorer<'a> {
         Ok(log_scale)
     }
 
-    /// What steering adds, within the block, to a segment from `start` that reaches row `last`.
+    /// The sum of the row factors, within the block, of a segment from `start` that reaches row `last`.
     #[inline]
     pub fn row_factor(&self, regime: usize, start: usize, last: usize) -> f64 {
         let rows = self.factors.iter().take(last + 1 - self.first).skip(start.saturating_sub(self.first));
@@ -122,7 +121,8 @@ impl<'a> Scorer<'a> {
         closed: &mut [f64],
         open: &mut [f64],
     ) -> Result<()> {
-        let (lengths, skipped) = (&self.chain.lengths()[span.regime], closed.len() - open.len());
+        let lengths = &self.chain.lengths()[span.regime];
+        let skipped = closed.len() - open.len();
         let first = span.rows.start + 1 - span.start;
         if self.needing_length().is_some() {
             self.close(span, shift, closed)?;
@@ -139,7 +139,9 @@ impl<'a> Scorer<'a> {
         {
             row_factor += factors[span.regime];
             closed[at] += row_factor;
-            at.checked_sub(skipped).into_iter().for_each(|at| open[at] += row_factor);
+            if let Some(at) = at.checked_sub(skipped) {
+                open[at] += row_factor;
+            }
         }
         Ok(())
     }
@@ -180,22 +182,25 @@ impl<'a> Scorer<'a> {
     /// For a likelihood that needs the length, the ways to complete a segment whose last row in the data is
     /// the span's last.
     pub fn completions(&self, span: &Span, open_end: bool) -> Result<Vec<Completion>> {
-        let (lengths, open, rows) =
-            (&self.chain.lengths()[span.regime], self.open(span, open_end), span.rows.end - span.start);
+        let lengths = &self.chain.lengths()[span.regime];
+        let open = self.open(span, open_end);
+        let rows = span.rows.end - span.start;
         let mut placements = Vec::new();
         for length in
             (rows..=lengths.horizon()).filter(|&length| lengths.log_table(0, length) > f64::NEG_INFINITY)
         {
-            let befores =
-                if open.end { 0 } else { length - rows }..=if open.start { length - rows } else { 0 };
-            placements.extend(befores.map(|before| (before, length)));
+            let fewest_before = if open.end { 0 } else { length - rows };
+            let most_before = if open.start { length - rows } else { 0 };
+            placements.extend((fewest_before..=most_before).map(|before| (before, length)));
         }
-        let (last, mut logs) =
-            (Span { rows: span.rows.end - 1..span.rows.end, ..*span }, vec![0.0; placements.len()]);
+        let last = Span { rows: span.rows.end - 1..span.rows.end, ..*span };
+        let mut logs = vec![0.0; placements.len()];
         if let Some(likelihood) = self.needing_length() {
             likelihood.place(&last, &placements, &mut logs);
         }
-        logs.chunks(1).try_for_each(|log| self.check(&last, log))?;
+        for log in logs.chunks(1) {
+            self.check(&last, log)?;
+        }
         let divisor = if open.start { lengths.log_mean() } else { 0.0 };
         let completion = |((before, length), log): ((usize, usize), f64)| Completion {
             before,
@@ -207,7 +212,8 @@ impl<'a> Scorer<'a> {
 
     /// The weights of a segment's ending at each row, for a likelihood that needs the length.
     fn close(&self, span: &Span, shift: f64, out: &mut [f64]) -> Result<()> {
-        let (lengths, open) = (&self.chain.lengths()[span.regime], self.open(span, false));
+        let lengths = &self.chain.lengths()[span.regime];
+        let open = self.open(span, false);
         if open.start {
             for (row, out) in span.rows.clone().zip(out) {
                 *out = shift
@@ -217,7 +223,8 @@ impl<'a> Scorer<'a> {
         }
         let rows = span.rows.start.max(span.start + lengths.shortest(0) - 1)..span.rows.end;
         if !rows.is_empty() {
-            let (first, out) = (rows.start + 1 - span.start, &mut out[rows.start - span.rows.start..]);
+            let first = rows.start + 1 - span.start;
+            let out = &mut out[rows.start - span.rows.start..];
             self.extend(&Span { rows, ..*span }, &mut [], out)?;
             lengths.add_log_weights(open, first, shift, out);
         }
@@ -230,18 +237,29 @@ impl<'a> Scorer<'a> {
             *out = shift + Completion::total(&self.completions(span, true)?);
             return Ok(());
         }
-        let (lengths, open, mut logs) =
-            (&self.chain.lengths()[span.regime], self.open(span, true), vec![0.0; out.len()]);
+        let lengths = &self.chain.lengths()[span.regime];
+        let open = self.open(span, true);
+        let mut logs = vec![0.0; out.len()];
         out.fill(f64::NEG_INFINITY);
-        for length in (1..=lengths.horizon()).filter(|_| !span.rows.is_empty()) {
+        if span.rows.is_empty() {
+            return Ok(());
+        }
+        for length in 1..=lengths.horizon() {
             let prior =
                 shift + lengths.log_table(0, length) - if open.start { lengths.log_mean() } else { 0.0 };
-            for before in (0..if open.start { length } else { 1 }).filter(|_| prior > f64::NEG_INFINITY) {
+            let is_possible = prior > f64::NEG_INFINITY;
+            if !is_possible {
+                continue;
+            }
+            let most_before = if open.start { length - 1 } else { 0 };
+            for before in 0..=most_before {
                 let rows = span.rows.start..span.rows.end.min(span.start + length - before);
                 if !rows.is_empty() {
                     let logs = &mut logs[..rows.len()];
                     self.extend(&Span { rows, before, length, ..*span }, &mut [], logs)?;
-                    out.iter_mut().zip(logs).for_each(|(out, log)| *out = log_add(*out, prior + *log));
+                    for (out, log) in out.iter_mut().zip(logs) {
+                        *out = log_add(*out, prior + *log);
+                    }
                 }
             }
         }

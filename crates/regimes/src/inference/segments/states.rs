@@ -24,7 +24,8 @@ thread_local! {
 
 /// Filters the span, and hands `visit` the state after each row: its moments, then its log-likelihood.
 fn filter_span(model: &LinearGaussian, span: &Span, state: &mut [f64], mut visit: impl FnMut(&[f64])) {
-    let (system, size) = (&model.systems[span.regime], model.size());
+    let system = &model.systems[span.regime];
+    let size = model.size();
     SCRATCH.with_borrow_mut(|(kalman, measurement)| {
         if kalman.size != size {
             *kalman = Kalman::new(size);
@@ -52,7 +53,9 @@ impl SegmentLikelihood for LinearGaussian {
     fn extend(&self, span: &Span, state: &mut [f64], out: &mut [f64]) {
         let mut out = out.iter_mut();
         filter_span(self, span, state, |state| {
-            out.next().into_iter().for_each(|out| *out = state[state.len() - 1])
+            if let Some(out) = out.next() {
+                *out = state[state.len() - 1];
+            }
         });
     }
 }
@@ -60,7 +63,8 @@ impl SegmentLikelihood for LinearGaussian {
 impl Segments<'_> {
     pub(super) fn smooth_states(&mut self, model: &LinearGaussian, smoothing: Smoothing) -> Result<f64> {
         smoothing.probabilities.fill(0.0);
-        let (size, empty) = (model.size(), vec![Vec::new(); model.systems.len()]);
+        let size = model.size();
+        let empty = vec![Vec::new(); model.systems.len()];
         self.backward(&mut States {
             model,
             smoothing,
@@ -80,7 +84,8 @@ impl Segments<'_> {
         record: &mut Record,
         collapsed: &mut [f64],
     ) {
-        let (length, regimes) = (model.pooled_length(), record.regimes.len());
+        let length = model.pooled_length();
+        let regimes = record.regimes.len();
         let tops: Vec<f64> = (0..record.rows.len())
             .map(|at| record.regimes.iter().fold(f64::MIN, |top, entry| top.max(entry.covered[at])))
             .collect();
@@ -90,8 +95,9 @@ impl Segments<'_> {
                 candidates.starts.iter().zip(&candidates.weights).zip(candidates.states.chunks_mut(length))
             {
                 let span = self.scorer.span(regime, start, &record.rows);
-                let (lengths, open, mut row) =
-                    (&self.scorer.chain.lengths()[regime], self.scorer.open(&span, true), span.rows.start);
+                let lengths = &self.scorer.chain.lengths()[regime];
+                let open = self.scorer.open(&span, true);
+                let mut row = span.rows.start;
                 filter_span(model, &span, state, |state| {
                     let log = weight
                         + self.scorer.row_factor(regime, start, row)
@@ -133,19 +139,25 @@ impl Visitor for States<'_, '_> {
             own.clear();
             own.resize(entry.alive.len() * width, 0.0);
             for (own, successor) in own.chunks_mut(width).zip(&entry.successors) {
-                successor
-                    .iter()
-                    .for_each(|(successor, _)| own.copy_from_slice(&later[successor * width..][..width]));
+                if let Some((successor, _)) = successor {
+                    own.copy_from_slice(&later[successor * width..][..width]);
+                }
             }
         }
         std::mem::swap(&mut self.carried, &mut self.inherited);
     }
 
     fn visit(&mut self, scorer: &Scorer, visit: Visit) -> Result<()> {
-        let (model, size, span, length) =
-            (self.model, self.model.size(), &visit.span, moments_length(self.model.size()));
-        self.smoothing.change.iter_mut().for_each(|change| visit.add_change(change));
-        self.smoothing.expectations.iter_mut().for_each(|sums| count_chain(scorer, &visit, sums.chain));
+        let model = self.model;
+        let size = self.model.size();
+        let span = &visit.span;
+        let length = moments_length(self.model.size());
+        if let Some(change) = &mut self.smoothing.change {
+            visit.add_change(change);
+        }
+        if let Some(sums) = &mut self.smoothing.expectations {
+            count_chain(scorer, &visit, sums.chain);
+        }
         let Self { kalman, filtered, reversal, smoothed, .. } = self;
         filtered.clear();
         filter_span(model, span, visit.state, |state| filtered.extend_from_slice(&state[..length]));
@@ -179,9 +191,12 @@ impl Visitor for States<'_, '_> {
                 smoothed,
             );
             carried.copy_from_slice(smoothed);
-            (has_later[0], onward) = (1.0, visit.covering[at]);
+            has_later[0] = 1.0;
+            onward = visit.covering[at];
         }
-        if let Some(sums) = self.smoothing.expectations.as_mut().filter(|_| span.rows.start == span.start) {
+        if let Some(sums) = &mut self.smoothing.expectations
+            && span.rows.start == span.start
+        {
             model.add_first(span.regime, onward, smoothed, sums.family);
         }
         Ok(())

@@ -48,7 +48,8 @@ impl Segments<'_> {
     ) -> Place {
         loop {
             let (regime, index, end) = self.candidate(record, place, chooser);
-            let (entry, start) = (&record.regimes[regime], record.regimes[regime].candidates.starts[index]);
+            let entry = &record.regimes[regime];
+            let start = record.regimes[regime].candidates.starts[index];
             if index < entry.old {
                 return Place::Within { regime, successor: index, end };
             }

@@ -32,7 +32,8 @@ impl Segments<'_> {
         choose: impl FnOnce(&[f64]) -> Vec<Range<usize>>,
     ) -> Result<Vec<f64>> {
         self.restart(rows.clone(), Semiring::SumProduct, 0);
-        let (mut flow, mut passed) = (Flow::default(), Vec::new());
+        let mut flow = Flow::default();
+        let mut passed = Vec::new();
         let (_, stretches) =
             self.checkpointed_forward(Checkpoints::with_spacing(self.block_count(), STRETCH))?;
         for mut stretch in stretches {
@@ -69,10 +70,9 @@ impl Visitor for Changes<'_> {
 impl Visitor for Windows {
     fn visit(&mut self, _: &Scorer, Visit { span, covering, .. }: Visit) -> Result<()> {
         let index = self.rows.partition_point(|window| window.end <= span.start);
-        if let Some(window) = self
-            .rows
-            .get(index)
-            .filter(|window| window.contains(&span.start) && span.rows.contains(&(window.end - 1)))
+        if let Some(window) = self.rows.get(index)
+            && window.contains(&span.start)
+            && span.rows.contains(&(window.end - 1))
         {
             self.probabilities[index] =
                 (self.probabilities[index] + covering[window.end - 1 - span.rows.start]).min(1.0);

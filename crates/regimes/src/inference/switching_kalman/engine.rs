@@ -25,7 +25,7 @@ pub(in crate::inference) struct GaussianSumFilter<'a> {
     pub(super) chain: &'a Chain,
     pub(super) series: &'a Series<'a>,
     options: &'a Options,
-    /// What the filter was made for: the form of count, the counts told apart, and how ways are joined.
+    /// What the filter was made for: the form of count, the counts told apart, and the semiring.
     setting: (Counts, usize, Semiring),
     pub(super) filter: Filter,
     pub(super) lane_use: LaneUse,
@@ -55,7 +55,8 @@ impl<'a> GaussianSumFilter<'a> {
     }
 
     pub(super) fn set(&mut self, setting: (Counts, usize, Semiring)) {
-        if std::mem::replace(&mut self.setting, setting) != setting {
+        if self.setting != setting {
+            self.setting = setting;
             self.is_exact &= !self.filter.has_merged;
             self.filter = Filter::new(self.chain, &self.filter.model, setting, self.filter.most);
         }
@@ -79,11 +80,12 @@ impl<'a> GaussianSumFilter<'a> {
         to_the_end: bool,
         mut visit: impl FnMut(&Filter, usize, &Belief),
     ) -> Result<f64> {
-        let (mut before, mut after, mut log_likelihood) =
-            (self.filter.empty_belief(), self.filter.empty_belief(), 0.0);
+        let mut before = self.filter.empty_belief();
+        let mut after = self.filter.empty_belief();
+        let mut log_likelihood = 0.0;
         for row in 0..rows.len() {
             std::mem::swap(&mut before, &mut after);
-            log_likelihood += self.step(Some(&before).filter(|_| row > 0), rows.start + row, &mut after)?;
+            log_likelihood += self.step((row > 0).then_some(&before), rows.start + row, &mut after)?;
             visit(&self.filter, row, &after);
         }
         Ok(log_likelihood + if to_the_end { self.ending(&after, rows)? } else { 0.0 })
@@ -91,7 +93,8 @@ impl<'a> GaussianSumFilter<'a> {
 
     /// The log chance that the sequence ends as the chain says, given the belief at its last row.
     pub(super) fn ending(&self, last: &Belief, rows: &Range<usize>) -> Result<f64> {
-        match if self.chain.open_end() { 0.0 } else { self.filter.total(last, self.closing()) } {
+        let ending = if self.chain.open_end() { 0.0 } else { self.filter.total(last, self.closing()) };
+        match ending {
             f64::NEG_INFINITY => Err(cannot_end(self.series, rows.end - 1)),
             ending => Ok(ending),
         }
@@ -118,12 +121,14 @@ impl<'a> GaussianSumFilter<'a> {
         mut sums: Option<&mut Expectations>,
         mut visit: impl FnMut(&Filter, usize, &Belief, f64),
     ) -> Result<f64> {
-        let (mut later, mut smoothed, mut correction) =
-            (self.filter.empty_belief(), self.filter.empty_belief(), ExpectationCorrection::default());
+        let mut later = self.filter.empty_belief();
+        let mut smoothed = self.filter.empty_belief();
+        let mut correction = ExpectationCorrection::default();
         let mut backward = (self.options.smoother == Some(Smoother::Parallel))
             .then(|| TwoFilter::new(&self.filter, self.closing()));
         let log_likelihood = self.reverse(rows, |engine, row, filtered| {
-            let (next, is_last) = (rows.start + row + 1, row + 1 == rows.len());
+            let next = rows.start + row + 1;
+            let is_last = row + 1 == rows.len();
             std::mem::swap(&mut later, &mut smoothed);
             if !is_last {
                 engine.filter.set_row(engine.chain, engine.series, next, false);
@@ -139,14 +144,18 @@ impl<'a> GaussianSumFilter<'a> {
             } else {
                 correction.step(&mut engine.filter, filtered, &later, &mut smoothed, sums.as_deref_mut())
             };
-            sums.iter_mut()
-                .filter(|_| !is_last)
-                .for_each(|sums| sums.chain.entered(engine.chain, engine.series, next));
+            if let Some(sums) = &mut sums
+                && !is_last
+            {
+                sums.chain.entered(engine.chain, engine.series, next);
+            }
             visit(&engine.filter, row, &smoothed, change.min(1.0));
             Ok(())
         })?;
         self.is_exact &= !correction.has_approximated;
-        sums.into_iter().for_each(|sums| self.count_first(&smoothed, sums));
+        if let Some(sums) = sums {
+            self.count_first(&smoothed, sums);
+        }
         Ok(log_likelihood)
     }
 
@@ -160,7 +169,9 @@ impl<'a> GaussianSumFilter<'a> {
         let total = self.filter.total(filtered, self.closing());
         for (place, log, moments) in self.filter.each(filtered, self.closing()) {
             smoothed[place.subchain][place.cell].push(log - total, 0.0, moments);
-            if let Some(sums) = sums.as_mut().filter(|_| !self.chain.open_end()) {
+            if let Some(sums) = &mut sums
+                && !self.chain.open_end()
+            {
                 count_exit(&self.filter, (place.subchain, place.cell), (log - total).exp(), sums.chain);
             }
         }
@@ -175,7 +186,7 @@ impl<'a> GaussianSumFilter<'a> {
     }
 }
 
-/// The subchain and cell, probability and moments of each smoothed Gaussian.
+/// The subchain and cell, probability and moments of each smoothed Gaussian. See [`Filter::each`] for how to loop.
 fn probabilities(smoothed: &Belief) -> impl Iterator<Item = ((usize, usize), f64, &[f64])> {
     let cells = smoothed.iter().enumerate().flat_map(|(subchain, cells)| {
         cells.iter().enumerate().map(move |(cell, mixture)| ((subchain, cell), mixture))
@@ -191,7 +202,8 @@ impl LogEngine for GaussianSumFilter<'_> {
         if let Some(log_likelihood) = self.run_in_lanes(&rows, &mut task)? {
             return Ok(log_likelihood);
         }
-        let (size, length) = (self.filter.model.size(), self.filter.model.pooled_length());
+        let size = self.filter.model.size();
+        let length = self.filter.model.pooled_length();
         let width = self.chain.regimes() * length;
         match task {
             Task::Score => self.forward(&rows, true, |_, _, _| {}),
@@ -205,7 +217,11 @@ impl LogEngine for GaussianSumFilter<'_> {
                         collapse(size, &mut collapsed[row * width + place.0 * length..], probability, moments)
                     });
                     if let Some(change) = &mut change {
-                        change[(row + 1) % rows.len()] = if row + 1 == rows.len() { 1.0 } else { changing };
+                        if row + 1 == rows.len() {
+                            change[0] = 1.0;
+                        } else {
+                            change[row + 1] = changing;
+                        }
                     }
                 })
             }
@@ -216,9 +232,8 @@ impl LogEngine for GaussianSumFilter<'_> {
         self.set((form, longest, Semiring::SumProduct));
         self.smooth(&rows, None, |filter, row, smoothed, _| {
             for ((regime, cell), probability, _) in probabilities(smoothed) {
-                out[(row * smoothed.len() + regime) * longest
-                    + filter.cells.subchains[regime].counts[cell].min(longest)
-                    - 1] += probability;
+                let count = filter.cells.subchains[regime].counts[cell].min(longest);
+                out[(row * smoothed.len() + regime) * longest + count - 1] += probability;
             }
         })
     }

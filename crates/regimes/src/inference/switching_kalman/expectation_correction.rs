@@ -18,8 +18,8 @@ pub(super) struct ExpectationCorrection {
     odds: Vec<(usize, f64)>,
     /// For each source, the next states that it leads to.
     targets: Vec<Mixture>,
-    crossed: Vec<f64>,
-    /// Whether any share has rested on the density at a mean.
+    earlier: Vec<f64>,
+    /// Whether the approximation by the density at a mean has been used.
     pub has_approximated: bool,
 }
 
@@ -34,13 +34,18 @@ impl ExpectationCorrection {
         smoothed: &mut Belief,
         mut sums: Option<&mut Expectations>,
     ) -> f64 {
-        let (size, mut change) = (filter.model.size(), 0.0);
-        smoothed.iter_mut().flatten().for_each(|mixture| mixture.cells.clear());
-        self.crossed.resize(moments_length(size), 0.0);
+        let size = filter.model.size();
+        let mut change = 0.0;
+        for mixture in smoothed.iter_mut().flatten() {
+            mixture.cells.clear();
+        }
+        self.earlier.resize(moments_length(size), 0.0);
         for (subchain, cells) in later.iter().enumerate() {
             filter.build_reversals(filtered, subchain, &mut self.reversals);
             self.targets.resize(self.targets.len().max(filter.sources.all.len()), Mixture::new(size));
-            self.targets.iter_mut().for_each(|targets| targets.cells.clear());
+            for targets in &mut self.targets {
+                targets.cells.clear();
+            }
             for (cell, item) in cells
                 .iter()
                 .enumerate()
@@ -59,14 +64,14 @@ impl ExpectationCorrection {
             {
                 let mixture = &mut smoothed[source.subchain][source.cell];
                 for target in targets.items() {
-                    filter.kalman.smooth_back(reversal, &target[HEAD..], &mut self.crossed);
-                    mixture.push(target[0], 0.0, &self.crossed);
+                    filter.kalman.smooth_back(reversal, &target[HEAD..], &mut self.earlier);
+                    mixture.push(target[0], 0.0, &self.earlier);
                     mixture.reduce(0, filter.most, Semiring::SumProduct);
                     if let Some(sums) = &mut sums {
                         filter.model.add_step(
                             subchain,
                             target[0].exp(),
-                            [&self.crossed, &target[HEAD..]],
+                            [&self.earlier, &target[HEAD..]],
                             &mut filter.kalman.scratch,
                             sums.family,
                         );
@@ -89,16 +94,15 @@ impl ExpectationCorrection {
         filter.odds(filtered, place, &item[HEAD..], &self.reversals, &mut self.odds);
         self.has_approximated |= self.odds.len() > 1;
         let top = self.odds.iter().fold(f64::NEG_INFINITY, |top, odds| top.max(odds.1));
-        let (total, mut change) = (
-            if self.odds.len() > 1 {
-                self.odds.iter().map(|odds| (odds.1 - top).exp()).sum::<f64>().ln()
-            } else {
-                0.0
-            },
-            0.0,
-        );
+        let total = if self.odds.len() > 1 {
+            self.odds.iter().map(|odds| (odds.1 - top).exp()).sum::<f64>().ln()
+        } else {
+            0.0
+        };
+        let mut change = 0.0;
         for &(index, log) in &self.odds {
-            let (log, switches) = (item[0] + (log - top - total), index >= filter.sources.first_switching());
+            let log = item[0] + (log - top - total);
+            let switches = index >= filter.sources.first_switching();
             self.targets[index].push(log, 0.0, &item[HEAD..]);
             self.targets[index].reduce(0, filter.most, Semiring::SumProduct);
             change += if switches { log.exp() } else { 0.0 };
@@ -149,7 +153,7 @@ pub(super) fn count_entry(
     }
 }
 
-/// A geometric length is settled as its segment leaves the top cell.
+/// A geometric length is counted as its segment leaves the top cell.
 pub(super) fn count_exit(
     filter: &Filter,
     (regime, cell): (usize, usize),
@@ -157,8 +161,9 @@ pub(super) fn count_exit(
     counts: &mut ChainCounts,
 ) {
     let subchain = &filter.cells.subchains[regime];
-    if let Some(lengths) =
-        counts.lengths.get_mut(regime).filter(|_| cell == 0 && subchain.stay > f64::NEG_INFINITY)
+    if let Some(lengths) = counts.lengths.get_mut(regime)
+        && cell == 0
+        && subchain.stay > f64::NEG_INFINITY
     {
         lengths.tables[0][subchain.counts[0] - 1] += probability;
     }

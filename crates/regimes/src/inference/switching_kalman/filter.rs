@@ -10,13 +10,12 @@ use crate::inference::impossible::impossible;
 use crate::inference::lattice::{Cells, Subchain};
 use crate::inference::options::Counts;
 use crate::inference::row_factors::RowFactors;
+use crate::math::LOG_ZERO;
 use crate::math::kalman::smoother::reversal_length;
 use crate::math::kalman::{Kalman, Measurement, Row, System};
 use crate::math::logs::Semiring;
 use crate::observations::LinearGaussian;
 use crate::series::Series;
-
-const LOG_ZERO: f64 = f64::NEG_INFINITY;
 
 /// The Gaussians of each cell, for each subchain.
 pub(super) type Belief = Vec<Vec<Mixture>>;
@@ -50,7 +49,7 @@ pub(in crate::inference) struct Filter {
     pub(super) model: LinearGaussian,
     pub(super) cells: Cells,
     log_initial: Vec<f64>,
-    /// What steering adds to each regime at the current row, if anything.
+    /// The [`RowFactors`] of the regimes at the current row; empty if there are none.
     factors: Vec<f64>,
     /// The most Gaussians in a cell, and whether that limit has ever been met.
     pub(super) most: usize,
@@ -115,9 +114,10 @@ impl Filter {
         (form, longest, semiring): (Counts, usize, Semiring),
         most: usize,
     ) -> Self {
-        let (size, log_initial) = (model.size(), chain.initial().iter().map(|chance| chance.ln()).collect());
-        let (cells, measurements) =
-            (Cells::new(chain, &[], form, longest, semiring), vec![Measurement::default(); chain.regimes()]);
+        let size = model.size();
+        let log_initial = chain.initial().iter().map(|chance| chance.ln()).collect();
+        let cells = Cells::new(chain, &[], form, longest, semiring);
+        let measurements = vec![Measurement::default(); chain.regimes()];
         Self {
             model: model.clone(),
             cells,
@@ -135,7 +135,7 @@ impl Filter {
     /// Makes ready for a move into `row`.
     pub(super) fn set_row(&mut self, chain: &Chain, series: &Series, row: usize, is_first: bool) {
         self.factors =
-            RowFactors::at(chain, series, row, is_first).map_or(Vec::new(), |steering| steering.regimes);
+            RowFactors::at(chain, series, row, is_first).map_or(Vec::new(), |factors| factors.regimes);
         if !is_first {
             self.cells.set_row(chain, series, row);
         }
@@ -167,8 +167,9 @@ impl Filter {
     ) -> Result<f64, Failure> {
         for (index, cells) in after.iter_mut().enumerate() {
             self.advance(before, index, row)?;
-            let (subchain, semiring, factor) =
-                (&self.cells.subchains[index], self.cells.semiring, self.factor(index));
+            let subchain = &self.cells.subchains[index];
+            let semiring = self.cells.semiring;
+            let factor = self.factor(index);
             for (cell, mixture) in cells.iter_mut().enumerate() {
                 mixture.cells.clear();
                 let mut take = |source: usize, log: f64| {
@@ -176,7 +177,11 @@ impl Filter {
                     mixture.push(item[0] + log + factor, item[1], &item[HEAD..]);
                 };
                 match before {
-                    None => (0..self.moved.len()).for_each(|source| take(source, subchain.initial[cell])),
+                    None => {
+                        for source in 0..self.moved.len() {
+                            take(source, subchain.initial[cell]);
+                        }
+                    }
                     Some(_) => self
                         .sources
                         .leading_to(subchain, cell, self.moved.len())
@@ -186,15 +191,19 @@ impl Filter {
             }
         }
         let total = self.total(after, |subchain| &subchain.alive);
-        after.iter_mut().flatten().for_each(|mixture| mixture.weigh(-total));
+        for mixture in after.iter_mut().flatten() {
+            mixture.weigh(-total);
+        }
         if total > f64::MIN { Ok(total) } else { Err(Failure::Impossible) }
     }
 
     /// Takes the sources of a subchain through the row, into `self.moved`.
     fn advance(&mut self, before: Option<&Belief>, subchain: usize, row: Row) -> Result<(), Failure> {
-        let (regime, width) = (subchain % self.cells.regimes, self.moved.width());
-        let (system, measurement, items) =
-            (&self.model.systems[regime], &mut self.measurements[regime], &mut self.moved.cells);
+        let regime = subchain % self.cells.regimes;
+        let width = self.moved.width();
+        let system = &self.model.systems[regime];
+        let measurement = &mut self.measurements[regime];
+        let items = &mut self.moved.cells;
         measurement.read(system, row);
         items.clear();
         if let Some(before) = before {
@@ -221,6 +230,9 @@ impl Filter {
     }
 
     /// Each Gaussian with its place, and its log weight times one of its subchain's.
+    ///
+    /// Loops that run at every row use `for_each` on this and on [`Sources::leading_to`]. That turns the nested
+    /// `flat_map` into plain loops, which `for` does not.
     pub(super) fn each<'a>(
         &'a self,
         belief: &'a Belief,

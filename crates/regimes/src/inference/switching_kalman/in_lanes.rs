@@ -45,8 +45,11 @@ impl GaussianSumFilter<'_> {
             }
             Task::Smooth(smoothing) => self.smooth_in_lanes(&mut lanes, rows, smoothing)?,
         };
-        self.is_exact &= !(std::mem::take(&mut lanes.has_merged) && answer.is_some());
-        self.lanes = answer.map(|_| lanes);
+        if answer.is_some() {
+            self.is_exact &= !lanes.has_merged;
+            lanes.has_merged = false;
+            self.lanes = Some(lanes);
+        }
         Ok(answer)
     }
 
@@ -56,8 +59,10 @@ impl GaussianSumFilter<'_> {
         rows: &Range<usize>,
         mut visit: impl FnMut(&mut KalmanLanes, usize, &Vec<Quad>),
     ) -> Result<Option<ForwardPass>> {
-        let (layout, mut belief) = (lanes.layout, self.filter.empty_belief());
-        let (mut before, mut after) = (layout.sheet(), layout.sheet());
+        let layout = lanes.layout;
+        let mut belief = self.filter.empty_belief();
+        let mut before = layout.sheet();
+        let mut after = layout.sheet();
         let mut log_likelihood = self.step(None, rows.start, &mut belief)?;
         layout.pack(&belief, |log| log, &mut after);
         visit(lanes, 0, &after);
@@ -71,42 +76,48 @@ impl GaussianSumFilter<'_> {
         }
         layout.unpack(&after, |log| log, &mut belief);
         let total = self.filter.total(&belief, |subchain| &subchain.alive);
-        belief.iter_mut().flatten().for_each(|mixture| mixture.weigh(-total));
+        for mixture in belief.iter_mut().flatten() {
+            mixture.weigh(-total);
+        }
         Ok(Some(ForwardPass { log_likelihood: log_likelihood + total, last: belief }))
     }
 
-    /// With one level, a filtered row is no larger than a smoothed one, and waits in its place.
+    /// With one level, a filtered row is no larger than a smoothed one, and is stored in its place in the output.
     fn smooth_in_lanes(
         &mut self,
         lanes: &mut KalmanLanes,
         rows: &Range<usize>,
         smoothing: &mut Smoothing,
     ) -> Result<Option<f64>> {
-        let (layout, series, mut checkpoints) = (lanes.layout, self.series, Checkpoints::new(rows.len()));
-        let (collapsed, width) = (&mut *smoothing.probabilities, layout.regimes * layout.width());
+        let layout = lanes.layout;
+        let series = self.series;
+        let mut checkpoints = Checkpoints::new(rows.len());
+        let collapsed = &mut *smoothing.probabilities;
+        let width = layout.regimes * layout.width();
         let keep = |lanes: &mut KalmanLanes, row: usize, sheet: &Vec<Quad>| match layout.levels {
             1 => lanes.collapse_levels(sheet, false, &mut collapsed[row * width..]),
             _ => checkpoints.offer(row, sheet),
         };
         let Some(forward_pass) = self.forward_pass(lanes, rows, keep)? else { return Ok(None) };
         let log_likelihood = forward_pass.log_likelihood + self.ending(&forward_pass.last, rows)?;
-        let (mut belief, mut later, mut smoothed) =
-            (self.filter.empty_belief(), layout.sheet(), layout.sheet());
+        let mut belief = self.filter.empty_belief();
+        let mut later = layout.sheet();
+        let mut smoothed = layout.sheet();
         self.close(&forward_pass.last, &mut belief, smoothing.expectations.as_mut());
-        layout.pack(
-            &belief,
-            |log| Some(log.exp()).filter(|&weight| weight > LEAST).unwrap_or(0.0),
-            &mut smoothed,
-        );
+        layout.pack(&belief, |log| if log.exp() > LEAST { log.exp() } else { 0.0 }, &mut smoothed);
         let centre = smoothing.expectations.as_ref().map(|_| self.filter.model.centre());
         let mut visit = |lanes: &mut KalmanLanes, row: usize, filtered: &[Quad], collapsed: &mut [f64]| {
-            let (mut next, mut changing) = (0, 1.0);
+            let mut next = 0;
+            let mut changing = 1.0;
             if row + 1 < rows.len() {
                 std::mem::swap(&mut later, &mut smoothed);
-                (next, changing) = (row + 1, lanes.step_back(filtered, &later, &mut smoothed, centre));
+                next = row + 1;
+                changing = lanes.step_back(filtered, &later, &mut smoothed, centre);
             }
             lanes.collapse_levels(&smoothed, false, &mut collapsed[row * width..]);
-            smoothing.change.iter_mut().for_each(|change| change[next] = changing.min(1.0));
+            if let Some(change) = &mut smoothing.change {
+                change[next] = changing.min(1.0);
+            }
         };
         if layout.levels == 1 {
             let mut filtered = layout.sheet();

@@ -46,15 +46,18 @@ impl Mixture {
 
     pub fn weigh(&mut self, log: f64) {
         let width = self.width();
-        self.cells.iter_mut().step_by(width).for_each(|weight| *weight += log);
+        for weight in self.cells.iter_mut().step_by(width) {
+            *weight += log;
+        }
     }
 
     /// Shortens the items from `first` on to at most `most`, and says whether it had to. Each time, the
     /// lightest is merged by its moments into the one nearest to it, whose tag stays; or, when only the
     /// largest counts, it is dropped.
     pub fn reduce(&mut self, first: usize, most: usize, semiring: Semiring) -> bool {
-        let (width, size, had_to) =
-            (self.width(), self.size, self.cells.len() > (first + most) * self.width());
+        let width = self.width();
+        let size = self.size;
+        let had_to = self.cells.len() > (first + most) * self.width();
         while self.cells.len() > (first + most) * width {
             let items = &mut self.cells[first * width..];
             let lightest = largest(items.iter().step_by(width).map(|weight| -weight)).0;
@@ -87,7 +90,8 @@ fn nearest(size: usize, others: &[f64], item: &[f64]) -> usize {
 /// How unlike two Gaussians are, axis by axis, in their own units.
 fn distance(size: usize, a: &[f64], b: &[f64]) -> f64 {
     let axis = |i: usize| {
-        let (one, other) = (a[size + i * (size + 1)], b[size + i * (size + 1)]);
+        let one = a[size + i * (size + 1)];
+        let other = b[size + i * (size + 1)];
         let inverse = (one + other).max(f64::MIN_POSITIVE).recip();
         (a[i] - b[i]).powi(2) * inverse + ((one - other) * inverse).powi(2)
     };

@@ -33,7 +33,8 @@ impl OnlineFilter for OnlineGaussianSum {
         belief: &mut Belief,
         visit: Visit,
     ) -> Result<f64> {
-        let (Self { filter, beliefs: [before, after], .. }, mut numbers) = (&mut *self, &belief.numbers[..]);
+        let Self { filter, beliefs: [before, after], .. } = &mut *self;
+        let mut numbers = &belief.numbers[..];
         for mixture in before.iter_mut().flatten() {
             let length = numbers.split_off_first().map_or(0, |&length| length as usize);
             mixture.cells.clear();

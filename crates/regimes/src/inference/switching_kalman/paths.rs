@@ -18,16 +18,18 @@ pub(in crate::inference) fn draw_states(
     random: &mut Random,
     mut found: impl FnMut(usize, &[f64]),
 ) -> Result<()> {
-    let (size, length, first) =
-        (model.size(), moments_length(model.size()), segments.first().map_or(0, |segment| segment.start));
-    let (mut kalman, mut measurements) =
-        (Kalman::new(size), vec![Measurement::default(); model.systems.len()]);
+    let size = model.size();
+    let length = moments_length(model.size());
+    let first = segments.first().map_or(0, |segment| segment.start);
+    let mut kalman = Kalman::new(size);
+    let mut measurements = vec![Measurement::default(); model.systems.len()];
     // Each row, with its regime and whether its state follows from the one before.
     let rows = segments.iter().flat_map(|segment| {
         (segment.start..segment.start + segment.length)
             .map(|row| (row, segment.regime, row > if model.reset { segment.start } else { first }))
     });
-    let (mut filtered, mut moments) = (Vec::new(), vec![0.0; length]);
+    let mut filtered = Vec::new();
+    let mut moments = vec![0.0; length];
     for (row, regime, follows) in rows.clone() {
         let system = &model.systems[regime];
         if follows {
@@ -40,7 +42,8 @@ pub(in crate::inference) fn draw_states(
         check_finite(&moments, series, row)?;
         filtered.extend_from_slice(&moments);
     }
-    let (mut reversal, mut next) = (vec![0.0; reversal_length(size)], None::<usize>);
+    let mut reversal = vec![0.0; reversal_length(size)];
+    let mut next = None::<usize>;
     for ((row, regime, follows), own) in rows.rev().zip(filtered.chunks_mut(length).rev()) {
         if let Some(next) = next {
             kalman.build_reversal(&model.systems[next], own, &mut reversal);

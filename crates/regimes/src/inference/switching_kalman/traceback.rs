@@ -41,8 +41,9 @@ impl Traceback for GaussianSumFilter<'_> {
         } else {
             (Counts::Decreasing, 1, Semiring::SumProduct)
         });
-        let (mut places, regimes, mut reversals) =
-            (vec![Place::default(); histories], self.chain.regimes(), Vec::new());
+        let mut places = vec![Place::default(); histories];
+        let regimes = self.chain.regimes();
+        let mut reversals = Vec::new();
         let segment = |place: &Place, start: usize| Segment {
             start: rows.start + start,
             length: place.end - start,
@@ -51,7 +52,9 @@ impl Traceback for GaussianSumFilter<'_> {
         let merged_earlier = std::mem::take(&mut self.filter.has_merged);
         let total = self.reverse(&rows, |engine, row, filtered| {
             if row + 1 == rows.len() {
-                places.iter_mut().for_each(|place| *place = engine.last_place(filtered, rows.len(), chooser));
+                for place in &mut places {
+                    *place = engine.last_place(filtered, rows.len(), chooser);
+                }
                 return Ok(());
             }
             engine.filter.set_row(engine.chain, engine.series, rows.start + row + 1, false);
@@ -75,7 +78,9 @@ impl Traceback for GaussianSumFilter<'_> {
             Ok(())
         })?;
         self.filter.has_merged |= merged_earlier;
-        places.iter().enumerate().for_each(|(history, place)| found(history, segment(place, 0)));
+        for (history, place) in places.iter().enumerate() {
+            found(history, segment(place, 0));
+        }
         Ok(total)
     }
 }
@@ -108,12 +113,16 @@ fn step_back(
     place: &mut Place,
     chooser: &mut Chooser,
 ) -> bool {
-    let (size, mut index, mut odds) = (filter.model.size(), place.source, Vec::new());
+    let size = filter.model.size();
+    let mut index = place.source;
+    let mut odds = Vec::new();
     if weighs_sources(filter, chooser) {
         filter.odds(filtered, (place.subchain, place.cell), &place.state, reversals, &mut odds);
         index = odds[chooser.choose(odds.iter().map(|odds| odds.1))].0;
     }
-    if let (true, Chooser::Random(random, _)) = (weighs_sources(filter, chooser), chooser) {
+    if weighs_sources(filter, chooser)
+        && let Chooser::Random(random, _) = chooser
+    {
         filter.kalman.smooth_back(
             &reversals[index * reversal_length(size)..],
             &place.state.clone(),
@@ -122,7 +131,8 @@ fn step_back(
         draw(size, &mut place.state, &mut filter.kalman.scratch, random);
     }
     let Source { subchain, cell, item, .. } = filter.sources.all[index];
-    (place.subchain, place.cell, place.source) =
-        (subchain, cell, filtered[subchain][cell].item(item)[1] as usize);
+    place.subchain = subchain;
+    place.cell = cell;
+    place.source = filtered[subchain][cell].item(item)[1] as usize;
     index >= filter.sources.first_switching()
 }

@@ -33,14 +33,19 @@ pub(super) struct TwoFilter {
 impl TwoFilter {
     /// Begins at the last row, whose terms say nothing of the state.
     pub fn new(filter: &Filter, weights: fn(&Subchain) -> &[f64]) -> Self {
-        let (size, mut terms, subchains) =
-            (filter.model.size(), filter.empty_belief(), &filter.cells.subchains);
-        let (moments, mut term) = (vec![0.0; moments_length(size)], Measurement::default());
+        let size = filter.model.size();
+        let mut terms = filter.empty_belief();
+        let subchains = &filter.cells.subchains;
+        let moments = vec![0.0; moments_length(size)];
+        let mut term = Measurement::default();
         for (cells, subchain) in terms.iter_mut().zip(subchains) {
-            cells.iter_mut().zip(weights(subchain)).for_each(|(terms, &log)| terms.push(log, 0.0, &moments));
+            for (terms, &log) in cells.iter_mut().zip(weights(subchain)) {
+                terms.push(log, 0.0, &moments);
+            }
         }
-        (term.values, term.loading, term.variances) =
-            (vec![0.0; size], vec![0.0; size * size], vec![1.0; size]);
+        term.values = vec![0.0; size];
+        term.loading = vec![0.0; size * size];
+        term.variances = vec![1.0; size];
         Self {
             terms,
             earlier: filter.empty_belief(),
@@ -60,9 +65,12 @@ impl TwoFilter {
             Error::new(ErrorKind::Options, series.row_name(row), message).at_row(row)
         };
         let Self { terms, earlier, starts, measurements, information, moments: pulled, .. } = self;
-        earlier.iter_mut().flatten().chain(starts.iter_mut()).for_each(|terms| terms.cells.clear());
+        for terms in earlier.iter_mut().flatten().chain(starts.iter_mut()) {
+            terms.cells.clear();
+        }
         for (index, (cells, subchain)) in terms.iter().zip(&filter.cells.subchains).enumerate() {
-            let (system, measurement) = (filter.system(index), &mut measurements[index]);
+            let system = filter.system(index);
+            let measurement = &mut measurements[index];
             measurement.read(system, series.observed(row));
             for (cell, term) in
                 cells.iter().enumerate().flat_map(|(cell, terms)| terms.items().map(move |term| (cell, term)))
@@ -88,9 +96,9 @@ impl TwoFilter {
                 cells.iter_mut().zip(&subchain.leave).filter(|(_, leave)| **leave > f64::NEG_INFINITY)
             {
                 for (starting, switch) in starts.iter().zip(departures) {
-                    starting
-                        .items()
-                        .for_each(|term| terms.push(term[0] + leave + switch, SWITCHES, &term[HEAD..]));
+                    for term in starting.items() {
+                        terms.push(term[0] + leave + switch, SWITCHES, &term[HEAD..]);
+                    }
                 }
             }
         }
@@ -98,10 +106,11 @@ impl TwoFilter {
         Ok(())
     }
 
-    /// Writes the smoothed belief, and thins the terms in its light. Returns the probability of a change
+    /// Writes the smoothed belief, and keeps only the terms that it shows to matter. Returns the probability of a change
     /// after this row.
     pub fn combine(&mut self, filter: &mut Filter, filtered: &Belief, smoothed: &mut Belief) -> f64 {
-        let (mut change, masses) = (f64::NEG_INFINITY, &mut self.masses);
+        let mut change = f64::NEG_INFINITY;
+        let masses = &mut self.masses;
         let terms = self.terms.iter().flatten().zip(self.earlier.iter_mut().flatten());
         for ((filtered, (all, kept)), smoothed) in
             filtered.iter().flatten().zip(terms).zip(smoothed.iter_mut().flatten())
@@ -133,7 +142,9 @@ impl TwoFilter {
         std::mem::swap(&mut self.terms, &mut self.earlier);
         let items = smoothed.iter().flatten().flat_map(Mixture::items);
         let total = items.fold(f64::NEG_INFINITY, |total, item| Semiring::SumProduct.add(total, item[0]));
-        smoothed.iter_mut().chain(&mut self.terms).flatten().for_each(|mixture| mixture.weigh(-total));
+        for mixture in smoothed.iter_mut().chain(&mut self.terms).flatten() {
+            mixture.weigh(-total);
+        }
         (change - total).exp()
     }
 }

@@ -19,7 +19,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 impl InformationFilter {
-    /// Joins a `term` with a row's measurement, and takes both back through the dynamics into `out`. Returns the
+    /// Multiplies a `term` by a row's measurement, and takes both back through the dynamics into `out`. Returns the
     /// log of the factor before it, less what all terms share; `None` if the row has no noise.
     pub fn through(
         &mut self,
@@ -34,8 +34,11 @@ impl InformationFilter {
 
     /// Writes the lines, recombined to have independent noises of one. Returns the log of their scaling.
     fn whiten(&mut self, step: &Affine, measurement: &Measurement, term: &[f64]) -> Option<f64> {
-        let (size, Self { lines, factor, pushed }) = (step.outputs(), self);
-        let (count, width, mut log) = (size + measurement.values.len(), size + 1, 0.0);
+        let size = step.outputs();
+        let Self { lines, factor, pushed } = self;
+        let count = size + measurement.values.len();
+        let width = size + 1;
+        let mut log = 0.0;
         let given = |i: usize| match i.checked_sub(size) {
             None => (term[i], &term[size + i * size..][..size], 1.0),
             Some(i) => {
@@ -45,19 +48,21 @@ impl InformationFilter {
         lines.resize(count * width, 0.0);
         factor.resize(count * count, 0.0);
         for i in 0..count {
-            let ((value, loading, noise), (above, own)) = (given(i), factor.split_at_mut(i * count));
+            let (value, loading, noise) = given(i);
+            let (above, own) = factor.split_at_mut(i * count);
             pushed.clear();
             pushed.extend(step.covariance.chunks_exact(size).map(|line| dot(line, loading)));
             for (j, above) in above.chunks_exact(count).enumerate() {
                 own[j] = (dot(pushed, given(j).1) - dot(&own[..j], above)) / above[j];
             }
-            own[i] =
-                Some(noise + dot(pushed, loading) - dot(&own[..i], own)).filter(|&pivot| pivot > 0.0)?.sqrt();
+            let pivot = noise + dot(pushed, loading) - dot(&own[..i], own);
+            own[i] = (pivot > 0.0).then(|| pivot.sqrt())?;
             log -= own[i].ln();
             for k in 0..width {
-                let entry = match k < size {
-                    true => (0..size).map(|j| loading[j] * step.slope[j * size + k]).sum(),
-                    false => value - dot(loading, &step.intercept),
+                let entry = if k < size {
+                    (0..size).map(|j| loading[j] * step.slope[j * size + k]).sum()
+                } else {
+                    value - dot(loading, &step.intercept)
                 };
                 let explained: f64 = (0..i).map(|j| own[j] * lines[j * width + k]).sum();
                 lines[i * width + k] = (entry - explained) / own[i];
@@ -69,7 +74,8 @@ impl InformationFilter {
     /// Reduces the lines to a triangle by modified Gram-Schmidt. Returns the square of the part of the values
     /// that no state explains.
     fn compress(&mut self, size: usize, out: &mut [f64]) -> f64 {
-        let (width, lines) = (size + 1, &mut self.lines);
+        let width = size + 1;
+        let lines = &mut self.lines;
         let product = |lines: &[f64], i: usize, j: usize| {
             lines.chunks_exact(width).map(|line| line[i] * line[j]).sum::<f64>()
         };
@@ -82,7 +88,9 @@ impl InformationFilter {
             for j in (i..width).rev() {
                 let along = product(lines, i, j) / square;
                 out[if j < size { size + i * size + j } else { i }] = along * square.sqrt();
-                lines.chunks_exact_mut(width).for_each(|line| line[j] -= along * line[i]);
+                for line in lines.chunks_exact_mut(width) {
+                    line[j] -= along * line[i];
+                }
             }
         }
         product(lines, size, size)

@@ -60,7 +60,7 @@ pub(crate) fn exp_all<S: Simd>(logs: &mut [f64x4<S>]) {
     }
 }
 
-/// [`collapse`](super::pool) in each lane. Moments must be finite even where they have no weight.
+/// [`collapse`](super::scalar::collapse) in each lane. Moments must be finite even where they have no weight.
 #[inline(always)]
 pub(crate) fn collapse<T: Number>(size: usize, collapsed: &mut [T], weight: T, moments: &[T]) {
     let (before, least) = (collapsed[0], weight.constant(f64::MIN_POSITIVE));
@@ -137,7 +137,9 @@ pub(crate) struct Systems {
 
 impl Systems {
     pub fn new(systems: &[System]) -> Self {
-        let (mut step, mut offsets, mut effects) = (Affine::default(), Vec::new(), Vec::new());
+        let mut step = Affine::default();
+        let mut offsets = Vec::new();
+        let mut effects = Vec::new();
         interleave(systems, |system| &system.step.intercept, &mut step.intercept);
         interleave(systems, |system| &system.step.slope, &mut step.slope);
         interleave(systems, |system| &system.step.covariance, &mut step.covariance);
@@ -166,7 +168,9 @@ impl Systems {
 
     #[inline(never)]
     fn refactor(&mut self, row: Row) {
-        self.each.iter_mut().for_each(|(system, measurement)| measurement.read(system, row));
+        for (system, measurement) in self.each.iter_mut() {
+            measurement.read(system, row);
+        }
         interleave(&self.each, |own| &own.1.loading, &mut self.measurement.loading);
         interleave(&self.each, |own| &own.1.variances, &mut self.measurement.variances);
         interleave(&self.each, |own| &own.1.factored, &mut self.measurement.factored);

@@ -21,7 +21,8 @@ impl Kalman {
     }
 
     pub fn predict(&mut self, system: &System, moments: &mut [f64]) {
-        let (size, (before, cross)) = (self.size, self.scratch.split_at_mut(moments_length(self.size)));
+        let size = self.size;
+        let (before, cross) = self.scratch.split_at_mut(moments_length(self.size));
         sized!(size => {
             copy(moments_length(size), moments, before);
             filter::predict(size, &system.step, before, moments, cross)
@@ -33,7 +34,7 @@ impl Kalman {
         sized!(size => filter::update(size, measurement, moments, &mut self.scratch))
     }
 
-    /// Turns filtered `moments` into a reversal that can be crossed, but gives no density.
+    /// Turns filtered `moments` into a reversal that serves [`Kalman::smooth_back`], but gives no density.
     pub fn build_reversal(&mut self, system: &System, moments: &[f64], reversal: &mut [f64]) {
         let size = self.size;
         reversal[..moments_length(size)].copy_from_slice(&moments[..moments_length(size)]);
@@ -59,7 +60,8 @@ impl Kalman {
         items: &mut [f64],
         width: usize,
     ) {
-        let (size, lanes) = (self.size, self.lanes());
+        let size = self.size;
+        let lanes = self.lanes();
         specialised!(simd, size => for group in items.chunks_mut(4 * width) {
             let (length, (moments, scratch)) = (moments_length(size), vectors_mut(simd, lanes).split_at_mut(moments_length(size)));
             let (before, cross) = scratch.split_at_mut(length);
@@ -73,7 +75,8 @@ impl Kalman {
 
     /// Finishes reversals that begin with their filtered moments, four at a time.
     pub fn build_reversals(&mut self, system: &System, reversals: &mut [f64]) {
-        let (size, lanes) = (self.size, self.lanes());
+        let size = self.size;
+        let lanes = self.lanes();
         specialised!(simd, size => for group in reversals.chunks_mut(4 * reversal_length(size)) {
             let (reversal, scratch) = vectors_mut(simd, lanes).split_at_mut(reversal_length(size));
             gather(simd, group, reversal_length(size), 0, &mut reversal[..moments_length(size)]);

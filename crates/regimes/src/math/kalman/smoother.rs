@@ -13,7 +13,7 @@ pub(crate) const fn reversal_length(size: usize) -> usize {
     3 * moments_length(size) + 1
 }
 
-/// A reversal is what the smoother needs to cross from the next row back to a filtered Gaussian. It holds in
+/// A reversal is the distribution of a filtered state given the next one: the dynamics run backward. It holds in
 /// turn: the filtered mean and the covariance left once the next state is known; the predicted mean and its
 /// factored covariance; the inverse pivots and the gain; and the log density at the predicted mean.
 ///

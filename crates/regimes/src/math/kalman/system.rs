@@ -82,7 +82,9 @@ pub(crate) fn draw(size: usize, moments: &mut [f64], scratch: &mut [f64], random
     factor(size, covariance, scratch);
     for j in 0..size {
         let noise = covariance[j * size + j].sqrt() * random.normal();
-        (j..size).for_each(|i| mean[i] += noise * if i == j { 1.0 } else { covariance[i * size + j] });
+        for i in j..size {
+            mean[i] += noise * if i == j { 1.0 } else { covariance[i * size + j] };
+        }
     }
     covariance.fill(0.0);
 }
@@ -138,7 +140,9 @@ impl Measurement {
     }
 
     fn refactor(&mut self, System { output, .. }: &System) {
-        let (present, count, size) = (&self.present, self.present.len(), output.inputs());
+        let present = &self.present;
+        let count = self.present.len();
+        let size = output.inputs();
         self.factored.clear();
         self.factored.extend(
             present
@@ -147,7 +151,9 @@ impl Measurement {
         );
         self.variances.resize(count, 0.0);
         factor(count, &mut self.factored, &mut self.variances);
-        (0..count).for_each(|i| self.variances[i] = self.factored[i * count + i]);
+        for i in 0..count {
+            self.variances[i] = self.factored[i * count + i];
+        }
         self.loading.clear();
         self.loading.extend(present.iter().flat_map(|&column| output.weights(column)));
         for (i, k, j) in (0..count).flat_map(|i| (0..i).flat_map(move |k| (0..size).map(move |j| (i, k, j))))

@@ -21,11 +21,15 @@ pub(super) struct Paths {
 }
 
 impl Paths {
-    /// Each row's sources give way to the regimes of the row after it.
+    /// Follows all lanes back at once. It overwrites each row's backpointers with the regimes of the row after it.
     pub(super) fn trace_back(&mut self, group: &Group, last: Lanes<usize>) {
-        let (mut regimes, mut ends, mut begun, mut row) =
-            ([0; LANES], [0; LANES], [false; LANES], group.pieces[0].rows.len() - 1);
-        self.segments.iter_mut().for_each(Vec::clear);
+        let mut regimes = [0; LANES];
+        let mut ends = [0; LANES];
+        let mut begun = [false; LANES];
+        let mut row = group.pieces[0].rows.len() - 1;
+        for segments in &mut self.segments {
+            segments.clear();
+        }
         let mut close = |lane: usize, end: &mut usize, start: usize, regime: u64| {
             let length = std::mem::replace(end, start) - start;
             self.segments[lane].push(Segment {
@@ -58,12 +62,14 @@ impl Paths {
                 now.store_array(&mut regimes);
             });
             if let Some(&Some(regime)) = last.get(lane) {
-                (regimes[lane], ends[lane], begun[lane]) = (regime as u64, until + 1, true);
+                regimes[lane] = regime as u64;
+                ends[lane] = until + 1;
+                begun[lane] = true;
             }
             row = until;
         }
-        (0..LANES)
-            .filter(|&lane| last[lane].is_some())
-            .for_each(|lane| close(lane, &mut ends[lane], 0, regimes[lane]));
+        for lane in (0..LANES).filter(|&lane| last[lane].is_some()) {
+            close(lane, &mut ends[lane], 0, regimes[lane]);
+        }
     }
 }

@@ -39,7 +39,8 @@ struct Finished {
 
 impl<'a> HmmLanes<'a> {
     pub fn new(chain: &'a Chain, likelihood: &'a dyn RowLikelihood, series: &'a Series<'a>) -> Self {
-        let (moves, block) = (Transitions::new(chain), Block::mixed(series, likelihood.history()));
+        let moves = Transitions::new(chain);
+        let block = Block::mixed(series, likelihood.history());
         Self {
             chain,
             likelihood,
@@ -55,7 +56,9 @@ impl<'a> HmmLanes<'a> {
     /// The log-likelihood of each piece that it has answered. The task's arrays cover the whole job.
     pub fn run(&mut self, group: &Group, task: &mut Task) -> Lanes<f64> {
         let finished = self.forward(group, task);
-        if let (Task::Smooth(smoothing), true) = (task, finished.iter().any(Option::is_some)) {
+        if let Task::Smooth(smoothing) = task
+            && finished.iter().any(Option::is_some)
+        {
             self.backward(group, &finished, smoothing);
         }
         finished.map(|lane| lane.map(|lane| lane.log_likelihood))
@@ -80,16 +83,19 @@ impl<'a> HmmLanes<'a> {
     }
 
     fn forward(&mut self, group: &Group, task: &mut Task) -> Lanes<Finished> {
-        let (regimes, keeps, mut finished) =
-            (self.chain.regimes(), matches!(task, Task::Smooth(_)), [None; LANES]);
-        if !self.cells.make_room(self.cells_of(&(0..if keeps { group.depth() } else { DEPTH })).end) {
+        let regimes = self.chain.regimes();
+        let keeps = matches!(task, Task::Smooth(_));
+        let mut finished = [None; LANES];
+        let depth = if keeps { group.depth() } else { DEPTH };
+        if !self.cells.make_room(self.cells_of(&(0..depth)).end) {
             return finished;
         }
         let mut filter_state =
             FilterState::new(group.pieces.iter().map(|piece| piece.entering(self.chain.initial())));
         for block in group.blocks() {
             let place = self.evaluate(group, &block, if keeps { block.start } else { 0 });
-            let (cells, mut reached) = (vectors_mut(&mut self.cells[place]), 0);
+            let cells = vectors_mut(&mut self.cells[place]);
+            let mut reached = 0;
             for span in group.spans(&block) {
                 reached = span.end;
                 filter_state.advance(&self.moves, cells, span);
@@ -97,24 +103,27 @@ impl<'a> HmmLanes<'a> {
                     group.ending(block.start + reached).filter(|&(lane, _)| filter_state.is_sound(lane))
                 {
                     let mut last = [0.0; LANE_REGIMES];
-                    (0..regimes)
-                        .for_each(|regime| last[regime] = cells[regime * block.len() + reached - 1][lane]);
+                    for regime in 0..regimes {
+                        last[regime] = cells[regime * block.len() + reached - 1][lane];
+                    }
                     let log_likelihood = filter_state.log_unit(lane) + last.iter().sum::<f64>().ln();
                     normalise(&mut last[..regimes]);
-                    last.iter_mut()
-                        .zip(piece.after.into_iter().flat_map(|cut| cut.last()))
-                        .for_each(|(own, given)| *own = given);
+                    piece.set_last_row(&mut last);
                     finished[lane] = Some(Finished { log_likelihood, last });
                 }
             }
-            cells.chunks_mut(block.len()).for_each(|cells| cells[reached..].fill([0.0; LANES]));
+            for cells in cells.chunks_mut(block.len()) {
+                cells[reached..].fill([0.0; LANES]);
+            }
             if !filter_state.is_finite {
                 return [None; LANES];
             }
             if let Task::Filter(out) = task {
                 kernels::normalise(regimes, cells);
                 kernels::deinterleave(regimes, cells, &mut self.deinterleaved);
-                (0..group.pieces.len()).for_each(|lane| self.write(group.place(lane, &block), lane, out));
+                for lane in 0..group.pieces.len() {
+                    self.write(group.place(lane, &block), lane, out);
+                }
             }
             if !(0..group.pieces.len()).any(|lane| filter_state.is_sound(lane)) {
                 break;
@@ -124,20 +133,22 @@ impl<'a> HmmLanes<'a> {
     }
 
     fn backward(&mut self, group: &Group, finished: &Lanes<Finished>, smoothing: &mut Smoothing) {
-        let (regimes, mut smoother) = (self.chain.regimes(), SmootherState::default());
+        let regimes = self.chain.regimes();
+        let mut smoother = SmootherState::default();
         let lanes = || finished.iter().enumerate().filter_map(|(lane, own)| Some((lane, own.as_ref()?)));
         let longest = lanes().map(|(lane, _)| group.pieces[lane].rows.len()).max().unwrap_or(0);
         for block in group.blocks().rev().filter(|block| block.start < longest) {
             let place = self.cells_of(&block);
-            let (cells, mut end) = (vectors_mut(&mut self.cells[place.clone()]), block.len());
+            let cells = vectors_mut(&mut self.cells[place.clone()]);
+            let mut end = block.len();
             for (lane, own) in
                 lanes().filter(|&(lane, _)| block.contains(&(group.pieces[lane].rows.len() - 1)))
             {
                 let row = group.pieces[lane].rows.len() - 1 - block.start;
                 smoother.smooth(&self.moves, cells, row..end, smoothing.expectations.is_some());
                 for (regime, &probability) in own.last[..regimes].iter().enumerate() {
-                    (cells[regime * block.len() + row][lane], smoother.smoothed[regime][lane]) =
-                        (probability, probability);
+                    cells[regime * block.len() + row][lane] = probability;
+                    smoother.smoothed[regime][lane] = probability;
                 }
                 end = row;
             }
@@ -147,15 +158,14 @@ impl<'a> HmmLanes<'a> {
                 None => {
                     kernels::deinterleave(regimes, cells, &mut self.deinterleaved);
                     for (lane, _) in lanes() {
-                        let (rows, end) =
-                            (group.place(lane, &block), group.pieces[lane].rows.end - group.origin);
+                        let rows = group.place(lane, &block);
+                        let end = group.pieces[lane].rows.end - group.origin;
                         if let Some(change) =
                             smoothing.change.as_deref_mut().and_then(|all| all.get_mut(rows.start + 1..end))
                         {
-                            change
-                                .iter_mut()
-                                .zip(&smoother.changes[..rows.len()])
-                                .for_each(|(out, cell)| *out = cell[lane]);
+                            for (out, cell) in change.iter_mut().zip(&smoother.changes[..rows.len()]) {
+                                *out = cell[lane];
+                            }
                         }
                         self.write(rows, lane, smoothing.probabilities);
                     }
@@ -163,7 +173,8 @@ impl<'a> HmmLanes<'a> {
             }
         }
         for (lane, _) in lanes() {
-            let (piece, mut probabilities) = (group.pieces[lane], smoother.smoothed.map(|cell| cell[lane]));
+            let piece = group.pieces[lane];
+            let mut probabilities = smoother.smoothed.map(|cell| cell[lane]);
             piece.enter(&mut Smoothing {
                 probabilities: &mut probabilities[..regimes],
                 change: smoothing
@@ -178,7 +189,7 @@ impl<'a> HmmLanes<'a> {
         }
     }
 
-    /// Copies a lane that has been unmixed into these rows of an array of T × S.
+    /// Copies a deinterleaved lane into these rows of an array of T × S.
     fn write(&self, rows: Range<usize>, lane: usize, out: &mut [f64]) {
         let out = &mut out[rows.start * self.chain.regimes()..rows.end * self.chain.regimes()];
         out.copy_from_slice(&self.deinterleaved[lane][..out.len()]);

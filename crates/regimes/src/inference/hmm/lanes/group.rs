@@ -12,12 +12,17 @@ pub(in crate::inference) fn groups(pieces: &[Piece]) -> Vec<Vec<usize>> {
     let length = |index: &usize| pieces[*index].rows.len();
     let mut order: Vec<usize> = (0..pieces.len()).filter(|index| length(index) > 0).collect();
     order.sort_by_key(|index| Reverse(length(index)));
-    let (mut rest, mut groups) = (&order[..], Vec::new());
+    let mut rest = &order[..];
+    let mut groups = Vec::new();
     while let Some(longest) = rest.first().map(length) {
         let group = &rest[..LANES.min(rest.len())];
         let is_full = 2 * group.iter().map(length).sum::<usize>() >= LANES * longest;
-        groups.extend(is_full.then(|| group.to_vec()));
-        rest = &rest[if is_full { group.len() } else { 1 }..];
+        if is_full {
+            groups.push(group.to_vec());
+            rest = &rest[group.len()..];
+        } else {
+            rest = &rest[1..];
+        }
     }
     groups
 }

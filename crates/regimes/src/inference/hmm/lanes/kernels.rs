@@ -25,10 +25,9 @@ pub(super) struct Transitions {
 impl Transitions {
     pub fn new(chain: &Chain) -> Self {
         let mut chances = [[0.0; LANE_REGIMES]; LANE_REGIMES];
-        chances
-            .iter_mut()
-            .zip(chain.transitions())
-            .for_each(|(own, row)| own[..row.len()].copy_from_slice(row));
+        for (own, row) in chances.iter_mut().zip(chain.transitions()) {
+            own[..row.len()].copy_from_slice(row);
+        }
         Self { regimes: chain.regimes(), chances, logs: chances.map(|row| row.map(f64::ln)) }
     }
 
@@ -78,7 +77,9 @@ impl FilterState {
     pub fn new<'a>(entering: impl Iterator<Item = &'a [f64]>) -> Self {
         let mut predicted = [[1.0; LANES]; LANE_REGIMES];
         for (lane, chances) in entering.enumerate() {
-            predicted.iter_mut().zip(chances).for_each(|(cell, &chance)| cell[lane] = chance);
+            for (cell, &chance) in predicted.iter_mut().zip(chances) {
+                cell[lane] = chance;
+            }
         }
         Self { predicted, least: [1.0; LANES], log_scale: [0.0; LANES], power: [0; LANES], is_finite: true }
     }

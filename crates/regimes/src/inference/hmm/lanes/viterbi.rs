@@ -36,7 +36,8 @@ impl HmmLanes<'_> {
 
     /// The last regime of each best path, and its log-probability.
     fn search(&mut self, group: &Group) -> Lanes<(usize, f64)> {
-        let (mut ends, zeros) = ([None; LANES], [[0.0; LANES]; LANE_REGIMES]);
+        let mut ends = [None; LANES];
+        let zeros = [[0.0; LANES]; LANE_REGIMES];
         let mut scores = Scores { entering: zeros, reached: zeros, log_scale: zeros[0], is_finite: true };
         if !self.cells.make_room(self.cells_of(&(0..DEPTH)).end)
             || crate::memory::check("", &[group.depth(), LANES]).is_err()
@@ -46,12 +47,15 @@ impl HmmLanes<'_> {
         self.paths.sources.resize(self.paths.sources.len().max(group.depth()), [0; LANES]);
         for (lane, piece) in group.pieces.iter().enumerate() {
             let chances = piece.entering(self.chain.initial());
-            scores.entering.iter_mut().zip(chances).for_each(|(cell, chance)| cell[lane] = chance.ln());
+            for (cell, chance) in scores.entering.iter_mut().zip(chances) {
+                cell[lane] = chance.ln();
+            }
         }
         for block in group.blocks() {
             let place = self.evaluate(group, &block, 0);
             for span in group.spans(&block) {
-                let (rows, sources) = (block.start + span.end, &mut self.paths.sources[block.clone()]);
+                let rows = block.start + span.end;
+                let sources = &mut self.paths.sources[block.clone()];
                 by_regimes!(
                     self.moves.regimes,
                     advance(&mut scores, &self.moves, vectors(&self.cells[place.clone()]), span, sources)
@@ -59,8 +63,8 @@ impl HmmLanes<'_> {
                 for (lane, piece) in group.ending(rows) {
                     let reached = scores.reached[..self.moves.regimes].iter().map(|cell| cell[lane]);
                     let last = piece.after.map_or_else(|| largest(reached).0, |cut| cut.last_regime());
-                    ends[lane] = Some((last, scores.log_scale[lane] + scores.reached[last][lane]))
-                        .filter(|end| end.1 > f64::MIN);
+                    let log_probability = scores.log_scale[lane] + scores.reached[last][lane];
+                    ends[lane] = (log_probability > f64::MIN).then_some((last, log_probability));
                 }
             }
         }

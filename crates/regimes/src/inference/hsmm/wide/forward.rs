@@ -92,7 +92,8 @@ impl<'a> Recursion<'a> {
         self.restart(if matches!(task, Task::Smooth(_)) { rows.len() } else { 0 });
         for block in blocks(rows.clone()) {
             log_scale += densities.load(rows.start, block.clone())?;
-            let (densities, first) = (densities.wide(), block.start - rows.start);
+            let densities = densities.wide();
+            let first = block.start - rows.start;
             let filtered = if let Task::Filter(out) = task { Some(&mut **out) } else { None };
             vectorised!(simd => self.forward(simd, densities, first, filtered));
             if !matches!(task, Task::Smooth(_)) {
@@ -101,7 +102,9 @@ impl<'a> Recursion<'a> {
         }
         let open = self.chain.open_end() || matches!(task, Task::Filter(_));
         let total = self.finish(open, rows.len() - 1);
-        if let (Task::Smooth(smoothing), true) = (task, total.is_sound()) {
+        if let Task::Smooth(smoothing) = task
+            && total.is_sound()
+        {
             vectorised!(simd => self.backward(simd, total, smoothing));
         }
         Ok(total.is_sound().then(|| log_scale + total.ln()))
@@ -111,7 +114,9 @@ impl<'a> Recursion<'a> {
         memory::make_room(&mut self.ends, 2 * rows_kept * self.regimes.len());
         for regime in &mut self.regimes {
             regime.history.restart(rows_kept);
-            regime.windows.iter_mut().for_each(Window::restart);
+            for window in &mut regime.windows {
+                window.restart();
+            }
             regime.product = Wide::ONE;
         }
     }

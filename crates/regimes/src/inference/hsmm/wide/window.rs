@@ -49,7 +49,9 @@ impl History {
         if self.0.len() > 4 * needed + 1024 {
             let dropped = self.0.len() - needed;
             self.0.drain(..dropped);
-            windows.iter_mut().for_each(|window| window.copies.renumber(dropped));
+            for window in windows.iter_mut() {
+                window.copies.renumber(dropped);
+            }
         }
     }
 }
@@ -145,9 +147,12 @@ impl Window {
     #[inline(never)]
     fn change_unit(&mut self, history: &[Wide], top: i64) {
         let ages = self.ages(history.len());
-        let (weights, copies) = (&history[ages.clone()], self.copies.part_mut(ages));
+        let weights = &history[ages.clone()];
+        let copies = self.copies.part_mut(ages);
         let unit = weights.iter().map(|weight| weight.exponent).max().unwrap_or(0) - top;
-        copies.iter_mut().zip(weights).for_each(|(out, &weight)| *out = copy(weight, unit));
+        for (out, &weight) in copies.iter_mut().zip(weights) {
+            *out = copy(weight, unit);
+        }
         self.unit = unit;
     }
 
@@ -245,10 +250,9 @@ pub(super) struct ExpectedLengths {
 
 impl ExpectedLengths {
     pub fn into_lengths(mut self) -> Vec<f64> {
-        self.lengths[self.shortest - 1..]
-            .iter_mut()
-            .zip(self.reversed.iter().rev())
-            .for_each(|(count, more)| *count += more);
+        for (count, more) in self.lengths[self.shortest - 1..].iter_mut().zip(self.reversed.iter().rev()) {
+            *count += more;
+        }
         self.lengths
     }
 }

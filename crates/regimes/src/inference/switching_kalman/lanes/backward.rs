@@ -28,15 +28,18 @@ impl KalmanLanes {
         smoothed: &mut [Quad],
         centre: Option<&[f64]>,
     ) -> f64 {
-        let (size, mut change) = (self.layout.size, 0.0);
-        (0..self.groups.len()).for_each(|group| smoothed[self.layout.place(group, 0)] = Quad::ZERO);
+        let size = self.layout.size;
+        let mut change = 0.0;
+        for group in 0..self.groups.len() {
+            smoothed[self.layout.place(group, 0)] = Quad::ZERO;
+        }
         for group in 0..self.groups.len() {
             change += specialised!(simd, size => {
                 let layout = self.layout.with_size(size);
                 self.build_reversals(layout, group, vectors(simd, filtered));
                 self.weigh_edges(layout, group, vectors(simd, later));
                 let change = self.share(layout, group, vectors(simd, later));
-                self.cross(simd, layout, group, centre);
+                self.smooth_sources(simd, layout, group, centre);
                 self.gather_back(layout, group, vectors_mut(simd, smoothed));
                 change
             });
@@ -88,7 +91,7 @@ impl KalmanLanes {
         exp_all(&mut odds[..used]);
     }
 
-    /// Shares each later Gaussian among the edges to it, and pools for each source the shares that it gets.
+    /// Shares each later Gaussian among the edges to it, and collapses the shares that each source gets.
     /// Returns the probability of a change.
     #[inline(always)]
     fn share<S: Simd>(&mut self, layout: Layout, group: usize, later: &[f64x4<S>]) -> f64 {
@@ -116,11 +119,11 @@ impl KalmanLanes {
         change.reduce_sum()
     }
 
-    /// Takes what each source has pooled back across its reversal, in place.
+    /// Takes the collapsed Gaussian of each source back through its reversal, in place.
     #[inline(always)]
-    fn cross<S: Simd>(&mut self, simd: S, layout: Layout, group: usize, centre: Option<&[f64]>) {
+    fn smooth_sources<S: Simd>(&mut self, simd: S, layout: Layout, group: usize, centre: Option<&[f64]>) {
         let (size, width, mut small) = (layout.size, layout.width(), SMALL_ROOM);
-        let ((crossed, scratch), Group { systems, sums, .. }) =
+        let ((earlier, scratch), Group { systems, sums, .. }) =
             (room(simd, size, &mut small, &mut self.room), &mut self.groups[group]);
         let reversals = vectors(simd, &self.reversals).chunks_exact(reversal_length(size) + 1);
         for (reversal, item) in reversals.zip(vectors_mut(simd, &mut self.items).chunks_exact_mut(width)) {
@@ -129,22 +132,22 @@ impl KalmanLanes {
                 copy(width - 1, reversal, &mut item[1..]);
                 continue;
             }
-            smooth_back(size, reversal, &item[1..], crossed, scratch);
+            smooth_back(size, reversal, &item[1..], earlier, scratch);
             if let Some(centre) = centre {
                 add_step(
                     size,
                     (&systems.step, centre),
                     item[0],
-                    [crossed, &item[1..]],
+                    [earlier, &item[1..]],
                     scratch,
                     vectors_mut(simd, sums),
                 );
             }
-            copy(width - 1, crossed, &mut item[1..]);
+            copy(width - 1, earlier, &mut item[1..]);
         }
     }
 
-    /// Returns the crossed sources to the cells that they came from.
+    /// Adds the smoothed sources to the cells that they came from.
     #[inline(always)]
     fn gather_back<S: Simd>(&mut self, layout: Layout, group: usize, smoothed: &mut [f64x4<S>]) {
         let (simd, size, width, regimes) = (smoothed[0].simd, layout.size, layout.width(), layout.regimes);

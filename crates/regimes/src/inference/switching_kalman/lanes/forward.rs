@@ -4,12 +4,11 @@ use fearless_simd::{f64x4, prelude::*};
 
 use super::layout::{Edge, Layout};
 use super::workspace::KalmanLanes;
+use crate::math::LOG_ZERO;
 use crate::math::kalman::filter::{condition, predict};
 use crate::math::kalman::lanes::{SMALL_ROOM, collapse, exp, exp_all, less_largest, room, scatter};
 use crate::math::kalman::{LogProduct, Number, Row, dot, specialised};
 use crate::math::quad::{Quad, vectors, vectors_mut};
-
-const LOG_ZERO: f64 = f64::NEG_INFINITY;
 
 impl KalmanLanes {
     /// Returns the logarithm that was taken off the weights. It is not finite if the row is impossible, or

@@ -11,10 +11,9 @@ use crate::chain::Chain;
 use crate::inference::lattice::Subchain;
 use crate::inference::switching_kalman::filter::{Belief, Filter};
 use crate::inference::switching_kalman::mixture::HEAD;
+use crate::math::LOG_ZERO;
 use crate::math::kalman::moments::{copy, moments_length};
 use crate::math::quad::Quad;
-
-const LOG_ZERO: f64 = f64::NEG_INFINITY;
 
 #[derive(Clone, Copy)]
 pub(in crate::inference::switching_kalman) struct Layout {
@@ -103,16 +102,17 @@ impl Layout {
     /// An empty cell has the weight `weigh(LOG_ZERO)`.
     pub fn pack(self, belief: &Belief, weigh: fn(f64) -> f64, sheet: &mut [Quad]) {
         sheet.fill(Quad::ZERO);
-        sheet.iter_mut().step_by(self.width()).for_each(|weight| *weight = Quad([weigh(LOG_ZERO); 4]));
+        for weight in sheet.iter_mut().step_by(self.width()) {
+            *weight = Quad([weigh(LOG_ZERO); 4]);
+        }
         for (regime, cells) in belief.iter().enumerate() {
             for (level, item) in
                 cells.iter().rev().enumerate().filter_map(|(level, cell)| Some((level, cell.items().next()?)))
             {
                 let numbers = [weigh(item[0])].into_iter().chain(item[HEAD..].iter().copied());
-                sheet[self.place(regime / 4, level)..]
-                    .iter_mut()
-                    .zip(numbers)
-                    .for_each(|(quad, number)| quad.0[regime % 4] = number);
+                for (quad, number) in sheet[self.place(regime / 4, level)..].iter_mut().zip(numbers) {
+                    quad.0[regime % 4] = number;
+                }
             }
         }
     }
@@ -135,8 +135,9 @@ impl Layout {
 impl Edges {
     /// A Markov chain has one level, and its regimes stay by switching into themselves.
     pub fn new(chain: &Chain, filter: &Filter, layout: Layout, group: usize) -> Self {
-        let (subchains, regimes, is_markov) =
-            (&filter.cells.subchains, layout.regimes, chain.durations().is_none());
+        let subchains = &filter.cells.subchains;
+        let regimes = layout.regimes;
+        let is_markov = chain.durations().is_none();
         let lanes = |of: &dyn Fn(usize) -> Option<f64>| {
             Quad(std::array::from_fn(|lane| {
                 Some(4 * group + lane).filter(|&regime| regime < regimes).and_then(of).unwrap_or(LOG_ZERO)

@@ -35,7 +35,8 @@ pub(super) struct Group {
 
 impl KalmanLanes {
     pub fn new(chain: &Chain, filter: &Filter) -> Self {
-        let (layout, zeros) = (Layout::new(chain, filter), |length: usize| vec![Quad::ZERO; length]);
+        let layout = Layout::new(chain, filter);
+        let zeros = |length: usize| vec![Quad::ZERO; length];
         let group = |(group, systems)| {
             let edges = Edges::new(chain, filter, layout, group);
             let flows = edges.into.iter().map(|edges| zeros(edges.len())).collect();
@@ -72,12 +73,15 @@ impl KalmanLanes {
 
     /// Moves the groups' flows and sums to the expectations.
     pub fn add_sums_to(&mut self, filter: &Filter, sums: &mut Expectations) {
-        let (subchains, regimes) = (&filter.cells.subchains, self.layout.regimes);
+        let subchains = &filter.cells.subchains;
+        let regimes = self.layout.regimes;
         for regime in 0..regimes {
-            let (group, take) =
-                (&mut self.groups[regime / 4], |quad: &mut Quad| std::mem::take(&mut quad.0[regime % 4]));
+            let group = &mut self.groups[regime / 4];
+            let take = |quad: &mut Quad| std::mem::take(&mut quad.0[regime % 4]);
             let totals = &mut sums.family[filter.model.offset(regime, Equation::Step)..];
-            totals.iter_mut().zip(&mut group.sums).for_each(|(total, sum)| *total += take(sum));
+            for (total, sum) in totals.iter_mut().zip(&mut group.sums) {
+                *total += take(sum);
+            }
             for (level, (edges, flows)) in group.edges.into.iter().zip(&mut group.flows).enumerate() {
                 for (edge, flow) in edges.iter().zip(flows) {
                     let (from, above) =
