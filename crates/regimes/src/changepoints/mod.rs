@@ -1,4 +1,10 @@
-//! Where a series changed, with no model to choose.
+//! Bayesian change-point detection, with no model to choose.
+//!
+//! It smooths a segment model of straight lines, whose `prior` is taken from the data. That sums over all
+//! segmentations, and gives the probability of a change at each row; `peaks` turns those into a list.
+//!
+//! Source: Fearnhead (2006), "Exact and efficient Bayesian inference for multiple changepoint problems", Statistics
+//! and Computing 16(2).
 
 mod lines;
 mod noise;
@@ -100,7 +106,7 @@ pub struct Line {
     pub slope: Vec<Option<f64>>,
 }
 
-/// Finds where the level, slope or noise of a series changed.
+/// Finds where the level, slope or noise of a series changed (Bayesian change-point detection).
 ///
 /// ```
 /// use regimes::{ChangepointOptions, Random, Series};
@@ -116,6 +122,7 @@ pub struct Line {
 ///
 /// # Errors
 /// If the series is of symbols or has no values, or the sensitivity is not from 0.001 to 1000.
+#[doc(alias("change-point detection", "structural break", "breakpoint"))]
 pub fn changepoints(series: &Series, options: &ChangepointOptions) -> Result<Changepoints> {
     let sensitivity = options.sensitivity.unwrap_or(1.0);
     if !(1e-3..=1e3).contains(&sensitivity) {

@@ -39,11 +39,12 @@ pub struct Independence {
 }
 
 impl Network {
-    /// Whether the nodes `x` are independent of the nodes `y`, given the nodes `given`. Either method takes
-    /// time in proportion to the number of nodes and edges.
+    /// Whether the nodes `x` are independent of the nodes `y`, given the nodes `given` (d-separation).
+    /// Either method takes time in proportion to the number of nodes and edges.
     ///
     /// # Errors
     /// If a node is unknown or in two of the sets, or if `x` or `y` is empty.
+    #[doc(alias("d-separation", "d-separated", "conditional independence"))]
     pub fn independent(
         &self,
         x: &[&str],

@@ -1,4 +1,4 @@
-//! Belief networks, and the independences that they imply.
+//! Belief networks (Bayesian networks), and the independences that they imply by d-separation.
 //!
 //! ```
 //! use regimes::graph::{Method, Network};

@@ -1,4 +1,10 @@
-//! Independence by separation in the moralised ancestral graph.
+//! d-separation as separation in the moralised ancestral graph.
+//!
+//! Keep the three sets and their ancestors, join the parents of each node, and drop the arrows. X and Y are
+//! independent if every path between them passes a given node.
+//!
+//! Source: Lauritzen, Dawid, Larsen and Leimer (1990), "Independence properties of directed Markov fields",
+//! Networks 20(5).
 
 use std::iter::once;
 

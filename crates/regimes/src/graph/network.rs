@@ -9,10 +9,11 @@ use crate::error::{Error, Result};
 /// A short text or a small model can ask for a number of edges that grows with the square of its size.
 pub(super) const MOST_EDGES: usize = 10_000_000;
 
-/// A belief network: a directed acyclic graph whose nodes are random variables.
+/// A belief network (Bayesian network): a directed acyclic graph whose nodes are random variables.
 ///
 /// Get one from [`Network::from_edges`], [`Network::from_dot`] or [`Model::network`](crate::Model::network).
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[doc(alias("Bayesian network", "DAG", "graphical model"))]
 pub struct Network {
     pub(super) names: Vec<String>,
     pub(super) numbers: HashMap<String, usize>,

@@ -1,4 +1,10 @@
-//! Independence by blocked paths.
+//! d-separation by a search for an open path, as in the Bayes-ball algorithm.
+//!
+//! A path is blocked at a given node that is no collider, and at a collider that has no given descendant and is not
+//! given itself.
+//!
+//! Sources: Chiappa, "Unified treatment of hidden Markov switching models", section 2, method I; Shachter (1998),
+//! "Bayes-ball: the rational pastime", UAI.
 
 use super::question::{Question, Search, Set};
 

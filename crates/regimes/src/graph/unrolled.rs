@@ -34,6 +34,7 @@ impl Model {
     ///
     /// # Errors
     /// If there are no rows or too many, or if `counts` is given for a Markov chain.
+    #[doc(alias("dynamic Bayesian network", "DBN"))]
     pub fn network(&self, rows: usize, counts: Option<Counts>) -> Result<Network> {
         if !(1..=MOST_ROWS).contains(&rows) {
             return Err(Error::options(format!("`rows` is {rows}; give a number from 1 to {MOST_ROWS}")));

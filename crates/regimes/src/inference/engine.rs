@@ -51,7 +51,7 @@ impl<'a> Engine<'a> {
         })
     }
 
-    /// Returns the log-likelihood. Data that the model rules out are an [`ErrorKind::Impossible`] error.
+    /// Returns the log-likelihood. Data that the model rules out are an `ErrorKind::Impossible` error.
     pub fn run(&mut self, piece: &Piece, mut task: Task) -> Result<f64> {
         if piece.rows.is_empty() {
             return Ok(0.0);

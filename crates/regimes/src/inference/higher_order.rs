@@ -1,8 +1,17 @@
-//! A Markov chain whose rows depend on the last few regimes, on the log scale.
+//! The Hamilton filter and the Kim smoother: a Markov-switching model whose rows depend on the last k + 1 regimes.
 //!
-//! A cell is a regime with the k before it, written as a number in base S whose last digit is the oldest.
-//! Moving on drops that digit, so a row takes as many steps as it has cells. Before row 0 the first regime
-//! is taken to have always held. The smoother corrects the filter in place.
+//! ```text
+//! α_t(s_t … s_(t-k)) = b_t(s_t … s_(t-k)) A(s_(t-1), s_t) Σ α_(t-1)(s_(t-1) … s_(t-k-1))
+//! ```
+//!
+//! The sum is over the oldest regime. A cell is such a list of regimes, written as a number in base S whose last
+//! digit is the oldest. Moving on drops that digit, so a row takes as many steps as it has cells. Before row 0 the
+//! first regime is taken to have always held. The filter is on the log scale, and the smoother corrects it in
+//! place.
+//!
+//! Sources: Hamilton (1989), "A new approach to the economic analysis of nonstationary time series and the business
+//! cycle", Econometrica 57(2); Kim (1994), "Dynamic linear models with Markov-switching", Journal of Econometrics
+//! 60(1-2).
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! Filtering a row at a time, with the belief in the caller's hands.
+//! Online filtering: a row at a time, with the belief held by the caller.
 
 use crate::error::Result;
 use crate::model::Model;

@@ -31,10 +31,11 @@ pub(crate) struct Starts {
 }
 
 impl Model {
-    /// The log-likelihood of the series.
+    /// The log-likelihood of the series (the forward algorithm).
     ///
     /// # Errors
     /// If the series does not have the model's columns, or holds a value that its family cannot read.
+    #[doc(alias("forward algorithm", "log-likelihood", "loglik"))]
     pub fn score(&self, series: &Series, options: &Options) -> Result<Score> {
         let Gathered { total, merged, exact, items } =
             self.each_job::<f64, _, 0>((series, options, Need::Past), [], |engine, pieces, [], all| {
@@ -53,10 +54,13 @@ impl Model {
         Ok(Score { log_likelihood: total, sequences, merged, exact })
     }
 
-    /// The probability of each regime at each row, given that row and the ones before it.
+    /// The probability of each regime at each row, given that row and the ones before it (filtering). For a
+    /// Markov-switching regression this is the Hamilton filter, and for a switching linear dynamical system (SLDS) the
+    /// switching Kalman filter.
     ///
     /// # Errors
     /// As for [`Model::score`], and if the model rules the data out.
+    #[doc(alias("Hamilton filter", "Kalman filter", "Markov-switching", "SLDS"))]
     pub fn filter(&self, series: &Series, options: &Options) -> Result<Posterior> {
         let mut answers = self.answers("filtering", series)?;
         let all =
@@ -66,10 +70,22 @@ impl Model {
         self.posterior(series, answers.finish(), None, all)
     }
 
-    /// The probability of each regime, and of a change, at each row, given all rows.
+    /// The probability of each regime, and of a change, at each row, given all rows (forward-backward smoothing).
+    /// This is also the E-step of Baum-Welch. It covers hidden Markov and semi-Markov models (HMM, HSMM) and switching
+    /// linear dynamical systems (SLDS).
     ///
     /// # Errors
     /// As for [`Model::filter`].
+    #[doc(alias(
+        "forward-backward",
+        "Baum-Welch",
+        "Kim smoother",
+        "Kalman smoother",
+        "RTS",
+        "HSMM",
+        "SLDS",
+        "predict_proba"
+    ))]
     pub fn smooth(&self, series: &Series, options: &Options) -> Result<Posterior> {
         let mut answers = self.answers("smoothing", series)?;
         let mut change = Unfilled::new("smoothing", &[series.rows()])?;
@@ -104,11 +120,12 @@ impl Model {
         Ok(Posterior { regimes: self.regimes(), probabilities, change, state, log_likelihood, merged, exact })
     }
 
-    /// The most likely list of segments, with the unseen parts of the first and last summed out. For a
-    /// linked mixture, those of the most likely path of regimes and components.
+    /// Finds the most likely segments (Viterbi decoding), with the unseen parts of the first and last summed out.
+    /// For a linked mixture, they are those of the most likely path of regimes and components.
     ///
     /// # Errors
     /// As for [`Model::filter`].
+    #[doc(alias("Viterbi", "decode", "most likely path"))]
     pub fn segment(&self, series: &Series, options: &Options) -> Result<Segmentation> {
         let mut all =
             self.each_job::<f64, _, 0>((series, options, Need::Path), [], |engine, pieces, [], segments| {
@@ -125,10 +142,11 @@ impl Model {
         })
     }
 
-    /// Draws whole paths of regimes from their posterior.
+    /// Draws whole paths of regimes from their posterior (forward filtering, backward sampling).
     ///
     /// # Errors
     /// As for [`Model::filter`], and if `draws` is 0 or the answer would not fit in memory.
+    #[doc(alias("FFBS", "forward filtering backward sampling"))]
     pub fn sample(&self, series: &Series, draws: usize, seed: u64, options: &Options) -> Result<Draws> {
         if draws == 0 {
             return Err(Error::options("`draws` is 0; give 1 or more"));
@@ -178,19 +196,22 @@ impl Model {
         Ok(all.items)
     }
 
-    /// How long the segment at each row has lasted, given all rows. The age of an ongoing first segment
-    /// includes its steps before the data.
+    /// How long the segment at each row has lasted (its elapsed sojourn time), given all rows. The age of an
+    /// ongoing first segment includes its steps before the data.
     ///
     /// # Errors
     /// As for [`Model::filter`], and if `longest` is 0 or the answer would not fit in memory.
+    #[doc(alias("sojourn", "dwell time", "run length", "semi-Markov"))]
     pub fn age(&self, series: &Series, longest: usize, options: &Options) -> Result<CountPosterior> {
         self.count(series, Counts::Increasing, longest, options)
     }
 
-    /// How long the segment at each row will still last, given all rows, and counting any steps past the data.
+    /// How long the segment at each row will still last (its residual sojourn time), given all rows, and counting
+    /// any steps past the data.
     ///
     /// # Errors
     /// As for [`Model::age`].
+    #[doc(alias("sojourn", "residual time", "semi-Markov"))]
     pub fn time_left(&self, series: &Series, longest: usize, options: &Options) -> Result<CountPosterior> {
         self.count(series, Counts::Decreasing, longest, options)
     }

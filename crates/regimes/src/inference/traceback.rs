@@ -1,4 +1,5 @@
-//! What the engines that go back through a stored filter have in common.
+//! What Viterbi traceback and backward sampling have in common: both go back through a stored filter, and choose a
+//! predecessor at each step.
 
 use crate::chain::Segment;
 use crate::error::Result;

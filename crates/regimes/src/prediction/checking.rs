@@ -15,7 +15,8 @@ const MOST_ROWS: usize = 100_000;
 const MOST_SLOW_ROWS: usize = 10_000;
 
 impl Model {
-    /// Checks the model against a series. Labels play no part.
+    /// Checks the model against a series: the pseudo-residuals test its emission distributions, and the lengths of the
+    /// segments test its sojourn distributions. Labels play no part.
     ///
     /// ```
     /// # use regimes::{Chain, Model, Options, Series};
@@ -34,6 +35,7 @@ impl Model {
     ///
     /// # Errors
     /// As for [`Model::filter`].
+    #[doc(alias("goodness of fit", "Ljung-Box", "diagnostics"))]
     pub fn check(&self, series: &Series, options: &Options) -> Result<Check> {
         let series = series.unlabelled();
         let series = self.prepare(&series)?;

@@ -12,7 +12,7 @@ pub(super) const LEVEL: f64 = 0.9;
 pub(super) const DRAWS: usize = 20_000;
 
 options! {
-    /// The options of [`Model::forecast`].
+    /// The options of [`Model::forecast`](crate::Model::forecast).
     #[derive(Clone, Debug, Default, Deserialize)]
     pub struct ForecastOptions;
 

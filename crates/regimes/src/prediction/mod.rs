@@ -1,7 +1,7 @@
 //! Whatever looks only at the rows so far: streams, one-step predictions, forecasts, and checks made of them.
 //!
-//! All of it is one engine step, asked in three ways. A row that is missing gives the prediction, a row whose
-//! regime is pinned gives a smoothed probability, and the row itself gives the filter.
+//! All of it is made of one step of an online filter. Filtering a missing row gives the prediction; filtering again
+//! with a row's regime fixed gives that row's smoothed probability; and filtering the row itself gives the filter.
 
 mod advice;
 mod check;

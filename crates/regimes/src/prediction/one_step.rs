@@ -133,6 +133,7 @@ impl Model {
     ///
     /// # Errors
     /// As for [`Model::filter`].
+    #[doc(alias("one-step-ahead", "pseudo-residuals", "innovations"))]
     pub fn one_step(&self, series: &Series, options: &Options) -> Result<OneStep> {
         let series = series.unlabelled();
         let series = self.prepare(&series)?;

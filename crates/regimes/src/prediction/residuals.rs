@@ -1,4 +1,4 @@
-//! The moments and autocorrelations of residuals.
+//! The moments and autocorrelations of pseudo-residuals, with the Ljung-Box test.
 
 use std::ops::Range;
 

@@ -16,7 +16,8 @@ use crate::series::Series;
 
 const LONGEST_LAG: usize = 10_000;
 
-/// Filters one sequence as its rows arrive, in constant memory. Its answers are those of [`Model::filter`].
+/// Filters one sequence as its rows arrive, in constant memory (online filtering).
+/// Its answers are those of [`Model::filter`].
 ///
 /// ```
 /// use regimes::{Chain, Model, Options, Stream};
@@ -32,6 +33,7 @@ const LONGEST_LAG: usize = 10_000;
 /// assert!(resumed.smoothed(1)?[1] > 0.9);
 /// # Ok::<(), regimes::Error>(())
 /// ```
+#[doc(alias("online", "real-time"))]
 pub struct Stream {
     pub(super) model: Model,
     pub(super) options: Options,
@@ -221,7 +223,8 @@ impl Stream {
         Ok((beliefs, probabilities, Some(state)))
     }
 
-    /// The probability of each regime `back` rows before the latest, given all rows so far. It is what
+    /// The probability of each regime `back` rows before the latest, given all rows so far (fixed-lag
+    /// smoothing). It is what
     /// [`Model::smooth`] gives for them with an open end, except that where answers are not exact the two
     /// approximate in different ways. It takes `back` steps for each regime.
     ///
@@ -241,6 +244,7 @@ impl Stream {
     ///
     /// # Errors
     /// If there is no such row, or it lies beyond the stream's [lag](Stream::with_lag).
+    #[doc(alias("fixed-lag smoothing"))]
     pub fn smoothed(&mut self, back: usize) -> Result<Vec<f64>> {
         let Some(index) = self.beliefs.len().checked_sub(back.saturating_add(2)) else {
             return Err(Error::options(format!(

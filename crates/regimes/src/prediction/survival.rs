@@ -1,4 +1,4 @@
-//! How long the segment of the latest row goes on.
+//! The survival function of the current segment: how long it goes on after the latest row.
 
 use super::stream::Stream;
 use crate::chain::count::Count;

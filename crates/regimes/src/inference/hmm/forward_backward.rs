@@ -1,4 +1,18 @@
-//! Forward-backward over a piece, block by block.
+//! The forward-backward algorithm with scaling, over a piece, block by block.
+//!
+//! ```text
+//! predict    p_t(j) = Σ_i α_(t-1)(i) A(i, j)
+//! update     α_t(j) = p_t(j) b_t(j)
+//! smooth     γ_t(i) = α_t(i) Σ_j A(i, j) γ_(t+1)(j) / p_(t+1)(j)
+//! ```
+//!
+//! The forward pass works in plain doubles, which drop whatever falls below 2^-1000. That loses nothing as long as
+//! every predicted weight stays far above it. A block in which one does not is redone with wide exponents, so the
+//! cost of exactness falls only on the rows that need it. The smoother corrects the filter in place, and never
+//! reads the data.
+//!
+//! Sources: Rabiner (1989), "A tutorial on hidden Markov models and selected applications in speech recognition",
+//! Proceedings of the IEEE 77(2); for this sequential form of the smoother, Chiappa, section 4.
 
 use super::scaled::ScaledRecursion;
 use super::shape::{Shape, with_shape};

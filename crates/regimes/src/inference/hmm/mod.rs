@@ -1,9 +1,6 @@
-//! The Markov chain, in T·S² steps.
+//! The hidden Markov model (HMM), in T·S² steps: `forward_backward` and `viterbi`.
 //!
-//! The forward pass works in plain doubles, which drop whatever falls below 2^-1000. That loses nothing
-//! as long as every predicted weight stays far above it. A block in which one does not is redone with
-//! wide exponents, so the cost of exactness falls only on the rows that need it. The smoother corrects
-//! the filter in place, and never reads the data.
+//! `lanes` has both for eight pieces at once, and `cuts` finds the pieces of a long sequence.
 
 pub(super) mod cuts;
 mod forward_backward;

@@ -1,4 +1,4 @@
-//! The filter and the smoother over one block, in plain doubles.
+//! [Forward-backward](super::forward_backward) over one block, in plain doubles that are rescaled by powers of two.
 
 use fearless_simd::{f64x4, prelude::*};
 

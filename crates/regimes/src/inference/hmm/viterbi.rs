@@ -1,4 +1,13 @@
-//! Viterbi's recursion, on the log scale.
+//! The Viterbi algorithm, on the log scale.
+//!
+//! ```text
+//! δ_t(j) = ln b_t(j) + max_i [δ_(t-1)(i) + ln A(i, j)]
+//! ```
+//!
+//! Each row keeps the best i for each j, and the path is read from those backpointers, last row first.
+//!
+//! Source: Viterbi (1967), "Error bounds for convolutional codes and an asymptotically optimum decoding algorithm",
+//! IEEE Transactions on Information Theory 13(2).
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! The filter and the smoother over one block, with wide exponents: the plain twin of `scaled`.
+//! [Forward-backward](super::forward_backward) over one block, with wide exponents and no vector instructions.
 
 use std::cell::OnceCell;
 

@@ -1,9 +1,12 @@
-//! The smoother: filter, then correct.
+//! The smoother of the [HSMM](super), which corrects the filter and does not read the data.
 //!
-//! Going back, the probability that a segment starts at a row is shared among the regimes that may have ended before it,
-//! and the probability that one ends is shared among the rows where it may have started. A row's probability is the sum of
-//! what lies on the starts up to it. All terms are positive, so unlike a running difference of starts and ends this keeps
-//! its digits.
+//! ```text
+//! P(i ends at t)       = Σ_j P(j starts at t + 1) end_t(i) A(i, j) / start_(t+1)(j)
+//! P(j is from τ to t)  = P(j ends at t) start_τ(j) ρ_j(t - τ + 1) b_τ(j) … b_t(j) / end_t(j)
+//! ```
+//!
+//! γ_t(j) is the sum of the second over all τ ≤ t and all ends from t on. All terms are positive, so unlike a
+//! running difference of starts and ends this keeps its digits.
 
 use fearless_simd::{f64x4, prelude::*};
 

@@ -1,4 +1,5 @@
-//! The forward pass: by sums of weights or, for the most likely segments, by the best of their logarithms.
+//! The forward pass of the [HSMM](super): by sums of weights or, for Viterbi decoding, by the largest of their
+//! logarithms.
 
 use std::f64::consts::LN_2;
 use std::ops::Range;

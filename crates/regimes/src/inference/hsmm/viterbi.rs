@@ -1,4 +1,6 @@
-//! The most likely segments. The forward pass keeps scores only; the way back finds again the choices that gave them.
+//! The Viterbi algorithm for an [HSMM](super): its recursion with a maximum in place of each sum.
+//!
+//! The forward pass keeps scores and no backpointers. The traceback finds again the choices that gave each score.
 
 use super::forward::{Kept, Recursion};
 use super::tables::CHUNK;

@@ -1,4 +1,4 @@
-//! One regime's counts, as a row of cells that a segment climbs one step per row.
+//! The states of one regime in the expanded chain: a cell for each count. A segment moves on by one cell per row.
 
 use crate::chain::lengths::{Lengths, Open};
 use crate::inference::options::Counts;

@@ -1,4 +1,4 @@
-//! Following single histories back through the filter, by increasing counts.
+//! Viterbi traceback, and forward filtering, backward sampling, on the lattice with increasing counts.
 
 use std::ops::Range;
 

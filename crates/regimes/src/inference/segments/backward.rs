@@ -1,5 +1,7 @@
-//! The smoother: filter, then correct. Probability flows back from the ends of segments to their starts,
-//! and where starts were merged it divides among them as their weights did.
+//! The smoother of a [segment model](super), which corrects the filter.
+//!
+//! Probability flows back from the ends of segments to their starts, as in the [HSMM's](crate::inference::hsmm).
+//! Where starts were merged, it divides among them as their weights did.
 
 use super::engine::Segments;
 use super::records::{ROWS, Record};

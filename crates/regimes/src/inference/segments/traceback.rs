@@ -1,4 +1,4 @@
-//! Following single histories back through the records.
+//! Viterbi traceback, and forward filtering, backward sampling, through the records of the blocks.
 
 use std::ops::Range;
 

@@ -1,7 +1,15 @@
-//! Expectation Correction: the sequential smoother.
+//! Expectation Correction: the sequential smoother of a switching Kalman filter.
 //!
-//! The probability of each smoothed Gaussian at the next row is shared among the filtered ones that lead
-//! to it, by their density at its mean. Each source then crosses back once, from the merger of its targets.
+//! ```text
+//! P(σ_t | σ_(t+1), all rows) ≈ P(σ_t | σ_(t+1), h_(t+1) = its smoothed mean, rows to t)
+//! ```
+//!
+//! So the probability of each smoothed Gaussian at the next row is shared among the filtered ones that lead to it,
+//! by their density at its mean. Each source collapses the shares that it gets, and takes one Rauch-Tung-Striebel
+//! step back from the result.
+//!
+//! Sources: Barber (2006), "Expectation correction for smoothed inference in switching linear dynamical systems",
+//! Journal of Machine Learning Research 7; with counts, Chiappa, section 7.
 
 use super::filter::{Belief, Filter};
 use super::mixture::{HEAD, Mixture};

@@ -1,7 +1,15 @@
-//! The Gaussian-sum filter: a few Gaussians in each cell of (regime, count).
+//! The Gaussian-sum filter: a few Gaussians in each cell σ of (regime, count).
 //!
-//! Every predecessor is predicted and updated first, and the results are then merged. Those that switch
-//! into a regime are merged once for all its counts, so a row takes S·(S + D) Kalman steps.
+//! ```text
+//! p(h_t, σ | rows to t) ∝ Σ_σ' P(σ | σ') · Kalman step of σ's regime on p(h_(t-1), σ' | rows to t - 1)
+//! ```
+//!
+//! Every predecessor (a *source*) is predicted and updated first, and the results are then collapsed by matching
+//! moments. Those that switch into a regime are collapsed once for all its counts, so a row takes S·(S + D) Kalman
+//! steps.
+//!
+//! Sources: Barber (2006), "Expectation correction for smoothed inference in switching linear dynamical systems",
+//! Journal of Machine Learning Research 7; with counts, Chiappa, section 7.
 
 use super::mixture::{HEAD, Mixture};
 use crate::chain::Chain;

@@ -1,4 +1,4 @@
-//! A weighted list of Gaussians, and the way to shorten it.
+//! A mixture of Gaussians, and its reduction to fewer of them by matching moments.
 
 use crate::math::kalman::match_moments;
 use crate::math::kalman::moments::moments_length;

@@ -1,7 +1,15 @@
-//! A continuous state that carries across switches: the chain over (regime, count) with a belief in each
-//! cell. The beliefs are merged to keep their number fixed, so the answers are approximate. Going back, it
-//! keeps every √T-th row of the filter and recomputes the rest. The usual case, of one Gaussian in each
-//! cell, has a faster form in `lanes`.
+//! The switching Kalman filter and its smoothers, for a switching linear dynamical system (SLDS).
+//!
+//! ```text
+//! h_t = F(s_t) h_(t-1) + noise        row_t = B(s_t) h_t + noise
+//! ```
+//!
+//! The state carries across switches, so its exact posterior is a mixture that grows S-fold with each row. Each
+//! cell of the [lattice](super::lattice) therefore keeps a few Gaussians, and the answers are approximate. `filter`
+//! is the forward pass; `expectation_correction` and `two_filter` are the smoothers, which recompute it from
+//! [checkpoints](super::checkpoints). The usual case, of one Gaussian in each cell, has a faster form in `lanes`.
+//!
+//! Source: Chiappa, sections 6 and 7.
 
 mod engine;
 mod expectation_correction;

@@ -1,4 +1,8 @@
-//! Draws of the hidden state along known segments: filter forward, then draw backward.
+//! Forward filtering, backward sampling (FFBS) of the hidden state along known segments.
+//!
+//! The last state is drawn from the filter, and each earlier one from p(h_t | h_(t+1), rows to t).
+//!
+//! Source: Carter and Kohn (1994), "On Gibbs sampling for state space models", Biometrika 81(3).
 
 use crate::chain::Segment;
 use crate::error::Result;

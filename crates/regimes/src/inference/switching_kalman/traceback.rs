@@ -1,4 +1,4 @@
-//! Following single histories back through the filter.
+//! Viterbi traceback, and backward sampling of the regimes, through the Gaussian-sum filter.
 
 use std::ops::Range;
 

@@ -1,9 +1,16 @@
 //! The two-filter smoother, which becomes exact as the number of Gaussians grows.
 //!
-//! The likelihood of the later rows, as a function of the state h, is a sum of terms
-//! `exp(c - |y - C h|² / 2)`. Each is stored like a Gaussian, with y for its mean and C for its covariance,
-//! and acts on the filter as a measurement with noise of one. Such terms need not be integrable, so they cannot
-//! be merged by their moments. Instead one stands in for its neighbours, scaled to keep their probability.
+//! ```text
+//! p(h_t, σ | all rows) ∝ p(h_t, σ | rows to t) · p(later rows | h_t, σ)
+//! ```
+//!
+//! The likelihood of the later rows, as a function of the state h, is a sum of terms `exp(c - |y - C h|² / 2)`.
+//! Each is stored like a Gaussian, with y for its mean and C for its covariance, and acts on the filter as a
+//! measurement with noise of one. Such terms need not be integrable, so they cannot be merged by their moments.
+//! Instead one stands in for its neighbours, scaled to keep their probability.
+//!
+//! Source: Kitagawa (1994), "The two-filter formula for smoothing and an implementation of the Gaussian-sum
+//! smoother", Annals of the Institute of Statistical Mathematics 46(4).
 
 use super::filter::{Belief, Filter};
 use super::mixture::{HEAD, Mixture};

@@ -1,4 +1,16 @@
-//! Filter.
+//! The Kalman filter, for a state of `size` dimensions with mean m and covariance P.
+//!
+//! ```text
+//! predict    m ← c + F m          P ← F P Fᵀ + Q
+//! update     k = P b / (bᵀ P b + r)
+//!            m ← m + k (y - bᵀ m)     P ← P - k bᵀ P
+//! ```
+//!
+//! A row is taken one independent [measurement](Measurement) y at a time, so no matrix is inverted. Where the
+//! subtraction would lose digits, P is updated in Joseph's form.
+//!
+//! Source: Kalman (1960), "A new approach to linear filtering and prediction problems", Journal of Basic
+//! Engineering 82(1).
 
 use std::f64::consts::TAU;
 

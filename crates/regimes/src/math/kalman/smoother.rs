@@ -1,4 +1,18 @@
-//! Smoother.
+//! The Rauch-Tung-Striebel (RTS) smoother, and the sums that EM needs of it.
+//!
+//! With m, P filtered at a row, m⁺, P⁺ predicted from them, and m', P' smoothed at the next row:
+//!
+//! ```text
+//! gain          J = P Fᵀ (P⁺)⁻¹
+//! mean          m + J (m' - m⁺)
+//! covariance    (P - J P⁺ Jᵀ) + J P' Jᵀ
+//! ```
+//!
+//! The part that does not depend on m' and P' is built once, as a [reversal](build_reversal), and may serve several
+//! later Gaussians.
+//!
+//! Source: Rauch, Tung and Striebel (1965), "Maximum likelihood estimates of linear dynamic systems", AIAA Journal
+//! 3(8).
 
 use std::f64::consts::TAU;
 

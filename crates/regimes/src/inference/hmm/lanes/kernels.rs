@@ -1,4 +1,4 @@
-//! The filter and the smoother on the cells of one block.
+//! The vector kernels of [forward-backward](crate::inference::hmm::forward_backward), on the cells of one block.
 
 use std::f64::consts::LN_2;
 use std::ops::Range;

@@ -1,8 +1,10 @@
-//! Eight pieces at a time, one in each lane of a vector, so that no step waits for the one before it.
+//! Forward-backward and Viterbi for eight pieces at a time, one in each lane of a vector, so that no step waits for
+//! the one before it.
 //!
-//! The kernels are the twins of [`super::scaled`] and [`super::viterbi`]. A piece that they cannot answer exactly, or
-//! that has too few companions of its length, is left to those. A block's cells are laid out regime by regime, then
-//! row by row, then lane by lane; they hold log densities at first, and are turned into probabilities in place.
+//! The kernels compute the same recursions as [`super::scaled`] and [`super::viterbi`]. A piece that they cannot
+//! answer exactly, or that has too few others of its length to fill a vector, is left to those. A block's cells are
+//! laid out regime by regime, then row by row, then lane by lane; they hold log densities at first, and are turned
+//! into probabilities in place.
 
 #![allow(clippy::needless_range_loop, reason = "an iterator that is not inlined would spill the vectors")]
 

@@ -1,4 +1,4 @@
-//! Viterbi's recursion in lanes.
+//! The [Viterbi algorithm](crate::inference::hmm::viterbi) for eight pieces at a time.
 
 use std::ops::Range;
 

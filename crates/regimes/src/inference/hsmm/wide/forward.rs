@@ -81,7 +81,7 @@ impl<'a> Recursion<'a> {
         }
     }
 
-    /// As [`LinearEngine::run`](crate::inference::Fast::run).
+    /// As [`LinearEngine::run`](crate::inference::traits::LinearEngine::run).
     pub fn run(
         &mut self,
         densities: &mut Densities,
