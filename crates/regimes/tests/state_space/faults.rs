@@ -1,6 +1,6 @@
 //! Data and starts that are known to break fits, with and without reset.
 
-use regimes::{ErrorKind, Fit, Options, Series};
+use regimes::{Fit, Options, Series};
 use serde_json::{Value, json};
 
 use crate::models::*;
@@ -61,39 +61,15 @@ fn a_frozen_stretch_ends_at_a_floor_and_says_so() {
     }
 }
 
+/// The kit checks this with reset.
 #[test]
-fn a_constant_or_copied_column_is_named() {
-    let (values, options) = (two_levels().0, fit_options(json!({"family": "state-space", "regimes": 2})));
-    for (share, word) in [(0.0, "constant"), (1.0, "copy")] {
-        let series = series(&values.iter().map(|&value| vec![value, share * value]).collect());
-        assert_refused(regimes::fit(&series, &options), ErrorKind::Data, &["column 1", word]);
-    }
-}
-
-#[test]
-fn a_move_that_is_ruled_out_stays_so() {
-    let series = series(&column(two_levels().0));
-    let chain = json!({"initial": [1.0, 0.0], "transitions": [[0.95, 0.05], [0.0, 1.0]]});
-    for reset in [false, true] {
-        let model = climbed(&state_space(chain.clone(), reset, &[0.0, 5.0].map(around)), &series, 3).model;
-        assert_eq!(model.chain().transitions()[1], [0.0, 1.0]);
-        assert!(path(&model, &series).is_sorted());
-        assert!(
-            (0..5).all(|seed| model.sample(&series, 1, seed, &Options::default()).unwrap().paths.is_sorted())
-        );
-    }
-}
-
-#[test]
-fn geometric_durations_give_the_answers_of_the_markov_chain() {
+fn without_reset_geometric_durations_give_the_answers_of_the_markov_chain() {
     let (series, systems) = (series(&column(two_levels().0)), [0.0, 5.0].map(around));
     let lengths = vec![json!({"family": "geometric", "min": 1, "probability": 0.05}); 2];
     let timed = json!({"durations": {"start": "fresh", "end": "open", "regimes": lengths}});
-    for reset in [false, true] {
-        let [found, wanted] = [merged(&sticky(2, 0.0), timed.clone()), sticky(2, 0.95)].map(|chain| {
-            load(&state_space(chain, reset, &systems)).smooth(&series, &Options::default()).unwrap()
-        });
-        assert_close(found.log_likelihood, wanted.log_likelihood, 1e-10, reset);
-        assert_all_close(&found.probabilities, &wanted.probabilities, 1e-9, reset);
-    }
+    let [found, wanted] = [merged(&sticky(2, 0.0), timed), sticky(2, 0.95)].map(|chain| {
+        load(&state_space(chain, false, &systems)).smooth(&series, &Options::default()).unwrap()
+    });
+    assert_close(found.log_likelihood, wanted.log_likelihood, 1e-10, "the log-likelihood");
+    assert_all_close(&found.probabilities, &wanted.probabilities, 1e-9, "the regimes");
 }

@@ -1,4 +1,5 @@
-//! The tests of switching state-space models, through the public interface.
+//! The tests of switching state-space models, through the public interface. The kit in `suite` checks what
+//! the family has in common with the others. These check the hidden state, singular noises and the general EM.
 //!
 //! Set `REGIMES_TEST_EFFORT` to a whole number to try that many times as many random cases, and to run the
 //! long cases at their full size.

@@ -1,19 +1,12 @@
 //! State-space models as model files, and data for them.
 
-use nalgebra::DMatrix;
-use regimes::{Model, Options, Series, Smoother};
+use regimes::{Model, Series};
 use serde_json::{Value, json};
 
 use crate::support::chains::{opened, random, timings};
 use crate::support::draw::Draw;
+pub use crate::support::systems::*;
 use crate::support::*;
-
-pub type Matrix = DMatrix<f64>;
-
-pub fn dense(json: &Value) -> Matrix {
-    let rows = matrix(json);
-    Matrix::from_row_slice(rows.len(), rows[0].len(), &rows.concat())
-}
 
 /// `quick` by default, and `full` when more effort is asked for.
 pub fn sized(quick: usize, full: usize) -> usize {
@@ -26,34 +19,6 @@ pub fn state_space(chain: Value, reset: bool, regimes: &[Value]) -> Value {
 
 pub fn one_regime() -> Value {
     json!({"initial": [1.0], "transitions": [[1.0]]})
-}
-
-/// Enough Gaussians that a tiny case merges none, and the smoother that is then exact.
-pub fn unmerged() -> Options {
-    let mut options = Options::default();
-    (options.gaussians, options.smoother) = (Some(100_000), Some(Smoother::Parallel));
-    options
-}
-
-/// With no zeros, and stable dynamics.
-pub fn random_system(draw: &mut Draw, size: usize, columns: usize) -> Value {
-    let reach = 0.95 / size as f64;
-    json!({
-        "dynamics": draw.several(size, |draw| draw.several(size, |draw| draw.between(-reach, reach))),
-        "drift": draw.normals(size),
-        "dynamics_covariance": draw.covariance(size, false),
-        "loading": draw.several(columns, |draw| draw.normals(size)),
-        "offset": draw.normals(columns),
-        "covariance": draw.covariance(columns, false),
-        "initial_mean": draw.normals(size),
-        "initial_covariance": draw.covariance(size, false),
-    })
-}
-
-/// One state, seen directly.
-pub fn scalar(dynamics: f64, push: f64, noise: f64) -> Value {
-    json!({"dynamics": [[dynamics]], "drift": [0.0], "dynamics_covariance": [[push]], "loading": [[1.0]],
-        "offset": [0.0], "covariance": [[noise]], "initial_mean": [0.0], "initial_covariance": [[1.0]]})
 }
 
 /// A position that is seen, and a velocity. One push moves both, so the state's noise is singular.

@@ -34,7 +34,8 @@ fn every_saved_model_opens_whole_and_gives_its_recorded_score() {
         assert_eq!(saved(&case.model), case.file, "{name}");
         let (family, recorded) =
             (named(record["family"].as_str().unwrap()), number(&record["log_likelihood"]));
-        assert_close(score(&case.model, &case.series), recorded, 1e-12, name);
+        let found = case.model.score(&case.series, &exact_engines_for(&case.model)[0]).unwrap();
+        assert_close(found.log_likelihood, recorded, 1e-12, name);
         assert_close(case.exact(family)[0].log_likelihood, recorded, 1e-12, name);
     }
 }

@@ -75,7 +75,7 @@ pub fn a_bad_value_anywhere_is_named_by_its_field(family: &Family) {
 
 #[test]
 fn a_missing_field_is_named() {
-    let optional = ["names", "time", "durations", "start", "end", "reset", "diagonal"];
+    let optional = ["names", "time", "durations", "start", "end", "reset", "diagonal", "structure"];
     for model in ALL.iter().zip(DURATIONS.iter().cycle()).map(|(entry, durations)| timed(entry.1, durations))
     {
         for pointer in &pointers(&model)[1..] {

@@ -10,6 +10,7 @@ pub mod gaussian;
 pub mod hamilton;
 pub mod mixture;
 pub mod poisson;
+pub mod state_space;
 pub mod template;
 pub mod trend;
 
@@ -113,6 +114,10 @@ impl Family {
         (self.options)()["family"] == "hamilton"
     }
 
+    pub fn has_state(&self) -> bool {
+        (self.options)()["family"] == "state-space"
+    }
+
     pub fn takes_durations(&self) -> bool {
         !self.is_hamiltons()
     }
@@ -173,20 +178,26 @@ pub fn continuous() -> impl Iterator<Item = &'static Family> {
 }
 
 crate::kit::families! {
-    categorical: categorical::FAMILY,
-    poisson: poisson::FAMILY,
-    gaussian: gaussian::FULL,
-    diagonal_gaussian: gaussian::DIAGONAL,
-    mixture: mixture::FAMILY,
-    autoregressive: autoregressive::SCALAR,
-    vector_autoregressive: autoregressive::VECTOR,
-    student_autoregressive: autoregressive::STUDENT,
-    gamma_autoregressive: autoregressive::GAMMA,
-    opening_autoregressive: autoregressive::OPENING,
-    reset_autoregressive: autoregressive::RESET,
-    polynomial_autoregressive: autoregressive::POLYNOMIAL,
-    linked_mixture: mixture::LINKED,
-    trend: trend::FAMILY,
-    template: template::FAMILY,
-    hamilton: hamilton::FAMILY,
+    exact {
+        categorical: categorical::FAMILY,
+        poisson: poisson::FAMILY,
+        gaussian: gaussian::FULL,
+        diagonal_gaussian: gaussian::DIAGONAL,
+        mixture: mixture::FAMILY,
+        autoregressive: autoregressive::SCALAR,
+        vector_autoregressive: autoregressive::VECTOR,
+        student_autoregressive: autoregressive::STUDENT,
+        gamma_autoregressive: autoregressive::GAMMA,
+        opening_autoregressive: autoregressive::OPENING,
+        reset_autoregressive: autoregressive::RESET,
+        polynomial_autoregressive: autoregressive::POLYNOMIAL,
+        linked_mixture: mixture::LINKED,
+        trend: trend::FAMILY,
+        template: template::FAMILY,
+        hamilton: hamilton::FAMILY,
+        reset_state_space: state_space::RESET,
+    }
+    approximate {
+        state_space: state_space::CARRIED,
+    }
 }

@@ -231,8 +231,10 @@ fn a_constant_or_empty_column_is_named() {
 fn a_copied_column_is_named_unless_the_columns_are_independent() {
     for family in continuous() {
         for copy in [|cell| cell, |cell| 1.8 * cell + 32.0] {
-            let (series, options) =
-                (with_second_column(copy), family.options_with(json!({"restarts": 8, "max_iterations": 40})));
+            let series = with_second_column(copy);
+            // A ready-made structure gives each column a state and a noise of its own, and takes a copy.
+            let options =
+                family.options_with(json!({"restarts": 8, "max_iterations": 40, "structure": null}));
             if family.has_independent_columns() {
                 assert!(
                     agreement(&path(&sound_fit(&series, &options).model, &series), &two_levels(1).1) > 0.98
@@ -249,7 +251,8 @@ fn too_few_rows_for_the_columns_is_an_error_that_counts_them() {
     let series = series(&Draw::new(5).several(4, |draw| draw.normals(50)));
     for family in continuous().filter(|family| !family.has_independent_columns()) {
         let options = family.options_with(json!({"degree": null}));
-        assert_refused(regimes::fit(&series, &options), ErrorKind::Data, &["rows", "50 column"]);
+        let count = if options.structure.is_some() { "50 hidden dimensions" } else { "50 column" };
+        assert_refused(regimes::fit(&series, &options), ErrorKind::Data, &["rows", count]);
     }
 }
 

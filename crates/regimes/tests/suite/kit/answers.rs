@@ -5,7 +5,7 @@ use regimes::{ErrorKind, Options};
 use super::{Case, tiny_cases};
 use crate::families::Family;
 use crate::oracle::{Exact, LONGEST, decodings};
-use crate::support::{assert_all_close, assert_close, chains, engines_for, runs};
+use crate::support::{assert_all_close, assert_close, chains, engines_for, exact_engines_for, runs};
 
 const TOLERANCE: f64 = 1e-11;
 
@@ -21,7 +21,7 @@ pub fn assert_exact(family: &Family, case: &Case) -> bool {
         exact.segmentations = decodings(family, &case.file, rows);
     }
     let impossible = impossible_row(case, &exact, |exact| exact.log_likelihood);
-    for options in engines_for(&case.model) {
+    for options in exact_engines_for(&case.model) {
         let check = Check { case, exact: &exact, options: &options };
         check.score();
         check.filter();

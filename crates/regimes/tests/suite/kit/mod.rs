@@ -9,6 +9,7 @@ pub mod sampling;
 pub mod saving;
 pub mod sides;
 pub mod simulation;
+pub mod uncertainty;
 
 use std::fmt;
 
@@ -22,48 +23,64 @@ use crate::support::draw::Draw;
 use crate::support::{Rows, file, load, seeds, series_for};
 
 /// Defines `ALL`, the families by name, and a test of each check on each, such as `kit::poisson::…`.
+///
+/// An `approximate` family is exact only on sequences that are short enough to enumerate. It is spared the
+/// checks that need an exact EM, or an exact smoother on long sequences.
 macro_rules! families {
-    ($($name:ident: $family:expr,)*) => {
-        pub const ALL: &[(&str, &Family)] = &[$((stringify!($name), &$family)),*];
+    (exact { $($name:ident: $family:expr,)* } approximate { $($other:ident: $other_family:expr,)* }) => {
+        pub const ALL: &[(&str, &Family)] =
+            &[$((stringify!($name), &$family),)* $((stringify!($other), &$other_family),)*];
 
         mod kit {
             $(mod $name {
-                $crate::kit::families!(@ $name:
-                    kit::answers::every_engine_gives_the_enumerated_answers,
-                    kit::answers::the_filter_meets_the_smoother_at_an_open_end,
-                    kit::answers::the_filter_reads_no_later_row,
-                    kit::sampling::sampled_paths_have_the_enumerated_distribution,
-                    kit::learning::em_never_falls,
-                    kit::learning::one_step_gives_the_expected_counts,
-                    kit::learning::parameters_are_recovered_at_a_stationary_point,
-                    kit::learning::the_default_search_finds_the_regimes,
-                    kit::sides::inputs_and_labels_give_the_enumerated_answers,
-                    kit::sides::effects_are_learned_at_a_stationary_point,
-                    kit::constraints::a_shared_part_is_equal_and_best_for_all,
-                    kit::constraints::priors_and_a_part_held_in_one_regime_give_a_maximum,
-                    kit::prediction::a_stream_equals_the_batch_and_resumes_bit_for_bit,
-                    kit::prediction::forecasts_and_residuals_are_calibrated,
-                    kit::prediction::standard_errors_cover_the_truth,
-                    kit::saving::saving_keeps_every_bit,
-                    kit::simulation::draws_follow_the_density,
-                    faults::fixing::a_fixed_part_keeps_its_bits_and_the_rest_is_best_given_it,
-                    faults::fixing::zero_transitions_stay_zero,
-                    faults::gaps::gaps_are_summed_out_wherever_they_lie,
-                    faults::scales::shifting_and_scaling_the_columns_keeps_the_segments,
-                    faults::search::regimes_come_out_in_rising_order_whatever_the_seed,
-                    faults::degenerate::a_real_constant_stretch_is_found_with_a_floor_that_follows_the_scale,
-                    faults::sequences::each_sequence_gets_the_answer_that_it_gets_alone,
-                    faults::sequences::threads_change_no_bit_and_order_only_rounding,
-                    faults::sequences::tiny_data_give_a_fit_or_an_ordinary_error,
-                    faults::durations::geometric_lengths_give_the_answers_of_the_markov_chain,
-                    long::ordinary::engines_agree_on_long_series,
-                    model_file::a_bad_value_anywhere_is_named_by_its_field,
-                    model_file::mutated_files_never_panic
-                );
+                $crate::kit::families!(@common $name);
+                $crate::kit::families!(@exact $name);
+            })*
+            $(mod $other {
+                $crate::kit::families!(@common $other);
             })*
         }
     };
-    (@ $name:ident: $($($step:ident)::+),*) => {
+    (@common $name:ident) => {
+        $crate::kit::families!(@each $name:
+            kit::answers::every_engine_gives_the_enumerated_answers,
+            kit::answers::the_filter_meets_the_smoother_at_an_open_end,
+            kit::answers::the_filter_reads_no_later_row,
+            kit::sampling::sampled_paths_have_the_enumerated_distribution,
+            kit::learning::the_default_search_finds_the_regimes,
+            kit::sides::inputs_and_labels_give_the_enumerated_answers,
+            kit::prediction::a_stream_equals_the_batch_and_resumes_bit_for_bit,
+            kit::prediction::forecasts_and_residuals_are_calibrated,
+            kit::saving::saving_keeps_every_bit,
+            kit::simulation::draws_follow_the_density,
+            faults::fixing::zero_transitions_stay_zero,
+            faults::gaps::gaps_are_summed_out_wherever_they_lie,
+            faults::scales::shifting_and_scaling_the_columns_keeps_the_segments,
+            faults::search::regimes_come_out_in_rising_order_whatever_the_seed,
+            faults::degenerate::a_real_constant_stretch_is_found_with_a_floor_that_follows_the_scale,
+            faults::sequences::each_sequence_gets_the_answer_that_it_gets_alone,
+            faults::sequences::threads_change_no_bit_and_order_only_rounding,
+            faults::sequences::tiny_data_give_a_fit_or_an_ordinary_error,
+            model_file::a_bad_value_anywhere_is_named_by_its_field,
+            model_file::mutated_files_never_panic
+        );
+    };
+    (@exact $name:ident) => {
+        $crate::kit::families!(@each $name:
+            kit::learning::em_never_falls,
+            kit::learning::one_step_gives_the_expected_counts,
+            kit::learning::parameters_are_recovered_at_a_stationary_point,
+            kit::sides::effects_are_learned_at_a_stationary_point,
+            kit::constraints::a_shared_part_is_equal_and_best_for_all,
+            kit::constraints::priors_and_a_part_held_in_one_regime_give_a_maximum,
+            kit::uncertainty::standard_errors_cover_the_truth,
+            kit::uncertainty::standard_errors_are_those_of_the_inverse_hessian,
+            faults::fixing::a_fixed_part_keeps_its_bits_and_the_rest_is_best_given_it,
+            faults::durations::geometric_lengths_give_the_answers_of_the_markov_chain,
+            long::ordinary::engines_agree_on_long_series
+        );
+    };
+    (@each $name:ident: $($($step:ident)::+),*) => {
         $($crate::kit::families!(@@ $name, crate; $($step)+);)*
     };
     (@@ $name:ident, $($module:ident)::+; $check:ident) => {

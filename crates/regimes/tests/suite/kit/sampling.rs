@@ -7,14 +7,14 @@ use regimes::ErrorKind;
 use super::tiny_cases;
 use crate::families::Family;
 use crate::oracle::Exact;
-use crate::support::{engines_for, path_of};
+use crate::support::{exact_engines_for, path_of};
 
 const DRAWS: usize = 2000;
 
 pub fn sampled_paths_have_the_enumerated_distribution(family: &Family) {
     let mut in_doubt = 0;
     for (seed, case) in tiny_cases(family, 2).enumerate() {
-        let (exact, engines) = (case.exact(family), engines_for(&case.model));
+        let (exact, engines) = (case.exact(family), exact_engines_for(&case.model));
         let sample =
             |seed| case.model.sample(&case.series, DRAWS, seed, &engines[seed as usize % engines.len()]);
         if exact.iter().any(|exact| exact.log_likelihood.is_infinite()) {

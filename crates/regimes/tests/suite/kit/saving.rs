@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{Case, tiny_cases};
 use crate::families::Family;
-use crate::support::parameters::{at, field, moved, parameters, pointers};
+use crate::support::parameters::{COVARIANCES, at, field, moved, parameters, pointers};
 use crate::support::{load, saved, score, sound_fit, starting_at};
 
 pub fn saving_keeps_every_bit(family: &Family) {
@@ -24,7 +24,7 @@ fn with_extremes(model: &Value) -> Value {
     let zeros: Vec<String> = pointers(&model)
         .into_iter()
         .filter(|pointer| {
-            model.pointer(pointer) == Some(&json!(0.0)) && !["covariance", "scale"].contains(&field(pointer))
+            model.pointer(pointer) == Some(&json!(0.0)) && !COVARIANCES.contains(&field(pointer))
         })
         .collect();
     for (pointer, tiny) in zeros.iter().zip([1e-300, 5e-324].into_iter().cycle()) {

@@ -31,7 +31,14 @@ fn add_effects(json: &mut Value, inputs: usize, draw: &mut Draw) {
         _ => {}
     }
     let one = |draw: &mut Draw| draw.several(inputs, |draw| draw.pick(&[-1.0, 1.0]) * draw.between(0.2, 0.5));
-    let lists = [&json["mean"], &json["intercept"], &json["rate"], &json["probabilities"], &json["knots"][0]];
+    let lists = [
+        &json["mean"],
+        &json["intercept"],
+        &json["rate"],
+        &json["probabilities"],
+        &json["knots"][0],
+        &json["offset"],
+    ];
     if json["variance"].is_number() || json["shape"].is_number() {
         json["effects"] = json!(one(draw));
     } else if let Some(count) = lists.iter().find_map(|list| list.as_array().map(Vec::len)) {
@@ -157,7 +164,7 @@ pub fn inputs_and_labels_give_the_enumerated_answers(family: &Family) {
         let (missing, labelled) = (draw.pick(&[0.0, 0.15]), draw.pick(&[0.0, 0.3]));
         let case = attended(model, &[2, 5], missing, labelled, &mut draw);
         let all = [(0, 2), (1, 5)].map(|(sequence, rows)| histories(family, &case, sequence, rows, true));
-        for options in engines_for(&case.model) {
+        for options in exact_engines_for(&case.model) {
             let totals = all.each_ref().map(|own| log_sum(own.iter().map(|history| history.1)));
             assert_all_close(
                 &case.model.score(&case.series, &options).unwrap().sequences,

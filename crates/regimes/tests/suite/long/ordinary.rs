@@ -12,7 +12,7 @@ use crate::support::{assert_close, file, seeds};
 
 #[test]
 fn the_reference_gives_the_enumerated_answers() {
-    let families = ["poisson", "trend", "template", "reset_autoregressive"].map(named);
+    let families = ["poisson", "trend", "template", "reset_autoregressive", "reset_state_space"].map(named);
     for (family, case) in
         families.into_iter().flat_map(|family| tiny_cases(family, 2).map(move |case| (family, case)))
     {
@@ -42,7 +42,8 @@ pub fn engines_agree_on_long_series(family: &Family) {
     let kinds = kinds_of_chain(family);
     for seed in seeds(kinds.len() as u64) {
         let rows = [239, 240, 241, 480, 481, 727][seed as usize % 6];
-        let (scale, rows) = if family.needs == Needs::Placement { (6, rows / 5) } else { (20, rows) };
+        let (scale, rows) =
+            if family.needs == Needs::Placement || family.has_state() { (6, rows / 5) } else { (20, rows) };
         let case = random_case(family, seed, 3, kinds[seed as usize % kinds.len()], scale, rows);
         let about = format!("seed {seed}");
         if family.needs == Needs::Nothing {

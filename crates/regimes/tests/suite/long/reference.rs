@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::families::{Family, Needs, Piece, autoregressive, trend};
+use crate::families::{Family, Needs, Piece, autoregressive, state_space, trend};
 use crate::oracle::histories::Listing;
 use crate::oracle::log_sum;
 use crate::oracle::prior::{Prior, mean_length};
@@ -78,6 +78,23 @@ impl Reference {
             };
             let logs = match &terms {
                 Some(terms) => terms[start..][..longest].iter().enumerate().scan(0.0, add).collect(),
+                None if observations["family"] == "state-space" => {
+                    let rows = &rows[..start + longest];
+                    let piece = Piece {
+                        observations,
+                        regime,
+                        rows,
+                        start,
+                        before: 0,
+                        whole: longest,
+                        earlier_regimes: &[],
+                    };
+                    let mut logs = state_space::terms(&piece, start);
+                    for length in 1..longest {
+                        logs[length] += logs[length - 1];
+                    }
+                    logs
+                }
                 None => trend::running(&observations["regimes"][regime], &rows[start..][..longest]),
             };
             logs.iter().zip(1..).map(|(log, length)| log + self.weight(regime, start, length)).collect()

@@ -3,6 +3,7 @@
 pub mod chains;
 pub mod draw;
 pub mod parameters;
+pub mod systems;
 
 use std::fmt::{Debug, Display};
 use std::ops::Range;
@@ -133,8 +134,25 @@ pub fn engines_for(model: &Model) -> Vec<Options> {
         Likelihood::Segments(_) | Likelihood::Positions(..) | Likelihood::Recent(..) => {
             vec![Options::default()]
         }
+        Likelihood::State(_) if !carries_state(model) => vec![Options::default()],
         _ => engines(),
     }
+}
+
+/// Whether a hidden state crosses the switches, so that the engines merge Gaussians and EM may fall.
+pub fn carries_state(model: &Model) -> bool {
+    matches!(model.family().likelihood(), Likelihood::State(_))
+        && saved(model)["observations"]["reset"] != true
+}
+
+/// The engines that are exact on a sequence that is short enough to enumerate.
+pub fn exact_engines_for(model: &Model) -> Vec<Options> {
+    if !carries_state(model) {
+        return engines_for(model);
+    }
+    let mut increasing = systems::unmerged();
+    increasing.counts = Some(Counts::Increasing);
+    vec![systems::unmerged(), increasing]
 }
 
 /// Two regimes unless the fields say otherwise; null leaves the choice to the fit.
@@ -160,7 +178,7 @@ pub fn sound_fit(series: &Series, options: &FitOptions) -> Fit {
 }
 
 /// The checks that every fit must pass: its trace never falls, and its model saves, loads and gives the
-/// reported score.
+/// reported score. A state-space fit may fall where it merges Gaussians, or at the step onto the variance floor.
 #[track_caller]
 pub fn checked(fit: Fit, series: &Series, options: &FitOptions) -> Fit {
     let about = described(options);
@@ -176,7 +194,10 @@ pub fn checked(fit: Fit, series: &Series, options: &FitOptions) -> Fit {
     let first = options.init.iter().filter(|_| !has_prior && !is_moved).map(score);
     let trace: Vec<f64> = first.chain(fit.trace.iter().copied()).collect();
     let rises = trace.windows(2).all(|pair| pair[1] >= pair[0] - 1e-9 * (1.0 + pair[0].abs()));
-    assert!(rises && fit.stopped != regimes::Stopped::Decreased, "EM fell after {trace:?}: {about}");
+    let has_fallen = !rises || fit.stopped == regimes::Stopped::Decreased;
+    let has_state = matches!(fit.model.family().likelihood(), Likelihood::State(_));
+    let may_fall = (carries_state(&fit.model) && !fit.exact) || (has_state && fit.degenerate);
+    assert!(may_fall || !has_fallen, "EM fell after {trace:?}: {about}");
     assert!(fit.log_likelihood.is_finite() && fit.aic.is_finite() && fit.bic.is_finite(), "{about}");
     let reopened = score(&load(&saved(&fit.model)));
     match series.labels() {

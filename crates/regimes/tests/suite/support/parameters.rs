@@ -7,6 +7,8 @@ use super::{number, vector};
 
 /// Fields whose innermost lists sum to one.
 const DISTRIBUTIONS: [&str; 5] = ["initial", "transitions", "probabilities", "weights", "links"];
+/// Fields that are symmetric and positive definite, where they are matrices.
+pub const COVARIANCES: [&str; 4] = ["covariance", "dynamics_covariance", "initial_covariance", "scale"];
 /// Fields that must stay above zero.
 const POSITIVE: [&str; 6] = ["rate", "variance", "successes", "shape", "scale", "freedom"];
 
@@ -25,16 +27,33 @@ pub fn pointers(json: &Value) -> Vec<String> {
     std::iter::once(String::new()).chain(below).collect()
 }
 
-/// Those under `prefix` that are written with a decimal point. Exact zeros are part of the shape.
+/// Those under `prefix` that are written with a decimal point. Exact zeros are part of the shape, and so are
+/// the dynamics and the loading of a ready-made structure.
 pub fn parameters(model: &Value, prefix: &str) -> Vec<String> {
+    let is_structured = model["observations"]["structure"].is_string();
     let is_parameter = |pointer: &String| {
         pointer.starts_with(prefix)
             && !pointer.starts_with("/fitted_with")
             && !pointer.contains("/centre/")
             && model.pointer(pointer).is_some_and(Value::is_f64)
             && at(model, pointer) != 0.0
+            && !(is_structured && ["dynamics", "loading"].contains(&field(pointer)))
     };
     pointers(model).into_iter().filter(is_parameter).collect()
+}
+
+/// The parameters, less those that the others decide: the first entry of each distribution, and the entries
+/// below the diagonal of each covariance.
+pub fn free_parameters(model: &Value) -> Vec<String> {
+    let is_free = |pointer: &String| {
+        let indices: Vec<usize> = pointer.rsplit('/').map_while(|step| step.parse().ok()).collect();
+        match (field(pointer), &indices[..]) {
+            (name, [last, ..]) if DISTRIBUTIONS.contains(&name) => *last > 0,
+            (name, [column, row]) if COVARIANCES.contains(&name) => column >= row,
+            _ => true,
+        }
+    };
+    parameters(model, "").into_iter().filter(is_free).collect()
 }
 
 pub fn at(model: &Value, pointer: &str) -> f64 {
@@ -56,12 +75,12 @@ pub fn moved(model: &Value, pointer: &str, step: f64) -> Value {
     let mut set = |pointer: &str, value: Value| *model.pointer_mut(pointer).unwrap() = value;
     match field(pointer) {
         "probability" => set(pointer, json!(grown / (grown + 1.0 - old))),
-        "covariance" | "scale" if deviations.is_some() => {
+        name if COVARIANCES.contains(&name) && deviations.is_some() => {
             let new = if row == last { grown } else { old + deviations.unwrap().min(1.0) * 0.1 * step };
             set(pointer, json!(new));
             set(&format!("{matrix}/{last}/{row}"), json!(new));
         }
-        "coefficients" => set(pointer, json!(old + 0.25 * step)),
+        "coefficients" | "dynamics" => set(pointer, json!(old + 0.25 * step)),
         "products" => set(pointer, json!(old + 0.01 * step)),
         name if DISTRIBUTIONS.contains(&name) => {
             set(pointer, json!(grown));
