@@ -34,7 +34,7 @@ pub fn approximation(model: &Model, merged: f64, exact: bool) {
     }
     if merged > 0.0 {
         notice(format!("{}; a larger --candidates merges less", merging(merged)));
-    } else if model.family().to_json().is_ok_and(|fields| fields["reset"] == true) {
+    } else if model.description().resets {
         notice("the answer is approximate: segment starts were merged; a larger --candidates merges less");
     } else {
         notice(

@@ -72,7 +72,7 @@ fn sample<'py>(
     let found =
         model.ask(&table, options, |model, series, options| model.sample(series, draws, seed, options))?;
     let (py, rows) = (table.py(), found.paths.len() / draws);
-    let shaped = |states: Vec<f64>| states.into_pyarray(py).reshape([rows, draws, model.dimensions()?]);
+    let shaped = |states: Vec<f64>| states.into_pyarray(py).reshape([rows, draws, model.dimensions()]);
     Ok(Draws {
         paths: by_row(py, found.paths.into_iter().map(|regime| regime as i64).collect(), draws)?,
         states: found.states.map(shaped).transpose()?,

@@ -12,6 +12,7 @@ mod errors;
 mod fit;
 mod inference;
 mod json;
+mod layouts;
 mod model;
 mod network;
 mod parts;
@@ -38,6 +39,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<read::File>()?;
     inference::add_to(module)?;
     prediction::add_to(module)?;
+    module.add_function(wrap_pyfunction!(layouts::family_layouts, module)?)?;
     module.add_function(wrap_pyfunction!(simulation::simulate, module)?)?;
     module.add_function(wrap_pyfunction!(simulation::simulate_like, module)?)?;
     module.add_function(wrap_pyfunction!(uncertainty::uncertainty, module)?)?;

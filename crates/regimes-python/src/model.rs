@@ -57,6 +57,11 @@ impl Model {
     }
 
     #[getter]
+    fn title(&self) -> String {
+        self.0.title()
+    }
+
+    #[getter]
     fn columns(&self) -> Option<Vec<String>> {
         self.0.names().columns.clone()
     }
@@ -117,9 +122,8 @@ impl Model {
 
 impl Model {
     /// Those of the hidden state, which an answer without rows would not show.
-    pub fn dimensions(&self) -> PyResult<usize> {
-        let fields = self.0.family().to_json().map_err(raised)?;
-        Ok(fields["regimes"][0]["drift"].as_array().map_or(0, Vec::len))
+    pub fn dimensions(&self) -> usize {
+        self.0.description().hidden_dimensions
     }
 
     fn with_custom(&self, columns: usize, segments: Option<Batches>) -> PyResult<Self> {

@@ -1,5 +1,6 @@
 //! What a model finds in a series, which both the page and the picture show.
 
+use regimes::catalogue::Support;
 use regimes::{Model, Options, Posterior, Result, Segmentation};
 
 use crate::reading;
@@ -52,6 +53,10 @@ impl<'a> Findings<'a> {
     /// As in `regime 1` or `regime 1 (boom)`.
     pub fn regime_name(&self, regime: usize) -> String {
         clipped(&format!("regime {}", crate::wording::title(self.model, regime)))
+    }
+
+    pub fn has_counts(&self) -> bool {
+        self.model.description().supports.contains(&Support::Count)
     }
 
     /// The model's symbols, if it reads symbols, and which of them each row of a column holds.

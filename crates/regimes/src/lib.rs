@@ -77,11 +77,23 @@ pub use {math::level::vector_instructions, memory::free_memory};
 #[doc(hidden)]
 pub use inference::{Recursion, SegmentForm};
 
-/// What it takes to write a [`Family`] of your own.
+/// The built-in families of emission distributions, and what it takes to write a [`Family`] of your own.
 pub mod family {
+    pub use crate::observations::Noise;
+    pub use crate::observations::families::*;
     pub use crate::observations::{
         Block, Likelihood, LinearGaussian, RowLikelihood, SegmentLikelihood, Span, SpanWeights,
     };
     pub use crate::parameters::update::Update;
     pub use crate::series::profile::Profile;
+}
+
+/// What the families say of themselves, for the command line, the report and the Python binding. It may change in any
+/// release.
+#[doc(hidden)]
+pub mod catalogue {
+    pub use crate::observations::description::{Description, FamilyInfo, Lags, Support};
+    pub use crate::observations::quantity::Quantity;
+    pub use crate::observations::registry::families;
+    pub use crate::parameters::block::{BlockKind, Dimension, Domain, Owner};
 }

@@ -108,22 +108,14 @@ class Description(Summarised):
         return dict(json.loads(self._native.to_json()))
 
     def _title(self) -> str:
-        chain = "Markov chain" if self.durations is None else "explicit durations"
+        """The library's title, and what the model reads."""
+        title = self._native.title
         if width := self._native.widths[2]:
-            chain += f" driven by {_listed(self.transition_inputs) or count_noun(width, 'input')}"
+            title += f" driven by {_listed(self.transition_inputs) or count_noun(width, 'input')}"
         subject = _listed(self.columns)
         if self.transform:
             subject = f"the {self.transform} of {subject or 'the data'}"
-        subject = f" of {subject}" if subject else ""
-        return f"{count_noun(self.regimes, self.family + ' regime')}{subject}{self._hidden()}, {chain}"
-
-    def _hidden(self) -> str:
-        """The shape of a state-space model, which its table does not show."""
-        if self.family != "state-space":
-            return ""
-        fields = self._file()["observations"]
-        size = count_noun(len(fields["regimes"][0]["drift"]), "hidden dimension")
-        return f" ({', '.join(filter(None, [fields.get('structure'), size, 'resets' * fields['reset']]))})"
+        return f"{title}, for {subject}" if subject else title
 
     def _summary(self) -> Summary:
         return model_summary(f"Model: {self._title()}", self._native, {}, [])

@@ -8,32 +8,13 @@ from typing import Any
 import numpy as np
 
 from .._errors import ModelError
+from .layout import GROUP_LISTS, Block, Layout, layout_of
 
-# The axes of a parameter after that of the regimes. For one column, callers may leave out those of length 1.
-AXES = {
-    "gaussian": {"mean": 1, "covariance": 2},
-    "poisson": {"rate": 1},
-    "mixture": {"mean": 2, "covariance": 3},
-    "autoregressive": {"intercept": 1, "coefficients": 3, "products": 2},
-    "hamilton": {"coefficients": 1},
-    "trend": {"mean": 2, "covariance": 3, "shape": 1, "scale": 1},
-    "template": {"knots": 2, "covariance": 2},
-    "state-space": {
-        **dict.fromkeys(["drift", "offset", "initial_mean"], 1),
-        **dict.fromkeys(
-            ["dynamics", "dynamics_covariance", "loading", "covariance", "initial_covariance"], 2
-        ),
-    },
-}
-NOISE_AXES = {"gaussian": {"covariance": 2}, "student": {"scale": 2}, "gamma": {"shape": 1, "scale": 1}}
-# The families whose `effects` act about a `centre` of the inputs.
-CENTRED = {"poisson", "categorical", "trend", "template"}
-# `effects` have the axes of the first of these that the family has, and then one for the inputs.
-LEVELS = ["shape", "mean", "intercept", "rate", "probabilities"]
 # Lists that belong to the family as a whole. So does every single number, text or truth value.
 SHARED_LISTS = {"symbols", "centre"}
-# Fields under which each regime has a list of groups of parameters, rather than one group.
-GROUP_LISTS = {"components", "columns"}
+
+# The size of each axis that some array has.
+Sizes = dict[str, int]
 
 
 def to_arrays(observations: Mapping[str, Any]) -> dict[str, Any]:
@@ -45,7 +26,7 @@ def to_arrays(observations: Mapping[str, Any]) -> dict[str, Any]:
     arrays = dict(_stacked(regimes))
     if openings:
         arrays["opening"] = [_stacked(list(opening)) for opening in openings]
-    return shared | dict(arrays["columns"] if shared["family"] == "trend" else arrays)
+    return shared | dict(arrays.get("columns", arrays))
 
 
 def _stacked(items: list[Any]) -> Any:
@@ -69,80 +50,99 @@ def from_arrays(family: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
     own = {name: parameters[name] for name in parameters if name not in shared}
     if not own:
         raise ModelError("observations: give each parameter as an array with one entry per regime")
-    own = _with_axes(_with_column_axis(own) if family == "trend" else own, AXES.get(family, {}))
-    if family in CENTRED and np.ndim(own.get("effects", 0)) == 3:
-        centre = shared.get("centre", np.zeros(own["effects"].shape[2]))
-        shared["centre"] = np.atleast_1d(numbers("centre", centre))
-    if family == "state-space":
-        own = _with_zero_intercepts(own)
-    if family == "autoregressive":
-        own = _regression(own)
-    if family in ("autoregressive", "hamilton") and np.ndim(own.get("coefficients", 0)) > 1:
-        shared.setdefault("order", own["coefficients"].shape[1])
-    if family == "trend":
-        if "mean" in own:
-            shared.setdefault("degree", np.shape(own["mean"])[-1] - 1)
-        own = {"columns": own}
-    if family == "categorical" and np.ndim(own.get("probabilities", 0)) > 1:
-        shared.setdefault("symbols", range(np.shape(own["probabilities"])[1]))
+    layout = layout_of(str(family))
+    if per_column := layout.under("columns"):
+        columns, sizes = _with_axes(_with_column_axis(own, per_column), per_column)
+        own = {"columns": columns}
+    else:
+        own, sizes = _completed(own, layout)
+    shared = _implied_by(sizes, layout) | shared
+    if "centre" in shared and "input" in sizes:
+        shared["centre"] = np.atleast_1d(numbers("centre", shared["centre"]))
     if "symbols" in shared:
         shared["symbols"] = [str(symbol) for symbol in shared["symbols"]]
     return {"family": family, **shared, "regimes": _unstacked(own)}
 
 
-def _with_column_axis(trend: dict[str, Any]) -> dict[str, Any]:
-    """A trend's columns come before its terms. One `shape` per regime says that their axis was left out."""
-    if numbers("shape", trend.get("shape", 0)).ndim != 1:
-        return trend
-    return {name: np.atleast_1d(numbers(name, value))[:, None] for name, value in trend.items()}
+def _implied_by(sizes: Sizes, layout: Layout) -> dict[str, Any]:
+    """The fields of the whole family that the sizes of its arrays settle."""
+    implied: dict[str, Any] = {}
+    if "lag" in sizes:
+        implied["order"] = sizes["lag"]
+    if "term" in sizes:
+        implied["degree"] = sizes["term"] - 1
+    if "symbol" in sizes:
+        implied["symbols"] = range(sizes["symbol"])
+    if "input" in sizes and layout.has_centre:
+        implied["centre"] = np.zeros(sizes["input"])
+    return implied
 
 
-def _with_zero_intercepts(system: dict[str, Any]) -> dict[str, Any]:
-    """A state-space model's `drift` and `offset` are zero unless given."""
-    slopes = {"drift": "dynamics", "offset": "loading"}
-    present = {name: system[slope] for name, slope in slopes.items() if slope in system}
-    return {name: np.zeros(np.shape(slope)[:2]) for name, slope in present.items()} | system
+def _with_column_axis(arrays: dict[str, Any], blocks: list[Block]) -> dict[str, Any]:
+    """Columns that have parameters of their own come first among the axes, after the regimes.
+
+    If a parameter that is one number per column has only one per regime, their axis was left out.
+    """
+    scalar = next((block.name for block in blocks if not block.dimensions), "")
+    if numbers(scalar, arrays.get(scalar, 0)).ndim != 1:
+        return arrays
+    return {name: np.atleast_1d(numbers(name, value))[:, None] for name, value in arrays.items()}
 
 
-def _regression(arrays: dict[str, Any]) -> dict[str, Any]:
-    """Completes the noise, and turns a list of openings into a list for each regime."""
-    arrays = dict(arrays)
-    if isinstance(arrays.get("noise"), Mapping):
-        noise = {"family": "gaussian", **arrays["noise"]}
-        arrays["noise"] = _with_axes(noise, NOISE_AXES.get(str(noise["family"]), {}))
+def _completed(given: Mapping[str, Any], layout: Layout) -> tuple[dict[str, Any], Sizes]:
+    """Gives the arrays all their axes, in groups and openings too."""
+    arrays, sizes = _with_axes(given, layout.under(None))
+    if isinstance(arrays.get("components"), Mapping):
+        arrays["components"], _ = _with_axes(arrays["components"], layout.under("components"))
+    if (noises := layout.under("noise")) and isinstance(arrays.get("noise"), Mapping):
+        noise = {"family": noises[0].distribution, **arrays["noise"]}
+        blocks = [block for block in noises if block.distribution == str(noise["family"])]
+        arrays["noise"], _ = _with_axes(noise, blocks)
     if (openings := arrays.pop("opening", None)) is not None:
-        if not isinstance(openings, list | tuple) or not all(
-            isinstance(opening, Mapping) for opening in openings
-        ):
-            raise ModelError("opening: give a list with one dictionary of arrays for each of the first rows")
-        each = [_unstacked(_regression(_with_axes(opening, AXES["autoregressive"]))) for opening in openings]
-        if len(set(map(len, each))) != 1:
-            raise ModelError("opening: the arrays differ in length; give each one entry per regime")
-        arrays["opening"] = list(zip(*each, strict=True))
-    return arrays
+        arrays["opening"] = _openings_by_regime(openings, layout)
+    return arrays, sizes
 
 
-def _with_axes(parameters: Mapping[str, Any], axes: Mapping[str, int]) -> dict[str, Any]:
-    widened = dict(parameters)
-    for name, value in parameters.items():
-        if isinstance(value, Mapping):
-            widened[name] = _with_axes(value, axes)
-        elif name in axes or name == "probabilities":
-            array = numbers(name, value)
-            widened[name] = array.reshape(array.shape + (1,) * (axes.get(name, 0) + 1 - array.ndim))
-    level = next((widened[name] for name in LEVELS if name in widened), None)
-    if np.ndim(widened.get("knots", 0)) == 3:
-        level = widened["knots"][:, 0]
-    if "effects" in widened and level is not None:
-        widened["effects"] = _effects(numbers("effects", widened["effects"]), np.shape(level))
-    return widened
+def _openings_by_regime(openings: Any, layout: Layout) -> list[tuple[dict[str, Any], ...]]:
+    """Turns a list of openings into a list for each regime."""
+    if not isinstance(openings, list | tuple) or not all(isinstance(each, Mapping) for each in openings):
+        raise ModelError("opening: give a list with one dictionary of arrays for each of the first rows")
+    by_row = [_unstacked(_completed(opening, layout)[0]) for opening in openings]
+    if len(set(map(len, by_row))) != 1:
+        raise ModelError("opening: the arrays differ in length; give each one entry per regime")
+    return list(zip(*by_row, strict=True))
+
+
+def _with_axes(given: Mapping[str, Any], blocks: list[Block]) -> tuple[dict[str, Any], Sizes]:
+    """Callers may leave out last axes of length 1, and the blocks that default to zero."""
+    arrays = dict(given)
+    sizes: Sizes = {}
+    present = [block for block in blocks if _is_array(given.get(block.name), block)]
+    # The other blocks tell which axis of the inputs' effects was left out.
+    for block in sorted(present, key=lambda block: "input" in block.axes):
+        array = numbers(block.name, given[block.name])
+        if "input" in block.axes and all(axis in sizes for axis in block.axes[:-1]):
+            array = _effects(array, tuple(sizes[axis] for axis in block.axes[:-1]))
+        array = array.reshape(array.shape + (1,) * (len(block.axes) - array.ndim))
+        arrays[block.name] = array
+        for axis, size in zip(block.axes, array.shape, strict=False):
+            sizes.setdefault(axis, size)
+    for block in blocks:
+        if block.defaults_to_zero and all(axis in sizes for axis in block.axes):
+            arrays.setdefault(block.name, np.zeros([sizes[axis] for axis in block.axes]))
+    return arrays, sizes
+
+
+def _is_array(value: Any, block: Block) -> bool:
+    """A parameter that is one number per regime may also be given once for all."""
+    return value is not None and not (np.isscalar(value) and block.axes == ["regime"])
 
 
 def _effects(effects: Any, level: tuple[int, ...]) -> Any:
-    """For one column or one input, its axis may have been left out."""
+    """Puts back the axis of a single column. `level` has the sizes of all the axes but that of the inputs."""
     if effects.ndim == len(level) and effects.shape != level and level[-1:] == (1,):
         return effects[..., None, :]
-    return effects.reshape(effects.shape + (1,) * (len(level) + 1 - effects.ndim))
+    return effects
 
 
 def _unstacked(parameters: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -151,7 +151,7 @@ def _unstacked(parameters: Mapping[str, Any]) -> list[dict[str, Any]]:
         for name, value in parameters.items()
         if np.iterable(value) and not np.isscalar(value)
     }
-    for name in GROUP_LISTS & lists.keys():
+    for name in GROUP_LISTS.keys() & lists.keys():
         lists[name] = [_unstacked(item) if isinstance(item, Mapping) else item for item in lists[name]]
     lengths = {name: len(items) for name, items in lists.items()}
     if len(set(lengths.values())) != 1:

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use regimes::{Fit, Segment, Uncertainty};
-use regimes_report::wording::{ending, shape};
+use regimes_report::wording::ending;
 
 use super::text::{data, joined};
 use super::{comparison, estimates, parameters, segments, strip, transitions};
@@ -46,7 +46,7 @@ fn overview(fit: &Fit, input: &Input, saved: Option<&Path>) -> Vec<String> {
     let saved = saved.map_or(String::new(), |path| format!("; saved to {}", path.display()));
     vec![
         format!("Data    {}", data(input)),
-        format!("Model   {}{saved}", shape(model)),
+        format!("Model   {}{saved}", model.title()),
         format!(
             "Fit     log-likelihood {log_likelihood:.2}, {}, AIC {aic:.2}, BIC {bic:.2}",
             counted(fit.parameters, "parameter")

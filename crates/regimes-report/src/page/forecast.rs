@@ -65,7 +65,7 @@ fn table(findings: &Findings, forecast: &Forecast, steps: usize) -> Markup {
     let columns = if forecast.mean.is_empty() { 0 } else { forecast.columns.min(MOST_LISTED) };
     let regimes = if forecast.regimes > 1 { findings.regimes_shown() } else { 0 };
     let listed = LISTED_STEPS.into_iter().filter(|&step| step < steps).chain([steps]);
-    let are_counts = findings.model.family().name() == "poisson";
+    let are_counts = findings.has_counts();
     let cells = |step: usize, column: usize| {
         // The first interval gives the whole column its digits.
         let (cell, reach) =

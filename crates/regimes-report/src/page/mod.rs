@@ -27,7 +27,7 @@ use crate::fitting::Fitting;
 use crate::portrait::Portrait;
 use crate::source::Source;
 use crate::timeline::figure::Timeline;
-use crate::wording::{counted, merging, percent, shape};
+use crate::wording::{counted, merging, percent};
 
 pub fn of_regimes(
     findings: &Findings,
@@ -57,7 +57,7 @@ pub fn of_regimes(
 
 fn facts(findings: &Findings, fitting: Option<&Fitting>) -> Vec<(&'static str, String)> {
     let log_likelihood = format!("{:.2}", findings.smoothed.log_likelihood);
-    let mut facts = vec![("Model", shape(findings.model)), ("Log-likelihood", log_likelihood)];
+    let mut facts = vec![("Model", findings.model.title()), ("Log-likelihood", log_likelihood)];
     if let Some(Fitting { parameters, aic, bic, .. }) = fitting {
         facts.extend([
             ("Parameters", parameters.to_string()),

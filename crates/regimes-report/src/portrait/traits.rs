@@ -190,9 +190,9 @@ fn against(regimes: usize, figure: String) -> String {
 
 /// Whether a row depends on earlier rows, or on its place in its segment.
 fn follows_its_past(findings: &Findings) -> bool {
-    let family = findings.model.family();
-    ["autoregressive", "hamilton"].contains(&family.name())
-        || matches!(family.likelihood(), Likelihood::Segments(_) | Likelihood::State(_))
+    let model = findings.model;
+    model.description().lags.is_some()
+        || matches!(model.family().likelihood(), Likelihood::Segments(_) | Likelihood::State(_))
 }
 
 fn symbol_measures(findings: &Findings, column: usize, regimes: usize) -> Option<Vec<Measure>> {

@@ -52,28 +52,6 @@ pub(crate) fn own_name(model: &Model, regime: usize) -> Option<&String> {
     model.names().regimes.as_ref().map(|names| &names[regime]).filter(|name| **name != regime.to_string())
 }
 
-/// As in `2 regimes, gaussian, Markov chain`.
-pub fn shape(model: &Model) -> String {
-    let chain = if model.chain().durations().is_some() { "explicit durations" } else { "Markov chain" };
-    format!("{}, {}, {chain}", counted(model.regimes(), "regime"), family(model))
-}
-
-/// Its name, and those choices of shape that the table of parameters does not show.
-fn family(model: &Model) -> String {
-    let (name, fields) = (model.family().name(), model.family().to_json().unwrap_or_default());
-    let first = &fields["regimes"][0];
-    let noise = first["noise"]["family"].as_str().filter(|&noise| noise != "gaussian");
-    let start =
-        if fields["reset"] == true { Some("resets") } else { first.get("opening").map(|_| "an opening") };
-    let links = first.get("links").map(|_| "links");
-    let noise = noise.map(|noise| format!("{noise} noise"));
-    let hidden = first["drift"].as_array().map(|drift| counted(drift.len(), "hidden dimension"));
-    let name = fields["structure"].as_str().map_or(name.into(), |structure| format!("{structure} {name}"));
-    let features: Vec<&str> =
-        [noise.as_deref(), hidden.as_deref(), start, links].into_iter().flatten().collect();
-    if features.is_empty() { name } else { format!("{name} with {}", features.join(" and ")) }
-}
-
 /// How EM ended, given why it stopped as [`regimes::Stopped`] prints that.
 pub fn ending(stopped: &str, iterations: usize, degenerate: bool) -> String {
     let how = match stopped {

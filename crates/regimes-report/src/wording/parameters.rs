@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use regimes::catalogue::Quantity;
 use regimes::{Duration, Model};
 use serde_json::{Value, json};
 
@@ -39,31 +40,11 @@ fn side_by_side(regimes: Vec<Facts>) -> Vec<Vec<String>> {
 }
 
 fn observations(model: &Model, regime: usize) -> Facts {
-    let parameters = model.describe(regime);
-    let spread = |label: &str| {
-        let wanted = spread_labels(label);
-        parameters.iter().find(|(other, _)| wanted.contains(other)).map(|&(_, spread)| spread)
+    let shown = |quantity: Quantity| match quantity.noise {
+        Some(noise) => (quantity.label, rounded_within(quantity.value, noise)),
+        None => (quantity.label, rounded(quantity.value)),
     };
-    let shown = |(label, value): &(String, f64)| {
-        (
-            label.clone(),
-            spread(label).map_or_else(|| rounded(*value), |spread| rounded_within(*value, spread)),
-        )
-    };
-    parameters.iter().map(shown).collect()
-}
-
-/// What the noise about a level may be called; nothing if the label is not that of a level.
-fn spread_labels(label: &str) -> Vec<String> {
-    if let Some(column) = label.strip_prefix("starting level") {
-        return vec![format!("noise sd{column}")];
-    }
-    if let Some(knot) = label.strip_prefix("knot ") {
-        return vec![format!("sd{}", knot.trim_start_matches(|it: char| it.is_ascii_digit()))];
-    }
-    let levels = ["mean", "intercept"].into_iter().filter(|word| label.contains(word));
-    let level = levels.min_by_key(|word| label.find(word));
-    level.iter().flat_map(|level| ["sd", "scale"].map(|spread| label.replacen(level, spread, 1))).collect()
+    model.quantities(regime).into_iter().map(shown).collect()
 }
 
 fn timing(model: &Model, share: f64, regime: usize) -> Facts {

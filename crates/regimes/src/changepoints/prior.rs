@@ -3,12 +3,11 @@
 //! Each is as likely to be flat as to slope. If all could slope, one gentle slope would explain away most of
 //! a small step in a long series.
 
-use serde_json::json;
-
 use super::noise::noise;
 use crate::chain::{Chain, Duration, End, Start};
 use crate::error::Result;
 use crate::model::Model;
+use crate::observations::families::{Trend, TrendColumn, TrendRegime};
 use crate::series::Series;
 use crate::series::profile::Profile;
 
@@ -61,30 +60,30 @@ impl Prior {
         let column = |noise: f64, rise: f64| {
             let (level, slope) = (LEVEL_VARIANCE / noise, rise / (length * length) / noise);
             let (mean, covariance) = if self.level_only {
-                (json!([0]), json!([[level]]))
+                (vec![0.0], vec![vec![level]])
             } else {
-                (json!([0, 0]), json!([[level, 0], [0, slope]]))
+                (vec![0.0; 2], vec![vec![level, 0.0], vec![0.0, slope]])
             };
-            json!({"mean": mean, "covariance": covariance, "shape": SHAPE, "scale": SHAPE * noise})
+            TrendColumn::new(mean, covariance, SHAPE, SHAPE * noise)
         };
         let regime = |is_flat: bool| {
             let columns = self
                 .noises
                 .iter()
                 .map(|&noise| column(noise, if is_flat { NO_RISE * noise } else { RISE_VARIANCE }));
-            json!({"columns": columns.collect::<Vec<_>>()})
+            TrendRegime::new(columns.collect())
         };
         let regimes = if self.level_only { vec![regime(true)] } else { vec![regime(true), regime(false)] };
         let odds = self.sensitivity.powi(2)
             / if segments > self.sequences { length - 1.0 } else { length.max(SHORTEST_WAIT) };
         let duration = Duration::Geometric { min: 1, probability: (odds / (1.0 + odds)).min(0.5) };
-        let (count, degree) = (regimes.len(), usize::from(!self.level_only));
+        let count = regimes.len();
         let even = vec![1.0 / count as f64; count];
         let chain = Chain::new(even.clone(), vec![even; count])?.with_durations(
             vec![duration; count],
             Start::Fresh,
             End::Open,
         )?;
-        Model::with_observations(chain, json!({"family": "trend", "degree": degree, "regimes": regimes}))
+        Model::new(chain, Trend::new(regimes)?)
     }
 }

@@ -2,6 +2,8 @@
 
 use serde_json::Value;
 
+use crate::error::{Error, Result};
+
 pub(crate) fn laid_out(json: &Value) -> String {
     indented(json, "") + "\n"
 }
@@ -29,4 +31,15 @@ fn indented(json: &Value, margin: &str) -> String {
     } else {
         format!("{open}\n{inner}{}\n{margin}{close}", items.join(&format!(",\n{inner}")))
     }
+}
+
+/// An object that has the `family` and then these `fields`.
+pub(crate) fn with_family(family: &str, fields: impl serde::Serialize) -> Result<Value> {
+    let mut json = serde_json::Map::from_iter([("family".into(), family.into())]);
+    if let Value::Object(fields) =
+        serde_json::to_value(fields).map_err(|error| Error::model("observations", error))?
+    {
+        json.extend(fields);
+    }
+    Ok(json.into())
 }

@@ -5,5 +5,5 @@ pub(crate) mod numbers;
 mod strict;
 pub(crate) mod validate;
 
-pub(crate) use layout::laid_out;
+pub(crate) use layout::{laid_out, with_family};
 pub(crate) use strict::{parse, take_family, typed};

@@ -2,15 +2,98 @@
 
 use super::options::FitOptions;
 use crate::chain::duration::LONGEST_DURATION;
-use crate::chain::{MOST_REGIMES, Moves};
+use crate::chain::{Initial, MOST_REGIMES, Moves};
 use crate::error::{Error, Result};
 use crate::model::Model;
-use crate::observations;
+use crate::observations::built_in::Registration;
+use crate::observations::description::{DurationRule, FamilyInfo};
+use crate::observations::registry;
+use crate::observations::start::FamilyOptions;
+use crate::parameters::rules::Rules;
 use crate::workers::Workers;
 
 impl FitOptions {
+    /// The family that it names.
+    pub(crate) fn registration(&self) -> Result<&'static Registration> {
+        registry::named(self.family.as_deref())
+    }
+
+    /// Whether the fit is to list the values of the data as symbols.
+    #[doc(hidden)]
+    pub fn reads_symbols(&self) -> bool {
+        self.init.is_none() && self.registration().is_ok_and(|family| family.info.reads_symbols)
+    }
+
+    pub(crate) fn family_options(&self) -> FamilyOptions {
+        FamilyOptions {
+            order: self.order,
+            no_intercept: self.no_intercept,
+            symbols: self.symbols.clone(),
+            components: self.components,
+            diagonal: self.diagonal,
+            linked: self.linked,
+            noise: self.noise.clone(),
+            degree: self.degree,
+            knots: self.knots,
+            opening: self.opening,
+            reset: self.reset,
+            states: self.states,
+            structure: self.structure.clone(),
+        }
+    }
+
+    /// The defaults, but for a family and its shape.
+    pub(crate) fn of_family(name: &str, shape: FamilyOptions) -> Self {
+        Self {
+            family: Some(name.into()),
+            order: shape.order,
+            no_intercept: shape.no_intercept,
+            symbols: shape.symbols,
+            components: shape.components,
+            diagonal: shape.diagonal,
+            linked: shape.linked,
+            noise: shape.noise,
+            degree: shape.degree,
+            knots: shape.knots,
+            opening: shape.opening,
+            reset: shape.reset,
+            states: shape.states,
+            structure: shape.structure,
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn rules(&self) -> Rules {
+        Rules {
+            fix: self.fix.clone(),
+            share: self.share.clone(),
+            initial: self.initial.filter(|&initial| initial != Initial::Free),
+            chain: self.chain.filter(|&moves| moves != Moves::Free),
+            no_intercept: self.no_intercept,
+            pseudocount: self.pseudocount,
+            sticky: self.sticky,
+            shrinkage: self.shrinkage,
+        }
+    }
+
+    /// The defaults, but for these rules.
+    pub(crate) fn of_rules(rules: Rules) -> Self {
+        let Rules { fix, share, initial, chain, no_intercept, pseudocount, sticky, shrinkage } = rules;
+        Self { fix, share, initial, chain, no_intercept, pseudocount, sticky, shrinkage, ..Self::default() }
+    }
+
+    /// Refuses, with this `advice`, a fit whose models could not be read back.
+    pub(crate) fn check_saveable(&self, advice: &str) -> Result<()> {
+        if self.init.as_ref().is_some_and(|init| init.parametric().is_none()) {
+            return Err(Error::options(format!(
+                "`init` has a family of your own, which cannot be written down and read back; {advice}"
+            )));
+        }
+        Ok(())
+    }
+
     /// The options of a family's shape that are set.
-    pub(crate) fn family_shape(&self) -> Vec<&'static str> {
+    fn family_shape(&self) -> Vec<&'static str> {
         set(&[
             ("order", self.order.or(self.max_order).is_some()),
             ("no_intercept", self.no_intercept),
@@ -28,6 +111,37 @@ impl FitOptions {
         ])
     }
 
+    fn check_family_shape(&self, family: &FamilyInfo) -> Result<()> {
+        let Some(option) = self.family_shape().into_iter().find(|option| !family.options.contains(option))
+        else {
+            return Ok(());
+        };
+        let takers: Vec<_> = registry::families()
+            .filter(|other| other.options.contains(&option))
+            .map(|other| other.name)
+            .collect();
+        Err(Error::options(format!(
+            "`{option}` does not apply to the {} family; leave it out, or set `family` to {}",
+            family.name,
+            takers.join(" or ")
+        )))
+    }
+
+    /// The durations that a `family` is to be fitted with.
+    fn durations_for(&self, family: &FamilyInfo) -> Result<Option<String>> {
+        match (family.durations, self.durations.as_deref()) {
+            (DurationRule::Bounded { default }, None) => Ok(Some(default.into())),
+            (DurationRule::Bounded { .. }, Some("geometric")) => Err(Error::options(
+                "this family needs `durations` that have a longest length; geometric ones have none",
+            )),
+            (DurationRule::Refused { instead }, Some(_)) => Err(Error::options(format!(
+                "the {} family needs a Markov chain; leave out `durations`, or use the {instead} family",
+                family.name
+            ))),
+            _ => Ok(self.durations.clone()),
+        }
+    }
+
     fn duration_shape(&self) -> Vec<&'static str> {
         let limits =
             [("min_duration", self.min_duration.is_some()), ("max_duration", self.max_duration.is_some())];
@@ -37,13 +151,10 @@ impl FitOptions {
     /// The options, checked, and with the durations that their family cannot do without.
     pub(crate) fn completed(&self) -> Result<Self> {
         let mut options = self.clone();
-        let family = self.init.is_none().then(|| observations::wanted_by(self)).transpose()?;
-        if let Some(default) = family.and_then(|family| family.durations)
-            && options.durations.get_or_insert(default.into()) == "geometric"
-        {
-            return Err(Error::options(
-                "this family needs `durations` that have a longest length; geometric ones have none",
-            ));
+        if self.init.is_none() {
+            let family = self.registration()?.info;
+            self.check_family_shape(family)?;
+            options.durations = self.durations_for(family)?;
         }
         options.durations.as_deref().map(super::init::durations::check_family).transpose()?;
         options.validate().map(|()| options)
@@ -95,7 +206,8 @@ impl FitOptions {
             ("durations", self.durations.is_some()),
             ("restarts", self.restarts.is_some_and(|restarts| restarts > 1)),
         ]);
-        let allows_no_intercept = observations::takes(init.family.name(), "no_intercept");
+        let allows_no_intercept =
+            init.parametric().is_some_and(|family| family.info().options.contains(&"no_intercept"));
         let all = [others, self.family_shape(), self.duration_shape()].concat();
         match all.iter().find(|&&option| option != "no_intercept" || !allows_no_intercept) {
             Some(option) => Err(Error::options(format!(

@@ -20,8 +20,8 @@ use super::options::FitOptions;
 use super::results::{Fit, Stopped};
 use super::statistics::Statistics;
 use crate::error::{Error, Result};
+use crate::model::Model;
 use crate::model::embedded::Saved;
-use crate::model::{Model, embedded};
 use crate::parameters::update::Flaw;
 use crate::series::Series;
 
@@ -129,7 +129,7 @@ impl Checkpoint {
         options: &FitOptions,
         fit: impl FnOnce() -> Result<Fit>,
     ) -> Result<Fit> {
-        embedded::check_family(options, "leave out `checkpoint`")?;
+        options.check_saveable("leave out `checkpoint`")?;
         locked(&self.0.record).claim(source.digest(), decisive(options)?)?;
         let mut saver = locked(&self.0.saver);
         (saver.began, saver.due) = (Instant::now(), None);

@@ -14,7 +14,6 @@ mod statistics;
 
 use std::ops::ControlFlow;
 
-use crate::parameters::constraints::{Constraints, Rules};
 pub use checkpoint::Checkpoint;
 use data::source::{Source, View};
 use em::problem::Job;
@@ -29,7 +28,7 @@ use crate::chain::Moves;
 use crate::error::{Error, Result};
 use crate::model::embedded::Saved;
 use crate::model::{Model, Names};
-use crate::observations;
+use crate::observations::registry;
 use crate::series::Series;
 use crate::series::transform::Transform;
 
@@ -73,6 +72,11 @@ pub fn fit_watched(
 }
 
 fn fit_source(source: &Source, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
+    let mut options = options.clone();
+    if options.family.is_none() && options.init.is_none() && source.series.symbols().is_some() {
+        options.family = Some(registry::for_symbols().name.into());
+    }
+    let options = &options;
     let fit = || match wanted_transform(&source.series, options) {
         Some(transform) => fit_transformed(transform, source, options, watcher),
         None => fit_as_given(source, options, watcher),
@@ -142,8 +146,8 @@ fn fit_one(source: &Source, options: &FitOptions, watcher: Watcher) -> Result<Fi
     ] {
         *names = names.take().or(part.and_then(Series::names).map(<[String]>::to_vec));
     }
-    shape.rules = Rules::of(options);
-    let constraints = Constraints::new(options, &shape)?;
+    shape.rules = options.rules();
+    let constraints = shape.constraints(&shape.rules, options.durations.is_some())?;
     let source = source.seen(View::Prepared(Saved::boxed(&shape)))?;
     let profile = source.profile()?;
     source.check_inputs(&profile, !options.no_intercept)?;
@@ -161,7 +165,7 @@ fn fit_one(source: &Source, options: &FitOptions, watcher: Watcher) -> Result<Fi
 fn from_scratch(shape: &Model, job: &Job) -> Result<Climb> {
     let mut found = match &job.source.remote {
         Some(remote) => distributed::search_starts(remote, shape, job)?,
-        None => starts::search_starts(observations::wanted_by(job.options)?, shape, job)?,
+        None => starts::search_starts(job.options.registration()?, shape, job)?,
     };
     let best = match &job.options.durations {
         Some(family) => init::durations::search_durations(family, found, job)?,

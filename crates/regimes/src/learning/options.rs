@@ -8,7 +8,7 @@ use crate::chain::duration::DURATION_FAMILIES;
 use crate::chain::{End, Initial, Moves, Start};
 use crate::inference::Options;
 use crate::model::Model;
-use crate::observations;
+use crate::observations::{NOISES, STRUCTURES, registry};
 use crate::options::options;
 use crate::series::transform::Transform;
 
@@ -45,8 +45,8 @@ options! {
 
         /// The emission distribution of each regime.
         ///
-        /// Default: "gaussian".
-        #[option(with_family, choices = observations::family_names())]
+        /// Default: "gaussian", or "categorical" if the data are symbols.
+        #[option(with_family, choices = registry::families().map(|family| (family.name, family.summary)))]
         pub family: Option<String>,
 
         /// The number of lags of a Markov-switching autoregression.
@@ -68,7 +68,7 @@ options! {
         /// The distribution of an autoregression's noise.
         ///
         /// Default: "gaussian".
-        #[option(with_noise, value_name = "FAMILY", choices = observations::NOISES)]
+        #[option(with_noise, value_name = "FAMILY", choices = NOISES)]
         pub noise: Option<String>,
 
         /// The degree of a trend, or of an autoregression's polynomial in its lags.
@@ -90,7 +90,7 @@ options! {
         pub states: Option<usize>,
 
         /// A structural state-space model, of which only the noise variances and the first state are learned.
-        #[option(with_structure, value_name = "NAME", choices = observations::structure_names())]
+        #[option(with_structure, value_name = "NAME", choices = STRUCTURES)]
         pub structure: Option<String>,
 
         /// Model the first rows of each sequence too, by regressions on the fewer lags that they have, instead
@@ -263,12 +263,6 @@ options! {
 }
 
 impl FitOptions {
-    /// Whether the family reads symbols, and not numbers.
-    #[doc(hidden)]
-    pub fn reads_symbols(&self) -> bool {
-        self.family.as_deref() == Some("categorical")
-    }
-
     /// Those of them that also apply to the questions that a fit asks of its models.
     #[doc(hidden)]
     pub fn inference(&self) -> Options {

@@ -14,6 +14,7 @@ use crate::chain::End;
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::observations::Likelihood;
+use crate::observations::description::Lags;
 use crate::series::Series;
 
 /// The most regimes that are tried unasked.
@@ -46,11 +47,13 @@ pub(crate) fn choose(source: &Source, options: &FitOptions, watcher: Watcher) ->
             "the held-out `criterion` cuts the sequences short unless there are {PARTS} or more, so their `end` cannot be complete; use bic"
         )));
     }
-    let all = &source.seen(View::Common(Box::new(FitOptions {
-        init: None,
-        checkpoint: None,
-        ..options.clone()
-    })))?;
+    let has_opening = options.opening || options.reset;
+    let lags_inputs = options.registration()?.info.lags_inputs;
+    let common = options
+        .max_order
+        .map(|order| source.seen(View::Lagged { order, has_opening, lags_inputs }))
+        .transpose()?;
+    let all = common.as_ref().unwrap_or(source);
     let training = (criterion == Criterion::HeldOut).then(|| all.training(PARTS)).transpose()?;
     // Data that no model could be fitted to are refused as such.
     training.as_ref().unwrap_or(all).profile()?;
@@ -127,7 +130,7 @@ impl Contest<'_> {
     fn entry(&self, regimes: usize, order: Option<usize>) -> Result<(Candidate, Fit)> {
         let mut options = FitOptions { regimes: Some(regimes), order, ..self.options.clone() };
         // The rows that are held out may have symbols of their own.
-        if options.family.as_deref() == Some("categorical") && options.symbols.is_empty() {
+        if options.reads_symbols() && options.symbols.is_empty() {
             options.symbols = self.all.series.alphabet();
         }
         let fit = fit_one(self.fitted(), &options, self.watcher)?;
@@ -136,7 +139,7 @@ impl Contest<'_> {
         let (log_likelihood, parameters) = (score(self.fitted())?, fit.parameters);
         let candidate = Candidate {
             regimes,
-            order: lags(&fit.model),
+            order: fit.model.description().lags.map(|lags| lags.order),
             log_likelihood,
             parameters,
             aic: aic(log_likelihood, parameters),
@@ -187,33 +190,27 @@ fn shape_name(regimes: usize, order: Option<usize>) -> String {
     format!("{regimes} regime(s){}", order.map_or(String::new(), |order| format!(" of order {order}")))
 }
 
-fn lags(model: &Model) -> Option<usize> {
-    let has_lags = ["autoregressive", "hamilton"].contains(&model.family.name());
-    model.family.likelihood().by_rows().filter(|_| has_lags).map(|(rows, _)| rows.history())
-}
-
 /// The rows that have a term in the likelihood of a model that the job has fitted.
 pub(crate) fn counted_rows(model: &Model, job: &Job) -> Result<usize> {
     let mut silent = job.extent.silent;
-    if let Some(order) = lags(model).filter(|&order| order > 0) {
-        let own = FitOptions {
-            family: Some(model.family.name().into()),
-            max_order: Some(order),
-            opening: !model.family.to_json()?["regimes"][0]["opening"].is_null(),
-            ..FitOptions::default()
-        };
-        silent = silent.max(job.source.seen(View::Common(Box::new(own)))?.extent()?.silent);
+    if let Some(Lags { order: order @ 1.., has_opening }) = model.description().lags {
+        let lags_inputs = model.parametric().is_some_and(|family| family.info().lags_inputs);
+        silent =
+            silent.max(job.source.seen(View::Lagged { order, has_opening, lags_inputs })?.extent()?.silent);
     }
     Ok(job.data.profile.rows.saturating_sub(silent).max(1))
 }
 
 /// Mutes the rows that have no term at the highest order.
-pub(crate) fn on_common_rows<'a>(series: &'a Series, options: &FitOptions) -> Series<'a> {
+pub(crate) fn on_common_rows<'a>(
+    series: &'a Series,
+    most: usize,
+    has_opening: bool,
+    lags_inputs: bool,
+) -> Series<'a> {
     let (mut common, mut muted) = (series.borrowed(), Vec::new());
-    let Some(most) = options.max_order else { return common };
-    let lags_inputs = options.family.as_deref() == Some("hamilton");
     for rows in series.sequences() {
-        let mut clear_from = rows.start + if options.opening || options.reset { 0 } else { most };
+        let mut clear_from = rows.start + if has_opening { 0 } else { most };
         for row in rows {
             muted.push(row < clear_from);
             let inputs = if lags_inputs { series.inputs_at(row) } else { &[] };

@@ -4,9 +4,6 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
 use serde_json::Value;
 
 use super::Model;
-use crate::error::{Error, Result};
-use crate::learning::FitOptions;
-use crate::observations;
 
 /// It is written as its model file.
 #[derive(Clone)]
@@ -27,15 +24,5 @@ impl Serialize for Saved {
 impl<'de> Deserialize<'de> for Saved {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Model::from_value(Value::deserialize(deserializer)?).map(Self).map_err(de::Error::custom)
-    }
-}
-
-/// Refuses, with this `advice`, a fit whose models could not be read back.
-pub(crate) fn check_family(options: &FitOptions, advice: &str) -> Result<()> {
-    match options.init.as_ref().filter(|init| !observations::is_built_in(&*init.family)) {
-        Some(_) => Err(Error::options(format!(
-            "`init` has a family of your own, which cannot be written down and read back; {advice}"
-        ))),
-        None => Ok(()),
     }
 }

@@ -8,7 +8,7 @@ use crate::chain::{Chain, Duration, End, Start, TransitionEffects};
 use crate::error::{Error, Result};
 use crate::json;
 use crate::json::{typed, validate};
-use crate::parameters::constraints::Rules;
+use crate::parameters::rules::Rules;
 
 const FORMAT: &str = "regimes-model";
 const VERSION: u64 = 1;

@@ -1,10 +1,13 @@
 //! A chain and an observation family, joined.
 
+mod description;
 pub(crate) mod embedded;
 mod file;
+mod parameters;
 mod side;
 mod simulate;
 
+use std::any::Any;
 use std::sync::Arc;
 
 use serde_json::Value;
@@ -14,25 +17,25 @@ pub use simulate::Simulation;
 use crate::chain::Chain;
 use crate::error::{Error, Result};
 use crate::json::validate;
-use crate::observations;
-use crate::observations::Family;
-use crate::parameters::constraints::Rules;
+use crate::observations::{Family, registry};
+use crate::parameters::rules::Rules;
 use crate::series::Series;
 
-/// A hidden chain of regimes and what each regime emits.
+/// A hidden Markov model (HMM), or one of its relatives: a hidden chain of regimes, and what each regime emits.
 ///
 /// ```
+/// use regimes::family::{Poisson, PoissonRegime};
 /// use regimes::{Chain, Model, Options};
-/// use serde_json::json;
 ///
 /// let chain = Chain::new(vec![0.5, 0.5], vec![vec![0.95, 0.05], vec![0.1, 0.9]])?;
-/// let counts = json!({"family": "poisson", "regimes": [{"rate": [2.0]}, {"rate": [40.0]}]});
-/// let model = Model::with_observations(chain, counts)?;
+/// let counts = Poisson::new(vec![PoissonRegime::new(vec![2.0]), PoissonRegime::new(vec![40.0])])?;
+/// let model = Model::new(chain, counts)?;
 ///
 /// let drawn = model.simulate(300, 7)?;
 /// assert_eq!(model.smooth(&drawn.series, &Options::default())?.most_probable(), drawn.path());
 /// # Ok::<(), regimes::Error>(())
 /// ```
+#[doc(alias("HMM", "hidden Markov model", "Markov-switching", "regime-switching"))]
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) chain: Chain,
@@ -64,7 +67,7 @@ pub struct Names {
 }
 
 impl Model {
-    /// Joins a chain and a family of your own.
+    /// Joins a chain and a family: [one that is built in](crate::family), or one of your own.
     ///
     /// # Errors
     /// If their numbers of regimes differ, or the family's form of likelihood cannot go with such a chain.
@@ -77,7 +80,7 @@ impl Model {
     /// # Errors
     /// If a field is missing, unknown or invalid; the error names it.
     pub fn with_observations(chain: Chain, observations: Value) -> Result<Self> {
-        Self::joined(chain, observations::read(observations).map_err(|error| error.within("observations"))?)
+        Self::joined(chain, registry::read(observations).map_err(|error| error.within("observations"))?)
     }
 
     pub(crate) fn joined(chain: Chain, family: Arc<dyn Family>) -> Result<Self> {
@@ -123,23 +126,20 @@ impl Model {
         &self.chain
     }
 
-    /// The observation model.
+    /// The observation model (the emission distributions).
+    #[doc(alias = "emissions")]
     pub fn family(&self) -> &dyn Family {
         &*self.family
+    }
+
+    /// The observation model as its own type, such as [`Gaussian`](crate::family::Gaussian), if it is of that type.
+    pub fn family_as<F: Family>(&self) -> Option<&F> {
+        (self.family() as &dyn Any).downcast_ref()
     }
 
     /// The names of its columns and regimes.
     pub fn names(&self) -> &Names {
         &self.names
-    }
-
-    /// One regime's observation parameters, each under a label for people, such as `mean` or `sd flow`.
-    /// Programs should read [`Family::to_json`] instead. Empty if there is no such regime.
-    pub fn describe(&self, regime: usize) -> Vec<(String, f64)> {
-        let (columns, inputs) = (&self.names.columns, &self.names.inputs);
-        let (columns, inputs) =
-            (or_numbered(columns, self.family.columns()), or_numbered(inputs, self.family.inputs()));
-        if regime < self.regimes() { self.family.describe(regime, &columns, &inputs) } else { Vec::new() }
     }
 
     /// The series as the family reads it: its columns, in its order and coding.

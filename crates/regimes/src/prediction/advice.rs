@@ -4,6 +4,7 @@
 use super::check::{Check, DurationCheck, ResidualCheck};
 use crate::math::largest;
 use crate::model::{Model, or_numbered};
+use crate::observations::description::DurationRule;
 
 /// The chance of a false alarm, for each kind of fault over all columns or regimes.
 const ALARM: f64 = 0.005;
@@ -28,7 +29,7 @@ pub(super) fn on(model: &Model, check: &Check) -> Vec<String> {
 }
 
 fn mismatch(model: &Model, own: &ResidualCheck, _: f64) -> Option<String> {
-    let (count, is_whole) = (own.count as f64, is_whole(model));
+    let (count, is_discrete) = (own.count as f64, is_discrete(model));
     if own.mean.abs() > (CLEAR / count.sqrt()).max(0.25) {
         let side = if own.mean > 0.0 { "above" } else { "below" };
         return Some(format!(
@@ -37,7 +38,7 @@ fn mismatch(model: &Model, own: &ResidualCheck, _: f64) -> Option<String> {
         ));
     }
     let is_off =
-        (own.sd - 1.0).abs() > (CLEAR / (2.0 * count).sqrt()).max(0.2) && (own.sd > 1.0 || !is_whole);
+        (own.sd - 1.0).abs() > (CLEAR / (2.0 * count).sqrt()).max(0.2) && (own.sd > 1.0 || !is_discrete);
     is_off.then(|| {
         format!(
             "the rows vary {:.2} times as much as predicted; {}",
@@ -51,8 +52,8 @@ fn mismatch(model: &Model, own: &ResidualCheck, _: f64) -> Option<String> {
     })
 }
 
-fn is_whole(model: &Model) -> bool {
-    ["poisson", "categorical"].contains(&model.family.name())
+fn is_discrete(model: &Model) -> bool {
+    model.description().supports.iter().all(|support| support.is_discrete())
 }
 
 /// The strongest of some autocorrelations, with its lag, if they are a fault.
@@ -63,10 +64,11 @@ fn strongest(autocorrelation: &[f64], p_value: f64, alarm: f64) -> Option<(usize
 
 fn memory(model: &Model, own: &ResidualCheck, alarm: f64) -> Option<String> {
     let (lag, value) = strongest(&own.autocorrelation, own.p_value, alarm)?;
-    let remedy = match model.family.name() {
-        "autoregressive" | "hamilton" => format!("try an `order` of {} or more", lag.max(model.lags() + 1)),
-        "state-space" => "try more `states`, or a richer `structure`".into(),
-        "poisson" | "categorical" => "try more `regimes`, or earlier rows as `inputs`".into(),
+    let description = model.description();
+    let remedy = match description.lags {
+        Some(lags) => format!("try an `order` of {} or more", lag.max(lags.order + 1)),
+        _ if description.hidden_dimensions > 0 => "try more `states`, or a richer `structure`".into(),
+        _ if is_discrete(model) => "try more `regimes`, or earlier rows as `inputs`".into(),
         _ if value > 0.8 => "try a `transform` such as diff, or the autoregressive `family`".into(),
         _ => format!("try the autoregressive `family`, with an `order` of {lag} or more"),
     };
@@ -74,9 +76,10 @@ fn memory(model: &Model, own: &ResidualCheck, alarm: f64) -> Option<String> {
 }
 
 fn shape(model: &Model, own: &ResidualCheck, _: f64) -> Option<String> {
-    let count = Some(own.count as f64).filter(|_| !is_whole(model))?;
+    let count = Some(own.count as f64).filter(|_| !is_discrete(model))?;
     let order = format!("the autoregressive `family` of `order` {}", model.lags());
-    let with = if model.family.name() == "autoregressive" { String::new() } else { format!(", in {order}") };
+    let has_noises = model.parametric().is_some_and(|family| family.info().options.contains(&"noise"));
+    let with = if has_noises { String::new() } else { format!(", in {order}") };
     if own.kurtosis > (CLEAR * (24.0 / count).sqrt()).max(1.0) {
         return Some(format!(
             "the residuals have heavy tails (excess kurtosis {:.1}); try student `noise`{with}",
@@ -95,21 +98,20 @@ fn shape(model: &Model, own: &ResidualCheck, _: f64) -> Option<String> {
 /// Autocorrelated residuals have autocorrelated squares too, which is no news.
 fn changing_spread(model: &Model, own: &ResidualCheck, alarm: f64) -> Option<String> {
     let (lag, value) = strongest(&own.squared_autocorrelation, own.squared_p_value, 0.1 * alarm)?;
-    let is_news = memory(model, own, alarm).is_none() && !is_whole(model);
+    let is_news = memory(model, own, alarm).is_none() && !is_discrete(model);
     is_news.then(|| format!("large residuals come in clusters (their squares correlate by {value:.2} at lag {lag}); try more `regimes`, each with its own noise"))
 }
 
 fn lengths(model: &Model, regime: usize, own: &DurationCheck) -> Option<String> {
     own.p_value.filter(|&p_value| p_value < ALARM / model.regimes() as f64)?;
-    Some(match model.chain.durations() {
-        Some(_) => format!(
+    if model.chain.durations().is_some() {
+        return Some(format!(
             "the segments of regime {regime} do not have the fitted lengths; try negative-binomial or table `durations`"
-        ),
-        None if model.family.name() == "hamilton" => format!(
-            "the segments of regime {regime} do not have a Markov chain's lengths; try the autoregressive `family` with `durations`"
-        ),
-        None => format!(
-            "the segments of regime {regime} do not have a Markov chain's lengths; try explicit `durations`, such as negative-binomial"
-        ),
-    })
+        ));
+    }
+    let remedy = match model.parametric().map(|family| family.info().durations) {
+        Some(DurationRule::Refused { instead }) => format!("try the {instead} `family` with `durations`"),
+        _ => "try explicit `durations`, such as negative-binomial".into(),
+    };
+    Some(format!("the segments of regime {regime} do not have a Markov chain's lengths; {remedy}"))
 }

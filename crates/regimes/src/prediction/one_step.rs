@@ -12,7 +12,7 @@ use crate::json::numbers;
 use crate::math::marginal::MarginalMixture;
 use crate::memory;
 use crate::model::Model;
-use crate::observations::{Likelihood, Situation, predictor_of};
+use crate::observations::{Likelihood, Situation};
 use crate::series::Series;
 use crate::workers::Workers;
 
@@ -59,7 +59,7 @@ impl Stream {
     pub(super) fn predict_row(&mut self, row: usize, belief: &mut Belief) -> Result<Prediction> {
         let (model, window) =
             (self.model.clone(), self.window.recent(self.model.widths(), row, self.model.lags()));
-        let (predictor, likelihood) = (predictor_of(&*model.family), model.family.likelihood());
+        let (predictor, likelihood) = (model.parametric(), model.family.likelihood());
         let mut prediction = Prediction { probabilities: vec![0.0; model.regimes()], columns: Vec::new() };
         prediction
             .columns

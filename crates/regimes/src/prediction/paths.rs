@@ -12,7 +12,7 @@ use crate::math::marginal::sample_quantile;
 use crate::math::matrix::Matrix;
 use crate::memory;
 use crate::model::Model;
-use crate::observations::{Law, Likelihood, lags_before, predictor_of};
+use crate::observations::{Law, Likelihood, lags_before};
 use crate::random::Random;
 use crate::series::Series;
 
@@ -43,7 +43,7 @@ impl Paths {
         let first = stream.rows();
         let mut start = BTreeMap::new();
         let (order, columns) = (model.lags(), model.family.columns());
-        if order == 0 || predictor_of(&*model.family).is_none() {
+        if order == 0 || model.parametric().is_none() {
             return Ok(None);
         }
         let has_gap = |row: usize| {
@@ -116,7 +116,7 @@ impl Paths {
     }
 
     fn law(&self, place: Place, row: usize) -> Option<Law> {
-        predictor_of(&*self.model.family)?.law(place.regime, place.layer, &self.window, row)
+        self.model.parametric()?.law(place.regime, place.layer, &self.window, row)
     }
 
     /// Moves each path on to `row`, whose present cells stay as they are. Returns the laws that were used.

@@ -71,7 +71,7 @@ impl Landscape<'_> {
                 threads: Some(1),
                 candidates,
                 gaussians,
-                ..self.model.rules.options()
+                ..FitOptions::of_rules(self.model.rules.clone())
             },
         )
     }

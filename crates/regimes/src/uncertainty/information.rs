@@ -40,8 +40,7 @@ struct Shape {
 
 impl Landscape<'_> {
     pub(super) fn information(&self, inside: &[usize], uncertainty: &mut Uncertainty) -> Result<Vec<Spread>> {
-        let (score, observations) =
-            (self.model.score(&self.series, &self.options)?, self.model.family.to_json()?);
+        let score = self.model.score(&self.series, &self.options)?;
         let obstacle = match () {
             () if inside.len() > MOST_PARAMETERS => {
                 Some(format!("has more than {MOST_PARAMETERS} free parameters"))
@@ -49,7 +48,7 @@ impl Landscape<'_> {
             () if score.merged > 0.0 => {
                 Some("merges the starts of long segments, which makes its likelihood rough".into())
             }
-            () if self.model.family.name() == "state-space" && observations["structure"].is_null() => {
+            () if !self.model.description().is_identified => {
                 Some("has a hidden state whose axes are arbitrary".into())
             }
             () => None,

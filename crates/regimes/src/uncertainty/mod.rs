@@ -1,13 +1,11 @@
 //! How sure the parameters are.
 
 mod bootstrap;
-mod coordinates;
 mod information;
 mod quantities;
 
 use std::fmt;
 
-use coordinates::Coordinates;
 use quantities::Quantities;
 use serde::{Deserialize, Serialize, Serializer};
 
@@ -16,9 +14,9 @@ use crate::inference::Options;
 use crate::json::numbers;
 use crate::json::validate;
 use crate::model::Model;
-use crate::observations;
 use crate::options::options;
 use crate::parameters::constraints::Constraints;
+use crate::parameters::coordinates::Coordinates;
 use crate::series::Series;
 use crate::series::profile::Profile;
 use crate::workers::Workers;
@@ -172,17 +170,17 @@ impl Model {
         options: &Options,
     ) -> Result<Uncertainty> {
         let level = validate::level(wanted.level, LEVEL)?;
-        if !observations::is_built_in(&*self.family) {
+        let Some(parameters) = self.parameters() else {
             return Err(Error::options(
                 "only the built-in families have standard errors; refit to draws from `simulate` instead",
             ));
-        }
-        let (series, constraints) = (self.prepare(series)?, Constraints::new(&self.rules.options(), self)?);
+        };
+        let (series, constraints) = (self.prepare(series)?, self.constraints(&self.rules, false)?);
         let landscape = Landscape {
             model: self,
             options: Options { threads: Some(1), ..options.clone() },
             profile: Profile::new(&series)?,
-            coordinates: Coordinates::new(self, &constraints)?,
+            coordinates: Coordinates::new(parameters, &constraints),
             quantities: Quantities::new(self),
             workers: Workers::new(options.threads)?,
             series,
@@ -201,15 +199,24 @@ impl Model {
 }
 
 impl Landscape<'_> {
+    /// `None` if the parameters there are not valid.
+    fn model_at(&self, point: &[f64]) -> Option<Model> {
+        let mut model = self.model.with_parameters(&self.coordinates.at(point)?).ok()?;
+        if self.constraints.is_stationary {
+            model.chain = model.chain.made_stationary()?;
+        }
+        Some(model)
+    }
+
     /// `None` where there is no valid model, or it rules the data out.
     fn height(&self, point: &[f64]) -> Option<f64> {
-        let model = self.coordinates.model_at(point)?;
+        let model = self.model_at(point)?;
         let log = model.score(&self.series, &self.options).ok()?.log_likelihood;
-        Some(log + self.constraints.log_prior(&model, &self.profile)).filter(|log| log.is_finite())
+        Some(log + model.log_prior(&self.constraints, &self.profile)).filter(|log| log.is_finite())
     }
 
     fn values(&self, point: &[f64]) -> Option<Vec<f64>> {
-        self.coordinates.model_at(point).map(|model| self.quantities.of(&model))
+        self.model_at(point).map(|model| self.quantities.of(&model))
     }
 
     fn along(&self, axis: usize, distance: f64) -> Vec<f64> {

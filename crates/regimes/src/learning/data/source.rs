@@ -15,8 +15,7 @@ use crate::learning::options::FitOptions;
 use crate::learning::{checkpoint, selection};
 use crate::model::Model;
 use crate::model::embedded::Saved;
-use crate::observations;
-use crate::observations::Blank;
+use crate::observations::start::StartSetting;
 use crate::random::Random;
 use crate::series::Series;
 use crate::series::profile::Profile;
@@ -34,7 +33,11 @@ pub(crate) enum View {
     /// These columns, or all, as if they had always been transformed.
     Transformed(Transform, Option<Vec<String>>),
     /// With the rows muted that some model of a comparison has no term for.
-    Common(Box<FitOptions>),
+    Lagged {
+        order: usize,
+        has_opening: bool,
+        lags_inputs: bool,
+    },
     /// Without the last of so many shares of each sequence.
     Heads {
         shares: usize,
@@ -58,7 +61,9 @@ impl View {
                     columns.iter().try_fold(series.borrowed(), |series, names| series.select(names))?;
                 transform.applied(chosen)?.without_transform()
             }
-            Self::Common(ref options) => selection::on_common_rows(series, options),
+            Self::Lagged { order, has_opening, lags_inputs } => {
+                selection::on_common_rows(series, order, has_opening, lags_inputs)
+            }
             Self::Heads { shares } => {
                 let heads = series.sequences().map(|rows| rows.start..rows.end - rows.len().div_ceil(shares));
                 series.stretches(&heads.collect::<Vec<_>>())
@@ -125,8 +130,14 @@ impl<'a> Source<'a> {
         if let Some(remote) = &self.remote {
             return remote.blank(regimes, options, profile, &self.series);
         }
-        let blank = Blank { regimes, options, series: &self.series, profile, guess: &[] };
-        starts::blank_model(observations::wanted_by(options)?, &blank, &mut Random::new(0, 0))
+        let blank = StartSetting {
+            regimes,
+            options: &options.family_options(),
+            series: &self.series,
+            profile,
+            guess: &[],
+        };
+        starts::blank_model(options.registration()?, &blank, options, &mut Random::new(0, 0))
     }
 
     pub fn score(&self, model: &Model, options: &Options) -> Result<f64> {

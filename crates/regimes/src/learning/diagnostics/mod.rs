@@ -12,7 +12,6 @@ use super::selection;
 use crate::chain::Moves;
 use crate::error::Result;
 use crate::model::Model;
-use crate::observations;
 use crate::parameters::update::EMPTY;
 
 /// The order that the labels or the chain's moves give the regimes, or else the rising one. A cycle begins at
@@ -60,7 +59,11 @@ pub(crate) fn report(climb: Climb, shape: &Model, job: &Job) -> Result<Fit> {
     let (counted, mut place) = (selection::counted_rows(&climb.model, job)?, vec![0; order.len()]);
     order.iter().enumerate().for_each(|(new, &old)| place[old] = new);
     Ok(Fit {
-        model: finished(&climb.model, order, shape)?,
+        model: Model {
+            names: shape.names.clone(),
+            rules: shape.rules.clone(),
+            ..climb.model.reordered(order)?
+        },
         log_likelihood,
         parameters,
         aic: aic(log_likelihood, parameters),
@@ -77,13 +80,4 @@ pub(crate) fn report(climb: Climb, shape: &Model, job: &Job) -> Result<Fit> {
         is_unsound: warnings::is_unsound(&climb),
         trace: [climb.earlier, climb.trace].concat(),
     })
-}
-
-/// Regime `i` of the result is regime `order[i]` of the one that was `found`.
-fn finished(found: &Model, order: &[usize], shape: &Model) -> Result<Model> {
-    let (chain, family) = match order.is_sorted() {
-        true => (found.chain.clone(), found.family.clone()),
-        false => (found.chain.reordered(order)?, observations::reordered(&*found.family, order)?),
-    };
-    Ok(Model { chain, family, ..shape.clone() })
 }

@@ -1,11 +1,10 @@
 //! What is wrong with a fit, for the search and for the user.
 
-use serde_json::Value;
-
 use crate::chain::{Duration, Moves};
 use crate::learning::em::problem::Job;
 use crate::learning::em::run::Climb;
 use crate::learning::results::Stopped;
+use crate::model::Model;
 use crate::parameters::update::{EMPTY, Flaw};
 
 /// A regime that holds fewer rows than this is too thin to trust.
@@ -115,11 +114,10 @@ fn twins(climb: &Climb, job: &Job, place: &[usize]) -> Option<String> {
     if model.chain.durations().is_some() || job.data.series.labels().is_some() {
         return None;
     }
-    let json = model.family.to_json().ok()?;
-    let all = json["regimes"].as_array()?;
+    let all: Vec<_> = (0..model.regimes()).map(|regime| numbers_of(model, regime)).collect();
     let are_same =
         |&(one, other): &(usize, usize)| held[one].min(held[other]) >= THIN && agree(&all[one], &all[other]);
-    let pairs = (0..all.len().min(held.len())).flat_map(|other| (0..other).map(move |one| (one, other)));
+    let pairs = (0..all.len()).flat_map(|other| (0..other).map(move |one| (one, other)));
     let (one, other) = pairs.into_iter().find(are_same).map(|(one, other)| (place[one], place[other]))?;
     Some(format!(
         "regimes {} and {} are the same, so their shares and transitions mean nothing; look for outliers, or try fewer `regimes`",
@@ -128,15 +126,19 @@ fn twins(climb: &Climb, job: &Job, place: &[usize]) -> Option<String> {
     ))
 }
 
-/// Whether two parts of a model file are the same up to rounding.
-fn agree(one: &Value, other: &Value) -> bool {
-    match (one, other) {
-        (Value::Array(one), Value::Array(other)) => {
-            one.len() == other.len() && one.iter().zip(other).all(|(one, other)| agree(one, other))
-        }
-        (Value::Object(fields), _) => fields.iter().all(|(name, own)| agree(own, &other[name])),
-        _ => one.as_f64().zip(other.as_f64()).map_or(one == other, |(a, b)| (a - b).abs() <= 1e-12 * a.abs()),
+/// A regime's parameters end to end. A user's own family shows only those that it describes.
+fn numbers_of(model: &Model, regime: usize) -> Vec<f64> {
+    match model.parametric() {
+        Some(family) => family.blocks(regime).into_iter().flat_map(|block| block.values).collect(),
+        None => model.quantities(regime).into_iter().map(|quantity| quantity.value).collect(),
     }
+}
+
+/// Whether there are numbers, and they are the same up to rounding.
+fn agree(one: &[f64], other: &[f64]) -> bool {
+    !one.is_empty()
+        && one.len() == other.len()
+        && one.iter().zip(other).all(|(a, b)| (a - b).abs() <= 1e-12 * a.abs())
 }
 
 fn thin_durations(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String> {

@@ -42,7 +42,6 @@ use super::fit_source;
 use super::options::FitOptions;
 use super::results::{Fit, Progress};
 use crate::error::Result;
-use crate::model::embedded;
 use crate::series::Series;
 
 /// Like [`fit_watched`](crate::fit_watched), for the sequences of all the parts in their order. `ask` returns the
@@ -61,7 +60,7 @@ pub fn fit(
     options: &FitOptions,
     watcher: impl Fn(Progress) -> ControlFlow<()> + Sync,
 ) -> Result<Fit> {
-    embedded::check_family(options, "fit it on one machine")?;
+    options.check_saveable("fit it on one machine")?;
     let (link, series) = Link::open(&ask, options)?;
     let source = Source { series, remote: Some(Remote::new(&link)) };
     let fit = fit_source(&source, options, &|progress| match link.failure() {

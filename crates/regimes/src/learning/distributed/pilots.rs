@@ -16,8 +16,6 @@ use crate::learning::init::successive_halving::{FIRST_ROUND, search};
 use crate::learning::options::FitOptions;
 use crate::model::Model;
 use crate::model::embedded::Saved;
-use crate::observations;
-use crate::parameters::constraints::Constraints;
 use crate::random::Random;
 use crate::series::Series;
 use crate::series::profile::Profile;
@@ -67,20 +65,20 @@ fn chosen(mut pieces: Vec<&Piece>) -> Vec<usize> {
 fn blend(found: &[Vec<Saved>], job: &Job, random: &mut Random) -> Result<Model> {
     let (base, mut unused) = (&found[random.below(found.len())][0].0, Vec::new());
     let is_numbered = job.data.series.labels().is_some() || job.options.chain == Some(Moves::LeftToRight);
-    let mut json = base.family.to_json()?;
+    let mut regimes = Vec::new();
     for regime in 0..base.regimes() {
         if unused.is_empty() {
             unused.extend(found);
         }
         let other = &unused.swap_remove(random.below(unused.len()))[0].0;
         let theirs = if is_numbered { regime } else { random.below(base.regimes()) };
-        json["regimes"][regime] = other.family.to_json()?["regimes"][theirs].take();
+        regimes.push((other, theirs));
     }
     let chain = match base.chain.durations() {
         Some(_) => base.chain.clone(),
         None => starts::counted(base.regimes(), &[])?,
     };
-    Model::joined(chain, observations::read(json)?)
+    Model::joined(chain, base.family_from(&regimes)?)
 }
 
 /// The models that a search of this part finds: never none, and best first. The `profile` is that of all parts.
@@ -99,8 +97,14 @@ pub(crate) fn pilot(
     let series = thinned(series);
     profile.rows = Profile::new(&series)?.rows;
     let (source, unwatched) = (Source::at_hand(&series), |_| ControlFlow::Continue(()));
-    let job = Job::new(&source, profile, options, Constraints::new(options, shape)?, &unwatched)?;
-    let found = starts::search_starts(observations::wanted_by(options)?, shape, &job)?;
+    let job = Job::new(
+        &source,
+        profile,
+        options,
+        shape.constraints(&options.rules(), options.durations.is_some())?,
+        &unwatched,
+    )?;
+    let found = starts::search_starts(options.registration()?, shape, &job)?;
     Ok(found.into_iter().map(|climb| Saved(climb.model)).collect())
 }
 

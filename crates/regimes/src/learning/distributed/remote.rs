@@ -32,7 +32,7 @@ impl<'a> Link<'a> {
     pub fn open(ask: Ask<'a>, options: &FitOptions) -> Result<(Self, Series<'static>)> {
         let link = Self { ask, pieces: Vec::new(), failure: OnceLock::new() };
         let question = Question::Outline {
-            lists_numbers: is_categorical(options),
+            lists_numbers: options.reads_symbols(),
             digests: options.checkpoint.is_some(),
         };
         let Answer::Outline(outline) = link.ask(&[], question)? else { return Err(mismatch()) };
@@ -55,10 +55,6 @@ impl<'a> Link<'a> {
             answer => Ok(answer),
         }
     }
-}
-
-fn is_categorical(options: &FitOptions) -> bool {
-    options.init.is_none() && options.family.as_deref() == Some("categorical")
 }
 
 /// The rows of all the parts, seen in some way.
@@ -127,7 +123,7 @@ impl<'a> Remote<'a> {
         outline: &Series,
     ) -> Result<Model> {
         let mut options = Box::new(options.clone());
-        if is_categorical(&options) && options.symbols.is_empty() {
+        if options.reads_symbols() && options.symbols.is_empty() {
             options.symbols = outline.alphabet();
         }
         let answer = self.ask(Question::Blank { tally: profile.tally.clone(), regimes, options })?;

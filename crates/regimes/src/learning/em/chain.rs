@@ -52,7 +52,7 @@ fn initial(old: &Chain, counts: &ChainCounts, update: &Update) -> Vec<f64> {
 
 /// The switches out of a regime, with those of the prior.
 fn departures(chain: &Chain, counts: &ChainCounts, from: usize, update: &Update) -> Vec<f64> {
-    let mut all = update.constraints.priors.departures(from, &chain.transitions()[from]);
+    let mut all = update.constraints.priors.transition_counts(from, &chain.transitions()[from]);
     add_to(&mut all, &counts.transitions[from * chain.regimes()..]);
     all
 }
@@ -147,7 +147,7 @@ fn with_effects(
     let (reach, terms, regimes) = (update.reach(), 1 + chain.inputs(), chain.regimes());
     let sums = |from: usize| {
         let (logit, mut sums) = (chain.logit(effects, from), counts.logits[from].clone());
-        logit.add_counts(&update.constraints.priors.departures(from, logit.probabilities), &mut sums);
+        logit.add_counts(&update.constraints.priors.transition_counts(from, logit.probabilities), &mut sums);
         pulls
             .iter()
             .flat_map(|pulls| &pulls[from])

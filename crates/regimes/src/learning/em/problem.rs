@@ -54,7 +54,7 @@ impl<'a> Job<'a> {
             Some(remote) => remote.expect(model, options, is_last, &self.data.profile)?,
             None => self.data.expect(model, options, is_last)?,
         };
-        Ok(Statistics { log_prior: self.constraints.log_prior(model, &self.data.profile), ..statistics })
+        Ok(Statistics { log_prior: model.log_prior(&self.constraints, &self.data.profile), ..statistics })
     }
 
     pub fn reaches(&self, model: &Model) -> Result<Vec<Reach>> {

@@ -48,7 +48,7 @@ pub(crate) struct Climb {
 impl Climb {
     pub fn new(model: Model, inference: Options, job: &Job) -> Result<Self> {
         let (statistics, parameters) =
-            (job.expect(&model, &inference, false)?, job.constraints.parameters(&model));
+            (job.expect(&model, &inference, false)?, model.free_parameters(&job.constraints));
         Ok(Self {
             model,
             statistics,

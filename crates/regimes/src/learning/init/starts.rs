@@ -18,7 +18,9 @@ use crate::learning::options::FitOptions;
 use crate::learning::results::Progress;
 use crate::math::normalise;
 use crate::model::Model;
-use crate::observations::{Blank, Likelihood, Registration};
+use crate::observations::Likelihood;
+use crate::observations::built_in::Registration;
+use crate::observations::start::StartSetting;
 use crate::parameters::update::Update;
 use crate::random::Random;
 
@@ -33,25 +35,26 @@ pub(crate) const SEARCH_CANDIDATES: usize = 16;
 const STAY: f64 = 0.95;
 
 /// A model of the wanted shape that has learned nothing yet.
-pub(crate) fn blank_model(family: &Registration, blank: &Blank, random: &mut Random) -> Result<Model> {
-    let family = (family.blank)(blank, random)?;
+pub(crate) fn blank_model(
+    family: &Registration,
+    blank: &StartSetting,
+    options: &FitOptions,
+    random: &mut Random,
+) -> Result<Model> {
+    let family = (family.flat_start)(blank, random)?;
     let chain = if family.likelihood().needs_length() {
-        lasting(blank.regimes, 1, true, blank.options)?
+        lasting(blank.regimes, 1, true, options)?
     } else {
         counted(blank.regimes, &[])?
     };
-    Model::joined(chain, family.into())
+    Model::joined(chain, family)
 }
 
 /// Never empty, and best first.
 pub(crate) fn search_starts(family: &Registration, shape: &Model, job: &Job) -> Result<Vec<Climb>> {
-    if let Some(precursor) = family.precursor {
-        return after_precursor(
-            family,
-            precursor(job.options, job.data.series.columns()),
-            shape.regimes(),
-            job,
-        );
+    if let Some(precursor) = family.info.pilot {
+        let (name, options) = precursor(&job.options.family_options(), job.data.series.columns());
+        return after_precursor(family, FitOptions::of_family(name, options), shape.regimes(), job);
     }
     let (series, regimes, likelihood) = (&job.data.series, shape.regimes(), shape.family.likelihood());
     if likelihood.needs_length() {
@@ -63,10 +66,16 @@ pub(crate) fn search_starts(family: &Registration, shape: &Model, job: &Job) -> 
         * (regimes * (regimes + if is_plain { 20 } else { SLOW_WORK }) + shape.family.statistics()) as f64;
     let most = if job.is_fully_labelled() { FEWEST_STARTS } else { MOST_STARTS };
     let starts = job.options.restarts.unwrap_or(((BUDGET / work) as usize).clamp(FEWEST_STARTS, most));
-    let blank = Blank { regimes, options: job.options, series, profile: &job.data.profile, guess: &[] };
+    let blank = StartSetting {
+        regimes,
+        options: &job.options.family_options(),
+        series,
+        profile: &job.data.profile,
+        guess: &[],
+    };
     let start = |index: usize| {
         let mut random = Random::new(job.options.seed, index as u64);
-        let blank = blank_model(family, &blank, &mut random)?;
+        let blank = blank_model(family, &blank, job.options, &mut random)?;
         if by_rows {
             from_rows(index, blank, job, &mut random)
         } else {
@@ -109,9 +118,14 @@ fn after_precursor(
             true => partitions::recut(series, &guess, regimes, index % 8 < 4, &mut random),
             false => guess.clone(),
         };
-        let blank =
-            Blank { regimes, options: job.options, series, profile: &job.data.profile, guess: &guess };
-        let model = blank_model(family, &blank, &mut random)?;
+        let blank = StartSetting {
+            regimes,
+            options: &job.options.family_options(),
+            series,
+            profile: &job.data.profile,
+            guess: &guess,
+        };
+        let model = blank_model(family, &blank, job.options, &mut random)?;
         let repeats = model.family.likelihood().sees_starts() && job.options.durations.is_some();
         let chain = match repeats {
             true => lasting(regimes, series.rows() / guess.len().max(4), false, job.options)?,
@@ -207,7 +221,7 @@ pub(crate) fn taught(
     job: &Job,
 ) -> Result<Model> {
     let held = job.constraints.for_starting(held, model.regimes());
-    model.family = held.tied_family(&model)?;
+    model.family = model.tied_family(&held)?;
     for _ in 0..2 {
         let sums = suppose(&job.data, &model, guess, background)?;
         if let Some(family) = model.family.maximise(&sums, &mut Update::new(&held, &job.data.profile, 1.0))? {

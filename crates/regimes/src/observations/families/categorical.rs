@@ -8,61 +8,78 @@ use serde_json::Value;
 use crate::chain::Segment;
 use crate::chain::segment::path_of;
 use crate::error::{Error, Result};
-use crate::json;
-use crate::json::validate;
+use crate::json::{self, validate};
 use crate::math::logit::Logit;
 use crate::math::marginal::Marginal;
 use crate::math::{add_to, free_in};
 use crate::observations::block::Block;
+use crate::observations::built_in::BuiltIn;
+use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
 use crate::observations::family::Family;
 use crate::observations::likelihood::{Likelihood, RowLikelihood};
-use crate::observations::predictor::{Add, Predictor};
-use crate::observations::{Blank, Registration, Situation, inputs_at, written};
+use crate::observations::predictor::Predictor;
+use crate::observations::quantity::{Quantity, labelled};
+use crate::observations::regression::effects::{inputs_at, no_effects, zero_centre};
+use crate::observations::situation::{Add, Situation};
+use crate::observations::start::StartSetting;
+use crate::parameters::block::Dimension::{Input, Symbol};
+use crate::parameters::block::{BlockKind, Domain};
 use crate::parameters::update::Update;
+use crate::parameters::visit::Visit;
 use crate::random::Random;
 use crate::series::Series;
 use crate::series::profile::Profile;
 
-pub(crate) const FAMILY: Registration = Registration {
-    name: "categorical",
-    options: &["symbols"],
-    durations: None,
-    precursor: None,
-    read,
-    blank,
-    predictor: crate::observations::predictor::as_predictor::<Categorical>,
-};
-
 /// The time of a row grows with the square of this.
 const MOST_EFFECTS: usize = 500;
 
-#[derive(Debug, Serialize, Deserialize)]
+const PROBABILITIES: BlockKind = BlockKind::new("probabilities", &[Symbol], Domain::Simplex);
+const EFFECTS: BlockKind = BlockKind::new("effects", &[Symbol, Input], Domain::LogOdds);
+
+/// One column of symbols, with their probabilities per regime. With inputs it is a multinomial GLM-HMM.
+///
+/// ```
+/// use regimes::family::{Categorical, CategoricalRegime};
+///
+/// let coins = vec![CategoricalRegime::new(vec![0.5, 0.5]), CategoricalRegime::new(vec![0.9, 0.1])];
+/// assert_eq!(Categorical::new(["heads", "tails"], coins)?.regime(1).probabilities[0], 0.9);
+/// # Ok::<(), regimes::Error>(())
+/// ```
+#[doc(alias("CategoricalHMM", "GLM-HMM"))]
+#[derive(Debug)]
+pub struct Categorical {
+    symbols: Vec<String>,
+    centre: Vec<f64>,
+    regimes: Vec<CategoricalRegime>,
+    /// The logarithms of each regime's probabilities.
+    logs: Vec<Vec<f64>>,
+}
+
+/// One regime of a [`Categorical`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Categorical {
+#[non_exhaustive]
+pub struct CategoricalRegime {
+    /// One per symbol, where the inputs are at their [centre](Categorical::centre).
+    pub probabilities: Vec<f64>,
+    /// For each symbol, the coefficient of each input in its log odds. Empty if there are no inputs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub effects: Vec<Vec<f64>>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Fields {
     symbols: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     centre: Vec<f64>,
-    regimes: Vec<Regime>,
+    regimes: Vec<CategoricalRegime>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Regime {
-    probabilities: Vec<f64>,
-    /// For each symbol, the coefficient of each input.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    effects: Vec<Vec<f64>>,
-    #[serde(skip)]
-    logs: Vec<f64>,
-}
-
-impl Regime {
-    fn new((probabilities, effects): (Vec<f64>, Vec<Vec<f64>>)) -> Self {
-        Self {
-            logs: probabilities.iter().map(|probability| probability.ln()).collect(),
-            probabilities,
-            effects,
-        }
+impl CategoricalRegime {
+    /// With no inputs.
+    pub fn new(probabilities: Vec<f64>) -> Self {
+        Self { probabilities, effects: Vec::new() }
     }
 
     fn logit(&self) -> Logit<'_> {
@@ -70,45 +87,138 @@ impl Regime {
     }
 }
 
-fn read(json: Value) -> Result<Box<dyn Family>> {
-    let Categorical { symbols, centre, regimes } = json::typed(json)?;
-    validate::distinct("symbols", &symbols)?;
-    validate::vector("centre", &centre, centre.len())?;
-    validate::not_empty("regimes", regimes.len())?;
-    let regimes = validate::each("regimes", regimes, |Regime { probabilities, effects, .. }| {
-        validate::length("probabilities", probabilities.len(), symbols.len(), "symbol")?;
-        validate::distribution("probabilities", &probabilities)?;
-        if !(centre.is_empty() && effects.is_empty()) {
-            validate::not_empty("centre", centre.len())?;
-            validate::effects("effects", &effects, (symbols.len(), "symbol"), centre.len())?;
-        }
-        Ok(Regime::new((probabilities, effects)))
-    })?;
-    Ok(Box::new(Categorical { symbols, centre, regimes }))
-}
+impl BuiltIn for Categorical {
+    const INFO: &'static FamilyInfo = &FamilyInfo {
+        name: "categorical",
+        summary: "one column of symbols, with a probability for each",
+        options: &["symbols"],
+        blocks: &[PROBABILITIES, EFFECTS],
+        has_centre: true,
+        reads_symbols: true,
+        lags_inputs: false,
+        durations: DurationRule::Optional,
+        pilot: None,
+    };
 
-fn blank(blank: &Blank, _: &mut Random) -> Result<Box<dyn Family>> {
-    if blank.series.columns() != 1 {
-        return Err(Error::data(format!(
-            "the categorical family reads one column, but the data have {}; choose one",
-            blank.series.columns()
-        )));
+    type Regime = CategoricalRegime;
+
+    fn read(json: Value) -> Result<Self> {
+        Self::checked(json::typed(json)?)
     }
-    let (declared, centre) = (&blank.options.symbols, blank.profile.input_means());
-    let symbols = if declared.is_empty() { blank.series.alphabet() } else { declared.clone() };
-    validate::distinct("`symbols`", &symbols).map_err(Error::options)?;
-    if symbols.len() * centre.len() > MOST_EFFECTS {
-        return Err(Error::data(format!(
-            "{} symbols have more than {MOST_EFFECTS} effects of the `inputs`; give fewer of either",
-            symbols.len()
-        )));
+
+    fn flat_start(setting: &StartSetting, _: &mut Random) -> Result<Self> {
+        let StartSetting { regimes, options, series, profile, .. } = *setting;
+        if series.columns() != 1 {
+            return Err(Error::data(format!(
+                "the categorical family reads one column, but the data have {}; choose one",
+                series.columns()
+            )));
+        }
+        let symbols = if options.symbols.is_empty() { series.alphabet() } else { options.symbols.clone() };
+        validate::distinct("`symbols`", &symbols).map_err(Error::options)?;
+        let count = symbols.len();
+        let centre = profile.input_means();
+        if count * centre.len() > MOST_EFFECTS {
+            return Err(Error::data(format!(
+                "{count} symbols have more than {MOST_EFFECTS} effects of the `inputs`; give fewer of either"
+            )));
+        }
+        let probabilities = vec![1.0 / count as f64; count];
+        let regime = CategoricalRegime { probabilities, effects: no_effects(count, centre.len()) };
+        Ok(Self::unchecked(Fields { symbols, centre, regimes: vec![regime; regimes] }))
     }
-    let effects = vec![vec![0.0; centre.len()]; if centre.is_empty() { 0 } else { symbols.len() }];
-    let regime = Regime::new((vec![1.0 / symbols.len() as f64; symbols.len()], effects));
-    Ok(Box::new(Categorical { symbols, centre, regimes: vec![regime; blank.regimes] }))
+
+    fn parameters(&self, regime: usize) -> CategoricalRegime {
+        self.regime(regime)
+    }
+
+    fn with_regimes(&self, regimes: Vec<CategoricalRegime>) -> Result<Self> {
+        Self::checked(self.fields(regimes))
+    }
+
+    fn visit(&self, regime: &mut CategoricalRegime, visit: Visit) {
+        visit(PROBABILITIES, &mut regime.probabilities);
+        visit(EFFECTS, &mut regime.effects);
+    }
+
+    fn description(&self) -> Description {
+        Description::plain(self.name(), vec![Support::Symbol])
+    }
+
+    /// Effects are given against the first symbol.
+    fn quantities(&self, regime: usize, _: &[String], inputs: &[String]) -> Vec<Quantity> {
+        let CategoricalRegime { probabilities, effects } = &self.regimes[regime];
+        let mut all = Vec::new();
+        for (symbol, &probability) in self.symbols.iter().zip(probabilities) {
+            all.push(Quantity::new(format!("p({symbol})"), probability));
+        }
+        for (symbol, row) in self.symbols.iter().zip(effects).skip(1) {
+            for (index, input) in inputs.iter().enumerate().take(row.len()) {
+                let label = format!("effect of {input} on {symbol} over {}", self.symbols[0]);
+                all.push(Quantity::new(label, row[index] - effects[0][index]));
+            }
+        }
+        all
+    }
 }
 
 impl Categorical {
+    /// From the symbols, and the parameters of each regime.
+    ///
+    /// # Errors
+    /// If a parameter is invalid, or the regimes differ in shape; the error names the field.
+    pub fn new(
+        symbols: impl IntoIterator<Item = impl Into<String>>,
+        regimes: Vec<CategoricalRegime>,
+    ) -> Result<Self> {
+        let symbols = symbols.into_iter().map(Into::into).collect();
+        Self::checked(Fields {
+            symbols,
+            centre: zero_centre(regimes.first().map(|first| &first.effects)),
+            regimes,
+        })
+    }
+
+    /// The parameters of one regime.
+    ///
+    /// # Panics
+    /// If there is no such regime.
+    pub fn regime(&self, regime: usize) -> CategoricalRegime {
+        self.regimes[regime].clone()
+    }
+
+    /// The inputs at which they have no effect. [`Self::new`] takes them to be zero.
+    pub fn centre(&self) -> &[f64] {
+        &self.centre
+    }
+
+    fn fields(&self, regimes: Vec<CategoricalRegime>) -> Fields {
+        Fields { symbols: self.symbols.clone(), centre: self.centre.clone(), regimes }
+    }
+
+    fn checked(fields: Fields) -> Result<Self> {
+        let Fields { symbols, centre, regimes } = &fields;
+        validate::distinct("symbols", symbols)?;
+        validate::vector("centre", centre, centre.len())?;
+        validate::not_empty("regimes", regimes.len())?;
+        validate::each("regimes", regimes, |CategoricalRegime { probabilities, effects }| {
+            validate::length("probabilities", probabilities.len(), symbols.len(), "symbol")?;
+            validate::distribution("probabilities", probabilities)?;
+            if !(centre.is_empty() && effects.is_empty()) {
+                validate::not_empty("centre", centre.len())?;
+                validate::effects("effects", effects, (symbols.len(), "symbol"), centre.len())?;
+            }
+            Ok(())
+        })?;
+        Ok(Self::unchecked(fields))
+    }
+
+    fn unchecked(Fields { symbols, centre, regimes }: Fields) -> Self {
+        let logs =
+            regimes.iter().map(|own| own.probabilities.iter().map(|chance| chance.ln()).collect()).collect();
+        Self { symbols, centre, regimes, logs }
+    }
+
     fn centred(&self, input: impl Fn(usize) -> f64) -> Vec<f64> {
         self.centre.iter().enumerate().map(|(index, centre)| input(index) - centre).collect()
     }
@@ -158,7 +268,7 @@ impl Categorical {
 
 impl Family for Categorical {
     fn name(&self) -> &str {
-        FAMILY.name
+        Self::INFO.name
     }
 
     fn regimes(&self) -> usize {
@@ -182,20 +292,11 @@ impl Family for Categorical {
     }
 
     fn to_json(&self) -> Result<Value> {
-        written(FAMILY.name, self)
+        json::with_family(Self::INFO.name, self.fields(self.regimes.clone()))
     }
 
-    fn describe(&self, regime: usize, _: &[String], inputs: &[String]) -> Vec<(String, f64)> {
-        let own = &self.regimes[regime];
-        let chances =
-            self.symbols.iter().map(|symbol| format!("p({symbol})")).zip(own.probabilities.iter().copied());
-        let effects = self.symbols.iter().zip(&own.effects).skip(1).flat_map(|(symbol, row)| {
-            let each = inputs.iter().zip(row).zip(&own.effects[0]);
-            each.map(move |((input, effect), first)| {
-                (format!("effect of {input} on {symbol} over {}", self.symbols[0]), effect - first)
-            })
-        });
-        chances.chain(effects).collect()
+    fn describe(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
+        labelled(self.quantities(regime, columns, inputs))
     }
 
     fn simulate(&self, segments: &[Segment], inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
@@ -219,18 +320,20 @@ impl Family for Categorical {
 
     fn maximise(&self, sums: &[f64], update: &mut Update) -> Result<Option<Box<dyn Family>>> {
         let sums: Vec<_> = sums.chunks(self.each_statistics()).collect();
-        let learned = |(regime, own): (usize, &Regime)| {
+        let mut regimes = Vec::new();
+        for (regime, old) in self.regimes.iter().enumerate() {
             update.report_evidence(regime, sums[regime][..self.symbols.len()].iter().sum());
-            Regime::new(match self.inputs() {
-                0 => (
-                    update.distribution("probabilities", regime, |member| sums[member], &own.probabilities),
+            let (probabilities, effects) = if self.inputs() == 0 {
+                (
+                    update.distribution("probabilities", regime, |member| sums[member], &old.probabilities),
                     Vec::new(),
-                ),
-                _ => self.stepped(regime, &sums, update),
-            })
-        };
-        let regimes = self.regimes.iter().enumerate().map(learned).collect();
-        Ok(Some(Box::new(Self { symbols: self.symbols.clone(), centre: self.centre.clone(), regimes })))
+                )
+            } else {
+                self.stepped(regime, &sums, update)
+            };
+            regimes.push(CategoricalRegime { probabilities, effects });
+        }
+        Ok(Some(Box::new(Self::unchecked(self.fields(regimes)))))
     }
 }
 
@@ -253,18 +356,18 @@ impl RowLikelihood for Categorical {
             let mut tilts = vec![0.0; self.symbols.len()];
             out.fill(0.0);
             for (row, code, inputs) in self.complete_rows(block) {
-                for (regime, out) in self.regimes.iter().zip(out.chunks_mut(block.width())) {
-                    regime.logit().tilts(&inputs, &mut tilts);
-                    out[row] = regime.logs[code] + tilts[code];
+                for (regime, out) in out.chunks_mut(block.width()).enumerate() {
+                    self.regimes[regime].logit().tilts(&inputs, &mut tilts);
+                    out[row] = self.logs[regime][code] + tilts[code];
                 }
             }
             return;
         }
         let codes = codes(block);
-        for (regime, out) in self.regimes.iter().zip(out.chunks_mut(block.width())) {
-            out.iter_mut()
-                .zip(&codes)
-                .for_each(|(out, &code)| *out = regime.logs.get(code).copied().unwrap_or(0.0));
+        for (logs, out) in self.logs.iter().zip(out.chunks_mut(block.width())) {
+            for (out, &code) in out.iter_mut().zip(&codes) {
+                *out = logs.get(code).copied().unwrap_or(0.0);
+            }
         }
     }
 

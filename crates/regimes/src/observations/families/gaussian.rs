@@ -6,106 +6,186 @@ use serde_json::Value;
 use crate::chain::Segment;
 use crate::chain::segment::path_of;
 use crate::error::Result;
-use crate::json;
-use crate::json::validate;
+use crate::json::{self, validate};
 use crate::math::matrix::{Matrix, to_rows};
 use crate::observations::block::Block;
+use crate::observations::built_in::BuiltIn;
+use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
 use crate::observations::family::Family;
 use crate::observations::likelihood::{Likelihood, RowLikelihood};
-use crate::observations::normal::Normal;
-use crate::observations::predictor::{Add, Predictor};
-use crate::observations::regression::{Basis, Noise, Regression, Regressions, check_effects};
-use crate::observations::{Blank, Registration, Situation, inputs_at, label, written};
+use crate::observations::predictor::Predictor;
+use crate::observations::quantity::{Quantity, all_effects, label, labelled};
+use crate::observations::regression::effects::{EFFECTS, check_effects, inputs_at};
+use crate::observations::regression::normal::{COVARIANCE, Normal};
+use crate::observations::regression::{Basis, NoiseModel, Regression, Regressions};
+use crate::observations::situation::{Add, Situation};
+use crate::observations::start::StartSetting;
+use crate::parameters::block::Dimension::Column;
+use crate::parameters::block::{BlockKind, Domain, Owner, Role};
 use crate::parameters::update::Update;
+use crate::parameters::visit::Visit;
 use crate::random::Random;
 use crate::series::Series;
 use crate::series::profile::Profile;
 
-pub(crate) const FAMILY: Registration = Registration {
-    name: "gaussian",
-    options: &["diagonal", "no_intercept"],
-    durations: None,
-    precursor: None,
-    read,
-    blank,
-    predictor: crate::observations::predictor::as_predictor::<Gaussian>,
-};
+pub(super) const MEAN: BlockKind = BlockKind::new("mean", &[Column], Domain::Real).with_role(Role::Intercept);
 
+/// Gaussian emissions: a mean and a covariance per regime. With inputs it is a Markov-switching regression.
+///
+/// ```
+/// use regimes::family::{Gaussian, GaussianRegime};
+/// use regimes::{Chain, Model};
+///
+/// let chain = Chain::new(vec![0.5, 0.5], vec![vec![0.9, 0.1], vec![0.2, 0.8]])?;
+/// let calm = GaussianRegime::new(vec![0.0], vec![vec![1.0]]);
+/// let wild = GaussianRegime::new(vec![-1.0], vec![vec![9.0]]);
+/// let model = Model::new(chain, Gaussian::new(vec![calm, wild])?)?;
+///
+/// let emissions = model.family_as::<Gaussian>().unwrap();
+/// assert_eq!(emissions.regime(1).covariance, [[9.0]]);
+/// # Ok::<(), regimes::Error>(())
+/// ```
+#[doc(alias = "GaussianHMM")]
 #[derive(Debug)]
-struct Gaussian(Regressions);
+pub struct Gaussian(Regressions);
+
+/// One regime of a [`Gaussian`], or one component of a [`Mixture`](super::Mixture).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct GaussianRegime {
+    /// One per column, where all inputs are zero.
+    pub mean: Vec<f64>,
+    /// For each column, the coefficient of each input. Empty if there are no inputs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub effects: Vec<Vec<f64>>,
+    /// V × V.
+    pub covariance: Vec<Vec<f64>>,
+}
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Fields {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     diagonal: bool,
-    regimes: Vec<Moments>,
+    regimes: Vec<GaussianRegime>,
 }
 
-/// A Gaussian as a model file has it.
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Moments {
-    pub mean: Vec<f64>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    effects: Vec<Vec<f64>>,
-    covariance: Vec<Vec<f64>>,
-}
+impl GaussianRegime {
+    /// With no inputs.
+    pub fn new(mean: Vec<f64>, covariance: Vec<Vec<f64>>) -> Self {
+        Self { mean, effects: Vec::new(), covariance }
+    }
 
-impl Moments {
-    pub fn of(gaussian: &Regression) -> Self {
-        let covariance = if let Noise::Normal(normal, _) = &gaussian.noise {
-            to_rows(&normal.covariance)
-        } else {
-            Vec::new()
-        };
+    pub(super) fn of(gaussian: &Regression) -> Self {
+        let covariance = to_rows(&gaussian.noise.moments().1);
         Self { mean: gaussian.intercept.clone(), effects: gaussian.effects(), covariance }
     }
 
     /// It must have the columns and inputs of the `first`.
-    pub fn read(&self, first: &Self, diagonal: bool) -> Result<Regression> {
-        let (columns, inputs) = (first.mean.len(), first.effects.first().map_or(0, Vec::len));
+    pub(super) fn checked(&self, first: &Self, diagonal: bool) -> Result<Regression> {
+        let columns = first.mean.len();
+        let inputs = first.effects.first().map_or(0, Vec::len);
         validate::not_empty("mean", self.mean.len())?;
         validate::vector("mean", &self.mean, columns)?;
         check_effects(&self.effects, columns, inputs)?;
-        let noise = Noise::Normal(Normal::read("covariance", &self.covariance, columns, diagonal)?, None);
         Ok(Regression {
             basis: Basis::linear(columns, 0).with_inputs(inputs).into(),
             intercept: self.mean.clone(),
             coefficients: Matrix::from_row_slice(columns, inputs, &self.effects.concat()),
-            noise,
+            noise: NoiseModel::Normal(Normal::read("covariance", &self.covariance, columns, diagonal)?, None),
             diagonal,
         })
     }
+
+    pub(super) fn visit(&mut self, owner: Owner, visit: Visit) {
+        visit(MEAN.of(owner), &mut self.mean);
+        visit(EFFECTS.of(owner), &mut self.effects);
+        visit(COVARIANCE.of(owner), &mut self.covariance);
+    }
 }
 
-pub(super) fn describe(gaussian: &Regression, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
-    let means =
-        gaussian.intercept.iter().enumerate().map(|(column, &mean)| (label("mean", columns, column), mean));
-    means.chain(gaussian.describe_effects(columns, inputs)).chain(gaussian.noise.describe(columns)).collect()
+pub(super) fn quantities(gaussian: &Regression, columns: &[String], inputs: &[String]) -> Vec<Quantity> {
+    let mean = |(column, &mean): (usize, &f64)| {
+        Quantity::level(label("mean", columns, column), mean, gaussian.noise.scale(column))
+    };
+    let means = gaussian.intercept.iter().enumerate().map(mean).collect();
+    [means, all_effects(&gaussian.effects(), inputs, columns), gaussian.noise.quantities(columns)].concat()
 }
 
-fn read(json: Value) -> Result<Box<dyn Family>> {
-    let Fields { diagonal, regimes } = json::typed(json)?;
-    validate::not_empty("regimes", regimes.len())?;
-    Ok(Box::new(Gaussian(Regressions(validate::each("regimes", &regimes, |regime| {
-        regime.read(&regimes[0], diagonal)
-    })?))))
+impl Gaussian {
+    /// From the parameters of each regime.
+    ///
+    /// # Errors
+    /// If a parameter is invalid, or the regimes differ in shape; the error names the field.
+    pub fn new(regimes: Vec<GaussianRegime>) -> Result<Self> {
+        Self::checked(Fields { diagonal: false, regimes })
+    }
+
+    /// The parameters of one regime.
+    ///
+    /// # Panics
+    /// If there is no such regime.
+    pub fn regime(&self, regime: usize) -> GaussianRegime {
+        GaussianRegime::of(&self.0[regime])
+    }
+
+    fn checked(Fields { diagonal, regimes }: Fields) -> Result<Self> {
+        validate::not_empty("regimes", regimes.len())?;
+        let regressions =
+            validate::each("regimes", &regimes, |regime| regime.checked(&regimes[0], diagonal))?;
+        Ok(Self(Regressions(regressions)))
+    }
 }
 
-fn blank(blank: &Blank, _: &mut Random) -> Result<Box<dyn Family>> {
-    Ok(Box::new(Gaussian(Regressions(vec![
-        Regression::blank(
-            blank,
-            Basis::linear(blank.series.columns(), 0)
-        )?;
-        blank.regimes
-    ]))))
+impl BuiltIn for Gaussian {
+    const INFO: &'static FamilyInfo = &FamilyInfo {
+        name: "gaussian",
+        summary: "a mean and a covariance",
+        options: &["diagonal", "no_intercept"],
+        blocks: &[MEAN, EFFECTS, COVARIANCE],
+        has_centre: false,
+        reads_symbols: false,
+        lags_inputs: false,
+        durations: DurationRule::Optional,
+        pilot: None,
+    };
+
+    type Regime = GaussianRegime;
+
+    fn read(json: Value) -> Result<Self> {
+        Self::checked(json::typed(json)?)
+    }
+
+    fn flat_start(setting: &StartSetting, _: &mut Random) -> Result<Self> {
+        let regression = Regression::flat_start(setting, Basis::linear(setting.series.columns(), 0))?;
+        Ok(Self(Regressions(vec![regression; setting.regimes])))
+    }
+
+    fn parameters(&self, regime: usize) -> GaussianRegime {
+        self.regime(regime)
+    }
+
+    fn with_regimes(&self, regimes: Vec<GaussianRegime>) -> Result<Self> {
+        Self::checked(Fields { diagonal: self.0[0].diagonal, regimes })
+    }
+
+    fn visit(&self, regime: &mut GaussianRegime, visit: Visit) {
+        regime.visit(Owner::Row, visit);
+    }
+
+    fn description(&self) -> Description {
+        Description::plain(self.name(), vec![Support::Real; self.columns()])
+    }
+
+    fn quantities(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<Quantity> {
+        quantities(&self.0[regime], columns, inputs)
+    }
 }
 
 impl Family for Gaussian {
     fn name(&self) -> &str {
-        FAMILY.name
+        Self::INFO.name
     }
 
     fn regimes(&self) -> usize {
@@ -125,14 +205,14 @@ impl Family for Gaussian {
     }
 
     fn to_json(&self) -> Result<Value> {
-        written(
-            FAMILY.name,
-            Fields { diagonal: self.0[0].diagonal, regimes: self.0.iter().map(Moments::of).collect() },
+        json::with_family(
+            Self::INFO.name,
+            Fields { diagonal: self.0[0].diagonal, regimes: self.0.iter().map(GaussianRegime::of).collect() },
         )
     }
 
     fn describe(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
-        describe(&self.0[regime], columns, inputs)
+        labelled(self.quantities(regime, columns, inputs))
     }
 
     fn simulate(&self, segments: &[Segment], inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {

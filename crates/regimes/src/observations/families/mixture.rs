@@ -3,40 +3,53 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::gaussian::{Moments, describe};
+use super::gaussian::{self, GaussianRegime, MEAN};
 use crate::chain::segment::path_of;
 use crate::chain::{Chain, Segment};
 use crate::error::{Error, Result};
-use crate::json;
-use crate::json::validate;
+use crate::json::{self, validate};
 use crate::math::free_in;
 use crate::math::logs::{log_add_to, share_out};
 use crate::observations::block::Block;
+use crate::observations::built_in::BuiltIn;
+use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
 use crate::observations::family::Family;
 use crate::observations::likelihood::{Likelihood, RowLikelihood};
-use crate::observations::predictor::{Add, Predictor};
+use crate::observations::predictor::Predictor;
+use crate::observations::quantity::{Quantity, labelled};
+use crate::observations::regression::effects::{EFFECTS, inputs_at};
+use crate::observations::regression::normal::COVARIANCE;
 use crate::observations::regression::{Basis, Design, Regression, Regressions};
-use crate::observations::{Blank, Registration, Situation, inputs_at, written};
+use crate::observations::situation::{Add, Situation};
+use crate::observations::start::StartSetting;
+use crate::parameters::block::Dimension::Component;
+use crate::parameters::block::{BlockKind, Domain, Owner};
 use crate::parameters::update::Update;
+use crate::parameters::visit::Visit;
 use crate::random::Random;
 use crate::series::Series;
 use crate::series::profile::Profile;
 
-pub(crate) const FAMILY: Registration = Registration {
-    name: "mixture",
-    options: &["components", "linked", "diagonal"],
-    durations: None,
-    precursor: None,
-    read,
-    blank,
-    predictor: crate::observations::predictor::as_predictor::<Mixture>,
-};
-
 /// A component that holds fewer rows than this is reported as empty.
 const EMPTY: f64 = 1e-3;
 
+const WEIGHTS: BlockKind = BlockKind::new("weights", &[Component], Domain::Simplex);
+const LINKS: BlockKind = BlockKind::new("links", &[Component, Component], Domain::Simplex);
+const FIRST: Owner = Owner::Component(0);
+
+/// A mixture of Gaussians per regime.
+///
+/// ```
+/// use regimes::family::{GaussianRegime, Mixture, MixtureRegime};
+///
+/// let components = [1.0, 25.0].map(|variance| GaussianRegime::new(vec![0.0], vec![vec![variance]]));
+/// let contaminated = Mixture::new(vec![MixtureRegime::new(vec![0.95, 0.05], components.to_vec())])?;
+/// assert_eq!(contaminated.regime(0).components[1].covariance, [[25.0]]);
+/// # Ok::<(), regimes::Error>(())
+/// ```
+#[doc(alias = "GMMHMM")]
 #[derive(Debug)]
-struct Mixture {
+pub struct Mixture {
     weights: Vec<Vec<f64>>,
     /// Those of regime 0, then those of regime 1, and so on.
     components: Regressions,
@@ -44,63 +57,128 @@ struct Mixture {
     links: Vec<Chain>,
 }
 
+/// One regime of a [`Mixture`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct MixtureRegime {
+    /// The probability of each component. With `links`, it applies to the first row only.
+    pub weights: Vec<f64>,
+    /// As many in every regime.
+    pub components: Vec<GaussianRegime>,
+    /// Entry `[a][b]` is the probability of component `b` after a row of component `a`. All regimes have links, or none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub links: Option<Vec<Vec<f64>>>,
+}
+
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Fields {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     diagonal: bool,
-    regimes: Vec<Regime>,
+    regimes: Vec<MixtureRegime>,
 }
 
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Regime {
-    weights: Vec<f64>,
-    components: Vec<Moments>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    links: Option<Vec<Vec<f64>>>,
-}
+impl MixtureRegime {
+    /// With no links.
+    pub fn new(weights: Vec<f64>, components: Vec<GaussianRegime>) -> Self {
+        Self { weights, components, links: None }
+    }
 
-fn read(json: Value) -> Result<Box<dyn Family>> {
-    let Fields { diagonal, regimes } = json::typed(json)?;
-    validate::not_empty("regimes", regimes.len())?;
-    let count = regimes[0].components.len();
-    validate::not_empty("regimes[0].components", count)?;
-    let components = validate::each("regimes", &regimes, |regime| {
-        validate::length("components", regime.components.len(), count, "component of the first regime")?;
-        validate::length("weights", regime.weights.len(), count, "component")?;
-        validate::distribution("weights", &regime.weights)?;
-        if regime.links.is_some() != regimes[0].links.is_some() {
+    /// Its components. It must have the shape of the `first` regime.
+    fn checked(&self, first: &Self, diagonal: bool) -> Result<Vec<Regression>> {
+        let count = first.components.len();
+        validate::length("components", self.components.len(), count, "component of the first regime")?;
+        validate::length("weights", self.weights.len(), count, "component")?;
+        validate::distribution("weights", &self.weights)?;
+        if self.links.is_some() != first.links.is_some() {
             return Err(Error::model("links", "is given in some regimes only; give it in all or none"));
         }
-        regime
-            .links
-            .as_ref()
-            .map(|links| validate::stochastic("links", links, count, "component"))
-            .transpose()?;
-        validate::each("components", &regime.components, |component| {
-            component.read(&regimes[0].components[0], diagonal)
-        })
-    })?;
-    let (weights, links): (_, Vec<_>) =
-        regimes.into_iter().map(|regime| (regime.weights, regime.links)).unzip();
-    Mixture::boxed(weights, Regressions(components.concat()), links.into_iter().flatten())
+        if let Some(links) = &self.links {
+            validate::stochastic("links", links, count, "component")?;
+        }
+        validate::each("components", &self.components, |own| own.checked(&first.components[0], diagonal))
+    }
 }
 
-/// The components are spread at random, or EM could never tell them apart.
-fn blank(blank: &Blank, random: &mut Random) -> Result<Box<dyn Family>> {
-    let count = blank.options.components.unwrap_or(2);
-    let mut components =
-        vec![Regression::blank(blank, Basis::linear(blank.series.columns(), 0))?; count * blank.regimes];
-    components.iter_mut().for_each(|component| component.noise.perturb(&mut component.intercept, random));
-    let even = vec![1.0 / count as f64; count];
-    let mut links = Vec::new();
-    if blank.options.linked {
-        // A component carries across a switch, so it begins with one meaning in all regimes.
-        components = vec![&components[..count]; blank.regimes].concat();
-        links.extend((0..blank.regimes).map(|_| staying(count, 0.1 + 0.8 * random.uniform())));
+impl BuiltIn for Mixture {
+    const INFO: &'static FamilyInfo = &FamilyInfo {
+        name: "mixture",
+        summary: "a mixture of Gaussians",
+        options: &["components", "linked", "diagonal"],
+        blocks: &[WEIGHTS, MEAN.of(FIRST), EFFECTS.of(FIRST), COVARIANCE.of(FIRST), LINKS],
+        has_centre: false,
+        reads_symbols: false,
+        lags_inputs: false,
+        durations: DurationRule::Optional,
+        pilot: None,
+    };
+
+    type Regime = MixtureRegime;
+
+    fn read(json: Value) -> Result<Self> {
+        Self::checked(json::typed(json)?)
     }
-    Mixture::boxed(vec![even; blank.regimes], Regressions(components), links.into_iter())
+
+    /// The components are spread at random, or EM could never tell them apart.
+    fn flat_start(setting: &StartSetting, random: &mut Random) -> Result<Self> {
+        let StartSetting { regimes, options, series, .. } = *setting;
+        let count = options.components.unwrap_or(2);
+        let mut components =
+            vec![Regression::flat_start(setting, Basis::linear(series.columns(), 0))?; count * regimes];
+        for component in &mut components {
+            component.noise.perturb(&mut component.intercept, random);
+        }
+        let mut links = Vec::new();
+        if options.linked {
+            // A component carries across a switch, so it begins with one meaning in all regimes.
+            components = vec![&components[..count]; regimes].concat();
+            links.extend((0..regimes).map(|_| staying(count, 0.1 + 0.8 * random.uniform())));
+        }
+        Self::assembled(vec![vec![1.0 / count as f64; count]; regimes], Regressions(components), links)
+    }
+
+    fn parameters(&self, regime: usize) -> MixtureRegime {
+        self.regime(regime)
+    }
+
+    fn with_regimes(&self, regimes: Vec<MixtureRegime>) -> Result<Self> {
+        Self::checked(Fields { diagonal: self.components[0].diagonal, regimes })
+    }
+
+    fn visit(&self, regime: &mut MixtureRegime, visit: Visit) {
+        visit(WEIGHTS, &mut regime.weights);
+        for (index, component) in regime.components.iter_mut().enumerate() {
+            component.visit(Owner::Component(index), visit);
+        }
+        if let Some(links) = &mut regime.links {
+            visit(LINKS, links);
+        }
+    }
+
+    fn description(&self) -> Description {
+        let plain = Description::plain(self.name(), vec![Support::Real; self.columns()]);
+        if self.links.is_empty() { plain } else { plain.featuring(&["links".into()]) }
+    }
+
+    fn quantities(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<Quantity> {
+        let mut all = Vec::new();
+        for (index, component) in self.components_of(regime).iter().enumerate() {
+            let mut own = match self.links.get(regime) {
+                Some(chain) => {
+                    let links = chain.transitions()[index].iter().enumerate();
+                    links.map(|(to, &chance)| Quantity::new(format!("-> {to}"), chance)).collect()
+                }
+                None => vec![Quantity::new("weight", self.weights[regime][index])],
+            };
+            own.extend(gaussian::quantities(component, columns, inputs));
+            all.extend(
+                own.into_iter()
+                    .map(|own| Quantity { label: format!("component {index} {}", own.label), ..own }),
+            );
+        }
+        all
+    }
 }
 
 /// Links that keep the component with this chance, and otherwise treat all alike.
@@ -111,17 +189,43 @@ fn staying(count: usize, chance: f64) -> Vec<Vec<f64>> {
 }
 
 impl Mixture {
-    fn boxed(
-        weights: Vec<Vec<f64>>,
-        components: Regressions,
-        links: impl Iterator<Item = Vec<Vec<f64>>>,
-    ) -> Result<Box<dyn Family>> {
-        let links = weights
-            .iter()
-            .zip(links)
-            .map(|(weights, links)| Chain::new(weights.clone(), links))
-            .collect::<Result<_>>()?;
-        Ok(Box::new(Self { weights, components, links }))
+    /// From the parameters of each regime.
+    ///
+    /// # Errors
+    /// If a parameter is invalid, or the regimes differ in shape; the error names the field.
+    pub fn new(regimes: Vec<MixtureRegime>) -> Result<Self> {
+        Self::checked(Fields { diagonal: false, regimes })
+    }
+
+    /// The parameters of one regime.
+    ///
+    /// # Panics
+    /// If there is no such regime.
+    pub fn regime(&self, regime: usize) -> MixtureRegime {
+        MixtureRegime {
+            weights: self.weights[regime].clone(),
+            components: self.components_of(regime).iter().map(GaussianRegime::of).collect(),
+            links: self.links.get(regime).map(|chain| chain.transitions().to_vec()),
+        }
+    }
+
+    fn checked(Fields { diagonal, regimes }: Fields) -> Result<Self> {
+        validate::not_empty("regimes", regimes.len())?;
+        validate::not_empty("regimes[0].components", regimes[0].components.len())?;
+        let components = validate::each("regimes", &regimes, |regime| regime.checked(&regimes[0], diagonal))?;
+        let weights = regimes.iter().map(|regime| regime.weights.clone()).collect();
+        let links = regimes.into_iter().filter_map(|regime| regime.links).collect();
+        Self::assembled(weights, Regressions(components.concat()), links)
+    }
+
+    /// `links` has those of each regime, or is empty.
+    fn assembled(weights: Vec<Vec<f64>>, components: Regressions, links: Vec<Vec<Vec<f64>>>) -> Result<Self> {
+        let chains = weights.iter().zip(links).map(|(weights, links)| Chain::new(weights.clone(), links));
+        Ok(Self { links: chains.collect::<Result<_>>()?, weights, components })
+    }
+
+    fn components_of(&self, regime: usize) -> &[Regression] {
+        &self.components[regime * self.count()..][..self.count()]
     }
 
     fn count(&self) -> usize {
@@ -146,7 +250,7 @@ impl Mixture {
 
 impl Family for Mixture {
     fn name(&self) -> &str {
-        FAMILY.name
+        Self::INFO.name
     }
 
     fn regimes(&self) -> usize {
@@ -166,29 +270,12 @@ impl Family for Mixture {
     }
 
     fn to_json(&self) -> Result<Value> {
-        let regimes = self.components.chunks(self.count()).enumerate().map(|(regime, components)| Regime {
-            weights: self.weights[regime].clone(),
-            components: components.iter().map(Moments::of).collect(),
-            links: self.links.get(regime).map(|chain| chain.transitions().to_vec()),
-        });
-        written(FAMILY.name, Fields { diagonal: self.components[0].diagonal, regimes: regimes.collect() })
+        let regimes = (0..self.regimes()).map(|regime| self.regime(regime)).collect();
+        json::with_family(Self::INFO.name, Fields { diagonal: self.components[0].diagonal, regimes })
     }
 
     fn describe(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
-        let component = |index: usize| {
-            let own = describe(&self.components[regime * self.count() + index], columns, inputs);
-            let chances = match self.links.get(regime) {
-                Some(chain) => chain.transitions()[index]
-                    .iter()
-                    .enumerate()
-                    .map(|(to, &chance)| (format!("-> {to}"), chance))
-                    .collect(),
-                None => vec![("weight".to_string(), self.weights[regime][index])],
-            };
-            let all = chances.into_iter().chain(own);
-            all.map(move |(label, value)| (format!("component {index} {label}"), value))
-        };
-        (0..self.count()).flat_map(component).collect()
+        labelled(self.quantities(regime, columns, inputs))
     }
 
     fn simulate(&self, segments: &[Segment], inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
@@ -215,7 +302,7 @@ impl Family for Mixture {
             .links
             .get(regime)
             .map(|chain| ("links", chain.transitions().iter().map(|row| free_in(row)).sum()));
-        let own = Regressions::parts(self.components[regime * self.count()..][..self.count()].iter());
+        let own = Regressions::parts(self.components_of(regime).iter());
         [("weights", free_in(&self.weights[regime]))].into_iter().chain(links).chain(own).collect()
     }
 
@@ -246,13 +333,11 @@ impl Family for Mixture {
                     old,
                 )
             };
-            links.extend(
-                self.links
-                    .get(regime)
-                    .map(|chain| chain.transitions().iter().enumerate().map(moves).collect()),
-            );
+            if let Some(chain) = self.links.get(regime) {
+                links.push(chain.transitions().iter().enumerate().map(moves).collect());
+            }
         }
-        Self::boxed(weights, self.components.maximised(own, count, update)?, links.into_iter()).map(Some)
+        Ok(Some(Box::new(Self::assembled(weights, self.components.maximised(own, count, update)?, links)?)))
     }
 }
 

@@ -8,78 +8,173 @@ use serde_json::Value;
 use crate::chain::Segment;
 use crate::chain::segment::path_of;
 use crate::error::Result;
-use crate::json;
-use crate::json::validate;
+use crate::json::{self, validate};
 use crate::math::level::vectorised;
 use crate::math::marginal::Marginal;
 use crate::math::matrix::Matrix;
 use crate::math::vector::dot;
 use crate::observations::block::Block;
+use crate::observations::built_in::BuiltIn;
+use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
 use crate::observations::family::Family;
-use crate::observations::joint::{Quadratic, Step, Term, advance, best_steps};
 use crate::observations::likelihood::{Likelihood, RowLikelihood};
-use crate::observations::predictor::{Add, Predictor};
-use crate::observations::regression::check_centred;
-use crate::observations::{Blank, Registration, Situation, effect_label, inputs_at, label, written};
+use crate::observations::predictor::Predictor;
+use crate::observations::quantity::{Quantity, all_effects, label, labelled};
+use crate::observations::regression::constrained::{Quadratic, Step, Term, advance, best_steps};
+use crate::observations::regression::effects::{EFFECTS, check_centred, inputs_at, no_effects, zero_centre};
+use crate::observations::situation::{Add, Situation};
+use crate::observations::start::StartSetting;
+use crate::parameters::block::Dimension::Column;
+use crate::parameters::block::{BlockKind, Domain};
 use crate::parameters::update::{NEGLIGIBLE, Update};
+use crate::parameters::visit::Visit;
 use crate::random::Random;
 use crate::series::Series;
 use crate::series::profile::Profile;
-
-pub(crate) const FAMILY: Registration = Registration {
-    name: "poisson",
-    options: &[],
-    durations: None,
-    precursor: None,
-    read,
-    blank,
-    predictor: crate::observations::predictor::as_predictor::<Poisson>,
-};
 
 /// Not far above this, doubles no longer hold every whole number.
 const LARGEST_COUNT: f64 = 1e15;
 /// The most that one step moves the log rate of a typical row.
 const LONGEST_STEP: f64 = 2.0;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+const RATE: BlockKind = BlockKind::new("rate", &[Column], Domain::Positive).in_part("mean");
+
+/// Counts, with a rate per regime and column. With inputs it is a Poisson GLM-HMM.
+///
+/// ```
+/// use regimes::family::{Poisson, PoissonRegime};
+///
+/// let counts = Poisson::new(vec![PoissonRegime::new(vec![2.0]), PoissonRegime::new(vec![40.0])])?;
+/// assert_eq!(counts.regime(1).rate, [40.0]);
+/// # Ok::<(), regimes::Error>(())
+/// ```
+#[doc(alias("PoissonHMM", "GLM-HMM"))]
+#[derive(Clone, Debug)]
+pub struct Poisson {
+    centre: Vec<f64>,
+    regimes: Vec<PoissonRegime>,
+}
+
+/// One regime of a [`Poisson`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Poisson {
+#[non_exhaustive]
+pub struct PoissonRegime {
+    /// The mean count of each column, where the inputs are at their [centre](Poisson::centre).
+    pub rate: Vec<f64>,
+    /// For each column, the coefficient of each input in the log of the rate. Empty if there are no inputs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub effects: Vec<Vec<f64>>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Fields {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     centre: Vec<f64>,
-    regimes: Vec<Regime>,
+    regimes: Vec<PoissonRegime>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Regime {
-    rate: Vec<f64>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    effects: Vec<Vec<f64>>,
+impl PoissonRegime {
+    /// With no inputs.
+    pub fn new(rate: Vec<f64>) -> Self {
+        Self { rate, effects: Vec::new() }
+    }
 }
 
-fn read(json: Value) -> Result<Box<dyn Family>> {
-    let family: Poisson = json::typed(json)?;
-    validate::not_empty("regimes", family.regimes.len())?;
-    validate::vector("centre", &family.centre, family.inputs())?;
-    validate::each("regimes", &family.regimes, |Regime { rate, effects }| {
-        check_centred(effects, family.columns(), &family.centre)?;
-        validate::not_empty("rate", rate.len())?;
-        validate::length("rate", rate.len(), family.columns(), "column")?;
-        validate::each("rate", rate, |&rate| {
-            validate::number("", rate, "a rate from 0 to 1e15", |rate| (0.0..=LARGEST_COUNT).contains(&rate))
-        })
-    })?;
-    Ok(Box::new(family))
-}
+impl BuiltIn for Poisson {
+    const INFO: &'static FamilyInfo = &FamilyInfo {
+        name: "poisson",
+        summary: "counts, with a rate for each column",
+        options: &[],
+        blocks: &[RATE, EFFECTS],
+        has_centre: true,
+        reads_symbols: false,
+        lags_inputs: false,
+        durations: DurationRule::Optional,
+        pilot: None,
+    };
 
-fn blank(blank: &Blank, _: &mut Random) -> Result<Box<dyn Family>> {
-    let rate = (0..blank.series.columns()).map(|column| blank.profile.mean(column)).collect();
-    let centre = blank.profile.input_means();
-    let effects = vec![vec![0.0; centre.len()]; if centre.is_empty() { 0 } else { blank.series.columns() }];
-    Ok(Box::new(Poisson { centre, regimes: vec![Regime { rate, effects }; blank.regimes] }))
+    type Regime = PoissonRegime;
+
+    fn read(json: Value) -> Result<Self> {
+        Self::checked(json::typed(json)?)
+    }
+
+    fn flat_start(setting: &StartSetting, _: &mut Random) -> Result<Self> {
+        let columns = setting.series.columns();
+        let rate = (0..columns).map(|column| setting.profile.mean(column)).collect();
+        let centre = setting.profile.input_means();
+        let regime = PoissonRegime { rate, effects: no_effects(columns, centre.len()) };
+        Ok(Self { centre, regimes: vec![regime; setting.regimes] })
+    }
+
+    fn parameters(&self, regime: usize) -> PoissonRegime {
+        self.regime(regime)
+    }
+
+    fn with_regimes(&self, regimes: Vec<PoissonRegime>) -> Result<Self> {
+        Self::checked(Fields { centre: self.centre.clone(), regimes })
+    }
+
+    fn visit(&self, regime: &mut PoissonRegime, visit: Visit) {
+        visit(RATE, &mut regime.rate);
+        visit(EFFECTS, &mut regime.effects);
+    }
+
+    fn description(&self) -> Description {
+        Description::plain(self.name(), vec![Support::Count; self.columns()])
+    }
+
+    fn quantities(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<Quantity> {
+        let PoissonRegime { rate, effects } = &self.regimes[regime];
+        let rates = rate
+            .iter()
+            .enumerate()
+            .map(|(column, &rate)| Quantity::new(label("rate", columns, column), rate));
+        rates.chain(all_effects(effects, inputs, columns)).collect()
+    }
 }
 
 impl Poisson {
+    /// From the parameters of each regime.
+    ///
+    /// # Errors
+    /// If a parameter is invalid, or the regimes differ in shape; the error names the field.
+    pub fn new(regimes: Vec<PoissonRegime>) -> Result<Self> {
+        Self::checked(Fields { centre: zero_centre(regimes.first().map(|first| &first.effects)), regimes })
+    }
+
+    /// The parameters of one regime.
+    ///
+    /// # Panics
+    /// If there is no such regime.
+    pub fn regime(&self, regime: usize) -> PoissonRegime {
+        self.regimes[regime].clone()
+    }
+
+    /// The inputs at which they have no effect. [`Self::new`] takes them to be zero.
+    pub fn centre(&self) -> &[f64] {
+        &self.centre
+    }
+
+    fn checked(Fields { centre, regimes }: Fields) -> Result<Self> {
+        validate::not_empty("regimes", regimes.len())?;
+        validate::vector("centre", &centre, centre.len())?;
+        let columns = regimes[0].rate.len();
+        validate::each("regimes", &regimes, |PoissonRegime { rate, effects }| {
+            check_centred(effects, columns, &centre)?;
+            validate::not_empty("rate", rate.len())?;
+            validate::length("rate", rate.len(), columns, "column")?;
+            validate::each("rate", rate, |&rate| {
+                validate::number("", rate, "a rate from 0 to 1e15", |rate| {
+                    (0.0..=LARGEST_COUNT).contains(&rate)
+                })
+            })
+        })?;
+        Ok(Self { centre, regimes })
+    }
+
     /// The log of the factor that the inputs put on a rate.
     fn tilt(&self, regime: usize, column: usize, input: impl Fn(usize) -> f64) -> f64 {
         let effects = self.regimes[regime].effects.get(column).into_iter().flatten();
@@ -151,7 +246,7 @@ fn log_factorial(count: f64) -> f64 {
 
 impl Family for Poisson {
     fn name(&self) -> &str {
-        FAMILY.name
+        Self::INFO.name
     }
 
     fn regimes(&self) -> usize {
@@ -176,16 +271,14 @@ impl Family for Poisson {
     }
 
     fn to_json(&self) -> Result<Value> {
-        written(FAMILY.name, self)
+        json::with_family(
+            Self::INFO.name,
+            Fields { centre: self.centre.clone(), regimes: self.regimes.clone() },
+        )
     }
 
     fn describe(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
-        let Regime { rate, effects } = &self.regimes[regime];
-        let rates = rate.iter().enumerate().map(|(column, &rate)| (label("rate", columns, column), rate));
-        let effects = effects.iter().enumerate().flat_map(|(column, row)| {
-            inputs.iter().map(move |input| effect_label(input, columns, column)).zip(row.iter().copied())
-        });
-        rates.chain(effects).collect()
+        labelled(self.quantities(regime, columns, inputs))
     }
 
     fn simulate(&self, segments: &[Segment], inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {

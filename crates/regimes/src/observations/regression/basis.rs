@@ -1,6 +1,6 @@
 //! The regressors of a regression: its lags, products of them, and its inputs.
 
-use crate::observations::joint::Term;
+use super::constrained::Term;
 use crate::series::profile::Profile;
 
 /// With more regressors than this, one iteration takes too long to be of use.

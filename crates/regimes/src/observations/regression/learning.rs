@@ -8,15 +8,15 @@ use std::sync::Arc;
 use super::basis::Basis;
 use super::design::Design;
 use super::gamma::Gamma;
-use super::noise::Noise;
-use super::{Regression, gamma, squares};
+use super::model::Regression;
+use super::noise::{GAMMA, GAUSSIAN, NoiseModel, STUDENT};
+use super::normal::Normal;
+use super::{gamma_step, squares};
 use crate::error::{Error, Result};
 use crate::math::aligned::Aligned;
 use crate::math::columns::combine;
 use crate::math::matrix::Matrix;
-use crate::observations::Blank;
-use crate::observations::joint::advance;
-use crate::observations::normal::Normal;
+use crate::observations::start::StartSetting;
 use crate::parameters::update::Update;
 use crate::series::profile::Profile;
 
@@ -24,41 +24,32 @@ const FIRST_FREEDOM: f64 = 6.0;
 
 impl Regression {
     /// The data's means and variances, with no dependence on the lags.
-    pub fn blank(blank: &Blank, basis: Basis) -> Result<Self> {
-        let (profile, columns, noise) =
-            (blank.profile, blank.series.columns(), blank.options.noise.as_deref());
-        profile.check_spread(blank.series, !blank.options.diagonal && noise != Some("gamma"), basis.order)?;
+    pub fn flat_start(setting: &StartSetting, basis: Basis) -> Result<Self> {
+        let StartSetting { options, series, profile, .. } = *setting;
+        let columns = series.columns();
+        let distribution = options.noise.as_deref().unwrap_or(GAUSSIAN);
+        profile.check_spread(series, !options.diagonal && distribution != GAMMA, basis.order)?;
         let mut intercept: Vec<f64> = (0..columns).map(|column| profile.mean(column)).collect();
-        let noise = match noise {
-            Some("gamma") => Noise::Gamma(
-                intercept
-                    .iter_mut()
-                    .enumerate()
-                    .map(|(column, intercept)| nearly_normal(blank, column, intercept))
-                    .collect(),
-            ),
-            _ => Noise::Normal(
-                Normal::covering(profile, columns)?,
-                (noise == Some("student")).then_some(FIRST_FREEDOM),
-            ),
+        let noise = match distribution {
+            GAMMA => {
+                let each = intercept.iter_mut().enumerate();
+                NoiseModel::Gamma(each.map(|(column, level)| nearly_normal(setting, column, level)).collect())
+            }
+            STUDENT => NoiseModel::Normal(Normal::covering(profile, columns)?, Some(FIRST_FREEDOM)),
+            _ => NoiseModel::Normal(Normal::covering(profile, columns)?, None),
         };
-        let basis = basis.with_inputs(blank.series.input_columns());
-        Ok(Self {
-            coefficients: Matrix::zeros(columns, basis.size()),
-            basis: Arc::new(basis),
-            intercept,
-            noise,
-            diagonal: blank.options.diagonal,
-        })
+        let basis = Arc::new(basis.with_inputs(series.input_columns()));
+        let coefficients = Matrix::zeros(columns, basis.size());
+        Ok(Self { basis, intercept, coefficients, noise, diagonal: options.diagonal })
     }
 
     /// Its free parameters: of `mean`, `coefficients`, `effects` and `noise`.
     pub fn parameters(&self) -> [usize; 4] {
         let noise = match &self.noise {
-            Noise::Normal(normal, freedom) => {
+            NoiseModel::Normal(normal, freedom) => {
                 normal.parameters(self.diagonal) + usize::from(freedom.is_some())
             }
-            Noise::Gamma(columns) => 2 * columns.len(),
+            NoiseModel::Gamma(columns) => 2 * columns.len(),
         };
         [self.columns(), self.columns() * self.basis.lagged(), self.columns() * self.basis.inputs, noise]
     }
@@ -66,14 +57,14 @@ impl Regression {
     /// The number of sums.
     pub fn statistics(&self) -> usize {
         match self.noise {
-            Noise::Normal(..) => squares::statistics(1 + self.basis.size() + self.columns()),
-            Noise::Gamma(_) => self.columns() * gamma::statistics(1 + self.basis.size()),
+            NoiseModel::Normal(..) => squares::statistics(1 + self.basis.size() + self.columns()),
+            NoiseModel::Gamma(_) => self.columns() * gamma_step::statistics(1 + self.basis.size()),
         }
     }
 
     /// The weight of the rows that went into `sums`.
     pub fn rows_in(&self, sums: &[f64]) -> f64 {
-        if matches!(self.noise, Noise::Gamma(_)) { sums[2] } else { sums[0] }
+        if matches!(self.noise, NoiseModel::Gamma(_)) { sums[2] } else { sums[0] }
     }
 
     pub fn accumulate(
@@ -94,50 +85,40 @@ impl Regression {
         self.residuals(design, &mut variables[inputs * width..]);
         design.mute(variables);
         match &self.noise {
-            Noise::Normal(normal, freedom) => {
+            NoiseModel::Normal(normal, freedom) => {
                 self.add_squares(design, (normal, *freedom), weights, (variables, spare), sums)
             }
-            Noise::Gamma(_) => {
+            NoiseModel::Gamma(_) => {
                 variables[..width].fill(1.0);
                 let (inputs, residuals) = variables.split_at(inputs * width);
                 for (residuals, sums) in
                     residuals.chunks(width).zip(sums.chunks_mut(self.statistics() / self.columns()))
                 {
-                    gamma::accumulate(design, weights, inputs, residuals, sums);
+                    gamma_step::accumulate(design, weights, inputs, residuals, sums);
                 }
             }
         }
-    }
-
-    /// Moves one column's intercept and coefficients.
-    pub(super) fn advance<'a>(&mut self, column: usize, step: impl IntoIterator<Item = &'a f64>) {
-        let mut row = self.coefficients.row_mut(column);
-        [&mut self.intercept[column]]
-            .into_iter()
-            .chain(row.iter_mut())
-            .zip(step)
-            .for_each(|(value, &step)| advance(value, step));
     }
 }
 
 /// The M-step of one regression from each regime, with its sums.
 pub(super) fn maximise(regressions: &mut [Regression], sums: &[&[f64]], update: &mut Update) -> Result<()> {
-    let is_gamma = |regression: &Regression| matches!(regression.noise, Noise::Gamma(_));
+    let is_gamma = |regression: &Regression| matches!(regression.noise, NoiseModel::Gamma(_));
     let is_mixed = regressions.iter().any(is_gamma) && !regressions.iter().all(is_gamma);
     if is_mixed && ["mean", "coefficients", "effects", "noise"].iter().any(|part| update.is_shared(part)) {
         return Err(Error::options("regimes with gamma noise cannot `share` with those of another noise"));
     }
     if regressions.iter().any(is_gamma) {
-        gamma::maximise(regressions, sums, update);
+        gamma_step::maximise(regressions, sums, update);
     }
     if regressions.iter().all(is_gamma) { Ok(()) } else { squares::maximise(regressions, sums, update) }
 }
 
 /// Gamma noise that begins so far below the data that it is nearly normal, and rules no row out.
-fn nearly_normal(blank: &Blank, column: usize, intercept: &mut f64) -> Gamma {
-    let cells = blank.series.values().iter().skip(column).step_by(blank.series.columns());
+fn nearly_normal(setting: &StartSetting, column: usize, intercept: &mut f64) -> Gamma {
+    let cells = setting.series.values().iter().skip(column).step_by(setting.series.columns());
     let (deviation, farthest) =
-        (blank.profile.deviation(column), cells.map(|cell| (cell - *intercept).abs()).fold(0.0, f64::max));
+        (setting.profile.deviation(column), cells.map(|cell| (cell - *intercept).abs()).fold(0.0, f64::max));
     let mean = (4.0 * deviation).max(2.5 * farthest);
     *intercept -= mean;
     Gamma { shape: (mean / deviation).powi(2), scale: deviation * deviation / mean }

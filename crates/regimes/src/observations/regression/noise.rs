@@ -5,88 +5,172 @@ use serde_json::Value;
 
 use super::design::Design;
 use super::gamma::Gamma;
+use super::normal::Normal;
 use crate::error::{Error, Result};
-use crate::json;
-use crate::json::validate;
+use crate::json::{self, validate};
 use crate::math::marginal::Marginal;
 use crate::math::matrix::{Matrix, to_rows};
-use crate::observations::normal::Normal;
-use crate::observations::{label, written};
+use crate::observations::quantity::{Quantity, label};
+use crate::parameters::block::Dimension::Column;
+use crate::parameters::block::{BlockKind, Dimension, Domain, Owner, Role};
+use crate::parameters::visit::Visit;
 use crate::random::Random;
 
-pub(crate) const NOISES: [&str; 3] = ["gaussian", "student", "gamma"];
+pub(super) const GAUSSIAN: &str = "gaussian";
+pub(super) const STUDENT: &str = "student";
+pub(super) const GAMMA: &str = "gamma";
+/// The choices of the option `noise`.
+pub const NOISES: [&str; 3] = [GAUSSIAN, STUDENT, GAMMA];
 
+pub(in crate::observations) const NOISE_BLOCKS: [BlockKind; 5] = [
+    block(GAUSSIAN, "covariance", &[Column, Column], Domain::Covariance).with_role(Role::NoiseCovariance),
+    block(STUDENT, "scale", &[Column, Column], Domain::Covariance).with_role(Role::NoiseCovariance),
+    block(STUDENT, "freedom", &[], Domain::Positive),
+    block(GAMMA, "shape", &[Column], Domain::Positive),
+    block(GAMMA, "scale", &[Column], Domain::Positive),
+];
+
+const fn block(
+    distribution: &'static str,
+    name: &'static str,
+    dimensions: &'static [Dimension],
+    domain: Domain,
+) -> BlockKind {
+    BlockKind::new(name, dimensions, domain).in_part("noise").of(Owner::Noise(distribution))
+}
+
+/// The distribution of what an autoregression does not predict.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(tag = "family", rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Noise {
+    /// Normal, with mean zero.
+    Gaussian {
+        /// V × V.
+        covariance: Vec<Vec<f64>>,
+    },
+    /// Student's t, about zero.
+    Student {
+        /// V × V. With many degrees of freedom it is the covariance.
+        scale: Vec<Vec<f64>>,
+        /// The degrees of freedom.
+        freedom: f64,
+    },
+    /// Positive, and independent between columns.
+    Gamma {
+        /// One per column.
+        shape: Vec<f64>,
+        /// One per column.
+        scale: Vec<f64>,
+    },
+}
+
+impl Noise {
+    /// Serde loses track of the field inside a tagged enum, so each kind is read on its own.
+    pub(crate) fn read(mut json: Value) -> Result<Self> {
+        match json::take_family(&mut json)?.as_str() {
+            GAUSSIAN => json::typed(json).map(|GaussianFields { covariance }| Self::Gaussian { covariance }),
+            STUDENT => {
+                json::typed(json).map(|StudentFields { scale, freedom }| Self::Student { scale, freedom })
+            }
+            GAMMA => json::typed(json).map(|GammaFields { shape, scale }| Self::Gamma { shape, scale }),
+            other => Err(Error::model("family", format!("is {other:?}; give one of {}", NOISES.join(", ")))),
+        }
+    }
+
+    pub(crate) fn visit(&mut self, visit: Visit) {
+        let [of_gaussian, student_scale, student_freedom, gamma_shape, gamma_scale] = NOISE_BLOCKS;
+        match self {
+            Self::Gaussian { covariance } => visit(of_gaussian, covariance),
+            Self::Student { scale, freedom } => {
+                visit(student_scale, scale);
+                visit(student_freedom, freedom);
+            }
+            Self::Gamma { shape, scale } => {
+                visit(gamma_shape, shape);
+                visit(gamma_scale, scale);
+            }
+        }
+    }
+}
+
+/// A [`Noise`] that has been checked, and factored for use on many rows.
 #[derive(Clone, Debug)]
-pub(in crate::observations) enum Noise {
+pub(in crate::observations) enum NoiseModel {
     /// With degrees of freedom it is Student's, and the normal's covariance is its scale.
     Normal(Normal, Option<f64>),
     /// One per column.
     Gamma(Vec<Gamma>),
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct GaussianFields {
     covariance: Vec<Vec<f64>>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct StudentFields {
     scale: Vec<Vec<f64>>,
     freedom: f64,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct GammaFields {
     shape: Vec<f64>,
     scale: Vec<f64>,
 }
 
-impl Noise {
-    pub fn read(mut json: Value, columns: usize, diagonal: bool) -> Result<Self> {
-        match json::take_family(&mut json)?.as_str() {
-            "gaussian" => Ok(Self::Normal(
-                Normal::read(
-                    "covariance",
-                    &json::typed::<GaussianFields>(json)?.covariance,
-                    columns,
-                    diagonal,
-                )?,
-                None,
-            )),
-            "student" => {
-                let StudentFields { scale, freedom } = json::typed(json)?;
-                validate::positive("freedom", freedom)?;
-                Ok(Self::Normal(Normal::read("scale", &scale, columns, diagonal)?, Some(freedom)))
+impl NoiseModel {
+    pub fn new(noise: &Noise, columns: usize, diagonal: bool) -> Result<Self> {
+        match noise {
+            Noise::Gaussian { covariance } => {
+                Ok(Self::Normal(Normal::read("covariance", covariance, columns, diagonal)?, None))
             }
-            "gamma" => {
-                let GammaFields { shape, scale } = json::typed(json)?;
-                for (field, values) in [("shape", &shape), ("scale", &scale)] {
+            Noise::Student { scale, freedom } => {
+                validate::positive("freedom", *freedom)?;
+                Ok(Self::Normal(Normal::read("scale", scale, columns, diagonal)?, Some(*freedom)))
+            }
+            Noise::Gamma { shape, scale } => {
+                for (field, values) in [("shape", shape), ("scale", scale)] {
                     validate::length(field, values.len(), columns, "column")?;
                     validate::each(field, values, |&value| validate::positive("", value))?;
                 }
                 Ok(Self::Gamma(
-                    shape.into_iter().zip(scale).map(|(shape, scale)| Gamma { shape, scale }).collect(),
+                    shape.iter().zip(scale).map(|(&shape, &scale)| Gamma { shape, scale }).collect(),
                 ))
             }
-            other => Err(Error::model("family", format!("is {other:?}; give one of {}", NOISES.join(", ")))),
         }
     }
 
-    pub fn to_json(&self) -> Result<Value> {
+    pub fn parameters(&self) -> Noise {
         match self {
-            Self::Normal(normal, None) => {
-                written("gaussian", GaussianFields { covariance: to_rows(&normal.covariance) })
-            }
+            Self::Normal(normal, None) => Noise::Gaussian { covariance: to_rows(&normal.covariance) },
             Self::Normal(normal, Some(freedom)) => {
-                written("student", StudentFields { scale: to_rows(&normal.covariance), freedom: *freedom })
+                Noise::Student { scale: to_rows(&normal.covariance), freedom: *freedom }
             }
             Self::Gamma(columns) => {
                 let (shape, scale) = columns.iter().map(|gamma| (gamma.shape, gamma.scale)).unzip();
-                written("gamma", GammaFields { shape, scale })
+                Noise::Gamma { shape, scale }
             }
+        }
+    }
+
+    /// The name of its distribution, unless that is the usual one.
+    pub fn unusual_name(&self) -> Option<&'static str> {
+        match self {
+            Self::Normal(_, freedom) => freedom.and(Some(STUDENT)),
+            Self::Gamma(_) => Some(GAMMA),
+        }
+    }
+
+    /// The scale parameter of one column.
+    pub fn scale(&self, column: usize) -> f64 {
+        match self {
+            Self::Normal(normal, _) => normal.deviation(column),
+            Self::Gamma(columns) => columns[column].scale,
         }
     }
 
@@ -152,20 +236,19 @@ impl Noise {
         }
     }
 
-    pub fn describe(&self, names: &[String]) -> Vec<(String, f64)> {
+    pub fn quantities(&self, names: &[String]) -> Vec<Quantity> {
         match self {
-            Self::Normal(normal, None) => normal.describe("sd", names),
+            Self::Normal(normal, None) => normal.quantities("sd", names),
             Self::Normal(normal, Some(freedom)) => {
-                [normal.describe("scale", names), vec![("freedom".into(), *freedom)]].concat()
+                [normal.quantities("scale", names), vec![Quantity::new("freedom", *freedom)]].concat()
             }
             Self::Gamma(columns) => {
-                let both = |(column, gamma): (usize, &Gamma)| {
-                    [
-                        (label("shape", names, column), gamma.shape),
-                        (label("scale", names, column), gamma.scale),
-                    ]
-                };
-                columns.iter().enumerate().flat_map(both).collect()
+                let mut all = Vec::new();
+                for (column, gamma) in columns.iter().enumerate() {
+                    all.push(Quantity::new(label("shape", names, column), gamma.shape));
+                    all.push(Quantity::new(label("scale", names, column), gamma.scale));
+                }
+                all
             }
         }
     }

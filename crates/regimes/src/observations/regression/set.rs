@@ -3,7 +3,8 @@
 use std::ops::Deref;
 
 use super::design::Design;
-use super::{Regression, learning};
+use super::learning;
+use super::model::Regression;
 use crate::error::Result;
 use crate::math::aligned::Aligned;
 use crate::observations::block::Block;

@@ -1,15 +1,15 @@
 //! Weighted least squares, for normal noise and for Student's, which is normal with a hidden precision
 //! in each row.
 
-use super::Regression;
+use super::constrained::{Quadratic, any_shared, best_steps};
 use super::design::Design;
-use super::noise::{Noise, each_normal};
+use super::model::Regression;
+use super::noise::{NoiseModel, each_normal};
+use super::normal::Normal;
 use crate::error::{Error, Result};
 use crate::math::matrix::{Matrix, mirrored};
 use crate::math::special::{digamma, gamma_shape};
 use crate::math::vector::{add_dots, dot, multiply, sum};
-use crate::observations::joint::{Quadratic, any_shared, best_steps};
-use crate::observations::normal::Normal;
 use crate::parameters::update::{NEGLIGIBLE, Update};
 
 /// Above this, Student's noise cannot be told from normal.
@@ -70,7 +70,7 @@ pub(super) fn maximise(regressions: &mut [Regression], sums: &[&[f64]], update: 
     let (inputs, size, is_joint) = (terms.len(), terms.len() + columns, any_shared(&terms, update));
     let (mut squares, mut quadratics) = (Vec::new(), Vec::new());
     for (regression, sums) in regressions.iter().zip(sums) {
-        let normal = if let Noise::Normal(normal, _) = &regression.noise { Some(normal) } else { None };
+        let normal = if let NoiseModel::Normal(normal, _) = &regression.noise { Some(normal) } else { None };
         let (rows, moments) = match normal.filter(|_| sums[0] >= NEGLIGIBLE) {
             None => (0.0, Matrix::zeros(size, size)),
             Some(_) if sums.iter().all(|sum| sum.is_finite()) => {
@@ -95,7 +95,7 @@ pub(super) fn maximise(regressions: &mut [Regression], sums: &[&[f64]], update: 
             .for_each(|(column, step)| regressions[regime].advance(column, step));
     }
     for (regime, regression) in regressions.iter_mut().enumerate() {
-        let Noise::Normal(normal, freedom) = &mut regression.noise else { continue };
+        let NoiseModel::Normal(normal, freedom) = &mut regression.noise else { continue };
         let Some(learned) = Normal::pooled(&squares, regression.diagonal, regime, update)? else { continue };
         let [rows, spread] = [0, 1]
             .map(|at| update.group("noise", regime).iter().map(|&member| sums[member][at]).sum::<f64>());

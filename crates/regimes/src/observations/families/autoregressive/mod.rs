@@ -1,9 +1,10 @@
 //! A vector autoregression per regime.
 
-mod fields;
+mod parameters;
 
-use fields::Fields;
 use nalgebra::DVector;
+pub use parameters::AutoregressiveRegime;
+use parameters::{BLOCKS, Fields};
 use serde_json::Value;
 
 use crate::chain::Segment;
@@ -11,74 +12,187 @@ use crate::error::{Error, Result};
 use crate::json;
 use crate::math::matrix::Matrix;
 use crate::observations::block::Block;
+use crate::observations::built_in::BuiltIn;
+use crate::observations::description::{Description, DurationRule, FamilyInfo, Lags, Support};
 use crate::observations::family::Family;
 use crate::observations::likelihood::{Likelihood, RowLikelihood};
-use crate::observations::predictor::{Add, Law, Predictor, lags_before};
-use crate::observations::regression::{Basis, NOISES, Noise, Regression, Regressions};
-use crate::observations::{Blank, Registration, Situation, inputs_at, label, written};
+use crate::observations::predictor::{Predictor, lags_before};
+use crate::observations::quantity::{Quantity, all_effects, coefficient_label, label, labelled};
+use crate::observations::regression::effects::inputs_at;
+use crate::observations::regression::{Basis, Law, NOISES, NoiseModel, Regression, Regressions};
+use crate::observations::situation::{Add, Situation};
+use crate::observations::start::StartSetting;
 use crate::parameters::update::Update;
+use crate::parameters::visit::Visit;
 use crate::random::Random;
 use crate::series::Series;
 use crate::series::profile::Profile;
 
-pub(crate) const FAMILY: Registration = Registration {
-    name: "autoregressive",
-    options: &["order", "diagonal", "noise", "degree", "opening", "reset", "no_intercept"],
-    durations: None,
-    precursor: None,
-    read,
-    blank,
-    predictor: crate::observations::predictor::as_predictor::<Autoregressive>,
-};
-
 /// What is new in the highest power of a lag may be this many times smaller than the rest of it.
 const MOST_REMOTE: f64 = 1e5;
 
+/// A Markov-switching vector autoregression: each regime regresses a row on the rows before it.
+///
+/// ```
+/// use regimes::family::{Autoregressive, AutoregressiveRegime, Noise};
+///
+/// let noise = Noise::Student { scale: vec![vec![1.0]], freedom: 4.0 };
+/// let regime = |lag: f64| AutoregressiveRegime::new(vec![0.0], vec![vec![vec![lag]]], noise.clone());
+/// let family = Autoregressive::new(vec![regime(0.9), regime(-0.5)])?;
+/// assert_eq!(family.regime(1).coefficients[0], [[-0.5]]);
+/// # Ok::<(), regimes::Error>(())
+/// ```
+#[doc(alias("Markov-switching", "MS-VAR", "AR-HMM"))]
 #[derive(Debug)]
-struct Autoregressive {
+pub struct Autoregressive {
     degree: usize,
     reset: bool,
     /// The regimes' regressions of order 0, 1, … for the opening rows, if they have any, and then their main ones.
     layers: Vec<Regressions>,
 }
 
-fn read(json: Value) -> Result<Box<dyn Family>> {
-    Ok(Box::new(json::typed::<Fields>(json)?.read()?))
-}
-
-fn blank(blank: &Blank, _: &mut Random) -> Result<Box<dyn Family>> {
-    let (options, columns) = (blank.options, blank.series.columns());
-    if let Some(noise) = options.noise.as_deref().filter(|noise| !NOISES.contains(noise)) {
-        return Err(Error::options(format!("`noise` is {noise:?}; give one of {}", NOISES.join(", "))));
-    }
-    let (order, degree) = (options.order.unwrap_or(1), options.degree.unwrap_or(1));
-    let set = |order: usize| {
-        let basis = Basis::polynomial(columns, order, degree)
-            .map_err(|fault| Error::options(format!("`degree` {fault}")))?;
-        Ok(Regressions(vec![Regression::blank(blank, basis)?; blank.regimes]))
-    };
-    let layers = (0..if options.opening || options.reset { order } else { 0 })
-        .chain([order])
-        .map(set)
-        .collect::<Result<_>>()?;
-    check_powers(blank, if order > 0 { degree } else { 1 })?;
-    Ok(Box::new(Autoregressive { degree, reset: options.reset, layers }))
-}
-
 /// Far from zero, the powers of a lag are so nearly in line that least squares would drop the higher ones.
-fn check_powers(blank: &Blank, degree: usize) -> Result<()> {
-    let remoteness = |column: usize| blank.profile.mean(column).abs() / blank.profile.deviation(column);
-    match (0..blank.series.columns()).find(|&column| remoteness(column).powi(degree as i32 - 1) > MOST_REMOTE)
+fn check_powers(setting: &StartSetting, degree: usize) -> Result<()> {
+    let remoteness = |column: usize| setting.profile.mean(column).abs() / setting.profile.deviation(column);
+    match (0..setting.series.columns())
+        .find(|&column| remoteness(column).powi(degree as i32 - 1) > MOST_REMOTE)
     {
         Some(column) => Err(Error::data(format!(
             "{} lies so far from zero that its powers cannot be told apart; subtract its mean, or lower `degree`",
-            blank.series.column_name(column)
+            setting.series.column_name(column)
         ))),
         None => Ok(()),
     }
 }
 
+impl BuiltIn for Autoregressive {
+    const INFO: &'static FamilyInfo = &FamilyInfo {
+        name: "autoregressive",
+        summary: "a Markov-switching vector autoregression",
+        options: &["order", "diagonal", "noise", "degree", "opening", "reset", "no_intercept"],
+        blocks: &BLOCKS,
+        has_centre: false,
+        reads_symbols: false,
+        lags_inputs: false,
+        durations: DurationRule::Optional,
+        pilot: None,
+    };
+
+    type Regime = AutoregressiveRegime;
+
+    fn read(json: Value) -> Result<Self> {
+        Self::checked(Fields::read(json)?)
+    }
+
+    fn flat_start(setting: &StartSetting, _: &mut Random) -> Result<Self> {
+        let options = setting.options;
+        if let Some(noise) = options.noise.as_deref().filter(|noise| !NOISES.contains(noise)) {
+            return Err(Error::options(format!("`noise` is {noise:?}; give one of {}", NOISES.join(", "))));
+        }
+        let order = options.order.unwrap_or(1);
+        let degree = options.degree.unwrap_or(1);
+        let layer = |order: usize| {
+            let basis = Basis::polynomial(setting.series.columns(), order, degree)
+                .map_err(|fault| Error::options(format!("`degree` {fault}")))?;
+            Ok(Regressions(vec![Regression::flat_start(setting, basis)?; setting.regimes]))
+        };
+        let openings = if options.opening || options.reset { order } else { 0 };
+        let layers = (0..openings).chain([order]).map(layer).collect::<Result<_>>()?;
+        check_powers(setting, if order > 0 { degree } else { 1 })?;
+        Ok(Self { degree, reset: options.reset, layers })
+    }
+
+    fn parameters(&self, regime: usize) -> AutoregressiveRegime {
+        self.regime(regime)
+    }
+
+    fn with_regimes(&self, regimes: Vec<AutoregressiveRegime>) -> Result<Self> {
+        Self::checked(self.fields(regimes))
+    }
+
+    fn visit(&self, regime: &mut AutoregressiveRegime, visit: Visit) {
+        regime.visit(self.reset, visit);
+    }
+
+    fn description(&self) -> Description {
+        let has_opening = !self.openings().is_empty();
+        let mut features = Vec::new();
+        if let Some(noise) = self.main()[0].noise.unusual_name() {
+            features.push(format!("{noise} noise"));
+        }
+        if self.reset {
+            features.push("resets".into());
+        } else if has_opening {
+            features.push("an opening".into());
+        }
+        let plain = Description::plain(self.name(), vec![Support::Real; self.columns()]).featuring(&features);
+        Description { lags: Some(Lags { order: self.history(), has_opening }), resets: self.reset, ..plain }
+    }
+
+    fn quantities(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<Quantity> {
+        let main = &self.main()[regime];
+        let mut all = Vec::new();
+        for column in 0..columns.len() {
+            all.push(Quantity::level(
+                label("intercept", columns, column),
+                main.intercept[column],
+                main.noise.scale(column),
+            ));
+            for regressor in 0..main.basis.lagged() {
+                let label = coefficient_label(&main.basis.label(regressor, columns), columns, column);
+                all.push(Quantity::new(label, main.coefficients[(column, regressor)]));
+            }
+        }
+        [all, all_effects(&main.effects(), inputs, columns), main.noise.quantities(columns)].concat()
+    }
+}
+
 impl Autoregressive {
+    /// From the parameters of each regime, which all have as many lags and are linear in them.
+    ///
+    /// # Errors
+    /// If a parameter is invalid, or the regimes differ in shape; the error names the field.
+    pub fn new(regimes: Vec<AutoregressiveRegime>) -> Result<Self> {
+        let order = regimes.first().map_or(0, |first| first.coefficients.len());
+        Self::checked(Fields { order, degree: None, reset: false, diagonal: false, regimes })
+    }
+
+    /// The same regimes, with no dependence on the rows before a segment's start.
+    ///
+    /// # Errors
+    /// Unless they have an [opening](AutoregressiveRegime::opening).
+    pub fn with_reset(self) -> Result<Self> {
+        Self::checked(Fields { reset: true, ..self.fields(self.all_regimes()) })
+    }
+
+    /// The parameters of one regime.
+    ///
+    /// # Panics
+    /// If there is no such regime.
+    pub fn regime(&self, regime: usize) -> AutoregressiveRegime {
+        let opening = self.openings().iter().map(|layer| AutoregressiveRegime::of(&layer[regime])).collect();
+        AutoregressiveRegime { opening, ..AutoregressiveRegime::of(&self.main()[regime]) }
+    }
+
+    fn all_regimes(&self) -> Vec<AutoregressiveRegime> {
+        (0..self.regimes()).map(|regime| self.regime(regime)).collect()
+    }
+
+    fn fields(&self, regimes: Vec<AutoregressiveRegime>) -> Fields {
+        let degree = (self.degree > 1).then_some(self.degree);
+        Fields {
+            order: self.history(),
+            degree,
+            reset: self.reset,
+            diagonal: self.main()[0].diagonal,
+            regimes,
+        }
+    }
+
+    fn checked(fields: Fields) -> Result<Self> {
+        Ok(Self { degree: fields.degree.unwrap_or(1), reset: fields.reset, layers: fields.checked_layers()? })
+    }
+
     fn main(&self) -> &Regressions {
         &self.layers[self.layers.len() - 1]
     }
@@ -98,7 +212,7 @@ impl Autoregressive {
         let lags = (0..self.history()).map(|lag| regression.coefficients.columns(lag * columns, columns));
         let rest = lags.fold(Matrix::identity(columns, columns), |rest, lag| rest - lag).lu();
         let noise = |column: usize| {
-            if let Noise::Gamma(gammas) = &regression.noise {
+            if let NoiseModel::Gamma(gammas) = &regression.noise {
                 gammas[column].shape * gammas[column].scale
             } else {
                 0.0
@@ -128,7 +242,7 @@ impl Autoregressive {
 
 impl Family for Autoregressive {
     fn name(&self) -> &str {
-        FAMILY.name
+        Self::INFO.name
     }
 
     fn regimes(&self) -> usize {
@@ -148,25 +262,11 @@ impl Family for Autoregressive {
     }
 
     fn to_json(&self) -> Result<Value> {
-        written(FAMILY.name, Fields::of(self)?)
+        json::with_family(Self::INFO.name, self.fields(self.all_regimes()))
     }
 
     fn describe(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
-        let (regression, mut lines) = (&self.main()[regime], Vec::new());
-        for (column, name) in columns.iter().enumerate() {
-            lines.push((label("intercept", columns, column), regression.intercept[column]));
-            let target = if columns.len() > 1 { format!(" -> {name}") } else { String::new() };
-            lines.extend(
-                regression
-                    .coefficients
-                    .row(column)
-                    .iter()
-                    .take(regression.basis.lagged())
-                    .enumerate()
-                    .map(|(index, &value)| (regression.basis.label(index, columns) + &target, value)),
-            );
-        }
-        [lines, regression.describe_effects(columns, inputs), regression.noise.describe(columns)].concat()
+        labelled(self.quantities(regime, columns, inputs))
     }
 
     /// With no opening, the lags before the first row are the resting row of the first regime.

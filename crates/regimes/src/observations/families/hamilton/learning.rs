@@ -3,14 +3,14 @@
 //! Each cell's sums are the second moments of these variables: the departure at every lag from 0, a one,
 //! and the centred inputs at every lag.
 
-use super::Hamilton;
+use super::{Hamilton, HamiltonRegime};
 use crate::error::{Error, Result};
 use crate::math::matrix::{Matrix, mirrored, solve_semidefinite};
 use crate::math::vector::{dot, multiply};
 use crate::observations::block::Block;
 use crate::observations::family::Family;
-use crate::observations::joint::{Directions, Quadratic, Term, advance, best_steps};
-use crate::observations::normal::Normal;
+use crate::observations::regression::constrained::{Directions, Quadratic, Term, advance, best_steps};
+use crate::observations::regression::normal::Normal;
 use crate::parameters::update::{NEGLIGIBLE, Update};
 use crate::series::profile::Profile;
 
@@ -78,7 +78,7 @@ impl Hamilton {
             own.1 += moved.tr_mul(&(moments * &moved));
         }
         next.step_lags(&pooled, update);
-        let squares = |(regime, (rows, moments)): (&super::Regime, &(f64, Matrix))| {
+        let squares = |(regime, (rows, moments)): (&HamiltonRegime, &(f64, Matrix))| {
             let weights = Matrix::from_fn(lags, 1, |lag, _| regime.weight(lag));
             (*rows, weights.tr_mul(&(moments * &weights)))
         };
@@ -126,7 +126,7 @@ impl Hamilton {
         } else {
             solve_semidefinite(&normal.view((0, 0), (count, count)).into_owned(), &cross)
         };
-        let moved = |(own, directions): (&mut super::Regime, &Directions)| {
+        let moved = |(own, directions): (&mut HamiltonRegime, &Directions)| {
             let step = directions.step(&choices);
             [&mut own.mean]
                 .into_iter()
@@ -142,7 +142,7 @@ impl Hamilton {
         if self.order == 0 {
             return;
         }
-        let quadratic = |(own, (rows, moments)): (&super::Regime, &(f64, Matrix))| {
+        let quadratic = |(own, (rows, moments)): (&HamiltonRegime, &(f64, Matrix))| {
             let lagged =
                 moments.rows(1, self.order) * if *rows < NEGLIGIBLE { 0.0 } else { own.variance.recip() };
             let cross = &lagged * Matrix::from_fn(self.order + 1, 1, |lag, _| own.weight(lag));

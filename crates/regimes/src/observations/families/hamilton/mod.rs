@@ -5,58 +5,87 @@ mod learning;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::autoregressive::Autoregressive;
 use crate::chain::Segment;
 use crate::chain::segment::path_of;
 use crate::error::{Error, Result};
-use crate::json;
-use crate::json::validate;
+use crate::json::{self, validate};
 use crate::math::columns::{Term, half_square};
 use crate::math::marginal::Marginal;
 use crate::math::matrix::Matrix;
 use crate::observations::block::Block;
+use crate::observations::built_in::BuiltIn;
+use crate::observations::description::{Description, DurationRule, FamilyInfo, Lags, Support};
 use crate::observations::family::Family;
 use crate::observations::likelihood::{Likelihood, RowLikelihood};
-use crate::observations::normal::Normal;
-use crate::observations::predictor::{Add, Law, Predictor, lags_before};
-use crate::observations::regression::{Basis, Noise, Regression};
-use crate::observations::{Blank, Registration, Situation, effect_label, written};
+use crate::observations::predictor::{Predictor, lags_before};
+use crate::observations::quantity::{Quantity, column_effects, labelled};
+use crate::observations::regression::normal::Normal;
+use crate::observations::regression::{Basis, Law, NoiseModel, Regression};
+use crate::observations::situation::{Add, Situation};
+use crate::observations::start::StartSetting;
+use crate::parameters::block::Dimension::{Input, Lag};
+use crate::parameters::block::{BlockKind, Domain, Role};
 use crate::parameters::update::Update;
+use crate::parameters::visit::Visit;
 use crate::random::Random;
 use crate::series::Series;
 use crate::series::profile::Profile;
 
-pub(crate) const FAMILY: Registration = Registration {
-    name: "hamilton",
-    options: &["order", "no_intercept"],
-    durations: None,
-    precursor: None,
-    read,
-    blank,
-    predictor: crate::observations::predictor::as_predictor::<Hamilton>,
-};
-
 /// Time and memory per row grow with the number of lists of regimes that a row can depend on.
 const MOST_CELLS: usize = 16_384;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Hamilton {
+const MEAN: BlockKind = BlockKind::new("mean", &[], Domain::Real).with_role(Role::Intercept);
+const EFFECTS: BlockKind = BlockKind::new("effects", &[Input], Domain::Real);
+const COEFFICIENTS: BlockKind = BlockKind::new("coefficients", &[Lag], Domain::Real);
+const VARIANCE: BlockKind =
+    BlockKind::new("variance", &[], Domain::Positive).in_part("noise").with_role(Role::NoiseCovariance);
+
+/// Hamilton's Markov-switching autoregression of one column, on each row's departure from its own regime's mean.
+///
+/// ```
+/// use regimes::family::{Hamilton, HamiltonRegime};
+///
+/// let growth = Hamilton::new([-0.4, 1.2].map(|mean| HamiltonRegime::new(mean, vec![0.1, -0.2], 0.6)).to_vec())?;
+/// assert_eq!(growth.regime(0).mean, -0.4);
+/// # Ok::<(), regimes::Error>(())
+/// ```
+#[doc(alias("Markov-switching", "MarkovAutoregression"))]
+#[derive(Clone, Debug)]
+pub struct Hamilton {
     order: usize,
-    regimes: Vec<Regime>,
+    regimes: Vec<HamiltonRegime>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// One regime of a [`Hamilton`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Regime {
-    mean: f64,
-    /// Of the inputs on the mean.
+#[non_exhaustive]
+pub struct HamiltonRegime {
+    /// Where all inputs are zero.
+    pub mean: f64,
+    /// The coefficient of each input in the mean.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    effects: Vec<f64>,
-    coefficients: Vec<f64>,
-    variance: f64,
+    pub effects: Vec<f64>,
+    /// One per lag, from lag 1.
+    pub coefficients: Vec<f64>,
+    /// That of the noise.
+    pub variance: f64,
 }
 
-impl Regime {
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Fields {
+    order: usize,
+    regimes: Vec<HamiltonRegime>,
+}
+
+impl HamiltonRegime {
+    /// With no inputs.
+    pub fn new(mean: f64, coefficients: Vec<f64>, variance: f64) -> Self {
+        Self { mean, effects: Vec::new(), coefficients, variance }
+    }
+
     fn level(&self, inputs: &[f64]) -> f64 {
         self.mean + self.effects.iter().zip(inputs).map(|(effect, input)| effect * input).sum::<f64>()
     }
@@ -74,48 +103,116 @@ fn size_fault(regimes: usize, order: usize) -> Option<String> {
     })
 }
 
-fn read(json: Value) -> Result<Box<dyn Family>> {
-    let family: Hamilton = json::typed(json)?;
-    validate::not_empty("regimes", family.regimes.len())?;
-    size_fault(family.regimes(), family.order).map_or(Ok(()), |fault| Err(Error::model("order", fault)))?;
-    validate::each("regimes", &family.regimes, |regime| {
-        validate::number("mean", regime.mean, "a finite number", |_| true)?;
-        validate::length("coefficients", regime.coefficients.len(), family.order, "lag")?;
-        validate::length("effects", regime.effects.len(), family.inputs(), "input")?;
-        validate::vector("coefficients", &regime.coefficients, family.order)?;
-        validate::vector("effects", &regime.effects, family.inputs())?;
-        validate::number("variance", regime.variance, "a number above 0", |variance| {
-            variance >= f64::MIN_POSITIVE
-        })
-    })?;
-    Ok(Box::new(family))
-}
-
-fn blank(Blank { regimes, options, series, profile, .. }: &Blank, _: &mut Random) -> Result<Box<dyn Family>> {
-    let order = options.order.unwrap_or(1);
-    if series.columns() != 1 {
-        return Err(Error::data(format!(
-            "the hamilton family reads one column, but the data have {}; choose one, or use the autoregressive family",
-            series.columns()
-        )));
-    }
-    if options.durations.is_some() {
-        return Err(Error::options(
-            "the hamilton family needs a Markov chain; leave out `durations`, or use the autoregressive family",
-        ));
-    }
-    size_fault(*regimes, order).map_or(Ok(()), |fault| Err(Error::options(format!("`order` {fault}"))))?;
-    profile.check_spread(series, false, order)?;
-    let regime = Regime {
-        mean: profile.mean(0),
-        effects: vec![0.0; series.input_columns()],
-        coefficients: vec![0.0; order],
-        variance: profile.deviation(0).powi(2),
+impl BuiltIn for Hamilton {
+    const INFO: &'static FamilyInfo = &FamilyInfo {
+        name: "hamilton",
+        summary: "Hamilton's Markov-switching autoregression about each regime's mean",
+        options: &["order", "no_intercept"],
+        blocks: &[MEAN, EFFECTS, COEFFICIENTS, VARIANCE],
+        has_centre: false,
+        reads_symbols: false,
+        lags_inputs: true,
+        durations: DurationRule::Refused { instead: Autoregressive::INFO.name },
+        pilot: None,
     };
-    Ok(Box::new(Hamilton { order, regimes: vec![regime; *regimes] }))
+
+    type Regime = HamiltonRegime;
+
+    fn read(json: Value) -> Result<Self> {
+        Self::checked(json::typed(json)?)
+    }
+
+    fn flat_start(setting: &StartSetting, _: &mut Random) -> Result<Self> {
+        let StartSetting { regimes, options, series, profile, .. } = *setting;
+        let order = options.order.unwrap_or(1);
+        if series.columns() != 1 {
+            return Err(Error::data(format!(
+                "the hamilton family reads one column, but the data have {}; choose one, or use the autoregressive family",
+                series.columns()
+            )));
+        }
+        if let Some(fault) = size_fault(regimes, order) {
+            return Err(Error::options(format!("`order` {fault}")));
+        }
+        profile.check_spread(series, false, order)?;
+        let regime = HamiltonRegime {
+            mean: profile.mean(0),
+            effects: vec![0.0; series.input_columns()],
+            coefficients: vec![0.0; order],
+            variance: profile.deviation(0).powi(2),
+        };
+        Ok(Self { order, regimes: vec![regime; regimes] })
+    }
+
+    fn parameters(&self, regime: usize) -> HamiltonRegime {
+        self.regime(regime)
+    }
+
+    fn with_regimes(&self, regimes: Vec<HamiltonRegime>) -> Result<Self> {
+        Self::checked(Fields { order: self.order, regimes })
+    }
+
+    fn visit(&self, regime: &mut HamiltonRegime, visit: Visit) {
+        visit(MEAN, &mut regime.mean);
+        visit(EFFECTS, &mut regime.effects);
+        visit(COEFFICIENTS, &mut regime.coefficients);
+        visit(VARIANCE, &mut regime.variance);
+    }
+
+    fn description(&self) -> Description {
+        let lags = Some(Lags { order: self.order, has_opening: false });
+        Description { lags, ..Description::plain(self.name(), vec![Support::Real]) }
+    }
+
+    fn quantities(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<Quantity> {
+        let own = &self.regimes[regime];
+        let deviation = own.variance.sqrt();
+        let mut all = vec![Quantity::level("mean", own.mean, deviation)];
+        all.extend(
+            own.coefficients.iter().zip(1..).map(|(&value, lag)| Quantity::new(format!("lag {lag}"), value)),
+        );
+        all.extend(column_effects(&own.effects, inputs, columns, 0));
+        all.push(Quantity::new("sd", deviation));
+        all
+    }
 }
 
 impl Hamilton {
+    /// From the parameters of each regime, which all have as many lags.
+    ///
+    /// # Errors
+    /// If a parameter is invalid, or the regimes differ in shape; the error names the field.
+    pub fn new(regimes: Vec<HamiltonRegime>) -> Result<Self> {
+        Self::checked(Fields { order: regimes.first().map_or(0, |first| first.coefficients.len()), regimes })
+    }
+
+    /// The parameters of one regime.
+    ///
+    /// # Panics
+    /// If there is no such regime.
+    pub fn regime(&self, regime: usize) -> HamiltonRegime {
+        self.regimes[regime].clone()
+    }
+
+    fn checked(Fields { order, regimes }: Fields) -> Result<Self> {
+        validate::not_empty("regimes", regimes.len())?;
+        if let Some(fault) = size_fault(regimes.len(), order) {
+            return Err(Error::model("order", fault));
+        }
+        let inputs = regimes[0].effects.len();
+        validate::each("regimes", &regimes, |regime| {
+            validate::number("mean", regime.mean, "a finite number", |_| true)?;
+            validate::length("coefficients", regime.coefficients.len(), order, "lag")?;
+            validate::length("effects", regime.effects.len(), inputs, "input")?;
+            validate::vector("coefficients", &regime.coefficients, order)?;
+            validate::vector("effects", &regime.effects, inputs)?;
+            validate::number("variance", regime.variance, "a number above 0", |variance| {
+                variance >= f64::MIN_POSITIVE
+            })
+        })?;
+        Ok(Self { order, regimes })
+    }
+
     fn layers(&self) -> usize {
         self.regimes().pow(self.order as u32)
     }
@@ -138,7 +235,7 @@ impl Hamilton {
 
 impl Family for Hamilton {
     fn name(&self) -> &str {
-        FAMILY.name
+        Self::INFO.name
     }
 
     fn regimes(&self) -> usize {
@@ -158,20 +255,11 @@ impl Family for Hamilton {
     }
 
     fn to_json(&self) -> Result<Value> {
-        written(FAMILY.name, self)
+        json::with_family(Self::INFO.name, Fields { order: self.order, regimes: self.regimes.clone() })
     }
 
     fn describe(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
-        let own = &self.regimes[regime];
-        let lags = own.coefficients.iter().zip(1..).map(|(&value, lag)| (format!("lag {lag}"), value));
-        let effects =
-            own.effects.iter().zip(inputs).map(|(&value, input)| (effect_label(input, columns, 0), value));
-        [("mean".into(), own.mean)]
-            .into_iter()
-            .chain(lags)
-            .chain(effects)
-            .chain([("sd".into(), own.variance.sqrt())])
-            .collect()
+        labelled(self.quantities(regime, columns, inputs))
     }
 
     /// The departures before the first row are zero.
@@ -247,7 +335,7 @@ impl Predictor for Hamilton {
             basis: Basis::linear(1, self.order).into(),
             intercept: vec![self.intercept(regime, layer, series, row)],
             coefficients: Matrix::from_row_slice(1, self.order, &own.coefficients),
-            noise: Noise::Normal(Normal::new(Matrix::from_element(1, 1, own.variance))?, None),
+            noise: NoiseModel::Normal(Normal::new(Matrix::from_element(1, 1, own.variance))?, None),
             diagonal: false,
         };
         Some(Law { regression, inputs: Vec::new() })

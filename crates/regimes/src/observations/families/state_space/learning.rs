@@ -3,53 +3,45 @@
 use std::collections::BTreeSet;
 
 use super::StateSpace;
-use super::lesson::{Lesson, Movers, common_step};
+use super::least_squares::{FreeRegressors, LeastSquares, common_step};
+use super::parameters::PARTS;
 use crate::error::{Error, Result};
 use crate::math::kalman::{Affine, System};
 use crate::math::matrix::{Matrix, flat, mirrored, raised_to_floor, semidefinite};
 use crate::observations::linear_gaussian::{Equation, LinearGaussian};
 use crate::parameters::update::{NEGLIGIBLE, Update};
 
-/// The names of each equation's intercept, slope on the state, effects of the inputs, and covariance.
-pub(super) const PARTS: [[&str; 4]; 3] = [
-    ["initial_mean", "", "", "initial_covariance"],
-    ["drift", "dynamics", "", "dynamics_covariance"],
-    ["offset", "loading", "effects", "noise"],
-];
-
 /// For each regime and regressor, the regimes that have its coefficients in common; none if they are held.
 struct Ties(Vec<Vec<Vec<usize>>>);
 
 impl Ties {
     /// The regressors of a regime that exactly this `group` has in common.
-    fn movers(&self, regime: usize, group: &[usize]) -> Option<Movers> {
+    fn free(&self, regime: usize, group: &[usize]) -> Option<FreeRegressors> {
         let own = &self.0[regime];
         let regressors: Vec<usize> = (0..own.len()).filter(|&regressor| own[regressor] == group).collect();
         let is_centred = !own[0].is_empty() && own[0].iter().all(|member| group.contains(member));
-        (!regressors.is_empty()).then_some(Movers { regressors, is_centred })
+        (!regressors.is_empty()).then_some(FreeRegressors { regressors, is_centred })
     }
 
     /// Moves what each group shares, allowing for what its members will do alone, and then lets them.
-    fn learn(&self, lessons: &mut [Lesson]) {
-        let alone = |(regime, lesson): (usize, &Lesson)| {
-            self.movers(regime, &[regime]).filter(|_| lesson.weight() >= NEGLIGIBLE)
+    fn learn(&self, problems: &mut [LeastSquares]) {
+        let alone = |(regime, problem): (usize, &LeastSquares)| {
+            self.free(regime, &[regime]).filter(|_| problem.weight() >= NEGLIGIBLE)
         };
-        let own: Vec<Option<Movers>> = lessons.iter().enumerate().map(alone).collect();
+        let own: Vec<Option<FreeRegressors>> = problems.iter().enumerate().map(alone).collect();
         for group in self.0.iter().flatten().filter(|group| group.len() > 1).collect::<BTreeSet<_>>() {
-            let members: Vec<(usize, Movers)> =
-                group.iter().filter_map(|&regime| Some((regime, self.movers(regime, group)?))).collect();
-            let equations = members.iter().map(|&(regime, ref movers)| {
-                (lessons[regime].equations(movers, own[regime].as_ref()), &lessons[regime].covariance)
+            let members: Vec<(usize, FreeRegressors)> =
+                group.iter().filter_map(|&regime| Some((regime, self.free(regime, group)?))).collect();
+            let equations = members.iter().map(|&(regime, ref free)| {
+                (problems[regime].equations(free, own[regime].as_ref()), &problems[regime].covariance)
             });
             let step = common_step(equations.collect());
-            members.iter().for_each(|(regime, movers)| lessons[*regime].advance(movers, &step));
+            members.iter().for_each(|(regime, free)| problems[*regime].advance(free, &step));
         }
-        for (lesson, movers) in lessons.iter_mut().zip(&own) {
-            if let Some(movers) = movers {
-                lesson.advance(
-                    movers,
-                    &common_step(vec![(lesson.equations(movers, None), &lesson.covariance)]),
-                );
+        for (problem, free) in problems.iter_mut().zip(&own) {
+            if let Some(free) = free {
+                problem
+                    .advance(free, &common_step(vec![(problem.equations(free, None), &problem.covariance)]));
             }
         }
     }
@@ -124,14 +116,14 @@ impl StateSpace {
             variables - outputs - states - 1,
             &[&[0.0], self.model.centre(), &update.profile().input_means()].concat(),
         );
-        let lesson = |(regime, system): (usize, &System)| {
+        let problem = |(regime, system): (usize, &System)| {
             let (affine, own) = (equation.of(system), &sums[self.model.offset(regime, equation)..]);
             let coefficient = |regressor: usize, output: usize| match regressor.checked_sub(1) {
                 None => affine.intercept[output],
                 Some(axis) if axis < states => affine.weights(output)[axis],
                 Some(at) => system.effects[output * inputs + at - states],
             };
-            Lesson {
+            LeastSquares {
                 coefficients: Matrix::from_fn(variables - outputs, outputs, coefficient),
                 covariance: Matrix::from_row_slice(outputs, outputs, &affine.covariance),
                 moments: mirrored(Matrix::from_row_slice(
@@ -142,18 +134,18 @@ impl StateSpace {
                 centres,
             }
         };
-        let mut lessons: Vec<Lesson> = self.model.systems.iter().enumerate().map(lesson).collect();
-        self.ties(equation, update).learn(&mut lessons);
-        let squares = squares(&lessons, |regime| update.group(PARTS[equation as usize][3], regime));
-        let finished = |(regime, lesson): (usize, &Lesson)| {
+        let mut problems: Vec<LeastSquares> = self.model.systems.iter().enumerate().map(problem).collect();
+        self.ties(equation, update).learn(&mut problems);
+        let squares = squares(&problems, |regime| update.group(PARTS[equation as usize][3], regime));
+        let finished = |(regime, problem): (usize, &LeastSquares)| {
             let part = |first: usize, count: usize| {
-                lesson.coefficients.rows(first, count).into_owned().as_slice().to_vec()
+                problem.coefficients.rows(first, count).into_owned().as_slice().to_vec()
             };
             let covariance =
-                flat(self.noise(equation, &squares, regime, update).as_ref().unwrap_or(&lesson.covariance));
+                flat(self.noise(equation, &squares, regime, update).as_ref().unwrap_or(&problem.covariance));
             (Affine { intercept: part(0, 1), slope: part(1, states), covariance }, part(1 + states, inputs))
         };
-        lessons.iter().enumerate().map(finished).collect()
+        problems.iter().enumerate().map(finished).collect()
     }
 
     /// `None` if it is held, or has too little to learn from.
@@ -188,21 +180,21 @@ impl StateSpace {
 
 /// Each regime's weight and the squares of its residuals. Where its `group` had no noise, those are nothing but
 /// rounding.
-fn squares(lessons: &[Lesson], group: impl Fn(usize) -> Vec<usize>) -> Vec<(f64, Matrix)> {
-    let own = |(regime, lesson): (usize, &Lesson)| {
+fn squares(problems: &[LeastSquares], group: impl Fn(usize) -> Vec<usize>) -> Vec<(f64, Matrix)> {
+    let own = |(regime, problem): (usize, &LeastSquares)| {
         let group = group(regime);
-        let is_quiet = |i: usize| group.iter().all(|&member| lessons[member].covariance[(i, i)] == 0.0);
+        let is_quiet = |i: usize| group.iter().all(|&member| problems[member].covariance[(i, i)] == 0.0);
         let kept = |i: usize, j: usize, sum: f64| if is_quiet(i) || is_quiet(j) { 0.0 } else { sum };
-        (lesson.weight(), lesson.squares().map_with_location(kept))
+        (problem.weight(), problem.squares().map_with_location(kept))
     };
-    lessons.iter().enumerate().map(own).collect()
+    problems.iter().enumerate().map(own).collect()
 }
 
 /// The rows' own noise may vanish as long as the state's, over two steps, leaves them some variance. If it
 /// does not, this is the rows' noise at the floor.
 fn raised_noise(System { step, output, .. }: &System, update: &Update) -> Option<Matrix> {
     let (size, columns) = (step.outputs(), output.outputs());
-    let [dynamics, pushes] =
+    let [dynamics, state_noise] =
         [&step.slope, &step.covariance].map(|entries| Matrix::from_row_slice(size, size, entries));
     let (loading, noise) = (
         Matrix::from_row_slice(columns, size, &output.slope),
@@ -210,6 +202,7 @@ fn raised_noise(System { step, output, .. }: &System, update: &Update) -> Option
     );
     let floors: Vec<f64> = (0..columns).map(|column| update.profile().least_deviation(column)).collect();
     let whole =
-        &loading * (&dynamics * &pushes * dynamics.transpose() + pushes) * loading.transpose() + &noise;
+        &loading * (&dynamics * &state_noise * dynamics.transpose() + state_noise) * loading.transpose()
+            + &noise;
     raised_to_floor(&mirrored(whole), &floors).and_then(|_| raised_to_floor(&noise, &floors))
 }

@@ -1,73 +1,131 @@
 //! A hidden continuous state with linear Gaussian dynamics per regime.
 
-mod fields;
 mod learning;
-mod lesson;
+mod least_squares;
+mod parameters;
 mod predict;
+mod quantities;
 mod start;
 mod structure;
 
-use fields::{Fields, MOST_STATES};
-use learning::PARTS;
+pub use parameters::StateSpaceRegime;
+use parameters::{BLOCKS, Fields, MOST_STATES, PARTS};
 use serde_json::Value;
+pub(crate) use structure::STRUCTURES;
 use structure::Structure;
 
+use super::autoregressive::Autoregressive;
 use crate::chain::Segment;
 use crate::error::{Error, Result};
 use crate::json;
-use crate::learning::FitOptions;
-use crate::math::matrix::Matrix;
+use crate::observations::built_in::BuiltIn;
+use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
 use crate::observations::family::Family;
 use crate::observations::likelihood::Likelihood;
 use crate::observations::linear_gaussian::{Equation, LinearGaussian};
-use crate::observations::{Blank, Registration, effect_label, inputs_at, label, written};
+use crate::observations::quantity::{Quantity, labelled};
+use crate::observations::regression::effects::inputs_at;
+use crate::observations::start::{FamilyOptions, StartSetting};
 use crate::parameters::update::Update;
+use crate::parameters::visit::Visit;
 use crate::random::Random;
 
-pub(crate) const FAMILY: Registration = Registration {
-    name: "state-space",
-    options: &["states", "structure", "reset", "no_intercept"],
-    durations: None,
-    precursor: Some(precursor),
-    read,
-    blank,
-    predictor: crate::observations::predictor::as_predictor::<StateSpace>,
-};
-
-pub(crate) fn structure_names() -> impl Iterator<Item = &'static str> {
-    crate::options::variants::<Structure>().iter().copied()
-}
-
+/// A switching linear dynamical system (SLDS): a hidden continuous state, with linear Gaussian dynamics per regime.
+///
+/// ```
+/// use regimes::family::{StateSpace, StateSpaceRegime};
+///
+/// let restless = StateSpaceRegime::new(vec![vec![1.0]], vec![vec![1.0]]);
+/// let mut steady = restless.clone();
+/// steady.dynamics_covariance = vec![vec![1e-4]];
+/// assert_eq!(StateSpace::new(vec![steady, restless])?.regime(1).dynamics_covariance, [[1.0]]);
+/// # Ok::<(), regimes::Error>(())
+/// ```
+#[doc(alias("SLDS", "switching Kalman filter"))]
 #[derive(Debug)]
-struct StateSpace {
+pub struct StateSpace {
     model: LinearGaussian,
     structure: Option<Structure>,
 }
 
-fn read(json: Value) -> Result<Box<dyn Family>> {
-    Ok(Box::new(json::typed::<Fields>(json)?.read()?))
-}
+impl BuiltIn for StateSpace {
+    const INFO: &'static FamilyInfo = &FamilyInfo {
+        name: "state-space",
+        summary: "a switching linear dynamical system (SLDS), with a hidden continuous state",
+        options: &["states", "structure", "reset", "no_intercept"],
+        blocks: &BLOCKS,
+        has_centre: false,
+        reads_symbols: false,
+        lags_inputs: false,
+        durations: DurationRule::Optional,
+        pilot: Some(pilot),
+    };
 
-fn precursor(options: &FitOptions, columns: usize) -> FitOptions {
-    let order = start::depth(options.states.unwrap_or(2 * columns), columns);
-    FitOptions {
-        family: Some("autoregressive".into()),
-        order: Some(order),
-        diagonal: true,
-        ..FitOptions::default()
+    type Regime = StateSpaceRegime;
+
+    fn read(json: Value) -> Result<Self> {
+        Self::checked(json::typed(json)?)
+    }
+
+    fn flat_start(setting: &StartSetting, random: &mut Random) -> Result<Self> {
+        let StartSetting { options, series, profile, .. } = *setting;
+        let (structure, size) = wanted_shape(options, series.columns())?;
+        profile.check_spread(series, structure.is_none(), 0)?;
+        if profile.rows < size + 3 {
+            return Err(Error::data(format!(
+                "there are {} rows with values for {size} hidden dimensions; give more rows, or fewer `states`",
+                profile.rows
+            )));
+        }
+        let systems = start::beside_inputs(setting, |setting| match structure {
+            Some(structure) => start::structured(setting, structure, random),
+            None => start::general(setting, size, random),
+        })?;
+        Ok(Self { model: LinearGaussian { systems: systems.into(), reset: options.reset }, structure })
+    }
+
+    fn parameters(&self, regime: usize) -> StateSpaceRegime {
+        self.regime(regime)
+    }
+
+    fn with_regimes(&self, regimes: Vec<StateSpaceRegime>) -> Result<Self> {
+        Self::checked(self.fields(regimes))
+    }
+
+    fn visit(&self, regime: &mut StateSpaceRegime, visit: Visit) {
+        regime.visit(self.structure, visit);
+    }
+
+    fn description(&self) -> Description {
+        let size = self.model.size();
+        let title =
+            self.structure.map_or(self.name().into(), |own| format!("{} {}", own.name(), self.name()));
+        let mut features = vec![format!("{size} hidden dimension{}", if size == 1 { "" } else { "s" })];
+        if self.model.reset {
+            features.push("resets".into());
+        }
+        Description {
+            resets: self.model.reset,
+            hidden_dimensions: size,
+            is_identified: self.structure.is_some(),
+            ..Description::plain(&title, vec![Support::Real; self.columns()]).featuring(&features)
+        }
+    }
+
+    fn quantities(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<Quantity> {
+        quantities::of(&self.model.systems[regime], self.structure, columns, inputs)
     }
 }
 
-fn blank(blank: &Blank, random: &mut Random) -> Result<Box<dyn Family>> {
-    let (options, columns) = (blank.options, blank.series.columns());
-    let unknown = |name: &String| {
-        Error::options(format!("`structure` is {name:?}; give local-level, local-trend or constant-velocity"))
+/// The structure and the hidden dimensions that the options ask for.
+fn wanted_shape(options: &FamilyOptions, columns: usize) -> Result<(Option<Structure>, usize)> {
+    let known = |name: &str| {
+        Structure::named(name).ok_or_else(|| {
+            let [most @ .., last] = STRUCTURES;
+            Error::options(format!("`structure` is {name:?}; give {} or {last}", most.join(", ")))
+        })
     };
-    let structure: Option<Structure> = options
-        .structure
-        .as_ref()
-        .map(|name| json::typed(name.as_str().into()).map_err(|_| unknown(name)))
-        .transpose()?;
+    let structure = options.structure.as_deref().map(known).transpose()?;
     let size = structure.map_or(options.states.unwrap_or(columns), |structure| structure.size(columns));
     if options.states.is_some_and(|states| states != size) {
         return Err(Error::options(format!(
@@ -80,24 +138,40 @@ fn blank(blank: &Blank, random: &mut Random) -> Result<Box<dyn Family>> {
     if options.no_intercept && structure.is_some() {
         return Err(Error::options("a `structure` has no drift or offset anyway; leave out `no_intercept`"));
     }
-    blank.profile.check_spread(blank.series, structure.is_none(), 0)?;
-    if blank.profile.rows < size + 3 {
-        return Err(Error::data(format!(
-            "there are {} rows with values for {size} hidden dimensions; give more rows, or fewer `states`",
-            blank.profile.rows
-        )));
-    }
-    let systems = start::beside_inputs(blank, |blank| match structure {
-        Some(structure) => start::structured(blank, structure, random),
-        None => start::general(blank, size, random),
-    })?;
-    Ok(Box::new(StateSpace {
-        model: LinearGaussian { systems: systems.into(), reset: options.reset },
-        structure,
-    }))
+    Ok((structure, size))
 }
 
 impl StateSpace {
+    /// From the parameters of each regime. The state carries across switches.
+    ///
+    /// # Errors
+    /// If a parameter is invalid, or the regimes differ in shape; the error names the field.
+    pub fn new(regimes: Vec<StateSpaceRegime>) -> Result<Self> {
+        Self::checked(Fields { reset: false, structure: None, regimes })
+    }
+
+    /// The same regimes, with the state drawn afresh at the start of each segment. Inference is then exact.
+    pub fn with_reset(mut self) -> Self {
+        self.model.reset = true;
+        self
+    }
+
+    /// The parameters of one regime.
+    ///
+    /// # Panics
+    /// If there is no such regime.
+    pub fn regime(&self, regime: usize) -> StateSpaceRegime {
+        StateSpaceRegime::of(&self.model.systems[regime])
+    }
+
+    fn fields(&self, regimes: Vec<StateSpaceRegime>) -> Fields {
+        Fields { reset: self.model.reset, structure: self.structure, regimes }
+    }
+
+    fn checked(fields: Fields) -> Result<Self> {
+        Ok(Self { model: fields.checked()?, structure: fields.structure })
+    }
+
     /// Whether a part is one that this model learns.
     fn has(&self, part: &str) -> bool {
         match part {
@@ -111,7 +185,7 @@ impl StateSpace {
 
 impl Family for StateSpace {
     fn name(&self) -> &str {
-        FAMILY.name
+        Self::INFO.name
     }
 
     fn regimes(&self) -> usize {
@@ -131,44 +205,14 @@ impl Family for StateSpace {
     }
 
     fn to_json(&self) -> Result<Value> {
-        written(FAMILY.name, Fields::of(self))
+        json::with_family(
+            Self::INFO.name,
+            self.fields((0..self.regimes()).map(|regime| self.regime(regime)).collect()),
+        )
     }
 
-    /// The axes of a general state are arbitrary, so it is described by what does not depend on them.
     fn describe(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
-        let (system, size, mut lines) = (&self.model.systems[regime], self.model.size(), Vec::new());
-        let (pushes, loading) = (
-            Matrix::from_row_slice(size, size, &system.step.covariance),
-            Matrix::from_row_slice(columns.len(), size, &system.output.slope),
-        );
-        for column in 0..columns.len() {
-            let own = |at: usize| pushes[(at, at)].sqrt();
-            let named = match self.structure {
-                None => vec![(
-                    "state noise sd",
-                    (loading.row(column) * &pushes).dot(&loading.row(column)).max(0.0).sqrt(),
-                )],
-                Some(Structure::LocalLevel) => vec![("level step sd", own(column))],
-                Some(Structure::LocalTrend) => {
-                    vec![("level step sd", own(2 * column)), ("slope step sd", own(2 * column + 1))]
-                }
-                Some(Structure::ConstantVelocity) => vec![("acceleration sd", own(2 * column + 1))],
-            };
-            let noise = ("noise sd", system.output.covariance[column * (columns.len() + 1)].sqrt());
-            lines.extend(
-                named.into_iter().chain([noise]).map(|(name, value)| (label(name, columns, column), value)),
-            );
-            let labels = inputs.iter().map(|input| effect_label(input, columns, column));
-            lines.extend(labels.zip(inputs_at(&system.effects, inputs.len(), column).iter().copied()));
-        }
-        lines.extend(
-            self.structure
-                .is_none()
-                .then(|| modes(Matrix::from_row_slice(size, size, &system.step.slope)))
-                .into_iter()
-                .flatten(),
-        );
-        lines
+        labelled(self.quantities(regime, columns, inputs))
     }
 
     fn simulate(&self, segments: &[Segment], inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
@@ -214,19 +258,11 @@ impl Family for StateSpace {
     }
 }
 
-/// The eigenvalues of the dynamics, slowest first: how much of each is left after a row, and its period.
-fn modes(dynamics: Matrix) -> Vec<(String, f64)> {
-    let Some(schur) = dynamics.try_schur(1e-14, 10_000) else { return Vec::new() };
-    let mut modes: Vec<(f64, f64)> = schur
-        .complex_eigenvalues()
-        .iter()
-        .filter(|root| root.im >= 0.0)
-        .map(|root| (root.re.hypot(root.im), root.im.abs().atan2(root.re)))
-        .collect();
-    modes.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let lines = |(index, (size, angle)): (usize, (f64, f64))| {
-        let period = (angle > 0.0).then(|| (format!("mode {index} period"), std::f64::consts::TAU / angle));
-        [(format!("mode {index} persistence"), size)].into_iter().chain(period)
-    };
-    modes.into_iter().enumerate().flat_map(lines).collect()
+/// A switching autoregression finds the first segments.
+fn pilot(options: &FamilyOptions, columns: usize) -> (&'static str, FamilyOptions) {
+    let order = start::depth(options.states.unwrap_or(2 * columns), columns);
+    (
+        Autoregressive::INFO.name,
+        FamilyOptions { order: Some(order), diagonal: true, ..FamilyOptions::default() },
+    )
 }

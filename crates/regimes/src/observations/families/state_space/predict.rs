@@ -2,8 +2,8 @@
 
 use super::StateSpace;
 use crate::math::marginal::Marginal;
-use crate::observations::Situation;
-use crate::observations::predictor::{Add, Predictor};
+use crate::observations::predictor::Predictor;
+use crate::observations::situation::{Add, Situation};
 use crate::series::Series;
 
 impl Predictor for StateSpace {

@@ -6,7 +6,7 @@ use super::structure::Structure;
 use crate::error::Result;
 use crate::math::kalman::{Affine, System};
 use crate::math::matrix::{Matrix, flat, mirrored, solve_semidefinite};
-use crate::observations::Blank;
+use crate::observations::start::StartSetting;
 use crate::random::Random;
 use crate::series::profile::Profile;
 
@@ -22,8 +22,11 @@ pub(super) fn depth(size: usize, columns: usize) -> usize {
 
 /// Makes the systems from what the inputs leave of the rows, and gives them those effects. A slow state can
 /// pass for an effect, so they are estimated from the changes between rows.
-pub(super) fn beside_inputs(blank: &Blank, make: impl FnOnce(&Blank) -> Vec<System>) -> Result<Vec<System>> {
-    let (series, Some(inputs)) = (blank.series, blank.series.inputs()) else { return Ok(make(blank)) };
+pub(super) fn beside_inputs(
+    setting: &StartSetting,
+    make: impl FnOnce(&StartSetting) -> Vec<System>,
+) -> Result<Vec<System>> {
+    let (series, Some(inputs)) = (setting.series, setting.series.inputs()) else { return Ok(make(setting)) };
     let given = Matrix::from_row_slice(series.rows(), inputs.columns(), inputs.values());
     let mut left = Matrix::from_row_slice(series.rows(), series.columns(), series.values());
     let mut effects = Vec::new();
@@ -43,7 +46,7 @@ pub(super) fn beside_inputs(blank: &Blank, make: impl FnOnce(&Blank) -> Vec<Syst
     let series = &series.borrowed().with_values(flat(&left))?;
     let profile = &Profile::new(series)?;
     profile.check_spread(series, false, 0)?;
-    let systems = make(&Blank { series, profile, ..*blank });
+    let systems = make(&StartSetting { series, profile, ..*setting });
     Ok(systems.into_iter().map(|system| System { effects: effects.clone(), ..system }).collect())
 }
 
@@ -54,14 +57,14 @@ fn differenced(values: Matrix) -> Matrix {
 }
 
 /// What a column is measured from.
-fn origin(blank: &Blank, column: usize) -> f64 {
-    if blank.options.no_intercept { 0.0 } else { blank.profile.mean(column) }
+fn origin(setting: &StartSetting, column: usize) -> f64 {
+    if setting.options.no_intercept { 0.0 } else { setting.profile.mean(column) }
 }
 
 /// Each regime's weight on each of the first rows, of which a segment gives those at these `positions`.
-fn weights(blank: &Blank, positions: Range<usize>) -> Vec<Vec<f64>> {
-    let mut weights = vec![vec![BACKGROUND; blank.series.rows().min(SAMPLE)]; blank.regimes];
-    for segment in blank.guess {
+fn weights(setting: &StartSetting, positions: Range<usize>) -> Vec<Vec<f64>> {
+    let mut weights = vec![vec![BACKGROUND; setting.series.rows().min(SAMPLE)]; setting.regimes];
+    for segment in setting.guess {
         let own =
             weights[segment.regime].iter_mut().skip(segment.start).take(segment.length.min(positions.end));
         own.skip(positions.start).for_each(|weight| *weight += 1.0);
@@ -70,18 +73,18 @@ fn weights(blank: &Blank, positions: Range<usize>) -> Vec<Vec<f64>> {
 }
 
 /// The same, for rows that follow from the ones before. After a reset, the first `lags` do not.
-fn following(blank: &Blank, lags: usize) -> Vec<Vec<f64>> {
-    weights(blank, if blank.options.reset { lags } else { 0 }..usize::MAX)
+fn following(setting: &StartSetting, lags: usize) -> Vec<Vec<f64>> {
+    weights(setting, if setting.options.reset { lags } else { 0 }..usize::MAX)
 }
 
 /// The first rows less their origins, in units of the deviation. A missing cell repeats the one before.
-fn standardised(blank: &Blank) -> Matrix {
-    let mut values = Matrix::zeros(blank.series.rows().min(SAMPLE), blank.series.columns());
+fn standardised(setting: &StartSetting) -> Matrix {
+    let mut values = Matrix::zeros(setting.series.rows().min(SAMPLE), setting.series.columns());
     for (column, mut cells) in values.column_iter_mut().enumerate() {
         let mut last = 0.0;
         for (row, cell) in cells.iter_mut().enumerate() {
-            let standard =
-                (blank.series.row(row)[column] - origin(blank, column)) / blank.profile.deviation(column);
+            let standard = (setting.series.row(row)[column] - origin(setting, column))
+                / setting.profile.deviation(column);
             last = if standard.is_nan() { last } else { standard };
             *cell = last;
         }
@@ -91,11 +94,11 @@ fn standardised(blank: &Blank) -> Matrix {
 
 /// Estimates the states as the combinations of recent rows that best predict the coming ones, and then
 /// regresses on them. Such states contain the row's own noise, so a random share of it is given back.
-pub(super) fn general(blank: &Blank, size: usize, random: &mut Random) -> Vec<System> {
-    let (values, share) = (standardised(blank), 0.15 + 0.7 * random.uniform());
+pub(super) fn general(setting: &StartSetting, size: usize, random: &mut Random) -> Vec<System> {
+    let (values, share) = (standardised(setting), 0.15 + 0.7 * random.uniform());
     let (states, rows, columns) = (subspace(&values, size, random), values.nrows(), values.ncols());
-    let units = Matrix::from_fn(columns, columns, |i, j| f64::from(i == j) * blank.profile.deviation(i));
-    let constant = f64::from(!blank.options.no_intercept);
+    let units = Matrix::from_fn(columns, columns, |i, j| f64::from(i == j) * setting.profile.deviation(i));
+    let constant = f64::from(!setting.options.no_intercept);
     let output = regression(constant, &states, &values, &vec![1.0; rows]);
     let loading = Matrix::from_row_slice(columns, size, &output.slope);
     let system = |(weights, firsts): (&Vec<f64>, &Vec<f64>)| {
@@ -105,15 +108,16 @@ pub(super) fn general(blank: &Blank, size: usize, random: &mut Random) -> Vec<Sy
             &states.rows(1, rows - 1).into_owned(),
             &weights[1..],
         );
-        let pushes = Matrix::from_row_slice(size, size, &step.covariance);
+        let state_noise = Matrix::from_row_slice(size, size, &step.covariance);
         let noise = Matrix::from_row_slice(columns, columns, &output.covariance)
-            + &loading * &pushes * loading.transpose() * share;
+            + &loading * &state_noise * loading.transpose() * share;
         step.covariance = flat(
-            &((&pushes + Matrix::from_diagonal(&pushes.diagonal().add_scalar(1e-9)) * 0.2) * (1.0 - share)),
+            &((&state_noise + Matrix::from_diagonal(&state_noise.diagonal().add_scalar(1e-9)) * 0.2)
+                * (1.0 - share)),
         );
         let output = Affine {
             intercept: (0..columns)
-                .map(|column| origin(blank, column) + units[(column, column)] * output.intercept[column])
+                .map(|column| origin(setting, column) + units[(column, column)] * output.intercept[column])
                 .collect(),
             slope: flat(&(&units * &loading)),
             covariance: flat(&mirrored(
@@ -123,8 +127,8 @@ pub(super) fn general(blank: &Blank, size: usize, random: &mut Random) -> Vec<Sy
         let first = regression(1.0, &Matrix::zeros(rows, 0), &states, firsts);
         System { first, step, output, effects: Vec::new() }
     };
-    let firsts = weights(blank, 0..if blank.options.reset { 2 } else { usize::MAX });
-    following(blank, 2).iter().zip(&firsts).map(system).collect()
+    let firsts = weights(setting, 0..if setting.options.reset { 2 } else { usize::MAX });
+    following(setting, 2).iter().zip(&firsts).map(system).collect()
 }
 
 /// One row of states per row of `values`, each with variance one.
@@ -163,11 +167,11 @@ fn regression(constant: f64, inputs: &Matrix, outputs: &Matrix, weights: &[f64])
 
 /// Splits the scatter of each regime's differences at random between the two noises. An autoregression can
 /// miss regimes that differ only in a small noise of the state, so half the time those are spread apart.
-pub(super) fn structured(blank: &Blank, structure: Structure, random: &mut Random) -> Vec<System> {
-    let (values, order) = (standardised(blank), structure.per_column());
+pub(super) fn structured(setting: &StartSetting, structure: Structure, random: &mut Random) -> Vec<System> {
+    let (values, order) = (standardised(setting), structure.per_column());
     let differences = (0..order).fold(values, |values, _| differenced(values));
     let (share, spread) = (1e-3f64.powf(random.uniform()), if random.uniform() < 0.5 { 1.0 } else { 1e-3 });
-    let all = following(blank, order);
+    let all = following(setting, order);
     let system = |(regime, weights): (usize, &Vec<f64>)| {
         let column = |column: usize| {
             let weight = |row: usize| {
@@ -178,20 +182,21 @@ pub(super) fn structured(blank: &Blank, structure: Structure, random: &mut Rando
                     (sums.0 + weight(row) * step * step, sums.1 + weight(row))
                 });
             let (variance, mut cells) = (
-                blank.profile.deviation(column).powi(2),
-                (0..blank.series.rows()).map(|row| blank.series.row(row)[column]),
+                setting.profile.deviation(column).powi(2),
+                (0..setting.series.rows()).map(|row| setting.series.row(row)[column]),
             );
-            let scatter = (variance * sum / total).max(blank.profile.least_deviation(column).powi(2));
-            let pushes = share * scatter * f64::powf(spread, regime as f64 / blank.regimes.max(2) as f64);
+            let scatter = (variance * sum / total).max(setting.profile.least_deviation(column).powi(2));
+            let state_noise =
+                share * scatter * f64::powf(spread, regime as f64 / setting.regimes.max(2) as f64);
             [
                 cells.find(|cell| !cell.is_nan()).unwrap_or(0.0),
                 variance,
-                pushes,
+                state_noise,
                 (1.0 - 0.9 * share) * scatter / (4 * order - 2) as f64,
-                (4.0 * blank.profile.typical_step(column)).powi(2),
+                (4.0 * setting.profile.typical_step(column)).powi(2),
             ]
         };
-        structure.system(&(0..blank.series.columns()).map(column).collect::<Vec<_>>())
+        structure.system(&(0..setting.series.columns()).map(column).collect::<Vec<_>>())
     };
     all.iter().enumerate().map(system).collect()
 }

@@ -5,6 +5,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::math::kalman::{Affine, System};
 use crate::math::matrix::{Matrix, flat};
+use crate::parameters::block::Domain;
+
+/// The choices of the option `structure`.
+pub const STRUCTURES: [&str; 3] = ["local-level", "local-trend", "constant-velocity"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -18,10 +22,25 @@ pub(super) enum Structure {
 }
 
 /// The noise that one unit of white acceleration adds to (position, velocity) in a row, and its inverse.
-const PUSH: [f64; 4] = [1.0 / 3.0, 0.5, 0.5, 1.0];
-const INVERSE_PUSH: [f64; 4] = [12.0, -6.0, -6.0, 4.0];
+const ACCELERATION_NOISE: [f64; 4] = [1.0 / 3.0, 0.5, 0.5, 1.0];
+const ACCELERATION_PRECISION: [f64; 4] = [12.0, -6.0, -6.0, 4.0];
 
 impl Structure {
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::LocalLevel, Self::LocalTrend, Self::ConstantVelocity]
+            .into_iter()
+            .find(|own| own.name() == name)
+    }
+
+    pub fn name(self) -> &'static str {
+        STRUCTURES[self as usize]
+    }
+
+    /// That of the covariance of the state's noise.
+    pub fn noise_domain(self) -> Domain {
+        if self == Self::ConstantVelocity { Domain::ScaledCovariance(2) } else { Domain::Covariance }
+    }
+
     pub fn per_column(self) -> usize {
         if self == Self::LocalLevel { 1 } else { 2 }
     }
@@ -45,7 +64,11 @@ impl Structure {
             }))
         };
         let pattern = |i: usize, j: usize| {
-            if self == Self::ConstantVelocity { PUSH[2 * i + j] } else { f64::from(i == j) * [1.0, 0.1][i] }
+            if self == Self::ConstantVelocity {
+                ACCELERATION_NOISE[2 * i + j]
+            } else {
+                f64::from(i == j) * [1.0, 0.1][i]
+            }
         };
         let mean = (0..size).map(|i| if i % each == 0 { columns[i / each][0] } else { 0.0 }).collect();
         System {
@@ -80,11 +103,17 @@ impl Structure {
         if self != Self::ConstantVelocity {
             return Matrix::from_diagonal(&residuals.diagonal());
         }
-        let push = |first: usize| {
-            0.5 * (0..4).map(|at| INVERSE_PUSH[at] * residuals[(first + at / 2, first + at % 2)]).sum::<f64>()
+        let intensity = |first: usize| {
+            0.5 * (0..4)
+                .map(|at| ACCELERATION_PRECISION[at] * residuals[(first + at / 2, first + at % 2)])
+                .sum::<f64>()
         };
         residuals.map_with_location(|i, j, _| {
-            if i / 2 == j / 2 { push(i / 2 * 2).max(0.0) * PUSH[i % 2 * 2 + j % 2] } else { 0.0 }
+            if i / 2 == j / 2 {
+                intensity(i / 2 * 2).max(0.0) * ACCELERATION_NOISE[i % 2 * 2 + j % 2]
+            } else {
+                0.0
+            }
         })
     }
 }

@@ -1,9 +1,9 @@
 //! One regime's curve and noise: its likelihood, and its sums.
 
 use super::moments::{Ruler, Running};
-use crate::observations::effect_at;
 use crate::observations::likelihood::{IMMATERIAL, Span};
-use crate::observations::normal::{Normal, Partial};
+use crate::observations::regression::effects::effect_at;
+use crate::observations::regression::normal::{Normal, Partial};
 
 #[derive(Clone, Debug)]
 pub(super) struct Curve {

@@ -3,8 +3,8 @@
 use super::curve::Curve;
 use crate::error::{Error, Result};
 use crate::math::matrix::{Matrix, mirrored};
-use crate::observations::joint::{Quadratic, Term, advance, any_shared, best_steps};
-use crate::observations::normal::Normal;
+use crate::observations::regression::constrained::{Quadratic, Term, advance, any_shared, best_steps};
+use crate::observations::regression::normal::Normal;
 use crate::parameters::update::{NEGLIGIBLE, Update};
 
 /// Given each curve's sums.

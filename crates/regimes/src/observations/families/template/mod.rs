@@ -12,35 +12,57 @@ use serde_json::Value;
 use crate::chain::Segment;
 use crate::chain::count::Count;
 use crate::error::Result;
-use crate::json;
-use crate::json::validate;
+use crate::json::{self, validate};
 use crate::math::marginal::Marginal;
 use crate::math::matrix::to_rows;
+use crate::observations::built_in::BuiltIn;
+use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
 use crate::observations::family::Family;
 use crate::observations::likelihood::{Likelihood, SegmentLikelihood, Span, SpanWeights};
-use crate::observations::normal::Normal;
-use crate::observations::predictor::{Add, Predictor};
-use crate::observations::regression::check_centred;
-use crate::observations::{Blank, Registration, Situation, effect_label, inputs_at, label, written};
+use crate::observations::predictor::Predictor;
+use crate::observations::quantity::{Quantity, all_effects, label, labelled};
+use crate::observations::regression::effects::{EFFECTS, check_centred, inputs_at, no_effects, zero_centre};
+use crate::observations::regression::normal::{COVARIANCE, Normal};
+use crate::observations::situation::{Add, Situation};
+use crate::observations::start::StartSetting;
+use crate::parameters::block::Dimension::{Column, Knot};
+use crate::parameters::block::{BlockKind, Domain};
 use crate::parameters::update::Update;
+use crate::parameters::visit::Visit;
 use crate::random::Random;
 use crate::series::Series;
 use crate::series::profile::Profile;
 
-pub(crate) const FAMILY: Registration = Registration {
-    name: "template",
-    options: &["knots", "diagonal"],
-    durations: Some("negative-binomial"),
-    precursor: None,
-    read,
-    blank,
-    predictor: crate::observations::predictor::as_predictor::<Template>,
-};
+const KNOTS: BlockKind = BlockKind::new("knots", &[Knot, Column], Domain::Real).in_part("mean");
 
+/// A piecewise-linear shape per regime, stretched over each of its segments. The chain needs durations that have a
+/// longest length.
+///
+/// ```
+/// use regimes::family::{Template, TemplateRegime};
+///
+/// let peak = TemplateRegime::new(vec![vec![0.0], vec![5.0], vec![0.0]], vec![vec![0.1]]);
+/// assert_eq!(Template::new(vec![peak])?.regime(0).knots[1], [5.0]);
+/// # Ok::<(), regimes::Error>(())
+/// ```
 #[derive(Debug)]
-struct Template {
+pub struct Template {
     diagonal: bool,
     curves: Vec<Curve>,
+}
+
+/// One regime of a [`Template`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct TemplateRegime {
+    /// The mean of each column at equally spaced points, from a segment's start to its end.
+    pub knots: Vec<Vec<f64>>,
+    /// For each column, the coefficient of each input less its [centre](Template::centre). Empty if there are no inputs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub effects: Vec<Vec<f64>>,
+    /// V × V.
+    pub covariance: Vec<Vec<f64>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -50,46 +72,132 @@ struct Fields {
     diagonal: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     centre: Vec<f64>,
-    regimes: Vec<Regime>,
+    regimes: Vec<TemplateRegime>,
 }
 
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Regime {
-    knots: Vec<Vec<f64>>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    effects: Vec<Vec<f64>>,
-    covariance: Vec<Vec<f64>>,
+impl TemplateRegime {
+    /// With no inputs.
+    pub fn new(knots: Vec<Vec<f64>>, covariance: Vec<Vec<f64>>) -> Self {
+        Self { knots, effects: Vec::new(), covariance }
+    }
 }
 
-fn read(json: Value) -> Result<Box<dyn Family>> {
-    let Fields { diagonal, centre, regimes } = json::typed(json)?;
-    validate::not_empty("regimes", regimes.len())?;
-    let columns = regimes[0].covariance.len();
-    validate::not_empty("regimes[0].covariance", columns)?;
-    let curves = validate::each("regimes", regimes, |Regime { knots, effects, covariance }| {
-        check_centred(&effects, columns, &centre)?;
-        validate::not_empty("knots", knots.len())?;
-        validate::each("knots", &knots, |knot| validate::vector("", knot, columns))?;
-        Ok(Curve::new(knots, effects, &centre, Normal::read("covariance", &covariance, columns, diagonal)?))
-    })?;
-    Ok(Box::new(Template { diagonal, curves }))
-}
+impl BuiltIn for Template {
+    const INFO: &'static FamilyInfo = &FamilyInfo {
+        name: "template",
+        summary: "a shape that is stretched over each segment",
+        options: &["knots", "diagonal"],
+        blocks: &[KNOTS, EFFECTS, COVARIANCE],
+        has_centre: true,
+        reads_symbols: false,
+        lags_inputs: false,
+        durations: DurationRule::Bounded { default: "negative-binomial" },
+        pilot: None,
+    };
 
-fn blank(blank: &Blank, _: &mut Random) -> Result<Box<dyn Family>> {
-    let (columns, diagonal) = (blank.series.columns(), blank.options.diagonal);
-    blank.profile.check_spread(blank.series, !diagonal, 0)?;
-    let knots = vec![
-        (0..columns).map(|column| blank.profile.mean(column)).collect();
-        blank.options.knots.unwrap_or(5)
-    ];
-    let centre = blank.profile.input_means();
-    let effects = vec![vec![0.0; centre.len()]; if centre.is_empty() { 0 } else { columns }];
-    let curve = Curve::new(knots, effects, &centre, Normal::covering(blank.profile, columns)?);
-    Ok(Box::new(Template { diagonal, curves: vec![curve; blank.regimes] }))
+    type Regime = TemplateRegime;
+
+    fn read(json: Value) -> Result<Self> {
+        Self::checked(json::typed(json)?)
+    }
+
+    fn flat_start(setting: &StartSetting, _: &mut Random) -> Result<Self> {
+        let StartSetting { regimes, options, series, profile, .. } = *setting;
+        let columns = series.columns();
+        profile.check_spread(series, !options.diagonal, 0)?;
+        let means = (0..columns).map(|column| profile.mean(column)).collect();
+        let knots = vec![means; options.knots.unwrap_or(5)];
+        let centre = profile.input_means();
+        let curve = Curve::new(
+            knots,
+            no_effects(columns, centre.len()),
+            &centre,
+            Normal::covering(profile, columns)?,
+        );
+        Ok(Self { diagonal: options.diagonal, curves: vec![curve; regimes] })
+    }
+
+    fn parameters(&self, regime: usize) -> TemplateRegime {
+        self.regime(regime)
+    }
+
+    fn with_regimes(&self, regimes: Vec<TemplateRegime>) -> Result<Self> {
+        Self::checked(self.fields(regimes))
+    }
+
+    fn visit(&self, regime: &mut TemplateRegime, visit: Visit) {
+        visit(KNOTS, &mut regime.knots);
+        visit(EFFECTS, &mut regime.effects);
+        visit(COVARIANCE, &mut regime.covariance);
+    }
+
+    fn description(&self) -> Description {
+        Description::plain(self.name(), vec![Support::Real; self.columns()])
+    }
+
+    fn quantities(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<Quantity> {
+        let Curve { knots, effects, noise, .. } = &self.curves[regime];
+        let mut all = Vec::new();
+        for column in 0..columns.len() {
+            for (index, knot) in knots.iter().enumerate() {
+                let label = label(&format!("knot {index}"), columns, column);
+                all.push(Quantity::level(label, knot[column], noise.deviation(column)));
+            }
+        }
+        [all, all_effects(effects, inputs, columns), noise.quantities("sd", columns)].concat()
+    }
 }
 
 impl Template {
+    /// From the parameters of each regime.
+    ///
+    /// # Errors
+    /// If a parameter is invalid, or the regimes differ in shape; the error names the field.
+    pub fn new(regimes: Vec<TemplateRegime>) -> Result<Self> {
+        let centre = zero_centre(regimes.first().map(|first| &first.effects));
+        Self::checked(Fields { diagonal: false, centre, regimes })
+    }
+
+    /// The parameters of one regime.
+    ///
+    /// # Panics
+    /// If there is no such regime.
+    pub fn regime(&self, regime: usize) -> TemplateRegime {
+        let Curve { knots, effects, noise, .. } = &self.curves[regime];
+        TemplateRegime {
+            knots: knots.clone(),
+            effects: effects.clone(),
+            covariance: to_rows(&noise.covariance),
+        }
+    }
+
+    /// The inputs at which they have no effect. [`Self::new`] takes them to be zero.
+    pub fn centre(&self) -> &[f64] {
+        &self.curves[0].centre
+    }
+
+    fn fields(&self, regimes: Vec<TemplateRegime>) -> Fields {
+        Fields { diagonal: self.diagonal, centre: self.centre().to_vec(), regimes }
+    }
+
+    fn checked(Fields { diagonal, centre, regimes }: Fields) -> Result<Self> {
+        validate::not_empty("regimes", regimes.len())?;
+        let columns = regimes[0].covariance.len();
+        validate::not_empty("regimes[0].covariance", columns)?;
+        let curves = validate::each("regimes", regimes, |TemplateRegime { knots, effects, covariance }| {
+            check_centred(&effects, columns, &centre)?;
+            validate::not_empty("knots", knots.len())?;
+            validate::each("knots", &knots, |knot| validate::vector("", knot, columns))?;
+            Ok(Curve::new(
+                knots,
+                effects,
+                &centre,
+                Normal::read("covariance", &covariance, columns, diagonal)?,
+            ))
+        })?;
+        Ok(Self { diagonal, curves })
+    }
+
     /// Where a regime's sums begin.
     fn offset(&self, regime: usize) -> usize {
         self.curves[..regime].iter().map(Curve::statistics).sum()
@@ -98,7 +206,7 @@ impl Template {
 
 impl Family for Template {
     fn name(&self) -> &str {
-        FAMILY.name
+        Self::INFO.name
     }
 
     fn regimes(&self) -> usize {
@@ -118,27 +226,14 @@ impl Family for Template {
     }
 
     fn to_json(&self) -> Result<Value> {
-        let regimes = self.curves.iter().map(|curve| Regime {
-            knots: curve.knots.clone(),
-            effects: curve.effects.clone(),
-            covariance: to_rows(&curve.noise.covariance),
-        });
-        let centre = self.curves[0].centre.clone();
-        written(FAMILY.name, Fields { diagonal: self.diagonal, centre, regimes: regimes.collect() })
+        json::with_family(
+            Self::INFO.name,
+            self.fields((0..self.regimes()).map(|regime| self.regime(regime)).collect()),
+        )
     }
 
     fn describe(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
-        let curve = &self.curves[regime];
-        let knots =
-            (0..columns.len()).flat_map(|column| {
-                curve.knots.iter().enumerate().map(move |(index, knot)| {
-                    (label(&format!("knot {index}"), columns, column), knot[column])
-                })
-            });
-        let effects = curve.effects.iter().enumerate().flat_map(|(column, row)| {
-            inputs.iter().map(move |input| effect_label(input, columns, column)).zip(row.iter().copied())
-        });
-        knots.chain(effects).chain(curve.noise.describe("sd", columns)).collect()
+        labelled(self.quantities(regime, columns, inputs))
     }
 
     fn simulate(&self, segments: &[Segment], inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {

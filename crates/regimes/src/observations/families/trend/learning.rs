@@ -4,8 +4,8 @@ use super::posterior::statistics;
 use super::prior::Prior;
 use crate::math::matrix::{Matrix, mirrored, solve_semidefinite};
 use crate::math::special::gamma_shape;
-use crate::observations::joint::advance;
-use crate::observations::normal::Normal;
+use crate::observations::regression::constrained::advance;
+use crate::observations::regression::normal::Normal;
 use crate::parameters::update::{NEGLIGIBLE, Update};
 
 /// With a larger shape, all segments have the same variance to three digits.
@@ -15,7 +15,7 @@ const LEAST_SHAPE: f64 = 0.05;
 const LEAST_FACTOR: f64 = 0.01;
 
 /// One regime's [sums](statistics), all zero if they are of no use.
-pub(super) struct Lesson<'a> {
+pub(super) struct RegimeSums<'a> {
     old: &'a Prior,
     segments: f64,
     pub rows: f64,
@@ -27,7 +27,7 @@ pub(super) struct Lesson<'a> {
     effects: Matrix,
 }
 
-impl<'a> Lesson<'a> {
+impl<'a> RegimeSums<'a> {
     pub fn new(old: &'a Prior, sums: &[f64]) -> Self {
         let (terms, inputs, zeros) = (old.mean.len(), old.effects.len(), vec![0.0; sums.len()]);
         let sums =
@@ -51,40 +51,40 @@ impl<'a> Lesson<'a> {
     }
 }
 
-pub(super) fn maximised(lessons: &[Lesson], column: usize, update: &mut Update) -> Vec<Prior> {
-    let steps: Vec<Matrix> = (0..lessons.len()).map(|regime| mean_step(lessons, regime, update)).collect();
-    let learned = |(regime, Lesson { old, .. }): (usize, &Lesson)| {
-        let (shape, mut scale, factor) = noise(lessons, (regime, column), update);
+pub(super) fn maximised(regimes: &[RegimeSums], column: usize, update: &mut Update) -> Vec<Prior> {
+    let steps: Vec<Matrix> = (0..regimes.len()).map(|regime| mean_step(regimes, regime, update)).collect();
+    let learned = |(regime, RegimeSums { old, .. }): (usize, &RegimeSums)| {
+        let (shape, mut scale, factor) = noise(regimes, (regime, column), update);
         let (mut mean, mut spread, mut effects) = (old.mean.clone(), old.spread.clone(), old.effects.clone());
         mean.iter_mut().zip(&steps[regime]).for_each(|(mean, &step)| advance(mean, step));
         // Where rounding leaves the new covariance singular, keeping the old cannot lower the likelihood.
         if let Some(new) =
-            covariance(lessons, &steps, regime, update).and_then(|new| Normal::new(new / factor))
+            covariance(regimes, &steps, regime, update).and_then(|new| Normal::new(new / factor))
         {
             (spread, scale) = (new, scale * factor);
         }
-        if let Some(step) = effects_step(lessons, regime, update) {
+        if let Some(step) = effects_step(regimes, regime, update) {
             effects.iter_mut().zip(&step).for_each(|(effect, &step)| advance(effect, step));
         }
         Prior::new(mean, spread, shape, scale, effects)
     };
-    lessons.iter().enumerate().map(learned).collect()
+    regimes.iter().enumerate().map(learned).collect()
 }
 
-/// The regimes that teach this one a part; none if it is fixed.
-fn teachers(lessons: &[Lesson], part: &str, regime: usize, update: &Update) -> Vec<usize> {
+/// The regimes whose rows go into this one's estimate of a part; none if it is fixed.
+fn informative(regimes: &[RegimeSums], part: &str, regime: usize, update: &Update) -> Vec<usize> {
     let mut group = update.group(part, regime);
-    group.retain(|&member| update.is_free(part, regime) && lessons[member].segments > 0.0);
+    group.retain(|&member| update.is_free(part, regime) && regimes[member].segments > 0.0);
     group
 }
 
-fn mean_step(lessons: &[Lesson], regime: usize, update: &Update) -> Matrix {
-    let (terms, group) = (lessons[regime].old.mean.len(), teachers(lessons, "mean", regime, update));
+fn mean_step(regimes: &[RegimeSums], regime: usize, update: &Update) -> Matrix {
+    let (terms, group) = (regimes[regime].old.mean.len(), informative(regimes, "mean", regime, update));
     if let [only] = group[..] {
-        return &lessons[only].departures / lessons[only].precisions;
+        return &regimes[only].departures / regimes[only].precisions;
     }
     let (mut gram, mut cross) = (Matrix::zeros(terms, terms), Matrix::zeros(terms, 1));
-    for Lesson { old, precisions, departures, .. } in group.iter().map(|&member| &lessons[member]) {
+    for RegimeSums { old, precisions, departures, .. } in group.iter().map(|&member| &regimes[member]) {
         let precision = old.spread.precision() / old.scale;
         cross += &precision * departures;
         gram += precision * *precisions;
@@ -93,20 +93,20 @@ fn mean_step(lessons: &[Lesson], regime: usize, update: &Update) -> Matrix {
 }
 
 /// The shape, the scale, and a factor that the scale takes over from a new covariance.
-fn noise(lessons: &[Lesson], (regime, column): (usize, usize), update: &mut Update) -> (f64, f64, f64) {
-    let (old, members) = (lessons[regime].old, teachers(lessons, "noise", regime, update));
-    let group: Vec<&Lesson> = members.iter().map(|&member| &lessons[member]).collect();
+fn noise(regimes: &[RegimeSums], (regime, column): (usize, usize), update: &mut Update) -> (f64, f64, f64) {
+    let (old, members) = (regimes[regime].old, informative(regimes, "noise", regime, update));
+    let group: Vec<&RegimeSums> = members.iter().map(|&member| &regimes[member]).collect();
     if group.is_empty() {
         return (old.shape, old.scale, 1.0);
     }
-    let total = |of: fn(&Lesson) -> f64| group.iter().map(|lesson| of(lesson)).sum::<f64>();
+    let total = |of: fn(&RegimeSums) -> f64| group.iter().map(|own| of(own)).sum::<f64>();
     let (segments, floor) = (total(|own| own.segments), update.profile().least_deviation(column).powi(2));
     let precision = total(|own| own.precisions) / segments;
     let can_trade = update.is_free("covariance", regime)
         && update.group("covariance", regime) == update.group("noise", regime);
     let (variance, factor) = (old.scale / precision, if can_trade { inflation(&group) } else { 1.0 });
     if variance * factor <= floor * (1.0 + 1e-9) {
-        update.report_collapse(regime, lessons[regime].rows);
+        update.report_collapse(regime, regimes[regime].rows);
     }
     // The typical variance is held at the floor, and the shape is the best for that variance.
     let over = variance.max(floor) / variance;
@@ -122,32 +122,31 @@ fn noise(lessons: &[Lesson], (regime, column): (usize, usize), update: &mut Upda
 ///
 /// The model has no use for it, since the scale can absorb it, but EM has (parameter expansion): without
 /// it, the noise of segments that are much alike moves by ever smaller steps.
-fn inflation(group: &[&Lesson]) -> f64 {
+fn inflation(group: &[&RegimeSums]) -> f64 {
     let (mut rows, mut whole, mut explained) = (0.0, 0.0, 0.0);
-    for lesson in group {
-        let (old, factor) = (lesson.old, lesson.old.spread.precision_factor());
-        rows += lesson.rows;
-        whole += lesson.segments * (2.0 * old.shape + old.mean.len() as f64) + lesson.rows;
-        explained +=
-            2.0 * lesson.precisions + (factor.transpose() * &lesson.squares * &factor).trace() / old.scale;
+    for own in group {
+        let (old, factor) = (own.old, own.old.spread.precision_factor());
+        rows += own.rows;
+        whole += own.segments * (2.0 * old.shape + old.mean.len() as f64) + own.rows;
+        explained += 2.0 * own.precisions + (factor.transpose() * &own.squares * &factor).trace() / old.scale;
     }
     // The difference holds the residuals only to the rounding of its terms.
     if rows > 1e-7 * whole { ((whole - explained) / rows).max(LEAST_FACTOR) } else { 1.0 }
 }
 
-fn covariance(lessons: &[Lesson], steps: &[Matrix], regime: usize, update: &Update) -> Option<Matrix> {
-    let each = teachers(lessons, "covariance", regime, update).into_iter();
-    let each = each.map(|member| (lessons[member].segments, lessons[member].squares_after(&steps[member])));
+fn covariance(regimes: &[RegimeSums], steps: &[Matrix], regime: usize, update: &Update) -> Option<Matrix> {
+    let each = informative(regimes, "covariance", regime, update).into_iter();
+    let each = each.map(|member| (regimes[member].segments, regimes[member].squares_after(&steps[member])));
     let (segments, squares) = each.reduce(|all, own| (all.0 + own.0, all.1 + own.1))?;
     Some(mirrored(squares) / segments)
 }
 
 /// The polynomial is integrated out, or effects of inputs that look like one would creep. That step is best only
 /// while the rest stands still, so it is tentative.
-fn effects_step(lessons: &[Lesson], regime: usize, update: &mut Update) -> Option<Matrix> {
-    let inputs = Some(lessons[regime].old.effects.len()).filter(|&inputs| inputs > 0)?;
-    let each = teachers(lessons, "effects", regime, update).into_iter();
-    let sums = each.map(|member| lessons[member].effects.clone()).reduce(|all, own| all + own)?;
+fn effects_step(regimes: &[RegimeSums], regime: usize, update: &mut Update) -> Option<Matrix> {
+    let inputs = Some(regimes[regime].old.effects.len()).filter(|&inputs| inputs > 0)?;
+    let each = informative(regimes, "effects", regime, update).into_iter();
+    let sums = each.map(|member| regimes[member].effects.clone()).reduce(|all, own| all + own)?;
     let (slope, curvature) = (sums.columns(0, 1).into_owned(), sums.columns(1, inputs).into_owned());
     Some(solve_semidefinite(&mirrored(curvature), &slope) * update.reach())
 }

@@ -1,45 +1,51 @@
 //! A polynomial in time and a noise variance, drawn afresh for each segment and integrated out.
 
 mod learning;
+mod parameters;
 mod posterior;
 mod prior;
 
-use learning::Lesson;
+use learning::RegimeSums;
+use parameters::BLOCKS;
+pub use parameters::{TrendColumn, TrendRegime};
 use posterior::{Column, Posterior, effect_statistics, state_size, statistics, track_size};
-use prior::{Prior, PriorFields};
+use prior::Prior;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::chain::Segment;
 use crate::error::{Error, Result};
-use crate::json;
-use crate::json::validate;
+use crate::json::{self, validate};
+use crate::observations::built_in::BuiltIn;
+use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
 use crate::observations::family::Family;
 use crate::observations::likelihood::{Likelihood, SegmentLikelihood, Span, SpanWeights};
-use crate::observations::predictor::{Add, Predictor};
-use crate::observations::{
-    Blank, Registration, Situation, effect_at, effect_label, inputs_at, label, written,
-};
+use crate::observations::predictor::Predictor;
+use crate::observations::quantity::{Quantity, column_effects, label, labelled};
+use crate::observations::regression::effects::{effect_at, inputs_at};
+use crate::observations::situation::{Add, Situation};
+use crate::observations::start::StartSetting;
 use crate::parameters::update::Update;
+use crate::parameters::visit::Visit;
 use crate::random::Random;
 use crate::series::Series;
 use crate::series::profile::Profile;
 
-pub(crate) const FAMILY: Registration = Registration {
-    name: "trend",
-    options: &["degree"],
-    durations: None,
-    precursor: None,
-    read,
-    blank,
-    predictor: crate::observations::predictor::as_predictor::<Trend>,
-};
-
 /// Higher powers of a long segment's positions leave too few digits.
 const HIGHEST_DEGREE: usize = 5;
 
+/// A polynomial in time and a noise variance, drawn afresh for each segment and integrated out: the segment model of
+/// Bayesian change-point detection.
+///
+/// ```
+/// use regimes::family::{Trend, TrendColumn, TrendRegime};
+///
+/// let level = TrendColumn::new(vec![0.0], vec![vec![100.0]], 2.0, 2.0);
+/// assert_eq!(Trend::new(vec![TrendRegime::new(vec![level])])?.regime(0).columns[0].shape, 2.0);
+/// # Ok::<(), regimes::Error>(())
+/// ```
 #[derive(Debug)]
-struct Trend {
+pub struct Trend {
     /// By regime, and then by column.
     priors: Vec<Vec<Prior>>,
     /// The inputs at which they have no effect.
@@ -52,13 +58,7 @@ struct Fields {
     degree: usize,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     centre: Vec<f64>,
-    regimes: Vec<Regime>,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Regime {
-    columns: Vec<PriorFields>,
+    regimes: Vec<TrendRegime>,
 }
 
 /// Evaluates `$body` with `$posterior` loaded from `$state`, and stores it back.
@@ -79,44 +79,133 @@ fn degree_fault(degree: usize) -> Option<String> {
     (degree > HIGHEST_DEGREE).then(|| format!("is {degree}; give a degree from 0 to {HIGHEST_DEGREE}"))
 }
 
-fn read(json: Value) -> Result<Box<dyn Family>> {
-    let Fields { degree, centre, regimes } = json::typed(json)?;
-    degree_fault(degree).map_or(Ok(()), |fault| Err(Error::model("degree", fault)))?;
-    validate::not_empty("regimes", regimes.len())?;
-    validate::not_empty("regimes[0].columns", regimes[0].columns.len())?;
-    let priors = validate::each("regimes", &regimes, |Regime { columns }| {
-        validate::length("columns", columns.len(), regimes[0].columns.len(), "column")?;
-        validate::each("columns", columns, |column| Prior::read(column, degree + 1, centre.len()))
-    })?;
-    Ok(Box::new(Trend { priors, centre }))
-}
-
-/// Vague enough that each segment of a guess speaks for itself.
-fn blank(blank: &Blank, _: &mut Random) -> Result<Box<dyn Family>> {
-    let (degree, profile) = (blank.options.degree.unwrap_or(1), blank.profile);
-    degree_fault(degree).map_or(Ok(()), |fault| Err(Error::options(format!("`degree` {fault}"))))?;
-    profile.check_spread(blank.series, false, 0)?;
-    let centre = profile.input_means();
-    let prior = |column: usize| {
-        let (variance, noise) = (profile.deviation(column).powi(2), profile.typical_step(column).powi(2));
-        let row = |i: usize| {
-            (0..=degree)
-                .map(|j| if i == j { (1.0 + variance / noise) / 100f64.powi(i as i32) } else { 0.0 })
-                .collect()
-        };
-        let mean = (0..=degree).map(|term| if term == 0 { profile.mean(column) } else { 0.0 }).collect();
-        let (covariance, effects) = ((0..=degree).map(row).collect(), vec![0.0; centre.len()]);
-        Prior::read(
-            &PriorFields { mean, covariance, shape: 1.0, scale: noise, effects },
-            degree + 1,
-            centre.len(),
-        )
+impl BuiltIn for Trend {
+    const INFO: &'static FamilyInfo = &FamilyInfo {
+        name: "trend",
+        summary: "a polynomial in time, drawn afresh for each segment",
+        options: &["degree"],
+        blocks: &BLOCKS,
+        has_centre: true,
+        reads_symbols: false,
+        lags_inputs: false,
+        durations: DurationRule::Optional,
+        pilot: None,
     };
-    let priors = vec![(0..blank.series.columns()).map(prior).collect::<Result<_>>()?; blank.regimes];
-    Ok(Box::new(Trend { priors, centre }))
+
+    type Regime = TrendRegime;
+
+    fn read(json: Value) -> Result<Self> {
+        Self::checked(json::typed(json)?)
+    }
+
+    /// Vague enough that each segment of a guess speaks for itself.
+    fn flat_start(setting: &StartSetting, _: &mut Random) -> Result<Self> {
+        let StartSetting { regimes, options, series, profile, .. } = *setting;
+        let degree = options.degree.unwrap_or(1);
+        if let Some(fault) = degree_fault(degree) {
+            return Err(Error::options(format!("`degree` {fault}")));
+        }
+        profile.check_spread(series, false, 0)?;
+        let centre = profile.input_means();
+        let prior = |column: usize| {
+            let noise = profile.typical_step(column).powi(2);
+            let mut mean = vec![0.0; degree + 1];
+            mean[0] = profile.mean(column);
+            let mut covariance = vec![vec![0.0; degree + 1]; degree + 1];
+            for (term, row) in covariance.iter_mut().enumerate() {
+                row[term] = (1.0 + profile.deviation(column).powi(2) / noise) / 100f64.powi(term as i32);
+            }
+            let vague =
+                TrendColumn { mean, covariance, shape: 1.0, scale: noise, effects: vec![0.0; centre.len()] };
+            Prior::read(&vague, degree + 1, centre.len())
+        };
+        let priors = vec![(0..series.columns()).map(prior).collect::<Result<_>>()?; regimes];
+        Ok(Self { priors, centre })
+    }
+
+    fn parameters(&self, regime: usize) -> TrendRegime {
+        self.regime(regime)
+    }
+
+    fn with_regimes(&self, regimes: Vec<TrendRegime>) -> Result<Self> {
+        Self::checked(self.fields(regimes))
+    }
+
+    fn visit(&self, regime: &mut TrendRegime, visit: Visit) {
+        regime.visit(visit);
+    }
+
+    fn description(&self) -> Description {
+        Description::plain(self.name(), vec![Support::Real; self.columns()])
+    }
+
+    fn quantities(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<Quantity> {
+        let mut all = Vec::new();
+        for (column, prior) in self.priors[regime].iter().enumerate() {
+            let (noise, spreads) = prior.deviations();
+            for (term, (&mean, spread)) in prior.mean.iter().zip(spreads).enumerate() {
+                let name = match term {
+                    0 => "starting level".into(),
+                    1 => "slope".into(),
+                    _ => format!("power {term}"),
+                };
+                let own = label(&name, columns, column);
+                all.push(if term == 0 {
+                    Quantity::level(own, mean, noise)
+                } else {
+                    Quantity::new(own, mean)
+                });
+                all.push(Quantity::new(label(&format!("sd of {name}"), columns, column), spread));
+            }
+            all.extend(column_effects(&prior.effects, inputs, columns, column));
+            all.push(Quantity::new(label("noise sd", columns, column), noise));
+        }
+        all
+    }
 }
 
 impl Trend {
+    /// From the parameters of each regime, whose polynomials all have one degree.
+    ///
+    /// # Errors
+    /// If a parameter is invalid, or the regimes differ in shape; the error names the field.
+    pub fn new(regimes: Vec<TrendRegime>) -> Result<Self> {
+        let first = regimes.first().and_then(|regime| regime.columns.first());
+        let degree = first.map_or(0, |column| column.mean.len().saturating_sub(1));
+        let centre = vec![0.0; first.map_or(0, |column| column.effects.len())];
+        Self::checked(Fields { degree, centre, regimes })
+    }
+
+    /// The parameters of one regime.
+    ///
+    /// # Panics
+    /// If there is no such regime.
+    pub fn regime(&self, regime: usize) -> TrendRegime {
+        TrendRegime::new(self.priors[regime].iter().map(Prior::parameters).collect())
+    }
+
+    /// The inputs at which they have no effect. [`Self::new`] takes them to be zero.
+    pub fn centre(&self) -> &[f64] {
+        &self.centre
+    }
+
+    fn fields(&self, regimes: Vec<TrendRegime>) -> Fields {
+        Fields { degree: self.terms() - 1, centre: self.centre.clone(), regimes }
+    }
+
+    fn checked(Fields { degree, centre, regimes }: Fields) -> Result<Self> {
+        if let Some(fault) = degree_fault(degree) {
+            return Err(Error::model("degree", fault));
+        }
+        validate::not_empty("regimes", regimes.len())?;
+        validate::not_empty("regimes[0].columns", regimes[0].columns.len())?;
+        let priors = validate::each("regimes", &regimes, |TrendRegime { columns }| {
+            validate::length("columns", columns.len(), regimes[0].columns.len(), "column")?;
+            validate::each("columns", columns, |column| Prior::read(column, degree + 1, centre.len()))
+        })?;
+        Ok(Self { priors, centre })
+    }
+
     fn terms(&self) -> usize {
         self.priors[0][0].mean.len()
     }
@@ -154,7 +243,7 @@ impl Trend {
 
 impl Family for Trend {
     fn name(&self) -> &str {
-        FAMILY.name
+        Self::INFO.name
     }
 
     fn regimes(&self) -> usize {
@@ -174,32 +263,14 @@ impl Family for Trend {
     }
 
     fn to_json(&self) -> Result<Value> {
-        let regimes = self
-            .priors
-            .iter()
-            .map(|priors| Regime { columns: priors.iter().map(Prior::fields).collect() })
-            .collect();
-        written(FAMILY.name, Fields { degree: self.terms() - 1, centre: self.centre.clone(), regimes })
+        json::with_family(
+            Self::INFO.name,
+            self.fields((0..self.regimes()).map(|regime| self.regime(regime)).collect()),
+        )
     }
 
     fn describe(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
-        let mut lines = Vec::new();
-        for (column, prior) in self.priors[regime].iter().enumerate() {
-            let (noise, spreads) = prior.deviations();
-            for (term, (&mean, spread)) in prior.mean.iter().zip(spreads).enumerate() {
-                let name = ["starting level", "slope"]
-                    .get(term)
-                    .map_or(format!("power {term}"), |name| name.to_string());
-                lines.extend([
-                    (label(&name, columns, column), mean),
-                    (label(&format!("sd of {name}"), columns, column), spread),
-                ]);
-            }
-            let labels = inputs.iter().map(|input| effect_label(input, columns, column));
-            lines.extend(labels.zip(prior.effects.iter().copied()));
-            lines.push((label("noise sd", columns, column), noise));
-        }
-        lines
+        labelled(self.quantities(regime, columns, inputs))
     }
 
     fn simulate(&self, segments: &[Segment], inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
@@ -242,22 +313,20 @@ impl Family for Trend {
     }
 
     fn maximise(&self, sums: &[f64], update: &mut Update) -> Result<Option<Box<dyn Family>>> {
-        let (mut priors, mut rows) = (vec![Vec::new(); self.regimes()], vec![0.0; self.regimes()]);
+        let mut priors = vec![Vec::new(); self.regimes()];
+        let mut rows = vec![0.0; self.regimes()];
         for column in 0..self.columns() {
             let own = sums.chunks(self.each_statistics()).skip(column).step_by(self.columns());
-            let lessons: Vec<_> = self
-                .priors
-                .iter()
-                .zip(own)
-                .map(|(priors, sums)| Lesson::new(&priors[column], sums))
-                .collect();
-            rows.iter_mut().zip(&lessons).for_each(|(rows, lesson)| *rows += lesson.rows);
-            priors
-                .iter_mut()
-                .zip(learning::maximised(&lessons, column, update))
-                .for_each(|(all, new)| all.push(new));
+            let each = self.priors.iter().zip(own);
+            let regimes: Vec<_> = each.map(|(priors, sums)| RegimeSums::new(&priors[column], sums)).collect();
+            for (regime, learned) in learning::maximised(&regimes, column, update).into_iter().enumerate() {
+                rows[regime] += regimes[regime].rows;
+                priors[regime].push(learned);
+            }
         }
-        rows.into_iter().enumerate().for_each(|(regime, rows)| update.report_evidence(regime, rows));
+        for (regime, rows) in rows.into_iter().enumerate() {
+            update.report_evidence(regime, rows);
+        }
         Ok(Some(Box::new(Self { priors, centre: self.centre.clone() })))
     }
 }

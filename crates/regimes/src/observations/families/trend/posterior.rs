@@ -4,19 +4,16 @@
 //! rotated in (Gentleman's method). Unlike sums of powers, this keeps its digits on long segments, steep
 //! slopes and distant levels, and a missing cell costs nothing.
 
-use std::f64::consts::TAU;
-
 use fearless_simd::prelude::*;
 
 use super::prior::Prior;
 use crate::math::elementary::ln;
 use crate::math::level::vectorised;
 use crate::math::marginal::Marginal;
-use crate::math::matrix::Matrix;
 use crate::math::special::digamma;
 use crate::math::vector::{LANES, load, vectors, vectors_mut};
-use crate::observations::effect_at;
 use crate::observations::likelihood::IMMATERIAL;
+use crate::observations::regression::effects::effect_at;
 
 /// The rows whose logarithms are taken together.
 const CHUNK: usize = 32;
@@ -65,20 +62,6 @@ pub(super) fn track_size(terms: usize, inputs: usize) -> usize {
 
 pub(super) fn state_size(terms: usize) -> usize {
     terms * (terms + 1) + 5
-}
-
-/// The state of a segment that has no rows yet.
-pub(super) fn fresh(precision_factor: &Matrix, mean: &[f64], shape: f64) -> Vec<f64> {
-    let terms = mean.len();
-    let unit = |i: usize, k: usize| precision_factor[(k, i)] / precision_factor[(i, i)];
-    let factor = (0..terms * terms)
-        .map(|at| (at / terms, at % terms))
-        .map(|(i, k)| if i == k { precision_factor[(i, i)].powi(2) } else { unit(i, k) });
-    let rotated = (0..terms).map(|i| (i.max(1)..terms).map(|k| unit(i, k) * mean[k]).sum());
-    factor
-        .chain(rotated)
-        .chain([shape, 1.0, (libm::lgamma(shape + 0.5) - libm::lgamma(shape)).exp(), 0.0, 1.0])
-        .collect()
 }
 
 /// A column's sums: the weight, Σ τ, Σ ln τ, Σ τ δ, Σ τ δ δᵀ and the rows, for the precision τ of the noise times
@@ -139,7 +122,7 @@ impl<const P: usize> Posterior<P> {
         Marginal::Student { mean: prior.mean[0] - departure + shift, scale, freedom: 2.0 * self.shape }
     }
 
-    /// `per_square` and `per_row` come from [`constants`].
+    /// `per_square` and `per_row` come from the prior.
     #[inline(always)]
     fn observe(&mut self, position: f64, value: f64, (per_square, per_row): (f64, f64)) {
         if value.is_nan() {
@@ -242,11 +225,6 @@ impl<const P: usize> Posterior<P> {
             }
         }
     }
-}
-
-/// What a squared residual adds to the growth, and what a row adds to the logarithm.
-pub(super) fn constants(scale: f64) -> (f64, f64) {
-    (0.5 / scale, -0.5 * (TAU * scale).ln())
 }
 
 fn finish(logs: &mut [f64], [products, shapes, growths]: [&[f64]; 3]) {

@@ -1,13 +1,13 @@
 //! What one regime expects of a segment's polynomial and noise in one column.
 
-use serde::{Deserialize, Serialize};
+use std::f64::consts::TAU;
 
-use super::posterior::{constants, fresh};
+use super::parameters::TrendColumn;
 use crate::error::{Error, Result};
 use crate::json::validate;
-use crate::math::matrix::to_rows;
-use crate::observations::no_centre;
-use crate::observations::normal::Normal;
+use crate::math::matrix::{Matrix, to_rows};
+use crate::observations::regression::effects::no_centre;
+use crate::observations::regression::normal::Normal;
 use crate::random::Random;
 
 #[derive(Clone, Debug)]
@@ -23,17 +23,6 @@ pub(super) struct Prior {
     pub constants: (f64, f64),
 }
 
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct PriorFields {
-    pub mean: Vec<f64>,
-    pub covariance: Vec<Vec<f64>>,
-    pub shape: f64,
-    pub scale: f64,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub effects: Vec<f64>,
-}
-
 impl Prior {
     pub fn new(mean: Vec<f64>, spread: Normal, shape: f64, scale: f64, effects: Vec<f64>) -> Self {
         Self {
@@ -47,7 +36,7 @@ impl Prior {
         }
     }
 
-    pub fn read(fields: &PriorFields, terms: usize, inputs: usize) -> Result<Self> {
+    pub fn read(fields: &TrendColumn, terms: usize, inputs: usize) -> Result<Self> {
         if inputs == 0 && !fields.effects.is_empty() {
             return Err(no_centre());
         }
@@ -74,8 +63,8 @@ impl Prior {
         }
     }
 
-    pub fn fields(&self) -> PriorFields {
-        PriorFields {
+    pub fn parameters(&self) -> TrendColumn {
+        TrendColumn {
             mean: self.mean.clone(),
             covariance: to_rows(&self.spread.covariance),
             shape: self.shape,
@@ -100,4 +89,23 @@ impl Prior {
         self.spread.perturb(&mut coefficients, deviation, random);
         (coefficients, deviation)
     }
+}
+
+/// The state of a segment that has no rows yet.
+fn fresh(precision_factor: &Matrix, mean: &[f64], shape: f64) -> Vec<f64> {
+    let terms = mean.len();
+    let unit = |i: usize, k: usize| precision_factor[(k, i)] / precision_factor[(i, i)];
+    let factor = (0..terms * terms)
+        .map(|at| (at / terms, at % terms))
+        .map(|(i, k)| if i == k { precision_factor[(i, i)].powi(2) } else { unit(i, k) });
+    let rotated = (0..terms).map(|i| (i.max(1)..terms).map(|k| unit(i, k) * mean[k]).sum());
+    factor
+        .chain(rotated)
+        .chain([shape, 1.0, (libm::lgamma(shape + 0.5) - libm::lgamma(shape)).exp(), 0.0, 1.0])
+        .collect()
+}
+
+/// What a squared residual adds to the growth, and what a row adds to the logarithm.
+fn constants(scale: f64) -> (f64, f64) {
+    (0.5 / scale, -0.5 * (TAU * scale).ln())
 }

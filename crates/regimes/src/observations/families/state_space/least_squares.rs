@@ -1,4 +1,4 @@
-//! One regime's regression, with the sums that it learns from.
+//! One regime's regression as a least-squares problem: its coefficients, and the sums that they are learned from.
 
 use crate::math::matrix::{Matrix, solve_semidefinite};
 
@@ -6,7 +6,7 @@ use crate::math::matrix::{Matrix, solve_semidefinite};
 /// the regimes' own coefficients cover up to rounding.
 const DAMPING: f64 = 1e-12;
 
-pub(super) struct Lesson<'a> {
+pub(super) struct LeastSquares<'a> {
     /// A row for each regressor, of which the first is 1, and a column for each output.
     pub coefficients: Matrix,
     pub covariance: Matrix,
@@ -16,7 +16,7 @@ pub(super) struct Lesson<'a> {
 }
 
 /// Regressors whose coefficients move at once.
-pub(super) struct Movers {
+pub(super) struct FreeRegressors {
     pub regressors: Vec<usize>,
     /// Whether the intercept makes up for the centres. Otherwise a slope has to turn about zero.
     pub is_centred: bool,
@@ -25,7 +25,7 @@ pub(super) struct Movers {
 /// The matrix and the right side of normal equations.
 type Equations = (Matrix, Matrix);
 
-impl Lesson<'_> {
+impl LeastSquares<'_> {
     pub fn weight(&self) -> f64 {
         self.moments[(0, 0)]
     }
@@ -36,8 +36,8 @@ impl Lesson<'_> {
         self.moments.view((first, first), (outputs, outputs)).into_owned()
     }
 
-    /// What each of the movers is, in terms of the centred regressors.
-    fn directions(&self, Movers { regressors, is_centred }: &Movers) -> Matrix {
+    /// What each of the free regressors is, in terms of the centred regressors.
+    fn directions(&self, FreeRegressors { regressors, is_centred }: &FreeRegressors) -> Matrix {
         Matrix::from_fn(regressors.len(), self.coefficients.nrows(), |row, at| match regressors[row] {
             own if own == at => 1.0,
             own if at == 0 && !is_centred => self.centres[own],
@@ -45,9 +45,9 @@ impl Lesson<'_> {
         })
     }
 
-    /// For a step of these `movers`, after which those that `follow` take their best.
-    pub fn equations(&self, movers: &Movers, follow: Option<&Movers>) -> Equations {
-        let (count, mut directions) = (self.coefficients.nrows(), self.directions(movers));
+    /// For a step of these `free` regressors, after which those that `follow` take their best.
+    pub fn equations(&self, free: &FreeRegressors, follow: Option<&FreeRegressors>) -> Equations {
+        let (count, mut directions) = (self.coefficients.nrows(), self.directions(free));
         let products = |a: &Matrix, b: &Matrix| a * self.moments.view((0, 0), (count, count)) * b.transpose();
         let mut damping = Matrix::zeros(directions.nrows(), directions.nrows());
         if let Some(others) = follow.map(|follow| self.directions(follow)) {
@@ -58,18 +58,16 @@ impl Lesson<'_> {
         (products(&directions, &directions) + damping, directions * self.moments.view_range(..count, count..))
     }
 
-    /// Adds a row of `step` to the coefficients of each mover, and moves the residuals' moments with them.
-    pub fn advance(&mut self, movers: &Movers, step: &Matrix) {
+    /// Adds a row of `step` to the coefficients of each free regressor, and moves the residuals' moments with them.
+    pub fn advance(&mut self, free: &FreeRegressors, step: &Matrix) {
         let ((count, outputs), size) = (self.coefficients.shape(), self.moments.nrows());
         let mut change = Matrix::identity(size, size);
-        change
-            .view_mut((count, 0), (outputs, count))
-            .copy_from(&(-step.transpose() * self.directions(movers)));
+        change.view_mut((count, 0), (outputs, count)).copy_from(&(-step.transpose() * self.directions(free)));
         self.moments = &change * &self.moments * change.transpose();
-        for (&regressor, step) in movers.regressors.iter().zip(step.row_iter()) {
+        for (&regressor, step) in free.regressors.iter().zip(step.row_iter()) {
             for (output, step) in step.iter().enumerate() {
                 self.coefficients[(regressor, output)] += step;
-                if regressor > 0 && movers.is_centred {
+                if regressor > 0 && free.is_centred {
                     self.coefficients[(0, output)] -= step * self.centres[regressor];
                 }
             }

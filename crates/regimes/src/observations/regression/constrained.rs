@@ -7,10 +7,10 @@ use crate::math::matrix::{Matrix, solve_semidefinite};
 use crate::parameters::update::Update;
 
 /// A coefficient's part, and the centre of its regressor. The first of a list is the intercept.
-pub(super) type Term = (&'static str, f64);
+pub(in crate::observations) type Term = (&'static str, f64);
 
 /// What each of the numbers that a step may choose does to one regime, with a row for each number.
-pub(super) struct Directions {
+pub(in crate::observations) struct Directions {
     /// To the coefficients of the centred regressors, and to the model's own.
     pub centred: Matrix,
     pub own: Matrix,
@@ -18,7 +18,7 @@ pub(super) struct Directions {
 
 /// One regime's objective for a step X in its centred coefficients, with a column per output:
 /// the trace of `precision · (Xᵀ cross - Xᵀ gram X / 2)`.
-pub(super) struct Quadratic {
+pub(in crate::observations) struct Quadratic {
     pub gram: Matrix,
     pub cross: Matrix,
     /// May be left out if no part is shared, or if it is the same in all regimes.
@@ -27,7 +27,7 @@ pub(super) struct Quadratic {
 
 /// With a row per term and a column per output. A fixed coefficient's step is exactly zero, and a shared
 /// one's is the same in every bit.
-pub(super) struct Step {
+pub(in crate::observations) struct Step {
     pub centred: Matrix,
     pub own: Matrix,
 }
@@ -77,12 +77,16 @@ impl Directions {
     }
 }
 
-pub(super) fn any_shared(terms: &[Term], update: &Update) -> bool {
+pub(in crate::observations) fn any_shared(terms: &[Term], update: &Update) -> bool {
     terms.iter().any(|term| update.is_shared(term.0))
 }
 
 /// The best step for each regime.
-pub(super) fn best_steps(quadratics: &[Quadratic], terms: &[Term], update: &Update) -> Vec<Step> {
+pub(in crate::observations) fn best_steps(
+    quadratics: &[Quadratic],
+    terms: &[Term],
+    update: &Update,
+) -> Vec<Step> {
     let regimes: Vec<usize> = (0..quadratics.len()).collect();
     let together = if any_shared(terms, update) { regimes.len() } else { 1 };
     let each = regimes.chunks(together).zip(quadratics.chunks(together));
@@ -114,7 +118,7 @@ fn best_choices(quadratics: &[Quadratic], directions: &[Directions]) -> Matrix {
 }
 
 /// Adds a step to a coefficient. A step of zero leaves even the sign of a zero alone.
-pub(super) fn advance(coefficient: &mut f64, step: f64) {
+pub(in crate::observations) fn advance(coefficient: &mut f64, step: f64) {
     if step != 0.0 {
         *coefficient += step;
     }

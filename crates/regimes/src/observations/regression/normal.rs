@@ -2,17 +2,24 @@
 
 use std::f64::consts::TAU;
 
-use super::label;
 use crate::error::{Error, Result};
 use crate::json::validate;
 use crate::math::columns::{Panel, half_squares};
 use crate::math::matrix::{Matrix, is_diagonal, mirrored, raised_to_floor};
+use crate::observations::quantity::{Quantity, label};
+use crate::parameters::block::{BlockKind, Dimension, Domain, Role};
 use crate::parameters::update::Update;
 use crate::random::Random;
 use crate::series::profile::Profile;
 
+/// The block of a normal noise.
+pub(in crate::observations) const COVARIANCE: BlockKind =
+    BlockKind::new("covariance", &[Dimension::Column, Dimension::Column], Domain::Covariance)
+        .in_part("noise")
+        .with_role(Role::NoiseCovariance);
+
 #[derive(Clone, Debug)]
-pub(super) struct Normal {
+pub(in crate::observations) struct Normal {
     pub covariance: Matrix,
     /// The lower Cholesky factor, and its inverse.
     factor: Matrix,
@@ -23,7 +30,7 @@ pub(super) struct Normal {
 }
 
 /// A normal of which only some columns are seen.
-pub(super) struct Partial {
+pub(in crate::observations) struct Partial {
     pub seen: Normal,
     /// The expected value of every column, per unit of each seen one.
     pub gain: Matrix,
@@ -165,21 +172,20 @@ impl Normal {
         }
     }
 
+    pub fn deviation(&self, column: usize) -> f64 {
+        self.covariance[(column, column)].sqrt()
+    }
+
     /// Deviations under the label `spread`, then the correlations that are not zero.
-    pub fn describe(&self, spread: &str, columns: &[String]) -> Vec<(String, f64)> {
-        let deviation = |column: usize| self.covariance[(column, column)].sqrt();
-        let pairs = (0..columns.len())
-            .flat_map(|j| (0..j).map(move |i| (i, j)))
-            .filter(|&pair| self.covariance[pair] != 0.0);
-        let correlations = pairs.map(|(i, j)| {
-            (
-                format!("correlation {}, {}", columns[i], columns[j]),
-                self.covariance[(i, j)] / deviation(i) / deviation(j),
-            )
-        });
-        (0..columns.len())
-            .map(|column| (label(spread, columns, column), deviation(column)))
-            .chain(correlations)
-            .collect()
+    pub fn quantities(&self, spread: &str, columns: &[String]) -> Vec<Quantity> {
+        let deviation = |column: usize| Quantity::new(label(spread, columns, column), self.deviation(column));
+        let mut all: Vec<Quantity> = (0..columns.len()).map(deviation).collect();
+        for j in 0..columns.len() {
+            for i in (0..j).filter(|&i| self.covariance[(i, j)] != 0.0) {
+                let correlation = self.covariance[(i, j)] / self.deviation(i) / self.deviation(j);
+                all.push(Quantity::new(format!("correlation {}, {}", columns[i], columns[j]), correlation));
+            }
+        }
+        all
     }
 }

@@ -1,0 +1,94 @@
+//! A model as parameter blocks: reading them, replacing them, and the constraints and priors on them.
+
+use std::sync::Arc;
+
+use super::Model;
+use crate::error::{Error, Result};
+use crate::observations::built_in::Parametric;
+use crate::observations::{Family, registry};
+use crate::parameters::block::{ParameterBlock, Parameters};
+use crate::parameters::constraints::Constraints;
+use crate::parameters::rules::{ModelOutline, Rules};
+use crate::series::profile::Profile;
+
+impl Model {
+    /// Its family's typed parameters; `None` for a user's own family.
+    pub(crate) fn parametric(&self) -> Option<&dyn Parametric> {
+        registry::parametric(&*self.family)
+    }
+
+    fn built_in(&self) -> Result<&dyn Parametric> {
+        let name = self.family.name();
+        self.parametric()
+            .ok_or_else(|| Error::model("observations", format!("the family {name:?} cannot be rebuilt")))
+    }
+
+    /// Each regime's blocks of the family.
+    pub(crate) fn family_blocks(&self) -> Option<Vec<Vec<ParameterBlock>>> {
+        let family = self.parametric()?;
+        Some((0..self.regimes()).map(|regime| family.blocks(regime)).collect())
+    }
+
+    /// `None` for a user's own family.
+    pub(crate) fn parameters(&self) -> Option<Parameters> {
+        let each = self.family_blocks()?.into_iter().enumerate();
+        let regimes = each.map(|(regime, own)| [self.chain.blocks(regime), own].concat()).collect();
+        Some(Parameters { initial: self.chain.initial().to_vec(), regimes })
+    }
+
+    /// The same kind of model with other values, if they are valid.
+    pub(crate) fn with_parameters(&self, parameters: &Parameters) -> Result<Self> {
+        let chain = self.chain.with_parameters(parameters)?;
+        Ok(Self { chain, family: self.built_in()?.with_blocks(&parameters.regimes)?, ..self.clone() })
+    }
+
+    /// A family like its own, whose regimes are these regimes of these models.
+    pub(crate) fn family_from(&self, regimes: &[(&Self, usize)]) -> Result<Arc<dyn Family>> {
+        let regimes: Vec<_> = regimes.iter().map(|&(model, regime)| (&*model.family, regime)).collect();
+        self.built_in()?.with_regimes_from(&regimes)
+    }
+
+    /// Regime `i` of the result is regime `order[i]` of this model. The names stay where they are.
+    pub(crate) fn reordered(&self, order: &[usize]) -> Result<Self> {
+        if order.is_sorted() {
+            return Ok(self.clone());
+        }
+        let regimes: Vec<_> = order.iter().map(|&regime| (self, regime)).collect();
+        Ok(Self { chain: self.chain.reordered(order)?, family: self.family_from(&regimes)?, ..self.clone() })
+    }
+
+    /// Checks `rules` against it. If it `gains_durations`, they may name those too.
+    pub(crate) fn constraints(&self, rules: &Rules, gains_durations: bool) -> Result<Constraints> {
+        let outline = ModelOutline {
+            regimes: self.regimes(),
+            regime_names: self.names.regimes.as_deref().unwrap_or_default(),
+            has_durations: gains_durations || self.chain.durations().is_some(),
+            family_name: self.family.name(),
+            family_parts: self.family.parts(0).into_iter().map(|(part, _)| part).collect(),
+            family_blocks: self.family_blocks().map(|regimes| regimes.concat()),
+        };
+        Constraints::new(rules, &outline)
+    }
+
+    /// Its family, with one value for each part that is shared or zeroed.
+    pub(crate) fn tied_family(&self, constraints: &Constraints) -> Result<Arc<dyn Family>> {
+        let is_tied = |&(part, _): &(&str, usize)| constraints.is_shared(part) || constraints.is_zeroed(part);
+        if !self.family.parts(0).iter().any(is_tied) {
+            return Ok(self.family.clone());
+        }
+        self.built_in()?.with_blocks(&constraints.tied_blocks(&self.family_blocks().unwrap_or_default())?)
+    }
+
+    /// The number of parameters that a fit is free to move from here.
+    pub(crate) fn free_parameters(&self, constraints: &Constraints) -> usize {
+        constraints.free_parameters(&self.chain, |regime| self.family.parts(regime))
+    }
+
+    pub(crate) fn log_prior(&self, constraints: &Constraints, profile: &Profile) -> f64 {
+        if constraints.priors.is_flat() {
+            return 0.0;
+        }
+        let blocks = self.family_blocks().unwrap_or_default().concat();
+        constraints.priors.log_density(&self.chain, &blocks, constraints.is_stationary, profile)
+    }
+}

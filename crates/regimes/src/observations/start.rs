@@ -1,0 +1,33 @@
+//! What a family is told when a fit begins.
+
+use crate::chain::Segment;
+use crate::series::Series;
+use crate::series::profile::Profile;
+
+/// The options that give a family its shape. Each is as in [`FitOptions`](crate::FitOptions).
+#[derive(Clone, Debug, Default)]
+pub(crate) struct FamilyOptions {
+    pub order: Option<usize>,
+    pub no_intercept: bool,
+    pub symbols: Vec<String>,
+    pub components: Option<usize>,
+    pub diagonal: bool,
+    pub linked: bool,
+    pub noise: Option<String>,
+    pub degree: Option<usize>,
+    pub knots: Option<usize>,
+    pub opening: bool,
+    pub reset: bool,
+    pub states: Option<usize>,
+    pub structure: Option<String>,
+}
+
+/// The wanted shape, and the data.
+pub(crate) struct StartSetting<'a> {
+    pub regimes: usize,
+    pub options: &'a FamilyOptions,
+    pub series: &'a Series<'a>,
+    pub profile: &'a Profile,
+    /// The segments of the family's pilot fit, if it has one and that has been made.
+    pub guess: &'a [Segment],
+}
