@@ -34,9 +34,23 @@ impl Workers {
     }
 
     pub fn map<J: Send, R: Send>(&self, jobs: Vec<J>, work: impl Fn(J) -> R + Sync + Send) -> Vec<R> {
-        match self.pool(jobs.len()) {
-            Some(pool) => pool.install(|| jobs.into_par_iter().with_max_len(1).map(work).collect()),
-            None => jobs.into_iter().map(work).collect(),
+        let count = jobs.len();
+        let slots: Vec<_> = jobs.into_iter().map(|job| Mutex::new((Some(job), None))).collect();
+        self.run_each(count, &|index| {
+            let (job, result) = &mut *slots[index].lock().unwrap_or_else(PoisonError::into_inner);
+            *result = job.take().map(&work);
+        });
+        slots
+            .into_iter()
+            .filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner).1)
+            .collect()
+    }
+
+    /// Not generic, since rayon's machinery would be compiled again for each caller.
+    fn run_each(&self, count: usize, work: &(dyn Fn(usize) + Sync)) {
+        match self.pool(count) {
+            Some(pool) => pool.install(|| (0..count).into_par_iter().with_max_len(1).for_each(work)),
+            None => (0..count).for_each(work),
         }
     }
 
@@ -50,6 +64,7 @@ impl Workers {
     ) -> Result<Vec<R>> {
         let pool = self.pool(jobs.len());
         let takers = jobs.len().min(pool.map_or(1, ThreadPool::current_num_threads));
+        let mut results: Vec<_> = jobs.iter().map(|_| None).collect();
         let queue = Mutex::new(jobs.into_iter().enumerate());
         let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
         let take = || {
@@ -66,10 +81,12 @@ impl Workers {
             }),
             _ => taken.fill_with(take),
         }
-        let mut results: Vec<_> =
-            taken.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
-        results.sort_by_key(|result| result.0);
-        results.into_iter().map(|result| result.1).collect()
+        for done in taken {
+            for (index, result) in done? {
+                results[index] = Some(result);
+            }
+        }
+        results.into_iter().flatten().collect()
     }
 
     /// The same with no scratch space.
