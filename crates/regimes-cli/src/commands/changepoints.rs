@@ -10,6 +10,8 @@ use super::report::ReportFlag;
 use crate::failure::Result;
 use crate::input::dataset::Input;
 use crate::input::flags::DataFlags;
+use crate::input::side_columns::SideColumns;
+use crate::input::symbols::Content;
 use crate::options::Flags;
 use crate::output::answers::{extent_columns, sequence_column, time_column};
 use crate::output::cell::Cell;
@@ -59,7 +61,7 @@ impl Changepoints {
     pub fn run(self) -> Result<()> {
         let destination = Destination::new(self.output.as_deref(), &[self.data.path()])?;
         let report = self.report.open(self.data.path(), None, self.output.as_deref())?;
-        let input = self.data.read(false)?;
+        let input = self.data.read(Content::Numbers, &SideColumns::default())?;
         let options = &self.flags.options;
         let found = input.with_series(|series| regimes::changepoints(series, options))?;
         if let Some(report) = report {

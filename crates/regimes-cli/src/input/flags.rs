@@ -14,6 +14,7 @@ use super::dataset::{Input, transform_statement};
 use super::format::FormatFlags;
 use super::row_reader::RowReader;
 use super::side_columns::{self, SideColumns};
+use super::symbols::{self, Content};
 use super::{files, recorded};
 use crate::failure::{Failure, Result};
 use crate::messages;
@@ -76,16 +77,24 @@ impl DataFlags {
     }
 
     /// Reads the data by the flags alone.
-    pub fn read(&self, symbols: bool) -> Result<Input> {
-        self.read_with(symbols, &SideColumns::default())
-    }
-
-    /// The same, with further columns.
-    pub fn read_with(&self, symbols: bool, side_columns: &SideColumns) -> Result<Input> {
+    pub fn read(&self, content: Content, side_columns: &SideColumns) -> Result<Input> {
         let (table, missing) = self.table(&[])?;
-        let mut selection = self.selection(symbols);
+        let mut selection = self.selection(content == Content::Symbols);
         side_columns.add_to(&mut selection);
-        self.select(&table, &selection, missing, self.transform_or(None))
+        let transform = self.transform_or(None);
+        let mut data = table.select(&selection);
+        if data.is_err()
+            && content == Content::Either
+            && transform.is_none()
+            && let Some(words) = symbols::select_words(&table, selection)
+        {
+            data = Ok(words);
+        }
+        let mut input = self.checked(data, missing)?;
+        if let Some(transform) = transform {
+            input.apply(transform)?;
+        }
+        Ok(input)
     }
 
     /// How the data would be read.
@@ -93,8 +102,7 @@ impl DataFlags {
         let table = self.table(&[])?.0;
         let inspect = |symbols| table.inspect(&self.selection(symbols)).map_err(|error| self.failure(error));
         let mut found = inspect(false)?;
-        let is_text = |column: &regimes_data::ColumnSummary| column.role != "data" || column.kind == "text";
-        if found.fault.is_some() && found.columns.iter().all(is_text) {
+        if found.fault.is_some() && symbols::has_only_text(&found) {
             let symbols = inspect(true)?;
             if symbols.fault.is_none() {
                 found = symbols;
@@ -125,7 +133,7 @@ impl DataFlags {
         side_columns.add_to(&mut selection);
         recorded::complete(&mut selection, &model, &|name| table.column_name(name))
             .map_err(|fault| self.failure(fault))?;
-        let input = self.select(&table, &selection, missing, None)?;
+        let input = self.checked(table.select(&selection), missing)?;
         let model = recorded::matched(model, &input.data.names)?;
         let model =
             recorded::with_inputs(model, [&input.data.inputs.names, &input.data.transition_inputs.names])?;
@@ -231,20 +239,14 @@ impl DataFlags {
         selection
     }
 
-    fn select(
+    fn checked(
         &self,
-        table: &Table,
-        selection: &Selection,
+        data: std::result::Result<Data, regimes_data::Error>,
         missing: Vec<String>,
-        transform: Option<Transform>,
     ) -> Result<Input> {
-        let data = table.select(selection).map_err(|error| self.failure(error))?;
+        let data = data.map_err(|error| self.failure(error))?;
         side_columns::check_disjoint(&data)?;
-        let mut input = self.input_with_notices(data, missing);
-        if let Some(transform) = transform {
-            input.apply(transform)?;
-        }
-        Ok(input)
+        Ok(self.input_with_notices(data, missing))
     }
 
     fn input_with_notices(&self, data: Data, missing: Vec<String>) -> Input {

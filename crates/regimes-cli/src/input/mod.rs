@@ -10,3 +10,4 @@ pub mod future;
 pub mod recorded;
 mod row_reader;
 pub mod side_columns;
+pub mod symbols;

@@ -17,6 +17,13 @@ fn bad_usage_exits_with_two_and_names_flags() {
 }
 
 #[test]
+fn a_number_that_is_not_finite_is_refused_and_not_taken_for_the_default() {
+    let folder = Folder::new();
+    folder.fails(2, "fit data.csv --tolerance nan", "--tolerance must be");
+    folder.fails(2, "changepoints data.csv --sensitivity inf", "--sensitivity is inf");
+}
+
+#[test]
 fn bad_files_exit_with_one_and_are_named() {
     let folder = Folder::new();
     folder.fails(1, "fit absent.csv", "cannot read absent.csv");

@@ -76,6 +76,28 @@ fn symbols_are_fitted_as_text() {
 }
 
 #[test]
+fn words_are_symbols_unless_a_family_is_named() {
+    let folder = Folder::new();
+    folder.write("bases.csv", "base\nA\nC\nA\nA\n");
+    let named = folder.run("fit bases.csv --regimes 1 --family categorical");
+    for flags in ["", "--columns base", "--symbols A,C"] {
+        assert_eq!(folder.run(&format!("fit bases.csv --regimes 1 {flags}")).out, named.out);
+    }
+    assert_has(&folder.run("fit bases.csv --regimes 1").err, "they are read as symbols");
+    folder.fails(1, "fit bases.csv --family gaussian", "there is no column of numbers");
+    folder.fails(1, "changepoints bases.csv", "there is no column of numbers");
+}
+
+#[test]
+fn names_and_unreadable_numbers_are_not_taken_for_symbols() {
+    let folder = Folder::new();
+    for cells in ["Ada\nBen\nCy\nAda\n", "5 sacks\n6 bags\n5 sacks\n5 sacks\n", "1\n2\n1\nx\n1\n2\n"] {
+        folder.write("cells.csv", format!("y\n{cells}"));
+        folder.fails(1, "fit cells.csv --columns y --regimes 1", "is not a number");
+    }
+}
+
+#[test]
 fn a_model_file_may_be_in_utf16() {
     let folder = Folder::new();
     let text = format!("\u{feff}{}", model());

@@ -15,6 +15,7 @@ use crate::input::dataset::Input;
 use crate::input::files::read_model;
 use crate::input::flags::DataFlags;
 use crate::input::side_columns::SideColumns;
+use crate::input::symbols::Content;
 use crate::messages;
 use crate::options::Flags;
 use crate::output::destination::Destination;
@@ -91,13 +92,16 @@ impl Fit {
     }
 
     fn read(&self) -> Result<(Input, Option<Model>)> {
-        match self.flags.file("init") {
-            Some(path) => self
-                .data
-                .read_for(read_model(path)?, &self.side_columns)
-                .map(|(input, init)| (input, Some(init))),
-            None => Ok((self.data.read_with(self.flags.options.reads_symbols(), &self.side_columns)?, None)),
+        if let Some(path) = self.flags.file("init") {
+            let (input, init) = self.data.read_for(read_model(path)?, &self.side_columns)?;
+            return Ok((input, Some(init)));
         }
+        let content = match &self.flags.options {
+            options if options.reads_symbols() => Content::Symbols,
+            options if options.family.is_none() => Content::Either,
+            _ => Content::Numbers,
+        };
+        Ok((self.data.read(content, &self.side_columns)?, None))
     }
 
     fn uncertainty(&self, model: &Model, input: &Input) -> Result<Option<Uncertainty>> {
