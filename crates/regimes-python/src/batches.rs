@@ -76,7 +76,8 @@ impl Batches {
     /// Learns the answers for the span's start and its likely companions.
     fn fetch(&self, span: &Span, window: &Range<usize>, memory: &mut Memory) -> PyResult<()> {
         if memory.kept > MOST_KEPT {
-            (memory.answers, memory.kept) = (HashMap::new(), 0);
+            memory.answers = HashMap::new();
+            memory.kept = 0;
         }
         let key = |start: usize| (span.regime, window.start, start);
         let mut starts = self.likely_starts(span, window, memory);
@@ -110,7 +111,8 @@ impl Batches {
         if self.longest[span.regime].is_none() {
             memory.asked.entry((span.regime, window.start)).or_default().insert(span.start);
         }
-        let (key, first) = ((span.regime, window.start, span.start), span.start.max(window.start));
+        let key = (span.regime, window.start, span.start);
+        let first = span.start.max(window.start);
         let mut recall = |memory: &Memory| {
             let logs =
                 memory.answers.get(&key).and_then(|logs| logs.get(rows.start - first..rows.end - first));

@@ -24,9 +24,11 @@ pub struct Changepoints<'py> {
 
 #[pyfunction]
 pub fn changepoints<'py>(py: Python<'py>, table: Table<'py>, options: &str) -> PyResult<Changepoints<'py>> {
-    let (options, series) = (keywords(options)?, table.series()?);
+    let options = keywords(options)?;
+    let series = table.series()?;
     let found = py.detach(|| regimes::changepoints(&series, &options)).map_err(raised)?;
-    let (changes, lines) = (&found.changepoints, &found.segments);
+    let changes = &found.changepoints;
+    let lines = &found.segments;
     let per_change =
         |of: fn(&Changepoint) -> usize| PyArray1::from_iter(py, changes.iter().map(|it| of(it) as i64));
     let per_line = |of: fn(&Line) -> usize| PyArray1::from_iter(py, lines.iter().map(|it| of(it) as i64));

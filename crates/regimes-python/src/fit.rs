@@ -33,7 +33,8 @@ pub fn fit<'py>(
     options: &str,
     checkpoint: Option<Progress>,
 ) -> PyResult<Outcome> {
-    let (options, series) = (fit_options(init, options, checkpoint)?, table.series()?);
+    let options = fit_options(init, options, checkpoint)?;
+    let series = table.series()?;
     watched(py, || Ok(()), |watcher| regimes::fit_watched(&series, &options, watcher))
 }
 

@@ -71,7 +71,8 @@ fn sample<'py>(
 ) -> PyResult<Draws<'py>> {
     let found =
         model.ask(&table, options, |model, series, options| model.sample(series, draws, seed, options))?;
-    let (py, rows) = (table.py(), found.paths.len() / draws);
+    let py = table.py();
+    let rows = found.paths.len() / draws;
     let shaped = |states: Vec<f64>| states.into_pyarray(py).reshape([rows, draws, model.dimensions()]);
     Ok(Draws {
         paths: by_row(py, found.paths.into_iter().map(|regime| regime as i64).collect(), draws)?,
@@ -91,8 +92,10 @@ struct Boundaries<'py> {
 
 #[pyfunction]
 fn boundaries<'py>(model: &Model, table: Table<'py>, options: &str) -> PyResult<Boundaries<'py>> {
-    let (py, found) = (table.py(), model.ask(&table, options, regimes::Model::boundaries)?);
-    let (starts, ends) = (by_row(py, found.starts, found.regimes)?, by_row(py, found.ends, found.regimes)?);
+    let py = table.py();
+    let found = model.ask(&table, options, regimes::Model::boundaries)?;
+    let starts = by_row(py, found.starts, found.regimes)?;
+    let ends = by_row(py, found.ends, found.regimes)?;
     Ok(Boundaries { starts, ends, merged: found.merged, exact: found.exact })
 }
 

@@ -38,7 +38,9 @@ impl Model {
         missing: Vec<String>,
     ) -> PyResult<Self> {
         let mut names = self.0.names().clone();
-        (names.time, names.sequence, names.missing) = (time, sequence, missing);
+        names.time = time;
+        names.sequence = sequence;
+        names.missing = missing;
         self.0.clone().with_names(names).map(Self).map_err(raised)
     }
 
@@ -139,7 +141,8 @@ impl Model {
         options: &str,
         question: impl FnOnce(&regimes::Model, &Series, &Options) -> regimes::Result<T> + Send,
     ) -> PyResult<T> {
-        let (options, series) = (keywords(options)?, table.series()?);
+        let options = keywords(options)?;
+        let series = table.series()?;
         table.py().detach(|| question(&self.0, &series, &options)).map_err(raised)
     }
 }

@@ -20,7 +20,8 @@ pub fn fit_parts<'py>(
     options: &str,
     checkpoint: Option<Progress>,
 ) -> PyResult<Outcome> {
-    let (options, failure) = (fit_options(init, options, checkpoint)?, OnceLock::<PyErr>::new());
+    let options = fit_options(init, options, checkpoint)?;
+    let failure = OnceLock::<PyErr>::new();
     let ask = |question: &str| {
         Python::attach(|py| ask.call1(py, (question,))?.extract::<String>(py)).map_err(|error| {
             let _ = failure.set(error);

@@ -29,7 +29,8 @@ struct State<'py> {
 
 impl<'py> Posterior<'py> {
     pub fn new(py: Python<'py>, found: regimes::Posterior, columns: usize) -> PyResult<Self> {
-        let (rows, regimes) = (found.probabilities.len() / found.regimes, found.regimes);
+        let rows = found.probabilities.len() / found.regimes;
+        let regimes = found.regimes;
         let shaped =
             |cells: Vec<f64>, axes: &[usize]| cells.into_pyarray(py).reshape([&[rows], axes].concat());
         let state = |state: regimes::State| -> PyResult<State<'py>> {

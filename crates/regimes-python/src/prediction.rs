@@ -36,7 +36,8 @@ impl<'py> Forecast<'py> {
         type Part = fn(&regimes::Forecast) -> &[f64];
         let joined = |part: Part| all.iter().flat_map(part).copied().collect::<Vec<_>>();
         let lasting = joined(|it| &it.lasting);
-        let (steps, symbols) = (lasting.len(), model.family().symbols().map_or(0, <[String]>::len));
+        let steps = lasting.len();
+        let symbols = model.family().symbols().map_or(0, <[String]>::len);
         let per_column = |part: Part| if_given(py, joined(part), steps, model.family().columns());
         Ok(Self {
             probabilities: by_row(py, joined(|it| &it.probabilities), model.regimes())?,
@@ -80,8 +81,10 @@ struct OneStep<'py> {
 
 #[pyfunction]
 fn one_step<'py>(model: &Model, table: Table<'py>, options: &str) -> PyResult<OneStep<'py>> {
-    let (py, found) = (table.py(), model.ask(&table, options, regimes::Model::one_step)?);
-    let (rows, columns) = (found.log_likelihoods.len(), found.columns);
+    let py = table.py();
+    let found = model.ask(&table, options, regimes::Model::one_step)?;
+    let rows = found.log_likelihoods.len();
+    let columns = found.columns;
     Ok(OneStep {
         log_likelihoods: found.log_likelihoods.into_pyarray(py),
         mean: if_given(py, found.mean, rows, columns)?,

@@ -122,9 +122,12 @@ impl File {
 impl Format {
     fn options(self) -> PyResult<ReadOptions> {
         let mut options = ReadOptions::default();
-        (options.missing, options.skip_absent, options.sheet) = (self.missing, self.skip_absent, self.sheet);
-        (options.header, options.first_line, options.last_line) =
-            (self.header, self.first_line, self.last_line);
+        options.missing = self.missing;
+        options.skip_absent = self.skip_absent;
+        options.sheet = self.sheet;
+        options.header = self.header;
+        options.first_line = self.first_line;
+        options.last_line = self.last_line;
         options.encoding = parsed("encoding", self.encoding)?;
         options.separator = parsed("separator", self.separator)?;
         options.decimal = parsed("decimal", self.decimal)?;
@@ -138,9 +141,14 @@ impl Format {
 impl Wanted {
     fn selection(self) -> Selection {
         let mut selection = Selection::default();
-        (selection.columns, selection.symbols, selection.labels) = (self.columns, self.symbols, self.labels);
-        (selection.time, selection.no_time, selection.sequence) = (self.time, self.no_time, self.sequence);
-        (selection.inputs, selection.transition_inputs) = (self.inputs, self.transition_inputs);
+        selection.columns = self.columns;
+        selection.symbols = self.symbols;
+        selection.labels = self.labels;
+        selection.time = self.time;
+        selection.no_time = self.no_time;
+        selection.sequence = self.sequence;
+        selection.inputs = self.inputs;
+        selection.transition_inputs = self.transition_inputs;
         selection
     }
 }

@@ -34,7 +34,8 @@ pub fn report_model(
     fitting: Option<&str>,
     options: &str,
 ) -> PyResult<Vec<u8>> {
-    let (fitting, options) = (fitting.map(keywords::<Fitting>).transpose()?, keywords(options)?);
+    let fitting = fitting.map(keywords::<Fitting>).transpose()?;
+    let options = keywords(options)?;
     request.render(py, |_, source, format| {
         regimes_report::of_model(&model.0, fitting.as_ref(), source, &options, format)
     })
@@ -62,7 +63,8 @@ impl Request<'_> {
             ))
         })?;
         let series = self.table.series()?;
-        let (name, times) = (&self.time, self.times.as_deref());
+        let name = &self.time;
+        let times = self.times.as_deref();
         let Self { instants, file, notices, sequences, .. } = self;
         let render = || {
             let (instants, is_dated) = instants.clone().or_else(|| instants_of(times?)).unwrap_or_default();
@@ -84,10 +86,16 @@ impl Request<'_> {
 /// The labels as the command line would read them in a column of times, and whether they are dates.
 fn instants_of(labels: &[PyBackedStr]) -> Option<(Vec<f64>, bool)> {
     let mut file = String::from("time\tvalue\n");
-    labels.iter().for_each(|label| file.extend(["\"", &label.replace('"', "\"\""), "\"\t0\n"]));
-    let (mut options, mut selection) = (ReadOptions::default(), Selection::default());
-    (options.header, options.first_line, options.row_order) = (Some(1), Some(2), Some(RowOrder::Kept));
-    (selection.time, selection.columns) = (Some("time".into()), vec!["value".into()]);
+    for label in labels.iter() {
+        file.extend(["\"", &label.replace('"', "\"\""), "\"\t0\n"]);
+    }
+    let mut options = ReadOptions::default();
+    let mut selection = Selection::default();
+    options.header = Some(1);
+    options.first_line = Some(2);
+    options.row_order = Some(RowOrder::Kept);
+    selection.time = Some("time".into());
+    selection.columns = vec!["value".into()];
     options.separator = "tab".parse().ok();
     let data = regimes_data::Table::read(file, &options).ok()?.select(&selection).ok()?;
     (data.instants.len() == labels.len()).then_some((data.instants, data.is_dated))

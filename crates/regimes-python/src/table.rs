@@ -70,10 +70,10 @@ impl<'py> Table<'py> {
     pub fn series(&self) -> PyResult<Series<'_>> {
         let cells = Cells::new(&self.values, self.names.as_deref(), self.symbols.as_deref())?;
         let lengths = self.lengths.as_ref().map(|lengths| lengths.as_slice()).transpose()?;
-        let (inputs, transition_inputs) =
-            (Cells::beside(&self.inputs)?, Cells::beside(&self.transition_inputs)?);
-        let (labels, transform) =
-            (Cells::beside(&self.labels)?, self.transform.as_deref().map(named).transpose()?);
+        let inputs = Cells::beside(&self.inputs)?;
+        let transition_inputs = Cells::beside(&self.transition_inputs)?;
+        let labels = Cells::beside(&self.labels)?;
+        let transform = self.transform.as_deref().map(named).transpose()?;
         let build = || {
             let mut series = lengths.into_iter().try_fold(cells.series()?, Series::with_lengths)?;
             if let Some(inputs) = inputs {
@@ -100,7 +100,8 @@ fn named(transform: &str) -> PyResult<Transform> {
 /// The table's values after a transform.
 #[pyfunction]
 pub fn transformed<'py>(table: Table<'py>, transform: &str) -> PyResult<Matrix<'py>> {
-    let (transform, series) = (named(transform)?, table.series()?);
+    let transform = named(transform)?;
+    let series = table.series()?;
     let values = table.py().detach(|| transform.apply(&series).map(|series| series.values().to_vec()));
     by_row(table.py(), values.map_err(raised)?, series.columns())
 }

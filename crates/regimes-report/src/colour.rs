@@ -50,11 +50,9 @@ impl Colour {
     pub fn on_paper(inks: impl IntoIterator<Item = (Self, f64)>) -> Self {
         let mut channels = [255.0; 4];
         for (colour, amount) in inks {
-            channels
-                .iter_mut()
-                .zip(colour.0)
-                .take(3)
-                .for_each(|(channel, own)| *channel -= amount * f64::from(255 - own));
+            for (channel, own) in channels.iter_mut().zip(colour.0).take(3) {
+                *channel -= amount * f64::from(255 - own);
+            }
         }
         Self(channels.map(|channel| channel.round() as u8))
     }

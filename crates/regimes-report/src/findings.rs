@@ -31,12 +31,17 @@ impl<'a> Findings<'a> {
             model.score(source.series, options)?;
         }
         let series = reading::first_rows(source.series, source.rows())?;
-        let (smoothed, decoded) = (model.smooth(&series, options)?, model.segment(&series, options)?);
+        let smoothed = model.smooth(&series, options)?;
+        let decoded = model.segment(&series, options)?;
         let mut shares = vec![0.0; model.regimes()];
         for row in smoothed.probabilities.chunks(model.regimes()) {
-            shares.iter_mut().zip(row).for_each(|(share, probability)| *share += probability);
+            for (share, probability) in shares.iter_mut().zip(row) {
+                *share += probability;
+            }
         }
-        shares.iter_mut().for_each(|share| *share /= source.rows() as f64);
+        for share in &mut shares {
+            *share /= source.rows() as f64;
+        }
         let columns = reading::places(source.series, model.names().columns.as_deref());
         let known = reading::known_regimes(model, source.series);
         Ok(Self { model, source, options, smoothed, decoded, known, shares, columns })
@@ -67,7 +72,8 @@ impl<'a> Findings<'a> {
 
     /// How many rows have a label, and how many of those the most likely history agrees with.
     pub fn agreement(&self) -> Option<(usize, usize)> {
-        let (known, path) = (self.known.as_ref()?, self.decoded.path());
+        let known = self.known.as_ref()?;
+        let path = self.decoded.path();
         let agreed = known.iter().zip(path).filter(|(known, found)| **known == Some(*found)).count();
         Some((known.iter().flatten().count(), agreed))
     }

@@ -79,7 +79,8 @@ impl Comparison {
             "held-out" => -each.held_out.unwrap_or(f64::NEG_INFINITY),
             _ => each.bic,
         };
-        let (own, best) = (loss(candidate), loss(&self.candidates[0]));
+        let own = loss(candidate);
+        let best = loss(&self.candidates[0]);
         if own == best { 0.0 } else { own - best }
     }
 }

@@ -48,7 +48,8 @@ pub fn codes<'a>(
         known.iter().position(|symbol| symbol == text).or_else(|| by_number(text.parse().ok()?))
     };
     let codes: Option<Vec<_>> = series.symbols().map(|own| own.iter().map(find).collect());
-    let (values, columns) = (series.values(), series.columns());
+    let values = series.values();
+    let columns = series.columns();
     move |row: usize| match (values[row * columns + column], &codes) {
         (value, _) if value.is_nan() => None,
         (value, Some(codes)) => codes[value as usize],

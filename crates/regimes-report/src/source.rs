@@ -92,7 +92,8 @@ impl<'a> Source<'a> {
         ];
         for (given, noun, wanted, each) in lists {
             if let Some(given) = given.filter(|&given| given != wanted) {
-                let (given, wanted) = (counted(given, noun), counted(wanted, each));
+                let given = counted(given, noun);
+                let wanted = counted(wanted, each);
                 return Err(Error::data(format!("there are {given} for {wanted}; give one for each {each}")));
             }
         }
@@ -103,7 +104,8 @@ impl<'a> Source<'a> {
         if (rows, columns) == (self.rows(), self.series.columns()) {
             return Ok(());
         }
-        let (rows, columns) = (counted(rows, "row"), counted(columns, "column"));
+        let rows = counted(rows, "row");
+        let columns = counted(columns, "column");
         Err(Error::data(format!("the change points were found in {rows} of {columns}; give that series")))
     }
 
@@ -163,7 +165,9 @@ impl<'a> Source<'a> {
         }
         let named = if columns > MOST_NAMED { MOST_NAMED - 1 } else { columns };
         let mut names: Vec<String> = (0..named).map(|column| self.column_name(column)).collect();
-        names.extend((named < columns).then(|| format!("{} more", columns - named)));
+        if named < columns {
+            names.push(format!("{} more", columns - named));
+        }
         crate::wording::listed(&names)
     }
 

@@ -45,7 +45,8 @@ impl Chart {
     /// Bars from zero, each with its left end, its right end and its height.
     pub fn bars(mut self, colour: Colour, bars: impl IntoIterator<Item = (f64, f64, f64)>) -> Self {
         for (from, to, height) in bars.into_iter().filter(|bar| bar.2.is_finite()) {
-            let (left, right) = (self.frame.x(from), self.frame.x(to));
+            let left = self.frame.x(from);
+            let right = self.frame.x(to);
             let gap = (0.08 * (right - left)).min(1.0);
             self.scene.block(colour, (left + gap, self.frame.y(0.0)), (right - gap, self.frame.y(height)));
         }
@@ -69,7 +70,9 @@ impl Chart {
     }
 
     pub fn dots(mut self, colour: Colour, points: impl IntoIterator<Item = Point>) -> Self {
-        self.placed(points).into_iter().for_each(|point| self.scene.line(colour, 5.5, [point]));
+        for point in self.placed(points) {
+            self.scene.line(colour, 5.5, [point]);
+        }
         self
     }
 

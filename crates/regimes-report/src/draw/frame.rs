@@ -55,7 +55,8 @@ impl Frame {
         scene.line(Colour::RULE, 1.0, [(self.left, self.bottom), (self.right, self.bottom)]);
         let mut free = 0.0;
         for (value, label) in ticks {
-            let (x, reach) = (self.x(*value), Type::CENTRED.width(label) / 2.0);
+            let x = self.x(*value);
+            let reach = Type::CENTRED.width(label) / 2.0;
             if x - reach >= free && x + reach <= scene.width {
                 scene.line(Colour::RULE, 1.0, [(x, self.bottom), (x, self.bottom + 4.0)]);
                 scene.text((x, self.bottom + 18.0), label, Type::CENTRED, scene.width);

@@ -36,7 +36,9 @@ impl Painter<'_> {
                 self.shade();
                 self.frame.grid(self.scene, ticks);
                 self.marks();
-                traces.iter().for_each(|trace| self.trace(trace));
+                for trace in traces {
+                    self.trace(trace);
+                }
             }
             Content::Lanes { parts } => {
                 self.shade();
@@ -56,9 +58,11 @@ impl Painter<'_> {
 
     /// The cells in groups at least `pixels` wide, except before a gap.
     fn slices(&self, pixels: f64) -> Vec<Slice> {
-        let (Places { left, right, .. }, mut slices) = (&self.timeline.places, Vec::<Slice>::new());
+        let Places { left, right, .. } = &self.timeline.places;
+        let mut slices = Vec::<Slice>::new();
         for cell in 0..left.len() {
-            let (from, to) = (self.frame.x(left[cell]), self.frame.x(right[cell]));
+            let from = self.frame.x(left[cell]);
+            let to = self.frame.x(right[cell]);
             match slices.last_mut() {
                 Some(last) if last.right - last.left < pixels && from - last.right < 0.5 => {
                     (last.right, last.cells.end) = (to, cell + 1)
@@ -136,7 +140,9 @@ impl Painter<'_> {
                     self.scene.block(part.colour, (left, top), (right, bottom));
                 }
             }
-            slices.iter().for_each(|slice| floors[slice.cells.start] += self.weight(part, slice));
+            for slice in &slices {
+                floors[slice.cells.start] += self.weight(part, slice);
+            }
         }
     }
 
@@ -190,9 +196,13 @@ impl Painter<'_> {
     fn lines(&mut self, trace: &Trace, width: f64) {
         let (lone, lines): (Vec<_>, Vec<_>) =
             self.strokes(trace).into_iter().partition(|stroke| stroke.len() == 1);
-        lines.into_iter().for_each(|stroke| self.scene.line(trace.colour, width, points(stroke)));
+        for stroke in lines {
+            self.scene.line(trace.colour, width, points(stroke));
+        }
         // A value between two gaps has no line to show it.
-        lone.into_iter().flat_map(points).for_each(|point| self.scene.line(trace.colour, 3.0, [point]));
+        for point in lone.into_iter().flat_map(points) {
+            self.scene.line(trace.colour, 3.0, [point]);
+        }
     }
 
     fn dots(&mut self, trace: &Trace, size: f64) {
@@ -207,18 +217,19 @@ impl Painter<'_> {
             // So many dots are a solid cloud, which a line draws in far fewer bytes.
             return self.lines(trace, 0.8);
         }
-        spots.into_iter().for_each(|(x, y)| {
+        for (x, y) in spots {
             self.scene.line(trace.colour, size, [(f64::from(x) / 2.0, f64::from(y) / 2.0)])
-        });
+        }
     }
 
     /// The unbroken parts of a trace. In each pixel it has a place and its two extremes, in their order.
     fn strokes(&self, trace: &Trace) -> Vec<Vec<(f64, [f64; 2])>> {
-        let (places, mut strokes) = (&self.timeline.places, Vec::<Vec<(f64, [f64; 2])>>::new());
+        let places = &self.timeline.places;
+        let mut strokes = Vec::<Vec<(f64, [f64; 2])>>::new();
         let mut is_broken = true;
         for cell in 0..places.centre.len() {
-            let (x, pair) =
-                (self.frame.x(places.centre[cell]), trace.pair(cell).map(|value| self.frame.y(value)));
+            let x = self.frame.x(places.centre[cell]);
+            let pair = trace.pair(cell).map(|value| self.frame.y(value));
             is_broken |= cell > 0 && places.left[cell] > places.right[cell - 1];
             if pair.iter().any(|y| !y.is_finite()) {
                 is_broken = true;

@@ -25,7 +25,8 @@ pub fn picture(timeline: &Timeline, width: f64) -> Scene {
 
 /// A picture that stands on its own.
 pub fn titled_picture(timeline: &Timeline) -> Scene {
-    let (mut scene, room) = (Scene::new(WIDTH, 0.0, timeline.title.clone()), WIDTH - 2.0 * BORDER);
+    let mut scene = Scene::new(WIDTH, 0.0, timeline.title.clone());
+    let room = WIDTH - 2.0 * BORDER;
     scene.text((BORDER, 34.0), &timeline.title, Type::TITLE, room);
     scene.text((BORDER, 54.0), &timeline.subtitle, Type::SMALL, room);
     scene.height = 60.0;
@@ -47,9 +48,11 @@ fn add_key(scene: &mut Scene, key: &[Entry]) {
     for entry in key {
         let width = SWATCH + 6.0 + 1.05 * Type::PLAIN.width(&entry.name).min(WIDTH / 2.0);
         if x + width > WIDTH - BORDER {
-            (x, scene.height) = (BORDER, scene.height + LINE);
+            x = BORDER;
+            scene.height += LINE;
         }
-        let (middle, reach) = (scene.height - 5.0, if entry.is_line { 1.0 } else { 6.0 });
+        let middle = scene.height - 5.0;
+        let reach = if entry.is_line { 1.0 } else { 6.0 };
         scene.block(entry.colour, (x, middle - reach), (x + SWATCH, middle + reach));
         scene.text((x + SWATCH + 6.0, scene.height), &entry.name, Type::PLAIN, WIDTH / 2.0);
         x += width + 18.0;
@@ -59,7 +62,8 @@ fn add_key(scene: &mut Scene, key: &[Entry]) {
 fn add_panels(scene: &mut Scene, timeline: &Timeline, border: f64) {
     let Timeline { scale, places, panels, .. } = timeline;
     let sides: Vec<_> = panels.iter().map(|panel| side(panel, panels.len())).collect();
-    let (left, right) = (border + margin(sides.iter().flat_map(|side| &side.ticks)), scene.width - border);
+    let left = border + margin(sides.iter().flat_map(|side| &side.ticks));
+    let right = scene.width - border;
     let across = (places.left[0], places.right[places.right.len() - 1]);
     let mut frame = Frame { left, right, top: 0.0, bottom: scene.height, across, up: (0.0, 1.0) };
     for (index, (panel, side)) in panels.iter().zip(&sides).enumerate() {
@@ -104,7 +108,8 @@ fn side(panel: &Panel, panels: usize) -> Side {
             Side { height, range, ticks: ticks(Kind::Numbers, range, (height / 34.0).max(4.0)) }
         }
         Content::Lanes { parts } => {
-            let (lanes, names) = (parts.len() as f64, parts.iter().map(|part| part.name.clone()));
+            let lanes = parts.len() as f64;
+            let names = parts.iter().map(|part| part.name.clone());
             let ticks = (0..parts.len()).map(|lane| lanes - lane as f64 - 0.5).zip(names).collect();
             Side { height: (lanes * 50.0).min(260.0), range: (0.0, lanes), ticks }
         }
@@ -120,10 +125,8 @@ fn side(panel: &Panel, panels: usize) -> Side {
 fn time_ticks(scale: &Scale, frame: &Frame) -> Ticks {
     let mut all = Ticks::new();
     for stretch in &scale.stretches {
-        let (pixels, end) = (
-            frame.x(stretch.to) - frame.x(stretch.from),
-            stretch.origin + (stretch.to - stretch.from) * scale.step,
-        );
+        let pixels = frame.x(stretch.to) - frame.x(stretch.from);
+        let end = stretch.origin + (stretch.to - stretch.from) * scale.step;
         if pixels >= 60.0 {
             let own = ticks(scale.kind, (stretch.origin, end), (pixels / 75.0).max(2.0));
             all.extend(
@@ -136,9 +139,11 @@ fn time_ticks(scale: &Scale, frame: &Frame) -> Ticks {
 }
 
 fn name_sequences(scene: &mut Scene, scale: &Scale, frame: &Frame) {
-    let (y, style) = (scene.height + 2.0, Type { colour: Colour::INK, ..Type::CENTRED });
+    let y = scene.height + 2.0;
+    let style = Type { colour: Colour::INK, ..Type::CENTRED };
     for stretch in &scale.stretches {
-        let (from, to) = (frame.x(stretch.from), frame.x(stretch.to));
+        let from = frame.x(stretch.from);
+        let to = frame.x(stretch.to);
         scene.block(Colour::RULE, (from, y), (to, y + 2.0));
         if to - from >= style.width(&stretch.name).min(80.0) {
             scene.text((from.midpoint(to), y + 16.0), &stretch.name, style, to - from);

@@ -15,7 +15,9 @@ impl Scene {
     pub fn png(&self) -> Vec<u8> {
         let [width, height] = [self.width, self.height.ceil()].map(|side| (side as f32 * DENSITY) as u32);
         let mut canvas = Canvas(Pixmap::new(width, height).expect("a picture has a bounded size above zero"));
-        self.marks.iter().for_each(|mark| canvas.paint(mark));
+        for mark in &self.marks {
+            canvas.paint(mark);
+        }
         canvas.0.encode_png().expect("memory takes any picture")
     }
 }
@@ -85,7 +87,9 @@ fn letters((x, y): Point, text: &str, style: Type) -> Option<Path> {
         Anchor::Middle => 0.5,
         Anchor::End => 1.0,
     };
-    let (mut all, mut x, unit) = (PathBuilder::new(), x - before * style.width(text), style.unit() as f32);
+    let mut all = PathBuilder::new();
+    let mut x = x - before * style.width(text);
+    let unit = style.unit() as f32;
     for letter in text.chars() {
         let mut pen = Pen(PathBuilder::new());
         font::trace(letter, &mut pen);

@@ -10,7 +10,8 @@ const FONTS: &str =
 impl Scene {
     /// An element that is at home both in a file of its own and in a page.
     pub fn svg(&self) -> Markup {
-        let (width, height) = (self.width, self.height.ceil());
+        let width = self.width;
+        let height = self.height.ceil();
         html! {
             svg xmlns="http://www.w3.org/2000/svg" viewBox={ "0 0 " (width) " " (height) } width=(width) height=(height)
                 role="img" aria-label=(self.description) font-family=(FONTS) stroke-linecap="round" stroke-linejoin="round" {

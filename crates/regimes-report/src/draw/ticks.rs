@@ -35,14 +35,16 @@ pub fn round_step(least: f64) -> f64 {
 }
 
 fn multiples(low: f64, high: f64, step: f64) -> impl Iterator<Item = f64> {
-    let (first, last) = ((low / step).ceil(), (high / step).floor());
+    let first = (low / step).ceil();
+    let last = (high / step).floor();
     // Adding zero turns a negative zero into a plain one.
     (0..(last - first + 1.0).min(100.0) as usize).map(move |index| (first + index as f64) * step + 0.0)
 }
 
 fn numbers(low: f64, high: f64, step: f64) -> Ticks {
     let exponent = |value: f64| (value.abs().log10() + 1e-9).floor();
-    let (finest, largest) = (exponent(step), exponent(low.abs().max(high.abs())));
+    let finest = exponent(step);
+    let largest = exponent(low.abs().max(high.abs()));
     let label = |value: f64| match value {
         0.0 => "0".into(),
         _ if finest > 5.0 || largest < -4.0 => {
@@ -65,7 +67,8 @@ fn months(low: f64, high: f64, least: f64) -> Ticks {
     let index =
         |seconds: f64| 12.0 * f64::from(civil(seconds).year()) + f64::from(civil(seconds).month() - 1);
     let tick = |index: f64| {
-        let (year, month) = (index.div_euclid(12.0) as i16, index.rem_euclid(12.0) as usize);
+        let year = index.div_euclid(12.0) as i16;
+        let month = index.rem_euclid(12.0) as usize;
         let time = Date::new(year, month as i8 + 1, 1).ok()?.duration_since(EPOCH.date()).as_secs_f64();
         (time >= low)
             .then(|| (time, if step < 12.0 { format!("{} {year}", MONTHS[month]) } else { year.to_string() }))

@@ -34,7 +34,8 @@ pub fn changes(found: &Changepoints, source: &Source) -> Section {
 }
 
 pub fn segments(found: &Changepoints, source: &Source) -> Section {
-    let (lines, columns) = (&found.segments, source.series.columns());
+    let lines = &found.segments;
+    let columns = source.series.columns();
     let shown = columns.min(MOST_PANELS);
     let are_flat = lines.iter().flat_map(|line| line.slope.iter().flatten()).all(|&slope| slope == 0.0);
     let names: Vec<String> = (0..columns).map(|column| source.column_name(column)).collect();

@@ -20,21 +20,24 @@ pub struct Checks {
 impl Checks {
     /// The checks, or the reason for none.
     pub fn new(findings: &Findings, effort: &Effort) -> Result<Self, String> {
-        let (series, all) = (findings.source.series, findings.source.rows());
+        let series = findings.source.series;
+        let all = findings.source.rows();
         let rows = effort.rows_to_check().min(all);
         if rows < FEWEST_ROWS.min(all) {
             return Err("The checks of this model are too slow for a page; `check` makes them".into());
         }
         let check = first_rows(series, rows).and_then(|first| findings.model.check(&first, &effort.options));
         let mut check = check.map_err(|error| failure(&error))?;
-        check.durations.iter_mut().for_each(|own| own.decoded.clear());
+        for own in &mut check.durations {
+            own.decoded.clear();
+        }
         for segment in findings.decoded.segments.iter().filter(|segment| is_whole(findings, segment)) {
             check.durations[segment.regime].decoded.push(segment.length);
         }
         if check.rows < all {
-            check.advice.iter_mut().for_each(|advice| {
+            for advice in &mut check.advice {
                 *advice += &format!(" (judged by the first {rows} rows)", rows = check.rows)
-            });
+            }
         }
         Ok(Self { check, rows })
     }

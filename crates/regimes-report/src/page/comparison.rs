@@ -23,7 +23,8 @@ pub fn section(fitting: Option<&Fitting>) -> Section {
 }
 
 fn body(comparison: &Comparison) -> Markup {
-    let (rows, candidates) = (candidate_rows(comparison), &comparison.candidates);
+    let rows = candidate_rows(comparison);
+    let candidates = &comparison.candidates;
     html! {
         p {
             (counted(candidates.len(), "model")) " fitted to the same " (counted(comparison.rows, "row")) ", best first by "

@@ -38,13 +38,16 @@ pub fn section(findings: &Findings, checks: &Result<Checks, String>) -> Section 
 }
 
 fn lengths(findings: &Findings, regime: usize, own: &DurationCheck) -> Markup {
-    let (title, count) = (regime_label(findings, regime), own.decoded.len());
+    let title = regime_label(findings, regime);
+    let count = own.decoded.len();
     let Some(longest) = own.decoded.iter().copied().max().map(|longest| longest.max(own.fitted.len())) else {
         return html! { div.chart { h3 { (title) } (absent("It has no segment with both ends in the data")) } };
     };
     let width = longest.div_ceil((3 * count.isqrt()).clamp(FEW, MOST_BARS));
     let mut counts = vec![0.0; longest.div_ceil(width)];
-    own.decoded.iter().for_each(|length| counts[(length - 1) / width] += 1.0);
+    for length in &own.decoded {
+        counts[(length - 1) / width] += 1.0;
+    }
     let expected: Vec<f64> =
         own.fitted.chunks_exact(width).map(|bin| count as f64 * bin.iter().sum::<f64>()).collect();
     let edge = |bin: usize| 0.5 + (bin * width) as f64;
@@ -63,7 +66,8 @@ fn lengths(findings: &Findings, regime: usize, own: &DurationCheck) -> Markup {
 }
 
 fn caption(own: &DurationCheck, when: &str) -> String {
-    let (count, total) = (own.decoded.len(), own.decoded.iter().sum::<usize>());
+    let count = own.decoded.len();
+    let total = own.decoded.iter().sum::<usize>();
     let fitted = if own.fitted_mean < ENDLESS { format!("{:.1}", own.fitted_mean) } else { "no end".into() };
     let verdict = match own.p_value {
         Some(chance) if chance < 0.001 => " The chance of so poor a match is below 0.001.".into(),

@@ -20,7 +20,8 @@ struct Setting {
 /// Nothing unless the transitions have inputs.
 pub fn table(findings: &Findings, errors: &Errors) -> Markup {
     let Some(settings) = settings(findings) else { return html! {} };
-    let (shown, chain) = (findings.regimes_shown(), findings.model.chain());
+    let shown = findings.regimes_shown();
+    let chain = findings.model.chain();
     let pairs = (0..shown).flat_map(|from| (0..shown).map(move |to| (from, to)));
     let moves = pairs.filter(|&(from, to)| from != to && chain.transitions()[from][to] > 0.0);
     html! {
@@ -54,8 +55,10 @@ fn coefficients(findings: &Findings, errors: &Errors) -> Markup {
 }
 
 fn settings(findings: &Findings) -> Option<Vec<Setting>> {
-    let (chain, inputs) = (findings.model.chain(), findings.source.series.transition_inputs()?);
-    let (centre, names) = (&chain.effects()?.centre, findings.model.names().transition_inputs.as_deref());
+    let chain = findings.model.chain();
+    let inputs = findings.source.series.transition_inputs()?;
+    let centre = &chain.effects()?.centre;
+    let names = findings.model.names().transition_inputs.as_deref();
     let setting = |(index, value): (usize, f64)| {
         let mut all = centre.clone();
         all[index] = value;

@@ -31,15 +31,16 @@ pub fn section(findings: &Findings, effort: &Effort) -> Section {
 }
 
 fn body(findings: &Findings, effort: &Effort) -> Result<Markup> {
-    let (Findings { model, source, .. }, last) = (findings, findings.source.rows() - 1);
+    let Findings { model, source, .. } = findings;
+    let last = findings.source.rows() - 1;
     let whole = source.sequences.iter().rfind(|rows| !rows.is_empty()).cloned().unwrap_or_default();
     let latest = |rows: usize| whole.start.max(whole.end.saturating_sub(rows))..whole.end;
     let current = falling_order(findings.probabilities(last))[0];
     // Far enough to see the current regime end.
     let wanted =
         (1.5 * model.chain().mean_duration(current)).min(whole.len() as f64 / 4.0).clamp(10.0, 60.0) as usize;
-    let (steps, used) =
-        (wanted.min(effort.steps_to_forecast()), stretch(source.series, &latest(effort.rows_to_follow()))?);
+    let steps = wanted.min(effort.steps_to_forecast());
+    let used = stretch(source.series, &latest(effort.rows_to_follow()))?;
     let forecast = model.forecast(&used, steps, &ForecastOptions::default(), &effort.options)?.remove(0);
     Ok(html! {
         p {
@@ -68,8 +69,8 @@ fn table(findings: &Findings, forecast: &Forecast, steps: usize) -> Markup {
     let are_counts = findings.has_counts();
     let cells = |step: usize, column: usize| {
         // The first interval gives the whole column its digits.
-        let (cell, reach) =
-            (step * forecast.columns + column, forecast.upper[column] - forecast.lower[column]);
+        let cell = step * forecast.columns + column;
+        let reach = forecast.upper[column] - forecast.lower[column];
         let end = |value: f64| if are_counts { format!("{value:.0}") } else { to_match(value, reach) };
         html! {
             td { (to_match(forecast.mean[cell], reach)) }

@@ -100,7 +100,8 @@ pub fn of_changes(found: &Changepoints, source: &Source, timeline: &Timeline) ->
 
 /// A fit reports the log-likelihood of its model, so another one means other data.
 fn other_data(findings: &Findings, fitting: &Fitting) -> Option<String> {
-    let (fitted, found) = (fitting.log_likelihood, findings.smoothed.log_likelihood);
+    let fitted = fitting.log_likelihood;
+    let found = findings.smoothed.log_likelihood;
     (findings.smoothed.exact && (fitted - found).abs() > 1e-6 * (1.0 + fitted.abs())).then(|| {
         format!("the model was fitted to other data, where its log-likelihood was {fitted:.2}; AIC, BIC and convergence refer to those")
     })

@@ -31,7 +31,8 @@ pub fn section(findings: &Findings, checks: &Result<Checks, String>, effort: &Ef
 }
 
 fn body(findings: &Findings, check: &Check, effort: &Effort) -> Markup {
-    let (columns, rows) = (check.columns.len(), findings.source.rows());
+    let columns = check.columns.len();
+    let rows = findings.source.rows();
     let name = |index: usize| findings.source.column_name(findings.columns[index]);
     let has_symbols = findings.model.family().symbols().is_some();
     let whose = |index: usize| if columns > 1 { format!("{}: ", name(index)) } else { String::new() };
@@ -68,7 +69,8 @@ fn body(findings: &Findings, check: &Check, effort: &Effort) -> Markup {
 
 fn histogram(whose: &str, residuals: impl Iterator<Item = f64>, count: usize) -> Markup {
     let bins = if count < 1000 { 16 } else { 32 };
-    let (width, mut heights) = (2.0 * REACH / bins as f64, vec![0.0; bins]);
+    let width = 2.0 * REACH / bins as f64;
+    let mut heights = vec![0.0; bins];
     for residual in residuals.filter(|residual| !residual.is_nan()) {
         heights[(((residual + REACH) / width) as usize).min(bins - 1)] += 1.0;
     }

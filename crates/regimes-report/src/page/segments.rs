@@ -8,7 +8,8 @@ use crate::findings::Findings;
 use crate::wording::counted;
 
 pub fn section(findings: &Findings) -> Section {
-    let (source, segments) = (findings.source, &findings.decoded.segments);
+    let source = findings.source;
+    let segments = &findings.decoded.segments;
     let line = |&Segment { start, length, regime, .. }: &Segment| {
         let rows = start..start + length;
         let certainty =

@@ -10,8 +10,10 @@ use crate::findings::Findings;
 use crate::wording::{percent, roughly, switching};
 
 pub fn section(findings: &Findings, errors: &Errors) -> Section {
-    let (model, shown) = (findings.model, findings.regimes_shown());
-    let (id, title) = ("transitions", "Transitions");
+    let model = findings.model;
+    let shown = findings.regimes_shown();
+    let id = "transitions";
+    let title = "Transitions";
     if model.regimes() == 1 {
         return Section { id, title, body: absent("A single regime has no other to move to") };
     }

@@ -43,7 +43,8 @@ fn headline(traits: &[Trait]) -> Option<String> {
 
 /// How much of the series it holds, and where.
 fn presence(findings: &Findings, regime: usize) -> String {
-    let (source, share) = (findings.source, percent(findings.shares[regime]));
+    let source = findings.source;
+    let share = percent(findings.shares[regime]);
     let own = || findings.decoded.segments.iter().filter(|segment| segment.regime == regime);
     let place = |segment: &Segment| {
         let within = if source.has_sequences() {

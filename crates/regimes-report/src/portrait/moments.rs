@@ -18,7 +18,9 @@ impl Behaviour {
     pub fn new(source: &Source, column: usize, weight: impl Fn(usize) -> f64) -> Self {
         let mut found = Self::default();
         for rows in &source.sequences {
-            rows.clone().for_each(|row| found.values.add(weight(row), [source.value(row, column); 2]));
+            for row in rows.clone() {
+                found.values.add(weight(row), [source.value(row, column); 2]);
+            }
             for row in rows.clone().skip(1) {
                 let [value, last] = [row, row - 1].map(|row| source.value(row, column));
                 // The jump into a regime is no part of how it moves.

@@ -29,13 +29,14 @@ pub fn of(findings: &Findings, regimes: usize) -> Vec<Vec<Trait>> {
         for measure in symbol_measures(findings, column, regimes)
             .unwrap_or_else(|| number_measures(findings, column, regimes))
         {
-            traits
-                .iter_mut()
-                .enumerate()
-                .for_each(|(regime, traits)| traits.extend(measure.trait_of(regime)));
+            for (regime, traits) in traits.iter_mut().enumerate() {
+                traits.extend(measure.trait_of(regime));
+            }
         }
     }
-    traits.iter_mut().for_each(|traits| traits.sort_by(|one, other| other.strength.total_cmp(&one.strength)));
+    for traits in &mut traits {
+        traits.sort_by(|one, other| other.strength.total_cmp(&one.strength));
+    }
     traits
 }
 
@@ -68,7 +69,8 @@ impl Measure {
             "high" | "low" if self.scores.len() > 2 && score.abs() < 0.3 => "middling",
             word => word,
         };
-        let (subject, evidence) = (self.subject.clone(), self.evidence[regime].clone());
+        let subject = self.subject.clone();
+        let evidence = self.evidence[regime].clone();
         Some(Trait { word, subject, evidence, strength: weight * (high - low) })
     }
 }
@@ -83,7 +85,8 @@ struct Column {
 fn number_measures(findings: &Findings, column: usize, regimes: usize) -> Vec<Measure> {
     let source = findings.source;
     let within = |regime: usize| Behaviour::new(source, column, |row| findings.probabilities(row)[regime]);
-    let (own, all) = ((0..regimes).map(within).collect(), Behaviour::new(source, column, |_| 1.0));
+    let own = (0..regimes).map(within).collect();
+    let all = Behaviour::new(source, column, |_| 1.0);
     let column = Column { name: source.column_name(column), own, all };
     if !follows_its_past(findings) {
         return vec![column.level(1.0), column.spread()];
@@ -95,7 +98,8 @@ fn number_measures(findings: &Findings, column: usize, regimes: usize) -> Vec<Me
 
 impl Column {
     fn level(&self, weight: f64) -> Measure {
-        let (centre, spread) = (self.all.values.mean(), self.all.values.deviation());
+        let centre = self.all.values.mean();
+        let spread = self.all.values.deviation();
         self.measure(
             ["low", "slightly lower", "middling", "slightly higher", "high"],
             format!("The mean of {}", self.name),
@@ -197,15 +201,20 @@ fn follows_its_past(findings: &Findings) -> bool {
 
 fn symbol_measures(findings: &Findings, column: usize, regimes: usize) -> Option<Vec<Measure>> {
     let (symbols, symbol) = findings.symbols(column)?;
-    let (mut own, mut all) = (vec![vec![0.0; symbols.len()]; regimes], vec![0.0; symbols.len()]);
+    let mut own = vec![vec![0.0; symbols.len()]; regimes];
+    let mut all = vec![0.0; symbols.len()];
     for (row, symbol) in (0..findings.source.rows()).filter_map(|row| Some((row, symbol(row)?))) {
         all[symbol] += 1.0;
-        own.iter_mut().zip(findings.probabilities(row)).for_each(|(counts, weight)| counts[symbol] += weight);
+        for (counts, weight) in own.iter_mut().zip(findings.probabilities(row)) {
+            counts[symbol] += weight;
+        }
     }
     for counts in own.iter_mut().chain([&mut all]) {
         let total =
             Some(counts.iter().sum::<f64>()).filter(|&total| total >= FEWEST_ROWS).unwrap_or(f64::NAN);
-        counts.iter_mut().for_each(|count| *count /= total);
+        for count in counts.iter_mut() {
+            *count /= total;
+        }
     }
     let measure = |symbol: usize| {
         let name = clipped(&symbols[symbol]);

@@ -75,7 +75,9 @@ impl Axis {
         let mut axis = Self { remarks, ..Self::new(kind, name, &times, &sequences) };
         if sequences.len() > 1 {
             let named = axis.scale.stretches.iter_mut().zip(&sequences);
-            named.for_each(|(stretch, rows)| stretch.name = source.sequence_name(rows.start));
+            for (stretch, rows) in named {
+                stretch.name = source.sequence_name(rows.start);
+            }
         }
         axis
     }
@@ -85,7 +87,9 @@ impl Axis {
         let step = typical_step(times, sequences);
         let length = |rows: &Range<usize>| (times[rows.end - 1] - times[rows.start]) / step + 1.0;
         let space = sequences.iter().map(length).sum::<f64>() * (0.15 / sequences.len() as f64).min(0.01);
-        let (mut places, mut stretches, mut from) = (Vec::with_capacity(times.len()), Vec::new(), 0.0);
+        let mut places = Vec::with_capacity(times.len());
+        let mut stretches = Vec::new();
+        let mut from = 0.0;
         for rows in sequences {
             let origin = times[rows.start] - 0.5 * step;
             places.extend(

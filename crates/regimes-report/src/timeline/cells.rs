@@ -29,7 +29,8 @@ impl<'a> Cells<'a> {
         let each = |place: &dyn Fn(usize, usize) -> f64| {
             self.rows.iter().map(|rows| (1e3 * place(rows.start, rows.end - 1)).round() / 1e3).collect()
         };
-        let (starts, end) = (self.rows.iter().map(|rows| rows.start), self.axis.places.len());
+        let starts = self.rows.iter().map(|rows| rows.start);
+        let end = self.axis.places.len();
         Places {
             left: each(&|first, _| self.axis.left(first)),
             centre: each(&|first, last| self.axis.places[first].midpoint(self.axis.places[last])),
@@ -80,7 +81,9 @@ impl<'a> Cells<'a> {
             names.into_iter().map(|(name, colour)| Part { name, colour, weights: Vec::new() }).collect();
         let mut sums = vec![0.0; parts.len()];
         for rows in &self.rows {
-            rows.clone().for_each(|row| add(row, &mut sums));
+            for row in rows.clone() {
+                add(row, &mut sums);
+            }
             for (part, sum) in parts.iter_mut().zip(&mut sums) {
                 part.weights
                     .push((std::mem::take(sum) / rows.len() as f64 * f64::from(WHOLE)).round() as u16);

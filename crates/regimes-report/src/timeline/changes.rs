@@ -13,12 +13,17 @@ const MOST_MARKS: usize = 500;
 const DOUBT: &str = "90% interval of a change";
 
 pub fn of_changes(found: &Changepoints, source: &Source) -> Timeline {
-    let (changes, columns) = (&found.changepoints, source.series.columns());
+    let changes = &found.changepoints;
+    let columns = source.series.columns();
     let mut in_doubt = vec![false; source.rows()];
-    changes.iter().for_each(|change| in_doubt[change.earliest..=change.latest].fill(true));
+    for change in changes {
+        in_doubt[change.earliest..=change.latest].fill(true);
+    }
     // The first row of a sequence always starts a segment, which is no change.
     let mut probabilities = found.change.clone();
-    source.sequences.iter().filter(|rows| !rows.is_empty()).for_each(|rows| probabilities[rows.start] = 0.0);
+    for rows in source.sequences.iter().filter(|rows| !rows.is_empty()) {
+        probabilities[rows.start] = 0.0;
+    }
     Timeline::of_source(source, "Changes", |cells, timeline| {
         timeline.key = vec![Entry::line("fitted line", Colour::FITTED)];
         timeline.panels =
@@ -41,7 +46,8 @@ pub fn of_changes(found: &Changepoints, source: &Source) -> Timeline {
 }
 
 fn panel(found: &Changepoints, source: &Source, cells: &Cells, column: usize) -> Panel {
-    let (title, lines) = (source.column_name(column), &found.segments);
+    let title = source.column_name(column);
+    let lines = &found.segments;
     // A line passes through its level at the middle of the rows that have a value.
     let middle = |rows: std::ops::Range<usize>| {
         let present = rows.filter(|&row| !source.value(row, column).is_nan());

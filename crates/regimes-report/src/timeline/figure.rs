@@ -50,7 +50,8 @@ impl Timeline {
 
     /// The most detailed one that `fill` makes within the budget.
     pub(super) fn of_source(source: &Source, what: &str, fill: impl Fn(&Cells, &mut Self)) -> Self {
-        let (axis, when) = (Axis::of_source(source), |row| source.when(row));
+        let axis = Axis::of_source(source);
+        let when = |row| source.when(row);
         let mut size = source.rows().div_ceil(MOST_CELLS);
         loop {
             let cells = Cells::new(&axis, size);
@@ -58,12 +59,13 @@ impl Timeline {
             fill(&cells, &mut timeline);
             let bytes = timeline.json().len();
             if bytes <= BUDGET || size >= source.rows() {
-                (timeline.title, timeline.subtitle) =
-                    (format!("{what} in {}", source.subject()), source.extent());
-                timeline.remarks.extend(
-                    (size > 1)
-                        .then(|| format!("Rows are drawn in groups of {size}, which keep their extremes.")),
-                );
+                timeline.title = format!("{what} in {}", source.subject());
+                timeline.subtitle = source.extent();
+                if size > 1 {
+                    timeline
+                        .remarks
+                        .push(format!("Rows are drawn in groups of {size}, which keep their extremes."));
+                }
                 return timeline;
             }
             size = (size + 1).max((1.1 * size as f64 * bytes as f64 / BUDGET as f64) as usize);
@@ -76,9 +78,8 @@ impl Timeline {
     }
 
     pub(super) fn remark_on_panels(&mut self, count: usize, noun: &str) {
-        self.remarks.extend(
-            (count > MOST_PANELS)
-                .then(|| format!("Only the first {MOST_PANELS} of {count} {noun} are drawn.")),
-        );
+        if count > MOST_PANELS {
+            self.remarks.push(format!("Only the first {MOST_PANELS} of {count} {noun} are drawn."));
+        }
     }
 }

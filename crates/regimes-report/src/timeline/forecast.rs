@@ -26,7 +26,8 @@ struct Outlook<'a> {
 }
 
 pub fn of_forecast(findings: &Findings, forecast: &Forecast, past: Range<usize>) -> Timeline {
-    let (count, regimes) = (past.len(), forecast.regimes);
+    let count = past.len();
+    let regimes = forecast.regimes;
     let times: Vec<f64> = (0..count + forecast.probabilities.len() / regimes)
         .map(|cell| cell as f64 + 1.0 - count as f64)
         .collect();
@@ -35,14 +36,17 @@ pub fn of_forecast(findings: &Findings, forecast: &Forecast, past: Range<usize>)
     let interval = format!("{:.0}% interval", 100.0 * forecast.level);
     let outlook = Outlook { findings, forecast, past, cells: &Cells::new(&axis, 1), interval };
     let mut timeline = Timeline::new(outlook.cells, Some(&|cell| outlook.label(cell)));
-    (timeline.title, timeline.marks) = ("Forecast".into(), vec![axis.left(count)]);
+    timeline.title = "Forecast".into();
+    timeline.marks = vec![axis.left(count)];
     timeline.panels =
         (0..forecast.columns.min(MOST_COLUMNS)).filter_map(|index| outlook.column(index)).collect();
     if !forecast.mean.is_empty() {
         timeline.key =
             vec![Entry::line("expected value", Colour::INK), Entry::area(&outlook.interval, Colour::BAND)];
         let left_out = format!("Only the first {MOST_COLUMNS} of {} columns are drawn.", forecast.columns);
-        timeline.remarks.extend((forecast.columns > MOST_COLUMNS).then_some(left_out));
+        if forecast.columns > MOST_COLUMNS {
+            timeline.remarks.push(left_out);
+        }
     }
     if regimes > 1 || timeline.panels.is_empty() {
         timeline.panels.push(outlook.probabilities());
@@ -64,7 +68,8 @@ impl Outlook<'_> {
     }
 
     fn column(&self, index: usize) -> Option<Panel> {
-        let (Self { findings, forecast, cells, .. }, column) = (self, self.findings.columns[index]);
+        let Self { findings, forecast, cells, .. } = self;
+        let column = self.findings.columns[index];
         let title = findings.source.column_name(column);
         if let Some((symbols, symbol)) = findings.symbols(column) {
             let content = lanes(cells, symbols, |cell, add| match self.place(cell) {

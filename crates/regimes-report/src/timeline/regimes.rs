@@ -15,7 +15,8 @@ const MOST_LANES: usize = 12;
 const BAND: &str = "± 2 sd";
 
 pub fn of_regimes(findings: &Findings, portraits: &[Portrait]) -> Timeline {
-    let (path, regimes) = (findings.decoded.path(), findings.model.regimes());
+    let path = findings.decoded.path();
+    let regimes = findings.model.regimes();
     let named = || regime_names(findings);
     Timeline::of_source(findings.source, "Regimes", |cells, timeline| {
         timeline.key = regime_key(findings, portraits);
@@ -32,9 +33,9 @@ pub fn of_regimes(findings: &Findings, portraits: &[Portrait]) -> Timeline {
         if regimes > 1 {
             timeline.shade = cells.parts(named(), |row, sums| sums[path[row]] += 1.0);
             let parts = cells.parts(named(), |row, sums| {
-                sums.iter_mut()
-                    .zip(findings.probabilities(row))
-                    .for_each(|(sum, probability)| *sum += probability)
+                for (sum, probability) in sums.iter_mut().zip(findings.probabilities(row)) {
+                    *sum += probability;
+                }
             });
             timeline.panels.push(Panel {
                 title: "Probability of each regime".into(),
@@ -42,7 +43,9 @@ pub fn of_regimes(findings: &Findings, portraits: &[Portrait]) -> Timeline {
             });
         }
         let repeats = format!("The colours repeat after {} regimes.", Colour::DISTINCT);
-        timeline.remarks.extend((regimes > Colour::DISTINCT).then_some(repeats));
+        if regimes > Colour::DISTINCT {
+            timeline.remarks.push(repeats);
+        }
     })
 }
 
@@ -69,8 +72,10 @@ fn regime_key(findings: &Findings, portraits: &[Portrait]) -> Vec<Entry> {
 
 /// The panel of one of the model's columns.
 fn column(findings: &Findings, cells: &Cells, index: usize) -> Panel {
-    let (column, count) = (findings.columns[index], findings.columns.len());
-    let (title, value) = (findings.source.column_name(column), |row| findings.source.value(row, column));
+    let column = findings.columns[index];
+    let count = findings.columns.len();
+    let title = findings.source.column_name(column);
+    let value = |row| findings.source.value(row, column);
     if let Some((symbols, symbol)) = findings.symbols(column) {
         let content =
             lanes(cells, symbols, |row, add| symbol(row).into_iter().for_each(|symbol| add(symbol, 1.0)));
@@ -104,8 +109,9 @@ pub(super) fn lanes(
     let mut shown: Vec<usize> = (0..symbols.len()).collect();
     if symbols.len() > MOST_LANES {
         let mut counts = vec![0.0; symbols.len()];
-        (0..cells.axis.places.len())
-            .for_each(|row| weigh(row, &mut |symbol, weight| counts[symbol] += weight));
+        for row in 0..cells.axis.places.len() {
+            weigh(row, &mut |symbol, weight| counts[symbol] += weight);
+        }
         shown = falling_order(&counts)[..MOST_LANES - 1].to_vec();
     }
     let rest = (shown.len() < symbols.len()).then(|| format!("{} others", symbols.len() - shown.len()));
@@ -119,7 +125,8 @@ pub(super) fn lanes(
 
 /// A panel for each hidden dimension, but for those that a column's signal already shows.
 fn add_state(state: &State, cells: &Cells, timeline: &mut Timeline) {
-    let (size, rows) = (state.dimensions, cells.axis.places.len());
+    let size = state.dimensions;
+    let rows = cells.axis.places.len();
     let columns = state.signal.len() / rows;
     let is_signal = |dimension: usize, column: usize| {
         let pairs =

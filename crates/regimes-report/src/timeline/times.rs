@@ -44,7 +44,9 @@ pub fn rising(
         instants.iter().map(|time| (time.abs() < limit).then_some(time + shift)).collect::<Option<_>>()?;
     sequences.iter().try_for_each(|rows| level_falls(&mut times[rows.clone()], slack))?;
     let step = typical_step(&times, sequences);
-    sequences.iter().for_each(|rows| spread_ties(&mut times[rows.clone()], step));
+    for rows in sequences {
+        spread_ties(&mut times[rows.clone()], step);
+    }
     let is_sound = steps(&times, sequences).all(|each| each > 0.0 && each < MOST_UNEVEN * step);
     is_sound.then_some((kind, times))
 }
@@ -88,7 +90,9 @@ fn spread_ties(times: &mut [f64], step: f64) {
     while let Some(&time) = times.get(start) {
         let count = times[start..].iter().take_while(|&&other| other == time).count();
         let room = times.get(start + count).map_or(step, |next| step.min(next - time));
-        (1..count).for_each(|index| times[start + index] += room * index as f64 / count as f64);
+        for index in 1..count {
+            times[start + index] += room * index as f64 / count as f64;
+        }
         start += count;
     }
 }

@@ -26,7 +26,9 @@ pub fn timing_rows(model: &Model, shares: &[f64], regimes: &[usize]) -> Vec<Vec<
 
 /// One row per label that any of the regimes has.
 fn side_by_side(regimes: Vec<Facts>) -> Vec<Vec<String>> {
-    let (count, mut rows, mut places) = (regimes.len(), Vec::new(), HashMap::new());
+    let count = regimes.len();
+    let mut rows = Vec::new();
+    let mut places = HashMap::new();
     for (column, facts) in regimes.into_iter().enumerate() {
         for (label, value) in facts {
             let place = *places.entry(label).or_insert_with_key(|label| {
@@ -65,7 +67,8 @@ fn duration(duration: &Duration) -> Facts {
     if let (Some(successes @ POISSON_SUCCESSES..), Some(probability)) =
         (fields["successes"].as_f64(), fields["probability"].as_f64())
     {
-        (fields["successes"], fields["probability"]) = (json!("Poisson limit"), Value::Null);
+        fields["successes"] = json!("Poisson limit");
+        fields["probability"] = Value::Null;
         fields["rate"] = json!(successes * (1.0 - probability) / probability);
     }
     let shown = |(field, value): (&String, &Value)| {
