@@ -7,8 +7,7 @@
 //! let mut random = Random::new(1, 0);
 //! let values: Vec<f64> = (0..200).map(|row| random.normal() + if row < 120 { 0.0 } else { 8.0 }).collect();
 //! let series = Series::new(values, 1)?.with_names(["flow"])?;
-//! let mut options = FitOptions::default();
-//! options.regimes = Some(2);
+//! let options = FitOptions::default().with_regimes(2);
 //! let fit = regimes::fit(&series, &options)?;
 //!
 //! let (source, fitting) = (Source::new(&series), Fitting::from(&fit));

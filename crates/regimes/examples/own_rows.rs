@@ -145,8 +145,8 @@ fn main() -> Result<()> {
     let truth = model(0.98, [([0.0, 1.2, -0.5], 0.4), ([0.3, -0.8, 0.9], 0.6)])?;
     let drawn = truth.simulate(5000, 1)?;
 
-    let mut options = FitOptions::default();
-    options.init = Some(model(0.8, [([0.0, 0.1, 0.0], 1.0), ([0.0, -0.1, 0.0], 1.0)])?);
+    let options =
+        FitOptions::default().with_init(model(0.8, [([0.0, 0.1, 0.0], 1.0), ([0.0, -0.1, 0.0], 1.0)])?);
     let fit = regimes::fit(&drawn.series, &options)?;
 
     for regime in 0..2 {

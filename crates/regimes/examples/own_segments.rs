@@ -72,8 +72,7 @@ fn main() -> Result<()> {
         Start::Fresh,
         End::Open,
     )?;
-    let mut options = FitOptions::default();
-    options.init = Some(Model::new(chain, Waits(vec![0.1, 10.0]))?);
+    let options = FitOptions::default().with_init(Model::new(chain, Waits(vec![0.1, 10.0]))?);
     let model = regimes::fit(&series, &options)?.model;
 
     let found = model.segment(&series, &Options::default())?.segments;

@@ -8,9 +8,7 @@ use serde::{Deserialize, Serialize};
 /// use regimes::{FitOptions, Moves, Series};
 ///
 /// let counts = Series::new(vec![31.0, 28.0, 35.0, 30.0, 1.0, 0.0, 2.0, 1.0], 1)?;
-/// let mut options = FitOptions::default();
-/// (options.regimes, options.family) = (Some(2), Some("poisson".into()));
-/// options.chain = Some(Moves::LeftToRight);
+/// let options = FitOptions::default().with_regimes(2).with_family("poisson").with_chain(Moves::LeftToRight);
 ///
 /// let model = regimes::fit(&counts, &options)?.model;
 /// assert_eq!(model.chain().transitions()[1], [0.0, 1.0]);
@@ -46,9 +44,8 @@ impl Moves {
 /// use regimes::{FitOptions, Initial, Series};
 ///
 /// let counts = Series::new(vec![31.0, 28.0, 35.0, 30.0, 1.0, 0.0, 2.0, 1.0, 29.0], 1)?;
-/// let mut options = FitOptions::default();
-/// (options.regimes, options.family) = (Some(2), Some("poisson".into()));
-/// options.initial = Some(Initial::Stationary);
+/// let options =
+///     FitOptions::default().with_regimes(2).with_family("poisson").with_initial(Initial::Stationary);
 ///
 /// let chain = regimes::fit(&counts, &options)?.model.chain().clone();
 /// let flow = |from: usize| chain.initial()[from] * chain.transitions()[from][1 - from];

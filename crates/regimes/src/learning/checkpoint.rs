@@ -46,8 +46,7 @@ const ADVICE: &str = "delete it to start again, or name another";
 /// use regimes::{Checkpoint, FitOptions, Series, Stopped};
 ///
 /// let series = Series::new((0..200).map(|row| f64::from(row % 7 + row / 100 * 3)).collect::<Vec<_>>(), 1)?;
-/// let mut options = FitOptions::default();
-/// options.regimes = Some(2);
+/// let mut options = FitOptions::default().with_regimes(2);
 /// let unbroken = regimes::fit(&series, &options)?;
 ///
 /// let (sender, saves) = mpsc::channel();

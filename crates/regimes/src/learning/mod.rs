@@ -42,8 +42,7 @@ use crate::series::transform::Transform;
 /// use regimes::{FitOptions, Series, Stopped};
 ///
 /// let counts = [1.0, 0.0, 2.0, 1.0, 1.0, 30.0, 28.0, 35.0, 31.0, 0.0, 1.0, 1.0];
-/// let mut options = FitOptions::default();
-/// (options.regimes, options.family) = (Some(2), Some("poisson".into()));
+/// let options = FitOptions::default().with_regimes(2).with_family("poisson");
 ///
 /// let fit = regimes::fit(&Series::new(&counts[..], 1)?, &options)?;
 /// assert_eq!(fit.stopped, Stopped::Converged);

@@ -48,8 +48,7 @@ impl<'a> Series<'a> {
     ///
     /// let heat = Series::new(vec![12.0, 30.0, 28.0, 14.0, 11.0, 27.0, 26.0, 15.0], 1)?;
     /// let calls = Series::new(vec![1.0, 40.0, 44.0, 2.0, 0.0, 1.0, 41.0, 39.0], 1)?.with_transition_inputs(heat)?;
-    /// let mut options = FitOptions::default();
-    /// (options.regimes, options.family) = (Some(2), Some("poisson".into()));
+    /// let options = FitOptions::default().with_regimes(2).with_family("poisson");
     ///
     /// let model = regimes::fit(&calls, &options)?.model;
     /// let rising = |heat: f64| model.chain().transitions_at(&[heat]).map(|rows| rows[0][1]);

@@ -151,8 +151,7 @@ impl Model {
     /// use regimes::{FitOptions, Options, Series, UncertaintyOptions};
     ///
     /// let counts = Series::new(vec![3.0, 5.0, 4.0, 4.0], 1)?;
-    /// let mut options = FitOptions::default();
-    /// (options.regimes, options.family) = (Some(1), Some("poisson".into()));
+    /// let options = FitOptions::default().with_regimes(1).with_family("poisson");
     /// let model = regimes::fit(&counts, &options)?.model;
     ///
     /// let rate = &model.uncertainty(&counts, &UncertaintyOptions::default(), &Options::default())?.estimates[0];

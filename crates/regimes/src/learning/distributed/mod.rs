@@ -14,8 +14,7 @@
 //!     let answer = |part: usize| Ok(parts::answer(question, &Series::new(&held[part][..], 1)?, part));
 //!     Ok(parts::merge(&[answer(0)?, answer(1)?]))
 //! };
-//! let mut options = FitOptions::default();
-//! (options.family, options.regimes) = (Some("poisson".into()), Some(2));
+//! let options = FitOptions::default().with_family("poisson").with_regimes(2);
 //!
 //! let fit = parts::fit(ask, &options, |_| ControlFlow::Continue(()))?;
 //! assert!((fit.model.describe(1)[0].1 - 31.0).abs() < 1e-6);

@@ -37,9 +37,8 @@ impl fmt::Display for Criterion {
 /// use regimes::{Criterion, FitOptions, Series};
 ///
 /// let counts = Series::new(vec![31.0, 28.0, 35.0, 30.0, 1.0, 0.0, 2.0, 1.0], 1)?;
-/// let mut options = FitOptions::default();
-/// options.family = Some("poisson".into());
-/// (options.max_regimes, options.criterion) = (Some(3), Some(Criterion::Aic));
+/// let options =
+///     FitOptions::default().with_family("poisson").with_max_regimes(3).with_criterion(Criterion::Aic);
 ///
 /// let comparison = regimes::fit(&counts, &options)?.comparison.unwrap();
 /// assert_eq!((comparison.candidates.len(), comparison.candidates[0].regimes), (3, 2));
