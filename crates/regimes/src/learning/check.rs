@@ -9,6 +9,7 @@ use crate::observations::built_in::Registration;
 use crate::observations::description::{DurationRule, FamilyInfo};
 use crate::observations::registry;
 use crate::observations::start::FamilyOptions;
+use crate::options::Declared;
 use crate::parameters::rules::Rules;
 use crate::workers::Workers;
 
@@ -94,21 +95,9 @@ impl FitOptions {
 
     /// The options of a family's shape that are set.
     fn family_shape(&self) -> Vec<&'static str> {
-        set(&[
-            ("order", self.order.or(self.max_order).is_some()),
-            ("no_intercept", self.no_intercept),
-            ("symbols", !self.symbols.is_empty()),
-            ("components", self.components.is_some()),
-            ("diagonal", self.diagonal),
-            ("linked", self.linked),
-            ("noise", self.noise.is_some()),
-            ("degree", self.degree.is_some()),
-            ("knots", self.knots.is_some()),
-            ("opening", self.opening),
-            ("reset", self.reset),
-            ("states", self.states.is_some()),
-            ("structure", self.structure.is_some()),
-        ])
+        let given =
+            self.given().into_iter().map(|option| if option == "max_order" { "order" } else { option });
+        given.filter(|option| registry::families().any(|family| family.options.contains(option))).collect()
     }
 
     fn check_family_shape(&self, family: &FamilyInfo) -> Result<()> {
