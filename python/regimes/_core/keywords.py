@@ -60,8 +60,14 @@ class PlainFitOptions(TypedDict, total=False):
         | str
         | None
     )
-    """The emission distribution of each regime. One of "categorical", "poisson", "gaussian", "mixture",
-    "autoregressive", "hamilton", "trend", "template", "state-space". Default: "gaussian"."""
+    """The emission distribution of each regime. One of "categorical" (one column of symbols, with a
+    probability for each), "poisson" (counts, with a rate for each column), "gaussian" (a mean and a
+    covariance), "mixture" (a mixture of Gaussians), "autoregressive" (a Markov-switching vector
+    autoregression), "hamilton" (Hamilton's Markov-switching autoregression about each regime's mean),
+    "trend" (a polynomial in time, drawn afresh for each segment), "template" (a shape that is stretched
+    over each segment), "state-space" (a switching linear dynamical system (SLDS), with a hidden
+    continuous state). If it is not given, data that are symbols are taken as categorical. Default:
+    "gaussian"."""
     order: int | Sequence[int] | None
     """The number of lags of a Markov-switching autoregression. A range, such as `range(1, 5)`, gives
     several to choose among. Default: 1."""

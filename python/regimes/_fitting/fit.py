@@ -188,13 +188,14 @@ def fit_table(table: Table, options: Mapping[str, Any], native_fit: NativeFit | 
 
 
 def _encode_fit_options(table: Table, options: Mapping[str, Any]) -> str:
-    """The options as the library's JSON. Text data make the default family categorical."""
+    """The options as the library's JSON."""
     start = initial_model(options)
     options = {**options, "init": None, "checkpoint": None}
-    has_symbols = bool(table.symbols) or options.get("symbols") is not None
-    if start is None and options.get("family") is None and has_symbols:
+    if start is None and options.get("family") is None:
         _refuse_numbers_as_text(table.symbols or [])
-        options["family"] = "categorical"
+        # The library picks this family for text. Here a list of symbols asks for it with numbers too.
+        if options.get("symbols") is not None:
+            options["family"] = "categorical"
     if start is not None and start.family == "custom" and options.get("transform") is not None:
         raise OptionsError("a CustomModel reads its data as they are; leave out `transform`")
     return encode_options(options)

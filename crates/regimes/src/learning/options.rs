@@ -45,7 +45,9 @@ options! {
 
         /// The emission distribution of each regime.
         ///
-        /// Default: "gaussian", or "categorical" if the data are symbols.
+        /// If it is not given, data that are symbols are taken as categorical.
+        ///
+        /// Default: "gaussian".
         #[option(with_family, choices = registry::families().map(|family| (family.name, family.summary)))]
         pub family: Option<String>,
 
