@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._core.options import LabelOptions, refuse_unknown, with_option_signature
+from .._core.declarations import DECLARATIONS
+from .._core.options import AUXILIARY_ROLES, LabelOptions, refuse_unknown, with_option_signature
 from .._core.table import Beside, Data, Table
 from .._errors import DataError, RegimesError, warn_if_approximate
 from .._models.model import Model
@@ -16,6 +17,8 @@ from .options import FitOptions
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack
+
+PARAMETERS = [*DECLARATIONS["FitOptions"], *AUXILIARY_ROLES]
 
 
 class Estimator:
@@ -39,12 +42,12 @@ class Estimator:
 
     @with_option_signature(FitOptions)
     def __init__(self, **options: Unpack[FitOptions]) -> None:
-        vars(self).update(dict.fromkeys(map(_attribute, FitOptions.__annotations__)))
+        vars(self).update(dict.fromkeys(map(_attribute, PARAMETERS)))
         self.set_params(**options)
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """Every option; None stands for its default."""
-        return {name: getattr(self, _attribute(name), None) for name in FitOptions.__annotations__}
+        return {name: getattr(self, _attribute(name), None) for name in PARAMETERS}
 
     def set_params(self, **options: Unpack[FitOptions]) -> Self:
         """Changes options, for the next fit."""

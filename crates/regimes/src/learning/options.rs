@@ -170,6 +170,13 @@ options! {
         pub end: Option<End>,
     }
 
+    group "Model" {
+        /// Start EM from this model, with its shape and its order of regimes, instead of searching.
+        #[option(with_init, value_name = "MODEL")]
+        #[serde(skip)]
+        pub init: Option<Model>,
+    }
+
     group "Constraints and priors" {
         /// Hold these parameters at their starting values: "initial", "transitions", "durations",
         /// "observations", or one of the family's, such as "mean", "coefficients", "effects" or "noise". "mean:1"
@@ -214,11 +221,6 @@ options! {
     }
 
     group "Search" {
-        /// Start EM from this model, with its shape and its order of regimes, instead of searching.
-        #[option(with_init, value_name = "MODEL")]
-        #[serde(skip)]
-        pub init: Option<Model>,
-
         /// The seed of the random starts.
         #[option(with_seed)]
         pub seed: u64,
