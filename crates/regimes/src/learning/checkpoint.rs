@@ -14,15 +14,15 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::data::source::Source;
-use super::em::problem::Job;
-use super::em::run::Climb;
+use super::em::problem::Problem;
+use super::em::run::EmRun;
 use super::options::FitOptions;
 use super::results::{Fit, Stopped};
 use super::statistics::Statistics;
 use crate::error::{Error, Result};
 use crate::model::Model;
-use crate::model::embedded::Saved;
-use crate::parameters::update::Flaw;
+use crate::model::embedded::EmbeddedModel;
+use crate::parameters::update::Degeneracy;
 use crate::series::Series;
 
 const FORMAT: &str = "regimes-checkpoint";
@@ -76,18 +76,21 @@ struct Record {
     release: String,
     data: u64,
     options: Map<String, Value>,
-    climbs: BTreeMap<u64, Reached>,
+    #[serde(rename = "climbs")]
+    runs: BTreeMap<u64, RunState>,
 }
 
-/// What iterations change in a [`Climb`].
+/// What iterations change in a [`EmRun`].
 #[derive(Clone, Serialize, Deserialize)]
-struct Reached {
-    model: Saved,
+struct RunState {
+    model: EmbeddedModel,
     statistics: Statistics,
-    flaws: Vec<Flaw>,
+    #[serde(rename = "flaws")]
+    degeneracies: Vec<Degeneracy>,
     trace: Vec<f64>,
     stopped: Option<Stopped>,
-    reach: f64,
+    #[serde(rename = "reach")]
+    step_size: f64,
 }
 
 type Save = dyn FnMut(&str) -> io::Result<()> + Send;
@@ -175,7 +178,7 @@ impl Record {
 
     /// One that holds no work is anyone's.
     fn claim(&mut self, data: u64, options: Map<String, Value>) -> Result<()> {
-        if self.climbs.is_empty() {
+        if self.runs.is_empty() {
             *self = Self { format: FORMAT.into(), release: RELEASE.into(), data, options, ..Self::default() };
             return Ok(());
         }
@@ -203,40 +206,41 @@ pub(crate) struct Place<'a> {
 }
 
 impl<'a> Place<'a> {
-    /// For the stretch from this `climb` up to so many `iterations`. None if the fit has no checkpoint.
-    pub fn of(climb: &Climb, iterations: usize, job: &Job<'a>) -> Result<Option<Self>> {
-        let Some(checkpoint) = job.options.checkpoint.as_ref().filter(|_| climb.stopped.is_none()) else {
+    /// For the stretch from this `run` up to so many `iterations`. None if the fit has no checkpoint.
+    pub fn of(run: &EmRun, iterations: usize, problem: &Problem<'a>) -> Result<Option<Self>> {
+        let Some(checkpoint) = problem.options.checkpoint.as_ref().filter(|_| run.stopped.is_none()) else {
             return Ok(None);
         };
-        let inference = crate::inference::Options { threads: None, ..climb.inference.clone() };
+        let inference = crate::inference::Options { threads: None, ..run.inference.clone() };
         let state =
-            json!([decisive(job.options)?, climb.model.to_value()?, inference, climb.trace, climb.reach]);
-        Ok(Some(Self { checkpoint, key: hashed((state.to_string(), iterations, job.extent)) }))
+            json!([decisive(problem.options)?, run.model.to_value()?, inference, run.trace, run.step_size]);
+        Ok(Some(Self { checkpoint, key: hashed((state.to_string(), iterations, problem.extent)) }))
     }
 
-    pub fn recall(&self, climb: &mut Climb) {
-        let Some(reached) = locked(&self.checkpoint.0.record).climbs.get(&self.key).cloned() else { return };
-        let Reached { model, statistics, flaws, trace, stopped, reach } = reached;
-        climb.model = Model { chain: model.0.chain, family: model.0.family, ..climb.model.clone() };
-        (climb.statistics, climb.flaws, climb.trace) = (statistics, flaws, trace);
-        (climb.stopped, climb.reach) = (stopped, reach);
+    pub fn recall(&self, run: &mut EmRun) {
+        let Some(reached) = locked(&self.checkpoint.0.record).runs.get(&self.key).cloned() else { return };
+        let RunState { model, statistics, degeneracies, trace, stopped, step_size } = reached;
+        run.model = Model { chain: model.0.chain, family: model.0.family, ..run.model.clone() };
+        (run.statistics, run.degeneracies, run.trace) = (statistics, degeneracies, trace);
+        (run.stopped, run.step_size) = (stopped, step_size);
     }
 
-    pub fn keep(&self, climb: &Climb) {
+    pub fn keep(&self, run: &EmRun) {
         // JSON has no other numbers. Such a climb is made again from its last finite iterate.
-        if !climb
+        if !run
             .statistics
             .family
             .iter()
-            .chain(&climb.trace)
-            .chain([&climb.objective()])
+            .chain(&run.trace)
+            .chain([&run.objective()])
             .all(|sum| sum.is_finite())
         {
             return;
         }
-        let Climb { model, statistics, flaws, trace, stopped, reach, .. } = climb.clone();
-        let reached = Reached { model: Saved(model), statistics, flaws, trace, stopped, reach };
-        locked(&self.checkpoint.0.record).climbs.insert(self.key, reached);
+        let EmRun { model, statistics, degeneracies, trace, stopped, step_size, .. } = run.clone();
+        let reached =
+            RunState { model: EmbeddedModel(model), statistics, degeneracies, trace, stopped, step_size };
+        locked(&self.checkpoint.0.record).runs.insert(self.key, reached);
         if let Ok(mut saver) = self.checkpoint.0.saver.try_lock()
             && saver.due.is_some_and(|due| due <= Instant::now())
         {

@@ -16,9 +16,9 @@ use std::ops::ControlFlow;
 
 pub use checkpoint::Checkpoint;
 use data::source::{Source, View};
-use em::problem::Job;
+use em::problem::Problem;
 use em::progress::Watcher;
-use em::run::Climb;
+use em::run::EmRun;
 use init::{labels, starts};
 pub use options::FitOptions;
 pub use results::comparison::{Candidate, Comparison, Criterion};
@@ -26,7 +26,7 @@ pub use results::{Fit, Progress, Stopped};
 
 use crate::chain::Moves;
 use crate::error::{Error, Result};
-use crate::model::embedded::Saved;
+use crate::model::embedded::EmbeddedModel;
 use crate::model::{Model, Names};
 use crate::observations::registry;
 use crate::series::Series;
@@ -147,34 +147,36 @@ fn fit_one(source: &Source, options: &FitOptions, watcher: Watcher) -> Result<Fi
     }
     shape.rules = options.rules();
     let constraints = shape.constraints(&shape.rules, options.durations.is_some())?;
-    let source = source.seen(View::Prepared(Saved::boxed(&shape)))?;
+    let source = source.seen(View::Prepared(EmbeddedModel::boxed(&shape)))?;
     let profile = source.profile()?;
     source.check_inputs(&profile, !options.no_intercept)?;
-    let job = Job::new(&source, profile, options, constraints, watcher)?;
+    let problem = Problem::new(&source, profile, options, constraints, watcher)?;
     options.checkpoint.as_ref().map_or(Ok(()), Checkpoint::open)?;
     let best = match options.init {
-        Some(_) => {
-            Climb::new(job.imposed(shape.clone())?, job.inference(), &job)?.advanced(usize::MAX, &job)?
-        }
-        None => from_scratch(&shape, &job)?,
+        Some(_) => EmRun::new(problem.constrained(shape.clone())?, problem.inference(), &problem)?
+            .run_until(usize::MAX, &problem)?,
+        None => from_scratch(&shape, &problem)?,
     };
-    diagnostics::report(best, &shape, &job)
+    diagnostics::report(best, &shape, &problem)
 }
 
-fn from_scratch(shape: &Model, job: &Job) -> Result<Climb> {
-    let mut found = match &job.source.remote {
-        Some(remote) => distributed::search_starts(remote, shape, job)?,
-        None => starts::search_starts(job.options.registration()?, shape, job)?,
+fn from_scratch(shape: &Model, problem: &Problem) -> Result<EmRun> {
+    let mut found = match &problem.source.remote {
+        Some(remote) => distributed::search_starts(remote, shape, problem)?,
+        None => starts::search_starts(problem.options.registration()?, shape, problem)?,
     };
-    let best = match &job.options.durations {
-        Some(family) => init::durations::search_durations(family, found, job)?,
+    let best = match &problem.options.durations {
+        Some(family) => init::durations::search_durations(family, found, problem)?,
         None => found.swap_remove(0),
     };
     // The search keeps fewer candidates than scoring will.
     if best.statistics.merged == 0.0 {
         return Ok(best);
     }
-    Ok(Climb { parameters: best.parameters, ..best.resumed(best.model.clone(), job.inference(), job)? })
+    Ok(EmRun {
+        parameters: best.parameters,
+        ..best.resumed(best.model.clone(), problem.inference(), problem)?
+    })
 }
 
 fn shape(source: &Source, options: &FitOptions) -> Result<Model> {

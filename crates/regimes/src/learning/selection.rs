@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::data::source::{Source, View};
-use super::em::problem::Job;
+use super::em::problem::Problem;
 use super::em::progress::Watcher;
 use super::fit_one;
 use super::options::FitOptions;
@@ -28,7 +28,7 @@ pub(crate) fn is_wanted(series: &Series, options: &FitOptions) -> bool {
     is_open || options.max_regimes.is_some() || options.max_order.is_some()
 }
 
-struct Contest<'a> {
+struct Selection<'a> {
     /// The rows that are compared, and those of them that are fitted.
     all: &'a Source<'a>,
     training: Option<Source<'a>>,
@@ -57,15 +57,15 @@ pub(crate) fn choose(source: &Source, options: &FitOptions, watcher: Watcher) ->
     let training = (criterion == Criterion::HeldOut).then(|| all.training(PARTS)).transpose()?;
     // Data that no model could be fitted to are refused as such.
     training.as_ref().unwrap_or(all).profile()?;
-    let mut contest =
-        Contest { all, training, options, criterion, watcher, tried: Vec::new(), failures: Vec::new() };
+    let mut selection =
+        Selection { all, training, options, criterion, watcher, tried: Vec::new(), failures: Vec::new() };
     let fewest = options.regimes.or(source.series.labels().map(|labels| labels.alphabet().len()));
     let (counts, is_unasked) = match (fewest, options.max_regimes) {
         (None, None) => (1..=MOST_UNASKED, true),
         (fewest, most) => (fewest.unwrap_or(1)..=most.max(fewest).unwrap_or(1), false),
     };
-    contest.run(counts.clone(), orders.clone(), is_unasked);
-    let mut fit = contest.winner(source)?;
+    selection.compare(counts.clone(), orders.clone(), is_unasked);
+    let mut fit = selection.winner(source)?;
     let best = fit.comparison.iter().flat_map(|comparison| &comparison.candidates).next().cloned();
     let at_end =
         |range: &RangeInclusive<usize>, chosen: usize| range.start() < range.end() && chosen == *range.end();
@@ -86,9 +86,9 @@ pub(crate) fn choose(source: &Source, options: &FitOptions, watcher: Watcher) ->
     Ok(fit)
 }
 
-impl Contest<'_> {
+impl Selection<'_> {
     /// Unasked, it stops when more regimes have failed to help: twice running, or once where fits are slow.
-    fn run(
+    fn compare(
         &mut self,
         counts: RangeInclusive<usize>,
         orders: Option<RangeInclusive<usize>>,
@@ -191,14 +191,14 @@ fn shape_name(regimes: usize, order: Option<usize>) -> String {
 }
 
 /// The rows that have a term in the likelihood of a model that the job has fitted.
-pub(crate) fn counted_rows(model: &Model, job: &Job) -> Result<usize> {
-    let mut silent = job.extent.silent;
+pub(crate) fn counted_rows(model: &Model, problem: &Problem) -> Result<usize> {
+    let mut silent = problem.extent.silent;
     if let Some(Lags { order: order @ 1.., has_opening }) = model.description().lags {
         let lags_inputs = model.parametric().is_some_and(|family| family.info().lags_inputs);
-        silent =
-            silent.max(job.source.seen(View::Lagged { order, has_opening, lags_inputs })?.extent()?.silent);
+        silent = silent
+            .max(problem.source.seen(View::Lagged { order, has_opening, lags_inputs })?.extent()?.silent);
     }
-    Ok(job.data.profile.rows.saturating_sub(silent).max(1))
+    Ok(problem.data.profile.rows.saturating_sub(silent).max(1))
 }
 
 /// Mutes the rows that have no term at the highest order.

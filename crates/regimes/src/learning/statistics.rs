@@ -79,8 +79,8 @@ impl<'a> Data<'a> {
     pub fn expect(&self, model: &Model, options: &Options, is_last: bool) -> Result<Statistics> {
         let parts = Plan::follow((model, &self.series, options), Need::All, |plan| {
             let engine = || Engine::new(model, &self.series, options);
-            self.workers.try_map_with(plan.jobs(), engine, |engine, job| {
-                self.expect_pieces((model, engine), &plan.pieces(job), is_last)
+            self.workers.try_map_with(plan.jobs(), engine, |engine, problem| {
+                self.expect_pieces((model, engine), &plan.pieces(problem), is_last)
             })
         })?;
         Ok(parts.into_iter().reduce(Statistics::plus).unwrap_or_else(|| Statistics::new(model)))
@@ -102,9 +102,9 @@ impl<'a> Data<'a> {
             let spare =
                 self.spare.lock().ok().and_then(|mut spare| spare.pop()).filter(|spare| spare.len() >= size);
             let mut scratch = spare.map_or_else(|| memory::zeros("fitting", &[size]), Ok)?;
-            let mut feeder = Feeder::new(model, self).filter(|_| !is_last);
+            let mut accumulator = RowAccumulator::new(model, self).filter(|_| !is_last);
             for piece in left() {
-                self.expect_piece((model, engine, feeder.as_mut()), piece, &mut scratch, &mut totals)?;
+                self.expect_piece((model, engine, accumulator.as_mut()), piece, &mut scratch, &mut totals)?;
             }
             if let Ok(mut spare) = self.spare.lock() {
                 spare.push(scratch);
@@ -127,7 +127,7 @@ impl<'a> Data<'a> {
 
     fn expect_piece(
         &self,
-        (model, engine, feeder): (&Model, &mut Engine, Option<&mut Feeder>),
+        (model, engine, accumulator): (&Model, &mut Engine, Option<&mut RowAccumulator>),
         piece: &Piece,
         scratch: &mut [f64],
         totals: &mut Statistics,
@@ -136,16 +136,16 @@ impl<'a> Data<'a> {
         let (probabilities, rest) = scratch.split_at_mut(rows.len() * model.regimes() * length);
         let layers = &mut rest[..probabilities.len() * extra_layers(model)];
         totals.chain.begin();
-        totals.log_likelihood +=
-            engine.run(piece, self.task(totals, [&mut *probabilities, &mut *layers], feeder.is_none()))?;
+        totals.log_likelihood += engine
+            .run(piece, self.task(totals, [&mut *probabilities, &mut *layers], accumulator.is_none()))?;
         let leaving =
             probabilities.iter().step_by(length).take(rows.len().saturating_sub(1) * model.regimes());
         totals.chain.finish(&model.chain, &self.series, rows.start, leaving.copied());
         if let Likelihood::State(hidden) = model.family.likelihood() {
             hidden.add_outputs(&self.series, rows.start, &self.profile, probabilities, &mut totals.family);
         }
-        match feeder {
-            Some(feeder) => feeder.add(
+        match accumulator {
+            Some(accumulator) => accumulator.add(
                 piece.first(),
                 rows,
                 if layers.is_empty() { probabilities } else { layers },
@@ -172,7 +172,7 @@ fn extra_layers(model: &Model) -> usize {
 }
 
 /// Feeds a family of rows its rows and their weights, block by block.
-pub(crate) struct Feeder<'a> {
+pub(crate) struct RowAccumulator<'a> {
     likelihood: &'a dyn RowLikelihood,
     pub layers: usize,
     data: &'a Data<'a>,
@@ -180,7 +180,7 @@ pub(crate) struct Feeder<'a> {
     weights: Aligned,
 }
 
-impl<'a> Feeder<'a> {
+impl<'a> RowAccumulator<'a> {
     pub fn new(model: &'a Model, data: &'a Data) -> Option<Self> {
         let (likelihood, layers) = model.family.likelihood().by_rows()?;
         let block = Block::new(&data.series, likelihood.history());

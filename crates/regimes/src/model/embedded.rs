@@ -7,21 +7,21 @@ use super::Model;
 
 /// It is written as its model file.
 #[derive(Clone)]
-pub(crate) struct Saved(pub Model);
+pub(crate) struct EmbeddedModel(pub Model);
 
-impl Saved {
+impl EmbeddedModel {
     pub fn boxed(model: &Model) -> Box<Self> {
         Box::new(Self(model.clone()))
     }
 }
 
-impl Serialize for Saved {
+impl Serialize for EmbeddedModel {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.0.to_value().map_err(ser::Error::custom)?.serialize(serializer)
     }
 }
 
-impl<'de> Deserialize<'de> for Saved {
+impl<'de> Deserialize<'de> for EmbeddedModel {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Model::from_value(Value::deserialize(deserializer)?).map(Self).map_err(de::Error::custom)
     }

@@ -14,7 +14,7 @@ pub(crate) const EMPTY: f64 = 0.01;
 
 /// A sign that a fit is degenerate.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Flaw {
+pub(crate) enum Degeneracy {
     Collapsed { regime: usize, rows: f64 },
     Empty { regime: usize, part: String },
     Idle { regime: usize },
@@ -24,7 +24,7 @@ pub(crate) enum Flaw {
 pub struct Update<'a> {
     pub(crate) constraints: &'a Constraints,
     profile: &'a Profile,
-    pub(crate) flaws: Vec<Flaw>,
+    pub(crate) degeneracies: Vec<Degeneracy>,
     reach: f64,
     /// Whether the family has asked for its reach, and so can take a shorter step.
     pub(crate) is_tentative: bool,
@@ -32,7 +32,7 @@ pub struct Update<'a> {
 
 impl<'a> Update<'a> {
     pub(crate) fn new(constraints: &'a Constraints, profile: &'a Profile, reach: f64) -> Self {
-        Self { constraints, profile, flaws: Vec::new(), reach, is_tentative: false }
+        Self { constraints, profile, degeneracies: Vec::new(), reach, is_tentative: false }
     }
 
     /// Whether one of the family's [parts](crate::Family::parts) may change in a regime.
@@ -98,19 +98,19 @@ impl<'a> Update<'a> {
     /// Reports that a spread, learned from this many `rows` of a regime, was raised to
     /// [`Profile::least_deviation`].
     pub fn report_collapse(&mut self, regime: usize, rows: f64) {
-        self.flaws.push(Flaw::Collapsed { regime, rows });
+        self.degeneracies.push(Degeneracy::Collapsed { regime, rows });
     }
 
     /// Reports the weight of a regime's rows that have a likelihood term. A regime that explains nothing
     /// can still hold gaps and first rows, so its share does not show that it is empty.
     pub fn report_evidence(&mut self, regime: usize, rows: f64) {
         if rows < EMPTY {
-            self.flaws.push(Flaw::Idle { regime });
+            self.degeneracies.push(Degeneracy::Idle { regime });
         }
     }
 
     /// Reports that some `part` of a regime, such as a component, explains no rows.
     pub fn report_empty(&mut self, regime: usize, part: String) {
-        self.flaws.push(Flaw::Empty { regime, part });
+        self.degeneracies.push(Degeneracy::Empty { regime, part });
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Landscape, Spread, Status, Uncertainty};
+use super::{ErrorAndInterval, Objective, Status, Uncertainty};
 use crate::error::{Error, Result};
 use crate::learning::{Fit, FitOptions, Stopped};
 use crate::math::marginal::sample_quantile;
@@ -10,13 +10,13 @@ use crate::series::Series;
 
 const COUNTS: std::ops::RangeInclusive<usize> = 20..=100_000;
 
-impl Landscape<'_> {
+impl Objective<'_> {
     pub(super) fn bootstrap(
         &self,
         count: usize,
         seed: u64,
         uncertainty: &mut Uncertainty,
-    ) -> Result<Vec<Spread>> {
+    ) -> Result<Vec<ErrorAndInterval>> {
         if !COUNTS.contains(&count) {
             return Err(Error::options(format!(
                 "`bootstrap` is {count}; give a number from {} to {}",
@@ -78,7 +78,7 @@ impl Landscape<'_> {
 }
 
 /// A quantity that many of the refits lack, such as the period of a mode, is not a feature of the data.
-fn spread(mut values: Vec<f64>, level: f64) -> Spread {
+fn spread(mut values: Vec<f64>, level: f64) -> ErrorAndInterval {
     let all = values.len();
     values.retain(|value| !value.is_nan());
     values.sort_by(f64::total_cmp);

@@ -2,7 +2,7 @@
 
 use nalgebra::DVector;
 
-use super::{Landscape, Spread, Status, Uncertainty};
+use super::{ErrorAndInterval, Objective, Status, Uncertainty};
 use crate::error::{Error, Result};
 use crate::math::marginal::normal_score;
 use crate::math::matrix::Matrix;
@@ -13,7 +13,7 @@ const MOST_PARAMETERS: usize = 400;
 const LOSS: f64 = 1e-3;
 /// With an eigenvalue of the correlations below the first, differences are taken again along the eigenvectors.
 /// One that is then below the second is flat.
-const ENTANGLED: f64 = 1e-2;
+const ILL_CONDITIONED: f64 = 1e-2;
 const FLAT: f64 = 1e-4;
 
 type Direction = DVector<f64>;
@@ -31,15 +31,19 @@ impl Probe {
 }
 
 /// Independent directions, each a standard error long, and directions that the data say nothing of.
-struct Shape {
+struct Curvature {
     errors: Vec<Direction>,
     flats: Vec<Direction>,
     /// The log-likelihood that Newton's method would still gain.
     gain: f64,
 }
 
-impl Landscape<'_> {
-    pub(super) fn information(&self, inside: &[usize], uncertainty: &mut Uncertainty) -> Result<Vec<Spread>> {
+impl Objective<'_> {
+    pub(super) fn information(
+        &self,
+        inside: &[usize],
+        uncertainty: &mut Uncertainty,
+    ) -> Result<Vec<ErrorAndInterval>> {
         let score = self.model.score(&self.series, &self.options)?;
         let obstacle = match () {
             () if inside.len() > MOST_PARAMETERS => {
@@ -68,11 +72,11 @@ impl Landscape<'_> {
         uncertainty.warnings.extend((shape.gain > 0.1).then(|| {
             "the model is not at a maximum for these data, so its errors mean little; give the data and any `labels` that it was fitted to, or fit it again".into()
         }));
-        Ok(self.spreads(&shape, normal_score([0.5 + 0.5 * uncertainty.level, 0.5 - 0.5 * uncertainty.level])))
+        Ok(self.errors(&shape, normal_score([0.5 + 0.5 * uncertainty.level, 0.5 - 0.5 * uncertainty.level])))
     }
 
     fn loss(&self, top: f64, step: &Direction) -> Option<[f64; 2]> {
-        Some([top - self.height(step.as_slice())?, top - self.height((-step).as_slice())?])
+        Some([top - self.value(step.as_slice())?, top - self.value((-step).as_slice())?])
     }
 
     /// Resizes a step until it loses the right amount. It is handed back if the loss is not a parabola.
@@ -99,10 +103,10 @@ impl Landscape<'_> {
         Err(step)
     }
 
-    fn shape(&self, directions: Vec<Direction>, may_turn: bool) -> Shape {
-        let top = self.height(&self.along(0, 0.0)).unwrap_or(0.0);
+    fn shape(&self, directions: Vec<Direction>, may_turn: bool) -> Curvature {
+        let top = self.value(&self.along(0, 0.0)).unwrap_or(0.0);
         let (mut probes, mut shape) =
-            (Vec::new(), Shape { errors: Vec::new(), flats: Vec::new(), gain: 0.0 });
+            (Vec::new(), Curvature { errors: Vec::new(), flats: Vec::new(), gain: 0.0 });
         for probe in self.workers.map(directions, |step| self.probe(top, step)) {
             match probe {
                 Ok(probe) => probes.push(probe),
@@ -120,10 +124,10 @@ impl Landscape<'_> {
                 .map(|(probe, weight)| &probe.step * (weight / probe.curvature().sqrt()))
                 .sum()
         };
-        if may_turn && eigen.eigenvalues.min() < ENTANGLED {
+        if may_turn && eigen.eigenvalues.min() < ILL_CONDITIONED {
             let again =
                 self.shape((0..probes.len()).map(|index| turned(index) * LOSS.sqrt()).collect(), false);
-            return Shape { flats: [shape.flats, again.flats].concat(), ..again };
+            return Curvature { flats: [shape.flats, again.flats].concat(), ..again };
         }
         let slopes = DVector::from_iterator(
             probes.len(),
@@ -164,14 +168,15 @@ impl Landscape<'_> {
 
     /// By the delta method. An interval's ends are the quantity's values this many errors `out` in the
     /// coordinates, along the direction that changes it most.
-    fn spreads(&self, shape: &Shape, out: f64) -> Vec<Spread> {
+    fn errors(&self, shape: &Curvature, out: f64) -> Vec<ErrorAndInterval> {
         let (origin, unknown) = (&self.quantities.values, vec![f64::NAN; self.quantities.values.len()]);
-        let at = |point: Direction| self.values(point.as_slice()).unwrap_or_else(|| unknown.clone());
+        let at = |point: Direction| self.quantities_at(point.as_slice()).unwrap_or_else(|| unknown.clone());
         let sides =
             self.workers.map(shape.errors.iter().collect(), |error| [at(error * 1e-3), at(error * -1e-3)]);
         // A flat direction may have run far out of range, so it is shortened until it gives a model.
-        let shortened =
-            |flat: &Direction| (0..40).find_map(|cuts| self.values((flat * 0.1f64.powi(cuts)).as_slice()));
+        let shortened = |flat: &Direction| {
+            (0..40).find_map(|cuts| self.quantities_at((flat * 0.1f64.powi(cuts)).as_slice()))
+        };
         let adrift: Vec<_> = shape.flats.iter().filter_map(shortened).collect();
         self.workers.map((0..origin.len()).collect(), |index| {
             let slopes: Vec<f64> = sides.iter().map(|[up, down]| (up[index] - down[index]) / 2e-3).collect();

@@ -24,7 +24,7 @@ use crate::workers::Workers;
 const LEVEL: f64 = 0.95;
 /// A parameter is on its boundary if going this far toward it, on the log scale, loses less log-likelihood than this.
 const FAR: f64 = 6.0;
-const NO_LOSS: f64 = 0.005;
+const NEGLIGIBLE_LOSS: f64 = 0.005;
 
 options! {
     /// The options of [`Model::uncertainty`].
@@ -126,10 +126,10 @@ impl fmt::Display for Status {
 }
 
 /// A standard error and an interval, or the reason for none.
-type Spread = std::result::Result<(f64, (f64, f64)), Status>;
+type ErrorAndInterval = std::result::Result<(f64, (f64, f64)), Status>;
 
 /// The objective of a fit, around its result.
-struct Landscape<'a> {
+struct Objective<'a> {
     model: &'a Model,
     series: Series<'a>,
     /// For one thread, since the points are shared out instead.
@@ -175,7 +175,7 @@ impl Model {
             ));
         };
         let (series, constraints) = (self.prepare(series)?, self.constraints(&self.rules, false)?);
-        let landscape = Landscape {
+        let objective = Objective {
             model: self,
             options: Options { threads: Some(1), ..options.clone() },
             profile: Profile::new(&series)?,
@@ -187,17 +187,17 @@ impl Model {
         };
         let mut uncertainty =
             Uncertainty { estimates: Vec::new(), level, bootstrap: None, warnings: Vec::new() };
-        let (inside, edges) = landscape.inside()?;
-        let spreads = match wanted.bootstrap {
-            Some(count) => landscape.bootstrap(count, wanted.seed, &mut uncertainty)?,
-            None => landscape.information(&inside, &mut uncertainty)?,
+        let (inside, edges) = objective.inside()?;
+        let errors = match wanted.bootstrap {
+            Some(count) => objective.bootstrap(count, wanted.seed, &mut uncertainty)?,
+            None => objective.information(&inside, &mut uncertainty)?,
         };
-        uncertainty.estimates = landscape.estimates(spreads, &inside, &edges);
+        uncertainty.estimates = objective.estimates(errors, &inside, &edges);
         Ok(uncertainty)
     }
 }
 
-impl Landscape<'_> {
+impl Objective<'_> {
     /// `None` if the parameters there are not valid.
     fn model_at(&self, point: &[f64]) -> Option<Model> {
         let mut model = self.model.with_parameters(&self.coordinates.at(point)?).ok()?;
@@ -208,13 +208,13 @@ impl Landscape<'_> {
     }
 
     /// `None` where there is no valid model, or it rules the data out.
-    fn height(&self, point: &[f64]) -> Option<f64> {
+    fn value(&self, point: &[f64]) -> Option<f64> {
         let model = self.model_at(point)?;
         let log = model.score(&self.series, &self.options).ok()?.log_likelihood;
         Some(log + model.log_prior(&self.constraints, &self.profile)).filter(|log| log.is_finite())
     }
 
-    fn values(&self, point: &[f64]) -> Option<Vec<f64>> {
+    fn quantities_at(&self, point: &[f64]) -> Option<Vec<f64>> {
         self.model_at(point).map(|model| self.quantities.of(&model))
     }
 
@@ -225,14 +225,14 @@ impl Landscape<'_> {
     /// The axes that were learned: those that are not on a boundary, and those that are.
     fn inside(&self) -> Result<(Vec<usize>, Vec<usize>)> {
         let axes = &self.coordinates.axes;
-        let Some(top) = self.height(&vec![0.0; axes.len()]) else {
+        let Some(top) = self.value(&vec![0.0; axes.len()]) else {
             self.model.filter(&self.series, &self.options)?;
             return Err(Error::data("the model rules these data out; give the data that it was fitted to"));
         };
         let learned: Vec<usize> = (0..axes.len()).filter(|&axis| !axes[axis].is_held).collect();
         let is_edge = self.workers.map(learned.clone(), |axis| {
             let is_level = |distance: f64| {
-                self.height(&self.along(axis, distance)).is_some_and(|height| height > top - NO_LOSS)
+                self.value(&self.along(axis, distance)).is_some_and(|value| value > top - NEGLIGIBLE_LOSS)
             };
             axes[axis].is_bounded() && (is_level(-FAR) || is_level(FAR))
         });
@@ -245,9 +245,9 @@ impl Landscape<'_> {
     /// For each quantity, its largest change when one of these axes moves by a step.
     fn changes(&self, axes: impl Iterator<Item = usize>) -> Vec<f64> {
         let mut changes = vec![0.0f64; self.quantities.values.len()];
-        let origin = self.values(&self.along(0, 0.0)).unwrap_or_default();
-        for values in
-            axes.filter_map(|axis| self.values(&self.along(axis, 0.1 * self.coordinates.axes[axis].unit)))
+        let origin = self.quantities_at(&self.along(0, 0.0)).unwrap_or_default();
+        for values in axes
+            .filter_map(|axis| self.quantities_at(&self.along(axis, 0.1 * self.coordinates.axes[axis].unit)))
         {
             changes
                 .iter_mut()
@@ -258,11 +258,11 @@ impl Landscape<'_> {
         changes
     }
 
-    fn estimates(&self, spreads: Vec<Spread>, inside: &[usize], edges: &[usize]) -> Vec<Estimate> {
+    fn estimates(&self, errors: Vec<ErrorAndInterval>, inside: &[usize], edges: &[usize]) -> Vec<Estimate> {
         let held = (0..self.coordinates.axes.len()).filter(|&axis| self.coordinates.axes[axis].is_held);
         let (freely, at_edge, if_freed) =
             (self.changes(inside.iter().copied()), self.changes(edges.iter().copied()), self.changes(held));
-        let estimate = |(index, spread): (usize, Spread)| {
+        let estimate = |(index, spread): (usize, ErrorAndInterval)| {
             let ((regime, parameter), value) =
                 (self.quantities.names[index].clone(), self.quantities.values[index]);
             let is_still = freely[index] <= 1e-13 * value.abs();
@@ -277,6 +277,6 @@ impl Landscape<'_> {
                 (spread.err().unwrap_or(Status::Estimated), spread.ok().unzip());
             Estimate { regime, parameter, value, status, standard_error, interval }
         };
-        spreads.into_iter().enumerate().map(estimate).collect()
+        errors.into_iter().enumerate().map(estimate).collect()
     }
 }

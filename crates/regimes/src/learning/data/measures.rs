@@ -50,20 +50,20 @@ impl Extent {
 }
 
 /// The lengths of a regime's shortest and longest segments, if it has any.
-pub(crate) type Reach = Option<[usize; 2]>;
+pub(crate) type LengthRange = Option<[usize; 2]>;
 
 /// The least reach that takes in both.
-pub(crate) fn widest(one: Reach, other: Reach) -> Reach {
+pub(crate) fn widest(one: LengthRange, other: LengthRange) -> LengthRange {
     one.into_iter().chain(other).reduce(|one, other| [one[0].min(other[0]), one[1].max(other[1])])
 }
 
 /// Each regime's, in the most likely segments.
-pub(crate) fn reaches(model: &Model, series: &Series, options: &Options) -> Result<Vec<Reach>> {
-    let mut reaches = vec![None; model.regimes()];
+pub(crate) fn length_ranges(model: &Model, series: &Series, options: &Options) -> Result<Vec<LengthRange>> {
+    let mut length_ranges = vec![None; model.regimes()];
     for segment in model.segment(series, options)?.segments {
-        reaches[segment.regime] = widest(reaches[segment.regime], Some([segment.length; 2]));
+        length_ranges[segment.regime] = widest(length_ranges[segment.regime], Some([segment.length; 2]));
     }
-    Ok(reaches)
+    Ok(length_ranges)
 }
 
 /// For each regime, its weight on the cells of the first column, and then their weighted sum about a `centre`.

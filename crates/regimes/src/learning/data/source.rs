@@ -6,7 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::measures;
-use super::measures::{Extent, Reach};
+use super::measures::{Extent, LengthRange};
 use crate::error::Result;
 use crate::inference::Options;
 use crate::learning::distributed::Remote;
@@ -14,7 +14,7 @@ use crate::learning::init::starts;
 use crate::learning::options::FitOptions;
 use crate::learning::{checkpoint, selection};
 use crate::model::Model;
-use crate::model::embedded::Saved;
+use crate::model::embedded::EmbeddedModel;
 use crate::observations::start::StartSetting;
 use crate::random::Random;
 use crate::series::Series;
@@ -48,7 +48,7 @@ pub(crate) enum View {
         sequence: usize,
     },
     /// As a model reads them.
-    Prepared(Box<Saved>),
+    Prepared(Box<EmbeddedModel>),
     Unlabelled,
 }
 
@@ -112,7 +112,7 @@ impl<'a> Source<'a> {
 
     pub fn profile(&self) -> Result<Profile> {
         match &self.remote {
-            Some(remote) => Profile::from_tally(remote.tally()?, &self.series),
+            Some(remote) => Profile::from_sums(remote.sums()?, &self.series),
             None => Profile::new(&self.series),
         }
     }
@@ -137,7 +137,7 @@ impl<'a> Source<'a> {
             profile,
             guess: &[],
         };
-        starts::blank_model(options.registration()?, &blank, options, &mut Random::new(0, 0))
+        starts::flat_model(options.registration()?, &blank, options, &mut Random::new(0, 0))
     }
 
     pub fn score(&self, model: &Model, options: &Options) -> Result<f64> {
@@ -147,11 +147,11 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// See [`measures::reaches`].
-    pub fn reaches(&self, model: &Model, options: &Options) -> Result<Vec<Reach>> {
+    /// See [`measures::length_ranges`].
+    pub fn length_ranges(&self, model: &Model, options: &Options) -> Result<Vec<LengthRange>> {
         match &self.remote {
-            Some(remote) => remote.reaches(model, options),
-            None => measures::reaches(model, &self.series, options),
+            Some(remote) => remote.length_ranges(model, options),
+            None => measures::length_ranges(model, &self.series, options),
         }
     }
 

@@ -1,7 +1,7 @@
 //! What a fit with a hidden state reports differently.
 
-use crate::learning::em::problem::Job;
-use crate::learning::em::run::Climb;
+use crate::learning::em::problem::Problem;
+use crate::learning::em::run::EmRun;
 use crate::math::kalman::Kalman;
 use crate::model::Model;
 use crate::observations::{Equation, Likelihood};
@@ -11,9 +11,9 @@ const HORIZON: usize = 20;
 
 /// For a ready-made structure, whose level wanders and so says nothing of the regime: the variance that a
 /// regime's two noises add to the first column over [`HORIZON`] rows.
-pub(crate) fn noise(model: &Model, regime: usize, job: &Job) -> Option<f64> {
+pub(crate) fn noise(model: &Model, regime: usize, problem: &Problem) -> Option<f64> {
     let Likelihood::State(hidden) = model.family.likelihood() else { return None };
-    job.options.structure.as_ref()?;
+    problem.options.structure.as_ref()?;
     let (system, size) = (&hidden.systems[regime], hidden.size());
     let (mut kalman, mut moments) = (Kalman::new(size), vec![0.0; size * (1 + size)]);
     (0..HORIZON).for_each(|_| kalman.predict(system, &mut moments));
@@ -21,11 +21,11 @@ pub(crate) fn noise(model: &Model, regime: usize, job: &Job) -> Option<f64> {
 }
 
 /// The entries of those first states' covariances that are free, but have too few states to be learned.
-pub(crate) fn unlearned_parameters(climb: &Climb, job: &Job) -> usize {
-    let Likelihood::State(hidden) = climb.model.family.likelihood() else { return 0 };
-    let (part, constraints) = ("initial_covariance", &job.constraints);
-    let own = |member: usize| climb.statistics.family[hidden.offset(member, Equation::First)];
-    let free = (0..climb.model.regimes()).filter(|&regime| constraints.leads(part, regime));
+pub(crate) fn unlearned_parameters(run: &EmRun, problem: &Problem) -> usize {
+    let Likelihood::State(hidden) = run.model.family.likelihood() else { return 0 };
+    let (part, constraints) = ("initial_covariance", &problem.constraints);
+    let own = |member: usize| run.statistics.family[hidden.offset(member, Equation::First)];
+    let free = (0..run.model.regimes()).filter(|&regime| constraints.leads(part, regime));
     let firsts: Vec<f64> =
         free.map(|regime| constraints.group(part, regime).into_iter().map(own).sum()).collect();
     firsts.iter().filter(|&&count| count < hidden.fewest_firsts()).count()

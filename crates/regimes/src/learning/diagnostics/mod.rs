@@ -4,8 +4,8 @@ mod hidden_state;
 pub(crate) mod warnings;
 
 use super::data::source::View;
-use super::em::problem::Job;
-use super::em::run::Climb;
+use super::em::problem::Problem;
+use super::em::run::EmRun;
 use super::results::comparison::{aic, bic};
 use super::results::{Fit, Stopped};
 use super::selection;
@@ -16,27 +16,27 @@ use crate::parameters::update::EMPTY;
 
 /// The order that the labels or the chain's moves give the regimes, or else the rising one. A cycle begins at
 /// its lowest regime.
-fn order(model: &Model, job: &Job) -> Result<Vec<usize>> {
+fn order(model: &Model, problem: &Problem) -> Result<Vec<usize>> {
     let mut order: Vec<usize> = (0..model.regimes()).collect();
-    match job.options.chain.unwrap_or_default() {
-        _ if job.options.init.is_some() || job.data.series.labels().is_some() => {}
-        Moves::Free => order = rising_order(model, job)?,
-        Moves::Cyclic => order.rotate_left(rising_order(model, job)?[0]),
+    match problem.options.chain.unwrap_or_default() {
+        _ if problem.options.init.is_some() || problem.data.series.labels().is_some() => {}
+        Moves::Free => order = rising_order(model, problem)?,
+        Moves::Cyclic => order.rotate_left(rising_order(model, problem)?[0]),
         Moves::LeftToRight => {}
     }
     Ok(order)
 }
 
 /// The regimes by the mean of the first column over their rows; those that have none come last.
-fn rising_order(model: &Model, job: &Job) -> Result<Vec<usize>> {
+fn rising_order(model: &Model, problem: &Problem) -> Result<Vec<usize>> {
     let regimes = model.regimes();
-    let sums = job.source.levels(model, &job.inference(), job.data.profile.mean(0))?;
+    let sums = problem.source.levels(model, &problem.inference(), problem.data.profile.mean(0))?;
     let level = |regime: usize| {
         let [held, sum] = sums[regime];
         if held < EMPTY {
             f64::INFINITY
         } else {
-            hidden_state::noise(model, regime, job).unwrap_or(sum / held)
+            hidden_state::noise(model, regime, problem).unwrap_or(sum / held)
         }
     };
     let (levels, mut order): (Vec<f64>, Vec<usize>) =
@@ -46,38 +46,38 @@ fn rising_order(model: &Model, job: &Job) -> Result<Vec<usize>> {
 }
 
 /// The model gets the names and rules of `shape`.
-pub(crate) fn report(climb: Climb, shape: &Model, job: &Job) -> Result<Fit> {
+pub(crate) fn report(run: EmRun, shape: &Model, problem: &Problem) -> Result<Fit> {
     let (order, parameters, rows) = (
-        &order(&climb.model, job)?,
-        climb.parameters - hidden_state::unlearned_parameters(&climb, job),
-        job.extent.rows as f64,
+        &order(&run.model, problem)?,
+        run.parameters - hidden_state::unlearned_parameters(&run, problem),
+        problem.extent.rows as f64,
     );
-    let log_likelihood = match job.data.series.labels() {
-        Some(_) => job.source.seen(View::Unlabelled)?.score(&climb.model, &climb.inference)?,
-        None => climb.statistics.log_likelihood,
+    let log_likelihood = match problem.data.series.labels() {
+        Some(_) => problem.source.seen(View::Unlabelled)?.score(&run.model, &run.inference)?,
+        None => run.statistics.log_likelihood,
     };
-    let (counted, mut place) = (selection::counted_rows(&climb.model, job)?, vec![0; order.len()]);
+    let (counted, mut place) = (selection::counted_rows(&run.model, problem)?, vec![0; order.len()]);
     order.iter().enumerate().for_each(|(new, &old)| place[old] = new);
     Ok(Fit {
         model: Model {
             names: shape.names.clone(),
             rules: shape.rules.clone(),
-            ..climb.model.reordered(order)?
+            ..run.model.reordered(order)?
         },
         log_likelihood,
         parameters,
         aic: aic(log_likelihood, parameters),
         bic: bic(log_likelihood, parameters, counted),
-        iterations: climb.earlier.len() + climb.trace.len(),
-        stopped: climb.stopped.unwrap_or(Stopped::IterationLimit),
-        degenerate: warnings::is_degenerate(&climb),
-        warnings: warnings::warnings(&climb, job, &place),
-        shares: order.iter().map(|&regime| climb.statistics.occupancy[regime] / rows).collect(),
-        merged: climb.statistics.merged,
-        exact: climb.statistics.exact,
+        iterations: run.earlier.len() + run.trace.len(),
+        stopped: run.stopped.unwrap_or(Stopped::IterationLimit),
+        degenerate: warnings::is_degenerate(&run),
+        warnings: warnings::warnings(&run, problem, &place),
+        shares: order.iter().map(|&regime| run.statistics.occupancy[regime] / rows).collect(),
+        merged: run.statistics.merged,
+        exact: run.statistics.exact,
         comparison: None,
         rows: counted,
-        is_unsound: warnings::is_unsound(&climb),
-        trace: [climb.earlier, climb.trace].concat(),
+        is_unsound: warnings::is_unsound(&run),
+        trace: [run.earlier, run.trace].concat(),
     })
 }

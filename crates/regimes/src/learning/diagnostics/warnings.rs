@@ -1,11 +1,11 @@
 //! What is wrong with a fit, for the search and for the user.
 
 use crate::chain::{Duration, Moves};
-use crate::learning::em::problem::Job;
-use crate::learning::em::run::Climb;
+use crate::learning::em::problem::Problem;
+use crate::learning::em::run::EmRun;
 use crate::learning::results::Stopped;
 use crate::model::Model;
-use crate::parameters::update::{EMPTY, Flaw};
+use crate::parameters::update::{Degeneracy, EMPTY};
 
 /// A regime that holds fewer rows than this is too thin to trust.
 const THIN: f64 = 2.5;
@@ -16,62 +16,64 @@ const REAL_STRETCH: f64 = 5.0;
 const DECISIVE: f64 = 10.0;
 
 /// Whether the likelihood is inflated by a regime that has shrunk onto a few rows or scattered ties.
-pub(crate) fn is_spurious(climb: &Climb) -> bool {
-    let (occupancy, counts) = (&climb.statistics.occupancy, &climb.statistics.chain);
+pub(crate) fn is_spurious(run: &EmRun) -> bool {
+    let (occupancy, counts) = (&run.statistics.occupancy, &run.statistics.chain);
     let is_real = |regime: usize, rows: f64| {
         rows >= REAL_ROWS.max(REAL_STRETCH * counts.visits(regime)).max(0.5 * occupancy[regime])
     };
-    climb.flaws.iter().any(|flaw| matches!(*flaw, Flaw::Collapsed { regime, rows } if !is_real(regime, rows)))
+    run.degeneracies.iter().any(
+        |degeneracy| matches!(*degeneracy, Degeneracy::Collapsed { regime, rows } if !is_real(regime, rows)),
+    )
 }
 
-pub(crate) fn is_degenerate(climb: &Climb) -> bool {
-    !climb.flaws.is_empty() || climb.statistics.occupancy.iter().any(|&rows| rows < EMPTY)
+pub(crate) fn is_degenerate(run: &EmRun) -> bool {
+    !run.degeneracies.is_empty() || run.statistics.occupancy.iter().any(|&rows| rows < EMPTY)
 }
 
 /// Whether a comparison should pass it over. A collapse onto a stretch that is really constant is no fault.
-pub(crate) fn is_unsound(climb: &Climb) -> bool {
-    let is_idle = climb.flaws.iter().any(|flaw| matches!(flaw, Flaw::Idle { .. }));
-    is_spurious(climb) || is_idle || climb.statistics.occupancy.iter().any(|&rows| rows < EMPTY)
+pub(crate) fn is_unsound(run: &EmRun) -> bool {
+    let is_idle = run.degeneracies.iter().any(|degeneracy| matches!(degeneracy, Degeneracy::Idle { .. }));
+    is_spurious(run) || is_idle || run.statistics.occupancy.iter().any(|&rows| rows < EMPTY)
 }
 
 /// The regimes whose segments press against their longest duration, each with that duration. `excess`
 /// is how crowded that length must be, compared with an even spread over the allowed lengths.
-pub(crate) fn capped(climb: &Climb, job: &Job, excess: f64) -> Vec<(usize, usize)> {
-    let durations = climb.model.chain.durations().map_or(&[][..], |durations| &durations.regimes);
+pub(crate) fn capped(run: &EmRun, problem: &Problem, excess: f64) -> Vec<(usize, usize)> {
+    let durations = run.model.chain.durations().map_or(&[][..], |durations| &durations.regimes);
     let binds = |(regime, duration): (usize, &Duration)| {
         let (max, tables) = (
-            duration.max().filter(|&max| max > duration.min() && max < job.longest())?,
-            &climb.statistics.chain.lengths[regime].tables,
+            duration.max().filter(|&max| max > duration.min() && max < problem.longest())?,
+            &run.statistics.chain.lengths[regime].tables,
         );
         let (at_cap, all) =
             (tables.iter().map(|table| table[max - 1]).sum::<f64>(), tables.iter().flatten().sum::<f64>());
         let excess = if matches!(duration, Duration::Uniform { .. }) { 3.0 } else { excess };
         let is_crowded = all > EMPTY && at_cap * (max - duration.min() + 1) as f64 >= excess * all;
-        (is_crowded || has_to_repeat(climb, job, regime)).then_some((regime, max))
+        (is_crowded || has_to_repeat(run, problem, regime)).then_some((regime, max))
     };
     durations
         .iter()
         .enumerate()
-        .filter(|(regime, _)| !job.constraints.holds("durations", *regime))
+        .filter(|(regime, _)| !problem.constraints.holds("durations", *regime))
         .filter_map(binds)
         .collect()
 }
 
 /// Whether the search had to let a regime follow itself, in a family to which that means nothing.
-fn has_to_repeat(climb: &Climb, job: &Job, regime: usize) -> bool {
-    let (model, counts) = (&climb.model, &climb.statistics.chain);
+fn has_to_repeat(run: &EmRun, problem: &Problem, regime: usize) -> bool {
+    let (model, counts) = (&run.model, &run.statistics.chain);
     let is_meant =
-        job.options.init.is_some() || model.regimes() == 1 || model.family.likelihood().sees_starts();
-    let is_last = job.options.chain == Some(Moves::LeftToRight) && regime + 1 == model.regimes();
-    let is_tied = job.constraints.is_shared("transitions");
+        problem.options.init.is_some() || model.regimes() == 1 || model.family.likelihood().sees_starts();
+    let is_last = problem.options.chain == Some(Moves::LeftToRight) && regime + 1 == model.regimes();
+    let is_tied = problem.constraints.is_shared("transitions");
     !(is_meant || is_last || is_tied) && counts.segments(regime) - counts.visits(regime) > 0.5
 }
 
 /// `place[regime]` is the number that a regime of the climb has in the final model.
-pub(crate) fn warnings(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String> {
-    let (mut occupancy, mut warnings) = (climb.statistics.occupancy.clone(), Vec::new());
+pub(crate) fn warnings(run: &EmRun, problem: &Problem, place: &[usize]) -> Vec<String> {
+    let (mut occupancy, mut warnings) = (run.statistics.occupancy.clone(), Vec::new());
     for (regime, rows) in occupancy.iter_mut().enumerate() {
-        *rows = if climb.flaws.contains(&Flaw::Idle { regime }) { 0.0 } else { *rows };
+        *rows = if run.degeneracies.contains(&Degeneracy::Idle { regime }) { 0.0 } else { *rows };
     }
     for (&rows, &regime) in occupancy.iter().zip(place).filter(|(rows, _)| **rows < THIN) {
         let fault = if rows < EMPTY {
@@ -81,15 +83,15 @@ pub(crate) fn warnings(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String>
         };
         warnings.push(format!("regime {regime} {fault}, so its parameters mean little; try fewer `regimes`"));
     }
-    warnings.extend(climb.flaws.iter().filter_map(|flaw| match flaw {
-        Flaw::Collapsed { regime, .. } => Some(format!(
+    warnings.extend(run.degeneracies.iter().filter_map(|degeneracy| match degeneracy {
+        Degeneracy::Collapsed { regime, .. } => Some(format!(
             "regime {} has collapsed onto the variance floor: its rows are too few, constant or exactly predictable, and the likelihood is inflated; if that is not real, try fewer `regimes`",
             place[*regime]
         )),
-        Flaw::Empty { regime, part } => (occupancy[*regime] >= EMPTY).then(|| format!("{part} of regime {} is empty; try fewer", place[*regime])),
-        Flaw::Idle { .. } => None,
+        Degeneracy::Empty { regime, part } => (occupancy[*regime] >= EMPTY).then(|| format!("{part} of regime {} is empty; try fewer", place[*regime])),
+        Degeneracy::Idle { .. } => None,
     }));
-    if job.options.init.is_some() || job.options.max_duration.is_some() {
+    if problem.options.init.is_some() || problem.options.max_duration.is_some() {
         let advice = |(regime, max): (usize, usize)| {
             format!(
                 "the longest duration, {max}, binds in regime {}; raise `max_duration` to {} or more, or leave it out",
@@ -97,21 +99,21 @@ pub(crate) fn warnings(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String>
                 2 * max
             )
         };
-        warnings.extend(capped(climb, job, 0.5).into_iter().map(advice));
+        warnings.extend(capped(run, problem, 0.5).into_iter().map(advice));
     }
-    warnings.extend(twins(climb, job, place));
-    warnings.extend(thin_durations(climb, job, place));
-    warnings.extend(input_warnings(job));
-    warnings.extend(separations(climb, job, place));
-    warnings.extend(stop_warning(climb, job));
+    warnings.extend(twins(run, problem, place));
+    warnings.extend(thin_durations(run, problem, place));
+    warnings.extend(input_warnings(problem));
+    warnings.extend(separations(run, problem, place));
+    warnings.extend(stop_warning(run, problem));
     warnings.dedup();
     warnings
 }
 
 /// EM cannot part two regimes that are the same. A search ends so if every start that does part them collapses.
-fn twins(climb: &Climb, job: &Job, place: &[usize]) -> Option<String> {
-    let (model, held) = (&climb.model, &climb.statistics.occupancy);
-    if model.chain.durations().is_some() || job.data.series.labels().is_some() {
+fn twins(run: &EmRun, problem: &Problem, place: &[usize]) -> Option<String> {
+    let (model, held) = (&run.model, &run.statistics.occupancy);
+    if model.chain.durations().is_some() || problem.data.series.labels().is_some() {
         return None;
     }
     let all: Vec<_> = (0..model.regimes()).map(|regime| numbers_of(model, regime)).collect();
@@ -141,21 +143,22 @@ fn agree(one: &[f64], other: &[f64]) -> bool {
         && one.iter().zip(other).all(|(a, b)| (a - b).abs() <= 1e-12 * a.abs())
 }
 
-fn thin_durations(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String> {
-    let regimes = (0..climb.statistics.chain.lengths.len()).filter(|&regime| {
-        !job.constraints.holds("durations", regime) && job.constraints.group("durations", regime).len() == 1
+fn thin_durations(run: &EmRun, problem: &Problem, place: &[usize]) -> Vec<String> {
+    let regimes = (0..run.statistics.chain.lengths.len()).filter(|&regime| {
+        !problem.constraints.holds("durations", regime)
+            && problem.constraints.group("durations", regime).len() == 1
     });
     let counted = regimes
-        .filter(|&regime| climb.statistics.occupancy[regime] >= THIN)
-        .map(|regime| (place[regime], climb.statistics.chain.segments(regime)));
+        .filter(|&regime| run.statistics.occupancy[regime] >= THIN)
+        .map(|regime| (place[regime], run.statistics.chain.segments(regime)));
     let warning = |(regime, segments)| {
         format!("regime {regime} has only {segments:.1} segments, too few to learn its durations from")
     };
     counted.filter(|&(_, segments)| segments < THIN).map(warning).collect()
 }
 
-fn input_warnings(job: &Job) -> Vec<String> {
-    let [silent, centred] = job.extent.lacking.map(|rows| (rows > 0).then_some(rows));
+fn input_warnings(problem: &Problem) -> Vec<String> {
+    let [silent, centred] = problem.extent.lacking.map(|rows| (rows > 0).then_some(rows));
     let silent =
         silent.map(|rows| format!("{rows} row(s) lack one of the `inputs`, and so have no likelihood term"));
     let centred = centred.map(|rows| {
@@ -165,9 +168,9 @@ fn input_warnings(job: &Job) -> Vec<String> {
 }
 
 /// Where an input tells the moves out of a regime apart without fail, the likelihood rises with its effect for ever.
-fn separations(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String> {
-    let chain = &climb.model.chain;
-    let (Some(effects), Some(inputs)) = (chain.effects(), job.data.series.transition_inputs()) else {
+fn separations(run: &EmRun, problem: &Problem, place: &[usize]) -> Vec<String> {
+    let chain = &run.model.chain;
+    let (Some(effects), Some(inputs)) = (chain.effects(), problem.data.series.transition_inputs()) else {
         return Vec::new();
     };
     let warning = |from: usize| {
@@ -176,10 +179,11 @@ fn separations(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String> {
             let pull =
                 |to: usize| (logit.effects[to][*input] - logit.effects[logit.reference(from)][*input]).abs();
             let mut possible = (0..chain.regimes()).filter(|&to| logit.probabilities[to] > 0.0);
-            possible.any(|to| pull(to) * job.data.profile.transition_deviation(*input) > DECISIVE)
+            possible.any(|to| pull(to) * problem.data.profile.transition_deviation(*input) > DECISIVE)
         };
-        let input =
-            (0..chain.inputs()).find(is_decisive).filter(|_| !job.constraints.holds("transitions", from))?;
+        let input = (0..chain.inputs())
+            .find(is_decisive)
+            .filter(|_| !problem.constraints.holds("transitions", from))?;
         Some(format!(
             "{} of `transition_inputs` makes the moves out of regime {} all but certain, so its effect may have no finite best value; give more switches, or fewer inputs",
             inputs.column_name(input),
@@ -189,21 +193,21 @@ fn separations(climb: &Climb, job: &Job, place: &[usize]) -> Vec<String> {
     (0..chain.regimes()).filter_map(warning).collect()
 }
 
-fn stop_warning(climb: &Climb, job: &Job) -> Option<String> {
-    match climb.stopped? {
+fn stop_warning(run: &EmRun, problem: &Problem) -> Option<String> {
+    match run.stopped? {
         Stopped::Converged => None,
-        Stopped::IterationLimit if job.options.tolerance == Some(0.0) => None,
+        Stopped::IterationLimit if problem.options.tolerance == Some(0.0) => None,
         Stopped::IterationLimit => Some(format!(
             "EM had not converged after {} iterations; raise `max_iterations`",
-            climb.trace.len()
+            run.trace.len()
         )),
-        Stopped::Decreased if climb.statistics.merged > 0.0 => {
+        Stopped::Decreased if run.statistics.merged > 0.0 => {
             Some("EM stopped where its gains fell below the error of merging starts; raise `candidates` to go further".into())
         }
-        Stopped::Decreased if !climb.statistics.exact => {
+        Stopped::Decreased if !run.statistics.exact => {
             Some("EM is approximate for this model and stopped when the likelihood fell; this is its best iterate".into())
         }
-        Stopped::Interrupted if job.options.durations.is_some() && climb.model.chain.durations().is_none() => {
+        Stopped::Interrupted if problem.options.durations.is_some() && run.model.chain.durations().is_none() => {
             Some("the fit was interrupted before it had learned `durations`; this is the best Markov model so far".into())
         }
         Stopped::Decreased => {

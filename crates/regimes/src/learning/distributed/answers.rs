@@ -2,38 +2,38 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::fault::Fault;
+use super::fault::PartError;
 use super::outline::Outline;
 use crate::error::Error;
-use crate::learning::data::measures::{Extent, Reach, widest};
+use crate::learning::data::measures::{Extent, LengthRange, widest};
 use crate::learning::statistics::Statistics;
-use crate::model::embedded::Saved;
-use crate::series::profile::sums::Tally;
+use crate::model::embedded::EmbeddedModel;
+use crate::series::profile::sums::ProfileSums;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Answer {
     /// Of a part that has no rows, or was not asked.
     Nothing,
     /// This counts only if no other part has a better answer.
-    Declined(Fault),
-    Failed(Fault),
+    Declined(PartError),
+    Failed(PartError),
     Passed,
     Outline(Box<Outline>),
     Extent(Extent),
-    Tally(Tally),
-    Blank(Box<Saved>),
+    ProfileSums(ProfileSums),
+    Blank(Box<EmbeddedModel>),
     /// What each pilot found, best first.
-    Pilots(Vec<Vec<Saved>>),
+    Pilots(Vec<Vec<EmbeddedModel>>),
     Statistics(Statistics),
     /// None if the rows are impossible, since JSON has no infinity.
     Score(Option<f64>),
-    Reaches(Vec<Reach>),
+    LengthRanges(Vec<LengthRange>),
     Levels(Vec<[f64; 2]>),
 }
 
 impl From<Error> for Answer {
     fn from(error: Error) -> Self {
-        Self::Failed(Fault::new(&error))
+        Self::Failed(PartError::new(&error))
     }
 }
 
@@ -62,13 +62,15 @@ impl Answer {
                 ours.then(*theirs).map_or_else(Self::from, |all| Self::Outline(Box::new(all)))
             }
             (Self::Extent(ours), Self::Extent(theirs)) => Self::Extent(ours.then(theirs)),
-            (Self::Tally(ours), Self::Tally(theirs)) => Self::Tally(ours.then(theirs)),
+            (Self::ProfileSums(ours), Self::ProfileSums(theirs)) => Self::ProfileSums(ours.then(theirs)),
             (Self::Pilots(ours), Self::Pilots(theirs)) => Self::Pilots([ours, theirs].concat()),
             (Self::Statistics(ours), Self::Statistics(theirs)) => Self::Statistics(ours.plus(theirs)),
             (Self::Score(ours), Self::Score(theirs)) => {
                 Self::Score(ours.zip(theirs).map(|both| both.0 + both.1))
             }
-            (Self::Reaches(ours), Self::Reaches(theirs)) => Self::Reaches(each(ours, theirs, widest)),
+            (Self::LengthRanges(ours), Self::LengthRanges(theirs)) => {
+                Self::LengthRanges(each(ours, theirs, widest))
+            }
             (Self::Levels(ours), Self::Levels(theirs)) => {
                 Self::Levels(each(ours, theirs, |ours, theirs| [ours[0] + theirs[0], ours[1] + theirs[1]]))
             }

@@ -7,13 +7,13 @@ use crate::error::{Error, ErrorKind};
 use crate::series::Series;
 
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Fault {
+pub(crate) struct PartError {
     #[serde(with = "Kind")]
     kind: ErrorKind,
-    /// Without the name of the row, if there is a `spot`.
+    /// Without the name of the row, if there is a `row_in_part`.
     place: String,
     message: String,
-    spot: Option<Spot>,
+    row_in_part: Option<RowInPart>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -27,17 +27,17 @@ enum Kind {
 
 /// A row, as its part counts.
 #[derive(Serialize, Deserialize)]
-struct Spot {
+struct RowInPart {
     part: usize,
     row: usize,
     sequence: usize,
     row_in_sequence: usize,
 }
 
-impl Fault {
+impl PartError {
     pub fn new(error: &Error) -> Self {
         let (place, message) = error.place_and_message();
-        Self { kind: error.kind(), place: place.into(), message: message.into(), spot: None }
+        Self { kind: error.kind(), place: place.into(), message: message.into(), row_in_part: None }
     }
 
     pub fn of_part(error: &Error, series: &Series, part: usize) -> Self {
@@ -50,24 +50,36 @@ impl Fault {
         let Some(place) = fault.place.strip_prefix(&series.row_name(row)).map(String::from) else {
             return fault;
         };
-        Self { place, spot: Some(Spot { part, row, sequence, row_in_sequence: row - rows.start }), ..fault }
+        Self {
+            place,
+            row_in_part: Some(RowInPart { part, row, sequence, row_in_sequence: row - rows.start }),
+            ..fault
+        }
     }
 
     /// The error that a fit to all these `pieces` on one machine would give.
     pub fn among(self, pieces: &[Piece]) -> Error {
-        let Some(spot) = self.spot else { return Error::new(self.kind, self.place, self.message) };
-        let before = pieces.iter().filter(|piece| piece.part < spot.part);
+        let Some(row_in_part) = self.row_in_part else {
+            return Error::new(self.kind, self.place, self.message);
+        };
+        let before = pieces.iter().filter(|piece| piece.part < row_in_part.part);
         let (rows, sequences) =
             before.fold((0, 0), |sums, piece| (sums.0 + piece.rows, sums.1 + piece.sequences));
-        let place =
-            format!("sequence {}, row {}{}", sequences + spot.sequence, spot.row_in_sequence, self.place);
-        Error::new(self.kind, place, self.message).at_row(rows + spot.row)
+        let place = format!(
+            "sequence {}, row {}{}",
+            sequences + row_in_part.sequence,
+            row_in_part.row_in_sequence,
+            self.place
+        );
+        Error::new(self.kind, place, self.message).at_row(rows + row_in_part.row)
     }
 
     /// For a fault that every part which was asked has found in its own rows.
     pub fn everywhere(self, pieces: &[Piece]) -> Error {
-        let is_shared =
-            self.kind == ErrorKind::Data && self.spot.is_none() && self.place.is_empty() && pieces.len() > 1;
+        let is_shared = self.kind == ErrorKind::Data
+            && self.row_in_part.is_none()
+            && self.place.is_empty()
+            && pieces.len() > 1;
         if is_shared { Error::new(self.kind, "in each partition", self.message) } else { self.among(pieces) }
     }
 }

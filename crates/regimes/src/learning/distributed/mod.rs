@@ -33,7 +33,7 @@ use std::ops::ControlFlow;
 use answers::Answer;
 pub(crate) use pilots::search_starts;
 use questions::Request;
-use remote::Link;
+use remote::Connection;
 pub(crate) use remote::Remote;
 
 use super::data::source::Source;
@@ -60,14 +60,14 @@ pub fn fit(
     watcher: impl Fn(Progress) -> ControlFlow<()> + Sync,
 ) -> Result<Fit> {
     options.check_saveable("fit it on one machine")?;
-    let (link, series) = Link::open(&ask, options)?;
-    let source = Source { series, remote: Some(Remote::new(&link)) };
-    let fit = fit_source(&source, options, &|progress| match link.failure() {
+    let (connection, series) = Connection::open(&ask, options)?;
+    let source = Source { series, remote: Some(Remote::new(&connection)) };
+    let fit = fit_source(&source, options, &|progress| match connection.failure() {
         Some(_) => ControlFlow::Break(()),
         None => watcher(progress),
     });
     // A search passes over a start that fails, but must not pass over lost parts.
-    link.failure().map_or(fit, Err)
+    connection.failure().map_or(fit, Err)
 }
 
 /// The answer of the part that holds this `series`. Parts are numbered in rising order, and keep nothing between

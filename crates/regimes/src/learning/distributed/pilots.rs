@@ -9,13 +9,13 @@ use crate::chain::Moves;
 use crate::error::Result;
 use crate::inference::Options;
 use crate::learning::data::source::Source;
-use crate::learning::em::problem::Job;
-use crate::learning::em::run::Climb;
+use crate::learning::em::problem::Problem;
+use crate::learning::em::run::EmRun;
 use crate::learning::init::starts;
-use crate::learning::init::successive_halving::{FIRST_ROUND, search};
+use crate::learning::init::successive_halving::{FIRST_ROUND, successive_halving};
 use crate::learning::options::FitOptions;
 use crate::model::Model;
-use crate::model::embedded::Saved;
+use crate::model::embedded::EmbeddedModel;
 use crate::random::Random;
 use crate::series::Series;
 use crate::series::profile::Profile;
@@ -34,22 +34,22 @@ const FEWEST_BLENDS: usize = 8;
 const MOST_BLENDS: usize = 24;
 
 /// Never empty, and best first.
-pub(crate) fn search_starts(remote: &Remote, shape: &Model, job: &Job) -> Result<Vec<Climb>> {
-    let found = remote.pilots(chosen(remote.pieces()), shape, job.options, &job.data.profile)?;
+pub(crate) fn search_starts(remote: &Remote, shape: &Model, problem: &Problem) -> Result<Vec<EmRun>> {
+    let found = remote.pilots(chosen(remote.pieces()), shape, problem.options, &problem.data.profile)?;
     let ranks = 0..found.iter().map(Vec::len).max().unwrap_or(0);
     let by_rank = ranks.flat_map(|rank| found.iter().filter_map(move |own| own.get(rank)));
-    let whole: Vec<&Saved> = by_rank.take(PILOTS).collect();
+    let whole: Vec<&EmbeddedModel> = by_rank.take(PILOTS).collect();
     let blends = match found.len().min(shape.regimes()) {
         ..=1 => 0,
-        _ => (BLEND_ROWS / job.extent.rows).clamp(FEWEST_BLENDS, MOST_BLENDS),
+        _ => (BLEND_ROWS / problem.extent.rows).clamp(FEWEST_BLENDS, MOST_BLENDS),
     };
     let start = |index: usize| match whole.get(index) {
         Some(model) => Ok(model.0.clone()),
-        None => blend(&found, job, &mut Random::new(job.options.seed, index as u64)),
+        None => blend(&found, problem, &mut Random::new(problem.options.seed, index as u64)),
     };
-    let count = (whole.len() + blends).min(job.options.restarts.unwrap_or(usize::MAX));
-    let inference = Options { candidates: Some(starts::SEARCH_CANDIDATES), ..job.inference() };
-    search(count, start, FIRST_ROUND, &inference, job)
+    let count = (whole.len() + blends).min(problem.options.restarts.unwrap_or(usize::MAX));
+    let inference = Options { candidates: Some(starts::SEARCH_CANDIDATES), ..problem.inference() };
+    successive_halving(count, start, FIRST_ROUND, &inference, problem)
 }
 
 /// The largest part of each stretch of parts, among those with labels if any has them.
@@ -62,9 +62,10 @@ fn chosen(mut pieces: Vec<&Piece>) -> Vec<usize> {
 }
 
 /// Each regime is one of another pilot's. It keeps its number if that has a meaning.
-fn blend(found: &[Vec<Saved>], job: &Job, random: &mut Random) -> Result<Model> {
+fn blend(found: &[Vec<EmbeddedModel>], problem: &Problem, random: &mut Random) -> Result<Model> {
     let (base, mut unused) = (&found[random.below(found.len())][0].0, Vec::new());
-    let is_numbered = job.data.series.labels().is_some() || job.options.chain == Some(Moves::LeftToRight);
+    let is_numbered =
+        problem.data.series.labels().is_some() || problem.options.chain == Some(Moves::LeftToRight);
     let mut regimes = Vec::new();
     for regime in 0..base.regimes() {
         if unused.is_empty() {
@@ -76,7 +77,7 @@ fn blend(found: &[Vec<Saved>], job: &Job, random: &mut Random) -> Result<Model> 
     }
     let chain = match base.chain.durations() {
         Some(_) => base.chain.clone(),
-        None => starts::counted(base.regimes(), &[])?,
+        None => starts::chain_from_segments(base.regimes(), &[])?,
     };
     Model::joined(chain, base.family_from(&regimes)?)
 }
@@ -87,7 +88,7 @@ pub(crate) fn pilot(
     shape: &Model,
     options: &FitOptions,
     mut profile: Profile,
-) -> Result<Vec<Saved>> {
+) -> Result<Vec<EmbeddedModel>> {
     let options = &FitOptions {
         pseudocount: Some(options.pseudocount.unwrap_or(0.0).max(PILOT_PSEUDOCOUNT)),
         max_iterations: Some(options.max_iterations.unwrap_or(usize::MAX).min(PILOT_ITERATIONS)),
@@ -97,15 +98,15 @@ pub(crate) fn pilot(
     let series = thinned(series);
     profile.rows = Profile::new(&series)?.rows;
     let (source, unwatched) = (Source::at_hand(&series), |_| ControlFlow::Continue(()));
-    let job = Job::new(
+    let problem = Problem::new(
         &source,
         profile,
         options,
         shape.constraints(&options.rules(), options.durations.is_some())?,
         &unwatched,
     )?;
-    let found = starts::search_starts(options.registration()?, shape, &job)?;
-    Ok(found.into_iter().map(|climb| Saved(climb.model)).collect())
+    let found = starts::search_starts(options.registration()?, shape, &problem)?;
+    Ok(found.into_iter().map(|run| EmbeddedModel(run.model)).collect())
 }
 
 /// Whole sequences, evenly spaced, with about [`PILOT_ROWS`] between them. Labels are too precious to skip.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::answers::Answer;
-use super::fault::Fault;
+use super::fault::PartError;
 use super::outline::Outline;
 use super::pilots;
 use crate::error::{Error, Result};
@@ -12,10 +12,10 @@ use crate::learning::data::measures::Extent;
 use crate::learning::data::source::{Source, View};
 use crate::learning::options::FitOptions;
 use crate::learning::statistics::Data;
-use crate::model::embedded::Saved;
+use crate::model::embedded::EmbeddedModel;
 use crate::series::Series;
 use crate::series::profile::Profile;
-use crate::series::profile::sums::Tally;
+use crate::series::profile::sums::ProfileSums;
 use crate::workers::Workers;
 
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
@@ -28,19 +28,19 @@ pub(crate) struct Request {
     question: Question,
 }
 
-/// Each `tally` is that of all the parts.
+/// Each `sums` is that of all the parts.
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Question {
     Outline { lists_numbers: bool, digests: bool },
     Extent,
-    Tally,
-    Inputs { tally: Tally, has_intercept: bool },
-    Blank { tally: Tally, regimes: usize, options: Box<FitOptions> },
-    Pilots { tally: Tally, parts: Vec<usize>, shape: Box<Saved>, options: Box<FitOptions> },
-    Expect { tally: Tally, model: Box<Saved>, options: Options, is_last: bool },
-    Score { model: Box<Saved>, options: Options },
-    Reaches { model: Box<Saved>, options: Options },
-    Levels { model: Box<Saved>, options: Options, centre: f64 },
+    ProfileSums,
+    Inputs { sums: ProfileSums, has_intercept: bool },
+    Blank { sums: ProfileSums, regimes: usize, options: Box<FitOptions> },
+    Pilots { sums: ProfileSums, parts: Vec<usize>, shape: Box<EmbeddedModel>, options: Box<FitOptions> },
+    Expect { sums: ProfileSums, model: Box<EmbeddedModel>, options: Options, is_last: bool },
+    Score { model: Box<EmbeddedModel>, options: Options },
+    LengthRanges { model: Box<EmbeddedModel>, options: Options },
+    Levels { model: Box<EmbeddedModel>, options: Options, centre: f64 },
 }
 
 impl Request {
@@ -73,7 +73,7 @@ impl Request {
             None => self.question.answer(series, part),
         };
         answer.unwrap_or_else(|error| {
-            let fault = Fault::of_part(&error, series, part);
+            let fault = PartError::of_part(&error, series, part);
             if self.question.needs_only_one() && views.is_empty() {
                 Answer::Declined(fault)
             } else {
@@ -91,32 +91,34 @@ impl Question {
 
     fn answer(&self, series: &Series, part: usize) -> Result<Answer> {
         let (source, profile) =
-            (Source::at_hand(series), |tally: &Tally| Profile::from_tally(tally.clone(), series));
+            (Source::at_hand(series), |sums: &ProfileSums| Profile::from_sums(sums.clone(), series));
         Ok(match self {
             &Self::Outline { lists_numbers, digests } => {
                 Answer::Outline(Box::new(Outline::new(series, part, lists_numbers, digests)))
             }
             _ if series.rows() == 0 => Answer::Nothing,
             Self::Extent => Answer::Extent(Extent::new(series)),
-            Self::Tally => Answer::Tally(Tally::new(series)),
-            Self::Inputs { tally, has_intercept } => {
-                source.check_inputs(&profile(tally)?, *has_intercept).map(|()| Answer::Passed)?
+            Self::ProfileSums => Answer::ProfileSums(ProfileSums::new(series)),
+            Self::Inputs { sums, has_intercept } => {
+                source.check_inputs(&profile(sums)?, *has_intercept).map(|()| Answer::Passed)?
             }
-            Self::Blank { tally, regimes, options } => {
-                Answer::Blank(Saved::boxed(&source.blank(*regimes, options, &profile(tally)?)?))
+            Self::Blank { sums, regimes, options } => {
+                Answer::Blank(EmbeddedModel::boxed(&source.blank(*regimes, options, &profile(sums)?)?))
             }
             Self::Pilots { parts, .. } if !parts.contains(&part) => Answer::Nothing,
-            Self::Pilots { tally, shape, options, .. } => {
-                Answer::Pilots(vec![pilots::pilot(series, &shape.0, options, profile(tally)?)?])
+            Self::Pilots { sums, shape, options, .. } => {
+                Answer::Pilots(vec![pilots::pilot(series, &shape.0, options, profile(sums)?)?])
             }
-            Self::Expect { tally, model, options, is_last } => {
-                let data = Data::new(series.borrowed(), profile(tally)?, Workers::new(options.threads)?);
+            Self::Expect { sums, model, options, is_last } => {
+                let data = Data::new(series.borrowed(), profile(sums)?, Workers::new(options.threads)?);
                 Answer::Statistics(data.expect(&model.0, options, *is_last)?)
             }
             Self::Score { model, options } => {
                 Answer::Score(Some(source.score(&model.0, options)?).filter(|score| score.is_finite()))
             }
-            Self::Reaches { model, options } => Answer::Reaches(source.reaches(&model.0, options)?),
+            Self::LengthRanges { model, options } => {
+                Answer::LengthRanges(source.length_ranges(&model.0, options)?)
+            }
             Self::Levels { model, options, centre } => {
                 Answer::Levels(source.levels(&model.0, options, *centre)?)
             }

@@ -17,9 +17,9 @@ pub(crate) fn maximised(old: &Chain, counts: &ChainCounts, update: &mut Update) 
         |all: &[Duration]| (0..all.len()).map(|regime| duration(old, all, regime, counts, update)).collect();
     let first = if is_stationary { old.initial().to_vec() } else { initial(old, counts, update) };
     let timed = old.rebuilt(first.clone(), old.transitions().to_vec(), lengths)?;
-    let pulls = is_stationary.then(|| old.stationary_slopes(&counts.initial)).flatten();
+    let initial_slopes = is_stationary.then(|| old.stationary_slopes(&counts.initial)).flatten();
     let next = match old.effects() {
-        Some(effects) => with_effects(&timed, effects, counts, pulls.as_deref(), update)?,
+        Some(effects) => with_effects(&timed, effects, counts, initial_slopes.as_deref(), update)?,
         None if is_stationary => return stationary(old, timed, counts, update),
         None => timed.rebuilt(first, transitions(old, counts, None, update), <[_]>::to_vec)?,
     };
@@ -57,18 +57,18 @@ fn departures(chain: &Chain, counts: &ChainCounts, from: usize, update: &Update)
     all
 }
 
-/// `pulls` act as further counts. A row that was never left keeps its probabilities, and so stays a distribution.
+/// `initial_slopes` act as further counts. A row that was never left keeps its probabilities, and so stays a distribution.
 fn transitions(
     old: &Chain,
     counts: &ChainCounts,
-    pulls: Option<&[Vec<f64>]>,
+    initial_slopes: Option<&[Vec<f64>]>,
     update: &Update,
 ) -> Vec<Vec<f64>> {
     let learned = |(from, row): (usize, &Vec<f64>)| {
         let (mut pooled, mut pulled) = (vec![0.0; row.len()], vec![0.0; row.len()]);
         for member in update.group("transitions", from) {
             add_to(&mut pooled, &departures(old, counts, member, update));
-            pulls.iter().for_each(|pulls| add_to(&mut pulled, &pulls[member]));
+            initial_slopes.iter().for_each(|initial_slopes| add_to(&mut pulled, &initial_slopes[member]));
         }
         // A pull may outweigh the counts, but must not take a probability to zero.
         pooled.iter_mut().zip(pulled).for_each(|(count, pull)| *count = (*count + pull).max(0.1 * *count));
@@ -90,7 +90,7 @@ fn stationary(old: &Chain, timed: Chain, counts: &ChainCounts, update: &Update) 
     };
     let expected = |chain: &Chain| {
         let own = |regime: usize| {
-            let lasting = chain.durations().map_or(0.0, |all| {
+            let of_lengths = chain.durations().map_or(0.0, |all| {
                 let own = &all.regimes[regime];
                 durations::expected_log(
                     own,
@@ -98,7 +98,7 @@ fn stationary(old: &Chain, timed: Chain, counts: &ChainCounts, update: &Update) 
                     ongoing(old, &[regime], counts),
                 )
             });
-            lasting + times(&departures(old, counts, regime, update), &chain.transitions()[regime])
+            of_lengths + times(&departures(old, counts, regime, update), &chain.transitions()[regime])
         };
         times(&counts.initial, chain.initial()) + (0..chain.regimes()).map(own).sum::<f64>()
     };
@@ -107,8 +107,8 @@ fn stationary(old: &Chain, timed: Chain, counts: &ChainCounts, update: &Update) 
         .filter(|timed| expected(timed) >= expected(old))
         .unwrap_or_else(|| old.clone());
     for _ in 0..ROUNDS {
-        let (value, pulls) = (expected(&best), best.stationary_slopes(&counts.initial));
-        let target = transitions(&best, counts, pulls.as_deref(), update);
+        let (value, initial_slopes) = (expected(&best), best.stationary_slopes(&counts.initial));
+        let target = transitions(&best, counts, initial_slopes.as_deref(), update);
         let trial = |halvings: i32| {
             let rows = best
                 .transitions()
@@ -141,16 +141,16 @@ fn with_effects(
     chain: &Chain,
     effects: &TransitionEffects,
     counts: &ChainCounts,
-    pulls: Option<&[Vec<f64>]>,
+    initial_slopes: Option<&[Vec<f64>]>,
     update: &mut Update,
 ) -> Result<Chain> {
     let (reach, terms, regimes) = (update.reach(), 1 + chain.inputs(), chain.regimes());
     let sums = |from: usize| {
         let (logit, mut sums) = (chain.logit(effects, from), counts.logits[from].clone());
         logit.add_counts(&update.constraints.priors.transition_counts(from, logit.probabilities), &mut sums);
-        pulls
+        initial_slopes
             .iter()
-            .flat_map(|pulls| &pulls[from])
+            .flat_map(|initial_slopes| &initial_slopes[from])
             .enumerate()
             .for_each(|(to, pull)| sums[to * terms] += pull);
         // The slopes add up to zero, which gives those of staying however an engine counted it.

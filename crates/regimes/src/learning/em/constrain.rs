@@ -1,12 +1,12 @@
 //! Making a start obey the options: the moves of its chain, its shared parts and its first regime.
 
-use super::problem::Job;
+use super::problem::Problem;
 use crate::chain::{Chain, Moves};
 use crate::error::{Error, Result};
 use crate::model::Model;
 
-impl Job<'_> {
-    pub(crate) fn imposed(&self, model: Model) -> Result<Model> {
+impl Problem<'_> {
+    pub(crate) fn constrained(&self, model: Model) -> Result<Model> {
         let (constraints, mut chain) = (&self.constraints, model.chain.clone());
         let centre = self.data.profile.transition_centre();
         if chain.effects().is_none() && !centre.is_empty() {

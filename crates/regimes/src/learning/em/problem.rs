@@ -1,9 +1,9 @@
 //! All that the climbs of one fit share.
 
-use super::progress::{Watch, Watcher};
+use super::progress::{Monitor, Watcher};
 use crate::error::Result;
 use crate::inference::Options;
-use crate::learning::data::measures::{Extent, Reach};
+use crate::learning::data::measures::{Extent, LengthRange};
 use crate::learning::data::source::Source;
 use crate::learning::options::FitOptions;
 use crate::learning::statistics::{Data, Statistics};
@@ -13,9 +13,9 @@ use crate::series::profile::Profile;
 use crate::workers::Workers;
 
 /// Climbs on remote rows mostly wait, so this many are under way at once.
-const WAITING_CLIMBS: usize = 32;
+const CONCURRENT_RUNS: usize = 32;
 
-pub(crate) struct Job<'a> {
+pub(crate) struct Problem<'a> {
     /// Its series has no rows if they are remote. Only the making of starts may read them; all else asks the
     /// `source`, the `extent` or the profile.
     pub data: Data<'a>,
@@ -23,10 +23,10 @@ pub(crate) struct Job<'a> {
     pub extent: Extent,
     pub options: &'a FitOptions,
     pub constraints: Constraints,
-    pub watch: Watch<'a>,
+    pub monitor: Monitor<'a>,
 }
 
-impl<'a> Job<'a> {
+impl<'a> Problem<'a> {
     /// The `source` is seen as the model reads it.
     pub fn new(
         source: &'a Source<'a>,
@@ -35,9 +35,17 @@ impl<'a> Job<'a> {
         constraints: Constraints,
         watcher: Watcher<'a>,
     ) -> Result<Self> {
-        let workers = Workers::new(source.remote.as_ref().map_or(options.threads, |_| Some(WAITING_CLIMBS)))?;
+        let workers =
+            Workers::new(source.remote.as_ref().map_or(options.threads, |_| Some(CONCURRENT_RUNS)))?;
         let data = Data::new(source.series.borrowed(), profile, workers);
-        Ok(Self { data, source, extent: source.extent()?, options, constraints, watch: Watch::new(watcher) })
+        Ok(Self {
+            data,
+            source,
+            extent: source.extent()?,
+            options,
+            constraints,
+            monitor: Monitor::new(watcher),
+        })
     }
 
     pub fn longest(&self) -> usize {
@@ -57,8 +65,8 @@ impl<'a> Job<'a> {
         Ok(Statistics { log_prior: model.log_prior(&self.constraints, &self.data.profile), ..statistics })
     }
 
-    pub fn reaches(&self, model: &Model) -> Result<Vec<Reach>> {
-        self.source.reaches(model, &self.inference())
+    pub fn length_ranges(&self, model: &Model) -> Result<Vec<LengthRange>> {
+        self.source.length_ranges(model, &self.inference())
     }
 
     pub fn score(&self, model: &Model) -> Result<f64> {

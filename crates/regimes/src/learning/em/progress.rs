@@ -8,13 +8,13 @@ use crate::learning::results::Progress;
 
 pub(crate) type Watcher<'a> = &'a (dyn Fn(Progress) -> ControlFlow<()> + Sync);
 
-pub(crate) struct Watch<'a> {
+pub(crate) struct Monitor<'a> {
     watcher: Watcher<'a>,
     progress: Mutex<Progress>,
     interrupted: AtomicBool,
 }
 
-impl<'a> Watch<'a> {
+impl<'a> Monitor<'a> {
     pub fn new(watcher: Watcher<'a>) -> Self {
         let progress = Progress { iterations: 0, starts: 1, running: 1, objective: f64::NEG_INFINITY };
         Self { watcher, progress: Mutex::new(progress), interrupted: AtomicBool::new(false) }

@@ -7,25 +7,27 @@ use std::ops::ControlFlow;
 
 use crate::error::Result;
 use crate::learning::data::source::Source;
-use crate::learning::em::problem::Job;
+use crate::learning::em::problem::Problem;
 use crate::learning::options::FitOptions;
 use crate::series::Series;
 use crate::series::profile::Profile;
 
 /// Does `work` on the means of every `width` rows, on this thread and unwatched. Durations are held, or a shape
 /// that fits nothing yet would shrink to a row or two and fit anything.
-pub(crate) fn coarsely<T>(
+pub(crate) fn on_downsampled<T>(
     width: usize,
     regimes: usize,
-    job: &Job,
-    work: impl FnOnce(&Job) -> Result<T>,
+    problem: &Problem,
+    work: impl FnOnce(&Problem) -> Result<T>,
 ) -> Result<T> {
-    let series = averaged(&job.data.series, width)?;
+    let series = averaged(&problem.data.series, width)?;
     let (source, options) =
         (Source::at_hand(&series), FitOptions { threads: Some(1), ..FitOptions::default() });
-    let mut constraints = job.constraints.for_starting(&["durations"], regimes);
+    let mut constraints = problem.constraints.for_starting(&["durations"], regimes);
     constraints.is_stationary = false;
-    work(&Job::new(&source, Profile::new(&series)?, &options, constraints, &|_| ControlFlow::Continue(()))?)
+    work(&Problem::new(&source, Profile::new(&series)?, &options, constraints, &|_| {
+        ControlFlow::Continue(())
+    })?)
 }
 
 /// A mean of no cells is missing.

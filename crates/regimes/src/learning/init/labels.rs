@@ -3,7 +3,7 @@
 use crate::chain::segment::path_of;
 use crate::chain::{Moves, Segment};
 use crate::error::{Error, Result};
-use crate::learning::em::problem::Job;
+use crate::learning::em::problem::Problem;
 use crate::learning::options::FitOptions;
 use crate::math::largest;
 use crate::model::Model;
@@ -42,7 +42,7 @@ pub(crate) fn named_after(mut model: Model, series: &Series) -> Result<Model> {
     Ok(model)
 }
 
-impl Job<'_> {
+impl Problem<'_> {
     pub(crate) fn is_fully_labelled(&self) -> bool {
         self.data.series.labels().is_some_and(|labels| !labels.values().iter().any(|label| label.is_nan()))
     }

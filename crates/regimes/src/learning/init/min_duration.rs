@@ -3,8 +3,8 @@
 
 use crate::chain::Duration;
 use crate::error::Result;
-use crate::learning::em::problem::Job;
-use crate::learning::em::run::Climb;
+use crate::learning::em::problem::Problem;
+use crate::learning::em::run::EmRun;
 use crate::learning::results::Stopped;
 use crate::model::Model;
 
@@ -19,34 +19,35 @@ const STRIDE: f64 = 0.25;
 const PRICE: f64 = 1.0;
 
 /// Raises each regime's minimum, unless it was given, for as long as that raises the likelihood.
-pub(crate) fn learned(mut climb: Climb, job: &Job) -> Result<Climb> {
-    let (parameters, mut raised) = (climb.parameters, vec![false; climb.model.regimes()]);
-    let is_free = job.options.min_duration.is_none()
-        && !job.constraints.holds_any("durations")
-        && !job.constraints.is_shared("durations");
-    while is_free && climb.stopped != Some(Stopped::Interrupted) {
-        let (mut model, mut score) = (climb.model.clone(), climb.statistics.log_likelihood);
+pub(crate) fn learned(mut run: EmRun, problem: &Problem) -> Result<EmRun> {
+    let (parameters, mut raised) = (run.parameters, vec![false; run.model.regimes()]);
+    let is_free = problem.options.min_duration.is_none()
+        && !problem.constraints.holds_any("durations")
+        && !problem.constraints.is_shared("durations");
+    while is_free && run.stopped != Some(Stopped::Interrupted) {
+        let (mut model, mut score) = (run.model.clone(), run.statistics.log_likelihood);
         for (regime, raised) in raised.iter_mut().enumerate() {
-            if climb.statistics.chain.segments(regime) >= FEWEST_SEGMENTS
-                && let Some(better) = best_of_regime(&model, regime, score, job)
+            if run.statistics.chain.segments(regime) >= FEWEST_SEGMENTS
+                && let Some(better) = best_of_regime(&model, regime, score, problem)
                 && better.1 > score + if *raised { 0.0 } else { PRICE }
             {
                 ((model, score), *raised) = (better, true);
             }
         }
-        if score == climb.statistics.log_likelihood {
+        if score == run.statistics.log_likelihood {
             break;
         }
-        climb = climb.resumed(model, climb.inference.clone(), job)?;
+        run = run.resumed(model, run.inference.clone(), problem)?;
     }
-    Ok(Climb { parameters: parameters + raised.iter().filter(|&&raised| raised).count(), ..climb })
+    Ok(EmRun { parameters: parameters + raised.iter().filter(|&&raised| raised).count(), ..run })
 }
 
 /// The model and its score at the last of a regime's rising minimums that gains anything.
-fn best_of_regime(model: &Model, regime: usize, score: f64, job: &Job) -> Option<(Model, f64)> {
+fn best_of_regime(model: &Model, regime: usize, score: f64, problem: &Problem) -> Option<(Model, f64)> {
     let next = |(model, score): &(Model, f64)| {
-        let trial = job.imposed(tightened(model, regime)?).ok()?;
-        let found = job.score(&trial).ok().filter(|found| found > score && !job.watch.is_interrupted())?;
+        let trial = problem.constrained(tightened(model, regime)?).ok()?;
+        let found =
+            problem.score(&trial).ok().filter(|found| found > score && !problem.monitor.is_interrupted())?;
         Some((trial, found))
     };
     std::iter::successors(next(&(model.clone(), score)), next).last()

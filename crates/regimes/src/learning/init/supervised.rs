@@ -2,7 +2,7 @@
 
 use crate::chain::Segment;
 use crate::error::Result;
-use crate::learning::statistics::{Data, Feeder, Statistics};
+use crate::learning::statistics::{Data, RowAccumulator, Statistics};
 use crate::math::log_add;
 use crate::memory;
 use crate::model::Model;
@@ -11,13 +11,18 @@ use crate::observations::{Block, Likelihood, RowLikelihood, SegmentLikelihood, S
 
 /// The family's sums if each regime held exactly its own `segments`, which may overlap or leave rows out.
 /// A family of rows also sees every row in every layer, with a weight of `background`.
-pub(crate) fn suppose(data: &Data, model: &Model, segments: &[Segment], background: f64) -> Result<Vec<f64>> {
+pub(crate) fn statistics_from_segments(
+    data: &Data,
+    model: &Model,
+    segments: &[Segment],
+    background: f64,
+) -> Result<Vec<f64>> {
     let (mut totals, likelihood) = (Statistics::new(model), model.family.likelihood());
     if let Likelihood::Segments(likelihood) = likelihood {
         segments.iter().for_each(|segment| add_segment(data, likelihood, segment, &mut totals.family));
     }
-    let Some(mut feeder) = Feeder::new(model, data) else { return Ok(totals.family) };
-    let (layers, count) = (feeder.layers, model.regimes() * feeder.layers);
+    let Some(mut accumulator) = RowAccumulator::new(model, data) else { return Ok(totals.family) };
+    let (layers, count) = (accumulator.layers, model.regimes() * accumulator.layers);
     let mut weights = memory::zeros("fitting", &[data.series.rows(), count])?;
     weights.fill(background);
     // A guess says nothing of the layers, so each of them sees all the rows of its regime.
@@ -38,7 +43,7 @@ pub(crate) fn suppose(data: &Data, model: &Model, segments: &[Segment], backgrou
         apportion(data, rows, layers, &mut weights);
     }
     data.series.sequences().for_each(|rows| {
-        feeder.add(rows.start, rows.clone(), &weights[rows.start * count..rows.end * count], &mut totals)
+        accumulator.add(rows.start, rows.clone(), &weights[rows.start * count..rows.end * count], &mut totals)
     });
     Ok(totals.family)
 }

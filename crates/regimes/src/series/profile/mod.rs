@@ -5,7 +5,7 @@ pub(crate) mod sums;
 
 use super::Series;
 use crate::error::{Error, Result};
-use sums::{Sums, Tally};
+use sums::{ColumnSums, ProfileSums};
 
 /// The floor of a deviation, as a share of the column's typical step from row to row. Unlike the
 /// column's own deviation, that step is not inflated by a few outliers or by distant regimes.
@@ -19,7 +19,7 @@ pub struct Profile {
     transition_inputs: Vec<Column>,
     /// The rows that are not wholly missing.
     pub(crate) rows: usize,
-    pub(crate) tally: Tally,
+    pub(crate) sums: ProfileSums,
 }
 
 #[derive(Clone, Debug)]
@@ -33,7 +33,7 @@ struct Column {
 }
 
 impl Column {
-    fn new(sums: &Sums) -> Self {
+    fn new(sums: &ColumnSums) -> Self {
         let (present, count) = (sums.present, sums.present.max(1) as f64);
         let shift = sums.sum / count;
         Self {
@@ -48,18 +48,18 @@ impl Column {
 
 impl Profile {
     pub(crate) fn new(series: &Series) -> Result<Self> {
-        Self::from_tally(Tally::new(series), series)
+        Self::from_sums(ProfileSums::new(series), series)
     }
 
     /// The `series` only names the columns.
-    pub(crate) fn from_tally(tally: Tally, series: &Series) -> Result<Self> {
+    pub(crate) fn from_sums(sums: ProfileSums, series: &Series) -> Result<Self> {
         let [columns, inputs, transition_inputs] =
-            tally.columns.each_ref().map(|columns| columns.iter().map(Column::new).collect());
-        match tally.rows {
+            sums.columns.each_ref().map(|columns| columns.iter().map(Column::new).collect());
+        match sums.rows {
             0 => Err(Error::data(
                 "the data have no values to fit; check the columns and what is marked as missing",
             )),
-            rows => Self { columns, inputs, transition_inputs, rows, tally }.checked(series),
+            rows => Self { columns, inputs, transition_inputs, rows, sums }.checked(series),
         }
     }
 

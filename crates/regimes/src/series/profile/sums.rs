@@ -6,16 +6,16 @@ use crate::math::wide::Wide;
 use crate::series::Series;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Tally {
+pub(crate) struct ProfileSums {
     /// Those of the data, of the inputs and of the transition inputs.
-    pub columns: [Vec<Sums>; 3],
+    pub columns: [Vec<ColumnSums>; 3],
     /// The rows that are not wholly missing.
     pub rows: usize,
 }
 
 /// Over the present cells of one column.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Sums {
+pub(crate) struct ColumnSums {
     pub present: usize,
     pub first: f64,
     last: f64,
@@ -28,12 +28,12 @@ pub(crate) struct Sums {
     pub step_squares: f64,
 }
 
-impl Tally {
+impl ProfileSums {
     pub fn new(series: &Series) -> Self {
         let has_cell = |row: &usize| series.row(*row).iter().any(|cell| !cell.is_nan());
         Self {
             columns: [Some(series), series.inputs(), series.transition_inputs()]
-                .map(|series| series.map_or(Vec::new(), Sums::all)),
+                .map(|series| series.map_or(Vec::new(), ColumnSums::all)),
             rows: if series.has_gaps() { (0..series.rows()).filter(has_cell).count() } else { series.rows() },
         }
     }
@@ -46,7 +46,7 @@ impl Tally {
     }
 }
 
-impl Sums {
+impl ColumnSums {
     fn all(series: &Series) -> Vec<Self> {
         let cells = |column: usize| series.values().iter().skip(column).step_by(series.columns()).copied();
         (0..series.columns()).map(|column| Self::new(cells(column))).collect()
