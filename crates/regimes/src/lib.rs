@@ -62,7 +62,8 @@ pub use learning::{
     Candidate, Checkpoint, Comparison, Criterion, Fit, FitOptions, Progress, Stopped, distributed as parts,
     fit, fit_watched,
 };
-pub use model::{Model, Names, Simulation};
+pub use model::simulate::Simulation;
+pub use model::{Model, Names};
 pub use observations::Family;
 pub use prediction::{Check, DurationCheck, Forecast, ForecastOptions, OneStep, ResidualCheck, Stream};
 pub use random::Random;

@@ -31,7 +31,9 @@ pub(crate) struct LengthCounts {
 
 impl LengthCounts {
     pub fn merge(&mut self, other: &Self) {
-        self.tables.iter_mut().zip(&other.tables).for_each(|(ours, theirs)| add_to(ours, theirs));
+        for (ours, theirs) in self.tables.iter_mut().zip(&other.tables) {
+            add_to(ours, theirs);
+        }
         self.overrun += other.overrun;
     }
 }
@@ -42,8 +44,9 @@ impl ChainCounts {
             tables: [(); 3].map(|()| vec![0.0; lengths.horizon()]),
             overrun: 0.0,
         };
-        let (regimes, explicit) = (chain.regimes(), chain.durations().is_some());
-        let lengths = chain.lengths().iter().filter(|_| explicit).map(empty).collect();
+        let regimes = chain.regimes();
+        let explicit = chain.durations().is_some();
+        let lengths = if explicit { chain.lengths().iter().map(empty).collect() } else { Vec::new() };
         let logits = chain
             .effects()
             .map_or(Vec::new(), |effects| vec![vec![0.0; chain.logit(effects, 0).statistics()]; regimes]);
@@ -65,7 +68,9 @@ impl ChainCounts {
             self.transitions.chunks(chain.regimes()).zip(&mut self.logits).enumerate()
         {
             let logit = chain.logit(effects, from);
-            counts.iter().enumerate().for_each(|(to, &count)| logit.add_outcome(to, count, &inputs, sums));
+            for (to, &count) in counts.iter().enumerate() {
+                logit.add_outcome(to, count, &inputs, sums);
+            }
             if chain.durations().is_some() {
                 logit.add_draws(counts.iter().sum(), &inputs, sums);
             }
@@ -86,8 +91,12 @@ impl ChainCounts {
         let Some(effects) = chain.effects() else { return };
         add_to(&mut self.transitions, &self.taken);
         self.taken.fill(0.0);
-        for (at, probability) in probabilities.enumerate().filter(|_| chain.durations().is_none()) {
-            let (row, from) = (first + at / chain.regimes() + 1, at % chain.regimes());
+        if chain.durations().is_some() {
+            return;
+        }
+        for (at, probability) in probabilities.enumerate() {
+            let row = first + at / chain.regimes() + 1;
+            let from = at % chain.regimes();
             let inputs = effects.centred(series.transition_inputs_at(row));
             chain.logit(effects, from).add_draws(probability, &inputs, &mut self.logits[from]);
         }
@@ -103,8 +112,12 @@ impl ChainCounts {
     pub fn merge(&mut self, other: &Self) {
         add_to(&mut self.initial, &other.initial);
         add_to(&mut self.transitions, &other.transitions);
-        self.logits.iter_mut().zip(&other.logits).for_each(|(ours, theirs)| add_to(ours, theirs));
-        self.lengths.iter_mut().zip(&other.lengths).for_each(|(ours, theirs)| ours.merge(theirs));
+        for (ours, theirs) in self.logits.iter_mut().zip(&other.logits) {
+            add_to(ours, theirs);
+        }
+        for (ours, theirs) in self.lengths.iter_mut().zip(&other.lengths) {
+            ours.merge(theirs);
+        }
     }
 
     /// The expected number of segments of `regime`.

@@ -13,7 +13,8 @@ pub(crate) const LONGEST_DURATION: usize = 1_000_000;
 pub(crate) const DURATION_FAMILIES: [&str; 5] =
     ["table", "uniform", "geometric", "poisson", "negative-binomial"];
 
-/// The distribution of the lengths of one regime's segments, in rows.
+/// The distribution of the lengths of one regime's segments (its sojourn or dwell times), in rows.
+#[doc(alias("sojourn", "dwell time"))]
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "family", rename_all = "kebab-case", deny_unknown_fields)]
 #[non_exhaustive]
@@ -148,7 +149,9 @@ impl Duration {
 /// of log-gamma values, ratios keep their digits when a parameter is huge.
 fn by_ratios(min: usize, max: usize, ratio: impl Fn(f64) -> f64) -> Lengths {
     let mut logs = vec![0.0];
-    (0..max - min).for_each(|count| logs.push(logs[count] + ratio(count as f64).ln()));
+    for count in 0..max - min {
+        logs.push(logs[count] + ratio(count as f64).ln());
+    }
     let top = crate::math::largest(logs.iter().copied()).1;
     let total = logs.iter().map(|log| (log - top).exp()).sum::<f64>().ln();
     Lengths::bounded(min, logs.into_iter().map(|log| log - top - total))

@@ -1,14 +1,10 @@
-//! Transitions that depend on inputs.
+//! The effects of inputs on the transitions.
 
 use serde::{Deserialize, Serialize};
 
-use super::Chain;
-use crate::error::Result;
-use crate::json::validate;
-use crate::math::logit::Logit;
 use crate::math::picked;
 
-/// How inputs change the transitions of a [`Chain`]. At inputs x, the weight of going from `i` to `j` is
+/// How inputs change the transitions of a [`Chain`](super::Chain). At inputs x, the weight of going from `i` to `j` is
 /// `transitions[i][j] · exp(coefficients[i][j] · (x - centre))`, and each row is then scaled to sum to one.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -29,61 +25,5 @@ impl TransitionEffects {
     pub(super) fn reordered(&self, order: &[usize]) -> Self {
         let coefficients = order.iter().map(|&from| picked(&self.coefficients[from], order)).collect();
         Self { centre: self.centre.clone(), coefficients }
-    }
-}
-
-impl Chain {
-    /// Lets inputs change the transitions; see [`TransitionEffects`].
-    ///
-    /// ```
-    /// let chain = regimes::Chain::new(vec![0.5, 0.5], vec![vec![0.8, 0.2], vec![0.5, 0.5]])?
-    ///     .with_effects(vec![10.0], vec![vec![vec![0.0], vec![4f64.ln()]], vec![vec![0.0], vec![0.0]]])?;
-    /// assert!((chain.transitions_at(&[11.0])?[0][1] - 0.5).abs() < 1e-12);
-    /// # Ok::<(), regimes::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// Unless there is a finite coefficient for each pair of regimes and each input.
-    pub fn with_effects(self, centre: Vec<f64>, coefficients: Vec<Vec<Vec<f64>>>) -> Result<Self> {
-        let (regimes, field) = (self.regimes(), "transition_effects.coefficients");
-        validate::not_empty("transition_effects.centre", centre.len())?;
-        validate::vector("transition_effects.centre", &centre, centre.len())?;
-        validate::length(field, coefficients.len(), regimes, "regime")?;
-        validate::each(field, &coefficients, |row| {
-            validate::effects("", row, (regimes, "regime"), centre.len())
-        })?;
-        Ok(Self { effects: Some(TransitionEffects { centre, coefficients }), ..self })
-    }
-
-    /// How inputs change the transitions, if they do.
-    pub fn effects(&self) -> Option<&TransitionEffects> {
-        self.effects.as_ref()
-    }
-
-    /// The number of inputs that its transitions depend on.
-    pub fn inputs(&self) -> usize {
-        self.effects().map_or(0, |effects| effects.centre.len())
-    }
-
-    /// The transitions into a row that has these inputs.
-    ///
-    /// # Errors
-    /// Unless there is one value per input.
-    pub fn transitions_at(&self, inputs: &[f64]) -> Result<Vec<Vec<f64>>> {
-        validate::length("the list of transition inputs", inputs.len(), self.inputs(), "input")
-            .map_err(crate::error::Error::data)?;
-        Ok((0..self.regimes()).map(|from| self.departures(from, inputs)).collect())
-    }
-
-    /// One row of [`Chain::transitions_at`].
-    pub(crate) fn departures(&self, from: usize, inputs: &[f64]) -> Vec<f64> {
-        match self.effects() {
-            Some(effects) => self.logit(effects, from).at(&effects.centred(inputs)),
-            None => self.transitions[from].clone(),
-        }
-    }
-
-    pub(crate) fn logit<'a>(&'a self, effects: &'a TransitionEffects, from: usize) -> Logit<'a> {
-        Logit { probabilities: &self.transitions[from], effects: &effects.coefficients[from] }
     }
 }

@@ -4,6 +4,7 @@ pub(crate) mod count;
 pub(crate) mod counts;
 pub(crate) mod duration;
 mod effects;
+mod inputs;
 pub(crate) mod lengths;
 mod restrictions;
 pub(crate) mod segment;
@@ -62,7 +63,7 @@ pub struct Durations {
     pub regimes: Vec<Duration>,
 }
 
-/// A Markov chain of regimes, or one with explicit durations.
+/// A Markov chain of regimes, or a semi-Markov chain with explicit durations (sojourn times), as in an HSMM.
 ///
 /// ```
 /// use regimes::{Chain, Duration, End, Start};
@@ -76,6 +77,7 @@ pub struct Durations {
 /// assert!((timed.mean_duration(0) - 40.0).abs() < 1e-12);
 /// # Ok::<(), regimes::Error>(())
 /// ```
+#[doc(alias("semi-Markov", "HSMM"))]
 #[derive(Clone, Debug)]
 pub struct Chain {
     initial: Vec<f64>,
@@ -162,10 +164,15 @@ impl Chain {
     /// The regime that follows the end of a segment. With [`Chain::lengths`], this describes any chain.
     pub(crate) fn switches(&self) -> Vec<Vec<f64>> {
         let mut rows = self.transitions.clone();
-        for (regime, row) in rows.iter_mut().enumerate().filter(|_| self.durations.is_none()) {
+        if self.durations.is_some() {
+            return rows;
+        }
+        for (regime, row) in rows.iter_mut().enumerate() {
             row[regime] = 0.0;
             let total: f64 = row.iter().sum();
-            row.iter_mut().filter(|chance| **chance > 0.0).for_each(|chance| *chance /= total);
+            for chance in row.iter_mut().filter(|chance| **chance > 0.0) {
+                *chance /= total;
+            }
         }
         rows
     }
@@ -189,6 +196,15 @@ impl Chain {
             Some(old) => chain.with_durations(durations(&old.regimes), old.start, old.end),
             None => Ok(chain),
         }
+    }
+
+    pub(crate) fn with_transitions(&self, transitions: Vec<Vec<f64>>) -> Result<Self> {
+        self.rebuilt(self.initial.clone(), transitions, <[_]>::to_vec)
+    }
+
+    /// For a chain that has durations.
+    pub(crate) fn with_other_durations(&self, durations: Vec<Duration>) -> Result<Self> {
+        self.rebuilt(self.initial.clone(), self.transitions.clone(), |_| durations)
     }
 
     /// Regime `i` of the result is regime `order[i]` of this chain.

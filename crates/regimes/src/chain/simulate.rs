@@ -45,15 +45,19 @@ impl Chain {
     }
 
     fn draw(&self, steps: usize, switches: &[Vec<f64>], inputs: &[f64], random: &mut Random) -> History {
-        let (mut history, mut start, mut next) =
-            (History { segments: Vec::new(), before: 0, after: 0 }, 0, &self.initial);
+        let mut history = History { segments: Vec::new(), before: 0, after: 0 };
+        let mut start = 0;
+        let mut next = &self.initial;
         while start < steps {
-            let steered = history.segments.last().filter(|_| self.effects().is_some());
-            let steered = steered.map(|last| self.departures(last.regime, &inputs[start * self.inputs()..]));
-            let (regime, is_ongoing) =
-                (random.choose(steered.as_ref().unwrap_or(next)), start == 0 && self.open_start());
-            let (lengths, never_left) =
-                (&self.lengths[regime], switches[regime].iter().all(|&chance| chance == 0.0));
+            let regime = match history.segments.last() {
+                Some(last) if self.effects().is_some() => {
+                    random.choose(&self.departures(last.regime, &inputs[start * self.inputs()..]))
+                }
+                _ => random.choose(next),
+            };
+            let is_ongoing = start == 0 && self.open_start();
+            let lengths = &self.lengths[regime];
+            let never_left = switches[regime].iter().all(|&chance| chance == 0.0);
             let whole = if never_left { usize::MAX } else { lengths.draw(is_ongoing, random.uniform()) };
             if is_ongoing && !lengths.is_unbounded() {
                 let chances = (whole..=lengths.horizon())
@@ -62,7 +66,9 @@ impl Chain {
             }
             let length = whole.min(steps - start);
             history.segments.push(Segment { start, length, regime });
-            (start, next, history.after) = (start + length, &switches[regime], whole - length);
+            start += length;
+            next = &switches[regime];
+            history.after = whole - length;
         }
         history
     }
@@ -72,9 +78,15 @@ impl History {
     /// The segments with their unseen steps, which durations that have a longest length keep finite.
     pub fn whole_segments(&self) -> Vec<Segment> {
         let mut segments = self.segments.clone();
-        segments.iter_mut().skip(1).for_each(|segment| segment.start += self.before);
-        segments.iter_mut().take(1).for_each(|first| first.length += self.before);
-        segments.iter_mut().rev().take(1).for_each(|last| last.length += self.after);
+        for segment in segments.iter_mut().skip(1) {
+            segment.start += self.before;
+        }
+        if let Some(first) = segments.first_mut() {
+            first.length += self.before;
+        }
+        if let Some(last) = segments.last_mut() {
+            last.length += self.after;
+        }
         segments
     }
 }

@@ -22,7 +22,9 @@ impl Chain {
     /// For a stationary chain whose sequences began in each regime this many times: the slope of their
     /// log-probability in the log odds of each transition.
     pub(crate) fn stationary_slopes(&self, firsts: &[f64]) -> Option<Vec<Vec<f64>>> {
-        let (size, visits, total) = (self.regimes(), visits(&self.transitions)?, firsts.iter().sum::<f64>());
+        let size = self.regimes();
+        let visits = visits(&self.transitions)?;
+        let total = firsts.iter().sum::<f64>();
         let excess = DVector::from_fn(size, |k, _| (firsts[k] - total * self.initial[k]) / visits[k]);
         // A change dP moves the distribution by visits · dP times the inverse of this matrix.
         let fundamental =
@@ -46,7 +48,9 @@ fn visits(transitions: &[Vec<f64>]) -> Option<Vec<f64>> {
         let leaving = Some(folded[0][..last].iter().sum::<f64>()).filter(|&leaving| leaving > 1e-290)?;
         for row in others {
             row[last] /= leaving;
-            (0..last).for_each(|to| row[to] += row[last] * folded[0][to]);
+            for to in 0..last {
+                row[to] += row[last] * folded[0][to];
+            }
         }
     }
     let mut visits = vec![1.0];

@@ -1,86 +1,45 @@
 //! The first step of a fit: refusing options that are out of range or do not go together.
 
 use super::options::FitOptions;
-use crate::chain::duration::LONGEST_DURATION;
-use crate::chain::{Initial, MOST_REGIMES, Moves};
+use crate::chain::duration::{DURATION_FAMILIES, LONGEST_DURATION};
+use crate::chain::{MOST_REGIMES, Moves};
 use crate::error::{Error, Result};
 use crate::model::Model;
-use crate::observations::built_in::Registration;
 use crate::observations::description::{DurationRule, FamilyInfo};
 use crate::observations::registry;
-use crate::observations::start::FamilyOptions;
 use crate::options::Declared;
-use crate::parameters::rules::Rules;
+use crate::series::Series;
 use crate::workers::Workers;
 
+const DURATION_SHAPE: [&str; 4] = ["min_duration", "max_duration", "start", "end"];
+
 impl FitOptions {
-    /// The family that it names.
-    pub(crate) fn registration(&self) -> Result<&'static Registration> {
-        registry::named(self.family.as_deref())
-    }
-
-    /// Whether the fit is to list the values of the data as symbols.
-    #[doc(hidden)]
-    pub fn reads_symbols(&self) -> bool {
-        self.init.is_none() && self.registration().is_ok_and(|family| family.info.reads_symbols)
-    }
-
-    pub(crate) fn family_options(&self) -> FamilyOptions {
-        FamilyOptions {
-            order: self.order,
-            no_intercept: self.no_intercept,
-            symbols: self.symbols.clone(),
-            components: self.components,
-            diagonal: self.diagonal,
-            linked: self.linked,
-            noise: self.noise.clone(),
-            degree: self.degree,
-            knots: self.knots,
-            opening: self.opening,
-            reset: self.reset,
-            states: self.states,
-            structure: self.structure.clone(),
+    /// The options for a `series`, with the durations that their family cannot do without.
+    pub(super) fn checked(&self, series: &Series) -> Result<Self> {
+        let mut options = self.clone();
+        if self.init.is_none() {
+            let family = self.registration()?.info;
+            self.check_family_shape(family)?;
+            options.durations = self.durations_for(family)?;
         }
-    }
-
-    /// The defaults, but for a family and its shape.
-    pub(crate) fn of_family(name: &str, shape: FamilyOptions) -> Self {
-        Self {
-            family: Some(name.into()),
-            order: shape.order,
-            no_intercept: shape.no_intercept,
-            symbols: shape.symbols,
-            components: shape.components,
-            diagonal: shape.diagonal,
-            linked: shape.linked,
-            noise: shape.noise,
-            degree: shape.degree,
-            knots: shape.knots,
-            opening: shape.opening,
-            reset: shape.reset,
-            states: shape.states,
-            structure: shape.structure,
-            ..Self::default()
+        options.check_ranges()?;
+        options.check_durations()?;
+        if let Some(init) = &options.init {
+            options.check_beside(init)?;
         }
-    }
-
-    pub(crate) fn rules(&self) -> Rules {
-        Rules {
-            fix: self.fix.clone(),
-            share: self.share.clone(),
-            initial: self.initial.filter(|&initial| initial != Initial::Free),
-            chain: self.chain.filter(|&moves| moves != Moves::Free),
-            no_intercept: self.no_intercept,
-            pseudocount: self.pseudocount,
-            sticky: self.sticky,
-            shrinkage: self.shrinkage,
+        options.check_constraints(series)?;
+        if options.criterion.is_some() && !options.leaves_choice(series) {
+            return Err(Error::options(
+                "`criterion` has nothing to choose; give a range of `regimes` or of `order`, or leave it out",
+            ));
         }
+        Ok(options)
     }
 
-    /// The defaults, but for these rules.
-    pub(crate) fn of_rules(rules: Rules) -> Self {
-        let Rules { fix, share, initial, chain, no_intercept, pseudocount, sticky, shrinkage } = rules;
-        Self { fix, share, initial, chain, no_intercept, pseudocount, sticky, shrinkage, ..Self::default() }
+    /// Whether the fit is to choose the number of regimes or of lags.
+    pub(super) fn leaves_choice(&self, series: &Series) -> bool {
+        let is_open = self.regimes.is_none() && self.init.is_none() && series.labels().is_none();
+        is_open || self.max_regimes.is_some() || self.max_order.is_some()
     }
 
     /// Refuses, with this `advice`, a fit whose models could not be read back.
@@ -91,13 +50,6 @@ impl FitOptions {
             )));
         }
         Ok(())
-    }
-
-    /// The options of a family's shape that are set.
-    fn family_shape(&self) -> Vec<&'static str> {
-        let given =
-            self.given().into_iter().map(|option| if option == "max_order" { "order" } else { option });
-        given.filter(|option| registry::families().any(|family| family.options.contains(option))).collect()
     }
 
     fn check_family_shape(&self, family: &FamilyInfo) -> Result<()> {
@@ -131,37 +83,23 @@ impl FitOptions {
         }
     }
 
+    /// The options of a family's shape that are given.
+    fn family_shape(&self) -> Vec<&'static str> {
+        let given =
+            self.given().into_iter().map(|option| if option == "max_order" { "order" } else { option });
+        given.filter(|option| registry::families().any(|family| family.options.contains(option))).collect()
+    }
+
     fn duration_shape(&self) -> Vec<&'static str> {
-        let limits =
-            [("min_duration", self.min_duration.is_some()), ("max_duration", self.max_duration.is_some())];
-        [set(&limits), set(&[("start", self.start.is_some()), ("end", self.end.is_some())])].concat()
+        self.given().into_iter().filter(|option| DURATION_SHAPE.contains(option)).collect()
     }
 
-    /// The options, checked, and with the durations that their family cannot do without.
-    pub(crate) fn completed(&self) -> Result<Self> {
-        let mut options = self.clone();
-        if self.init.is_none() {
-            let family = self.registration()?.info;
-            self.check_family_shape(family)?;
-            options.durations = self.durations_for(family)?;
-        }
-        options.durations.as_deref().map(super::init::durations::check_family).transpose()?;
-        options.validate().map(|()| options)
-    }
-
-    fn validate(&self) -> Result<()> {
+    fn check_ranges(&self) -> Result<()> {
         within("regimes", self.regimes, 1, MOST_REGIMES)?;
         Workers::new(self.threads)?;
         within("order", self.order, 0, 1000)?;
         within("max_regimes", self.max_regimes, self.regimes.unwrap_or(1), MOST_REGIMES)?;
         within("max_order", self.max_order, self.order.unwrap_or(0), 1000)?;
-        if self.share.iter().any(|part| part.starts_with("transitions"))
-            && self.chain.unwrap_or_default() != Moves::Free
-        {
-            return Err(Error::options(
-                "regimes that `share` their transitions all lead to the same ones; leave out `chain`",
-            ));
-        }
         within("components", self.components, 1, 1000)?;
         within("knots", self.knots, 1, 1000)?;
         within("restarts", self.restarts, 1, 100_000)?;
@@ -171,44 +109,65 @@ impl FitOptions {
         if self.tolerance.is_some_and(|tolerance| !(tolerance >= 0.0 && tolerance.is_finite())) {
             return Err(Error::options("`tolerance` must be a number of 0 or more"));
         }
-        if self.max_duration.is_some() && self.durations.as_deref() == Some("geometric") {
-            return Err(Error::options(
+        Ok(())
+    }
+
+    fn check_durations(&self) -> Result<()> {
+        match (self.durations.as_deref(), self.duration_shape().first()) {
+            (Some(family), _) if !DURATION_FAMILIES.contains(&family) => Err(Error::options(format!(
+                "`durations` is {family:?}; give one of {}",
+                DURATION_FAMILIES.join(", ")
+            ))),
+            (Some("geometric"), _) if self.max_duration.is_some() => Err(Error::options(
                 "geometric durations have no longest length; leave out `max_duration`, or use negative-binomial",
-            ));
-        }
-        match (&self.init, self.duration_shape().first()) {
-            (Some(init), _) => self.validate_beside(init),
-            (None, Some(option)) if self.durations.is_none() => Err(Error::options(format!(
+            )),
+            (None, Some(option)) if self.init.is_none() => Err(Error::options(format!(
                 "`{option}` applies to explicit durations; also give `durations`, such as negative-binomial"
             ))),
             _ => Ok(()),
         }
     }
 
-    fn validate_beside(&self, init: &Model) -> Result<()> {
-        let others = set(&[
-            (
-                "regimes",
-                self.max_regimes.is_some() || self.regimes.is_some_and(|regimes| regimes != init.regimes()),
-            ),
+    fn check_beside(&self, init: &Model) -> Result<()> {
+        let resizes =
+            self.max_regimes.is_some() || self.regimes.is_some_and(|regimes| regimes != init.regimes());
+        let conflicts = [
+            ("regimes", resizes),
             ("family", self.family.as_ref().is_some_and(|family| family != init.family.name())),
             ("durations", self.durations.is_some()),
             ("restarts", self.restarts.is_some_and(|restarts| restarts > 1)),
-        ]);
-        let allows_no_intercept =
-            init.parametric().is_some_and(|family| family.info().options.contains(&"no_intercept"));
-        let all = [others, self.family_shape(), self.duration_shape()].concat();
-        match all.iter().find(|&&option| option != "no_intercept" || !allows_no_intercept) {
+        ];
+        let mut refused: Vec<_> = conflicts.into_iter().filter(|own| own.1).map(|own| own.0).collect();
+        refused.extend(self.family_shape());
+        refused.extend(self.duration_shape());
+        // It is a constraint too, and so applies to a model that is given.
+        if init.parametric().is_some_and(|family| family.info().options.contains(&"no_intercept")) {
+            refused.retain(|&option| option != "no_intercept");
+        }
+        match refused.first() {
             Some(option) => Err(Error::options(format!(
                 "`init` already gives the shape and the start; leave out `{option}` or `init`"
             ))),
             None => Ok(()),
         }
     }
-}
 
-fn set(options: &[(&'static str, bool)]) -> Vec<&'static str> {
-    options.iter().filter(|option| option.1).map(|option| option.0).collect()
+    /// The parts that they name are checked later, against the model.
+    fn check_constraints(&self, series: &Series) -> Result<()> {
+        let moves = self.chain.unwrap_or_default();
+        if moves != Moves::Free && self.share.iter().any(|part| part.starts_with("transitions")) {
+            return Err(Error::options(
+                "regimes that `share` their transitions all lead to the same ones; leave out `chain`",
+            ));
+        }
+        let is_numbered = self.init.is_some() || series.labels().is_some() || moves == Moves::LeftToRight;
+        match self.fix.iter().chain(&self.share).find(|part| part.contains(':')) {
+            Some(part) if !is_numbered => Err(Error::options(format!(
+                "{part:?} names regimes, but they are numbered only after a search; also give `init` or `labels`"
+            ))),
+            _ => Ok(()),
+        }
+    }
 }
 
 fn within(option: &str, value: Option<usize>, least: usize, most: usize) -> Result<()> {

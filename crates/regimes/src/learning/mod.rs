@@ -1,4 +1,9 @@
-//! Fitting a model by expectation-maximisation.
+//! Fitting a model.
+//!
+//! A fit reads from top to bottom. This file checks the options and applies any transform. Where they leave a choice of
+//! size, `selection` fits each size and ranks them. `single` makes one fit: `init` chooses starts, `em` runs them, and
+//! `diagnostics` judges the best. All of them see the rows only through a `data` source, so the same code serves rows that
+//! are `distributed`.
 
 mod check;
 mod checkpoint;
@@ -6,33 +11,30 @@ mod data;
 mod diagnostics;
 pub mod distributed;
 mod em;
+mod flat_start;
 mod init;
 mod options;
 mod results;
 mod selection;
+mod settings;
+mod single;
 mod statistics;
 
 use std::ops::ControlFlow;
 
 pub use checkpoint::Checkpoint;
-use data::source::{Source, View};
-use em::problem::Problem;
+use data::{DataSource, Local, View};
 use em::progress::Watcher;
-use em::run::EmRun;
-use init::{labels, starts};
 pub use options::FitOptions;
 pub use results::comparison::{Candidate, Comparison, Criterion};
 pub use results::{Fit, Progress, Stopped};
 
-use crate::chain::Moves;
-use crate::error::{Error, Result};
-use crate::model::embedded::EmbeddedModel;
-use crate::model::{Model, Names};
+use crate::error::Result;
+use crate::model::Names;
 use crate::observations::registry;
 use crate::series::Series;
-use crate::series::transform::Transform;
 
-/// Fits a model to a series.
+/// Fits a model to a series by maximum likelihood, with expectation-maximisation (EM, the Baum-Welch algorithm).
 ///
 /// Unless the options give a model to start from, many starts are tried and the weak ones are dropped
 /// early. The model takes any [inputs](Series::with_inputs) and [labels](Series::with_labels) that the series
@@ -53,6 +55,7 @@ use crate::series::transform::Transform;
 /// # Errors
 /// If the options do not go together, the data are too few or hold values that the family cannot read,
 /// or the model to start from rules the data out.
+#[doc(alias("Baum-Welch", "EM", "train"))]
 pub fn fit(series: &Series, options: &FitOptions) -> Result<Fit> {
     fit_watched(series, options, |_| ControlFlow::Continue(()))
 }
@@ -67,128 +70,44 @@ pub fn fit_watched(
     options: &FitOptions,
     watcher: impl Fn(Progress) -> ControlFlow<()> + Sync,
 ) -> Result<Fit> {
-    fit_source(&Source::at_hand(series), options, &watcher)
+    fit_source(&Local::new(series), options, &watcher)
 }
 
-fn fit_source(source: &Source, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
+fn fit_source(source: &dyn DataSource, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
     let mut options = options.clone();
-    if options.family.is_none() && options.init.is_none() && source.series.symbols().is_some() {
+    if options.family.is_none() && options.init.is_none() && source.series().symbols().is_some() {
         options.family = Some(registry::for_symbols().name.into());
     }
-    let options = &options;
-    let fit = || match wanted_transform(&source.series, options) {
-        Some(transform) => fit_transformed(transform, source, options, watcher),
-        None => fit_as_given(source, options, watcher),
+    let Some(checkpoint) = &options.checkpoint else { return transform_and_fit(source, &options, watcher) };
+    options.check_saveable("leave out `checkpoint`")?;
+    checkpoint.claim(source.digest(), options.decisive()?)?;
+    let mut fit = transform_and_fit(source, &options, watcher);
+    if let (Err(error), Ok(fit)) = (checkpoint.close(), &mut fit) {
+        fit.warnings.push(error.to_string());
+    }
+    fit
+}
+
+/// Fits to transformed data as to any others, so that nothing further down need know of a transform.
+fn transform_and_fit(source: &dyn DataSource, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
+    let mut options = options.clone();
+    let of_init = options.init.as_mut().and_then(|init| init.names.transform.take());
+    let Some(transform) = options.transform.take().or(source.series().transform()).or(of_init) else {
+        return check_and_fit(source, &options, watcher);
     };
-    options.checkpoint.as_ref().map_or_else(fit, |checkpoint| checkpoint.around(source, options, fit))
-}
-
-/// The transform that a fit is to record.
-fn wanted_transform(series: &Series, options: &FitOptions) -> Option<Transform> {
-    options.transform.or(series.transform()).or(options.init.as_ref().and_then(|init| init.names.transform))
-}
-
-/// Fits to the transformed data as to any others, so that nothing within the fit need know of it.
-fn fit_transformed(
-    transform: Transform,
-    source: &Source,
-    options: &FitOptions,
-    watcher: Watcher,
-) -> Result<Fit> {
-    let mut options = FitOptions { transform: None, ..options.clone() };
-    options.init.iter_mut().for_each(|init| init.names.transform = None);
     let columns = options.init.as_ref().and_then(|init| init.names.columns.clone());
-    let mut fit = fit_as_given(&source.seen(View::Transformed(transform, columns))?, &options, watcher)?;
+    let transformed = source.viewed(View::Transformed(transform, columns))?;
+    let mut fit = check_and_fit(&*transformed, &options, watcher)?;
     let names = Names { transform: Some(transform), ..fit.model.names.clone() };
     fit.model = fit.model.with_names(names)?;
     Ok(fit)
 }
 
-fn fit_as_given(source: &Source, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
-    let series = &source.series;
-    let options = &options.completed()?;
-    let numbered = options.fix.iter().chain(&options.share).find(|part| part.contains(':'));
-    let has_order =
-        options.init.is_some() || series.labels().is_some() || options.chain == Some(Moves::LeftToRight);
-    if let Some(part) = numbered.filter(|_| !has_order) {
-        return Err(Error::options(format!(
-            "{part:?} names regimes, but they are numbered only after a search; also give `init` or `labels`"
-        )));
+fn check_and_fit(source: &dyn DataSource, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
+    let options = options.checked(source.series())?;
+    if options.leaves_choice(source.series()) {
+        selection::select(source, &options, watcher)
+    } else {
+        single::fit(source, &options, watcher)
     }
-    if selection::is_wanted(series, options) {
-        return selection::choose(source, options, watcher);
-    }
-    match options.criterion {
-        Some(_) => Err(Error::options(
-            "`criterion` has nothing to choose; give a range of `regimes` or of `order`, or leave it out",
-        )),
-        None => fit_one(source, options, watcher),
-    }
-}
-
-/// For options that are complete, and leave no choice of size.
-fn fit_one(source: &Source, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
-    let series = &source.series;
-    let mut shape = match &options.init {
-        Some(init) => labels::named_after(init.clone(), series)?,
-        None => shape(source, options)?,
-    };
-    if let Some(inputs) = series.transition_inputs().filter(|_| shape.chain.effects().is_none()) {
-        let none = vec![vec![vec![0.0; inputs.columns()]; shape.regimes()]; shape.regimes()];
-        shape.chain = shape.chain.with_effects(source.profile()?.transition_centre(), none)?;
-    }
-    let names = &mut shape.names;
-    for (names, part) in [
-        (&mut names.columns, Some(series)),
-        (&mut names.inputs, series.inputs()),
-        (&mut names.transition_inputs, series.transition_inputs()),
-    ] {
-        *names = names.take().or(part.and_then(Series::names).map(<[String]>::to_vec));
-    }
-    shape.rules = options.rules();
-    let constraints = shape.constraints(&shape.rules, options.durations.is_some())?;
-    let source = source.seen(View::Prepared(EmbeddedModel::boxed(&shape)))?;
-    let profile = source.profile()?;
-    source.check_inputs(&profile, !options.no_intercept)?;
-    let problem = Problem::new(&source, profile, options, constraints, watcher)?;
-    options.checkpoint.as_ref().map_or(Ok(()), Checkpoint::open)?;
-    let best = match options.init {
-        Some(_) => EmRun::new(problem.constrained(shape.clone())?, problem.inference(), &problem)?
-            .run_until(usize::MAX, &problem)?,
-        None => from_scratch(&shape, &problem)?,
-    };
-    diagnostics::report(best, &shape, &problem)
-}
-
-fn from_scratch(shape: &Model, problem: &Problem) -> Result<EmRun> {
-    let mut found = match &problem.source.remote {
-        Some(remote) => distributed::search_starts(remote, shape, problem)?,
-        None => starts::search_starts(problem.options.registration()?, shape, problem)?,
-    };
-    let best = match &problem.options.durations {
-        Some(family) => init::durations::search_durations(family, found, problem)?,
-        None => found.swap_remove(0),
-    };
-    // The search keeps fewer candidates than scoring will.
-    if best.statistics.merged == 0.0 {
-        return Ok(best);
-    }
-    Ok(EmRun {
-        parameters: best.parameters,
-        ..best.resumed(best.model.clone(), problem.inference(), problem)?
-    })
-}
-
-fn shape(source: &Source, options: &FitOptions) -> Result<Model> {
-    let (profile, names) = (source.profile()?, labels::regime_names(&source.series, options)?);
-    let regimes = names.as_ref().map(Vec::len).or(options.regimes).unwrap_or(1);
-    if regimes > profile.rows {
-        return Err(Error::data(format!(
-            "there are {} rows with values for {regimes} regimes; give more rows, or fewer `regimes`",
-            profile.rows
-        )));
-    }
-    let mut model = source.blank(regimes, options, &profile)?;
-    model.names.regimes = names;
-    Ok(model)
 }

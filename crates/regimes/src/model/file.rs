@@ -127,7 +127,8 @@ impl Model {
     }
 
     pub(crate) fn to_value(&self) -> Result<Value> {
-        let (names, chain) = (self.names.clone(), &self.chain);
+        let names = self.names.clone();
+        let chain = &self.chain;
         Ok(serde_json::json!(File {
             format: FORMAT.into(),
             version: VERSION,

@@ -5,14 +5,12 @@ pub(crate) mod embedded;
 mod file;
 mod parameters;
 mod side;
-mod simulate;
+pub(crate) mod simulate;
 
 use std::any::Any;
 use std::sync::Arc;
 
 use serde_json::Value;
-
-pub use simulate::Simulation;
 
 use crate::chain::Chain;
 use crate::error::{Error, Result};
@@ -151,7 +149,8 @@ impl Model {
             Some(columns) => series.borrowed().select(columns)?,
             None => series.borrowed(),
         };
-        let (found, wanted) = (series.columns(), self.family.columns());
+        let found = series.columns();
+        let wanted = self.family.columns();
         if found != wanted {
             return Err(Error::data(format!(
                 "the data have {found} column(s), but the model has {wanted}; choose {wanted} of them"

@@ -92,3 +92,83 @@ impl Model {
         constraints.priors.log_density(&self.chain, &blocks, constraints.is_stationary, profile)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+    use std::fs;
+    use std::path::Path;
+
+    use super::*;
+    use crate::parameters::coordinates::Coordinates;
+
+    /// Those that earlier releases wrote, which are of every family and shape.
+    fn saved_models() -> Vec<Model> {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
+        let folders =
+            ["version-1", "version-1-inputs", "version-1-state-space"].map(|name| folder.join(name));
+        let files = folders.iter().flat_map(|folder| fs::read_dir(folder).unwrap());
+        let models: Vec<Model> = files
+            .filter_map(|file| Model::from_json(&fs::read_to_string(file.unwrap().path()).unwrap()).ok())
+            .collect();
+        let names: BTreeSet<_> = models.iter().map(|model| model.family.name()).collect();
+        assert_eq!(names, registry::families().map(|family| family.name).collect());
+        models
+    }
+
+    fn count_numbers(json: &serde_json::Value) -> usize {
+        match json {
+            serde_json::Value::Array(items) => items.iter().map(count_numbers).sum(),
+            serde_json::Value::Object(fields) => fields.values().map(count_numbers).sum(),
+            other => usize::from(other.is_number()),
+        }
+    }
+
+    #[test]
+    fn the_blocks_hold_every_number_of_the_file_as_they_are_declared() {
+        for model in saved_models() {
+            let blocks = model.family_blocks().unwrap().concat();
+            let values: usize = blocks.iter().map(|block| block.values.len()).sum();
+            assert_eq!(
+                values,
+                count_numbers(&model.family.to_json().unwrap()["regimes"]),
+                "{}",
+                model.title()
+            );
+            for ParameterBlock { kind, shape, values, .. } in blocks {
+                let declared = model.parametric().unwrap().info().blocks;
+                assert!(
+                    declared.iter().any(|own| (own.name, own.dimensions) == (kind.name, kind.dimensions))
+                );
+                assert_eq!((shape.len(), shape.iter().product()), (kind.dimensions.len(), values.len()));
+            }
+        }
+    }
+
+    #[test]
+    fn a_model_takes_new_values_and_gives_them_back() {
+        for model in saved_models() {
+            let coordinates = Coordinates::new(model.parameters().unwrap(), &Constraints::default());
+            let origin = coordinates.at(&vec![0.0; coordinates.axes.len()]).unwrap();
+            assert_eq!(model.with_parameters(&origin).unwrap().to_json().unwrap(), model.to_json().unwrap());
+            let moved = coordinates.at(&vec![0.01; coordinates.axes.len()]).unwrap();
+            assert_ne!(moved, origin);
+            assert_eq!(
+                model.with_parameters(&moved).unwrap().parameters().unwrap(),
+                moved,
+                "{}",
+                model.title()
+            );
+        }
+    }
+
+    #[test]
+    fn every_part_has_blocks_and_every_estimated_block_a_part() {
+        for model in saved_models() {
+            let blocks = model.parametric().unwrap().blocks(0);
+            let estimated = blocks.iter().filter(|block| block.kind.is_estimated);
+            let parts: BTreeSet<_> = model.family.parts(0).into_iter().map(|(part, _)| part).collect();
+            assert_eq!(parts, estimated.map(|block| block.kind.part).collect(), "{}", model.title());
+        }
+    }
+}

@@ -72,13 +72,17 @@ impl Model {
         seed: u64,
         hides: impl Fn(usize, usize) -> bool,
     ) -> Result<Simulation> {
-        let (columns, inputs, count) = (self.family.columns(), filled_inputs(series), series.input_columns());
-        let (mut values, mut segments) = (Vec::new(), Vec::new());
+        let columns = self.family.columns();
+        let inputs = filled_inputs(series);
+        let count = series.input_columns();
+        let mut values = Vec::new();
+        let mut segments = Vec::new();
         for (index, rows) in series.sequences().enumerate() {
-            let steering = series.transition_inputs().map_or(&[][..], |inputs| inputs.cells(rows.clone()));
+            let transition_inputs =
+                series.transition_inputs().map_or(&[][..], |inputs| inputs.cells(rows.clone()));
             let mut drawn = self.draw(
                 rows.len(),
-                [&inputs[rows.start * count..rows.end * count], steering],
+                [&inputs[rows.start * count..rows.end * count], transition_inputs],
                 seed,
                 index,
             )?;
@@ -88,13 +92,15 @@ impl Model {
             values.extend(drawn.0);
             segments.extend(drawn.1.into_iter().map(|own| Segment { start: rows.start + own.start, ..own }));
         }
-        (0..values.len())
-            .filter(|cell| hides(cell / columns, cell % columns))
-            .for_each(|cell| values[cell] = f64::NAN);
+        for cell in (0..values.len()).filter(|cell| hides(cell / columns, cell % columns)) {
+            values[cell] = f64::NAN;
+        }
         let sequences: Vec<_> = series.sequences().collect();
         let lengths: Vec<usize> = sequences.iter().map(ExactSizeIterator::len).collect();
         let mut drawn = self.labelled(values)?.with_lengths(&lengths)?;
-        drawn = series.transform().and(self.names.transform).into_iter().fold(drawn, Series::with_transform);
+        if let (Some(_), Some(transform)) = (series.transform(), self.names.transform) {
+            drawn = drawn.with_transform(transform);
+        }
         drawn.side = series.unlabelled().stretches(&sequences).side;
         drawn.side.is_prepared = false;
         Ok(Simulation { series: drawn, segments })
@@ -104,13 +110,13 @@ impl Model {
     fn draw(
         &self,
         steps: usize,
-        [inputs, steering]: [&[f64]; 2],
+        [inputs, transition_inputs]: [&[f64]; 2],
         seed: u64,
         index: usize,
     ) -> Result<(Vec<f64>, Vec<Segment>)> {
         let [mut for_chain, mut for_rows] = [0, 1].map(|part| Random::new(seed, 2 * index as u64 + part));
-        let (history, columns) =
-            (self.chain.simulate(steps, steering, &mut for_chain)?, self.family.columns());
+        let history = self.chain.simulate(steps, transition_inputs, &mut for_chain)?;
+        let columns = self.family.columns();
         let mut values = if self.family.likelihood().needs_length() {
             let unseen = |rows: usize| vec![0.0; rows * self.family.inputs()];
             let inputs = [&unseen(history.before), inputs, &unseen(history.after)].concat();
@@ -122,12 +128,16 @@ impl Model {
         };
         values.truncate(steps * columns);
         // An overflow can give NaN, which would pass for a missing cell.
-        values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = f64::INFINITY);
+        for value in values.iter_mut().filter(|value| value.is_nan()) {
+            *value = f64::INFINITY;
+        }
         Ok((values, history.segments))
     }
 
     fn undo_transform(&self, values: &mut [f64]) {
-        self.names.transform.into_iter().for_each(|transform| transform.undo(values, self.family.columns()));
+        if let Some(transform) = self.names.transform {
+            transform.undo(values, self.family.columns());
+        }
     }
 
     /// Drawn values, with the model's names and symbols.

@@ -12,7 +12,7 @@ use crate::parameters::update::Update;
 use crate::random::Random;
 use crate::series::Series;
 
-/// What the regimes emit. The first four methods are enough for inference and for learning the chain;
+/// The emission distributions: what the regimes emit. The first four methods are enough for inference and for learning the chain;
 /// the others add saving, simulation and learning of the family's own parameters.
 ///
 /// ```
@@ -46,6 +46,7 @@ use crate::series::Series;
 /// assert_eq!(model.segment(&series, &Options::default())?.path(), [0, 0, 0, 1, 1]);
 /// # Ok::<(), regimes::Error>(())
 /// ```
+#[doc(alias = "emission")]
 pub trait Family: Any + Debug + Send + Sync {
     /// Its name in a model file.
     fn name(&self) -> &str;

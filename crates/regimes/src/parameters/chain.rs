@@ -68,7 +68,9 @@ impl Chain {
 
     /// The same kind of chain with other values.
     pub(crate) fn with_parameters(&self, parameters: &Parameters) -> Result<Self> {
-        let (mut transitions, mut coefficients, mut durations) = (Vec::new(), Vec::new(), Vec::new());
+        let mut transitions = Vec::new();
+        let mut coefficients = Vec::new();
+        let mut durations = Vec::new();
         for (regime, blocks) in parameters.regimes.iter().enumerate() {
             let mut own = ChainRegime::of(self, regime);
             write_blocks(blocks, |visit| own.visit(visit));

@@ -25,14 +25,14 @@ pub struct Update<'a> {
     pub(crate) constraints: &'a Constraints,
     profile: &'a Profile,
     pub(crate) degeneracies: Vec<Degeneracy>,
-    reach: f64,
-    /// Whether the family has asked for its reach, and so can take a shorter step.
+    step_size: f64,
+    /// Whether the family has asked for its step size, and so can take a shorter step.
     pub(crate) is_tentative: bool,
 }
 
 impl<'a> Update<'a> {
-    pub(crate) fn new(constraints: &'a Constraints, profile: &'a Profile, reach: f64) -> Self {
-        Self { constraints, profile, degeneracies: Vec::new(), reach, is_tentative: false }
+    pub(crate) fn new(constraints: &'a Constraints, profile: &'a Profile, step_size: f64) -> Self {
+        Self { constraints, profile, degeneracies: Vec::new(), step_size, is_tentative: false }
     }
 
     /// Whether one of the family's [parts](crate::Family::parts) may change in a regime.
@@ -63,12 +63,15 @@ impl<'a> Update<'a> {
         counts: impl Fn(usize) -> &'c [f64],
         old: &[f64],
     ) -> Vec<f64> {
+        if !self.is_free(part, regime) {
+            return old.to_vec();
+        }
         let mut pooled = vec![0.0; old.len()];
         for member in self.group(part, regime) {
             add_to(&mut pooled, counts(member));
             add_to(&mut pooled, &self.pseudocounts(old));
         }
-        normalised(&pooled).filter(|_| self.is_free(part, regime)).unwrap_or_else(|| old.to_vec())
+        normalised(&pooled).unwrap_or_else(|| old.to_vec())
     }
 
     /// The new covariance of a regime's `noise`, given each regime's rows and the sum of the squares of its
@@ -77,17 +80,19 @@ impl<'a> Update<'a> {
         let group = self.group("noise", regime);
         let (rows, mut sum) =
             group.iter().map(|&member| squares[member].clone()).reduce(|a, b| (a.0 + b.0, a.1 + b.1))?;
-        let imagined = self.constraints.priors.shrinkage * group.len() as f64;
-        (0..sum.nrows())
-            .for_each(|column| sum[(column, column)] += imagined * self.profile.roughness(column).powi(2));
-        (rows >= NEGLIGIBLE && self.is_free("noise", regime)).then(|| sum / (rows + imagined))
+        let pseudo_rows = self.constraints.priors.shrinkage * group.len() as f64;
+        for column in 0..sum.nrows() {
+            sum[(column, column)] += pseudo_rows * self.profile.roughness(column).powi(2);
+        }
+        (rows >= NEGLIGIBLE && self.is_free("noise", regime)).then(|| sum / (rows + pseudo_rows))
     }
 
     /// For a step that is not sure to raise the likelihood: the share of it to take, from 1 down to 0. If
     /// the likelihood falls, the M-step is made again with less.
+    #[doc(alias = "step_size")]
     pub fn reach(&mut self) -> f64 {
         self.is_tentative = true;
-        self.reach
+        self.step_size
     }
 
     /// The summary of the data.

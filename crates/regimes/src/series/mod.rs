@@ -1,5 +1,6 @@
 //! The data that a model reads.
 
+mod apply_transform;
 mod batch;
 pub(crate) mod profile;
 mod side;
@@ -10,6 +11,7 @@ mod window;
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::ops::Range;
+use std::sync::Arc;
 
 pub(crate) use batch::Batch;
 
@@ -39,9 +41,24 @@ pub struct Series<'a> {
     names: Option<Vec<String>>,
     symbols: Option<Vec<String>>,
     has_gaps: bool,
-    pub(crate) side: side::Side<'a>,
+    pub(crate) side: Side<'a>,
     /// The rows that a window no longer holds.
     forgotten: usize,
+}
+
+/// What can travel beside the rows. Each part has a row for every row of the series.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Side<'a> {
+    pub inputs: Option<Arc<Series<'a>>>,
+    pub transition_inputs: Option<Arc<Series<'a>>>,
+    /// Once a model has prepared them, each cell is the number of a regime.
+    pub labels: Option<Arc<Series<'a>>>,
+    /// Rows that serve as lags but have no likelihood term, so that lag orders are compared on the same rows.
+    pub muted: Option<Arc<[bool]>>,
+    /// A row whose regime is supposed, with that regime.
+    pub pinned: Option<(usize, usize)>,
+    /// Whether the series is already as the model in hand reads it.
+    pub is_prepared: bool,
 }
 
 impl<'a> Series<'a> {
@@ -85,7 +102,9 @@ impl<'a> Series<'a> {
     /// If the lengths do not sum to the number of rows.
     pub fn with_lengths(self, lengths: &[usize]) -> Result<Self> {
         let mut bounds = vec![0usize];
-        lengths.iter().for_each(|&length| bounds.push(bounds[bounds.len() - 1].saturating_add(length)));
+        for &length in lengths {
+            bounds.push(bounds[bounds.len() - 1].saturating_add(length));
+        }
         match bounds[lengths.len()] {
             total if total == self.rows() => Ok(Self { bounds: bounds.into(), ..self }),
             total => Err(Error::data(format!(
@@ -205,7 +224,8 @@ impl<'a> Series<'a> {
 
     /// The same series, without a copy of its values.
     pub(crate) fn borrowed(&self) -> Series<'_> {
-        let (values, bounds) = (Cow::Borrowed(&*self.values), Cow::Borrowed(&*self.bounds));
+        let values = Cow::Borrowed(&*self.values);
+        let bounds = Cow::Borrowed(&*self.bounds);
         Series {
             values,
             bounds,

@@ -3,23 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Series;
+use super::{Series, Side};
 use crate::error::{Error, Result};
-
-/// Each part has a row for every row of the series.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Side<'a> {
-    pub inputs: Option<Arc<Series<'a>>>,
-    pub transition_inputs: Option<Arc<Series<'a>>>,
-    /// Once a model has prepared them, each cell is the number of a regime.
-    pub labels: Option<Arc<Series<'a>>>,
-    /// Rows that serve as lags but have no likelihood term, so that lag orders are compared on the same rows.
-    pub muted: Option<Arc<[bool]>>,
-    /// A row whose regime is supposed, with that regime.
-    pub pinned: Option<(usize, usize)>,
-    /// Whether the series is already as the model in hand reads it.
-    pub is_prepared: bool,
-}
 
 impl<'a> Series<'a> {
     /// Adds regressors for the observations. A row whose inputs have a missing cell has no likelihood term.
@@ -164,7 +149,9 @@ impl<'a> Series<'a> {
     pub(crate) fn stretches(&self, stretches: &[Range<usize>]) -> Series<'static> {
         let cut = |part: &Option<Arc<Series>>| part.as_ref().map(|part| Arc::new(part.stretches(stretches)));
         let mut bounds = vec![0];
-        stretches.iter().for_each(|rows| bounds.push(bounds[bounds.len() - 1] + rows.len()));
+        for rows in stretches {
+            bounds.push(bounds[bounds.len() - 1] + rows.len());
+        }
         let muted =
             |muted: &Arc<[bool]>| stretches.iter().flat_map(|rows| &muted[rows.clone()]).copied().collect();
         Series {

@@ -4,9 +4,6 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::Series;
-use crate::error::{Error, Result};
-
 /// What is done to every data column before a model reads it. Inputs and labels stay as they are.
 ///
 /// The rows stay too, so answers line up with the times. A change is missing where either of its two values is, and
@@ -44,61 +41,23 @@ impl fmt::Display for Transform {
 }
 
 impl Transform {
-    /// The transformed series. It [remembers that it is](Series::transform), so that it is not transformed again,
-    /// here or by a model.
-    ///
-    /// # Errors
-    /// If the data are symbols or have had another transform, or a logarithm meets a value that is not positive.
-    pub fn apply<'a>(self, series: &'a Series) -> Result<Series<'a>> {
-        self.applied(series.borrowed())
-    }
-
-    pub(crate) fn applied(self, series: Series) -> Result<Series> {
-        match series.transform() {
-            Some(done) if done == self => return Ok(series),
-            Some(done) => {
-                return Err(Error::data(format!("the data have had the {done} `transform`, not {self}")));
-            }
-            None => self.check(&series)?,
-        }
-        let mut values = Vec::with_capacity(series.values().len());
-        for rows in series.sequences() {
-            for row in rows.clone() {
-                values.extend(
-                    self.changes(if row > rows.start { series.row(row - 1) } else { &[] }, series.row(row)),
-                );
-            }
-        }
-        series.with_values(values).map(|series| series.with_transform(self))
-    }
-
-    /// One transformed row, after a `previous` one that is empty at the start of a sequence.
-    pub(crate) fn step(self, previous: &[f64], row: &[f64]) -> Result<Vec<f64>> {
-        self.check(&Series::new(row, row.len())?)?;
-        Ok(self.changes(previous, row).collect())
-    }
-
     /// Turns drawn rows into levels whose transform they are. Before the first row, the level is 0 or its logarithm is.
     pub(crate) fn undo(self, values: &mut [f64], columns: usize) {
         if self != Self::Log {
-            (columns..values.len()).for_each(|cell| values[cell] += values[cell - columns]);
+            for cell in columns..values.len() {
+                values[cell] += values[cell - columns];
+            }
         }
         if self != Self::Diff {
             // A level that underflows has run away as surely as one that overflows.
             let level = |log: f64| if log < -700.0 { f64::INFINITY } else { libm::exp(log) };
-            values.iter_mut().for_each(|value| *value = level(*value));
+            for value in values {
+                *value = level(*value);
+            }
         }
     }
 
-    fn check(self, series: &Series) -> Result<()> {
-        if series.symbols().is_some() {
-            return Err(Error::data("the data are symbols, which have no `transform`; leave it out"));
-        }
-        let complaint = "has no logarithm; mark it as missing, or use the diff `transform`";
-        series.check_cells(|value| self == Self::Diff || value > 0.0, complaint)
-    }
-
-    fn changes<'a>(self, previous: &'a [f64], row: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
+    pub(super) fn changes<'a>(self, previous: &'a [f64], row: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
         row.iter().enumerate().map(move |(column, &value)| {
             let before = previous.get(column).copied().unwrap_or(f64::NAN);
             match self {

@@ -28,10 +28,9 @@ impl Series<'static> {
     /// The series itself, and then its inputs and transition inputs.
     fn each_part(&mut self, mut change: impl FnMut(&mut Series<'static>)) {
         change(self);
-        [&mut self.side.inputs, &mut self.side.transition_inputs]
-            .into_iter()
-            .flatten()
-            .for_each(|part| change(Arc::make_mut(part)));
+        for part in [&mut self.side.inputs, &mut self.side.transition_inputs].into_iter().flatten() {
+            change(Arc::make_mut(part));
+        }
     }
 
     /// `cells` holds the columns, the inputs and the transition inputs, end to end.
@@ -72,7 +71,9 @@ impl Series<'_> {
     pub(crate) fn recent(&self, widths: [usize; 3], row: usize, lags: usize) -> Series<'static> {
         let first = row.saturating_sub(lags).max(self.forgotten);
         let mut window = Series::window(widths, first);
-        (first..=row).for_each(|row| window.push(&self.whole_row(row)));
+        for row in first..=row {
+            window.push(&self.whole_row(row));
+        }
         window
     }
 

@@ -40,9 +40,11 @@ impl Objective<'_> {
         }
         let (values, unfinished): (Vec<Vec<f64>>, Vec<bool>) = done.into_iter().flatten().unzip();
         let unfinished = unfinished.into_iter().filter(|&is_unfinished| is_unfinished).count();
-        uncertainty.warnings.extend((10 * unfinished > count).then(|| {
-            format!("{unfinished} of the refits had not converged, so the errors may be too small")
-        }));
+        if 10 * unfinished > count {
+            uncertainty.warnings.push(format!(
+                "{unfinished} of the refits had not converged, so the errors may be too small"
+            ));
+        }
         uncertainty.bootstrap = Some(values.len());
         let spread = |index: usize| spread(values.iter().map(|own| own[index]).collect(), uncertainty.level);
         Ok((0..self.quantities.values.len()).map(spread).collect())
@@ -63,7 +65,8 @@ impl Objective<'_> {
                 Some(Arc::new(Series::new(known.collect::<Vec<_>>(), 1)?.with_symbols(labels.alphabet())?));
         }
         series.side.is_prepared = true;
-        let (candidates, gaussians) = (self.options.candidates, self.options.gaussians);
+        let candidates = self.options.candidates;
+        let gaussians = self.options.gaussians;
         crate::learning::fit(
             &series,
             &FitOptions {
@@ -82,7 +85,8 @@ fn spread(mut values: Vec<f64>, level: f64) -> ErrorAndInterval {
     let all = values.len();
     values.retain(|value| !value.is_nan());
     values.sort_by(f64::total_cmp);
-    let (count, mean) = (values.len() as f64, values.iter().sum::<f64>() / values.len() as f64);
+    let count = values.len() as f64;
+    let mean = values.iter().sum::<f64>() / values.len() as f64;
     if count < 0.9 * all as f64 {
         return Err(Status::Unidentified);
     }

@@ -1,4 +1,5 @@
-//! The observed information, by finite differences, and the errors that follow from it.
+//! The observed information (the negative Hessian of the objective) by central differences, and the standard errors that
+//! follow from it by the delta method.
 
 use nalgebra::DVector;
 
@@ -45,34 +46,32 @@ impl Objective<'_> {
         uncertainty: &mut Uncertainty,
     ) -> Result<Vec<ErrorAndInterval>> {
         let score = self.model.score(&self.series, &self.options)?;
-        let obstacle = match () {
-            () if inside.len() > MOST_PARAMETERS => {
-                Some(format!("has more than {MOST_PARAMETERS} free parameters"))
-            }
-            () if score.merged > 0.0 => {
-                Some("merges the starts of long segments, which makes its likelihood rough".into())
-            }
-            () if !self.model.description().is_identified => {
-                Some("has a hidden state whose axes are arbitrary".into())
-            }
-            () => None,
-        };
-        if let Some(obstacle) = obstacle {
-            return Err(Error::options(format!(
+        let refusal = |obstacle: &str| {
+            Err(Error::options(format!(
                 "the observed information does not serve this model, which {obstacle}; give `bootstrap`, such as 200"
-            )));
+            )))
+        };
+        if inside.len() > MOST_PARAMETERS {
+            return refusal(&format!("has more than {MOST_PARAMETERS} free parameters"));
         }
-        uncertainty.warnings.extend((!score.exact).then(|| {
-            "the errors are those of this model's approximate likelihood; `bootstrap` does not rest on it"
-                .into()
-        }));
+        if score.merged > 0.0 {
+            return refusal("merges the starts of long segments, which makes its likelihood rough");
+        }
+        if !self.model.description().is_identified {
+            return refusal("has a hidden state whose axes are arbitrary");
+        }
+        if !score.exact {
+            let warning = "the errors are those of this model's approximate likelihood; `bootstrap` does not rest on it";
+            uncertainty.warnings.push(warning.into());
+        }
         let axes =
             inside.iter().map(|&axis| self.along(axis, 0.01 * self.coordinates.axes[axis].unit).into());
-        let shape = self.shape(axes.collect(), true);
-        uncertainty.warnings.extend((shape.gain > 0.1).then(|| {
-            "the model is not at a maximum for these data, so its errors mean little; give the data and any `labels` that it was fitted to, or fit it again".into()
-        }));
-        Ok(self.errors(&shape, normal_score([0.5 + 0.5 * uncertainty.level, 0.5 - 0.5 * uncertainty.level])))
+        let found = self.curvature(axes.collect(), true);
+        if found.gain > 0.1 {
+            let warning = "the model is not at a maximum for these data, so its errors mean little; give the data and any `labels` that it was fitted to, or fit it again";
+            uncertainty.warnings.push(warning.into());
+        }
+        Ok(self.errors(&found, normal_score([0.5 + 0.5 * uncertainty.level, 0.5 - 0.5 * uncertainty.level])))
     }
 
     fn loss(&self, top: f64, step: &Direction) -> Option<[f64; 2]> {
@@ -103,31 +102,31 @@ impl Objective<'_> {
         Err(step)
     }
 
-    fn shape(&self, directions: Vec<Direction>, may_turn: bool) -> Curvature {
+    fn curvature(&self, directions: Vec<Direction>, may_rotate: bool) -> Curvature {
         let top = self.value(&self.along(0, 0.0)).unwrap_or(0.0);
-        let (mut probes, mut shape) =
-            (Vec::new(), Curvature { errors: Vec::new(), flats: Vec::new(), gain: 0.0 });
+        let mut probes = Vec::new();
+        let mut found = Curvature { errors: Vec::new(), flats: Vec::new(), gain: 0.0 };
         for probe in self.workers.map(directions, |step| self.probe(top, step)) {
             match probe {
                 Ok(probe) => probes.push(probe),
-                Err(flat) => shape.flats.push(flat),
+                Err(flat) => found.flats.push(flat),
             }
         }
         if probes.is_empty() {
-            return shape;
+            return found;
         }
         let eigen = self.correlations(top, &probes).symmetric_eigen();
-        let turned = |index: usize| -> Direction {
+        let rotated = |index: usize| -> Direction {
             probes
                 .iter()
                 .zip(&eigen.eigenvectors.column(index))
                 .map(|(probe, weight)| &probe.step * (weight / probe.curvature().sqrt()))
                 .sum()
         };
-        if may_turn && eigen.eigenvalues.min() < ILL_CONDITIONED {
+        if may_rotate && eigen.eigenvalues.min() < ILL_CONDITIONED {
             let again =
-                self.shape((0..probes.len()).map(|index| turned(index) * LOSS.sqrt()).collect(), false);
-            return Curvature { flats: [shape.flats, again.flats].concat(), ..again };
+                self.curvature((0..probes.len()).map(|index| rotated(index) * LOSS.sqrt()).collect(), false);
+            return Curvature { flats: [found.flats, again.flats].concat(), ..again };
         }
         let slopes = DVector::from_iterator(
             probes.len(),
@@ -135,13 +134,13 @@ impl Objective<'_> {
         );
         for (index, &value) in eigen.eigenvalues.iter().enumerate() {
             if value > FLAT {
-                shape.errors.push(turned(index) / value.sqrt());
-                shape.gain += 0.5 * slopes.dot(&eigen.eigenvectors.column(index)).powi(2) / value;
+                found.errors.push(rotated(index) / value.sqrt());
+                found.gain += 0.5 * slopes.dot(&eigen.eigenvectors.column(index)).powi(2) / value;
             } else {
-                shape.flats.push(turned(index) * 10.0);
+                found.flats.push(rotated(index) * 10.0);
             }
         }
-        shape
+        found
     }
 
     /// The information between the probes' steps, scaled to a diagonal of ones.
@@ -159,36 +158,36 @@ impl Objective<'_> {
             })
         });
         let mut matrix = Matrix::identity(probes.len(), probes.len());
-        pairs
-            .into_iter()
-            .zip(entries)
-            .for_each(|((i, j), entry)| (matrix[(i, j)], matrix[(j, i)]) = (entry, entry));
+        for ((i, j), entry) in pairs.into_iter().zip(entries) {
+            (matrix[(i, j)], matrix[(j, i)]) = (entry, entry);
+        }
         matrix
     }
 
     /// By the delta method. An interval's ends are the quantity's values this many errors `out` in the
     /// coordinates, along the direction that changes it most.
-    fn errors(&self, shape: &Curvature, out: f64) -> Vec<ErrorAndInterval> {
-        let (origin, unknown) = (&self.quantities.values, vec![f64::NAN; self.quantities.values.len()]);
+    fn errors(&self, found: &Curvature, out: f64) -> Vec<ErrorAndInterval> {
+        let origin = &self.quantities.values;
+        let unknown = vec![f64::NAN; self.quantities.values.len()];
         let at = |point: Direction| self.quantities_at(point.as_slice()).unwrap_or_else(|| unknown.clone());
         let sides =
-            self.workers.map(shape.errors.iter().collect(), |error| [at(error * 1e-3), at(error * -1e-3)]);
+            self.workers.map(found.errors.iter().collect(), |error| [at(error * 1e-3), at(error * -1e-3)]);
         // A flat direction may have run far out of range, so it is shortened until it gives a model.
         let shortened = |flat: &Direction| {
             (0..40).find_map(|cuts| self.quantities_at((flat * 0.1f64.powi(cuts)).as_slice()))
         };
-        let adrift: Vec<_> = shape.flats.iter().filter_map(shortened).collect();
+        let along_flats: Vec<_> = found.flats.iter().filter_map(shortened).collect();
         self.workers.map((0..origin.len()).collect(), |index| {
             let slopes: Vec<f64> = sides.iter().map(|[up, down]| (up[index] - down[index]) / 2e-3).collect();
-            let (error, value) =
-                (slopes.iter().map(|slope| slope * slope).sum::<f64>().sqrt(), origin[index]);
+            let error = slopes.iter().map(|slope| slope * slope).sum::<f64>().sqrt();
+            let value = origin[index];
             if !(error > 0.0 && error.is_finite())
-                || adrift.iter().any(|values| (values[index] - value).abs() > 0.5 * error)
+                || along_flats.iter().any(|values| (values[index] - value).abs() > 0.5 * error)
             {
                 return Err(Status::Unidentified);
             }
             let steepest: Direction =
-                shape.errors.iter().zip(&slopes).map(|(own, slope)| own * (out * slope / error)).sum();
+                found.errors.iter().zip(&slopes).map(|(own, slope)| own * (out * slope / error)).sum();
             let end = |sign: f64| {
                 Some(at(&steepest * sign)[index])
                     .filter(|end| (end - value) * sign > 0.0)

@@ -11,8 +11,7 @@ use serde::{Deserialize, Serialize, Serializer};
 
 use crate::error::{Error, Result};
 use crate::inference::Options;
-use crate::json::numbers;
-use crate::json::validate;
+use crate::json::{numbers, validate};
 use crate::model::Model;
 use crate::options::options;
 use crate::parameters::constraints::Constraints;
@@ -174,7 +173,8 @@ impl Model {
                 "only the built-in families have standard errors; refit to draws from `simulate` instead",
             ));
         };
-        let (series, constraints) = (self.prepare(series)?, self.constraints(&self.rules, false)?);
+        let series = self.prepare(series)?;
+        let constraints = self.constraints(&self.rules, false)?;
         let objective = Objective {
             model: self,
             options: Options { threads: Some(1), ..options.clone() },
@@ -249,22 +249,21 @@ impl Objective<'_> {
         for values in axes
             .filter_map(|axis| self.quantities_at(&self.along(axis, 0.1 * self.coordinates.axes[axis].unit)))
         {
-            changes
-                .iter_mut()
-                .zip(values)
-                .zip(&origin)
-                .for_each(|((change, new), old)| *change = change.max((new - old).abs()));
+            for ((change, new), old) in changes.iter_mut().zip(values).zip(&origin) {
+                *change = change.max((new - old).abs());
+            }
         }
         changes
     }
 
     fn estimates(&self, errors: Vec<ErrorAndInterval>, inside: &[usize], edges: &[usize]) -> Vec<Estimate> {
         let held = (0..self.coordinates.axes.len()).filter(|&axis| self.coordinates.axes[axis].is_held);
-        let (freely, at_edge, if_freed) =
-            (self.changes(inside.iter().copied()), self.changes(edges.iter().copied()), self.changes(held));
+        let freely = self.changes(inside.iter().copied());
+        let at_edge = self.changes(edges.iter().copied());
+        let if_freed = self.changes(held);
         let estimate = |(index, spread): (usize, ErrorAndInterval)| {
-            let ((regime, parameter), value) =
-                (self.quantities.names[index].clone(), self.quantities.values[index]);
+            let (regime, parameter) = self.quantities.names[index].clone();
+            let value = self.quantities.values[index];
             let is_still = freely[index] <= 1e-13 * value.abs();
             let spread = match spread {
                 _ if self.quantities.forced.contains(&self.quantities.names[index]) => Err(Status::Fixed),
@@ -273,8 +272,8 @@ impl Objective<'_> {
                 _ if is_still => Err(Status::Boundary),
                 spread => spread,
             };
-            let (status, (standard_error, interval)) =
-                (spread.err().unwrap_or(Status::Estimated), spread.ok().unzip());
+            let status = spread.err().unwrap_or(Status::Estimated);
+            let (standard_error, interval) = spread.ok().unzip();
             Estimate { regime, parameter, value, status, standard_error, interval }
         };
         errors.into_iter().enumerate().map(estimate).collect()

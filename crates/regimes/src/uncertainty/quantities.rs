@@ -36,7 +36,9 @@ fn listed(model: &Model) -> impl Iterator<Item = ((usize, String), f64)> {
 
 /// With durations, a fit lets a regime follow itself only if the family can tell, or if it has to.
 fn forced(model: &Model, regime: usize) -> Vec<String> {
-    let (chain, moves, count) = (&model.chain, model.rules.chain.unwrap_or_default(), model.regimes());
+    let chain = &model.chain;
+    let moves = model.rules.chain.unwrap_or_default();
+    let count = model.regimes();
     let may_stay = chain.durations().is_none()
         || model.family.likelihood().sees_starts()
         || chain.transitions()[regime][regime] > 0.0;
@@ -46,8 +48,12 @@ fn forced(model: &Model, regime: usize) -> Vec<String> {
     let has_choice = (0..count).filter(|&to| is_allowed(to)).count() > 1;
     let mut names: Vec<_> =
         (0..count).filter(|&to| !(has_choice && is_allowed(to))).map(transition).collect();
-    names.extend((moves == Moves::LeftToRight).then(|| "initial".into()));
-    names.extend((!has_choice && chain.durations().is_none()).then(|| "mean duration".into()));
+    if moves == Moves::LeftToRight {
+        names.push("initial".into());
+    }
+    if !has_choice && chain.durations().is_none() {
+        names.push("mean duration".into());
+    }
     names
 }
 
@@ -64,8 +70,8 @@ fn of_chain(model: &Model, regime: usize) -> Vec<(String, f64)> {
         );
     }
     if let Some(effects) = chain.effects() {
-        let (logit, names) =
-            (chain.logit(effects, regime), or_numbered(&model.names.transition_inputs, chain.inputs()));
+        let logit = chain.logit(effects, regime);
+        let names = or_numbered(&model.names.transition_inputs, chain.inputs());
         let reference = logit.reference(regime);
         for to in (0..chain.regimes()).filter(|&to| to != reference && logit.probabilities[to] > 0.0) {
             let each = names.iter().zip(&logit.effects[to]).zip(&logit.effects[reference]);

@@ -25,4 +25,5 @@ mod parts;
 mod results;
 mod selection;
 mod support;
+mod typed;
 mod uncertainty;

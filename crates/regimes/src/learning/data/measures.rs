@@ -2,13 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::Result;
-use crate::inference::Options;
-use crate::model::Model;
 use crate::series::Series;
 
 /// How many rows there are, of each kind.
-#[derive(Clone, Copy, Debug, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Extent {
     pub rows: usize,
     /// Those of the longest sequence.
@@ -52,33 +49,7 @@ impl Extent {
 /// The lengths of a regime's shortest and longest segments, if it has any.
 pub(crate) type LengthRange = Option<[usize; 2]>;
 
-/// The least reach that takes in both.
+/// The least range that takes in both.
 pub(crate) fn widest(one: LengthRange, other: LengthRange) -> LengthRange {
     one.into_iter().chain(other).reduce(|one, other| [one[0].min(other[0]), one[1].max(other[1])])
-}
-
-/// Each regime's, in the most likely segments.
-pub(crate) fn length_ranges(model: &Model, series: &Series, options: &Options) -> Result<Vec<LengthRange>> {
-    let mut length_ranges = vec![None; model.regimes()];
-    for segment in model.segment(series, options)?.segments {
-        length_ranges[segment.regime] = widest(length_ranges[segment.regime], Some([segment.length; 2]));
-    }
-    Ok(length_ranges)
-}
-
-/// For each regime, its weight on the cells of the first column, and then their weighted sum about a `centre`.
-pub(crate) fn levels(
-    model: &Model,
-    series: &Series,
-    options: &Options,
-    centre: f64,
-) -> Result<Vec<[f64; 2]>> {
-    let (posterior, mut sums) = (model.smooth(series, options)?, vec![[0.0; 2]; model.regimes()]);
-    let cells = series.values().iter().step_by(series.columns());
-    for (cell, weights) in cells.zip(posterior.probabilities.chunks(model.regimes())) {
-        for (sums, weight) in sums.iter_mut().zip(weights).filter(|_| !cell.is_nan()) {
-            *sums = [sums[0] + weight, sums[1] + weight * (cell - centre)];
-        }
-    }
-    Ok(sums)
 }

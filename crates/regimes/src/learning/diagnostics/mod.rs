@@ -1,83 +1,72 @@
-//! From the winning climb to what the user gets.
+//! The last step of a fit: from the best EM run to what the user gets, with its regimes in order and its warnings.
 
-mod hidden_state;
-pub(crate) mod warnings;
+mod order;
+mod warnings;
 
-use super::data::source::View;
+use super::data::View;
 use super::em::problem::Problem;
 use super::em::run::EmRun;
 use super::results::comparison::{aic, bic};
 use super::results::{Fit, Stopped};
-use super::selection;
-use crate::chain::Moves;
 use crate::error::Result;
 use crate::model::Model;
-use crate::parameters::update::EMPTY;
-
-/// The order that the labels or the chain's moves give the regimes, or else the rising one. A cycle begins at
-/// its lowest regime.
-fn order(model: &Model, problem: &Problem) -> Result<Vec<usize>> {
-    let mut order: Vec<usize> = (0..model.regimes()).collect();
-    match problem.options.chain.unwrap_or_default() {
-        _ if problem.options.init.is_some() || problem.data.series.labels().is_some() => {}
-        Moves::Free => order = rising_order(model, problem)?,
-        Moves::Cyclic => order.rotate_left(rising_order(model, problem)?[0]),
-        Moves::LeftToRight => {}
-    }
-    Ok(order)
-}
-
-/// The regimes by the mean of the first column over their rows; those that have none come last.
-fn rising_order(model: &Model, problem: &Problem) -> Result<Vec<usize>> {
-    let regimes = model.regimes();
-    let sums = problem.source.levels(model, &problem.inference(), problem.data.profile.mean(0))?;
-    let level = |regime: usize| {
-        let [held, sum] = sums[regime];
-        if held < EMPTY {
-            f64::INFINITY
-        } else {
-            hidden_state::noise(model, regime, problem).unwrap_or(sum / held)
-        }
-    };
-    let (levels, mut order): (Vec<f64>, Vec<usize>) =
-        (0..regimes).map(|regime| (level(regime), regime)).unzip();
-    order.sort_by(|&a, &b| levels[a].total_cmp(&levels[b]));
-    Ok(order)
-}
+use crate::observations::description::Lags;
+use crate::observations::{Equation, Likelihood};
 
 /// The model gets the names and rules of `shape`.
-pub(crate) fn report(run: EmRun, shape: &Model, problem: &Problem) -> Result<Fit> {
-    let (order, parameters, rows) = (
-        &order(&run.model, problem)?,
-        run.parameters - hidden_state::unlearned_parameters(&run, problem),
-        problem.extent.rows as f64,
-    );
-    let log_likelihood = match problem.data.series.labels() {
-        Some(_) => problem.source.seen(View::Unlabelled)?.score(&run.model, &run.inference)?,
+pub(super) fn finished_fit(run: EmRun, shape: &Model, problem: &Problem) -> Result<Fit> {
+    let order = order::of_regimes(&run.model, problem)?;
+    let parameters = run.parameters - unlearned_parameters(&run, problem);
+    let log_likelihood = match problem.series().labels() {
+        Some(_) => problem.source.viewed(View::Unlabelled)?.score(&run.model, &run.inference)?,
         None => run.statistics.log_likelihood,
     };
-    let (counted, mut place) = (selection::counted_rows(&run.model, problem)?, vec![0; order.len()]);
-    order.iter().enumerate().for_each(|(new, &old)| place[old] = new);
+    let rows = rows_with_terms(&run.model, problem)?;
+    let share = |&regime: &usize| run.statistics.occupancy[regime] / problem.extent.rows as f64;
     Ok(Fit {
         model: Model {
             names: shape.names.clone(),
             rules: shape.rules.clone(),
-            ..run.model.reordered(order)?
+            ..run.model.reordered(&order)?
         },
         log_likelihood,
         parameters,
         aic: aic(log_likelihood, parameters),
-        bic: bic(log_likelihood, parameters, counted),
+        bic: bic(log_likelihood, parameters, rows),
         iterations: run.earlier.len() + run.trace.len(),
         stopped: run.stopped.unwrap_or(Stopped::IterationLimit),
-        degenerate: warnings::is_degenerate(&run),
-        warnings: warnings::warnings(&run, problem, &place),
-        shares: order.iter().map(|&regime| run.statistics.occupancy[regime] / rows).collect(),
+        degenerate: run.is_degenerate(),
+        warnings: warnings::all(&run, problem, &order),
+        shares: order.iter().map(share).collect(),
         merged: run.statistics.merged,
         exact: run.statistics.exact,
         comparison: None,
-        rows: counted,
-        is_unsound: warnings::is_unsound(&run),
+        rows,
+        is_unsound: run.is_unsound(),
         trace: [run.earlier, run.trace].concat(),
     })
+}
+
+/// The rows that have a term in the likelihood, and so count in BIC.
+fn rows_with_terms(model: &Model, problem: &Problem) -> Result<usize> {
+    let mut silent = problem.extent.silent;
+    if let Some(Lags { order: order @ 1.., has_opening }) = model.description().lags {
+        let lags_inputs = model.parametric().is_some_and(|family| family.info().lags_inputs);
+        let lagged = problem.source.viewed(View::Lagged { order, has_opening, lags_inputs })?;
+        silent = silent.max(lagged.extent()?.silent);
+    }
+    Ok(problem.profile().rows.saturating_sub(silent).max(1))
+}
+
+/// With a hidden state: the entries of those first states' covariances that are free, but have too few states to be
+/// learned.
+fn unlearned_parameters(run: &EmRun, problem: &Problem) -> usize {
+    let Likelihood::State(hidden) = run.model.family.likelihood() else { return 0 };
+    let part = "initial_covariance";
+    let firsts = |member: usize| run.statistics.family[hidden.offset(member, Equation::First)];
+    let is_unlearned = |&regime: &usize| {
+        let seen: f64 = problem.constraints.group(part, regime).into_iter().map(firsts).sum();
+        problem.constraints.leads(part, regime) && seen < hidden.fewest_firsts()
+    };
+    (0..run.model.regimes()).filter(is_unlearned).count() * hidden.size() * (hidden.size() + 1) / 2
 }

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::fault::PartError;
-use super::outline::Outline;
+use super::outline::{Outline, mismatch};
+use super::part_error::PartError;
 use crate::error::Error;
 use crate::learning::data::measures::{Extent, LengthRange, widest};
 use crate::learning::statistics::Statistics;
@@ -21,9 +21,9 @@ pub(crate) enum Answer {
     Outline(Box<Outline>),
     Extent(Extent),
     ProfileSums(ProfileSums),
-    Blank(Box<EmbeddedModel>),
-    /// What each pilot found, best first.
-    Pilots(Vec<Vec<EmbeddedModel>>),
+    FlatStart(Box<EmbeddedModel>),
+    /// What each searching part found, best first.
+    Search(Vec<Vec<EmbeddedModel>>),
     Statistics(Statistics),
     /// None if the rows are impossible, since JSON has no infinity.
     Score(Option<f64>),
@@ -57,13 +57,13 @@ impl Answer {
             (Self::Failed(fault), _) | (_, Self::Failed(fault)) => Self::Failed(fault),
             (Self::Nothing, only) | (only, Self::Nothing) => only,
             (better, Self::Declined(_)) | (Self::Declined(_), better) => better,
-            (first @ Self::Passed, Self::Passed) | (first @ Self::Blank(_), Self::Blank(_)) => first,
+            (first @ Self::Passed, Self::Passed) | (first @ Self::FlatStart(_), Self::FlatStart(_)) => first,
             (Self::Outline(ours), Self::Outline(theirs)) => {
                 ours.then(*theirs).map_or_else(Self::from, |all| Self::Outline(Box::new(all)))
             }
             (Self::Extent(ours), Self::Extent(theirs)) => Self::Extent(ours.then(theirs)),
             (Self::ProfileSums(ours), Self::ProfileSums(theirs)) => Self::ProfileSums(ours.then(theirs)),
-            (Self::Pilots(ours), Self::Pilots(theirs)) => Self::Pilots([ours, theirs].concat()),
+            (Self::Search(ours), Self::Search(theirs)) => Self::Search([ours, theirs].concat()),
             (Self::Statistics(ours), Self::Statistics(theirs)) => Self::Statistics(ours.plus(theirs)),
             (Self::Score(ours), Self::Score(theirs)) => {
                 Self::Score(ours.zip(theirs).map(|both| both.0 + both.1))
@@ -81,8 +81,4 @@ impl Answer {
 
 fn each<T>(ours: Vec<T>, theirs: Vec<T>, join: impl Fn(T, T) -> T) -> Vec<T> {
     ours.into_iter().zip(theirs).map(|(ours, theirs)| join(ours, theirs)).collect()
-}
-
-pub(crate) fn mismatch() -> Error {
-    Error::data("an answer does not fit its question; merge the answers of all parts to that question alone")
 }

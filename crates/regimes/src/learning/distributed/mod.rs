@@ -22,21 +22,18 @@
 //! ```
 
 mod answers;
-mod fault;
+mod local_search;
 mod outline;
-mod pilots;
+mod part_error;
 mod questions;
 mod remote;
 
 use std::ops::ControlFlow;
 
 use answers::Answer;
-pub(crate) use pilots::search_starts;
 use questions::Request;
-use remote::Connection;
-pub(crate) use remote::Remote;
+use remote::{Connection, Remote};
 
-use super::data::source::Source;
 use super::fit_source;
 use super::options::FitOptions;
 use super::results::{Fit, Progress};
@@ -61,7 +58,7 @@ pub fn fit(
 ) -> Result<Fit> {
     options.check_saveable("fit it on one machine")?;
     let (connection, series) = Connection::open(&ask, options)?;
-    let source = Source { series, remote: Some(Remote::new(&connection)) };
+    let source = Remote::new(&connection, series);
     let fit = fit_source(&source, options, &|progress| match connection.failure() {
         Some(_) => ControlFlow::Break(()),
         None => watcher(progress),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::learning::checkpoint;
+use crate::learning::checkpoint::digest;
 use crate::series::Series;
 use crate::series::transform::Transform;
 
@@ -63,7 +63,7 @@ impl Outline {
                 rows: series.rows(),
                 sequences: series.sequences().len(),
                 has_labels: series.labels().is_some(),
-                digest: digests.then(|| checkpoint::digest(series)),
+                digest: digests.then(|| digest::of_series(series)),
             }],
         }
     }
@@ -103,8 +103,10 @@ impl Outline {
     pub fn series(&self) -> Result<Series<'static>> {
         let [data, inputs, transition_inputs] =
             self.headers.each_ref().map(|header| header.as_ref().map(Header::series));
-        let mut series = self.symbols.given_to(data.unwrap_or_else(|| Err(super::answers::mismatch()))?)?;
-        series = self.transform.into_iter().fold(series, Series::with_transform);
+        let mut series = self.symbols.given_to(data.unwrap_or_else(|| Err(mismatch()))?)?;
+        if let Some(transform) = self.transform {
+            series = series.with_transform(transform);
+        }
         series.side.inputs = inputs.transpose()?.map(Arc::new);
         series.side.transition_inputs = transition_inputs.transpose()?.map(Arc::new);
         if !self.labels.entries.is_empty() {
@@ -140,7 +142,8 @@ impl Alphabet {
         if self.entries.is_empty() || next.entries.is_empty() || self == next {
             return Some(if self.entries.is_empty() { next } else { self });
         }
-        let (is_numeric, number) = (self.is_numeric, |text: &String| text.parse().unwrap_or(f64::NAN));
+        let is_numeric = self.is_numeric;
+        let number = |text: &String| text.parse().unwrap_or(f64::NAN);
         self.entries.extend(next.entries);
         self.entries.sort_by(|a, b| if is_numeric { number(a).total_cmp(&number(b)) } else { a.cmp(b) });
         self.entries.dedup();
@@ -150,4 +153,8 @@ impl Alphabet {
     fn given_to(&self, series: Series<'static>) -> Result<Series<'static>> {
         if self.entries.is_empty() { Ok(series) } else { series.with_symbols(&self.entries) }
     }
+}
+
+pub(crate) fn mismatch() -> Error {
+    Error::data("an answer does not fit its question; merge the answers of all parts to that question alone")
 }

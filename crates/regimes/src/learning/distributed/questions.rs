@@ -3,15 +3,15 @@
 use serde::{Deserialize, Serialize};
 
 use super::answers::Answer;
-use super::fault::PartError;
+use super::local_search;
 use super::outline::Outline;
-use super::pilots;
+use super::part_error::PartError;
 use crate::error::{Error, Result};
 use crate::inference::Options;
+use crate::learning::data::e_step::EStep;
 use crate::learning::data::measures::Extent;
-use crate::learning::data::source::{Source, View};
+use crate::learning::data::{DataSource, Local, View};
 use crate::learning::options::FitOptions;
-use crate::learning::statistics::Data;
 use crate::model::embedded::EmbeddedModel;
 use crate::series::Series;
 use crate::series::profile::Profile;
@@ -35,8 +35,8 @@ pub(crate) enum Question {
     Extent,
     ProfileSums,
     Inputs { sums: ProfileSums, has_intercept: bool },
-    Blank { sums: ProfileSums, regimes: usize, options: Box<FitOptions> },
-    Pilots { sums: ProfileSums, parts: Vec<usize>, shape: Box<EmbeddedModel>, options: Box<FitOptions> },
+    FlatStart { sums: ProfileSums, regimes: usize, options: Box<FitOptions> },
+    Search { sums: ProfileSums, parts: Vec<usize>, shape: Box<EmbeddedModel>, options: Box<FitOptions> },
     Expect { sums: ProfileSums, model: Box<EmbeddedModel>, options: Options, is_last: bool },
     Score { model: Box<EmbeddedModel>, options: Options },
     LengthRanges { model: Box<EmbeddedModel>, options: Options },
@@ -86,12 +86,12 @@ impl Request {
 impl Question {
     /// One part may be too short or too uniform for what the others can do.
     fn needs_only_one(&self) -> bool {
-        matches!(self, Self::Inputs { .. } | Self::Blank { .. } | Self::Pilots { .. })
+        matches!(self, Self::Inputs { .. } | Self::FlatStart { .. } | Self::Search { .. })
     }
 
     fn answer(&self, series: &Series, part: usize) -> Result<Answer> {
-        let (source, profile) =
-            (Source::at_hand(series), |sums: &ProfileSums| Profile::from_sums(sums.clone(), series));
+        let source = Local::new(series);
+        let profile = |sums: &ProfileSums| Profile::from_sums(sums.clone(), series);
         Ok(match self {
             &Self::Outline { lists_numbers, digests } => {
                 Answer::Outline(Box::new(Outline::new(series, part, lists_numbers, digests)))
@@ -102,16 +102,16 @@ impl Question {
             Self::Inputs { sums, has_intercept } => {
                 source.check_inputs(&profile(sums)?, *has_intercept).map(|()| Answer::Passed)?
             }
-            Self::Blank { sums, regimes, options } => {
-                Answer::Blank(EmbeddedModel::boxed(&source.blank(*regimes, options, &profile(sums)?)?))
-            }
-            Self::Pilots { parts, .. } if !parts.contains(&part) => Answer::Nothing,
-            Self::Pilots { sums, shape, options, .. } => {
-                Answer::Pilots(vec![pilots::pilot(series, &shape.0, options, profile(sums)?)?])
+            Self::FlatStart { sums, regimes, options } => Answer::FlatStart(EmbeddedModel::boxed(
+                &source.flat_start(*regimes, options, &profile(sums)?)?,
+            )),
+            Self::Search { parts, .. } if !parts.contains(&part) => Answer::Nothing,
+            Self::Search { sums, shape, options, .. } => {
+                Answer::Search(vec![local_search::search(series, &shape.0, options, profile(sums)?)?])
             }
             Self::Expect { sums, model, options, is_last } => {
-                let data = Data::new(series.borrowed(), profile(sums)?, Workers::new(options.threads)?);
-                Answer::Statistics(data.expect(&model.0, options, *is_last)?)
+                let e_step = EStep::new(series.borrowed(), profile(sums)?, Workers::new(options.threads)?);
+                Answer::Statistics(e_step.run(&model.0, options, *is_last)?)
             }
             Self::Score { model, options } => {
                 Answer::Score(Some(source.score(&model.0, options)?).filter(|score| score.is_finite()))

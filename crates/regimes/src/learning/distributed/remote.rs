@@ -2,21 +2,25 @@
 
 use std::sync::OnceLock;
 
-use super::answers::{Answer, mismatch};
-use super::outline::Piece;
+use super::answers::Answer;
+use super::local_search::chosen_parts;
+use super::outline::{Piece, mismatch};
 use super::questions::{Question, Request};
 use crate::error::{Error, Result};
 use crate::inference::Options;
-use crate::learning::checkpoint;
+use crate::learning::checkpoint::digest::Digest;
+use crate::learning::data::e_step::EStep;
 use crate::learning::data::measures::{Extent, LengthRange};
-use crate::learning::data::source::View;
+use crate::learning::data::{DataSource, View};
 use crate::learning::options::FitOptions;
 use crate::learning::statistics::Statistics;
 use crate::model::Model;
 use crate::model::embedded::EmbeddedModel;
 use crate::series::Series;
 use crate::series::profile::Profile;
-use crate::series::profile::sums::ProfileSums;
+
+/// EM runs on remote rows mostly wait, so this many are under way at once.
+const CONCURRENT_RUNS: usize = 32;
 
 type Ask<'a> = &'a (dyn Fn(&str) -> Result<String> + Sync);
 
@@ -46,7 +50,9 @@ impl<'a> Connection<'a> {
     }
 
     fn ask(&self, views: &[View], question: Question) -> Result<Answer> {
-        self.failure().map_or(Ok(()), Err)?;
+        if let Some(error) = self.failure() {
+            return Err(error);
+        }
         let text = (self.ask)(&Request::written(views, question)?);
         match Answer::read(&text.map_err(|error| self.failure.get_or_init(|| error).clone())?) {
             Answer::Failed(fault) => Err(fault.among(&self.pieces)),
@@ -58,33 +64,52 @@ impl<'a> Connection<'a> {
 }
 
 /// The rows of all the parts, seen in some way.
-pub(crate) struct Remote<'a> {
+pub(super) struct Remote<'a> {
     connection: &'a Connection<'a>,
     views: Vec<View>,
+    /// Like the parts', seen in the same way, but with no rows.
+    series: Series<'a>,
 }
 
 impl<'a> Remote<'a> {
-    pub(crate) fn new(connection: &'a Connection) -> Self {
-        Self { connection, views: Vec::new() }
+    pub fn new(connection: &'a Connection, series: Series<'a>) -> Self {
+        Self { connection, views: Vec::new(), series }
     }
 
-    pub fn seen(&self, view: View) -> Self {
-        Self { connection: self.connection, views: [&self.views[..], &[view]].concat() }
+    fn ask(&self, question: Question) -> Result<Answer> {
+        self.connection.ask(&self.views, question)
     }
 
-    /// The parts that have rows in view.
-    pub(crate) fn pieces(&self) -> Vec<&Piece> {
-        let hides = |view: &View, piece: &Piece| matches!(*view, View::Before { part, sequence } if (piece.part, 0) >= (part, sequence));
-        let is_seen = |piece: &&Piece| piece.rows > 0 && !self.views.iter().any(|view| hides(view, piece));
-        self.connection.pieces.iter().filter(is_seen).collect()
+    /// Whether a part has rows in view.
+    fn shows(&self, piece: &Piece) -> bool {
+        let hides = |view: &View| matches!(*view, View::Before { part, sequence } if (piece.part, 0) >= (part, sequence));
+        piece.rows > 0 && !self.views.iter().any(hides)
+    }
+}
+
+impl DataSource for Remote<'_> {
+    fn series(&self) -> &Series<'_> {
+        &self.series
     }
 
-    pub fn sequences(&self) -> usize {
+    fn viewed(&self, view: View) -> Result<Box<dyn DataSource + '_>> {
+        let series = view.of(&self.series, 0)?;
+        Ok(Box::new(Remote {
+            connection: self.connection,
+            views: [&self.views[..], &[view]].concat(),
+            series,
+        }))
+    }
+
+    fn threads(&self, _: Option<usize>) -> Option<usize> {
+        Some(CONCURRENT_RUNS)
+    }
+
+    fn sequences(&self) -> usize {
         self.connection.pieces.iter().map(|piece| piece.sequences).sum()
     }
 
-    /// The part that holds a sequence, and its number there.
-    pub fn place_of(&self, mut sequence: usize) -> (usize, usize) {
+    fn locate(&self, mut sequence: usize) -> (usize, usize) {
         for piece in &self.connection.pieces {
             if sequence < piece.sequences {
                 return (piece.part, sequence);
@@ -94,93 +119,84 @@ impl<'a> Remote<'a> {
         (usize::MAX, 0)
     }
 
-    pub fn digest(&self) -> u64 {
-        checkpoint::hashed(self.connection.pieces.iter().map(|piece| piece.digest).collect::<Vec<_>>())
-    }
-
-    fn ask(&self, question: Question) -> Result<Answer> {
-        self.connection.ask(&self.views, question)
-    }
-
-    pub fn extent(&self) -> Result<Extent> {
-        if let Answer::Extent(extent) = self.ask(Question::Extent)? { Ok(extent) } else { Err(mismatch()) }
-    }
-
-    pub fn sums(&self) -> Result<ProfileSums> {
-        if let Answer::ProfileSums(sums) = self.ask(Question::ProfileSums)? {
-            Ok(sums)
-        } else {
-            Err(mismatch())
+    fn digest(&self) -> u64 {
+        let mut digest = Digest::new();
+        digest.counts(&[self.connection.pieces.len()]);
+        for piece in &self.connection.pieces {
+            digest.optional(piece.digest, Digest::number);
         }
+        digest.finish()
     }
 
-    pub fn check_inputs(&self, profile: &Profile, has_intercept: bool) -> Result<()> {
-        self.ask(Question::Inputs { sums: profile.sums.clone(), has_intercept }).map(drop)
+    fn extent(&self) -> Result<Extent> {
+        let Answer::Extent(extent) = self.ask(Question::Extent)? else { return Err(mismatch()) };
+        Ok(extent)
     }
 
-    /// No part need have all the symbols of the `outline`.
-    pub fn blank(
-        &self,
-        regimes: usize,
-        options: &FitOptions,
-        profile: &Profile,
-        outline: &Series,
-    ) -> Result<Model> {
+    fn profile(&self) -> Result<Profile> {
+        let Answer::ProfileSums(sums) = self.ask(Question::ProfileSums)? else { return Err(mismatch()) };
+        Profile::from_sums(sums, &self.series)
+    }
+
+    fn check_inputs(&self, profile: &Profile, has_intercept: bool) -> Result<()> {
+        if self.series.inputs().is_some() || self.series.transition_inputs().is_some() {
+            self.ask(Question::Inputs { sums: profile.sums.clone(), has_intercept })?;
+        }
+        Ok(())
+    }
+
+    fn flat_start(&self, regimes: usize, options: &FitOptions, profile: &Profile) -> Result<Model> {
         let mut options = Box::new(options.clone());
+        // No part need have all the symbols.
         if options.reads_symbols() && options.symbols.is_empty() {
-            options.symbols = outline.alphabet();
+            options.symbols = self.series.alphabet();
         }
-        let answer = self.ask(Question::Blank { sums: profile.sums.clone(), regimes, options })?;
-        if let Answer::Blank(model) = answer { Ok(model.0) } else { Err(mismatch()) }
+        let question = Question::FlatStart { sums: profile.sums.clone(), regimes, options };
+        let Answer::FlatStart(model) = self.ask(question)? else { return Err(mismatch()) };
+        Ok(model.0)
     }
 
-    pub(crate) fn pilots(
+    fn local_searches(
         &self,
-        parts: Vec<usize>,
         shape: &Model,
         options: &FitOptions,
         profile: &Profile,
-    ) -> Result<Vec<Vec<EmbeddedModel>>> {
-        let (sums, shape, options) =
-            (profile.sums.clone(), EmbeddedModel::boxed(shape), Box::new(options.clone()));
-        let answer = self.ask(Question::Pilots { sums, parts, shape, options })?;
-        if let Answer::Pilots(found) = answer { Ok(found) } else { Err(mismatch()) }
+    ) -> Result<Option<Vec<Vec<Model>>>> {
+        let question = Question::Search {
+            sums: profile.sums.clone(),
+            parts: chosen_parts(self.connection.pieces.iter().filter(|piece| self.shows(piece)).collect()),
+            shape: EmbeddedModel::boxed(shape),
+            options: Box::new(options.clone()),
+        };
+        let Answer::Search(found) = self.ask(question)? else { return Err(mismatch()) };
+        Ok(Some(found.into_iter().map(|own| own.into_iter().map(|model| model.0).collect()).collect()))
     }
 
-    pub fn expect(
-        &self,
-        model: &Model,
-        options: &Options,
-        is_last: bool,
-        profile: &Profile,
-    ) -> Result<Statistics> {
-        let (sums, model, options) = (profile.sums.clone(), EmbeddedModel::boxed(model), options.clone());
-        let answer = self.ask(Question::Expect { sums, model, options, is_last })?;
-        if let Answer::Statistics(statistics) = answer { Ok(statistics) } else { Err(mismatch()) }
+    fn expect(&self, e_step: &EStep, model: &Model, options: &Options, is_last: bool) -> Result<Statistics> {
+        let sums = e_step.profile.sums.clone();
+        let question =
+            Question::Expect { sums, model: EmbeddedModel::boxed(model), options: options.clone(), is_last };
+        let Answer::Statistics(statistics) = self.ask(question)? else { return Err(mismatch()) };
+        Ok(statistics)
     }
 
-    pub fn score(&self, model: &Model, options: &Options) -> Result<f64> {
-        let answer =
-            self.ask(Question::Score { model: EmbeddedModel::boxed(model), options: options.clone() })?;
-        if let Answer::Score(score) = answer {
-            Ok(score.unwrap_or(f64::NEG_INFINITY))
-        } else {
-            Err(mismatch())
-        }
+    fn score(&self, model: &Model, options: &Options) -> Result<f64> {
+        let question = Question::Score { model: EmbeddedModel::boxed(model), options: options.clone() };
+        let Answer::Score(score) = self.ask(question)? else { return Err(mismatch()) };
+        Ok(score.unwrap_or(f64::NEG_INFINITY))
     }
 
-    pub fn length_ranges(&self, model: &Model, options: &Options) -> Result<Vec<LengthRange>> {
-        let answer = self
-            .ask(Question::LengthRanges { model: EmbeddedModel::boxed(model), options: options.clone() })?;
-        if let Answer::LengthRanges(length_ranges) = answer { Ok(length_ranges) } else { Err(mismatch()) }
+    fn length_ranges(&self, model: &Model, options: &Options) -> Result<Vec<LengthRange>> {
+        let question =
+            Question::LengthRanges { model: EmbeddedModel::boxed(model), options: options.clone() };
+        let Answer::LengthRanges(ranges) = self.ask(question)? else { return Err(mismatch()) };
+        Ok(ranges)
     }
 
-    pub fn levels(&self, model: &Model, options: &Options, centre: f64) -> Result<Vec<[f64; 2]>> {
-        let answer = self.ask(Question::Levels {
-            model: EmbeddedModel::boxed(model),
-            options: options.clone(),
-            centre,
-        })?;
-        if let Answer::Levels(levels) = answer { Ok(levels) } else { Err(mismatch()) }
+    fn levels(&self, model: &Model, options: &Options, centre: f64) -> Result<Vec<[f64; 2]>> {
+        let question =
+            Question::Levels { model: EmbeddedModel::boxed(model), options: options.clone(), centre };
+        let Answer::Levels(levels) = self.ask(question)? else { return Err(mismatch()) };
+        Ok(levels)
     }
 }

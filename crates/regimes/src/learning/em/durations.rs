@@ -63,28 +63,31 @@ pub(crate) fn expected_log(duration: &Duration, counts: &LengthCounts, ongoing: 
 }
 
 /// Maximises `Σ whole(d) ln ρ(d) - ongoing · ln mean(ρ)`. Its Lagrange condition gives ρ for any
-/// supposed mean, and the true mean is the one at which ρ sums to one.
+/// given mean, and the true mean is the one at which ρ sums to one.
 fn table(old: &Duration, counts: &LengthCounts, ongoing: f64) -> Vec<f64> {
     let whole = whole_lengths(old, counts);
     let others = (whole.iter().sum::<f64>() - ongoing).max(0.0);
-    let supposing = |mean: f64| {
+    let given_mean = |mean: f64| {
         whole
             .iter()
             .zip(old.min()..)
             .map(move |(count, rows)| count / (others + ongoing * rows as f64 / mean))
     };
-    let (mut low, mut high) = (old.min() as f64, (old.min() + whole.len()) as f64);
+    let mut low = old.min() as f64;
+    let mut high = (old.min() + whole.len()) as f64;
     for _ in 0..60 {
         let middle = 0.5 * (low + high);
-        if supposing(middle).sum::<f64>() < 1.0 { low = middle } else { high = middle }
+        if given_mean(middle).sum::<f64>() < 1.0 { low = middle } else { high = middle }
     }
-    normalised(&supposing(high).collect::<Vec<_>>())
+    normalised(&given_mean(high).collect::<Vec<_>>())
         .unwrap_or_else(|| vec![1.0 / whole.len() as f64; whole.len()])
 }
 
 /// The expected number of segments of each whole length from `min` up, unseen steps included.
 fn whole_lengths(old: &Duration, counts: &LengthCounts) -> Vec<f64> {
-    let (lengths, mut both_sides, mut either) = (old.lengths(), f64::NEG_INFINITY, f64::NEG_INFINITY);
+    let lengths = old.lengths();
+    let mut both_sides = f64::NEG_INFINITY;
+    let mut either = f64::NEG_INFINITY;
     let per_weight = |sides: usize, rows: usize| {
         crate::math::log_divide(counts.tables[sides][rows - 1].ln(), lengths.log_table(sides, rows))
     };

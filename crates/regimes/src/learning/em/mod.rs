@@ -1,8 +1,11 @@
-//! Expectation-maximisation (Baum-Welch) from one start.
+//! Expectation-maximisation (EM) from one start. For a hidden Markov model it is the Baum-Welch algorithm.
+//!
+//! The E-step is in `data`. Here are the chain's M-step, the iteration, and the signs that a run has gone wrong. Each
+//! family has its own M-step.
 
-pub(crate) mod chain;
-mod constrain;
-pub(crate) mod durations;
-pub(crate) mod problem;
-pub(crate) mod progress;
-pub(crate) mod run;
+mod chain;
+pub(super) mod degeneracy;
+mod durations;
+pub(super) mod problem;
+pub(super) mod progress;
+pub(super) mod run;

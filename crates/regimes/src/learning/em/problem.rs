@@ -1,25 +1,23 @@
-//! All that the climbs of one fit share.
+//! All that the EM runs of one fit share.
 
 use super::progress::{Monitor, Watcher};
-use crate::error::Result;
+use crate::chain::{Chain, Moves};
+use crate::error::{Error, Result};
 use crate::inference::Options;
+use crate::learning::data::DataSource;
+use crate::learning::data::e_step::EStep;
 use crate::learning::data::measures::{Extent, LengthRange};
-use crate::learning::data::source::Source;
 use crate::learning::options::FitOptions;
-use crate::learning::statistics::{Data, Statistics};
+use crate::learning::statistics::Statistics;
 use crate::model::Model;
 use crate::parameters::constraints::Constraints;
+use crate::series::Series;
 use crate::series::profile::Profile;
 use crate::workers::Workers;
 
-/// Climbs on remote rows mostly wait, so this many are under way at once.
-const CONCURRENT_RUNS: usize = 32;
-
 pub(crate) struct Problem<'a> {
-    /// Its series has no rows if they are remote. Only the making of starts may read them; all else asks the
-    /// `source`, the `extent` or the profile.
-    pub data: Data<'a>,
-    pub source: &'a Source<'a>,
+    pub source: &'a dyn DataSource,
+    pub e_step: EStep<'a>,
     pub extent: Extent,
     pub options: &'a FitOptions,
     pub constraints: Constraints,
@@ -29,18 +27,17 @@ pub(crate) struct Problem<'a> {
 impl<'a> Problem<'a> {
     /// The `source` is seen as the model reads it.
     pub fn new(
-        source: &'a Source<'a>,
+        source: &'a dyn DataSource,
         profile: Profile,
         options: &'a FitOptions,
         constraints: Constraints,
         watcher: Watcher<'a>,
     ) -> Result<Self> {
-        let workers =
-            Workers::new(source.remote.as_ref().map_or(options.threads, |_| Some(CONCURRENT_RUNS)))?;
-        let data = Data::new(source.series.borrowed(), profile, workers);
+        let workers = Workers::new(source.threads(options.threads))?;
+        let e_step = EStep::new(source.series().borrowed(), profile, workers);
         Ok(Self {
-            data,
             source,
+            e_step,
             extent: source.extent()?,
             options,
             constraints,
@@ -48,21 +45,27 @@ impl<'a> Problem<'a> {
         })
     }
 
-    pub fn longest(&self) -> usize {
-        self.extent.longest
+    /// It has no rows if they are elsewhere. Only the making of starts may read them.
+    pub fn series(&self) -> &Series<'_> {
+        self.source.series()
+    }
+
+    pub fn profile(&self) -> &Profile {
+        &self.e_step.profile
+    }
+
+    pub fn workers(&self) -> &Workers {
+        &self.e_step.workers
     }
 
     pub fn inference(&self) -> Options {
         self.options.inference()
     }
 
-    /// The E-step; see [`Data::expect`].
+    /// The E-step, with the log of the prior; see [`EStep::run`].
     pub fn expect(&self, model: &Model, options: &Options, is_last: bool) -> Result<Statistics> {
-        let statistics = match &self.source.remote {
-            Some(remote) => remote.expect(model, options, is_last, &self.data.profile)?,
-            None => self.data.expect(model, options, is_last)?,
-        };
-        Ok(Statistics { log_prior: model.log_prior(&self.constraints, &self.data.profile), ..statistics })
+        let statistics = self.source.expect(&self.e_step, model, options, is_last)?;
+        Ok(Statistics { log_prior: model.log_prior(&self.constraints, self.profile()), ..statistics })
     }
 
     pub fn length_ranges(&self, model: &Model) -> Result<Vec<LengthRange>> {
@@ -72,4 +75,37 @@ impl<'a> Problem<'a> {
     pub fn score(&self, model: &Model) -> Result<f64> {
         self.source.score(model, &self.inference())
     }
+
+    /// Makes a start obey the options: the moves of its chain, its shared parts and its first regime.
+    pub fn constrained(&self, model: Model) -> Result<Model> {
+        let mut chain = model.chain.clone();
+        let centre = self.profile().transition_centre();
+        if chain.effects().is_none() && !centre.is_empty() {
+            chain = chain.with_zero_effects(centre)?;
+        }
+        chain = self.constraints.tied_chain(&restricted(&chain, self.options.chain.unwrap_or_default())?)?;
+        if self.constraints.is_stationary {
+            chain = chain.made_stationary().ok_or_else(|| {
+                Error::options("a stationary `initial` needs a chain in which every regime leads to every other; leave it out")
+            })?;
+        }
+        Ok(Model { chain, family: model.tied_family(&self.constraints)?, ..model })
+    }
+}
+
+/// The chain with only these moves left.
+fn restricted(chain: &Chain, moves: Moves) -> Result<Chain> {
+    let count = chain.regimes();
+    let initial = match moves {
+        Moves::Free => return Ok(chain.clone()),
+        Moves::LeftToRight => (0..count).map(|regime| f64::from(regime == 0)).collect(),
+        Moves::Cyclic => chain.initial().to_vec(),
+    };
+    let mut transitions = vec![vec![0.0; count]; count];
+    for (from, old) in chain.transitions().iter().enumerate() {
+        let leaving: f64 = (0..count).filter(|&to| to != from).map(|to| old[to]).sum();
+        transitions[from][from] = old[from];
+        transitions[from][moves.next(from, count).unwrap_or(from)] += leaving;
+    }
+    chain.rebuilt(initial, transitions, <[_]>::to_vec)
 }

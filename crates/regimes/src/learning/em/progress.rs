@@ -26,8 +26,8 @@ impl<'a> Monitor<'a> {
 
     pub fn iterated(&self, objective: f64) {
         self.report(|progress| {
-            (progress.iterations, progress.objective) =
-                (progress.iterations + 1, progress.objective.max(objective))
+            progress.iterations += 1;
+            progress.objective = progress.objective.max(objective);
         });
     }
 

@@ -4,16 +4,15 @@ use crate::chain::segment::path_of;
 use crate::chain::{Moves, Segment};
 use crate::error::{Error, Result};
 use crate::learning::em::problem::Problem;
-use crate::learning::options::FitOptions;
 use crate::math::largest;
 use crate::model::Model;
 use crate::random::Random;
 use crate::series::Series;
 
 /// The names that labels give the regimes of a new model, if there are labels.
-pub(crate) fn regime_names(series: &Series, options: &FitOptions) -> Result<Option<Vec<String>>> {
+pub(crate) fn regime_names(series: &Series, regimes: Option<usize>) -> Result<Option<Vec<String>>> {
     let Some(mut names) = series.labels().map(Series::alphabet) else { return Ok(None) };
-    let regimes = options.regimes.unwrap_or(names.len());
+    let regimes = regimes.unwrap_or(names.len());
     if names.len() > regimes.min(MOST_LABELS) {
         return Err(Error::options(format!(
             "`labels` has {} different values, but there can be only {} regimes; raise `regimes`, or check that this is the column of labels",
@@ -36,34 +35,32 @@ pub(crate) fn named_after(mut model: Model, series: &Series) -> Result<Model> {
     if model.names.regimes.is_none()
         && series.labels().is_some_and(|labels| !labels.alphabet().iter().all(is_regime))
     {
-        model.names.regimes =
-            regime_names(series, &FitOptions { regimes: Some(model.regimes()), ..FitOptions::default() })?;
+        model.names.regimes = regime_names(series, Some(model.regimes()))?;
     }
     Ok(model)
 }
 
-impl Problem<'_> {
-    pub(crate) fn is_fully_labelled(&self) -> bool {
-        self.data.series.labels().is_some_and(|labels| !labels.values().iter().any(|label| label.is_nan()))
-    }
+/// Whether every row has a label.
+pub(super) fn are_complete(series: &Series) -> bool {
+    series.labels().is_some_and(|labels| !labels.values().iter().any(|label| label.is_nan()))
+}
 
-    /// Guess number `index` in the light of the labels and of the moves that the chain allows.
-    pub(crate) fn informed(
-        &self,
-        guess: Vec<Segment>,
-        regimes: usize,
-        index: usize,
-        random: &mut Random,
-    ) -> Vec<Segment> {
-        let series = &self.data.series;
-        match self.options.chain.unwrap_or_default() {
-            _ if series.labels().is_some() => {
-                with_labels(guess, series, regimes, index % 2 == 1 && !self.is_fully_labelled())
-            }
-            Moves::LeftToRight => stages(series, regimes, index > 0, random),
-            Moves::Cyclic => in_a_cycle(guess, regimes),
-            Moves::Free => guess,
-        }
+/// Guess number `index` in the light of the labels and of the moves that the chain allows.
+pub(super) fn informed(
+    guess: Vec<Segment>,
+    regimes: usize,
+    index: usize,
+    problem: &Problem,
+    random: &mut Random,
+) -> Vec<Segment> {
+    let series = problem.series();
+    if series.labels().is_some() {
+        return with_labels(guess, series, regimes, index % 2 == 1 && !are_complete(series));
+    }
+    match problem.options.chain.unwrap_or_default() {
+        Moves::LeftToRight => stages(series, regimes, index > 0, random),
+        Moves::Cyclic => in_a_cycle(guess, regimes),
+        Moves::Free => guess,
     }
 }
 
@@ -72,25 +69,35 @@ impl Problem<'_> {
 fn with_labels(guess: Vec<Segment>, series: &Series, regimes: usize, keeps_all: bool) -> Vec<Segment> {
     let mut known = Segment::runs((0..series.rows()).map(|row| series.label(row).unwrap_or(regimes)));
     known.retain(|run| run.regime < regimes);
-    let (mut agreement, mut numbers) = (vec![0.0; regimes * regimes], vec![0; regimes]);
-    for segment in &guess {
-        let labels = (segment.start..series.rows().min(segment.start + segment.length))
-            .filter_map(|row| series.label(row));
-        labels.for_each(|label| agreement[segment.regime * regimes + label] += 1.0);
-    }
-    for _ in 0..regimes {
-        let best = largest(agreement.iter().copied()).0;
-        numbers[best / regimes] = best % regimes;
-        (0..regimes).for_each(|other| {
-            (agreement[best / regimes * regimes + other], agreement[other * regimes + best % regimes]) =
-                (-1.0, -1.0)
-        });
-    }
+    let numbers = matched_to_labels(&guess, series, regimes);
     let is_labelled: Vec<bool> =
         (0..regimes).map(|regime| known.iter().any(|run| run.regime == regime)).collect();
     let renumbered = guess.into_iter().map(|segment| Segment { regime: numbers[segment.regime], ..segment });
     known.extend(renumbered.filter(|segment| keeps_all || !is_labelled[segment.regime]));
     known
+}
+
+/// For each regime of a guess, its label, by greedy matching on the rows that they have in common.
+fn matched_to_labels(guess: &[Segment], series: &Series, regimes: usize) -> Vec<usize> {
+    let mut agreement = vec![0.0; regimes * regimes];
+    for segment in guess {
+        let rows = segment.start..series.rows().min(segment.start + segment.length);
+        for label in rows.filter_map(|row| series.label(row)) {
+            agreement[segment.regime * regimes + label] += 1.0;
+        }
+    }
+    let mut labels = vec![0; regimes];
+    for _ in 0..regimes {
+        let best = largest(agreement.iter().copied()).0;
+        let regime = best / regimes;
+        let label = best % regimes;
+        labels[regime] = label;
+        for other in 0..regimes {
+            agreement[regime * regimes + other] = -1.0;
+            agreement[other * regimes + label] = -1.0;
+        }
+    }
+    labels
 }
 
 /// Each sequence goes through all the regimes in turn, in stretches that are equal or else `uneven`.
@@ -106,9 +113,12 @@ fn stages(series: &Series, regimes: usize, uneven: bool, random: &mut Random) ->
 
 /// Renumbers a guess so that each regime is followed by the one that it most often leads to.
 fn in_a_cycle(guess: Vec<Segment>, regimes: usize) -> Vec<Segment> {
-    let (path, mut moves) = (path_of(&guess), vec![0.0; regimes * regimes]);
-    path.windows(2).for_each(|pair| moves[pair[0] * regimes + pair[1]] += 1.0);
-    let (mut numbers, mut last) = (vec![None; regimes], 0);
+    let mut moves = vec![0.0; regimes * regimes];
+    for pair in path_of(&guess).windows(2) {
+        moves[pair[0] * regimes + pair[1]] += 1.0;
+    }
+    let mut numbers = vec![None; regimes];
+    let mut last = 0;
     for number in 0..regimes {
         numbers[last] = Some(number);
         last = largest(

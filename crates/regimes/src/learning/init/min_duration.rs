@@ -20,18 +20,21 @@ const PRICE: f64 = 1.0;
 
 /// Raises each regime's minimum, unless it was given, for as long as that raises the likelihood.
 pub(crate) fn learned(mut run: EmRun, problem: &Problem) -> Result<EmRun> {
-    let (parameters, mut raised) = (run.parameters, vec![false; run.model.regimes()]);
+    let parameters = run.parameters;
+    let mut raised = vec![false; run.model.regimes()];
     let is_free = problem.options.min_duration.is_none()
         && !problem.constraints.holds_any("durations")
         && !problem.constraints.is_shared("durations");
     while is_free && run.stopped != Some(Stopped::Interrupted) {
-        let (mut model, mut score) = (run.model.clone(), run.statistics.log_likelihood);
+        let mut model = run.model.clone();
+        let mut score = run.statistics.log_likelihood;
         for (regime, raised) in raised.iter_mut().enumerate() {
             if run.statistics.chain.segments(regime) >= FEWEST_SEGMENTS
                 && let Some(better) = best_of_regime(&model, regime, score, problem)
                 && better.1 > score + if *raised { 0.0 } else { PRICE }
             {
-                ((model, score), *raised) = (better, true);
+                (model, score) = better;
+                *raised = true;
             }
         }
         if score == run.statistics.log_likelihood {
@@ -46,16 +49,15 @@ pub(crate) fn learned(mut run: EmRun, problem: &Problem) -> Result<EmRun> {
 fn best_of_regime(model: &Model, regime: usize, score: f64, problem: &Problem) -> Option<(Model, f64)> {
     let next = |(model, score): &(Model, f64)| {
         let trial = problem.constrained(tightened(model, regime)?).ok()?;
-        let found =
-            problem.score(&trial).ok().filter(|found| found > score && !problem.monitor.is_interrupted())?;
-        Some((trial, found))
+        let found = problem.score(&trial).ok()?;
+        (found > *score && !problem.monitor.is_interrupted()).then_some((trial, found))
     };
     std::iter::successors(next(&(model.clone(), score)), next).last()
 }
 
 /// Moves part of a tight duration's mean into its minimum.
 fn tightened(model: &Model, regime: usize) -> Option<Model> {
-    let (chain, mut durations) = (&model.chain, model.chain.durations()?.regimes.clone());
+    let mut durations = model.chain.durations()?.regimes.clone();
     let Duration::NegativeBinomial { min, max, successes, probability } = &mut durations[regime] else {
         return None;
     };
@@ -64,7 +66,8 @@ fn tightened(model: &Model, regime: usize) -> Option<Model> {
     if *successes < TIGHT * count || count < 0.9 || *min + stride as usize >= *max {
         return None;
     }
-    (*min, *probability) = (*min + stride as usize, *successes / (*successes + (count - stride).max(0.01)));
-    let chain = chain.rebuilt(chain.initial().to_vec(), chain.transitions().to_vec(), |_| durations).ok()?;
+    *min += stride as usize;
+    *probability = *successes / (*successes + (count - stride).max(0.01));
+    let chain = model.chain.with_other_durations(durations).ok()?;
     Some(Model { chain, ..model.clone() })
 }

@@ -15,15 +15,16 @@ const CLUSTER_ROUNDS: usize = 8;
 /// A segment of at most this many rows may be only a jump.
 const LONGEST_JUMP: usize = 3;
 
-/// Rows with like values, after a moving average of `width` rows. Finds regimes that differ in level.
-pub(crate) fn clusters(
+/// k-means clustering of the rows, after a moving average of `width` rows. Finds regimes that differ in level.
+pub(crate) fn k_means(
     series: &Series,
     profile: &Profile,
     regimes: usize,
     width: usize,
     random: &mut Random,
 ) -> Vec<Segment> {
-    let (points, columns) = (averaged(series, profile, width), series.columns());
+    let points = averaged(series, profile, width);
+    let columns = series.columns();
     let sample: Vec<&[f64]> = points.chunks(columns).step_by(series.rows().div_ceil(SAMPLE)).collect();
     let mut centres = vec![sample[random.below(sample.len())].to_vec()];
     while centres.len() < regimes {
@@ -42,19 +43,19 @@ pub(crate) fn windows(rows: usize, regimes: usize, length: usize, random: &mut R
     (0..regimes).map(|regime| Segment { start: random.below(rows - length + 1), length, regime }).collect()
 }
 
-/// The whole series in pieces of one length, grouped by their level, slope or roughness.
+/// The whole series in pieces of one length, clustered by their level, slope or roughness.
 pub(crate) fn pieces(
     series: &Series,
     regimes: usize,
     length: usize,
     random: &mut Random,
 ) -> Result<Vec<Segment>> {
-    grouped(series, &(0..series.rows()).step_by(length).collect::<Vec<_>>(), regimes, random)
+    clustered(series, &(0..series.rows()).step_by(length).collect::<Vec<_>>(), regimes, random)
 }
 
 /// Another guess with the cuts of this one, for a family that resets. A simpler family that does not tends
 /// to spend a regime on the jump at each reset, so a short segment only opens the one after it. The pieces
-/// then take `turns`, or are grouped by their traits.
+/// then take `turns`, or are clustered by their features.
 pub(crate) fn recut(
     series: &Series,
     guess: &[Segment],
@@ -64,7 +65,7 @@ pub(crate) fn recut(
 ) -> Vec<Segment> {
     let cuts = guess.windows(2).filter(|pair| pair[0].length > LONGEST_JUMP).map(|pair| pair[1].start);
     let starts: Vec<usize> = [0].into_iter().chain(cuts).collect();
-    let found = if turns { None } else { grouped(series, &starts, regimes, random).ok() };
+    let found = if turns { None } else { clustered(series, &starts, regimes, random).ok() };
     found.unwrap_or_else(|| labelled(series, &starts, (0..regimes).cycle()))
 }
 
@@ -78,26 +79,29 @@ fn labelled(series: &Series, starts: &[usize], regimes: impl Iterator<Item = usi
         .collect()
 }
 
-fn grouped(series: &Series, starts: &[usize], regimes: usize, random: &mut Random) -> Result<Vec<Segment>> {
-    let (columns, wanted) = (series.columns(), 1 + random.below(7));
+fn clustered(series: &Series, starts: &[usize], regimes: usize, random: &mut Random) -> Result<Vec<Segment>> {
+    let columns = series.columns();
+    // One bit for each feature: the level, the slope and the roughness.
+    let wanted = 1 + random.below(7);
     let of_column = |piece: &[f64], column: usize| {
         let cells: Vec<f64> =
             piece[column..].iter().step_by(columns).copied().filter(|cell| !cell.is_nan()).collect();
-        let (mean, half) = (|cells: &[f64]| cells.iter().sum::<f64>() / cells.len() as f64, cells.len() / 2);
+        let mean = |cells: &[f64]| cells.iter().sum::<f64>() / cells.len() as f64;
+        let half = cells.len() / 2;
         let steps: Vec<f64> = cells.windows(2).map(|pair| (pair[1] - pair[0]).abs()).collect();
-        let traits = [
+        let features = [
             mean(&cells),
             0.5 * (mean(&cells[half..]) - mean(&cells[..half])),
             mean(&steps).max(f64::MIN_POSITIVE).ln(),
         ];
-        [0, 1, 2].map(|index| if wanted >> index & 1 == 1 { traits[index] } else { 0.0 })
+        [0, 1, 2].map(|index| if wanted >> index & 1 == 1 { features[index] } else { 0.0 })
     };
-    let traits = labelled(series, starts, 0..)
+    let features = labelled(series, starts, 0..)
         .into_iter()
         .map(|piece| &series.values()[piece.start * columns..][..piece.length * columns])
         .flat_map(|piece| (0..columns).flat_map(move |column| of_column(piece, column)));
-    let traits = Series::new(traits.collect::<Vec<_>>(), 3 * columns)?;
-    let groups = path_of(&clusters(&traits, &Profile::new(&traits)?, regimes, 1, random));
+    let features = Series::new(features.collect::<Vec<_>>(), 3 * columns)?;
+    let groups = path_of(&k_means(&features, &Profile::new(&features)?, regimes, 1, random));
     Ok(labelled(series, starts, groups.into_iter()))
 }
 
@@ -108,7 +112,8 @@ pub(crate) fn stages(rows: usize, regimes: usize) -> Vec<Segment> {
 
 /// Standardised, with missing cells at the mean.
 fn averaged(series: &Series, profile: &Profile, width: usize) -> Vec<f64> {
-    let (rows, columns) = (series.rows(), series.columns());
+    let rows = series.rows();
+    let columns = series.columns();
     let mut sums = vec![0.0; columns];
     for (cell, value) in series.values().iter().enumerate() {
         let standard = (value - profile.mean(cell % columns)) / profile.deviation(cell % columns);
@@ -116,7 +121,8 @@ fn averaged(series: &Series, profile: &Profile, width: usize) -> Vec<f64> {
     }
     let average = |cell: usize| {
         let (row, column) = (cell / columns, cell % columns);
-        let (first, end) = (row.saturating_sub(width / 2), rows.min(row + width.div_ceil(2)));
+        let first = row.saturating_sub(width / 2);
+        let end = rows.min(row + width.div_ceil(2));
         (sums[end * columns + column] - sums[first * columns + column]) / (end - first) as f64
     };
     (0..rows * columns).map(average).collect()
@@ -131,14 +137,14 @@ fn nearest(centres: &[Vec<f64>], point: &[f64]) -> (usize, f64) {
 }
 
 fn recentred(centres: &[Vec<f64>], points: &[&[f64]]) -> Vec<Vec<f64>> {
-    let (mut means, mut counts) = (centres.to_vec(), vec![0.0; centres.len()]);
+    let mut means = centres.to_vec();
+    let mut counts = vec![0.0; centres.len()];
     for point in points {
         let index = nearest(centres, point).0;
         counts[index] += 1.0;
-        means[index]
-            .iter_mut()
-            .zip(*point)
-            .for_each(|(mean, value)| *mean += (value - *mean) / counts[index]);
+        for (mean, value) in means[index].iter_mut().zip(*point) {
+            *mean += (value - *mean) / counts[index];
+        }
     }
     means
 }

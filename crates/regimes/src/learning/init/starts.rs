@@ -3,287 +3,138 @@
 //! A family of rows begins with a Markov chain, whatever durations are wanted in the end. One of segments,
 //! or one that resets, begins with simple durations instead, since it needs to let a regime follow itself.
 
-use std::ops::ControlFlow;
-
-use super::successive_halving::{FIRST_ROUND, successive_halving};
-use super::supervised::statistics_from_segments;
-use super::{partitions, stretched};
-use crate::chain::{Chain, Duration, End, Segment, Start};
+use super::successive_halving::quick_search;
+use super::supervised::{fit_to_segments, guessed_length, min_rows_per_regime};
+use super::{labels, partitions, stretched};
+use crate::chain::{Chain, Segment};
 use crate::error::Result;
-use crate::inference::Options;
 use crate::learning::em::problem::Problem;
 use crate::learning::em::run::EmRun;
-use crate::learning::fit_watched;
-use crate::learning::options::FitOptions;
-use crate::learning::results::Progress;
-use crate::math::normalise;
+use crate::learning::flat_start;
+use crate::learning::flat_start::{chain_from_segments, chain_with_mean_duration};
 use crate::model::Model;
 use crate::observations::Likelihood;
-use crate::observations::built_in::Registration;
-use crate::observations::start::StartSetting;
-use crate::parameters::update::Update;
 use crate::random::Random;
 
 const FEWEST_STARTS: usize = 8;
 const MOST_STARTS: usize = 96;
 /// The multiply-adds that one iteration of all the starts may cost before their number is cut.
 const BUDGET: f64 = 1e8;
-/// About what the engines on the log scale cost for each row and regime, with the candidates of a search.
+/// About what the engines cost for each row and regime: those on the linear scale, and those on the log scale with the
+/// candidates of a search.
+const QUICK_WORK: usize = 20;
 const SLOW_WORK: usize = 1500;
-pub(crate) const SEARCH_CANDIDATES: usize = 16;
-/// The chance of staying, where a guess says nothing about it.
-const STAY: f64 = 0.95;
-
-/// A model of the wanted shape that has learned nothing yet.
-pub(crate) fn flat_model(
-    family: &Registration,
-    blank: &StartSetting,
-    options: &FitOptions,
-    random: &mut Random,
-) -> Result<Model> {
-    let family = (family.flat_start)(blank, random)?;
-    let chain = if family.likelihood().needs_length() {
-        chain_with_mean_duration(blank.regimes, 1, true, options)?
-    } else {
-        chain_from_segments(blank.regimes, &[])?
-    };
-    Model::joined(chain, family)
-}
 
 /// Never empty, and best first.
-pub(crate) fn search_starts(family: &Registration, shape: &Model, problem: &Problem) -> Result<Vec<EmRun>> {
-    if let Some(pilot) = family.info.pilot {
-        let (name, options) = pilot(&problem.options.family_options(), problem.data.series.columns());
-        return from_pilot_fit(family, FitOptions::of_family(name, options), shape.regimes(), problem);
-    }
-    let (series, regimes, likelihood) = (&problem.data.series, shape.regimes(), shape.family.likelihood());
+pub(crate) fn search(shape: &Model, problem: &Problem) -> Result<Vec<EmRun>> {
+    let likelihood = shape.family.likelihood();
     if likelihood.needs_length() {
-        return stretched::search_shapes(shape, problem);
+        return stretched::search(shape, problem);
     }
-    let by_rows = likelihood.by_rows().is_some();
-    let is_plain = matches!(likelihood, Likelihood::Rows(_)) && series.transition_inputs().is_none();
-    let work = series.rows() as f64
-        * (regimes * (regimes + if is_plain { 20 } else { SLOW_WORK }) + shape.family.statistics()) as f64;
-    let most = if problem.is_fully_labelled() { FEWEST_STARTS } else { MOST_STARTS };
-    let starts = problem.options.restarts.unwrap_or(((BUDGET / work) as usize).clamp(FEWEST_STARTS, most));
-    let blank = StartSetting {
-        regimes,
-        options: &problem.options.family_options(),
-        series,
-        profile: &problem.data.profile,
-        guess: &[],
-    };
+    let make = if likelihood.by_rows().is_some() { start_of_rows } else { start_of_segments };
     let start = |index: usize| {
         let mut random = Random::new(problem.options.seed, index as u64);
-        let blank = flat_model(family, &blank, problem.options, &mut random)?;
-        if by_rows {
-            from_rows(index, blank, problem, &mut random)
-        } else {
-            from_segments(index, blank, problem, &mut random)
-        }
+        let flat = flat_model(shape.regimes(), &[], problem, &mut random)?;
+        make(index, flat, problem, &mut random)
     };
-    successive_halving(
-        starts,
+    quick_search(
+        problem.options.restarts.unwrap_or_else(|| affordable_starts(shape, problem)),
         start,
-        FIRST_ROUND,
-        &Options { candidates: Some(SEARCH_CANDIDATES), ..problem.inference() },
         problem,
     )
 }
 
-/// For a family that makes its own starts. Data too few for the precursor are cut into stages instead.
-fn from_pilot_fit(
-    family: &Registration,
-    simpler: FitOptions,
+/// For a family that makes its own starts from the `segments` of a pilot fit, or else from equal stages.
+pub(crate) fn search_from_segments(
+    segments: Option<Vec<Segment>>,
     regimes: usize,
     problem: &Problem,
 ) -> Result<Vec<EmRun>> {
-    let (series, seed, threads) = (&problem.data.series, problem.options.seed, problem.options.threads);
-    let simpler = FitOptions {
-        regimes: Some(regimes),
-        seed,
-        threads,
-        chain: problem.options.chain,
-        tolerance: Some(1e-6),
-        ..simpler
-    };
-    let watcher =
-        |_| if problem.monitor.is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
-    let found = fit_watched(series, &simpler, &watcher as &(dyn Fn(Progress) -> ControlFlow<()> + Sync))
-        .and_then(|fit| fit.model.segment(series, &Options::default()));
-    let guess = found.map_or_else(|_| partitions::stages(series.rows(), regimes), |found| found.segments);
+    let series = problem.series();
+    let options = problem.options;
+    let segments = segments.unwrap_or_else(|| partitions::stages(series.rows(), regimes));
     let start = |index: usize| {
-        let mut random = Random::new(seed, index as u64);
-        let guess = match problem.options.reset && index % 8 > 1 && series.labels().is_none() {
-            true => partitions::recut(series, &guess, regimes, index % 8 < 4, &mut random),
-            false => guess.clone(),
+        let mut random = Random::new(options.seed, index as u64);
+        let guess = if options.reset && index % 8 > 1 && series.labels().is_none() {
+            partitions::recut(series, &segments, regimes, index % 8 < 4, &mut random)
+        } else {
+            segments.clone()
         };
-        let blank = StartSetting {
-            regimes,
-            options: &problem.options.family_options(),
-            series,
-            profile: &problem.data.profile,
-            guess: &guess,
-        };
-        let model = flat_model(family, &blank, problem.options, &mut random)?;
-        let repeats = model.family.likelihood().sees_starts() && problem.options.durations.is_some();
-        let chain = match repeats {
-            true => {
-                chain_with_mean_duration(regimes, series.rows() / guess.len().max(4), false, problem.options)?
-            }
-            false => chain_from_segments(
-                regimes,
-                if index.is_multiple_of(2) && !problem.constraints.holds_any("transitions") {
-                    &guess
-                } else {
-                    &[]
-                },
-            )?,
+        let model = flat_model(regimes, &guess, problem, &mut random)?;
+        let chain = if model.family.likelihood().sees_starts() && options.durations.is_some() {
+            chain_with_mean_duration(regimes, series.rows() / guess.len().max(4), false, options)?
+        } else {
+            markov_chain(regimes, index.is_multiple_of(2).then_some(&guess), problem)?
         };
         Ok(Model { chain, ..model })
     };
-    successive_halving(
-        problem.options.restarts.unwrap_or(FEWEST_STARTS),
-        start,
-        FIRST_ROUND,
-        &Options { candidates: Some(SEARCH_CANDIDATES), ..problem.inference() },
-        problem,
-    )
+    quick_search(options.restarts.unwrap_or(FEWEST_STARTS), start, problem)
 }
 
-/// The fewest rows from which one regime is worth learning.
-pub(crate) fn min_rows_per_regime(blank: &Model) -> usize {
-    4 + 2 * blank.family.parts(0).iter().map(|part| part.1).sum::<usize>() / blank.family.columns()
+fn affordable_starts(shape: &Model, problem: &Problem) -> usize {
+    let series = problem.series();
+    let regimes = shape.regimes();
+    let is_quick =
+        matches!(shape.family.likelihood(), Likelihood::Rows(_)) && series.transition_inputs().is_none();
+    let per_row =
+        regimes * (regimes + if is_quick { QUICK_WORK } else { SLOW_WORK }) + shape.family.statistics();
+    let most = if labels::are_complete(series) { FEWEST_STARTS } else { MOST_STARTS };
+    ((BUDGET / (series.rows() as f64 * per_row as f64)) as usize).clamp(FEWEST_STARTS, most)
 }
 
-fn from_rows(index: usize, blank: Model, problem: &Problem, random: &mut Random) -> Result<Model> {
-    let (series, regimes, rows) = (&problem.data.series, blank.regimes(), problem.data.series.rows());
+fn flat_model(regimes: usize, guess: &[Segment], problem: &Problem, random: &mut Random) -> Result<Model> {
+    flat_start::model(regimes, problem.options, (problem.series(), problem.profile()), guess, random)
+}
+
+/// With the transitions of any `guess`, unless they are to be held where they start.
+fn markov_chain(regimes: usize, guess: Option<&Vec<Segment>>, problem: &Problem) -> Result<Chain> {
+    match guess {
+        Some(guess) if !problem.constraints.holds_any("transitions") => chain_from_segments(regimes, guess),
+        _ => chain_from_segments(regimes, &[]),
+    }
+}
+
+/// Start number `index` of a family of rows. The kinds of guess take turns.
+fn start_of_rows(index: usize, flat: Model, problem: &Problem, random: &mut Random) -> Result<Model> {
+    let series = problem.series();
+    let rows = series.rows();
+    let regimes = flat.regimes();
+    let shortest = min_rows_per_regime(&flat);
     let clusters = |width: usize, random: &mut Random| {
-        partitions::clusters(series, &problem.data.profile, regimes, width, random)
+        partitions::k_means(series, problem.profile(), regimes, width, random)
     };
     let (guess, covers_all) = match index % 4 {
         0 => (clusters(1, random), true),
         1 => (clusters(random.log_uniform(3, rows / (4 * regimes)), random), true),
         _ if index == 3 => (partitions::stages(rows, regimes), true),
-        _ => (
-            partitions::windows(
-                rows,
-                regimes,
-                random.log_uniform(min_rows_per_regime(&blank), rows / regimes),
-                random,
-            ),
-            false,
-        ),
+        _ => {
+            let length = random.log_uniform(shortest, rows / regimes);
+            (partitions::windows(rows, regimes, length, random), false)
+        }
     };
-    let guess = problem.informed(guess, regimes, index, random);
-    let resets = matches!(blank.family.likelihood(), Likelihood::Positions(..));
+    let guess = labels::informed(guess, regimes, index, problem, random);
+    let resets = matches!(flat.family.likelihood(), Likelihood::Positions(..));
     let chain = if resets && problem.options.durations.is_some() {
-        chain_with_mean_duration(
-            regimes,
-            random.log_uniform(min_rows_per_regime(&blank), rows / (3 * regimes)),
-            false,
-            problem.options,
-        )?
+        let length = random.log_uniform(shortest, rows / (3 * regimes));
+        chain_with_mean_duration(regimes, length, false, problem.options)?
     } else {
-        chain_from_segments(
-            regimes,
-            if covers_all && !problem.constraints.holds_any("transitions") { &guess } else { &[] },
-        )?
+        markov_chain(regimes, covers_all.then_some(&guess), problem)?
     };
     // Each regime also sees the whole series, with the weight of a row or less, so that none starts
     // collapsed or rules a value out.
-    fit_to_segments(
-        Model { chain, ..blank },
-        &guess,
-        1e-3f64.powf(random.uniform()) / rows as f64,
-        &[],
-        problem,
-    )
+    let background = 1e-3f64.powf(random.uniform()) / rows as f64;
+    fit_to_segments(Model { chain, ..flat }, &guess, background, &[], problem)
 }
 
-fn from_segments(index: usize, blank: Model, problem: &Problem, random: &mut Random) -> Result<Model> {
-    let (series, regimes) = (&problem.data.series, blank.regimes());
-    let length = guessed_length(&blank, usize::MAX, problem, random);
-    let guess =
-        problem.informed(partitions::pieces(series, regimes, length, random)?, regimes, index, random);
+fn start_of_segments(index: usize, flat: Model, problem: &Problem, random: &mut Random) -> Result<Model> {
+    let regimes = flat.regimes();
+    let length = guessed_length(&flat, usize::MAX, problem, random);
+    let guess = partitions::pieces(problem.series(), regimes, length, random)?;
+    let guess = labels::informed(guess, regimes, index, problem, random);
     let chain = if problem.options.durations.is_some() {
         chain_with_mean_duration(regimes, length, false, problem.options)?
     } else {
         chain_from_segments(regimes, &guess)?
     };
-    fit_to_segments(Model { chain, ..blank }, &guess, 0.0, &[], problem)
-}
-
-/// A length of segments, up to `longest` unless `max_duration` says otherwise.
-pub(crate) fn guessed_length(blank: &Model, longest: usize, problem: &Problem, random: &mut Random) -> usize {
-    let longest = problem
-        .options
-        .max_duration
-        .unwrap_or(longest)
-        .min(problem.data.series.rows() / (3 * blank.regimes()));
-    random.log_uniform(
-        (min_rows_per_regime(blank) / 2).min(longest).max(problem.options.min_duration.unwrap_or(1)),
-        longest,
-    )
-}
-
-/// Twice, because the sums are taken about the family's current prediction, which at first is far off.
-pub(crate) fn fit_to_segments(
-    mut model: Model,
-    guess: &[Segment],
-    background: f64,
-    held: &[&'static str],
-    problem: &Problem,
-) -> Result<Model> {
-    let held = problem.constraints.for_starting(held, model.regimes());
-    model.family = model.tied_family(&held)?;
-    for _ in 0..2 {
-        let sums = statistics_from_segments(&problem.data, &model, guess, background)?;
-        if let Some(family) =
-            model.family.maximise(&sums, &mut Update::new(&held, &problem.data.profile, 1.0))?
-        {
-            model.family = family.into();
-        }
-    }
-    Ok(model)
-}
-
-/// A Markov chain with the transitions seen in `guess`, plus a few sticky ones.
-pub(crate) fn chain_from_segments(regimes: usize, guess: &[Segment]) -> Result<Chain> {
-    let prior =
-        |from: usize, to: usize| 10.0 * if from == to { STAY } else { (1.0 - STAY) / (regimes - 1) as f64 };
-    let mut transitions: Vec<Vec<f64>> =
-        (0..regimes).map(|from| (0..regimes).map(|to| prior(from, to)).collect()).collect();
-    guess
-        .iter()
-        .for_each(|segment| transitions[segment.regime][segment.regime] += (segment.length - 1) as f64);
-    guess.windows(2).for_each(|pair| transitions[pair[0].regime][pair[1].regime] += 1.0);
-    transitions.iter_mut().for_each(|row| normalise(row));
-    Chain::new(vec![1.0 / regimes as f64; regimes], transitions)
-}
-
-/// A chain whose segments have about this `length`, and are followed by any regime.
-pub(crate) fn chain_with_mean_duration(
-    regimes: usize,
-    length: usize,
-    bounded: bool,
-    options: &FitOptions,
-) -> Result<Chain> {
-    let (min, even, successes) =
-        (options.min_duration.unwrap_or(1), vec![1.0 / regimes as f64; regimes], 8.0);
-    let (count, max) = (
-        length.saturating_sub(min).max(1) as f64,
-        (5 * length / 2).min(options.max_duration.unwrap_or(usize::MAX)).max(min),
-    );
-    let duration = match bounded {
-        true => {
-            Duration::NegativeBinomial { min, max, successes, probability: successes / (successes + count) }
-        }
-        false => Duration::Geometric { min, probability: 1.0 / (1.0 + count) },
-    };
-    Chain::new(even.clone(), vec![even; regimes])?.with_durations(
-        vec![duration; regimes],
-        Start::Ongoing,
-        End::Open,
-    )
+    fit_to_segments(Model { chain, ..flat }, &guess, 0.0, &[], problem)
 }

@@ -1,75 +1,147 @@
-//! The sums that a guess at the segments would give a family.
+//! Supervised learning: the parameters that a family would have if a guess at the segments were true.
 
 use crate::chain::Segment;
 use crate::error::Result;
-use crate::learning::statistics::{Data, RowAccumulator, Statistics};
+use crate::learning::data::e_step::{EStep, RowAccumulator};
+use crate::learning::em::problem::Problem;
+use crate::learning::statistics::Statistics;
 use crate::math::log_add;
 use crate::memory;
 use crate::model::Model;
 use crate::observations::block::{BLOCK, blocks};
 use crate::observations::{Block, Likelihood, RowLikelihood, SegmentLikelihood, Span, SpanWeights};
+use crate::parameters::update::Update;
+use crate::random::Random;
+use crate::series::Series;
+
+/// The fewest rows from which one regime is worth learning.
+pub(super) fn min_rows_per_regime(model: &Model) -> usize {
+    let parameters: usize = model.family.parts(0).iter().map(|(_, count)| count).sum();
+    4 + 2 * parameters / model.family.columns()
+}
+
+/// A length of segments that are worth learning from, up to `longest` unless `max_duration` says otherwise.
+pub(super) fn guessed_length(model: &Model, longest: usize, problem: &Problem, random: &mut Random) -> usize {
+    let options = problem.options;
+    let longest =
+        options.max_duration.unwrap_or(longest).min(problem.series().rows() / (3 * model.regimes()));
+    let shortest = (min_rows_per_regime(model) / 2).min(longest).max(options.min_duration.unwrap_or(1));
+    random.log_uniform(shortest, longest)
+}
+
+/// The `model` with its family fitted to these `segments`, but for the `held` parts.
+pub(super) fn fit_to_segments(
+    mut model: Model,
+    segments: &[Segment],
+    background: f64,
+    held: &[&'static str],
+    problem: &Problem,
+) -> Result<Model> {
+    let constraints = problem.constraints.for_starting(held, model.regimes());
+    model.family = model.tied_family(&constraints)?;
+    // Twice, because the sums are taken about the family's current prediction, which at first is far off.
+    for _ in 0..2 {
+        let sums = statistics_from_segments(&problem.e_step, &model, segments, background)?;
+        if let Some(family) =
+            model.family.maximise(&sums, &mut Update::new(&constraints, problem.profile(), 1.0))?
+        {
+            model.family = family.into();
+        }
+    }
+    Ok(model)
+}
 
 /// The family's sums if each regime held exactly its own `segments`, which may overlap or leave rows out.
 /// A family of rows also sees every row in every layer, with a weight of `background`.
-pub(crate) fn statistics_from_segments(
-    data: &Data,
+fn statistics_from_segments(
+    e_step: &EStep,
     model: &Model,
     segments: &[Segment],
     background: f64,
 ) -> Result<Vec<f64>> {
-    let (mut totals, likelihood) = (Statistics::new(model), model.family.likelihood());
-    if let Likelihood::Segments(likelihood) = likelihood {
-        segments.iter().for_each(|segment| add_segment(data, likelihood, segment, &mut totals.family));
+    let mut totals = Statistics::new(model);
+    if let Likelihood::Segments(likelihood) = model.family.likelihood() {
+        for segment in segments {
+            add_segment(e_step, likelihood, segment, &mut totals.family);
+        }
     }
-    let Some(mut accumulator) = RowAccumulator::new(model, data) else { return Ok(totals.family) };
-    let (layers, count) = (accumulator.layers, model.regimes() * accumulator.layers);
-    let mut weights = memory::zeros("fitting", &[data.series.rows(), count])?;
-    weights.fill(background);
-    // A guess says nothing of the layers, so each of them sees all the rows of its regime.
-    for segment in segments {
-        let rows = weights.chunks_mut(count).skip(segment.start).take(segment.length);
-        rows.for_each(|row| {
-            row[segment.regime * layers..][..layers].iter_mut().for_each(|weight| *weight += 1.0)
-        });
+    if let Some(mut accumulator) = RowAccumulator::new(model, e_step) {
+        let weights = row_weights(&e_step.series, model, accumulator.layers, segments, background)?;
+        let width = model.regimes() * accumulator.layers;
+        for rows in e_step.series.sequences() {
+            accumulator.add(
+                rows.start,
+                rows.clone(),
+                &weights[rows.start * width..rows.end * width],
+                &mut totals,
+            );
+        }
     }
-    // But those in which the recent regimes differ would mix the regimes' parameters.
-    if let Likelihood::Recent(..) = likelihood {
-        let steady = (count - 1) / (model.regimes() - 1).max(1);
-        (0..weights.len())
-            .filter(|at| steady > 0 && at % count % steady != 0)
-            .for_each(|at| weights[at] = 0.0);
-    }
-    if let Likelihood::Linked(rows, _) = likelihood {
-        apportion(data, rows, layers, &mut weights);
-    }
-    data.series.sequences().for_each(|rows| {
-        accumulator.add(rows.start, rows.clone(), &weights[rows.start * count..rows.end * count], &mut totals)
-    });
     Ok(totals.family)
 }
 
+/// T × S × `layers`.
+fn row_weights(
+    series: &Series,
+    model: &Model,
+    layers: usize,
+    segments: &[Segment],
+    background: f64,
+) -> Result<Vec<f64>> {
+    let width = model.regimes() * layers;
+    let mut weights = memory::zeros("fitting", &[series.rows(), width])?;
+    weights.fill(background);
+    // A guess says nothing of the layers, so each of them sees all the rows of its regime.
+    for segment in segments {
+        for row in weights.chunks_mut(width).skip(segment.start).take(segment.length) {
+            for weight in &mut row[segment.regime * layers..][..layers] {
+                *weight += 1.0;
+            }
+        }
+    }
+    match model.family.likelihood() {
+        // But those in which the recent regimes differ would mix the regimes' parameters.
+        Likelihood::Recent(..) if model.regimes() > 1 => {
+            let between_steady_layers = (width - 1) / (model.regimes() - 1);
+            for (at, weight) in weights.iter_mut().enumerate() {
+                if !(at % width).is_multiple_of(between_steady_layers) {
+                    *weight = 0.0;
+                }
+            }
+        }
+        Likelihood::Linked(rows, _) => share_by_density(series, rows, layers, &mut weights),
+        _ => {}
+    }
+    Ok(weights)
+}
+
 /// Inner states that all saw the same rows would become alike, so they share each row by their densities.
-fn apportion(data: &Data, likelihood: &dyn RowLikelihood, layers: usize, weights: &mut [f64]) {
-    let (series, count) = (&data.series, weights.len() / data.series.rows());
-    let (mut block, mut logs) = (Block::new(series, likelihood.history()), vec![0.0; count * BLOCK]);
-    for (first, rows) in
-        series.sequences().flat_map(|rows| blocks(rows.clone()).map(move |block| (rows.start, block)))
-    {
-        block.load(series, first, rows.clone());
-        likelihood.log_densities(&block, &mut logs[..count * block.width()]);
-        for (index, states) in weights[rows.start * count..rows.end * count].chunks_mut(layers).enumerate() {
-            let log = |state: usize| {
-                logs[(index * layers % count + state) * block.width() + index * layers / count]
-            };
-            let total = (0..layers).map(log).fold(f64::MIN, log_add);
-            states.iter_mut().enumerate().for_each(|(state, weight)| *weight *= (log(state) - total).exp());
+fn share_by_density(series: &Series, likelihood: &dyn RowLikelihood, layers: usize, weights: &mut [f64]) {
+    let width = weights.len() / series.rows();
+    let mut block = Block::new(series, likelihood.history());
+    let mut logs = vec![0.0; width * BLOCK];
+    for sequence in series.sequences() {
+        for rows in blocks(sequence.clone()) {
+            block.load(series, sequence.start, rows.clone());
+            likelihood.log_densities(&block, &mut logs[..width * block.width()]);
+            for (row, weights) in weights[rows.start * width..rows.end * width].chunks_mut(width).enumerate()
+            {
+                for (regime, states) in weights.chunks_mut(layers).enumerate() {
+                    let log = |state: usize| logs[(regime * layers + state) * block.width() + row];
+                    let total = (0..layers).map(log).fold(f64::MIN, log_add);
+                    for (state, weight) in states.iter_mut().enumerate() {
+                        *weight *= (log(state) - total).exp();
+                    }
+                }
+            }
         }
     }
 }
 
 /// A segment that crosses from one sequence into another is cut there.
-fn add_segment(data: &Data, likelihood: &dyn SegmentLikelihood, segment: &Segment, sums: &mut [f64]) {
-    let (series, end) = (&data.series, segment.start + segment.length);
+fn add_segment(e_step: &EStep, likelihood: &dyn SegmentLikelihood, segment: &Segment, sums: &mut [f64]) {
+    let series = &e_step.series;
+    let end = segment.start + segment.length;
     let mut start = segment.start;
     while start < end {
         let sequence = series.sequence_of(start);
@@ -89,7 +161,7 @@ fn add_segment(data: &Data, likelihood: &dyn SegmentLikelihood, segment: &Segmen
             &span,
             &mut vec![0.0; likelihood.state_size()],
             &SpanWeights { ending: &ending },
-            &data.profile,
+            &e_step.profile,
             sums,
         );
         start = span.rows.end;

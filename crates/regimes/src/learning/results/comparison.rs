@@ -84,10 +84,8 @@ pub struct Candidate {
 
 impl Candidate {
     /// Lower is better.
-    pub(crate) fn rank(&self, criterion: Criterion) -> (bool, f64) {
-        let loss =
-            if criterion == Criterion::Aic { self.aic } else { self.held_out.map_or(self.bic, |log| -log) };
-        (self.degenerate, loss)
+    pub(crate) fn loss(&self, criterion: Criterion) -> f64 {
+        if criterion == Criterion::Aic { self.aic } else { self.held_out.map_or(self.bic, |log| -log) }
     }
 }
 

@@ -8,7 +8,8 @@ use serde_json::Value;
 use crate::chain::Segment;
 use crate::chain::segment::path_of;
 use crate::error::{Error, Result};
-use crate::json::{self, validate};
+use crate::json;
+use crate::json::validate;
 use crate::math::logit::Logit;
 use crate::math::marginal::Marginal;
 use crate::math::{add_to, free_in};
@@ -247,10 +248,12 @@ impl Categorical {
     /// Probabilities and effects that are shared apart from each other cannot take one step together, so they
     /// take half a step each.
     fn stepped(&self, regime: usize, sums: &[&[f64]], update: &mut Update) -> (Vec<f64>, Vec<Vec<f64>>) {
-        let (own, reach, parts) = (&self.regimes[regime], update.reach(), ["probabilities", "effects"]);
+        let own = &self.regimes[regime];
+        let reach = update.reach();
+        let parts = ["probabilities", "effects"];
         let step = |part: usize, free: [bool; 2], share: f64| {
-            let (group, mut pooled) =
-                (update.group(parts[part], regime), vec![0.0; own.logit().statistics()]);
+            let group = update.group(parts[part], regime);
+            let mut pooled = vec![0.0; own.logit().statistics()];
             for &member in &group {
                 let logit = self.regimes[member].logit();
                 add_to(&mut pooled, &sums[member][self.symbols.len()..]);
@@ -375,8 +378,8 @@ impl RowLikelihood for Categorical {
         if !self.centre.is_empty() {
             for (row, code, inputs) in self.complete_rows(block) {
                 for (regime, sums) in sums.chunks_mut(self.each_statistics()).enumerate() {
-                    let (logit, weight) =
-                        (self.regimes[regime].logit(), weights[regime * block.width() + row]);
+                    let logit = self.regimes[regime].logit();
+                    let weight = weights[regime * block.width() + row];
                     sums[code] += weight;
                     logit.add_outcome(code, weight, &inputs, &mut sums[self.symbols.len()..]);
                     logit.add_draws(weight, &inputs, &mut sums[self.symbols.len()..]);
@@ -400,7 +403,9 @@ impl Predictor for Categorical {
         let inputs = series.inputs_at(row);
         if !inputs.iter().any(|input| input.is_nan()) {
             let chances = self.probabilities(situation.regime, inputs);
-            chances.iter().enumerate().for_each(|(symbol, &chance)| add(0, chance, Marginal::Symbol(symbol)));
+            for (symbol, &chance) in chances.iter().enumerate() {
+                add(0, chance, Marginal::Symbol(symbol));
+            }
         }
     }
 }

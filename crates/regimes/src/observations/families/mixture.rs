@@ -3,11 +3,13 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::gaussian::{self, GaussianRegime, MEAN};
+use super::gaussian;
+use super::gaussian::{GaussianRegime, MEAN};
 use crate::chain::segment::path_of;
 use crate::chain::{Chain, Segment};
 use crate::error::{Error, Result};
-use crate::json::{self, validate};
+use crate::json;
+use crate::json::validate;
 use crate::math::free_in;
 use crate::math::logs::{log_add_to, share_out};
 use crate::observations::block::Block;
@@ -241,7 +243,9 @@ impl Mixture {
             parts.chunks_mut(design.width).zip(self.weights.iter().flatten()).enumerate()
         {
             let log_weight = weight.ln();
-            part.iter_mut().for_each(|log| *log += log_weight);
+            for log in part.iter_mut() {
+                *log += log_weight;
+            }
             log_add_to(&mut wholes[index / self.count() * design.width..][..design.width], 0.0, part);
         }
         parts
@@ -279,7 +283,8 @@ impl Family for Mixture {
     }
 
     fn simulate(&self, segments: &[Segment], inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
-        let (mut values, mut previous) = (Vec::new(), None::<usize>);
+        let mut values = Vec::new();
+        let mut previous = None::<usize>;
         for (row, regime) in path_of(segments).into_iter().enumerate() {
             let chances = self
                 .links
@@ -311,10 +316,12 @@ impl Family for Mixture {
     }
 
     fn maximise(&self, sums: &[f64], update: &mut Update) -> Result<Option<Box<dyn Family>>> {
-        let (count, (own, linked)) = (self.count(), sums.split_at(self.components.statistics()));
+        let count = self.count();
+        let (own, linked) = sums.split_at(self.components.statistics());
         let held: Vec<f64> =
             self.components.with_sums(own).map(|(component, sums)| component.rows_in(sums)).collect();
-        let (mut weights, mut links) = (Vec::new(), Vec::new());
+        let mut weights = Vec::new();
+        let mut links = Vec::new();
         // A linked regime's counts: of first components, and then of the moves from each.
         let counts = |regime: usize, line: usize| {
             linked.get((regime * (1 + count) + line) * count..).and_then(|rest| rest.get(..count))

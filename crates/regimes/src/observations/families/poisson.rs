@@ -8,7 +8,8 @@ use serde_json::Value;
 use crate::chain::Segment;
 use crate::chain::segment::path_of;
 use crate::error::Result;
-use crate::json::{self, validate};
+use crate::json;
+use crate::json::validate;
 use crate::math::level::vectorised;
 use crate::math::marginal::Marginal;
 use crate::math::matrix::Matrix;
@@ -229,10 +230,9 @@ impl Poisson {
             * (LONGEST_STEP / steps.iter().zip(&quadratics).map(length).fold(0.0, f64::max)).min(1.0);
         for (own, step) in self.regimes.iter_mut().zip(steps) {
             own.rate[column] = (own.rate[column] * (share * step.own[0]).exp()).min(LARGEST_COUNT);
-            own.effects[column]
-                .iter_mut()
-                .zip(step.own.iter().skip(1))
-                .for_each(|(effect, step)| advance(effect, share * step));
+            for (effect, step) in own.effects[column].iter_mut().zip(step.own.iter().skip(1)) {
+                advance(effect, share * step);
+            }
         }
     }
 }
@@ -303,7 +303,8 @@ impl Family for Poisson {
     }
 
     fn maximise(&self, sums: &[f64], update: &mut Update) -> Result<Option<Box<dyn Family>>> {
-        let (each, mut next) = (self.each_statistics(), self.clone());
+        let each = self.each_statistics();
+        let mut next = self.clone();
         for (regime, sums) in sums.chunks(each * self.columns()).enumerate() {
             update.report_evidence(regime, sums.iter().step_by(each).sum());
         }
@@ -347,7 +348,8 @@ impl RowLikelihood for Poisson {
         for (regime, out) in self.regimes.iter().zip(out.chunks_mut(block.width())) {
             out.copy_from_slice(&shared);
             for (column, &rate) in regime.rate.iter().enumerate() {
-                let (counts, log_rate) = (block.column(column, 0), rate.ln());
+                let counts = block.column(column, 0);
+                let log_rate = rate.ln();
                 vectorised!(_simd => for (out, &count) in out.iter_mut().zip(counts) {
                     *out += if count > 0.0 { count * log_rate } else { 0.0 } - if count >= 0.0 { rate } else { 0.0 };
                 });
@@ -358,7 +360,8 @@ impl RowLikelihood for Poisson {
     fn accumulate(&self, block: &Block, weights: &[f64], _: &Profile, sums: &mut [f64]) {
         if !self.centre.is_empty() {
             return self.each_cell(block, |[regime, column, row], count, log| {
-                let (weight, size) = (weights[regime * block.width() + row], 1 + self.inputs());
+                let weight = weights[regime * block.width() + row];
+                let size = 1 + self.inputs();
                 let sums = &mut sums[(regime * self.columns() + column) * self.each_statistics()..];
                 let input = |term: usize| {
                     term.checked_sub(1).map_or(1.0, |input| block.input(input, 0)[row] - self.centre[input])
@@ -367,7 +370,9 @@ impl RowLikelihood for Poisson {
                 sums[0] += weight;
                 for i in 0..size {
                     sums[1 + i] += (weight * count - expected) * input(i);
-                    (0..size).for_each(|j| sums[1 + size * (1 + i) + j] += expected * input(i) * input(j));
+                    for j in 0..size {
+                        sums[1 + size * (1 + i) + j] += expected * input(i) * input(j);
+                    }
                 }
             });
         }
@@ -393,6 +398,8 @@ impl Predictor for Poisson {
                 self.rate(situation.regime, column, inputs)
             }
         };
-        (0..self.columns()).for_each(|column| add(column, 1.0, Marginal::Poisson(rate(column))));
+        for column in 0..self.columns() {
+            add(column, 1.0, Marginal::Poisson(rate(column)));
+        }
     }
 }

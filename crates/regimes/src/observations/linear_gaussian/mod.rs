@@ -87,14 +87,15 @@ impl LinearGaussian {
     }
 
     pub(crate) fn add_first(&self, regime: usize, weight: f64, moments: &[f64], sums: &mut [f64]) {
-        let (size, sums) = (self.size(), &mut sums[self.offset(regime, Equation::First)..]);
+        let size = self.size();
+        let sums = &mut sums[self.offset(regime, Equation::First)..];
         let residual = |i: usize| moments[i] - self.systems[regime].first.intercept[i];
         sums[0] += weight;
         for (i, row) in sums.chunks_mut(1 + size).skip(1).take(size).enumerate() {
             row[0] += weight * residual(i);
-            (0..=i).for_each(|j| {
-                row[1 + j] += weight * (residual(i) * residual(j) + moments[size + i * size + j])
-            });
+            for j in 0..=i {
+                row[1 + j] += weight * (residual(i) * residual(j) + moments[size + i * size + j]);
+            }
         }
     }
 
@@ -107,7 +108,8 @@ impl LinearGaussian {
         scratch: &mut [f64],
         sums: &mut [f64],
     ) {
-        let (size, equation) = (self.size(), (&self.systems[regime].step, self.centre()));
+        let size = self.size();
+        let equation = (&self.systems[regime].step, self.centre());
         let sums = &mut sums[self.offset(regime, Equation::Step)..];
         sized!(size => add_step(size, equation, weight, states, scratch, sums));
     }
@@ -121,12 +123,14 @@ impl LinearGaussian {
         pooled: &[f64],
         sums: &mut [f64],
     ) {
-        let (length, centre) = (self.pooled_length(), [self.centre(), &profile.input_means()].concat());
+        let length = self.pooled_length();
+        let centre = [self.centre(), &profile.input_means()].concat();
         for (regime, system) in self.systems.iter().enumerate() {
             let mut outputs =
                 Outputs::new(system, &centre, &mut sums[self.offset(regime, Equation::Output)..]);
             for (at, pooled) in pooled.chunks_exact(self.systems.len() * length).enumerate() {
-                let (row, own) = (series.observed(first + at), &pooled[regime * length..][..length]);
+                let row = series.observed(first + at);
+                let own = &pooled[regime * length..][..length];
                 if own[0] > 0.0 && row.cells.iter().any(|cell| !cell.is_nan()) {
                     outputs.add(row, own[0], &own[1..]);
                 }

@@ -28,11 +28,13 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 impl<'a> Outputs<'a> {
     pub fn new(system: &'a System, centre: &'a [f64], sums: &'a mut [f64]) -> Self {
-        let (size, columns) = (system.size(), system.output.outputs());
+        let size = system.size();
+        let columns = system.output.outputs();
         let [spread, gains, unseen, slopes, with_state] =
             [size * size, columns * columns, columns * columns, columns * size, size]
                 .map(|length| vec![0.0; length]);
-        let (missing, means) = (vec![false; columns], vec![1.0; 1 + centre.len() + columns]);
+        let missing = vec![false; columns];
+        let means = vec![1.0; 1 + centre.len() + columns];
         let mut outputs = Self {
             system,
             centre,
@@ -53,10 +55,13 @@ impl<'a> Outputs<'a> {
     pub fn add(&mut self, Row { cells, inputs }: Row, weight: f64, moments: &[f64]) {
         if cells.iter().zip(&self.missing).any(|(cell, &missing)| cell.is_nan() != missing) {
             self.settle();
-            self.missing.iter_mut().zip(cells).for_each(|(missing, cell)| *missing = cell.is_nan());
+            for (missing, cell) in self.missing.iter_mut().zip(cells) {
+                *missing = cell.is_nan();
+            }
             self.regress();
         }
-        let (system, (mean, covariance)) = (self.system, moments.split_at(self.system.size()));
+        let system = self.system;
+        let (mean, covariance) = moments.split_at(self.system.size());
         let (regressors, residuals) = self.means[1..].split_at_mut(self.centre.len());
         for ((out, value), centre) in regressors.iter_mut().zip(mean.iter().chain(inputs)).zip(self.centre) {
             *out = value - centre;
@@ -70,16 +75,22 @@ impl<'a> Outputs<'a> {
         }
         for (i, mean) in self.means.iter().enumerate() {
             let row = self.sums[i * self.means.len()..].iter_mut();
-            row.zip(&self.means[..=i]).for_each(|(sum, other)| *sum += weight * mean * other);
+            for (sum, other) in row.zip(&self.means[..=i]) {
+                *sum += weight * mean * other;
+            }
         }
         self.weight += weight;
-        self.spread.iter_mut().zip(covariance).for_each(|(sum, entry)| *sum += weight * entry);
+        for (sum, entry) in self.spread.iter_mut().zip(covariance) {
+            *sum += weight * entry;
+        }
     }
 
     /// Conditions the noise on that of each present cell in turn.
     fn regress(&mut self) {
-        let (noise, count) = (&self.system.output.covariance, self.missing.len());
-        let (gains, unseen) = (&mut self.gains, &mut self.unseen);
+        let noise = &self.system.output.covariance;
+        let count = self.missing.len();
+        let gains = &mut self.gains;
+        let unseen = &mut self.unseen;
         gains.fill(0.0);
         unseen.copy_from_slice(noise);
         for seen in (0..count).filter(|&column| !self.missing[column]) {
@@ -101,13 +112,17 @@ impl<'a> Outputs<'a> {
 
     /// Ends the current run.
     pub fn settle(&mut self) {
-        let (loading, size, columns) = (&self.system.output.slope, self.system.size(), self.missing.len());
-        let (count, first) = (self.means.len(), self.means.len() - columns);
+        let loading = &self.system.output.slope;
+        let size = self.system.size();
+        let columns = self.missing.len();
+        let count = self.means.len();
+        let first = self.means.len() - columns;
         for (i, j) in (0..size).flat_map(|i| (0..=i).map(move |j| (i, j))) {
             self.sums[(1 + i) * count + 1 + j] += self.spread[i * size + j];
         }
         for i in 0..columns {
-            let (row, own) = (&mut self.sums[(first + i) * count..], i * size..(i + 1) * size);
+            let row = &mut self.sums[(first + i) * count..];
+            let own = i * size..(i + 1) * size;
             for (axis, slope) in self.slopes[own.clone()].iter_mut().enumerate() {
                 *slope = -(0..columns)
                     .map(|j| self.gains[i * columns + j] * loading[j * size + axis])

@@ -30,7 +30,8 @@ impl Basis {
         if !(1..=10).contains(&degree) {
             return Err(format!("is {degree}; give a degree from 1 to 10"));
         }
-        let (mut basis, lags) = (Self::linear(columns, order), columns * order);
+        let mut basis = Self::linear(columns, order);
+        let lags = columns * order;
         let mut latest: Vec<Vec<usize>> = (0..lags).map(|lag| vec![lag]).collect();
         for _ in 1..degree {
             let longer = latest.iter().flat_map(|product| {

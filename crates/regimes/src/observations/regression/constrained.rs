@@ -99,9 +99,11 @@ pub(in crate::observations) fn best_steps(
 }
 
 fn best_choices(quadratics: &[Quadratic], directions: &[Directions]) -> Matrix {
-    let (count, outputs) = (directions[0].own.nrows(), quadratics[0].cross.ncols());
+    let count = directions[0].own.nrows();
+    let outputs = quadratics[0].cross.ncols();
     let size = if quadratics[0].precision.is_some() { count * outputs } else { count };
-    let (mut gram, mut cross) = (Matrix::zeros(size, size), Matrix::zeros(count, outputs));
+    let mut gram = Matrix::zeros(size, size);
+    let mut cross = Matrix::zeros(count, outputs);
     if count == 0 {
         return cross;
     }

@@ -51,8 +51,10 @@ impl<'a> Design<'a> {
 
     /// Sets the silent rows of each column in `cells` to zero.
     pub fn mute(&self, cells: &mut [f64]) {
-        self.silent
-            .iter()
-            .for_each(|&row| cells[row..].iter_mut().step_by(self.width).for_each(|cell| *cell = 0.0));
+        for &row in self.silent.iter() {
+            for cell in cells[row..].iter_mut().step_by(self.width) {
+                *cell = 0.0;
+            }
+        }
     }
 }

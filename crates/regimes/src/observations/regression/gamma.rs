@@ -55,7 +55,8 @@ impl Gamma {
 
     pub fn add_log_densities(self, residuals: &[f64], out: &mut [f64]) {
         // A large shape makes the terms huge, so they are taken about the mean, where they cancel exactly.
-        let (shape, centre) = (self.shape, if self.shape > STIRLING { self.shape } else { 1.0 });
+        let shape = self.shape;
+        let centre = if self.shape > STIRLING { self.shape } else { 1.0 };
         let at_centre = if shape > STIRLING {
             -0.5 * (TAU * shape).ln() - (1.0 - 1.0 / (30.0 * shape * shape)) / (12.0 * shape)
         } else {

@@ -31,7 +31,8 @@ pub(super) fn accumulate(
     residuals: &[f64],
     sums: &mut [f64],
 ) {
-    let (width, count) = (design.width, inputs.len() / design.width);
+    let width = design.width;
+    let count = inputs.len() / design.width;
     let (weights, residuals): (Vec<f64>, Vec<f64>) = weights
         .iter()
         .zip(residuals)
@@ -46,11 +47,9 @@ pub(super) fn accumulate(
         sums[2 + i] += dot(&weights, input);
         sums[2 + count + i] += dot(&once, input);
         multiply(&mut weighted, &twice, input);
-        inputs
-            .chunks(width)
-            .take(i + 1)
-            .enumerate()
-            .for_each(|(j, other)| sums[2 + (2 + i) * count + j] += dot(&weighted, other));
+        for (j, other) in inputs.chunks(width).take(i + 1).enumerate() {
+            sums[2 + (2 + i) * count + j] += dot(&weighted, other);
+        }
     }
 }
 
@@ -98,7 +97,8 @@ struct ColumnSums {
 
 impl ColumnSums {
     fn new(old: Gamma, sums: &[f64], count: usize) -> Self {
-        let (sums, zeros) = (&sums[..statistics(count)], vec![0.0; statistics(count)]);
+        let sums = &sums[..statistics(count)];
+        let zeros = vec![0.0; statistics(count)];
         let sums =
             if sums[2] >= NEGLIGIBLE && sums.iter().all(|sum| sum.is_finite()) { sums } else { &zeros };
         let [inputs, slopes] =
@@ -126,14 +126,15 @@ impl ColumnSums {
         floor: f64,
         update: &mut Update,
     ) -> (Matrix, Gamma) {
-        let (old, still, is_free) =
-            (self.old, Matrix::zeros(terms.len(), 1), update.is_free("noise", regime));
+        let old = self.old;
+        let still = Matrix::zeros(terms.len(), 1);
+        let is_free = update.is_free("noise", regime);
         if self.weight == 0.0 {
             return (still, old);
         }
         let noise_after = |step: &Matrix| if is_free { old.learned(self.after(step)) } else { old };
-        let (noise, directions) =
-            (noise_after(&still), Directions::of(&[regime], terms, update).swap_remove(0));
+        let noise = noise_after(&still);
+        let directions = Directions::of(&[regime], terms, update).swap_remove(0);
         if is_free && noise.deviation() <= floor {
             update.report_collapse(regime, self.weight);
             return (still, if old.deviation() <= floor * (1.0 + 1e-9) { old } else { noise.widened(floor) });
@@ -141,7 +142,8 @@ impl ColumnSums {
         if directions.is_empty() || noise.shape <= 1.0 {
             return (still, noise);
         }
-        let (along, reach) = (&directions.centred, TRUSTED * update.reach());
+        let along = &directions.centred;
+        let reach = TRUSTED * update.reach();
         let bends = along * &self.bends * along.transpose();
         let [pull, push] =
             [&self.inputs, &self.slopes].map(|sums| solve_semidefinite(&bends, &(along * sums)));
@@ -151,7 +153,8 @@ impl ColumnSums {
         };
         // The best step for a given noise depends on one number, its rate. Look for the rate that the
         // step's own best noise gives back.
-        let (mut low, mut high) = (0.5 * noise.rate(), 2.0 * noise.rate());
+        let mut low = 0.5 * noise.rate();
+        let mut high = 2.0 * noise.rate();
         for _ in 0..BISECTIONS {
             let middle = (low * high).sqrt();
             if noise_after(&toward(middle).centred).rate() > middle { low = middle } else { high = middle }

@@ -19,7 +19,8 @@ impl Law {
     /// If the mean is linear in this many `lags` and the variance is finite: the mean where they are zero, their
     /// coefficients, and the covariance.
     pub fn linear(&self, lags: usize) -> Option<[Matrix; 3]> {
-        let (own, (noise, covariance)) = (&self.regression, self.regression.noise.moments());
+        let own = &self.regression;
+        let (noise, covariance) = self.regression.noise.moments();
         let level = own
             .predict(&vec![0.0; lags], &self.inputs)
             .zip(noise)

@@ -75,7 +75,8 @@ impl Regression {
         scratch: &mut Aligned,
         sums: &mut [f64],
     ) {
-        let (width, inputs) = (design.width, 1 + self.basis.size());
+        let width = design.width;
+        let inputs = 1 + self.basis.size();
         let scratch = scratch.room((inputs + self.columns() + 1) * width);
         let (spare, variables) = scratch.split_at_mut(width);
         for (index, (out, cells)) in variables[width..].chunks_mut(width).zip(&design.regressors).enumerate()
@@ -117,8 +118,8 @@ pub(super) fn maximise(regressions: &mut [Regression], sums: &[&[f64]], update: 
 /// Gamma noise that begins so far below the data that it is nearly normal, and rules no row out.
 fn nearly_normal(setting: &StartSetting, column: usize, intercept: &mut f64) -> Gamma {
     let cells = setting.series.values().iter().skip(column).step_by(setting.series.columns());
-    let (deviation, farthest) =
-        (setting.profile.deviation(column), cells.map(|cell| (cell - *intercept).abs()).fold(0.0, f64::max));
+    let deviation = setting.profile.deviation(column);
+    let farthest = cells.map(|cell| (cell - *intercept).abs()).fold(0.0, f64::max);
     let mean = (4.0 * deviation).max(2.5 * farthest);
     *intercept -= mean;
     Gamma { shape: (mean / deviation).powi(2), scale: deviation * deviation / mean }

@@ -92,19 +92,17 @@ impl Regression {
     }
 
     pub fn marginals(&self, lags: &[f64], inputs: &[f64], weight: f64, add: Add) {
-        self.predict(lags, inputs)
-            .enumerate()
-            .for_each(|(column, level)| add(column, weight, self.noise.marginal(column, level)));
+        for (column, level) in self.predict(lags, inputs).enumerate() {
+            add(column, weight, self.noise.marginal(column, level));
+        }
     }
 
     /// Moves one column's intercept and coefficients.
     pub(super) fn advance<'a>(&mut self, column: usize, step: impl IntoIterator<Item = &'a f64>) {
         let mut row = self.coefficients.row_mut(column);
-        [&mut self.intercept[column]]
-            .into_iter()
-            .chain(row.iter_mut())
-            .zip(step)
-            .for_each(|(value, &step)| advance(value, step));
+        for (value, &step) in [&mut self.intercept[column]].into_iter().chain(row.iter_mut()).zip(step) {
+            advance(value, step);
+        }
     }
 
     /// Appends a draw to `values`.

@@ -7,7 +7,8 @@ use super::design::Design;
 use super::gamma::Gamma;
 use super::normal::Normal;
 use crate::error::{Error, Result};
-use crate::json::{self, validate};
+use crate::json;
+use crate::json::validate;
 use crate::math::marginal::Marginal;
 use crate::math::matrix::{Matrix, to_rows};
 use crate::observations::quantity::{Quantity, label};
@@ -185,10 +186,9 @@ impl NoiseModel {
             }
             Self::Gamma(columns) => {
                 out.fill(0.0);
-                columns
-                    .iter()
-                    .zip(residuals.chunks(out.len()))
-                    .for_each(|(gamma, residuals)| gamma.add_log_densities(residuals, out));
+                for (gamma, residuals) in columns.iter().zip(residuals.chunks(out.len())) {
+                    gamma.add_log_densities(residuals, out);
+                }
             }
         }
     }
@@ -229,10 +229,11 @@ impl NoiseModel {
                     freedom.map_or(1.0, |freedom| (0.5 * freedom / random.gamma(0.5 * freedom)).sqrt());
                 normal.perturb(values, spread, random);
             }
-            Self::Gamma(columns) => values
-                .iter_mut()
-                .zip(columns)
-                .for_each(|(value, gamma)| *value += gamma.scale * random.gamma(gamma.shape)),
+            Self::Gamma(columns) => {
+                for (value, gamma) in values.iter_mut().zip(columns) {
+                    *value += gamma.scale * random.gamma(gamma.shape);
+                }
+            }
         }
     }
 
@@ -265,7 +266,9 @@ pub(super) fn each_normal<F: Fn(f64) -> f64>(
 ) {
     normal.log_densities(residuals.chunks(out.len()).take(normal.columns()).map(|column| (0.0, column)), out);
     if let Some(then) = then(normal) {
-        out.iter_mut().for_each(|log| *log = then(*log));
+        for log in out.iter_mut() {
+            *log = then(*log);
+        }
     }
     for (present, rows) in &design.partial {
         let seen = normal.partial(present).seen;
@@ -279,7 +282,8 @@ pub(super) fn each_normal<F: Fn(f64) -> f64>(
 
 /// From a normal's log density to that of Student's distribution with the same scale.
 fn student(columns: usize, log_peak: f64, freedom: f64) -> impl Fn(f64) -> f64 {
-    let (half, power) = (0.5 * columns as f64, 0.5 * (freedom + columns as f64));
+    let half = 0.5 * columns as f64;
+    let power = 0.5 * (freedom + columns as f64);
     // Past this the log-gamma values lose more digits than the first term of their expansion.
     let gammas = if freedom < 1e6 {
         libm::lgamma(power) - libm::lgamma(0.5 * freedom) - half * (0.5 * freedom).ln()

@@ -52,9 +52,10 @@ impl Normal {
         let log_peak =
             -factor.diagonal().iter().map(|deviation| deviation.abs().ln() + 0.5 * TAU.ln()).sum::<f64>();
         let panel = |top: usize| {
-            let (end, column) = (factor.nrows().min(top + 4), |column: usize| {
+            let end = factor.nrows().min(top + 4);
+            let column = |column: usize| {
                 [0, 1, 2, 3].map(|row| whitening.get((top + row, column)).copied().unwrap_or(0.0))
-            });
+            };
             let first = (0..top).find(|&index| column(index) != [0.0; 4]).unwrap_or(top);
             Panel { first, columns: (first..end).map(column).collect() }
         };
@@ -148,7 +149,8 @@ impl Normal {
     pub fn partial(&self, present: &[usize]) -> Partial {
         // The factor's rows are refactored rather than the covariance, so that this cannot fail.
         let factors = self.factor.select_rows(present).transpose().qr();
-        let (basis, factor) = (factors.q(), factors.r().transpose());
+        let basis = factors.q();
+        let factor = factors.r().transpose();
         let mut whitening = Matrix::identity(present.len(), present.len());
         factor.solve_lower_triangular_unchecked_mut(&mut whitening);
         let explained = &self.factor * &basis;
@@ -164,11 +166,9 @@ impl Normal {
     pub fn perturb(&self, values: &mut [f64], spread: f64, random: &mut Random) {
         for (column, factor) in self.factor.column_iter().enumerate() {
             let draw = spread * random.normal();
-            values
-                .iter_mut()
-                .zip(factor.iter())
-                .skip(column)
-                .for_each(|(value, factor)| *value += factor * draw);
+            for (value, factor) in values.iter_mut().zip(factor.iter()).skip(column) {
+                *value += factor * draw;
+            }
         }
     }
 

@@ -30,9 +30,9 @@ impl Regressions {
 
     pub fn log_densities(&self, design: &Design, out: &mut [f64]) {
         let mut scratch = Aligned::default();
-        self.iter()
-            .zip(out.chunks_mut(design.width))
-            .for_each(|(regression, out)| regression.log_densities(design, &mut scratch, out));
+        for (regression, out) in self.iter().zip(out.chunks_mut(design.width)) {
+            regression.log_densities(design, &mut scratch, out);
+        }
     }
 
     pub fn statistics(&self) -> usize {
@@ -63,9 +63,9 @@ impl Regressions {
     pub fn maximised(&self, sums: &[f64], per_regime: usize, update: &mut Update) -> Result<Self> {
         let held: Vec<f64> =
             self.with_sums(sums).map(|(regression, sums)| regression.rows_in(sums)).collect();
-        held.chunks(per_regime)
-            .enumerate()
-            .for_each(|(regime, held)| update.report_evidence(regime, held.iter().sum()));
+        for (regime, held) in held.chunks(per_regime).enumerate() {
+            update.report_evidence(regime, held.iter().sum());
+        }
         self.stepped(&self.with_sums(sums).map(|own| own.1).collect::<Vec<_>>(), per_regime, update)
     }
 
@@ -76,7 +76,9 @@ impl Regressions {
             let (mut alike, sums): (Vec<_>, Vec<_>) =
                 self.iter().cloned().zip(sums.iter().copied()).skip(place).step_by(per_regime).unzip();
             learning::maximise(&mut alike, &sums, update)?;
-            next.0.iter_mut().skip(place).step_by(per_regime).zip(alike).for_each(|(old, new)| *old = new);
+            for (old, new) in next.0.iter_mut().skip(place).step_by(per_regime).zip(alike) {
+                *old = new;
+            }
         }
         Ok(next)
     }

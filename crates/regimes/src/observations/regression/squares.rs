@@ -34,7 +34,9 @@ impl Regression {
         (variables, spare): (&mut [f64], &mut [f64]),
         sums: &mut [f64],
     ) {
-        let (width, inputs, size) = (design.width, 1 + self.basis.size(), variables.len() / design.width);
+        let width = design.width;
+        let inputs = 1 + self.basis.size();
+        let size = variables.len() / design.width;
         let (head, moments) = sums.split_at_mut(HEAD);
         let (leading, residuals) = variables.split_at_mut(inputs * width);
         leading[..width].copy_from_slice(weights);
@@ -53,8 +55,8 @@ impl Regression {
         for i in 1..size {
             moments[i * size] += multiply(spare, variable(0), variable(i));
             // With diagonal noise, a residual's products with the other residuals are not needed.
-            let (row, shared) =
-                (&mut moments[i * size..], if self.diagonal { inputs.min(i + 1) } else { i + 1 });
+            let row = &mut moments[i * size..];
+            let shared = if self.diagonal { inputs.min(i + 1) } else { i + 1 };
             add_dots(&mut row[1..shared], spare, &variables[width..]);
             if shared <= i {
                 row[i] += dot(spare, variable(i));
@@ -66,33 +68,37 @@ impl Regression {
 /// Moves the coefficients of one regression from each regime, and then their noises. Those with gamma noise
 /// are passed over.
 pub(super) fn maximise(regressions: &mut [Regression], sums: &[&[f64]], update: &mut Update) -> Result<()> {
-    let (terms, columns) = (regressions[0].basis.terms(update.profile()), regressions[0].columns());
-    let (inputs, size, is_joint) = (terms.len(), terms.len() + columns, any_shared(&terms, update));
-    let (mut squares, mut quadratics) = (Vec::new(), Vec::new());
+    let terms = regressions[0].basis.terms(update.profile());
+    let columns = regressions[0].columns();
+    let inputs = terms.len();
+    let size = terms.len() + columns;
+    let is_joint = any_shared(&terms, update);
+    let mut squares = Vec::new();
+    let mut quadratics = Vec::new();
     for (regression, sums) in regressions.iter().zip(sums) {
         let normal = if let NoiseModel::Normal(normal, _) = &regression.noise { Some(normal) } else { None };
-        let (rows, moments) = match normal.filter(|_| sums[0] >= NEGLIGIBLE) {
-            None => (0.0, Matrix::zeros(size, size)),
-            Some(_) if sums.iter().all(|sum| sum.is_finite()) => {
-                (sums[0], mirrored(Matrix::from_row_slice(size, size, &sums[HEAD..])))
+        let (rows, moments) = if normal.is_some() && sums[0] >= NEGLIGIBLE {
+            if !sums.iter().all(|sum| sum.is_finite()) {
+                return Err(Error::data("the squares of the values overflow; rescale the columns"));
             }
-            Some(_) => return Err(Error::data("the squares of the values overflow; rescale the columns")),
+            (sums[0], mirrored(Matrix::from_row_slice(size, size, &sums[HEAD..])))
+        } else {
+            (0.0, Matrix::zeros(size, size))
         };
         squares.push((rows, moments.view((inputs, inputs), (columns, columns)).into_owned()));
         quadratics.push(Quadratic {
             gram: moments.view((0, 0), (inputs, inputs)).into_owned(),
             cross: moments.view((0, inputs), (inputs, columns)).into_owned(),
-            precision: normal.filter(|_| is_joint).map(Normal::precision),
+            precision: if is_joint { normal.map(Normal::precision) } else { None },
         });
     }
     for (regime, step) in best_steps(&quadratics, &terms, update).into_iter().enumerate() {
         let Quadratic { gram, cross, .. } = &quadratics[regime];
         let gain = step.centred.tr_mul(&(cross - gram * &step.centred * 0.5));
         squares[regime].1 -= &gain + gain.transpose();
-        step.own
-            .column_iter()
-            .enumerate()
-            .for_each(|(column, step)| regressions[regime].advance(column, step));
+        for (column, step) in step.own.column_iter().enumerate() {
+            regressions[regime].advance(column, step);
+        }
     }
     for (regime, regression) in regressions.iter_mut().enumerate() {
         let NoiseModel::Normal(normal, freedom) = &mut regression.noise else { continue };
@@ -117,7 +123,8 @@ fn weigh_by_precision(
     spare: &mut [f64],
 ) -> f64 {
     let precision = |seen: &Normal| {
-        let (log_peak, shape) = (seen.log_peak, 0.5 * (freedom + seen.columns() as f64));
+        let log_peak = seen.log_peak;
+        let shape = 0.5 * (freedom + seen.columns() as f64);
         Some(move |log: f64| (shape / (0.5 * freedom + log_peak - log)).max(f64::MIN_POSITIVE))
     };
     each_normal(normal, design, residuals, spare, precision);
@@ -144,7 +151,8 @@ fn impute(
     mut add: impl FnMut(usize, usize, f64),
 ) {
     for (present, rows) in &design.partial {
-        let (partial, weight) = (normal.partial(present), rows.iter().map(|&row| weights[row]).sum::<f64>());
+        let partial = normal.partial(present);
+        let weight = rows.iter().map(|&row| weights[row]).sum::<f64>();
         let missing: Vec<usize> = (0..normal.columns()).filter(|column| !present.contains(column)).collect();
         for &i in &missing {
             for &row in rows {
@@ -154,7 +162,9 @@ fn impute(
                     .map(|(index, j)| partial.gain[(i, index)] * residuals[j * design.width + row])
                     .sum();
             }
-            missing.iter().for_each(|&j| add(i, j, weight * partial.remaining[(i, j)]));
+            for &j in missing.iter() {
+                add(i, j, weight * partial.remaining[(i, j)]);
+            }
         }
     }
 }

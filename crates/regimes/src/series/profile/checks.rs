@@ -28,7 +28,8 @@ impl Profile {
                 None => {}
             }
             let varies = columns.iter().all(|column| column.step.is_some());
-            if let Some(column) = Self::new(inputs)?.dependent_column(inputs, usize::MAX).filter(|_| varies) {
+            let dependent = Self::new(inputs)?.dependent_column(inputs, usize::MAX);
+            if varies && let Some(column) = dependent {
                 return fault(column, "is a copy or a linear combination of the inputs before it");
             }
         }
@@ -38,10 +39,9 @@ impl Profile {
     /// Refuses data from which no covariance can be learned, given `order` lags.
     pub(crate) fn check_spread(&self, series: &Series, correlated: bool, order: usize) -> Result<()> {
         let columns = series.columns();
-        let (usable, needed) = (
-            series.sequences().map(|rows| rows.len().saturating_sub(order)).sum::<usize>().min(self.rows),
-            1 + order * columns + self.inputs.len() + if correlated { columns } else { 1 },
-        );
+        let usable =
+            series.sequences().map(|rows| rows.len().saturating_sub(order)).sum::<usize>().min(self.rows);
+        let needed = 1 + order * columns + self.inputs.len() + if correlated { columns } else { 1 };
         if usable < needed {
             let advice = if order > 0 {
                 "a lower `order`"
@@ -61,7 +61,10 @@ impl Profile {
                 series.column_name(column)
             )));
         }
-        match self.dependent_column(series, 4096.max(8 * columns)).filter(|_| correlated) {
+        if !correlated {
+            return Ok(());
+        }
+        match self.dependent_column(series, 4096.max(8 * columns)) {
             Some(column) => Err(Error::data(format!(
                 "{} is a copy or a linear combination of the columns before it; leave it out, or give `diagonal` if the family has it",
                 series.column_name(column)

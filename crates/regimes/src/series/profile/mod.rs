@@ -34,7 +34,8 @@ struct Column {
 
 impl Column {
     fn new(sums: &ColumnSums) -> Self {
-        let (present, count) = (sums.present, sums.present.max(1) as f64);
+        let present = sums.present;
+        let count = sums.present.max(1) as f64;
         let shift = sums.sum / count;
         Self {
             present,

@@ -41,7 +41,9 @@ impl ProfileSums {
     /// The tally of these rows followed by the `next`.
     pub fn then(mut self, next: Self) -> Self {
         let pairs = self.columns.iter_mut().flatten().zip(next.columns.iter().flatten());
-        pairs.for_each(|(ours, theirs)| *ours = ours.then(*theirs));
+        for (ours, theirs) in pairs {
+            *ours = ours.then(*theirs);
+        }
         Self { rows: self.rows + next.rows, ..self }
     }
 }
@@ -55,7 +57,8 @@ impl ColumnSums {
     fn new(cells: impl Iterator<Item = f64>) -> Self {
         let mut cells = cells.filter(|cell| !cell.is_nan());
         let Some(first) = cells.next() else { return Self::default() };
-        let (mut sums, mut product) = (Self { present: 1, first, last: first, ..Self::default() }, Wide::ONE);
+        let mut sums = Self { present: 1, first, last: first, ..Self::default() };
+        let mut product = Wide::ONE;
         for cell in cells {
             let step = (cell - std::mem::replace(&mut sums.last, cell)).abs();
             sums.present += 1;
@@ -74,7 +77,8 @@ impl ColumnSums {
         if self.present == 0 || next.present == 0 {
             return if self.present == 0 { next } else { self };
         }
-        let (shift, count) = (next.first - self.first, next.present as f64);
+        let shift = next.first - self.first;
+        let count = next.present as f64;
         let joint = Self::new([self.last, next.first].into_iter());
         Self {
             present: self.present + next.present,

@@ -208,7 +208,8 @@ impl Autoregressive {
 
     /// The row that a regime's linear part would repeat for ever with its noise at its mean, or zeros.
     fn resting_row(&self, regime: usize, inputs: &[f64]) -> Vec<f64> {
-        let (regression, columns) = (&self.main()[regime], self.columns());
+        let regression = &self.main()[regime];
+        let columns = self.columns();
         let lags = (0..self.history()).map(|lag| regression.coefficients.columns(lag * columns, columns));
         let rest = lags.fold(Matrix::identity(columns, columns), |rest, lag| rest - lag).lu();
         let noise = |column: usize| {
@@ -220,8 +221,10 @@ impl Autoregressive {
         };
         let level: Vec<f64> = regression.predict(&vec![0.0; regression.basis.lags()], inputs).collect();
         let row = rest.solve(&DVector::from_fn(columns, |column, _| level[column] + noise(column)));
-        row.filter(|_| rest.determinant() > 1e-9 && self.degree == 1)
-            .map_or(vec![0.0; columns], |row| row.as_slice().to_vec())
+        match row {
+            Some(row) if rest.determinant() > 1e-9 && self.degree == 1 => row.as_slice().to_vec(),
+            _ => vec![0.0; columns],
+        }
     }
 
     /// Where each regime's stretch of a layer lies in the engine's arrays, and the rows of it that the
@@ -231,7 +234,8 @@ impl Autoregressive {
         block: &Block,
         layer: usize,
     ) -> Option<(impl Iterator<Item = usize> + use<>, std::ops::Range<usize>)> {
-        let (width, step) = (block.width(), if self.reset { self.layers.len() } else { 1 });
+        let width = block.width();
+        let step = if self.reset { self.layers.len() } else { 1 };
         let rows = match layer.checked_sub(block.position()) {
             _ if self.reset || layer == self.openings().len() => 0..width,
             row => row.filter(|&row| row < block.rows().len()).map(|row| row..row + 1)?,
@@ -271,7 +275,8 @@ impl Family for Autoregressive {
 
     /// With no opening, the lags before the first row are the resting row of the first regime.
     fn simulate(&self, segments: &[Segment], inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
-        let (mut values, columns) = (Vec::new(), self.columns());
+        let mut values = Vec::new();
+        let columns = self.columns();
         let Some(first) = segments.first() else { return Ok(values) };
         let mut lags = self.resting_row(first.regime, inputs).repeat(self.history());
         for (segment, position) in
@@ -333,9 +338,9 @@ impl RowLikelihood for Autoregressive {
         for (layer, set) in self.layers.iter().enumerate().rev() {
             let Some((places, rows)) = self.places(block, layer) else { continue };
             set.log_densities(&set.design(block), &mut own);
-            places
-                .zip(own.chunks(block.width()))
-                .for_each(|(place, own)| out[place..][rows.clone()].copy_from_slice(&own[rows.clone()]));
+            for (place, own) in places.zip(own.chunks(block.width())) {
+                out[place..][rows.clone()].copy_from_slice(&own[rows.clone()]);
+            }
         }
     }
 
@@ -347,9 +352,9 @@ impl RowLikelihood for Autoregressive {
             let sums = sums.split_off_mut(..set.statistics()).unwrap_or_default();
             let Some((places, rows)) = self.places(block, layer) else { continue };
             let mut own = vec![0.0; self.regimes() * block.width()];
-            places
-                .zip(own.chunks_mut(block.width()))
-                .for_each(|(place, own)| own[rows.clone()].copy_from_slice(&weights[place..][rows.clone()]));
+            for (place, own) in places.zip(own.chunks_mut(block.width())) {
+                own[rows.clone()].copy_from_slice(&weights[place..][rows.clone()]);
+            }
             set.accumulate(&set.design(block), &own, profile, sums);
         }
     }

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::error::{Error, Result};
-use crate::json::{self, validate};
+use crate::json;
+use crate::json::validate;
 use crate::math::matrix::{Matrix, to_rows};
 use crate::observations::regression::effects::{EFFECTS, check_effects};
 use crate::observations::regression::{Basis, NOISE_BLOCKS, Noise, NoiseModel, Regression, Regressions};

@@ -25,10 +25,9 @@ impl Hamilton {
             let own = &self.regimes[regime];
             let mut cells: Vec<f64> = block.column(0, lag).iter().map(|cell| cell - own.mean).collect();
             for (input, effect) in own.effects.iter().enumerate() {
-                cells
-                    .iter_mut()
-                    .zip(block.input(input, lag))
-                    .for_each(|(cell, input)| *cell -= effect * input);
+                for (cell, input) in cells.iter_mut().zip(block.input(input, lag)) {
+                    *cell -= effect * input;
+                }
             }
             muted(cells, block)
         };
@@ -38,8 +37,9 @@ impl Hamilton {
     }
 
     pub(super) fn add_moments(&self, block: &Block, weights: &[f64], profile: &Profile, sums: &mut [f64]) {
-        let (departures, size, mut weighted) =
-            (self.departures(block), self.variables(), vec![0.0; block.width()]);
+        let departures = self.departures(block);
+        let size = self.variables();
+        let mut weighted = vec![0.0; block.width()];
         let centred = |(lag, input): (usize, usize)| {
             block.input(input, lag).iter().map(|cell| cell - profile.input_mean(input)).collect()
         };
@@ -54,7 +54,9 @@ impl Hamilton {
             let variables: Vec<_> = own.chain(&common).collect();
             for (i, row) in sums.chunks_mut(size).enumerate() {
                 multiply(&mut weighted, weights, variables[i]);
-                row.iter_mut().zip(&variables[..=i]).for_each(|(sum, other)| *sum += dot(&weighted, other));
+                for (sum, other) in row.iter_mut().zip(&variables[..=i]) {
+                    *sum += dot(&weighted, other);
+                }
             }
         }
     }
@@ -63,16 +65,21 @@ impl Hamilton {
         if !sums.iter().all(|sum| sum.is_finite()) {
             return Err(Error::data("the squares of the values overflow; rescale the column"));
         }
-        let (size, lags, mut next) = (self.variables(), self.order + 1, self.clone());
+        let size = self.variables();
+        let lags = self.order + 1;
+        let mut next = self.clone();
         let moments: Vec<_> =
             sums.chunks(size * size).map(|own| mirrored(Matrix::from_row_slice(size, size, own))).collect();
         let steps = next.step_means(&moments, update);
         // For each regime: its rows, and the moments of the departures from the new means.
         let mut pooled = vec![(0.0, Matrix::zeros(lags, lags)); self.regimes.len()];
         for (cell, moments) in moments.iter().enumerate() {
-            let (mut moved, own) = (Matrix::identity(size, lags), &mut pooled[cell / self.layers()]);
+            let mut moved = Matrix::identity(size, lags);
+            let own = &mut pooled[cell / self.layers()];
             for (lag, regime) in self.history_of(cell).enumerate() {
-                self.level_variables(lag).zip(&steps[regime]).for_each(|(at, step)| moved[(at, lag)] -= step);
+                for (at, step) in self.level_variables(lag).zip(&steps[regime]) {
+                    moved[(at, lag)] -= step;
+                }
             }
             own.0 += moments[(lags, lags)];
             own.1 += moved.tr_mul(&(moments * &moved));
@@ -104,18 +111,19 @@ impl Hamilton {
         let effects = (0..self.inputs()).map(|input| ("effects", update.profile().input_mean(input)));
         let terms: Vec<Term> = [("mean", 0.0)].into_iter().chain(effects).collect();
         let directions = Directions::of(&(0..self.regimes.len()).collect::<Vec<_>>(), &terms, update);
-        let (count, size) = (directions[0].own.nrows(), self.variables());
+        let count = directions[0].own.nrows();
+        let size = self.variables();
         let mut normal = Matrix::zeros(count + 1, count + 1);
         for (cell, moments) in moments.iter().enumerate() {
             // What each choice takes off the residual, and last the residual itself.
-            let (own, mut lines) = (&self.regimes[cell / self.layers()], Matrix::zeros(size, count + 1));
+            let own = &self.regimes[cell / self.layers()];
+            let mut lines = Matrix::zeros(size, count + 1);
             for (lag, regime) in self.history_of(cell).enumerate() {
                 lines[(lag, count)] = own.weight(lag);
                 for (at, along) in self.level_variables(lag).zip(directions[regime].centred.column_iter()) {
-                    along
-                        .iter()
-                        .enumerate()
-                        .for_each(|(choice, along)| lines[(at, choice)] += own.weight(lag) * along);
+                    for (choice, along) in along.iter().enumerate() {
+                        lines[(at, choice)] += own.weight(lag) * along;
+                    }
                 }
             }
             normal += lines.tr_mul(&(moments * &lines)) / own.variance;
@@ -128,11 +136,9 @@ impl Hamilton {
         };
         let moved = |(own, directions): (&mut HamiltonRegime, &Directions)| {
             let step = directions.step(&choices);
-            [&mut own.mean]
-                .into_iter()
-                .chain(&mut own.effects)
-                .zip(&step.own)
-                .for_each(|(value, &step)| advance(value, step));
+            for (value, &step) in [&mut own.mean].into_iter().chain(&mut own.effects).zip(&step.own) {
+                advance(value, step);
+            }
             step.centred
         };
         self.regimes.iter_mut().zip(&directions).map(moved).collect()
@@ -151,12 +157,16 @@ impl Hamilton {
         let quadratics: Vec<_> = self.regimes.iter().zip(pooled).map(quadratic).collect();
         let steps = best_steps(&quadratics, &vec![("coefficients", 0.0); self.order], update);
         for (own, step) in self.regimes.iter_mut().zip(steps) {
-            own.coefficients.iter_mut().zip(&step.own).for_each(|(value, &step)| advance(value, step));
+            for (value, &step) in own.coefficients.iter_mut().zip(&step.own) {
+                advance(value, step);
+            }
         }
     }
 }
 
 fn muted(mut cells: Vec<f64>, block: &Block) -> Vec<f64> {
-    block.gaps().iter().for_each(|&row| cells[row] = 0.0);
+    for &row in block.gaps().iter() {
+        cells[row] = 0.0;
+    }
     cells
 }

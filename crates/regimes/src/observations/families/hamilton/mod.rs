@@ -9,7 +9,8 @@ use super::autoregressive::Autoregressive;
 use crate::chain::Segment;
 use crate::chain::segment::path_of;
 use crate::error::{Error, Result};
-use crate::json::{self, validate};
+use crate::json;
+use crate::json::validate;
 use crate::math::columns::{Term, half_square};
 use crate::math::marginal::Marginal;
 use crate::math::matrix::Matrix;
@@ -297,7 +298,8 @@ impl RowLikelihood for Hamilton {
     }
 
     fn log_densities(&self, block: &Block, out: &mut [f64]) {
-        let (departures, mut terms) = (self.departures(block), Vec::<Term>::new());
+        let departures = self.departures(block);
+        let mut terms = Vec::<Term>::new();
         for (cell, out) in out.chunks_mut(block.width()).enumerate() {
             let own = &self.regimes[cell / self.layers()];
             terms.clear();
@@ -308,7 +310,9 @@ impl RowLikelihood for Hamilton {
             );
             let log_peak = -0.5 * (std::f64::consts::TAU * own.variance).ln();
             half_square(out, log_peak, own.variance.sqrt().recip(), 0.0, &terms);
-            block.gaps().iter().for_each(|&row| out[row] = 0.0);
+            for &row in block.gaps().iter() {
+                out[row] = 0.0;
+            }
         }
     }
 
@@ -319,7 +323,8 @@ impl RowLikelihood for Hamilton {
 
 impl Predictor for Hamilton {
     fn marginals(&self, situation: &Situation, series: &Series, row: usize, add: Add) {
-        let (own, lags) = (&self.regimes[situation.regime], lags_before(series, row, self.order));
+        let own = &self.regimes[situation.regime];
+        let lags = lags_before(series, row, self.order);
         let carried: f64 = own.coefficients.iter().zip(lags).map(|(weight, lag)| weight * lag).sum();
         let mean = if row < self.order {
             f64::NAN

@@ -26,7 +26,7 @@ impl Ties {
     /// Moves what each group shares, allowing for what its members will do alone, and then lets them.
     fn learn(&self, problems: &mut [LeastSquares]) {
         let alone = |(regime, problem): (usize, &LeastSquares)| {
-            self.free(regime, &[regime]).filter(|_| problem.weight() >= NEGLIGIBLE)
+            if problem.weight() >= NEGLIGIBLE { self.free(regime, &[regime]) } else { None }
         };
         let own: Vec<Option<FreeRegressors>> = problems.iter().enumerate().map(alone).collect();
         for group in self.0.iter().flatten().filter(|group| group.len() > 1).collect::<BTreeSet<_>>() {
@@ -36,7 +36,9 @@ impl Ties {
                 (problems[regime].equations(free, own[regime].as_ref()), &problems[regime].covariance)
             });
             let step = common_step(equations.collect());
-            members.iter().for_each(|(regime, free)| problems[*regime].advance(free, &step));
+            for (regime, free) in members.iter() {
+                problems[*regime].advance(free, &step);
+            }
         }
         for (problem, free) in problems.iter_mut().zip(&own) {
             if let Some(free) = free {
@@ -56,13 +58,13 @@ impl StateSpace {
         let system = |(((first, _), (step, _)), (output, effects))| System { first, step, output, effects };
         let mut systems: Vec<System> = first.into_iter().zip(step).zip(output).map(system).collect();
         for regime in 0..systems.len() {
-            if self.borrows_offset(update) {
-                self.repay_offset(regime, &mut systems[regime]);
+            if self.learns_offset(update) {
+                self.move_offset_to_levels(regime, &mut systems[regime]);
             }
             let rows = sums[self.model.offset(regime, Equation::Output)];
             update.report_evidence(regime, rows);
-            if let Some(raised) =
-                raised_noise(&systems[regime], update).filter(|_| update.is_free("noise", regime))
+            if update.is_free("noise", regime)
+                && let Some(raised) = raised_noise(&systems[regime], update)
             {
                 update.report_collapse(regime, rows);
                 for member in update.group("noise", regime) {
@@ -78,15 +80,15 @@ impl StateSpace {
 
     /// The levels of a structure stand in for an offset. Given them, an effect could hardly move if its input were
     /// far from zero. So the step learns an offset too, common to all regimes, and hands it on to the first levels.
-    fn borrows_offset(&self, update: &Update) -> bool {
-        let can_repay = |(regime, system): (usize, &System)| {
+    fn learns_offset(&self, update: &Update) -> bool {
+        let can_move = |(regime, system): (usize, &System)| {
             update.is_free("initial_mean", regime)
                 && self.structure.is_some_and(|structure| structure.has_free_levels(system))
         };
-        self.has("effects") && self.model.systems.iter().enumerate().all(can_repay)
+        self.has("effects") && self.model.systems.iter().enumerate().all(can_move)
     }
 
-    fn repay_offset(&self, regime: usize, System { first, output, .. }: &mut System) {
+    fn move_offset_to_levels(&self, regime: usize, System { first, output, .. }: &mut System) {
         let levels = first.intercept.iter_mut().step_by(self.model.size() / self.model.columns());
         for ((level, offset), &old) in
             levels.zip(&mut output.intercept).zip(&self.model.systems[regime].output.intercept)
@@ -96,11 +98,16 @@ impl StateSpace {
     }
 
     fn ties(&self, equation: Equation, update: &Update) -> Ties {
-        let (regimes, affine) = (0..self.model.systems.len(), equation.of(&self.model.systems[0]));
-        let tied = |regime: usize, regressor: usize| match PARTS[equation as usize]
-            [usize::from(regressor > 0) + usize::from(regressor > affine.inputs())]
-        {
-            "offset" if self.borrows_offset(update) => regimes.clone().collect(),
+        let regimes = 0..self.model.systems.len();
+        let affine = equation.of(&self.model.systems[0]);
+        let [intercept, slope, effects, _] = PARTS[equation as usize];
+        let part_of = |regressor: usize| match regressor {
+            0 => intercept,
+            _ if regressor <= affine.inputs() => slope,
+            _ => effects,
+        };
+        let tied = |regime: usize, regressor: usize| match part_of(regressor) {
+            "offset" if self.learns_offset(update) => regimes.clone().collect(),
             part if self.has(part) && update.is_free(part, regime) => update.group(part, regime),
             _ => Vec::new(),
         };
@@ -110,14 +117,15 @@ impl StateSpace {
 
     /// Each regime's new equation, with the effects of its inputs.
     fn learned(&self, equation: Equation, sums: &[f64], update: &Update) -> Vec<(Affine, Vec<f64>)> {
-        let (variables, first) = (self.model.variables(equation), equation.of(&self.model.systems[0]));
-        let (states, outputs) = (first.inputs(), first.outputs());
-        let (inputs, centres) = (
-            variables - outputs - states - 1,
-            &[&[0.0], self.model.centre(), &update.profile().input_means()].concat(),
-        );
+        let variables = self.model.variables(equation);
+        let first = equation.of(&self.model.systems[0]);
+        let states = first.inputs();
+        let outputs = first.outputs();
+        let inputs = variables - outputs - states - 1;
+        let centres = &[&[0.0], self.model.centre(), &update.profile().input_means()].concat();
         let problem = |(regime, system): (usize, &System)| {
-            let (affine, own) = (equation.of(system), &sums[self.model.offset(regime, equation)..]);
+            let affine = equation.of(system);
+            let own = &sums[self.model.offset(regime, equation)..];
             let coefficient = |regressor: usize, output: usize| match regressor.checked_sub(1) {
                 None => affine.intercept[output],
                 Some(axis) if axis < states => affine.weights(output)[axis],
@@ -193,13 +201,12 @@ fn squares(problems: &[LeastSquares], group: impl Fn(usize) -> Vec<usize>) -> Ve
 /// The rows' own noise may vanish as long as the state's, over two steps, leaves them some variance. If it
 /// does not, this is the rows' noise at the floor.
 fn raised_noise(System { step, output, .. }: &System, update: &Update) -> Option<Matrix> {
-    let (size, columns) = (step.outputs(), output.outputs());
+    let size = step.outputs();
+    let columns = output.outputs();
     let [dynamics, state_noise] =
         [&step.slope, &step.covariance].map(|entries| Matrix::from_row_slice(size, size, entries));
-    let (loading, noise) = (
-        Matrix::from_row_slice(columns, size, &output.slope),
-        Matrix::from_row_slice(columns, columns, &output.covariance),
-    );
+    let loading = Matrix::from_row_slice(columns, size, &output.slope);
+    let noise = Matrix::from_row_slice(columns, columns, &output.covariance);
     let floors: Vec<f64> = (0..columns).map(|column| update.profile().least_deviation(column)).collect();
     let whole =
         &loading * (&dynamics * &state_noise * dynamics.transpose() + state_noise) * loading.transpose()

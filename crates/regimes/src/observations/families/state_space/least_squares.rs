@@ -47,7 +47,8 @@ impl LeastSquares<'_> {
 
     /// For a step of these `free` regressors, after which those that `follow` take their best.
     pub fn equations(&self, free: &FreeRegressors, follow: Option<&FreeRegressors>) -> Equations {
-        let (count, mut directions) = (self.coefficients.nrows(), self.directions(free));
+        let count = self.coefficients.nrows();
+        let mut directions = self.directions(free);
         let products = |a: &Matrix, b: &Matrix| a * self.moments.view((0, 0), (count, count)) * b.transpose();
         let mut damping = Matrix::zeros(directions.nrows(), directions.nrows());
         if let Some(others) = follow.map(|follow| self.directions(follow)) {
@@ -60,7 +61,8 @@ impl LeastSquares<'_> {
 
     /// Adds a row of `step` to the coefficients of each free regressor, and moves the residuals' moments with them.
     pub fn advance(&mut self, free: &FreeRegressors, step: &Matrix) {
-        let ((count, outputs), size) = (self.coefficients.shape(), self.moments.nrows());
+        let (count, outputs) = self.coefficients.shape();
+        let size = self.moments.nrows();
         let mut change = Matrix::identity(size, size);
         change.view_mut((count, 0), (outputs, count)).copy_from(&(-step.transpose() * self.directions(free)));
         self.moments = &change * &self.moments * change.transpose();
@@ -78,11 +80,12 @@ impl LeastSquares<'_> {
 /// The step that some regimes take together, given the equations and the covariance of each. Where their noises
 /// differ, each counts by its precision.
 pub(super) fn common_step(members: Vec<(Equations, &Matrix)>) -> Matrix {
-    let ((count, outputs), first) = (members[0].0.1.shape(), members[0].1);
+    let (count, outputs) = members[0].0.1.shape();
+    let first = members[0].1;
     let is_alike = members.iter().all(|member| member.1 == first);
     let stacked = if is_alike { 1 } else { outputs };
-    let (mut gram, mut cross) =
-        (Matrix::zeros(count * stacked, count * stacked), Matrix::zeros(count, outputs));
+    let mut gram = Matrix::zeros(count * stacked, count * stacked);
+    let mut cross = Matrix::zeros(count, outputs);
     for (own, covariance) in members {
         if is_alike {
             (gram, cross) = (gram + own.0, cross + own.1);

@@ -216,14 +216,16 @@ impl Family for StateSpace {
     }
 
     fn simulate(&self, segments: &[Segment], inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
-        let (mut values, mut state) = (Vec::new(), Vec::new());
+        let mut values = Vec::new();
+        let mut state = Vec::new();
         let rows =
             segments.iter().flat_map(|segment| (0..segment.length).map(move |position| (segment, position)));
         for (row, (segment, position)) in rows.enumerate() {
             let system = &self.model.systems[segment.regime];
             let is_fresh = state.is_empty() || (self.model.reset && position == 0);
             state = if is_fresh { &system.first } else { &system.step }.draw(&state, random);
-            let (drawn, inputs) = (system.output.draw(&state, random), inputs_at(inputs, self.inputs(), row));
+            let drawn = system.output.draw(&state, random);
+            let inputs = inputs_at(inputs, self.inputs(), row);
             values.extend(
                 drawn.iter().enumerate().map(|(column, value)| value + system.effect(column, inputs)),
             );
@@ -233,7 +235,8 @@ impl Family for StateSpace {
 
     fn parts(&self, _regime: usize) -> Vec<(&'static str, usize)> {
         let counts = |equation: Equation| {
-            let (affine, columns) = (equation.of(&self.model.systems[0]), self.columns());
+            let affine = equation.of(&self.model.systems[0]);
+            let columns = self.columns();
             let noise = match (self.structure, equation) {
                 (Some(structure), Equation::Step) => structure.parameters(columns),
                 (Some(_), Equation::Output) => columns,

@@ -151,7 +151,8 @@ impl StateSpaceRegime {
         let rows = |entries: &[f64], count: usize| {
             entries.chunks((entries.len() / count).max(1)).map(<[f64]>::to_vec).collect()
         };
-        let (size, columns) = (step.outputs(), output.outputs());
+        let size = step.outputs();
+        let columns = output.outputs();
         Self {
             dynamics: rows(&step.slope, size),
             drift: step.intercept.clone(),
@@ -189,7 +190,8 @@ impl StateSpaceRegime {
 impl Fields {
     pub fn checked(&self) -> Result<LinearGaussian> {
         validate::not_empty("regimes", self.regimes.len())?;
-        let (size, columns) = (self.regimes[0].dynamics.len(), self.regimes[0].loading.len());
+        let size = self.regimes[0].dynamics.len();
+        let columns = self.regimes[0].loading.len();
         validate::not_empty("regimes[0].dynamics", size)?;
         validate::not_empty("regimes[0].loading", columns)?;
         if size > MOST_STATES {

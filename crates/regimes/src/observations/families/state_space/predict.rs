@@ -8,8 +8,10 @@ use crate::series::Series;
 
 impl Predictor for StateSpace {
     fn marginals(&self, situation: &Situation, series: &Series, row: usize, add: Add) {
-        let (system, size) = (&self.model.systems[situation.regime], self.model.size());
-        let (output, (mean, covariance)) = (&system.output, situation.state.split_at(size));
+        let system = &self.model.systems[situation.regime];
+        let size = self.model.size();
+        let output = &system.output;
+        let (mean, covariance) = situation.state.split_at(size);
         for column in 0..output.outputs() {
             let along =
                 |line: &[f64]| line.iter().zip(output.weights(column)).map(|(a, b)| a * b).sum::<f64>();

@@ -67,7 +67,9 @@ fn weights(setting: &StartSetting, positions: Range<usize>) -> Vec<Vec<f64>> {
     for segment in setting.guess {
         let own =
             weights[segment.regime].iter_mut().skip(segment.start).take(segment.length.min(positions.end));
-        own.skip(positions.start).for_each(|weight| *weight += 1.0);
+        for weight in own.skip(positions.start) {
+            *weight += 1.0;
+        }
     }
     weights
 }
@@ -95,8 +97,11 @@ fn standardised(setting: &StartSetting) -> Matrix {
 /// Estimates the states as the combinations of recent rows that best predict the coming ones, and then
 /// regresses on them. Such states contain the row's own noise, so a random share of it is given back.
 pub(super) fn general(setting: &StartSetting, size: usize, random: &mut Random) -> Vec<System> {
-    let (values, share) = (standardised(setting), 0.15 + 0.7 * random.uniform());
-    let (states, rows, columns) = (subspace(&values, size, random), values.nrows(), values.ncols());
+    let values = standardised(setting);
+    let share = 0.15 + 0.7 * random.uniform();
+    let states = subspace(&values, size, random);
+    let rows = values.nrows();
+    let columns = values.ncols();
     let units = Matrix::from_fn(columns, columns, |i, j| f64::from(i == j) * setting.profile.deviation(i));
     let constant = f64::from(!setting.options.no_intercept);
     let output = regression(constant, &states, &values, &vec![1.0; rows]);
@@ -133,7 +138,9 @@ pub(super) fn general(setting: &StartSetting, size: usize, random: &mut Random) 
 
 /// One row of states per row of `values`, each with variance one.
 fn subspace(values: &Matrix, size: usize, random: &mut Random) -> Matrix {
-    let (rows, columns, depth) = (values.nrows(), values.ncols(), depth(size, values.ncols()));
+    let rows = values.nrows();
+    let columns = values.ncols();
+    let depth = depth(size, values.ncols());
     let past = Matrix::from_fn(rows, depth * columns, |row, at| {
         values[(row.saturating_sub(at / columns), at % columns)]
     });
@@ -153,7 +160,8 @@ fn subspace(values: &Matrix, size: usize, random: &mut Random) -> Matrix {
 
 /// The `constant` is 1, or 0 for no intercept.
 fn regression(constant: f64, inputs: &Matrix, outputs: &Matrix, weights: &[f64]) -> Affine {
-    let (total, design) = (weights.iter().sum::<f64>(), inputs.clone().insert_column(0, constant));
+    let total = weights.iter().sum::<f64>();
+    let design = inputs.clone().insert_column(0, constant);
     let weighted = |matrix: &Matrix| matrix.map_with_location(|row, _, cell| cell * weights[row] / total);
     let coefficients =
         solve_semidefinite(&weighted(&design).tr_mul(&design), &weighted(&design).tr_mul(outputs));
@@ -168,9 +176,11 @@ fn regression(constant: f64, inputs: &Matrix, outputs: &Matrix, weights: &[f64])
 /// Splits the scatter of each regime's differences at random between the two noises. An autoregression can
 /// miss regimes that differ only in a small noise of the state, so half the time those are spread apart.
 pub(super) fn structured(setting: &StartSetting, structure: Structure, random: &mut Random) -> Vec<System> {
-    let (values, order) = (standardised(setting), structure.per_column());
+    let values = standardised(setting);
+    let order = structure.per_column();
     let differences = (0..order).fold(values, |values, _| differenced(values));
-    let (share, spread) = (1e-3f64.powf(random.uniform()), if random.uniform() < 0.5 { 1.0 } else { 1e-3 });
+    let share = 1e-3f64.powf(random.uniform());
+    let spread = if random.uniform() < 0.5 { 1.0 } else { 1e-3 };
     let all = following(setting, order);
     let system = |(regime, weights): (usize, &Vec<f64>)| {
         let column = |column: usize| {
@@ -181,10 +191,8 @@ pub(super) fn structured(setting: &StartSetting, structure: Structure, random: &
                 differences.column(column).iter().enumerate().fold((0.0, 0.0), |sums, (row, step)| {
                     (sums.0 + weight(row) * step * step, sums.1 + weight(row))
                 });
-            let (variance, mut cells) = (
-                setting.profile.deviation(column).powi(2),
-                (0..setting.series.rows()).map(|row| setting.series.row(row)[column]),
-            );
+            let variance = setting.profile.deviation(column).powi(2);
+            let mut cells = (0..setting.series.rows()).map(|row| setting.series.row(row)[column]);
             let scatter = (variance * sum / total).max(setting.profile.least_deviation(column).powi(2));
             let state_noise =
                 share * scatter * f64::powf(spread, regime as f64 / setting.regimes.max(2) as f64);

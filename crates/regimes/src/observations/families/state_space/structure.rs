@@ -57,7 +57,9 @@ impl Structure {
     /// For each column: its first level, and the variances of that, of its state's noise, of its own noise
     /// and of its first slope.
     pub fn system(self, columns: &[[f64; 5]]) -> System {
-        let (each, size, count) = (self.per_column(), self.size(columns.len()), columns.len());
+        let each = self.per_column();
+        let size = self.size(columns.len());
+        let count = columns.len();
         let blocks = |entry: &dyn Fn(usize, usize, usize) -> f64| {
             flat(&Matrix::from_fn(size, size, |i, j| {
                 if i / each == j / each { entry(i / each, i % each, j % each) } else { 0.0 }

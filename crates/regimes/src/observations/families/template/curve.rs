@@ -80,12 +80,14 @@ impl Curve {
     ) {
         let mut squares = vec![0.0; span.rows.end - span.start + 1];
         let running = Running::new(span, self.noise.columns(), |position, row, white| {
-            white.iter_mut().enumerate().for_each(|(index, white)| {
-                *white = self.noise.whitened(index, |column| self.centred(row, column))
-            });
+            for (index, white) in white.iter_mut().enumerate() {
+                *white = self.noise.whitened(index, |column| self.centred(row, column));
+            }
             squares[position + 1] = white.iter().map(|white| white * white).sum();
         });
-        (1..squares.len()).for_each(|position| squares[position] += squares[position - 1]);
+        for position in 1..squares.len() {
+            squares[position] += squares[position - 1];
+        }
         let gappy = self.gappy(span, &running);
         for ((rows, ruler), out) in rulers.zip(out) {
             let mut distance = squares[rows];
@@ -121,19 +123,25 @@ impl Curve {
     }
 
     pub fn accumulate(&self, span: &Span, ending: &[f64], sums: &mut [f64]) {
-        let ([knots, inputs, columns], (weight, moments)) = (self.variables(), sums.split_at_mut(1));
+        let [knots, inputs, columns] = self.variables();
+        let (weight, moments) = sums.split_at_mut(1);
         let size = knots + inputs + columns;
         let mut covering = vec![0.0; span.rows.end - span.start];
         covering[span.rows.start - span.start..].copy_from_slice(ending);
-        (1..covering.len()).rev().for_each(|position| covering[position - 1] += covering[position]);
+        for position in (1..covering.len()).rev() {
+            covering[position - 1] += covering[position];
+        }
         let running = Running::new(span, inputs + columns, |position, row, centred| {
-            (0..inputs).for_each(|input| centred[input] = row[1][input] - self.centre[input]);
-            (0..columns).for_each(|column| centred[inputs + column] = self.centred(row, column));
+            for input in 0..inputs {
+                centred[input] = row[1][input] - self.centre[input];
+            }
+            for column in 0..columns {
+                centred[inputs + column] = self.centred(row, column);
+            }
             for (i, a) in centred.iter().enumerate() {
-                moments[(knots + i) * size + knots..]
-                    .iter_mut()
-                    .zip(&centred[..=i])
-                    .for_each(|(moment, b)| *moment += covering[position] * a * b);
+                for (moment, b) in moments[(knots + i) * size + knots..].iter_mut().zip(&centred[..=i]) {
+                    *moment += covering[position] * a * b;
+                }
             }
         });
         let gappy = self.gappy(span, &running);
@@ -143,15 +151,15 @@ impl Curve {
             weight[0] += probability * running.count(rows);
             for piece in running.pieces(ruler, rows) {
                 let at = piece.knot * (size + 1);
-                [at, at + size, at + size + 1]
-                    .into_iter()
-                    .zip(piece.gram)
-                    .for_each(|(at, sum)| moments[at] += probability * sum);
+                for (at, sum) in [at, at + size, at + size + 1].into_iter().zip(piece.gram) {
+                    moments[at] += probability * sum;
+                }
                 for column in 0..size - knots {
-                    moments[(knots + column) * size + piece.knot..]
-                        .iter_mut()
-                        .zip(piece.cross(column))
-                        .for_each(|(moment, sum)| *moment += probability * sum);
+                    for (moment, sum) in
+                        moments[(knots + column) * size + piece.knot..].iter_mut().zip(piece.cross(column))
+                    {
+                        *moment += probability * sum;
+                    }
                 }
             }
             for row in gappy.iter().take_while(|row| row.position < rows) {
@@ -170,8 +178,10 @@ impl Curve {
         probability: f64,
         moments: &mut [f64],
     ) {
-        let ([knots, inputs, columns], (knot, share)) = (self.variables(), ruler.blend(*position));
-        let (first, given) = (knots + inputs, span.inputs(span.start + position));
+        let [knots, inputs, columns] = self.variables();
+        let (knot, share) = ruler.blend(*position);
+        let first = knots + inputs;
+        let given = span.inputs(span.start + position);
         let curve = |column: usize| self.at(ruler, *position, column);
         let residual = |column: usize| {
             present

@@ -17,11 +17,13 @@ pub(super) fn maximised(
     let most = curves.iter().map(|curve| curve.knots.len()).max().unwrap_or(0);
     let terms: Vec<Term> =
         [vec![("mean", 0.0); most], vec![("effects", 0.0); curves[0].centre.len()]].concat();
-    let (mut squares, mut quadratics) = (Vec::new(), Vec::new());
+    let mut squares = Vec::new();
+    let mut quadratics = Vec::new();
     for (regime, (curve, sums)) in curves.iter().zip(sums).enumerate() {
         update.report_evidence(regime, sums[0]);
         let moments = residual_moments(curve, sums, most)?;
-        let (count, columns) = (terms.len(), curve.noise.columns());
+        let count = terms.len();
+        let columns = curve.noise.columns();
         squares.push((sums[0], moments.view((count, count), (columns, columns)).into_owned()));
         quadratics.push(Quadratic {
             gram: moments.view((0, 0), (count, count)).into_owned(),
@@ -47,7 +49,8 @@ pub(super) fn maximised(
 /// knots that the curve does not have, and all zero if it has no rows.
 fn residual_moments(curve: &Curve, sums: &[f64], most: usize) -> Result<Matrix> {
     let [shares, inputs, columns] = curve.variables();
-    let (size, wanted) = (shares + inputs + columns, most + inputs + columns);
+    let size = shares + inputs + columns;
+    let wanted = most + inputs + columns;
     if sums[0] < NEGLIGIBLE {
         return Ok(Matrix::zeros(wanted, wanted));
     }
@@ -55,25 +58,32 @@ fn residual_moments(curve: &Curve, sums: &[f64], most: usize) -> Result<Matrix> 
         return Err(Error::data("the squares of the values overflow; rescale the columns"));
     }
     let mut change = Matrix::zeros(size, wanted);
-    (0..inputs + columns).for_each(|other| change[(shares + other, most + other)] = 1.0);
+    for other in 0..inputs + columns {
+        change[(shares + other, most + other)] = 1.0;
+    }
     for (index, knot) in curve.knots.iter().enumerate() {
         change[(index, index)] = 1.0;
-        (0..columns).for_each(|column| {
-            change[(index, most + inputs + column)] = curve.knots[0][column] - knot[column]
-        });
+        for column in 0..columns {
+            change[(index, most + inputs + column)] = curve.knots[0][column] - knot[column];
+        }
     }
     Ok(change.tr_mul(&(mirrored(Matrix::from_row_slice(size, size, &sums[1..])) * &change)))
 }
 
 /// The `step` has the knots in its first rows, and the effects in its last.
 fn moved(curve: &Curve, step: &Matrix, noise: Normal) -> Curve {
-    let (mut knots, mut effects) = (curve.knots.clone(), curve.effects.clone());
+    let mut knots = curve.knots.clone();
+    let mut effects = curve.effects.clone();
     for (knot, step) in knots.iter_mut().zip(step.row_iter()) {
-        knot.iter_mut().zip(&step).for_each(|(value, &step)| advance(value, step));
+        for (value, &step) in knot.iter_mut().zip(&step) {
+            advance(value, step);
+        }
     }
     for (effects, step) in effects.iter_mut().zip(step.column_iter()) {
         let steps = step.iter().skip(step.len() - effects.len());
-        effects.iter_mut().zip(steps).for_each(|(value, &step)| advance(value, step));
+        for (value, &step) in effects.iter_mut().zip(steps) {
+            advance(value, step);
+        }
     }
     Curve::new(knots, effects, &curve.centre, noise)
 }

@@ -12,7 +12,8 @@ use serde_json::Value;
 use crate::chain::Segment;
 use crate::chain::count::Count;
 use crate::error::Result;
-use crate::json::{self, validate};
+use crate::json;
+use crate::json::validate;
 use crate::math::marginal::Marginal;
 use crate::math::matrix::to_rows;
 use crate::observations::built_in::BuiltIn;
@@ -291,7 +292,8 @@ impl SegmentLikelihood for Template {
     }
 
     fn place(&self, span: &Span, placements: &[(usize, usize)], out: &mut [f64]) {
-        let (curve, rows) = (&self.curves[span.regime], span.rows.end - span.start);
+        let curve = &self.curves[span.regime];
+        let rows = span.rows.end - span.start;
         let rulers =
             placements.iter().map(|&(before, length)| (rows, Ruler::new(curve.knots.len(), before, length)));
         curve.log_likelihoods(span, rulers, out);
@@ -309,7 +311,8 @@ impl Predictor for Template {
         else {
             return;
         };
-        let (curve, length) = (&self.curves[regime], before + position + rows);
+        let curve = &self.curves[regime];
+        let length = before + position + rows;
         for column in 0..self.columns() {
             let mean = curve.at(Ruler::new(curve.knots.len(), before, length), position, column)
                 + curve.shift(series.inputs_at(row), column);

@@ -78,15 +78,20 @@ impl Running {
     /// lacks an input counts as wholly missing.
     pub fn new(span: &Span, size: usize, mut form: impl FnMut(usize, [&[f64]; 2], &mut [f64])) -> Self {
         let rows = span.rows.end - span.start;
-        let (width, mut formed, mut partial) = (3 + 2 * size, vec![0.0; size], Vec::new());
+        let width = 3 + 2 * size;
+        let mut formed = vec![0.0; size];
+        let mut partial = Vec::new();
         let mut sums = vec![0.0; (rows + 1) * width];
         for position in 0..rows {
-            let (row, place) = (span.series.row(span.start + position), position as f64);
+            let row = span.series.row(span.start + position);
+            let place = position as f64;
             let (before, after) = sums[position * width..][..2 * width].split_at_mut(width);
             let inputs = span.inputs(span.start + position);
             let lacks_input = inputs.iter().any(|input| input.is_nan());
             if lacks_input || row.iter().any(|cell| cell.is_nan()) {
-                partial.extend((!lacks_input && row.iter().any(|cell| !cell.is_nan())).then_some(position));
+                if !lacks_input && row.iter().any(|cell| !cell.is_nan()) {
+                    partial.push(position);
+                }
                 after.copy_from_slice(before);
                 continue;
             }
@@ -110,14 +115,10 @@ impl Running {
         ruler.pieces(rows).map(move |(knot, positions)| {
             let ends = [positions.start, positions.end]
                 .map(|position| &self.sums[position * self.width..][..self.width]);
-            let ([count, first, second], (origin, step)) = (
-                [0, 1, 2].map(|power| ends[1][power] - ends[0][power]),
-                (ruler.origin - knot as f64, ruler.step),
-            );
-            let (shares, squares) = (
-                origin * count + step * first,
-                origin * origin * count + step * (2.0 * origin * first + step * second),
-            );
+            let [count, first, second] = [0, 1, 2].map(|power| ends[1][power] - ends[0][power]);
+            let (origin, step) = (ruler.origin - knot as f64, ruler.step);
+            let shares = origin * count + step * first;
+            let squares = origin * origin * count + step * (2.0 * origin * first + step * second);
             Piece {
                 knot,
                 gram: [count - 2.0 * shares + squares, shares - squares, squares],

@@ -29,7 +29,9 @@ pub(super) struct RegimeSums<'a> {
 
 impl<'a> RegimeSums<'a> {
     pub fn new(old: &'a Prior, sums: &[f64]) -> Self {
-        let (terms, inputs, zeros) = (old.mean.len(), old.effects.len(), vec![0.0; sums.len()]);
+        let terms = old.mean.len();
+        let inputs = old.effects.len();
+        let zeros = vec![0.0; sums.len()];
         let sums =
             if sums[0] >= NEGLIGIBLE && sums.iter().all(|sum| sum.is_finite()) { sums } else { &zeros };
         Self {
@@ -55,8 +57,12 @@ pub(super) fn maximised(regimes: &[RegimeSums], column: usize, update: &mut Upda
     let steps: Vec<Matrix> = (0..regimes.len()).map(|regime| mean_step(regimes, regime, update)).collect();
     let learned = |(regime, RegimeSums { old, .. }): (usize, &RegimeSums)| {
         let (shape, mut scale, factor) = noise(regimes, (regime, column), update);
-        let (mut mean, mut spread, mut effects) = (old.mean.clone(), old.spread.clone(), old.effects.clone());
-        mean.iter_mut().zip(&steps[regime]).for_each(|(mean, &step)| advance(mean, step));
+        let mut mean = old.mean.clone();
+        let mut spread = old.spread.clone();
+        let mut effects = old.effects.clone();
+        for (mean, &step) in mean.iter_mut().zip(&steps[regime]) {
+            advance(mean, step);
+        }
         // Where rounding leaves the new covariance singular, keeping the old cannot lower the likelihood.
         if let Some(new) =
             covariance(regimes, &steps, regime, update).and_then(|new| Normal::new(new / factor))
@@ -64,7 +70,9 @@ pub(super) fn maximised(regimes: &[RegimeSums], column: usize, update: &mut Upda
             (spread, scale) = (new, scale * factor);
         }
         if let Some(step) = effects_step(regimes, regime, update) {
-            effects.iter_mut().zip(&step).for_each(|(effect, &step)| advance(effect, step));
+            for (effect, &step) in effects.iter_mut().zip(&step) {
+                advance(effect, step);
+            }
         }
         Prior::new(mean, spread, shape, scale, effects)
     };
@@ -79,11 +87,13 @@ fn informative(regimes: &[RegimeSums], part: &str, regime: usize, update: &Updat
 }
 
 fn mean_step(regimes: &[RegimeSums], regime: usize, update: &Update) -> Matrix {
-    let (terms, group) = (regimes[regime].old.mean.len(), informative(regimes, "mean", regime, update));
+    let terms = regimes[regime].old.mean.len();
+    let group = informative(regimes, "mean", regime, update);
     if let [only] = group[..] {
         return &regimes[only].departures / regimes[only].precisions;
     }
-    let (mut gram, mut cross) = (Matrix::zeros(terms, terms), Matrix::zeros(terms, 1));
+    let mut gram = Matrix::zeros(terms, terms);
+    let mut cross = Matrix::zeros(terms, 1);
     for RegimeSums { old, precisions, departures, .. } in group.iter().map(|&member| &regimes[member]) {
         let precision = old.spread.precision() / old.scale;
         cross += &precision * departures;
@@ -94,17 +104,20 @@ fn mean_step(regimes: &[RegimeSums], regime: usize, update: &Update) -> Matrix {
 
 /// The shape, the scale, and a factor that the scale takes over from a new covariance.
 fn noise(regimes: &[RegimeSums], (regime, column): (usize, usize), update: &mut Update) -> (f64, f64, f64) {
-    let (old, members) = (regimes[regime].old, informative(regimes, "noise", regime, update));
+    let old = regimes[regime].old;
+    let members = informative(regimes, "noise", regime, update);
     let group: Vec<&RegimeSums> = members.iter().map(|&member| &regimes[member]).collect();
     if group.is_empty() {
         return (old.shape, old.scale, 1.0);
     }
     let total = |of: fn(&RegimeSums) -> f64| group.iter().map(|own| of(own)).sum::<f64>();
-    let (segments, floor) = (total(|own| own.segments), update.profile().least_deviation(column).powi(2));
+    let segments = total(|own| own.segments);
+    let floor = update.profile().least_deviation(column).powi(2);
     let precision = total(|own| own.precisions) / segments;
     let can_trade = update.is_free("covariance", regime)
         && update.group("covariance", regime) == update.group("noise", regime);
-    let (variance, factor) = (old.scale / precision, if can_trade { inflation(&group) } else { 1.0 });
+    let variance = old.scale / precision;
+    let factor = if can_trade { inflation(&group) } else { 1.0 };
     if variance * factor <= floor * (1.0 + 1e-9) {
         update.report_collapse(regime, regimes[regime].rows);
     }
@@ -123,9 +136,12 @@ fn noise(regimes: &[RegimeSums], (regime, column): (usize, usize), update: &mut 
 /// The model has no use for it, since the scale can absorb it, but EM has (parameter expansion): without
 /// it, the noise of segments that are much alike moves by ever smaller steps.
 fn inflation(group: &[&RegimeSums]) -> f64 {
-    let (mut rows, mut whole, mut explained) = (0.0, 0.0, 0.0);
+    let mut rows = 0.0;
+    let mut whole = 0.0;
+    let mut explained = 0.0;
     for own in group {
-        let (old, factor) = (own.old, own.old.spread.precision_factor());
+        let old = own.old;
+        let factor = own.old.spread.precision_factor();
         rows += own.rows;
         whole += own.segments * (2.0 * old.shape + old.mean.len() as f64) + own.rows;
         explained += 2.0 * own.precisions + (factor.transpose() * &own.squares * &factor).trace() / old.scale;
@@ -147,6 +163,7 @@ fn effects_step(regimes: &[RegimeSums], regime: usize, update: &mut Update) -> O
     let inputs = Some(regimes[regime].old.effects.len()).filter(|&inputs| inputs > 0)?;
     let each = informative(regimes, "effects", regime, update).into_iter();
     let sums = each.map(|member| regimes[member].effects.clone()).reduce(|all, own| all + own)?;
-    let (slope, curvature) = (sums.columns(0, 1).into_owned(), sums.columns(1, inputs).into_owned());
+    let slope = sums.columns(0, 1).into_owned();
+    let curvature = sums.columns(1, inputs).into_owned();
     Some(solve_semidefinite(&mirrored(curvature), &slope) * update.reach())
 }

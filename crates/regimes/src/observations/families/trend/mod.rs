@@ -15,7 +15,8 @@ use serde_json::Value;
 
 use crate::chain::Segment;
 use crate::error::{Error, Result};
-use crate::json::{self, validate};
+use crate::json;
+use crate::json::validate;
 use crate::observations::built_in::BuiltIn;
 use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
 use crate::observations::family::Family;
@@ -226,7 +227,8 @@ impl Trend {
         span: &'a Span,
         states: &'a mut [f64],
     ) -> impl Iterator<Item = (Column<'a>, &'a mut [f64])> {
-        let (rows, position) = (span.series.cells(span.rows.clone()), span.rows.start - span.start);
+        let rows = span.series.cells(span.rows.clone());
+        let position = span.rows.start - span.start;
         let inputs = span.series.inputs().map_or(&[][..], |inputs| inputs.cells(span.rows.clone()));
         let each = self.priors[span.regime].iter().zip(states.chunks_mut(self.each_state())).enumerate();
         each.map(move |(column, (prior, state))| {
@@ -235,7 +237,8 @@ impl Trend {
                 state.copy_from_slice(&prior.fresh);
                 tracks.fill(0.0);
             }
-            let (cells, stride) = (&rows[column..], self.columns());
+            let cells = &rows[column..];
+            let stride = self.columns();
             (Column { prior, position, cells, stride, inputs, centre: &self.centre, tracks }, state)
         })
     }
@@ -367,10 +370,8 @@ impl Predictor for Trend {
         let mut states = situation.state.to_vec();
         let each = self.priors[situation.regime].iter().zip(states.chunks_mut(self.each_state()));
         for (column, (prior, state)) in each.enumerate() {
-            let (state, shift) = (
-                &mut state[..prior.fresh.len()],
-                effect_at(&prior.effects, series.inputs_at(row), &self.centre),
-            );
+            let state = &mut state[..prior.fresh.len()];
+            let shift = effect_at(&prior.effects, series.inputs_at(row), &self.centre);
             with_posterior!(self.terms(), state, posterior => add(column, 1.0, posterior.predict(prior, situation.position as f64, shift)));
         }
     }

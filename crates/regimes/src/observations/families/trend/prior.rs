@@ -84,8 +84,8 @@ impl Prior {
 
     /// A segment's coefficients, and the deviation of its noise.
     pub fn draw(&self, random: &mut Random) -> (Vec<f64>, f64) {
-        let (mut coefficients, deviation) =
-            (self.mean.clone(), (self.scale / random.gamma(self.shape)).sqrt());
+        let mut coefficients = self.mean.clone();
+        let deviation = (self.scale / random.gamma(self.shape)).sqrt();
         self.spread.perturb(&mut coefficients, deviation, random);
         (coefficients, deviation)
     }

@@ -1,29 +1,24 @@
 //! Stopping a fit and going on with it later.
 //!
-//! A fit is a fixed sequence of climbs, each decided by those before it. So a checkpoint holds only how far
-//! each climb has come, under a digest of where it began. A fit that resumes runs from the top, and skips ahead
-//! in every climb that it finds there.
+//! A fit is a fixed sequence of EM runs, each decided by those before it. So a checkpoint holds only how far
+//! each run has come, under a digest of where it began. A fit that resumes starts from the top, and skips ahead
+//! in every run that it finds there.
+
+pub(super) mod digest;
 
 use std::collections::BTreeMap;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use std::{fmt, io};
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
-use super::data::source::Source;
-use super::em::problem::Problem;
-use super::em::run::EmRun;
-use super::options::FitOptions;
-use super::results::{Fit, Stopped};
+use super::results::Stopped;
 use super::statistics::Statistics;
 use crate::error::{Error, Result};
-use crate::model::Model;
 use crate::model::embedded::EmbeddedModel;
 use crate::parameters::update::Degeneracy;
-use crate::series::Series;
 
 const FORMAT: &str = "regimes-checkpoint";
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
@@ -80,17 +75,17 @@ struct Record {
     runs: BTreeMap<u64, RunState>,
 }
 
-/// What iterations change in a [`EmRun`].
+/// What iterations change in an EM run.
 #[derive(Clone, Serialize, Deserialize)]
-struct RunState {
-    model: EmbeddedModel,
-    statistics: Statistics,
+pub(super) struct RunState {
+    pub model: EmbeddedModel,
+    pub statistics: Statistics,
     #[serde(rename = "flaws")]
-    degeneracies: Vec<Degeneracy>,
-    trace: Vec<f64>,
-    stopped: Option<Stopped>,
+    pub degeneracies: Vec<Degeneracy>,
+    pub trace: Vec<f64>,
+    pub stopped: Option<Stopped>,
     #[serde(rename = "reach")]
-    step_size: f64,
+    pub step_size: f64,
 }
 
 type Save = dyn FnMut(&str) -> io::Result<()> + Send;
@@ -124,27 +119,44 @@ impl Checkpoint {
         Ok(Self(Arc::new(Shared { record: Mutex::new(record), saver: Mutex::new(saver) })))
     }
 
-    /// Runs a `fit` of these rows with these options, if the checkpoint is theirs, and saves what it reached.
-    pub(crate) fn around(
-        &self,
-        source: &Source,
-        options: &FitOptions,
-        fit: impl FnOnce() -> Result<Fit>,
-    ) -> Result<Fit> {
-        options.check_saveable("leave out `checkpoint`")?;
-        locked(&self.0.record).claim(source.digest(), decisive(options)?)?;
+    /// Begins a fit of the data that have this digest, unless the checkpoint is that of other data or `options`.
+    pub(super) fn claim(&self, data: u64, options: Map<String, Value>) -> Result<()> {
+        locked(&self.0.record).claim(data, options)?;
         let mut saver = locked(&self.0.saver);
-        (saver.began, saver.due) = (Instant::now(), None);
-        drop(saver);
-        let (mut fit, mut saver) = (fit(), locked(&self.0.saver));
-        if let (Some(Err(error)), Ok(fit)) = (saver.due.map(|_| self.save(&mut saver)), &mut fit) {
-            fit.warnings.push(error.to_string());
+        saver.began = Instant::now();
+        saver.due = None;
+        Ok(())
+    }
+
+    /// Saves what the fit has reached, if it came as far as [`Checkpoint::open`].
+    pub(super) fn close(&self) -> Result<()> {
+        let mut saver = locked(&self.0.saver);
+        if saver.due.is_some() { self.save(&mut saver) } else { Ok(()) }
+    }
+
+    /// How far the run with this `key` had come.
+    pub(super) fn recall(&self, key: u64) -> Option<RunState> {
+        locked(&self.0.record).runs.get(&key).cloned()
+    }
+
+    /// Records how far the run with this `key` has come, and saves if that is due.
+    pub(super) fn keep(&self, key: u64, state: RunState) {
+        // JSON has no other numbers. Such a run is made again from its last finite iterate.
+        let mut sums = state.statistics.family.iter().chain(&state.trace);
+        if !(state.statistics.objective().is_finite() && sums.all(|sum| sum.is_finite())) {
+            return;
         }
-        fit
+        locked(&self.0.record).runs.insert(key, state);
+        if let Ok(mut saver) = self.0.saver.try_lock()
+            && saver.due.is_some_and(|due| due <= Instant::now())
+        {
+            // A full disk is no reason to lose the fit too. The last save reports it, if it lasts.
+            let _ = self.save(&mut saver);
+        }
     }
 
     /// Finds out before any long work whether saving works.
-    pub(crate) fn open(&self) -> Result<()> {
+    pub(super) fn open(&self) -> Result<()> {
         let mut saver = locked(&self.0.saver);
         if saver.due.is_some() {
             return Ok(());
@@ -153,7 +165,8 @@ impl Checkpoint {
     }
 
     fn save(&self, saver: &mut Saver) -> Result<()> {
-        let (now, record) = (Instant::now(), locked(&self.0.record).clone());
+        let now = Instant::now();
+        let record = locked(&self.0.record).clone();
         let outcome =
             serde_json::to_string(&record).map_err(io::Error::other).and_then(|text| (saver.save)(&text));
         let pause = (saver.began.elapsed() / 10).clamp(SOONEST, LATEST).max(WORK_PER_SAVE * now.elapsed());
@@ -197,84 +210,6 @@ impl Record {
             None => Ok(()),
         }
     }
-}
-
-/// Where a checkpoint keeps one stretch of one climb.
-pub(crate) struct Place<'a> {
-    checkpoint: &'a Checkpoint,
-    key: u64,
-}
-
-impl<'a> Place<'a> {
-    /// For the stretch from this `run` up to so many `iterations`. None if the fit has no checkpoint.
-    pub fn of(run: &EmRun, iterations: usize, problem: &Problem<'a>) -> Result<Option<Self>> {
-        let Some(checkpoint) = problem.options.checkpoint.as_ref().filter(|_| run.stopped.is_none()) else {
-            return Ok(None);
-        };
-        let inference = crate::inference::Options { threads: None, ..run.inference.clone() };
-        let state =
-            json!([decisive(problem.options)?, run.model.to_value()?, inference, run.trace, run.step_size]);
-        Ok(Some(Self { checkpoint, key: hashed((state.to_string(), iterations, problem.extent)) }))
-    }
-
-    pub fn recall(&self, run: &mut EmRun) {
-        let Some(reached) = locked(&self.checkpoint.0.record).runs.get(&self.key).cloned() else { return };
-        let RunState { model, statistics, degeneracies, trace, stopped, step_size } = reached;
-        run.model = Model { chain: model.0.chain, family: model.0.family, ..run.model.clone() };
-        (run.statistics, run.degeneracies, run.trace) = (statistics, degeneracies, trace);
-        (run.stopped, run.step_size) = (stopped, step_size);
-    }
-
-    pub fn keep(&self, run: &EmRun) {
-        // JSON has no other numbers. Such a climb is made again from its last finite iterate.
-        if !run
-            .statistics
-            .family
-            .iter()
-            .chain(&run.trace)
-            .chain([&run.objective()])
-            .all(|sum| sum.is_finite())
-        {
-            return;
-        }
-        let EmRun { model, statistics, degeneracies, trace, stopped, step_size, .. } = run.clone();
-        let reached =
-            RunState { model: EmbeddedModel(model), statistics, degeneracies, trace, stopped, step_size };
-        locked(&self.checkpoint.0.record).runs.insert(self.key, reached);
-        if let Ok(mut saver) = self.checkpoint.0.saver.try_lock()
-            && saver.due.is_some_and(|due| due <= Instant::now())
-        {
-            // A full disk is no reason to lose the fit too. The last save reports it, if it lasts.
-            let _ = self.checkpoint.save(&mut saver);
-        }
-    }
-}
-
-/// The options that decide the result, by name.
-fn decisive(options: &FitOptions) -> Result<Map<String, Value>> {
-    let Value::Object(mut fields) = json!(options) else { return Ok(Map::new()) };
-    fields.remove("threads");
-    fields.insert("init".into(), json!(options.init.as_ref().map(Model::to_json).transpose()?.map(hashed)));
-    Ok(fields)
-}
-
-/// Of all that a fit can see in a series.
-pub(crate) fn digest(series: &Series) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    series.sequences().for_each(|rows| rows.hash(&mut hasher));
-    series.transform().map(|transform| transform.to_string()).hash(&mut hasher);
-    for part in [Some(series), series.inputs(), series.transition_inputs(), series.labels()] {
-        part.map(|part| (part.columns(), part.names(), part.symbols())).hash(&mut hasher);
-        let cells = part.into_iter().flat_map(Series::values);
-        cells.for_each(|cell| hasher.write_u64(if cell.is_nan() { u64::MAX } else { cell.to_bits() }));
-    }
-    hasher.finish()
-}
-
-pub(crate) fn hashed(value: impl Hash) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    value.hash(&mut hasher);
-    hasher.finish()
 }
 
 fn refusal(fault: impl fmt::Display) -> Error {
