@@ -78,9 +78,7 @@ fn a_repeated_constant_or_empty_input_is_named() {
             let both =
                 [values.clone().with_inputs(inputs.clone()), values.clone().with_transition_inputs(inputs)];
             for (given, option) in both.into_iter().zip(["`inputs`", "`transition_inputs`"]) {
-                // A state-space fit first leaves out the rows that lack an input, and then finds none left.
-                let is_unnamed = family.has_state() && (option, fault) == ("`inputs`", "no values");
-                let words = if is_unnamed { &[fault][..] } else { &["\"cost\"", option, fault] };
+                let words = &["\"cost\"", option, fault];
                 assert_refused(regimes::fit(&given.unwrap(), &options), ErrorKind::Data, words);
             }
         }

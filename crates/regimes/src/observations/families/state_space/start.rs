@@ -44,8 +44,13 @@ pub(super) fn beside_inputs(
         effects.extend(own.iter());
     }
     let series = &series.borrowed().with_values(flat(&left))?;
-    let profile = &Profile::new(series)?;
-    profile.check_spread(series, false, 0)?;
+    let profile =
+        Profile::new(series).and_then(|profile| profile.check_spread(series, false, 0).map(|()| profile));
+    if profile.is_err() {
+        // A faulty input, such as an empty one, would be the cause.
+        setting.profile.check_inputs(setting.series, !setting.options.no_intercept)?;
+    }
+    let profile = &profile?;
     let systems = make(&StartSetting { series, profile, ..*setting });
     Ok(systems.into_iter().map(|system| System { effects: effects.clone(), ..system }).collect())
 }
