@@ -57,9 +57,10 @@ pub(super) struct Prediction {
 impl Stream {
     /// Moves a belief on by one of the window's rows, which is missing.
     pub(super) fn predict_row(&mut self, row: usize, belief: &mut Belief) -> Result<Prediction> {
-        let (model, window) =
-            (self.model.clone(), self.window.recent(self.model.widths(), row, self.model.lags()));
-        let (predictor, likelihood) = (model.parametric(), model.family.likelihood());
+        let model = self.model.clone();
+        let window = self.window.recent(self.model.widths(), row, self.model.lags());
+        let predictor = model.parametric();
+        let likelihood = model.family.likelihood();
         let mut prediction = Prediction { probabilities: vec![0.0; model.regimes()], columns: Vec::new() };
         prediction
             .columns

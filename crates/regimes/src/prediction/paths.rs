@@ -42,7 +42,8 @@ impl Paths {
         let model = stream.model.clone();
         let first = stream.rows();
         let mut start = BTreeMap::new();
-        let (order, columns) = (model.lags(), model.family.columns());
+        let order = model.lags();
+        let columns = model.family.columns();
         if order == 0 || model.parametric().is_none() {
             return Ok(None);
         }
