@@ -12,6 +12,26 @@ use crate::observations::registry;
 use crate::observations::start::FamilyOptions;
 use crate::parameters::rules::Rules;
 
+/// Copies these fields between [`FitOptions`] and [`FamilyOptions`].
+macro_rules! shape_options {
+    ($($field:ident),+) => {
+        impl FitOptions {
+            pub(crate) fn family_options(&self) -> FamilyOptions {
+                FamilyOptions { $($field: self.$field.clone()),+ }
+            }
+
+            /// The defaults, but for a family and its shape.
+            pub(crate) fn of_family(name: &str, shape: FamilyOptions) -> Self {
+                Self { family: Some(name.into()), $($field: shape.$field,)+ ..Self::default() }
+            }
+        }
+    };
+}
+
+shape_options! {
+    order, no_intercept, symbols, components, diagonal, linked, noise, degree, knots, opening, reset, states, structure
+}
+
 impl FitOptions {
     /// The family that it names.
     pub(crate) fn registration(&self) -> Result<&'static Registration> {
@@ -22,45 +42,6 @@ impl FitOptions {
     #[doc(hidden)]
     pub fn reads_symbols(&self) -> bool {
         self.init.is_none() && self.registration().is_ok_and(|family| family.info.reads_symbols)
-    }
-
-    pub(crate) fn family_options(&self) -> FamilyOptions {
-        FamilyOptions {
-            order: self.order,
-            no_intercept: self.no_intercept,
-            symbols: self.symbols.clone(),
-            components: self.components,
-            diagonal: self.diagonal,
-            linked: self.linked,
-            noise: self.noise.clone(),
-            degree: self.degree,
-            knots: self.knots,
-            opening: self.opening,
-            reset: self.reset,
-            states: self.states,
-            structure: self.structure.clone(),
-        }
-    }
-
-    /// The defaults, but for a family and its shape.
-    pub(crate) fn of_family(name: &str, shape: FamilyOptions) -> Self {
-        Self {
-            family: Some(name.into()),
-            order: shape.order,
-            no_intercept: shape.no_intercept,
-            symbols: shape.symbols,
-            components: shape.components,
-            diagonal: shape.diagonal,
-            linked: shape.linked,
-            noise: shape.noise,
-            degree: shape.degree,
-            knots: shape.knots,
-            opening: shape.opening,
-            reset: shape.reset,
-            states: shape.states,
-            structure: shape.structure,
-            ..Self::default()
-        }
     }
 
     pub(crate) fn rules(&self) -> Rules {
