@@ -17,6 +17,24 @@
 //! # Ok::<(), regimes::Error>(())
 //! ```
 //!
+//! # Options and parameters
+//!
+//! Each option has a builder method. The built-in families are types in [`family`], which make a model from its
+//! parameters and read them from a fitted one.
+//!
+//! ```
+//! use regimes::family::Poisson;
+//! use regimes::{FitOptions, Options, Series};
+//!
+//! let counts = Series::new(vec![1.0, 0.0, 2.0, 1.0, 30.0, 28.0, 35.0, 31.0], 1)?;
+//! let model = regimes::fit(&counts, &FitOptions::default().with_family("poisson").with_regimes(2))?.model;
+//!
+//! let busy = model.family_as::<Poisson>().unwrap().regime(1);
+//! assert!((busy.rate[0] - 31.0).abs() < 1e-6);
+//! assert!(model.smooth(&counts, &Options::default())?.row(5)[1] > 0.99);
+//! # Ok::<(), regimes::Error>(())
+//! ```
+//!
 //! # Notation
 //!
 //! There are T rows, V columns and S regimes, and D is the longest duration. Rows and regimes count
