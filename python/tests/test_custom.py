@@ -85,7 +85,7 @@ def test_the_chain_is_learned_as_with_fixed_observations(pair):
     assert (found.parameters, found.model.names) == (wanted.parameters, known.names)
     assert found.model.score(data) == pytest.approx(found.log_likelihood)
     assert pickle.loads(pickle.dumps(found.model)) == found.model != custom != known
-    assert "2 custom regimes" in repr(found)
+    assert "2 regimes, custom" in repr(found)
 
 
 def test_rows_that_depend_on_each_other_agree_with_enumeration():
