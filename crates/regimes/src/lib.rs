@@ -23,7 +23,7 @@
 //! parameters and read them from a fitted one.
 //!
 //! ```
-//! use regimes::family::Poisson;
+//! use regimes::family::{Poisson, TypedFamily};
 //! use regimes::{FitOptions, Options, Series};
 //!
 //! let counts = Series::new(vec![1.0, 0.0, 2.0, 1.0, 30.0, 28.0, 35.0, 31.0], 1)?;
@@ -98,11 +98,11 @@ pub use inference::{Recursion, SegmentForm};
 
 /// The built-in families of emission distributions, and what it takes to write a [`Family`] of your own.
 pub mod family {
-    pub use crate::observations::Noise;
     pub use crate::observations::families::*;
     pub use crate::observations::{
         Block, Likelihood, LinearGaussian, RowLikelihood, SegmentLikelihood, Span, SpanWeights,
     };
+    pub use crate::observations::{Noise, TypedFamily};
     pub use crate::parameters::update::Update;
     pub use crate::series::profile::Profile;
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::description::{Description, FamilyInfo};
-use super::family::Family;
+use super::family::{Family, TypedFamily};
 use super::predictor::Predictor;
 use super::quantity::Quantity;
 use super::start::StartSetting;
@@ -15,12 +15,9 @@ use crate::parameters::block::ParameterBlock;
 use crate::parameters::visit::{Visit, read_blocks, write_blocks};
 use crate::random::Random;
 
-/// Nothing here has a default, so a new family cannot leave anything out.
-pub(crate) trait BuiltIn: Family + Predictor + Sized {
+/// Nothing here has a default. A built-in family also gives all the optional methods of [`Family`].
+pub(crate) trait BuiltIn: TypedFamily + Predictor {
     const INFO: &'static FamilyInfo;
-
-    /// The parameters of one regime, as plain numbers.
-    type Regime;
 
     /// Takes the `observations` of a model file, less their `family`.
     fn read(json: Value) -> Result<Self>;
@@ -28,11 +25,6 @@ pub(crate) trait BuiltIn: Family + Predictor + Sized {
     /// A family of the wanted shape whose regimes are all alike and cover the data. Any randomness goes into what a
     /// guess at the segments does not settle.
     fn flat_start(setting: &StartSetting, random: &mut Random) -> Result<Self>;
-
-    fn parameters(&self, regime: usize) -> Self::Regime;
-
-    /// The same kind of family with these regimes, checked as those of a file are.
-    fn with_regimes(&self, regimes: Vec<Self::Regime>) -> Result<Self>;
 
     /// Hands over each field of a `regime`, in the order of the model file.
     fn visit(&self, regime: &mut Self::Regime, visit: Visit);
@@ -74,13 +66,13 @@ impl<F: BuiltIn> Parametric for F {
     }
 
     fn blocks(&self, regime: usize) -> Vec<ParameterBlock> {
-        read_blocks(|visit| self.visit(&mut self.parameters(regime), visit))
+        read_blocks(|visit| self.visit(&mut self.regime(regime), visit))
     }
 
     fn with_blocks(&self, blocks: &[Vec<ParameterBlock>]) -> Result<Arc<dyn Family>> {
         let mut regimes = Vec::new();
         for (index, blocks) in blocks.iter().enumerate() {
-            let mut regime = self.parameters(index);
+            let mut regime = self.regime(index);
             write_blocks(blocks, |visit| self.visit(&mut regime, visit));
             regimes.push(regime);
         }
@@ -94,7 +86,7 @@ impl<F: BuiltIn> Parametric for F {
                 let message = format!("mixes regimes of {:?} and of {:?}", self.name(), family.name());
                 return Err(Error::model("observations", message));
             };
-            taken.push(family.parameters(regime));
+            taken.push(family.regime(regime));
         }
         Ok(Arc::new(self.with_regimes(taken)?))
     }

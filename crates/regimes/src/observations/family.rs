@@ -119,3 +119,32 @@ pub trait Family: Any + Debug + Send + Sync {
         Ok(None)
     }
 }
+
+/// A family whose regimes can be read and replaced as plain numbers, as those of every built-in one can.
+///
+/// ```
+/// use regimes::family::{Poisson, PoissonRegime, TypedFamily};
+///
+/// let counts = Poisson::new(vec![PoissonRegime::new(vec![2.0]), PoissonRegime::new(vec![40.0])])?;
+/// let mut busier = counts.regime(1);
+/// busier.rate[0] *= 1.5;
+/// assert_eq!(counts.with_regimes(vec![counts.regime(0), busier])?.regime(1).rate, [60.0]);
+/// # Ok::<(), regimes::Error>(())
+/// ```
+pub trait TypedFamily: Family + Sized {
+    /// The parameters of one regime.
+    type Regime;
+
+    /// A copy of those of one regime.
+    ///
+    /// # Panics
+    /// If there is no such regime.
+    fn regime(&self, regime: usize) -> Self::Regime;
+
+    /// A family with these regimes, and all that this one's regimes have in common: its order, its symbols, the centre
+    /// of its inputs, and so on.
+    ///
+    /// # Errors
+    /// If a parameter is invalid, or does not have the family's shape; the error names the field.
+    fn with_regimes(&self, regimes: Vec<Self::Regime>) -> Result<Self>;
+}

@@ -17,7 +17,7 @@ pub(crate) mod start;
 
 pub use block::Block;
 pub(crate) use families::STRUCTURES;
-pub use family::Family;
+pub use family::{Family, TypedFamily};
 pub use likelihood::{Likelihood, RowLikelihood, SegmentLikelihood, Span, SpanWeights};
 pub(crate) use linear_gaussian::Equation;
 pub use linear_gaussian::LinearGaussian;

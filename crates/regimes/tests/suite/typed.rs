@@ -53,6 +53,16 @@ fn the_families_with_lags_are_those_of_their_files() {
     assert_eq!(Autoregressive::new(vec![regime.clone()]).unwrap().regime(0), regime);
     assert_same(Autoregressive::new(vec![regime]).and_then(Autoregressive::with_reset), file);
 
+    let mut cubic = AutoregressiveRegime::new(
+        vec![1.0],
+        vec![vec![vec![0.5]]],
+        Noise::Gaussian { covariance: vec![vec![1.0]] },
+    );
+    cubic.products = vec![vec![0.2], vec![0.3]];
+    let file = json!({"family": "autoregressive", "order": 1, "degree": 3, "regimes": [{"intercept": [1],
+        "coefficients": [[[0.5]]], "products": [[0.2], [0.3]], "noise": {"family": "gaussian", "covariance": [[1]]}}]});
+    assert_same(Autoregressive::new(vec![cubic]), file);
+
     let file = json!({"family": "hamilton", "order": 2, "regimes": [{"mean": 1, "coefficients": [0.2, 0.3], "variance": 4}]});
     assert_same(Hamilton::new(vec![HamiltonRegime::new(1.0, vec![0.2, 0.3], 4.0)]), file);
 }
@@ -118,4 +128,14 @@ fn symbols_get_the_categorical_family_unless_another_is_named() {
     let model = regimes::fit(&words, &options).unwrap().model;
     assert_eq!(model.family_as::<Categorical>().unwrap().regime(0).probabilities, [0.25, 0.75]);
     assert!(regimes::fit(&words, &options.with_family("poisson")).is_err());
+}
+
+#[test]
+fn new_regimes_keep_the_centre_of_the_inputs() {
+    let file = json!({"family": "poisson", "centre": [7], "regimes": [{"rate": [5], "effects": [[0.5]]}]});
+    let model =
+        Model::with_observations(Chain::new(vec![1.0], vec![vec![1.0]]).unwrap(), file.clone()).unwrap();
+    let counts = model.family_as::<Poisson>().unwrap();
+    assert_eq!(counts.centre(), [7.0]);
+    assert_same(counts.with_regimes(vec![counts.regime(0)]), file);
 }

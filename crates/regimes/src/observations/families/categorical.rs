@@ -16,7 +16,7 @@ use crate::math::{add_to, free_in};
 use crate::observations::block::Block;
 use crate::observations::built_in::BuiltIn;
 use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
-use crate::observations::family::Family;
+use crate::observations::family::{Family, TypedFamily};
 use crate::observations::likelihood::{Likelihood, RowLikelihood};
 use crate::observations::predictor::Predictor;
 use crate::observations::quantity::{Quantity, labelled};
@@ -40,7 +40,7 @@ const EFFECTS: BlockKind = BlockKind::new("effects", &[Symbol, Input], Domain::L
 /// One column of symbols, with their probabilities per regime. With inputs it is a multinomial GLM-HMM.
 ///
 /// ```
-/// use regimes::family::{Categorical, CategoricalRegime};
+/// use regimes::family::{Categorical, CategoricalRegime, TypedFamily};
 ///
 /// let coins = vec![CategoricalRegime::new(vec![0.5, 0.5]), CategoricalRegime::new(vec![0.9, 0.1])];
 /// assert_eq!(Categorical::new(["heads", "tails"], coins)?.regime(1).probabilities[0], 0.9);
@@ -88,6 +88,18 @@ impl CategoricalRegime {
     }
 }
 
+impl TypedFamily for Categorical {
+    type Regime = CategoricalRegime;
+
+    fn regime(&self, regime: usize) -> CategoricalRegime {
+        self.regimes[regime].clone()
+    }
+
+    fn with_regimes(&self, regimes: Vec<CategoricalRegime>) -> Result<Self> {
+        Self::checked(self.fields(regimes))
+    }
+}
+
 impl BuiltIn for Categorical {
     const INFO: &'static FamilyInfo = &FamilyInfo {
         name: "categorical",
@@ -100,8 +112,6 @@ impl BuiltIn for Categorical {
         durations: DurationRule::Optional,
         pilot: None,
     };
-
-    type Regime = CategoricalRegime;
 
     fn read(json: Value) -> Result<Self> {
         Self::checked(json::typed(json)?)
@@ -127,14 +137,6 @@ impl BuiltIn for Categorical {
         let probabilities = vec![1.0 / count as f64; count];
         let regime = CategoricalRegime { probabilities, effects: no_effects(count, centre.len()) };
         Ok(Self::unchecked(Fields { symbols, centre, regimes: vec![regime; regimes] }))
-    }
-
-    fn parameters(&self, regime: usize) -> CategoricalRegime {
-        self.regime(regime)
-    }
-
-    fn with_regimes(&self, regimes: Vec<CategoricalRegime>) -> Result<Self> {
-        Self::checked(self.fields(regimes))
     }
 
     fn visit(&self, regime: &mut CategoricalRegime, visit: Visit) {
@@ -166,6 +168,8 @@ impl BuiltIn for Categorical {
 impl Categorical {
     /// From the symbols, and the parameters of each regime.
     ///
+    /// Any inputs act about zero; [`TypedFamily::with_regimes`] keeps the centre of a fitted family.
+    ///
     /// # Errors
     /// If a parameter is invalid, or the regimes differ in shape; the error names the field.
     pub fn new(
@@ -180,15 +184,7 @@ impl Categorical {
         })
     }
 
-    /// The parameters of one regime.
-    ///
-    /// # Panics
-    /// If there is no such regime.
-    pub fn regime(&self, regime: usize) -> CategoricalRegime {
-        self.regimes[regime].clone()
-    }
-
-    /// The inputs at which they have no effect. [`Self::new`] takes them to be zero.
+    /// The inputs at which they have no effect: their means after a fit, and zero after [`Self::new`].
     pub fn centre(&self) -> &[f64] {
         &self.centre
     }

@@ -12,7 +12,7 @@ use crate::math::matrix::{Matrix, to_rows};
 use crate::observations::block::Block;
 use crate::observations::built_in::BuiltIn;
 use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
-use crate::observations::family::Family;
+use crate::observations::family::{Family, TypedFamily};
 use crate::observations::likelihood::{Likelihood, RowLikelihood};
 use crate::observations::predictor::Predictor;
 use crate::observations::quantity::{Quantity, all_effects, label, labelled};
@@ -34,7 +34,7 @@ pub(super) const MEAN: BlockKind = BlockKind::new("mean", &[Column], Domain::Rea
 /// Gaussian emissions: a mean and a covariance per regime. With inputs it is a Markov-switching regression.
 ///
 /// ```
-/// use regimes::family::{Gaussian, GaussianRegime};
+/// use regimes::family::{Gaussian, GaussianRegime, TypedFamily};
 /// use regimes::{Chain, Model};
 ///
 /// let chain = Chain::new(vec![0.5, 0.5], vec![vec![0.9, 0.1], vec![0.2, 0.8]])?;
@@ -123,19 +123,23 @@ impl Gaussian {
         Self::checked(Fields { diagonal: false, regimes })
     }
 
-    /// The parameters of one regime.
-    ///
-    /// # Panics
-    /// If there is no such regime.
-    pub fn regime(&self, regime: usize) -> GaussianRegime {
-        GaussianRegime::of(&self.0[regime])
-    }
-
     fn checked(Fields { diagonal, regimes }: Fields) -> Result<Self> {
         validate::not_empty("regimes", regimes.len())?;
         let regressions =
             validate::each("regimes", &regimes, |regime| regime.checked(&regimes[0], diagonal))?;
         Ok(Self(Regressions(regressions)))
+    }
+}
+
+impl TypedFamily for Gaussian {
+    type Regime = GaussianRegime;
+
+    fn regime(&self, regime: usize) -> GaussianRegime {
+        GaussianRegime::of(&self.0[regime])
+    }
+
+    fn with_regimes(&self, regimes: Vec<GaussianRegime>) -> Result<Self> {
+        Self::checked(Fields { diagonal: self.0[0].diagonal, regimes })
     }
 }
 
@@ -152,8 +156,6 @@ impl BuiltIn for Gaussian {
         pilot: None,
     };
 
-    type Regime = GaussianRegime;
-
     fn read(json: Value) -> Result<Self> {
         Self::checked(json::typed(json)?)
     }
@@ -161,14 +163,6 @@ impl BuiltIn for Gaussian {
     fn flat_start(setting: &StartSetting, _: &mut Random) -> Result<Self> {
         let regression = Regression::flat_start(setting, Basis::linear(setting.series.columns(), 0))?;
         Ok(Self(Regressions(vec![regression; setting.regimes])))
-    }
-
-    fn parameters(&self, regime: usize) -> GaussianRegime {
-        self.regime(regime)
-    }
-
-    fn with_regimes(&self, regimes: Vec<GaussianRegime>) -> Result<Self> {
-        Self::checked(Fields { diagonal: self.0[0].diagonal, regimes })
     }
 
     fn visit(&self, regime: &mut GaussianRegime, visit: Visit) {

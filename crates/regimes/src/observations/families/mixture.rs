@@ -15,7 +15,7 @@ use crate::math::logs::{log_add_to, share_out};
 use crate::observations::block::Block;
 use crate::observations::built_in::BuiltIn;
 use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
-use crate::observations::family::Family;
+use crate::observations::family::{Family, TypedFamily};
 use crate::observations::likelihood::{Likelihood, RowLikelihood};
 use crate::observations::predictor::Predictor;
 use crate::observations::quantity::{Quantity, labelled};
@@ -42,7 +42,7 @@ const FIRST: Owner = Owner::Component(0);
 /// A mixture of Gaussians per regime.
 ///
 /// ```
-/// use regimes::family::{GaussianRegime, Mixture, MixtureRegime};
+/// use regimes::family::{GaussianRegime, Mixture, MixtureRegime, TypedFamily};
 ///
 /// let components = [1.0, 25.0].map(|variance| GaussianRegime::new(vec![0.0], vec![vec![variance]]));
 /// let contaminated = Mixture::new(vec![MixtureRegime::new(vec![0.95, 0.05], components.to_vec())])?;
@@ -103,6 +103,22 @@ impl MixtureRegime {
     }
 }
 
+impl TypedFamily for Mixture {
+    type Regime = MixtureRegime;
+
+    fn regime(&self, regime: usize) -> MixtureRegime {
+        MixtureRegime {
+            weights: self.weights[regime].clone(),
+            components: self.components_of(regime).iter().map(GaussianRegime::of).collect(),
+            links: self.links.get(regime).map(|chain| chain.transitions().to_vec()),
+        }
+    }
+
+    fn with_regimes(&self, regimes: Vec<MixtureRegime>) -> Result<Self> {
+        Self::checked(Fields { diagonal: self.components[0].diagonal, regimes })
+    }
+}
+
 impl BuiltIn for Mixture {
     const INFO: &'static FamilyInfo = &FamilyInfo {
         name: "mixture",
@@ -115,8 +131,6 @@ impl BuiltIn for Mixture {
         durations: DurationRule::Optional,
         pilot: None,
     };
-
-    type Regime = MixtureRegime;
 
     fn read(json: Value) -> Result<Self> {
         Self::checked(json::typed(json)?)
@@ -138,14 +152,6 @@ impl BuiltIn for Mixture {
             links.extend((0..regimes).map(|_| staying(count, 0.1 + 0.8 * random.uniform())));
         }
         Self::assembled(vec![vec![1.0 / count as f64; count]; regimes], Regressions(components), links)
-    }
-
-    fn parameters(&self, regime: usize) -> MixtureRegime {
-        self.regime(regime)
-    }
-
-    fn with_regimes(&self, regimes: Vec<MixtureRegime>) -> Result<Self> {
-        Self::checked(Fields { diagonal: self.components[0].diagonal, regimes })
     }
 
     fn visit(&self, regime: &mut MixtureRegime, visit: Visit) {
@@ -197,18 +203,6 @@ impl Mixture {
     /// If a parameter is invalid, or the regimes differ in shape; the error names the field.
     pub fn new(regimes: Vec<MixtureRegime>) -> Result<Self> {
         Self::checked(Fields { diagonal: false, regimes })
-    }
-
-    /// The parameters of one regime.
-    ///
-    /// # Panics
-    /// If there is no such regime.
-    pub fn regime(&self, regime: usize) -> MixtureRegime {
-        MixtureRegime {
-            weights: self.weights[regime].clone(),
-            components: self.components_of(regime).iter().map(GaussianRegime::of).collect(),
-            links: self.links.get(regime).map(|chain| chain.transitions().to_vec()),
-        }
     }
 
     fn checked(Fields { diagonal, regimes }: Fields) -> Result<Self> {

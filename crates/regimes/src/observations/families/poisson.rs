@@ -17,7 +17,7 @@ use crate::math::vector::dot;
 use crate::observations::block::Block;
 use crate::observations::built_in::BuiltIn;
 use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
-use crate::observations::family::Family;
+use crate::observations::family::{Family, TypedFamily};
 use crate::observations::likelihood::{Likelihood, RowLikelihood};
 use crate::observations::predictor::Predictor;
 use crate::observations::quantity::{Quantity, all_effects, label, labelled};
@@ -43,7 +43,7 @@ const RATE: BlockKind = BlockKind::new("rate", &[Column], Domain::Positive).in_p
 /// Counts, with a rate per regime and column. With inputs it is a Poisson GLM-HMM.
 ///
 /// ```
-/// use regimes::family::{Poisson, PoissonRegime};
+/// use regimes::family::{Poisson, PoissonRegime, TypedFamily};
 ///
 /// let counts = Poisson::new(vec![PoissonRegime::new(vec![2.0]), PoissonRegime::new(vec![40.0])])?;
 /// assert_eq!(counts.regime(1).rate, [40.0]);
@@ -83,6 +83,18 @@ impl PoissonRegime {
     }
 }
 
+impl TypedFamily for Poisson {
+    type Regime = PoissonRegime;
+
+    fn regime(&self, regime: usize) -> PoissonRegime {
+        self.regimes[regime].clone()
+    }
+
+    fn with_regimes(&self, regimes: Vec<PoissonRegime>) -> Result<Self> {
+        Self::checked(Fields { centre: self.centre.clone(), regimes })
+    }
+}
+
 impl BuiltIn for Poisson {
     const INFO: &'static FamilyInfo = &FamilyInfo {
         name: "poisson",
@@ -96,8 +108,6 @@ impl BuiltIn for Poisson {
         pilot: None,
     };
 
-    type Regime = PoissonRegime;
-
     fn read(json: Value) -> Result<Self> {
         Self::checked(json::typed(json)?)
     }
@@ -108,14 +118,6 @@ impl BuiltIn for Poisson {
         let centre = setting.profile.input_means();
         let regime = PoissonRegime { rate, effects: no_effects(columns, centre.len()) };
         Ok(Self { centre, regimes: vec![regime; setting.regimes] })
-    }
-
-    fn parameters(&self, regime: usize) -> PoissonRegime {
-        self.regime(regime)
-    }
-
-    fn with_regimes(&self, regimes: Vec<PoissonRegime>) -> Result<Self> {
-        Self::checked(Fields { centre: self.centre.clone(), regimes })
     }
 
     fn visit(&self, regime: &mut PoissonRegime, visit: Visit) {
@@ -140,21 +142,15 @@ impl BuiltIn for Poisson {
 impl Poisson {
     /// From the parameters of each regime.
     ///
+    /// Any inputs act about zero; [`TypedFamily::with_regimes`] keeps the centre of a fitted family.
+    ///
     /// # Errors
     /// If a parameter is invalid, or the regimes differ in shape; the error names the field.
     pub fn new(regimes: Vec<PoissonRegime>) -> Result<Self> {
         Self::checked(Fields { centre: zero_centre(regimes.first().map(|first| &first.effects)), regimes })
     }
 
-    /// The parameters of one regime.
-    ///
-    /// # Panics
-    /// If there is no such regime.
-    pub fn regime(&self, regime: usize) -> PoissonRegime {
-        self.regimes[regime].clone()
-    }
-
-    /// The inputs at which they have no effect. [`Self::new`] takes them to be zero.
+    /// The inputs at which they have no effect: their means after a fit, and zero after [`Self::new`].
     pub fn centre(&self) -> &[f64] {
         &self.centre
     }

@@ -14,7 +14,7 @@ use crate::math::matrix::Matrix;
 use crate::observations::block::Block;
 use crate::observations::built_in::BuiltIn;
 use crate::observations::description::{Description, DurationRule, FamilyInfo, Lags, Support};
-use crate::observations::family::Family;
+use crate::observations::family::{Family, TypedFamily};
 use crate::observations::likelihood::{Likelihood, RowLikelihood};
 use crate::observations::predictor::{Predictor, lags_before};
 use crate::observations::quantity::{Quantity, all_effects, coefficient_label, label, labelled};
@@ -34,7 +34,7 @@ const MOST_REMOTE: f64 = 1e5;
 /// A Markov-switching vector autoregression: each regime regresses a row on the rows before it.
 ///
 /// ```
-/// use regimes::family::{Autoregressive, AutoregressiveRegime, Noise};
+/// use regimes::family::{Autoregressive, AutoregressiveRegime, Noise, TypedFamily};
 ///
 /// let noise = Noise::Student { scale: vec![vec![1.0]], freedom: 4.0 };
 /// let regime = |lag: f64| AutoregressiveRegime::new(vec![0.0], vec![vec![vec![lag]]], noise.clone());
@@ -65,6 +65,19 @@ fn check_powers(setting: &StartSetting, degree: usize) -> Result<()> {
     }
 }
 
+impl TypedFamily for Autoregressive {
+    type Regime = AutoregressiveRegime;
+
+    fn regime(&self, regime: usize) -> AutoregressiveRegime {
+        let opening = self.openings().iter().map(|layer| AutoregressiveRegime::of(&layer[regime])).collect();
+        AutoregressiveRegime { opening, ..AutoregressiveRegime::of(&self.main()[regime]) }
+    }
+
+    fn with_regimes(&self, regimes: Vec<AutoregressiveRegime>) -> Result<Self> {
+        Self::checked(self.fields(regimes))
+    }
+}
+
 impl BuiltIn for Autoregressive {
     const INFO: &'static FamilyInfo = &FamilyInfo {
         name: "autoregressive",
@@ -77,8 +90,6 @@ impl BuiltIn for Autoregressive {
         durations: DurationRule::Optional,
         pilot: None,
     };
-
-    type Regime = AutoregressiveRegime;
 
     fn read(json: Value) -> Result<Self> {
         Self::checked(Fields::read(json)?)
@@ -100,14 +111,6 @@ impl BuiltIn for Autoregressive {
         let layers = (0..openings).chain([order]).map(layer).collect::<Result<_>>()?;
         check_powers(setting, if order > 0 { degree } else { 1 })?;
         Ok(Self { degree, reset: options.reset, layers })
-    }
-
-    fn parameters(&self, regime: usize) -> AutoregressiveRegime {
-        self.regime(regime)
-    }
-
-    fn with_regimes(&self, regimes: Vec<AutoregressiveRegime>) -> Result<Self> {
-        Self::checked(self.fields(regimes))
     }
 
     fn visit(&self, regime: &mut AutoregressiveRegime, visit: Visit) {
@@ -148,13 +151,18 @@ impl BuiltIn for Autoregressive {
 }
 
 impl Autoregressive {
-    /// From the parameters of each regime, which all have as many lags and are linear in them.
+    /// From the parameters of each regime, which all have as many lags. The number of their `products` gives the degree.
     ///
     /// # Errors
     /// If a parameter is invalid, or the regimes differ in shape; the error names the field.
     pub fn new(regimes: Vec<AutoregressiveRegime>) -> Result<Self> {
         let order = regimes.first().map_or(0, |first| first.coefficients.len());
-        Self::checked(Fields { order, degree: None, reset: false, diagonal: false, regimes })
+        let (columns, products) =
+            regimes.first().map_or((0, 0), |first| (first.intercept.len(), first.products.len()));
+        let mut bases =
+            (1..).map_while(|degree| Some((degree, Basis::polynomial(columns, order, degree).ok()?)));
+        let degree = bases.find(|(_, basis)| basis.products.len() == products).map(|(degree, _)| degree);
+        Self::checked(Fields { order, degree, reset: false, diagonal: false, regimes })
     }
 
     /// The same regimes, with no dependence on the rows before a segment's start.
@@ -163,15 +171,6 @@ impl Autoregressive {
     /// Unless they have an [opening](AutoregressiveRegime::opening).
     pub fn with_reset(self) -> Result<Self> {
         Self::checked(Fields { reset: true, ..self.fields(self.all_regimes()) })
-    }
-
-    /// The parameters of one regime.
-    ///
-    /// # Panics
-    /// If there is no such regime.
-    pub fn regime(&self, regime: usize) -> AutoregressiveRegime {
-        let opening = self.openings().iter().map(|layer| AutoregressiveRegime::of(&layer[regime])).collect();
-        AutoregressiveRegime { opening, ..AutoregressiveRegime::of(&self.main()[regime]) }
     }
 
     fn all_regimes(&self) -> Vec<AutoregressiveRegime> {

@@ -17,7 +17,7 @@ use crate::math::matrix::Matrix;
 use crate::observations::block::Block;
 use crate::observations::built_in::BuiltIn;
 use crate::observations::description::{Description, DurationRule, FamilyInfo, Lags, Support};
-use crate::observations::family::Family;
+use crate::observations::family::{Family, TypedFamily};
 use crate::observations::likelihood::{Likelihood, RowLikelihood};
 use crate::observations::predictor::{Predictor, lags_before};
 use crate::observations::quantity::{Quantity, column_effects, labelled};
@@ -45,7 +45,7 @@ const VARIANCE: BlockKind =
 /// Hamilton's Markov-switching autoregression of one column, on each row's departure from its own regime's mean.
 ///
 /// ```
-/// use regimes::family::{Hamilton, HamiltonRegime};
+/// use regimes::family::{Hamilton, HamiltonRegime, TypedFamily};
 ///
 /// let growth = Hamilton::new([-0.4, 1.2].map(|mean| HamiltonRegime::new(mean, vec![0.1, -0.2], 0.6)).to_vec())?;
 /// assert_eq!(growth.regime(0).mean, -0.4);
@@ -104,6 +104,18 @@ fn size_fault(regimes: usize, order: usize) -> Option<String> {
     })
 }
 
+impl TypedFamily for Hamilton {
+    type Regime = HamiltonRegime;
+
+    fn regime(&self, regime: usize) -> HamiltonRegime {
+        self.regimes[regime].clone()
+    }
+
+    fn with_regimes(&self, regimes: Vec<HamiltonRegime>) -> Result<Self> {
+        Self::checked(Fields { order: self.order, regimes })
+    }
+}
+
 impl BuiltIn for Hamilton {
     const INFO: &'static FamilyInfo = &FamilyInfo {
         name: "hamilton",
@@ -116,8 +128,6 @@ impl BuiltIn for Hamilton {
         durations: DurationRule::Refused { instead: Autoregressive::INFO.name },
         pilot: None,
     };
-
-    type Regime = HamiltonRegime;
 
     fn read(json: Value) -> Result<Self> {
         Self::checked(json::typed(json)?)
@@ -143,14 +153,6 @@ impl BuiltIn for Hamilton {
             variance: profile.deviation(0).powi(2),
         };
         Ok(Self { order, regimes: vec![regime; regimes] })
-    }
-
-    fn parameters(&self, regime: usize) -> HamiltonRegime {
-        self.regime(regime)
-    }
-
-    fn with_regimes(&self, regimes: Vec<HamiltonRegime>) -> Result<Self> {
-        Self::checked(Fields { order: self.order, regimes })
     }
 
     fn visit(&self, regime: &mut HamiltonRegime, visit: Visit) {
@@ -185,14 +187,6 @@ impl Hamilton {
     /// If a parameter is invalid, or the regimes differ in shape; the error names the field.
     pub fn new(regimes: Vec<HamiltonRegime>) -> Result<Self> {
         Self::checked(Fields { order: regimes.first().map_or(0, |first| first.coefficients.len()), regimes })
-    }
-
-    /// The parameters of one regime.
-    ///
-    /// # Panics
-    /// If there is no such regime.
-    pub fn regime(&self, regime: usize) -> HamiltonRegime {
-        self.regimes[regime].clone()
     }
 
     fn checked(Fields { order, regimes }: Fields) -> Result<Self> {

@@ -20,7 +20,7 @@ use crate::error::{Error, Result};
 use crate::json;
 use crate::observations::built_in::BuiltIn;
 use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
-use crate::observations::family::Family;
+use crate::observations::family::{Family, TypedFamily};
 use crate::observations::likelihood::Likelihood;
 use crate::observations::linear_gaussian::{Equation, LinearGaussian};
 use crate::observations::quantity::{Quantity, labelled};
@@ -33,7 +33,7 @@ use crate::random::Random;
 /// A switching linear dynamical system (SLDS): a hidden continuous state, with linear Gaussian dynamics per regime.
 ///
 /// ```
-/// use regimes::family::{StateSpace, StateSpaceRegime};
+/// use regimes::family::{StateSpace, StateSpaceRegime, TypedFamily};
 ///
 /// let restless = StateSpaceRegime::new(vec![vec![1.0]], vec![vec![1.0]]);
 /// let mut steady = restless.clone();
@@ -48,6 +48,18 @@ pub struct StateSpace {
     structure: Option<Structure>,
 }
 
+impl TypedFamily for StateSpace {
+    type Regime = StateSpaceRegime;
+
+    fn regime(&self, regime: usize) -> StateSpaceRegime {
+        StateSpaceRegime::of(&self.model.systems[regime])
+    }
+
+    fn with_regimes(&self, regimes: Vec<StateSpaceRegime>) -> Result<Self> {
+        Self::checked(self.fields(regimes))
+    }
+}
+
 impl BuiltIn for StateSpace {
     const INFO: &'static FamilyInfo = &FamilyInfo {
         name: "state-space",
@@ -60,8 +72,6 @@ impl BuiltIn for StateSpace {
         durations: DurationRule::Optional,
         pilot: Some(pilot),
     };
-
-    type Regime = StateSpaceRegime;
 
     fn read(json: Value) -> Result<Self> {
         Self::checked(json::typed(json)?)
@@ -82,14 +92,6 @@ impl BuiltIn for StateSpace {
             None => start::general(setting, size, random),
         })?;
         Ok(Self { model: LinearGaussian { systems: systems.into(), reset: options.reset }, structure })
-    }
-
-    fn parameters(&self, regime: usize) -> StateSpaceRegime {
-        self.regime(regime)
-    }
-
-    fn with_regimes(&self, regimes: Vec<StateSpaceRegime>) -> Result<Self> {
-        Self::checked(self.fields(regimes))
     }
 
     fn visit(&self, regime: &mut StateSpaceRegime, visit: Visit) {
@@ -154,14 +156,6 @@ impl StateSpace {
     pub fn with_reset(mut self) -> Self {
         self.model.reset = true;
         self
-    }
-
-    /// The parameters of one regime.
-    ///
-    /// # Panics
-    /// If there is no such regime.
-    pub fn regime(&self, regime: usize) -> StateSpaceRegime {
-        StateSpaceRegime::of(&self.model.systems[regime])
     }
 
     fn fields(&self, regimes: Vec<StateSpaceRegime>) -> Fields {

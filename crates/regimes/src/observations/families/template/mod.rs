@@ -18,7 +18,7 @@ use crate::math::marginal::Marginal;
 use crate::math::matrix::to_rows;
 use crate::observations::built_in::BuiltIn;
 use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
-use crate::observations::family::Family;
+use crate::observations::family::{Family, TypedFamily};
 use crate::observations::likelihood::{Likelihood, SegmentLikelihood, Span, SpanWeights};
 use crate::observations::predictor::Predictor;
 use crate::observations::quantity::{Quantity, all_effects, label, labelled};
@@ -40,7 +40,7 @@ const KNOTS: BlockKind = BlockKind::new("knots", &[Knot, Column], Domain::Real).
 /// longest length.
 ///
 /// ```
-/// use regimes::family::{Template, TemplateRegime};
+/// use regimes::family::{Template, TemplateRegime, TypedFamily};
 ///
 /// let peak = TemplateRegime::new(vec![vec![0.0], vec![5.0], vec![0.0]], vec![vec![0.1]]);
 /// assert_eq!(Template::new(vec![peak])?.regime(0).knots[1], [5.0]);
@@ -83,6 +83,23 @@ impl TemplateRegime {
     }
 }
 
+impl TypedFamily for Template {
+    type Regime = TemplateRegime;
+
+    fn regime(&self, regime: usize) -> TemplateRegime {
+        let Curve { knots, effects, noise, .. } = &self.curves[regime];
+        TemplateRegime {
+            knots: knots.clone(),
+            effects: effects.clone(),
+            covariance: to_rows(&noise.covariance),
+        }
+    }
+
+    fn with_regimes(&self, regimes: Vec<TemplateRegime>) -> Result<Self> {
+        Self::checked(self.fields(regimes))
+    }
+}
+
 impl BuiltIn for Template {
     const INFO: &'static FamilyInfo = &FamilyInfo {
         name: "template",
@@ -95,8 +112,6 @@ impl BuiltIn for Template {
         durations: DurationRule::Bounded { default: "negative-binomial" },
         pilot: None,
     };
-
-    type Regime = TemplateRegime;
 
     fn read(json: Value) -> Result<Self> {
         Self::checked(json::typed(json)?)
@@ -116,14 +131,6 @@ impl BuiltIn for Template {
             Normal::covering(profile, columns)?,
         );
         Ok(Self { diagonal: options.diagonal, curves: vec![curve; regimes] })
-    }
-
-    fn parameters(&self, regime: usize) -> TemplateRegime {
-        self.regime(regime)
-    }
-
-    fn with_regimes(&self, regimes: Vec<TemplateRegime>) -> Result<Self> {
-        Self::checked(self.fields(regimes))
     }
 
     fn visit(&self, regime: &mut TemplateRegime, visit: Visit) {
@@ -152,6 +159,8 @@ impl BuiltIn for Template {
 impl Template {
     /// From the parameters of each regime.
     ///
+    /// Any inputs act about zero; [`TypedFamily::with_regimes`] keeps the centre of a fitted family.
+    ///
     /// # Errors
     /// If a parameter is invalid, or the regimes differ in shape; the error names the field.
     pub fn new(regimes: Vec<TemplateRegime>) -> Result<Self> {
@@ -159,20 +168,7 @@ impl Template {
         Self::checked(Fields { diagonal: false, centre, regimes })
     }
 
-    /// The parameters of one regime.
-    ///
-    /// # Panics
-    /// If there is no such regime.
-    pub fn regime(&self, regime: usize) -> TemplateRegime {
-        let Curve { knots, effects, noise, .. } = &self.curves[regime];
-        TemplateRegime {
-            knots: knots.clone(),
-            effects: effects.clone(),
-            covariance: to_rows(&noise.covariance),
-        }
-    }
-
-    /// The inputs at which they have no effect. [`Self::new`] takes them to be zero.
+    /// The inputs at which they have no effect: their means after a fit, and zero after [`Self::new`].
     pub fn centre(&self) -> &[f64] {
         &self.curves[0].centre
     }

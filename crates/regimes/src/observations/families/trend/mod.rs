@@ -19,7 +19,7 @@ use crate::json;
 use crate::json::validate;
 use crate::observations::built_in::BuiltIn;
 use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
-use crate::observations::family::Family;
+use crate::observations::family::{Family, TypedFamily};
 use crate::observations::likelihood::{Likelihood, SegmentLikelihood, Span, SpanWeights};
 use crate::observations::predictor::Predictor;
 use crate::observations::quantity::{Quantity, column_effects, label, labelled};
@@ -39,7 +39,7 @@ const HIGHEST_DEGREE: usize = 5;
 /// Bayesian change-point detection.
 ///
 /// ```
-/// use regimes::family::{Trend, TrendColumn, TrendRegime};
+/// use regimes::family::{Trend, TrendColumn, TrendRegime, TypedFamily};
 ///
 /// let level = TrendColumn::new(vec![0.0], vec![vec![100.0]], 2.0, 2.0);
 /// assert_eq!(Trend::new(vec![TrendRegime::new(vec![level])])?.regime(0).columns[0].shape, 2.0);
@@ -80,6 +80,18 @@ fn degree_fault(degree: usize) -> Option<String> {
     (degree > HIGHEST_DEGREE).then(|| format!("is {degree}; give a degree from 0 to {HIGHEST_DEGREE}"))
 }
 
+impl TypedFamily for Trend {
+    type Regime = TrendRegime;
+
+    fn regime(&self, regime: usize) -> TrendRegime {
+        TrendRegime::new(self.priors[regime].iter().map(Prior::parameters).collect())
+    }
+
+    fn with_regimes(&self, regimes: Vec<TrendRegime>) -> Result<Self> {
+        Self::checked(self.fields(regimes))
+    }
+}
+
 impl BuiltIn for Trend {
     const INFO: &'static FamilyInfo = &FamilyInfo {
         name: "trend",
@@ -92,8 +104,6 @@ impl BuiltIn for Trend {
         durations: DurationRule::Optional,
         pilot: None,
     };
-
-    type Regime = TrendRegime;
 
     fn read(json: Value) -> Result<Self> {
         Self::checked(json::typed(json)?)
@@ -122,14 +132,6 @@ impl BuiltIn for Trend {
         };
         let priors = vec![(0..series.columns()).map(prior).collect::<Result<_>>()?; regimes];
         Ok(Self { priors, centre })
-    }
-
-    fn parameters(&self, regime: usize) -> TrendRegime {
-        self.regime(regime)
-    }
-
-    fn with_regimes(&self, regimes: Vec<TrendRegime>) -> Result<Self> {
-        Self::checked(self.fields(regimes))
     }
 
     fn visit(&self, regime: &mut TrendRegime, visit: Visit) {
@@ -168,6 +170,8 @@ impl BuiltIn for Trend {
 impl Trend {
     /// From the parameters of each regime, whose polynomials all have one degree.
     ///
+    /// Any inputs act about zero; [`TypedFamily::with_regimes`] keeps the centre of a fitted family.
+    ///
     /// # Errors
     /// If a parameter is invalid, or the regimes differ in shape; the error names the field.
     pub fn new(regimes: Vec<TrendRegime>) -> Result<Self> {
@@ -177,15 +181,7 @@ impl Trend {
         Self::checked(Fields { degree, centre, regimes })
     }
 
-    /// The parameters of one regime.
-    ///
-    /// # Panics
-    /// If there is no such regime.
-    pub fn regime(&self, regime: usize) -> TrendRegime {
-        TrendRegime::new(self.priors[regime].iter().map(Prior::parameters).collect())
-    }
-
-    /// The inputs at which they have no effect. [`Self::new`] takes them to be zero.
+    /// The inputs at which they have no effect: their means after a fit, and zero after [`Self::new`].
     pub fn centre(&self) -> &[f64] {
         &self.centre
     }
