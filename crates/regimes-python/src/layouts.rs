@@ -9,7 +9,8 @@ use serde_json::{Map, Value, json};
 pub fn family_layouts() -> String {
     let layout = |family: &FamilyInfo| {
         let blocks: Vec<Value> = family.blocks.iter().map(block).collect();
-        (family.name.into(), json!({"blocks": blocks, "has_centre": family.has_centre}))
+        let FamilyInfo { name, has_centre, reads_symbols, .. } = *family;
+        (name.into(), json!({"blocks": blocks, "has_centre": has_centre, "reads_symbols": reads_symbols}))
     };
     Value::from(catalogue::families().map(layout).collect::<Map<_, _>>()).to_string()
 }

@@ -60,8 +60,9 @@ impl<'a> Findings<'a> {
         clipped(&format!("regime {}", crate::wording::title(self.model, regime)))
     }
 
-    pub fn has_counts(&self) -> bool {
-        self.model.description().supports.contains(&Support::Count)
+    /// For each of the model's columns, whether it holds counts.
+    pub fn are_counts(&self) -> Vec<bool> {
+        self.model.description().supports.iter().map(|&support| support == Support::Count).collect()
     }
 
     /// The model's symbols, if it reads symbols, and which of them each row of a column holds.

@@ -22,6 +22,8 @@ from .._core.table import Data, Table, call_with_line_numbers
 from .._data.auxiliary import read_table
 from .._data.frame_checks import frame_warnings
 from .._errors import DataError, FitWarning, OptionsError, ReadWarning
+from .._models.custom import CustomModel
+from .._models.layout import family_of_symbols
 from .._models.model import Model
 from .._output.summary import Summarised, Summary, count_noun, model_summary
 from .._results.comparison import Candidate, Comparison
@@ -195,8 +197,8 @@ def _encode_fit_options(table: Table, options: Mapping[str, Any]) -> str:
         _refuse_numbers_as_text(table.symbols or [])
         # The library picks this family for text. Here a list of symbols asks for it with numbers too.
         if options.get("symbols") is not None:
-            options["family"] = "categorical"
-    if start is not None and start.family == "custom" and options.get("transform") is not None:
+            options["family"] = family_of_symbols()
+    if isinstance(start, CustomModel) and options.get("transform") is not None:
         raise OptionsError("a CustomModel reads its data as they are; leave out `transform`")
     return encode_options(options)
 

@@ -48,3 +48,9 @@ def layout_of(family: str) -> Layout:
     """An unknown family has no blocks, and is left for the library to refuse."""
     found = json.loads(_native.family_layouts()).get(family, {"blocks": [], "has_centre": False})
     return Layout([Block(**block) for block in found["blocks"]], found["has_centre"])
+
+
+def family_of_symbols() -> str:
+    """The family whose cells are symbols."""
+    layouts = json.loads(_native.family_layouts())
+    return next(str(name) for name, layout in layouts.items() if layout["reads_symbols"])

@@ -26,7 +26,8 @@ def to_arrays(observations: Mapping[str, Any]) -> dict[str, Any]:
     arrays = dict(_stacked(regimes))
     if openings:
         arrays["opening"] = [_stacked(list(opening)) for opening in openings]
-    return shared | dict(arrays.get("columns", arrays))
+    # Columns that have the same parameters share arrays, in which they are the axis after the regimes.
+    return shared | (arrays["columns"] if isinstance(arrays.get("columns"), dict) else arrays)
 
 
 def _stacked(items: list[Any]) -> Any:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from .._core.options import AUXILIARY_ROLES
 from .._core.table import Table, call_with_line_numbers
 from .._errors import DataError, OptionsError
+from .._models.custom import CustomModel
 from .._models.model import Model
 from ._cluster import dask_module
 from ._partition import Partition, lengths_of, naming_errors, native_table
@@ -50,7 +51,7 @@ def refuse_custom(model: Model | None) -> None:
     """Refuses what is not a `Model`, and a `CustomModel`, whose likelihood needs all data in one place."""
     if model is not None and not isinstance(model, Model):
         raise OptionsError(f"`model` is a {type(model).__name__}; give a Model first, and then the data")
-    if model is not None and model.family == "custom":
+    if isinstance(model, CustomModel):
         raise OptionsError("a CustomModel cannot run on a cluster; use it on one machine")
 
 

@@ -66,12 +66,13 @@ fn table(findings: &Findings, forecast: &Forecast, steps: usize) -> Markup {
     let columns = if forecast.mean.is_empty() { 0 } else { forecast.columns.min(MOST_LISTED) };
     let regimes = if forecast.regimes > 1 { findings.regimes_shown() } else { 0 };
     let listed = LISTED_STEPS.into_iter().filter(|&step| step < steps).chain([steps]);
-    let are_counts = findings.has_counts();
+    let are_counts = findings.are_counts();
     let cells = |step: usize, column: usize| {
         // The first interval gives the whole column its digits.
         let cell = step * forecast.columns + column;
         let reach = forecast.upper[column] - forecast.lower[column];
-        let end = |value: f64| if are_counts { format!("{value:.0}") } else { to_match(value, reach) };
+        let end =
+            |value: f64| if are_counts[column] { format!("{value:.0}") } else { to_match(value, reach) };
         html! {
             td { (to_match(forecast.mean[cell], reach)) }
             td.interval { (end(forecast.lower[cell])) " to " (end(forecast.upper[cell])) }

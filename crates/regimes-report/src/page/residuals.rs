@@ -41,7 +41,7 @@ fn body(findings: &Findings, check: &Check, effort: &Effort) -> Markup {
             "Each row is predicted from the rows before it, and its residual says how far out it fell, on the scale of a standard normal. "
             "If the model is right, residuals follow that bell and no residual tells of the next. "
             @if has_symbols { "Symbols have no bell, so only the autocorrelations count. " }
-            @else if findings.has_counts() { "Those of small counts are lumpy, and a little narrow. " }
+            @else if findings.are_counts().contains(&true) { "Those of small counts are lumpy, and a little narrow. " }
             @if check.advice.is_empty() { strong { "The checks find no fault that is both clear and large." } }
             @else { a href="#advice" { "The advice at the top" } " says what they find." }
         }

@@ -1,6 +1,7 @@
-//! Serialising numbers that may be infinite. JSON has no infinities, so formats for people get `"inf"` and `"-inf"`.
+//! Numbers in JSON. It has no infinities, so formats for people get `"inf"` and `"-inf"`.
 
 use serde::{Serialize, Serializer};
+use serde_json::Value;
 
 struct Extended(f64);
 
@@ -24,4 +25,13 @@ pub(crate) fn optional<S: Serializer>(number: &Option<f64>, serializer: S) -> Re
 
 pub(crate) fn list<S: Serializer>(numbers: &[f64], serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_seq(numbers.iter().copied().map(Extended))
+}
+
+/// All the numbers in some JSON, in order.
+pub(crate) fn within(json: &Value) -> Vec<f64> {
+    match json {
+        Value::Array(items) => items.iter().flat_map(within).collect(),
+        Value::Object(fields) => fields.values().flat_map(within).collect(),
+        other => other.as_f64().into_iter().collect(),
+    }
 }

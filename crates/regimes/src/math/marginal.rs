@@ -83,7 +83,10 @@ impl Marginal {
     }
 
     fn is_whole(self) -> bool {
-        matches!(self, Self::Poisson(_) | Self::Symbol(_))
+        match self {
+            Self::Poisson(_) | Self::Symbol(_) => true,
+            Self::Normal { .. } | Self::Student { .. } | Self::Gamma { .. } => false,
+        }
     }
 
     /// The value itself counts as below.

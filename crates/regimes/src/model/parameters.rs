@@ -100,7 +100,9 @@ mod tests {
     use std::path::Path;
 
     use super::*;
+    use crate::observations::description::Support;
     use crate::parameters::coordinates::Coordinates;
+    use crate::series::Series;
 
     /// Those that earlier releases wrote, which are of every family and shape.
     fn saved_models() -> Vec<Model> {
@@ -116,14 +118,6 @@ mod tests {
         models
     }
 
-    fn count_numbers(json: &serde_json::Value) -> usize {
-        match json {
-            serde_json::Value::Array(items) => items.iter().map(count_numbers).sum(),
-            serde_json::Value::Object(fields) => fields.values().map(count_numbers).sum(),
-            other => usize::from(other.is_number()),
-        }
-    }
-
     #[test]
     fn the_blocks_hold_every_number_of_the_file_as_they_are_declared() {
         for model in saved_models() {
@@ -131,7 +125,7 @@ mod tests {
             let values: usize = blocks.iter().map(|block| block.values.len()).sum();
             assert_eq!(
                 values,
-                count_numbers(&model.family.to_json().unwrap()["regimes"]),
+                crate::json::numbers::within(&model.family.to_json().unwrap()["regimes"]).len(),
                 "{}",
                 model.title()
             );
@@ -159,6 +153,17 @@ mod tests {
                 "{}",
                 model.title()
             );
+        }
+    }
+
+    #[test]
+    fn a_family_of_counts_refuses_other_numbers() {
+        let has_counts = |model: &Model| model.description().supports.contains(&Support::Count);
+        let models: Vec<Model> = saved_models().into_iter().filter(has_counts).collect();
+        assert!(!models.is_empty());
+        for (model, value) in models.iter().flat_map(|model| [(model, -1.0), (model, 0.5)]) {
+            let columns = model.family.columns();
+            assert!(model.family.check(&Series::new(vec![value; columns], columns).unwrap()).is_err());
         }
     }
 

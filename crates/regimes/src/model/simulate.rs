@@ -1,5 +1,7 @@
 //! Drawing series from a model.
 
+use serde::{Serialize, Serializer};
+
 use super::Model;
 use crate::chain::Segment;
 use crate::chain::segment::path_of;
@@ -9,13 +11,18 @@ use crate::random::Random;
 use crate::series::Series;
 
 /// A series drawn from a model, with the regimes that made it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Simulation {
-    /// The observations, with the model's column names and symbols.
+    /// The observations, with the model's column names and symbols. They serialise as their cells, row by row.
+    #[serde(serialize_with = "cells")]
     pub series: Series<'static>,
     /// The true segments.
     pub segments: Vec<Segment>,
+}
+
+fn cells<S: Serializer>(series: &Series, serializer: S) -> Result<S::Ok, S::Error> {
+    series.values().serialize(serializer)
 }
 
 impl Simulation {

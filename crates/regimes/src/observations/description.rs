@@ -87,6 +87,8 @@ impl Description {
 pub enum Support {
     /// Any number.
     Real,
+    /// Numbers above zero.
+    Positive,
     /// Directions in radians.
     Angle,
     /// Whole numbers from 0.

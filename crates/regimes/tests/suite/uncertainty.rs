@@ -181,3 +181,28 @@ fn the_bootstrap_agrees_with_the_information_on_any_number_of_threads() {
         assert_refused(errors(&model, &case.series, wanted), ErrorKind::Options, &[word]);
     }
 }
+
+/// With n rows of Student's distribution in two columns, a correlation ρ has the variance (1 - ρ²)² (ν + 4) / (ν + 2) / n.
+#[test]
+fn a_regime_has_the_errors_of_its_own_noise_whatever_that_of_the_first() {
+    let matrix = json!([[1, 0.5], [0.5, 1]]);
+    let regime =
+        |level: f64, noise: Value| json!({"intercept": [level, level], "coefficients": [], "noise": noise});
+    let regimes = [
+        regime(0.0, json!({"family": "gaussian", "covariance": matrix})),
+        regime(100.0, json!({"family": "student", "scale": matrix, "freedom": 6})),
+    ];
+    let truth =
+        load(&file(sticky(2, 0.9), json!({"family": "autoregressive", "order": 0, "regimes": regimes})));
+    let series = truth.simulate(6000, 1).unwrap().series;
+    let fit = regimes::fit(&series, &regimes::FitOptions::default().with_init(truth)).unwrap();
+    let all = errors(&fit.model, &series, json!({})).unwrap();
+    let (correlation, freedom) =
+        (estimate(&all, 1, "correlation #0, #1"), estimate(&all, 1, "freedom").value);
+    let inflation = (freedom + 4.0) / (freedom + 2.0);
+    assert_error(
+        correlation,
+        (1.0 - correlation.value.powi(2)) * (inflation / (6000.0 * fit.shares[1])).sqrt(),
+        0.05,
+    );
+}

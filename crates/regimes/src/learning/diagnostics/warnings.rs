@@ -1,5 +1,6 @@
 //! What a user should know before trusting a fit.
 
+use crate::json::numbers;
 use crate::learning::em::problem::Problem;
 use crate::learning::em::run::EmRun;
 use crate::learning::results::Stopped;
@@ -168,11 +169,11 @@ impl Warnings<'_> {
     }
 }
 
-/// A regime's parameters end to end. A user's own family shows only those that it describes.
+/// A regime's parameters end to end. A user's own family has no blocks, and shows them only if it can be saved.
 fn numbers_of(model: &Model, regime: usize) -> Vec<f64> {
     match model.parametric() {
         Some(family) => family.blocks(regime).into_iter().flat_map(|block| block.values).collect(),
-        None => model.quantities(regime).into_iter().map(|quantity| quantity.value).collect(),
+        None => model.family.to_json().map_or(Vec::new(), |file| numbers::within(&file["regimes"][regime])),
     }
 }
 

@@ -18,7 +18,8 @@ use crate::series::profile::Profile;
 use crate::series::profile::sums::ProfileSums;
 use crate::workers::Workers;
 
-const RELEASE: &str = env!("CARGO_PKG_VERSION");
+/// The version, and then a number that rises when the questions or answers change between versions.
+const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), "+2");
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Request {
