@@ -165,7 +165,7 @@ def test_the_nile_has_the_published_variances():
     assert found["covariance"].item() == pytest.approx(15099, rel=0.01)
     assert found["dynamics_covariance"].item() == pytest.approx(1469.1, rel=0.05)
     assert fit.exact
-    assert "(local-level, 1 hidden dimension)" in repr(fit)
+    assert "local-level state-space with 1 hidden dimension" in repr(fit)
     assert Model.from_arrays([1], [[1]], columns=["flow"], **found) == fit.model
 
 
