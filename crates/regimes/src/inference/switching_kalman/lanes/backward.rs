@@ -125,8 +125,11 @@ impl KalmanLanes {
         let (size, width, mut small) = (layout.size, layout.width(), SMALL_ROOM);
         let ((earlier, scratch), Group { systems, sums, .. }) =
             (room(simd, size, &mut small, &mut self.room), &mut self.groups[group]);
+        let items = vectors_mut(simd, &mut self.items);
+        // Not a `zip` of two sets of chunks, which is not always inlined and then hides their constant lengths.
         let reversals = vectors(simd, &self.reversals).chunks_exact(reversal_length(size) + 1);
-        for (reversal, item) in reversals.zip(vectors_mut(simd, &mut self.items).chunks_exact_mut(width)) {
+        for (source, reversal) in reversals.enumerate() {
+            let item = &mut items[source * width..][..width];
             // One that got nothing holds old numbers, which must not be taken back again and again.
             if item[0].is_within(0.0, 0.0) {
                 copy(width - 1, reversal, &mut item[1..]);
