@@ -20,6 +20,6 @@ pub fn if_given(py: Python<'_>, cells: Vec<f64>, rows: usize, width: usize) -> P
 
 /// One row of start, length and regime per segment.
 pub fn segments<'py>(py: Python<'py>, segments: &[Segment]) -> PyResult<Matrix<'py, i64>> {
-    let cells = |segment: &Segment| [segment.start, segment.length, segment.regime].map(|cell| cell as i64);
+    let cells = |segment: &Segment| [segment.start as i64, segment.length as i64, segment.regime as i64];
     by_row(py, segments.iter().flat_map(cells).collect(), 3)
 }
