@@ -25,6 +25,7 @@ sequences of the data.
 #   dask, _pickles         the same on a cluster; the names in pickles
 from . import _pickles
 from ._changepoints import Changepoints, changepoints
+from ._core.density import Density
 from ._data.dataset import Dataset
 from ._errors import (
     ApproximationWarning,
@@ -69,6 +70,7 @@ __all__ = [
     "CustomModel",
     "DataError",
     "Dataset",
+    "Density",
     "Draws",
     "DurationCheck",
     "Estimate",

@@ -102,6 +102,8 @@ def read(
         **{option: _names(option, names) for option, names in lists.items()},
         **{option: _name(option, name) for option, name in singles.items()},
         "no_time": bool(no_time),
+        "words": [],
+        "factors": model is None,
         "symbols": None if symbols is None else bool(symbols),
     }
     dataset = _load(path, layout, wanted, model)
@@ -148,6 +150,10 @@ def _fill_from_model(wanted: dict[str, Any], model: Model, find: Callable[[str],
         wanted[option] = wanted[option] or recorded.get(option, [])
     if wanted["symbols"] is None:
         wanted["symbols"] = model._native.symbols is not None
+    names = [
+        name for option in ("columns", "inputs", "transition_inputs") for name in recorded.get(option, [])
+    ]
+    wanted["words"] = [name for name, own in zip(names, model._native.alphabets, strict=False) if own]
     notices = []
     for option in ("sequence",) if wanted["no_time"] else ("sequence", "time"):
         name = recorded.get(option)
@@ -167,8 +173,14 @@ def _select_columns(file: _native.File, wanted: dict[str, Any]) -> dict[str, Any
     try:
         return file.select(as_numbers)
     except DataError as error:
-        if wanted["symbols"] is not None or not file.holds_words(as_numbers):
+        if wanted["symbols"] is not None:
             raise
+        if not file.holds_words(as_numbers):
+            # Words that were asked for by name, beside numbers, are a categorical column.
+            words = [name for name in wanted["columns"] if file.holds_words(as_numbers | {"columns": [name]})]
+            if not words:
+                raise
+            return file.select(as_numbers | {"words": words})
         try:
             fields = file.select(wanted | {"symbols": True})
         except DataError:
@@ -193,18 +205,18 @@ def _dataset(path: str, header: list[str], missing: list[str], fields: dict[str,
         transition_inputs=_input_table(fields["transition_inputs"]),
         labels=_labels(labels) if labels else None,
     )
-    return Dataset(table, source)
+    return Dataset(table if table.symbols else table.with_alphabets(fields["column_symbols"]), source)
 
 
 def _text_column(field: tuple[str, bytes] | None) -> Texts | None:
     return None if field is None else Texts(*field)
 
 
-def _input_table(field: tuple[list[str], Any] | None) -> Table | None:
+def _input_table(field: tuple[list[str], Any, list[list[str] | None]] | None) -> Table | None:
     if field is None:
         return None
-    names, values = field
-    return Table(values, names=names)
+    names, values, alphabets = field
+    return Table(values, names=names).with_alphabets(alphabets)
 
 
 def _labels(column: Texts) -> Table:

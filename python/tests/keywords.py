@@ -17,8 +17,10 @@ Do not edit: `python python/tests/keywords.py` writes this file from the declara
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Literal, TypeAlias, TypedDict'''
+from collections.abc import Mapping, Sequence
+from typing import Literal, TypeAlias, TypedDict
+
+from .density import Density'''
 TYPES = {
     "switch": "bool",
     "count": "int",
@@ -27,6 +29,14 @@ TYPES = {
     "word": "str",
     "words": "str | Sequence[str]",
     "symbols": "Sequence[str] | Sequence[int]",
+}
+# Python has handier forms for these than the text of their flags.
+BY_NAME = " | Mapping[str, str | float | Sequence[str | float]]"
+MORE_TYPES = {
+    "family": " | Density | Mapping[str, str | Density] | Mapping[int, str | Density]",
+    "moves": " | Sequence[tuple[int | str, int | str]]",
+    "absorbing": " | int | Sequence[int]",
+    **dict.fromkeys(["exposure", "trials", "cycles", "acts_on", "symbols"], BY_NAME),
 }
 
 
@@ -37,7 +47,7 @@ def literal(option):
 def annotation(option):
     if option["kind"] == "variant":
         return literal(option)
-    own = TYPES[option["kind"]]
+    own = TYPES[option["kind"]] + MORE_TYPES.get(option["name"], "")
     if option["up_to"]:
         return f"{own} | Sequence[{own}]"
     # Any text is accepted, since the library checks it, but an editor can offer these.

@@ -1,5 +1,6 @@
 """Shared models. Those in FAMILIES hold exact zeros, 1e-300 and numbers with no short decimal."""
 
+import subprocess
 import sys
 from pathlib import Path
 
@@ -13,6 +14,16 @@ INITIAL = [1 / 3, 2 / 3, 0]
 TRANSITIONS = [[0.9, 0.1, 1e-300], [0, 6 / 7, 1 / 7], [0.1, 0.05, 0.85]]
 COVARIANCES = np.array([[[1, 0.3], [0.3, 2]], [[1 / 3, 0], [0, 1]], [[2, -1], [-1, np.pi]]])
 MEANS = np.array([[0, 1e-300], [3, -1 / 7], [6, 2]])
+
+
+def run(*arguments, text=None):
+    done = subprocess.run([COMMAND, *map(str, arguments)], capture_output=True, text=True, input=text)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def sticky_path(rows, random):
+    return np.cumsum(random.random(rows) < 0.04) % 2
 
 
 def two_levels(**more):
@@ -41,6 +52,15 @@ FAMILIES = {
         intercept=[0, 1 / 3, -2],
         coefficients=[[0.9, 0], [-0.5, 1e-300], [0.3, 1 / 7]],
         noise={"covariance": [1, 1 / 3, 2]},
+    ),
+    "student": lambda: three("student", mean=MEANS, scale=COVARIANCES, freedom=[4, 10 / 3, 30]),
+    "per-column": lambda: three(
+        "per-column",
+        distributions=[{"distribution": "gamma", "zero_mass": True}, "von-mises"],
+        by_column=[
+            {"mean": [1 / 3, 5, 20], "sd": [0.3, 10 / 7, 3], "zero_mass": [0.2, 1e-300, 0]},
+            {"mean": [np.pi, 1e-300, 1], "concentration": [2, 10 / 3, 8]},
+        ],
     ),
     "hamilton": lambda: three(
         "hamilton",

@@ -132,7 +132,6 @@ def test_some_labels_in_the_order_of_their_categories(frame):
         (lambda _: {"inputs": np.zeros(299)}, "`inputs`: has 299 rows, but the data have 300"),
         (lambda _: {"labels": np.zeros((300, 2))}, "`labels` has 2 columns"),
         (lambda _: {"labels": [None] * 300}, "`labels` has no values"),
-        (lambda frame: {"inputs": frame["regime"]}, "`inputs` are symbols"),
         (lambda frame: {"inputs": frame["z"][::-1]}, "its index is not that of the data"),
         (lambda frame: {"transition_inputs": frame["y"].shift()}, "'y' names a column of the data"),
         (

@@ -248,3 +248,32 @@ def test_a_worker_that_is_killed_changes_nothing(client, model, sequences, monke
     found = regimes.dask.fit(sequences, client=client, **options)
     assert killed
     assert_alike(found, regimes.fit(sequences, **options))
+
+
+def test_columns_of_their_own_and_factors_need_not_show_all_their_values_in_each_part(client):
+    random = np.random.default_rng(0)
+
+    def part(shift):
+        levels = np.repeat([1, 8], 60)
+        columns = {
+            "cases": random.negative_binomial(4, 4 / (4 + 5 * levels)),
+            "grade": random.integers(0, 2, 120) + shift,
+            "site": random.choice(["north", "south", "west"][shift : shift + 2], 120),
+            "people": random.uniform(1, 2, 120),
+        }
+        return pd.DataFrame(columns)
+
+    frames = [part(0), part(1), part(0)]
+    family = {"cases": "negative-binomial", "grade": "categorical"}
+    options = {
+        "regimes": 2,
+        "family": family,
+        "inputs": "site",
+        "exposure": "people",
+        "ridge": 1,
+        "pseudocount": 1,
+    }
+    remote = regimes.dask.fit([dask.delayed(frame) for frame in frames], client=client, **options)
+    local = regimes.fit(frames, **options)
+    assert remote.parameters == local.parameters
+    assert remote.trace[-1] == pytest.approx(local.trace[-1], abs=1e-3)

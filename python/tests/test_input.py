@@ -148,7 +148,7 @@ def test_text_is_fitted_as_categorical_across_sequences():
             pl.DataFrame({"when": pd.date_range("2020", periods=3).to_numpy()}),
             "column 'when' has type Datetime",
         ),
-        (pd.DataFrame({"x": [1.0, 2.0], "site": "a"}), "column 'site' holds text"),
+        (pd.DataFrame({"x": [1.0, 2.0, 4.0], "site": list("aba")}), 'column "site" holds symbols'),
         (pd.DataFrame([[1, 2], [3, 4]], columns=["x", "x"]), "twice"),
         ([np.zeros((4, 2)), np.zeros((4, 3))], "sequence 1 has 3 column"),
         ([pd.Series([1.0], name="x"), pd.Series([1.0], name="y")], "sequence 1 has columns"),

@@ -15,6 +15,8 @@ pub struct Data {
     pub values: Vec<f64>,
     /// When symbols were asked for: the distinct ones, sorted as text. `values` index into them.
     pub symbols: Option<Vec<String>>,
+    /// For each column, its own symbols if it is one of the selection's `words`, likewise.
+    pub column_symbols: Vec<Option<Vec<String>>>,
     /// The number of rows in each sequence, in order of first appearance.
     pub lengths: Vec<usize>,
     /// The time column, named or found, with one label per row. A time that several columns share is joined.
@@ -45,6 +47,8 @@ pub struct Numbers {
     pub names: Vec<String>,
     /// As [`Data::values`].
     pub values: Vec<f64>,
+    /// As [`Data::column_symbols`].
+    pub column_symbols: Vec<Option<Vec<String>>>,
 }
 
 /// A column kept as text.

@@ -24,6 +24,7 @@ pub(crate) struct Named {
     pub inputs: Vec<usize>,
     pub transition_inputs: Vec<usize>,
     pub labels: Option<usize>,
+    pub words: Vec<usize>,
 }
 
 impl Named {
@@ -124,6 +125,7 @@ impl Names {
             inputs: self.find_all(&selection.inputs, "--inputs")?,
             transition_inputs: self.find_all(&selection.transition_inputs, "--transition-inputs")?,
             labels: find(&selection.labels, "--labels")?,
+            words: selection.words.iter().flat_map(|name| self.matches(name)).collect(),
         })
     }
 

@@ -73,10 +73,15 @@ pub struct Selection {
     pub sequence: Option<String>,
     /// Whether the data columns hold symbols instead of numbers.
     pub symbols: bool,
-    /// Further columns of numbers, named as `columns` are: regressors for the observations.
+    /// Further columns of numbers, named as `columns` are: regressors for the observations. The dates of the
+    /// time column count as their [instants](crate::Data::instants).
     pub inputs: Vec<String>,
     /// The same for the transitions. A column may be in both lists.
     pub transition_inputs: Vec<String>,
+    /// Those of the data and of the inputs that hold symbols, each with its own, beside others that hold numbers.
+    pub words: Vec<String>,
+    /// Whether inputs that hold words are read as symbols too, without being named in `words`. A stream cannot tell.
+    pub factors: bool,
     /// A column to keep as text: the known regimes.
     pub labels: Option<String>,
 }

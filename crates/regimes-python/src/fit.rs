@@ -10,6 +10,7 @@ use pyo3::exceptions::PyBaseException;
 use pyo3::prelude::*;
 use regimes::{Checkpoint, FitOptions};
 
+use crate::density::{Density, shared};
 use crate::errors::{keywords, raised};
 use crate::json;
 use crate::model::Model;
@@ -26,14 +27,16 @@ pub type Progress = (String, Py<PyAny>);
 type Watcher<'a> = &'a (dyn Fn(regimes::Progress) -> ControlFlow<()> + Sync);
 
 #[pyfunction]
+#[pyo3(signature = (table, init, options, checkpoint, densities=Vec::new()))]
 pub fn fit<'py>(
     py: Python<'py>,
     table: Table<'py>,
     init: Option<&Model>,
     options: &str,
     checkpoint: Option<Progress>,
+    densities: Vec<Density>,
 ) -> PyResult<Outcome> {
-    let options = fit_options(init, options, checkpoint)?;
+    let options = fit_options(init, options, checkpoint)?.with_densities(shared(densities));
     let series = table.series()?;
     watched(py, || Ok(()), |watcher| regimes::fit_watched(&series, &options, watcher))
 }

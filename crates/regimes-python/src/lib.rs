@@ -8,6 +8,7 @@ mod arrays;
 mod batches;
 mod changepoints;
 mod custom;
+mod density;
 mod errors;
 mod fit;
 mod inference;
@@ -44,6 +45,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(simulation::simulate_like, module)?)?;
     module.add_function(wrap_pyfunction!(uncertainty::uncertainty, module)?)?;
     module.add_function(wrap_pyfunction!(table::transformed, module)?)?;
+    module.add_function(wrap_pyfunction!(table::transformed_names, module)?)?;
     module.add_function(wrap_pyfunction!(fit::fit, module)?)?;
     module.add_function(wrap_pyfunction!(parts::fit_parts, module)?)?;
     module.add_function(wrap_pyfunction!(parts::answer_part, module)?)?;

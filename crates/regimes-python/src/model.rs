@@ -6,8 +6,9 @@ use regimes::{Options, Series};
 
 use crate::batches::Batches;
 use crate::custom::Custom;
+use crate::density::{Density, shared};
 use crate::errors::{keywords, raised};
-use crate::table::Table;
+use crate::table::{Alphabets, Table};
 
 #[pyclass(frozen, module = "regimes._native")]
 pub struct Model(pub regimes::Model);
@@ -15,8 +16,9 @@ pub struct Model(pub regimes::Model);
 #[pymethods]
 impl Model {
     #[new]
-    fn from_json(text: &str) -> PyResult<Self> {
-        regimes::Model::from_json(text).map(Self).map_err(raised)
+    #[pyo3(signature = (text, densities=Vec::new()))]
+    fn from_json(text: &str, densities: Vec<Density>) -> PyResult<Self> {
+        regimes::Model::from_json_with(text, &shared(densities)).map(Self).map_err(raised)
     }
 
     /// The same chain, for data that are the log-likelihoods of the rows.
@@ -81,7 +83,32 @@ impl Model {
     /// The cells of a row, of its inputs, and of its transition inputs.
     #[getter]
     fn widths(&self) -> (usize, usize, usize) {
-        (self.0.family().columns(), self.0.family().inputs(), self.0.chain().inputs())
+        self.0.given_widths().into()
+    }
+
+    /// For each of those cells, the symbols or the levels that it is an index into.
+    #[getter]
+    fn alphabets(&self) -> Alphabets {
+        self.0.given_symbols().into_iter().map(|own| own.map(<[String]>::to_vec)).collect()
+    }
+
+    #[getter]
+    fn cycles(&self) -> Vec<String> {
+        self.0.names().cycles.clone()
+    }
+
+    /// A table of what the transition inputs do, under a heading.
+    fn effect_rows(&self) -> Vec<Vec<String>> {
+        regimes_report::wording::effect_rows(&self.0)
+    }
+
+    /// As JSON: the histograms of the first so many columns, and the curves of as many transition inputs.
+    fn figures(&self, table: Table<'_>, most: usize, has_bands: bool, options: &str) -> PyResult<String> {
+        self.ask(&table, options, |model, series, options| {
+            let histograms = model.histograms(series, &model.smooth(series, options)?, most)?;
+            let curves = model.input_curves(series, most, has_bands, options)?;
+            Ok(serde_json::json!({"histograms": histograms, "curves": curves}).to_string())
+        })
     }
 
     #[getter]

@@ -37,7 +37,10 @@ impl<'py> Forecast<'py> {
         let joined = |part: Part| all.iter().flat_map(part).copied().collect::<Vec<_>>();
         let lasting = joined(|it| &it.lasting);
         let steps = lasting.len();
-        let symbols = model.family().symbols().map_or(0, <[String]>::len);
+        let symbols = (0..model.family().columns())
+            .filter_map(|column| model.family().column_symbols(column))
+            .map(<[String]>::len)
+            .sum();
         let per_column = |part: Part| if_given(py, joined(part), steps, model.family().columns());
         Ok(Self {
             probabilities: by_row(py, joined(|it| &it.probabilities), model.regimes())?,

@@ -11,6 +11,7 @@ use regimes_data::{Error, Labels, Numbers, ReadOptions, Selection, Table};
 
 use crate::arrays::{Matrix, Vector, by_row};
 use crate::errors::{DataError, OptionsError};
+use crate::table::Alphabets;
 
 /// No UTF-8 text has this byte, so it can end each of many.
 const END: u8 = 0xff;
@@ -51,6 +52,8 @@ struct Wanted {
     inputs: Vec<String>,
     transition_inputs: Vec<String>,
     labels: Option<String>,
+    words: Vec<String>,
+    factors: bool,
 }
 
 /// A column's name, and its cells, each followed by [`END`].
@@ -61,13 +64,14 @@ struct Data<'py> {
     values: Matrix<'py>,
     names: Vec<String>,
     symbols: Option<Vec<String>>,
+    column_symbols: Alphabets,
     lengths: Vec<usize>,
     time: Option<Texts<'py>>,
     instants: Vector<'py>,
     is_dated: bool,
     sequence: Option<Texts<'py>>,
-    inputs: Option<(Vec<String>, Matrix<'py>)>,
-    transition_inputs: Option<(Vec<String>, Matrix<'py>)>,
+    inputs: Option<(Vec<String>, Matrix<'py>, Alphabets)>,
+    transition_inputs: Option<(Vec<String>, Matrix<'py>, Alphabets)>,
     labels: Option<Texts<'py>>,
     lines: Vector<'py, u32>,
     notices: Vec<String>,
@@ -99,12 +103,17 @@ impl File {
         let data = py.detach(|| self.0.select(&wanted.selection())).map_err(unreadable)?;
         let beside = |own: Numbers| -> PyResult<_> {
             let width = own.names.len();
-            Ok(if width == 0 { None } else { Some((own.names, by_row(py, own.values, width)?)) })
+            Ok(if width == 0 {
+                None
+            } else {
+                Some((own.names, by_row(py, own.values, width)?, own.column_symbols))
+            })
         };
         Ok(Data {
             values: by_row(py, data.values, data.names.len())?,
             names: data.names,
             symbols: data.symbols,
+            column_symbols: data.column_symbols,
             lengths: data.lengths,
             time: data.time.map(|column| texts(py, column)),
             instants: data.instants.into_pyarray(py),
@@ -143,6 +152,8 @@ impl Wanted {
         let mut selection = Selection::default();
         selection.columns = self.columns;
         selection.symbols = self.symbols;
+        selection.words = self.words;
+        selection.factors = self.factors;
         selection.labels = self.labels;
         selection.time = self.time;
         selection.no_time = self.no_time;

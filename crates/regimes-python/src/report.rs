@@ -23,6 +23,7 @@ pub struct Request<'py> {
     instants: Option<(Vec<f64>, bool)>,
     file: Option<String>,
     notices: Vec<String>,
+    coordinates: Vec<f64>,
     sequences: Option<(String, Vec<String>)>,
 }
 
@@ -65,11 +66,13 @@ impl Request<'_> {
         let series = self.table.series()?;
         let name = &self.time;
         let times = self.times.as_deref();
-        let Self { instants, file, notices, sequences, .. } = self;
+        let Self { instants, file, notices, sequences, coordinates, .. } = self;
         let render = || {
             let (instants, is_dated) = instants.clone().or_else(|| instants_of(times?)).unwrap_or_default();
-            let mut source =
-                Source::new(&series).with_instants(&instants, is_dated).with_notices(notices.clone());
+            let mut source = Source::new(&series)
+                .with_instants(&instants, is_dated)
+                .with_notices(notices.clone())
+                .with_coordinates(coordinates);
             source = file.as_deref().into_iter().fold(source, Source::named);
             if let Some((name, labels)) = sequences {
                 source = source.with_sequences(name, labels.iter().map(String::as_str));

@@ -3,6 +3,7 @@
 use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use regimes::options::variants;
 use regimes::{Series, Transform};
 
 use crate::arrays::{Matrix, by_row};
@@ -15,6 +16,7 @@ pub struct Table<'py> {
     lengths: Option<PyReadonlyArray1<'py, usize>>,
     names: Option<Vec<String>>,
     symbols: Option<Vec<String>>,
+    column_symbols: Option<Alphabets>,
     inputs: Option<Beside<'py>>,
     transition_inputs: Option<Beside<'py>>,
     labels: Option<Beside<'py>>,
@@ -27,7 +29,11 @@ struct Beside<'py> {
     values: PyReadonlyArray2<'py, f64>,
     names: Option<Vec<String>>,
     symbols: Option<Vec<String>>,
+    column_symbols: Option<Alphabets>,
 }
+
+/// For each column, its own symbols if it has any.
+pub type Alphabets = Vec<Option<Vec<String>>>;
 
 /// A table's cells, in a form that needs no interpreter.
 struct Cells<'a> {
@@ -35,6 +41,7 @@ struct Cells<'a> {
     columns: usize,
     names: Option<&'a [String]>,
     symbols: Option<&'a [String]>,
+    column_symbols: &'a Option<Alphabets>,
 }
 
 impl<'a> Cells<'a> {
@@ -42,21 +49,29 @@ impl<'a> Cells<'a> {
         values: &'a PyReadonlyArray2<'_, f64>,
         names: Option<&'a [String]>,
         symbols: Option<&'a [String]>,
+        column_symbols: &'a Option<Alphabets>,
     ) -> PyResult<Self> {
         // `as_slice` also accepts a column-major array, whose cells are in another order.
         if !values.is_c_contiguous() {
             return Err(PyValueError::new_err("the values must be laid out row by row"));
         }
-        Ok(Self { values: values.as_slice()?, columns: values.shape()[1], names, symbols })
+        Ok(Self { values: values.as_slice()?, columns: values.shape()[1], names, symbols, column_symbols })
     }
 
     fn beside(table: &'a Option<Beside<'_>>) -> PyResult<Option<Self>> {
-        table.as_ref().map(|it| Self::new(&it.values, it.names.as_deref(), it.symbols.as_deref())).transpose()
+        table
+            .as_ref()
+            .map(|it| Self::new(&it.values, it.names.as_deref(), it.symbols.as_deref(), &it.column_symbols))
+            .transpose()
     }
 
     fn series(self) -> regimes::Result<Series<'a>> {
-        let series =
+        let mut series =
             self.names.into_iter().try_fold(Series::new(self.values, self.columns)?, Series::with_names)?;
+        for (column, symbols) in self.column_symbols.iter().flatten().enumerate() {
+            series =
+                symbols.iter().try_fold(series, |series, own| series.with_column_symbols(column, own))?;
+        }
         self.symbols.into_iter().try_fold(series, Series::with_symbols)
     }
 }
@@ -68,7 +83,8 @@ impl<'py> Table<'py> {
 
     /// The series, checked with the interpreter released.
     pub fn series(&self) -> PyResult<Series<'_>> {
-        let cells = Cells::new(&self.values, self.names.as_deref(), self.symbols.as_deref())?;
+        let cells =
+            Cells::new(&self.values, self.names.as_deref(), self.symbols.as_deref(), &self.column_symbols)?;
         let lengths = self.lengths.as_ref().map(|lengths| lengths.as_slice()).transpose()?;
         let inputs = Cells::beside(&self.inputs)?;
         let transition_inputs = Cells::beside(&self.transition_inputs)?;
@@ -93,8 +109,17 @@ impl<'py> Table<'py> {
 
 fn named(transform: &str) -> PyResult<Transform> {
     serde_json::from_value(transform.into()).map_err(|_| {
-        OptionsError::new_err(format!("`transform` is {transform:?}; give log, diff or log-return"))
+        OptionsError::new_err(format!(
+            "`transform` is {transform:?}; give one of {}",
+            variants::<Transform>().join(", ")
+        ))
     })
+}
+
+/// The names of the columns that a transform makes, if they are not those that it reads.
+#[pyfunction]
+pub fn transformed_names(transform: &str) -> PyResult<Option<[&'static str; 2]>> {
+    Ok(named(transform)?.columns())
 }
 
 /// The table's values after a transform.

@@ -65,9 +65,15 @@ impl<'a> Findings<'a> {
         self.model.description().supports.iter().map(|&support| support == Support::Count).collect()
     }
 
-    /// The model's symbols, if it reads symbols, and which of them each row of a column holds.
+    /// Whether the column at this place in the series holds directions.
+    pub fn is_angle(&self, column: usize) -> bool {
+        self.columns.iter().zip(self.model.description().supports).any(|own| own == (&column, Support::Angle))
+    }
+
+    /// The model's symbols for the column at this place in the series, if it has any, and which of them each row holds.
     pub fn symbols(&self, column: usize) -> Option<(&[String], impl Fn(usize) -> Option<usize>)> {
-        let known = self.model.family().symbols()?;
+        let known =
+            self.model.family().column_symbols(self.columns.iter().position(|&own| own == column)?)?;
         Some((known, reading::codes(self.source.series, column, known)))
     }
 

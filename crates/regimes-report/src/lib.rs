@@ -52,7 +52,13 @@ pub fn of_model(
 ) -> Result<Vec<u8>> {
     source.check()?;
     let transformed = model.names().transform.map(|transform| transform.apply(source.series)).transpose()?;
-    let source = &source.showing(transformed.as_ref().unwrap_or(source.series));
+    let mut shown = source.showing(transformed.as_ref().unwrap_or(source.series));
+    if source.series.transform().is_none()
+        && model.names().transform.is_some_and(|own| own.columns().is_some())
+    {
+        shown = shown.with_coordinates(source.series.values());
+    }
+    let source = &shown;
     let findings = Findings::new(model, source, options)?;
     let portraits = portrait::of(&findings);
     let timeline = timeline::regimes::of_regimes(&findings, &portraits);

@@ -9,7 +9,12 @@ pub fn stretch<'a>(series: &'a Series, rows: &Range<usize>) -> Result<Series<'a>
     let columns = series.columns();
     let mut part = Series::new(&series.values()[rows.start * columns..rows.end * columns], columns)?;
     part = series.names().into_iter().try_fold(part, Series::with_names)?;
-    part = series.symbols().into_iter().try_fold(part, Series::with_symbols)?;
+    for column in 0..columns {
+        part = series
+            .column_symbols(column)
+            .into_iter()
+            .try_fold(part, |part, own| part.with_column_symbols(column, own))?;
+    }
     if let Some(inputs) = series.inputs() {
         part = part.with_inputs(stretch(inputs, rows)?)?;
     }
@@ -47,7 +52,7 @@ pub fn codes<'a>(
     let find = |text: &String| {
         known.iter().position(|symbol| symbol == text).or_else(|| by_number(text.parse().ok()?))
     };
-    let codes: Option<Vec<_>> = series.symbols().map(|own| own.iter().map(find).collect());
+    let codes: Option<Vec<_>> = series.column_symbols(column).map(|own| own.iter().map(find).collect());
     let values = series.values();
     let columns = series.columns();
     move |row: usize| match (values[row * columns + column], &codes) {

@@ -23,6 +23,8 @@ pub struct Source<'a> {
     pub(crate) times: Option<Labels<'a>>,
     pub(crate) instants: Option<(&'a [f64], bool)>,
     pub(crate) notices: Vec<String>,
+    /// Two for each row; empty unless the series is the steps of a track.
+    pub(crate) coordinates: &'a [f64],
     sequence_labels: Option<Labels<'a>>,
     pub(crate) sequences: Vec<Range<usize>>,
 }
@@ -43,6 +45,7 @@ impl<'a> Source<'a> {
             times: None,
             instants: None,
             notices: Vec::new(),
+            coordinates: &[],
             sequence_labels: None,
             sequences,
         }
@@ -73,6 +76,11 @@ impl<'a> Source<'a> {
     /// Adds remarks on how the data were read, which a page shows under its picture.
     pub fn with_notices(self, notices: impl IntoIterator<Item = String>) -> Self {
         Self { notices: notices.into_iter().collect(), ..self }
+    }
+
+    /// Gives the positions, row by row, from which a series of steps and turning angles was made.
+    pub fn with_coordinates(self, coordinates: &'a [f64]) -> Self {
+        Self { coordinates, ..self }
     }
 
     /// The same names and times, for other values in the same rows.
@@ -118,6 +126,9 @@ impl<'a> Source<'a> {
     }
 
     pub(crate) fn column_name(&self, column: usize) -> String {
+        if let Some(made) = self.series.transform().and_then(Transform::columns) {
+            return made[column.min(1)].into();
+        }
         let name = match self.series.names() {
             Some(names) => clipped(&names[column]),
             None if self.series.columns() == 1 => "value".into(),

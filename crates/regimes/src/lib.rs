@@ -98,7 +98,9 @@ pub use inference::{Recursion, SegmentForm};
 
 /// The built-in families of emission distributions, and what it takes to write a [`Family`] of your own.
 pub mod family {
+    pub use crate::observations::density::Density;
     pub use crate::observations::families::*;
+    pub use crate::observations::support::Support;
     pub use crate::observations::{
         Block, Likelihood, LinearGaussian, RowLikelihood, SegmentLikelihood, Span, SpanWeights,
     };
@@ -111,8 +113,11 @@ pub mod family {
 /// release.
 #[doc(hidden)]
 pub mod catalogue {
-    pub use crate::observations::description::{Description, FamilyInfo, Lags, Support};
+    pub use crate::observations::description::{Description, FamilyInfo, Lags};
     pub use crate::observations::quantity::Quantity;
     pub use crate::observations::registry::families;
+    pub use crate::observations::support::Support;
     pub use crate::parameters::block::{BlockKind, Dimension, Domain, Owner};
+    pub use crate::prediction::histogram::Histogram;
+    pub use crate::uncertainty::curves::{Curve, InputCurves};
 }

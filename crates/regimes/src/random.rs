@@ -2,7 +2,7 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rand_distr::{Gamma, Poisson, StandardNormal};
+use rand_distr::{Binomial, Gamma, Poisson, StandardNormal};
 
 /// One stream of random numbers. Each job gets a stream of its own, so threads change nothing.
 ///
@@ -54,6 +54,10 @@ impl Random {
     /// A gamma draw of scale one. `shape` must be positive.
     pub(crate) fn gamma(&mut self, shape: f64) -> f64 {
         Gamma::new(shape, 1.0).map_or(0.0, |gamma| self.0.sample(gamma))
+    }
+
+    pub(crate) fn binomial(&mut self, trials: f64, probability: f64) -> f64 {
+        Binomial::new(trials as u64, probability).map_or(0.0, |binomial| self.0.sample(binomial) as f64)
     }
 
     pub(crate) fn poisson(&mut self, rate: f64) -> f64 {

@@ -5,10 +5,12 @@ Do not edit: `python python/tests/keywords.py` writes this file from the declara
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal, TypeAlias, TypedDict
 
-Transform: TypeAlias = Literal["log", "diff", "log-return"]
+from .density import Density
+
+Transform: TypeAlias = Literal["log", "diff", "log-return", "steps", "steps-lonlat"]
 
 
 class Options(TypedDict, total=False):
@@ -50,6 +52,8 @@ class PlainFitOptions(TypedDict, total=False):
             "categorical",
             "poisson",
             "gaussian",
+            "student",
+            "per-column",
             "mixture",
             "autoregressive",
             "hamilton",
@@ -58,16 +62,35 @@ class PlainFitOptions(TypedDict, total=False):
             "state-space",
         ]
         | str
+        | Density
+        | Mapping[str, str | Density]
+        | Mapping[int, str | Density]
         | None
     )
-    """The emission distribution of each regime. One of "categorical" (one column of symbols, with a
+    """The emission distribution of each regime. COLUMN=NAME,… gives each column its own, with * for all
+    others, from gaussian, student, gamma, log-normal, exponential, weibull, beta, von-mises,
+    wrapped-cauchy, poisson, negative-binomial, bernoulli, binomial and categorical. One name serves all
+    columns, and may also be a whole family. One of "categorical" (one column of symbols, with a
     probability for each), "poisson" (counts, with a rate for each column), "gaussian" (a mean and a
-    covariance), "mixture" (a mixture of Gaussians), "autoregressive" (a Markov-switching vector
-    autoregression), "hamilton" (Hamilton's Markov-switching autoregression about each regime's mean),
-    "trend" (a polynomial in time, drawn afresh for each segment), "template" (a shape that is stretched
-    over each segment), "state-space" (a switching linear dynamical system (SLDS), with a hidden
-    continuous state). If it is not given, data that are symbols are taken as categorical. Default:
-    "gaussian"."""
+    covariance), "student" (the same with heavy tails), "per-column" (what COLUMN=NAME gives), "mixture"
+    (a mixture of Gaussians), "autoregressive" (a Markov-switching vector autoregression), "hamilton"
+    (Hamilton's Markov-switching autoregression about each regime's mean), "trend" (a polynomial in time,
+    drawn afresh for each segment), "template" (a shape that is stretched over each segment),
+    "state-space" (a switching linear dynamical system (SLDS), with a hidden continuous state). If it is
+    not given, data that are symbols are taken as categorical, and steps and angles as gamma and von
+    Mises. Default: "gaussian"."""
+    zero_mass: str | Sequence[str] | None
+    """The columns in which exactly zero has a probability of its own, as dry days have in rainfall (a
+    hurdle, or for counts zero inflation)."""
+    exposure: str | Sequence[str] | Mapping[str, str | float | Sequence[str | float]] | None
+    """The column that multiplies the mean of the counts, such as a population; COUNTS=COLUMN gives it to
+    one column. It travels among the inputs, and has no effect to learn."""
+    trials: str | Sequence[str] | Mapping[str, str | float | Sequence[str | float]] | None
+    """The column of the number of trials of binomial counts; COUNTS=COLUMN gives it to one column. It
+    travels among the inputs, and has no effect to learn."""
+    cycles: str | Sequence[str] | Mapping[str, str | float | Sequence[str | float]] | None
+    """Replace an input by the sine and cosine of a cycle. The period is a number in the input's own units
+    or, for dates (seconds), "hour", "day", "week" or "year"."""
     order: int | Sequence[int] | None
     """The number of lags of a Markov-switching autoregression. A range, such as `range(1, 5)`, gives
     several to choose among. Default: 1."""
@@ -99,12 +122,17 @@ class PlainFitOptions(TypedDict, total=False):
     no_intercept: bool | None
     """Hold the means or intercepts at zero. Those are the mean of a Gaussian or of Hamilton's form, the
     intercept of an autoregression, and the drift and offset of a state-space model."""
-    symbols: Sequence[str] | Sequence[int] | None
-    """The whole alphabet of a categorical family; symbols that the data lack need a `pseudocount`.
-    Default: those in the data."""
+    symbols: Sequence[str] | Sequence[int] | Mapping[str, str | float | Sequence[str | float]] | None
+    """The whole alphabet of a categorical family; symbols that the data lack need a `pseudocount`. Among
+    other columns, each is COLUMN=SYMBOL. Default: those in the data."""
     chain: Literal["free", "left-to-right", "cyclic"] | None
     """The transitions that are allowed: all ("free"), only to the next regime ("left-to-right"), or also
     from the last to the first ("cyclic"). One of "free", "left-to-right", "cyclic". Default: "free"."""
+    moves: str | Sequence[str] | Sequence[tuple[int | str, int | str]] | None
+    """The only moves between regimes that are allowed, each FROM-TO by the regimes' numbers or names.
+    Staying is always allowed. The regimes keep the numbers that this gives them."""
+    absorbing: str | Sequence[str] | int | Sequence[int] | None
+    """The regimes that are never left, by their numbers or names."""
     initial: Literal["free", "stationary"] | None
     """The initial distribution: learned ("free"), or the stationary distribution of the transitions. One
     of "free", "stationary". Default: "free"."""
@@ -127,12 +155,19 @@ class PlainFitOptions(TypedDict, total=False):
     fix: str | Sequence[str] | None
     """Hold these parameters at their starting values: "initial", "transitions", "durations",
     "observations", or one of the family's, such as "mean", "coefficients", "effects" or "noise". "mean:1"
-    holds it in one regime, given by its number or name. Holding it in one regime needs `init` or labels."""
+    holds it in one regime, given by its number or name. "effects.INPUT" is one input's effect, and
+    "mean.COLUMN" one column's mean where each has its own distribution. Holding it in one regime needs
+    `init` or labels."""
     share: str | Sequence[str] | None
     """Tie these parameters across all regimes. "noise:0+2" ties it in those two only."""
-    transform: Literal["log", "diff", "log-return"] | None
-    """Model the logarithm of the data, their first difference, or the difference of their logarithm. One
-    of "log", "diff", "log-return". The model records it, and applies it to all data that it is given."""
+    acts_on: str | Sequence[str] | Mapping[str, str | float | Sequence[str | float]] | None
+    """Let an input act only on these columns (INPUT=A+B), or a transition input only on these moves
+    (INPUT=0-1+1-0). INPUT=initial gives a transition input to the first regime of each sequence, and
+    INPUT=initial+transitions to the moves as well. Its other effects are held at zero."""
+    transform: Literal["log", "diff", "log-return", "steps", "steps-lonlat"] | None
+    """Model the logarithm of the data, their first difference, the difference of their logarithm, or the
+    steps and turning angles between two coordinates. One of "log", "diff", "log-return", "steps",
+    "steps-lonlat". The model records it, and applies it to all data that it is given."""
     pseudocount: float | None
     """Pseudo-count added to every probability that is learned (a Dirichlet prior), so that none becomes
     zero. A probability that is zero at the start stays so."""
@@ -143,6 +178,10 @@ class PlainFitOptions(TypedDict, total=False):
     """Shrink each noise covariance toward a diagonal one on the data's scale, with the weight of this
     many rows, so that none collapses. Each column's variance in that prior is half the mean square of its
     changes from row to row."""
+    ridge: float | None
+    """The precision of a normal (ridge) prior about zero on the effects of all inputs, each per standard
+    deviation of its input. An effect in the units of its column is also taken per standard deviation of
+    that column."""
     seed: int | None
     """The seed of the random starts."""
     restarts: int | None

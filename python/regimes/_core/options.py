@@ -102,8 +102,29 @@ def refuse_unknown(options: Mapping[str, Any], known: type) -> None:
             raise OptionsError(f"`{name}` is not an option; {hint}")
 
 
+def entries_of(value: Any) -> list[str]:
+    """The entries of a list, of a text with commas, or of a dictionary as `KEY=VALUE`, one for each value."""
+    if not isinstance(value, Mapping):
+        listed = value if isinstance(value, list | tuple) else [] if value is None else str(value).split(",")
+        return list(map(str, listed))
+    each = ((key, own if isinstance(own, list | tuple) else [own]) for key, own in value.items())
+    return [f"{f'#{key}' if isinstance(key, int) else key}={item}" for key, items in each for item in items]
+
+
+def assignments(value: Any) -> list[tuple[str, str]]:
+    """Those entries as pairs. The key is empty where an entry has none."""
+    return [
+        (key.strip(), own.strip()) for key, _, own in (entry.rpartition("=") for entry in entries_of(value))
+    ]
+
+
 def _encode_value(name: str, value: Any) -> str:
     kind = KINDS.get(name)
+    if isinstance(value, Mapping) and kind in ("word", "words", "symbols"):
+        value = ",".join(entries_of(value)) if kind == "word" else entries_of(value)
+    if name in ("moves", "absorbing") and not isinstance(value, str):
+        items = value if isinstance(value, Iterable) else [value]
+        value = ["-".join(map(str, item)) if isinstance(item, list | tuple) else str(item) for item in items]
     # A list may also be given as on the command line, with commas between its items.
     if kind in ("words", "symbols") and isinstance(value, str):
         value = value.split(",")

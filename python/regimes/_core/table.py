@@ -14,6 +14,8 @@ from .._errors import DataError
 from .source import Source
 
 Result = TypeVar("Result")
+# For each column, the symbols that its values index, if they do.
+Alphabets: TypeAlias = list[list[str] | None]
 
 # Frames, series and datasets count as array-like.
 Data: TypeAlias = ArrayLike | Sequence[ArrayLike] | Sequence[float | str | None]
@@ -23,7 +25,7 @@ Beside: TypeAlias = str | Data
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """All sequences end to end. The extension module reads all fields but `library`, `index` and `source`."""
+    """All sequences end to end. The extension module reads the fields that a series has."""
 
     values: NDArray[np.float64]
     lengths: NDArray[np.uintp] | None = None
@@ -39,12 +41,34 @@ class Table:
     labels: Table | None = None
     # The transform that has already been applied to the values.
     transform: str | None = None
+    # In place of `symbols`, where the columns differ in them.
+    column_symbols: Alphabets | None = None
+    # The values before a transform that made steps and turning angles of them.
+    coordinates: NDArray[np.float64] | None = None
+    # Whether the values are the log-likelihoods that a `CustomModel` takes, and so no data to draw.
+    holds_log_likelihoods: bool = False
+
+    def alphabets(self) -> Alphabets:
+        return self.column_symbols or [self.symbols] * self.values.shape[1]
+
+    def with_alphabets(self, alphabets: Sequence[list[str] | None]) -> Table:
+        if all(own == alphabets[0] for own in alphabets):
+            return replace(self, symbols=alphabets[0] if alphabets else None, column_symbols=None)
+        return replace(self, symbols=None, column_symbols=list(alphabets))
+
+    def column(self, position: int) -> Table:
+        return Table(self.values[:, position : position + 1], symbols=self.alphabets()[position])
+
+    def made_names(self) -> list[str] | None:
+        """The names of the columns that its transform made, if they are not those that it read."""
+        return None if self.transform is None else _native.transformed_names(self.transform)
 
     def transformed(self, transform: str | None) -> Table:
         """The same rows after a transform such as "log"; the table itself for None."""
         if transform is None:
             return self
-        return replace(self, values=_native.transformed(self, str(transform)), transform=transform)
+        table = replace(self, values=_native.transformed(self, str(transform)), transform=transform)
+        return replace(table, coordinates=self.values) if table.made_names() else table
 
     def with_default_names(self, names: list[str] | None) -> Table:
         """The table with these column names, unless it has its own."""
@@ -52,10 +76,14 @@ class Table:
 
     def column_names(self, prefix: str = "value") -> list[str]:
         """The names of the columns in a frame: their own, or `value_0`, `value_1`, …."""
-        return self.names or [f"{prefix}_{column}" for column in range(self.values.shape[1])]
+        numbered = [f"{prefix}_{column}" for column in range(self.values.shape[1])]
+        return self.made_names() or self.names or numbered
 
     def cells(self) -> NDArray[Any]:
         """The values, or the texts that they stand for, with None for one that is missing."""
+        if self.column_symbols is not None:
+            columns = range(self.values.shape[1])
+            return np.hstack([self.column(at).cells().astype(object) for at in columns])
         if self.symbols is None:
             return self.values
         is_missing = np.isnan(self.values)

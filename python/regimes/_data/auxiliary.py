@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.options import AUXILIARY_ROLES
+from .._core.options import AUXILIARY_ROLES, assignments, entries_of
 from .._core.table import Data, Table
 from .._errors import DataError, OptionsError, ReadWarning
 from .dataset import Dataset
@@ -40,10 +40,24 @@ def read_table(
     names = names_of(first)
     model_columns = None if model is None else model.columns
     given = {role: options[role] for role in AUXILIARY_ROLES if options.get(role) is not None}
+    if model is None and names is not None and options.get("transform") is None:
+        model_columns = _family_columns(options.get("family"))
     if names is None and not given:
         return read_values(data, lengths, model_columns)
     given = _default_columns(first, names, model, as_fitted) | given
     named = {role: columns for role, value in given.items() if (columns := _as_names(role, value, names))}
+    for _, name in assignments(options.get("exposure")) + assignments(options.get("trials")):
+        if "inputs" in given and "inputs" not in named:
+            break
+        if name in (
+            _as_names("inputs", options["inputs"], names) or () if options.get("inputs") is not None else ()
+        ):
+            raise OptionsError(
+                f"{name!r} is an exposure or trials, which have no effect to learn; leave it out of `inputs`"
+            )
+        if name not in named.get("inputs", ()):
+            given["inputs"] = named["inputs"] = [*named.get("inputs", ()), name]
+    cycles = entries_of(options.get("cycles")) + ([] if model is None else model.cycles)
     not_data = {name for columns in named.values() for name in columns}
     table = read_values(data, lengths, [] if only_rows else model_columns, not_data)
     if model is not None and first is data:
@@ -52,7 +66,7 @@ def read_table(
     for role, value in given.items():
         try:
             if role in named:
-                auxiliary[role] = read_values(data, None, named[role])
+                auxiliary[role] = read_values(data, None, named[role], cycles=cycles)
             else:
                 recorded = None if role == "labels" else getattr(model, role, None)
                 auxiliary[role] = _read_aligned(value, table, recorded)
@@ -61,6 +75,12 @@ def read_table(
             raise DataError(f"`{role}`: {error}", error.row) from None
         _refuse_repeats(role, auxiliary[role], table)
     return replace(table, **auxiliary) if auxiliary else table
+
+
+def _family_columns(family: Any) -> list[str] | None:
+    """The columns that `family` names, unless it has a distribution for any others too."""
+    columns = [column for column, _ in assignments(family)]
+    return None if not columns or {"", "*"} & set(columns) else columns
 
 
 def _default_columns(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from numbers import Number
 from typing import Any, NamedTuple
 
@@ -45,6 +45,29 @@ def read_column(column: Any, place: str) -> Column:
     if library == "polars":
         return _from_polars(column, place)
     return _from_numpy(column, place)
+
+
+def with_seconds(frame: Any, cycles: Collection[str]) -> Any:
+    """A frame in which the dates that `cycles` name are seconds from 1970, on their local clock."""
+    library = library_of(frame)
+    if library is None or len(frame.shape) == 1:
+        return frame
+    for name in {entry.rpartition("=")[0] for entry in cycles}:
+        if library == "polars":
+            if name in frame.columns and frame[name].dtype.is_temporal():
+                dates = (
+                    frame[name].cast(sys.modules["polars"].Datetime)
+                    if not getattr(frame[name].dtype, "time_zone", None)
+                    else frame[name].dt.replace_time_zone(None)
+                )
+                frame = frame.with_columns(dates.dt.epoch("us") / 1e6)
+            continue
+        if name not in frame.columns and name in frame.index.names:
+            frame = frame.assign(**{name: frame.index.get_level_values(name)})
+        if name in frame.columns and frame[name].dtype.kind == "M":
+            since = frame[name].dt.tz_localize(None) - np.datetime64("1970-01-01")
+            frame = frame.assign(**{name: since.dt.total_seconds()})
+    return frame
 
 
 def _from_numpy(column: NDArray[Any], place: str) -> Column:

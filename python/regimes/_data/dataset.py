@@ -67,7 +67,7 @@ class Dataset(Summarised):
 
     def to_frame(self) -> Any:
         """A pandas frame of the data, inputs and labels, indexed by sequence and time."""
-        columns = {name: _column(part, at).cells()[:, 0] for name, (part, at) in self._locations().items()}
+        columns = {name: part.column(at).cells()[:, 0] for name, (part, at) in self._locations().items()}
         return per_row_frame(columns, self._table)
 
     def _locations(self) -> dict[str, tuple[Table, int]]:
@@ -105,7 +105,7 @@ class Dataset(Summarised):
         """A table of the `wanted` columns or, by default, of the data columns not in `without`."""
         table = replace(self._table, inputs=None, transition_inputs=None, labels=None)
         if wanted == []:
-            return replace(table, values=table.values[:, :0], names=None, symbols=None)
+            return replace(table, values=table.values[:, :0], names=None).with_alphabets([])
         others = set(map(self._resolve_name, without))
         names = wanted or [name for name in self.columns if name not in others]
         if names == self.columns:
@@ -115,11 +115,11 @@ class Dataset(Summarised):
                 f"the columns {self.columns} are all inputs or labels; also read a column of data"
             )
         places = self._locations()
-        columns = [_column(*places[self._resolve_name(name)]) for name in names]
-        if any(column.symbols != columns[0].symbols for column in columns):
-            raise DataError(f"some of the columns {names} hold text and some numbers; give one kind")
+        columns = [Table.column(*places[self._resolve_name(name)]) for name in names]
         values = np.ascontiguousarray(np.hstack([column.values for column in columns]))
-        return replace(table, values=values, names=names, symbols=columns[0].symbols)
+        return replace(table, values=values, names=names).with_alphabets(
+            [column.symbols for column in columns]
+        )
 
     def _summary(self) -> Summary:
         source = self._source
@@ -150,7 +150,3 @@ class Dataset(Summarised):
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.values, dtype=dtype) if copy else np.asarray(self.values, dtype=dtype)
-
-
-def _column(part: Table, position: int) -> Table:
-    return Table(part.values[:, position : position + 1], symbols=part.symbols)

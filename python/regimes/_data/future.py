@@ -14,6 +14,7 @@ from .._core.options import encode_options
 from .._core.table import Data, Table
 from .._errors import DataError, OptionsError
 from .._output.summary import count_noun
+from .row import code_in, codes_of
 from .values import from_columns, read_values
 
 Future: TypeAlias = Data | Mapping[str, ArrayLike]
@@ -52,7 +53,9 @@ def _future_values(model: _native.Model, future: Future, size: tuple[int, int]) 
     names = (model.inputs or []) + (model.transition_inputs or [])
     wanted = names if len(names) == width else None
     table = (
-        _from_mapping(future, wanted) if isinstance(future, Mapping) else read_values(future, None, wanted)
+        _from_mapping(future, wanted)
+        if isinstance(future, Mapping)
+        else read_values(future, None, wanted, cycles=model.cycles)
     )
     values = table.values.T if steps == 1 and table.values.shape == (width, 1) else table.values
     if values.shape[1] != width or len(values) not in (steps, steps * sequences):
@@ -60,8 +63,17 @@ def _future_values(model: _native.Model, future: Future, size: tuple[int, int]) 
             f"has {count_noun(len(values), 'row')} of {count_noun(values.shape[1], 'column')}; "
             f"give {count_noun(steps, 'row')}, one per step, of the model's {count_noun(width, 'input')}"
         )
-    if table.symbols is not None or not np.isfinite(values).all():
+    levels = model.alphabets[model.widths[0] :]
+    has_stray_text = any(own and not known for own, known in zip(table.alphabets(), levels, strict=False))
+    if has_stray_text or not np.isfinite(values).all():
         raise DataError("has text, a gap or infinity; give a number for every input at every step")
+    values = values.copy()
+    for column, known in enumerate(levels):
+        if known:
+            codes = codes_of(known)
+            values[:, column] = [
+                code_in(codes, cell) for cell in table.cells().reshape(values.shape)[:, column]
+            ]
     return values
 
 

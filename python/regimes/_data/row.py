@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
@@ -19,17 +21,15 @@ class RowReader:
 
     def __init__(self, model: _native.Model) -> None:
         self.columns = model.columns
-        self.symbols = model.symbols
+        self.alphabets = model.alphabets
         self.width = model.widths[0]
         names = [*(model.columns or ()), *(model.inputs or ()), *(model.transition_inputs or ())]
         self.names = names if len(names) == sum(model.widths) else None
-        # As in the library, a symbol matches by its text or, failing that, as a number.
-        self.codes: dict[str | float, int] = {}
-        for code, symbol in enumerate(self.symbols or ()):
-            self.codes[symbol] = self.codes[_number_in(symbol)] = code
+        self.codes = {at: codes_of(symbols) for at, symbols in enumerate(self.alphabets) if symbols}
+        self.has_cycles = bool(model.cycles)
 
     def table(self, cells: NDArray[np.float64]) -> Table:
-        return Table(cells[:, : self.width], names=self.columns, symbols=self.symbols)
+        return Table(cells[:, : self.width], names=self.columns).with_alphabets(self.alphabets[: self.width])
 
     def read(self, row: Any) -> list[float]:
         return [self._number(position, cell) for position, cell in enumerate(self._cells(row))]
@@ -60,20 +60,32 @@ class RowReader:
         return [row[name] for name in self.names]
 
     def _number(self, position: int, cell: Any) -> float:
-        if isinstance(cell, float) and self.symbols is None:
+        if isinstance(cell, float) and position not in self.codes:
             return cell
         if np.iterable(cell) and not isinstance(cell, str):
             raise DataError(f"cell {position} is a {type(cell).__name__}; push one row at a time")
         if is_missing(cell):
             return math.nan
-        if self.symbols is not None and position < self.width:
-            code = self.codes.get(str(cell), self.codes.get(_number_in(cell)))
-            if code is None:
-                raise DataError(f"{cell!r} is not one of the model's symbols; give None for a missing cell")
-            return code
+        if position in self.codes:
+            return code_in(self.codes[position], cell)
+        if self.has_cycles and position >= self.width and isinstance(cell, date | np.datetime64):
+            local = cell.replace(tzinfo=None) if isinstance(cell, datetime) else cell
+            return float(np.array(local, dtype="datetime64[us]").astype(np.int64) / 1e6)
         if not is_number(cell):
             raise DataError(f"{cell!r} is not a number; write a missing cell as None or NaN")
         return float(cell)
+
+
+def codes_of(symbols: list[str]) -> dict[str | float, int]:
+    """As in the library, a symbol matches by its text or, failing that, as a number."""
+    return {key: code for code, symbol in enumerate(symbols) for key in (symbol, _number_in(symbol))}
+
+
+def code_in(codes: Mapping[str | float, int], cell: Any) -> int:
+    code = codes.get(str(cell), codes.get(_number_in(cell)))
+    if code is None:
+        raise DataError(f"{cell!r} is not one of the model's symbols; give None for a missing cell")
+    return code
 
 
 def _number_in(symbol: Any) -> float | str:

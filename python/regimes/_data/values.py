@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._core.table import Table
+from .._core.table import Alphabets, Table
 from .._errors import DataError
-from .columns import NUMERIC_KINDS, is_masked, library_of, read_column
+from .columns import NUMERIC_KINDS, is_masked, library_of, read_column, with_seconds
 from .dataset import Dataset
 
 
@@ -22,8 +22,18 @@ def read_values(
     lengths: ArrayLike | None = None,
     wanted: list[str] | None = None,
     without: Collection[str] = (),
+    cycles: Collection[str] = (),
 ) -> Table:
-    """Reads any form of data. Of named columns it takes the `wanted`, or else all not in `without`."""
+    """Reads any form of data. Of named columns it takes the `wanted`, or else all not in `without`.
+
+    The inputs of the `cycles` may be dates, or a frame's index.
+    """
+    if cycles:
+        data = (
+            [with_seconds(each, cycles) for each in data]
+            if is_list_of_sequences(data)
+            else with_seconds(data, cycles)
+        )
     if is_list_of_sequences(data):
         if lengths is not None:
             raise DataError("a list of sequences has its own lengths; leave out `lengths`")
@@ -139,10 +149,8 @@ def from_columns(columns: list[Any], names: list[str] | None) -> Table:
     read = list(map(read_column, columns, places))
     if len(read) == 1:
         return Table(_row_major(read[0].values[:, None]), names=names, symbols=read[0].symbols)
-    for column, place in zip(read, places, strict=True):
-        if column.symbols is not None:
-            raise DataError(f"{place} holds text or categories; leave it out, or give it alone")
-    return Table(_row_major(np.stack([column.values for column in read], axis=1)), names=names)
+    table = Table(_row_major(np.stack([column.values for column in read], axis=1)), names=names)
+    return table.with_alphabets([column.symbols for column in read])
 
 
 def _concatenate(sequences: Sequence[Any], wanted: list[str] | None, without: Collection[str]) -> Table:
@@ -156,14 +164,16 @@ def _concatenate(sequences: Sequence[Any], wanted: list[str] | None, without: Co
             row = None if error.row is None else error.row + sum(len(table.values) for table in tables)
             raise DataError(f"sequence {number}: {error}", row) from None
     names = next((table.names for table in tables if table.names), None)
-    symbols = _all_symbols(tables)
     width = tables[0].values.shape[1]
-    parts = [_aligned_values(number, table, width, names, symbols) for number, table in enumerate(tables)]
+    tables = [_aligned(number, table, width, names) for number, table in enumerate(tables)]
+    alphabets = list(map(_all_symbols, zip(*(table.alphabets() for table in tables), strict=True)))
+    parts = [_recoded(number, table, alphabets) for number, table in enumerate(tables)]
     indexed = all(table.library == "pandas" for table in tables)
     index = [table.index for table in tables] if indexed else None
     values = _row_major(np.concatenate(parts))
     lengths = [[len(table.values)] if table.lengths is None else table.lengths for table in tables]
-    return Table(values, np.concatenate(lengths).astype(np.uintp), names, symbols, tables[0].library, index)
+    table = Table(values, np.concatenate(lengths).astype(np.uintp), names, None, tables[0].library, index)
+    return table.with_alphabets(alphabets)
 
 
 def _concatenate_arrays(sequences: Sequence[Any]) -> Table | None:
@@ -179,17 +189,15 @@ def _concatenate_arrays(sequences: Sequence[Any]) -> Table | None:
     )
 
 
-def _all_symbols(tables: list[Table]) -> list[str] | None:
-    alphabets = {tuple(table.symbols) for table in tables if table.symbols}
+def _all_symbols(each: Sequence[list[str] | None]) -> list[str] | None:
+    alphabets = {tuple(symbols) for symbols in each if symbols}
     if len(alphabets) > 1:
         return sorted(set().union(*alphabets))
     return list(alphabets.pop()) if alphabets else None
 
 
-def _aligned_values(
-    number: int, table: Table, width: int, names: list[str] | None, symbols: list[str] | None
-) -> NDArray[np.float64]:
-    """One sequence's values, in the order of columns and the coding of symbols that all share."""
+def _aligned(number: int, table: Table, width: int, names: list[str] | None) -> Table:
+    """One sequence, in the order of columns that all share."""
     values = table.values
     if values.shape[1] != width:
         raise DataError(
@@ -198,11 +206,23 @@ def _aligned_values(
     if names and table.names and table.names != names:
         if sorted(table.names) != sorted(names):
             raise DataError(f"sequence {number} has columns {table.names}, not {names}; rename the columns")
-        values = values[:, [table.names.index(name) for name in names]]
-    if symbols is None or table.symbols == symbols or np.isnan(values).all():
-        return values
-    if table.symbols is None:
-        raise DataError(f"sequence {number} holds numbers, but another holds text; give all the same type")
-    codes = {symbol: code for code, symbol in enumerate(symbols)}
-    recoded = np.array([*map(codes.__getitem__, table.symbols), np.nan])
-    return recoded[np.nan_to_num(values, nan=-1).astype(np.intp)]
+        order = [table.names.index(name) for name in names]
+        return replace(table, values=values[:, order]).with_alphabets([table.alphabets()[at] for at in order])
+    return table
+
+
+def _recoded(number: int, table: Table, alphabets: Alphabets) -> NDArray[np.float64]:
+    """One sequence's values, in the coding of symbols that all share."""
+    values = table.values
+    for column, (own, symbols) in enumerate(zip(table.alphabets(), alphabets, strict=True)):
+        if symbols is None or own == symbols or np.isnan(values[:, column]).all():
+            continue
+        if own is None:
+            raise DataError(
+                f"sequence {number} holds numbers, but another holds text; give all the same type"
+            )
+        codes = {symbol: code for code, symbol in enumerate(symbols)}
+        recoded = np.array([*map(codes.__getitem__, own), np.nan])
+        values = values.copy()
+        values[:, column] = recoded[np.nan_to_num(values[:, column], nan=-1).astype(np.intp)]
+    return values

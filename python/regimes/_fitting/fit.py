@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._core.declarations import with_option_docs
+from .._core.density import Density, densities_in, raising_failures
 from .._core.files import FilePath
 from .._core.options import RANGES, LabelOptions, encode_options, refuse_unknown, with_option_signature
 from .._core.results import typed_fields
@@ -135,7 +136,9 @@ def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptio
     `family` is its emission distribution. With `durations`, the distribution of the sojourn times, it is a
     hidden semi-Markov model (HSMM). The families "autoregressive" and "hamilton" are Markov-switching
     autoregressions, "state-space" is a switching linear dynamical system (SLDS), and "categorical" or
-    "poisson" with `inputs` is a GLM-HMM.
+    "poisson" with `inputs` is a GLM-HMM. A dictionary gives each column its own distribution, which may be a
+    `Density` of your own, as in `family={"step": "gamma", "angle": "von-mises"}`. Any other option whose
+    entries are `KEY=VALUE` takes a dictionary too.
 
     The same data, options and seed give the same bits on any number of threads. An option that is None
     takes its default.
@@ -145,7 +148,8 @@ def fit(data: Data, lengths: ArrayLike | None = None, **options: Unpack[FitOptio
             or a list of these for independent sequences. NaN, None, null and masked cells are missing.
         lengths: Splits one array into independent sequences.
         inputs: Regressors for the observations: the names of columns of `data`, or values with a row for each
-            of its rows. Later calls find named inputs in a frame by themselves.
+            of its rows. Later calls find named inputs in a frame by themselves. Text and categories are
+            factors.
         transition_inputs: Likewise, covariates for the transitions. Those of a row drive the move into it.
         labels: The known regimes: the name of a column, or a value for each row, missing where it is not
             known. The regimes are named after them.
@@ -176,10 +180,14 @@ def fit_table(table: Table, options: Mapping[str, Any], native_fit: NativeFit | 
     On a cluster, `native_fit` fits the workers' rows, and `table` only describes them.
     """
     start = initial_model(options)
-    native, fields, signal = call_with_line_numbers(
-        table, _run_native_fit, table, options, native_fit or partial(_native.fit, table)
-    )
+    densities = densities_in(options.get("family"))
+    if densities and native_fit:
+        raise OptionsError("a Density cannot be sent to a cluster; use `regimes.fit`")
+    native_fit = native_fit or partial(_native.fit, table, densities=densities)
+    with raising_failures(densities):
+        native, fields, signal = call_with_line_numbers(table, _run_native_fit, table, options, native_fit)
     found = _fit_of(table, start, native, fields)
+    found.model._densities = densities if start is None else start._densities
     if type(signal) is KeyboardInterrupt:
         raise FitInterrupted(found)
     if signal is not None:
@@ -193,6 +201,8 @@ def _encode_fit_options(table: Table, options: Mapping[str, Any]) -> str:
     """The options as the library's JSON."""
     start = initial_model(options)
     options = {**options, "init": None, "checkpoint": None}
+    if isinstance(options.get("family"), Density):
+        options["family"] = str(options["family"])
     if start is None and options.get("family") is None:
         _refuse_numbers_as_text(table.symbols or [])
         # The library picks this family for text. Here a list of symbols asks for it with numbers too.

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
+from .._core.density import Density
 from .._core.table import Table
 from .._errors import DataError, ModelError, RegimesError
 from . import parameter_arrays
@@ -28,7 +29,8 @@ class CustomModel(Model):
     """A hidden Markov or semi-Markov chain whose emission likelihood you compute.
 
     It scores, filters, smooths and segments as any `Model` does, and `regimes.fit(data, init=model)` learns
-    its chain. It can be pickled, but not saved or simulated.
+    its chain. It can be pickled, but not saved or simulated. To learn the parameters of a likelihood too,
+    with standard errors and residuals, fit it as a `Density`.
 
     Args:
         initial: The probability of each regime at row 0.
@@ -75,7 +77,7 @@ class CustomModel(Model):
         self._segments = segments
 
     @classmethod
-    def from_json(cls, text: str) -> NoReturn:
+    def from_json(cls, text: str, densities: Sequence[Density] = ()) -> NoReturn:
         """Refuses, since no file holds such a model."""
         raise ModelError("a CustomModel has no file; call CustomModel(initial, transitions), or use Model")
 
@@ -100,9 +102,11 @@ class CustomModel(Model):
             )
 
     def _validate_table(self, table: Table) -> Table:
-        if table.symbols is not None:
+        if any(table.alphabets()):
             raise DataError("the data are text or categories; give a CustomModel numbers")
-        return table if self._segments else _log_likelihoods(table, self.regimes)
+        if self._segments:
+            return table
+        return replace(_log_likelihoods(table, self.regimes), holds_log_likelihoods=True)
 
     def _run(self, table: Table, work: Callable[[_native.Model], Answer]) -> Answer:
         if self._segments is None:

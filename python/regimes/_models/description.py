@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
+from .._core.density import Density
 from .._errors import DataError
 from .._output.summary import Summarised, Summary, count_noun, model_summary
 from . import parameter_arrays
@@ -20,6 +21,7 @@ class Description(Summarised):
     """The part of `Model` that needs no data."""
 
     _native: _native.Model
+    _densities: tuple[Density, ...] = ()
 
     @property
     def regimes(self) -> int:

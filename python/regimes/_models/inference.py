@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from numpy.typing import ArrayLike
 
 from .. import _native
+from .._core.density import raising_failures
 from .._core.options import LabelOptions, as_unsigned, encode_options, refuse_unknown, with_option_signature
 from .._core.table import Data, Table, call_with_line_numbers
 from .._data.auxiliary import read_table
@@ -133,4 +134,5 @@ class Inference(Description):
 
     def _run(self, table: Table, work: Callable[[_native.Model], Answer]) -> Answer:
         """Calls `work` with the native model. `CustomModel` first binds its likelihood to the table."""
-        return work(self._native)
+        with raising_failures(self._densities):
+            return work(self._native)

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._core.declarations import with_option_docs
+from .._core.density import Density
 from .._core.files import FilePath, read_parsed, write_atomically
 from .._core.keywords import Options, Transform
 from .._core.options import (
@@ -30,6 +31,7 @@ from .._data.auxiliary import read_table
 from .._data.future import Future, encode_forecast_options
 from .._data.row import RowReader
 from .._errors import DataError, ModelError, OptionsError
+from .._output.figures import MAX_PANELS, draw_model
 from .._output.report import Request, write_report
 from .._output.summary import count_noun
 from .._results.forecast import Forecast, forecast_of
@@ -39,6 +41,7 @@ from .network import Network
 from .prediction import Prediction
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from typing_extensions import Unpack
 
 
@@ -61,14 +64,21 @@ class Model(Prediction):
         self._native = native
 
     @classmethod
-    def from_json(cls, text: str) -> Model:
-        """Reads the text of a model file. A `ModelError` names the field at fault."""
-        return cls(_native.Model(text))
+    def from_json(cls, text: str, densities: Sequence[Density] = ()) -> Model:
+        """Reads the text of a model file, which may name these `densities` of your own.
+
+        A `ModelError` names the field at fault.
+        """
+        model = cls(_native.Model(text, densities))
+        model._densities = tuple(densities)
+        return model
 
     @classmethod
-    def load(cls, path: FilePath) -> Model:
+    def load(cls, path: FilePath, densities: Sequence[Density] = ()) -> Model:
         """Reads a model file, whether Python, Rust or the command line wrote it."""
-        return read_parsed(path, cls.from_json)
+        return read_parsed(
+            path, lambda text: cls.from_json(text, densities) if densities else cls.from_json(text)
+        )
 
     @classmethod
     def from_arrays(
@@ -198,10 +208,38 @@ class Model(Prediction):
         else:
             rows = np.zeros(as_unsigned("steps", steps or 0)) if like is None else like
             table = read_table(rows, lengths, native, auxiliary, only_rows=True)
-            blank = replace(table, values=np.zeros((len(table.values), 1)), names=None, symbols=None)
+            blank = replace(table, values=np.zeros((len(table.values), 1)), names=None).with_alphabets([None])
             values, segments = _native.simulate_like(native, blank, seed)
-        table = replace(table, values=values, names=self.columns, symbols=native.symbols)
+        table = replace(table, values=values, names=self.columns).with_alphabets(
+            native.alphabets[: native.widths[0]]
+        )
         return Simulation(table, self.names, segments)
+
+    @with_option_signature(LabelOptions)
+    def plot(
+        self,
+        data: Data,
+        lengths: ArrayLike | None = None,
+        *,
+        bands: bool = True,
+        **options: Unpack[LabelOptions],
+    ) -> Figure:
+        """Draws what the model says of these data, for each part that it has.
+
+        Those are each column's histogram under the regimes' weighted densities, the transition probabilities
+        and long-run shares against each transition input, and a track coloured by regime.
+
+        Args:
+            data: For the `bands`, those that the model was fitted to.
+            lengths: Splits one array into independent sequences.
+            bands: Whether the curves get 95% confidence bands, which take as long as `uncertainty`.
+        """
+        table = self._read(data, lengths, options)
+        found = self._query(
+            lambda native, *rest: native.figures(rest[0], MAX_PANELS, bands, rest[1]), table, options
+        )
+        path = None if table.coordinates is None else self.segment(data, lengths, **options).path
+        return draw_model(table, json.loads(found), path, self.regimes, self.names)
 
     def network(self, rows: int, *, counts: Literal["increasing", "decreasing"] | None = None) -> Network:
         """The model's belief network, unrolled over `rows` rows.
@@ -244,7 +282,7 @@ class Model(Prediction):
         return hash(self.to_json())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self).from_json, (self.to_json(),)
+        return type(self).from_json, (self.to_json(), *filter(None, [self._densities]))
 
 
 class Stream:

@@ -11,7 +11,7 @@ from .._errors import ModelError
 from .layout import GROUP_LISTS, Block, Layout, layout_of
 
 # Lists that belong to the family as a whole. So does every single number, text or truth value.
-SHARED_LISTS = {"symbols", "centre"}
+SHARED_LISTS = {"symbols", "centre", "distributions"}
 
 # The size of each axis that some array has.
 Sizes = dict[str, int]
@@ -21,6 +21,8 @@ def to_arrays(observations: Mapping[str, Any]) -> dict[str, Any]:
     """The `observations` of a model file, with an array per parameter in place of `regimes`."""
     shared = {name: value for name, value in observations.items() if name != "regimes"}
     regimes = [dict(regime) for regime in observations["regimes"]]
+    if "distributions" in shared:
+        return shared | _of_columns([regime["columns"] for regime in regimes])
     # Openings differ in shape from one to the next, but not from regime to regime.
     openings = list(zip(*(regime.pop("opening", ()) for regime in regimes), strict=True))
     arrays = dict(_stacked(regimes))
@@ -28,6 +30,38 @@ def to_arrays(observations: Mapping[str, Any]) -> dict[str, Any]:
         arrays["opening"] = [_stacked(list(opening)) for opening in openings]
     # Columns that have the same parameters share arrays, in which they are the axis after the regimes.
     return shared | (arrays["columns"] if isinstance(arrays.get("columns"), dict) else arrays)
+
+
+def _of_columns(regimes: list[list[dict[str, Any]]]) -> dict[str, Any]:
+    """Columns with distributions of their own share arrays if they can, or else have a dictionary each."""
+    columns = [_stacked(list(column)) for column in zip(*regimes, strict=True)]
+    shapes = [{name: array.shape for name, array in column.items()} for column in columns]
+    if all(own == shapes[0] for own in shapes):
+        return {name: np.stack([column[name] for column in columns], axis=1) for name in shapes[0]}
+    return {"by_column": columns}
+
+
+def _with_distributions(family: str, shared: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """The inverse of `_of_columns`. A distribution may be given by its name alone."""
+    given = shared["distributions"]
+    shapes = [
+        {"distribution": each} if isinstance(each, str) else each
+        for each in ([given] if isinstance(given, str) else given)
+    ]
+    columns = own.get("by_column")
+    if columns is None:
+        arrays = {name: np.atleast_1d(numbers(name, value)) for name, value in own.items()}
+        arrays = {name: array[:, None] if array.ndim == 1 else array for name, array in arrays.items()}
+        if any(array.shape[1] != len(shapes) for array in arrays.values()):
+            raise ModelError(
+                "observations: give each parameter as regimes × columns, with a column per distribution"
+            )
+        columns = [{name: array[:, at] for name, array in arrays.items()} for at in range(len(shapes))]
+    by_column = list(map(_unstacked, columns))
+    if len(set(map(len, by_column))) != 1:
+        raise ModelError("by_column: the arrays differ in length; give each one entry per regime")
+    regimes = [{"columns": list(regime)} for regime in zip(*by_column, strict=True)]
+    return {"family": family, **shared, "distributions": shapes, "regimes": regimes}
 
 
 def _stacked(items: list[Any]) -> Any:
@@ -51,6 +85,8 @@ def from_arrays(family: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
     own = {name: parameters[name] for name in parameters if name not in shared}
     if not own:
         raise ModelError("observations: give each parameter as an array with one entry per regime")
+    if "distributions" in shared:
+        return _with_distributions(family, shared, own)
     layout = layout_of(str(family))
     if per_column := layout.under("columns"):
         columns, sizes = _with_axes(_with_column_axis(own, per_column), per_column)

@@ -36,10 +36,12 @@ def draw(
     pyplot = import_optional("matplotlib.pyplot", "plot")
     figure, panels, times = _panels(pyplot, table, None if probabilities is None else "probability")
     regimes = int(path.max(initial=0)) + 1 if probabilities is None else probabilities.shape[1]
-    colours = _colours(pyplot, len(names) if names else regimes)
-    for column in range(min(table.values.shape[1], MAX_COLUMNS)):
+    colours = colours_of(pyplot, len(names) if names else regimes)
+    for column in range(_panel_count(table)):
         _shade(panels[column], _edges(times), path, colours)
-        if signal is None:
+        if table.holds_log_likelihoods:
+            panels[column].set(ylabel="regime", yticks=[])
+        elif signal is None:
             _draw_column(panels[column], times, table, column)
         else:
             _draw_signal(panels[column], times, table, column, *signal)
@@ -48,7 +50,7 @@ def draw(
             panels[-1].plot(
                 *_split_at_sequences(times, probabilities[:, regime], table), color=colour, linewidth=1.2
             )
-    _add_legend(pyplot, figure, colours, names)
+    add_legend(pyplot, figure, colours, names)
     return figure
 
 
@@ -95,9 +97,8 @@ def draw_forecast(
     recent = Table(
         table.values[-max(PAST_ROWS, 3 * len(probabilities)) :],
         names=table.names,
-        symbols=table.symbols,
         transform=table.transform,
-    )
+    ).with_alphabets(table.alphabets())
     figure, panels, rows = _panels(pyplot, recent, "probability")
     for column, panel in enumerate(panels[:-1]):
         _draw_column(panel, rows + 1 - len(rows), recent, column)
@@ -107,12 +108,16 @@ def draw_forecast(
             panel.fill_between(
                 np.add.outer(steps, [-0.5, 0.5]).ravel(), *ends, color="0.1", alpha=0.2, linewidth=0
             )
-    colours = _colours(pyplot, probabilities.shape[1])
+    colours = colours_of(pyplot, probabilities.shape[1])
     for regime, colour in enumerate(colours):
         panels[-1].plot(steps, probabilities[:, regime], ".-", color=colour, linewidth=1.2, markersize=4)
     panels[-1].set_xlabel("steps after the last row")
-    _add_legend(pyplot, figure, colours, names)
+    add_legend(pyplot, figure, colours, names)
     return figure
+
+
+def _panel_count(table: Table) -> int:
+    return 1 if table.holds_log_likelihoods else min(table.values.shape[1], MAX_COLUMNS)
 
 
 def _panels(pyplot: Any, table: Table, probability_label: str | None) -> tuple[Figure, Any, Floats]:
@@ -120,7 +125,7 @@ def _panels(pyplot: Any, table: Table, probability_label: str | None) -> tuple[F
 
     There is a panel for each column, and one for probabilities if `strip` gives its label.
     """
-    columns = min(table.values.shape[1], MAX_COLUMNS)
+    columns = _panel_count(table)
     heights = [2.0] * columns + ([] if probability_label is None else [1.2])
     figure: Figure = pyplot.figure(figsize=(10, 1 + sum(heights)), layout="constrained")
     panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
@@ -128,12 +133,12 @@ def _panels(pyplot: Any, table: Table, probability_label: str | None) -> tuple[F
         panel.margins(x=0)
     if probability_label is not None:
         panels[-1].set(ylabel=probability_label, ylim=(-0.04, 1.04))
-    if columns < table.values.shape[1]:
+    if columns == MAX_COLUMNS < table.values.shape[1]:
         panels[0].set_title(f"The first {columns} of {table.values.shape[1]} columns", fontsize="medium")
     return figure, panels, _times(table, panels[-1])
 
 
-def _colours(pyplot: Any, regimes: int) -> list[Any]:
+def colours_of(pyplot: Any, regimes: int) -> list[Any]:
     if regimes <= len(COLOURS):
         return COLOURS[:regimes]
     return list(pyplot.get_cmap("turbo")(np.linspace(0.05, 0.95, regimes)))
@@ -190,7 +195,11 @@ def _shade(panel: Axes, edges: Floats, path: Integers, colours: list[Any]) -> No
 
 def _draw_column(panel: Axes, times: Floats, table: Table, column: int) -> None:
     points = _split_at_sequences(times, table.values[:, column], table)
-    if table.symbols is None:
+    symbols = table.alphabets()[column]
+    if column == 1 and table.made_names():
+        # A line between two turning angles may go the wrong way round.
+        panel.plot(*points, ".", color="0.15", markersize=3)
+    elif symbols is None:
         # A value between two gaps has no line to show it.
         present = np.pad(~np.isnan(points[1]), 1)
         is_isolated = present[1:-1] & ~present[:-2] & ~present[2:]
@@ -199,7 +208,7 @@ def _draw_column(panel: Axes, times: Floats, table: Table, column: int) -> None:
         )
     else:
         panel.plot(*points, "|", color="0.15")
-        panel.set_yticks(range(len(table.symbols)), table.symbols, parse_math=False)
+        panel.set_yticks(range(len(symbols)), symbols, parse_math=False)
     _label(panel, table, column)
 
 
@@ -215,7 +224,11 @@ def _draw_signal(panel: Axes, times: Floats, table: Table, column: int, mean: Fl
 
 def _label(panel: Axes, table: Table, column: int) -> None:
     name = table.names[column] if table.names else f"column {column}"
-    panel.set_ylabel(f"{table.transform} of {name}" if table.transform else name, parse_math=False)
+    if made := table.made_names():
+        name = made[column]
+    elif table.transform:
+        name = f"{table.transform} of {name}"
+    panel.set_ylabel(name, parse_math=False)
 
 
 def _split_at_sequences(times: Floats, values: Floats, table: Table) -> tuple[Any, Any]:
@@ -224,7 +237,7 @@ def _split_at_sequences(times: Floats, values: Floats, table: Table) -> tuple[An
     return np.insert(times, cuts, np.nan), np.insert(values, cuts, np.nan)
 
 
-def _add_legend(pyplot: Any, figure: Figure, colours: list[Any], names: list[str] | None) -> None:
+def add_legend(pyplot: Any, figure: Figure, colours: list[Any], names: list[str] | None) -> None:
     swatches = [pyplot.Rectangle((0, 0), 1, 1, facecolor=colour, alpha=2 * SHADE) for colour in colours]
     labels = [f"{regime}: {names[regime]}" if names else f"regime {regime}" for regime in range(len(colours))]
     legend = figure.legend(

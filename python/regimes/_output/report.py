@@ -28,6 +28,7 @@ class Request:
     file: str | None = None
     notices: Sequence[str] = ()
     sequences: tuple[str, list[str]] | None = None
+    coordinates: Sequence[float] = ()
 
 
 def write_report(
@@ -40,6 +41,8 @@ def write_report(
     labels = None if times is None else _labels(times, len(table.values))
     name = getattr(times, "name", None)
     request = Request(table, path, str(name or "time"), labels)
+    if table.coordinates is not None:
+        request = replace(request, coordinates=table.coordinates.ravel().tolist())
     if table.source is not None:
         request = _of_file(request, table.source)
     write_atomically(path, render(request))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import json
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -95,7 +95,7 @@ def model_summary(
         for label in parameters:
             lines[label] = [each.get(label) for each in described]
     if 1 < model.regimes <= MAX_REGIMES_WITH_TRANSITIONS:
-        columns = zip(*model.transitions_at([math.nan] * model.widths[2]), strict=True)
+        columns = zip(*json.loads(model.to_json())["transitions"], strict=True)
         lines |= {f"transition to {to}": probabilities for to, probabilities in enumerate(columns)}
     rows = [["regime", *map(str, regimes)]]
     if model.names:
@@ -104,4 +104,12 @@ def model_summary(
         rows.append([label, *map(cell, values[:MAX_REGIMES])])
     if model.regimes > MAX_REGIMES or len(lines) > MAX_LINES:
         notes = ["The table is cut short; the model's `observations` hold every parameter.", *notes]
+    if effects := model.effect_rows():
+        (_, *inputs), *moves = effects
+        listed = [
+            f"  {label}: {', '.join(map(' '.join, zip(inputs, cells, strict=True)))}"
+            for label, *cells in moves
+        ]
+        heading = "The transitions hold with the inputs at their centre. Their effects on the log odds:"
+        notes = [heading, *listed[:MAX_LINES], *notes]
     return Summary(title, rows, notes)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._core.table import Table
+from .._data.row import code_in, codes_of
 from .._errors import OptionsError
 from .._output.frames import (
     import_optional,
@@ -44,7 +45,7 @@ class Forecast(Summarised):
         sd: N × V: the standard deviation; infinite if the noise has too heavy a tail.
         lower, upper: N × V: the equal-tailed prediction interval.
         level: The probability that it covers; for counts, at least this.
-        symbol_probabilities: N × symbols, in the order of a categorical model's; otherwise None.
+        symbol_probabilities: N × symbols, in the model's order and column by column; None without symbols.
         lasting: N: the probability that the segment of the last row is still going on.
         time_left: The expected number of further rows in that segment. With sequences, an array of them.
         simulated: Whether any of it was simulated, as intervals after the first step are with lags.
@@ -107,12 +108,15 @@ class Forecast(Summarised):
 
     def _columns(self) -> dict[str, Any]:
         arrays = {"mean": self.mean, "sd": self.sd, "lower": self.lower, "upper": self.upper}
-        if self._symbols and self.symbol_probabilities is not None:
-            by_symbol = zip(self._symbols, self.symbol_probabilities.T, strict=True)
-            arrays = {f"p_{symbol}": column[:, None] for symbol, column in by_symbol}
+        by_symbol = {}
+        if self.symbol_probabilities is not None:
+            alphabets = [self._symbols] if self._symbols else self._table.alphabets()
+            each = zip(self._table.column_names(), alphabets, strict=True)
+            labels = [f"{name}_p_{symbol}" for name, symbols in each for symbol in symbols or ()]
+            by_symbol = dict(zip(labels, self.symbol_probabilities.T, strict=True))
         steps = {"step": np.tile(np.arange(1, self.steps + 1), len(self._lengths))}
         chain = numbered_columns("p", self.probabilities) | {"lasting": self.lasting}
-        return steps | chain | per_column(self._table, arrays)
+        return steps | chain | per_column(self._table, arrays) | by_symbol
 
     def _summary(self) -> Summary:
         title = f"Forecast: {count_noun(self.steps, 'step')}"
@@ -142,6 +146,8 @@ def forecast_of(
         fields["time_left"] = float(fields["time_left"][0])
     else:
         lengths = table.lengths.tolist()
+    if model.symbols is None:
+        table = _in_symbols_of(model, table)
     return Forecast(table.with_default_names(model.columns), lengths, model.names, model.symbols, **fields)
 
 
@@ -173,3 +179,19 @@ def _extrapolate_times(pandas: Any, times: Any, steps: int) -> Any:
     if not np.allclose(gaps, gaps[-1], rtol=1e-6, atol=0):
         return None
     return pandas.Index(times[-1] + gaps[-1] * np.arange(1, steps + 1, dtype=gaps.dtype))
+
+
+def _in_symbols_of(model: _native.Model, table: Table) -> Table:
+    """The table with each column of symbols coded as the model codes it."""
+    alphabets = model.alphabets[: model.widths[0]]
+    if not any(alphabets):
+        return table
+    values = table.values.copy()
+    for column, symbols in enumerate(alphabets):
+        if symbols:
+            codes = codes_of(symbols)
+            is_present = ~np.isnan(values[:, column])
+            values[is_present, column] = [
+                code_in(codes, cell) for cell in table.column(column).cells()[is_present, 0]
+            ]
+    return replace(table, values=values).with_alphabets(alphabets)

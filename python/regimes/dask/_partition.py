@@ -70,6 +70,7 @@ def native_table(table: Table, rows: slice = slice(None), lengths: Any = None) -
         transition_inputs=auxiliary.get("transition_inputs"),
         labels=auxiliary.get("labels"),
         transform=table.transform,
+        column_symbols=table.column_symbols,
     )
 
 

@@ -57,7 +57,8 @@ impl Check {
         if !self.json {
             return loaded.destination.text(&describe_check(&check, &loaded.model, &loaded.input));
         }
-        let columns = loaded.columns().iter().zip(&check.columns);
+        let names = loaded.columns();
+        let columns = names.iter().zip(&check.columns);
         let durations = check.durations.iter().enumerate();
         loaded.destination.json(&Answer {
             rows: check.rows,

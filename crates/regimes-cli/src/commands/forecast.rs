@@ -141,10 +141,10 @@ fn step_table<'a>(
     answers.extend(numbered_columns("p", loaded.model.regimes(), &all.probabilities));
     answers.push(Column::new("lasting", |row| Cell::Number(all.lasting[row])));
     answers.extend(named_columns(
-        loaded.columns(),
+        &loaded.columns(),
         &all.figures.each_ref().map(|(name, cells)| (*name, &cells[..])),
     ));
-    answers.extend(symbol_columns(&loaded.model, &loaded.columns()[0], &all.symbol_probabilities));
+    answers.extend(symbol_columns(&loaded.model, &loaded.columns(), &all.symbol_probabilities));
     let sequence = loaded.input.data().sequence.as_ref();
     let mut columns: Vec<_> = [
         sequence.map(|it| Column::new(&it.name, move |row| Cell::Text(it.labels.get(row / steps)))),
@@ -158,13 +158,16 @@ fn step_table<'a>(
     Table { rows: all.lasting.len(), columns }
 }
 
-fn symbol_columns<'a>(model: &Model, name: &str, probabilities: &'a [f64]) -> Vec<Column<'a>> {
-    let symbols = model.family().symbols().unwrap_or_default();
-    let column = |(index, symbol): (usize, &String)| {
-        let count = symbols.len();
-        Column::new(format!("{name}_p_{symbol}"), move |row| Cell::Number(probabilities[row * count + index]))
-    };
-    symbols.iter().enumerate().map(column).collect()
+fn symbol_columns<'a>(model: &Model, names: &[String], probabilities: &'a [f64]) -> Vec<Column<'a>> {
+    let mut headings = Vec::new();
+    for (column, name) in names.iter().enumerate() {
+        let symbols = model.family().column_symbols(column).unwrap_or_default();
+        headings.extend(symbols.iter().map(|symbol| format!("{name}_p_{symbol}")));
+    }
+    let count = headings.len();
+    let column =
+        |(index, heading)| Column::new(heading, move |row| Cell::Number(probabilities[row * count + index]));
+    headings.into_iter().enumerate().map(column).collect()
 }
 
 fn sequence_table<'a>(loaded: &'a LoadedQuestion, found: &'a [regimes::Forecast]) -> Table<'a> {

@@ -33,7 +33,7 @@ impl OneStep {
         messages::approximation(&loaded.model, found.merged, found.exact);
         let mut columns = vec![Column::new("log_likelihood", |row| Cell::Number(found.log_likelihoods[row]))];
         let figures = [("mean", &found.mean[..]), ("sd", &found.sd), ("residual", &found.residuals)];
-        columns.extend(named_columns(loaded.columns(), &figures));
+        columns.extend(named_columns(&loaded.columns(), &figures));
         write_rows(&loaded.destination, &loaded.input, columns)
     }
 }

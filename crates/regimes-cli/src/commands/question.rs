@@ -72,8 +72,8 @@ impl Question {
 
 impl LoadedQuestion {
     /// What the data call the model's columns, in the model's order.
-    pub fn columns(&self) -> &[String] {
-        self.model.names().columns.as_deref().unwrap_or_default()
+    pub fn columns(&self) -> Vec<String> {
+        self.model.column_labels()
     }
 
     pub fn ask<T>(

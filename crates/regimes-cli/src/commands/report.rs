@@ -101,7 +101,10 @@ impl Target {
         let data = input.data();
         let name = file.unwrap_or(input.source());
         let bytes = input.with_series(|series| {
-            let mut source = Source::new(series).named(name).with_notices(data.notices.iter().cloned());
+            let mut source = Source::new(series)
+                .named(name)
+                .with_notices(data.notices.iter().cloned())
+                .with_coordinates(&input.coordinates);
             if let Some(time) = &data.time {
                 source = source
                     .with_times(&time.name, time.labels.iter())

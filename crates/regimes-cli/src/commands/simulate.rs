@@ -105,7 +105,7 @@ fn observations<'a>(series: &'a Series) -> Vec<Column<'a>> {
     let names = series.names().map_or_else(|| simulated_names(series.columns()), <[String]>::to_vec);
     let column = |(index, name): (usize, String)| {
         Column::new(name, move |row| {
-            match (series.values()[row * series.columns() + index], series.symbols()) {
+            match (series.values()[row * series.columns() + index], series.column_symbols(index)) {
                 (code, Some(symbols)) if !code.is_nan() => Cell::Text(&symbols[code as usize]),
                 (value, _) => Cell::unless_nan(value),
             }

@@ -58,21 +58,25 @@ impl Batch {
     }
 }
 
+/// Some symbols, and the code of each.
+type Alphabet<'a> = (&'a [String], HashMap<&'a str, usize>);
+
 /// Puts cells into a model's order, and symbols into its codes.
 pub struct RowEncoder<'a> {
-    /// Where its columns, inputs and transition inputs are among those of the data.
-    places: [Vec<usize>; 3],
-    codes: HashMap<&'a str, usize>,
-    symbols: &'a [String],
+    /// Where its columns, inputs and transition inputs are among those of the data, end to end.
+    places: Vec<usize>,
+    /// For each of them, any symbols.
+    alphabets: Vec<Option<Alphabet<'a>>>,
+    columns: usize,
 }
 
 impl<'a> RowEncoder<'a> {
     /// The model has been paired with the columns that were `found`.
     pub fn new(model: &'a Model, found: [&[String]; 3]) -> Result<Self> {
-        for (flag, found, wanted) in [
-            ("--inputs", found[1], model.family().inputs()),
-            ("--transition-inputs", found[2], model.chain().inputs()),
-        ] {
+        let [columns, inputs, transition_inputs] = model.given_widths();
+        for (flag, found, wanted) in
+            [("--inputs", found[1], inputs), ("--transition-inputs", found[2], transition_inputs)]
+        {
             if found.len() != wanted {
                 let fault =
                     format!("the model needs {} in {flag}, not {}", counted(wanted, "column"), found.len());
@@ -80,20 +84,30 @@ impl<'a> RowEncoder<'a> {
             }
         }
         let names = model.names();
-        let symbols = model.family().symbols().unwrap_or_default();
-        let places = [
-            places(&names.columns, found[0]),
-            places(&names.inputs, found[1]),
-            places(&names.transition_inputs, found[2]),
-        ];
-        Ok(Self { places, codes: symbols.iter().map(String::as_str).zip(0..).collect(), symbols })
+        let mut all = Vec::new();
+        for (own, found) in [&names.columns, &names.inputs, &names.transition_inputs].into_iter().zip(found) {
+            let before = all.len();
+            all.extend(places(own, found).into_iter().map(|place| before + place));
+        }
+        let coded = |symbols: &'a [String]| (symbols, symbols.iter().map(String::as_str).zip(0..).collect());
+        let alphabets = model.given_symbols().into_iter().map(|symbols| symbols.map(coded)).collect();
+        Ok(Self { places: all, alphabets, columns })
     }
 
     pub fn add_row(&self, mut row: Row, batch: &mut Batch) -> Result<()> {
-        for symbol in &row.symbols {
-            row.values.push(self.code(symbol.as_deref()).map_err(|fault| batch.failure_on(row.line, fault))?);
+        row.values.resize(self.columns, f64::NAN);
+        row.values.extend(row.inputs.iter().chain(&row.transition_inputs));
+        let first = batch.cells.len();
+        for (cell, &place) in self.places.iter().enumerate() {
+            let word = row.symbols.get(place).or(row.words.get(place)).and_then(Option::as_deref);
+            match word.map_or(Ok(row.values[place]), |word| self.code(cell, word)) {
+                Ok(value) => batch.cells.push(value),
+                Err(fault) => {
+                    batch.cells.truncate(first);
+                    return Err(batch.failure_on(row.line, fault));
+                }
+            }
         }
-        self.add_cells([&row.values, &row.inputs, &row.transition_inputs], batch);
         batch.places.push(Place { sequence: row.sequence, time: row.time, line: row.line });
         Ok(())
     }
@@ -120,33 +134,37 @@ impl<'a> RowEncoder<'a> {
         row.values = part(&data.values, data.names.len());
         row.inputs = part(&data.inputs.values, data.inputs.names.len());
         row.transition_inputs = part(&data.transition_inputs.values, data.transition_inputs.names.len());
-        if let Some(symbols) = &data.symbols {
-            let symbol = |code: f64| (!code.is_nan()).then(|| symbols[code as usize].clone());
-            row.symbols = row.values.drain(..).map(symbol).collect();
-        }
+        let alphabets =
+            [&data.column_symbols, &data.inputs.column_symbols, &data.transition_inputs.column_symbols];
+        let cells = row.values.iter().chain(&row.inputs).chain(&row.transition_inputs);
+        let word = |(place, (&code, own)): (usize, (&f64, &Option<Vec<String>>))| {
+            let symbols = data.symbols.as_ref().filter(|_| place < self.columns).or(own.as_ref())?;
+            (!code.is_nan()).then(|| symbols[code as usize].clone())
+        };
+        row.words = cells.zip(alphabets.into_iter().flatten()).enumerate().map(word).collect();
         row.sequence = data.sequence.as_ref().map(|it| it.labels.get(input.sequence_of(index)).into());
         row.time = data.time.as_ref().map(|it| it.labels.get(index).into());
         row.line = data.lines[index] as usize;
         row
     }
 
-    fn add_cells(&self, parts: [&[f64]; 3], batch: &mut Batch) {
-        for (part, places) in parts.into_iter().zip(&self.places) {
-            batch.cells.extend(places.iter().map(|&place| part[place]));
-        }
-    }
-
-    /// As in the library, symbols match by their text or, failing that, as numbers.
-    fn code(&self, symbol: Option<&str>) -> std::result::Result<f64, String> {
-        let Some(symbol) = symbol else { return Ok(f64::NAN) };
-        let by_number = || {
-            let number: f64 = symbol.parse().ok()?;
-            self.symbols.iter().position(|other| other.parse() == Ok(number))
+    fn code(&self, cell: usize, symbol: &str) -> std::result::Result<f64, String> {
+        let find = |(symbols, codes): &Alphabet| {
+            codes.get(symbol).copied().or_else(|| position_as_number(symbol, symbols))
         };
-        self.codes.get(symbol).copied().or_else(by_number).map(|code| code as f64).ok_or_else(|| {
+        self.alphabets[cell].as_ref().and_then(find).map(|code| code as f64).ok_or_else(|| {
+            if cell >= self.columns {
+                return format!("{symbol:?} is not a level that the model knows; mark it as missing, or fit with it");
+            }
             format!(
                 "{symbol:?} is not one of the model's symbols; mark it as missing, or fit with it among the --symbols and a --pseudocount"
             )
         })
     }
+}
+
+/// As in the library, symbols match as numbers where they do not by their text.
+pub fn position_as_number(symbol: &str, symbols: &[String]) -> Option<usize> {
+    let number: f64 = symbol.parse().ok()?;
+    symbols.iter().position(|other| other.parse() == Ok(number))
 }

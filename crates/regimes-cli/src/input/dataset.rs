@@ -17,6 +17,8 @@ pub struct Input {
     missing: Vec<String>,
     /// What has been done to the values.
     transform: Option<Transform>,
+    /// The values before that, if they were the coordinates of a track.
+    pub coordinates: Vec<f64>,
     /// The row after the last of each sequence.
     ends: Vec<usize>,
 }
@@ -27,14 +29,14 @@ impl Input {
             *end += length;
             Some(*end)
         });
-        Self { source, ends: ends.collect(), data, missing, transform: None }
+        Self { source, ends: ends.collect(), data, missing, transform: None, coordinates: Vec::new() }
     }
 
     /// Transforms the values, and says how many that leaves missing.
     pub(super) fn apply(&mut self, transform: Transform) -> Result<()> {
         let values = self.with_series(|series| Ok(transform.apply(series)?.values().to_vec()))?;
         let gaps = |values: &[f64]| values.iter().filter(|value| value.is_nan()).count();
-        let notice = match gaps(&values) - gaps(&self.data.values) {
+        let notice = match gaps(&values).saturating_sub(gaps(&self.data.values)) {
             0 => transform_statement(transform),
             lost => format!(
                 "{}; it is missing at the start of a sequence and after a gap ({})",
@@ -44,7 +46,10 @@ impl Input {
         };
         messages::notice(&notice);
         self.data.notices.push(notice);
-        self.data.values = values;
+        let before = std::mem::replace(&mut self.data.values, values);
+        if transform.columns().is_some() {
+            self.coordinates = before;
+        }
         self.transform = Some(transform);
         Ok(())
     }
@@ -96,7 +101,7 @@ impl Input {
     }
 
     fn series(&self) -> regimes::Result<Series<'_>> {
-        let Data { names, values, symbols, lengths, .. } = &self.data;
+        let Data { names, values, symbols, column_symbols, lengths, .. } = &self.data;
         if names.is_empty() {
             let blank = Series::new(vec![f64::NAN; self.rows()], 1)?.with_lengths(lengths)?;
             return side_columns::with_inputs(blank, &self.data);
@@ -108,7 +113,8 @@ impl Input {
         if let Some(symbols) = symbols {
             series = series.with_symbols(symbols)?;
         }
-        let series = side_columns::with_inputs(series, &self.data)?;
+        let series =
+            side_columns::with_inputs(side_columns::with_words(series, column_symbols)?, &self.data)?;
         match &self.data.labels {
             Some(known) => series.with_labels(side_columns::coded(&known.labels)?),
             None => Ok(series),

@@ -54,7 +54,8 @@ pub struct ReadingFlags {
         help_heading = "Data"
     )]
     missing: Vec<String>,
-    /// Use the logarithm of each data column, its change from the row before, or the change in its logarithm
+    /// Use the logarithm of each data column, its change from the row before, the change in its logarithm, or the
+    /// steps and turning angles between two columns of coordinates
     /// [default: the model's, or none]
     #[arg(long, value_name = "NAME", value_parser = transforms(), help_heading = "Data")]
     transform: Option<String>,
@@ -80,15 +81,25 @@ impl DataFlags {
     pub fn read(&self, content: Content, side_columns: &SideColumns) -> Result<Input> {
         let (table, missing) = self.table(&[])?;
         let mut selection = self.selection(content == Content::Symbols);
-        side_columns.add_to(&mut selection);
+        side_columns.add_for_fit(&mut selection, |name| table.column_name(name));
         let transform = self.transform_or(None);
+        if self.columns.is_empty() && transform.is_some_and(|own| own.columns().is_some()) {
+            selection.columns.clear();
+        }
         let mut data = table.select(&selection);
         if data.is_err()
             && content == Content::Either
             && transform.is_none()
-            && let Some(words) = symbols::select_words(&table, selection)
+            && let Some(words) = symbols::select_words(&table, selection.clone())
         {
             data = Ok(words);
+        }
+        // Several columns of symbols each have their own.
+        if let Ok(Data { names, symbols: Some(_), .. }) = &data
+            && names.len() > 1
+        {
+            (selection.symbols, selection.columns, selection.words) = (false, names.clone(), names.clone());
+            data = table.select(&selection);
         }
         let mut input = self.checked(data, missing)?;
         if let Some(transform) = transform {
@@ -176,8 +187,8 @@ impl DataFlags {
     /// The same for rows of text as they arrive, none of which are kept.
     pub fn read_stream(&self, model: Model, side_columns: &SideColumns, on_batch: OnBatch) -> Result<()> {
         let mut options = self.options(&model.names().missing);
-        options.expects_symbols = model.family().symbols().is_some();
-        let mut selection = self.selection(options.expects_symbols);
+        options.expects_symbols = model.given_symbols().iter().any(Option::is_some);
+        let mut selection = self.selection(model.family().symbols().is_some());
         side_columns.add_to(&mut selection);
         let name = files::name(&self.data);
         let source = files::open(&self.data)?;

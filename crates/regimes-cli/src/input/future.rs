@@ -7,6 +7,7 @@ use std::path::Path;
 use regimes::Model;
 use regimes_data::Numbers;
 
+use super::batch::position_as_number;
 use super::calendar::later_times;
 use super::dataset::Input;
 use super::flags::{DataFlags, ReadingFlags};
@@ -44,8 +45,8 @@ impl Future {
         let data = file.data();
         let names = own.names();
         let inputs = [
-            cells(&file, &data.inputs, &names.inputs, &rows)?,
-            cells(&file, &data.transition_inputs, &names.transition_inputs, &rows)?,
+            cells(&file, &data.inputs, &names.inputs, &own, &rows)?,
+            cells(&file, &data.transition_inputs, &names.transition_inputs, &own, &rows)?,
         ];
         let times = data.time.as_ref().map(|time| {
             (time.name.clone(), rows.iter().map(|&row| time.labels.get(row).to_string()).collect())
@@ -118,7 +119,13 @@ fn check_later(past: &Input, file: &Input, stretches: &[Range<usize>]) -> Result
 }
 
 /// Those of some rows, with the columns in the `wanted` order.
-fn cells(file: &Input, given: &Numbers, wanted: &Option<Vec<String>>, rows: &[usize]) -> Result<Vec<f64>> {
+fn cells(
+    file: &Input,
+    given: &Numbers,
+    wanted: &Option<Vec<String>>,
+    model: &Model,
+    rows: &[usize],
+) -> Result<Vec<f64>> {
     let places = places(wanted, &given.names);
     let cell = |row: usize, place: usize| match given.values[row * given.names.len() + place] {
         value if value.is_nan() => {
@@ -126,7 +133,25 @@ fn cells(file: &Input, given: &Numbers, wanted: &Option<Vec<String>>, rows: &[us
                 format!("`{}` is missing; a forecast needs every input at every step", given.names[place]);
             Err(Failure::in_file(file.place(row), fault))
         }
-        value => Ok(value),
+        value => {
+            let name = &given.names[place];
+            let (Some(symbols), Some(levels)) =
+                (&given.column_symbols[place], model.names().factors.get(name))
+            else {
+                return Ok(value);
+            };
+            let symbol = &symbols[value as usize];
+            let level = levels
+                .iter()
+                .position(|level| level == symbol)
+                .or_else(|| position_as_number(symbol, levels));
+            level.map(|level| level as f64).ok_or_else(|| {
+                Failure::in_file(
+                    file.place(row),
+                    format!("{symbol:?} is not a level of `{name}`; give one of {levels:?}"),
+                )
+            })
+        }
     };
     rows.iter().flat_map(|&row| places.iter().map(move |&place| cell(row, place))).collect()
 }

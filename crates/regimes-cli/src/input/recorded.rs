@@ -28,6 +28,12 @@ pub fn complete(selection: &mut Selection, model: &Model, find: Finder) -> std::
     if selection.columns.is_empty() {
         selection.columns = columns(model, find)?;
     }
+    if model.family().symbols().is_none() {
+        let has_symbols = |column: usize| model.family().column_symbols(column).is_some();
+        let own =
+            model.names().columns.clone().unwrap_or_else(|| vec![String::new(); model.family().columns()]);
+        selection.words = words(&own, &selection.columns, has_symbols, find);
+    }
     complete_side_columns(selection, model, find)
 }
 
@@ -47,6 +53,8 @@ pub fn complete_side_columns(
         {
             *given = all_present(own, flag, find)?;
         }
+        let own = own.as_deref().unwrap_or_default();
+        selection.words.extend(words(own, given, |input| names.factors.contains_key(&own[input]), find));
     }
     if selection.time.is_none() && !selection.no_time {
         selection.time = names.time.clone().filter(|name| is_present(name, find));
@@ -61,6 +69,17 @@ pub fn complete_side_columns(
         }
     }
     Ok(())
+}
+
+/// Those of the `given` columns that stand for the model's `own` columns of symbols: by name if all can, and otherwise by
+/// position.
+fn words(own: &[String], given: &[String], has_symbols: impl Fn(usize) -> bool, find: Finder) -> Vec<String> {
+    let split = |entry: &String| {
+        find(entry).map_or_else(|| entry.split(',').filter_map(find).collect(), |name| vec![name])
+    };
+    let found: Vec<String> = given.iter().flat_map(split).collect();
+    let paired = by_name(own, &found).unwrap_or(found);
+    paired.into_iter().take(own.len()).enumerate().filter(|own| has_symbols(own.0)).map(|own| own.1).collect()
 }
 
 /// The same for rows that have lost their header, as those of `tail -f` do. It goes by position, where that
@@ -80,6 +99,8 @@ pub fn without_header(selection: &mut Selection, model: &Model, find: Finder) ->
         && selection.time.as_ref().is_none_or(|time| times > 0 && *time == position(0));
     if is_plain {
         selection.columns = (times..width).map(position).collect();
+        let has_symbols = |&at: &usize| model.family().column_symbols(at - times).is_some();
+        selection.words = (times..width).filter(has_symbols).map(position).collect();
         selection.time = (times > 0 && !selection.no_time).then(|| position(0));
     }
     is_plain
@@ -129,14 +150,33 @@ pub fn matched(model: Model, found: &[String]) -> Result<Model> {
 
 /// The same for its inputs and its transition inputs. Where their number is wrong, the library says so.
 pub fn with_inputs(model: Model, found: [&[String]; 2]) -> Result<Model> {
-    let wanted = [model.family().inputs(), model.chain().inputs()];
+    let [_, wanted @ ..] = model.given_widths();
     let mut names = model.names().clone();
     let lists = [&mut names.inputs, &mut names.transition_inputs].into_iter().zip(found).zip(wanted);
     for ((own, found), wanted) in lists {
         if wanted > 0 && found.len() == wanted {
-            *own = Some(paired(own.as_deref(), found));
+            let new = paired(own.as_deref(), found);
+            for (old, new) in own.iter().flatten().zip(&new).filter(|(old, new)| old != new) {
+                if let Some(levels) = model.names().factors.get(old) {
+                    names.factors.insert(new.clone(), levels.clone());
+                }
+                let periods = model.names().cycles.iter().filter_map(|entry| entry.rsplit_once('='));
+                names.cycles.extend(
+                    periods
+                        .filter(|own| {
+                            regimes_data::same_name(own.0, old) && !regimes_data::same_name(old, new)
+                        })
+                        .map(|own| format!("{new}={}", own.1)),
+                );
+            }
+            *own = Some(new);
         }
     }
+    let all: Vec<String> = names.inputs.iter().chain(&names.transition_inputs).flatten().cloned().collect();
+    let is_used = |entry: &String| {
+        entry.rsplit_once('=').is_some_and(|own| all.iter().any(|name| regimes_data::same_name(own.0, name)))
+    };
+    names.cycles.retain(is_used);
     Ok(model.with_names(names)?)
 }
 

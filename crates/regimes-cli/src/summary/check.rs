@@ -24,7 +24,7 @@ fn residuals(check: &Check, model: &Model, input: &Input) -> Vec<String> {
     let header = ["", "mean", "sd", "skewness", "kurtosis", "lag 1", "p, uncorrelated", "p, steady spread"];
     let ideal = ["if the model is right", "0", "1", "0", "0", "0", "not small", "not small"];
     let mut rows: Vec<_> = [header, ideal].iter().map(|cells| cells.map(String::from).to_vec()).collect();
-    rows.extend(model.names().columns.iter().flatten().zip(&check.columns).map(residual_line));
+    rows.extend(model.column_labels().iter().zip(&check.columns).map(residual_line));
     let first = if check.rows < input.rows() { "the first " } else { "" };
     let heading =
         format!("Residuals of {first}{}, each predicted from those before", counted(check.rows, "row"));

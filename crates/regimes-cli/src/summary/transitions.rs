@@ -1,7 +1,7 @@
 //! The table of transitions.
 
 use regimes::Model;
-use regimes_report::wording::{falling_order, percent, switching, title};
+use regimes_report::wording::{effect_rows, falling_order, percent, switching, title};
 
 use super::grid;
 
@@ -25,9 +25,19 @@ pub fn describe(model: &Model) -> Vec<String> {
         };
         rows.push([vec![format!("from {}", title(model, from))], cells].concat());
     }
-    let heading =
-        format!("{} {}", if is_whole { "Transitions" } else { "Likeliest transitions" }, switching(model));
-    [vec![heading], grid::aligned(&rows, if is_whole { 1 } else { 1 + SUCCESSORS })].concat()
+    let heading = format!(
+        "{} {}{}",
+        if is_whole { "Transitions" } else { "Likeliest transitions" },
+        switching(model),
+        if chain.inputs() > 0 { ", with the inputs at their centre" } else { "" }
+    );
+    let mut lines = [vec![heading], grid::aligned(&rows, if is_whole { 1 } else { 1 + SUCCESSORS })].concat();
+    let effects = effect_rows(model);
+    if !effects.is_empty() {
+        lines.extend([String::new(), "Effects of the transition inputs on the log odds of each move".into()]);
+        lines.extend(grid::aligned(&effects, 1));
+    }
+    lines
 }
 
 fn likeliest(probabilities: &[f64]) -> Vec<String> {

@@ -25,6 +25,9 @@ pub struct Row {
     pub values: Vec<f64>,
     /// When symbols were asked for, one for each of [`Rows::names`], `None` where missing. Otherwise empty.
     pub symbols: Vec<Option<String>>,
+    /// If the selection has `words`, one for each column, input and transition input in turn: the cell of a column that
+    /// is among them, unless it is missing. Its number is NaN.
+    pub words: Vec<Option<String>>,
     /// The cell of the time column, if there is one.
     pub time: Option<String>,
     /// The cell of the sequence column, if there is one. Sequences may be interleaved.

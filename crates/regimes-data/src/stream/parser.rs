@@ -8,6 +8,7 @@ use super::progress::Progress;
 use crate::cell::composed;
 use crate::cell::missing::Missing;
 use crate::cell::number::{self, Mark};
+use crate::cell::time::{Moment, READINGS};
 use crate::cell::values::Values;
 use crate::error::{Error, NO_SEQUENCE, Result};
 use crate::names::Named;
@@ -15,7 +16,7 @@ use crate::role::date_parts;
 use crate::text::grid::Record;
 use crate::text::layout::{Layout, REMARK};
 use crate::timeline::{Form, Timeline};
-use crate::{ReadOptions, Separator};
+use crate::{DateOrder, ReadOptions, Separator};
 
 pub(super) struct Parser {
     pub layout: Layout,
@@ -27,6 +28,9 @@ pub(super) struct Parser {
     readers: Vec<Values>,
     timeline: Option<Timeline>,
     progress: Progress,
+    /// The latest row's time, in each order of its parts, if it is a date.
+    moment: Option<Moment>,
+    dates: Option<DateOrder>,
     told: HashSet<&'static str>,
 }
 
@@ -47,6 +51,8 @@ impl Parser {
             symbols,
             timeline: None,
             progress: Progress::new(options.dates),
+            moment: None,
+            dates: options.dates,
             told: HashSet::new(),
         }
     }
@@ -88,6 +94,18 @@ impl Parser {
             .labels
             .and_then(|column| self.missing[column].label(record.get(column)))
             .map(String::from);
+        if !self.named.words.is_empty() {
+            let Named { columns, inputs, transition_inputs, words, .. } = &self.named;
+            let word = |column: &usize| {
+                words.contains(column).then(|| self.missing[*column].symbol(record.get(*column)))?
+            };
+            row.words = columns
+                .iter()
+                .chain(inputs)
+                .chain(transition_inputs)
+                .map(|at| word(at).map(String::from))
+                .collect();
+        }
         if self.symbols {
             let symbol = |&column: &usize| self.missing[column].symbol(record.get(column)).map(String::from);
             row.symbols = self.named.columns.iter().map(symbol).collect();
@@ -114,8 +132,25 @@ impl Parser {
             *mark = self.marks[column].or(Mark::proved_by(&label)).unwrap_or(as_written);
         }
         let moment = timeline.read(record, names, missing, &mut label)?;
+        self.moment = matches!(timeline.form, Form::Dates { .. }).then_some(moment);
         let checked = self.progress.advance(sequence.unwrap_or_default(), moment, &label);
         checked.map(|()| label).map_err(|message| self.error(record, column, message))
+    }
+
+    /// The seconds of a date that is an input. Later rows cannot be waited for to tell its day from its month.
+    fn instant(&self, record: Record, column: usize, moment: Moment) -> Result<f64> {
+        let is_possible =
+            |own: &(f64, DateOrder)| !own.0.is_nan() && self.dates.is_none_or(|given| given == own.1);
+        let mut times = moment.into_iter().zip(READINGS).filter(is_possible).map(|own| own.0);
+        let first = times.next().unwrap_or(f64::NAN);
+        if times.any(|time| time != first) {
+            return Err(self.error(
+                record,
+                column,
+                "can be read as several dates; say which with --dates".into(),
+            ));
+        }
+        Ok(first)
     }
 
     fn numbers(
@@ -124,8 +159,12 @@ impl Parser {
         columns: Vec<usize>,
         notices: &mut Vec<String>,
     ) -> Result<Vec<f64>> {
-        let read = |column| {
-            self.number(record, column, notices).map_err(|message| self.error(record, column, message))
+        let read = |column| match self.moment {
+            _ if self.named.words.contains(&column) => Ok(f64::NAN),
+            Some(moment) if self.named.time == Some(column) && !self.named.columns.contains(&column) => {
+                self.instant(record, column, moment)
+            }
+            _ => self.number(record, column, notices).map_err(|message| self.error(record, column, message)),
         };
         columns.into_iter().map(read).collect()
     }

@@ -94,6 +94,7 @@ pub(super) fn check_total(
     if rows < 5
         || width == 0
         || block.symbols.is_some()
+        || block.words.iter().any(Option::is_some)
         || block.columns[0].0.table.file.options.last_line.is_some()
     {
         return Ok(());

@@ -8,7 +8,7 @@ use super::symbols::Symbols;
 use super::times::Readings;
 use super::{Table, decimal, doubts, turns};
 use crate::cell::values::Values;
-use crate::cell::{MIDNIGHT, composed};
+use crate::cell::{Content, MIDNIGHT, composed};
 use crate::error::{Error, NO_SEQUENCE, Result, quote};
 use crate::limits::check_memory;
 use crate::text::grid::Record;
@@ -25,11 +25,14 @@ pub(super) struct Loaded {
 pub(super) fn load(table: &Table, plan: &Plan) -> Result<Loaded> {
     let (named, rows, mut notices) = (&plan.named, table.survey.rows, plan.notices.clone());
     check_memory(rows, rows.saturating_mul(row_bytes(table, plan)), table.file.options.memory)?;
-    let mut block = |columns, symbols| Block::new(table, columns, symbols, &mut notices);
+    let dated =
+        plan.timeline.as_ref().map(|time| time.column).filter(|&at| table.column(at).kind() == Content::Time);
+    let mut block =
+        |columns, symbols, dated| Block::new(table, columns, (symbols, &named.words, dated), &mut notices);
     let mut blocks = [
-        block(&named.columns, plan.symbols)?,
-        block(&named.inputs, false)?,
-        block(&named.transition_inputs, false)?,
+        block(&named.columns, plan.symbols, None)?,
+        block(&named.inputs, false, dated)?,
+        block(&named.transition_inputs, false, dated)?,
     ];
     let mut times = plan.timeline.as_ref().map(|timeline| Times::new(table, timeline));
     let mut sequences = named.sequence.map(|column| Codes::new(table.column(column)));
@@ -53,6 +56,7 @@ pub(super) fn load(table: &Table, plan: &Plan) -> Result<Loaded> {
         names: values.names,
         values: values.values,
         symbols,
+        column_symbols: values.column_symbols,
         inputs,
         transition_inputs,
         lines,
@@ -70,6 +74,15 @@ pub(super) fn load(table: &Table, plan: &Plan) -> Result<Loaded> {
         notices.extend(turns::unwind(&mut data));
     }
     let arranged = order::arrange(&mut data, table.file.options.row_order, plan.ties_rise, &mut notices)?;
+    for (own, columns) in
+        [(&mut data.inputs, &named.inputs), (&mut data.transition_inputs, &named.transition_inputs)]
+    {
+        if let Some(at) = columns.iter().position(|&column| Some(column) == dated) {
+            for (row, &instant) in own.values.chunks_mut(columns.len()).zip(&data.instants) {
+                row[at] = instant;
+            }
+        }
+    }
     if named.time.is_none() && plan.timeline.as_ref().is_some_and(|time| named.columns.contains(&time.column))
     {
         (data.time, data.instants, data.is_dated) = (None, Vec::new(), false);
@@ -103,28 +116,41 @@ fn bare_rows_notice(table: &Table, plan: &Plan) -> Option<String> {
 pub(super) struct Block<'a> {
     pub columns: Vec<(Column<'a>, Values)>,
     pub symbols: Option<Symbols>,
+    /// For each column, its own symbols if it has any.
+    pub words: Vec<Option<Symbols>>,
+    /// A column of dates, whose cells are left missing until they have all been read.
+    dated: Option<usize>,
     pub values: Vec<f64>,
 }
 
 impl<'a> Block<'a> {
-    fn new(table: &'a Table, columns: &[usize], symbols: bool, notices: &mut Vec<String>) -> Result<Self> {
+    fn new(
+        table: &'a Table,
+        columns: &[usize],
+        (symbols, words, dated): (bool, &[usize], Option<usize>),
+        notices: &mut Vec<String>,
+    ) -> Result<Self> {
         let mut reader = |column: Column<'a>| {
-            let mark = if symbols { crate::Decimal::Point } else { decimal::decide(column, notices)? };
+            let is_text = symbols || words.contains(&column.position) || dated == Some(column.position);
+            let mark = if is_text { crate::Decimal::Point } else { decimal::decide(column, notices)? };
             Ok((column, Values::new(mark)))
         };
         Ok(Self {
             values: Vec::with_capacity(table.survey.rows * columns.len()),
             columns: columns.iter().map(|&position| reader(table.column(position))).collect::<Result<_>>()?,
             symbols: symbols.then(Symbols::default),
+            words: columns.iter().map(|at| (!symbols && words.contains(at)).then(Symbols::default)).collect(),
+            dated,
         })
     }
 
     #[inline]
     fn add(&mut self, record: Record) -> Result<()> {
-        for (column, reader) in &mut self.columns {
+        for ((column, reader), words) in self.columns.iter_mut().zip(&mut self.words) {
             let (cell, missing) = (record.get(column.position), column.missing());
-            self.values.push(match &mut self.symbols {
+            self.values.push(match self.symbols.as_mut().or(words.as_mut()) {
                 Some(symbols) => missing.symbol(cell).map_or(f64::NAN, |symbol| symbols.code(&symbol).into()),
+                None if self.dated == Some(column.position) => f64::NAN,
                 None => reader.read(cell, missing).map_err(|message| column.error(record.line(), message))?,
             });
         }
@@ -133,8 +159,11 @@ impl<'a> Block<'a> {
 
     fn finish(mut self, notices: &mut Vec<String>) -> (Numbers, Option<Vec<String>>) {
         let width = self.columns.len();
-        for (offset, (column, reader)) in
-            self.columns.iter_mut().enumerate().filter(|_| self.symbols.is_none())
+        for (offset, (column, reader)) in self
+            .columns
+            .iter_mut()
+            .enumerate()
+            .filter(|own| self.symbols.is_none() && self.words[own.0].is_none())
         {
             notices.extend(reader.take_notices(column.name()));
             notices.extend(doubts::sentinels(*column, self.values[offset..].iter().step_by(width).copied()));
@@ -145,11 +174,18 @@ impl<'a> Block<'a> {
                 .zip(self.columns.first())
                 .and_then(|(symbols, first)| symbols.slip_notice(first.0.name())),
         );
-        let symbols = self.symbols.map(|symbols| symbols.sorted(&mut self.values));
+        let symbols = self.symbols.map(|symbols| symbols.sorted(self.values.iter_mut()));
+        let mut column_symbols = Vec::new();
+        for (offset, (words, (column, _))) in self.words.into_iter().zip(&self.columns).enumerate() {
+            notices.extend(words.as_ref().and_then(|words| words.slip_notice(column.name())));
+            column_symbols
+                .push(words.map(|words| words.sorted(self.values[offset..].iter_mut().step_by(width))));
+        }
         (
             Numbers {
                 names: self.columns.iter().map(|(column, _)| column.unique_name()).collect(),
                 values: self.values,
+                column_symbols,
             },
             symbols,
         )

@@ -1,6 +1,6 @@
 //! What each column of a table is used for.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::axis::{self, Axis};
 use super::column::Column;
@@ -31,6 +31,12 @@ pub(super) struct Plan {
 impl Plan {
     pub fn new(table: &Table, selection: &Selection) -> Result<Self> {
         let (mut named, mut notices) = (table.file.layout.names.resolve(selection)?, table.notices.clone());
+        if selection.factors {
+            let is_factor = |&at: &usize| is_factor(table.column(at));
+            named
+                .words
+                .extend(named.inputs.iter().chain(&named.transition_inputs).copied().filter(is_factor));
+        }
         let groups = sampled_sequences(table, named.sequence);
         let mut claims = axis::survey(table, &groups);
         let best = || axis::best(table, &claims, &groups, named.sequence).filter(|_| !selection.no_time);
@@ -148,4 +154,13 @@ fn judge(column: Column, time: Option<usize>, claim: Option<Axis>, symbols: bool
         _ => Unused::from_name(column.name())
             .or_else(|| column.facts().is_constant().then_some(Unused::Constant)),
     }
+}
+
+/// Cells that begin with a number are numbers that could not be read, unless they are a few that recur, such as `18-25`.
+fn is_factor(column: Column) -> bool {
+    let has_number =
+        |cell: &&str| cell.chars().find(|letter| letter.is_alphanumeric()).is_some_and(char::is_numeric);
+    let doubtful: Vec<&str> = column.sample().filter(has_number).collect();
+    let distinct = doubtful.iter().collect::<HashSet<_>>().len();
+    column.kind() == Content::Word && distinct <= 12 && 3 * distinct <= doubtful.len()
 }

@@ -26,12 +26,12 @@ impl Symbols {
     }
 
     /// The texts sorted, with the codes in `values` changed to match.
-    pub fn sorted(self, values: &mut [f64]) -> Vec<String> {
+    pub fn sorted<'a>(self, values: impl Iterator<Item = &'a mut f64>) -> Vec<String> {
         let mut texts = self.texts;
         texts.sort();
         let mut ranks = vec![0.0; texts.len()];
         texts.iter().enumerate().for_each(|(rank, text)| ranks[self.codes[text] as usize] = rank as f64);
-        values.iter_mut().filter(|value| !value.is_nan()).for_each(|value| *value = ranks[*value as usize]);
+        values.filter(|value| !value.is_nan()).for_each(|value| *value = ranks[*value as usize]);
         texts
     }
 

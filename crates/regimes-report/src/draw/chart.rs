@@ -4,7 +4,7 @@ use maud::Markup;
 
 use super::frame::{Frame, margin, padded};
 use super::scene::{Point, Scene, Type};
-use super::ticks::ticks;
+use super::ticks::{Ticks, ticks};
 use crate::colour::Colour;
 use crate::timeline::times::Kind;
 
@@ -32,13 +32,22 @@ impl Chart {
         // Bars that count things need no ticks between whole numbers.
         let are_counts = up.0 == 0.0 && (1.0..5.0).contains(&up.1) && heights.contains(&1.0);
         let side = ticks(if are_counts { Kind::Counts } else { Kind::Numbers }, up, 5.0);
+        Self::framed(description, (name, kind, across), (&side, up), HEIGHT)
+    }
+
+    fn framed(
+        description: &str,
+        (name, kind, across): (&str, Kind, Point),
+        (side, up): (&Ticks, Point),
+        height: f64,
+    ) -> Self {
         let frame =
-            Frame { left: margin(&side), top: 8.0, right: WIDTH - 10.0, bottom: HEIGHT - 40.0, across, up };
-        let mut scene = Scene::new(WIDTH, HEIGHT, description.into());
-        frame.grid(&mut scene, &side);
-        frame.label_side(&mut scene, &side);
+            Frame { left: margin(side), top: 8.0, right: WIDTH - 10.0, bottom: height - 40.0, across, up };
+        let mut scene = Scene::new(WIDTH, height, description.into());
+        frame.grid(&mut scene, side);
+        frame.label_side(&mut scene, side);
         frame.label_foot(&mut scene, &ticks(kind, across, 7.0));
-        scene.text((frame.left.midpoint(frame.right), HEIGHT - 4.0), name, Type::CENTRED, WIDTH);
+        scene.text((frame.left.midpoint(frame.right), height - 4.0), name, Type::CENTRED, WIDTH);
         Self { scene, frame }
     }
 
@@ -61,6 +70,36 @@ impl Chart {
             (self.frame.right, self.frame.y(high)),
         );
         self
+    }
+
+    pub fn area(mut self, colour: Colour, outline: impl IntoIterator<Item = Point>) -> Self {
+        let outline = self.placed(outline);
+        if outline.len() > 2 {
+            self.scene.area(colour, outline);
+        }
+        self
+    }
+
+    /// Axes about these points, on which a unit up is as long as `stretch` units across.
+    pub fn map(description: &str, name: &str, points: &[Point], stretch: f64) -> Self {
+        let (across, up) =
+            (padded(points.iter().map(|point| point.0)), padded(points.iter().map(|point| point.1)));
+        let axes = |across, up| {
+            Self::framed(
+                description,
+                (name, Kind::Numbers, across),
+                (&ticks(Kind::Numbers, up, 7.0), up),
+                WIDTH,
+            )
+        };
+        // The margin depends on the labels, so the scales are set once it is known.
+        let first = axes(across, up).frame;
+        let ratio = stretch * (first.right - first.left) / (first.bottom - first.top);
+        let height = (up.1 - up.0).max((across.1 - across.0) / ratio);
+        let about = |(low, high): Point, size: f64| {
+            (low.midpoint(high) - 0.5 * size, low.midpoint(high) + 0.5 * size)
+        };
+        axes(about(across, height * ratio), about(up, height))
     }
 
     pub fn line(mut self, colour: Colour, points: impl IntoIterator<Item = Point>) -> Self {

@@ -4,6 +4,7 @@ mod changes;
 mod checks;
 mod comparison;
 mod convergence;
+mod distributions;
 mod durations;
 mod effects;
 mod effort;
@@ -14,6 +15,7 @@ mod regimes;
 mod residuals;
 mod segments;
 mod shell;
+mod track;
 mod transitions;
 
 use ::regimes::Changepoints;
@@ -39,7 +41,7 @@ pub fn of_regimes(
     let effort = Effort::new(findings);
     let errors = Errors::new(findings, &effort, fitting.filter(|_| other_data.is_none()));
     let checks = Checks::new(findings, &effort);
-    let sections = vec![
+    let mut sections = vec![
         regimes::section(findings, portraits, &errors),
         transitions::section(findings, &errors),
         segments::section(findings),
@@ -49,8 +51,11 @@ pub fn of_regimes(
         comparison::section(fitting),
         convergence::section(fitting),
     ];
+    sections.splice(1..1, track::section(findings).into_iter().chain(distributions::section(findings)));
     let warnings = fitting.iter().flat_map(|fitting| fitting.warnings.clone()).chain(other_data).collect();
-    let advice = checks.map(|checks| checks.check.advice).unwrap_or_default();
+    // The residuals of a degenerate fit point the wrong way; its warnings have the remedy.
+    let is_sound = fitting.is_none_or(|fitting| !fitting.degenerate);
+    let advice = checks.ok().filter(|_| is_sound).map_or(Vec::new(), |checks| checks.check.advice);
     Page { timeline, facts: facts(findings, fitting), warnings, advice, notes: notes(findings), sections }
         .html()
 }

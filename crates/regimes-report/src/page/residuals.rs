@@ -34,7 +34,7 @@ fn body(findings: &Findings, check: &Check, effort: &Effort) -> Markup {
     let columns = check.columns.len();
     let rows = findings.source.rows();
     let name = |index: usize| findings.source.column_name(findings.columns[index]);
-    let has_symbols = findings.model.family().symbols().is_some();
+    let has_symbols = findings.columns.iter().any(|&column| findings.symbols(column).is_some());
     let whose = |index: usize| if columns > 1 { format!("{}: ", name(index)) } else { String::new() };
     html! {
         p {

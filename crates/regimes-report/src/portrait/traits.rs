@@ -27,6 +27,7 @@ pub fn of(findings: &Findings, regimes: usize) -> Vec<Vec<Trait>> {
     let mut traits: Vec<Vec<Trait>> = (0..regimes).map(|_| Vec::new()).collect();
     for &column in findings.columns.iter().take(MOST_COLUMNS) {
         for measure in symbol_measures(findings, column, regimes)
+            .or_else(|| angle_measures(findings, column, regimes))
             .unwrap_or_else(|| number_measures(findings, column, regimes))
         {
             for (regime, traits) in traits.iter_mut().enumerate() {
@@ -197,6 +198,44 @@ fn follows_its_past(findings: &Findings) -> bool {
     let model = findings.model;
     model.description().lags.is_some()
         || matches!(model.family().likelihood(), Likelihood::Segments(_) | Likelihood::State(_))
+}
+
+/// Directions have no high and low. They are told apart by how near they keep to zero, and how closely they gather.
+fn angle_measures(findings: &Findings, column: usize, regimes: usize) -> Option<Vec<Measure>> {
+    if !findings.is_angle(column) {
+        return None;
+    }
+    let mut sums = vec![[0.0; 3]; regimes];
+    for row in 0..findings.source.rows() {
+        let (sine, cosine) = findings.source.value(row, column).sin_cos();
+        for (sums, weight) in sums.iter_mut().zip(findings.probabilities(row)).filter(|_| !sine.is_nan()) {
+            *sums = [sums[0] + weight, sums[1] + weight * cosine, sums[2] + weight * sine];
+        }
+    }
+    let mean = |&[rows, east, north]: &[f64; 3]| {
+        if rows < FEWEST_ROWS { [f64::NAN; 2] } else { [east / rows, north / rows] }
+    };
+    let means: Vec<[f64; 2]> = sums.iter().map(mean).collect();
+    let name = findings.source.column_name(column);
+    let evidence = |&[east, north]: &[f64; 2]| {
+        format!(
+            "The mean direction of {name} is {:.2} radians, with a resultant length of {:.2}.",
+            north.atan2(east),
+            east.hypot(north)
+        )
+    };
+    let measure = |words: Words, score: fn(&[f64; 2]) -> f64| Measure {
+        scores: means.iter().map(|mean| score(mean) / 0.2).collect(),
+        words,
+        subject: name.clone(),
+        evidence: means.iter().map(evidence).collect(),
+    };
+    Some(vec![
+        measure(["wide", "wider", "middling", "straighter", "straight"], |mean| mean[0]),
+        measure(["rightward", "slightly rightward", "balanced", "slightly leftward", "leftward"], |mean| {
+            mean[1]
+        }),
+    ])
 }
 
 fn symbol_measures(findings: &Findings, column: usize, regimes: usize) -> Option<Vec<Measure>> {

@@ -72,10 +72,13 @@ impl Outlook<'_> {
         let column = self.findings.columns[index];
         let title = findings.source.column_name(column);
         if let Some((symbols, symbol)) = findings.symbols(column) {
+            let count =
+                |column: usize| findings.model.family().column_symbols(column).map_or(0, <[String]>::len);
+            let [before, all] = [index, forecast.columns].map(|end| (0..end).map(count).sum::<usize>());
             let content = lanes(cells, symbols, |cell, add| match self.place(cell) {
                 Ok(row) => symbol(row).into_iter().for_each(|symbol| add(symbol, 1.0)),
                 Err(step) => (0..symbols.len()).for_each(|symbol| {
-                    add(symbol, forecast.symbol_probabilities[step * symbols.len() + symbol])
+                    add(symbol, forecast.symbol_probabilities[step * all + before + symbol])
                 }),
             });
             return Some(Panel { title, content });

@@ -25,7 +25,9 @@ pub fn of_regimes(findings: &Findings, portraits: &[Portrait]) -> Timeline {
             .collect();
         timeline.remark_on_panels(findings.columns.len(), "columns");
         let lanes = "The bars are in proportion to the share of the rows that hold each symbol.";
-        timeline.remarks.extend(findings.model.family().symbols().map(|_| lanes.into()));
+        timeline.remarks.extend(
+            findings.columns.iter().find_map(|&column| findings.symbols(column)).map(|_| lanes.into()),
+        );
         if let Some(state) = &findings.smoothed.state {
             add_state(state, cells, timeline);
         }
@@ -82,6 +84,8 @@ fn column(findings: &Findings, cells: &Cells, index: usize) -> Panel {
         return Panel { title, content };
     }
     let traces = match &findings.smoothed.state {
+        // A line between two directions may go the wrong way round.
+        None if findings.is_angle(column) => vec![cells.trace(&title, Style::Dots, Colour::INK, value)],
         None => vec![cells.trace(&title, Style::Line, Colour::INK, value)],
         Some(state) => {
             let moments =

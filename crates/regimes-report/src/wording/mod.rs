@@ -3,6 +3,7 @@
 
 mod comparison;
 mod digits;
+mod effects;
 mod lines;
 mod parameters;
 
@@ -10,6 +11,7 @@ pub(crate) use comparison::candidate_rows;
 pub use comparison::{comparison_rows, criterion};
 pub use digits::{ENDLESS, p_value, percent, percent_of_change, rounded, rounded_within};
 pub(crate) use digits::{roughly, to_match};
+pub use effects::effect_rows;
 pub use lines::line_figures;
 pub use parameters::{observation_rows, timing_rows};
 use regimes::Model;

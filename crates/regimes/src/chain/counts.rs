@@ -16,6 +16,8 @@ pub(crate) struct ChainCounts {
     pub lengths: Vec<LengthCounts>,
     /// If the chain has effects, the sums of each regime's logit.
     pub logits: Vec<Vec<f64>>,
+    /// If they act on the first regime too, the sums of its logit.
+    pub initial_logit: Vec<f64>,
     /// Until [`ChainCounts::finish`], the transitions that those sums have taken in.
     #[serde(skip)]
     taken: Vec<f64>,
@@ -56,6 +58,7 @@ impl ChainCounts {
             transitions: vec![0.0; regimes * regimes],
             lengths,
             logits,
+            initial_logit: vec![0.0; chain.initial_logit().map_or(0, |logit| logit.statistics())],
             taken,
         }
     }
@@ -77,6 +80,22 @@ impl ChainCounts {
         }
         add_to(&mut self.taken, &self.transitions);
         self.transitions.fill(0.0);
+    }
+
+    /// Takes the probability of each regime at the `first` row of a sequence.
+    pub fn began(
+        &mut self,
+        chain: &Chain,
+        series: &Series,
+        first: usize,
+        probabilities: impl Iterator<Item = f64>,
+    ) {
+        let (Some(effects), Some(logit)) = (chain.effects(), chain.initial_logit()) else { return };
+        for (regime, probability) in probabilities.take(chain.regimes()).enumerate() {
+            let inputs = effects.centred(series.transition_inputs_at(first));
+            logit.add_outcome(regime, probability, &inputs, &mut self.initial_logit);
+            logit.add_draws(probability, &inputs, &mut self.initial_logit);
+        }
     }
 
     /// Ends a sequence, given each regime's probability at each row but its last. A Markov chain draws at every row, but
@@ -111,6 +130,7 @@ impl ChainCounts {
 
     pub fn merge(&mut self, other: &Self) {
         add_to(&mut self.initial, &other.initial);
+        add_to(&mut self.initial_logit, &other.initial_logit);
         add_to(&mut self.transitions, &other.transitions);
         for (ours, theirs) in self.logits.iter_mut().zip(&other.logits) {
             add_to(ours, theirs);

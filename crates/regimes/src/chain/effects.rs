@@ -14,6 +14,10 @@ pub struct TransitionEffects {
     pub centre: Vec<f64>,
     /// S × S × inputs.
     pub coefficients: Vec<Vec<Vec<f64>>>,
+    /// S × inputs: in the same way, what the inputs of a sequence's first row do to the initial probabilities. Empty if
+    /// they do nothing.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub initial: Vec<Vec<f64>>,
 }
 
 impl TransitionEffects {
@@ -24,6 +28,21 @@ impl TransitionEffects {
 
     pub(super) fn reordered(&self, order: &[usize]) -> Self {
         let coefficients = order.iter().map(|&from| picked(&self.coefficients[from], order)).collect();
-        Self { centre: self.centre.clone(), coefficients }
+        // Regime 0 stays the reference.
+        let against_first = |&regime: &usize| {
+            Some(
+                self.initial
+                    .get(regime)?
+                    .iter()
+                    .zip(&self.initial[order[0]])
+                    .map(|(own, first)| own - first)
+                    .collect(),
+            )
+        };
+        Self {
+            centre: self.centre.clone(),
+            coefficients,
+            initial: order.iter().filter_map(against_first).collect(),
+        }
     }
 }

@@ -27,7 +27,39 @@ impl Chain {
         validate::each(field, &coefficients, |row| {
             validate::effects("", row, (regimes, "regime"), centre.len())
         })?;
-        Ok(Self { effects: Some(TransitionEffects { centre, coefficients }), ..self })
+        let kept = self.effects().filter(|old| old.centre.len() == centre.len());
+        let initial = kept.map_or(Vec::new(), |old| old.initial.clone());
+        Ok(Self { effects: Some(TransitionEffects { centre, coefficients, initial }), ..self })
+    }
+
+    /// Sets [`TransitionEffects::initial`], if it has inputs.
+    pub(crate) fn with_initial_effects(mut self, initial: Vec<Vec<f64>>) -> Result<Self> {
+        if !initial.is_empty() {
+            validate::effects(
+                "transition_effects.initial",
+                &initial,
+                (self.regimes(), "regime"),
+                self.inputs(),
+            )?;
+        }
+        if let Some(effects) = &mut self.effects {
+            effects.initial = initial;
+        }
+        Ok(self)
+    }
+
+    /// The first regime's logit, if inputs act on it.
+    pub(crate) fn initial_logit(&self) -> Option<Logit<'_>> {
+        let effects = &self.effects()?.initial;
+        (!effects.is_empty()).then(|| Logit { probabilities: &self.initial, effects })
+    }
+
+    /// The initial probabilities of a sequence whose first row has these inputs.
+    pub(crate) fn initial_at(&self, inputs: &[f64]) -> Vec<f64> {
+        match self.effects().zip(self.initial_logit()) {
+            Some((effects, logit)) => logit.at(&effects.centred(inputs)),
+            None => self.initial.clone(),
+        }
     }
 
     /// With inputs about this `centre` that have no effect yet.

@@ -38,7 +38,7 @@ impl Chain {
     fn walk(&self, inputs: &[f64], random: &mut Random) -> History {
         let mut last = None;
         let path = inputs.chunks(self.inputs()).map(|inputs| {
-            let chances = last.map_or_else(|| self.initial.clone(), |from| self.departures(from, inputs));
+            let chances = last.map_or_else(|| self.initial_at(inputs), |from| self.departures(from, inputs));
             *last.insert(random.choose(&chances))
         });
         History { segments: Segment::runs(path), before: 0, after: 0 }
@@ -47,7 +47,8 @@ impl Chain {
     fn draw(&self, steps: usize, switches: &[Vec<f64>], inputs: &[f64], random: &mut Random) -> History {
         let mut history = History { segments: Vec::new(), before: 0, after: 0 };
         let mut start = 0;
-        let mut next = &self.initial;
+        let initial = self.initial_at(inputs);
+        let mut next = &initial;
         while start < steps {
             let regime = match history.segments.last() {
                 Some(last) if self.effects().is_some() => {

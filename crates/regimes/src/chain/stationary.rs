@@ -14,6 +14,15 @@ impl Chain {
         Some(Self { initial: normalised(&held.collect::<Vec<_>>())?, ..self })
     }
 
+    /// The share of the rows that each regime holds in the long run, likewise.
+    pub(crate) fn long_run_shares(&self) -> Option<Vec<f64>> {
+        let stay = |regime: usize| if self.durations().is_some() { self.mean_duration(regime) } else { 1.0 };
+        let visits = visits(&self.transitions)?;
+        normalised(
+            &visits.iter().enumerate().map(|(regime, visits)| visits * stay(regime)).collect::<Vec<_>>(),
+        )
+    }
+
     /// A sequence that begins at any row meets each segment in proportion to its length.
     fn stay_weight(&self, regime: usize) -> f64 {
         if self.open_start() { self.mean_duration(regime) } else { 1.0 }

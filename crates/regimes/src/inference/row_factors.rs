@@ -41,6 +41,9 @@ impl RowFactors {
                 *tilt -= staying;
             }
         }
+        if let (true, Some(effects), Some(logit)) = (is_first, chain.effects(), chain.initial_logit()) {
+            logit.tilts(&effects.centred(series.transition_inputs_at(row)), &mut regimes);
+        }
         if let Some(label) = series.label(row) {
             for (regime, factor) in regimes.iter_mut().enumerate() {
                 if regime != label {

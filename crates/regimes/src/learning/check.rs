@@ -5,10 +5,12 @@ use crate::chain::duration::{DURATION_FAMILIES, LONGEST_DURATION};
 use crate::chain::{MOST_REGIMES, Moves};
 use crate::error::{Error, Result};
 use crate::model::Model;
+use crate::observations::built_in::BuiltIn;
 use crate::observations::description::{DurationRule, FamilyInfo};
+use crate::observations::families::PerColumn;
 use crate::observations::registry;
 use crate::options::Declared;
-use crate::series::Series;
+use crate::series::{Series, position_of};
 use crate::workers::Workers;
 
 const DURATION_SHAPE: [&str; 4] = ["min_duration", "max_duration", "start", "end"];
@@ -21,6 +23,16 @@ impl FitOptions {
             let family = self.registration()?.info;
             self.check_family_shape(family)?;
             options.durations = self.durations_for(family)?;
+        }
+        let is_taken = |name: &str| {
+            PerColumn::distributions().iter().any(|own| own == name)
+                || registry::families().any(|own| own.name == name)
+        };
+        if let Some(density) = self.densities.iter().find(|density| is_taken(density.name())) {
+            return Err(Error::options(format!(
+                "the density {:?} has a built-in name; give it another",
+                density.name()
+            )));
         }
         options.check_ranges()?;
         options.check_durations()?;
@@ -44,7 +56,15 @@ impl FitOptions {
 
     /// Refuses, with this `advice`, a fit whose models could not be read back.
     pub(crate) fn check_saveable(&self, advice: &str) -> Result<()> {
-        if self.init.as_ref().is_some_and(|init| init.parametric().is_none()) {
+        if !self.densities.is_empty() {
+            return Err(Error::options(format!(
+                "a density of your own cannot be written down and read back; {advice}"
+            )));
+        }
+        let is_own = |init: &Model| {
+            init.parametric().is_none() || init.family_as::<PerColumn>().is_some_and(|own| !own.is_built_in())
+        };
+        if self.init.as_ref().is_some_and(is_own) {
             return Err(Error::options(format!(
                 "`init` has a family of your own, which cannot be written down and read back; {advice}"
             )));
@@ -61,10 +81,14 @@ impl FitOptions {
             .filter(|other| other.options.contains(&option))
             .map(|other| other.name)
             .collect();
+        let takers = takers.join(" or ").replace(PerColumn::INFO.name, "a distribution for each column");
+        let name = if family.name == PerColumn::INFO.name {
+            "a distribution for each column".into()
+        } else {
+            format!("the {} family", family.name)
+        };
         Err(Error::options(format!(
-            "`{option}` does not apply to the {} family; leave it out, or set `family` to {}",
-            family.name,
-            takers.join(" or ")
+            "`{option}` does not apply to {name}; leave it out, or set `family` to {takers}"
         )))
     }
 
@@ -160,13 +184,47 @@ impl FitOptions {
                 "regimes that `share` their transitions all lead to the same ones; leave out `chain`",
             ));
         }
-        let is_numbered = self.init.is_some() || series.labels().is_some() || moves == Moves::LeftToRight;
-        match self.fix.iter().chain(&self.share).find(|part| part.contains(':')) {
-            Some(part) if !is_numbered => Err(Error::options(format!(
-                "{part:?} names regimes, but they are numbered only after a search; also give `init` or `labels`"
-            ))),
-            _ => Ok(()),
+        let lists_moves = !(self.moves.is_empty() && self.absorbing.is_empty());
+        if lists_moves
+            && (moves != Moves::Free || self.share.iter().any(|part| part.starts_with("transitions")))
+        {
+            return Err(Error::options(
+                "`moves` and `absorbing` give each regime its own transitions; leave out `chain`, and do not `share` the transitions",
+            ));
         }
+        if lists_moves
+            && (self.max_regimes.is_some()
+                || (self.regimes.is_none() && self.init.is_none() && series.labels().is_none()))
+        {
+            return Err(Error::options(
+                "`moves` and `absorbing` name regimes; also give one number of `regimes`",
+            ));
+        }
+        let is_numbered =
+            self.init.is_some() || series.labels().is_some() || moves == Moves::LeftToRight || lists_moves;
+        let inputs = series.inputs().map_or(Vec::new(), Series::names_or_numbers);
+        for part in self.fix.iter().chain(&self.share) {
+            let Some((name, suffix)) = part.rsplit_once(':') else { continue };
+            if name
+                .split_once('.')
+                .is_some_and(|own| position_of(&format!("{}:{suffix}", own.1), &inputs).is_some())
+            {
+                continue;
+            }
+            let is_input = position_of(suffix, &inputs).is_some() && series.labels().is_none();
+            if is_input || !(is_numbered || suffix.starts_with(|first: char| first.is_ascii_digit())) {
+                let input = if is_input { suffix } else { "INPUT" };
+                return Err(Error::options(format!(
+                    "in {part:?}, a colon leads to regimes; one input's effect is \"effects.{input}\", and the lags are \"coefficients\""
+                )));
+            }
+            if !is_numbered {
+                return Err(Error::options(format!(
+                    "{part:?} names regimes, but they are numbered only after a search; also give `init` or `labels`"
+                )));
+            }
+        }
+        Ok(())
     }
 }
 

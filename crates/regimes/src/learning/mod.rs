@@ -13,6 +13,7 @@ pub mod distributed;
 mod em;
 mod flat_start;
 mod init;
+mod naming;
 mod options;
 mod results;
 mod selection;
@@ -31,6 +32,7 @@ pub use results::{Fit, Progress, Stopped};
 
 use crate::error::Result;
 use crate::model::Names;
+use crate::observations::families::PerColumn;
 use crate::observations::registry;
 use crate::series::Series;
 
@@ -75,8 +77,16 @@ pub fn fit_watched(
 
 fn fit_source(source: &dyn DataSource, options: &FitOptions, watcher: Watcher) -> Result<Fit> {
     let mut options = options.clone();
-    if options.family.is_none() && options.init.is_none() && source.series().symbols().is_some() {
-        options.family = Some(registry::for_symbols().name.into());
+    let series = source.series();
+    if options.family.is_none() && options.init.is_none() && options.densities.is_empty() {
+        if (0..series.columns()).all(|column| series.column_symbols(column).is_some()) {
+            options.family = Some(registry::for_symbols().name.into());
+        } else if options.transform.or(series.transform()).is_some_and(|own| own.columns().is_some()) {
+            options.family = Some(PerColumn::OF_TRACKS.into());
+        }
+    }
+    if options.reads_symbols() && series.columns() > 1 {
+        options.family = Some(PerColumn::of_symbols());
     }
     let Some(checkpoint) = &options.checkpoint else { return transform_and_fit(source, &options, watcher) };
     options.check_saveable("leave out `checkpoint`")?;
@@ -96,9 +106,15 @@ fn transform_and_fit(source: &dyn DataSource, options: &FitOptions, watcher: Wat
         return check_and_fit(source, &options, watcher);
     };
     let columns = options.init.as_ref().and_then(|init| init.names.columns.clone());
-    let transformed = source.viewed(View::Transformed(transform, columns))?;
+    let transformed = source.viewed(View::Transformed(transform, columns.clone()))?;
+    if let (Some(init), Some(_)) = (&mut options.init, transform.columns()) {
+        init.names.columns = None;
+    }
     let mut fit = check_and_fit(&*transformed, &options, watcher)?;
-    let names = Names { transform: Some(transform), ..fit.model.names.clone() };
+    let mut names = Names { transform: Some(transform), ..fit.model.names.clone() };
+    if transform.columns().is_some() {
+        names.columns = columns.or(source.series().names().map(<[String]>::to_vec));
+    }
     fit.model = fit.model.with_names(names)?;
     Ok(fit)
 }

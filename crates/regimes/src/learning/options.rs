@@ -1,5 +1,7 @@
 //! What to fit, and how hard to try.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::checkpoint::Checkpoint;
@@ -8,9 +10,12 @@ use crate::chain::duration::DURATION_FAMILIES;
 use crate::chain::{End, Initial, Moves, Start};
 use crate::inference::Options;
 use crate::model::Model;
+use crate::observations::density::Density;
 use crate::observations::{NOISES, STRUCTURES, registry};
 use crate::options::options;
 use crate::series::transform::Transform;
+
+type SharedDensity = Arc<dyn Density>;
 
 options! {
     /// The options of [`fit`](crate::fit). The command line and Python use the same names.
@@ -43,13 +48,43 @@ options! {
         #[option(with_criterion)]
         pub criterion: Option<Criterion>,
 
-        /// The emission distribution of each regime.
+        /// The emission distribution of each regime. COLUMN=NAME,… gives each column its own, with * for all others, from
+        /// gaussian, student, gamma, log-normal, exponential, weibull, beta, von-mises, wrapped-cauchy, poisson,
+        /// negative-binomial, bernoulli, binomial and categorical. One name serves all columns, and may also be a whole
+        /// family.
         ///
-        /// If it is not given, data that are symbols are taken as categorical.
+        /// If it is not given, data that are symbols are taken as categorical, and steps and angles as gamma and von Mises.
         ///
         /// Default: "gaussian".
         #[option(with_family, choices = registry::families().map(|family| (family.name, family.summary)))]
         pub family: Option<String>,
+
+        /// The columns in which exactly zero has a probability of its own, as dry days have in rainfall (a hurdle, or for
+        /// counts zero inflation).
+        #[option(with_zero_mass)]
+        pub zero_mass: Vec<String>,
+
+        /// The column that multiplies the mean of the counts, such as a population; COUNTS=COLUMN gives it to one column.
+        ///
+        /// It travels among the inputs, and has no effect to learn.
+        #[option(with_exposure, value_name = "COLUMN")]
+        pub exposure: Vec<String>,
+
+        /// The column of the number of trials of binomial counts; COUNTS=COLUMN gives it to one column.
+        ///
+        /// It travels among the inputs, and has no effect to learn.
+        #[option(with_trials, value_name = "COLUMN")]
+        pub trials: Vec<String>,
+
+        /// Replace an input by the sine and cosine of a cycle. The period is a number in the input's own units or, for
+        /// dates (seconds), "hour", "day", "week" or "year".
+        #[option(with_cycles, value_name = "INPUT=PERIOD")]
+        pub cycles: Vec<String>,
+
+        /// Distributions of your own, which `family` can name. The first serves all columns if `family` is not given.
+        #[option(with_densities, kind = Kind::Indirect)]
+        #[serde(skip)]
+        pub densities: Vec<SharedDensity>,
 
         /// The number of lags of a Markov-switching autoregression.
         ///
@@ -116,7 +151,8 @@ options! {
         #[option(with_no_intercept)]
         pub no_intercept: bool,
 
-        /// The whole alphabet of a categorical family; symbols that the data lack need a `pseudocount`.
+        /// The whole alphabet of a categorical family; symbols that the data lack need a `pseudocount`. Among other
+        /// columns, each is COLUMN=SYMBOL.
         ///
         /// Default: those in the data.
         #[option(with_symbols, kind = Kind::Symbols)]
@@ -130,6 +166,16 @@ options! {
         /// Default: "free".
         #[option(with_chain)]
         pub chain: Option<Moves>,
+
+        /// The only moves between regimes that are allowed, each FROM-TO by the regimes' numbers or names.
+        ///
+        /// Staying is always allowed. The regimes keep the numbers that this gives them.
+        #[option(with_moves, value_name = "FROM-TO")]
+        pub moves: Vec<String>,
+
+        /// The regimes that are never left, by their numbers or names.
+        #[option(with_absorbing, value_name = "REGIME")]
+        pub absorbing: Vec<String>,
 
         /// The initial distribution: learned ("free"), or the stationary distribution of the transitions.
         ///
@@ -180,7 +226,8 @@ options! {
     group "Constraints and priors" {
         /// Hold these parameters at their starting values: "initial", "transitions", "durations",
         /// "observations", or one of the family's, such as "mean", "coefficients", "effects" or "noise". "mean:1"
-        /// holds it in one regime, given by its number or name.
+        /// holds it in one regime, given by its number or name. "effects.INPUT" is one input's effect, and "mean.COLUMN"
+        /// one column's mean where each has its own distribution.
         ///
         /// Holding it in one regime needs `init` or labels.
         #[option(with_fix)]
@@ -189,10 +236,19 @@ options! {
         /// Tie these parameters across all regimes. "noise:0+2" ties it in those two only.
         #[option(with_share)]
         pub share: Vec<String>,
+
+        /// Let an input act only on these columns (INPUT=A+B), or a transition input only on these moves (INPUT=0-1+1-0).
+        /// INPUT=initial gives a transition input to the first regime of each sequence, and INPUT=initial+transitions to
+        /// the moves as well.
+        ///
+        /// Its other effects are held at zero.
+        #[option(with_acts_on, value_name = "INPUT=WHAT")]
+        pub acts_on: Vec<String>,
     }
 
     group "Data" {
-        /// Model the logarithm of the data, their first difference, or the difference of their logarithm.
+        /// Model the logarithm of the data, their first difference, the difference of their logarithm, or the steps and
+        /// turning angles between two coordinates.
         ///
         /// The model records it, and applies it to all data that it is given.
         #[option(with_transform)]
@@ -218,6 +274,13 @@ options! {
         /// Each column's variance in that prior is half the mean square of its changes from row to row.
         #[option(with_shrinkage)]
         pub shrinkage: Option<f64>,
+
+        /// The precision of a normal (ridge) prior about zero on the effects of all inputs, each per standard deviation
+        /// of its input.
+        ///
+        /// An effect in the units of its column is also taken per standard deviation of that column.
+        #[option(with_ridge)]
+        pub ridge: Option<f64>,
     }
 
     group "Search" {
@@ -267,6 +330,13 @@ options! {
 }
 
 impl FitOptions {
+    /// Adds one to the [`densities`](Self::densities).
+    #[must_use]
+    pub fn with_density(mut self, density: impl Density) -> Self {
+        self.densities.push(Arc::new(density));
+        self
+    }
+
     /// Those of them that also apply to the questions that a fit asks of its models.
     #[doc(hidden)]
     pub fn inference(&self) -> Options {

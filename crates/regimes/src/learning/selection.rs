@@ -134,11 +134,9 @@ impl Selection<'_> {
     }
 
     fn candidate(&self, regimes: usize, order: Option<usize>) -> Result<(Candidate, Fit)> {
-        let mut options = FitOptions { regimes: Some(regimes), order, ..self.options.clone() };
+        let options = FitOptions { regimes: Some(regimes), order, ..self.options.clone() };
         // The rows that are held out may have symbols of their own.
-        if options.reads_symbols() && options.symbols.is_empty() {
-            options.symbols = self.all.series().alphabet();
-        }
+        let options = options.with_symbols_of(self.all.series());
         let fit = single::fit(self.fitted(), &options, self.watcher)?;
         let log_likelihood = self.fitted().score(&fit.model, &options.inference())?;
         let held_out = match self.training {

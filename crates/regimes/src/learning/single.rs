@@ -9,13 +9,12 @@ use super::em::run::EmRun;
 use super::init::labels;
 use super::options::FitOptions;
 use super::results::Fit;
-use super::{diagnostics, init};
+use super::{diagnostics, init, naming};
 use crate::chain::Segment;
 use crate::error::{Error, Result};
 use crate::inference::Options;
-use crate::model::Model;
 use crate::model::embedded::EmbeddedModel;
-use crate::series::Series;
+use crate::model::{Model, Names};
 
 /// A pilot fit only has to find the segments.
 const PILOT_TOLERANCE: f64 = 1e-6;
@@ -26,7 +25,11 @@ pub(super) fn fit(source: &dyn DataSource, options: &FitOptions, watcher: Watche
     let constraints = shape.constraints(&shape.rules, options.durations.is_some())?;
     let source = source.viewed(View::Prepared(EmbeddedModel::boxed(&shape)))?;
     let profile = source.profile()?;
-    source.check_inputs(&profile, !options.no_intercept)?;
+    source.check_inputs(
+        &profile,
+        !options.no_intercept,
+        shape.family.inputs() - shape.description().offsets,
+    )?;
     let problem = Problem::new(&*source, profile, options, constraints, watcher)?;
     if let Some(checkpoint) = &options.checkpoint {
         checkpoint.open()?;
@@ -44,22 +47,23 @@ pub(super) fn fit(source: &dyn DataSource, options: &FitOptions, watcher: Watche
 /// A model with the wanted family, size, names and rules: `init`, or one that has learned nothing yet.
 fn shape(source: &dyn DataSource, options: &FitOptions) -> Result<Model> {
     let series = source.series();
+    let names = naming::names(series, options)?;
+    let view = View::Expanded(names.expansion(), [names.inputs.clone(), names.transition_inputs.clone()]);
     let mut shape = match &options.init {
         Some(init) => labels::named_after(init.clone(), series)?,
-        None => flat_start(source, options)?,
+        None => flat_start(&*source.viewed(view.clone())?, options)?,
     };
     if series.transition_inputs().is_some() && shape.chain.effects().is_none() {
-        shape.chain = shape.chain.with_zero_effects(source.profile()?.transition_centre())?;
+        shape.chain = shape.chain.with_zero_effects(source.viewed(view)?.profile()?.transition_centre())?;
     }
-    let names = &mut shape.names;
-    for (names, part) in [
-        (&mut names.columns, Some(series)),
-        (&mut names.inputs, series.inputs()),
-        (&mut names.transition_inputs, series.transition_inputs()),
-    ] {
-        if names.is_none() {
-            *names = part.and_then(Series::names).map(<[String]>::to_vec);
-        }
+    shape.names = Names { regimes: shape.names.regimes, ..names };
+    let [inputs, transition_inputs] = shape.regressors().map(|all| all.len());
+    if !shape.names.expansion().is_empty()
+        && [inputs, transition_inputs] != [shape.family.inputs(), shape.chain.inputs()]
+    {
+        return Err(Error::options(
+            "`init` has no effects for these factors or `cycles`; leave them out, or leave out `init`",
+        ));
     }
     shape.rules = options.rules();
     Ok(shape)

@@ -91,42 +91,77 @@ impl Logit<'_> {
         [preferred].into_iter().chain(0..self.probabilities.len()).find(possible).unwrap_or(0)
     }
 
-    /// The probabilities and effects after this `share` of a Newton step in whichever of the two is `free`.
-    pub fn stepped(
-        self,
-        sums: &[f64],
-        reference: usize,
-        free: [bool; 2],
-        share: f64,
-    ) -> (Vec<f64>, Vec<Vec<f64>>) {
-        let terms = self.terms();
+    /// Adds a normal prior on the effects, given its precision for each input.
+    pub fn add_ridge(self, precision: impl Fn(usize) -> f64, sums: &mut [f64]) {
         let size = self.probabilities.len() * self.terms();
-        let moves = |at: &usize| {
-            at / terms != reference && self.probabilities[at / terms] > 0.0 && free[(at % terms).min(1)]
-        };
-        let moving = (0..size).filter(moves).collect::<Vec<_>>();
-        let mut next = (self.probabilities.to_vec(), self.effects.to_vec());
-        if moving.is_empty() || !sums.iter().all(|sum| sum.is_finite()) {
-            return next;
+        for at in 0..size {
+            if let Some(input) = (at % self.terms()).checked_sub(1) {
+                sums[at] -= precision(input) * self.effects[at / self.terms()][input];
+                sums[size + at * (size + 1)] += precision(input);
+            }
         }
-        let bends = mirrored(Matrix::from_row_slice(size, size, &sums[size..][..size * size]));
-        let slope = Matrix::from_fn(moving.len(), 1, |at, _| sums[moving[at]]);
-        let step = solve_semidefinite(&bends.select_rows(&moving).select_columns(&moving), &slope);
-        let length = |(&at, step): (&usize, &f64)| {
-            let odds = at / terms * terms;
+    }
+
+    /// The slope and the curvature in all coefficients. They are zero for those that cannot move: of the `reference`,
+    /// of an impossible outcome, and all if the sums are not finite.
+    pub fn derivatives(self, sums: &[f64], reference: usize) -> (Matrix, Matrix) {
+        let size = self.probabilities.len() * self.terms();
+        let is_finite = sums.iter().all(|sum| sum.is_finite());
+        let moves = |at: usize| {
+            is_finite && at / self.terms() != reference && self.probabilities[at / self.terms()] > 0.0
+        };
+        let slope = Matrix::from_fn(size, 1, |at, _| if moves(at) { sums[at] } else { 0.0 });
+        let bend = |i: usize, j: usize| if moves(i) && moves(j) { sums[size + i * size + j] } else { 0.0 };
+        (slope, mirrored(Matrix::from_fn(size, size, bend)))
+    }
+
+    /// The share of a `step` that moves the log odds of a typical row no further than is safe.
+    pub fn safe_share(self, step: &Matrix, bends: &Matrix) -> f64 {
+        let length = |(at, step): (usize, &f64)| {
+            let odds = at / self.terms() * self.terms();
             step.abs() * (bends[(at, at)] / bends[(odds, odds)]).sqrt()
         };
-        let share =
-            share * (LONGEST_STEP / moving.iter().zip(&step).map(length).fold(0.0, f64::max)).min(1.0);
-        for (at, step) in moving.into_iter().zip(&(step * share)) {
+        (LONGEST_STEP / step.iter().enumerate().map(length).fold(0.0, f64::max)).min(1.0)
+    }
+
+    /// The probabilities and effects after a `step` in all coefficients.
+    pub fn moved(self, step: &Matrix) -> (Vec<f64>, Vec<Vec<f64>>) {
+        let terms = self.terms();
+        let mut next = (self.probabilities.to_vec(), self.effects.to_vec());
+        for (at, &step) in step.iter().enumerate().filter(|(_, step)| **step != 0.0) {
             match (at % terms).checked_sub(1) {
+                None if next.0[at / terms] == 0.0 => {}
                 None => next.0[at / terms] = (next.0[at / terms] * step.exp()).max(f64::MIN_POSITIVE),
                 Some(input) => next.1[at / terms][input] += step,
             }
         }
-        if free[0] {
+        if step.iter().step_by(terms).any(|&step| step != 0.0) {
             normalise(&mut next.0);
         }
         next
+    }
+
+    /// The same after this `share` of a Newton step. `is_free` takes an outcome, and an input or `None` for its odds.
+    pub fn stepped(
+        self,
+        sums: &[f64],
+        reference: usize,
+        is_free: impl Fn(usize, Option<usize>) -> bool,
+        share: f64,
+    ) -> (Vec<f64>, Vec<Vec<f64>>) {
+        let (slope, bends) = self.derivatives(sums, reference);
+        let moves = |at: usize| is_free(at / self.terms(), (at % self.terms()).checked_sub(1));
+        let moving: Vec<usize> = (0..slope.len()).filter(|&at| bends[(at, at)] > 0.0 && moves(at)).collect();
+        let mut step = Matrix::zeros(slope.len(), 1);
+        if !moving.is_empty() {
+            let found = solve_semidefinite(
+                &bends.select_rows(&moving).select_columns(&moving),
+                &slope.select_rows(&moving),
+            );
+            for (&at, &found) in moving.iter().zip(&found) {
+                step[at] = found;
+            }
+        }
+        self.moved(&(&step * (share * self.safe_share(&step, &bends))))
     }
 }

@@ -2,7 +2,9 @@
 
 pub(crate) mod aligned;
 mod basic;
+pub(crate) mod circular;
 pub(crate) mod columns;
+mod draws;
 pub(crate) mod elementary;
 pub(crate) mod kalman;
 pub(crate) mod level;
@@ -13,6 +15,8 @@ pub(crate) mod matrix;
 pub(crate) mod optimise;
 pub(crate) mod quad;
 pub(crate) mod special;
+pub(crate) mod tabulated;
+pub(crate) mod values;
 pub(crate) mod vector;
 pub(crate) mod wide;
 

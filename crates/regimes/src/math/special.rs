@@ -1,6 +1,15 @@
-//! The gamma distribution's shape, which several M-steps have to solve for.
+//! Factorials, and the gamma distribution's shape, which several M-steps have to solve for.
+
+use std::sync::LazyLock;
 
 pub(crate) use statrs::function::gamma::digamma;
+
+/// Zero for a missing count.
+pub(crate) fn log_factorial(count: f64) -> f64 {
+    static SMALL: LazyLock<Vec<f64>> =
+        LazyLock::new(|| (1..=1024).map(|next| libm::lgamma(next.into())).collect());
+    SMALL.get(count as usize).copied().unwrap_or_else(|| libm::lgamma(count + 1.0))
+}
 
 /// The likeliest shape within `least..=most` for values whose `ln(mean) - mean(ln)` is `spread`.
 pub(crate) fn gamma_shape(spread: f64, least: f64, most: f64) -> f64 {

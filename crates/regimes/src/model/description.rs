@@ -2,8 +2,9 @@
 
 use super::{Model, or_numbered};
 use crate::observations::Likelihood;
-use crate::observations::description::{Description, Support};
+use crate::observations::description::Description;
 use crate::observations::quantity::{Quantity, labelled};
+use crate::observations::support::Support;
 
 impl Model {
     /// One regime's emission parameters, each under a label for people, such as `mean` or `sd flow`. Programs should
@@ -18,8 +19,8 @@ impl Model {
         if regime >= self.regimes() {
             return Vec::new();
         }
-        let columns = or_numbered(&self.names.columns, self.family.columns());
-        let inputs = or_numbered(&self.names.inputs, self.family.inputs());
+        let columns = self.column_labels();
+        let [inputs, _] = self.regressors();
         match self.parametric() {
             Some(family) => family.quantities(regime, &columns, &inputs),
             None => {
@@ -29,14 +30,26 @@ impl Model {
         }
     }
 
+    /// The names of the columns that its family describes, which are not the data's if its transform makes others.
+    #[doc(hidden)]
+    pub fn column_labels(&self) -> Vec<String> {
+        match self.names.transform.and_then(|transform| transform.columns()) {
+            Some(made) => made.map(String::from).to_vec(),
+            None => or_numbered(&self.names.columns, self.family.columns()),
+        }
+    }
+
     /// What its family says of itself. A user's own family says only what the trait shows.
     #[doc(hidden)]
     pub fn description(&self) -> Description {
         if let Some(family) = self.parametric() {
             return family.description();
         }
-        let support = if self.family.symbols().is_some() { Support::Symbol } else { Support::Real };
-        let mut description = Description::plain(self.family.name(), vec![support; self.family.columns()]);
+        let support = |column| {
+            if self.family.column_symbols(column).is_some() { Support::Symbol } else { Support::Real }
+        };
+        let mut description =
+            Description::plain(self.family.name(), (0..self.family.columns()).map(support).collect());
         // It may wrap a built-in family.
         if let Likelihood::State(hidden) = self.family.likelihood() {
             description.resets = hidden.reset;

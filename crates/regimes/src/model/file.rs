@@ -1,5 +1,8 @@
 //! The model file.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -8,6 +11,8 @@ use crate::chain::{Chain, Duration, End, Start, TransitionEffects};
 use crate::error::{Error, Result};
 use crate::json;
 use crate::json::{typed, validate};
+use crate::observations::density::{Densities, Density};
+use crate::observations::registry;
 use crate::parameters::rules::Rules;
 
 const FORMAT: &str = "regimes-model";
@@ -24,6 +29,10 @@ struct File {
     inputs: Option<Vec<String>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     transition_inputs: Option<Vec<String>>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    factors: BTreeMap<String, Vec<String>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    cycles: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     time: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -90,12 +99,26 @@ impl Model {
         Self::from_value(json::parse(text)?)
     }
 
+    /// The same for a file whose columns have densities of your own, which it names but cannot hold.
+    ///
+    /// # Errors
+    /// Likewise.
+    pub fn from_json_with(text: &str, densities: &[Arc<dyn Density>]) -> Result<Self> {
+        Self::read(json::parse(text)?, &densities.to_vec())
+    }
+
     pub(crate) fn from_value(json: Value) -> Result<Self> {
+        Self::read(json, &Vec::new())
+    }
+
+    fn read(json: Value, densities: &Densities) -> Result<Self> {
         check_version(&json)?;
         let file: File = typed(json)?;
         let mut chain = Chain::new(file.initial, file.transitions)?;
         if let Some(effects) = file.transition_effects {
-            chain = chain.with_effects(effects.centre, effects.coefficients)?;
+            chain = chain
+                .with_effects(effects.centre, effects.coefficients)?
+                .with_initial_effects(effects.initial)?;
         }
         if let Some(durations) = file.durations {
             let DurationFields { start, end, regimes } =
@@ -105,10 +128,14 @@ impl Model {
             chain =
                 chain.with_durations(validate::each("durations.regimes", regimes, duration)?, start, end)?;
         }
-        let model = Self::with_observations(chain, file.observations)?.with_names(Names {
+        let family =
+            registry::read(file.observations, densities).map_err(|error| error.within("observations"))?;
+        let model = Self::joined(chain, family)?.with_names(Names {
             columns: file.columns,
             inputs: file.inputs,
             transition_inputs: file.transition_inputs,
+            factors: file.factors,
+            cycles: file.cycles,
             time: file.time,
             sequence: file.sequence,
             missing: file.missing,
@@ -135,6 +162,8 @@ impl Model {
             columns: names.columns,
             inputs: names.inputs,
             transition_inputs: names.transition_inputs,
+            factors: names.factors,
+            cycles: names.cycles,
             time: names.time,
             sequence: names.sequence,
             missing: names.missing,

@@ -4,10 +4,11 @@ mod description;
 pub(crate) mod embedded;
 mod file;
 mod parameters;
-mod side;
+pub(crate) mod side;
 pub(crate) mod simulate;
 
 use std::any::Any;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde_json::Value;
@@ -18,6 +19,7 @@ use crate::json::validate;
 use crate::observations::{Family, registry};
 use crate::parameters::rules::Rules;
 use crate::series::Series;
+pub(crate) use crate::series::or_numbered;
 
 /// A hidden Markov model (HMM), or one of its relatives: a hidden chain of regimes, and what each regime emits.
 ///
@@ -52,6 +54,10 @@ pub struct Names {
     pub inputs: Option<Vec<String>>,
     /// The covariates of the transitions, likewise.
     pub transition_inputs: Option<Vec<String>>,
+    /// The levels of each input of either kind that is a factor. Each level but the first has an effect.
+    pub factors: BTreeMap<String, Vec<String>>,
+    /// As in [`FitOptions::cycles`](crate::FitOptions::cycles).
+    pub cycles: Vec<String>,
     /// The column of times.
     pub time: Option<String>,
     /// The column that tells sequences apart.
@@ -78,7 +84,10 @@ impl Model {
     /// # Errors
     /// If a field is missing, unknown or invalid; the error names it.
     pub fn with_observations(chain: Chain, observations: Value) -> Result<Self> {
-        Self::joined(chain, registry::read(observations).map_err(|error| error.within("observations"))?)
+        Self::joined(
+            chain,
+            registry::read(observations, &Vec::new()).map_err(|error| error.within("observations"))?,
+        )
     }
 
     pub(crate) fn joined(chain: Chain, family: Arc<dyn Family>) -> Result<Self> {
@@ -92,12 +101,28 @@ impl Model {
     /// # Errors
     /// Unless each list of names has the right length and no repeats.
     pub fn with_names(self, names: Names) -> Result<Self> {
+        let expansion = names.expansion();
+        for (name, levels) in &names.factors {
+            validate::distinct("factors", levels)?;
+            if levels.len() < 2 {
+                return Err(Error::model(
+                    "factors",
+                    format!("gives {name:?} fewer than two levels; leave it out"),
+                ));
+            }
+        }
+        let all: Vec<String> =
+            names.inputs.iter().chain(&names.transition_inputs).flatten().cloned().collect();
+        expansion.check_cycles(&all).map_err(|fault| Error::model("cycles", fault))?;
+        let [inputs, transition_inputs] = [&names.inputs, &names.transition_inputs].map(|names| {
+            Some(expansion.regressors(names.as_ref()?).into_iter().map(|own| own.name).collect())
+        });
         for (field, given, wanted, per) in [
             ("columns", &names.columns, self.family.columns(), "column"),
-            ("inputs", &names.inputs, self.family.inputs(), "input that the observations have effects for"),
+            ("inputs", &inputs, self.family.inputs(), "input that the observations have effects for"),
             (
                 "transition_inputs",
-                &names.transition_inputs,
+                &transition_inputs,
                 self.chain.inputs(),
                 "entry of transition_effects.centre",
             ),
@@ -108,8 +133,17 @@ impl Model {
                 validate::distinct(field, given)?;
             }
         }
-        if names.transform.is_some() && self.family.symbols().is_some() {
+        if names.transform.is_some()
+            && (0..self.family.columns()).any(|at| self.family.column_symbols(at).is_some())
+        {
             return Err(Error::model("transform", "has no meaning for symbols; leave it out"));
+        }
+        if names.transform.and_then(|own| own.columns()).is_some_and(|own| own.len() != self.family.columns())
+        {
+            return Err(Error::model(
+                "transform",
+                "makes two columns; give the observations two, or leave it out",
+            ));
         }
         Ok(Self { names, ..self })
     }
@@ -156,25 +190,28 @@ impl Model {
                 "the data have {found} column(s), but the model has {wanted}; choose {wanted} of them"
             )));
         }
-        let series = match self.names.transform {
-            Some(transform) => transform.applied(series)?,
+        let mut series = match self.names.transform {
+            Some(transform) => transform.applied_and_named(series)?,
             None => series,
         };
-        let series = match self.family.symbols() {
-            Some(symbols) => series.coded_by(symbols, "is not one of the model's symbols; mark it as missing, or fit with it among the `symbols` and a `pseudocount`")?,
-            None if series.symbols().is_none() => series,
-            None => {
-                return Err(Error::data("the data are symbols, not numbers; use the categorical `family`"));
+        for column in 0..wanted {
+            match self.family.column_symbols(column) {
+                Some(symbols) => series = series.coded_by(column, symbols, "is not one of the model's symbols; mark it as missing, or fit with it among the `symbols` and a `pseudocount`")?,
+                None if series.column_symbols(column).is_none() => {}
+                None if wanted == 1 => {
+                    return Err(Error::data("the data are symbols, not numbers; use the categorical `family`"));
+                }
+                None => {
+                    return Err(Error::data(format!(
+                        "{} holds symbols (text or categories), not numbers; leave it out, or give `family` each column's distribution, with categorical for this one",
+                        series.column_name(column)
+                    )));
+                }
             }
-        };
+        }
         let mut series = self.matched(series)?;
         self.family.check(&series)?;
         series.side.is_prepared = true;
         Ok(series)
     }
-}
-
-/// The names, or `#0`, `#1`, … for things that have none.
-pub(crate) fn or_numbered(names: &Option<Vec<String>>, count: usize) -> Vec<String> {
-    names.clone().unwrap_or_else(|| (0..count).map(|index| format!("#{index}")).collect())
 }

@@ -8,6 +8,7 @@ use crate::observations::built_in::Parametric;
 use crate::observations::{Family, registry};
 use crate::parameters::block::{ParameterBlock, Parameters};
 use crate::parameters::constraints::Constraints;
+use crate::parameters::coordinates::Coordinates;
 use crate::parameters::rules::{ModelOutline, Rules};
 use crate::series::profile::Profile;
 
@@ -59,7 +60,18 @@ impl Model {
 
     /// Checks `rules` against it. If it `gains_durations`, they may name those too.
     pub(crate) fn constraints(&self, rules: &Rules, gains_durations: bool) -> Result<Constraints> {
+        let (given, regressors) = (self.given_inputs(), self.expanded_inputs());
+        let [mut inputs, transition_inputs] = [0, 1].map(|side| {
+            regressors[side]
+                .iter()
+                .map(|own| [own.name.clone(), given[side][own.input].clone()])
+                .collect::<Vec<_>>()
+        });
+        inputs.truncate(self.family.inputs() - self.description().offsets);
         let outline = ModelOutline {
+            columns: self.column_labels(),
+            inputs,
+            transition_inputs,
             regimes: self.regimes(),
             regime_names: self.names.regimes.as_deref().unwrap_or_default(),
             has_durations: gains_durations || self.chain.durations().is_some(),
@@ -72,7 +84,8 @@ impl Model {
 
     /// Its family, with one value for each part that is shared or zeroed.
     pub(crate) fn tied_family(&self, constraints: &Constraints) -> Result<Arc<dyn Family>> {
-        let is_tied = |&(part, _): &(&str, usize)| constraints.is_shared(part) || constraints.is_zeroed(part);
+        let is_tied =
+            |&(part, _): &(&str, usize)| constraints.is_shared(part) || constraints.zeroes_any(part);
         if !self.family.parts(0).iter().any(is_tied) {
             return Ok(self.family.clone());
         }
@@ -81,7 +94,15 @@ impl Model {
 
     /// The number of parameters that a fit is free to move from here.
     pub(crate) fn free_parameters(&self, constraints: &Constraints) -> usize {
-        constraints.free_parameters(&self.chain, |regime| self.family.parts(regime))
+        let count = constraints.free_parameters(&self.chain, |regime| self.family.parts(regime));
+        let Some(whole) = constraints.on_whole_parts() else { return count };
+        // That count goes by whole parts. The coordinates show what single coefficients take off it.
+        let parameters = self.parameters().unwrap_or_else(|| Parameters {
+            initial: self.chain.initial().to_vec(),
+            regimes: (0..self.regimes()).map(|regime| self.chain.blocks(regime)).collect(),
+        });
+        let axes = |constraints| Coordinates::new(parameters.clone(), constraints).free_axes();
+        count + axes(constraints) - axes(&whole)
     }
 
     pub(crate) fn log_prior(&self, constraints: &Constraints, profile: &Profile) -> f64 {
@@ -100,8 +121,7 @@ mod tests {
     use std::path::Path;
 
     use super::*;
-    use crate::observations::description::Support;
-    use crate::parameters::coordinates::Coordinates;
+    use crate::observations::support::Support;
     use crate::series::Series;
 
     /// Those that earlier releases wrote, which are of every family and shape.
@@ -132,7 +152,10 @@ mod tests {
             for ParameterBlock { kind, shape, values, .. } in blocks {
                 let declared = model.parametric().unwrap().info().blocks;
                 assert!(
-                    declared.iter().any(|own| (own.name, own.dimensions) == (kind.name, kind.dimensions))
+                    kind.is_separate
+                        || declared
+                            .iter()
+                            .any(|own| (own.name, own.dimensions) == (kind.name, kind.dimensions))
                 );
                 assert_eq!((shape.len(), shape.iter().product()), (kind.dimensions.len(), values.len()));
             }

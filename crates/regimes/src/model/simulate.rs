@@ -68,8 +68,14 @@ impl Model {
     /// # Errors
     /// As for [`Model::simulate`], and unless the series has the model's inputs.
     pub fn simulate_like(&self, series: &Series, seed: u64) -> Result<Simulation> {
-        let series = self.matched(series.unlabelled())?;
-        self.redrawn(&series, seed, |row, _| series.inputs_at(row).iter().any(|input| input.is_nan()))
+        let given = series.unlabelled();
+        let series = self.matched(given.clone())?;
+        let mut drawn =
+            self.redrawn(&series, seed, |row, _| series.inputs_at(row).iter().any(|input| input.is_nan()))?;
+        if !self.names.expansion().is_empty() {
+            drawn.series.side = given.stretches(&given.sequences().collect::<Vec<_>>()).side;
+        }
+        Ok(drawn)
     }
 
     /// For a series that has the model's inputs. `hides` says which cells to leave missing, by row and column.
@@ -160,10 +166,17 @@ impl Model {
         if let Some(columns) = &self.names.columns {
             series = series.with_names(columns)?;
         }
-        match self.family.symbols() {
-            Some(symbols) => series.with_symbols(symbols),
-            None => Ok(series),
+        self.with_symbols(series)
+    }
+
+    /// Declares the cells of its columns of symbols to be indices into them.
+    pub(crate) fn with_symbols<'a>(&self, mut series: Series<'a>) -> Result<Series<'a>> {
+        for column in 0..self.family.columns() {
+            if let Some(symbols) = self.family.column_symbols(column) {
+                series = series.with_column_symbols(column, symbols)?;
+            }
         }
+        Ok(series)
     }
 }
 

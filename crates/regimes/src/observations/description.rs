@@ -1,6 +1,7 @@
 //! What a family says of itself, so that nothing else need test its name.
 
 use super::start::FamilyOptions;
+use super::support::Support;
 use crate::parameters::block::BlockKind;
 
 /// What holds for every model of a built-in family.
@@ -49,6 +50,12 @@ pub struct Description {
     pub title: String,
     /// The values that each column can take.
     pub supports: Vec<Support>,
+    /// For each column, whether exactly zero has a probability that is added to its distribution.
+    pub zero_masses: Vec<bool>,
+    /// If the columns are independent given the regime, and each has a distribution of its own, their names.
+    pub distributions: Vec<String>,
+    /// The number of its inputs, the last ones, that are exposures or trials and have no effects.
+    pub offsets: usize,
     /// Its regression on earlier rows, if it is of a kind that has one.
     pub lags: Option<Lags>,
     /// Whether it cuts all dependence on earlier rows at the start of each segment.
@@ -65,6 +72,9 @@ impl Description {
     pub(crate) fn plain(title: &str, supports: Vec<Support>) -> Self {
         Self {
             title: title.into(),
+            zero_masses: vec![false; supports.len()],
+            distributions: Vec::new(),
+            offsets: 0,
             supports,
             lags: None,
             resets: false,
@@ -73,34 +83,17 @@ impl Description {
         }
     }
 
+    /// Each column has the distribution that its title names.
+    pub(crate) fn of_independent_columns(self) -> Self {
+        Self { distributions: vec![self.title.clone(); self.supports.len()], ..self }
+    }
+
     /// Adds the `features` to its title, as in `autoregressive with student noise and resets`.
     pub(crate) fn featuring(mut self, features: &[String]) -> Self {
         if !features.is_empty() {
             self.title = format!("{} with {}", self.title, features.join(" and "));
         }
         self
-    }
-}
-
-/// The values that a column can take.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Support {
-    /// Any number.
-    Real,
-    /// Numbers above zero.
-    Positive,
-    /// Directions in radians.
-    Angle,
-    /// Whole numbers from 0.
-    Count,
-    /// The family's symbols.
-    Symbol,
-}
-
-impl Support {
-    /// Whether single values have a probability, and not a density.
-    pub fn is_discrete(self) -> bool {
-        matches!(self, Self::Count | Self::Symbol)
     }
 }
 

@@ -70,6 +70,11 @@ pub trait Family: Any + Debug + Send + Sync {
         None
     }
 
+    /// The symbols of one column, for a family whose columns differ in that.
+    fn column_symbols(&self, _column: usize) -> Option<&[String]> {
+        self.symbols()
+    }
+
     /// Refuses values that have no meaning for it.
     ///
     /// # Errors

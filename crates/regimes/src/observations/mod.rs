@@ -3,6 +3,7 @@
 
 pub(crate) mod block;
 pub(crate) mod built_in;
+pub(crate) mod density;
 pub(crate) mod description;
 pub(crate) mod families;
 mod family;
@@ -14,6 +15,7 @@ pub(crate) mod registry;
 mod regression;
 mod situation;
 pub(crate) mod start;
+pub(crate) mod support;
 
 pub use block::Block;
 pub(crate) use families::STRUCTURES;

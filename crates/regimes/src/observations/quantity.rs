@@ -9,11 +9,13 @@ pub struct Quantity {
     pub value: f64,
     /// If it is the level of a column, the scale of the noise about it, which says how many of its digits matter.
     pub noise: Option<f64>,
+    /// Whether it is a direction, which a whole turn leaves as it is.
+    pub is_angle: bool,
 }
 
 impl Quantity {
     pub(crate) fn new(label: impl Into<String>, value: f64) -> Self {
-        Self { label: label.into(), value, noise: None }
+        Self { label: label.into(), value, noise: None, is_angle: false }
     }
 
     pub(crate) fn level(label: impl Into<String>, value: f64, noise: f64) -> Self {

@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::built_in::{Parametric, Registration};
+use super::built_in::{BuiltIn, Parametric, Registration};
+use super::density::Densities;
 use super::description::FamilyInfo;
-use super::families::{ALL, DEFAULT};
+use super::families::{ALL, DEFAULT, PerColumn};
 use super::family::Family;
+use super::start::FamilyOptions;
 use crate::error::{Error, Result};
 use crate::json;
 
@@ -24,9 +26,15 @@ fn find(name: &str) -> Result<&'static Registration, String> {
     })
 }
 
-/// The family that the option `family` names, or the usual one.
-pub(crate) fn named(name: Option<&str>) -> Result<&'static Registration> {
-    find(name.unwrap_or(DEFAULT.name)).map_err(|fault| Error::options(format!("`family` {fault}")))
+/// The family that the options ask for, or the usual one.
+pub(crate) fn wanted(options: &FamilyOptions) -> Result<&'static Registration> {
+    let is_per_column = PerColumn::is_wanted(options, |name| find(name).is_ok());
+    let name = if is_per_column { Some(PerColumn::INFO.name) } else { options.family.as_deref() };
+    find(name.unwrap_or(DEFAULT.name)).map_err(|fault| {
+        let mut others = PerColumn::distributions();
+        others.retain(|name| find(name).is_err());
+        Error::options(format!("`family` {fault}, {}", others.join(", ")))
+    })
 }
 
 /// The family for data that are symbols.
@@ -34,9 +42,12 @@ pub(crate) fn for_symbols() -> &'static FamilyInfo {
     families().find(|family| family.reads_symbols).unwrap_or(DEFAULT)
 }
 
-/// Takes the `observations` of a model file.
-pub(crate) fn read(mut observations: Value) -> Result<Arc<dyn Family>> {
+/// Takes the `observations` of a model file, whose columns may have these densities of the user's `own`.
+pub(crate) fn read(mut observations: Value, own: &Densities) -> Result<Arc<dyn Family>> {
     let name = json::take_family(&mut observations)?;
+    if name == PerColumn::INFO.name {
+        return Ok(Arc::new(PerColumn::read_with(observations, own)?));
+    }
     let family = find(&name).map_err(|fault| Error::model("family", fault))?;
     (family.read)(observations)
 }

@@ -85,6 +85,47 @@ pub(crate) enum Role {
     Intercept,
     /// It is the covariance of a row's noise, on which `shrinkage` puts its prior.
     NoiseCovariance,
+    /// It is the probability of an outcome, on which `pseudocount` puts its prior.
+    Probability,
+    /// It holds effects in the units of their column, and not on a logarithm or on log odds.
+    LinearEffects,
+    /// It is one of several parts for which "noise" stands.
+    Noise,
+}
+
+/// What `fix` and `share` can name: a whole part, or what it has for one input or one output.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Part<'a> {
+    pub name: &'a str,
+    pub input: Option<usize>,
+    /// A column or, in the transitions, the regime that is moved to.
+    pub output: Option<usize>,
+}
+
+impl<'a> From<&'a str> for Part<'a> {
+    fn from(name: &'a str) -> Self {
+        Self { name, input: None, output: None }
+    }
+}
+
+impl Part<'_> {
+    /// The effects of one input on the observations.
+    pub const fn effect(input: usize) -> Self {
+        Self { name: "effects", input: Some(input), output: None }
+    }
+
+    pub fn on(self, output: usize) -> Self {
+        Self { output: Some(output), ..self }
+    }
+
+    pub fn is_whole(self) -> bool {
+        self.input.is_none() && self.output.is_none()
+    }
+
+    pub fn includes(self, other: Part) -> bool {
+        let covers = |own: Option<usize>, other: Option<usize>| own.is_none() || own == other;
+        self.name == other.name && covers(self.input, other.input) && covers(self.output, other.output)
+    }
 }
 
 /// All that is known of a block besides its numbers. A family declares these as constants.
@@ -109,6 +150,12 @@ pub struct BlockKind {
     pub(crate) is_estimated: bool,
     /// A block of the same owner that moves in step with this one, so that some mean stays as it is.
     pub(crate) partner: Option<&'static str>,
+    /// The least and the most that a fit lets it become.
+    pub(crate) limits: [f64; 2],
+    /// What it means for a fit to end at each of them. Empty if that is usual, and needs no warning.
+    pub(crate) beyond_limits: [&'static str; 2],
+    /// Whether `fix` and `share` can name it in its own column alone.
+    pub(crate) is_separate: bool,
 }
 
 impl BlockKind {
@@ -125,6 +172,9 @@ impl BlockKind {
             opening: None,
             is_estimated: true,
             partner: None,
+            limits: [f64::NEG_INFINITY, f64::INFINITY],
+            beyond_limits: [""; 2],
+            is_separate: false,
         }
     }
 
@@ -142,6 +192,24 @@ impl BlockKind {
 
     pub(crate) const fn with_partner(self, partner: &'static str) -> Self {
         Self { partner: Some(partner), ..self }
+    }
+
+    pub(crate) const fn at_least(mut self, limit: f64, meaning: &'static str) -> Self {
+        (self.limits[0], self.beyond_limits[0]) = (limit, meaning);
+        self
+    }
+
+    pub(crate) const fn at_most(mut self, limit: f64, meaning: &'static str) -> Self {
+        (self.limits[1], self.beyond_limits[1]) = (limit, meaning);
+        self
+    }
+
+    pub(crate) const fn of_column_alone(self, column: usize) -> Self {
+        Self { owner: Owner::Column(column), is_separate: true, ..self }
+    }
+
+    pub(crate) fn is_at_limit(&self, value: f64) -> bool {
+        self.limits.iter().any(|limit| (value - limit).abs() <= 1e-9 * value.abs())
     }
 
     /// Whether both stand for the same parameter, in the same regime or in two.
@@ -164,14 +232,22 @@ pub(crate) struct ParameterBlock {
 }
 
 impl ParameterBlock {
-    /// The positions among the values at which a `dimension` has this `index`: one input's effects, say, or one
-    /// column's. There are none if the block lacks that dimension.
-    pub fn entries(&self, dimension: Dimension, index: usize) -> Vec<usize> {
-        let Some(axis) = self.kind.dimensions.iter().position(|&own| own == dimension) else {
-            return Vec::new();
+    /// The index in a `dimension` of the value at a position, if the block has that dimension.
+    fn index(&self, dimension: Dimension, at: usize) -> Option<usize> {
+        let axis = self.kind.dimensions.iter().position(|&own| own == dimension)?;
+        Some(at / self.shape[axis + 1..].iter().product::<usize>() % self.shape[axis])
+    }
+
+    /// The narrowest part that the value at a position belongs to.
+    pub fn part_at(&self, at: usize) -> Part<'static> {
+        let input = self.index(Dimension::Input, at);
+        let output = match self.kind.owner {
+            Owner::Column(column) => Some(column),
+            _ if input.is_none() => None,
+            Owner::Transitions => self.index(Dimension::Regime, at),
+            _ => self.index(Dimension::Column, at).or(Some(0)),
         };
-        let stride: usize = self.shape[axis + 1..].iter().product();
-        (0..self.values.len()).filter(|at| at / stride % self.shape[axis] == index).collect()
+        Part { name: self.kind.part, input, output }
     }
 }
 

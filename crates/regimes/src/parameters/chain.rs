@@ -6,18 +6,25 @@ use super::visit::{Visit, read_blocks, write_blocks};
 use crate::chain::{Chain, Duration};
 use crate::error::Result;
 
+/// With this many successes the negative binomial is Poisson to six digits. Lengths tighter than
+/// Poisson would send the number to infinity.
+pub(crate) const MOST_SUCCESSES: f64 = 1e6;
+
 const TRANSITIONS: BlockKind =
     BlockKind::new("transitions", &[Regime], Domain::Simplex).of(Owner::Transitions);
 const EFFECTS: BlockKind = BlockKind::new("coefficients", &[Regime, Input], Domain::LogOdds)
     .in_part("transitions")
     .of(Owner::Transitions);
 
+const INITIAL_EFFECTS: BlockKind = BlockKind::new("initial", &[Input], Domain::Real).of(Owner::Transitions);
+
 const TABLE: BlockKind = of_duration(BlockKind::new("probabilities", &[Length], Domain::Simplex));
 const RATE: BlockKind = of_duration(BlockKind::new("rate", &[], Domain::Positive));
 const PROBABILITY: BlockKind = of_duration(BlockKind::new("probability", &[], Domain::Probability));
 /// With the odds of success in step, the mean length stays as it is.
-const SUCCESSES: BlockKind =
-    of_duration(BlockKind::new("successes", &[], Domain::Positive)).with_partner(PROBABILITY.name);
+const SUCCESSES: BlockKind = of_duration(BlockKind::new("successes", &[], Domain::Positive))
+    .with_partner(PROBABILITY.name)
+    .at_most(MOST_SUCCESSES, "");
 
 const fn of_duration(kind: BlockKind) -> BlockKind {
     kind.in_part("durations").of(Owner::Duration)
@@ -27,6 +34,7 @@ const fn of_duration(kind: BlockKind) -> BlockKind {
 struct ChainRegime {
     transitions: Vec<f64>,
     effects: Vec<Vec<f64>>,
+    initial_effects: Vec<f64>,
     duration: Option<Duration>,
 }
 
@@ -35,6 +43,7 @@ impl ChainRegime {
         Self {
             transitions: chain.transitions()[regime].clone(),
             effects: chain.effects().map_or(Vec::new(), |effects| effects.coefficients[regime].clone()),
+            initial_effects: chain.initial_logit().map_or(Vec::new(), |logit| logit.effects[regime].clone()),
             duration: chain.durations().map(|durations| durations.regimes[regime].clone()),
         }
     }
@@ -42,6 +51,7 @@ impl ChainRegime {
     fn visit(&mut self, visit: Visit) {
         visit(TRANSITIONS, &mut self.transitions);
         visit(EFFECTS, &mut self.effects);
+        visit(INITIAL_EFFECTS, &mut self.initial_effects);
         match &mut self.duration {
             None | Some(Duration::Uniform { .. }) => {}
             Some(Duration::Table { probabilities, .. }) => visit(TABLE, probabilities),
@@ -70,17 +80,21 @@ impl Chain {
     pub(crate) fn with_parameters(&self, parameters: &Parameters) -> Result<Self> {
         let mut transitions = Vec::new();
         let mut coefficients = Vec::new();
+        let mut initial_effects = Vec::new();
         let mut durations = Vec::new();
         for (regime, blocks) in parameters.regimes.iter().enumerate() {
             let mut own = ChainRegime::of(self, regime);
             write_blocks(blocks, |visit| own.visit(visit));
             transitions.push(own.transitions);
             coefficients.push(own.effects);
+            initial_effects.extend(self.initial_logit().map(|_| own.initial_effects));
             durations.extend(own.duration);
         }
         let chain = self.rebuilt(parameters.initial.clone(), transitions, |_| durations)?;
         match self.effects() {
-            Some(effects) => chain.with_effects(effects.centre.clone(), coefficients),
+            Some(effects) => chain
+                .with_effects(effects.centre.clone(), coefficients)?
+                .with_initial_effects(initial_effects),
             None => Ok(chain),
         }
     }

@@ -2,72 +2,51 @@
 
 use std::collections::BTreeSet;
 
-use super::block::Role;
+use super::block::{Part, Role};
 use super::priors::Priors;
 use super::rules::{ModelOutline, Rules};
+use super::selection::{Selection, allowed_moves, excluded_effects, selections};
 use crate::chain::{Chain, Initial};
 use crate::error::{Error, Result};
 use crate::math::free_in;
-
-/// Other names for parts, which serve in every family that has the part. A block's own name serves too.
-const SYNONYMS: &[(&str, &str)] = &[
-    ("rate", "mean"),
-    ("intercept", "mean"),
-    ("knots", "mean"),
-    ("products", "coefficients"),
-    ("inputs", "effects"),
-    ("covariance", "noise"),
-    ("variance", "noise"),
-    ("shape", "noise"),
-    ("scale", "noise"),
-    ("freedom", "noise"),
-];
-
-/// A part in some of the regimes.
-#[derive(Clone)]
-struct Selection {
-    part: &'static str,
-    /// In rising order.
-    regimes: Vec<usize>,
-}
-
-impl Selection {
-    fn everywhere(part: &'static str, regimes: usize) -> Self {
-        Self { part, regimes: (0..regimes).collect() }
-    }
-
-    fn covers(&self, part: &str, regime: usize) -> bool {
-        self.part == part && self.regimes.contains(&regime)
-    }
-}
 
 /// [`Rules`], checked against a model.
 #[derive(Clone, Default)]
 pub(crate) struct Constraints {
     held: Vec<Selection>,
-    /// No regime is in two groups of one part.
     shared: Vec<Selection>,
-    /// The parts that are held at zero in all regimes.
-    zeroed: Vec<&'static str>,
+    /// The parts that are held at zero.
+    zeroed: Vec<Selection>,
+    /// Whether each regime may move to each other one; empty unless `moves` or `absorbing` are given.
+    allowed: Vec<Vec<bool>>,
+    /// Whether `acts_on` names single moves.
+    has_single_moves: bool,
     pub is_stationary: bool,
     pub priors: Priors,
 }
 
 impl Constraints {
     pub fn new(rules: &Rules, model: &ModelOutline) -> Result<Self> {
-        let zeroed = if rules.no_intercept { intercepts(model) } else { Vec::new() };
+        let mut zeroed = excluded_effects(rules, model)?;
+        if rules.no_intercept {
+            zeroed
+                .extend(intercepts(model).into_iter().map(|part| Selection::everywhere(part, model.regimes)));
+        }
         let mut held = selections("fix", &rules.fix, model)?;
-        held.extend(zeroed.iter().map(|part| Selection::everywhere(part, model.regimes)));
-        let mut constraints = Self {
+        held.extend(zeroed.clone());
+        let mut shared = selections("share", &rules.share, model)?;
+        shared.retain(|group| group.regimes.len() > 1);
+        let constraints = Self {
             held,
-            shared: Vec::new(),
+            shared,
+            allowed: allowed_moves(rules, model)?,
+            has_single_moves: zeroed
+                .iter()
+                .any(|own| own.part.name == "transitions" && own.regimes.len() < model.regimes),
             zeroed,
             is_stationary: rules.initial == Some(Initial::Stationary),
             priors: Priors::new(rules, model)?,
         };
-        for group in selections("share", &rules.share, model)? {
-            constraints.share(group);
-        }
         if constraints.is_stationary && (constraints.holds_any("initial") || constraints.is_shared("initial"))
         {
             return Err(Error::options(
@@ -83,52 +62,83 @@ impl Constraints {
         Ok(constraints)
     }
 
-    /// Adds a group, joined with any that it overlaps.
-    fn share(&mut self, group: Selection) {
-        let overlaps =
-            |other: &mut Selection| group.regimes.iter().any(|&regime| other.covers(group.part, regime));
-        let mut regimes: BTreeSet<usize> = group.regimes.iter().copied().collect();
-        for other in self.shared.extract_if(.., overlaps) {
-            regimes.extend(other.regimes);
-        }
-        if regimes.len() > 1 {
-            self.shared.push(Selection { part: group.part, regimes: regimes.into_iter().collect() });
-        }
-    }
-
     /// For making a start, in which only what is zero and these `parts` are held.
     pub fn for_starting(&self, parts: &[&'static str], regimes: usize) -> Self {
-        let held =
-            parts.iter().chain(&self.zeroed).map(|part| Selection::everywhere(part, regimes)).collect();
-        Self { held, ..self.clone() }
+        let held = parts.iter().map(|&part| Selection::everywhere(part, regimes));
+        Self { held: held.chain(self.zeroed.clone()).collect(), ..self.clone() }
     }
 
-    /// The regimes that have one value of a part with this one, itself included.
-    pub fn group(&self, part: &str, regime: usize) -> Vec<usize> {
-        let found = self.shared.iter().find(|group| group.covers(part, regime));
-        found.map_or(vec![regime], |group| group.regimes.clone())
+    /// Without what names one input or one column; `None` if nothing does.
+    pub fn on_whole_parts(&self) -> Option<Self> {
+        let mut whole = self.clone();
+        whole.held.retain(|held| held.part.is_whole());
+        whole.shared.retain(|group| group.part.is_whole());
+        (whole.held.len() + whole.shared.len() < self.held.len() + self.shared.len()).then_some(whole)
+    }
+
+    /// The regimes that have one value of a part with this one, itself included. Groups that overlap are one.
+    pub fn group<'a>(&self, part: impl Into<Part<'a>>, regime: usize) -> Vec<usize> {
+        let part = part.into();
+        let mut members = vec![regime];
+        loop {
+            let groups =
+                self.shared.iter().filter(|group| members.iter().any(|&own| group.covers(part, own)));
+            let joined: BTreeSet<usize> = groups.flat_map(|group| group.regimes.iter().copied()).collect();
+            if joined.len() <= members.len() {
+                return members;
+            }
+            members = joined.into_iter().collect();
+        }
     }
 
     /// A part that is shared with one that is held cannot move either.
-    pub fn holds(&self, part: &str, regime: usize) -> bool {
-        self.holds_any(part) && self.group(part, regime).iter().any(|&member| self.is_fixed(part, member))
+    pub fn holds<'a>(&self, part: impl Into<Part<'a>>, regime: usize) -> bool {
+        let part = part.into();
+        self.held.iter().any(|held| held.part.includes(part))
+            && self.group(part, regime).iter().any(|&member| self.is_fixed(part, member))
     }
 
     /// Whether the part is held in this regime itself.
-    pub(super) fn is_fixed(&self, part: &str, regime: usize) -> bool {
+    pub(super) fn is_fixed(&self, part: Part, regime: usize) -> bool {
         self.held.iter().any(|held| held.covers(part, regime))
     }
 
+    /// Whether all of a part is held in some regime.
     pub fn holds_any(&self, part: &str) -> bool {
-        self.held.iter().any(|held| held.part == part)
+        self.held.iter().any(|held| held.part == part.into())
     }
 
+    /// Whether a part is held for some of its outputs only.
+    pub fn holds_single_outputs(&self, part: &str) -> bool {
+        self.held.iter().any(|held| held.part.name == part && held.part.output.is_some())
+    }
+
+    /// Whether any regimes share any of a part.
     pub fn is_shared(&self, part: &str) -> bool {
-        self.shared.iter().any(|group| group.part == part)
+        self.shared.iter().any(|group| group.part.name == part)
     }
 
-    pub fn is_zeroed(&self, part: &str) -> bool {
-        self.zeroed.contains(&part)
+    /// Whether any of a part is held at zero.
+    pub fn zeroes_any(&self, part: &str) -> bool {
+        self.zeroed.iter().any(|zeroed| zeroed.part.name == part)
+    }
+
+    pub fn is_zeroed(&self, part: Part, regime: usize) -> bool {
+        self.zeroed.iter().any(|zeroed| zeroed.covers(part, regime))
+    }
+
+    /// Whether `moves` and `absorbing` leave a move open. They never forbid staying.
+    pub fn allows(&self, from: usize, to: usize) -> bool {
+        from == to || self.allowed.get(from).is_none_or(|row| row[to])
+    }
+
+    /// Whether they or `acts_on` name regimes, whose numbers must then stay as they are.
+    pub fn names_moves(&self) -> bool {
+        self.lists_moves() || self.has_single_moves
+    }
+
+    pub fn lists_moves(&self) -> bool {
+        !self.allowed.is_empty()
     }
 
     /// Whether a regime's part is learned, and stands for all those that share it.
@@ -151,6 +161,7 @@ impl Constraints {
         for regime in 0..chain.regimes() {
             let chain_parts = [
                 ("transitions", free_in(&chain.transitions()[regime]) * (1 + chain.inputs())),
+                ("initial", chain.initial_logit().map_or(0, |_| chain.inputs())),
                 ("durations", chain.durations().map_or(0, |all| all.regimes[regime].parameters())),
             ];
             for (part, count) in chain_parts.into_iter().chain(family_parts(regime)) {
@@ -170,58 +181,4 @@ fn intercepts(model: &ModelOutline) -> Vec<&'static str> {
         blocks.any(|block| block.kind.part == *part && block.kind.role == Role::Intercept)
     };
     model.family_parts.iter().copied().filter(is_intercept).collect()
-}
-
-/// What the entries of an `option` name: `part`, or `part:regime`, or `part:regime+regime`.
-fn selections(option: &str, entries: &[String], model: &ModelOutline) -> Result<Vec<Selection>> {
-    let mut parts = vec!["initial", "transitions"];
-    if model.has_durations {
-        parts.push("durations");
-    }
-    parts.extend(&model.family_parts);
-    let mut found = Vec::new();
-    for entry in entries {
-        let (name, regimes) = match entry.split_once(':') {
-            Some((name, regimes)) => (name.trim(), listed_regimes(option, regimes, model)?),
-            None => (entry.trim(), (0..model.regimes).collect()),
-        };
-        if option == "share" && regimes.len() < 2.min(model.regimes) {
-            return Err(Error::options(format!(
-                "`share` names one regime for {name}; give two or more, as in {name}:0+1"
-            )));
-        }
-        match part_named(name, &parts, model) {
-            Some(part) => found.push(Selection { part, regimes }),
-            None if name == "observations" => found
-                .extend(model.family_parts.iter().map(|&part| Selection { part, regimes: regimes.clone() })),
-            None => {
-                return Err(Error::options(format!(
-                    "`{option}` names {name:?}, but this model's parts are {}, and observations",
-                    parts.join(", ")
-                )));
-            }
-        }
-    }
-    Ok(found)
-}
-
-/// The one among `parts` that has this name, or a block or a synonym of this name.
-fn part_named(name: &str, parts: &[&'static str], model: &ModelOutline) -> Option<&'static str> {
-    let blocks = model.family_blocks.iter().flatten().map(|block| (block.kind.name, block.kind.part));
-    let mut names = parts.iter().map(|&part| (part, part)).chain(blocks).chain(SYNONYMS.iter().copied());
-    names.find(|(other, part)| *other == name && parts.contains(part)).map(|(_, part)| part)
-}
-
-fn listed_regimes(option: &str, list: &str, model: &ModelOutline) -> Result<Vec<usize>> {
-    let number = |text: &str| {
-        let by_name = model.regime_names.iter().position(|name| name == text);
-        by_name.or(text.parse().ok()).filter(|&regime| regime < model.regimes).ok_or_else(|| {
-            Error::options(format!(
-                "`{option}` names regime {text:?}; give a regime's name, or a number below {}",
-                model.regimes
-            ))
-        })
-    };
-    let regimes = list.split('+').map(str::trim).map(number).collect::<Result<BTreeSet<_>>>()?;
-    Ok(regimes.into_iter().collect())
 }

@@ -1,10 +1,10 @@
 //! Link functions: how a step along the real line moves a number within its domain.
 
-use std::f64::consts::{PI, TAU};
+use crate::math::circular::wrapped;
 
 /// The scale on which a step is added to a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Link {
+pub(crate) enum Link {
     Identity,
     Log,
     Logit,
@@ -22,7 +22,7 @@ impl Link {
             Self::Identity => number + step,
             Self::Log => number * step.exp(),
             Self::Logit => number / (number + (1.0 - number) * (-step).exp()),
-            Self::Circular => (number + step + PI).rem_euclid(TAU) - PI,
+            Self::Circular => wrapped(number + step),
             Self::FisherZ([i, j]) => {
                 let limit = numbers[i].sqrt() * numbers[j].sqrt();
                 limit * ((number / limit).atanh() + step).tanh()

@@ -8,6 +8,7 @@ pub(crate) mod coordinates;
 pub(crate) mod link;
 pub(crate) mod priors;
 pub(crate) mod rules;
+mod selection;
 mod tying;
 pub(crate) mod update;
 pub(crate) mod visit;

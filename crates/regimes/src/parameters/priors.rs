@@ -1,7 +1,7 @@
 //! Conjugate priors, each given as a number of pseudo-observations: Dirichlet for probabilities, and inverse Wishart
-//! for the noise. With them EM finds the maximum a posteriori (MAP) estimate.
+//! for the noise; and a normal (ridge) prior on effects. With them EM finds the maximum a posteriori (MAP) estimate.
 
-use super::block::{Domain, ParameterBlock, Role};
+use super::block::{Domain, Owner, ParameterBlock, Role};
 use super::rules::{ModelOutline, Rules};
 use crate::chain::{Chain, Duration};
 use crate::error::{Error, Result};
@@ -13,6 +13,7 @@ pub(crate) struct Priors {
     pub pseudocount: f64,
     pub sticky: f64,
     pub shrinkage: f64,
+    pub ridge: f64,
 }
 
 impl Priors {
@@ -27,7 +28,11 @@ impl Priors {
             pseudocount: rows("pseudocount", rules.pseudocount)?,
             sticky: rows("sticky", rules.sticky)?,
             shrinkage: rows("shrinkage", rules.shrinkage)?,
+            ridge: rows("ridge", rules.ridge)?,
         };
+        if priors.ridge > 0.0 && model.inputs.is_empty() && model.transition_inputs.is_empty() {
+            return Err(Error::options("`ridge` shrinks the effects of inputs; give some, or leave it out"));
+        }
         if priors.sticky > 0.0 && model.has_durations {
             return Err(Error::options(
                 "`sticky` applies to a Markov chain; with `durations`, give a `min_duration` instead",
@@ -40,7 +45,7 @@ impl Priors {
     }
 
     pub fn is_flat(&self) -> bool {
-        self.pseudocount + self.sticky + self.shrinkage == 0.0
+        self.pseudocount + self.sticky + self.shrinkage + self.ridge == 0.0
     }
 
     /// The pseudo-counts of a distribution. What is impossible stays so.
@@ -79,11 +84,35 @@ impl Priors {
         let rows = chain.transitions().iter().enumerate();
         let mut log: f64 = rows.map(|(from, row)| dirichlet(&self.transition_counts(from, row), row)).sum();
         log += distributions.iter().map(|chances| dirichlet(&self.counts(chances), chances)).sum::<f64>();
+        for block in blocks.iter().filter(|block| block.kind.role == Role::Probability) {
+            let chances = [block.values[0], 1.0 - block.values[0]];
+            log += dirichlet(&self.counts(&chances), &chances);
+        }
+        if self.ridge > 0.0 {
+            let of_chain: Vec<_> = (0..chain.regimes()).flat_map(|regime| chain.blocks(regime)).collect();
+            let squares = blocks.iter().chain(&of_chain).map(|block| standard_squares(block, profile));
+            log -= 0.5 * self.ridge * squares.sum::<f64>();
+        }
         if self.shrinkage > 0.0 {
             log += noises(blocks).map(|noise| self.shrinkage * per_pseudo_row(&noise, profile)).sum::<f64>();
         }
         log
     }
+}
+
+/// The sum of the squares of a block's effects, each per deviation of its input, and in deviations of its column if it
+/// has that column's units.
+fn standard_squares(block: &ParameterBlock, profile: &Profile) -> f64 {
+    let standard = |(at, effect): (usize, &f64)| {
+        let part = block.part_at(at);
+        let input = part.input?;
+        Some(match (block.kind.owner, block.kind.role) {
+            (Owner::Transitions, _) => effect * profile.transition_deviation(input),
+            (_, Role::LinearEffects) => effect * profile.input_deviation(input) / profile.unit(part.output?),
+            _ => effect * profile.input_deviation(input),
+        })
+    };
+    block.values.iter().enumerate().filter_map(standard).map(|effect| effect * effect).sum()
 }
 
 fn check_shrinkable(model: &ModelOutline) -> Result<()> {

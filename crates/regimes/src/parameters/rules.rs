@@ -25,6 +25,14 @@ pub(crate) struct Rules {
     pub sticky: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shrinkage: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ridge: Option<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub acts_on: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub moves: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub absorbing: Vec<String>,
 }
 
 impl Rules {
@@ -34,11 +42,16 @@ impl Rules {
 }
 
 /// What rules are checked against: a model, as this layer sees it.
+#[derive(Default)]
 pub(crate) struct ModelOutline<'a> {
     pub regimes: usize,
     pub regime_names: &'a [String],
     /// Whether it has explicit durations, or is going to.
     pub has_durations: bool,
+    pub columns: Vec<String>,
+    /// For each input that has effects, its own name and that of the column which it is made from.
+    pub inputs: Vec<[String; 2]>,
+    pub transition_inputs: Vec<[String; 2]>,
     pub family_name: &'a str,
     pub family_parts: Vec<&'static str>,
     /// Those of all regimes; `None` for a user's own family.

@@ -1,6 +1,6 @@
 //! Giving shared parts one value, and zeroed parts none, before EM starts.
 
-use super::block::{ParameterBlock, position};
+use super::block::{ParameterBlock, Part, position};
 use super::constraints::Constraints;
 use crate::chain::Chain;
 use crate::error::{Error, Result};
@@ -8,7 +8,8 @@ use crate::math::normalised;
 
 impl Constraints {
     /// The regime whose value of a part the others of its group start at: one that is held, or else the first.
-    fn source(&self, part: &str, regime: usize) -> usize {
+    fn source<'a>(&self, part: impl Into<Part<'a>>, regime: usize) -> usize {
+        let part = part.into();
         let group = self.group(part, regime);
         group.iter().copied().find(|&member| self.is_fixed(part, member)).unwrap_or(group[0])
     }
@@ -38,24 +39,49 @@ impl Constraints {
             regimes().map(|regime| durations[self.source("durations", regime)].clone()).collect()
         })?;
         let Some(effects) = chain.effects() else { return Ok(tied) };
-        let coefficients =
-            regimes().map(|regime| effects.coefficients[self.source("transitions", regime)].clone());
-        tied.with_effects(effects.centre.clone(), coefficients.collect())
+        let of_regime = |from: usize| {
+            let mut rows = effects.coefficients[self.source("transitions", from)].clone();
+            for (to, row) in rows.iter_mut().enumerate() {
+                for (input, effect) in row.iter_mut().enumerate() {
+                    if self
+                        .is_zeroed(Part { name: "transitions", input: Some(input), output: Some(to) }, from)
+                    {
+                        *effect = 0.0;
+                    }
+                }
+            }
+            rows
+        };
+        let on_first = |regime: usize, input: usize| {
+            let is_zeroed =
+                self.is_zeroed(Part { name: "initial", input: Some(input), output: None }, regime);
+            effects.initial.get(regime).filter(|_| !is_zeroed).map_or(0.0, |row| row[input])
+        };
+        let has_first = self.zeroes_any("initial") || !effects.initial.is_empty();
+        let first = regimes()
+            .filter(|_| has_first)
+            .map(|regime| (0..chain.inputs()).map(|input| on_first(regime, input)).collect());
+        tied.with_effects(effects.centre.clone(), regimes().map(of_regime).collect())?
+            .with_initial_effects(first.collect())
     }
 
     /// Given each regime's blocks.
     pub fn tied_blocks(&self, regimes: &[Vec<ParameterBlock>]) -> Result<Vec<Vec<ParameterBlock>>> {
         let tied = |regime: usize, block: &ParameterBlock| {
-            let part = block.kind.part;
-            let source = &regimes[self.source(part, regime)];
-            let Some(at) = position(source, &block.kind) else {
-                return Err(Error::options(format!(
-                    "the regimes cannot `share` {part}, which is not of one kind in all of them"
-                )));
+            let in_regime = |part: Part| {
+                let source = &regimes[self.source(part, regime)];
+                position(source, &block.kind).map(|at| &source[at]).ok_or_else(|| {
+                    Error::options(format!(
+                        "the regimes cannot `share` {}, which is not of one kind in all of them",
+                        part.name
+                    ))
+                })
             };
-            let mut tied = source[at].clone();
-            if self.is_zeroed(part) {
-                tied.values.fill(0.0);
+            let mut tied = in_regime(block.kind.part.into())?.clone();
+            for at in 0..tied.values.len() {
+                let part = tied.part_at(at);
+                tied.values[at] =
+                    if self.is_zeroed(part, regime) { 0.0 } else { in_regime(part)?.values[at] };
             }
             Ok(tied)
         };

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::block::Part;
 use super::constraints::Constraints;
 use crate::math::matrix::Matrix;
 use crate::math::{add_to, normalised};
@@ -28,16 +29,36 @@ pub struct Update<'a> {
     step_size: f64,
     /// Whether the family has asked for its step size, and so can take a shorter step.
     pub(crate) is_tentative: bool,
+    /// Whether the step fell well short of the best parameters for these sums, so that a start should take another.
+    pub(crate) falls_short: bool,
 }
 
 impl<'a> Update<'a> {
     pub(crate) fn new(constraints: &'a Constraints, profile: &'a Profile, step_size: f64) -> Self {
-        Self { constraints, profile, degeneracies: Vec::new(), step_size, is_tentative: false }
+        Self {
+            constraints,
+            profile,
+            degeneracies: Vec::new(),
+            step_size,
+            is_tentative: false,
+            falls_short: false,
+        }
     }
 
     /// Whether one of the family's [parts](crate::Family::parts) may change in a regime.
     pub fn is_free(&self, part: &str, regime: usize) -> bool {
         !self.constraints.holds(part, regime)
+    }
+
+    /// The same for one input or one column of a part.
+    pub(crate) fn moves(&self, part: Part, regime: usize) -> bool {
+        !self.constraints.holds(part, regime)
+    }
+
+    /// The precision of the ridge prior on a part in a regression's link; zero unless it is an input's effect.
+    pub(crate) fn ridge(&self, part: Part) -> f64 {
+        part.input
+            .map_or(0.0, |input| self.constraints.priors.ridge * self.profile.input_deviation(input).powi(2))
     }
 
     /// Whether any regimes share a part.
@@ -46,7 +67,7 @@ impl<'a> Update<'a> {
     }
 
     /// The regimes that share a part with this one, itself included, in rising order.
-    pub(crate) fn group(&self, part: &str, regime: usize) -> Vec<usize> {
+    pub(crate) fn group<'p>(&self, part: impl Into<Part<'p>>, regime: usize) -> Vec<usize> {
         self.constraints.group(part, regime)
     }
 
@@ -58,12 +79,13 @@ impl<'a> Update<'a> {
     /// A regime's new probabilities, given each regime's counts.
     pub(crate) fn distribution<'c>(
         &self,
-        part: &str,
+        part: impl Into<Part<'c>>,
         regime: usize,
         counts: impl Fn(usize) -> &'c [f64],
         old: &[f64],
     ) -> Vec<f64> {
-        if !self.is_free(part, regime) {
+        let part = part.into();
+        if !self.moves(part, regime) {
             return old.to_vec();
         }
         let mut pooled = vec![0.0; old.len()];

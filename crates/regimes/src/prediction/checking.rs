@@ -2,6 +2,7 @@
 
 use super::advice;
 use super::check::{Check, DurationCheck, ResidualCheck};
+use super::one_step::OneStep;
 use crate::chain::Segment;
 use crate::error::Result;
 use crate::inference::Options;
@@ -47,7 +48,7 @@ impl Model {
             .filter(|own| own.start < rows)
             .map(|own| own.start..own.end.min(rows))
             .collect();
-        let residuals = self.one_step(&series.stretches(&first), options)?.residuals;
+        let OneStep { residuals, zeros, .. } = self.one_step(&series.stretches(&first), options)?;
         let column = |column: usize| {
             residuals.iter().skip(column).step_by(series.columns()).copied().collect::<Vec<_>>()
         };
@@ -72,7 +73,7 @@ impl Model {
             residuals,
             advice: Vec::new(),
         };
-        check.advice = advice::on(self, &check);
+        check.advice = advice::on(self, &series, &check, &zeros);
         Ok(check)
     }
 

@@ -33,7 +33,8 @@ options! {
         #[option(with_seed)]
         pub seed: u64,
 
-        /// For a model with inputs, those of each step in turn, in the model's order. With several sequences,
+        /// For a model with inputs, those of each step in turn, in the model's order, with a factor's level as its
+        /// index. With several sequences,
         /// either one such list for all of them or one after another for each.
         #[option(with_inputs)]
         pub inputs: Vec<f64>,
@@ -47,7 +48,9 @@ options! {
 /// The next N rows of one sequence. Its last segment is taken to be open, whatever the chain's `end`. With a
 /// transform, it is the transformed rows that are forecast.
 ///
-/// The arrays of shape N × V are empty for symbols, and for a family of your own.
+/// The arrays of shape N × V are empty for symbols, and for a [`Family`](crate::Family) of your own. Beside columns
+/// of numbers, a column of symbols has NaN. A direction has its circular mean and deviation, and an interval about that
+/// mean, whose ends may pass ±π.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Forecast {
@@ -71,7 +74,7 @@ pub struct Forecast {
     pub upper: Vec<f64>,
     /// The probability that an interval covers; for counts, at least this.
     pub level: f64,
-    /// N × symbols: the probability of each, if the family has symbols.
+    /// N × symbols: the probability of each, for every column of symbols in turn.
     pub symbol_probabilities: Vec<f64>,
     /// The probability at each step that the segment of the last row is still going on.
     pub lasting: Vec<f64>,
@@ -90,15 +93,19 @@ impl Forecast {
     pub(super) fn add(
         &mut self,
         Prediction { probabilities, columns }: Prediction,
-        symbols: Option<usize>,
+        symbols: &[Option<usize>],
     ) -> Result<()> {
         self.probabilities.extend(probabilities);
-        for mixture in columns {
-            if let Some(count) = symbols {
+        let has_numbers = symbols.contains(&None);
+        for (mixture, &count) in columns.into_iter().zip(symbols) {
+            if let Some(count) = count {
+                if has_numbers {
+                    self.push((f64::NAN, f64::NAN), |_| f64::NAN);
+                }
                 let first = self.symbol_probabilities.len();
                 self.symbol_probabilities.resize(first + count, 0.0);
                 for (weight, part) in mixture.0 {
-                    if let Marginal::Symbol(index) = part {
+                    if let Marginal::Exactly(index) = part {
                         self.symbol_probabilities[first + index] += weight;
                     }
                 }

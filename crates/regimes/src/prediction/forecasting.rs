@@ -80,12 +80,13 @@ impl Model {
         if !(1..=MOST_STEPS).contains(&steps) {
             return Err(Error::options(format!("`steps` is {steps}; give a number from 1 to {MOST_STEPS}")));
         }
-        let [columns, inputs, transition_inputs] = self.widths();
+        let [columns, inputs, transition_inputs] = self.given_widths();
         memory::check("this forecast", &[steps, count, self.regimes() + 5 * columns])?;
         let mut rows = vec![vec![f64::NAN; columns]; steps];
-        for (option, given, width) in [
-            ("inputs", &ahead.inputs, inputs),
-            ("transition_inputs", &ahead.transition_inputs, transition_inputs),
+        let regressors = self.expanded_inputs();
+        for (option, given, width, regressors) in [
+            ("inputs", &ahead.inputs, inputs, &regressors[0]),
+            ("transition_inputs", &ahead.transition_inputs, transition_inputs, &regressors[1]),
         ] {
             if ![steps * width, count * steps * width].contains(&given.len())
                 || !given.iter().all(|cell| cell.abs() <= 1e150)
@@ -99,7 +100,12 @@ impl Model {
             }
             let own = if given.len() == steps * width { given } else { &given[index * steps * width..] };
             for (step, row) in rows.iter_mut().enumerate() {
-                row.extend_from_slice(&own[step * width..][..width]);
+                row.extend(regressors.iter().map(|regressor| regressor.value(&own[step * width..])));
+                if row[columns..].iter().any(|cell| cell.is_nan()) {
+                    return Err(Error::options(format!(
+                        "step {step} of the future `{option}` is no level of its factor; give the index of one"
+                    )));
+                }
             }
         }
         Ok(rows)
@@ -154,7 +160,9 @@ impl Stream {
         (forecast.lasting, forecast.time_left) = self.survival(future)?;
         let first = self.rows();
         let mut belief = self.latest().clone();
-        let symbols = self.model.family.symbols().map(<[String]>::len);
+        let symbols: Vec<_> = (0..columns)
+            .map(|column| self.model.family.column_symbols(column).map(<[String]>::len))
+            .collect();
         for row in future {
             self.window.push(row);
         }
@@ -164,7 +172,7 @@ impl Stream {
             if is_simulated {
                 prediction.columns.clear();
             }
-            forecast.add(prediction, symbols)
+            forecast.add(prediction, &symbols)
         });
         self.window.truncate(first);
         outcome?;

@@ -8,6 +8,7 @@ mod check;
 mod checking;
 mod forecast;
 mod forecasting;
+pub(crate) mod histogram;
 mod one_step;
 mod paths;
 mod residuals;

@@ -30,10 +30,11 @@ pub struct OneStep {
     /// log-likelihood with an open end. A very low one marks an anomaly.
     #[serde(serialize_with = "numbers::list")]
     pub log_likelihoods: Vec<f64>,
-    /// T × V: the predicted mean. Empty for symbols.
+    /// T × V: the predicted mean. Empty for symbols, or NaN if they stand beside numbers. For a direction it is the
+    /// circular mean, and its residual is taken on the circle cut opposite that.
     #[serde(serialize_with = "numbers::list")]
     pub mean: Vec<f64>,
-    /// T × V: the predicted deviation. Empty for symbols.
+    /// T × V: the predicted deviation, likewise.
     #[serde(serialize_with = "numbers::list")]
     pub sd: Vec<f64>,
     /// T × V: the pseudo-residual, which is the standard normal value as far out as the cell is in its predicted
@@ -45,6 +46,17 @@ pub struct OneStep {
     pub merged: f64,
     /// See [`Score::exact`](crate::Score::exact).
     pub exact: bool,
+    /// One per column.
+    #[serde(skip)]
+    pub(crate) zeros: Vec<Zeros>,
+}
+
+/// A column's zeros, and the mean and variance of their number under the model.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Zeros {
+    pub seen: f64,
+    pub expected: f64,
+    pub variance: f64,
 }
 
 /// What is expected of a row that has not been seen.
@@ -139,15 +151,22 @@ impl Model {
         let series = series.unlabelled();
         let series = self.prepare(&series)?;
         memory::check("predicting", &[series.rows(), 2 + 6 * series.columns()])?;
+        let zeros = vec![Zeros::default(); series.columns()];
+        let empty = OneStep { columns: series.columns(), exact: true, zeros, ..OneStep::default() };
         let parts = Workers::new(options.threads)?.try_map(series.batches(), |batch| {
-            let mut part = OneStep { exact: true, ..OneStep::default() };
+            let mut part = empty.clone();
             for rows in batch.sequences() {
                 self.predict_rows(&series, rows, options, &mut part)?;
             }
             Ok(part)
         })?;
-        let mut all = OneStep { columns: series.columns(), exact: true, ..OneStep::default() };
+        let mut all = empty;
         for part in parts {
+            for (sums, own) in all.zeros.iter_mut().zip(part.zeros) {
+                sums.seen += own.seen;
+                sums.expected += own.expected;
+                sums.variance += own.variance;
+            }
             all.log_likelihoods.extend(part.log_likelihoods);
             all.mean.extend(part.mean);
             all.sd.extend(part.sd);
@@ -166,15 +185,24 @@ impl Model {
         out: &mut OneStep,
     ) -> Result<()> {
         let mut stream = self.stream(options)?;
+        let is_numeric = |column: usize| self.family.column_symbols(column).is_none();
+        let has_numbers = (0..series.columns()).any(is_numeric);
         for row in rows.clone() {
             let cells = series.whole_row(row);
             let located = |error| located(error, series, &rows);
-            for (mixture, &cell) in stream.predict_next(&cells).map_err(located)?.columns.iter().zip(&cells) {
+            let mixtures = stream.predict_next(&cells).map_err(located)?.columns;
+            for (column, (mixture, &cell)) in mixtures.iter().zip(&cells).enumerate() {
                 let (mean, deviation) = mixture.moments();
                 out.residuals.push(if (mean + cell).is_nan() { f64::NAN } else { mixture.residual(cell) });
-                if self.family.symbols().is_none() {
-                    out.mean.push(mean);
-                    out.sd.push(deviation);
+                if !(mean + cell).is_nan() {
+                    let (zeros, chance) = (&mut out.zeros[column], mixture.chance_of_zero());
+                    zeros.seen += f64::from(cell == 0.0);
+                    zeros.expected += chance;
+                    zeros.variance += chance * (1.0 - chance);
+                }
+                if has_numbers {
+                    out.mean.push(if is_numeric(column) { mean } else { f64::NAN });
+                    out.sd.push(if is_numeric(column) { deviation } else { f64::NAN });
                 }
             }
             stream.take(&cells).map_err(located)?;

@@ -126,13 +126,13 @@ impl Stream {
     }
 
     /// Takes the next row: the model's columns in its order, then its inputs, then its transition inputs. A
-    /// symbol is its index. The answer has that one row, and the log-likelihood of all so far.
+    /// symbol, or a factor's level, is its index. The answer has that one row, and the log-likelihood of all so far.
     ///
     /// # Errors
     /// If the row has the wrong length, holds a value that the family cannot read, or is ruled out. The stream
     /// is then as it was.
     pub fn push(&mut self, row: &[f64]) -> Result<Posterior> {
-        let [columns, inputs, transition_inputs] = self.model.widths();
+        let [columns, inputs, transition_inputs] = self.model.given_widths();
         if row.len() != columns + inputs + transition_inputs {
             let more = if inputs + transition_inputs > 0 {
                 format!(" and {} input(s)", inputs + transition_inputs)
@@ -166,21 +166,14 @@ impl Stream {
     /// As for [`Stream::push`], for any of the rows. None of them is then taken.
     pub fn extend(&mut self, rows: &[f64]) -> Result<Posterior> {
         let at = self.rows();
-        let widths = self.model.widths();
-        let width = widths.iter().sum();
-        let columns = widths[0];
-        let prepared = self.prepared(rows, width).map_err(|error| error.moved_to(at))?;
+        let (prepared, levels) = self.prepared(rows).map_err(|error| error.moved_to(at))?;
         for row in 0..prepared.rows() {
             self.window.push(&prepared.whole_row(row));
         }
         let (beliefs, probabilities, state) =
             self.filtered(&prepared).inspect_err(|_| self.window.truncate(at))?;
         self.remember(beliefs);
-        if let Some(last) = rows.rchunks(width).next()
-            && self.model.names.transform.is_some()
-        {
-            self.levels = last[..columns].to_vec();
-        }
+        self.levels = levels;
         let &Belief { log_likelihood, merged, has_approximated, .. } = self.latest();
         let regimes = self.model.regimes();
         let exact = !has_approximated;
@@ -274,25 +267,46 @@ impl Stream {
         Ok(logs)
     }
 
-    /// The rows as the family reads them, with their inputs. Its errors count them from 0.
-    fn prepared(&self, rows: &[f64], width: usize) -> Result<Series<'static>> {
-        let given = Series::new(rows, width)?;
-        let columns = self.model.family.columns();
-        let mut prepared = Series::window(self.model.widths(), 0);
-        let mut levels = &self.levels[..];
-        for (index, row) in given.values().chunks(width).enumerate() {
-            let Some(transform) = self.model.names.transform else {
-                prepared.push(row);
-                continue;
-            };
-            let changes = transform.step(levels, &row[..columns]).map_err(|error| error.moved_to(index))?;
-            prepared.push(&[&changes, &row[columns..]].concat());
-            levels = &row[..columns];
+    /// The rows as the family reads them, with their inputs, and the levels that the transform needs after them. Its
+    /// errors count the rows from 0.
+    fn prepared(&self, rows: &[f64]) -> Result<(Series<'static>, Vec<f64>)> {
+        let model = &self.model;
+        let [columns, inputs, transition_inputs] = model.given_widths();
+        let mut given = Series::new(rows, columns + inputs + transition_inputs)?;
+        let has_regressors = !(model.names.factors.is_empty() && model.names.cycles.is_empty());
+        let regressors = has_regressors.then(|| model.expanded_inputs());
+        if has_regressors {
+            for (cell, levels) in model.given_symbols().into_iter().enumerate() {
+                given = levels
+                    .into_iter()
+                    .try_fold(given, |given, levels| given.with_column_symbols(cell, levels))?;
+            }
         }
-        match self.model.family.symbols() {
-            Some(symbols) => prepared.with_symbols(symbols),
-            None => self.model.family.check(&prepared).map(|()| prepared),
+        let mut prepared = Series::window(model.widths(), 0);
+        let mut levels = self.levels.clone();
+        let mut cells = Vec::new();
+        for (index, row) in given.values().chunks(given.columns()).enumerate() {
+            let (own, beside) = row.split_at(columns);
+            cells.clear();
+            if let Some(transform) = model.names.transform {
+                cells.extend(transform.step(&levels, own).map_err(|error| error.moved_to(index))?);
+                levels.extend(own);
+                levels.drain(..levels.len().saturating_sub(transform.memory() * columns));
+            } else {
+                cells.extend(own);
+            }
+            match &regressors {
+                Some([first, second]) => {
+                    cells.extend(first.iter().map(|own| own.value(beside)));
+                    cells.extend(second.iter().map(|own| own.value(&beside[inputs..])));
+                }
+                None => cells.extend(beside),
+            }
+            prepared.push(&cells);
         }
+        let prepared = model.with_symbols(prepared)?;
+        model.family.check(&prepared)?;
+        Ok((prepared, levels))
     }
 
     pub(super) fn latest(&self) -> &Belief {

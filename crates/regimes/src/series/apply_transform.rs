@@ -25,23 +25,40 @@ impl Transform {
         let mut values = Vec::with_capacity(series.values().len());
         for rows in series.sequences() {
             for row in rows.clone() {
-                values.extend(
-                    self.changes(if row > rows.start { series.row(row - 1) } else { &[] }, series.row(row)),
-                );
+                self.push_changes(series.cells(rows.start..row), series.row(row), &mut values);
             }
         }
         series.with_values(values).map(|series| series.with_transform(self))
     }
 
-    /// One transformed row, after a `previous` one that is empty at the start of a sequence.
-    pub(crate) fn step(self, previous: &[f64], row: &[f64]) -> Result<Vec<f64>> {
+    /// The same, with the names of the columns that it makes.
+    pub(crate) fn applied_and_named(self, series: Series) -> Result<Series> {
+        self.columns().into_iter().try_fold(self.applied(series)?, Series::with_names)
+    }
+
+    /// One transformed row, after the `earlier` ones of its sequence.
+    pub(crate) fn step(self, earlier: &[f64], row: &[f64]) -> Result<Vec<f64>> {
         self.check(&Series::new(row, row.len())?)?;
-        Ok(self.changes(previous, row).collect())
+        let mut changes = Vec::new();
+        self.push_changes(earlier, row, &mut changes);
+        Ok(changes)
     }
 
     fn check(self, series: &Series) -> Result<()> {
-        if series.symbols().is_some() {
+        if series.symbolic_column().is_some() {
             return Err(Error::data("the data are symbols, which have no `transform`; leave it out"));
+        }
+        if self.surface().is_some() {
+            if series.columns() != 2 {
+                return Err(Error::data(format!(
+                    "the {self} `transform` reads two columns of coordinates, but the data have {}; choose two",
+                    series.columns()
+                )));
+            }
+            return match series.column(1).position(|latitude| latitude.abs() > 90.0) {
+                Some(row) if self == Self::StepsLonlat => Err(series.error_at(row, 1, "is no latitude; give the longitude first, or use the steps `transform` for planar coordinates")),
+                _ => Ok(()),
+            };
         }
         let complaint = "has no logarithm; mark it as missing, or use the diff `transform`";
         series.check_cells(|value| self == Self::Diff || value > 0.0, complaint)

@@ -3,7 +3,9 @@
 mod apply_transform;
 mod batch;
 pub(crate) mod profile;
+pub(crate) mod regressors;
 mod side;
+mod steps;
 mod symbols;
 pub(crate) mod transform;
 mod window;
@@ -16,6 +18,7 @@ use std::sync::Arc;
 pub(crate) use batch::Batch;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::math::picked;
 use transform::Transform;
 
 /// Beyond this, sums of squares overflow.
@@ -39,7 +42,8 @@ pub struct Series<'a> {
     /// The first row of each sequence, then the number of rows.
     bounds: Cow<'a, [usize]>,
     names: Option<Vec<String>>,
-    symbols: Option<Vec<String>>,
+    /// Those of each column, if any column has some.
+    symbols: Vec<Option<Arc<[String]>>>,
     has_gaps: bool,
     pub(crate) side: Side<'a>,
     /// The rows that a window no longer holds.
@@ -82,7 +86,7 @@ impl<'a> Series<'a> {
             transform: None,
             bounds,
             names: None,
-            symbols: None,
+            symbols: Vec::new(),
             has_gaps: !all_ordinary,
             side: Default::default(),
             forgotten: 0,
@@ -172,6 +176,11 @@ impl<'a> Series<'a> {
         self.names.as_deref()
     }
 
+    /// The names, or `#0`, `#1`, ….
+    pub(crate) fn names_or_numbers(&self) -> Vec<String> {
+        or_numbered(&self.names, self.columns)
+    }
+
     /// An error that names a cell by its sequence, row and column.
     pub fn error_at(&self, row: usize, column: usize, message: impl Display) -> Error {
         Error::new(ErrorKind::Data, format!("{}, {}", self.row_name(row), self.column_name(column)), message)
@@ -246,12 +255,19 @@ impl<'a> Series<'a> {
         };
         let find = |name| names.iter().position(|other| other == name).ok_or_else(|| absent(name));
         let positions = wanted.iter().map(find).collect::<Result<Vec<_>>>()?;
-        let values: Vec<f64> = self
-            .values
-            .chunks(self.columns)
-            .flat_map(|row| positions.iter().map(|&column| row[column]))
-            .collect();
-        Ok(Self { values: values.into(), columns: wanted.len(), names: Some(wanted.to_vec()), ..self })
+        Ok(self.picked(&positions))
+    }
+
+    /// The columns at these positions, in this order.
+    pub(crate) fn picked(self, positions: &[usize]) -> Self {
+        if positions.iter().copied().eq(0..self.columns) {
+            return self;
+        }
+        let rows = self.values.chunks(self.columns);
+        let values: Vec<f64> = rows.flat_map(|row| positions.iter().map(|&column| row[column])).collect();
+        let names = self.names().map(|names| picked(names, positions));
+        let symbols = if self.symbols.is_empty() { Vec::new() } else { picked(&self.symbols, positions) };
+        Self { values: values.into(), columns: positions.len(), names, symbols, ..self }
     }
 
     /// The sequences, shared out into jobs.
@@ -263,4 +279,16 @@ impl<'a> Series<'a> {
     pub(crate) fn bounds(&self) -> &[usize] {
         &self.bounds
     }
+}
+
+/// The names, or `#0`, `#1`, … for things that have none.
+pub(crate) fn or_numbered(names: &Option<Vec<String>>, count: usize) -> Vec<String> {
+    names.clone().unwrap_or_else(|| (0..count).map(|index| format!("#{index}")).collect())
+}
+
+/// Where an option's `name` is among the `names`: as it is written or, failing that, in any case.
+pub(crate) fn position_of(name: &str, names: &[String]) -> Option<usize> {
+    let name = name.trim();
+    let exact = names.iter().position(|other| other == name);
+    exact.or_else(|| names.iter().position(|other| other.to_lowercase() == name.to_lowercase()))
 }

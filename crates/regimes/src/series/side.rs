@@ -7,7 +7,8 @@ use super::{Series, Side};
 use crate::error::{Error, Result};
 
 impl<'a> Series<'a> {
-    /// Adds regressors for the observations. A row whose inputs have a missing cell has no likelihood term.
+    /// Adds regressors for the observations. A row whose inputs have a missing cell has no likelihood term. A fit
+    /// takes a column of [symbols](Series::with_column_symbols) as a factor.
     ///
     /// ```
     /// use regimes::Series;
@@ -19,9 +20,9 @@ impl<'a> Series<'a> {
     /// ```
     ///
     /// # Errors
-    /// Unless they are numbers, with one row for each row of this series.
+    /// Unless they have one row for each row of this series.
     pub fn with_inputs(mut self, inputs: Series<'a>) -> Result<Self> {
-        self.side.inputs = Some(self.beside("inputs", inputs.of_numbers("inputs")?)?);
+        self.side.inputs = Some(self.beside("inputs", inputs)?);
         Ok(self)
     }
 
@@ -44,8 +45,7 @@ impl<'a> Series<'a> {
     /// # Errors
     /// As for [`Series::with_inputs`].
     pub fn with_transition_inputs(mut self, inputs: Series<'a>) -> Result<Self> {
-        let option = "transition_inputs";
-        self.side.transition_inputs = Some(self.beside(option, inputs.of_numbers(option)?)?);
+        self.side.transition_inputs = Some(self.beside("transition_inputs", inputs)?);
         Ok(self)
     }
 
@@ -91,13 +91,6 @@ impl<'a> Series<'a> {
     /// The known regimes, if there are any.
     pub fn labels(&self) -> Option<&Series<'a>> {
         self.side.labels.as_deref()
-    }
-
-    fn of_numbers(self, option: &str) -> Result<Self> {
-        match self.symbols {
-            Some(_) => Err(Error::data(format!("`{option}` are symbols; give a column of 0 and 1 for each"))),
-            None => Ok(self),
-        }
     }
 
     fn beside(&self, option: &str, other: Series<'a>) -> Result<Arc<Series<'a>>> {

@@ -14,7 +14,7 @@ impl Series<'static> {
             transform: None,
             bounds: vec![0, forgotten].into(),
             names: None,
-            symbols: None,
+            symbols: Vec::new(),
             has_gaps: true,
             side: Default::default(),
             forgotten,

@@ -1,6 +1,7 @@
 //! How sure the parameters are.
 
 mod bootstrap;
+pub(crate) mod curves;
 mod information;
 mod quantities;
 
@@ -168,23 +169,7 @@ impl Model {
         options: &Options,
     ) -> Result<Uncertainty> {
         let level = validate::level(wanted.level, LEVEL)?;
-        let Some(parameters) = self.parameters() else {
-            return Err(Error::options(
-                "only the built-in families have standard errors; refit to draws from `simulate` instead",
-            ));
-        };
-        let series = self.prepare(series)?;
-        let constraints = self.constraints(&self.rules, false)?;
-        let objective = Objective {
-            model: self,
-            options: Options { threads: Some(1), ..options.clone() },
-            profile: Profile::new(&series)?,
-            coordinates: Coordinates::new(parameters, &constraints),
-            quantities: Quantities::new(self),
-            workers: Workers::new(options.threads)?,
-            series,
-            constraints,
-        };
+        let objective = Objective::new(self, series, options)?;
         let mut uncertainty =
             Uncertainty { estimates: Vec::new(), level, bootstrap: None, warnings: Vec::new() };
         let (inside, edges) = objective.inside()?;
@@ -197,7 +182,27 @@ impl Model {
     }
 }
 
-impl Objective<'_> {
+impl<'a> Objective<'a> {
+    fn new(model: &'a Model, series: &'a Series, options: &Options) -> Result<Self> {
+        let Some(parameters) = model.parameters() else {
+            return Err(Error::options(
+                "this model does not hold the parameters of its likelihood, so it has no standard errors; fit your log density as a Density, which has them",
+            ));
+        };
+        let series = model.prepare(series)?;
+        let constraints = model.constraints(&model.rules, false)?;
+        Ok(Self {
+            model,
+            options: Options { threads: Some(1), ..options.clone() },
+            profile: Profile::new(&series)?,
+            coordinates: Coordinates::new(parameters, &constraints),
+            quantities: Quantities::new(model, &constraints),
+            workers: Workers::new(options.threads)?,
+            series,
+            constraints,
+        })
+    }
+
     /// `None` if the parameters there are not valid.
     fn model_at(&self, point: &[f64]) -> Option<Model> {
         let mut model = self.model.with_parameters(&self.coordinates.at(point)?).ok()?;
@@ -234,7 +239,7 @@ impl Objective<'_> {
             let is_level = |distance: f64| {
                 self.value(&self.along(axis, distance)).is_some_and(|value| value > top - NEGLIGIBLE_LOSS)
             };
-            axes[axis].is_bounded() && (is_level(-FAR) || is_level(FAR))
+            axes[axis].is_at_limit || (axes[axis].is_bounded() && (is_level(-FAR) || is_level(FAR)))
         });
         let chosen = |wanted: bool| {
             learned.iter().zip(&is_edge).filter(|own| *own.1 == wanted).map(|own| *own.0).collect()

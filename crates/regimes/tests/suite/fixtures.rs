@@ -67,7 +67,9 @@ fn proposal(file: &str, name: &str, family: &Family, model: Value) -> String {
 }
 
 /// Each family's `effects` have a shape of their own.
-const WITH_INPUTS: [&str; 8] = [
+const WITH_INPUTS: [&str; 10] = [
+    "student",
+    "count_columns",
     "categorical",
     "poisson",
     "gaussian",

@@ -159,9 +159,17 @@ fn series_that_agree_up_to_a_row_have_the_same_predictions_up_to_there() {
         ahead.draws = Some(100);
         first[..10].iter().for_each(|row| drop(stream.push(row).unwrap()));
         let batch = model.forecast(&series_for(&model, &[first[..10].to_vec()]), 2, &ahead, options).unwrap();
-        assert_eq!(stream.forecast(2, &ahead).unwrap(), batch[0], "{name}");
+        // As text, since the mean of a column of symbols is NaN.
+        assert_eq!(format!("{:?}", stream.forecast(2, &ahead).unwrap()), format!("{:?}", batch[0]), "{name}");
         let next = batch[0].mean.len() / 2;
-        assert_all_close(&batch[0].mean[..next], &a.mean[10 * next..][..next], 1e-12, name);
+        for (column, support) in model.description().supports.into_iter().enumerate().take(next) {
+            let [found, wanted] = [batch[0].mean[column], a.mean[10 * next + column]];
+            if support == regimes::family::Support::Symbol {
+                assert!(found.is_nan() && wanted.is_nan(), "{name}");
+            } else {
+                assert_close(found, wanted, 1e-12, name);
+            }
+        }
     }
 }
 

@@ -21,15 +21,24 @@ const CHILD: &str = "REGIMES_TEST_PRINT_ANSWERS";
 fn every_available_level_gives_the_answers_of_the_plain_one() {
     if std::env::var_os(CHILD).is_some() {
         println!("\nlevel {}", regimes::vector_instructions());
-        return cases().iter().for_each(|case| println!("answers {}", json!(answers(case))));
+        return cases().iter().flat_map(answers).for_each(|answers| println!("answers {}", json!(answers)));
     }
     let (plain, mut compared) = (answers_at("plain").unwrap(), vec!["plain"]);
-    assert_eq!(plain.len(), cases().len());
+    // The M-step of a column takes its curvatures as differences, which keep half of the digits. A step in
+    // a parameter that the rows hardly decide keeps fewer.
+    let of_fit = |case: &Case| if case.file["observations"]["family"] == "per-column" { 1e-4 } else { 1e-9 };
+    let tolerances: Vec<f64> = cases().iter().flat_map(|case| [1e-9, of_fit(case)]).collect();
+    assert_eq!(plain.len(), tolerances.len());
     for level in ["avx2", "avx512", "neon"] {
         let Some(found) = answers_at(level) else { continue };
         assert_eq!(found.len(), plain.len());
         for (index, (found, plain)) in found.iter().zip(&plain).enumerate() {
-            assert_all_close(found, plain, 1e-9, format_args!("case {index} with {level}"));
+            assert_all_close(
+                found,
+                plain,
+                tolerances[index],
+                format_args!("case {} with {level}", index / 2),
+            );
         }
         compared.push(level);
     }
@@ -50,7 +59,15 @@ fn answers_at(level: &str) -> Option<Vec<Vec<f64>>> {
     ran.then(|| answers.map(|json| serde_json::from_str(json).unwrap()).collect())
 }
 
+/// In batches with a draw each, so that a further family need not change the cases of the others. Not every draw will do:
+/// a regime with fewer rows than terms is too ill-conditioned to compare.
 fn cases() -> Vec<Case> {
+    let (second, first): (Vec<_>, Vec<_>) =
+        ALL.iter().copied().partition(|(name, _)| *name == "student" || name.ends_with("_columns"));
+    [first, second].iter().flat_map(|batch| cases_of(batch)).collect()
+}
+
+fn cases_of(families: &[(&str, &Family)]) -> Vec<Case> {
     let timing = |family| Some(Timing { family, start: "ongoing", end: "open" });
     let bounded = |timing: Timing| Timing { family: timing.family.or(Some("table")), ..timing };
     let (draw, mut cases) = (&mut Draw::new(1), Vec::new());
@@ -59,7 +76,7 @@ fn cases() -> Vec<Case> {
         let suits = |family: &Family| {
             if timing.is_some() { family.takes_durations() } else { family.takes_markov_chains() }
         };
-        for (_, family) in ALL.iter().filter(|entry| suits(entry.1)) {
+        for (_, family) in families.iter().filter(|entry| suits(entry.1)) {
             let regimes = sizes.next().unwrap();
             let timing = if family.takes_markov_chains() { timing } else { timing.map(bounded) };
             let file = file(chains::random(draw, regimes, timing, 6), (family.random)(draw, regimes));
@@ -75,7 +92,8 @@ fn cases() -> Vec<Case> {
     cases
 }
 
-fn answers(case: &Case) -> Vec<f64> {
+/// Those of the model, and those of a fit.
+fn answers(case: &Case) -> [Vec<f64>; 2] {
     let (Case { model, series, .. }, mut answers) = (case, Vec::new());
     for options in engines_for(model).iter().step_by(4) {
         let smoothed = model.smooth(series, options).unwrap();
@@ -95,5 +113,5 @@ fn answers(case: &Case) -> Vec<f64> {
     let fitted = if fit.degenerate && fitted.to_string().contains("gamma") { json!({}) } else { fitted };
     let numbers =
         pointers(&fitted).into_iter().filter(|pointer| fitted.pointer(pointer).unwrap().is_number());
-    answers.into_iter().chain(fit.trace).chain(numbers.map(|pointer| at(&fitted, &pointer))).collect()
+    [answers, fit.trace.into_iter().chain(numbers.map(|pointer| at(&fitted, &pointer))).collect()]
 }

@@ -81,7 +81,7 @@ fn a_missing_field_is_named() {
         for pointer in &pointers(&model)[1..] {
             let (parent, field) = pointer.rsplit_once('/').unwrap();
             // These are only missed because of other fields, and the error may lie with either.
-            if ["links", "opening", "products", "degree"].contains(&field) {
+            if ["links", "opening", "products", "degree", "zero_mass"].contains(&field) {
                 assert_named(&without(&model, pointer), "observations", field);
             } else if field.parse::<usize>().is_err() && !optional.contains(&field) {
                 assert_named(&without(&model, pointer), &place(parent), field);

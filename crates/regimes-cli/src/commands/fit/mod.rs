@@ -29,6 +29,7 @@ Ctrl-C ends the search and keeps the best model so far; a second one quits.
 Examples:
   regimes fit gnp.csv --columns growth --regimes 2 -o model.json
   regimes fit rates.csv --columns rate --inputs inflation --family autoregressive --regimes 1..3 --order 1..4
+  regimes fit elk.csv --sequence id --family step=gamma,angle=von-mises --zero-mass step --regimes 2
   regimes fit dance.csv --sequence bee --labels move --family autoregressive --durations poisson
   regimes fit gnp.csv --init model.json --fix transitions --standard-errors";
 
@@ -61,6 +62,7 @@ pub struct Fit {
 impl Fit {
     pub fn run(mut self) -> Result<()> {
         self.side_columns.labels = self.labels.take();
+        self.side_columns.add_those_of(&self.flags.options)?;
         let saved = self.output.as_deref().map(|path| Destination::new(Some(path), &[self.data.path()]));
         let saved = saved.transpose()?;
         let report = self.report.open(self.data.path(), self.flags.file("init"), self.output.as_deref())?;
@@ -141,9 +143,10 @@ fn fit_and_record(input: &Input, options: &FitOptions) -> Result<regimes::Fit> {
     Ok(fit)
 }
 
-/// Nobody who has interrupted a fit wants to wait for its check, and no fit is lost for want of one.
+/// Nobody who has interrupted a fit wants to wait for its check, and no fit is lost for want of one. The residuals of a
+/// degenerate fit point the wrong way; its warnings have the remedy.
 fn advice(fit: &regimes::Fit, input: &Input, options: &Options) -> Vec<String> {
-    if fit.stopped == Stopped::Interrupted {
+    if fit.stopped == Stopped::Interrupted || fit.degenerate {
         return Vec::new();
     }
     match input.with_series(|series| fit.model.check(series, options)) {

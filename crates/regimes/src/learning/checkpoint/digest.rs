@@ -64,10 +64,9 @@ pub(crate) fn of_series(series: &Series) -> u64 {
     digest.optional(series.transform(), |digest, transform| digest.text(&transform.to_string()));
     for part in [Some(series), series.inputs(), series.transition_inputs(), series.labels()] {
         digest.optional(part, |digest, part| {
-            digest
-                .counts(&[part.columns()])
-                .optional(part.names(), Digest::texts)
-                .optional(part.symbols(), Digest::texts)
+            digest.counts(&[part.columns()]).optional(part.names(), Digest::texts);
+            (0..part.columns())
+                .fold(digest, |digest, column| digest.optional(part.column_symbols(column), Digest::texts))
         });
         for cell in part.into_iter().flat_map(Series::values) {
             digest.number(if cell.is_nan() { u64::MAX } else { cell.to_bits() });

@@ -97,6 +97,12 @@ impl<'a> EStep<'a> {
             .run(piece, self.task(totals, [&mut *probabilities, &mut *layers], accumulator.is_none()))?;
         let leaving =
             probabilities.iter().step_by(length).take(rows.len().saturating_sub(1) * model.regimes());
+        totals.chain.began(
+            &model.chain,
+            &self.series,
+            rows.start,
+            probabilities.iter().step_by(length).copied(),
+        );
         totals.chain.finish(&model.chain, &self.series, rows.start, leaving.copied());
         if let Likelihood::State(hidden) = model.family.likelihood() {
             hidden.add_outputs(&self.series, rows.start, &self.profile, probabilities, &mut totals.family);

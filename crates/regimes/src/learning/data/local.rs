@@ -11,6 +11,7 @@ use crate::learning::flat_start;
 use crate::learning::options::FitOptions;
 use crate::learning::statistics::Statistics;
 use crate::model::Model;
+use crate::observations::support::Support;
 use crate::random::Random;
 use crate::series::Series;
 use crate::series::profile::Profile;
@@ -56,8 +57,8 @@ impl DataSource for Local<'_> {
         Profile::new(&self.0)
     }
 
-    fn check_inputs(&self, profile: &Profile, has_intercept: bool) -> Result<()> {
-        profile.check_inputs(&self.0, has_intercept)
+    fn check_inputs(&self, profile: &Profile, has_intercept: bool, regressors: usize) -> Result<()> {
+        profile.check_inputs(&self.0, has_intercept, regressors)
     }
 
     fn flat_start(&self, regimes: usize, options: &FitOptions, profile: &Profile) -> Result<Model> {
@@ -87,7 +88,9 @@ impl DataSource for Local<'_> {
     fn levels(&self, model: &Model, options: &Options, centre: f64) -> Result<Vec<[f64; 2]>> {
         let posterior = model.smooth(&self.0, options)?;
         let mut sums = vec![[0.0; 2]; model.regimes()];
-        let cells = self.0.values().iter().step_by(self.0.columns());
+        // Directions have no order, so their cosines stand for them.
+        let is_angle = model.description().supports[0] == Support::Angle;
+        let cells = self.0.column(0).map(|cell| if is_angle { cell.cos() } else { cell });
         for (cell, weights) in cells.zip(posterior.probabilities.chunks(model.regimes())) {
             if cell.is_nan() {
                 continue;

@@ -33,7 +33,7 @@ pub(crate) trait DataSource: Sync {
     fn profile(&self) -> Result<Profile>;
 
     /// See [`Profile::check_inputs`].
-    fn check_inputs(&self, profile: &Profile, has_intercept: bool) -> Result<()>;
+    fn check_inputs(&self, profile: &Profile, has_intercept: bool, regressors: usize) -> Result<()>;
 
     /// A model of the wanted shape that has learned nothing yet.
     fn flat_start(&self, regimes: usize, options: &FitOptions, profile: &Profile) -> Result<Model>;

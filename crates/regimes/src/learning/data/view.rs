@@ -6,7 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::model::embedded::EmbeddedModel;
+use crate::model::side::expanded;
 use crate::series::Series;
+use crate::series::regressors::Expansion;
 use crate::series::transform::Transform;
 
 /// One change in how the rows are seen.
@@ -29,6 +31,8 @@ pub(crate) enum View {
         part: usize,
         sequence: usize,
     },
+    /// With the regressors that are made of the inputs and transition inputs, which may have these names.
+    Expanded(Expansion, [Option<Vec<String>>; 2]),
     /// As a model reads them.
     Prepared(Box<EmbeddedModel>),
     Unlabelled,
@@ -43,7 +47,7 @@ impl View {
                     Some(names) => series.borrowed().select(names)?,
                     None => series.borrowed(),
                 };
-                transform.applied(chosen)?.without_transform()
+                transform.applied_and_named(chosen)?.without_transform()
             }
             Self::Lagged { order, has_opening, lags_inputs } => {
                 let mut lagged = series.borrowed();
@@ -58,6 +62,12 @@ impl View {
             Self::Before { part, sequence } => {
                 let kept = series.sequences().take(if own == part { sequence } else { 0 });
                 series.stretches(&kept.collect::<Vec<_>>())
+            }
+            Self::Expanded(ref expansion, ref names) => {
+                let sides = [series.inputs(), series.transition_inputs()];
+                let counts = [0, 1]
+                    .map(|at| names[at].as_ref().map_or(sides[at].map_or(0, Series::columns), Vec::len));
+                expanded(series.borrowed(), expansion, names.each_ref(), counts)?
             }
             Self::Prepared(ref model) => model.0.prepare(series)?,
             Self::Unlabelled => series.unlabelled(),

@@ -1,6 +1,6 @@
 //! The last step of a fit: from the best EM run to what the user gets, with its regimes in order and its warnings.
 
-mod order;
+pub(super) mod order;
 mod warnings;
 
 use super::data::View;

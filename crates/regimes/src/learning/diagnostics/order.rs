@@ -11,11 +11,14 @@ use crate::parameters::update::EMPTY;
 /// Over this many rows a small noise of the state adds up to more than the error in the rows' own.
 const HORIZON: usize = 20;
 
-/// The order that `init`, the labels or the chain's moves give the regimes, or else the rising one. A cycle begins at
+/// The order that `init`, the labels or named moves give the regimes, or else the rising one. A cycle begins at
 /// its lowest regime.
 pub(super) fn of_regimes(model: &Model, problem: &Problem) -> Result<Vec<usize>> {
     let mut order: Vec<usize> = (0..model.regimes()).collect();
-    if problem.options.init.is_none() && problem.series().labels().is_none() {
+    if problem.options.init.is_none()
+        && problem.series().labels().is_none()
+        && !problem.constraints.names_moves()
+    {
         match problem.options.chain.unwrap_or_default() {
             Moves::Free => order = rising(model, problem)?,
             Moves::Cyclic => order.rotate_left(rising(model, problem)?[0]),
@@ -26,7 +29,7 @@ pub(super) fn of_regimes(model: &Model, problem: &Problem) -> Result<Vec<usize>>
 }
 
 /// The regimes by the mean of the first column over their rows; those that have none come last.
-fn rising(model: &Model, problem: &Problem) -> Result<Vec<usize>> {
+pub(in crate::learning) fn rising(model: &Model, problem: &Problem) -> Result<Vec<usize>> {
     let sums = problem.source.levels(model, &problem.inference(), problem.profile().mean(0))?;
     let level = |(regime, [rows, sum]): (usize, [f64; 2])| {
         if rows < EMPTY { f64::INFINITY } else { structural_noise(model, regime).unwrap_or(sum / rows) }

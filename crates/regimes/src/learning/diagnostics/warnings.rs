@@ -5,6 +5,7 @@ use crate::learning::em::problem::Problem;
 use crate::learning::em::run::EmRun;
 use crate::learning::results::Stopped;
 use crate::model::Model;
+use crate::observations::families::remedies;
 use crate::parameters::update::{Degeneracy, EMPTY};
 
 /// A regime that holds fewer rows or segments than this is too thin to trust.
@@ -23,6 +24,7 @@ pub(super) fn all(run: &EmRun, problem: &Problem, order: &[usize]) -> Vec<String
     let mut found = Warnings { run, problem, numbers, texts: Vec::new() };
     found.thin_regimes();
     found.degeneracies();
+    found.parameters_at_limits();
     found.binding_limits();
     found.identical_regimes();
     found.thin_durations();
@@ -61,17 +63,59 @@ impl Warnings<'_> {
         }
     }
 
+    /// A column with many exact zeros gives them a regime, whatever the number of regimes.
+    fn collapse_remedy(&self) -> String {
+        let series = self.problem.series();
+        let model = &self.run.model;
+        match (0..series.columns())
+            .find_map(|column| remedies::for_zeros(&model.description(), series, column))
+        {
+            Some(remedy) => format!("give its exact zeros a probability of their own, with {remedy}"),
+            None if model.regimes() == 1 => "leave out the column that is predicted exactly".into(),
+            None => "try fewer `regimes`".into(),
+        }
+    }
+
     fn degeneracies(&mut self) {
         for degeneracy in &self.run.degeneracies {
             match degeneracy {
                 Degeneracy::Collapsed { regime, .. } => self.texts.push(format!(
-                    "regime {} has collapsed onto the variance floor: its rows are too few, constant or exactly predictable, and the likelihood is inflated; if that is not real, try fewer `regimes`",
-                    self.numbers[*regime]
+                    "regime {} has collapsed onto the variance floor: its rows are too few, constant or exactly predictable, and the likelihood is inflated; if that is not real, {}",
+                    self.numbers[*regime], self.collapse_remedy()
                 )),
                 Degeneracy::Empty { regime, part } if self.explained_rows(*regime) >= EMPTY => {
                     self.texts.push(format!("{part} of regime {} is empty; try fewer", self.numbers[*regime]));
                 }
                 _ => {}
+            }
+        }
+    }
+
+    fn parameters_at_limits(&mut self) {
+        let columns = self.problem.series().names_or_numbers();
+        for (regime, blocks) in
+            self.run.model.parameters().map_or(Vec::new(), |all| all.regimes).iter().enumerate()
+        {
+            for block in
+                blocks.iter().filter(|block| !self.problem.constraints.holds(block.part_at(0), regime))
+            {
+                let Some(at) = block.values.iter().position(|&value| block.kind.is_at_limit(value)) else {
+                    continue;
+                };
+                let column = block.part_at(at).output.or((block.values.len() > 1).then_some(at));
+                let place = column
+                    .filter(|_| columns.len() > 1)
+                    .map_or(String::new(), |at| format!(" of {}", columns[at]));
+                let value = block.values[at];
+                let meaning =
+                    block.kind.beyond_limits[usize::from(value > block.kind.limits[0] * (1.0 + 1e-6))];
+                if meaning.is_empty() {
+                    continue;
+                }
+                self.texts.push(format!(
+                    "the parameter {}{place} in regime {} is at its limit of {value}, a boundary where it has no standard error; {meaning}",
+                    block.kind.name, self.numbers[regime]
+                ));
             }
         }
     }

@@ -17,7 +17,8 @@ pub(crate) struct Outline {
     /// Those of the data, of the inputs and of the transition inputs.
     headers: [Option<Header>; 3],
     transform: Option<Transform>,
-    symbols: Alphabet,
+    /// For each column of those three.
+    symbols: [Vec<Alphabet>; 3],
     labels: Alphabet,
     pub pieces: Vec<Piece>,
 }
@@ -45,18 +46,29 @@ pub(crate) struct Piece {
 }
 
 impl Outline {
-    /// Numbers count as symbols only if it `lists_numbers`.
-    pub fn new(series: &Series, part: usize, lists_numbers: bool, digests: bool) -> Self {
+    /// Numbers count as symbols only in the `listed` columns of the data.
+    pub fn new(series: &Series, part: usize, listed: &[usize], digests: bool) -> Self {
         let header =
             |series: &Series| Header { columns: series.columns(), names: series.names().map(<[_]>::to_vec) };
-        let has_symbols = series.symbols().is_some() || (lists_numbers && series.columns() == 1);
-        let mut labels = series.labels().map(Alphabet::new).unwrap_or_default();
+        let alphabets = |series: Option<&Series>, listed: &[usize]| {
+            let Some(series) = series else { return Vec::new() };
+            let has_symbols =
+                |column: usize| series.column_symbols(column).is_some() || listed.contains(&column);
+            (0..series.columns())
+                .map(|at| if has_symbols(at) { Alphabet::new(series, at) } else { Alphabet::default() })
+                .collect()
+        };
+        let mut labels = series.labels().map(|labels| Alphabet::new(labels, 0)).unwrap_or_default();
         labels.entries.truncate(MOST_LABELS);
         Self {
             headers: [Some(series), series.inputs(), series.transition_inputs()]
                 .map(|series| series.map(header)),
             transform: series.transform(),
-            symbols: if has_symbols { Alphabet::new(series) } else { Alphabet::default() },
+            symbols: [
+                alphabets(Some(series), listed),
+                alphabets(series.inputs(), &[]),
+                alphabets(series.transition_inputs(), &[]),
+            ],
             labels,
             pieces: vec![Piece {
                 part,
@@ -92,35 +104,36 @@ impl Outline {
             ))
         };
         self.pieces.extend(next.pieces);
-        Ok(Self {
-            symbols: self.symbols.then(next.symbols).ok_or_else(|| mixed("data"))?,
-            labels: self.labels.then(next.labels).ok_or_else(|| mixed("`labels`"))?,
-            ..self
-        })
+        for ((own, others), kind) in self.symbols.iter_mut().zip(next.symbols).zip(kinds) {
+            for (own, other) in own.iter_mut().zip(others) {
+                *own = std::mem::take(own).then(other).ok_or_else(|| mixed(kind))?;
+            }
+        }
+        Ok(Self { labels: self.labels.then(next.labels).ok_or_else(|| mixed("`labels`"))?, ..self })
     }
 
     /// A series like the parts', with no rows.
     pub fn series(&self) -> Result<Series<'static>> {
         let [data, inputs, transition_inputs] =
-            self.headers.each_ref().map(|header| header.as_ref().map(Header::series));
-        let mut series = self.symbols.given_to(data.unwrap_or_else(|| Err(mismatch()))?)?;
+            [0, 1, 2].map(|at| self.headers[at].as_ref().map(|header| header.series(&self.symbols[at])));
+        let mut series = data.unwrap_or_else(|| Err(mismatch()))?;
         if let Some(transform) = self.transform {
             series = series.with_transform(transform);
         }
         series.side.inputs = inputs.transpose()?.map(Arc::new);
         series.side.transition_inputs = transition_inputs.transpose()?.map(Arc::new);
         if !self.labels.entries.is_empty() {
-            series.side.labels = Some(Arc::new(self.labels.given_to(Series::new(Vec::new(), 1)?)?));
+            series.side.labels = Some(Arc::new(self.labels.given_to(Series::new(Vec::new(), 1)?, 0)?));
         }
         Ok(series)
     }
 }
 
 impl Header {
-    fn series(&self) -> Result<Series<'static>> {
-        self.names
-            .iter()
-            .try_fold(Series::new(Vec::new(), self.columns)?, |series, names| series.with_names(names))
+    fn series(&self, alphabets: &[Alphabet]) -> Result<Series<'static>> {
+        let series =
+            self.names.iter().try_fold(Series::new(Vec::new(), self.columns)?, Series::with_names)?;
+        alphabets.iter().enumerate().try_fold(series, |series, (column, own)| own.given_to(series, column))
     }
 }
 
@@ -133,8 +146,8 @@ fn described(header: &Option<Header>, kind: &str) -> String {
 }
 
 impl Alphabet {
-    fn new(series: &Series) -> Self {
-        Self { entries: series.alphabet(), is_numeric: series.symbols().is_none() }
+    fn new(series: &Series, column: usize) -> Self {
+        Self { entries: series.column_alphabet(column), is_numeric: series.column_symbols(column).is_none() }
     }
 
     /// An order that both have is kept, and otherwise the entries are sorted. None for numbers and text.
@@ -150,8 +163,8 @@ impl Alphabet {
         (is_numeric == next.is_numeric).then_some(self)
     }
 
-    fn given_to(&self, series: Series<'static>) -> Result<Series<'static>> {
-        if self.entries.is_empty() { Ok(series) } else { series.with_symbols(&self.entries) }
+    fn given_to(&self, series: Series<'static>, column: usize) -> Result<Series<'static>> {
+        if self.entries.is_empty() { Ok(series) } else { series.with_column_symbols(column, &self.entries) }
     }
 }
 

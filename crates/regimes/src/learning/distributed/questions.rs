@@ -32,10 +32,10 @@ pub(crate) struct Request {
 /// Each `sums` is that of all the parts.
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Question {
-    Outline { lists_numbers: bool, digests: bool },
+    Outline { family: Option<String>, digests: bool },
     Extent,
     ProfileSums,
-    Inputs { sums: ProfileSums, has_intercept: bool },
+    Inputs { sums: ProfileSums, has_intercept: bool, regressors: usize },
     FlatStart { sums: ProfileSums, regimes: usize, options: Box<FitOptions> },
     Search { sums: ProfileSums, parts: Vec<usize>, shape: Box<EmbeddedModel>, options: Box<FitOptions> },
     Expect { sums: ProfileSums, model: Box<EmbeddedModel>, options: Options, is_last: bool },
@@ -94,14 +94,16 @@ impl Question {
         let source = Local::new(series);
         let profile = |sums: &ProfileSums| Profile::from_sums(sums.clone(), series);
         Ok(match self {
-            &Self::Outline { lists_numbers, digests } => {
-                Answer::Outline(Box::new(Outline::new(series, part, lists_numbers, digests)))
+            Self::Outline { family, digests } => {
+                let listed =
+                    FitOptions { family: family.clone(), ..FitOptions::default() }.symbolic_columns(series);
+                Answer::Outline(Box::new(Outline::new(series, part, &listed, *digests)))
             }
             _ if series.rows() == 0 => Answer::Nothing,
             Self::Extent => Answer::Extent(Extent::new(series)),
             Self::ProfileSums => Answer::ProfileSums(ProfileSums::new(series)),
-            Self::Inputs { sums, has_intercept } => {
-                source.check_inputs(&profile(sums)?, *has_intercept).map(|()| Answer::Passed)?
+            Self::Inputs { sums, has_intercept, regressors } => {
+                source.check_inputs(&profile(sums)?, *has_intercept, *regressors).map(|()| Answer::Passed)?
             }
             Self::FlatStart { sums, regimes, options } => Answer::FlatStart(EmbeddedModel::boxed(
                 &source.flat_start(*regimes, options, &profile(sums)?)?,

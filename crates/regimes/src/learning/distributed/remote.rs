@@ -36,7 +36,7 @@ impl<'a> Connection<'a> {
     pub fn open(ask: Ask<'a>, options: &FitOptions) -> Result<(Self, Series<'static>)> {
         let connection = Self { ask, pieces: Vec::new(), failure: OnceLock::new() };
         let question = Question::Outline {
-            lists_numbers: options.reads_symbols(),
+            family: options.family.clone().filter(|_| options.init.is_none()),
             digests: options.checkpoint.is_some(),
         };
         let Answer::Outline(outline) = connection.ask(&[], question)? else { return Err(mismatch()) };
@@ -138,19 +138,16 @@ impl DataSource for Remote<'_> {
         Profile::from_sums(sums, &self.series)
     }
 
-    fn check_inputs(&self, profile: &Profile, has_intercept: bool) -> Result<()> {
+    fn check_inputs(&self, profile: &Profile, has_intercept: bool, regressors: usize) -> Result<()> {
         if self.series.inputs().is_some() || self.series.transition_inputs().is_some() {
-            self.ask(Question::Inputs { sums: profile.sums.clone(), has_intercept })?;
+            self.ask(Question::Inputs { sums: profile.sums.clone(), has_intercept, regressors })?;
         }
         Ok(())
     }
 
     fn flat_start(&self, regimes: usize, options: &FitOptions, profile: &Profile) -> Result<Model> {
-        let mut options = Box::new(options.clone());
         // No part need have all the symbols.
-        if options.reads_symbols() && options.symbols.is_empty() {
-            options.symbols = self.series.alphabet();
-        }
+        let options = Box::new(options.clone().with_symbols_of(&self.series));
         let question = Question::FlatStart { sums: profile.sums.clone(), regimes, options };
         let Answer::FlatStart(model) = self.ask(question)? else { return Err(mismatch()) };
         Ok(model.0)

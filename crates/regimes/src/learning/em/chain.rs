@@ -4,7 +4,9 @@ use super::durations;
 use crate::chain::counts::{ChainCounts, LengthCounts};
 use crate::chain::{Chain, Duration, TransitionEffects};
 use crate::error::Result;
+use crate::math::logit::Logit;
 use crate::math::{add_to, normalise, normalised};
+use crate::parameters::block::Part;
 use crate::parameters::update::Update;
 
 /// The steps toward the best transitions of a stationary chain, and the halvings of each.
@@ -16,10 +18,16 @@ type InitialSlopes<'a> = Option<&'a [Vec<f64>]>;
 
 pub(super) fn maximised(old: &Chain, counts: &ChainCounts, update: &mut Update) -> Result<Chain> {
     let is_stationary = update.constraints.is_stationary;
-    let first = if is_stationary { old.initial().to_vec() } else { initial(old, counts, update) };
-    let with_durations = old.rebuilt(first, old.transitions().to_vec(), |all| {
-        (0..all.len()).map(|regime| duration(old, all, regime, counts, update)).collect()
-    })?;
+    let (first, first_effects) = match old.initial_logit() {
+        Some(logit) => initial_with_effects(logit, counts, update),
+        None if is_stationary => (old.initial().to_vec(), Vec::new()),
+        None => (initial(old, counts, update), Vec::new()),
+    };
+    let with_durations = old
+        .rebuilt(first, old.transitions().to_vec(), |all| {
+            (0..all.len()).map(|regime| duration(old, all, regime, counts, update)).collect()
+        })?
+        .with_initial_effects(first_effects)?;
     match (old.effects(), is_stationary) {
         (None, false) => with_durations.with_transitions(transitions(old, counts, None, update)),
         (None, true) => stationary(old, with_durations, counts, update),
@@ -30,6 +38,24 @@ pub(super) fn maximised(old: &Chain, counts: &ChainCounts, update: &mut Update) 
             Ok(next.made_stationary().unwrap_or_else(|| old.clone()))
         }
     }
+}
+
+/// A Newton step in the first regime's multinomial logit.
+fn initial_with_effects(
+    logit: Logit,
+    counts: &ChainCounts,
+    update: &mut Update,
+) -> (Vec<f64>, Vec<Vec<f64>>) {
+    let step_size = update.reach();
+    let mut sums = counts.initial_logit.clone();
+    logit.add_counts(&update.pseudocounts(logit.probabilities), &mut sums);
+    logit.add_ridge(|input| transition_ridge(input, update), &mut sums);
+    let is_free = |regime, input| update.moves(Part { name: "initial", input, output: None }, regime);
+    logit.stepped(&sums, logit.reference(0), is_free, step_size)
+}
+
+fn transition_ridge(input: usize, update: &Update) -> f64 {
+    update.constraints.priors.ridge * update.profile().transition_deviation(input).powi(2)
 }
 
 /// The probabilities that are not held share what the others leave.
@@ -166,6 +192,7 @@ fn with_effects(
                 sums[from * terms + term] = -others.map(|to| sums[to * terms + term]).sum::<f64>();
             }
         }
+        logit.add_ridge(|input| transition_ridge(input, update), &mut sums);
         sums
     };
     let learned = |from: usize| {
@@ -175,7 +202,8 @@ fn with_effects(
         for &member in &group {
             add_to(&mut pooled, &sums(member));
         }
-        logit.stepped(&pooled, logit.reference(group[0]), [update.is_free("transitions", from); 2], step_size)
+        let is_free = |to, input| update.moves(Part { name: "transitions", input, output: Some(to) }, from);
+        logit.stepped(&pooled, logit.reference(group[0]), is_free, step_size)
     };
     let (transitions, coefficients) = (0..regimes).map(learned).unzip();
     chain.with_transitions(transitions)?.with_effects(effects.centre.clone(), coefficients)

@@ -68,7 +68,8 @@ impl EmRun {
         let regimes = self.model.regimes();
         let is_meant =
             problem.options.init.is_some() || regimes == 1 || self.model.family.likelihood().sees_starts();
-        let is_last = problem.options.chain == Some(Moves::LeftToRight) && regime + 1 == regimes;
+        let is_last = (problem.options.chain == Some(Moves::LeftToRight) && regime + 1 == regimes)
+            || (0..regimes).all(|to| to == regime || !problem.constraints.allows(regime, to));
         let is_tied = problem.constraints.is_shared("transitions");
         let counts = &self.statistics.chain;
         !(is_meant || is_last || is_tied) && counts.segments(regime) - counts.visits(regime) > 0.5

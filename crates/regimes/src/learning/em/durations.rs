@@ -4,11 +4,8 @@ use crate::chain::Duration;
 use crate::chain::counts::LengthCounts;
 use crate::math::optimise::ascend;
 use crate::math::{log_add, normalised};
+use crate::parameters::chain::MOST_SUCCESSES;
 use crate::parameters::update::NEGLIGIBLE;
-
-/// With this many successes the negative binomial is Poisson to six digits. Lengths tighter than
-/// Poisson would send the number to infinity.
-const MOST_SUCCESSES: f64 = 1e6;
 
 /// `ongoing` is the expected number of first segments that began before the data; each divides by the mean.
 pub(crate) fn maximised(old: &Duration, counts: &LengthCounts, ongoing: f64) -> Duration {

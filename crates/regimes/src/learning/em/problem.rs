@@ -84,6 +84,9 @@ impl<'a> Problem<'a> {
             chain = chain.with_zero_effects(centre)?;
         }
         chain = self.constraints.tied_chain(&restricted(&chain, self.options.chain.unwrap_or_default())?)?;
+        if self.constraints.lists_moves() {
+            chain = with_allowed_moves(&chain, &self.constraints)?;
+        }
         if self.constraints.is_stationary {
             chain = chain.made_stationary().ok_or_else(|| {
                 Error::options("a stationary `initial` needs a chain in which every regime leads to every other; leave it out")
@@ -91,6 +94,24 @@ impl<'a> Problem<'a> {
         }
         Ok(Model { chain, family: model.tied_family(&self.constraints)?, ..model })
     }
+}
+
+/// The chain without the moves that `moves` and `absorbing` rule out. The others keep their shares of leaving.
+fn with_allowed_moves(chain: &Chain, constraints: &Constraints) -> Result<Chain> {
+    let mut transitions = chain.transitions().to_vec();
+    for (from, row) in transitions.iter_mut().enumerate() {
+        let is_allowed = |to: usize| to != from && constraints.allows(from, to);
+        if (0..row.len()).all(|to| constraints.allows(from, to) || row[to] == 0.0) {
+            continue;
+        }
+        let kept: f64 = (0..row.len()).filter(|&to| is_allowed(to)).map(|to| row[to]).sum();
+        let staying = if kept > 0.0 { row[from] } else { 1.0 };
+        for (to, chance) in row.iter_mut().enumerate() {
+            *chance = if is_allowed(to) && kept > 0.0 { *chance / kept * (1.0 - staying) } else { 0.0 };
+        }
+        row[from] = staying;
+    }
+    chain.rebuilt(chain.initial().to_vec(), transitions, <[_]>::to_vec)
 }
 
 /// The chain with only these moves left.

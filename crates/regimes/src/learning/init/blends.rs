@@ -35,8 +35,9 @@ pub(crate) fn search(found: &[Vec<Model>], problem: &Problem) -> Result<Vec<EmRu
 /// Each regime comes from another part's best model. It keeps its number if that has a meaning.
 fn blend(found: &[Vec<Model>], problem: &Problem, random: &mut Random) -> Result<Model> {
     let base = &found[random.below(found.len())][0];
-    let is_numbered =
-        problem.series().labels().is_some() || problem.options.chain == Some(Moves::LeftToRight);
+    let is_numbered = problem.series().labels().is_some()
+        || problem.options.chain == Some(Moves::LeftToRight)
+        || problem.constraints.names_moves();
     let mut unused = Vec::new();
     let mut regimes = Vec::new();
     for regime in 0..base.regimes() {

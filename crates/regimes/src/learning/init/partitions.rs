@@ -5,6 +5,7 @@ use crate::chain::Segment;
 use crate::chain::segment::path_of;
 use crate::error::Result;
 use crate::math::largest;
+use crate::observations::support::Support;
 use crate::random::Random;
 use crate::series::Series;
 use crate::series::profile::Profile;
@@ -14,6 +15,29 @@ const SAMPLE: usize = 2000;
 const CLUSTER_ROUNDS: usize = 8;
 /// A segment of at most this many rows may be only a jump.
 const LONGEST_JUMP: usize = 3;
+
+/// Columns in which distance means something, if those of the series are not: the logarithm of what is positive, and the
+/// cosine and sine of a direction.
+pub(crate) fn features(series: &Series, supports: &[Support]) -> Result<Option<(Series<'static>, Profile)>> {
+    if !supports.iter().any(|support| matches!(support, Support::Positive | Support::Angle)) {
+        return Ok(None);
+    }
+    let least = |column: usize| series.column(column).filter(|&cell| cell > 0.0).fold(f64::MAX, f64::min);
+    let least: Vec<f64> = (0..series.columns()).map(least).collect();
+    let mut values = Vec::new();
+    for (cell, &value) in series.values().iter().enumerate() {
+        let column = cell % supports.len();
+        match supports[column] {
+            Support::Positive => values.push(if value == 0.0 { least[column] } else { value }.ln()),
+            Support::Angle => values.extend([value.cos(), value.sin()]),
+            _ => values.push(value),
+        }
+    }
+    let columns = values.len() / series.rows();
+    let features = Series::new(values, columns)?;
+    let profile = Profile::new(&features)?;
+    Ok(Some((features, profile)))
+}
 
 /// k-means clustering of the rows, after a moving average of `width` rows. Finds regimes that differ in level.
 pub(crate) fn k_means(

@@ -8,6 +8,7 @@ use super::supervised::{fit_to_segments, guessed_length, min_rows_per_regime};
 use super::{labels, partitions, stretched};
 use crate::chain::{Chain, Segment};
 use crate::error::Result;
+use crate::learning::diagnostics::order;
 use crate::learning::em::problem::Problem;
 use crate::learning::em::run::EmRun;
 use crate::learning::flat_start;
@@ -15,6 +16,8 @@ use crate::learning::flat_start::{chain_from_segments, chain_with_mean_duration}
 use crate::model::Model;
 use crate::observations::Likelihood;
 use crate::random::Random;
+use crate::series::Series;
+use crate::series::profile::Profile;
 
 const FEWEST_STARTS: usize = 8;
 const MOST_STARTS: usize = 96;
@@ -31,11 +34,22 @@ pub(crate) fn search(shape: &Model, problem: &Problem) -> Result<Vec<EmRun>> {
     if likelihood.needs_length() {
         return stretched::search(shape, problem);
     }
-    let make = if likelihood.by_rows().is_some() { start_of_rows } else { start_of_segments };
+    let features = partitions::features(problem.series(), &shape.description().supports)?;
+    let features = features.as_ref().map_or((problem.series(), problem.profile()), |own| (&own.0, &own.1));
+    let is_by_rows = likelihood.by_rows().is_some();
     let start = |index: usize| {
         let mut random = Random::new(problem.options.seed, index as u64);
         let flat = flat_model(shape.regimes(), &[], problem, &mut random)?;
-        make(index, flat, problem, &mut random)
+        let model = match is_by_rows {
+            true => start_of_rows(index, flat, features, problem, &mut random)?,
+            false => start_of_segments(index, flat, problem, &mut random)?,
+        };
+        // Moves that `acts_on` names are those between the regimes in their usual order.
+        let constraints = &problem.constraints;
+        if constraints.names_moves() && !constraints.lists_moves() && problem.series().labels().is_none() {
+            return model.reordered(&order::rising(&problem.constrained(model.clone())?, problem)?);
+        }
+        Ok(model)
     };
     quick_search(
         problem.options.restarts.unwrap_or_else(|| affordable_starts(shape, problem)),
@@ -94,14 +108,20 @@ fn markov_chain(regimes: usize, guess: Option<&Vec<Segment>>, problem: &Problem)
     }
 }
 
-/// Start number `index` of a family of rows. The kinds of guess take turns.
-fn start_of_rows(index: usize, flat: Model, problem: &Problem, random: &mut Random) -> Result<Model> {
+/// Start number `index` of a family of rows. The kinds of guess take turns. Rows are clustered by their `features`.
+fn start_of_rows(
+    index: usize,
+    flat: Model,
+    features: (&Series, &Profile),
+    problem: &Problem,
+    random: &mut Random,
+) -> Result<Model> {
     let series = problem.series();
     let rows = series.rows();
     let regimes = flat.regimes();
     let shortest = min_rows_per_regime(&flat);
     let clusters = |width: usize, random: &mut Random| {
-        partitions::k_means(series, problem.profile(), regimes, width, random)
+        partitions::k_means(features.0, features.1, regimes, width, random)
     };
     let (guess, covers_all) = match index % 4 {
         0 => (clusters(1, random), true),

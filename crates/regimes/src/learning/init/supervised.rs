@@ -14,6 +14,9 @@ use crate::parameters::update::Update;
 use crate::random::Random;
 use crate::series::Series;
 
+/// The most M-steps that make one start.
+const MOST_STEPS: usize = 30;
+
 /// The fewest rows from which one regime is worth learning.
 pub(super) fn min_rows_per_regime(model: &Model) -> usize {
     let parameters: usize = model.family.parts(0).iter().map(|(_, count)| count).sum();
@@ -39,13 +42,16 @@ pub(super) fn fit_to_segments(
 ) -> Result<Model> {
     let constraints = problem.constraints.for_starting(held, model.regimes());
     model.family = model.tied_family(&constraints)?;
-    // Twice, because the sums are taken about the family's current prediction, which at first is far off.
-    for _ in 0..2 {
+    // Twice, because the sums are taken about the family's current prediction, which at first is far off. A family
+    // that takes short steps may ask for more.
+    for step in 0..MOST_STEPS {
         let sums = statistics_from_segments(&problem.e_step, &model, segments, background)?;
-        if let Some(family) =
-            model.family.maximise(&sums, &mut Update::new(&constraints, problem.profile(), 1.0))?
-        {
+        let mut update = Update::new(&constraints, problem.profile(), 1.0);
+        if let Some(family) = model.family.maximise(&sums, &mut update)? {
             model.family = family.into();
+        }
+        if step > 0 && !update.falls_short {
+            break;
         }
     }
     Ok(model)

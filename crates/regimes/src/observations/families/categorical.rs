@@ -10,21 +10,23 @@ use crate::chain::segment::path_of;
 use crate::error::{Error, Result};
 use crate::json;
 use crate::json::validate;
+use crate::math::free_in;
 use crate::math::logit::Logit;
 use crate::math::marginal::Marginal;
-use crate::math::{add_to, free_in};
 use crate::observations::block::Block;
 use crate::observations::built_in::BuiltIn;
-use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
+use crate::observations::description::{Description, DurationRule, FamilyInfo};
 use crate::observations::family::{Family, TypedFamily};
 use crate::observations::likelihood::{Likelihood, RowLikelihood};
 use crate::observations::predictor::Predictor;
 use crate::observations::quantity::{Quantity, labelled};
+use crate::observations::regression::constrained::{Quadratic, Term, any_shared, best_steps};
 use crate::observations::regression::effects::{inputs_at, no_effects, zero_centre};
 use crate::observations::situation::{Add, Situation};
 use crate::observations::start::StartSetting;
+use crate::observations::support::Support;
 use crate::parameters::block::Dimension::{Input, Symbol};
-use crate::parameters::block::{BlockKind, Domain};
+use crate::parameters::block::{BlockKind, Domain, Part};
 use crate::parameters::update::Update;
 use crate::parameters::visit::Visit;
 use crate::random::Random;
@@ -34,8 +36,8 @@ use crate::series::profile::Profile;
 /// The time of a row grows with the square of this.
 const MOST_EFFECTS: usize = 500;
 
-const PROBABILITIES: BlockKind = BlockKind::new("probabilities", &[Symbol], Domain::Simplex);
-const EFFECTS: BlockKind = BlockKind::new("effects", &[Symbol, Input], Domain::LogOdds);
+pub(super) const PROBABILITIES: BlockKind = BlockKind::new("probabilities", &[Symbol], Domain::Simplex);
+pub(super) const EFFECTS: BlockKind = BlockKind::new("effects", &[Symbol, Input], Domain::LogOdds);
 
 /// One column of symbols, with their probabilities per regime. With inputs it is a multinomial GLM-HMM.
 ///
@@ -119,24 +121,8 @@ impl BuiltIn for Categorical {
 
     fn flat_start(setting: &StartSetting, _: &mut Random) -> Result<Self> {
         let StartSetting { regimes, options, series, profile, .. } = *setting;
-        if series.columns() != 1 {
-            return Err(Error::data(format!(
-                "the categorical family reads one column, but the data have {}; choose one",
-                series.columns()
-            )));
-        }
         let symbols = if options.symbols.is_empty() { series.alphabet() } else { options.symbols.clone() };
-        validate::distinct("`symbols`", &symbols).map_err(Error::options)?;
-        let count = symbols.len();
-        let centre = profile.input_means();
-        if count * centre.len() > MOST_EFFECTS {
-            return Err(Error::data(format!(
-                "{count} symbols have more than {MOST_EFFECTS} effects of the `inputs`; give fewer of either"
-            )));
-        }
-        let probabilities = vec![1.0 / count as f64; count];
-        let regime = CategoricalRegime { probabilities, effects: no_effects(count, centre.len()) };
-        Ok(Self::unchecked(Fields { symbols, centre, regimes: vec![regime; regimes] }))
+        Self::even(symbols, profile.input_means(), regimes)
     }
 
     fn visit(&self, regime: &mut CategoricalRegime, visit: Visit) {
@@ -193,21 +179,26 @@ impl Categorical {
         Fields { symbols: self.symbols.clone(), centre: self.centre.clone(), regimes }
     }
 
+    /// Checks one regime against the symbols and the centre.
+    pub(super) fn check_regime(&self, regime: &CategoricalRegime) -> Result<()> {
+        let CategoricalRegime { probabilities, effects } = regime;
+        validate::length("probabilities", probabilities.len(), self.symbols.len(), "symbol")?;
+        validate::distribution("probabilities", probabilities)?;
+        if !(self.centre.is_empty() && effects.is_empty()) {
+            validate::not_empty("centre", self.centre.len())?;
+            validate::effects("effects", effects, (self.symbols.len(), "symbol"), self.centre.len())?;
+        }
+        Ok(())
+    }
+
     fn checked(fields: Fields) -> Result<Self> {
-        let Fields { symbols, centre, regimes } = &fields;
+        let family = Self::unchecked(fields);
+        let Self { symbols, centre, regimes, .. } = &family;
         validate::distinct("symbols", symbols)?;
         validate::vector("centre", centre, centre.len())?;
         validate::not_empty("regimes", regimes.len())?;
-        validate::each("regimes", regimes, |CategoricalRegime { probabilities, effects }| {
-            validate::length("probabilities", probabilities.len(), symbols.len(), "symbol")?;
-            validate::distribution("probabilities", probabilities)?;
-            if !(centre.is_empty() && effects.is_empty()) {
-                validate::not_empty("centre", centre.len())?;
-                validate::effects("effects", effects, (symbols.len(), "symbol"), centre.len())?;
-            }
-            Ok(())
-        })?;
-        Ok(Self::unchecked(fields))
+        validate::each("regimes", regimes, |regime| family.check_regime(regime))?;
+        Ok(family)
     }
 
     fn unchecked(Fields { symbols, centre, regimes }: Fields) -> Self {
@@ -220,7 +211,7 @@ impl Categorical {
         self.centre.iter().enumerate().map(|(index, centre)| input(index) - centre).collect()
     }
 
-    fn probabilities(&self, regime: usize, inputs: &[f64]) -> Cow<'_, [f64]> {
+    pub(super) fn probabilities(&self, regime: usize, inputs: &[f64]) -> Cow<'_, [f64]> {
         let own = &self.regimes[regime];
         if inputs.is_empty() {
             (&own.probabilities).into()
@@ -230,10 +221,14 @@ impl Categorical {
     }
 
     /// With inputs: each row that has a term, with its symbol and its centred inputs.
-    fn complete_rows(&self, block: &Block) -> impl Iterator<Item = (usize, usize, Vec<f64>)> {
-        let rows = codes(block).into_iter().enumerate().take(block.rows().len());
-        let rows = rows.filter(|(row, _)| block.gaps().binary_search(row).is_err());
-        rows.map(|(row, code)| (row, code, self.centred(|input| block.input(input, 0)[row])))
+    fn complete_rows(
+        &self,
+        codes: &[usize],
+        block: &Block,
+    ) -> impl Iterator<Item = (usize, usize, Vec<f64>)> {
+        let rows = codes.iter().enumerate().take(block.rows().len()).filter(|(_, code)| **code != usize::MAX);
+        let rows = rows.map(|(row, &code)| (row, code, self.centred(|input| block.input(input, 0)[row])));
+        rows.filter(|(_, _, inputs)| !inputs.iter().any(|input| input.is_nan()))
     }
 
     /// The sums of one regime: the count of each symbol, and then those of the logit if there are inputs.
@@ -241,27 +236,114 @@ impl Categorical {
         self.symbols.len() + if self.centre.is_empty() { 0 } else { self.regimes[0].logit().statistics() }
     }
 
-    /// Probabilities and effects that are shared apart from each other cannot take one step together, so they
-    /// take half a step each.
-    fn stepped(&self, regime: usize, sums: &[&[f64]], update: &mut Update) -> (Vec<f64>, Vec<Vec<f64>>) {
-        let own = &self.regimes[regime];
-        let reach = update.reach();
-        let parts = ["probabilities", "effects"];
-        let step = |part: usize, free: [bool; 2], share: f64| {
-            let group = update.group(parts[part], regime);
-            let mut pooled = vec![0.0; own.logit().statistics()];
-            for &member in &group {
-                let logit = self.regimes[member].logit();
-                add_to(&mut pooled, &sums[member][self.symbols.len()..]);
-                logit.add_counts(&update.pseudocounts(logit.probabilities), &mut pooled);
-            }
-            own.logit().stepped(&pooled, self.regimes[group[0]].logit().reference(0), free, share)
+    /// A Newton step in the logits of all regimes, which may share any of their coefficients.
+    fn stepped(&self, column: usize, sums: &[&[f64]], update: &mut Update) -> Vec<CategoricalRegime> {
+        let parts = ["probabilities".into()].into_iter().chain((0..self.inputs()).map(Part::effect));
+        let terms: Vec<Term> = parts.map(|part: Part| (part.on(column), 0.0)).collect();
+        let quadratic = |(own, sums): (&CategoricalRegime, &&[f64])| {
+            let logit = own.logit();
+            let mut sums = sums[self.symbols.len()..].to_vec();
+            logit.add_counts(&update.pseudocounts(logit.probabilities), &mut sums);
+            logit.add_ridge(|input| update.ridge(Part::effect(input)), &mut sums);
+            let (cross, gram) = logit.derivatives(&sums, logit.reference(0));
+            Quadratic { gram, cross, precision: None }
         };
-        let free = parts.map(|part| update.is_free(part, regime));
-        if (0..sums.len()).all(|regime| update.group(parts[0], regime) == update.group(parts[1], regime)) {
-            return step(0, free, reach);
+        let quadratics: Vec<_> = self.regimes.iter().zip(sums).map(quadratic).collect();
+        let steps = best_steps(&quadratics, &[], &terms.repeat(self.symbols.len()), update);
+        let safe = |regime: usize| {
+            self.regimes[regime].logit().safe_share(&steps[regime].own, &quadratics[regime].gram)
+        };
+        let mut regimes = Vec::new();
+        for (regime, own) in self.regimes.iter().enumerate() {
+            let share = if any_shared(&terms, update) {
+                (0..steps.len()).map(safe).fold(1.0, f64::min)
+            } else {
+                safe(regime)
+            };
+            let (probabilities, effects) =
+                own.logit().moved(&(&steps[regime].own * (share * update.reach())));
+            regimes.push(CategoricalRegime { probabilities, effects });
         }
-        (step(0, [free[0], false], 0.5 * reach).0, step(1, [false, free[1]], 0.5 * reach).1)
+        regimes
+    }
+}
+
+/// What serves also where it is one `column` among others.
+impl Categorical {
+    /// Every symbol is as likely as any other.
+    pub(super) fn even(symbols: Vec<String>, centre: Vec<f64>, regimes: usize) -> Result<Self> {
+        validate::distinct("`symbols`", &symbols).map_err(Error::options)?;
+        let count = symbols.len();
+        if count * centre.len() > MOST_EFFECTS {
+            return Err(Error::data(format!(
+                "{count} symbols have more than {MOST_EFFECTS} effects of the `inputs`; give fewer of either"
+            )));
+        }
+        let probabilities = vec![1.0 / count as f64; count];
+        let regime = CategoricalRegime { probabilities, effects: no_effects(count, centre.len()) };
+        Ok(Self::unchecked(Fields { symbols, centre, regimes: vec![regime; regimes] }))
+    }
+
+    /// The weight of a regime's rows among the `sums`.
+    pub(super) fn rows_in(&self, regime: usize, sums: &[f64]) -> f64 {
+        sums[regime * self.each_statistics()..][..self.symbols.len()].iter().sum()
+    }
+
+    pub(super) fn maximised(&self, column: usize, sums: &[f64], update: &mut Update) -> Self {
+        let sums: Vec<_> = sums.chunks(self.each_statistics()).collect();
+        if self.inputs() > 0 {
+            return Self::unchecked(self.fields(self.stepped(column, &sums, update)));
+        }
+        let part = Part::from("probabilities").on(column);
+        let learned = |(regime, old): (usize, &CategoricalRegime)| {
+            CategoricalRegime::new(update.distribution(
+                part,
+                regime,
+                |member| sums[member],
+                &old.probabilities,
+            ))
+        };
+        Self::unchecked(self.fields(self.regimes.iter().enumerate().map(learned).collect()))
+    }
+
+    pub(super) fn add_log_densities(&self, codes: &[usize], block: &Block, out: &mut [f64]) {
+        if !self.centre.is_empty() {
+            let mut tilts = vec![0.0; self.symbols.len()];
+            for (row, code, inputs) in self.complete_rows(codes, block) {
+                for (regime, out) in out.chunks_mut(block.width()).enumerate() {
+                    self.regimes[regime].logit().tilts(&inputs, &mut tilts);
+                    out[row] += self.logs[regime][code] + tilts[code];
+                }
+            }
+            return;
+        }
+        for (logs, out) in self.logs.iter().zip(out.chunks_mut(block.width())) {
+            for (out, &code) in out.iter_mut().zip(codes) {
+                *out += logs.get(code).copied().unwrap_or(0.0);
+            }
+        }
+    }
+
+    pub(super) fn add_sums(&self, codes: &[usize], block: &Block, weights: &[f64], sums: &mut [f64]) {
+        if !self.centre.is_empty() {
+            for (row, code, inputs) in self.complete_rows(codes, block) {
+                for (regime, sums) in sums.chunks_mut(self.each_statistics()).enumerate() {
+                    let logit = self.regimes[regime].logit();
+                    let weight = weights[regime * block.width() + row];
+                    sums[code] += weight;
+                    logit.add_outcome(code, weight, &inputs, &mut sums[self.symbols.len()..]);
+                    logit.add_draws(weight, &inputs, &mut sums[self.symbols.len()..]);
+                }
+            }
+            return;
+        }
+        for (weights, counts) in weights.chunks(block.width()).zip(sums.chunks_mut(self.symbols.len())) {
+            for (weight, &code) in weights.iter().zip(codes) {
+                if let Some(count) = counts.get_mut(code) {
+                    *count += weight;
+                }
+            }
+        }
     }
 }
 
@@ -318,31 +400,16 @@ impl Family for Categorical {
     }
 
     fn maximise(&self, sums: &[f64], update: &mut Update) -> Result<Option<Box<dyn Family>>> {
-        let sums: Vec<_> = sums.chunks(self.each_statistics()).collect();
-        let mut regimes = Vec::new();
-        for (regime, old) in self.regimes.iter().enumerate() {
-            update.report_evidence(regime, sums[regime][..self.symbols.len()].iter().sum());
-            let (probabilities, effects) = if self.inputs() == 0 {
-                (
-                    update.distribution("probabilities", regime, |member| sums[member], &old.probabilities),
-                    Vec::new(),
-                )
-            } else {
-                self.stepped(regime, &sums, update)
-            };
-            regimes.push(CategoricalRegime { probabilities, effects });
+        for regime in 0..self.regimes() {
+            update.report_evidence(regime, self.rows_in(regime, sums));
         }
-        Ok(Some(Box::new(Self::unchecked(self.fields(regimes)))))
+        Ok(Some(Box::new(self.maximised(0, sums, update))))
     }
 }
 
 /// The index in each cell; one past every symbol where it is missing.
-fn codes(block: &Block) -> Vec<usize> {
-    block
-        .column(0, 0)
-        .iter()
-        .map(|&cell| if cell.is_nan() { usize::MAX } else { cell as u32 as usize })
-        .collect()
+pub(super) fn codes(cells: &[f64]) -> Vec<usize> {
+    cells.iter().map(|&cell| if cell.is_nan() { usize::MAX } else { cell as u32 as usize }).collect()
 }
 
 impl RowLikelihood for Categorical {
@@ -351,46 +418,12 @@ impl RowLikelihood for Categorical {
     }
 
     fn log_densities(&self, block: &Block, out: &mut [f64]) {
-        if !self.centre.is_empty() {
-            let mut tilts = vec![0.0; self.symbols.len()];
-            out.fill(0.0);
-            for (row, code, inputs) in self.complete_rows(block) {
-                for (regime, out) in out.chunks_mut(block.width()).enumerate() {
-                    self.regimes[regime].logit().tilts(&inputs, &mut tilts);
-                    out[row] = self.logs[regime][code] + tilts[code];
-                }
-            }
-            return;
-        }
-        let codes = codes(block);
-        for (logs, out) in self.logs.iter().zip(out.chunks_mut(block.width())) {
-            for (out, &code) in out.iter_mut().zip(&codes) {
-                *out = logs.get(code).copied().unwrap_or(0.0);
-            }
-        }
+        out.fill(0.0);
+        self.add_log_densities(&codes(block.column(0, 0)), block, out);
     }
 
     fn accumulate(&self, block: &Block, weights: &[f64], _: &Profile, sums: &mut [f64]) {
-        if !self.centre.is_empty() {
-            for (row, code, inputs) in self.complete_rows(block) {
-                for (regime, sums) in sums.chunks_mut(self.each_statistics()).enumerate() {
-                    let logit = self.regimes[regime].logit();
-                    let weight = weights[regime * block.width() + row];
-                    sums[code] += weight;
-                    logit.add_outcome(code, weight, &inputs, &mut sums[self.symbols.len()..]);
-                    logit.add_draws(weight, &inputs, &mut sums[self.symbols.len()..]);
-                }
-            }
-            return;
-        }
-        let codes = codes(block);
-        for (weights, counts) in weights.chunks(block.width()).zip(sums.chunks_mut(self.symbols.len())) {
-            for (weight, &code) in weights.iter().zip(&codes) {
-                if let Some(count) = counts.get_mut(code) {
-                    *count += weight;
-                }
-            }
-        }
+        self.add_sums(&codes(block.column(0, 0)), block, weights, sums);
     }
 }
 
@@ -400,7 +433,7 @@ impl Predictor for Categorical {
         if !inputs.iter().any(|input| input.is_nan()) {
             let chances = self.probabilities(situation.regime, inputs);
             for (symbol, &chance) in chances.iter().enumerate() {
-                add(0, chance, Marginal::Symbol(symbol));
+                add(0, chance, Marginal::Exactly(symbol));
             }
         }
     }

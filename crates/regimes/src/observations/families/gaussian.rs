@@ -3,33 +3,131 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::chain::Segment;
-use crate::chain::segment::path_of;
 use crate::error::Result;
 use crate::json;
 use crate::json::validate;
 use crate::math::matrix::{Matrix, to_rows};
-use crate::observations::block::Block;
 use crate::observations::built_in::BuiltIn;
-use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
+use crate::observations::description::{Description, DurationRule, FamilyInfo};
 use crate::observations::family::{Family, TypedFamily};
-use crate::observations::likelihood::{Likelihood, RowLikelihood};
-use crate::observations::predictor::Predictor;
-use crate::observations::quantity::{Quantity, all_effects, label, labelled};
-use crate::observations::regression::effects::{EFFECTS, check_effects, inputs_at};
+use crate::observations::quantity::{Quantity, all_effects, label};
+use crate::observations::regression::effects::{EFFECTS, check_effects};
 use crate::observations::regression::normal::{COVARIANCE, Normal};
 use crate::observations::regression::{Basis, NoiseModel, Regression, Regressions};
-use crate::observations::situation::{Add, Situation};
 use crate::observations::start::StartSetting;
+use crate::observations::support::Support;
 use crate::parameters::block::Dimension::Column;
 use crate::parameters::block::{BlockKind, Domain, Owner, Role};
-use crate::parameters::update::Update;
 use crate::parameters::visit::Visit;
 use crate::random::Random;
-use crate::series::Series;
-use crate::series::profile::Profile;
 
 pub(super) const MEAN: BlockKind = BlockKind::new("mean", &[Column], Domain::Real).with_role(Role::Intercept);
+
+/// Implements the traits for a family that is a regression on its inputs in each regime, and holds nothing else.
+macro_rules! regression_family {
+    ($family:ident, $regime:ident) => {
+        const _: () = {
+            use $crate::chain::Segment;
+            use $crate::chain::segment::path_of;
+            use $crate::observations::block::Block;
+            use $crate::observations::likelihood::{Likelihood, RowLikelihood};
+            use $crate::observations::predictor::Predictor;
+            use $crate::observations::quantity::labelled;
+            use $crate::observations::regression::effects::inputs_at;
+            use $crate::observations::situation::{Add, Situation};
+            use $crate::parameters::update::Update;
+            use $crate::series::Series;
+            use $crate::series::profile::Profile;
+
+            impl Family for $family {
+                fn name(&self) -> &str {
+                    Self::INFO.name
+                }
+
+                fn regimes(&self) -> usize {
+                    self.0.len()
+                }
+
+                fn columns(&self) -> usize {
+                    self.0[0].columns()
+                }
+
+                fn inputs(&self) -> usize {
+                    self.0[0].basis.inputs
+                }
+
+                fn likelihood(&self) -> Likelihood<'_> {
+                    Likelihood::Rows(self)
+                }
+
+                fn to_json(&self) -> Result<Value> {
+                    json::with_family(
+                        Self::INFO.name,
+                        Fields {
+                            diagonal: self.0[0].diagonal,
+                            regimes: self.0.iter().map($regime::of).collect(),
+                        },
+                    )
+                }
+
+                fn describe(
+                    &self,
+                    regime: usize,
+                    columns: &[String],
+                    inputs: &[String],
+                ) -> Vec<(String, f64)> {
+                    labelled(self.quantities(regime, columns, inputs))
+                }
+
+                fn simulate(
+                    &self,
+                    segments: &[Segment],
+                    inputs: &[f64],
+                    random: &mut Random,
+                ) -> Result<Vec<f64>> {
+                    let mut values = Vec::new();
+                    for (row, regime) in path_of(segments).into_iter().enumerate() {
+                        self.0[regime].draw(&[], inputs_at(inputs, self.inputs(), row), random, &mut values);
+                    }
+                    Ok(values)
+                }
+
+                fn parts(&self, regime: usize) -> Vec<(&'static str, usize)> {
+                    Regressions::parts(self.0[regime..=regime].iter())
+                }
+
+                fn statistics(&self) -> usize {
+                    self.0.statistics()
+                }
+
+                fn maximise(&self, sums: &[f64], update: &mut Update) -> Result<Option<Box<dyn Family>>> {
+                    Ok(Some(Box::new(Self(self.0.maximised(sums, 1, update)?))))
+                }
+            }
+
+            impl RowLikelihood for $family {
+                fn allows_mixed_rows(&self) -> bool {
+                    true
+                }
+
+                fn log_densities(&self, block: &Block, out: &mut [f64]) {
+                    self.0.log_densities(&self.0.design(block), out);
+                }
+
+                fn accumulate(&self, block: &Block, weights: &[f64], profile: &Profile, sums: &mut [f64]) {
+                    self.0.accumulate(&self.0.design(block), weights, profile, sums);
+                }
+            }
+
+            impl Predictor for $family {
+                fn marginals(&self, situation: &Situation, series: &Series, row: usize, add: Add) {
+                    self.0[situation.regime].marginals(&[], series.inputs_at(row), 1.0, add);
+                }
+            }
+        };
+    };
+}
+pub(super) use regression_family;
 
 /// Gaussian emissions: a mean and a covariance per regime. With inputs it is a Markov-switching regression.
 ///
@@ -85,6 +183,11 @@ impl GaussianRegime {
 
     /// It must have the columns and inputs of the `first`.
     pub(super) fn checked(&self, first: &Self, diagonal: bool) -> Result<Regression> {
+        self.checked_as(COVARIANCE.name, first, diagonal)
+    }
+
+    /// The same, where errors call the covariance by this `name`.
+    pub(super) fn checked_as(&self, name: &str, first: &Self, diagonal: bool) -> Result<Regression> {
         let columns = first.mean.len();
         let inputs = first.effects.first().map_or(0, Vec::len);
         validate::not_empty("mean", self.mean.len())?;
@@ -94,7 +197,7 @@ impl GaussianRegime {
             basis: Basis::linear(columns, 0).with_inputs(inputs).into(),
             intercept: self.mean.clone(),
             coefficients: Matrix::from_row_slice(columns, inputs, &self.effects.concat()),
-            noise: NoiseModel::Normal(Normal::read("covariance", &self.covariance, columns, diagonal)?, None),
+            noise: NoiseModel::Normal(Normal::read(name, &self.covariance, columns, diagonal)?, None),
             diagonal,
         })
     }
@@ -170,7 +273,8 @@ impl BuiltIn for Gaussian {
     }
 
     fn description(&self) -> Description {
-        Description::plain(self.name(), vec![Support::Real; self.columns()])
+        let plain = Description::plain(self.name(), vec![Support::Real; self.columns()]);
+        if self.columns() == 1 || self.0[0].diagonal { plain.of_independent_columns() } else { plain }
     }
 
     fn quantities(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<Quantity> {
@@ -178,75 +282,4 @@ impl BuiltIn for Gaussian {
     }
 }
 
-impl Family for Gaussian {
-    fn name(&self) -> &str {
-        Self::INFO.name
-    }
-
-    fn regimes(&self) -> usize {
-        self.0.len()
-    }
-
-    fn columns(&self) -> usize {
-        self.0[0].columns()
-    }
-
-    fn inputs(&self) -> usize {
-        self.0[0].basis.inputs
-    }
-
-    fn likelihood(&self) -> Likelihood<'_> {
-        Likelihood::Rows(self)
-    }
-
-    fn to_json(&self) -> Result<Value> {
-        json::with_family(
-            Self::INFO.name,
-            Fields { diagonal: self.0[0].diagonal, regimes: self.0.iter().map(GaussianRegime::of).collect() },
-        )
-    }
-
-    fn describe(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<(String, f64)> {
-        labelled(self.quantities(regime, columns, inputs))
-    }
-
-    fn simulate(&self, segments: &[Segment], inputs: &[f64], random: &mut Random) -> Result<Vec<f64>> {
-        let mut values = Vec::new();
-        for (row, regime) in path_of(segments).into_iter().enumerate() {
-            self.0[regime].draw(&[], inputs_at(inputs, self.inputs(), row), random, &mut values);
-        }
-        Ok(values)
-    }
-
-    fn parts(&self, regime: usize) -> Vec<(&'static str, usize)> {
-        Regressions::parts(self.0[regime..=regime].iter())
-    }
-
-    fn statistics(&self) -> usize {
-        self.0.statistics()
-    }
-
-    fn maximise(&self, sums: &[f64], update: &mut Update) -> Result<Option<Box<dyn Family>>> {
-        Ok(Some(Box::new(Self(self.0.maximised(sums, 1, update)?))))
-    }
-}
-
-impl RowLikelihood for Gaussian {
-    fn allows_mixed_rows(&self) -> bool {
-        true
-    }
-
-    fn log_densities(&self, block: &Block, out: &mut [f64]) {
-        self.0.log_densities(&self.0.design(block), out);
-    }
-
-    fn accumulate(&self, block: &Block, weights: &[f64], profile: &Profile, sums: &mut [f64]) {
-        self.0.accumulate(&self.0.design(block), weights, profile, sums);
-    }
-}
-
-impl Predictor for Gaussian {
-    fn marginals(&self, situation: &Situation, series: &Series, row: usize, add: Add) {
-        self.0[situation.regime].marginals(&[], series.inputs_at(row), 1.0, add);
-    }
-}
+regression_family!(Gaussian, GaussianRegime);

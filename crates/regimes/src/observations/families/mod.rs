@@ -5,8 +5,11 @@ mod categorical;
 mod gaussian;
 mod hamilton;
 mod mixture;
+mod per_column;
 mod poisson;
+pub(crate) mod remedies;
 mod state_space;
+mod student;
 mod template;
 mod trend;
 
@@ -15,9 +18,11 @@ pub use categorical::{Categorical, CategoricalRegime};
 pub use gaussian::{Gaussian, GaussianRegime};
 pub use hamilton::{Hamilton, HamiltonRegime};
 pub use mixture::{Mixture, MixtureRegime};
+pub use per_column::{ColumnParameters, PerColumn};
 pub use poisson::{Poisson, PoissonRegime};
 pub(crate) use state_space::STRUCTURES;
 pub use state_space::{StateSpace, StateSpaceRegime};
+pub use student::{Student, StudentRegime};
 pub use template::{Template, TemplateRegime};
 pub use trend::{Trend, TrendColumn, TrendRegime};
 
@@ -28,6 +33,8 @@ pub(super) const ALL: &[Registration] = &[
     Registration::of::<Categorical>(),
     Registration::of::<Poisson>(),
     Registration::of::<Gaussian>(),
+    Registration::of::<Student>(),
+    Registration::of::<PerColumn>(),
     Registration::of::<Mixture>(),
     Registration::of::<Autoregressive>(),
     Registration::of::<Hamilton>(),

@@ -1,7 +1,5 @@
 //! Counts, with one rate per regime and column. Inputs multiply a rate by `exp(effects · (inputs - centre))`.
 
-use std::sync::LazyLock;
-
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -13,20 +11,22 @@ use crate::json::validate;
 use crate::math::level::vectorised;
 use crate::math::marginal::Marginal;
 use crate::math::matrix::Matrix;
+use crate::math::special::log_factorial;
 use crate::math::vector::dot;
 use crate::observations::block::Block;
 use crate::observations::built_in::BuiltIn;
-use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
+use crate::observations::description::{Description, DurationRule, FamilyInfo};
 use crate::observations::family::{Family, TypedFamily};
 use crate::observations::likelihood::{Likelihood, RowLikelihood};
 use crate::observations::predictor::Predictor;
 use crate::observations::quantity::{Quantity, all_effects, label, labelled};
 use crate::observations::regression::constrained::{Quadratic, Step, Term, advance, best_steps};
-use crate::observations::regression::effects::{EFFECTS, check_centred, inputs_at, no_effects, zero_centre};
+use crate::observations::regression::effects::{self, check_centred, inputs_at, no_effects, zero_centre};
 use crate::observations::situation::{Add, Situation};
 use crate::observations::start::StartSetting;
+use crate::observations::support::Support;
 use crate::parameters::block::Dimension::Column;
-use crate::parameters::block::{BlockKind, Domain};
+use crate::parameters::block::{BlockKind, Domain, Part, Role};
 use crate::parameters::update::{NEGLIGIBLE, Update};
 use crate::parameters::visit::Visit;
 use crate::random::Random;
@@ -34,11 +34,12 @@ use crate::series::Series;
 use crate::series::profile::Profile;
 
 /// Not far above this, doubles no longer hold every whole number.
-const LARGEST_COUNT: f64 = 1e15;
+pub(super) const LARGEST_COUNT: f64 = 1e15;
 /// The most that one step moves the log rate of a typical row.
 const LONGEST_STEP: f64 = 2.0;
 
 const RATE: BlockKind = BlockKind::new("rate", &[Column], Domain::Positive).in_part("mean");
+const EFFECTS: BlockKind = effects::EFFECTS.with_role(Role::Other);
 
 /// Counts, with a rate per regime and column. With inputs it is a Poisson GLM-HMM.
 ///
@@ -126,7 +127,7 @@ impl BuiltIn for Poisson {
     }
 
     fn description(&self) -> Description {
-        Description::plain(self.name(), vec![Support::Count; self.columns()])
+        Description::plain(self.name(), vec![Support::Count; self.columns()]).of_independent_columns()
     }
 
     fn quantities(&self, regime: usize, columns: &[String], inputs: &[String]) -> Vec<Quantity> {
@@ -210,15 +211,18 @@ impl Poisson {
 
     /// A Newton step in one column's log rates and effects. `sums` has each regime's for that column.
     fn step(&mut self, column: usize, sums: &[&[f64]], update: &mut Update) {
-        let terms: Vec<Term> =
-            [("mean", 0.0)].into_iter().chain(self.centre.iter().map(|_| ("effects", 0.0))).collect();
+        let parts = ["mean".into()].into_iter().chain((0..self.inputs()).map(Part::effect));
+        let terms: Vec<Term> = parts.map(|part: Part| (part.on(column), 0.0)).collect();
+        let prior =
+            |own: &PoissonRegime| Quadratic::ridge(&terms, &own.effects[column..=column], |_| 1.0, update);
+        let priors: Vec<_> = self.regimes.iter().filter_map(prior).collect();
         let quadratic = |sums: &&[f64]| {
             let (slope, bends) = sums[1..].split_at(terms.len());
             let gram = Matrix::from_row_slice(terms.len(), terms.len(), bends);
             Quadratic { gram, cross: Matrix::from_column_slice(terms.len(), 1, slope), precision: None }
         };
         let quadratics: Vec<_> = sums.iter().map(quadratic).collect();
-        let steps = best_steps(&quadratics, &terms, update);
+        let steps = best_steps(&quadratics, &priors, &terms, update);
         let length = |(step, Quadratic { gram, .. }): (&Step, &Quadratic)| {
             (step.own.dot(&(gram * &step.own)) / gram[0]).sqrt()
         };
@@ -231,13 +235,6 @@ impl Poisson {
             }
         }
     }
-}
-
-/// Zero for a missing count.
-fn log_factorial(count: f64) -> f64 {
-    static SMALL: LazyLock<Vec<f64>> =
-        LazyLock::new(|| (1..=1024).map(|next| libm::lgamma(next.into())).collect());
-    SMALL.get(count as usize).copied().unwrap_or_else(|| libm::lgamma(count + 1.0))
 }
 
 impl Family for Poisson {

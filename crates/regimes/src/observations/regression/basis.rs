@@ -1,6 +1,7 @@
 //! The regressors of a regression: its lags, products of them, and its inputs.
 
 use super::constrained::Term;
+use crate::parameters::block::Part;
 use crate::series::profile::Profile;
 
 /// With more regressors than this, one iteration takes too long to be of use.
@@ -81,9 +82,15 @@ impl Basis {
     }
 
     pub fn terms(&self, profile: &Profile) -> Vec<Term> {
-        let part = |regressor: usize| if regressor < self.lagged() { "coefficients" } else { "effects" };
+        let part = |regressor: usize| {
+            if regressor < self.lagged() {
+                "coefficients".into()
+            } else {
+                Part::effect(regressor - self.lagged())
+            }
+        };
         let regressors = (0..self.size()).map(|regressor| (part(regressor), self.centre(regressor, profile)));
-        [("mean", 0.0)].into_iter().chain(regressors).collect()
+        [("mean".into(), 0.0)].into_iter().chain(regressors).collect()
     }
 
     pub fn label(&self, regressor: usize, names: &[String]) -> String {

@@ -4,16 +4,19 @@
 //! about that centre too, which keeps its digits. Otherwise it has to move about zero.
 
 use crate::math::matrix::{Matrix, solve_semidefinite};
+use crate::parameters::block::Part;
 use crate::parameters::update::Update;
 
 /// A coefficient's part, and the centre of its regressor. The first of a list is the intercept.
-pub(in crate::observations) type Term = (&'static str, f64);
+pub(in crate::observations) type Term = (Part<'static>, f64);
 
 /// What each of the numbers that a step may choose does to one regime, with a row for each number.
 pub(in crate::observations) struct Directions {
     /// To the coefficients of the centred regressors, and to the model's own.
     pub centred: Matrix,
     pub own: Matrix,
+    /// The term that each number moves, and the first regime in which it does.
+    choices: Vec<(Part<'static>, usize)>,
 }
 
 /// One regime's objective for a step X in its centred coefficients, with a column per output:
@@ -21,7 +24,7 @@ pub(in crate::observations) struct Directions {
 pub(in crate::observations) struct Quadratic {
     pub gram: Matrix,
     pub cross: Matrix,
-    /// May be left out if no part is shared, or if it is the same in all regimes.
+    /// May be left out unless the outputs [are coupled](are_coupled), or if there is only one.
     pub precision: Option<Matrix>,
 }
 
@@ -41,10 +44,10 @@ impl Directions {
         {
             let group = update.group(terms[term].0, regime);
             let makes_up = |&member: &usize| {
-                update.is_free(terms[0].0, member)
+                update.moves(terms[0].0, member)
                     && update.group(terms[0].0, member).iter().all(|other| group.contains(other))
             };
-            if group[0] == regime && update.is_free(terms[term].0, regime) {
+            if group[0] == regime && update.moves(terms[term].0, regime) {
                 choices.push((term, group.iter().all(makes_up), group));
             }
         }
@@ -58,7 +61,11 @@ impl Directions {
         };
         regimes
             .iter()
-            .map(|&regime| Self { centred: matrix(regime, 1.0), own: matrix(regime, -1.0) })
+            .map(|&regime| Self {
+                centred: matrix(regime, 1.0),
+                own: matrix(regime, -1.0),
+                choices: choices.iter().map(|(term, _, group)| (terms[*term].0, group[0])).collect(),
+            })
             .collect()
     }
 
@@ -78,41 +85,91 @@ impl Directions {
 }
 
 pub(in crate::observations) fn any_shared(terms: &[Term], update: &Update) -> bool {
-    terms.iter().any(|term| update.is_shared(term.0))
+    terms.iter().any(|term| update.is_shared(term.0.name))
 }
 
-/// The best step for each regime.
+/// Whether the best step depends on the precision of the noise.
+pub(in crate::observations) fn are_coupled(terms: &[Term], update: &Update) -> bool {
+    any_shared(terms, update)
+        || update.constraints.priors.ridge > 0.0
+        || update.constraints.holds_single_outputs("effects")
+}
+
+impl Quadratic {
+    /// The ridge prior, given the `effects` of each input (a row for each output), which are the last of the `terms`.
+    /// Each output's are in its own `unit`.
+    pub fn ridge(
+        terms: &[Term],
+        effects: &[Vec<f64>],
+        unit: impl Fn(usize) -> f64,
+        update: &Update,
+    ) -> Option<Self> {
+        if update.constraints.priors.ridge == 0.0 || effects.is_empty() {
+            return None;
+        }
+        let outputs = effects.len();
+        let diagonal = |size, entry: &dyn Fn(usize) -> f64| {
+            Matrix::from_diagonal(&(0..size).map(entry).collect::<Vec<_>>().into())
+        };
+        let gram = diagonal(terms.len(), &|term| update.ridge(terms[term].0));
+        let cross = Matrix::from_fn(terms.len(), outputs, |term, output| {
+            terms[term].0.input.map_or(0.0, |input| -gram[(term, term)] * effects[output][input])
+        });
+        Some(Self { gram, cross, precision: Some(diagonal(outputs, &|output| unit(output).powi(-2))) })
+    }
+}
+
+/// The best step for each regime, under any `priors`, of which there is one for each regime or none.
 pub(in crate::observations) fn best_steps(
     quadratics: &[Quadratic],
+    priors: &[Quadratic],
     terms: &[Term],
     update: &Update,
 ) -> Vec<Step> {
     let regimes: Vec<usize> = (0..quadratics.len()).collect();
     let together = if any_shared(terms, update) { regimes.len() } else { 1 };
-    let each = regimes.chunks(together).zip(quadratics.chunks(together));
-    each.flat_map(|(regimes, quadratics)| {
-        let directions = Directions::of(regimes, terms, update);
-        let choices = best_choices(quadratics, &directions);
-        directions.into_iter().map(move |directions| directions.step(&choices))
-    })
-    .collect()
+    regimes
+        .chunks(together)
+        .flat_map(|regimes| {
+            let directions = Directions::of(regimes, terms, update);
+            let of_regime = |(&regime, directions)| {
+                [&quadratics[regime]].into_iter().chain(priors.get(regime)).map(move |own| (own, directions))
+            };
+            let choices = best_choices(
+                &regimes.iter().zip(&directions).flat_map(of_regime).collect::<Vec<_>>(),
+                update,
+            );
+            directions.into_iter().map(move |directions| directions.step(&choices))
+        })
+        .collect()
 }
 
-fn best_choices(quadratics: &[Quadratic], directions: &[Directions]) -> Matrix {
-    let count = directions[0].own.nrows();
-    let outputs = quadratics[0].cross.ncols();
-    let size = if quadratics[0].precision.is_some() { count * outputs } else { count };
+fn best_choices(objectives: &[(&Quadratic, &Directions)], update: &Update) -> Matrix {
+    let (first, directions) = objectives[0];
+    let count = directions.own.nrows();
+    let outputs = first.cross.ncols();
+    let size = if first.precision.is_some() { count * outputs } else { count };
     let mut gram = Matrix::zeros(size, size);
     let mut cross = Matrix::zeros(count, outputs);
     if count == 0 {
         return cross;
     }
-    for (quadratic, Directions { centred, .. }) in quadratics.iter().zip(directions) {
+    for (quadratic, Directions { centred, .. }) in objectives {
         let own = (centred * &quadratic.gram * centred.transpose(), centred * &quadratic.cross);
         (gram, cross) = match &quadratic.precision {
             Some(precision) => (gram + precision.kronecker(&own.0), cross + own.1 * precision),
             None => (gram + own.0, cross + own.1),
         };
+    }
+    // An effect that is held for one output drops out of the equations.
+    if size == count * outputs && update.constraints.holds_single_outputs("effects") {
+        for at in 0..size {
+            let (part, regime) = directions.choices[at % count];
+            if part.output.is_none() && !update.moves(part.on(at / count), regime) {
+                gram.row_mut(at).fill(0.0);
+                gram.column_mut(at).fill(0.0);
+            }
+        }
     }
     let choices =
         solve_semidefinite(&gram, &Matrix::from_column_slice(size, cross.len() / size, cross.as_slice()));

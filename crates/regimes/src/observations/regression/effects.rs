@@ -2,11 +2,12 @@
 
 use crate::error::{Error, Result};
 use crate::json::validate;
-use crate::parameters::block::{BlockKind, Dimension, Domain};
+use crate::parameters::block::{BlockKind, Dimension, Domain, Role};
 
 /// A row for each column, with the coefficient of each input.
 pub(in crate::observations) const EFFECTS: BlockKind =
-    BlockKind::new("effects", &[Dimension::Column, Dimension::Input], Domain::Real);
+    BlockKind::new("effects", &[Dimension::Column, Dimension::Input], Domain::Real)
+        .with_role(Role::LinearEffects);
 
 /// The inputs of one row, among those of all rows.
 pub(in crate::observations) fn inputs_at(inputs: &[f64], count: usize, row: usize) -> &[f64] {

@@ -7,8 +7,8 @@ use crate::parameters::update::Update;
 
 /// Below a shape of one the likelihood grows without bound as a prediction nears its row. Above the
 /// largest, the sums lose their digits.
-const LEAST_SHAPE: f64 = 1.05;
-const MOST_SHAPE: f64 = 1e6;
+pub(super) const LEAST_SHAPE: f64 = 1.05;
+pub(super) const MOST_SHAPE: f64 = 1e6;
 /// Above this shape, two terms of Stirling's series are exact to rounding.
 const STIRLING: f64 = 500.0;
 

@@ -55,8 +55,11 @@ pub(super) fn accumulate(
 
 /// The M-step of one regression from each regime. Those with another noise are passed over.
 pub(super) fn maximise(regressions: &mut [Regression], sums: &[&[f64]], update: &mut Update) {
-    let terms = regressions[0].basis.terms(update.profile());
     for column in 0..regressions[0].columns() {
+        let mut terms = regressions[0].basis.terms(update.profile());
+        for (part, _) in &mut terms {
+            *part = part.on(column);
+        }
         let of_column = |(regression, sums): (&Regression, &&[f64])| {
             let NoiseModel::Gamma(noises) = &regression.noise else { return None };
             Some(ColumnSums::new(noises[column], &sums[column * statistics(terms.len())..], terms.len()))
@@ -176,7 +179,7 @@ fn joint_steps(
         let excess = (old.shape - 1.0).max(1e-3);
         Quadratic { gram: bends * excess, cross: inputs / old.scale - slopes * excess, precision: None }
     };
-    let steps = best_steps(&all_sums.iter().map(quadratic).collect::<Vec<_>>(), terms, update);
+    let steps = best_steps(&all_sums.iter().map(quadratic).collect::<Vec<_>>(), &[], terms, update);
     let longest =
         all_sums.iter().zip(&steps).map(|(own, step)| own.length(&step.centred)).fold(0.0, f64::max);
     let share = (TRUSTED * update.reach() / longest).min(1.0);

@@ -110,6 +110,11 @@ pub(super) fn maximise(regressions: &mut [Regression], sums: &[&[f64]], update: 
         return Err(Error::options("regimes with gamma noise cannot `share` with those of another noise"));
     }
     if regressions.iter().any(is_gamma) {
+        if update.constraints.priors.ridge > 0.0 && regressions[0].basis.inputs > 0 {
+            return Err(Error::options(
+                "`ridge` does not serve gamma `noise`; leave it out, or use the gamma `family`",
+            ));
+        }
         gamma_step::maximise(regressions, sums, update);
     }
     if regressions.iter().all(is_gamma) { Ok(()) } else { squares::maximise(regressions, sums, update) }

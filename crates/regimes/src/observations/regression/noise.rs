@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::design::Design;
-use super::gamma::Gamma;
+use super::gamma::{Gamma, LEAST_SHAPE, MOST_SHAPE};
 use super::normal::Normal;
 use crate::error::{Error, Result};
 use crate::json;
@@ -23,11 +23,20 @@ pub(super) const GAMMA: &str = "gamma";
 /// The choices of the option `noise`.
 pub const NOISES: [&str; 3] = [GAUSSIAN, STUDENT, GAMMA];
 
+/// Above this, Student's noise cannot be told from normal.
+pub(super) const MOST_FREEDOM: f64 = 200.0;
+/// Below this, the likelihood grows without bound as the scale shrinks onto a few rows.
+pub(super) const LEAST_FREEDOM: f64 = 1.0;
+
 pub(in crate::observations) const NOISE_BLOCKS: [BlockKind; 5] = [
     block(GAUSSIAN, "covariance", &[Column, Column], Domain::Covariance).with_role(Role::NoiseCovariance),
     block(STUDENT, "scale", &[Column, Column], Domain::Covariance).with_role(Role::NoiseCovariance),
-    block(STUDENT, "freedom", &[], Domain::Positive),
-    block(GAMMA, "shape", &[Column], Domain::Positive),
+    block(STUDENT, "freedom", &[], Domain::Positive)
+        .at_least(LEAST_FREEDOM, "the tails are heavier still, so look for outliers and ties")
+        .at_most(MOST_FREEDOM, "the tails are no heavier than Gaussian ones"),
+    block(GAMMA, "shape", &[Column], Domain::Positive)
+        .at_least(LEAST_SHAPE, "the gamma `family` takes any shape")
+        .at_most(MOST_SHAPE, "the noise is no more skewed than a Gaussian"),
     block(GAMMA, "scale", &[Column], Domain::Positive),
 ];
 

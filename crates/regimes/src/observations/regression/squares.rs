@@ -1,10 +1,10 @@
 //! Weighted least squares, for normal noise and for Student's, which is normal with a hidden precision
 //! in each row.
 
-use super::constrained::{Quadratic, any_shared, best_steps};
+use super::constrained::{Quadratic, are_coupled, best_steps};
 use super::design::Design;
 use super::model::Regression;
-use super::noise::{NoiseModel, each_normal};
+use super::noise::{LEAST_FREEDOM, MOST_FREEDOM, NoiseModel, each_normal};
 use super::normal::Normal;
 use crate::error::{Error, Result};
 use crate::math::matrix::{Matrix, mirrored};
@@ -12,10 +12,6 @@ use crate::math::special::{digamma, gamma_shape};
 use crate::math::vector::{add_dots, dot, multiply, sum};
 use crate::parameters::update::{NEGLIGIBLE, Update};
 
-/// Above this, Student's noise cannot be told from normal.
-const MOST_FREEDOM: f64 = 200.0;
-/// Below this, the likelihood grows without bound as the scale shrinks onto a few rows.
-const LEAST_FREEDOM: f64 = 1.0;
 /// The sums before the moments: the weight, and the weighted sum of `precision - ln precision - 1`.
 const HEAD: usize = 2;
 
@@ -72,7 +68,7 @@ pub(super) fn maximise(regressions: &mut [Regression], sums: &[&[f64]], update: 
     let columns = regressions[0].columns();
     let inputs = terms.len();
     let size = terms.len() + columns;
-    let is_joint = any_shared(&terms, update);
+    let is_joint = are_coupled(&terms, update);
     let mut squares = Vec::new();
     let mut quadratics = Vec::new();
     for (regression, sums) in regressions.iter().zip(sums) {
@@ -89,10 +85,14 @@ pub(super) fn maximise(regressions: &mut [Regression], sums: &[&[f64]], update: 
         quadratics.push(Quadratic {
             gram: moments.view((0, 0), (inputs, inputs)).into_owned(),
             cross: moments.view((0, inputs), (inputs, columns)).into_owned(),
-            precision: if is_joint { normal.map(Normal::precision) } else { None },
+            precision: is_joint.then(|| normal.map_or(Matrix::zeros(columns, columns), Normal::precision)),
         });
     }
-    for (regime, step) in best_steps(&quadratics, &terms, update).into_iter().enumerate() {
+    let prior = |own: &Regression| {
+        Quadratic::ridge(&terms, &own.effects(), |column| update.profile().unit(column), update)
+    };
+    let priors: Vec<_> = regressions.iter().filter_map(prior).collect();
+    for (regime, step) in best_steps(&quadratics, &priors, &terms, update).into_iter().enumerate() {
         let Quadratic { gram, cross, .. } = &quadratics[regime];
         let gain = step.centred.tr_mul(&(cross - gram * &step.centred * 0.5));
         squares[regime].1 -= &gain + gain.transpose();

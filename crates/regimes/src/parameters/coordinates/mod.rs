@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::block::{BlockKind, Domain, ParameterBlock, Parameters, position};
+use super::block::{BlockKind, Dimension, Domain, ParameterBlock, Parameters, position};
 use super::constraints::Constraints;
 use super::link::Link;
 use crate::math::largest;
@@ -16,6 +16,8 @@ pub(crate) struct Axis {
     moves: Vec<(usize, Link)>,
     /// Whether the constraints hold it at the origin.
     pub is_held: bool,
+    /// Whether it starts on one of the limits that a fit keeps to.
+    pub is_at_limit: bool,
     /// A step that makes a clear difference.
     pub unit: f64,
 }
@@ -27,9 +29,10 @@ impl Axis {
     }
 }
 
-/// The place of a block among the numbers, and the regimes that share it.
+/// The place of some of a block's values among the numbers, and the regimes that share them.
 struct Slot {
     kind: BlockKind,
+    entries: Range<usize>,
     positions: Range<usize>,
     regimes: Vec<usize>,
 }
@@ -81,22 +84,61 @@ impl Coordinates {
     fn add_regime(&mut self, regime: usize, blocks: &[ParameterBlock], constraints: &Constraints) {
         let mut own = Vec::new();
         for block in blocks {
-            let regimes = constraints.group(block.kind.part, regime);
-            if block.kind.is_estimated && regimes[0] == regime {
-                let positions = self.numbers.len()..self.numbers.len() + block.values.len();
+            let regimes = constraints.group(block.part_at(0), regime);
+            if block.kind.is_estimated && (regimes[0] == regime || has_inputs(block)) {
+                let start = self.numbers.len();
+                own.push((block, start));
                 self.numbers.extend(&block.values);
-                own.push((block, positions.start));
-                self.slots.push(Slot { kind: block.kind, positions, regimes });
+                if !has_inputs(block) {
+                    let entries = 0..block.values.len();
+                    self.slots.push(Slot {
+                        kind: block.kind,
+                        entries,
+                        positions: start..self.numbers.len(),
+                        regimes,
+                    });
+                }
             }
         }
         for &(block, start) in &own {
+            if has_inputs(block) {
+                self.add_effects(block, start, regime, constraints);
+                continue;
+            }
             let partner = block.kind.partner.and_then(|name| {
                 own.iter().find(|(other, _)| other.kind.is_same(&BlockKind { name, ..block.kind }))
             });
             let first = self.axes.len();
             self.add_block(block, start, partner.map(|&(other, start)| (other.kind.domain, start)));
-            if constraints.holds(block.kind.part, regime) {
+            if constraints.holds(block.part_at(0), regime) {
                 self.hold_axes_from(first);
+            }
+        }
+    }
+
+    /// Each effect of an input may be held or shared on its own.
+    fn add_effects(
+        &mut self,
+        block: &ParameterBlock,
+        start: usize,
+        regime: usize,
+        constraints: &Constraints,
+    ) {
+        let per_outcome = block.values.len() / block.shape[0];
+        for entry in 0..block.values.len() {
+            let (part, at) = (block.part_at(entry), start + entry);
+            let regimes = constraints.group(part, regime);
+            if regimes[0] != regime {
+                continue;
+            }
+            self.slots.push(Slot {
+                kind: block.kind,
+                entries: entry..entry + 1,
+                positions: at..at + 1,
+                regimes,
+            });
+            if !block.fixed_outcomes.contains(&(entry / per_outcome)) {
+                self.add_axis(vec![(at, Link::Identity)]).is_held = constraints.holds(part, regime);
             }
         }
     }
@@ -115,19 +157,14 @@ impl Coordinates {
                 self.add_correlations(start, width);
             }
             Domain::ScaledCovariance(together) => self.add_scales(start, width, together),
-            Domain::LogOdds => {
-                for outcome in (0..block.shape[0]).filter(|outcome| !block.fixed_outcomes.contains(outcome)) {
-                    for entry in block.entries(block.kind.dimensions[0], outcome) {
-                        self.add_axis(vec![(start + entry, Link::Identity)]);
-                    }
-                }
-            }
+            // Only effects are log odds.
+            Domain::LogOdds => {}
             Domain::Real | Domain::Positive | Domain::Probability | Domain::Angle => {
                 for entry in 0..block.values.len() {
                     let moved = [(block.kind.domain, start)].into_iter().chain(partner);
                     let moves = moved.map(|(domain, start)| self.scalar_move(domain, start + entry));
                     if let Some(moves) = moves.collect() {
-                        self.add_axis(moves);
+                        self.add_axis(moves).is_at_limit = block.kind.is_at_limit(block.values[entry]);
                     }
                 }
             }
@@ -182,15 +219,21 @@ impl Coordinates {
         }
     }
 
-    fn add_axis(&mut self, moves: Vec<(usize, Link)>) {
+    fn add_axis(&mut self, moves: Vec<(usize, Link)>) -> &mut Axis {
         let unit = if let (at, Link::Identity) = moves[0] { self.numbers[at].abs().max(1e-3) } else { 1.0 };
-        self.axes.push(Axis { moves, is_held: false, unit });
+        let index = self.axes.len();
+        self.axes.push(Axis { moves, is_held: false, is_at_limit: false, unit });
+        &mut self.axes[index]
     }
 
     fn hold_axes_from(&mut self, first: usize) {
         for axis in &mut self.axes[first..] {
             axis.is_held = true;
         }
+    }
+
+    pub fn free_axes(&self) -> usize {
+        self.axes.iter().filter(|axis| !axis.is_held).count()
     }
 
     /// The parameters at a `point`. `None` if regimes share a block that one of them lacks.
@@ -205,7 +248,10 @@ impl Coordinates {
             for &regime in &slot.regimes {
                 let blocks = &mut parameters.regimes[regime];
                 let at = position(blocks, &slot.kind)?;
-                blocks[at].values = numbers[slot.positions.clone()].to_vec();
+                if !has_inputs(&blocks[at]) {
+                    blocks[at].values.resize(slot.entries.end, 0.0);
+                }
+                blocks[at].values[slot.entries.clone()].copy_from_slice(&numbers[slot.positions.clone()]);
             }
         }
         Some(parameters)
@@ -221,7 +267,7 @@ impl Coordinates {
             for &regime in &slot.regimes {
                 let blocks = &slopes.regimes[regime];
                 let own = &blocks[position(blocks, &slot.kind)?].values;
-                crate::math::add_to(&mut by_number[slot.positions.clone()], own);
+                crate::math::add_to(&mut by_number[slot.positions.clone()], &own[slot.entries.clone()]);
             }
         }
         let mut replaced = Vec::new();
@@ -274,6 +320,10 @@ impl Coordinates {
         }
         factor
     }
+}
+
+fn has_inputs(block: &ParameterBlock) -> bool {
+    block.kind.dimensions.contains(&Dimension::Input)
 }
 
 #[cfg(test)]

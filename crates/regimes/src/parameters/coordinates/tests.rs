@@ -40,6 +40,7 @@ fn coordinates(fix: &[&str], share: &[&str]) -> Coordinates {
         family_name: "steps",
         family_parts: regimes[0].iter().map(|block| block.kind.part).collect(),
         family_blocks: Some(regimes.concat()),
+        ..ModelOutline::default()
     };
     let [fix, share] = [fix, share].map(|parts| parts.iter().map(|part| part.to_string()).collect());
     let constraints = Constraints::new(&Rules { fix, share, ..Rules::default() }, &outline).unwrap();
@@ -137,7 +138,10 @@ fn gradient_ascent_takes_an_angle_around_the_circle() {
 #[test]
 fn one_input_has_entries_of_its_own() {
     let blocks = blocks(0.0);
-    assert_eq!(blocks[3].entries(Input, 1), [1]);
-    assert_eq!(blocks[6].entries(Input, 1), [1, 3]);
-    assert!(blocks[7].entries(Input, 1).is_empty());
+    let entries = |block: &ParameterBlock| {
+        (0..block.values.len()).filter(|&at| block.part_at(at).input == Some(1)).collect::<Vec<_>>()
+    };
+    assert_eq!(entries(&blocks[3]), [1]);
+    assert_eq!(entries(&blocks[6]), [1, 3]);
+    assert!(entries(&blocks[7]).is_empty());
 }

@@ -6,11 +6,16 @@ use crate::math::matrix::Matrix;
 use crate::series::Series;
 
 impl Profile {
-    /// Refuses inputs whose effects cannot be told from each other, or from the intercept if there is one.
-    pub(crate) fn check_inputs(&self, series: &Series, has_intercept: bool) -> Result<()> {
+    /// Refuses inputs whose effects cannot be told from each other, or from the intercept if there is one. Only
+    /// the first so many `regressors` have effects.
+    pub(crate) fn check_inputs(&self, series: &Series, has_intercept: bool, regressors: usize) -> Result<()> {
+        let with_effects = series
+            .inputs()
+            .filter(|_| regressors > 0)
+            .map(|inputs| inputs.borrowed().picked(&Vec::from_iter(0..regressors)));
         for (option, inputs, columns, has_intercept) in [
-            ("inputs", series.inputs(), &self.inputs, has_intercept),
-            ("transition_inputs", series.transition_inputs(), &self.transition_inputs, true),
+            ("inputs", with_effects.as_ref(), &self.inputs[..regressors], has_intercept),
+            ("transition_inputs", series.transition_inputs(), &self.transition_inputs[..], true),
         ] {
             let Some(inputs) = inputs else { continue };
             let fault = |column: usize, fault: &str| {

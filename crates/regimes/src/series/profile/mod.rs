@@ -90,6 +90,19 @@ impl Profile {
         self.inputs[input].mean
     }
 
+    pub(crate) fn present(&self, column: usize) -> usize {
+        self.columns[column].present
+    }
+
+    /// A column's deviation, unless it is constant.
+    pub(crate) fn unit(&self, column: usize) -> f64 {
+        self.deviation(column).max(self.least_deviation(column))
+    }
+
+    pub(crate) fn input_deviation(&self, input: usize) -> f64 {
+        self.inputs[input].deviation
+    }
+
     pub(crate) fn input_means(&self) -> Vec<f64> {
         self.inputs.iter().map(|input| input.mean).collect()
     }

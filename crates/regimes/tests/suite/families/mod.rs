@@ -9,8 +9,10 @@ pub mod categorical;
 pub mod gaussian;
 pub mod hamilton;
 pub mod mixture;
+pub mod per_column;
 pub mod poisson;
 pub mod state_space;
+pub mod student;
 pub mod template;
 pub mod trend;
 
@@ -183,6 +185,10 @@ crate::kit::families! {
         poisson: poisson::FAMILY,
         gaussian: gaussian::FULL,
         diagonal_gaussian: gaussian::DIAGONAL,
+        student: student::FAMILY,
+        track_columns: per_column::TRACK,
+        count_columns: per_column::COUNTS,
+        other_columns: per_column::OTHERS,
         mixture: mixture::FAMILY,
         autoregressive: autoregressive::SCALAR,
         vector_autoregressive: autoregressive::VECTOR,

@@ -67,7 +67,15 @@ pub fn threads_change_no_bit_and_order_only_rounding(family: &Family) {
         assert!(distance(&saved(&climbed(&reversed, 2, &[]).model), &one.1, "") < 1e-6, "{case}");
         // The numerical M-step of durations is only good to the square root of rounding.
         let held = if case.model.chain().durations().is_some() { &["durations"][..] } else { &[] };
-        assert_all_close(&climbed(&reversed, 2, held).trace, &climbed(&case, 2, held).trace, 1e-12, &case);
+        // So is one whose curvatures are differences.
+        let is_numerical = case.file["observations"]["family"] == "per-column";
+        let tolerance = if is_numerical { f64::EPSILON.sqrt() } else { 1e-12 };
+        assert_all_close(
+            &climbed(&reversed, 2, held).trace,
+            &climbed(&case, 2, held).trace,
+            tolerance,
+            &case,
+        );
     }
     let case = Case::simulated(family.example_model(), &[2100, 7, 300], 0.02, &mut Draw::new(7));
     let [one, three] = [1, 3].map(|threads| {

@@ -86,6 +86,9 @@ pub fn log_prior(model: &Value, series: &Series, [pseudocount, sticky, shrinkage
             closeness(matrix(own).concat())
         }
         (own, "variance") => closeness(vec![number(own)]),
+        (own, "probability" | "zero_mass") if pointer.starts_with("/observations/regimes") => {
+            pseudocount * (number(own) * (1.0 - number(own))).ln()
+        }
         (Value::Number(_), _) if at(model, pointer) > 0.0 => {
             let is_chance =
                 ["initial", "transitions", "probabilities", "weights", "links"].contains(&field(pointer));

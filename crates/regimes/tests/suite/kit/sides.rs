@@ -16,7 +16,8 @@ use crate::support::*;
 /// The model with effects of this many inputs on each of its regressions, rates or symbols.
 pub fn with_effects(model: &Value, inputs: usize, draw: &mut Draw) -> Value {
     let mut model = model.clone();
-    let (observations, name) = (&mut model["observations"], ["poisson", "categorical", "trend", "template"]);
+    let (observations, name) =
+        (&mut model["observations"], ["poisson", "categorical", "trend", "template", "per-column"]);
     if name.iter().any(|name| observations["family"] == *name) {
         observations["centre"] = json!(draw.several(inputs, |draw| draw.between(0.5, 1.5)));
     }
@@ -39,7 +40,8 @@ fn add_effects(json: &mut Value, inputs: usize, draw: &mut Draw) {
         &json["knots"][0],
         &json["offset"],
     ];
-    if json["variance"].is_number() || json["shape"].is_number() {
+    let scalars = ["variance", "shape", "mean", "meanlog", "rate", "probability"];
+    if scalars.iter().any(|field| json[field].is_number()) {
         json["effects"] = json!(one(draw));
     } else if let Some(count) = lists.iter().find_map(|list| list.as_array().map(Vec::len)) {
         json["effects"] = json!(draw.several(count, one));

@@ -10,7 +10,19 @@ const DISTRIBUTIONS: [&str; 5] = ["initial", "transitions", "probabilities", "we
 /// Fields that are symmetric and positive definite, where they are matrices.
 pub const COVARIANCES: [&str; 4] = ["covariance", "dynamics_covariance", "initial_covariance", "scale"];
 /// Fields that must stay above zero.
-const POSITIVE: [&str; 6] = ["rate", "variance", "successes", "shape", "scale", "freedom"];
+const POSITIVE: [&str; 11] = [
+    "rate",
+    "variance",
+    "successes",
+    "shape",
+    "scale",
+    "freedom",
+    "sd",
+    "sdlog",
+    "size",
+    "precision",
+    "concentration",
+];
 
 /// The JSON pointer of every value in `json`, itself included, parents first.
 pub fn pointers(json: &Value) -> Vec<String> {
@@ -72,9 +84,16 @@ pub fn moved(model: &Value, pointer: &str, step: f64) -> Value {
     let (matrix, row) = parent.rsplit_once('/').unwrap_or_default();
     let variance = |index: &str| model.pointer(&format!("{matrix}/{index}/{index}")).and_then(Value::as_f64);
     let deviations = variance(row).zip(variance(last)).map(|(first, second)| (first * second).sqrt());
+    let distribution = model.pointer(&format!("/observations/distributions/{row}/distribution"));
+    let is_share = matches!(
+        (distribution.and_then(Value::as_str), last),
+        (Some("beta"), "mean") | (Some("wrapped-cauchy"), "concentration")
+    );
     let mut set = |pointer: &str, value: Value| *model.pointer_mut(pointer).unwrap() = value;
     match field(pointer) {
-        "probability" => set(pointer, json!(grown / (grown + 1.0 - old))),
+        name if is_share || ["probability", "zero_mass"].contains(&name) => {
+            set(pointer, json!(grown / (grown + 1.0 - old)))
+        }
         name if COVARIANCES.contains(&name) && deviations.is_some() => {
             let new = if row == last { grown } else { old + deviations.unwrap().min(1.0) * 0.1 * step };
             set(pointer, json!(new));

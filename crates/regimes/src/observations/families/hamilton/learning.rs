@@ -11,6 +11,7 @@ use crate::observations::block::Block;
 use crate::observations::family::Family;
 use crate::observations::regression::constrained::{Directions, Quadratic, Term, advance, best_steps};
 use crate::observations::regression::normal::Normal;
+use crate::parameters::block::Part;
 use crate::parameters::update::{NEGLIGIBLE, Update};
 use crate::series::profile::Profile;
 
@@ -108,8 +109,9 @@ impl Hamilton {
     /// A row's residual holds the means of all the regimes of its cell, so they move together. Returns each
     /// regime's step in its centred coefficients.
     fn step_means(&mut self, moments: &[Matrix], update: &Update) -> Vec<Matrix> {
-        let effects = (0..self.inputs()).map(|input| ("effects", update.profile().input_mean(input)));
-        let terms: Vec<Term> = [("mean", 0.0)].into_iter().chain(effects).collect();
+        let effects =
+            (0..self.inputs()).map(|input| (Part::effect(input), update.profile().input_mean(input)));
+        let terms: Vec<Term> = [("mean".into(), 0.0)].into_iter().chain(effects).collect();
         let directions = Directions::of(&(0..self.regimes.len()).collect::<Vec<_>>(), &terms, update);
         let count = directions[0].own.nrows();
         let size = self.variables();
@@ -127,6 +129,17 @@ impl Hamilton {
                 }
             }
             normal += lines.tr_mul(&(moments * &lines)) / own.variance;
+        }
+        let unit = update.profile().unit(0);
+        for (own, Directions { centred, .. }) in self.regimes.iter().zip(&directions) {
+            if let Some(prior) =
+                Quadratic::ridge(&terms, std::slice::from_ref(&own.effects), |_| unit, update)
+            {
+                let mut square = normal.view_mut((0, 0), (count, count));
+                square += centred * prior.gram * centred.transpose() / (unit * unit);
+                let mut side = normal.view_mut((0, count), (count, 1));
+                side += centred * prior.cross / (unit * unit);
+            }
         }
         let cross = normal.view((0, count), (count, 1)).into_owned();
         let choices = if count == 0 {
@@ -155,7 +168,7 @@ impl Hamilton {
             Quadratic { gram: lagged.columns(1, self.order).into_owned(), cross, precision: None }
         };
         let quadratics: Vec<_> = self.regimes.iter().zip(pooled).map(quadratic).collect();
-        let steps = best_steps(&quadratics, &vec![("coefficients", 0.0); self.order], update);
+        let steps = best_steps(&quadratics, &[], &vec![("coefficients".into(), 0.0); self.order], update);
         for (own, step) in self.regimes.iter_mut().zip(steps) {
             for (value, &step) in own.coefficients.iter_mut().zip(&step.own) {
                 advance(value, step);

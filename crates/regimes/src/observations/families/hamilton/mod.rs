@@ -16,7 +16,7 @@ use crate::math::marginal::Marginal;
 use crate::math::matrix::Matrix;
 use crate::observations::block::Block;
 use crate::observations::built_in::BuiltIn;
-use crate::observations::description::{Description, DurationRule, FamilyInfo, Lags, Support};
+use crate::observations::description::{Description, DurationRule, FamilyInfo, Lags};
 use crate::observations::family::{Family, TypedFamily};
 use crate::observations::likelihood::{Likelihood, RowLikelihood};
 use crate::observations::predictor::{Predictor, lags_before};
@@ -25,6 +25,7 @@ use crate::observations::regression::normal::Normal;
 use crate::observations::regression::{Basis, Law, NoiseModel, Regression};
 use crate::observations::situation::{Add, Situation};
 use crate::observations::start::StartSetting;
+use crate::observations::support::Support;
 use crate::parameters::block::Dimension::{Input, Lag};
 use crate::parameters::block::{BlockKind, Domain, Role};
 use crate::parameters::update::Update;
@@ -37,7 +38,7 @@ use crate::series::profile::Profile;
 const MOST_CELLS: usize = 16_384;
 
 const MEAN: BlockKind = BlockKind::new("mean", &[], Domain::Real).with_role(Role::Intercept);
-const EFFECTS: BlockKind = BlockKind::new("effects", &[Input], Domain::Real);
+const EFFECTS: BlockKind = BlockKind::new("effects", &[Input], Domain::Real).with_role(Role::LinearEffects);
 const COEFFICIENTS: BlockKind = BlockKind::new("coefficients", &[Lag], Domain::Real);
 const VARIANCE: BlockKind =
     BlockKind::new("variance", &[], Domain::Positive).in_part("noise").with_role(Role::NoiseCovariance);

@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::math::kalman::{Affine, System};
 use crate::math::matrix::{Matrix, flat, mirrored, raised_to_floor, semidefinite};
 use crate::observations::linear_gaussian::{Equation, LinearGaussian};
+use crate::parameters::block::Part;
 use crate::parameters::update::{NEGLIGIBLE, Update};
 
 /// For each regime and regressor, the regimes that have its coefficients in common; none if they are held.
@@ -102,13 +103,13 @@ impl StateSpace {
         let affine = equation.of(&self.model.systems[0]);
         let [intercept, slope, effects, _] = PARTS[equation as usize];
         let part_of = |regressor: usize| match regressor {
-            0 => intercept,
-            _ if regressor <= affine.inputs() => slope,
-            _ => effects,
+            0 => Part::from(intercept),
+            _ if regressor <= affine.inputs() => Part::from(slope),
+            _ => Part { name: effects, ..Part::effect(regressor - affine.inputs() - 1) },
         };
         let tied = |regime: usize, regressor: usize| match part_of(regressor) {
-            "offset" if self.learns_offset(update) => regimes.clone().collect(),
-            part if self.has(part) && update.is_free(part, regime) => update.group(part, regime),
+            Part { name: "offset", .. } if self.learns_offset(update) => regimes.clone().collect(),
+            part if self.has(part.name) && update.moves(part, regime) => update.group(part, regime),
             _ => Vec::new(),
         };
         let regressors = 0..self.model.variables(equation) - affine.outputs();

@@ -19,13 +19,14 @@ use crate::chain::Segment;
 use crate::error::{Error, Result};
 use crate::json;
 use crate::observations::built_in::BuiltIn;
-use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
+use crate::observations::description::{Description, DurationRule, FamilyInfo};
 use crate::observations::family::{Family, TypedFamily};
 use crate::observations::likelihood::Likelihood;
 use crate::observations::linear_gaussian::{Equation, LinearGaussian};
 use crate::observations::quantity::{Quantity, labelled};
 use crate::observations::regression::effects::inputs_at;
 use crate::observations::start::{FamilyOptions, StartSetting};
+use crate::observations::support::Support;
 use crate::parameters::update::Update;
 use crate::parameters::visit::Visit;
 use crate::random::Random;
@@ -251,6 +252,14 @@ impl Family for StateSpace {
     }
 
     fn maximise(&self, sums: &[f64], update: &mut Update) -> Result<Option<Box<dyn Family>>> {
+        let constraints = update.constraints;
+        if self.inputs() > 0
+            && (constraints.priors.ridge > 0.0 || constraints.holds_single_outputs("effects"))
+        {
+            return Err(Error::options(
+                "the `inputs` of a state-space model act freely on all columns; leave out `ridge`, and the columns in `acts_on`",
+            ));
+        }
         Ok(Some(Box::new(self.maximised(sums, update)?)))
     }
 }

@@ -48,7 +48,11 @@ pub(super) fn beside_inputs(
         Profile::new(series).and_then(|profile| profile.check_spread(series, false, 0).map(|()| profile));
     if profile.is_err() {
         // A faulty input, such as an empty one, would be the cause.
-        setting.profile.check_inputs(setting.series, !setting.options.no_intercept)?;
+        setting.profile.check_inputs(
+            setting.series,
+            !setting.options.no_intercept,
+            setting.series.input_columns(),
+        )?;
     }
     let profile = &profile?;
     let systems = make(&StartSetting { series, profile, ..*setting });

@@ -3,8 +3,9 @@
 use super::curve::Curve;
 use crate::error::{Error, Result};
 use crate::math::matrix::{Matrix, mirrored};
-use crate::observations::regression::constrained::{Quadratic, Term, advance, any_shared, best_steps};
+use crate::observations::regression::constrained::{Quadratic, Term, advance, are_coupled, best_steps};
 use crate::observations::regression::normal::Normal;
+use crate::parameters::block::Part;
 use crate::parameters::update::{NEGLIGIBLE, Update};
 
 /// Given each curve's sums.
@@ -15,8 +16,11 @@ pub(super) fn maximised(
     update: &mut Update,
 ) -> Result<Vec<Curve>> {
     let most = curves.iter().map(|curve| curve.knots.len()).max().unwrap_or(0);
-    let terms: Vec<Term> =
-        [vec![("mean", 0.0); most], vec![("effects", 0.0); curves[0].centre.len()]].concat();
+    let terms: Vec<Term> = [
+        vec![("mean".into(), 0.0); most],
+        (0..curves[0].centre.len()).map(|input| (Part::effect(input), 0.0)).collect(),
+    ]
+    .concat();
     let mut squares = Vec::new();
     let mut quadratics = Vec::new();
     for (regime, (curve, sums)) in curves.iter().zip(sums).enumerate() {
@@ -28,10 +32,13 @@ pub(super) fn maximised(
         quadratics.push(Quadratic {
             gram: moments.view((0, 0), (count, count)).into_owned(),
             cross: moments.view((0, count), (count, columns)).into_owned(),
-            precision: any_shared(&terms, update).then(|| curve.noise.precision()),
+            precision: are_coupled(&terms, update).then(|| curve.noise.precision()),
         });
     }
-    let steps = best_steps(&quadratics, &terms, update);
+    let prior = |curve: &Curve| {
+        Quadratic::ridge(&terms, &curve.effects, |column| update.profile().unit(column), update)
+    };
+    let steps = best_steps(&quadratics, &curves.iter().filter_map(prior).collect::<Vec<_>>(), &terms, update);
     for ((step, Quadratic { gram, cross, .. }), (_, squares)) in
         steps.iter().zip(&quadratics).zip(&mut squares)
     {

@@ -17,7 +17,7 @@ use crate::json::validate;
 use crate::math::marginal::Marginal;
 use crate::math::matrix::to_rows;
 use crate::observations::built_in::BuiltIn;
-use crate::observations::description::{Description, DurationRule, FamilyInfo, Support};
+use crate::observations::description::{Description, DurationRule, FamilyInfo};
 use crate::observations::family::{Family, TypedFamily};
 use crate::observations::likelihood::{Likelihood, SegmentLikelihood, Span, SpanWeights};
 use crate::observations::predictor::Predictor;
@@ -26,6 +26,7 @@ use crate::observations::regression::effects::{EFFECTS, check_centred, inputs_at
 use crate::observations::regression::normal::{COVARIANCE, Normal};
 use crate::observations::situation::{Add, Situation};
 use crate::observations::start::StartSetting;
+use crate::observations::support::Support;
 use crate::parameters::block::Dimension::{Column, Knot};
 use crate::parameters::block::{BlockKind, Domain};
 use crate::parameters::update::Update;

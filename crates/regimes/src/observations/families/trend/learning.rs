@@ -1,16 +1,15 @@
 //! The M-step of one column's priors in all regimes: their means, then their noises, then their covariances.
 
+use super::parameters::{LEAST_SHAPE, MOST_SHAPE};
 use super::posterior::statistics;
 use super::prior::Prior;
 use crate::math::matrix::{Matrix, mirrored, solve_semidefinite};
 use crate::math::special::gamma_shape;
-use crate::observations::regression::constrained::advance;
+use crate::observations::regression::constrained::{Quadratic, Term, advance, best_steps};
 use crate::observations::regression::normal::Normal;
+use crate::parameters::block::Part;
 use crate::parameters::update::{NEGLIGIBLE, Update};
 
-/// With a larger shape, all segments have the same variance to three digits.
-const MOST_SHAPE: f64 = 1e6;
-const LEAST_SHAPE: f64 = 0.05;
 /// The most that one step shrinks the noise of all segments.
 const LEAST_FACTOR: f64 = 0.01;
 
@@ -69,7 +68,7 @@ pub(super) fn maximised(regimes: &[RegimeSums], column: usize, update: &mut Upda
         {
             (spread, scale) = (new, scale * factor);
         }
-        if let Some(step) = effects_step(regimes, regime, update) {
+        if let Some(step) = effects_step(regimes, (regime, column), update) {
             for (effect, &step) in effects.iter_mut().zip(&step) {
                 advance(effect, step);
             }
@@ -159,11 +158,22 @@ fn covariance(regimes: &[RegimeSums], steps: &[Matrix], regime: usize, update: &
 
 /// The polynomial is integrated out, or effects of inputs that look like one would creep. That step is best only
 /// while the rest stands still, so it is tentative.
-fn effects_step(regimes: &[RegimeSums], regime: usize, update: &mut Update) -> Option<Matrix> {
+fn effects_step(
+    regimes: &[RegimeSums],
+    (regime, column): (usize, usize),
+    update: &mut Update,
+) -> Option<Matrix> {
     let inputs = Some(regimes[regime].old.effects.len()).filter(|&inputs| inputs > 0)?;
-    let each = informative(regimes, "effects", regime, update).into_iter();
-    let sums = each.map(|member| regimes[member].effects.clone()).reduce(|all, own| all + own)?;
-    let slope = sums.columns(0, 1).into_owned();
-    let curvature = sums.columns(1, inputs).into_owned();
-    Some(solve_semidefinite(&mirrored(curvature), &slope) * update.reach())
+    let terms: Vec<Term> = (0..inputs).map(|input| (Part::effect(input).on(column), 0.0)).collect();
+    let quadratic = |own: &RegimeSums| Quadratic {
+        gram: mirrored(own.effects.columns(1, inputs).into_owned()),
+        cross: own.effects.columns(0, 1).into_owned(),
+        precision: None,
+    };
+    let unit = |_| update.profile().unit(column);
+    let prior =
+        |own: &RegimeSums| Quadratic::ridge(&terms, std::slice::from_ref(&own.old.effects), unit, update);
+    let priors: Vec<_> = regimes.iter().filter_map(prior).collect();
+    let mut steps = best_steps(&regimes.iter().map(quadratic).collect::<Vec<_>>(), &priors, &terms, update);
+    Some(steps.swap_remove(regime).own * update.reach())
 }

@@ -3,17 +3,26 @@
 use serde::{Deserialize, Serialize};
 
 use crate::parameters::block::Dimension::{Input, Term};
-use crate::parameters::block::{BlockKind, Domain, Owner};
+use crate::parameters::block::{BlockKind, Domain, Owner, Role};
 use crate::parameters::visit::Visit;
+
+/// With a larger shape, all segments have the same variance to three digits.
+pub(super) const MOST_SHAPE: f64 = 1e6;
+pub(super) const LEAST_SHAPE: f64 = 0.05;
 
 const FIRST: Owner = Owner::Column(0);
 /// With the scale in step with the shape, the typical noise stays as it is.
 pub(super) const BLOCKS: [BlockKind; 5] = [
     BlockKind::new("mean", &[Term], Domain::Real).of(FIRST),
     BlockKind::new("covariance", &[Term, Term], Domain::Covariance).of(FIRST),
-    BlockKind::new("shape", &[], Domain::Positive).in_part("noise").with_partner("scale").of(FIRST),
+    BlockKind::new("shape", &[], Domain::Positive)
+        .in_part("noise")
+        .with_partner("scale")
+        .at_least(LEAST_SHAPE, "some segments have next to no noise")
+        .at_most(MOST_SHAPE, "all segments have one variance")
+        .of(FIRST),
     BlockKind::new("scale", &[], Domain::Positive).in_part("noise").of(FIRST),
-    BlockKind::new("effects", &[Input], Domain::Real).of(FIRST),
+    BlockKind::new("effects", &[Input], Domain::Real).with_role(Role::LinearEffects).of(FIRST),
 ];
 
 /// One regime of a [`Trend`](super::Trend).
