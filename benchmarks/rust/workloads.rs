@@ -106,6 +106,33 @@ fn models(criterion: &mut Criterion) {
     }
 }
 
+/// One column of each distribution, in 4 regimes and 100,000 rows. `columns/normal` is the Gaussian family.
+fn columns(criterion: &mut Criterion) {
+    type OfRegime = fn(f64) -> Value;
+    let parameters: [(&str, OfRegime); 12] = [
+        ("gaussian", |k| json!({"mean": 2.0 * k, "sd": 1})),
+        ("student", |k| json!({"mean": 2.0 * k, "scale": 1, "freedom": 5})),
+        ("gamma", |k| json!({"mean": k * k, "sd": k})),
+        ("log-normal", |k| json!({"meanlog": k, "sdlog": 0.5})),
+        ("exponential", |k| json!({"mean": k * k})),
+        ("weibull", |k| json!({"scale": k * k, "shape": 2})),
+        ("beta", |k| json!({"mean": 0.2 * k, "precision": 20})),
+        ("von-mises", |k| json!({"mean": 1.5 * k - 3.0, "concentration": 4})),
+        ("wrapped-cauchy", |k| json!({"mean": 1.5 * k - 3.0, "concentration": 0.7})),
+        ("poisson", |k| json!({"rate": 3.0 * k * k})),
+        ("negative-binomial", |k| json!({"mean": 3.0 * k * k, "size": 5})),
+        ("bernoulli", |k| json!({"probability": 0.3 * k - 0.25})),
+    ];
+    let observations = parameters.map(|(name, of_regime)| {
+        let regimes = [1.0, 2.0, 3.0, 4.0].map(|k| json!({"columns": [of_regime(k)]}));
+        (name, json!({"family": "per-column", "distributions": [{"distribution": name}], "regimes": regimes}))
+    });
+    for (name, observations) in [("normal", levels(4))].into_iter().chain(observations) {
+        let model = Model::with_observations(chain(4, 0.95), observations).unwrap();
+        operations(criterion, &format!("columns/{name}"), &model, &[100_000]);
+    }
+}
+
 /// A million rows whose level jumps about every thousand.
 fn changepoints(criterion: &mut Criterion) {
     let (mut random, mut level) = (Random::new(0, 0), 0.0);
@@ -121,5 +148,5 @@ fn changepoints(criterion: &mut Criterion) {
     });
 }
 
-criterion_group!(benches, models, changepoints);
+criterion_group!(benches, models, columns, changepoints);
 criterion_main!(benches);
