@@ -72,7 +72,10 @@ mod views;
 mod workers;
 
 pub use chain::{Chain, Duration, Durations, End, Initial, Moves, Segment, Start, TransitionEffects};
-pub use changepoints::{Changepoint, ChangepointOptions, Changepoints, Line, changepoints};
+pub use changepoints::{
+    ChangeKind, ChangeStream, Changepoint, ChangepointOptions, Changepoints, Difference, Evidence, Line,
+    NoiseModel, Outlier, RecentChange, changepoints,
+};
 pub use error::{Error, ErrorKind, Result};
 pub use inference::answers::{Boundaries, CountPosterior, Draws, Posterior, Score, Segmentation, State};
 pub use inference::{Counts, Options, Smoother};

@@ -46,6 +46,5 @@ pub(crate) use online::{Belief, OnlineFilter, Step, Visit};
 pub use options::{Counts, Options, Smoother};
 pub(crate) use pieces::{Need, Piece};
 pub(crate) use plan::Plan;
-pub(crate) use questions::Starts;
-pub(crate) use segments::EXACT_ROWS;
+pub(crate) use segments::{Cuts, EXACT_ROWS, LastSegment, Partition, Smoothed};
 pub(crate) use task::{Expectations, Smoothing, Task};

@@ -1,17 +1,12 @@
 //! The questions that a model answers, shared out among threads sequence by sequence.
 
-use std::ops::Range;
-
 use super::answers::state::state_posterior;
 use super::answers::{Boundaries, CountPosterior, Draws, Posterior, Score, Segmentation};
-use super::choice::Recursion;
 use super::jobs::Gathered;
 use super::options::{Counts, Options};
 use super::pieces::Need;
-use super::segments::Segments;
 use super::switching_kalman::draw_states;
 use super::task::{Smoothing, Task};
-use super::traits::LogEngine;
 use crate::chain::Segment;
 use crate::chain::duration::LONGEST_DURATION;
 use crate::chain::segment::path_of;
@@ -22,13 +17,6 @@ use crate::model::Model;
 use crate::observations::{Likelihood, LinearGaussian};
 use crate::random::Random;
 use crate::series::Series;
-
-pub(crate) struct Starts {
-    /// The probability of a start at each row, and of any start within each window.
-    pub change: Vec<f64>,
-    pub windows: Vec<f64>,
-    pub merged: f64,
-}
 
 impl Model {
     /// The log-likelihood of the series (the forward algorithm).
@@ -230,32 +218,6 @@ impl Model {
             ends: ones(&left),
             merged: age.merged,
             exact: age.exact && left.exact,
-        })
-    }
-
-    /// For a family of segments, where they start. Given the probability of that at each row of one sequence,
-    /// `choose` picks windows of those rows, in order and apart.
-    pub(crate) fn starts(
-        &self,
-        series: &Series,
-        options: &Options,
-        choose: impl Fn(&[f64]) -> Vec<Range<usize>> + Sync,
-    ) -> Result<Starts> {
-        let mut change = Unfilled::new("the change points", &[series.rows()])?;
-        let all = self.each_sequence(series, options, [&mut change], |engine, rows, [change], found| {
-            if let Recursion::Segments(form) = Recursion::of(self)
-                && !rows.is_empty()
-            {
-                let mut segments = Segments::new(&self.chain, engine.series, form, options.candidates);
-                found.push((segments.starts(rows, change, &choose)?, segments.merged()));
-            }
-            Ok(0.0)
-        })?;
-        let merged = all.items.iter().map(|item| item.1).fold(0.0, f64::max);
-        Ok(Starts {
-            change: change.finish(),
-            windows: all.items.into_iter().flat_map(|item| item.0).collect(),
-            merged,
         })
     }
 

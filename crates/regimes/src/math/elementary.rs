@@ -1,4 +1,4 @@
-//! `exp` and `ln` on eight lanes, each within two units in the last place.
+//! `exp` and `ln` on eight lanes, each within two units in the last place, and `ln Γ`.
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
@@ -93,6 +93,20 @@ pub(crate) fn ln<S: Simd>(x: f64x8<S>) -> f64x8<S> {
     power.mul_add(LN_2_HIGH, f + small)
 }
 
+/// `ln Γ(x)` for `x` from 1e-300 to 1e50: Stirling's series at `x + 6`, whose error is below 1e-11.
+#[inline(always)]
+pub(crate) fn ln_gamma<S: Simd>(x: f64x8<S>) -> f64x8<S> {
+    let shifted = x + 6.0;
+    let inverse = f64x8::splat(x.simd, 1.0) / shifted;
+    let mut series = f64x8::splat(x.simd, 1.0 / 1188.0);
+    for term in [-1.0 / 1680.0, 1.0 / 1260.0, -1.0 / 360.0, 1.0 / 12.0] {
+        series = series.mul_add(inverse * inverse, term);
+    }
+    let skipped = x * (x + 1.0) * (x + 2.0) * (x + 3.0) * (x + 4.0) * (x + 5.0);
+    (shifted - 0.5) * ln(shifted) - shifted + series * inverse - ln(skipped)
+        + 0.5 * std::f64::consts::TAU.ln()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -121,6 +135,14 @@ mod tests {
     #[test]
     fn exp_is_exact_at_the_ends() {
         assert_eq!([0.0, -694.0, -1e300, f64::NEG_INFINITY].map(our_exp), [1.0, 0.0, 0.0, 0.0]);
+    }
+
+    #[test]
+    fn ln_gamma_agrees_with_libm() {
+        for x in [1e-300, 0.05, 0.5, 1.0, 2.0, 7.3, 1e3, 1e12] {
+            let error = vectorised!(simd => ln_gamma(f64x8::splat(simd, x))[3]) - libm::lgamma(x);
+            assert!(error.abs() < 1e-11 * (1.0 + x), "{x}: {error}");
+        }
     }
 
     #[test]

@@ -108,23 +108,7 @@ impl Stream {
     /// # Errors
     /// If the text is not a saved stream of a known version, or has been changed.
     pub fn from_json(text: &str) -> Result<Self> {
-        let json: Value = serde_json::from_str(text.trim_start_matches('\u{feff}')).unwrap_or_default();
-        if json["format"] != FORMAT {
-            return Err(Error::model(
-                "",
-                "this is not a saved stream, or not the whole of one; start a new stream",
-            ));
-        }
-        if json["version"] != VERSION {
-            return Err(Error::model(
-                "version",
-                format!(
-                    "is {}, but this release reads streams up to version {VERSION}; upgrade regimes",
-                    json["version"]
-                ),
-            ));
-        }
-        let mut saved: Saved = json::typed(json)?;
+        let mut saved: Saved = json::typed(json::saved_stream(text, FORMAT, VERSION)?)?;
         let mut numbers = decoded(&saved.belief);
         let cells = decoded(&saved.cells);
         if saved.hashed() != saved.checksum || numbers.len() < 3 {

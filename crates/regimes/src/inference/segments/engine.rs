@@ -49,7 +49,8 @@ impl<'a> Segments<'a> {
             SegmentForm::Whole(likelihood) => (Form::Segments(likelihood), None),
             SegmentForm::State(model) => (Form::Segments(model), Some(model)),
         };
-        let scorer = Scorer { chain, series, form, sequence: 0..0, factors: Vec::new(), first: 0 };
+        let scorer =
+            Scorer { chain, series, form, sequence: 0..0, factors: Vec::new(), first: 0, ending_rows: None };
         let switches = chain.switches();
         let arrivals =
             (0..chain.regimes()).map(|to| padded(switches.iter().map(|row| row[to].ln()))).collect();

@@ -173,7 +173,10 @@ impl Segments<'_> {
         }
         let mut groups: Vec<Group> = groups.filter(|group| group.log_weight > LOG_ZERO).collect();
         let settled = lengths.horizon().max(self.exact_ages).max(self.scorer.memory().unwrap_or(0));
-        let young = groups.split_off(groups.partition_point(|group| group.age >= settled));
+        let may_end =
+            |start: usize| self.scorer.ending_rows.is_none_or(|rows| rows(regime, start).start <= next);
+        let young = groups
+            .split_off(groups.partition_point(|group| group.age >= settled && may_end(next - group.age)));
         let mut old = groups.split_off(groups.partition_point(|group| group.age == next - first));
         let default = if next - first <= EXACT_ROWS { usize::MAX } else { CANDIDATES };
         let most = match self.scorer.memory() {

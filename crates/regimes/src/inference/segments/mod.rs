@@ -21,14 +21,15 @@ mod engine;
 mod forward;
 mod merge;
 mod online;
+mod partition;
 mod posterior;
 mod records;
 mod replay;
 mod scorer;
 mod states;
 mod traceback;
-mod windows;
 
 pub(super) use engine::Segments;
 pub(crate) use forward::EXACT_ROWS;
 pub(super) use online::online_filter;
+pub(crate) use partition::{Cuts, LastSegment, Partition, Smoothed};

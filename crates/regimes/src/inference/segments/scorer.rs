@@ -20,6 +20,8 @@ pub(super) struct Scorer<'a> {
     /// include those already.
     pub first: usize,
     pub factors: Vec<Vec<f64>>,
+    /// The rows at which a segment of a regime and start may end, if the durations are not the only limit.
+    pub ending_rows: Option<&'a dyn Fn(usize, usize) -> Range<usize>>,
 }
 
 pub(super) enum Form<'a> {
@@ -132,6 +134,12 @@ impl<'a> Scorer<'a> {
             open.copy_from_slice(&closed[skipped..]);
             lengths.add_log_weights(self.open(span, false), first, shift, closed);
             lengths.add_log_weights(self.open(span, true), first + skipped, shift, open);
+        }
+        if let Some(ending_rows) = self.ending_rows {
+            let allowed = ending_rows(span.regime, span.start);
+            let place = |row: usize| row.clamp(span.rows.start, span.rows.end) - span.rows.start;
+            closed[..place(allowed.start)].fill(f64::NEG_INFINITY);
+            closed[place(allowed.end)..].fill(f64::NEG_INFINITY);
         }
         let mut row_factor = 0.0;
         for (at, factors) in

@@ -1,0 +1,121 @@
+//! The noise of all columns, estimated for one list of changes.
+
+mod coding;
+mod column;
+mod continuous;
+mod discrete;
+mod outliers;
+mod partners;
+mod scale;
+mod spread;
+mod volatility;
+
+use coding::Coding;
+pub(super) use coding::is_count;
+use column::Context;
+pub(super) use column::{Column, Contrast};
+use continuous::Continuous;
+use discrete::Discrete;
+
+use super::data::Data;
+use super::likelihood::Likelihood;
+use super::options::Distribution;
+use super::results::NoiseModel;
+
+/// A list of changes, and the noise about them.
+pub(super) struct Hypothesis {
+    /// `None` for a column that is constant or empty, and so says nothing.
+    pub columns: Vec<Option<Box<dyn Column>>>,
+    has_partners: bool,
+    pub changes: Vec<usize>,
+    /// The log probability of the data and the changes, up to a constant that all hypotheses share.
+    pub score: f64,
+}
+
+impl Hypothesis {
+    /// The simplest noise, and no changes yet.
+    pub fn first_guess(data: &Data, has_partners: bool) -> Self {
+        let guess = |context: &Context| -> Option<Box<dyn Column>> {
+            if !varies(context.column()) {
+                return None;
+            }
+            let discrete =
+                Coding::of(context.column(), data).and_then(|coding| Discrete::first_guess(coding, context));
+            Some(match discrete {
+                Some(discrete) => Box::new(discrete),
+                None => Box::new(Continuous::first_guess(
+                    data.settings.distribution.unwrap_or(Distribution::Gaussian),
+                    context,
+                )),
+            })
+        };
+        Self::by_column(data, has_partners, guess)
+    }
+
+    fn by_column(
+        data: &Data,
+        has_partners: bool,
+        mut make: impl FnMut(&Context) -> Option<Box<dyn Column>>,
+    ) -> Self {
+        let mut columns = Vec::new();
+        for index in 0..data.columns.len() {
+            let column = make(&Context { data, index, earlier: &columns, has_partners });
+            columns.push(column);
+        }
+        Self { columns, has_partners, changes: Vec::new(), score: f64::NEG_INFINITY }
+    }
+
+    /// With the noise estimated about these `changes`; see [`Column::refitted`].
+    pub fn refitted(&self, data: &Data, changes: Vec<usize>, explores: bool) -> Self {
+        let segments = data.segments(&changes);
+        let refit = |context: &Context| {
+            Some(self.columns[context.index].as_ref()?.refitted(&segments, explores, context))
+        };
+        let refitted = Self::by_column(data, self.has_partners, refit);
+        let score =
+            refitted.offset() + refitted.likelihood().total(&segments) + data.log_prior(changes.len());
+        Self { changes, score, ..refitted }
+    }
+
+    /// The same noise on data that have more rows at the end; `None` if it cannot read those.
+    pub fn carried(&self, data: &Data) -> Option<Self> {
+        let mut is_readable = true;
+        let carried = Self::by_column(data, self.has_partners, |context| {
+            let Some(column) = &self.columns[context.index] else {
+                is_readable &= !varies(context.column());
+                return None;
+            };
+            let carried = if is_readable { column.carried(context) } else { None };
+            is_readable = carried.is_some();
+            carried
+        });
+        is_readable.then(|| Self { changes: self.changes.clone(), ..carried })
+    }
+
+    /// Given which columns are known to wander.
+    pub fn describe(&self, wandering: &[bool]) -> Vec<Option<NoiseModel>> {
+        self.columns
+            .iter()
+            .zip(wandering)
+            .map(|(column, &wanders)| Some(column.as_ref()?.describe(wanders)))
+            .collect()
+    }
+
+    pub fn present(&self) -> impl Iterator<Item = &dyn Column> {
+        self.columns.iter().filter_map(|column| column.as_deref())
+    }
+
+    pub fn likelihood(&self) -> Likelihood<'_> {
+        Likelihood::new(self.present().map(Column::likelihood))
+    }
+
+    /// See [`Column::offset`].
+    pub fn offset(&self) -> f64 {
+        self.present().map(Column::offset).sum()
+    }
+}
+
+fn varies(column: &[f64]) -> bool {
+    let mut present = column.iter().filter(|value| !value.is_nan());
+    present.next().is_some_and(|first| present.any(|value| value != first))
+}
