@@ -6,6 +6,7 @@
 //!
 //! Source: Burg (1975), "Maximum entropy spectral analysis", thesis, Stanford University.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::statistics::{dot, sum_of};
@@ -22,6 +23,9 @@ const PRIOR_DEVIATION: f64 = 0.6;
 /// The prior's tail is heavy: a large partial autocorrelation costs at most this many nats.
 const LARGEST_SURPRISE: f64 = 3.0;
 const COST_PER_ORDER: f64 = 0.5;
+/// The coefficients that are tried for an autoregression seen through independent noise, and where its filter is cut.
+const PERSISTENCES: [f64; 8] = [0.6, 0.75, 0.85, 0.9, 0.94, 0.965, 0.98, 0.993];
+const NEGLIGIBLE_PARTIAL: f64 = 0.004;
 /// The steps of noise that wanders have at most this correlation time. A drift that lasts longer is a slope.
 const LONGEST_DRIFT: f64 = 3.0;
 
@@ -62,9 +66,7 @@ impl Autoregression {
         let mut filters = vec![Vec::new()];
         let mut variances = vec![1.0];
         for (order, &partial) in partials.iter().enumerate() {
-            let lower: &Vec<f64> = &filters[order];
-            let moved = lower.iter().zip(lower.iter().rev()).map(|(own, mirrored)| own - partial * mirrored);
-            filters.push(moved.chain([partial]).collect());
+            filters.push(raised(&filters[order], partial));
             variances.push(variances[order] * (1.0 - partial * partial));
         }
         let last = variances[partials.len()];
@@ -129,7 +131,48 @@ impl Autoregression {
             }
         }
         let (cost, gain) = totals[best];
-        Self { cost, gain, ..Self::from_partials(&partials[..best], residuals.spacing()) }
+        let mut chosen = Self { cost, gain, ..Self::from_partials(&partials[..best], residuals.spacing()) };
+        if given.order.is_none() && !given.wanders && partials.first().is_some_and(|first| *first > 0.0) {
+            let observed = autocorrelations(&partials);
+            for persistence in PERSISTENCES.into_iter().filter(|&own| own > observed[1]) {
+                let rival = Self::red_and_white(persistence, &observed, cells, chosen.spacing);
+                if rival.gain > chosen.gain {
+                    chosen = rival;
+                }
+            }
+        }
+        chosen
+    }
+
+    /// A first-order autoregression seen through independent noise (ARMA(1, 1)), with the first of the `observed`
+    /// autocorrelations. It takes many lags, but only two parameters.
+    fn red_and_white(persistence: f64, observed: &[f64], cells: f64, spacing: usize) -> Self {
+        let correlation = |lag: usize| observed[1] * persistence.powi(lag as i32 - 1);
+        let mut partials = Vec::new();
+        let mut filter: Vec<f64> = Vec::new();
+        let mut variance = 1.0;
+        for order in 1..observed.len() {
+            let predicted: f64 =
+                filter.iter().enumerate().map(|(lag, own)| own * correlation(order - 1 - lag)).sum();
+            let partial = (correlation(order) - predicted) / variance;
+            if partial < NEGLIGIBLE_PARTIAL {
+                break;
+            }
+            partials.push(partial);
+            filter = raised(&filter, partial);
+            variance *= 1.0 - partial * partial;
+        }
+        // The variance of its errors on the data.
+        let mut left = 1.0;
+        for (lag, own) in filter.iter().enumerate() {
+            let shared: f64 =
+                filter.iter().enumerate().map(|(other, weight)| weight * observed[lag.abs_diff(other)]).sum();
+            left += own * (shared - 2.0 * observed[lag + 1]);
+        }
+        let cost = 2.0 * COST_PER_ORDER
+            + 0.5 * (cells * PRIOR_DEVIATION.powi(2)).ln_1p()
+            + 0.5 * (PERSISTENCES.len() as f64).ln();
+        Self { cost, gain: -0.5 * cells * left.ln() - cost, ..Self::from_partials(&partials, spacing) }
     }
 
     pub fn order(&self) -> usize {
@@ -175,11 +218,11 @@ impl Autoregression {
     }
 
     /// The errors of its predictions, each scaled to the variance of the innovations.
-    pub fn innovations(&self, residuals: &Stretches) -> Vec<f64> {
-        let mut errors = residuals.values.clone();
+    pub fn innovations<'a>(&self, residuals: &'a Stretches) -> Cow<'a, [f64]> {
         if self.is_white() {
-            return errors;
+            return Cow::Borrowed(&residuals.values);
         }
+        let mut errors = residuals.values.clone();
         for own in residuals.each() {
             for index in own.clone() {
                 errors[index] -= self.predict(&residuals.values[own.start..index]);
@@ -190,7 +233,7 @@ impl Autoregression {
                 }
             }
         }
-        errors
+        Cow::Owned(errors)
     }
 
     /// The correlation of neighbouring cells.
@@ -219,4 +262,26 @@ impl Autoregression {
     pub fn correlation_time(&self) -> f64 {
         1.0 / (self.remainder(usize::MAX).powi(2) * self.variance())
     }
+}
+
+/// The coefficients of the next order (the Levinson-Durbin recursion).
+fn raised(filter: &[f64], partial: f64) -> Vec<f64> {
+    filter
+        .iter()
+        .zip(filter.iter().rev())
+        .map(|(own, mirrored)| own - partial * mirrored)
+        .chain([partial])
+        .collect()
+}
+
+/// From lag 0.
+fn autocorrelations(partials: &[f64]) -> Vec<f64> {
+    let mut correlations = vec![1.0];
+    let mut filter = Vec::new();
+    for &partial in partials {
+        filter = raised(&filter, partial);
+        correlations
+            .push(filter.iter().zip(correlations.iter().rev()).map(|(own, earlier)| own * earlier).sum());
+    }
+    correlations
 }

@@ -40,6 +40,9 @@ pub(super) fn room(
     basis: &InputBasis,
     options: &ChangepointOptions,
 ) -> Result<()> {
+    if series.values().iter().all(|value| value.is_nan()) {
+        return Err(Error::data("the data have no values; check the columns and what is marked as missing"));
+    }
     let refused = |message: String| Err(Error::options(message));
     let longest = data.sequences.iter().map(|rows| rows.len()).max().unwrap_or(0);
     let shortest = data.settings.min_length;
@@ -115,8 +118,9 @@ pub(super) fn warnings(series: &Series, data: &Data, noise: &[Option<NoiseModel>
         let cause = if data.settings.min_length > 1 { "; lower `min_length`" } else { "" };
         warnings.push(format!("the rows are too few to show a change{cause}"));
     }
+    let rows_with_inputs = series.inputs().map_or(0, Series::rows);
     let incomplete =
-        (0..series.rows()).filter(|&row| series.inputs_at(row).iter().any(|input| input.is_nan()));
+        (0..rows_with_inputs).filter(|&row| series.inputs_at(row).iter().any(|input| input.is_nan()));
     if let count @ 1.. = incomplete.count() {
         warnings.push(format!("{count} row(s) have a missing input, and were left out"));
     }

@@ -12,6 +12,8 @@ const COLLINEAR: f64 = 1e-12;
 /// short one the data could not outweigh that expectation.
 const SHORTEST_WAIT: usize = 100;
 
+const MANY_CELLS: usize = 20_000;
+
 pub(super) struct Data {
     /// A cell is missing too if one of its row's inputs is.
     pub columns: Vec<Vec<f64>>,
@@ -53,6 +55,11 @@ impl Data {
 
     pub fn rows(&self) -> usize {
         self.columns[0].len()
+    }
+
+    /// Whether work that seldom matters should be left out.
+    pub fn is_large(&self) -> bool {
+        self.rows() * self.columns.len() > MANY_CELLS
     }
 
     /// The most consecutive outliers on one side.

@@ -188,7 +188,16 @@ pub(super) fn shares(mut logs: Vec<f64>) -> Vec<f64> {
 impl Detection {
     pub fn new(data: &Data, selection: &Selection, count: Option<usize>, workers: &Workers) -> Result<Self> {
         let plan = Plan::new(data, selection, count);
-        let hypotheses: Vec<&Hypothesis> = selection.plausible().collect();
+        // Changes that were taken for noise leave other noise once they are known to be there.
+        let mut given_count = None;
+        if let Some(count) = count.filter(|&count| count != selection.best.changes.len()) {
+            let grid = &plan.grids[0];
+            let cells = Cells::new(data, &selection.best, grid, plan.log_odds);
+            let cuts = cells.partition(Cuts::Exactly(count), plan.candidates)?.best()?;
+            given_count =
+                Some(selection.afresh(data, cuts.into_iter().map(|cell| grid.edges[cell]).collect()));
+        }
+        let hypotheses: Vec<&Hypothesis> = selection.plausible().chain(&given_count).collect();
         let offsets: Vec<f64> = hypotheses.iter().map(|own| own.offset()).collect();
         let sequences = workers
             .try_map(plan.grids.iter().collect(), |grid| Sequence::new(data, &hypotheses, &plan, grid))?;

@@ -13,17 +13,19 @@ const MOST_PAIRED: usize = 32;
 
 /// For each of the hypothesis's changes. Its columns must have no partners.
 pub(super) fn differences(data: &Data, hypothesis: &Hypothesis) -> Vec<Vec<Difference>> {
+    if hypothesis.changes.is_empty() {
+        return Vec::new();
+    }
     let segments = data.segments(&hypothesis.changes);
     let mut contrasts: Vec<Vec<(Contrast, Vec<usize>)>> = vec![Vec::new(); segments.len()];
     let mut innovations: Vec<(usize, Stretches)> = Vec::new();
-    let is_paired = data.columns.len() > 1 && !data.settings.level_only;
-    for (index, column) in hypothesis.columns.iter().enumerate().filter(|_| !hypothesis.changes.is_empty()) {
-        let Some(column) = column else { continue };
-        for (all, own) in contrasts.iter_mut().zip(column.contrasts(data)) {
+    let is_paired = data.columns.len() > 1 && !data.settings.level_only && data.inputs.is_empty();
+    for (index, comparison) in hypothesis.comparisons(data) {
+        for (all, own) in contrasts.iter_mut().zip(comparison.contrasts) {
             all.extend(own.into_iter().map(|contrast| (contrast, vec![index])));
         }
         if is_paired && innovations.len() < MOST_PAIRED {
-            innovations.extend(column.innovations(data).map(|own| (index, own)));
+            innovations.extend(comparison.innovations.map(|own| (index, own)));
         }
     }
     for (later, (second, b)) in innovations.iter().enumerate() {

@@ -20,7 +20,7 @@ pub(super) fn evidence(data: &Data, selection: &Selection, reported: usize) -> R
         .min(LARGEST_COUNT);
     let plan = Plan::new(data, selection, Some(most + 1));
     // Without noise of its own, no change would look far worse than it is.
-    let unchanged = selection.first_guess.refitted(data, Vec::new(), true).refitted(data, Vec::new(), false);
+    let unchanged = selection.afresh(data, Vec::new());
 
     // Over all placings of each number, with the last entry for all greater numbers.
     let mut logs = vec![LOG_ZERO; most + 2];

@@ -40,7 +40,7 @@ use stretches::Stretches;
 
 use crate::error::Result;
 use crate::series::Series;
-use crate::series::profile::Profile;
+
 use crate::workers::Workers;
 
 /// Finds where a series changed (Bayesian change-point detection): in level, slope, spread, autocorrelation or
@@ -70,7 +70,7 @@ pub fn changepoints(series: &Series, options: &ChangepointOptions) -> Result<Cha
     let settings = Settings::new(options)?;
     let workers = Workers::new(options.threads)?;
     let series = &options.transform.map_or(Ok(series.borrowed()), |transform| transform.apply(series))?;
-    Profile::new(series)?;
+
     checks::values(series, &settings)?;
     let basis = InputBasis::new(series);
     let mut data = Data::new(series, &basis, settings);
@@ -113,10 +113,13 @@ fn described(series: &Series, data: &Data, hypothesis: &Hypothesis) -> (Vec<Line
     for (column, (values, noise)) in data.columns.iter().zip(&hypothesis.columns).enumerate() {
         let rows = noise.as_ref().map_or(Vec::new(), |own| own.outliers());
         let season = noise.as_ref().and_then(|own| own.season(data));
-        cells.push(
-            Stretches::new(&segments, |_, row| values[row] - season.as_ref().map_or(0.0, |own| own[row]))
-                .without(&rows),
-        );
+        let mut own = Stretches::of(&segments, values);
+        if let Some(season) = &season {
+            for (value, &row) in own.values.iter_mut().zip(&own.rows) {
+                *value -= season[row];
+            }
+        }
+        cells.push(own.without(&rows));
         outliers.extend(rows.into_iter().map(|row| Outlier { row, column }));
         for (row, value) in season.into_iter().flatten().enumerate() {
             seasons.resize(series.values().len(), 0.0);

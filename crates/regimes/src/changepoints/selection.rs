@@ -1,8 +1,8 @@
 //! Choosing the noise together with the changes, since either alone misleads the other.
 //!
 //! Changes that are ignored look like persistent noise, and noise that is ignored looks like changes. So the two are
-//! estimated by turns from both extremes, and from the obvious jumps alone. The best hypothesis is then compared with
-//! its neighbours that have a change more or fewer, each under noise of its own.
+//! estimated by turns from both extremes, and from a few obvious changes alone. The best hypothesis is then compared with
+//! its neighbours that have more or fewer changes, each under noise of its own.
 
 use super::data::Data;
 use super::noise::{Column, Hypothesis};
@@ -14,25 +14,20 @@ const MOVES: usize = 8;
 const NEGLIGIBLE: f64 = 4.0;
 /// A change that gains this many nats stands under any noise near the present one.
 const SAFE: f64 = 50.0;
-/// With more cells than this, a start that is far behind and has no season is not followed.
-const MANY_CELLS: usize = 20_000;
+/// In a large series, a change to the number of changes by less than one part in this leaves the noise as it is.
+const SLIGHT: usize = 8;
 
 pub(super) struct Selection {
     pub best: Hypothesis,
+    /// What a search under its noise finds.
     pub found: Found,
-    /// The others that were tried and may be needed, the best first.
-    pub rivals: Vec<Hypothesis>,
+    /// The best for each other number of changes, if it is close. They are in order of merit.
+    rivals: Vec<Hypothesis>,
     /// Noise that has been fitted to nothing yet.
-    pub first_guess: Hypothesis,
+    first_guess: Hypothesis,
 }
 
 impl Selection {
-    /// The hypotheses whose noise the posterior is averaged over.
-    pub fn plausible(&self) -> impl Iterator<Item = &Hypothesis> {
-        let close = self.rivals.iter().filter(|rival| rival.score > self.best.score - NEGLIGIBLE);
-        [&self.best].into_iter().chain(close.take(2))
-    }
-
     /// It marks the columns that turn out to wander, and then chooses again for those.
     pub fn new(data: &mut Data) -> Self {
         let selection = Self::given(data);
@@ -42,34 +37,24 @@ impl Selection {
             return selection;
         }
         data.wandering = wandering;
+        drop(selection);
         Self::given(data)
     }
 
     fn given(data: &Data) -> Self {
         let first_guess = Hypothesis::first_guess(data, true);
-        let is_large = data.rows() * data.columns.len() > MANY_CELLS;
-        let search = Search::new(data, first_guess.likelihood(), 0);
-        let many = search.run(&[], true).rows();
-        let mut jumps: Vec<usize> = first_guess.present().flat_map(|column| column.jumps()).collect();
-        jumps.sort_unstable();
-        jumps.dedup();
-        let mut others = vec![Vec::new(), search.merged(&jumps)];
-        if !is_large && many.len() > 1 {
-            others.extend([search.strongest(1), search.strongest(3)]);
-        }
-        let mut starts = vec![many];
-        for changes in others {
-            if !starts.contains(&changes) {
-                starts.push(changes);
-            }
-        }
-
-        let (best, found) = settled(data, first_guess.refitted(data, starts.remove(0), true));
+        let found = Search::new(data, first_guess.likelihood(), 0).run(&[], true);
+        let many = found.rows();
+        let start = first_guess.refitted(data, many.clone(), true);
+        let is_confirmed = data.is_large()
+            && start.present().all(Column::is_plain)
+            && Search::new(data, start.likelihood(), 0).merged(&many) == many;
+        let (best, found) = if is_confirmed { (start, found) } else { settled(data, start) };
         let mut selection = Self { best, found, rivals: Vec::new(), first_guess };
-        for changes in starts {
+        for changes in selection.other_starts(data, many) {
             let start = selection.first_guess.refitted(data, changes, true);
-            let has_season = start.present().any(|column| column.has_season());
-            if !is_large || has_season || start.score > selection.best.score - SAFE {
+            let has_season = start.present().any(Column::has_season);
+            if !data.is_large() || has_season || start.score > selection.best.score - SAFE {
                 selection.offer(settled(data, start));
             }
         }
@@ -81,13 +66,49 @@ impl Selection {
         selection
     }
 
+    /// No changes, the jumps, and the strongest few, unless they are the `first` start.
+    fn other_starts(&self, data: &Data, first: Vec<usize>) -> Vec<Vec<usize>> {
+        // Noise that has been cut up gives changes that are only just worth having.
+        let doubtful = self.found.changes.iter().filter(|cut| cut.gain < SAFE).count();
+        if data.is_large()
+            && self.best.present().all(Column::is_plain)
+            && 3 * doubtful <= self.found.changes.len()
+        {
+            return Vec::new();
+        }
+        let search = Search::new(data, self.first_guess.likelihood(), 0);
+        let mut jumps: Vec<usize> = self.first_guess.present().flat_map(Column::jumps).collect();
+        jumps.sort_unstable();
+        jumps.dedup();
+        let mut all = vec![Vec::new(), search.merged(&jumps)];
+        if !data.is_large() && first.len() > 1 {
+            all.extend([search.strongest(1), search.strongest(3)]);
+        }
+        let mut starts = Vec::new();
+        for changes in all {
+            if changes != first && !starts.contains(&changes) {
+                starts.push(changes);
+            }
+        }
+        starts
+    }
+
+    /// The hypotheses whose noise the posterior is averaged over, the best first.
+    pub fn plausible(&self) -> impl Iterator<Item = &Hypothesis> {
+        [&self.best].into_iter().chain(self.rivals.iter().take(2))
+    }
+
+    /// The noise about any `changes`, chosen afresh.
+    pub fn afresh(&self, data: &Data, changes: Vec<usize>) -> Hypothesis {
+        self.first_guess.settled_on(data, changes)
+    }
+
     /// The noise about the `changes` that are reported, with each column on its own.
     pub fn about(self, data: &Data, changes: Vec<usize>) -> Hypothesis {
         if self.best.present().count() > 1 {
-            let alone = Hypothesis::first_guess(data, false).refitted(data, changes.clone(), true);
-            return alone.refitted(data, changes, false);
+            return Hypothesis::first_guess(data, false).settled_on(data, changes);
         }
-        let mut tried = [self.best].into_iter().chain(self.rivals).collect::<Vec<_>>();
+        let mut tried: Vec<Hypothesis> = [self.best].into_iter().chain(self.rivals).collect();
         let nearest =
             tried.swap_remove(tried.iter().position(|own| own.changes.len() == changes.len()).unwrap_or(0));
         if nearest.changes == changes { nearest } else { nearest.refitted(data, changes, false) }
@@ -104,7 +125,6 @@ impl Selection {
         is_best
     }
 
-    /// Keeps the best rival for each number of changes, if it is close.
     fn keep(&mut self, rival: Hypothesis) {
         self.rivals.push(rival);
         self.rivals.sort_by(|a, b| b.score.total_cmp(&a.score));
@@ -116,37 +136,43 @@ impl Selection {
         });
     }
 
-    /// Tries the neighbours of the best hypothesis. Returns whether one of them is better.
-    fn moved(&mut self, data: &Data) -> bool {
+    /// Lists of changes near those that were found: without the weak ones, or with one more.
+    fn neighbours(&self, data: &Data) -> Vec<Vec<usize>> {
         let mut ranked: Vec<Cut> = self.found.changes.clone();
         ranked.sort_by(|a, b| b.gain.total_cmp(&a.gain));
         let count = ranked.len();
-        let mut neighbours: Vec<Vec<Cut>> = Vec::new();
-        if ranked.last().is_some_and(|weakest| weakest.gain < SAFE) {
-            let safe = ranked.partition_point(|cut| cut.gain >= SAFE);
-            neighbours.extend([safe, (safe + count) / 2, count - 1].map(|kept| ranked[..kept].to_vec()));
-            neighbours.dedup_by_key(|cuts| cuts.len());
-        }
+        let safe = ranked.partition_point(|cut| cut.gain >= SAFE);
+        let mut lengths = if safe < count { vec![safe, (safe + count) / 2, count - 1] } else { Vec::new() };
         let nearest_miss = self.found.misses.iter().max_by(|a, b| a.gain.total_cmp(&b.gain));
         if let Some(&miss) = nearest_miss.filter(|miss| miss.gain > -2.0 * NEGLIGIBLE) {
-            neighbours.push([&ranked[..], &[miss]].concat());
+            ranked.push(miss);
+            lengths.push(count + 1);
         }
         if self.found.rows() != self.best.changes {
-            neighbours.push(ranked);
+            lengths.push(count);
         }
-        for cuts in neighbours {
-            let mut changes: Vec<usize> = cuts.iter().map(|cut| cut.row).collect();
-            changes.sort_unstable();
-            changes.dedup();
-            let neighbour = self.best.refitted(data, changes, false);
-            if neighbour.score
-                < self.best.score
-                    - 2.0 * NEGLIGIBLE
-                    - SAFE * (count.saturating_sub(cuts.len()) > 1) as u8 as f64
-            {
+        lengths.dedup();
+        if data.is_large() {
+            lengths.retain(|&length| length < count && !is_slight(length, count));
+        }
+        let rows = |length: usize| {
+            let mut rows: Vec<usize> = ranked[..length].iter().map(|cut| cut.row).collect();
+            rows.sort_unstable();
+            rows
+        };
+        lengths.into_iter().map(rows).collect()
+    }
+
+    /// Tries the neighbours of the best hypothesis. Returns whether one of them is better.
+    fn moved(&mut self, data: &Data) -> bool {
+        for changes in self.neighbours(data) {
+            // Noise that has far to go from the present one gains more from its second round.
+            let is_far = changes.len() + 1 < self.best.changes.len();
+            let neighbour = self.best.refitted(data, changes.clone(), false);
+            if neighbour.score < self.best.score - if is_far { SAFE } else { 2.0 * NEGLIGIBLE } {
                 continue;
             }
-            let neighbour = neighbour.refitted(data, neighbour.changes.clone(), false);
+            let neighbour = neighbour.refitted(data, changes, false);
             if neighbour.score <= self.best.score + 0.1 {
                 self.keep(neighbour);
             } else if self.offer(settled(data, neighbour)) {
@@ -157,22 +183,28 @@ impl Selection {
     }
 }
 
-/// Searches and estimates by turns until the changes stay, and returns the best hypothesis on the way with what a search
+fn is_slight(count: usize, other: usize) -> bool {
+    SLIGHT * count.abs_diff(other) <= other
+}
+
+/// Searches and estimates by turns until the changes stay. Returns the best hypothesis on the way, and what a search
 /// under its noise finds.
 fn settled(data: &Data, start: Hypothesis) -> (Hypothesis, Found) {
     let search = |own: &Hypothesis, is_thorough: bool| {
         Search::new(data, own.likelihood(), own.changes.len()).run(&own.changes, is_thorough)
     };
-    let is_large = data.rows() * data.columns.len() > MANY_CELLS;
-    let found = search(&start, !is_large || start.present().any(|column| column.has_season()));
+    let found = search(&start, !data.is_large() || start.present().any(Column::has_season));
+    let mut explored = start.changes.len();
     let mut best = (start, found);
     let mut latest: Option<(Hypothesis, Found)> = None;
-    let mut explored = best.0.changes.len();
     for turn in 0..TURNS {
         let (hypothesis, found) = latest.as_ref().unwrap_or(&best);
         let changes = found.rows();
         let has_stayed = changes == hypothesis.changes;
-        if has_stayed && (turn > 0 || is_large) {
+        let is_enough = data.is_large()
+            && hypothesis.present().all(Column::is_plain)
+            && is_slight(changes.len(), hypothesis.changes.len());
+        if is_enough || has_stayed && turn > 0 {
             break;
         }
         let explores = changes.len().abs_diff(explored) > explored / 4;
@@ -181,7 +213,7 @@ fn settled(data: &Data, start: Hypothesis) -> (Hypothesis, Found) {
         }
         let next = hypothesis.refitted(data, changes, explores);
         let found = search(&next, false);
-        // The first noise was estimated beside the outliers of the first guess, so its score is not to be trusted.
+        // The first noise was estimated beside the outliers of another, so its score is not to be trusted.
         if next.score > best.0.score || turn == 0 && has_stayed {
             best = (next, found);
             latest = None;

@@ -71,3 +71,13 @@ pub(super) fn correlation(a: &[f64], b: &[f64]) -> f64 {
 pub(super) fn autocorrelation(values: &[f64]) -> f64 {
     if values.len() < 3 { 0.0 } else { correlation(&values[1..], &values[..values.len() - 1]) }
 }
+
+/// The mean of a power of the standardised values, or 0 if they are constant.
+pub(super) fn standard_moment(values: &[f64], order: i32) -> f64 {
+    let centre = mean(values);
+    let deviation = variance(values).sqrt();
+    if deviation == 0.0 {
+        return 0.0;
+    }
+    values.iter().map(|value| ((value - centre) / deviation).powi(order)).sum::<f64>() / values.len() as f64
+}

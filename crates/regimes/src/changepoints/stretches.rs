@@ -13,24 +13,23 @@ pub(super) struct Stretches {
 }
 
 impl Stretches {
-    /// `value` takes the number of a stretch and a row, and gives NaN for a missing cell.
-    #[inline]
-    pub fn new(stretches: &[Range<usize>], value: impl Fn(usize, usize) -> f64) -> Self {
+    /// NaN in the `column` is a missing cell.
+    pub fn of(stretches: &[Range<usize>], column: &[f64]) -> Self {
         let most = stretches.iter().map(Range::len).sum();
-        let mut rows = vec![0; most];
-        let mut values = vec![0.0; most];
+        let mut rows = Vec::with_capacity(most);
+        let mut values = Vec::with_capacity(most);
         let mut bounds = vec![0];
-        let mut count = 0;
-        for (index, stretch) in stretches.iter().enumerate() {
-            for row in stretch.clone() {
-                rows[count] = row;
-                values[count] = value(index, row);
-                count += usize::from(!values[count].is_nan());
+        for stretch in stretches {
+            let own = &column[stretch.clone()];
+            if own.iter().fold(false, |any, value| any | value.is_nan()) {
+                rows.extend(stretch.clone().filter(|&row| !column[row].is_nan()));
+                values.extend(own.iter().filter(|value| !value.is_nan()));
+            } else {
+                rows.extend(stretch.clone());
+                values.extend_from_slice(own);
             }
-            bounds.push(count);
+            bounds.push(values.len());
         }
-        rows.truncate(count);
-        values.truncate(count);
         Self { rows, values, bounds }
     }
 
@@ -45,25 +44,19 @@ impl Stretches {
 
     /// The same without the cells of these rows, which are in order.
     pub fn without(mut self, rows: &[usize]) -> Self {
-        if rows.is_empty() {
-            return self;
+        let places = rows.iter().map(|&row| (self.index(row), row));
+        let gone: Vec<usize> =
+            places.filter(|(index, row)| self.rows.get(*index) == Some(row)).map(|own| own.0).collect();
+        for (earlier, &index) in gone.iter().enumerate() {
+            let kept = index + 1..gone.get(earlier + 1).copied().unwrap_or(self.values.len());
+            self.rows.copy_within(kept.clone(), index - earlier);
+            self.values.copy_within(kept, index - earlier);
         }
-        let mut rows = rows.iter().peekable();
-        let mut count = 0;
-        let mut start = 0;
         for bound in &mut self.bounds {
-            for index in start..*bound {
-                while rows.next_if(|&&row| row < self.rows[index]).is_some() {}
-                if rows.peek() != Some(&&self.rows[index]) {
-                    self.rows[count] = self.rows[index];
-                    self.values[count] = self.values[index];
-                    count += 1;
-                }
-            }
-            start = std::mem::replace(bound, count);
+            *bound -= gone.partition_point(|&index| index < *bound);
         }
-        self.rows.truncate(count);
-        self.values.truncate(count);
+        self.rows.truncate(self.values.len() - gone.len());
+        self.values.truncate(self.rows.len());
         self
     }
 
@@ -76,8 +69,22 @@ impl Stretches {
         steps
     }
 
+    /// A sample of those steps less their median, and that median.
+    pub fn sampled_steps(&self) -> (Vec<f64>, f64) {
+        let within = sample(self.len()).filter(|index| self.bounds.binary_search(index).is_err());
+        let mut steps: Vec<f64> = within.map(|index| self.values[index] - self.values[index - 1]).collect();
+        let usual = median(&mut steps);
+        for step in &mut steps {
+            *step -= usual;
+        }
+        (steps, usual)
+    }
+
     /// The usual number of rows from one cell to the next.
     pub fn spacing(&self) -> usize {
+        if self.rows.last().is_none_or(|last| last - self.rows[0] < self.len() + self.len() / 2) {
+            return 1;
+        }
         let gaps = sample(self.len().saturating_sub(1)).map(|index| self.rows[index + 1] - self.rows[index]);
         (median(&mut gaps.map(|gap| gap as f64).collect::<Vec<_>>()) as usize).max(1)
     }

@@ -93,18 +93,22 @@ pub(crate) fn ln<S: Simd>(x: f64x8<S>) -> f64x8<S> {
     power.mul_add(LN_2_HIGH, f + small)
 }
 
-/// `ln Γ(x)` for `x` from 1e-300 to 1e50: Stirling's series at `x + 6`, whose error is below 1e-11.
+/// `ln Γ(x)` for `x` from 1e-300 to 1e50: Stirling's series, whose error from 6 on is below 1e-11.
 #[inline(always)]
 pub(crate) fn ln_gamma<S: Simd>(x: f64x8<S>) -> f64x8<S> {
-    let shifted = x + 6.0;
-    let inverse = f64x8::splat(x.simd, 1.0) / shifted;
+    let one = f64x8::splat(x.simd, 1.0);
+    let is_small = x.simd_lt(6.0);
+    let shifted = is_small.select(x + 6.0, x);
+    let inverse = one / shifted;
     let mut series = f64x8::splat(x.simd, 1.0 / 1188.0);
     for term in [-1.0 / 1680.0, 1.0 / 1260.0, -1.0 / 360.0, 1.0 / 12.0] {
         series = series.mul_add(inverse * inverse, term);
     }
-    let skipped = x * (x + 1.0) * (x + 2.0) * (x + 3.0) * (x + 4.0) * (x + 5.0);
-    (shifted - 0.5) * ln(shifted) - shifted + series * inverse - ln(skipped)
-        + 0.5 * std::f64::consts::TAU.ln()
+    let log = (shifted - 0.5) * ln(shifted) - shifted + series * inverse + 0.5 * std::f64::consts::TAU.ln();
+    if is_small.all_false() {
+        return log;
+    }
+    log - ln(is_small.select(x * (x + 1.0) * (x + 2.0) * (x + 3.0) * (x + 4.0) * (x + 5.0), one))
 }
 
 #[cfg(test)]

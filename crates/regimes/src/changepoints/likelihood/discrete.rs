@@ -74,11 +74,13 @@ impl ColumnLikelihood for DirichletSegments {
     }
 
     fn log_likelihoods(&self, states: States, out: &mut [f64]) {
+        let mut state = vec![[0.0; LANES]; self.width()];
         vectorised!(simd => for (index, out) in vectors_mut(out).iter_mut().enumerate() {
+            states.transpose(index * LANES, &mut state);
             let mut total = f64x8::splat(simd, 0.0);
             let mut log = f64x8::splat(simd, -self.log_normaliser);
             for (category, &prior) in self.prior.iter().enumerate() {
-                let posterior = load(simd, &states.lanes(index * LANES, 1 + category)).max(0.0) + prior;
+                let posterior = load(simd, &state[1 + category]).max(0.0) + prior;
                 total += posterior;
                 log += ln_gamma(posterior);
             }

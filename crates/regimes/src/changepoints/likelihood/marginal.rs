@@ -34,6 +34,9 @@ const NEAR_SHAPE: f64 = 8.0;
 const FAR_SHAPE: f64 = 0.05;
 const FIXED_SHAPE: f64 = 1e5;
 
+/// Scratch space of this many vectors is on the stack.
+const FEW: usize = 29;
+
 /// The places in a state after the baseline: the cells with a Gaussian term, the sum of the other terms, and the row of
 /// the last cell; the index of the first cell plus 1, and the cells still to come that are read one by one; the moments;
 /// and the variables of the first cell.
@@ -96,12 +99,13 @@ impl Prior {
 
     pub fn log_marginals(&self, states: States, out: &mut [f64]) {
         let width = self.first_cell() + self.variables();
-        let mut scratch = vec![[0.0; LANES]; width + moments::length(self.variables())];
-        let (state, products) = scratch.split_at_mut(width);
+        let length = width + moments::length(self.variables());
+        let mut few = [[0.0; LANES]; FEW];
+        let mut many = vec![[0.0; LANES]; if length > FEW { length } else { 0 }];
+        let (state, products) =
+            if length > FEW { &mut many[..] } else { &mut few[..length] }.split_at_mut(width);
         vectorised!(simd => for (index, out) in vectors_mut(out).iter_mut().enumerate() {
-            for (entry, lanes) in state.iter_mut().enumerate().skip(TERMS) {
-                *lanes = states.lanes(index * LANES, entry);
-            }
+            states.transpose(index * LANES, state);
             self.log_marginal(simd, state, products).store_array(out);
         });
     }

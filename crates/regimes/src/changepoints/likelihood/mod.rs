@@ -4,14 +4,17 @@
 //! start. Both are lists of numbers that begin as zeros.
 
 mod discrete;
+mod estimate;
 mod gaussian;
 mod marginal;
 mod moments;
+mod readings;
 
 use std::ops::Range;
 
 pub(super) use discrete::DirichletSegments;
-pub(super) use gaussian::{Design, Estimate, GaussianSegments};
+pub(super) use estimate::Estimate;
+pub(super) use gaussian::{Design, GaussianSegments};
 
 use crate::math::logs::log_add_to;
 use crate::math::vector::LANES;
@@ -56,14 +59,15 @@ pub(super) struct States<'a> {
 }
 
 impl States<'_> {
-    /// One entry of the states from number `first`. Lanes past the last state repeat it.
+    /// Puts the states from number `first` into lanes. Those past the last state repeat it.
     #[inline(always)]
-    fn lanes(&self, first: usize, entry: usize) -> [f64; LANES] {
-        let mut lanes = [0.0; LANES];
-        for (lane, out) in lanes.iter_mut().enumerate() {
-            *out = self.numbers[(first + lane).min(self.count - 1) * self.stride + entry];
+    fn transpose(&self, first: usize, entries: &mut [[f64; LANES]]) {
+        for lane in 0..LANES {
+            let state = &self.numbers[(first + lane).min(self.count - 1) * self.stride..][..entries.len()];
+            for (entry, &number) in entries.iter_mut().zip(state) {
+                entry[lane] = number;
+            }
         }
-        lanes
     }
 }
 
@@ -81,6 +85,10 @@ impl<'a> Likelihood<'a> {
             (column, end - column.width()..end)
         };
         Self { columns: columns.map(place).collect() }
+    }
+
+    pub fn of(column: &'a dyn ColumnLikelihood) -> Self {
+        Self::new([column].into_iter())
     }
 
     /// The length of a state or summary; at least 1.

@@ -35,7 +35,7 @@ impl Coding {
             None if data.inputs.is_empty() => {}
             _ => return None,
         }
-        let cells = Stretches::new(&data.sequences, |_, row| column[row]);
+        let cells = Stretches::of(&data.sequences, column);
         let values = &cells.values;
         let other = values.iter().find(|&&value| value != values[0]);
         if data.has_symbols || values.iter().all(|value| *value == values[0] || Some(value) == other) {

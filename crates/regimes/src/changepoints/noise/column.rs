@@ -39,6 +39,9 @@ pub(in crate::changepoints) trait Column: Send + Sync {
         false
     }
 
+    /// Whether its rows are independent and alike within a segment, and need no other scale.
+    fn is_plain(&self) -> bool;
+
     fn has_season(&self) -> bool;
 
     /// What the season adds to each row, in the column's own units.
@@ -46,13 +49,16 @@ pub(in crate::changepoints) trait Column: Send + Sync {
 
     fn describe(&self, wanders: bool) -> NoiseModel;
 
-    /// In one stretch for each segment, if the column may be correlated with others.
-    fn innovations(&self, _data: &Data) -> Option<Stretches> {
-        None
-    }
+    /// The column must have no partners.
+    fn comparison(&self, context: &Context) -> Comparison;
+}
 
-    /// For each segment, how it differs from the one before. The column must have no partners.
-    fn contrasts(&self, data: &Data) -> Vec<Vec<Contrast>>;
+/// How the segments of a column differ.
+pub(in crate::changepoints) struct Comparison {
+    /// For each segment, from the one before.
+    pub contrasts: Vec<Vec<Contrast>>,
+    /// In one stretch for each segment, if the column may be correlated with others.
+    pub innovations: Option<Stretches>,
 }
 
 /// One column among the others.

@@ -9,7 +9,7 @@
 use std::ops::Range;
 
 use super::coding::Coding;
-use super::column::{Column, Context, Contrast};
+use super::column::{Column, Comparison, Context, Contrast};
 use super::outliers::{deviation_of_steps, isolated};
 use crate::changepoints::autoregression::{Autoregression, Given};
 use crate::changepoints::data::Data;
@@ -133,14 +133,15 @@ impl Discrete {
         let mut outliers = Vec::new();
         if parameters.is_counts() {
             if !data.settings.keep_outliers {
-                let roots = Stretches::new(&data.sequences, |_, row| codes[row].sqrt());
+                let roots =
+                    Stretches::of(&data.sequences, &codes.iter().map(|code| code.sqrt()).collect::<Vec<_>>());
                 outliers = isolated(
                     &roots,
-                    deviation_of_steps(&roots.steps(), 2.0 * ROOT_VARIANCE),
+                    deviation_of_steps(&roots.sampled_steps().0, 2.0 * ROOT_VARIANCE),
                     data.longest_run(),
                 );
             }
-            let counts = Stretches::new(&data.sequences, |_, row| codes[row]).without(&outliers);
+            let counts = Stretches::of(&data.sequences, &codes).without(&outliers);
             let middle = |pair: &[f64]| 0.5 * (pair[0] + pair[1]);
             let pairs = counts
                 .values
@@ -153,7 +154,7 @@ impl Discrete {
 
     fn assembled(parameters: Parameters, codes: Vec<f64>, outliers: Vec<usize>, data: &Data) -> Self {
         let seasonal = parameters.seasonal(data);
-        let clean = Stretches::new(&data.sequences, |_, row| codes[row]).without(&outliers);
+        let clean = Stretches::of(&data.sequences, &codes).without(&outliers);
         let channels = parameters.coding.categories();
         let width = channels.max(2);
         let weight = parameters.tempering().recip();
@@ -183,7 +184,7 @@ impl Discrete {
 
     /// The cells that are no outliers, by segment.
     fn clean(&self, segments: &[Range<usize>]) -> Stretches {
-        Stretches::new(segments, |_, row| self.codes[row]).without(&self.outliers)
+        Stretches::of(segments, &self.codes).without(&self.outliers)
     }
 
     /// The mean of each channel in each segment.
@@ -223,13 +224,8 @@ impl Discrete {
                 .iter()
                 .zip(&means[channel])
                 .map(|(&code, mean)| (self.parameters.channel(code, channel) - mean) / unit);
-            let bounds =
-                data.sequences.iter().map(|rows| clean.index(rows.start)).chain([clean.len()]).collect();
-            Season::fit(
-                &Stretches { rows: clean.rows.clone(), values: residuals.collect(), bounds },
-                data.settings.season,
-                given,
-            )
+            let residuals = Stretches { values: residuals.collect(), ..clean.clone() };
+            Season::fit(&residuals, &data.sequences, data.settings.season, given)
         };
         (0..channels).map(season).collect()
     }
@@ -371,6 +367,10 @@ impl Column for Discrete {
         self.outliers.clone()
     }
 
+    fn is_plain(&self) -> bool {
+        self.parameters.noise.is_white() && !self.has_season()
+    }
+
     fn has_season(&self) -> bool {
         self.seasonal.iter().any(Option::is_some)
     }
@@ -418,8 +418,8 @@ impl Column for Discrete {
         NoiseModel::new(distribution, &name, noise, periods, [self.outliers.len(), self.codes.len()], false)
     }
 
-    fn contrasts(&self, data: &Data) -> Vec<Vec<Contrast>> {
-        let kind = if data.has_symbols { ChangeKind::Frequencies } else { ChangeKind::Level };
+    fn comparison(&self, context: &Context) -> Comparison {
+        let kind = if context.data.has_symbols { ChangeKind::Frequencies } else { ChangeKind::Level };
         let freedom = (self.parameters.coding.categories() - 1).max(1);
         let contrast = |pair: &[Range<usize>]| {
             let maximum = |rows: Range<usize>| self.likelihood.maximum(rows);
@@ -427,6 +427,8 @@ impl Column for Discrete {
                 maximum(pair[0].clone()) + maximum(pair[1].clone()) - maximum(pair[0].start..pair[1].end);
             vec![Contrast::of_squares(kind, 2.0 * gain, freedom)]
         };
-        [Vec::new()].into_iter().chain(self.parameters.segments().windows(2).map(contrast)).collect()
+        let contrasts =
+            [Vec::new()].into_iter().chain(self.parameters.segments().windows(2).map(contrast)).collect();
+        Comparison { contrasts, innovations: None }
     }
 }

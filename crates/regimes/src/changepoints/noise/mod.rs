@@ -5,15 +5,11 @@ mod column;
 mod continuous;
 mod discrete;
 mod outliers;
-mod partners;
-mod scale;
-mod spread;
-mod volatility;
 
 use coding::Coding;
 pub(super) use coding::is_count;
-use column::Context;
 pub(super) use column::{Column, Contrast};
+use column::{Comparison, Context};
 use continuous::Continuous;
 use discrete::Discrete;
 
@@ -77,6 +73,11 @@ impl Hypothesis {
         Self { changes, score, ..refitted }
     }
 
+    /// The same after two rounds, of which the first explores.
+    pub fn settled_on(&self, data: &Data, changes: Vec<usize>) -> Self {
+        self.refitted(data, changes.clone(), true).refitted(data, changes, false)
+    }
+
     /// The same noise on data that have more rows at the end; `None` if it cannot read those.
     pub fn carried(&self, data: &Data) -> Option<Self> {
         let mut is_readable = true;
@@ -90,6 +91,15 @@ impl Hypothesis {
             carried
         });
         is_readable.then(|| Self { changes: self.changes.clone(), ..carried })
+    }
+
+    /// For each column that varies, its number and how its segments differ. The columns must have no partners.
+    pub fn comparisons(&self, data: &Data) -> impl Iterator<Item = (usize, Comparison)> {
+        let context = move |index| Context { data, index, earlier: &[], has_partners: false };
+        self.columns
+            .iter()
+            .enumerate()
+            .filter_map(move |(index, own)| Some((index, own.as_ref()?.comparison(&context(index)))))
     }
 
     /// Given which columns are known to wander.

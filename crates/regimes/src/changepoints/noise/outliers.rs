@@ -262,6 +262,9 @@ impl<'a> Screen<'a> {
                 } else {
                     0
                 };
+                if run > 0 && self.found.shocks.last().is_some_and(|shock| shock.row == rows[index]) {
+                    self.found.shocks.pop();
+                }
                 for at in index..index + run {
                     self.found.additive.push(self.entry(rows[at], self.miss(rows[at], residuals[at])));
                 }

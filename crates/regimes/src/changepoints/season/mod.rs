@@ -47,9 +47,10 @@ struct Remainder<'a> {
 }
 
 impl Season {
-    /// From `residuals` in one stretch for each sequence. A `period` of 0 gives none.
-    pub fn fit(residuals: &Stretches, period: Option<f64>, given: Given) -> Self {
-        let longest = residuals.each().max_by_key(Range::len).unwrap_or_default();
+    /// A `period` of 0 gives none.
+    pub fn fit(residuals: &Stretches, sequences: &[Range<usize>], period: Option<f64>, given: Given) -> Self {
+        let each = sequences.iter().map(|rows| residuals.index(rows.start)..residuals.index(rows.end));
+        let longest = each.clone().max_by_key(Range::len).unwrap_or_default();
         let span = if longest.len() < 4 {
             0
         } else {
@@ -69,7 +70,7 @@ impl Season {
         let longest_period = periods.iter().copied().fold(0.0, f64::max);
         let mut season =
             Self { cost: periods.len() as f64 * cost_of_period(longest.len()), periods, waves: Vec::new() };
-        for cells in residuals.each() {
+        for cells in each {
             let waves = if cells == longest {
                 remainder.waves.clone()
             } else if remainder.waves.is_empty() || (cells.len() as f64) < longest_period {

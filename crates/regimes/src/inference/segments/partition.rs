@@ -114,10 +114,9 @@ impl<'a> Partition<'a> {
             let (total, replays) =
                 engine.checkpointed_forward(Checkpoints::with_spacing(engine.block_count(), STRETCH))?;
             for mut replay in replays {
-                let entering = flow.clone();
+                stretches.push((replay.clone(), flow.clone()));
                 engine
                     .replay(&mut replay, |engine, record| engine.flow_back(record, &mut flow, &mut starts))?;
-                stretches.push((replay, entering));
             }
             let log_weight = total + self.log_scale();
             Ok(Smoothed { log_weight, starts: starts.0, merged: engine.merged, stretches })

@@ -33,6 +33,7 @@ pub(super) struct Frontier {
 }
 
 /// The candidates of one regime in a block, and their weights.
+#[derive(Clone)]
 pub(super) struct RegimeRecord {
     /// The `old` ones that came into the block, with their states then, followed by those that start in it.
     pub candidates: Candidates,
@@ -50,6 +51,7 @@ pub(super) struct RegimeRecord {
     pub moved_on: Vec<f64>,
 }
 
+#[derive(Clone)]
 pub(super) struct Record {
     pub rows: Range<usize>,
     pub regimes: Vec<RegimeRecord>,

@@ -13,6 +13,7 @@ use crate::inference::checkpoints::{Checkpoints, Stretch};
 const MOST_RECORDED: usize = 20_000;
 
 /// Consecutive blocks, and the frontier before them.
+#[derive(Clone)]
 pub(super) struct Replay {
     pub rows: Range<usize>,
     frontier: Frontier,

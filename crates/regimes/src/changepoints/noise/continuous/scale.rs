@@ -1,6 +1,8 @@
 //! The scale on which a column's noise is taken to be normal.
 
-use super::column::Context;
+use std::borrow::Cow;
+
+use crate::changepoints::noise::column::Context;
 
 use crate::changepoints::options::Distribution;
 use crate::changepoints::statistics::{absolute_quantile, median, sample, variance};
@@ -37,10 +39,18 @@ impl Scale {
         if distribution != Distribution::Gaussian && column.contains(&0.0) {
             scale.shift = 0.5 * column.iter().filter(|&&value| value > 0.0).fold(f64::MAX, |a, &b| a.min(b));
         }
-        let mut cells = Stretches::new(&context.data.sequences, |_, row| scale.power(column[row]));
+        let mut cells = Stretches::of(&context.data.sequences, column);
+        if distribution != Distribution::Gaussian {
+            for value in &mut cells.values {
+                *value = scale.power(*value);
+            }
+        }
         scale.centre = median(&mut sample(cells.len()).map(|index| cells.values[index]).collect::<Vec<_>>());
         let steps = cells.steps();
-        let moves: Vec<f64> = steps.iter().copied().filter(|&step| step != 0.0).collect();
+        let mut moves = Cow::Borrowed(&steps);
+        if steps.contains(&0.0) {
+            moves.to_mut().retain(|&step| step != 0.0);
+        }
         if !moves.is_empty() {
             scale.unit = absolute_quantile(&moves, 0.5);
         }
@@ -97,15 +107,14 @@ impl Scale {
         }
     }
 
-    /// The logarithm of the derivative of the scaling, summed over some values that have been scaled.
-    pub fn log_jacobian(&self, scaled: impl ExactSizeIterator<Item = f64>) -> f64 {
-        let count = scaled.len() as f64;
+    /// The logarithm of the derivative of the scaling, summed over `count` values that have been scaled.
+    pub fn log_jacobian(&self, scaled: impl Iterator<Item = f64>, count: usize) -> f64 {
         let powers = scaled.map(|value| self.centre + self.unit * value);
         let from_power: f64 = match self.distribution {
             Distribution::LogNormal => powers.sum(),
             Distribution::SquareRoot => powers.map(|power| (2.0 * power).max(f64::MIN_POSITIVE).ln()).sum(),
             _ => 0.0,
         };
-        -from_power - count * self.unit.ln()
+        -from_power - count as f64 * self.unit.ln()
     }
 }

@@ -1,12 +1,14 @@
 //! The deviation of each segment's innovations, untouched by outliers, and the share of those.
 
-use super::outliers::Tail;
-use crate::changepoints::statistics::{MEDIAN_TO_DEVIATION, absolute_quantile, mean, sum_of, variance};
+use crate::changepoints::noise::outliers::Tail;
+use crate::changepoints::statistics::{MEDIAN_TO_DEVIATION, median, standard_moment, sum_of};
 use crate::changepoints::stretches::Stretches;
 
 /// The threshold for outliers and the deviations are found by turns, from this threshold.
 const FIRST_THRESHOLD: f64 = 3.5;
 const ROUNDS: usize = 6;
+/// A segment's first deviation is the median size of about this many of its cells.
+const FIRST_CELLS: usize = 100;
 /// The column's variance counts in each segment's as this many cells.
 const PRIOR_CELLS: f64 = 4.0;
 /// Segments whose variances are within this factor of the median segment's give the column's.
@@ -14,6 +16,9 @@ const ALIKE: f64 = 4.0;
 
 /// Skewness and kurtosis are measured on about this many cells.
 const SHAPE_CELLS: usize = 4096;
+
+/// Less inflation than this is left alone.
+const SLIGHT: f64 = 1.05;
 
 pub(super) struct Spread {
     /// That of the usual segment, and of each.
@@ -31,7 +36,9 @@ impl Spread {
         // A segment's first cell is a jump, and no innovation.
         let segments = cells.each().map(|own| &innovations[(own.start + 1).min(own.end)..own.end]);
         let first = |own: &[f64]| {
-            let robust = (MEDIAN_TO_DEVIATION * absolute_quantile(own, 0.5)).powi(2);
+            let mut sizes: Vec<f64> =
+                own.iter().step_by(own.len() / FIRST_CELLS + 1).map(|error| error.abs()).collect();
+            let robust = (MEDIAN_TO_DEVIATION * median(&mut sizes)).powi(2);
             [robust * own.len() as f64, own.len() as f64]
         };
         let count = cells.len() + known.map_or(0, <[f64]>::len);
@@ -73,7 +80,7 @@ impl Spread {
                     .filter(|own| own.abs() <= threshold),
             );
         }
-        Self { power: power(&standard), ..spread }
+        Self { power: power(&standard, spread.tail.outliers > 1), ..spread }
     }
 
     /// From each segment's sum of squares and degrees of freedom.
@@ -102,18 +109,12 @@ impl Spread {
 }
 
 /// The scores for a normal mean and variance have the covariance [[1, γ/√2], [γ/√2, (κ - 1)/2]] under noise of skewness
-/// γ and kurtosis κ. The power is one over its larger eigenvalue, with γ and κ each less its standard error.
-fn power(errors: &[f64]) -> f64 {
-    let centre = mean(errors);
-    let deviation = variance(errors).sqrt();
-    if deviation == 0.0 {
-        return 1.0;
-    }
-    let count = errors.len() as f64;
-    let moment = |order: i32| {
-        errors.iter().map(|error| ((error - centre) / deviation).powi(order)).sum::<f64>() / count
-    };
-    let cross = (moment(3).abs() - (6.0 / count).sqrt()).max(0.0) / 2f64.sqrt();
-    let of_variance = 0.5 * (moment(4) - (24.0 / count).sqrt() - 1.0);
-    (0.5 * (1.0 + of_variance) + (0.5 * (1.0 - of_variance)).hypot(cross)).recip()
+/// γ and kurtosis κ. The power is one over its larger eigenvalue. Unless the noise `has_outliers`, which shows that it is
+/// not normal, γ and κ each lose their standard error first.
+fn power(errors: &[f64], has_outliers: bool) -> f64 {
+    let doubt = if has_outliers { 0.0 } else { (6.0 / errors.len().max(1) as f64).sqrt() };
+    let cross = (standard_moment(errors, 3).abs() - doubt).max(0.0) / 2f64.sqrt();
+    let of_variance = 0.5 * (standard_moment(errors, 4) - 2.0 * doubt - 1.0);
+    let inflation = 0.5 * (1.0 + of_variance) + (0.5 * (1.0 - of_variance)).hypot(cross);
+    if inflation < SLIGHT { 1.0 } else { inflation.recip() }
 }

@@ -3,7 +3,7 @@
 //! With up to five columns that is the whole Cholesky factorisation of their covariance. With more it is Vecchia's
 //! approximation to it.
 
-use super::column::Context;
+use crate::changepoints::noise::column::Context;
 use crate::changepoints::statistics::{absolute_quantile, correlation, dot, sample};
 use crate::math::matrix::{Matrix, solve_semidefinite};
 
