@@ -23,6 +23,8 @@ const PRIOR_DEVIATION: f64 = 0.6;
 /// The prior's tail is heavy: a large partial autocorrelation costs at most this many nats.
 const LARGEST_SURPRISE: f64 = 3.0;
 const COST_PER_ORDER: f64 = 0.5;
+/// Partial autocorrelations below this hardly move a probability, however sure they are.
+const SLIGHT: f64 = 0.06;
 /// The coefficients that are tried for an autoregression seen through independent noise, and where its filter is cut.
 const PERSISTENCES: [f64; 8] = [0.6, 0.75, 0.85, 0.9, 0.94, 0.965, 0.98, 0.993];
 const NEGLIGIBLE_PARTIAL: f64 = 0.004;
@@ -49,7 +51,7 @@ pub(super) struct Autoregression {
 #[derive(Clone, Copy)]
 pub(super) struct Given {
     pub order: Option<usize>,
-    /// The levels and slopes that were fitted to them, which bias the first autocorrelation down.
+    /// The levels and slopes that were fitted to them, which bias the autocorrelations down.
     pub fitted: usize,
     /// A variance of independent noise that they are taken to have in addition.
     pub floor: f64,
@@ -82,6 +84,7 @@ impl Autoregression {
             .unwrap_or(HIGHEST_ORDER.min(residuals.len() / ROWS_PER_ORDER).max(usize::from(given.wanders)));
         let patience = if residuals.len() > LONG && given.order.is_none() { PATIENCE } else { highest };
         let limit = 1.0 - 0.5 / cells.max(1.0);
+        let fitted_to_each = given.fitted as f64 / residuals.each().count() as f64;
         let mut forward = residuals.values.clone();
         let mut backward = residuals.values.clone();
         let mut partials = Vec::new();
@@ -93,16 +96,17 @@ impl Autoregression {
         for order in 1..=highest {
             let long_enough = residuals.each().filter(|own| own.len() > order);
             let pairs = long_enough.map(|own| (own.start + order..own.end, own.start..own.end - order));
-            let [mut products, mut squares, mut count] = [0.0; 3];
+            let [mut products, mut squares, mut count, mut bias] = [0.0; 4];
             for (later, earlier) in pairs.clone() {
                 count += later.len() as f64;
+                bias += later.len() as f64 / (later.len() + order) as f64;
                 products += dot(&forward[later.clone()], &backward[earlier.clone()]);
                 squares += sum_of(&forward[later], &backward[earlier], |a, b| a * a + b * b);
             }
             squares += 2.0 * count * given.floor;
             let mut partial = if squares > 0.0 { 2.0 * products / squares } else { 0.0 };
-            if order == 1 && count > 0.0 && squares > 4.0 * count * given.floor {
-                partial += (1.0 + partial) * given.fitted as f64 / cells;
+            if count > 0.0 && squares > 4.0 * count * given.floor {
+                partial += (1.0 + if order == 1 { partial } else { 0.0 }) * fitted_to_each * bias / count;
             }
             partial = partial.clamp(-limit, limit);
             let free = partial;
@@ -141,7 +145,9 @@ impl Autoregression {
                 }
             }
         }
-        chosen
+        let is_slight = partials.iter().all(|partial| partial.abs() < SLIGHT)
+            && chosen.correlation_time() < 1.0 + 4.0 * SLIGHT;
+        if is_slight && given.order.is_none() { Self::independent() } else { chosen }
     }
 
     /// A first-order autoregression seen through independent noise (ARMA(1, 1)), with the first of the `observed`

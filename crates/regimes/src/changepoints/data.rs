@@ -82,7 +82,12 @@ impl Data {
     pub fn log_odds(&self, others: usize) -> f64 {
         let sequences = self.sequences.len();
         let rate = (sequences + others) as f64 / self.rows().max(SHORTEST_WAIT * sequences) as f64;
-        (self.settings.sensitivity.powi(2) * rate).min(1.0).ln()
+        rate.min(1.0).ln()
+    }
+
+    /// The same under the sensitivity that was asked for. The noise is chosen without that.
+    pub fn sensitive_log_odds(&self, others: usize) -> f64 {
+        (self.log_odds(others) + 2.0 * self.settings.sensitivity.ln()).min(0.0)
     }
 
     /// The prior log odds of one placing of this many changes against none.

@@ -8,7 +8,7 @@ use super::noise::Hypothesis;
 use super::peaks::{Peak, Profile};
 use super::posterior::Cells;
 use super::results::Changepoint;
-use super::search::Cut;
+use super::search::{Cut, Found, Search};
 use super::selection::Selection;
 use crate::error::Result;
 use crate::inference::{Cuts, EXACT_ROWS, Smoothed};
@@ -35,21 +35,33 @@ pub(super) struct Plan {
     pub candidates: usize,
     /// The prior log odds of a change at a row.
     pub log_odds: f64,
+    /// The same without a sensitivity above 1.
+    usual_log_odds: f64,
 }
 
 impl Plan {
     /// For partitions that count up to this many changes.
     pub fn new(data: &Data, selection: &Selection, counted: Option<usize>) -> Self {
-        let log_odds = data.log_odds(selection.best.changes.len().saturating_sub(1));
+        let best = &selection.best;
+        let others = best.changes.len().saturating_sub(1);
+        let log_odds = data.sensitive_log_odds(others);
+        let usual_log_odds = data.log_odds(others).min(log_odds);
         let segments = counted.unwrap_or(0) + 1;
         let squares: f64 = data.sequences.iter().map(|rows| (rows.len() as f64).powi(2)).sum();
-        let work = squares * (selection.best.present().count() * segments) as f64;
+        let work = squares * (best.present().count() * segments) as f64;
         if work <= EXACT_WORK as f64 && data.sequences.iter().all(|rows| rows.len() <= EXACT_ROWS) {
             let grids = data.sequences.iter().cloned().map(Grid::of_all).collect();
-            return Self { grids, candidates: usize::MAX, log_odds };
+            return Self { grids, candidates: usize::MAX, log_odds, usual_log_odds };
         }
-        let misses = selection.found.misses.iter().filter(|miss| counted.is_some() || miss.gain > -NEAR_MISS);
-        let mut cuts: Vec<Cut> = selection.found.changes.iter().chain(misses).copied().collect();
+        let Found { changes, mut misses } = if log_odds > usual_log_odds {
+            Search::new(data, best.likelihood(), 0).with_log_odds(log_odds).run(&best.changes, true)
+        } else {
+            selection.found.clone()
+        };
+        misses.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+        let wanted = 2 * counted.unwrap_or(0).saturating_sub(changes.len());
+        misses.truncate(misses.partition_point(|miss| miss.gain > -NEAR_MISS).max(wanted));
+        let mut cuts: Vec<Cut> = [changes, misses].concat();
         cuts.sort_by_key(|cut| cut.row);
         for cut in &mut cuts {
             cut.gain -= log_odds;
@@ -62,7 +74,12 @@ impl Plan {
                 ..cuts.partition_point(|cut| cut.row < rows.end)];
             Grid::around(rows.clone(), own, 4 * segments, step)
         };
-        Self { grids: data.sequences.iter().map(grid).collect(), candidates: CANDIDATES, log_odds }
+        Self {
+            grids: data.sequences.iter().map(grid).collect(),
+            candidates: CANDIDATES,
+            log_odds,
+            usual_log_odds,
+        }
     }
 }
 
@@ -212,7 +229,7 @@ impl Detection {
             None => {
                 let change = averaged(&sequence.smoothed, &weights, 0);
                 let profile = Profile { grid: sequence.grid, change: &change };
-                Ok((sequence.likely(&weights, profile, data, plan.log_odds)?, change))
+                Ok((sequence.likely(&weights, profile, data, plan.usual_log_odds)?, change))
             }
         })?;
         let screened = data.rows() - plan.grids.iter().map(Grid::cells).sum::<usize>();

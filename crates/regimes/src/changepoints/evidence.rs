@@ -34,8 +34,8 @@ pub(super) fn evidence(data: &Data, selection: &Selection, reported: usize) -> R
             *log = log.max(own[count] + hypothesis.offset() - count as f64 * plan.log_odds);
         }
     }
-    let probabilities =
-        shares(logs.iter().enumerate().map(|(count, log)| log + data.log_prior(count)).collect());
+    let log_prior = |count: usize| (0..count).map(|others| data.sensitive_log_odds(others)).sum::<f64>();
+    let probabilities = shares(logs.iter().enumerate().map(|(count, log)| log + log_prior(count)).collect());
     let entry = |count: usize| {
         let spare = data.rows().saturating_sub((count + 1) * shortest) as f64;
         let log_placings: f64 = (1..=count).map(|cut| (1.0 + spare / cut as f64).ln()).sum();

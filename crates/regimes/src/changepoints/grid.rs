@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::likelihood::information;
 use super::search::Cut;
 
 /// The cells of a long sequence, apart from those around its changes.
@@ -53,8 +54,7 @@ impl Grid {
         for (index, cut) in cuts.iter().enumerate() {
             let before = if index > 0 { cuts[index - 1].row } else { rows.start };
             let after = cuts.get(index + 1).map_or(rows.end, |next| next.row);
-            let sides = [cut.row - before, after - cut.row].map(|side| side.max(1) as f64);
-            let per_row = cut.gain.max(1.0) * (sides[0].recip() + sides[1].recip());
+            let per_row = information(cut.gain, [cut.row - before, after - cut.row]);
             add(cut.row, 2 + (REACH / per_row) as usize, before..after);
         }
         edges.sort_unstable();

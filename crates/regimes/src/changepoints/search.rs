@@ -3,11 +3,13 @@
 //! It merges short pieces from the bottom up, which finds many changes in linear time. Then it moves each change to
 //! its best row, and tries to split each segment (binary segmentation), which finds the weak ones.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use super::data::Data;
 use super::likelihood::Likelihood;
 use super::options::MIN_LENGTH;
+use crate::math::largest;
 
 /// The first pieces have at most this many rows, and fewer in a series of less than this many pieces.
 const WIDEST_PIECE: usize = 12;
@@ -32,6 +34,7 @@ pub(super) struct Cut {
     pub gain: f64,
 }
 
+#[derive(Clone, Default)]
 pub(super) struct Found {
     pub changes: Vec<Cut>,
     /// The best cut of each segment that was left whole.
@@ -50,21 +53,35 @@ impl<'a> Search<'a> {
         Self { data, likelihood, log_odds: data.log_odds(changes.saturating_sub(1)) }
     }
 
-    /// Improves on some `changes`. A search that is `thorough` starts from short pieces as well.
+    pub fn with_log_odds(self, log_odds: f64) -> Self {
+        Self { log_odds, ..self }
+    }
+
+    /// Improves on some `changes`. A search that is `thorough` also starts afresh from short pieces, and keeps the better.
     pub fn run(&self, changes: &[usize], is_thorough: bool) -> Found {
-        let mut found = Found { changes: Vec::new(), misses: Vec::new() };
-        let width = (self.data.rows() / PIECES)
-            .clamp(self.data.settings.min_length.clamp(2, MIN_LENGTH), WIDEST_PIECE);
+        let mut found = Found::default();
+        let shortest = self.data.settings.min_length.clamp(2, MIN_LENGTH);
+        let width = (self.data.rows() / PIECES).clamp(shortest, WIDEST_PIECE);
         for rows in &self.data.sequences {
-            let mut edges = edges(rows, changes);
-            if is_thorough {
-                edges.extend(rows.clone().step_by(width));
-                edges.sort_unstable();
-                edges.dedup();
+            let given = edges(rows, changes);
+            let mut tried = Vec::new();
+            if !is_thorough || given.len() > 2 {
+                tried.push(self.sequence(given));
             }
-            self.sequence(edges, &mut found);
+            if is_thorough {
+                tried.push(self.sequence(rows.clone().step_by(width).chain([rows.end]).collect()));
+            }
+            let best =
+                if tried.len() > 1 { largest(tried.iter().map(|own| self.score(rows, own))).0 } else { 0 };
+            found.changes.append(&mut tried[best].changes);
+            found.misses.append(&mut tried[best].misses);
         }
         found
+    }
+
+    fn score(&self, rows: &Range<usize>, found: &Found) -> f64 {
+        let segments: Vec<_> = edges(rows, &found.rows()).windows(2).map(|pair| pair[0]..pair[1]).collect();
+        self.likelihood.total(&segments) + found.changes.len() as f64 * self.log_odds
     }
 
     /// Those of the `changes` that are worth having.
@@ -91,10 +108,10 @@ impl<'a> Search<'a> {
         changes
     }
 
-    fn sequence(&self, mut edges: Vec<usize>, found: &mut Found) {
+    fn sequence(&self, mut edges: Vec<usize>) -> Found {
         let mut gains = self.merge(&mut edges);
         // Work on rows that have not changed since the last round is not repeated.
-        let mut placed = std::collections::HashMap::new();
+        let mut placed = HashMap::new();
         let mut best_cut =
             |rows: Range<usize>| *placed.entry(rows.clone()).or_insert_with(|| self.best_cut(rows));
         let mut misses = Vec::new();
@@ -129,8 +146,10 @@ impl<'a> Search<'a> {
             }
             gains = self.merge(&mut edges);
         }
-        found.changes.extend(edges[1..].iter().zip(gains).map(|(&row, gain)| Cut { row, gain }));
-        found.misses.extend(misses);
+        Found {
+            changes: edges[1..].iter().zip(gains).map(|(&row, gain)| Cut { row, gain }).collect(),
+            misses,
+        }
     }
 
     /// The log-likelihoods of segments, of which those that are too short lose so much that they are merged first.
@@ -256,8 +275,7 @@ impl<'a> Search<'a> {
                 }
             }
             let scores = self.likelihood.scores(&states);
-            let (best, total) =
-                crate::math::largest((0..=steps).map(|edge| scores[edge] + scores[steps + 2 + edge]));
+            let (best, total) = largest((0..=steps).map(|edge| scores[edge] + scores[steps + 2 + edge]));
             if steps == high - low {
                 return Some(Cut { row: edges[best], gain: total - scores[steps + 1] + self.log_odds });
             }

@@ -17,6 +17,11 @@ const SAFE: f64 = 50.0;
 /// In a large series, a change to the number of changes by less than one part in this leaves the noise as it is.
 const SLIGHT: usize = 8;
 
+/// The start with the most changes expects one in this many rows.
+const CLOSE_STEPS: usize = 50;
+/// It takes this many changes to cut up a season.
+const FEWEST_CUTS: usize = 5;
+
 pub(super) struct Selection {
     pub best: Hypothesis,
     /// What a search under its noise finds.
@@ -28,8 +33,32 @@ pub(super) struct Selection {
 }
 
 impl Selection {
-    /// It marks the columns that turn out to wander, and then chooses again for those.
+    /// It marks the columns that turn out to wander.
     pub fn new(data: &mut Data) -> Self {
+        let selection = Self::wandering(data);
+        if !data.settings.level_only || selection.best.present().all(Column::is_plain) {
+            return selection;
+        }
+        // A drift is to show as steps, so it must not be taken for noise.
+        let wandering = std::mem::replace(&mut data.wandering, vec![false; data.columns.len()]);
+        data.settings.level_only = false;
+        let mut sloped = Self::wandering(data);
+        data.settings.level_only = true;
+        let flat = sloped.best.carried(data).filter(|flat| flat.present().any(|column| column.sloped() > 0));
+        let Some(mut best) = flat else {
+            data.wandering = wandering;
+            return selection;
+        };
+        let found = Search::new(data, best.likelihood(), best.changes.len()).run(&best.changes, true);
+        // Its pieces are no longer its segments, so it must be refitted before it is described.
+        best.changes = found.rows();
+        best.score = f64::NEG_INFINITY;
+        sloped.rivals.clear();
+        Self { best, found, first_guess: Hypothesis::first_guess(data, true), ..sloped }
+    }
+
+    /// Chooses once more if some columns turn out to wander.
+    fn wandering(data: &mut Data) -> Self {
         let selection = Self::given(data);
         let wanders = |column: &Option<Box<dyn Column>>| column.as_ref().is_some_and(|own| own.wanders(data));
         let wandering: Vec<bool> = selection.best.columns.iter().map(wanders).collect();
@@ -44,17 +73,29 @@ impl Selection {
     fn given(data: &Data) -> Self {
         let first_guess = Hypothesis::first_guess(data, true);
         let found = Search::new(data, first_guess.likelihood(), 0).run(&[], true);
-        let many = found.rows();
-        let start = first_guess.refitted(data, many.clone(), true);
-        let is_confirmed = data.is_large()
-            && start.present().all(Column::is_plain)
-            && Search::new(data, start.likelihood(), 0).merged(&many) == many;
-        let (best, found) = if is_confirmed { (start, found) } else { settled(data, start) };
+        let start = first_guess.refitted(data, found.rows(), true);
+        let is_plain = data.is_large() && start.present().all(Column::is_plain);
+        // Noise that has been cut up gives slopes, or changes that are only just worth having.
+        let doubtful = found.changes.iter().filter(|cut| cut.gain < 2.0 * SAFE).count();
+        let doubtful = start.present().map(Column::sloped).fold(doubtful, usize::max);
+        let is_clear = is_plain && (2 * doubtful <= found.changes.len() || found.changes.len() < FEWEST_CUTS);
+        let others = if is_clear { Vec::new() } else { other_starts(data, &first_guess, &start.changes) };
+
+        let is_confirmed =
+            is_clear && Search::new(data, start.likelihood(), 0).merged(&start.changes) == start.changes;
+        let mut starts = vec![start];
+        starts.extend(others.into_iter().map(|changes| first_guess.refitted(data, changes, true)));
+        starts.sort_by(|a, b| b.score.total_cmp(&a.score));
+        let first = starts.remove(0);
+        let (best, found) = if is_confirmed { (first, found) } else { settled(data, first) };
         let mut selection = Self { best, found, rivals: Vec::new(), first_guess };
-        for changes in selection.other_starts(data, many) {
-            let start = selection.first_guess.refitted(data, changes, true);
-            let has_season = start.present().any(Column::has_season);
-            if !data.is_large() || has_season || start.score > selection.best.score - SAFE {
+        for start in starts {
+            // Each change of a start that has too many can still gain by going.
+            let hope = SAFE + NEGLIGIBLE * start.changes.len() as f64;
+            if !data.is_large()
+                || start.present().any(Column::has_season)
+                || start.score + hope > selection.best.score
+            {
                 selection.offer(settled(data, start));
             }
         }
@@ -64,33 +105,6 @@ impl Selection {
             }
         }
         selection
-    }
-
-    /// No changes, the jumps, and the strongest few, unless they are the `first` start.
-    fn other_starts(&self, data: &Data, first: Vec<usize>) -> Vec<Vec<usize>> {
-        // Noise that has been cut up gives changes that are only just worth having.
-        let doubtful = self.found.changes.iter().filter(|cut| cut.gain < SAFE).count();
-        if data.is_large()
-            && self.best.present().all(Column::is_plain)
-            && 3 * doubtful <= self.found.changes.len()
-        {
-            return Vec::new();
-        }
-        let search = Search::new(data, self.first_guess.likelihood(), 0);
-        let mut jumps: Vec<usize> = self.first_guess.present().flat_map(Column::jumps).collect();
-        jumps.sort_unstable();
-        jumps.dedup();
-        let mut all = vec![Vec::new(), search.merged(&jumps)];
-        if !data.is_large() && first.len() > 1 {
-            all.extend([search.strongest(1), search.strongest(3)]);
-        }
-        let mut starts = Vec::new();
-        for changes in all {
-            if changes != first && !starts.contains(&changes) {
-                starts.push(changes);
-            }
-        }
-        starts
     }
 
     /// The hypotheses whose noise the posterior is averaged over, the best first.
@@ -111,7 +125,11 @@ impl Selection {
         let mut tried: Vec<Hypothesis> = [self.best].into_iter().chain(self.rivals).collect();
         let nearest =
             tried.swap_remove(tried.iter().position(|own| own.changes.len() == changes.len()).unwrap_or(0));
-        if nearest.changes == changes { nearest } else { nearest.refitted(data, changes, false) }
+        if nearest.changes == changes && nearest.score.is_finite() {
+            nearest
+        } else {
+            nearest.refitted(data, changes, false)
+        }
     }
 
     /// Returns whether it is the new best.
@@ -181,6 +199,29 @@ impl Selection {
         }
         false
     }
+}
+
+/// No changes, all steps of the mean, the jumps, and the strongest few, unless they are the `first` start.
+fn other_starts(data: &Data, first_guess: &Hypothesis, first: &[usize]) -> Vec<Vec<usize>> {
+    let search = Search::new(data, first_guess.likelihood(), 0);
+    let mut jumps: Vec<usize> = first_guess.present().flat_map(Column::jumps).collect();
+    jumps.sort_unstable();
+    jumps.dedup();
+    // Many short segments can pass for one with a wide spread, or with autocorrelation.
+    let steps = first_guess.with_rigid(data, |likelihood| {
+        Search::new(data, likelihood, data.rows() / CLOSE_STEPS).run(&[], true)
+    });
+    let mut all = vec![Vec::new(), steps.rows(), search.merged(&jumps)];
+    if !data.is_large() && first.len() > 1 {
+        all.extend([search.strongest(1), search.strongest(3)]);
+    }
+    let mut starts = Vec::new();
+    for changes in all {
+        if changes != first && !starts.contains(&changes) {
+            starts.push(changes);
+        }
+    }
+    starts
 }
 
 fn is_slight(count: usize, other: usize) -> bool {

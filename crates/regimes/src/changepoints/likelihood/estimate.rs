@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::gaussian::GaussianSegments;
-use super::marginal::{LAST_ROW, MOMENTS, SLOPED, TERMS};
+use super::marginal::{LAST_ROW, MOMENTS, TERMS};
 use super::{ColumnLikelihood, moments};
 use crate::changepoints::statistics::dot;
 use crate::math::matrix::{Matrix, solve_semidefinite};
@@ -49,7 +49,8 @@ impl GaussianSegments {
             let squares = products[(value, value)].max(0.0) + state[TERMS] * self.prior.floor + 1.0;
             let explained = (slope * slope * precision / squares).min(1.0 - f64::EPSILON);
             let evidence = 0.5 * (prior / precision).ln() - 0.5 * state[TERMS] * (-explained).ln_1p();
-            estimate.is_sloped = evidence + (SLOPED / (1.0 - SLOPED)).ln() > 0.0;
+            estimate.is_sloped =
+                evidence + (self.prior.variants.sloped / (1.0 - self.prior.variants.sloped)).ln() > 0.0;
             estimate.slope = [slope, precision.recip()];
             estimate.centre = means[row];
         }

@@ -7,7 +7,7 @@
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
-use super::marginal::{CONSTANT, FIRST, LAST_ROW, MOMENTS, OPENING, Prior, TERMS, variance_priors};
+use super::marginal::{CONSTANT, FIRST, LAST_ROW, MOMENTS, OPENING, Prior, TERMS, Variants, variance_priors};
 use super::readings::{Readings, with_scratch};
 use super::{BASELINE, ColumnLikelihood, Likelihood, States, moments};
 use crate::changepoints::autoregression::Autoregression;
@@ -30,11 +30,14 @@ pub(in crate::changepoints) struct Design<'a> {
     pub partners: Vec<(&'a [f64], f64)>,
     /// The rows of the shocks, in order, each with its log density.
     pub shocks: Vec<(usize, f64)>,
+    /// Whether they are so many that a run of them is no sign of a change.
+    pub has_many_shocks: bool,
     pub noise: Autoregression,
     /// The variance of the values' rounding.
     pub floor: f64,
     /// The power to which the likelihood is raised, for noise that is not quite normal.
     pub power: f64,
+    pub variants: Variants,
     pub may_slope: bool,
     pub may_have_own_spread: bool,
     pub may_have_own_dependence: bool,
@@ -68,22 +71,21 @@ impl GaussianSegments {
             first_weights: [first_weight, first_weight.min(noise.remainder(usize::MAX).powi(2))],
             floor,
             power: design.power,
-            variances: variance_priors(design.may_have_own_spread, floor),
+            variants: design.variants,
+            variances: variance_priors(
+                design.may_have_own_spread.then_some(design.variants.far_variance),
+                floor,
+            ),
         };
         let regressors: Vec<&[f64]> =
             inputs.iter().map(|input| &input[..]).chain(partners.iter().map(|own| own.0)).collect();
-        Self {
-            mean: mean(&cells.values),
-            readings: Readings::new(
-                cells,
-                noise,
-                &regressors,
-                [prior.has_own, design.may_slope],
-                &design.shocks,
-            ),
-            prior,
-            jump: [narrow, wide, -area.ln()],
+        let mean = mean(&cells.values);
+        let mut readings =
+            Readings::new(cells, noise, &regressors, [prior.has_own, design.may_slope], &design.shocks);
+        if design.has_many_shocks {
+            readings.longest_opening = 1;
         }
+        Self { readings, prior, jump: [narrow, wide, -area.ln()], mean }
     }
 
     /// Those that are no additive outliers, in deviations of the innovations.

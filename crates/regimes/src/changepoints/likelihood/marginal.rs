@@ -21,13 +21,6 @@ use crate::math::elementary::{exp, ln, ln_gamma};
 use crate::math::level::vectorised;
 use crate::math::vector::{LANES, load, vectors_mut};
 
-/// The prior probability that a segment has a slope. If all had one, a gentle slope would explain away most of a
-/// small step in a long series.
-pub(super) const SLOPED: f64 = 0.3;
-/// That it has its own autocorrelation and its own correlation with other columns.
-const OWN_DEPENDENCE: f64 = 0.3;
-/// That its variance is far from the column's.
-const FAR_VARIANCE: f64 = 0.3;
 /// The shapes of the prior of a variance near the column's, of one far from it, which is all but flat in its logarithm,
 /// and of one that is the column's.
 const NEAR_SHAPE: f64 = 8.0;
@@ -55,6 +48,7 @@ pub(super) struct Prior {
     pub precisions: Vec<f64>,
     /// Whether a segment may have its own dependence.
     pub has_own: bool,
+    pub variants: Variants,
     /// The variance of the rise over a sloped segment.
     pub rise: Option<f64>,
     /// The weight of the first cell, with the column's dependence and with the segment's own.
@@ -66,6 +60,28 @@ pub(super) struct Prior {
     pub variances: [InverseGamma; 2],
 }
 
+/// The prior probability that a segment has a slope, its own dependence, and a variance far from the column's.
+#[derive(Clone, Copy)]
+pub(in crate::changepoints) struct Variants {
+    /// If all had one, a gentle slope would explain away most of a small step in a long series.
+    pub sloped: f64,
+    pub own_dependence: f64,
+    pub far_variance: f64,
+}
+
+impl Variants {
+    /// Each is a quarter at first, and moves toward the share of the `segments` that were seen to be so. Dependence is
+    /// hard to see in a short segment, so its probability follows that of the variance.
+    pub fn new(segments: usize, sloped: usize, far_variance: usize) -> Self {
+        // The first two segments do not count, so that one change is judged alike under every hypothesis.
+        let share = |seen: usize| {
+            let later = segments.saturating_sub(2) as f64;
+            (1.0 + later * seen as f64 / segments.max(1) as f64) / (4.0 + later)
+        };
+        Self { sloped: share(sloped), own_dependence: share(far_variance), far_variance: share(far_variance) }
+    }
+}
+
 /// One part of the prior of the variance.
 pub(super) struct InverseGamma {
     shape: f64,
@@ -74,14 +90,14 @@ pub(super) struct InverseGamma {
     log_factor: f64,
 }
 
-/// The prior of the variance of a segment that may have its `own`, or else must keep to the column's.
-pub(super) fn variance_priors(own: bool, floor: f64) -> [InverseGamma; 2] {
+/// The prior of a variance that is `far` from the column's with this probability, or with `None` is the column's.
+pub(super) fn variance_priors(far: Option<f64>, floor: f64) -> [InverseGamma; 2] {
     let part = |shape: f64, variance: f64, probability: f64| {
         let scale = shape * variance;
         InverseGamma { shape, scale, log_factor: probability.ln() + shape * scale.ln() - libm::lgamma(shape) }
     };
-    if own {
-        [part(NEAR_SHAPE, 1.0, 1.0 - FAR_VARIANCE), part(FAR_SHAPE, floor.clamp(1e-12, 1e-4), FAR_VARIANCE)]
+    if let Some(far) = far {
+        [part(NEAR_SHAPE, 1.0, 1.0 - far), part(FAR_SHAPE, floor.clamp(1e-12, 1e-4), far)]
     } else {
         [part(FIXED_SHAPE, 1.0, 0.5), part(FIXED_SHAPE, 1.0, 0.5)]
     }
@@ -158,7 +174,11 @@ impl Prior {
                     }
                 }
             }
-            let probability = if has_own { [1.0 - OWN_DEPENDENCE, OWN_DEPENDENCE][is_own] } else { 1.0 };
+            let probability = if has_own {
+                [1.0 - self.variants.own_dependence, self.variants.own_dependence][is_own]
+            } else {
+                1.0
+            };
             let factor = first_share.sqrt() * probability;
             let squares = load(simd, &products[at(value, value)]);
             variants[count] = [factor, log, squares];
@@ -170,9 +190,12 @@ impl Prior {
                 let prior = span * span / rise;
                 let precision = load(simd, &products[at(row, row)]).max(0.0) + prior;
                 let cross = load(simd, &products[at(value, row)]);
-                variants[count - 1][0] = factor * (1.0 - SLOPED);
-                variants[count] =
-                    [factor * (prior / precision).sqrt() * SLOPED, log, squares - cross / precision * cross];
+                variants[count - 1][0] = factor * (1.0 - self.variants.sloped);
+                variants[count] = [
+                    factor * (prior / precision).sqrt() * self.variants.sloped,
+                    log,
+                    squares - cross / precision * cross,
+                ];
                 count += 1;
             }
         }

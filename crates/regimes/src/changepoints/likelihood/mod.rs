@@ -15,6 +15,7 @@ use std::ops::Range;
 pub(super) use discrete::DirichletSegments;
 pub(super) use estimate::Estimate;
 pub(super) use gaussian::{Design, GaussianSegments};
+pub(super) use marginal::Variants;
 
 use crate::math::logs::log_add_to;
 use crate::math::vector::LANES;
@@ -158,11 +159,18 @@ impl<'a> Likelihood<'a> {
         }
     }
 
-    /// The sum of the log marginal likelihoods of consecutive segments.
+    /// The log marginal likelihood of each of some segments.
+    pub fn of_each(&self, segments: impl Iterator<Item = Range<usize>>) -> Vec<f64> {
+        let mut states = Vec::new();
+        for rows in segments {
+            let edges = [rows.start, rows.end];
+            states.append(&mut self.states(&edges, &self.summaries(&edges)));
+        }
+        self.scores(&states)
+    }
+
     pub fn total(&self, segments: &[Range<usize>]) -> f64 {
-        let edges: Vec<usize> =
-            segments.iter().map(|rows| rows.start).chain(segments.last().map(|rows| rows.end)).collect();
-        self.scores(&self.states(&edges, &self.summaries(&edges))).iter().sum()
+        self.of_each(segments.iter().cloned()).iter().sum()
     }
 
     /// The log marginal likelihoods of some `states`, as a new list.
@@ -171,4 +179,10 @@ impl<'a> Likelihood<'a> {
         self.log_likelihoods(states, &mut scores);
         scores
     }
+}
+
+/// The nats that a change loses for each row that it is moved, if it has this log-likelihood ratio between segments of
+/// these lengths.
+pub(super) fn information(log_ratio: f64, sides: [usize; 2]) -> f64 {
+    log_ratio.max(1.0) * (1.0 / sides[0].max(1) as f64 + 1.0 / sides[1].max(1) as f64)
 }

@@ -24,6 +24,8 @@ pub(super) struct Readings {
     /// Whether the previous cell and the row are variables.
     has_lag: bool,
     has_row: bool,
+    /// The most shocks that a segment which begins among them takes as ordinary cells.
+    pub longest_opening: usize,
     /// For each order of the filter, what it leaves of a constant, and one over that.
     remainders: Vec<[f64; 2]>,
     /// For each cell as it continues a segment.
@@ -64,6 +66,7 @@ impl Readings {
             noise,
             has_lag,
             has_row,
+            longest_opening: usize::MAX,
             records: Vec::new(),
             blocks: Vec::new(),
             unusual: Vec::new(),
@@ -181,9 +184,9 @@ impl Readings {
         self.records.get(index * (1 + self.variables())) == Some(&0.0)
     }
 
-    /// The length of the run of shocks from a cell.
+    /// The shocks from a cell on that a segment from there takes as ordinary.
     pub fn shocks_from(&self, first: usize) -> usize {
-        (first..).take_while(|&index| self.is_shock(index)).count()
+        (first..).take(self.longest_opening).take_while(|&index| self.is_shock(index)).count()
     }
 
     /// The cells of some rows.

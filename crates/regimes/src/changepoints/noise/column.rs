@@ -34,9 +34,19 @@ pub(in crate::changepoints) trait Column: Send + Sync {
     /// Their rows, in order.
     fn outliers(&self) -> Vec<usize>;
 
+    /// Its likelihood where no segment may have a spread or dependence of its own; `None` if none may anyway.
+    fn rigid(&self, _context: &Context) -> Option<Box<dyn ColumnLikelihood>> {
+        None
+    }
+
     /// Whether its noise hardly returns to a level within the data.
     fn wanders(&self, _data: &Data) -> bool {
         false
+    }
+
+    /// The number of its segments that have a slope.
+    fn sloped(&self) -> usize {
+        0
     }
 
     /// Whether its rows are independent and alike within a segment, and need no other scale.

@@ -26,6 +26,9 @@ const POISSON: f64 = 1e3;
 const LEAST_SHARE: f64 = 0.02;
 /// Seasons are looked for in the channels of the commonest categories only.
 const SEASONAL_CHANNELS: usize = 5;
+/// Noise is too persistent if it has fewer independent cells than this, or a correlation time of this many rows.
+const INDEPENDENT_CELLS: f64 = 10.0;
+const LONG_MEMORY: f64 = 40.0;
 /// The variance of the square root of a Poisson count.
 const ROOT_VARIANCE: f64 = 0.25;
 
@@ -254,6 +257,13 @@ impl Discrete {
     }
 }
 
+/// Clean steps between categories fit a sticky chain as well as they fit changes. So as noise grows too persistent, each
+/// of its independent cells comes to cost what the shares of a segment would, and two more.
+fn cost_of_persistence(correlation_time: f64, cells: f64) -> f64 {
+    let excess = (correlation_time / LONG_MEMORY.min(cells / INDEPENDENT_CELLS)).powi(2).min(2.0);
+    excess * (2.0 + cells / correlation_time) * correlation_time.ln()
+}
+
 /// The log probability of a count as an outlier: their share, times a tail that falls with the square.
 fn log_outlier(count: f64, outliers: usize, cells: usize) -> f64 {
     ((outliers as f64 + 0.1) / cells as f64).ln() - 2.0 * count.ln_1p()
@@ -287,7 +297,12 @@ impl Column for Discrete {
         let is_counts = parameters.is_counts();
         let channels = parameters.coding.categories();
         let clean = self.clean(segments);
-        let given = Given { order: data.settings.order, fitted: segments.len(), floor: 1e-9, wanders: false };
+        let given = Given {
+            order: data.settings.order,
+            fitted: segments.len(),
+            floor: 1.0 / clean.len().max(1) as f64,
+            wanders: false,
+        };
         parameters.pieces = self.pieces(&clean, segments, &self.seasonal);
         if explores || parameters.seasons.iter().any(|season| !season.is_empty()) {
             let means = per_cell(&clean, channels, |channel, piece, _| parameters.pieces[piece].1[channel]);
@@ -342,6 +357,9 @@ impl Column for Discrete {
             (predicted[code as usize][cell] / predicted.iter().map(|own| own[cell]).sum::<f64>()).ln()
         };
         let mut offset = (0..clean.len()).map(log_probability).sum::<f64>() - parameters.noise.cost;
+        offset -= cost_of_persistence(parameters.tempering(), clean.len() as f64);
+        // Each change is at its very best row here, but the tempered likelihood spreads it over as many more.
+        offset -= (segments.len() - data.sequences.len()) as f64 * parameters.tempering().ln();
         offset -= parameters.seasons[..free].iter().map(|season| season.cost).sum::<f64>();
         parameters.outliers = self.outliers.len();
         for &row in &self.outliers {

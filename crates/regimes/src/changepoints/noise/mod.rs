@@ -6,6 +6,8 @@ mod continuous;
 mod discrete;
 mod outliers;
 
+use std::ops::Range;
+
 use coding::Coding;
 pub(super) use coding::is_count;
 pub(super) use column::{Column, Contrast};
@@ -14,9 +16,12 @@ use continuous::Continuous;
 use discrete::Discrete;
 
 use super::data::Data;
-use super::likelihood::Likelihood;
+use super::likelihood::{Likelihood, information};
 use super::options::Distribution;
 use super::results::NoiseModel;
+
+/// The posterior of a change's row is as wide as this many rows over its [`information`], beyond the best row.
+const PLACES: f64 = 1.3;
 
 /// A list of changes, and the noise about them.
 pub(super) struct Hypothesis {
@@ -69,8 +74,22 @@ impl Hypothesis {
         };
         let refitted = Self::by_column(data, self.has_partners, refit);
         let score =
-            refitted.offset() + refitted.likelihood().total(&segments) + data.log_prior(changes.len());
+            refitted.offset() + refitted.log_evidence(&segments, &changes) + data.log_prior(changes.len());
         Self { changes, score, ..refitted }
+    }
+
+    /// The log-likelihood of the `segments`, summed roughly over the rows at which each of the `changes` could lie.
+    fn log_evidence(&self, segments: &[Range<usize>], changes: &[usize]) -> f64 {
+        let likelihood = self.likelihood();
+        let scores = likelihood.of_each(segments.iter().cloned());
+        let is_cut = |&at: &usize| changes.binary_search(&segments[at].start).is_ok();
+        let cuts: Vec<usize> = (1..segments.len()).filter(is_cut).collect();
+        let joined = likelihood.of_each(cuts.iter().map(|&at| segments[at - 1].start..segments[at].end));
+        let log_width = |(&at, joined): (&usize, f64)| {
+            let sides = [segments[at - 1].len(), segments[at].len()];
+            (PLACES / information(scores[at - 1] + scores[at] - joined, sides)).ln_1p()
+        };
+        scores.iter().sum::<f64>() + cuts.iter().zip(joined).map(log_width).sum::<f64>()
     }
 
     /// The same after two rounds, of which the first explores.
@@ -117,6 +136,15 @@ impl Hypothesis {
 
     pub fn likelihood(&self) -> Likelihood<'_> {
         Likelihood::new(self.present().map(Column::likelihood))
+    }
+
+    /// Lends `work` the likelihood in which segments differ only in their means.
+    pub fn with_rigid<T>(&self, data: &Data, work: impl FnOnce(Likelihood) -> T) -> T {
+        let context =
+            |index| Context { data, index, earlier: &self.columns, has_partners: self.has_partners };
+        let each = self.columns.iter().enumerate().filter_map(|(index, own)| Some((own.as_ref()?, index)));
+        let rigid: Vec<_> = each.map(|(own, index)| (own, own.rigid(&context(index)))).collect();
+        work(Likelihood::new(rigid.iter().map(|(own, rigid)| rigid.as_deref().unwrap_or(own.likelihood()))))
     }
 
     /// See [`Column::offset`].

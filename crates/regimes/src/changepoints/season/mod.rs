@@ -26,6 +26,7 @@ const HARMONIC_SURPRISE: f64 = 3.5;
 const WHOLE_PERIOD: f64 = 3.0;
 /// Two levels that take turns are changes, and no season, if each lasts this many rows.
 const LONG_STAY: f64 = 25.0;
+const SHORT_PERIOD: f64 = 60.0;
 
 #[derive(Clone, Default)]
 pub(super) struct Season {
@@ -68,8 +69,11 @@ impl Season {
             None => remainder.find_seasons(given),
         };
         let longest_period = periods.iter().copied().fold(0.0, f64::max);
-        let mut season =
-            Self { cost: periods.len() as f64 * cost_of_period(longest.len()), periods, waves: Vec::new() };
+        let mut season = Self {
+            cost: periods.iter().map(|&period| cost_of_period(period, longest.len())).sum(),
+            periods,
+            waves: Vec::new(),
+        };
         for cells in each {
             let waves = if cells == longest {
                 remainder.waves.clone()
@@ -86,18 +90,30 @@ impl Season {
         season
     }
 
+    /// The variance of the season in the sequence where that is largest.
+    pub fn variance(&self) -> f64 {
+        let of = |waves: &Vec<Wave>| {
+            waves.iter().map(|wave| 0.5 * (wave.cosine.powi(2) + wave.sine.powi(2))).sum()
+        };
+        self.waves.iter().map(of).fold(0.0, f64::max)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.periods.is_empty()
     }
 
-    /// In rising order, without those that are harmonics of another.
+    /// In rising order. Short ones that are all harmonics of one period are given as that.
     pub fn periods(&self) -> Vec<f64> {
-        let divides =
-            |own: f64, other: f64| other > 1.5 * own && (other / own - (other / own).round()).abs() < 0.01;
         let mut periods = self.periods.clone();
-        periods.retain(|&own| !self.periods.iter().any(|&other| divides(own, other) && other < 4.5 * own));
         periods.sort_by(f64::total_cmp);
-        periods
+        let longest = periods.last().copied().unwrap_or(0.0);
+        let is_common =
+            |whole: &f64| periods.iter().all(|own| (whole / own - (whole / own).round()).abs() < 0.02);
+        let multiples = (1..=3).map(|times| (f64::from(times) * longest).round());
+        match multiples.filter(|&whole| whole <= SHORT_PERIOD).find(is_common) {
+            Some(whole) if periods.len() > 1 => vec![whole],
+            _ => periods,
+        }
     }
 
     /// Adds `factor` times the season to a whole column.
@@ -110,13 +126,13 @@ impl Season {
     }
 }
 
-/// A frequency is known to about `cells^(-3/2)`, and its prior is flat in its logarithm.
-fn cost_of_period(cells: usize) -> f64 {
-    (cells as f64).ln() + 2.0
+/// The prior of a frequency is flat in its logarithm, and the data know it to a small part of one cycle.
+fn cost_of_period(period: f64, cells: usize) -> f64 {
+    (cells as f64 / period).max(1.0).ln() + 4.0
 }
 
 fn cost_of_wave(cells: usize) -> f64 {
-    0.75 * (cells as f64).ln()
+    0.5 * (cells as f64).ln_1p() + 1.0
 }
 
 impl<'a> Remainder<'a> {
@@ -158,7 +174,7 @@ impl<'a> Remainder<'a> {
             }
             let before = *evidence.get_or_insert_with(|| self.log_evidence(given));
             let after = trial.log_evidence(given);
-            if after - cost_of_period(self.values.len()) > before {
+            if after - cost_of_period(period, self.values.len()) > before {
                 *self = trial;
                 evidence = Some(after);
                 periods.push(period);

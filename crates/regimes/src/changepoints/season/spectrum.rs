@@ -44,7 +44,7 @@ impl Spectrum {
         for (row, pair) in rows[1..].iter().zip(values.windows(2)) {
             let place = row - rows[0];
             let cell = &mut packed[place / 2];
-            *(if place % 2 == 0 { &mut cell.re } else { &mut cell.im }) =
+            *(if place.is_multiple_of(2) { &mut cell.re } else { &mut cell.im }) =
                 pair[1] - carried * pair[0] - centre;
         }
         Radix4::new(half, FftDirection::Forward).process(&mut packed);

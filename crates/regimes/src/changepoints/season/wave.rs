@@ -24,7 +24,7 @@ fn phases(frequency: f64, rows: impl Iterator<Item = usize>) -> impl Iterator<It
     let turn = at(1);
     let mut next = (usize::MAX, [0.0; 2]);
     rows.map(move |row| {
-        let [cosine, sine] = if row == next.0 && row % RESTART != 0 { next.1 } else { at(row) };
+        let [cosine, sine] = if row == next.0 && !row.is_multiple_of(RESTART) { next.1 } else { at(row) };
         next = (row + 1, [cosine * turn[0] - sine * turn[1], sine * turn[0] + cosine * turn[1]]);
         [cosine, sine]
     })

@@ -340,7 +340,7 @@ impl ChangeStream {
         let first_recent = held.saturating_sub(self.state.recent).max(1);
         let grid =
             Grid::toward_end(held, &[&hypothesis.changes[..], &[first_recent - 1, first_recent]].concat());
-        let log_odds = data.log_odds(hypothesis.changes.len().saturating_sub(1));
+        let log_odds = data.sensitive_log_odds(hypothesis.changes.len().saturating_sub(1));
         let cells = Cells::new(&data, &hypothesis, &grid, log_odds).with_open_end();
         let last = cells.partition(Cuts::Any, usize::MAX)?.last_segments()?;
         let chances = shares(last.iter().map(|own| own.log_weight).collect());

@@ -65,7 +65,7 @@ impl Continuous {
     fn side(&self, piece: &Piece, residuals: &[f64], innovations: &[f64]) -> Side {
         let parameters = &self.parameters;
         let error = (innovations.len() as f64 - 3.0).max(0.0).recip() / parameters.power;
-        let log_deviation = |values: &[f64]| 0.5 * (variance(values) + parameters.scale.floor).ln();
+        let log_deviation = |values: &[f64]| 0.5 * (variance(values) + parameters.floor()).ln();
         Side {
             start: piece.rows.start,
             estimate: self.likelihood.estimate(piece.rows.clone()),
@@ -105,6 +105,10 @@ impl Continuous {
         if before.estimate.is_sloped || after.estimate.is_sloped {
             let slope = apart(before.own(before.estimate.slope), after.own(after.estimate.slope));
             contrasts.push(Contrast::new(ChangeKind::Slope, slope));
+            if slope > Contrast::CLEAR {
+                // The row of a bend is not well known, and the lines are apart at any but the right one.
+                contrasts[0].size *= 0.5;
+            }
         }
         if !data.settings.level_only {
             contrasts.push(Contrast::new(ChangeKind::Autocorrelation, dependence));

@@ -11,7 +11,7 @@ use super::volatility::Volatility;
 use super::{Continuous, partners};
 use crate::changepoints::autoregression::{Autoregression, Given};
 use crate::changepoints::data::subtract;
-use crate::changepoints::likelihood::Likelihood;
+use crate::changepoints::likelihood::{GaussianSegments, Likelihood};
 use crate::changepoints::noise::column::Context;
 use crate::changepoints::noise::outliers::{Outliers, Suspect, deviation_of_steps, isolated};
 use crate::changepoints::options::Distribution;
@@ -105,18 +105,17 @@ impl Continuous {
     ) -> Self {
         let data = context.data;
         let mut parameters = self.with_pieces(segments, context);
-        let floor = parameters.scale.floor;
+
         let given = Given {
             order: data.settings.order,
-            fitted: parameters.pieces.iter().map(|piece| 1 + usize::from(piece.slope != 0.0)).sum(),
-            floor,
-            wanders: context.wanders(),
+            fitted: segments.len() + parameters.sloped(),
+            floor: parameters.scale.rounding,
+            wanders: false,
         };
         let known = self.outliers.additive_rows();
         let mut deseasonalised = self.deseasonalised.clone();
         let mut all = parameters.residuals(&deseasonalised, context);
         if seeks_season || !parameters.season.is_empty() {
-            let given = Given { floor: parameters.scale.rounding, wanders: false, ..given };
             parameters.season =
                 Season::fit(&self.seasonal(&all), &data.sequences, data.settings.season, given);
             if !(parameters.season.is_empty() && self.parameters.season.is_empty()) {
@@ -131,7 +130,9 @@ impl Continuous {
         }
         let clean =
             if known.is_empty() { Cow::Borrowed(&all) } else { Cow::Owned(all.clone().without(&known)) };
-        parameters.noise = Autoregression::fit(&self.evened(&clean), given);
+        let floor = parameters.floor();
+        parameters.noise =
+            Autoregression::fit(&self.evened(&clean), Given { floor, wanders: context.wanders(), ..given });
         let mut innovations = parameters.noise.innovations(&clean);
         parameters.volatility = Volatility::fit(&clean, &innovations, floor);
         if parameters.volatility.is_some() {
@@ -157,7 +158,9 @@ impl Continuous {
         let mut regressed = None;
         if !parameters.effects.is_empty() {
             // The partners have been refitted since this column's likelihood was made.
-            let under = |own: &Parameters| own.likelihood(&self.deseasonalised, &self.outliers, context);
+            let under = |own: &Parameters| {
+                GaussianSegments::new(own.design(&self.deseasonalised, &self.outliers, context))
+            };
             let changes = under(&parameters).shared_effects(segments);
             subtract(&mut parameters.effects, -parameters.deviation, &changes);
             regressed = Some(under(&parameters));

@@ -9,15 +9,16 @@ mod scale;
 mod spread;
 mod volatility;
 
+use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
 
-use parameters::{Parameters, Values};
+use parameters::{Parameters, Piece, Values};
 
 use super::column::{Column, Comparison, Context, Partner};
 use super::outliers::Outliers;
 use crate::changepoints::data::Data;
-use crate::changepoints::likelihood::{ColumnLikelihood, Design, GaussianSegments};
+use crate::changepoints::likelihood::{ColumnLikelihood, Design, GaussianSegments, Variants};
 use crate::changepoints::options::Distribution;
 use crate::changepoints::results::NoiseModel;
 use crate::changepoints::stretches::Stretches;
@@ -26,6 +27,10 @@ use crate::changepoints::stretches::Stretches;
 const JUMP: f64 = 6.0;
 /// Noise wanders if it has fewer independent cells than this in a sequence, and one more in each segment.
 const INDEPENDENT_CELLS: f64 = 10.0;
+/// A segment's deviation is far from the usual one beyond this factor.
+const FAR: f64 = 1.6;
+/// Noise whose deviation is below this share of the usual step is too small to wander.
+const SLIGHT: f64 = 0.1;
 /// The prior variance of a segment's own coefficient on a partner, if the two columns' noise is alike.
 const OWN_CORRELATION: f64 = 0.5;
 
@@ -42,12 +47,7 @@ pub(super) struct Continuous {
 }
 
 impl Parameters {
-    fn likelihood(
-        &self,
-        deseasonalised: &Values,
-        outliers: &Outliers,
-        context: &Context,
-    ) -> GaussianSegments {
+    fn design<'a>(&self, deseasonalised: &Values, outliers: &Outliers, context: &Context<'a>) -> Design<'a> {
         let data = context.data;
         let mut cells = Stretches::of(&data.sequences, &self.adjusted(deseasonalised, context))
             .without(&outliers.additive_rows());
@@ -58,9 +58,12 @@ impl Parameters {
         let partners = self.partners.iter().filter_map(|&column| context.partner(column));
         let shocks = outliers.shocks.iter().map(|shock| (shock.row, shock.log_density + self.deviation.ln()));
         // With inputs the question is about their coefficients, and for noise that wanders about its jumps and drift.
-        let is_plain = data.inputs.is_empty() && !context.wanders();
-        GaussianSegments::new(Design {
-            power: self.power * outliers.ordinary_share(cells.len()),
+        let is_free = data.inputs.is_empty() && !context.wanders();
+        let ordinary = outliers.ordinary_share(cells.len());
+        let is_far = |piece: &&Piece| !(1.0 / FAR..FAR).contains(&(piece.deviation * per_deviation));
+        Design {
+            power: self.power * ordinary,
+            has_many_shocks: ordinary < 1.0,
             cells,
             inputs: &data.inputs,
             partners: partners
@@ -68,12 +71,17 @@ impl Parameters {
                 .collect(),
             shocks: shocks.collect(),
             noise: self.noise.clone(),
-            floor: self.scale.floor.max(self.scale.rounding * self.noise.gain_of_white_noise())
+            floor: self.floor().max(self.scale.rounding * self.noise.gain_of_white_noise())
                 * per_deviation.powi(2),
+            variants: Variants::new(
+                self.pieces.len(),
+                self.sloped(),
+                self.pieces.iter().filter(is_far).count(),
+            ),
             may_slope: !data.settings.level_only && data.inputs.is_empty(),
-            may_have_own_dependence: !data.settings.level_only && is_plain,
-            may_have_own_spread: is_plain,
-        })
+            may_have_own_dependence: !data.settings.level_only && is_free,
+            may_have_own_spread: is_free,
+        }
     }
 }
 
@@ -85,12 +93,15 @@ impl Continuous {
         outliers: Outliers,
         context: &Context,
     ) -> Self {
-        let mut likelihood = parameters.likelihood(&deseasonalised, &outliers, context);
-        let cells = likelihood.cells();
-        let rows = cells.rows.iter().copied().chain(outliers.additive_rows());
-        let log_jacobian =
-            parameters.scale.log_jacobian(rows.map(|row| scaled[row]), cells.len() + outliers.additive.len())
-                - cells.len() as f64 * parameters.deviation.ln();
+        let mut likelihood = GaussianSegments::new(parameters.design(&deseasonalised, &outliers, context));
+        let present = scaled.iter().copied().filter(|value| !value.is_nan());
+        let count = present.clone().count();
+        let ordinary = count.saturating_sub(outliers.additive.len());
+        // A cell whose partner is missing counts as a typical one, or hypotheses would gain by losing it.
+        let lost = ordinary.saturating_sub(likelihood.cells().len());
+        let log_jacobian = parameters.scale.log_jacobian(present, count)
+            - ordinary as f64 * parameters.deviation.ln()
+            - lost as f64 * 0.5 * (1.0 + TAU.ln());
         let of_outliers: f64 = outliers.additive.iter().map(|outlier| outlier.log_density).sum();
         // Hypotheses are compared by the whole likelihood.
         let untempered = likelihood.tempered_away(&parameters.segments());
@@ -183,13 +194,24 @@ impl Column for Continuous {
         rows
     }
 
+    fn rigid(&self, context: &Context) -> Option<Box<dyn ColumnLikelihood>> {
+        let design = self.parameters.design(&self.deseasonalised, &self.outliers, context);
+        let rigid = Design { may_have_own_spread: false, may_have_own_dependence: false, ..design };
+        Some(Box::new(GaussianSegments::new(rigid)))
+    }
+
     fn wanders(&self, data: &Data) -> bool {
-        let Parameters { noise, pieces, .. } = &self.parameters;
+        let Parameters { noise, pieces, deviation, .. } = &self.parameters;
         // Smooth noise that swings about can have a short correlation time.
         let memory = noise.correlation_time().max(1.0 / (1.0 - noise.correlation()));
         let cells = self.likelihood.cells().len() as f64 / memory;
         noise.correlation() > 0.5
+            && deviation * noise.variance().sqrt() > SLIGHT
             && cells < INDEPENDENT_CELLS * data.sequences.len() as f64 + pieces.len() as f64
+    }
+
+    fn sloped(&self) -> usize {
+        self.parameters.sloped()
     }
 
     fn is_plain(&self) -> bool {

@@ -17,6 +17,9 @@ use crate::changepoints::stretches::Stretches;
 /// A skewed scale must gain this many nats.
 const COST_OF_SKEW: f64 = 3.0;
 
+/// This share of a season's variance may be left by its fit, so less than that is no noise to be modelled.
+const SEASON_MISFIT: f64 = 1e-3;
+
 /// A number for every row, shared until it is changed.
 pub(super) type Values = Arc<Vec<f64>>;
 
@@ -91,10 +94,20 @@ impl Parameters {
         }
     }
 
+    /// The least variance of the innovations.
+    pub fn floor(&self) -> f64 {
+        self.scale.floor.max(SEASON_MISFIT * self.season.variance())
+    }
+
     /// Their Occam factors, in nats.
     pub fn cost(&self) -> f64 {
         let of_skew = if self.scale.distribution == Distribution::Gaussian { 0.0 } else { COST_OF_SKEW };
         self.noise.cost + self.season.cost + self.volatility.map_or(0.0, |_| volatility::COST) + of_skew
+    }
+
+    /// The number of pieces that have a slope.
+    pub fn sloped(&self) -> usize {
+        self.pieces.iter().filter(|piece| piece.slope != 0.0).count()
     }
 
     pub fn segments(&self) -> Vec<Range<usize>> {

@@ -15,7 +15,7 @@ const RESOLUTION: f64 = 1e-6;
 
 /// The walk of a column that wanders adds up to at least this share of its variance. So a smooth curve is not cut at
 /// every slight bend.
-const LEAST_WANDER: f64 = 0.01;
+const LEAST_WANDER: f64 = 0.03;
 
 /// A power of the values, centred, in units of the usual step between rows.
 #[derive(Clone, Copy)]
