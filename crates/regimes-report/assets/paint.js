@@ -146,7 +146,8 @@ class Painter {
     this.marks();
     for (const trace of traces) {
       if (trace.style === "band") this.band(trace);
-      else if (trace.style === "dots") this.dots(trace);
+      else if (trace.style === "dots") this.dots(trace, this.isDense ? 1.8 : 3.4);
+      else if (trace.style === "spots") this.dots(trace, this.isDense ? 4 : 7);
       else this.lines(trace, trace.style === "bold" ? 2.4 : this.isDense ? 0.9 : 1.4);
     }
   }
@@ -184,11 +185,11 @@ class Painter {
     }
   }
 
-  dots(trace) {
+  dots(trace, width) {
     for (const values of [trace.first, trace.second ?? []]) {
       for (let cell = this.first; cell < this.end; cell++) {
         const value = values[cell] ?? null;
-        if (value !== null) this.dot(trace.colour, this.isDense ? 1.8 : 3.4, this.x(this.timeline.centre[cell]), this.y(value));
+        if (value !== null) this.dot(trace.colour, width, this.x(this.timeline.centre[cell]), this.y(value));
       }
     }
   }

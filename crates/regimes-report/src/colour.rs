@@ -32,6 +32,8 @@ impl Colour {
     pub const FITTED: Self = Self::hex(REGIMES[0]);
     pub const DOUBT: Self = Self::hex(REGIMES[1]);
     pub const CHANGE: Self = Self::hex(REGIMES[5]);
+    pub const SEASON: Self = Self::hex(REGIMES[3]);
+    pub const OUTLIER: Self = Self::hex(REGIMES[9]);
     pub const MARK: Self = Self([0xd5, 0x5e, 0x00, 0xa0]);
 
     const fn hex(code: u32) -> Self {

@@ -65,13 +65,14 @@ pub fn of_model(
     format.render(&timeline, || page::of_regimes(&findings, &portraits, fitting, &timeline))
 }
 
-/// The bytes of a file that shows the change points that were found in a series.
+/// The bytes of a file that shows the change points that were found in a series. If they were found after a
+/// transform, give the series that [`Transform::apply`](regimes::Transform::apply) makes.
 ///
 /// # Errors
 /// If they were found in a series of another shape, or the build leaves the format out.
 pub fn of_changepoints(found: &Changepoints, source: &Source, format: Format) -> Result<Vec<u8>> {
     source.check()?;
-    source.check_shape(found.change.len(), found.segments.first().map_or(0, |line| line.level.len()))?;
+    source.check_shape(found)?;
     let timeline = timeline::changes::of_changes(found, source);
     format.render(&timeline, || page::of_changes(found, source, &timeline))
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use regimes::{Error, Result, Series, Transform};
+use regimes::{Changepoints, Error, Result, Series, Transform};
 
 use crate::wording::{clipped, counted};
 
@@ -108,13 +108,26 @@ impl<'a> Source<'a> {
         Ok(())
     }
 
-    pub(crate) fn check_shape(&self, rows: usize, columns: usize) -> Result<()> {
-        if (rows, columns) == (self.rows(), self.series.columns()) {
+    /// Refuses change points that cannot have been found in this series.
+    pub(crate) fn check_shape(&self, found: &Changepoints) -> Result<()> {
+        let first = found.segments.first();
+        let rows = found.change.len();
+        let columns = first.map_or(0, |line| line.level.len());
+        let inputs = first.and_then(|line| line.coefficients.first()).map_or(0, |terms| terms.len() - 1);
+        let symbols = first.and_then(|line| line.shares.first()).map(Vec::len);
+        if (rows, columns, inputs) == (self.rows(), self.series.columns(), self.inputs_at(0).len())
+            && symbols == self.series.symbols().map(<[String]>::len)
+        {
             return Ok(());
         }
-        let rows = counted(rows, "row");
-        let columns = counted(columns, "column");
-        Err(Error::data(format!("the change points were found in {rows} of {columns}; give that series")))
+        let mut shape = format!("{} of {}", counted(rows, "row"), counted(columns, "column"));
+        if inputs > 0 {
+            shape += &format!(" with {}", counted(inputs, "input"));
+        }
+        if let Some(symbols) = symbols {
+            shape += &format!(" with {}", counted(symbols, "symbol"));
+        }
+        Err(Error::data(format!("the change points were found in {shape}; give that series")))
     }
 
     pub(crate) fn rows(&self) -> usize {
@@ -140,6 +153,23 @@ impl<'a> Source<'a> {
             Some(Transform::LogReturn) => format!("log return of {name}"),
             Some(other) => format!("{other} {name}"),
         }
+    }
+
+    pub(crate) fn column_names(&self) -> Vec<String> {
+        (0..self.series.columns()).map(|column| self.column_name(column)).collect()
+    }
+
+    pub(crate) fn input_names(&self) -> Vec<String> {
+        let Some(inputs) = self.series.inputs() else { return Vec::new() };
+        let name =
+            |input: usize| inputs.names().map_or(format!("input {input}"), |names| clipped(&names[input]));
+        (0..inputs.columns()).map(name).collect()
+    }
+
+    pub(crate) fn inputs_at(&self, row: usize) -> &[f64] {
+        self.series
+            .inputs()
+            .map_or(&[], |inputs| &inputs.values()[row * inputs.columns()..][..inputs.columns()])
     }
 
     /// A row's time, or its number if there are no times.

@@ -181,6 +181,7 @@ impl Painter<'_> {
         let is_dense = self.timeline.places.left.len() as f64 > self.frame.right - self.frame.left;
         match trace.style {
             Style::Dots => self.dots(trace, if is_dense { 1.8 } else { 3.0 }),
+            Style::Spots => self.spots(trace, if is_dense { 4.0 } else { 7.0 }),
             Style::Band => {
                 for stroke in self.strokes(trace) {
                     let edge = |side: usize| stroke.iter().map(move |(x, reach)| (*x, reach[side]));
@@ -219,6 +220,19 @@ impl Painter<'_> {
         }
         for (x, y) in spots {
             self.scene.line(trace.colour, size, [(f64::from(x) / 2.0, f64::from(y) / 2.0)])
+        }
+    }
+
+    /// One that would lie almost wholly under another is left out, which bounds their number.
+    fn spots(&mut self, trace: &Trace, size: f64) {
+        let mut taken = BTreeSet::new();
+        for (cell, &place) in self.timeline.places.centre.iter().enumerate() {
+            for value in trace.pair(cell).into_iter().filter(|value| value.is_finite()) {
+                let (x, y) = self.frame.point((place, value));
+                if taken.insert([x, y].map(|pixels| (2.0 * pixels / size) as i32)) {
+                    self.scene.line(trace.colour, size, [(x, y)]);
+                }
+            }
         }
     }
 

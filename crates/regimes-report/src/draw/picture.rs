@@ -30,6 +30,10 @@ pub fn titled_picture(timeline: &Timeline) -> Scene {
     scene.text((BORDER, 34.0), &timeline.title, Type::TITLE, room);
     scene.text((BORDER, 54.0), &timeline.subtitle, Type::SMALL, room);
     scene.height = 60.0;
+    for line in timeline.preface.iter().flat_map(|text| wrapped(text, room)) {
+        scene.text((BORDER, scene.height + 12.0), &line, Type::SMALL, room);
+        scene.height += 18.0;
+    }
     add_key(&mut scene, &timeline.key);
     scene.height += 6.0;
     add_panels(&mut scene, timeline, BORDER);
@@ -40,6 +44,20 @@ pub fn titled_picture(timeline: &Timeline) -> Scene {
     scene.height = scene.height.ceil() + 10.0;
     scene.marks.insert(0, Mark::Blocks(Colour::PAPER, vec![[(0.0, 0.0), (WIDTH, scene.height)]]));
     scene
+}
+
+/// Small text in lines that fit the `room`, but for a word that does not.
+fn wrapped(text: &str, room: f64) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if Type::SMALL.width(&format!("{line} {word}")) <= room => {
+                *line += &format!(" {word}")
+            }
+            _ => lines.push(word.into()),
+        }
+    }
+    lines
 }
 
 fn add_key(scene: &mut Scene, key: &[Entry]) {

@@ -29,7 +29,7 @@ use crate::fitting::Fitting;
 use crate::portrait::Portrait;
 use crate::source::Source;
 use crate::timeline::figure::Timeline;
-use crate::wording::{counted, merging, percent};
+use crate::wording::{approximations, counted, merging, noise_line, percent};
 
 pub fn of_regimes(
     findings: &Findings,
@@ -95,12 +95,14 @@ fn notes(findings: &Findings) -> Vec<String> {
 }
 
 pub fn of_changes(found: &Changepoints, source: &Source, timeline: &Timeline) -> String {
-    let facts = vec![("Found", counted(found.changepoints.len(), "change"))];
-    let notes =
-        (found.merged > 0.0).then(|| merging(found.merged)).into_iter().chain(source.notices.iter().cloned());
-    let sections = vec![changes::changes(found, source), changes::segments(found, source)];
-    Page { timeline, facts, warnings: Vec::new(), advice: Vec::new(), notes: notes.collect(), sections }
-        .html()
+    let mut facts = vec![("Found", counted(found.changepoints.len(), "change"))];
+    if !found.outliers.is_empty() {
+        facts.push(("Outliers", found.outliers.len().to_string()));
+    }
+    facts.push(("Noise", noise_line(&found.noise, &source.column_names())));
+    let notes = [approximations(found), source.notices.clone()].concat();
+    let sections = changes::sections(found, source);
+    Page { timeline, facts, warnings: found.warnings.clone(), advice: Vec::new(), notes, sections }.html()
 }
 
 /// A fit reports the log-likelihood of its model, so another one means other data.

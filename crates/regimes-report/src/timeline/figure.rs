@@ -17,6 +17,9 @@ pub struct Timeline {
     pub title: String,
     #[serde(skip)]
     pub subtitle: String,
+    /// What a picture says above its panels. A page has places of its own for that.
+    #[serde(skip)]
+    pub preface: Vec<String>,
     #[serde(skip)]
     pub key: Vec<Entry>,
     /// What is left out, or simplified.
@@ -38,6 +41,7 @@ impl Timeline {
         Self {
             title: String::new(),
             subtitle: String::new(),
+            preface: Vec::new(),
             key: Vec::new(),
             remarks: cells.axis.remarks.clone(),
             scale: cells.axis.scale.clone(),

@@ -77,6 +77,8 @@ pub enum Style {
     Line,
     Bold,
     Dots,
+    /// Larger dots, for a few values that stand out.
+    Spots,
     Band,
 }
 

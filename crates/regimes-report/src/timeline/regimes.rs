@@ -12,6 +12,8 @@ use crate::reading::regime_labels;
 use crate::wording::{clipped, falling_order, own_name};
 
 const MOST_LANES: usize = 12;
+pub(super) const LANES_REMARK: &str =
+    "The bars are in proportion to the share of the rows that hold each symbol.";
 const BAND: &str = "± 2 sd";
 
 pub fn of_regimes(findings: &Findings, portraits: &[Portrait]) -> Timeline {
@@ -24,10 +26,8 @@ pub fn of_regimes(findings: &Findings, portraits: &[Portrait]) -> Timeline {
             .map(|index| column(findings, cells, index))
             .collect();
         timeline.remark_on_panels(findings.columns.len(), "columns");
-        let lanes = "The bars are in proportion to the share of the rows that hold each symbol.";
-        timeline.remarks.extend(
-            findings.columns.iter().find_map(|&column| findings.symbols(column)).map(|_| lanes.into()),
-        );
+        let symbols = findings.columns.iter().find_map(|&column| findings.symbols(column));
+        timeline.remarks.extend(symbols.map(|_| LANES_REMARK.into()));
         if let Some(state) = &findings.smoothed.state {
             add_state(state, cells, timeline);
         }

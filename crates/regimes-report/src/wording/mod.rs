@@ -1,18 +1,20 @@
 //! The words and rounded numbers that the page shares with the summary in the terminal. They are for people,
 //! and may change in any release.
 
+mod changes;
 mod comparison;
 mod digits;
 mod effects;
 mod lines;
 mod parameters;
 
+pub use changes::{EVIDENCE_HEADINGS, approximations, evidence_cells, interval, noise_line, what_changed};
 pub(crate) use comparison::candidate_rows;
 pub use comparison::{comparison_rows, criterion};
 pub use digits::{ENDLESS, p_value, percent, percent_of_change, rounded, rounded_within};
 pub(crate) use digits::{roughly, to_match};
 pub use effects::effect_rows;
-pub use lines::line_figures;
+pub use lines::{Names, line_figures, symbols_left_out};
 pub use parameters::{observation_rows, timing_rows};
 use regimes::Model;
 
@@ -32,11 +34,15 @@ pub(crate) fn listed(items: &[String]) -> String {
     }
 }
 
-/// Text from a file, on one line of bounded length, and without the characters that XML forbids.
+/// Text on one line, without the characters that XML forbids.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), " ")
+}
+
+/// Text from a file, printable and of bounded length.
 pub(crate) fn clipped(text: &str) -> String {
-    let is_unprintable = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
     let end = text.char_indices().nth(LONGEST_NAME).map_or(text.len(), |(index, _)| index);
-    text[..end].replace(is_unprintable, " ") + if end < text.len() { "…" } else { "" }
+    printable(&text[..end]) + if end < text.len() { "…" } else { "" }
 }
 
 /// With a capital at its start. Not for text that begins with a user's name.
