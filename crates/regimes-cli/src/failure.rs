@@ -36,7 +36,11 @@ impl Failure {
 
     /// For the file of another `flag` than -o.
     pub fn for_flag(self, flag: &str) -> Self {
-        let reworded = |message: String| message.replace("give -o", &format!("give {flag}"));
+        self.reworded("give -o", &format!("give {flag}"))
+    }
+
+    pub fn reworded(self, from: &str, to: &str) -> Self {
+        let reworded = |message: String| message.replace(from, to);
         match self {
             Self::Input(message) => Self::Input(reworded(message)),
             Self::Usage(message) => Self::Usage(reworded(message)),

@@ -1,19 +1,19 @@
 //! `regimes filter`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use regimes::Model;
 
 use super::question::Question;
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 use crate::input::batch::OnBatch;
 use crate::input::files::is_dash;
 use crate::messages;
 use crate::output::answers::{posterior_columns, write_rows};
-use crate::output::destination::{Destination, is_same_place};
+use crate::output::destination::Destination;
 use crate::streaming::filtering::Filtering;
-use crate::streaming::state_file::StateFile;
+use crate::streaming::run::Output;
 
 const EXAMPLES: &str = "\
 Writes CSV, one line per row: its sequence and time, regime (the most probable), and p_0, p_1, ... Without --lag, a \
@@ -61,19 +61,9 @@ impl Filter {
         let Question { data, side_columns, .. } = &self.question;
         let options = self.question.options();
         let is_endless = is_streamed && !data.path().is_file();
-        let state =
-            self.state.as_deref().map(|path| self.state_file(path, destination, is_endless)).transpose()?;
-        if let Some(path) = destination.file()
-            && is_endless
-        {
-            messages::notice(format!(
-                "{} is written when the input ends; > writes as rows come",
-                path.display()
-            ));
-        }
+        let output = Output::new(destination, self.state.as_deref(), &self.question.files(), is_endless)?;
         let model = data.with_transform(model)?;
-        let mut filtering =
-            Filtering::new(&model, &options, self.lag, state, destination.incremental_csv()?)?;
+        let mut filtering = Filtering::new(&model, &options, self.lag, output)?;
         let on_batch: OnBatch = &mut |batch| filtering.take(batch);
         let outcome = if is_streamed {
             data.read_stream(model.clone(), side_columns, on_batch)
@@ -81,15 +71,5 @@ impl Filter {
             data.read_in_batches(model.clone(), side_columns, on_batch)
         };
         filtering.finish(outcome)
-    }
-
-    fn state_file(&self, path: &Path, destination: &Destination, is_endless: bool) -> Result<StateFile> {
-        if destination.file().is_some_and(|output| is_same_place(output, path)) {
-            return Err(Failure::Usage(format!(
-                "-o and --state both name {}; give two files",
-                path.display()
-            )));
-        }
-        StateFile::new(path, &self.question.files(), is_endless)
     }
 }

@@ -25,6 +25,10 @@ pub struct Batch {
     pub places: Vec<Place>,
     /// For each row the model's columns, inputs and transition inputs, in its order.
     pub cells: Vec<f64>,
+    /// The names of the data columns and of the inputs, where rows are read as they arrive.
+    pub names: [Vec<String>; 2],
+    /// With no model to give them codes, the symbols of each row.
+    symbols: Vec<Vec<Option<String>>>,
 }
 
 pub struct Place {
@@ -45,6 +49,21 @@ impl Batch {
     pub(super) fn clear(&mut self) {
         self.places.clear();
         self.cells.clear();
+        self.symbols.clear();
+    }
+
+    /// Adds a row as it was read.
+    pub(super) fn add_plain(&mut self, row: Row) {
+        self.cells.extend(row.values.into_iter().chain(row.inputs));
+        if !row.symbols.is_empty() {
+            self.symbols.push(row.symbols);
+        }
+        self.places.push(Place { sequence: row.sequence, time: row.time, line: row.line });
+    }
+
+    /// Those of a row, if it has them as text.
+    pub fn symbols(&self, row: usize) -> Option<Vec<Option<&str>>> {
+        Some(self.symbols.get(row)?.iter().map(Option::as_deref).collect())
     }
 
     /// The cells of some rows.

@@ -70,6 +70,10 @@ impl Input {
         self.data.lines.len()
     }
 
+    pub fn value(&self, row: usize, column: usize) -> f64 {
+        self.data.values[row * self.data.names.len() + column]
+    }
+
     /// The rows of each sequence.
     pub fn sequences(&self) -> impl Iterator<Item = Range<usize>> {
         self.ends.iter().zip(&self.data.lengths).map(|(&end, length)| end - length..end)

@@ -30,9 +30,10 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     let most = regimes::free_memory().map_or(u64::MAX, |free| free as u64 / 2);
     let mut bytes = Vec::new();
     match open(path)?.take(most).read_to_end(&mut bytes).map_err(|error| unreadable(path, error))? {
-        length if length as u64 == most => {
-            Err(unreadable(path, "it is too large for memory; score and filter can take it with --stream"))
-        }
+        length if length as u64 == most => Err(unreadable(
+            path,
+            "it is too large for memory; score, filter and changepoints can take it with --stream",
+        )),
         _ => Ok(bytes),
     }
 }

@@ -87,10 +87,14 @@ impl DataFlags {
             selection.columns.clear();
         }
         let mut data = table.select(&selection);
+        if data.is_err() && content == Content::Categories {
+            selection.symbols = true;
+            data = table.select(&selection).or(data);
+        }
         if data.is_err()
             && content == Content::Either
             && transform.is_none()
-            && let Some(words) = symbols::select_words(&table, selection.clone())
+            && let Some(words) = symbols::select_words(&table, selection)
         {
             data = Ok(words);
         }
@@ -186,13 +190,34 @@ impl DataFlags {
 
     /// The same for rows of text as they arrive, none of which are kept.
     pub fn read_stream(&self, model: Model, side_columns: &SideColumns, on_batch: OnBatch) -> Result<()> {
-        let mut options = self.options(&model.names().missing);
-        options.expects_symbols = model.given_symbols().iter().any(Option::is_some);
-        let mut selection = self.selection(model.family().symbols().is_some());
+        let symbols = model.family().symbols().is_some();
+        let mut reader = self.row_reader(&model.names().missing, symbols, side_columns)?;
+        reader.options.expects_symbols = model.given_symbols().iter().any(Option::is_some);
+        reader.read_stream(model, on_batch)
+    }
+
+    /// The same with no model: the columns come in their own order, and symbols as text.
+    pub fn read_plain_stream(
+        &self,
+        content: Content,
+        side_columns: &SideColumns,
+        on_batch: OnBatch,
+    ) -> Result<()> {
+        let reader = self.row_reader(&[], content == Content::Categories, side_columns)?;
+        reader.read_plain(self.transform_or(None), on_batch)
+    }
+
+    fn row_reader(
+        &self,
+        recorded: &[String],
+        symbols: bool,
+        side_columns: &SideColumns,
+    ) -> Result<RowReader> {
+        let mut options = self.options(recorded);
+        options.expects_symbols = symbols;
+        let mut selection = self.selection(symbols);
         side_columns.add_to(&mut selection);
-        let name = files::name(&self.data);
-        let source = files::open(&self.data)?;
-        RowReader { name, source, options, selection }.read_stream(model, on_batch)
+        Ok(RowReader { name: files::name(&self.data), source: files::open(&self.data)?, options, selection })
     }
 
     /// Whether the data are a file that had better be followed than read whole, and can be. If so, it says so.
@@ -221,7 +246,8 @@ impl DataFlags {
         Ok((table.map_err(|error| self.failure(error))?, options.missing))
     }
 
-    fn transform_or(&self, recorded: Option<Transform>) -> Option<Transform> {
+    /// The transform that the flags ask for, or else the `recorded` one.
+    pub fn transform_or(&self, recorded: Option<Transform>) -> Option<Transform> {
         self.reading.transform.as_deref().map_or(recorded, |name| serde_json::from_value(name.into()).ok())
     }
 

@@ -80,7 +80,15 @@ pub fn check_disjoint(data: &Data) -> Result<()> {
     let inputs = data.inputs.names.iter().map(|name| (name, "--inputs"));
     let transition_inputs = data.transition_inputs.names.iter().map(|name| (name, "--transition-inputs"));
     let labels = data.labels.iter().map(|labels| (&labels.name, "--labels"));
-    match inputs.chain(transition_inputs).chain(labels).find(|(name, _)| data.names.contains(name)) {
+    check_none_among(inputs.chain(transition_inputs).chain(labels), &data.names)
+}
+
+/// The same for some side columns, each with its flag.
+pub fn check_none_among<'a>(
+    mut side_columns: impl Iterator<Item = (&'a String, &'a str)>,
+    columns: &[String],
+) -> Result<()> {
+    match side_columns.find(|(name, _)| columns.contains(name)) {
         Some((name, flag)) => Err(Failure::Usage(format!(
             "`{name}` is both a data column and in {flag}; leave it out of one of them"
         ))),

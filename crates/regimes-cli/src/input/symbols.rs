@@ -9,7 +9,11 @@ pub enum Content {
     Symbols,
     /// Numbers if they can be read as such, and otherwise symbols if they clearly are.
     Either,
+    /// Numbers if they can be read as such, and otherwise symbols.
+    Categories,
 }
+
+pub const READ_AS_SYMBOLS: &str = "the data hold words, so they are read as symbols";
 
 /// Whether no data column holds numbers.
 pub fn has_only_text(found: &Inspection) -> bool {
@@ -32,11 +36,11 @@ pub fn select_words(table: &Table, mut selection: Selection) -> Option<Data> {
     {
         return None;
     }
-    data.notices.push("the data hold words, so they are read as symbols; --family says otherwise".into());
+    data.notices.push(READ_AS_SYMBOLS.into());
     Some(data)
 }
 
 /// Signs and currencies are passed over.
-fn begins_with_number(text: &str) -> bool {
+pub fn begins_with_number(text: &str) -> bool {
     text.chars().find(|letter| letter.is_alphanumeric()).is_some_and(char::is_numeric)
 }

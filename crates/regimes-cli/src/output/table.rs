@@ -43,7 +43,11 @@ pub struct Table<'a> {
     pub columns: Vec<Column<'a>>,
 }
 
-impl Table<'_> {
+impl<'a> Table<'a> {
+    pub fn row(&self, index: usize) -> Row<'_, 'a> {
+        Row(&self.columns, index)
+    }
+
     pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         self.write_lines(out, true)
     }
@@ -82,11 +86,12 @@ fn into_io_error(error: csv::Error) -> io::Error {
 
 impl Serialize for Table<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq((0..self.rows).map(|row| Row(&self.columns, row)))
+        serializer.collect_seq((0..self.rows).map(|row| self.row(row)))
     }
 }
 
-struct Row<'a, 'b>(&'a [Column<'b>], usize);
+/// One line of a table, as a JSON object.
+pub struct Row<'a, 'b>(&'a [Column<'b>], usize);
 
 impl Serialize for Row<'_, '_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -1,7 +1,9 @@
-//! Scoring and filtering in memory that does not grow with the rows.
+//! Scoring, filtering and watching for changes in memory that does not grow with the rows.
 
+pub mod changes;
 pub mod filtering;
 mod resuming;
+pub mod run;
 pub mod scoring;
 mod sequences;
-pub mod state_file;
+mod state_file;

@@ -1,21 +1,20 @@
-//! The filter of one sequence, and how it skips the rows that an earlier run has taken.
+//! The stream of one sequence, and how it skips the rows that an earlier run has taken.
 
 use std::collections::VecDeque;
 
-use regimes::Stream;
 use regimes_data::{ReadOptions, Rows, Selection};
 use serde::{Deserialize, Serialize};
 
 use crate::messages;
 
-/// One sequence's filter.
-pub(super) struct SequenceFilter {
-    pub stream: Stream,
+/// One sequence's stream.
+pub(super) struct Resumed<S> {
+    pub stream: S,
     pub times: Times,
     pub replay: Replay,
 }
 
-/// What a filter remembers of its rows' times.
+/// What a stream remembers of its rows' times.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Times {
@@ -27,7 +26,7 @@ pub(super) struct Times {
     pub waiting: VecDeque<Option<String>>,
 }
 
-/// How far a resumed filter has come through the rows that an earlier run took.
+/// How far a resumed stream has come through the rows that an earlier run took.
 pub(super) enum Replay {
     NotBegun,
     /// The last of their times is still to come.

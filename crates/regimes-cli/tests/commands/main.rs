@@ -1,6 +1,7 @@
 //! Tests of the program, run as a user runs it.
 
 mod answers;
+mod change_streams;
 mod changes;
 mod checkpoints;
 mod choosing;

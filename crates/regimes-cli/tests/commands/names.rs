@@ -85,7 +85,7 @@ fn words_are_symbols_unless_a_family_is_named() {
     }
     assert_has(&folder.run("fit bases.csv --regimes 1").err, "they are read as symbols");
     folder.fails(1, "fit bases.csv --family gaussian", "there is no column of numbers");
-    folder.fails(1, "changepoints bases.csv", "there is no column of numbers");
+    assert_has(&folder.run("changepoints bases.csv").err, "they are read as symbols");
 }
 
 #[test]

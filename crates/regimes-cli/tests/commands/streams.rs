@@ -16,7 +16,7 @@ fn assert_alike(found: &Written, wanted: &Written, column: &str) {
 }
 
 /// The header of `data.csv`, and these of its rows.
-fn part(folder: &Folder, rows: std::ops::Range<usize>) -> String {
+pub fn part(folder: &Folder, rows: std::ops::Range<usize>) -> String {
     let text = folder.read("data.csv");
     let lines: Vec<_> = text.lines().collect();
     [&lines[..1], &lines[1..][rows], &[""]].concat().join("\n")

@@ -7,7 +7,8 @@ use crate::cell::{Content, time};
 use crate::error::Result;
 use crate::names::{Named, Names, fold};
 use crate::role::{self, Parts, Unused};
-use crate::text::grid::Record;
+use crate::text::grid::{Grid, Record};
+use crate::text::layout::Layout;
 use crate::timeline::{Form, Timeline, part_in};
 
 /// The first row of a stream under its header.
@@ -18,7 +19,13 @@ pub(super) struct FirstRow<'a> {
     pub date_parts: Parts,
 }
 
-impl FirstRow<'_> {
+impl<'a> FirstRow<'a> {
+    /// Of the `grid` that holds a stream's opening lines.
+    pub fn new(layout: &'a Layout, grid: &'a Grid, missing: &'a [Missing]) -> Self {
+        let record = grid.filled().find(|record| record.line() >= layout.first_line);
+        Self { names: &layout.names, missing, record, date_parts: role::date_parts(&layout.names) }
+    }
+
     /// Fills in the time and data columns that the user did not name.
     pub fn complete(
         &self,
@@ -57,7 +64,7 @@ impl FirstRow<'_> {
         self.record.map_or("", |record| record.get(column))
     }
 
-    fn content(&self, column: usize) -> Content {
+    pub fn content(&self, column: usize) -> Content {
         if self.missing[column].has(self.cell(column)) {
             Content::Missing
         } else {

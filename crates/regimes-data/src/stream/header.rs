@@ -6,9 +6,9 @@ use super::Rows;
 use super::columns::FirstRow;
 use super::lines::Lines;
 use super::parser::Parser;
+use crate::cell::Content;
 use crate::cell::missing::Missing;
 use crate::error::{Error, Result};
-use crate::role::date_parts;
 use crate::text::grid::Grid;
 use crate::text::layout::Layout;
 use crate::text::remarks::dashes_notice;
@@ -52,6 +52,21 @@ impl<R: BufRead> Header<R> {
         self.layout.names.column_name(name)
     }
 
+    /// Whether the first row shows the data of a selection to be words, and none of them numbers. Only the command
+    /// line asks.
+    #[doc(hidden)]
+    pub fn begins_with_words(&self, selection: &Selection) -> bool {
+        let first = FirstRow::new(&self.layout, &self.grid, &self.missing);
+        let contents = |symbols: bool| {
+            let selection = Selection { symbols, ..selection.clone() };
+            let named =
+                first.complete(self.layout.names.resolve(&selection).ok()?, &selection, &mut Vec::new());
+            Some(named.ok()?.columns.iter().map(|&column| first.content(column)).collect::<Vec<_>>())
+        };
+        let has = |symbols, content| contents(symbols).is_some_and(|found| found.contains(&content));
+        has(true, Content::Word) && !has(false, Content::Number)
+    }
+
     /// The rows of these columns, from the first.
     ///
     /// # Errors
@@ -59,12 +74,7 @@ impl<R: BufRead> Header<R> {
     /// If a name matches no column, or no column is usable.
     pub fn select(self, selection: &Selection) -> Result<Rows<R>> {
         let Self { lines, layout, grid, latest, missing, options, mut notices } = self;
-        let first = FirstRow {
-            names: &layout.names,
-            missing: &missing,
-            record: grid.filled().find(|record| record.line() >= layout.first_line),
-            date_parts: date_parts(&layout.names),
-        };
+        let first = FirstRow::new(&layout, &grid, &missing);
         notices.extend(first.record.and_then(dashes_notice).filter(|_| options.first_line.is_none()));
         let named = first.complete(layout.names.resolve(selection)?, selection, &mut notices)?;
         let names =
