@@ -22,9 +22,11 @@ sequences of the data.
 #   _models                Model and its questions, Stream, CustomModel, Network
 #   _fitting               fit, and the scikit-learn estimator
 #   _read, _changepoints   the functions of those names
+#   _change_stream         ChangeStream
 #   dask, _pickles         the same on a cluster; the names in pickles
 from . import _pickles
-from ._changepoints import Changepoints, changepoints
+from ._change_stream import ChangeStream, RecentChange
+from ._changepoints import changepoints
 from ._core.density import Density
 from ._data.dataset import Dataset
 from ._errors import (
@@ -44,6 +46,7 @@ from ._models.model import Model, Stream
 from ._models.network import Independence, Network
 from ._native import __version__
 from ._read import read
+from ._results.changes import Changepoints, Difference, Evidence, NoiseModel
 from ._results.check import Check, DurationCheck, OneStep, ResidualCheck
 from ._results.comparison import Candidate, Comparison
 from ._results.forecast import Forecast
@@ -63,6 +66,7 @@ __all__ = [
     "ApproximationWarning",
     "Boundaries",
     "Candidate",
+    "ChangeStream",
     "Changepoints",
     "Check",
     "Comparison",
@@ -71,10 +75,12 @@ __all__ = [
     "DataError",
     "Dataset",
     "Density",
+    "Difference",
     "Draws",
     "DurationCheck",
     "Estimate",
     "Estimator",
+    "Evidence",
     "Fit",
     "FitInterrupted",
     "FitWarning",
@@ -84,10 +90,12 @@ __all__ = [
     "Model",
     "ModelError",
     "Network",
+    "NoiseModel",
     "OneStep",
     "OptionsError",
     "Posterior",
     "ReadWarning",
+    "RecentChange",
     "RegimesError",
     "ResidualCheck",
     "Segment",

@@ -30,7 +30,7 @@ class ImpossibleDataError(DataError):
 
 
 class FitWarning(UserWarning):
-    """Something to know before trusting a fitted model. The result's `warnings` holds the same texts."""
+    """Something to know before trusting a fit or change points. The result's `warnings` has it too."""
 
 
 class ReadWarning(UserWarning):

@@ -12,7 +12,7 @@ from regimes._core.options import AUXILIARY_ROLES
 # Each function, the structs of options that it takes, and its keywords that are none of them.
 TAKERS = [
     (regimes.fit, ["FitOptions"], AUXILIARY_ROLES),
-    (regimes.changepoints, ["ChangepointOptions"], []),
+    (regimes.changepoints, ["ChangepointOptions"], ["inputs"]),
     (regimes.Model.score, ["Options"], AUXILIARY_ROLES),
     (regimes.Model.forecast, ["Options", "ForecastOptions"], ["future", "inputs", "transition_inputs"]),
     (regimes.Stream.forecast, ["ForecastOptions"], ["future"]),

@@ -18,6 +18,7 @@ LAYERS = [
     ["_models"],
     ["_fitting"],
     ["_read", "_changepoints"],
+    ["_change_stream"],
     ["dask", "_pickles"],
     ["__init__", "__main__"],
 ]

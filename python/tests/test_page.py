@@ -173,10 +173,23 @@ def test_a_hidden_state_has_its_band(visit, path):
 def test_change_points_have_a_page(visit, path):
     run("changepoints", "nile.csv", "--report", path)
     tab = visit()
-    assert tab.text("#changes tbody").startswith("1899 1897 to 1900 ")
-    assert share_of(tab.pixels(0), ORANGE_TINT) == pytest.approx(0.04, abs=0.01)
+    found = regimes.changepoints(pd.read_csv(ROOT / "examples/data/nile.csv")["flow"])
+    first, last = 1871 + found.earliest[0], 1871 + found.latest[0]
+    assert tab.text("#changes tbody").startswith(f"1899 {first} to {last} level ")
+    assert share_of(tab.pixels(0), ORANGE_TINT) == pytest.approx((last - first + 1) / 100, abs=0.01)
     bars = near(tab.pixels(1), (213, 94, 0)).mean(axis=0)
     assert bars.argmax() / len(bars) == pytest.approx(0.28, abs=0.01)
+
+
+def test_an_outlier_is_marked_and_named(visit, path):
+    values = np.random.default_rng(1).normal(size=101)
+    values[50] = 1e6
+    regimes.changepoints(values).report(path)
+    tab = visit()
+    spots = near(tab.pixels(0), (0x1C, 0x24, 0x30), 3).sum(axis=0)
+    assert spots.argmax() / len(spots) == pytest.approx(0.5, abs=0.01)
+    assert "outlier beyond" in tab.hover(0.5)
+    assert tab.text("#outliers tbody") == "row 50 value 1000000"
 
 
 def test_hostile_names_stay_text(visit, path, tmp_path):

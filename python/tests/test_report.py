@@ -54,6 +54,49 @@ def test_a_fit_a_model_and_change_points_write_each_format(flow, tmp_path):
         assert pixels_of((tmp_path / "nile.PNG").read_bytes()).shape[1] == 2000
 
 
+def test_change_points_show_their_noise_season_and_outliers(page, tmp_path):
+    rows = np.arange(300)
+    values = 5 * np.sin(2 * np.pi * rows / 12) + 8 * (rows >= 150) + np.random.default_rng(1).normal(size=300)
+    values[[50, 99]] = [1e6, 15]
+    found = regimes.changepoints(values, evidence=True)
+    found.report(page)
+    noise = found.noise[0].description
+    for part in [
+        f"Outliers {len(found.outliers)} Noise {noise}",
+        "row 150 row 150 level",
+        "row 50 value 1000000",
+        "Bayes factor",
+    ]:
+        assert part in words(page)
+    traces = {own["name"]: np.array(own["first"], float) for own in timeline(page)["panels"][0]["traces"]}
+    assert np.allclose(traces["with the season"], (found.fitted + found.season)[:, 0], atol=1e-4)
+    assert [np.nanargmax(traces[name]) for name in ["outlier", "outlier beyond"]] == [99, 50]
+    assert np.nanmax(list(traces.values())) < 40
+    found.report(tmp_path / "picture.svg")
+    assert {f"Noise: {noise}", "outlier", "with the season"} <= set(labels(tmp_path / "picture.svg"))
+
+
+def test_change_points_show_words_inputs_a_transform_and_warnings(page):
+    rows = np.arange(300)
+    x, noise = np.random.default_rng(1).normal(size=(2, 300))
+    sky = np.where(rows < 150, np.where(x > 0, "calm", "sun"), np.where(x > 0, "<b>rain", "wind"))
+    regimes.changepoints(sky).report(page)
+    assert f"rows <b>rain calm sun wind row 0 row 149 150 0% {np.mean(x[:150] > 0):.1%}" in words(page)
+    assert timeline(page)["panels"][0]["kind"] == "lanes"
+
+    frame = pd.DataFrame({"x": x, "y": np.exp(np.where(rows < 150, 2, -3) * x + 0.1 * noise)})
+    found = regimes.changepoints(frame, inputs="x", transform="log")
+    found.report(page)
+    assert "rows intercept per x spread" in words(page)
+    panel = timeline(page)["panels"][0]
+    assert panel["title"] == "log y"
+    assert np.allclose(panel["traces"][1]["first"][:150], found.fitted[:150, 0], atol=1e-4)
+
+    with pytest.warns(regimes.FitWarning):
+        regimes.changepoints(x.cumsum()).report(page)
+    assert re.search("Warning: .* wanders like a random walk.* fitted line", words(page))
+
+
 def test_only_a_fit_knows_how_it_converged(flow, page):
     fit = regimes.fit(flow, regimes=2)
     fit.report(flow, page)

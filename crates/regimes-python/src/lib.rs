@@ -6,6 +6,7 @@
 
 mod arrays;
 mod batches;
+mod change_stream;
 mod changepoints;
 mod custom;
 mod density;
@@ -37,6 +38,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<model::Model>()?;
     module.add_class::<network::Network>()?;
     module.add_class::<stream::Stream>()?;
+    module.add_class::<change_stream::ChangeStream>()?;
     module.add_class::<read::File>()?;
     inference::add_to(module)?;
     prediction::add_to(module)?;

@@ -32,38 +32,12 @@ class RowReader:
         return Table(cells[:, : self.width], names=self.columns).with_alphabets(self.alphabets[: self.width])
 
     def read(self, row: Any) -> list[float]:
-        return [self._number(position, cell) for position, cell in enumerate(self._cells(row))]
-
-    def _cells(self, row: Any) -> list[Any]:
-        if isinstance(row, float | int | str):
-            return [row]
-        if len(getattr(row, "shape", ())) > 1:
-            if row.shape[0] != 1:
-                raise DataError(f"{row.shape[0]} rows were given; push one row at a time")
-            library = library_of(row)
-            if library == "polars":
-                row = row.row(0, named=True)
-            elif library == "pandas":
-                row = row.iloc[0]
-            else:
-                row = row[0]
-        if hasattr(row, "_asdict"):
-            row = row._asdict()
-        if not hasattr(row, "keys"):
-            cells = row.tolist() if hasattr(row, "tolist") else row
-            return list(cells) if np.iterable(cells) and not isinstance(cells, str | bytes) else [cells]
-        row = dict(row)
-        if self.names is None or not any(isinstance(label, str) for label in row):
-            return list(row.values())
-        if absent := [name for name in self.names if name not in row]:
-            raise DataError(f"the model needs {absent[0]!r}, but the row has {list(row)}; rename the cells")
-        return [row[name] for name in self.names]
+        return [self._number(position, cell) for position, cell in enumerate(_cells(row, self.names))]
 
     def _number(self, position: int, cell: Any) -> float:
         if isinstance(cell, float) and position not in self.codes:
             return cell
-        if np.iterable(cell) and not isinstance(cell, str):
-            raise DataError(f"cell {position} is a {type(cell).__name__}; push one row at a time")
+        _refuse_rows(position, cell)
         if is_missing(cell):
             return math.nan
         if position in self.codes:
@@ -71,9 +45,56 @@ class RowReader:
         if self.has_cycles and position >= self.width and isinstance(cell, date | np.datetime64):
             local = cell.replace(tzinfo=None) if isinstance(cell, datetime) else cell
             return float(np.array(local, dtype="datetime64[us]").astype(np.int64) / 1e6)
-        if not is_number(cell):
-            raise DataError(f"{cell!r} is not a number; write a missing cell as None or NaN")
-        return float(cell)
+        return _as_number(cell)
+
+
+def numbers_or_words(row: Any) -> list[Any]:
+    """A row's cells by position: numbers with NaN for a missing one or, if all are texts, texts with None."""
+    cells = _cells(row, None)
+    for position, cell in enumerate(cells):
+        _refuse_rows(position, cell)
+    present = [cell for cell in cells if not is_missing(cell)]
+    if present and all(isinstance(cell, str) for cell in present):
+        return [None if is_missing(cell) else str(cell) for cell in cells]
+    return [math.nan if is_missing(cell) else _as_number(cell) for cell in cells]
+
+
+def _refuse_rows(position: int, cell: Any) -> None:
+    if np.iterable(cell) and not isinstance(cell, str):
+        raise DataError(f"cell {position} is a {type(cell).__name__}; push one row at a time")
+
+
+def _as_number(cell: Any) -> float:
+    if not is_number(cell):
+        raise DataError(f"{cell!r} is not a number; write a missing cell as None or NaN")
+    return float(cell)
+
+
+def _cells(row: Any, names: list[str] | None) -> list[Any]:
+    """The cells of a row in any form. Those that have labels are picked by the `names`, if there are any."""
+    if isinstance(row, float | int | str):
+        return [row]
+    if len(getattr(row, "shape", ())) > 1:
+        if row.shape[0] != 1:
+            raise DataError(f"{row.shape[0]} rows were given; push one row at a time")
+        library = library_of(row)
+        if library == "polars":
+            row = row.row(0, named=True)
+        elif library == "pandas":
+            row = row.iloc[0]
+        else:
+            row = row[0]
+    if hasattr(row, "_asdict"):
+        row = row._asdict()
+    if not hasattr(row, "keys"):
+        cells = row.tolist() if hasattr(row, "tolist") else row
+        return list(cells) if np.iterable(cells) and not isinstance(cells, str | bytes) else [cells]
+    row = dict(row)
+    if names is None or not any(isinstance(label, str) for label in row):
+        return list(row.values())
+    if absent := [name for name in names if name not in row]:
+        raise DataError(f"the model needs {absent[0]!r}, but the row has {list(row)}; rename the cells")
+    return [row[name] for name in names]
 
 
 def codes_of(symbols: list[str]) -> dict[str | float, int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -23,6 +24,9 @@ COLOURS = ["#0072b2", "#e69f00", "#cc79a7", "#009e73", "#56b4e9", "#d55e00", "#f
 MAX_COLUMNS = 8
 PAST_ROWS = 40
 SHADE = 0.3
+OUTLIER_COLOUR = "#882255"
+# More changes would have no room to say what changed.
+MAX_LABELLED_CHANGES = 12
 
 
 def draw(
@@ -62,7 +66,11 @@ def draw_changes(
     latest: Integers,
     starts: Integers,
     fitted: Floats,
+    season: Floats,
+    is_outlier: NDArray[np.bool_],
     change: Floats,
+    what_changed: list[str],
+    preface: list[str],
 ) -> Figure:
     """The series with its lines, shaded where a change may lie. The arrays are those of `Changepoints`."""
     figure, panels, times = _panels(import_optional("matplotlib.pyplot", "plot"), table, "change")
@@ -72,14 +80,62 @@ def draw_changes(
     for column, panel in enumerate(panels[:-1]):
         _shade(panel, _edges(times), is_outside_intervals, COLOURS[1:2])
         _draw_column(panel, times, table, column)
-        line = (np.insert(values, starts[1:], np.nan) for values in (times, fitted[:, column]))
-        panel.plot(*line, color=COLOURS[0], linewidth=2)
+        if table.symbols is None:
+            # A regression is as jagged as its inputs, and in bold would hide the values.
+            width = 2 if table.inputs is None else 1
+            places, line = (np.insert(values, starts[1:], np.nan) for values in (times, fitted[:, column]))
+            if season[:, column].any():
+                seasonal = line + np.insert(season[:, column], starts[1:], np.nan)
+                panel.plot(places, seasonal, color=COLOURS[3], linewidth=1, label="with the season")
+            panel.plot(places, line, color=COLOURS[0], linewidth=width, label="fitted line")
+            _mark_outliers(panel, times, table.values[:, column], is_outlier[:, column])
         panel.vlines(times[rows], 0, 1, transform=panel.get_xaxis_transform(), color=COLOURS[5], linewidth=1)
     # The first row of a sequence always starts a segment, which is no change.
     change = change.copy()
     change[np.setdiff1d(starts, rows)] = np.nan
     panels[-1].plot(times, change, color=COLOURS[5], linewidth=1.2)
+    if len(rows) <= MAX_LABELLED_CHANGES:
+        _label_changes(panels[-1], times, rows, what_changed)
+    lines = [line for text in preface for line in textwrap.wrap(text, 135)]
+    figure.suptitle("\n".join(lines), x=0.01, ha="left", fontsize="small", parse_math=False)
+    key = {line.get_label(): line for panel in panels for line in panel.get_legend_handles_labels()[0]}
+    if key:
+        figure.legend(key.values(), key.keys(), loc="outside lower center", ncols=len(key), frameon=False)
     return figure
+
+
+def _mark_outliers(panel: Axes, times: Floats, values: Floats, is_outlier: NDArray[np.bool_]) -> None:
+    """Those that would stretch the scale until the other values look flat are marked at its edge."""
+    if not is_outlier.any():
+        return
+    low, high = np.nanmin(values[~is_outlier]), np.nanmax(values[~is_outlier])
+    margin = (high - low) / 2 or np.inf
+    shown = values.clip(low - margin, high + margin)
+    for chosen, marker, label in [
+        (is_outlier & (shown == values), "o", "outlier"),
+        (shown < values, "^", "outlier above the scale"),
+        (shown > values, "v", "outlier below the scale"),
+    ]:
+        if chosen.any():
+            panel.plot(times[chosen], shown[chosen], marker, color=OUTLIER_COLOUR, markersize=5, label=label)
+    bottom, top = np.nanmin(shown), np.nanmax(shown)
+    panel.set_ylim(bottom - 0.05 * (top - bottom), top + 0.05 * (top - bottom))
+
+
+def _label_changes(panel: Axes, times: Floats, rows: Integers, what_changed: list[str]) -> None:
+    """Writes beside each change what changed, on three heights in turn so that neighbours do not collide."""
+    for index, (time, text) in enumerate(zip(times[rows], what_changed, strict=True)):
+        is_late = time > 0.2 * times[0] + 0.8 * times[-1]
+        label = panel.annotate(
+            textwrap.shorten(text, 45, placeholder="…"),
+            (time, 0.85 - 0.2 * (index % 3)),
+            xytext=(-5 if is_late else 5, 0),
+            textcoords="offset points",
+            ha="right" if is_late else "left",
+            fontsize="small",
+            parse_math=False,
+        )
+        label.set_in_layout(False)
 
 
 def draw_forecast(
