@@ -84,6 +84,7 @@ def test_the_regimes_states_mix_to_the_overall_one(model, values):
     assert not state.regime_covariance.flags.owndata
 
 
+@pytest.mark.filterwarnings("ignore:.*wanders like a random walk:regimes.FitWarning")
 def test_every_result_says_whether_it_is_exact(model, values):
     questions = {"filter": {}, "smooth": {}, "segment": {}, "sample": {}, "boundaries": {}}
     for name, more in (questions | {"age": {"longest": 2}, "time_left": {"longest": 2}}).items():
