@@ -129,3 +129,6 @@ fn described(series: &Series, data: &Data, hypothesis: &Hypothesis) -> (Vec<Line
     outliers.sort_by_key(|outlier| (outlier.row, outlier.column));
     (lines::lines(series, data, &segments, cells), outliers, seasons)
 }
+
+#[cfg(test)]
+mod tests;

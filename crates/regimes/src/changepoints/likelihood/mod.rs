@@ -186,3 +186,6 @@ impl<'a> Likelihood<'a> {
 pub(super) fn information(log_ratio: f64, sides: [usize; 2]) -> f64 {
     log_ratio.max(1.0) * (1.0 / sides[0].max(1) as f64 + 1.0 / sides[1].max(1) as f64)
 }
+
+#[cfg(test)]
+mod tests;

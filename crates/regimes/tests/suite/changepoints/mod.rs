@@ -1,5 +1,9 @@
 //! Change points with no model to choose.
 
+mod noise;
+mod options;
+mod stream;
+
 use regimes::{ChangepointOptions, Changepoints, ErrorKind, Series};
 
 use crate::support::draw::Draw;
@@ -24,6 +28,10 @@ fn found_with(series: &Series, options: &ChangepointOptions) -> Changepoints {
         assert!(change.probability > 0.5 && change.probability <= 1.0, "{change:?}");
         assert!(found.segments.iter().any(|line| line.start == change.row), "{change:?}");
     }
+    assert!(
+        found.differences.len() == found.changepoints.len()
+            && found.differences.iter().all(|own| !own.is_empty())
+    );
     assert_eq!(found.segments.iter().map(|line| line.length).sum::<usize>(), series.rows());
     let numbers = found.segments.iter().flat_map(|line| line.level.iter().chain(&line.slope).flatten());
     assert!(numbers.into_iter().all(|number| number.is_finite()), "{:?}", found.segments);
@@ -84,7 +92,7 @@ fn noise_has_no_change() {
 fn a_small_clear_change_in_a_long_series_is_found() {
     let found = found(&steps(&[(0.0, 12_000), (0.25, 8000)], 1.0, 1));
     assert_changes(&found, &[12_000], 150);
-    assert!(found.merged > 0.0);
+    assert!(found.merged > 0.0 && found.screened > 0 && !found.exact);
 }
 
 #[test]
@@ -170,14 +178,12 @@ fn one_to_three_rows_have_no_change() {
 }
 
 #[test]
-fn no_values_symbols_and_a_bad_sensitivity_are_refused() {
+fn no_values_and_a_bad_sensitivity_are_refused() {
     let (mut options, numbers) =
         (ChangepointOptions::default(), |values: &[f64]| Series::new(values.to_vec(), 1).unwrap());
     for empty in [numbers(&[]), numbers(&[f64::NAN; 3])] {
         assert_refused(regimes::changepoints(&empty, &options), ErrorKind::Data, &["no values"]);
     }
-    let words = numbers(&[0.0, 1.0]).with_symbols(["wet", "dry"]).unwrap();
-    assert_refused(regimes::changepoints(&words, &options), ErrorKind::Data, &["symbols"]);
     for sensitivity in [0.0, -1.0, 1e4, f64::NAN] {
         options.sensitivity = Some(sensitivity);
         assert_refused(
