@@ -47,6 +47,8 @@ CALLS = [
 
 # A flag's line, and the more deeply indented lines after it.
 FLAG = re.compile(r"^ {2}(?:(-\w), | {4})(--[\w-]+)( <)?(.*(?:\n+ {7}.*)*)", re.MULTILINE)
+# An empty list shows no fields of its entries, so these calls are run once more with flags that fill it.
+FILLING = {"changepoints data.csv --columns x,y --sequence site --json": "--order 0 --sensitivity 10"}
 
 
 def facts(release: Path) -> Iterator[Fact]:
@@ -57,12 +59,18 @@ def facts(release: Path) -> Iterator[Fact]:
         yield Fact("regimes", f"has the command {command}")
         yield from _of_help(f"regimes {command}", output(["help", command]))
     for call in CALLS:
-        done = run(call.split(), release)
-        statements = [f"exits with {done.returncode}"]
-        if done.returncode == 0:
-            is_json = "--json" in call.split()
-            statements += _json_fields(json.loads(done.stdout), "") if is_json else _csv_fields(done.stdout)
-        yield from (Fact(f"regimes {call}", statement) for statement in statements)
+        yield from (Fact(f"regimes {call}", statement) for statement in _of_call(call, release))
+        if call in FILLING:
+            filled = _of_call(f"{call} {FILLING[call]}", release)
+            yield from (Fact(f"regimes {call}", statement) for statement in filled if "[]" in statement)
+
+
+def _of_call(call: str, release: Path) -> Iterator[str]:
+    done = run(call.split(), release)
+    yield f"exits with {done.returncode}"
+    if done.returncode == 0:
+        is_json = "--json" in call.split()
+        yield from _json_fields(json.loads(done.stdout), "") if is_json else _csv_fields(done.stdout)
 
 
 def _of_help(owner: str, text: str) -> Iterator[Fact]:
