@@ -1,4 +1,4 @@
-"""Measures the error of the approximations against their cost, and how change points fare on known truth."""
+"""Measures the error of the approximations against their cost."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-import regimes
 from regimes import Model
 
 ENOUGH = 100_000
@@ -76,31 +75,6 @@ def candidates() -> None:
     table(["`candidates`", "`merged`", "Error in the log-likelihood", "Error in `change`"], rows)
 
 
-def changepoints() -> None:
-    def share(trials: int, rows: int, step: float, **options: Any) -> str:
-        levels = np.repeat([0, step], rows // 2)
-        noises = (np.random.default_rng(seed).normal(size=rows) for seed in range(trials))
-        found = sum(len(regimes.changepoints(levels + noise, **options).rows) > 0 for noise in noises)
-        return f"{found} of {trials}"
-
-    cases = [
-        (200, 20, 0.0),
-        (200, 100, 0.0),
-        (200, 1000, 0.0),
-        (20, 10_000, 0.1),
-        (20, 10_000, 0.2),
-        (20, 10_000, 0.3),
-    ]
-    rows = [[f"{case[1]:,}", str(case[2]), share(*case), share(*case, level_only=True)] for case in cases]
-    table(["Rows", "Step, in deviations", "Series with a change found", "With `level_only`"], rows)
-    random = np.random.default_rng(0)
-    values = np.repeat(3 * random.normal(size=1000), 1000) + random.normal(size=1_000_000)
-    began = time.perf_counter()
-    found = len(regimes.changepoints(values).rows)
-    print(f"A million rows with 999 steps: {found} changes in {time.perf_counter() - began:.1f} s")
-
-
 if __name__ == "__main__":
     gaussians()
     candidates()
-    changepoints()

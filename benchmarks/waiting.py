@@ -11,14 +11,18 @@ import sys
 import tempfile
 import time
 import timeit
+import warnings
 from collections.abc import Callable
+from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
+import fastcpd
 import numpy as np
 import ruptures
 from hmmlearn.hmm import GaussianHMM
+from skchange.detectors import FPOP
 
 import regimes
 from tables import number, table
@@ -96,17 +100,47 @@ def fits(path: Path, column: str, size: int) -> list[str]:
 
 
 def changes(rows: int, every: int) -> list[str]:
-    """Steps of two deviations. ruptures is told the noise, through the penalty of BIC."""
+    """Steps of two deviations. ruptures and skchange are told the noise, through the penalty of BIC."""
     values = 2.0 * (np.arange(rows) // every % 2) + np.random.default_rng(0).normal(size=rows)
-    truth, cells = np.arange(every, rows, every), []
+    truth, penalty, cells = np.arange(every, rows, every), 2 * np.log(rows), []
     for find in (
-        lambda: regimes.changepoints(values).rows,
-        lambda: ruptures.KernelCPD("linear").fit(values).predict(pen=2 * np.log(rows))[:-1],
+        lambda: regimes.changepoints(values, threads=1).rows,
+        lambda: regimes.changepoints(values, level_only=True, threads=1).rows,
+        lambda: fastcpd.detect_mean(values).cp_set,
+        lambda: FPOP(penalty=penalty).fit_predict(values[:, None]),
+        lambda: ruptures.KernelCPD("linear").fit(values).predict(pen=penalty)[:-1],
     ):
-        found, seconds = timed(find)
+        found, seconds = min((timed(find) for _ in range(3)), key=lambda run: run[1])
         hits = sum(np.any(np.abs(np.asarray(found) - row) <= MARGIN) for row in truth)
-        cells += [milliseconds(seconds), f"{hits} of {len(found)}"]
+        cells.append(f"{milliseconds(seconds)} ({hits} of {len(found)})")
     return [f"{rows:,} rows, {len(truth)} steps", *cells]
+
+
+def other_changes() -> list[list[str]]:
+    """Four steps in 100,000 rows, on the paths that no peer above has."""
+    random, rows = np.random.default_rng(0), 100_000
+    level, noise = 2.0 * (np.arange(rows) // 20_000 % 2), random.normal(size=rows)
+    inputs = random.normal(size=(rows, 3))
+    cases: dict[str, tuple[Any, dict[str, Any]]] = {
+        "Autocorrelated noise": (level + np.convolve(noise, 0.8 ** np.arange(50))[:rows], {}),
+        "Heavy tails": (level + random.standard_t(3, rows), {}),
+        "Log-normal noise": (np.exp(level + noise), {}),
+        "A season": (level + noise + np.sin(np.arange(rows) / 4), {}),
+        "A random walk": (20 * level + np.cumsum(noise), {}),
+        "Counts": (random.poisson(1 + level), {}),
+        "Three columns": (level[:, None] + inputs, {}),
+        "Three inputs": (level * inputs[:, 0] + noise, {"inputs": inputs}),
+        "`count` and `evidence`": (level + noise, {"count": 4, "evidence": True}),
+    }
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", regimes.FitWarning)
+        lines = [
+            [name, milliseconds(timed(partial(regimes.changepoints, data, threads=1, **options))[1])]
+            for name, (data, options) in cases.items()
+        ]
+    stream = regimes.ChangeStream()
+    seconds = timed(lambda: [stream.push(value) for value in noise[:1000]])[1]
+    return [*lines, ["One row of a stream", milliseconds(seconds / 1000)]]
 
 
 def update(name: str) -> list[str]:
@@ -138,10 +172,11 @@ def main(folder: Path) -> None:
             [fits(*job) for job in jobs],
         ),
         table(
-            "Change points",
-            ["Series", "regimes, ms", "Right", "ruptures, ms", "Right"],
+            "Change points: ms, and how many are right",
+            ["Series", "regimes", "With `level_only`", "fastcpd", "skchange", "ruptures"],
             [changes(*size) for size in sizes],
         ),
+        table("Change points of 100,000 rows", ["With", "ms"], other_changes()),
         table("One row of a stream", ["Model", "µs"], [update(name) for name in streamed]),
         table(
             "Scoring 100 rows",
