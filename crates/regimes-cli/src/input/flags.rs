@@ -94,7 +94,7 @@ impl DataFlags {
         if data.is_err()
             && content == Content::Either
             && transform.is_none()
-            && let Some(words) = symbols::select_words(&table, selection)
+            && let Some(words) = symbols::select_words(&table, selection.clone())
         {
             data = Ok(words);
         }

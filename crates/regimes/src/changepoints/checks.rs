@@ -13,6 +13,18 @@ const MOST_NAMED: usize = 3;
 
 /// Refuses values that the noise that was asked for cannot have.
 pub(super) fn values(series: &Series, settings: &Settings) -> Result<()> {
+    if let (Some(column), None) = (series.symbolic_column(), series.symbols()) {
+        return Err(Error::data(format!(
+            "{} holds symbols that other columns do not; look for its changes on its own",
+            series.column_name(column)
+        )));
+    }
+    if let Some((inputs, column)) = series.inputs().and_then(|own| Some((own, own.symbolic_column()?))) {
+        return Err(Error::data(format!(
+            "among the `inputs`, {} holds symbols; give a column of 0 and 1 for each but one",
+            inputs.column_name(column)
+        )));
+    }
     let is_categorical =
         series.symbols().is_some() || settings.distribution == Some(Distribution::Categorical);
     if series.inputs().is_some() && (is_categorical || settings.distribution == Some(Distribution::Counts)) {

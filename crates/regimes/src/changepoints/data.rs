@@ -28,7 +28,8 @@ pub(super) struct Data {
 
 impl Data {
     pub fn new(series: &Series, basis: &InputBasis, settings: Settings) -> Self {
-        let mut columns: Vec<Vec<f64>> = (0..series.columns()).map(|index| column(series, index)).collect();
+        let mut columns: Vec<Vec<f64>> =
+            (0..series.columns()).map(|index| series.column(index).collect()).collect();
         if series.inputs().is_some_and(Series::has_gaps) {
             for row in (0..series.rows()).filter(|&row| !is_complete(series, row)) {
                 for column in &mut columns {
@@ -94,10 +95,6 @@ impl Data {
     pub fn log_prior(&self, changes: usize) -> f64 {
         (0..changes).map(|others| self.log_odds(others)).sum()
     }
-}
-
-fn column(series: &Series, index: usize) -> Vec<f64> {
-    series.values().chunks_exact(series.columns()).map(|row| row[index]).collect()
 }
 
 fn is_complete(series: &Series, row: usize) -> bool {

@@ -75,7 +75,7 @@ struct State {
     fresh: usize,
     /// The rows that it holds, transformed and with their inputs. `None` is a missing cell.
     cells: Vec<Option<f64>>,
-    /// With a transform, the latest row as it was given.
+    /// With a transform, the latest rows as they were given.
     levels: Vec<Option<f64>>,
     /// In the order in which they came. Cells index them.
     symbols: Vec<String>,
@@ -207,8 +207,10 @@ impl ChangeStream {
             return Err(self.placed(Error::data("the stream has read symbols, so it cannot take numbers")));
         }
         let cells = self.prepared(row).map_err(|error| self.placed(error))?;
-        if self.state.options.transform.is_some() {
-            self.state.levels = row[..self.state.columns].iter().copied().map(present).collect();
+        if let Some(transform) = self.state.options.transform {
+            let State { levels, columns, .. } = &mut self.state;
+            levels.extend(row[..*columns].iter().copied().map(present));
+            levels.drain(..levels.len().saturating_sub(transform.memory() * *columns));
         }
         self.take(cells.into_iter().map(present))
     }

@@ -28,6 +28,7 @@ impl ChangeStream {
             |cell: &f64| (*cell as usize) < state.symbols.len() && *cell == (*cell as usize) as f64;
         if held * width != state.cells.len()
             || width > state.cells.len().max(1 << 20)
+            || !state.levels.len().is_multiple_of(state.columns.max(1))
             || state.rows < held
             || state.rows > usize::MAX / 2
             || state.fresh >= held.max(1)

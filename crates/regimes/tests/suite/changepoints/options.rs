@@ -159,6 +159,11 @@ fn what_the_data_leave_no_room_for_is_refused_or_said() {
     );
     assert_refused(changepoints(&sparse, &default()), ErrorKind::Data, &["3 complete row(s)"]);
 
+    let mixed = Series::new([0.5, 1.0].repeat(20), 2).unwrap().with_column_symbols(1, ["off", "on"]).unwrap();
+    assert_refused(changepoints(&mixed, &default()), ErrorKind::Data, &["column 1", "on its own"]);
+    let factor = plain.clone().with_inputs(mixed).unwrap();
+    assert_refused(changepoints(&factor, &default()), ErrorKind::Data, &["`inputs`", "0 and 1"]);
+
     assert!(found_with(&plain, &default().with_min_length(11)).warnings[0].contains("too few"));
     assert!(found_with(&column(vec![2.0; 50]), &default()).warnings[0].contains("constant"));
 }
