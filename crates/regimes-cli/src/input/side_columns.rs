@@ -28,6 +28,10 @@ pub struct SideColumns {
 }
 
 impl SideColumns {
+    pub fn of_inputs(inputs: Vec<String>) -> Self {
+        Self { inputs, ..Self::default() }
+    }
+
     /// Takes in the columns that the options of a fit name.
     pub fn add_those_of(&mut self, options: &FitOptions) -> Result<()> {
         self.named = options

@@ -52,6 +52,8 @@ fn changes(found: &Changepoints, input: &Input, is_counted: bool) -> Vec<String>
     if found.changepoints.is_empty() {
         let reason = if is_counted {
             "No change was asked for."
+        } else if found.noise.iter().flatten().any(|noise| noise.order > 0) {
+            "No change is more likely than not; a higher --sensitivity looks harder, and --order 0 takes no swing for noise."
         } else {
             "No change is more likely than not; a higher --sensitivity looks harder."
         };

@@ -132,7 +132,9 @@ impl<'a> Sequence<'a> {
             // The modes are too close to hold together, so each yields to the most probable segmentation.
             let best = self.cells[0].partition(Cuts::Any, self.candidates)?.best()?;
             likely.retain_mut(|(peak, _)| {
-                best.iter().find(|cell| peak.cells.contains(cell)).map(|&cell| peak.mode = cell).is_some()
+                let cut = best.iter().find(|cell| peak.cells.contains(cell));
+                peak.mode = *cut.unwrap_or(&peak.mode);
+                cut.is_some()
             });
         }
         let changepoint = |(peak, probability): (Peak, f64)| {

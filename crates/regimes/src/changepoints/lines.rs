@@ -115,8 +115,11 @@ fn regression(
     let determined = |input: usize| ((resolution[input] - 1.0).abs() < RESOLVED).then_some(effects[input]);
     let part =
         |input: usize| if means[input] == 0.0 { Some(0.0) } else { Some(determined(input)? * means[input]) };
-    let intercept =
-        (0..count).map(part).sum::<Option<f64>>().filter(|_| !rows.is_empty()).map(|parts| level - parts);
+    let intercept = if rows.is_empty() {
+        None
+    } else {
+        (0..count).map(part).sum::<Option<f64>>().map(|parts| level - parts)
+    };
     let coefficients = [intercept].into_iter().chain((0..count).map(determined)).collect();
     let rank = resolution.sum().round() as usize;
     (

@@ -47,7 +47,7 @@ options! {
     }
 
     group "Noise" {
-        /// The distribution of the noise in every column.
+        /// The distribution of the noise in every column, which then has no clustered volatility.
         ///
         /// Default: chosen for each column.
         #[option(with_noise, value_name = "FAMILY", choices = Distribution::ALL.map(Distribution::choice))]

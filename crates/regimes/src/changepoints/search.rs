@@ -87,7 +87,7 @@ impl<'a> Search<'a> {
     /// Those of the `changes` that are worth having.
     pub fn merged(&self, changes: &[usize]) -> Vec<usize> {
         let mut kept = Vec::new();
-        for rows in self.data.sequences.iter().filter(|_| !changes.is_empty()) {
+        for rows in &self.data.sequences {
             let mut edges = edges(rows, changes);
             self.merge(&mut edges);
             kept.extend(&edges[1..edges.len() - 1]);

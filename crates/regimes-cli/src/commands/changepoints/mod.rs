@@ -132,6 +132,6 @@ impl Changepoints {
     }
 
     fn side_columns(&self) -> SideColumns {
-        SideColumns { inputs: self.inputs.clone(), ..SideColumns::default() }
+        SideColumns::of_inputs(self.inputs.clone())
     }
 }

@@ -1,6 +1,5 @@
 //! The noise of all columns, estimated for one list of changes.
 
-mod coding;
 mod column;
 mod continuous;
 mod discrete;
@@ -8,12 +7,11 @@ mod outliers;
 
 use std::ops::Range;
 
-use coding::Coding;
-pub(super) use coding::is_count;
 pub(super) use column::{Column, Contrast};
 use column::{Comparison, Context};
 use continuous::Continuous;
-use discrete::Discrete;
+pub(super) use discrete::is_count;
+use discrete::{Coding, Discrete};
 
 use super::data::Data;
 use super::likelihood::{Likelihood, information};

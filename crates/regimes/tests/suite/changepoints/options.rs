@@ -108,6 +108,16 @@ fn each_choice_of_noise_can_be_overridden() {
     for name in ["gaussian", "square-root", "log-normal", "counts", "categorical"] {
         assert_eq!(noise("over-dispersed", default().with_noise(name)).distribution, name);
     }
+    let mut random = Draw::new(11);
+    let mut variance = 1.0;
+    let bursts = column(random.several(3000, |draw| {
+        let value = f64::sqrt(variance) * draw.normal();
+        variance = 0.05 + 0.2 * value * value + 0.75 * variance;
+        value
+    }));
+    let is_clustered =
+        |options| found_with(&bursts, &options).noise.remove(0).unwrap().description.contains("clustered");
+    assert!(is_clustered(default()) && !is_clustered(default().with_noise("gaussian")));
     assert!(!found_with(&draw("student"), &default()).outliers.is_empty());
     assert!(found_with(&draw("student"), &default().with_keep_outliers(true)).outliers.is_empty());
 }

@@ -134,7 +134,9 @@ impl Continuous {
         parameters.noise =
             Autoregression::fit(&self.evened(&clean), Given { floor, wanders: context.wanders(), ..given });
         let mut innovations = parameters.noise.innovations(&clean);
-        parameters.volatility = Volatility::fit(&clean, &innovations, floor);
+        if data.settings.distribution.is_none() {
+            parameters.volatility = Volatility::fit(&clean, &innovations, floor);
+        }
         if parameters.volatility.is_some() {
             parameters.follow_volatility(&clean, data);
             innovations = parameters.noise.innovations(&clean);

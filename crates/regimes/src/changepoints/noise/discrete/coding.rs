@@ -8,7 +8,7 @@ use crate::changepoints::statistics::{mean, quantile, sample};
 use crate::changepoints::stretches::Stretches;
 
 /// The rarest words beyond this many categories share the last.
-pub(in crate::changepoints) const MOST_CATEGORIES: usize = 16;
+const MOST_CATEGORIES: usize = 16;
 /// Whole numbers whose lower quartile is above this are treated as measurements, which may also slope.
 const SMALL_COUNT: f64 = 5.0;
 /// One value is a point mass if it has this share of the cells, or half that at an end of their range, in at least
@@ -17,7 +17,7 @@ const POINT_MASS: f64 = 0.5;
 const RUNS: usize = 6;
 
 #[derive(Clone)]
-pub(super) enum Coding {
+pub(in crate::changepoints::noise) enum Coding {
     Counts,
     /// A category for each of these values, and one more if there are others.
     Values(Vec<f64>, bool),
