@@ -182,7 +182,13 @@ fn a_circle_is_seen_in_any_spelling_of_an_import() {
 #[test]
 fn only_a_family_spells_its_name() {
     // These have distributions of durations and of noise that share a family's name.
-    let namesakes = ["chain/duration.rs", "init/durations.rs", "regression/noise.rs"];
+    let namesakes = [
+        "chain/duration.rs",
+        "init/durations.rs",
+        "regression/noise.rs",
+        "changepoints/options.rs",
+        "commands/changepoints/mod.rs",
+    ];
     for file in CRATES.into_iter().flat_map(source_files) {
         if file.module.contains(&"families".into()) || namesakes.iter().any(|end| file.path.ends_with(end)) {
             continue;

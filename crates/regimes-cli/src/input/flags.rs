@@ -93,7 +93,6 @@ impl DataFlags {
         }
         if data.is_err()
             && content == Content::Either
-            && transform.is_none()
             && let Some(words) = symbols::select_words(&table, selection.clone())
         {
             data = Ok(words);

@@ -53,7 +53,7 @@ fn changes(found: &Changepoints, input: &Input, is_counted: bool) -> Vec<String>
         let reason = if is_counted {
             "No change was asked for."
         } else if found.noise.iter().flatten().any(|noise| noise.order > 0) {
-            "No change is more likely than not; a higher --sensitivity looks harder, and --order 0 takes no swing for noise."
+            "No change is more likely than not; a higher --sensitivity looks harder, and --order 0 takes the noise to be independent."
         } else {
             "No change is more likely than not; a higher --sensitivity looks harder."
         };

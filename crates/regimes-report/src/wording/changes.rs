@@ -3,7 +3,7 @@
 use regimes::{ChangeKind, Changepoint, Changepoints, Difference, Evidence, NoiseModel};
 
 use super::digits::percent_of_change;
-use super::{counted, listed, merging};
+use super::text::{counted, listed};
 
 /// A longer list of columns is cut short.
 const MOST_NAMED: usize = 3;
@@ -94,4 +94,11 @@ pub fn approximations(found: &Changepoints) -> Vec<String> {
         notes.push(merging(found.merged));
     }
     notes
+}
+
+/// What merging the starts of segments did to an answer.
+pub fn merging(merged: f64) -> String {
+    format!(
+        "the answer is approximate: merging segment starts moved up to {merged:.1e} of a row's probability"
+    )
 }

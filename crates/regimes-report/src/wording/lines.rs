@@ -3,7 +3,7 @@
 use regimes::{ChangeKind, Changepoints, Line};
 
 use super::digits::{percent, rounded, rounded_within};
-use super::{clipped, falling_order};
+use super::text::{clipped, falling_order};
 
 /// Of more symbols, only the commonest have their shares shown.
 const MOST_SYMBOLS: usize = 8;

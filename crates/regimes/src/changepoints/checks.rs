@@ -121,7 +121,7 @@ pub(super) fn warnings(series: &Series, data: &Data, noise: &[Option<NoiseModel>
         let subject =
             if wandering.len() > 1 { format!("each of {}", names.join(", ")) } else { names.concat() };
         warnings.push(format!(
-            "{subject} wanders like a random walk, so only jumps and changes of drift or spread stand out of its noise{advice}"
+            "{subject} wanders like a random walk, so only its jumps and changes of drift are looked for{advice}"
         ));
     }
     if noise.iter().all(Option::is_none) {

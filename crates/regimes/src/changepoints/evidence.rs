@@ -22,7 +22,7 @@ pub(super) fn evidence(data: &Data, selection: &Selection, reported: usize) -> R
     // Without noise of its own, no change would look far worse than it is.
     let unchanged = selection.afresh(data, Vec::new());
 
-    // Over all placings of each number, with the last entry for all greater numbers.
+    // The weight of all placings of each number, with the last entry for all greater numbers.
     let mut logs = vec![LOG_ZERO; most + 2];
     for hypothesis in selection.plausible().chain([&unchanged]) {
         let cells = Cells::new(data, hypothesis, &plan.grids[0], plan.log_odds);
@@ -31,17 +31,16 @@ pub(super) fn evidence(data: &Data, selection: &Selection, reported: usize) -> R
             own[last.regime] = log_add(own[last.regime], last.log_weight);
         }
         for (count, log) in logs.iter_mut().enumerate() {
-            *log = log.max(own[count] + hypothesis.offset() - count as f64 * plan.log_odds);
+            *log = log.max(own[count] + hypothesis.offset());
         }
     }
-    let log_prior = |count: usize| (0..count).map(|others| data.sensitive_log_odds(others)).sum::<f64>();
-    let probabilities = shares(logs.iter().enumerate().map(|(count, log)| log + log_prior(count)).collect());
+    let probabilities = shares(logs.clone());
     let entry = |count: usize| {
         let spare = data.rows().saturating_sub((count + 1) * shortest) as f64;
-        let log_placings: f64 = (1..=count).map(|cut| (1.0 + spare / cut as f64).ln()).sum();
+        let log_prior: f64 = (1..=count).map(|cut| plan.log_odds + (spare / cut as f64).ln_1p()).sum();
         Evidence {
             count,
-            log_bayes_factor: logs[count] - log_placings - logs[0],
+            log_bayes_factor: logs[count] - log_prior - logs[0],
             probability: probabilities[count],
         }
     };

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use fearless_simd::{f64x8, prelude::*};
 
-use super::{BASELINE, ColumnLikelihood, States};
+use super::column::{BASELINE, ColumnLikelihood, States};
 use crate::math::add_to;
 use crate::math::elementary::ln_gamma;
 use crate::math::level::vectorised;

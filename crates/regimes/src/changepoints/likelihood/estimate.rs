@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::column::ColumnLikelihood;
 use super::gaussian::GaussianSegments;
 use super::marginal::{LAST_ROW, MOMENTS, TERMS};
-use super::{ColumnLikelihood, moments};
+use super::moments;
 use crate::changepoints::statistics::dot;
 use crate::math::matrix::{Matrix, solve_semidefinite};
 

@@ -7,9 +7,11 @@
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
+use super::column::{BASELINE, ColumnLikelihood, States};
 use super::marginal::{CONSTANT, FIRST, LAST_ROW, MOMENTS, OPENING, Prior, TERMS, Variants, variance_priors};
+use super::moments;
+use super::product::Likelihood;
 use super::readings::{Readings, with_scratch};
-use super::{BASELINE, ColumnLikelihood, Likelihood, States, moments};
 use crate::changepoints::autoregression::Autoregression;
 use crate::changepoints::statistics::{mean, variance};
 use crate::changepoints::stretches::Stretches;

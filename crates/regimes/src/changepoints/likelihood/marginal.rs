@@ -15,7 +15,7 @@ use std::f64::consts::TAU;
 
 use fearless_simd::{f64x8, prelude::*};
 
-use super::States;
+use super::column::States;
 use super::moments;
 use crate::math::elementary::{exp, ln, ln_gamma};
 use crate::math::level::vectorised;

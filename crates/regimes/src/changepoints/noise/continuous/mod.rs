@@ -27,6 +27,8 @@ use crate::changepoints::stretches::Stretches;
 const JUMP: f64 = 6.0;
 /// Noise wanders if it has fewer independent cells than this in a sequence, and one more in each segment.
 const INDEPENDENT_CELLS: f64 = 10.0;
+/// Its neighbouring cells must also have this correlation, or its steps would be mostly independent noise.
+const PERSISTENT: f64 = 0.75;
 /// A segment's deviation is far from the usual one beyond this factor.
 const FAR: f64 = 1.6;
 /// Noise whose deviation is below this share of the usual step is too small to wander.
@@ -205,7 +207,7 @@ impl Column for Continuous {
         // Smooth noise that swings about can have a short correlation time.
         let memory = noise.correlation_time().max(1.0 / (1.0 - noise.correlation()));
         let cells = self.likelihood.cells().len() as f64 / memory;
-        noise.correlation() > 0.5
+        noise.correlation() > PERSISTENT
             && deviation * noise.variance().sqrt() > SLIGHT
             && cells < INDEPENDENT_CELLS * data.sequences.len() as f64 + pieces.len() as f64
     }
