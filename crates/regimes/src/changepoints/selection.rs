@@ -60,8 +60,13 @@ impl Selection {
     /// Chooses once more if some columns turn out to wander.
     fn wandering(data: &mut Data) -> Self {
         let selection = Self::given(data);
-        let wanders = |column: &Option<Box<dyn Column>>| column.as_ref().is_some_and(|own| own.wanders(data));
-        let wandering: Vec<bool> = selection.best.columns.iter().map(wanders).collect();
+        // A change or two can make a walk look settled, so the rivals count as well.
+        let wanders = |index: usize| {
+            selection
+                .plausible()
+                .any(|own| own.columns[index].as_ref().is_some_and(|column| column.wanders(data)))
+        };
+        let wandering: Vec<bool> = (0..data.columns.len()).map(wanders).collect();
         if wandering == data.wandering {
             return selection;
         }
