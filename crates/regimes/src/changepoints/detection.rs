@@ -214,7 +214,7 @@ impl Detection {
             let cells = Cells::new(data, &selection.best, grid, plan.log_odds);
             let cuts = cells.partition(Cuts::Exactly(count), plan.candidates)?.best()?;
             given_count =
-                Some(selection.afresh(data, cuts.into_iter().map(|cell| grid.edges[cell]).collect()));
+                Some(Hypothesis::afresh(data, cuts.into_iter().map(|cell| grid.edges[cell]).collect(), true));
         }
         let hypotheses: Vec<&Hypothesis> = selection.plausible().chain(&given_count).collect();
         let offsets: Vec<f64> = hypotheses.iter().map(|own| own.offset()).collect();

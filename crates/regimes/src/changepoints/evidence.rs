@@ -2,6 +2,7 @@
 
 use super::data::Data;
 use super::detection::{Plan, shares};
+use super::noise::Hypothesis;
 use super::options::LARGEST_COUNT;
 use super::posterior::Cells;
 use super::results::Evidence;
@@ -20,7 +21,7 @@ pub(super) fn evidence(data: &Data, selection: &Selection, reported: usize) -> R
         .min(LARGEST_COUNT);
     let plan = Plan::new(data, selection, Some(most + 1));
     // Without noise of its own, no change would look far worse than it is.
-    let unchanged = selection.afresh(data, Vec::new());
+    let unchanged = Hypothesis::afresh(data, Vec::new(), true);
 
     // The weight of all placings of each number, with the last entry for all greater numbers.
     let mut logs = vec![LOG_ZERO; most + 2];

@@ -45,7 +45,7 @@ impl Grid {
                 distance += if distance < reach {
                     distance.div_ceil(2).min(reach.div_ceil(NEAR))
                 } else {
-                    2 * distance
+                    3 * distance
                 };
             }
         };

@@ -7,16 +7,19 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::data::Data;
-use super::likelihood::Likelihood;
+use super::likelihood::{Likelihood, information};
 use super::options::MIN_LENGTH;
 use crate::math::largest;
 
 /// The first pieces have at most this many rows, and fewer in a series of less than this many pieces.
-const WIDEST_PIECE: usize = 12;
+const WIDEST_PIECE: usize = 16;
 const PIECES: usize = 256;
 /// A best row is found by zooming in, with this many tried at each step.
 const ZOOM: usize = 16;
 const ROUNDS: usize = 4;
+/// In a large series, a change is moved as far as is expected to cost this many nats, and zooming stops at a gain below this.
+const REACH: f64 = 16.0;
+const HOPELESS: f64 = -8.0;
 /// What a segment loses by being shorter than allowed.
 const TOO_SHORT: f64 = 1e9;
 
@@ -99,7 +102,8 @@ impl<'a> Search<'a> {
     pub fn strongest(&self, count: usize) -> Vec<usize> {
         let mut changes = Vec::new();
         for _ in 0..count {
-            let cuts = self.data.segments(&changes).into_iter().filter_map(|rows| self.best_cut(rows));
+            let cuts =
+                self.data.segments(&changes).into_iter().filter_map(|rows| self.best_cut(rows.clone(), rows));
             changes.extend(
                 cuts.filter(|cut| cut.gain > 0.0).max_by(|a, b| a.gain.total_cmp(&b.gain)).map(|cut| cut.row),
             );
@@ -112,17 +116,24 @@ impl<'a> Search<'a> {
         let mut gains = self.merge(&mut edges);
         // Work on rows that have not changed since the last round is not repeated.
         let mut placed = HashMap::new();
-        let mut best_cut =
-            |rows: Range<usize>| *placed.entry(rows.clone()).or_insert_with(|| self.best_cut(rows));
+        let mut best_cut = |rows: Range<usize>, near: Range<usize>| {
+            *placed.entry((rows.clone(), near.clone())).or_insert_with(|| self.best_cut(rows, near))
+        };
         let mut misses = Vec::new();
         for _ in 0..ROUNDS {
             let before = edges.clone();
             for index in 1..edges.len() - 1 {
-                let best = best_cut(edges[index - 1]..edges[index + 1]);
+                let rows = edges[index - 1]..edges[index + 1];
+                let row = edges[index];
+                // In a large series a clear change is only looked for nearby. If it is far off, a split finds it.
+                let per_row =
+                    information(gains[index - 1] - self.log_odds, [row - rows.start, rows.end - row]);
+                let reach =
+                    if self.data.is_large() { WIDEST_PIECE + (REACH / per_row) as usize } else { rows.len() };
+                let best = best_cut(rows, row.saturating_sub(reach)..row + reach);
                 // Zooming can miss a narrow peak. Once a neighbour has moved, the old gain is only a guide.
-                if let Some(cut) =
-                    best.filter(|cut| cut.gain > gains[index - 1] || edges[index - 1] != before[index - 1])
-                {
+                let has_moved = edges[index - 1] != before[index - 1];
+                if let Some(cut) = best.filter(|cut| cut.gain > gains[index - 1] || has_moved) {
                     edges[index] = cut.row;
                 }
             }
@@ -132,7 +143,7 @@ impl<'a> Search<'a> {
             misses.clear();
             let mut waiting: Vec<Range<usize>> = edges.windows(2).map(|pair| pair[0]..pair[1]).collect();
             while let Some(rows) = waiting.pop() {
-                match best_cut(rows.clone()) {
+                match best_cut(rows.clone(), rows.clone()) {
                     Some(cut) if cut.gain > 0.0 => {
                         edges.push(cut.row);
                         waiting.extend([rows.start..cut.row, cut.row..rows.end]);
@@ -229,15 +240,16 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// `None` if the rows are too few for two segments.
-    fn best_cut(&self, rows: Range<usize>) -> Option<Cut> {
+    /// The best cut of some `rows` among those `near`; `None` if they are too few for two segments.
+    fn best_cut(&self, rows: Range<usize>, near: Range<usize>) -> Option<Cut> {
         let shortest = self.data.settings.min_length;
         if rows.len() / 2 < shortest {
             return None;
         }
         let width = self.likelihood.width();
         let part = |index: usize| index * width..(index + 1) * width;
-        let [mut low, mut high] = [rows.start + shortest, rows.end - shortest];
+        let [mut low, mut high] =
+            [near.start, near.end].map(|row| row.clamp(rows.start + shortest, rows.end - shortest));
         // The summaries of the rows before `low`, and from `high` on.
         let mut outer =
             [self.likelihood.summaries(&[rows.start, low]), self.likelihood.summaries(&[high, rows.end])];
@@ -276,8 +288,9 @@ impl<'a> Search<'a> {
             }
             let scores = self.likelihood.scores(&states);
             let (best, total) = largest((0..=steps).map(|edge| scores[edge] + scores[steps + 2 + edge]));
-            if steps == high - low {
-                return Some(Cut { row: edges[best], gain: total - scores[steps + 1] + self.log_odds });
+            let gain = total - scores[steps + 1] + self.log_odds;
+            if steps == high - low || gain < HOPELESS && self.data.is_large() {
+                return Some(Cut { row: edges[best], gain });
             }
             let [first, last] = [best.saturating_sub(1), (best + 1).min(steps)];
             [low, high] = [edges[first], edges[last]];

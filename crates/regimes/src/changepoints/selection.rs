@@ -28,8 +28,6 @@ pub(super) struct Selection {
     pub found: Found,
     /// The best for each other number of changes, if it is close. They are in order of merit.
     rivals: Vec<Hypothesis>,
-    /// Noise that has been fitted to nothing yet.
-    first_guess: Hypothesis,
 }
 
 impl Selection {
@@ -42,7 +40,7 @@ impl Selection {
         // A drift is to show as steps, so it must not be taken for noise.
         let wandering = std::mem::replace(&mut data.wandering, vec![false; data.columns.len()]);
         data.settings.level_only = false;
-        let mut sloped = Self::wandering(data);
+        let sloped = Self::wandering(data);
         data.settings.level_only = true;
         let flat = sloped.best.carried(data).filter(|flat| flat.present().any(|column| column.sloped() > 0));
         let Some(mut best) = flat else {
@@ -53,8 +51,7 @@ impl Selection {
         // Its pieces are no longer its segments, so it must be refitted before it is described.
         best.changes = found.rows();
         best.score = f64::NEG_INFINITY;
-        sloped.rivals.clear();
-        Self { best, found, first_guess: Hypothesis::first_guess(data, true), ..sloped }
+        Self { best, found, rivals: Vec::new() }
     }
 
     /// Chooses once more if some columns turn out to wander.
@@ -91,12 +88,13 @@ impl Selection {
         let mut starts = vec![start];
         starts.extend(others.into_iter().map(|changes| first_guess.refitted(data, changes, true)));
         starts.sort_by(|a, b| b.score.total_cmp(&a.score));
+        drop(first_guess);
         let first = starts.remove(0);
         let (best, found) = if is_confirmed { (first, found) } else { settled(data, first) };
-        let mut selection = Self { best, found, rivals: Vec::new(), first_guess };
+        let mut selection = Self { best, found, rivals: Vec::new() };
         for start in starts {
             // Each change of a start that has too many can still gain by going.
-            let hope = SAFE + NEGLIGIBLE * start.changes.len() as f64;
+            let hope = SAFE + start.changes.len() as f64;
             if !data.is_large()
                 || start.present().any(Column::has_season)
                 || start.score + hope > selection.best.score
@@ -117,15 +115,10 @@ impl Selection {
         [&self.best].into_iter().chain(self.rivals.iter().take(2))
     }
 
-    /// The noise about any `changes`, chosen afresh.
-    pub fn afresh(&self, data: &Data, changes: Vec<usize>) -> Hypothesis {
-        self.first_guess.settled_on(data, changes)
-    }
-
     /// The noise about the `changes` that are reported, with each column on its own.
     pub fn about(self, data: &Data, changes: Vec<usize>) -> Hypothesis {
         if self.best.present().count() > 1 {
-            return Hypothesis::first_guess(data, false).settled_on(data, changes);
+            return Hypothesis::afresh(data, changes, false);
         }
         let mut tried: Vec<Hypothesis> = [self.best].into_iter().chain(self.rivals).collect();
         let nearest =

@@ -29,7 +29,7 @@ fn fitted(rows: usize, columns: usize, size: f64, options: &ChangepointOptions) 
     values[4 * columns - 1] = f64::NAN;
     let series = Series::new(values, columns).unwrap();
     let data = Data::new(&series, &InputBasis::new(&series), Settings::new(options).unwrap());
-    let hypothesis = Hypothesis::first_guess(&data, true).settled_on(&data, vec![rows / 2]);
+    let hypothesis = Hypothesis::afresh(&data, vec![rows / 2], true);
     (data, hypothesis)
 }
 

@@ -88,6 +88,12 @@ impl Readings {
         let mut unusual = Vec::new();
         for sequence in self.cells.each() {
             let own = records[sequence.start * length..].chunks_exact_mut(length);
+            if length == 2 && self.noise.is_white() {
+                for (record, &value) in own.zip(&self.cells.values[sequence]) {
+                    record.copy_from_slice(&[1.0, value]);
+                }
+                continue;
+            }
             for (index, record) in sequence.clone().zip(own) {
                 let variance = self.write_record(sequence.start, index, record);
                 if variance != 1.0 {

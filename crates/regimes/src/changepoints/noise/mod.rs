@@ -90,9 +90,11 @@ impl Hypothesis {
         scores.iter().sum::<f64>() + cuts.iter().zip(joined).map(log_width).sum::<f64>()
     }
 
-    /// The same after two rounds, of which the first explores.
-    pub fn settled_on(&self, data: &Data, changes: Vec<usize>) -> Self {
-        self.refitted(data, changes.clone(), true).refitted(data, changes, false)
+    /// The noise about any `changes`, from the first guess in two rounds.
+    pub fn afresh(data: &Data, changes: Vec<usize>, has_partners: bool) -> Self {
+        Self::first_guess(data, has_partners)
+            .refitted(data, changes.clone(), true)
+            .refitted(data, changes, false)
     }
 
     /// The same noise on data that have more rows at the end; `None` if it cannot read those.
