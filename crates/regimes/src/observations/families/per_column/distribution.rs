@@ -7,6 +7,7 @@ use std::fmt::Debug;
 use crate::math::marginal::{Marginal, sample_quantile};
 use crate::math::special::log_factorial;
 use crate::math::values::Values;
+use crate::math::vector::LANES;
 use crate::observations::support::Support;
 use crate::parameters::block::{BlockKind, Domain, Role};
 use crate::parameters::link::Link;
@@ -149,6 +150,25 @@ impl Cells {
             log_choices,
             directions: OnceCell::new(),
         }
+    }
+
+    /// For counts that are all small: each different one once, and the place of every row's among those.
+    pub fn distinct_counts(&self) -> Option<(Self, Vec<usize>)> {
+        const SMALL: usize = 512;
+        let Values::Each(counts) = &self.values else { return None };
+        let mut place_of = [u16::MAX; SMALL];
+        let mut distinct = Vec::with_capacity(counts.len());
+        let mut places = Vec::with_capacity(counts.len());
+        for &count in counts {
+            let place = place_of.get_mut(count as u32 as usize)?;
+            if *place == u16::MAX {
+                *place = distinct.len() as u16;
+                distinct.push(count);
+            }
+            places.push(usize::from(*place));
+        }
+        distinct.resize(distinct.len().next_multiple_of(LANES), 0.0);
+        Some((Self::new(distinct, self.trials.clone()), places))
     }
 
     pub fn ln(&self) -> &Values {

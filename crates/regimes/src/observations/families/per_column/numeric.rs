@@ -185,15 +185,22 @@ impl Numeric {
     pub fn add_log_densities(&self, observed: &Observed, inputs: &Inputs, out: &mut [f64]) {
         let Observed { cells, absent, zeros, .. } = observed;
         let is_discrete = self.is_discrete();
+        // Rows that differ only in their counts share the densities of those.
+        let are_alike = is_discrete && self.offset.is_none() && self.regimes[0].effects.is_empty();
+        let distinct = if are_alike { cells.distinct_counts() } else { None };
+        let evaluated = distinct.as_ref().map_or(cells, |distinct| &distinct.0);
         for (regime, out) in out.chunks_mut(cells.rows).enumerate() {
             let location = self.location(regime, observed, inputs);
             let zero_mass = self.zero_mass(regime).unwrap_or(0.0);
             let (log_mass, log_rest) = (zero_mass.ln(), (-zero_mass).ln_1p());
             // An overflow far out in a tail gives NaN.
-            let logs = self.distribution.log_densities(cells, &location, self.rest(regime));
+            let logs = self.distribution.log_densities(evaluated, &location, self.rest(regime));
             let mut logs = logs
                 .map(|log| if log < f64::INFINITY { log + log_rest } else { f64::NEG_INFINITY })
-                .into_rows(cells.rows);
+                .into_rows(evaluated.rows);
+            if let Some((_, places)) = &distinct {
+                logs = places.iter().map(|&place| logs[place]).collect();
+            }
             for &row in zeros {
                 logs[row] = if is_discrete { log_add(log_mass, logs[row]) } else { log_mass };
             }
