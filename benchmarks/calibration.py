@@ -89,12 +89,14 @@ def quiet_and_clear(kind: Kind, rows: int) -> str:
 
 
 def reported(kind: Kind) -> Iterator[tuple[float, bool, bool]]:
-    """For each change that is reported: its probability, whether it is real, and whether its interval holds the row."""
+    """For each reported change: its probability, whether it is real, and whether its interval holds it."""
     for seed in range(2 * DRAWS):
         random = np.random.default_rng([seed, 2])
         step = random.integers(20, ROWS - 20) if seed % 2 else ROWS
         found = regimes.changepoints(kind(random, random.normal() * (np.arange(ROWS) >= step)))
-        for probability, earliest, latest in zip(found.probabilities, found.earliest, found.latest, strict=True):
+        for probability, earliest, latest in zip(
+            found.probabilities, found.earliest, found.latest, strict=True
+        ):
             margin = latest - earliest + 4
             is_real = step < ROWS and earliest - margin <= step <= latest + margin
             yield probability, is_real, earliest <= step <= latest
@@ -123,7 +125,10 @@ def stream(kind: Kind) -> list[str]:
 
 
 def main() -> None:
-    rows = [[name, *(quiet_and_clear(kind, size) for size in SIZES), *stream(kind)] for name, kind in KINDS.items()]
+    rows = [
+        [name, *(quiet_and_clear(kind, size) for size in SIZES), *stream(kind)]
+        for name, kind in KINDS.items()
+    ]
     heading = ["Noise", *(f"{size:,} rows" for size in SIZES), "Stream: false alarms", "Rows to the alarm"]
     print(table("Quiet series with a change / clear steps found", heading, rows), end="\n\n")
     heading = ["Probability given", "Changes", "Its mean", "Real", "Of those, within the 90% interval"]
